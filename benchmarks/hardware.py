@@ -14,12 +14,12 @@ from statistics import fmean
 from typing import Any
 
 from quadres.gen import synthesize
-from quadres.gen._design import Design
-from quadres.gen._vectors import make_vectors
+from quadres.gen.design import Design
+from quadres.gen.vectors import make_vectors
 from quadres.golden import LENGTHS, QRCode
 from quadres.rtl_models import architectures
-from quadres.sim._plot import COLOURS, new_axes, save
-from quadres.sim._verify import judge, simulate
+from quadres.sim.fer.plot import COLOURS, new_axes, save
+from quadres.sim.hdl.verify import judge, simulate
 
 ROOT = Path(__file__).parent.parent
 STORE = ROOT / "build" / "hardware.json"
@@ -46,7 +46,7 @@ def measure(length: int, arch: str) -> dict[str, Any]:
         "words_per_weight": rounds,
         "mean_cycles": [round(row.mean_cycles, 1) for row in result.by_weight],
         "max_cycles": [row.max_cycles for row in result.by_weight],
-        "bounds": [*core._bounds_by_weight(), core.cycle_bound],
+        "bounds": [*core.bounds_by_weight(), core.cycle_bound],
         "pipelined": core.pipelined,
     }
 

@@ -1,5 +1,8 @@
-"""The command line. Each command imports what it needs only when it runs, so help is instant."""
+"""The command line. Each command imports what it needs only when it runs, so help is instant.
 
-from ._main import main
+May import: golden, formats, rtl_models, gen, sim.
+"""
+
+from .program import main
 
 __all__ = ["main"]

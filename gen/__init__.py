@@ -1,6 +1,9 @@
-"""From a code to files: Verilog, bench, datasheet, and the synthesis report."""
+"""From a code to files: Verilog, bench, datasheet, and the synthesis report.
 
-from ._bundle import generate
-from ._synthesis import SynthesisReport, synthesize
+May import: golden, rtl_models.
+"""
+
+from .bundle import generate
+from .synthesis import SynthesisReport, synthesize
 
 __all__ = ["SynthesisReport", "generate", "synthesize"]

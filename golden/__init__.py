@@ -1,7 +1,22 @@
-"""The binary quadratic-residue codes, their software decoders and their bounds. No HDL."""
+"""The binary quadratic-residue codes, their software decoders and their bounds. No HDL.
 
-from ._algebraic import AlgebraicDecoder, Attempt, Trace
-from ._bounds import (
+May import: nothing of ours.
+"""
+
+from .algebraic.decoder import AlgebraicDecoder, Attempt, Trace
+from .algebraic.index_search import algorithm_1
+from .algebraic.locator import newton_locator
+from .codes.field import Field
+from .codes.gf2 import to_bits, to_int
+from .codes.quadratic_residue import LENGTHS, SOFTWARE_LENGTHS, QRCode, presets
+from .codes.weights import weight_enumerator
+from .decoding.decoder import Decoder, DecodeResult
+from .lp.decoders import ACGALPDecoder, ALPDecoder, MLIPDecoder, SALPDecoder
+from .permutation.decoder import HardDecoder
+from .registry import DECODERS, make_decoder
+from .soft.chase import ChaseDecoder, chase_bound
+from .soft.ml import MLDecoder, OSDecoder
+from .theory.bounds import (
     Comparison,
     compare_codes,
     hard_fer,
@@ -10,19 +25,7 @@ from ._bounds import (
     required_ebn0,
     tangential_sphere_bound,
 )
-from ._channel import noise_sigma, raw_ber
-from ._chase import ChaseDecoder, chase_bound
-from ._code import LENGTHS, SOFTWARE_LENGTHS, QRCode, presets
-from ._decoder import Decoder, DecodeResult
-from ._field import Field
-from ._gf2 import to_bits, to_int
-from ._hard import HardDecoder
-from ._index_search import algorithm_1
-from ._locator import newton_locator
-from ._lp import ACGALPDecoder, ALPDecoder, MLIPDecoder, SALPDecoder
-from ._ml import MLDecoder, OSDecoder
-from ._registry import DECODERS, make_decoder
-from ._weights import weight_enumerator
+from .theory.channels import noise_sigma, raw_ber
 
 __all__ = [
     "DECODERS",

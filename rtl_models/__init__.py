@@ -1,16 +1,19 @@
-"""Amaranth components: the encoder, the decoders, and the units of the algebraic decoder."""
+"""Amaranth components: the encoder, the decoders, and the units of the algebraic decoder.
 
-from ._algebraic import AlgebraicCore
-from ._architectures import architectures, make_core
-from ._berlekamp_massey import BerlekampMassey
-from ._chien import ChienSearch
-from ._core import DecoderCore
-from ._encoder import Encoder
-from ._field import MultiplyAccumulate
-from ._parallel import ParallelCore
-from ._permutation import PermutationCore
-from ._syndrome import SyndromeUnit
-from ._unknown import UnknownSyndromeUnit
+May import: golden.
+"""
+
+from .algebraic.berlekamp_massey import BerlekampMassey
+from .algebraic.chien import ChienSearch
+from .algebraic.core import AlgebraicCore
+from .algebraic.multiplier import MultiplyAccumulate
+from .algebraic.syndrome import SyndromeUnit
+from .algebraic.unknown_syndrome import UnknownSyndromeUnit
+from .common.core import DecoderCore
+from .common.encoder import Encoder
+from .parallel.core import ParallelCore
+from .permutation.core import PermutationCore
+from .registry import architectures, make_core
 
 __all__ = [
     "AlgebraicCore",

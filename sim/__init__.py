@@ -1,16 +1,20 @@
-"""HDL verification and proofs; FER studies, their results files and their plots."""
+"""HDL verification and proofs; FER studies, their results files and their plots.
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+May import: golden, formats, rtl_models, gen.
+"""
+
+from typing import TYPE_CHECKING
+
+from ..lazy import on_first_use
 
 if TYPE_CHECKING:
-    from ..golden._proof import Evidence, Proof
-    from ._fer import run_fer
-    from ._paper import reproduce_paper
-    from ._plot import plot_fer
-    from ._prove import prove
-    from ._results import FerPoint, load_results
-    from ._verify import Verification, WeightSummary, verify
+    from ..golden.decoding.evidence import Evidence, Proof
+    from .fer.plot import plot_fer
+    from .fer.results import FerPoint, load_results
+    from .fer.runner import run_fer
+    from .hdl.prove import prove
+    from .hdl.verify import Verification, WeightSummary, verify
+    from .paper.report import reproduce_paper
 
 __all__ = [
     "Evidence",
@@ -27,22 +31,4 @@ __all__ = [
 ]
 
 # Loaded on first use: a FER run needs no HDL, and a simulator's own Python needs neither.
-_MODULES = {
-    "._fer": ("run_fer",),
-    "._paper": ("reproduce_paper",),
-    "._plot": ("plot_fer",),
-    "._prove": ("Evidence", "Proof", "prove"),
-    "._results": ("FerPoint", "load_results"),
-    "._verify": ("Verification", "WeightSummary", "verify"),
-}
-
-
-def __getattr__(name: str) -> Any:
-    for module, names in _MODULES.items():
-        if name in names:
-            return getattr(import_module(module, __name__), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__ = on_first_use(__name__)

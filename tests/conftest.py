@@ -3,7 +3,7 @@ import shutil
 
 import numpy as np
 import pytest
-from quadres.sim._simulators import what_is_missing
+from quadres.sim.hdl.simulators import what_is_missing
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

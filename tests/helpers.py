@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 from quadres.golden import noise_sigma, to_bits
-from quadres.golden._patterns import as_words, random_patterns
+from quadres.golden.codes.error_patterns import as_words, random_patterns
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
-QUADRES = [sys.executable, "-P", "-m", "quadres.cli"]
+QUADRES = [sys.executable, "-P", "-m", "quadres"]
 
 # The three patterns on which the paper's example matrix at length 73 gives the zero polynomial.
 ZERO_POLYNOMIAL_PATTERNS = [(0, 1, 2, 68), (0, 1, 3, 32), (0, 1, 16, 48)]

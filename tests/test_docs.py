@@ -11,7 +11,7 @@ import sys
 
 import pytest
 from helpers import ROOT, run
-from quadres.cli._main import _parse
+from quadres.cli.program import parse
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -36,7 +36,7 @@ def test_examples_and_links(page, tmp_path, monkeypatch, need):
                 assert set(shown.splitlines()) - {"..."} <= set(printed), printed
         elif kind == "sh":
             for command in re.findall(r"^quadres (.*)", block, re.MULTILINE):
-                assert _parse(shlex.split(command, comments=True)).run
+                assert parse(shlex.split(command, comments=True)).run
 
 
 def test_the_amaranth_example():

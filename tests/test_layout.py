@@ -1,39 +1,96 @@
+"""Each folder's `__init__.py` says what it may import; these tests hold it to that."""
+
 import ast
 import doctest
+import graphlib
 import importlib
+import pydoc
+import re
+import sys
+import tomllib
+from importlib.util import resolve_name
 
 import pytest
-from helpers import ROOT
+import quadres
+from helpers import ROOT, run
 
-# Each folder imports only from those before it.
-FOLDERS = ["golden", "rtl_models", "gen", "sim", "cli"]
+TOP = ["golden", "formats", "rtl_models", "gen", "sim", "cli"]
+FOLDERS = [path.parent for top in TOP for path in sorted((ROOT / top).rglob("__init__.py"))]
 
 
-def imported_packages(source):
+def dotted(path):
+    return ".".join(["quadres", *path.relative_to(ROOT).with_suffix("").parts])
+
+
+def imported(source, package):
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
-            yield from (alias.name.split(".")[0] for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.level != 1:
-            yield from [node.module.split(".")[0]] if node.module else [a.name for a in node.names]
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def allowed(folder):
+    """The full names of what the folder may import: a top folder, or one of its own siblings."""
+    (line,) = re.findall(r"May import: (.*)\.", (folder / "__init__.py").read_text())
+    names = [] if line == "nothing of ours" else line.split(", ")
+    return [dotted(ROOT / name if name in TOP else folder.parent / name) for name in names]
 
 
 def test_the_import_finder_sees_every_form():
-    source = "import a.b\nfrom ..sim._x import y\nfrom .. import gen\nfrom ._own import z"
-    assert list(imported_packages(source)) == ["a", "sim", "gen"]
+    source = "import a.b\nfrom ...sim.x import y\nfrom .. import lp\ndef f(): from .own import z"
+    assert list(imported(source, "quadres.golden.soft")) == [
+        "a.b",
+        "quadres.sim.x.y",
+        "quadres.golden.lp",
+        "quadres.golden.soft.own.z",
+    ]
 
 
-@pytest.mark.parametrize("folder", FOLDERS)
-def test_imports_point_one_way(folder):
-    forbidden = {*FOLDERS[FOLDERS.index(folder) :], "quadres"}
-    forbidden |= {"amaranth", "cocotb"} if folder == "golden" else set()
-    for path in (ROOT / folder).glob("*.py"):
-        assert not forbidden & set(imported_packages(path.read_text())), path
+@pytest.mark.parametrize("folder", FOLDERS, ids=dotted)
+def test_a_folder_imports_only_what_it_says(folder):
+    permitted = (dotted(folder), *allowed(folder), "quadres.__version__", "quadres.lazy")
+    for path in folder.rglob("*.py"):
+        for name in imported(path.read_text(), dotted(path.parent)):
+            if name.startswith("quadres"):
+                assert any(f"{name}.".startswith(f"{p}.") for p in permitted), (path, name)
+            elif folder.name in ("golden", "formats"):
+                assert name.split(".")[0] not in ("amaranth", "cocotb"), path
+
+
+def test_imports_point_one_way():
+    graphlib.TopologicalSorter({dotted(folder): allowed(folder) for folder in FOLDERS}).prepare()
+    for position, top in enumerate(TOP):
+        assert set(allowed(ROOT / top)) <= {f"quadres.{above}" for above in TOP[:position]}
+
+
+def test_every_folder_is_packaged():
+    packages = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
+    assert set(packages["packages"]) == {"quadres", *map(dotted, FOLDERS)}
+
+
+def test_the_front_door_holds_every_public_name():
+    public = {}
+    for top in TOP[:-1]:
+        module = importlib.import_module(f"quadres.{top}")
+        public |= {name: getattr(module, name) for name in getattr(module, "__all__", ())}
+    assert {name: getattr(quadres, name) for name in quadres.__all__} == public
+    assert {*public, "__version__"} <= set(dir(quadres))
+    assert "class QRCode" in pydoc.render_doc(quadres, renderer=pydoc.plaintext)
+    with pytest.raises(AttributeError, match="QRcode"):
+        _ = quadres.QRcode
+
+
+def test_the_front_door_is_lazy():
+    program = "import sys, quadres; print(*sys.modules)"
+    assert not {"numpy", "numba", "amaranth"} & set(run([sys.executable, "-c", program]).split())
+    for module in "quadres", "quadres.cli":
+        assert quadres.__version__ in run([sys.executable, "-P", "-m", module, "--version"])
 
 
 def test_docstring_examples():
-    modules = [
-        importlib.import_module(f"quadres.golden.{p.stem}")
-        for p in (ROOT / "golden").glob("_[a-z]*.py")
-    ]
+    paths = [path for top in TOP[:2] for path in (ROOT / top).rglob("[a-z]*.py")]
+    modules = [quadres, *(importlib.import_module(dotted(path)) for path in paths)]
     results = [doctest.testmod(module) for module in modules]
     assert sum(r.attempted for r in results) > 5 and not sum(r.failed for r in results)

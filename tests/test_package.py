@@ -48,7 +48,7 @@ def test_wheel_and_git_install(repository, tmp_path, need):
 
     # Root ignores permissions; a file in the cache folder's place stops anyone from writing there.
     (package,) = home.glob("lib/*/site-packages/quadres")
-    for cache in package.glob("*/__pycache__"):
+    for cache in list(package.rglob("__pycache__")):
         shutil.rmtree(cache)
         cache.touch()
     assert "compiling" in use("fer 23 --decoder hard --ebn0 4 -o fer.csv")

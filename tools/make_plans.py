@@ -3,13 +3,13 @@
 import sys
 from dataclasses import asdict
 
-from quadres.golden import _data
-from quadres.golden._code import LENGTHS, QRCode
-from quadres.golden._index_search import search_plan
+from quadres.golden.algebraic.index_search import search_plan
+from quadres.golden.codes.quadratic_residue import LENGTHS, QRCode
+from quadres.golden.support import shipped
 
 for length in map(int, sys.argv[1:] or LENGTHS):
     plan = search_plan(QRCode(length))
-    _data.store("plans", str(length), [[asdict(step) for step in steps] for steps in plan])
+    shipped.store("plans", str(length), [[asdict(step) for step in steps] for steps in plan])
     for weight, steps in enumerate(plan, 1):
         for step in steps:
             degrees = [sets.degree for sets in step.matrices]

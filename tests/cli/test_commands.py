@@ -5,18 +5,18 @@ import sys
 import pytest
 from helpers import QUADRES, run
 from quadres.cli import main
-from quadres.cli._main import _COMMANDS
+from quadres.cli.program import COMMANDS
 from quadres.golden import DECODERS
 
 
 def test_help_has_examples_and_imports_nothing_heavy(capsys):
-    for command in _COMMANDS:
+    for command in COMMANDS:
         with pytest.raises(SystemExit):
             main([command, "--help"])
         printed = re.sub(r"-\n +", "-", capsys.readouterr().out)
         assert f"quadres {command}" in printed.partition("example:")[2]
         assert command not in ("fer", "decode") or all(name in printed for name in DECODERS)
-    program = "import sys, quadres.cli._main as m; m._parse(['codes']); print(*sys.modules)"
+    program = "import sys, quadres.cli.program as m; m.parse(['codes']); print(*sys.modules)"
     assert not {"numpy", "numba", "amaranth"} & set(run([sys.executable, "-c", program]).split())
 
 

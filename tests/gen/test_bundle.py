@@ -7,12 +7,12 @@ import sys
 import pytest
 from helpers import QUADRES, ROOT, run
 from quadres.gen import generate, synthesize
-from quadres.gen._design import Design
-from quadres.gen._synthesis import map_to_cells
+from quadres.gen.design import Design
+from quadres.gen.synthesis import map_to_cells
 from quadres.golden import LENGTHS, QRCode
 from quadres.rtl_models import architectures
 from quadres.sim import verify
-from quadres.sim._simulators import tool_environment
+from quadres.sim.hdl.simulators import tool_environment
 
 EVERY_CORE = [
     (c, arch) for c in (*LENGTHS, 24, "ale-b", "18-s3") for arch in architectures(QRCode.named(c))

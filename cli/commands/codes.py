@@ -1,0 +1,31 @@
+"""List the codes and the presets.
+
+quadres codes
+"""
+
+from argparse import ArgumentParser, Namespace
+
+from ..console import print_table
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    pass
+
+
+def run(arguments: Namespace) -> None:
+    from ...golden import LENGTHS, SOFTWARE_LENGTHS, QRCode, presets
+    from ...golden.codes.quadratic_residue import generators
+    from ...rtl_models import architectures
+
+    def row(code: QRCode) -> list[str]:
+        hardware = ", ".join(architectures(code)) or "none; osd, ml and LP in software"
+        polynomials = " or ".join(f"{g:#x}" for g in generators(code.n))
+        extended = f"{code.n + 1} {QRCode(code.n + 1)}"
+        return [f"{code.name} {code}", extended, str(code.t), hardware, polynomials]
+
+    header = ("code", "extended", "t", "hardware", "generator (the first is the default)")
+    print_table(header, [row(QRCode(n)) for n in LENGTHS + SOFTWARE_LENGTHS], text=5)
+    print()
+    named = [(QRCode.named(name), standard) for name, standard in presets().items()]
+    rows = [(c.name, f"({c.n},{c.k},{c.d})", c.t, standard) for c, standard in named]
+    print_table(("preset", "code", "t", "bits as in"), rows, text=4)

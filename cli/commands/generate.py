@@ -1,0 +1,22 @@
+"""Write a decoder and an encoder in Verilog, with bench, FuseSoC core and datasheet.
+
+quadres generate 47 -o build
+quadres generate dmr-emb --arch parallel --name emb
+"""
+
+from argparse import ArgumentParser, Namespace
+
+from ..arguments import add_core, core_of
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_core(parser)
+    parser.add_argument("--name", help="the modules are NAME_decoder and NAME_encoder (qr47)")
+    parser.add_argument("-o", "--output", default=".", metavar="DIR", help="default: this folder")
+
+
+def run(arguments: Namespace) -> None:
+    from ...gen import generate
+
+    paths = generate(**core_of(arguments), directory=arguments.output, name=arguments.name)
+    print(*paths, sep="\n")

@@ -1,0 +1,67 @@
+"""Show that every pattern of up to t errors is corrected.
+
+quadres prove 47
+quadres prove 47 --arch permutation
+quadres prove 47 --decoder hard
+"""
+
+import textwrap
+from argparse import ArgumentParser, Namespace
+
+from ..arguments import add_core, core_of, count
+from ..console import print_table, progress_bar
+
+_METHODS = {
+    "orbits": "proof: the reference on one pattern of each orbit",
+    "walk": "proof: a walk over every pattern",
+    "sample": "argument, and a random sample",
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_core(parser, default=None)
+    parser.add_argument("--decoder", metavar="NAME", help="a software decoder: algebraic or hard")
+    parser.add_argument(
+        "--sample",
+        type=count,
+        default=100_000,
+        metavar="N",
+        help="random patterns for each of weights 7 and 8 at length 89 (default: 100000)",
+    )
+
+
+def run(arguments: Namespace) -> bool:
+    from ...sim import prove
+
+    with progress_bar("{percentage:3.0f}% |{bar}| {elapsed} gone, {remaining} left") as bar:
+
+        def show(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        proof = prove(
+            **core_of(arguments), decoder=arguments.decoder, sample=arguments.sample, progress=show
+        )
+
+    weights = [row for row in proof.evidence if row.weight is not None]
+    rows = [
+        (_METHODS[r.method], r.weight, r.run, r.covered, r.expected, "ok" if r.passed else "FAILED")
+        for r in weights
+    ]
+    print_table(("method", "weight", "run", "patterns covered", "of", ""), rows, text=1)
+    proved = [row for row in weights if row.method != "sample"]
+    orbits = f"{sum(r.run for r in proved):,} orbits run; " if proved[0].method == "orbits" else ""
+    print(
+        f"{orbits}{sum(r.covered for r in proved):,} patterns covered; the binomial sum for "
+        f"weights 1 to {len(proved)} is {sum(r.expected for r in proved):,}."
+    )
+    for row in proof.evidence[len(weights) :]:
+        print(f"The Verilog equals the reference on {row.covered:,} of all {row.expected:,} words.")
+    if proof.steps:
+        print(f"The worst pattern needs exactly {proof.steps:,} steps of the schedule.")
+    if proof.worst_cycles:
+        print(f"No word takes more than {proof.worst_cycles:,} cycles.")
+    for text in proof.notes:
+        print(textwrap.fill(text, 100))
+    print("PASS" if proof.passed else "FAIL")
+    return proof.passed

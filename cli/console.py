@@ -1,0 +1,75 @@
+"""Tables, progress, and the standard streams."""
+
+import logging
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, nullcontext
+from pathlib import Path
+from typing import Any, BinaryIO
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], text: int = 0) -> None:
+    """The first ``text`` columns are aligned left, and the others right."""
+    cells = [
+        list(header),
+        *([f"{c:,}" if isinstance(c, int) else str(c) for c in row] for row in rows),
+    ]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        aligned = (
+            cell.ljust(width) if i < text else cell.rjust(width)
+            for i, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        print("  ".join(aligned).rstrip())
+
+
+def note(message: str) -> None:
+    print(f"quadres: {message}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress_bar(form: str) -> Iterator[Any]:
+    from tqdm import tqdm
+    from tqdm.contrib.logging import logging_redirect_tqdm
+
+    # In a log file, a line now and then is enough.
+    live = sys.stderr.isatty()
+    pace: dict[str, Any] = {"mininterval": 0.2 if live else 10, "delay": 0.3, "miniters": 0}
+    with (
+        tqdm(bar_format=form, maxinterval=1e9, leave=False, **pace) as bar,
+        logging_redirect_tqdm([logging.getLogger("quadres")]) if live else nullcontext(),
+    ):
+        yield bar
+
+
+@contextmanager
+def fer_progress() -> Iterator[Callable[[Any], None]]:
+    with progress_bar("{desc} [{elapsed}]") as bar:
+
+        def show(point: Any) -> None:
+            where = f"{point.code} {point.decoder} at {point.ebn0_db:g} dB"
+            counts = f"{point.frame_errors:,} errors in {point.frames:,} frames"
+            bar.set_description_str(f"{where}: {counts}", refresh=False)
+            bar.update(0)
+
+        yield show
+
+
+@contextmanager
+def open_files(source: str, target: str | None) -> Iterator[tuple[BinaryIO, BinaryIO]]:
+    """The input and output streams. An error in the data gets the input's name in front."""
+    from ..golden.support.atomic_write import replacing
+
+    with ExitStack() as stack:
+        reader = sys.stdin.buffer if source == "-" else stack.enter_context(Path(source).open("rb"))
+        writer = sys.stdout.buffer
+        if target not in (None, "-"):
+            if source != "-" and Path(target).exists() and Path(target).samefile(source):
+                raise ValueError(f"the output must be another file than the input, not {target}")
+            writer = stack.enter_context(replacing(Path(target)))
+        try:
+            yield reader, writer
+        except ValueError as problem:
+            raise ValueError(
+                f"{'standard input' if source == '-' else source}: {problem}"
+            ) from None

@@ -1,0 +1,90 @@
+"""Parsing, dispatch, and turning errors into messages and exit statuses."""
+
+import argparse
+import logging
+import os
+import sys
+import textwrap
+from collections.abc import Sequence
+from importlib import import_module
+
+from .. import __version__
+
+COMMANDS = (
+    *("codes", "generate", "verify", "prove", "synth"),
+    *("encode", "decode", "fer", "bound", "plot", "paper"),
+)
+_CHECK_FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="quadres",
+        description="Verilog decoders, software decoders and error-rate studies for the binary\n"
+        "quadratic-residue codes, the Golay code among them.",
+        epilog="example:\n  quadres generate 47 && quadres verify 47",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"quadres {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name in COMMANDS:
+        module = import_module(f".commands.{name}", __package__)
+        summary, _, examples = (module.__doc__ or "").partition("\n\n")
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=summary,
+            epilog="example:\n" + textwrap.indent(textwrap.dedent(examples), "  "),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,  # an abbreviation would break when an option is added
+        )
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    if words and words[0] in COMMANDS:
+        # Only a command's own parser lets FILE come after an option.
+        return commands.choices[words[0]].parse_intermixed_args(_with_negative_ranges(words[1:]))
+    return parser.parse_args(words)
+
+
+def _with_negative_ranges(words: Sequence[str]) -> list[str]:
+    """Join `--ebn0 -1:3`, whose value argparse would take for an option."""
+    joined: list[str] = []
+    for word in words:
+        if joined[-1:] == ["--ebn0"] and word.startswith("-") and not word.startswith("--"):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command. Returns 0 when done, 1 if a check failed, 2 for wrong usage or input."""
+    arguments = parse(sys.argv[1:] if argv is None else argv)
+    os.environ.setdefault(
+        "OPENBLAS_NUM_THREADS", "1"
+    )  # its idle threads spin, and slow the workers
+    log, handler = logging.getLogger("quadres"), logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("quadres: %(message)s"))
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        passed = arguments.run(arguments)
+        sys.stdout.flush()
+        return _CHECK_FAILED if passed is False else 0
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    except KeyboardInterrupt:
+        log.error("interrupted")
+        return _INTERRUPTED
+    except (ValueError, TypeError, OSError, ModuleNotFoundError) as problem:
+        if isinstance(problem, OSError) and problem.filename:
+            problem = f"{problem.filename}: {problem.strerror}"
+        log.error("error: %s", problem)
+        return _BAD_INPUT
+    except RuntimeError as failure:
+        log.error("error: %s", failure)
+        return _CHECK_FAILED
+    finally:
+        log.removeHandler(handler)

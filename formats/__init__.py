@@ -1,0 +1,4 @@
+"""Users' files of words and soft bits, in and out.
+
+May import: golden.
+"""

@@ -1,0 +1,4 @@
+"""From an Amaranth component to Verilog text.
+
+May import: golden, tools.
+"""

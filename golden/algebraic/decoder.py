@@ -1,0 +1,140 @@
+"""The paper's hard-decision decoder, and the reference for all hardware."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..codes.quadratic_residue import QRCode, require_short
+from ..decoding.decoder import Decoder, Fields, blank_fields
+from ..support.arguments import Bits, as_bits
+from .locator import berlekamp_massey, chien_search
+from .plan import load_plan
+from .syndromes import candidates, known_syndromes, powers_of_beta, set_conjugates
+
+# Words handled at a time: bounds the memory, and the wait after Ctrl-C.
+_CHUNK = 256
+
+
+@dataclass(frozen=True, kw_only=True)
+class Attempt:
+    """One guess at the error weight and the unknown syndromes, and what came of it."""
+
+    weight: int
+    unknown: dict[int, int]
+    """The primary unknown syndromes, by index."""
+    syndromes: tuple[int, ...]
+    """S_1 ... S_2v."""
+    discrepancies: tuple[int, ...]
+    locator: tuple[int, ...]
+    """Berlekamp-Massey's C(x), the constant first. It is a multiple of σ(x)."""
+    length: int
+    roots: tuple[int, ...]
+    """The positions l, as powers of x, with C(β^-l) = 0."""
+    accepted: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trace:
+    """The intermediate values of one decoding. Field elements are those of ``code.field``."""
+
+    known: dict[int, int]
+    attempts: tuple[Attempt, ...]
+    """In the order tried; none for a codeword. Only the last can be accepted."""
+
+
+class AlgebraicDecoder(Decoder):
+    """Corrects up to t errors by syndromes, Berlekamp-Massey and a Chien search.
+
+    For each weight v = 1 ... t it finds the unknown syndromes that v errors would have, and
+    accepts the first locator with v roots whose correction gives a codeword.
+    """
+
+    name = "algebraic"
+    soft = False
+
+    def __init__(self, code: QRCode) -> None:
+        super().__init__(code)
+        require_short(self.code, "the algebraic decoder")
+        self.plan = load_plan(self.code.cyclic_length)
+
+    def trace(self, word: ArrayLike) -> Trace:
+        """Decode the cyclic part of one word, and return every intermediate value."""
+        bits = as_bits("word", word, self.code.n)
+        if bits.ndim != 1:
+            raise ValueError(f"word must be one word of {self.code.n} bits, not shape {bits.shape}")
+        cyclic = self._to_parent(bits[None])[:, :-1]
+        attempts: list[Attempt] = []
+        self._locate(cyclic, attempts)
+        last = next((i for i, attempt in enumerate(attempts) if attempt.accepted), len(attempts))
+        known = known_syndromes(cyclic, self.code.field)[0]
+        return Trace(
+            known={i: int(known[i]) for i in self.code.residues},
+            attempts=tuple(attempts[: last + 1]),
+        )
+
+    def _to_parent(self, words: Bits) -> Bits:
+        """Column j is the coefficient of x^j, and the last column the parity bit."""
+        parent = np.zeros((len(words), self.code.cyclic_length + 1), np.uint8)
+        parent[:, self.code.positions] = self.code.invert(words)
+        return parent
+
+    def _decode(self, received: Bits) -> Fields:
+        code, fields = self.code, blank_fields(received.copy())
+        for start in range(0, len(received), _CHUNK):
+            chunk = slice(start, start + _CHUNK)
+            parent = self._to_parent(received[chunk])
+            errors, found = self._locate(parent[:, :-1])
+            wrong_parity = (parent.sum(axis=1) + errors.sum(axis=1)) % 2 * code.extended
+            errors = np.column_stack([errors, wrong_parity.astype(np.uint8)])
+            sent = errors[:, code.positions]
+            count = sent.sum(axis=1, dtype=np.int64)
+            # A correction that falls on a bit removed by shortening is a failure.
+            ok = found & (count <= code.t) & (count == errors.sum(axis=1))
+            fields["codeword"][chunk] ^= sent * ok[:, None]
+            fields["ok"][chunk] = ok
+            fields["errors"][chunk] = count * ok
+        return fields
+
+    def _locate(
+        self, words: Bits, log: list[Attempt] | None = None
+    ) -> tuple[Bits, NDArray[np.bool_]]:
+        """The error pattern of each word of the cyclic code, and whether there is one."""
+        field, n = self.code.field, self.code.cyclic_length
+        constants = field.constants
+        known = known_syndromes(words, field)
+        errors, found = np.zeros_like(words), ~known.any(axis=1)
+
+        for weight, steps in enumerate(self.plan, 1):
+            owners = np.flatnonzero(~found)  # for each candidate, its word
+            if not len(owners):
+                break
+            syndromes = known[owners]
+            for step in steps:
+                rows, values = candidates(syndromes, step, field)
+                owners, syndromes = owners[rows], syndromes[rows]
+                set_conjugates(syndromes, step.unknown, values, constants)
+
+            locators, lengths, deltas = berlekamp_massey(syndromes, weight, self.code.t, constants)
+            roots = chien_search(locators, powers_of_beta(field, n), constants)
+            accepted = (lengths == weight) & (roots.sum(axis=1) == weight)
+            corrected = words[owners[accepted]] ^ roots[accepted]
+            accepted[accepted] = ~known_syndromes(corrected, field).any(axis=1)
+            errors[owners[accepted]] = roots[accepted]
+            found[owners[accepted]] = True
+
+            if log is not None:
+                log.extend(
+                    Attempt(
+                        weight=weight,
+                        unknown={step.unknown: int(s[step.unknown]) for step in steps},
+                        syndromes=tuple(s[1 : 2 * weight + 1].tolist()),
+                        discrepancies=tuple(deltas[i].tolist()),
+                        locator=tuple(locators[i].tolist()),
+                        length=int(lengths[i]),
+                        roots=tuple(np.flatnonzero(roots[i]).tolist()),
+                        accepted=bool(accepted[i]),
+                    )
+                    for i, s in enumerate(syndromes)
+                )
+        return errors, found

@@ -1,0 +1,210 @@
+"""The search for index sets: the paper's Algorithm 1, and the lowest-degree choice in use."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import combinations, islice, permutations
+from math import comb
+
+import numpy as np
+
+from ..codes.error_patterns import all_orbits, as_words, next_combination, random_patterns
+from ..codes.gf2 import coset
+from ..codes.quadratic_residue import QRCode
+from ..kernels.compiler import Array, kernel, leaf_kernel
+from ..kernels.intrinsics import lowest_bit, popcount
+from ..support.arguments import whole_number
+from .determinant import determinants, expand, exponents
+from .plan import IndexSets, Plan, Step, primary_unknown
+from .syndromes import known_syndromes, linear_equations, powers_of_beta, set_conjugates
+
+_LARGEST_SWEEP = 11  # m of the largest field whose elements can all be tried
+_ORBIT_LIMIT = 300_000  # with more orbits than this, sets are tried on a sample
+_KEPT_PER_DEGREE = 3000
+_BARRED = -(1 << 20)  # the exponent of an entry that a determinant's terms cannot use
+
+
+def algorithm_1(code: QRCode, weight: int) -> IndexSets | None:
+    """The paper's Algorithm 1: sets whose determinant is never the zero polynomial.
+
+    The unknown is the first syndrome whose index is not a residue. Returns None if no sets pass
+    step 6. The time grows steeply with ``weight``; up to 4 it is seconds.
+    """
+    n, size = code.cyclic_length, whole_number("weight", weight, 1, code.t) + 1
+    unknown = min(set(range(1, n)) - set(code.residues))
+    power_of = exponents(n, unknown)
+    usable = {0, *code.residues, *power_of}  # step 1
+    for rows in combinations(sorted(usable), size):  # step 2
+        shared = [j for j in range(n) if all((i + j) % n in usable for i in rows)]  # step 3
+        for columns in combinations(shared, size):  # step 4
+            if not any((i + j) % n in power_of for i in rows for j in columns):  # step 5
+                continue
+            terms = monomials_of(n, rows, columns, power_of)
+            if has_lone_monic_term(terms):  # step 6
+                return IndexSets(rows, columns, max(power for power, _ in terms))
+    return None
+
+
+def monomials_of(
+    n: int, rows: tuple[int, ...], columns: tuple[int, ...], power_of: dict[int, int]
+) -> set[tuple[int, tuple[int, ...]]]:
+    """The determinant's terms, as (power of the unknown, indices of the known factors)."""
+    terms: set[tuple[int, tuple[int, ...]]] = set()
+    for order in permutations(columns):
+        indices = [(i + j) % n for i, j in zip(rows, order, strict=True)]
+        if 0 in indices and len(rows) % 2:
+            continue  # S_0 is 0 for an even weight, and 1 for an odd one
+        known = tuple(sorted(i for i in indices if i and i not in power_of))
+        terms ^= {(sum(power_of.get(i, 0) for i in indices), known)}
+    return terms
+
+
+def has_lone_monic_term(monomials: set[tuple[int, tuple[int, ...]]]) -> bool:
+    terms_with = Counter(power for power, _ in monomials)
+    return any(power and not known and terms_with[power] == 1 for power, known in monomials)
+
+
+def search_plan(code: QRCode) -> Plan:
+    """The plan of lowest degrees that works on every pattern tried. The same each time."""
+    return tuple(
+        tuple(
+            _search_step(code, weight, unknown)
+            for unknown in primary_unknown(code.cyclic_length, weight)
+        )
+        for weight in range(1, code.t + 1)
+    )
+
+
+def _search_step(code: QRCode, weight: int, unknown: int) -> Step:
+    n, field = code.cyclic_length, code.field
+    small = field.m <= _LARGEST_SWEEP
+    earlier = [r for r in primary_unknown(n, weight) if r < unknown]
+    complete = comb(n, weight) <= _ORBIT_LIMIT * n * field.m
+    rng = np.random.default_rng([n, weight])
+    patterns = all_orbits(n, weight) if complete else random_patterns(rng, 50_000, n, weight)
+    patterns = rng.permutation(patterns)
+    syndromes = known_syndromes(as_words(patterns, n), field)
+    for index in earlier:
+        values = np.bitwise_xor.reduce(powers_of_beta(field, n)[patterns * index % n], axis=1)
+        set_conjugates(syndromes, index, values, field.constants)
+
+    def failures(step: Step, batch: Array) -> Array:
+        return batch[linear_equations(batch, step, field.constants)[:, 1] == 0]
+
+    def nonzero() -> Iterator[IndexSets]:
+        # Because S_2i = S_i², many determinants of low degree vanish for every pattern.
+        known = [0, *code.residues, *(i for r in earlier for i in coset(r, n))]
+        for sets in _by_rising_degree(n, weight, known, unknown):
+            if determinants(syndromes[:4], sets, unknown, field.constants)[:, 1:].any():
+                yield sets
+
+    found = nonzero()
+    lowest = [next(found)]
+    if lowest[0].degree == 1:
+        lowest += [sets for sets in islice(found, 300 if small else 20) if sets.degree == 1]
+        chain: list[IndexSets] = []
+        while len(syndromes):
+            # Add the equation that leaves the fewest patterns collapsed, then the cheapest.
+            chain.append(
+                min(
+                    lowest,
+                    key=lambda sets: (
+                        len(failures(Step(unknown, "division", (sets,)), syndromes[:2000])),
+                        len(expand(n, sets, unknown).products),
+                    ),
+                )
+            )
+            lowest.remove(chain[-1])
+            syndromes = failures(Step(unknown, "division", (chain[-1],)), syndromes)
+        return Step(unknown, "division", tuple(chain), exhaustive=not complete)
+
+    for second in found:
+        for first in lowest[:8]:
+            step = Step(unknown, "gcd", (first, second))
+            if len(failures(step, syndromes[:8])) > 2:
+                continue  # the two share a factor, so the second would add nothing
+            if small:
+                return Step(unknown, "sweep", step.matrices)
+            if not len(failures(step, syndromes if complete else syndromes[:5000])):
+                return step
+        lowest.append(second)
+    raise RuntimeError(f"no index sets for {weight} errors at length {n}")
+
+
+def _by_rising_degree(n: int, weight: int, known: list[int], unknown: int) -> Iterator[IndexSets]:
+    size = weight + 1
+    powers = np.full(n, -1)
+    powers[known] = 0
+    if weight % 2 == 0:
+        powers[0] = _BARRED  # usable, but S_0 = 0 kills its terms
+    for index, power in exponents(n, unknown).items():
+        # With entries up to x^power allowed, list the degrees from there to twice that.
+        powers[index] = power
+        usable = powers[np.add.outer(np.arange(n), np.arange(n)) % n] != -1
+        packed = np.packbits(np.pad(usable, ((0, 0), (0, 128 - n))), axis=1, bitorder="little")
+        found = np.zeros((power, _KEPT_PER_DEGREE, 2, size), np.uint8)
+        counts = _enumerate(packed.view(np.int64), powers, found)
+        for extra, count in enumerate(counts.tolist()):
+            for rows, columns in found[extra, :count].tolist():
+                yield IndexSets(tuple(rows), tuple(columns), power + extra)
+
+
+@kernel
+def _enumerate(usable: Array, powers: Array, found: Array) -> Array:
+    """Steps 2 to 5, depth first: fill ``found[degree - lowest]`` with pairs (I, J)."""
+    n, lowest, room, size = len(powers), len(found), found.shape[1], found.shape[3]
+    counts = np.zeros(lowest, np.int64)
+    rows, columns = np.zeros(size, np.int64), np.zeros(size, np.int64)
+    shared, pool = np.zeros((size, 2), np.int64), np.zeros(n, np.int64)
+    best = np.zeros(1 << size, np.int64)
+    # Shifting I up and J down changes nothing, so I holds 0, followed by its smallest gap.
+    shared[0, 0], shared[0, 1] = usable[0, 0], usable[0, 1]
+    depth = 1
+    while depth and (lowest > 1 or counts[0] < room):
+        rows[depth] += 1
+        if rows[depth] + (size - depth) * rows[1] > n:
+            depth -= 1
+            continue
+        for half in range(2):
+            shared[depth, half] = shared[depth - 1, half] & usable[rows[depth], half]
+        available = popcount(shared[depth, 0]) + popcount(shared[depth, 1])
+        if available < size:
+            continue
+        if depth < size - 1:
+            depth += 1
+            rows[depth] = rows[depth - 1] + rows[1] - 1
+            continue
+        filled = 0
+        for half in range(2):
+            bits = shared[depth, half]
+            while bits:
+                pool[filled] = 64 * half + lowest_bit(bits)
+                filled, bits = filled + 1, bits & (bits - 1)
+        chosen, taken = np.arange(size), 0
+        while taken < 20:  # a few for each I, for variety
+            for j in range(size):
+                columns[j] = pool[chosen[j]]
+            extra = _degree(rows, columns, powers, best) - lowest
+            if 0 <= extra < lowest and counts[extra] < room:
+                for j in range(size):
+                    found[extra, counts[extra], 0, j] = rows[j]
+                    found[extra, counts[extra], 1, j] = columns[j]
+                counts[extra] += 1
+                taken += lowest == 1
+            if not next_combination(chosen, available):
+                break
+    return counts
+
+
+@leaf_kernel
+def _degree(rows: Array, columns: Array, powers: Array, best: Array) -> int:
+    """The largest sum of exponents over one entry from each row and column."""
+    n = len(powers)
+    for subset in range(1, len(best)):
+        row, top, bits = rows[popcount(subset) - 1], _BARRED, subset
+        while bits:
+            j = lowest_bit(bits)
+            index = row + columns[j]
+            top = max(top, best[subset ^ 1 << j] + powers[index - n * (index >= n)])
+            bits &= bits - 1
+        best[subset] = top
+    return best[-1]

@@ -1,0 +1,83 @@
+"""From consecutive syndromes to error positions (the paper's sections III-A and III-C)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..codes.field import Constants, Field, divide, multiply
+from ..kernels.compiler import Array, kernel
+
+
+@kernel
+def berlekamp_massey(
+    syndromes: Array, weight: int, t: int, field: Constants
+) -> tuple[Array, Array, Array]:
+    """The inverse-free algorithm on each row's S_1 ... S_2v: (C, length ℓ, discrepancies Δ).
+
+    C keeps t + 1 coefficients, as the hardware does. A longer one is rejected whatever it holds.
+    """
+    locators = np.zeros((len(syndromes), t + 1), np.int64)
+    lengths = np.zeros(len(syndromes), np.int64)
+    discrepancies = np.empty((len(syndromes), 2 * weight), np.int64)
+    a = np.empty(t + 1, np.int64)
+    for row in range(len(syndromes)):
+        s, c = syndromes[row], locators[row]
+        a[:] = 0
+        c[0] = a[0] = r = 1
+        length = 0
+        for k in range(1, 2 * weight + 1):
+            discrepancy = 0
+            for j in range(min(length, t) + 1):
+                discrepancy ^= multiply(c[j], s[k - j], field)
+            discrepancies[row, k - 1] = discrepancy
+            grows = discrepancy != 0 and 2 * length <= k - 1
+            for j in range(t, -1, -1):
+                shifted = a[j - 1] if j else 0
+                a[j] = c[j] if grows else shifted
+                c[j] = multiply(r, c[j], field) ^ multiply(discrepancy, shifted, field)
+            if grows:
+                length, r = k - length, discrepancy
+        lengths[row] = length
+    return locators, lengths, discrepancies
+
+
+@kernel
+def chien_search(locators: Array, powers_of_beta: Array, field: Constants) -> Array:
+    """For each locator, a 1 at every position l where β^-l is a root."""
+    n = len(powers_of_beta)
+    errors = np.empty((len(locators), n), np.uint8)
+    for row in range(len(locators)):
+        degree = locators.shape[1] - 1
+        while degree and locators[row, degree] == 0:
+            degree -= 1
+        for position in range(n):
+            # The reversed locator has β^l as a root instead.
+            value = locators[row, 0]
+            for j in range(1, degree + 1):
+                value = multiply(value, powers_of_beta[position], field) ^ locators[row, j]
+            errors[row, position] = value == 0
+    return errors
+
+
+def newton_locator(syndromes: Sequence[int], field: Field) -> tuple[int, ...] | None:
+    """The locator 1, σ_1 ... σ_v from S_1 ... S_2v, by solving Newton's identities.
+
+    The identities of odd order are v linear equations in the σ_j. Returns None if they are
+    singular, which for real syndromes means fewer than v - 1 errors.
+    """
+    weight = len(syndromes) // 2
+    s = [1, *map(int, syndromes)]  # in the identity of odd order k, σ_k has the factor 1
+    rows = [
+        [s[k - j] if j <= k else 0 for j in range(1, weight + 1)] + [s[k]]
+        for k in range(1, 2 * weight, 2)
+    ]
+    for j in range(weight):
+        pivot = next((i for i in range(j, weight) if rows[i][j]), None)
+        if pivot is None:
+            return None
+        rows[j], rows[pivot] = rows[pivot], rows[j]
+        rows[j] = [divide(entry, rows[j][j], field.constants) for entry in rows[j]]
+        for i in set(range(weight)) - {j}:
+            scale = rows[i][j]
+            rows[i] = [a ^ field.multiply(scale, b) for a, b in zip(rows[i], rows[j], strict=True)]
+    return (1, *(row[-1] for row in rows))

@@ -1,0 +1,65 @@
+"""The plan of an algebraic decoder: how each unknown syndrome is found, for each error weight.
+
+The software reference and the hardware's program both follow it.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal
+
+from ..codes.gf2 import coset
+from ..codes.quadratic_residue import quadratic_residues
+from ..support import shipped
+
+
+@dataclass(frozen=True)
+class IndexSets:
+    """The sets I and J of a syndrome matrix S(I, J), whose entries are S_(i+j)."""
+
+    I: tuple[int, ...]
+    J: tuple[int, ...]
+    degree: int
+    """The highest power of the unknown syndrome among the determinant's terms."""
+
+
+@dataclass(frozen=True)
+class Step:
+    """The way to one primary unknown syndrome x = S_unknown.
+
+    division: the first of ``matrices`` whose equation a·x + b = 0 has a ≠ 0 gives x.
+    gcd: Euclid's algorithm on two determinants gives such an equation.
+    sweep: each field element that makes every matrix singular is a candidate.
+    """
+
+    unknown: int
+    method: Literal["division", "gcd", "sweep"]
+    matrices: tuple[IndexSets, ...]
+    exhaustive: bool = False
+    """If every equation has a = 0, try all elements. Set where no proof rules that case out."""
+
+
+# plan[v - 1] holds the steps for v errors, in order.
+Plan = tuple[tuple[Step, ...], ...]
+
+
+@cache
+def load_plan(n: int) -> Plan:
+    def step(entry: dict) -> Step:
+        matrices = tuple(
+            IndexSets(tuple(sets["I"]), tuple(sets["J"]), sets["degree"])
+            for sets in entry["matrices"]
+        )
+        return Step(entry["unknown"], entry["method"], matrices, entry["exhaustive"])
+
+    return tuple(tuple(map(step, steps)) for steps in shipped.load("plans")[str(n)])
+
+
+def primary_known(n: int) -> list[int]:
+    """The known syndromes from which the others follow by squaring."""
+    return sorted({min(coset(index, n)) for index in quadratic_residues(n)})
+
+
+def primary_unknown(n: int, weight: int) -> list[int]:
+    """The unknown syndromes from which the missing ones of S_1 ... S_2v follow by squaring."""
+    missing = set(range(1, 2 * weight + 1)) - set(quadratic_residues(n))
+    return sorted({min(coset(index, n)) for index in missing})

@@ -1,0 +1,77 @@
+"""The proof that the algebraic decoder corrects every pattern of up to t errors."""
+
+from math import comb
+
+import numpy as np
+
+from ..codes.error_patterns import as_words, orbit_prefixes, orbits, random_patterns
+from ..codes.quadratic_residue import QRCode
+from ..decoding.evidence import Evidence, Progress, Proof, ignore_progress
+from ..kernels.compiler import Array
+from ..kernels.threads import on_all_cores
+from .decoder import AlgebraicDecoder
+from .plan import Step
+
+_ORBIT_LIMIT = 5_000_000  # more orbits than this, each needing sweeps, would take hours
+_SAMPLE_BATCH = 250
+
+
+def prove_algebraic(code: QRCode, sample: int, progress: Progress = ignore_progress) -> Proof:
+    """Run the reference on one pattern of each orbit, or on a sample where those are too many."""
+    n = code.cyclic_length
+    decoder = AlgebraicDecoder(QRCode(n, generator=code.generator))
+    weights = range(1, code.t + 1)
+    sampled = [v for v in weights if comb(n, v) > _ORBIT_LIMIT * n * code.field.m]
+
+    def check(task: tuple[int, tuple[int, ...]]) -> tuple[int, Array]:
+        weight, piece = task
+        if weight in sampled:
+            rng = np.random.default_rng([n, weight, *piece])
+            patterns = random_patterns(rng, min(_SAMPLE_BATCH, sample - piece[0]), n, weight)
+            sizes = np.ones(len(patterns), np.int64)
+        else:
+            patterns, sizes = orbits(n, weight, piece)
+        result = decoder.decode(as_words(patterns, n)[:, ::-1])
+        wrong = ~result.ok | result.codeword.any(axis=1)
+        return weight, np.array([len(patterns), sizes.sum(), wrong.sum()])
+
+    batches = [(start,) for start in range(0, sample, _SAMPLE_BATCH)]
+    tasks = [(v, p) for v in weights for p in (batches if v in sampled else orbit_prefixes(n, v))]
+    goals = {v: sample if v in sampled else comb(n, v) for v in weights}
+    # A sampled pattern costs as much as a whole orbit, so the progress counts it as one.
+    scales = {v: n * code.field.m if v in sampled else 1 for v in weights}
+    tally = {v: np.zeros(3, np.int64) for v in weights}
+    for weight, counts in on_all_cores(check, tasks):
+        tally[weight] += counts
+        done = sum(int(tally[v][1]) * scales[v] for v in weights)
+        progress(done, sum(goals[v] * scales[v] for v in weights))
+
+    evidence, notes = [], []
+    for weight in weights:
+        run, covered, wrong = tally[weight].tolist()
+        argued = weight not in sampled or all(map(_cannot_miss, decoder.plan[weight - 1]))
+        evidence.append(
+            Evidence(
+                weight=weight,
+                method="sample" if weight in sampled else "orbits",
+                run=run,
+                covered=covered,
+                expected=comb(n, weight),
+                passed=not wrong and covered == goals[weight] and argued,
+            )
+        )
+    if sampled:
+        notes.append(
+            f"Weights {' and '.join(map(str, sampled))} rest on an argument and a sample, not on "
+            "enumeration. With v errors S(I,J) has rank at most v, so the true unknown syndrome "
+            "makes it singular, and a sweep, which tries every element, keeps it. The second "
+            "unknown solves a linear equation; if that collapses, every element is tried. With "
+            "the true syndromes Berlekamp-Massey gives the true locator."
+        )
+    if code != decoder.code:
+        notes.append(f"{code.name} is decoded through the cyclic code {decoder.code}, shown here.")
+    return Proof(evidence=tuple(evidence), notes=tuple(notes))
+
+
+def _cannot_miss(step: Step) -> bool:
+    return step.method == "sweep" or step.exhaustive

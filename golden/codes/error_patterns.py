@@ -1,0 +1,117 @@
+"""Error patterns, as rows of positions: random ones, and one of each orbit.
+
+The orbits are those of the cyclic shifts and of doubling the positions. A shift scales each
+syndrome and doubling squares it, so the algebraic decoder treats a whole orbit alike.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..kernels.compiler import Array, kernel, leaf_kernel
+from ..support.arguments import Bits
+from .gf2 import coset
+
+
+def random_patterns(rng: np.random.Generator, count: int, n: int, weight: int) -> Array:
+    return np.argsort(rng.random((count, n)), axis=1)[:, :weight].copy()
+
+
+def as_words(patterns: Array, n: int) -> Bits:
+    words = np.zeros((len(patterns), n), np.uint8)
+    np.put_along_axis(words, patterns, 1, axis=1)
+    return words
+
+
+def _extensions(prefix: tuple[int, ...], n: int) -> list[int]:
+    """After 0 and the leader, the positions ascend."""
+    return [x for x in range(max(prefix[2:], default=0) + 1, n) if x not in prefix]
+
+
+def orbit_prefixes(n: int, weight: int) -> list[tuple[int, ...]]:
+    """Pieces of the enumeration: every orbit's representative begins with exactly one of them."""
+    leaders = sorted({min(coset(index, n)) for index in range(1, n)})
+    prefixes: list[tuple[int, ...]] = [(0,)] if weight == 1 else [(0, c) for c in leaders]
+    for _ in range(min(weight - 2, 1 + (weight > 6))):
+        prefixes = [(*prefix, x) for prefix in prefixes for x in _extensions(prefix, n)]
+    return prefixes
+
+
+def orbits(n: int, weight: int, prefix: tuple[int, ...]) -> tuple[Array, Array]:
+    """The representatives that begin with ``prefix``, and the size of each one's orbit."""
+    if weight == 1:
+        return np.zeros((1, 1), np.int64), np.array([n])
+    # For each difference: its coset's least member, and the power of two that takes it there.
+    leaders = np.array([min(coset(difference, n)) for difference in range(n)])
+    scales = [leaders[d] * pow(d, -1, n) % n if d else 0 for d in range(n)]
+    scaled = np.outer(scales, np.arange(n)) % n
+    pool = np.array(_extensions(prefix, n), np.int64)
+    patterns, fixers = _representatives(np.array(prefix), pool, weight, leaders, scaled)
+    return patterns, n * len(coset(1, n)) // fixers
+
+
+def all_orbits(n: int, weight: int) -> Array:
+    return np.concatenate([orbits(n, weight, p)[0] for p in orbit_prefixes(n, weight)])
+
+
+@leaf_kernel
+def next_combination(chosen: Array, size: int) -> bool:
+    """Advance ascending indices below ``size`` to the next combination; false after the last."""
+    for i in range(len(chosen) - 1, -1, -1):
+        if chosen[i] < size - len(chosen) + i:
+            chosen[i] += 1
+            for j in range(i + 1, len(chosen)):
+                chosen[j] = chosen[j - 1] + 1
+            return True
+    return False
+
+
+@kernel
+def _representatives(
+    prefix: Array, pool: Array, weight: int, leaders: Array, scaled: Array
+) -> tuple[Array, Array]:
+    found: list[Any] = [0]  # a first item tells Numba the list's type
+    pattern = np.empty(weight, np.int64)
+    for i in range(len(prefix)):
+        pattern[i] = prefix[i]
+    chosen = np.arange(weight - len(prefix))
+    more = len(chosen) <= len(pool)
+    while more:
+        for i in range(len(chosen)):
+            pattern[len(prefix) + i] = pool[chosen[i]]
+        fixers = _fixers_if_least(pattern, leaders, scaled)
+        if fixers:
+            for position in pattern:
+                found.append(position)
+            found.append(fixers)
+        more = next_combination(chosen, len(pool))
+    table = np.array(found[1:]).reshape(-1, weight + 1)
+    return table[:, :weight], table[:, weight]
+
+
+@leaf_kernel
+def _fixers_if_least(pattern: Array, leaders: Array, scaled: Array) -> int:
+    """How many maps fix the pattern, or 0 if one of its images comes before it.
+
+    The images to compare are those that, like the pattern, hold 0 and a coset leader. Each
+    ordered pair of errors gives exactly one.
+    """
+    n, fixers = len(leaders), 0
+    own = (0, 0, 0)
+    for a in pattern:
+        for b in pattern:
+            if a == b:
+                continue
+            difference = b - a + n * (b < a)
+            low = high = 0
+            for x in pattern:
+                image = scaled[difference, x - a + n * (x < a)]
+                low |= (image < 60) << (image & 63)
+                high |= (image >= 60) << (image - 60 & 63)
+            key = (leaders[difference], high, low)
+            if fixers == 0:
+                own = key  # the first pair is the pattern's own 0 and leader
+            if key < own:
+                return 0
+            fixers += key == own
+    return fixers

@@ -1,0 +1,129 @@
+"""Weight enumerators: the shipped table, and the count that reproduces it."""
+
+from collections import Counter
+from itertools import combinations
+from math import comb
+
+import numpy as np
+
+from ..kernels.compiler import Array, leaf_kernel
+from ..kernels.intrinsics import popcount
+from ..kernels.threads import on_all_cores
+from ..support import shipped
+from .error_patterns import next_combination
+from .information_sets import InformationSet
+from .quadratic_residue import QRCode, as_code
+
+_LARGEST_ENUMERATED = 28  # message bits of a shortened code
+
+
+def weight_enumerator(code: QRCode) -> dict[int, int]:
+    """The number of codewords of each weight that occurs, weight 0 included.
+
+    >>> weight_enumerator(QRCode(8))
+    {0: 1, 4: 14, 8: 1}
+    """
+    code = as_code(code)
+    if code.shorten:
+        return _enumerate_shortened(code)
+    counts: Counter[int] = Counter()
+    for weight, count in shipped.load("weight_enumerators")[str(code.cyclic_length)][
+        "counts"
+    ].items():
+        counts[int(weight) + int(weight) % 2 * code.extended] += count
+    return dict(counts)
+
+
+def _enumerate_shortened(code: QRCode) -> dict[int, int]:
+    if code.k > _LARGEST_ENUMERATED:
+        raise ValueError(
+            f"a shortened code's weights are counted one by one, so it must have at most "
+            f"{_LARGEST_ENUMERATED} message bits, not {code.k}"
+        )
+    columns = code.columns[code.message_indices]
+    counts = sum(_count(columns, ones, code.n) for ones in range(code.k + 1))
+    return {weight: int(count) for weight, count in enumerate(np.asarray(counts)) if count}
+
+
+def recompute_weight_enumerator(n: int) -> dict[int, int]:
+    """For prime length n: the low weights by counting, and the rest by Gleason's theorem."""
+    size = n + 1
+    # The extended code's enumerator is a polynomial in two known ones, here written in z = y².
+    if n % 8 == 7:
+        first, second, spacing = [1, 0, 14, 0, 1], [0, 0, 1, 0, -4, 0, 6, 0, -4, 0, 1], 4
+        exponents = [(size // 8 - 3 * j, j) for j in range(size // 24 + 1)]
+    else:
+        first, second, spacing = [1, 1], [0, 1, -2, 1], 2
+        exponents = [(size // 2 - 4 * j, j) for j in range(size // 8 + 1)]
+    low = _low_weights(n, spacing * (len(exponents) - 1))
+
+    extended = np.zeros(size // 2 + 1, object)
+    for i, j in exponents:
+        term = np.ones(1, object)
+        for factor in [first] * i + [second] * j:
+            term = np.convolve(term, np.array(factor, object))
+        # Term j begins at weight spacing·j, with coefficient 1, so it settles that weight.
+        extended[: len(term)] += (int(low[spacing * j]) - extended[spacing * j // 2]) * term
+
+    # The automorphisms are transitive: a word of weight w has its parity bit set w times in size.
+    counts = {}
+    for half, count in enumerate(extended):
+        odd = count * 2 * half // size
+        counts |= {2 * half - 1: odd, 2 * half: count - odd}
+    return {weight: count for weight, count in counts.items() if count}
+
+
+def _low_weights(n: int, heaviest: int) -> Array:
+    """The extended code's counts up to a weight, each word from the half where it is lighter."""
+    left = InformationSet(n, tuple(range(n // 2, n)))
+    counts = np.zeros(heaviest + 1, np.int64)
+    for ties_go_here, half in ((True, left), (False, InformationSet(n, left.checks))):
+        columns = np.array(half.columns)[list(half.places)]
+        for ones in range(heaviest // 2 + ties_go_here):
+            lightest = 2 * ones + (not ties_go_here)
+            counts[lightest:] += _count(columns, ones, heaviest)[lightest:]
+    return counts
+
+
+def _count(columns: Array, ones: int, heaviest: int) -> Array:
+    """The weights, up to ``heaviest``, of the codewords whose message has this many ones."""
+    # The last few ones come from a table, sorted so that those after any bit form its tail.
+    in_tail = min(ones, 4)
+    in_head = min(ones - in_tail, 2)
+    tails = np.array(list(combinations(range(len(columns)), in_tail)), np.int64, ndmin=2)
+    table = np.bitwise_xor.reduce(columns[tails], axis=1)
+    after = np.array(
+        [len(table) - comb(len(columns) - i, in_tail) for i in range(len(columns) + 1)]
+    )
+
+    def from_head(head: tuple[int, ...]) -> Array:
+        counts = np.zeros(heaviest + 1, np.int64)
+        checks = int(np.bitwise_xor.reduce(columns[list(head)]))
+        middle = np.arange(ones - in_tail - in_head) + max(head, default=-1) + 1
+        _count_tails(checks, middle, max(head, default=-1), columns, table, after, counts[ones:])
+        return counts
+
+    heads = combinations(range(len(columns) - ones + in_head), in_head)
+    return np.sum(list(on_all_cores(from_head, heads)), axis=0)
+
+
+@leaf_kernel
+def _count_tails(
+    head: int, middle: Array, last: int, columns: Array, table: Array, after: Array, counts: Array
+) -> None:
+    more = True
+    while more:
+        checks = head
+        for bit in middle:
+            checks, last = checks ^ columns[bit], bit
+        tail = table[after[last + 1] :]
+        for start in range(0, len(tail), 256):
+            # Light words are rare, and a loop that only looks for one runs in vector registers.
+            piece, lightest = tail[start : start + 256], 64
+            for i in range(len(piece)):
+                lightest = min(lightest, popcount(checks ^ piece[i]))
+            for i in range(len(piece) if lightest < len(counts) else 0):
+                weight = popcount(checks ^ piece[i])
+                if weight < len(counts):
+                    counts[weight] += 1
+        more = next_combination(middle, len(columns))

@@ -1,0 +1,4 @@
+"""What every decoder and every proof has in common.
+
+May import: support, kernels, codes.
+"""

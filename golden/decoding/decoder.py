@@ -1,0 +1,89 @@
+"""What all software decoders share: input checks, batch shapes and the result type."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..codes.quadratic_residue import QRCode, as_code
+from ..support.arguments import Bits, as_bits, as_llrs
+
+# The fields of a DecodeResult but the message, for a flat batch.
+Fields = dict[str, NDArray[Any]]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class DecodeResult:
+    """One entry for each frame of the batch, in the batch's shape.
+
+    Where ``ok`` is true, ``codeword`` is a codeword and ``errors`` counts the bits changed from
+    the hard decision. Where it is false, ``codeword`` is the hard decision and ``errors`` is 0.
+    The last four fields are None unless the decoder has them.
+    """
+
+    codeword: Bits
+    message: Bits
+    ok: NDArray[np.bool_]
+    errors: NDArray[np.int64]
+    certified: NDArray[np.bool_] | None = None
+    """`ml` and the LP decoders: the codeword is proved to be a most likely one."""
+    pseudocodeword: NDArray[np.float64] | None = None
+    """LP decoders: the optimum of the last linear program."""
+    lp_count: NDArray[np.int64] | None = None
+    """LP decoders: the linear programs solved."""
+    cut_count: NDArray[np.int64] | None = None
+    """LP decoders: the cuts added."""
+
+
+class Decoder(ABC):
+    """The base of every decoder. One decoder can serve several threads at once."""
+
+    name: ClassVar[str]
+    soft: ClassVar[bool]
+    """Whether ``decode`` takes LLRs rather than bits."""
+
+    def __init__(self, code: QRCode) -> None:
+        self.code = as_code(code)
+        # The options that differ from their defaults and can change an answer.
+        self._options: dict[str, object] = {}
+
+    def __repr__(self) -> str:
+        return f"<{self.label} decoder for {self.code}>"
+
+    @property
+    def label(self) -> str:
+        options = " ".join(f"{key}={value}" for key, value in sorted(self._options.items()))
+        return f"{self.name}({options})" if options else self.name
+
+    def decode(self, received: ArrayLike, /) -> DecodeResult:
+        """Decode (..., n) bits, or LLRs (positive for bit 0) if the decoder is ``soft``."""
+        n = self.code.n
+        array = as_llrs(received, n) if self.soft else as_bits("words", received, n)
+        fields = {
+            name: value.reshape(array.shape[:-1] + value.shape[1:])
+            for name, value in self.decode_checked(array.reshape(-1, n)).items()
+        }
+        return DecodeResult(message=self.code.message_of(fields["codeword"]), **fields)
+
+    def decode_checked(self, received: NDArray[Any], sent: Bits | None = None) -> Fields:
+        """For simulations: a C-ordered (frames, n) array that is known to be valid.
+
+        A decoder may use the ``sent`` codewords to save time, but never to change an answer.
+        """
+        return self._decode(received)
+
+    @abstractmethod
+    def _decode(self, received: NDArray[Any]) -> Fields:
+        """Decode a checked array of shape (frames, n), leaving it unchanged."""
+
+
+def blank_fields(decisions: Bits) -> Fields:
+    """The result in which every frame has failed, for a kernel to mend in place."""
+    frames = len(decisions)
+    return {
+        "codeword": decisions,
+        "ok": np.zeros(frames, np.bool_),
+        "errors": np.zeros(frames, np.int64),
+    }

@@ -1,0 +1,40 @@
+"""What a proof reports: its evidence, and its progress."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+# Called with (work done, work in all).
+Progress = Callable[[int, int], None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evidence:
+    """What was checked for one error weight."""
+
+    weight: int | None
+    method: str
+    """'orbits' and 'walk' cover every pattern; 'sample' covers only those run. 'verilog' has no
+    weight: it is the simulation of every word."""
+    run: int
+    covered: int
+    expected: int
+    """How many there are in all."""
+    passed: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Proof:
+    evidence: tuple[Evidence, ...]
+    notes: tuple[str, ...] = ()
+    steps: int | None = None
+    """For a schedule: the exact number of steps that the worst pattern needs."""
+    worst_cycles: int | None = None
+    """For a core: the clocks that no word can exceed."""
+
+    @property
+    def passed(self) -> bool:
+        return all(row.passed for row in self.evidence)
+
+
+def ignore_progress(done: int, total: int) -> None:
+    pass

@@ -1,0 +1,4 @@
+"""How Numba code is compiled, cached, threaded and interrupted.
+
+May import: support.
+"""

@@ -1,0 +1,4 @@
+"""The paper's section IV: cuts, the simplex, HiGHS, and the four LP decoders.
+
+May import: support, kernels, codes, decoding, soft.
+"""

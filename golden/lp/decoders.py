@@ -1,0 +1,149 @@
+"""The paper's linear-programming decoders (section IV), and its ML method built on them."""
+
+import hashlib
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..codes.gf2 import row_reduce
+from ..codes.quadratic_residue import QRCode
+from ..decoding.decoder import Decoder, Fields
+from ..kernels.compiler import Array
+from ..kernels.threads import run_interruptibly
+from ..soft.reliability import rank_all
+from ..support.arguments import Bits, as_bits, shown
+from . import cuts as cutting
+from .simplex import TROUBLE, Work, new_work, solve_batch
+
+_MOST_CHECKS = 10_000
+_CERTAIN = 1e4  # the cost of an infinite LLR; the finite ones are at most 1 each
+
+
+class _LPDecoder(Decoder):
+    """``H`` is any parity-check matrix of the code, by default the cyclic one.
+
+    ``solver`` is 'simplex', the built-in one, or 'highs'. A fractional optimum is a failure, and
+    an integral one is certified to be a most likely codeword.
+    """
+
+    soft = True
+    _method: ClassVar[int]
+
+    def __init__(
+        self, code: QRCode, *, H: ArrayLike | None = None, solver: str = "simplex"
+    ) -> None:
+        super().__init__(code)
+        if solver not in ("simplex", "highs"):
+            raise ValueError(f"solver must be 'simplex' or 'highs', not {shown(solver)}")
+        self._on_highs = solver == "highs"
+        if self._on_highs:
+            self._options["solver"] = solver  # another vertex of a tie leads to other cuts
+        self._H = self.code.H if H is None else self._checked(as_bits("H", H, self.code.n))
+        if not np.array_equal(self._H, self.code.H):
+            self._options["H"] = hashlib.sha256(self._H.tobytes()).hexdigest()[:12]
+        self._checks = cutting.packed(self._H)
+
+    def _checked(self, matrix: Bits) -> Bits:
+        code = self.code
+        if matrix.ndim != 2 or len(matrix) > _MOST_CHECKS:
+            raise ValueError(
+                f"H must be a matrix of at most {_MOST_CHECKS} rows, not shape {matrix.shape}"
+            )
+        if len(wrong := np.flatnonzero((matrix @ code.G.T % 2).any(axis=1))):
+            raise ValueError(f"H must hold checks of the code {code}, but row {wrong[0]} is none")
+        if (rank := len(row_reduce(matrix, range(code.n))[1])) != code.n - code.k:
+            raise ValueError(f"H must have rank {code.n - code.k}, not {rank}")
+        return matrix.copy()
+
+    def _decode(self, received: NDArray[np.float64]) -> Fields:
+        decisions, reliabilities, _ = rank_all(received)
+        costs, flipped = np.minimum(reliabilities, _CERTAIN), self.code.invert(decisions)
+        points = np.zeros(received.shape)
+        programs, cuts = np.full(len(costs), TROUBLE), np.zeros(len(costs), np.int64)
+        work = new_work(self._checks, self.code.n)
+        if not self._on_highs:
+            run_interruptibly(
+                solve_batch, costs, flipped, self._method, work, points, programs, cuts
+            )
+        for frame in np.flatnonzero(programs == TROUBLE):
+            points[frame], programs[frame], found = self._solve_on_highs(
+                costs[frame], flipped[frame]
+            )
+            cuts[frame] = len(found)
+
+        changes = points.round().astype(np.uint8)
+        ok: Array = (np.abs(points - changes) <= cutting.INTEGRAL).all(axis=1)
+        ok &= ~((flipped ^ changes) @ self._H.T % 2).any(axis=1)
+        points = np.where(ok[:, None], changes, points.clip(0, 1))
+        for frame in np.flatnonzero(~ok):
+            rescued = self._rescue(costs[frame], flipped[frame], work)
+            if rescued is not None:
+                changes[frame], ok[frame] = rescued, True
+        ok &= ~(np.isinf(reliabilities) & (changes == 1)).any(axis=1)
+        changes *= ok[:, None]
+        return {
+            "codeword": decisions ^ changes,
+            "ok": ok,
+            "errors": changes.sum(axis=1, dtype=np.int64),
+            "certified": ok.copy(),
+            "pseudocodeword": np.abs(decisions - points),
+            "lp_count": programs,
+            "cut_count": cuts,
+        }
+
+    def _solve_on_highs(self, costs: Array, flipped: Bits) -> tuple[Array, int, Array]:
+        from .highs import cutting_planes  # seldom needed, so kept out of start-up
+
+        checks = self._checks.copy()
+        cutting.set_parities(checks, flipped)
+        return cutting_planes(costs, checks, self._method)
+
+    def _rescue(self, costs: Array, flipped: Bits, work: Work) -> Array | None:
+        """The bits to change in a frame whose optimum is fractional, if the decoder has a way."""
+        return None
+
+
+class ALPDecoder(_LPDecoder):
+    """Adaptive LP (Taghavi and Siegel): Feldman's optimum, adding only violated inequalities."""
+
+    name = "alp"
+    _method = cutting.ALP
+
+
+class SALPDecoder(_LPDecoder):
+    """The separation algorithm (Tanatmis et al.): also cuts from checks with one fractional bit.
+
+    Its Gomory cuts of an integral point are the parity inequalities of the unsatisfied checks.
+    """
+
+    name = "salp"
+    _method = cutting.SALP
+
+
+class ACGALPDecoder(_LPDecoder):
+    """Adaptive cut generation (Zhang and Siegel): H is reduced on the most fractional bits."""
+
+    name = "acg-alp"
+    _method = cutting.ACG_ALP
+
+
+class MLIPDecoder(ACGALPDecoder):
+    """The paper's ML method: ACG-ALP, and where that fails an integer program over its cuts."""
+
+    name = "ml-ip"
+
+    def _rescue(self, costs: Array, flipped: Bits, work: Work) -> Array | None:
+        from .highs import integer_program
+
+        # A batch keeps no cuts, so this frame is run again; that is nothing beside the program.
+        programs, count = np.full(1, TROUBLE), np.zeros(1, np.int64)
+        if not self._on_highs:
+            frame = costs[None], flipped[None], self._method, work, np.empty((1, len(costs)))
+            run_interruptibly(solve_batch, *frame, programs, count)
+        cuts = work.cuts[: count[0]]
+        if programs[0] == TROUBLE:
+            cuts = self._solve_on_highs(costs, flipped)[2]
+        # Reduced on the least reliable bits, the checks fix those once the others are branched on.
+        rows = row_reduce(self._H, np.argsort(costs, kind="stable"))[0]
+        return integer_program(costs, cuts, rows, rows @ flipped % 2)

@@ -1,0 +1,78 @@
+"""The LP decoders' programs on HiGHS: the plain version of the cutting-plane loop, and the IP."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ..kernels.compiler import Array
+from ..kernels.threads import run_interruptibly
+from .cuts import CUT_WORDS, as_inequalities, find_cuts
+from .simplex import MOST_CUTS
+
+_WIDEST_RANGE = 1e9
+
+
+def _model(costs: Array) -> Any:
+    solver = highspy.Highs()
+    for option, value in {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}.items():
+        solver.setOptionValue(option, value)
+    # HiGHS's tolerances are absolute, so a typical cost is brought to 1.
+    typical = np.quantile(costs[costs > 0], 0.25, method="lower") if costs.any() else 1.0
+    n = len(costs)
+    solver.addVars(n, np.zeros(n), np.ones(n))
+    solver.changeColsCost(n, np.arange(n), np.minimum(costs, _WIDEST_RANGE * typical) / typical)
+    return solver
+
+
+def _add_rows(solver: Any, matrix: Array, lower: Array, upper: Array) -> None:
+    rows, columns = np.nonzero(matrix)
+    starts = np.searchsorted(rows, np.arange(len(matrix)))
+    solver.addRows(len(matrix), lower, upper, len(rows), starts, columns, matrix[rows, columns])
+
+
+def _add_cuts(solver: Any, cuts: Array, n: int) -> None:
+    matrix, upper = as_inequalities(cuts, n)
+    _add_rows(solver, matrix, np.full(len(cuts), -np.inf), upper)
+
+
+def _solution(solver: Any, n: int) -> Array:
+    if (status := solver.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
+        raise RuntimeError(f"HiGHS ended with status {solver.modelStatusToString(status)}")
+    return np.array(solver.getSolution().col_value[:n])
+
+
+def cutting_planes(costs: Array, checks: Array, method: int) -> tuple[Array, int, Array]:
+    """(the last optimum, the programs solved, the cuts). Each starts from the last basis."""
+    n, solver = len(costs), _model(costs)
+    x, programs, cuts = np.zeros(n), 1, np.empty((0, CUT_WORDS), np.int64)
+    scratch, new = (
+        (checks.copy(), np.empty(n, np.int64)),
+        np.empty((len(checks), CUT_WORDS), np.int64),
+    )
+    while len(cuts) < MOST_CUTS and (count := find_cuts(x, checks, method, *scratch, new)):
+        _add_cuts(solver, new[:count], n)
+        solver.run()
+        x, programs, cuts = _solution(solver, n), programs + 1, np.vstack([cuts, new[:count]])
+    return x, programs, cuts
+
+
+def integer_program(costs: Array, cuts: Array, rows: Array, parities: Array) -> Array:
+    """The cheapest 0/1 point within the cuts that has rows · x = parities modulo 2.
+
+    The cuts alone would let non-codewords through, hence one whole number z a row: H·x - 2z = s.
+    """
+    n, checks, solver = len(costs), len(rows), _model(costs)
+    solver.addVars(checks, np.zeros(checks), (rows.sum(axis=1) // 2).astype(float))
+    everything = np.arange(n + checks)
+    solver.changeColsIntegrality(n + checks, everything, np.ones(n + checks, np.uint8))
+    _add_cuts(solver, cuts, n)
+    targets = parities.astype(float)
+    _add_rows(solver, np.hstack([rows, -2 * np.eye(checks)]), targets, targets)
+
+    def run(stop: Array) -> None:
+        solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(stop[0])))
+        solver.run()
+
+    run_interruptibly(run)
+    return _solution(solver, n).round()

@@ -1,0 +1,4 @@
+"""Permutation decoding: schedules, the fast hard decoder, and their proof.
+
+May import: support, kernels, codes, decoding.
+"""

@@ -1,0 +1,155 @@
+"""The walk that shows a schedule to trap every error pattern, and finds the last step needed.
+
+A depth-first walk adds one error at a time, with a bit set of the steps still alive. The last two
+errors come from a table of pairs, so that most patterns cost three wide AND instructions.
+"""
+
+from itertools import combinations
+
+import numpy as np
+
+from ..kernels.compiler import Array, aligned, kernel, leaf_kernel
+from ..kernels.intrinsics import WIDE_WORDS, lowest_bit, share_a_bit
+from .schedule import Trap
+
+UNTRAPPED = 1 << 30
+_ROW = 3 * WIDE_WORDS
+
+
+class Cover:
+    """For the bits that begin in each of ``sources``: at which steps they are free or counted."""
+
+    def __init__(self, places: Array, trap: Trap, sources: Array) -> None:
+        def step_sets(where: Array) -> Array:
+            padded = np.pad(where.T, ((0, 0), (0, -len(places) % (64 * WIDE_WORDS))))
+            packed = np.packbits(padded, axis=1, bitorder="little")
+            return np.ascontiguousarray(packed).view(np.int64)
+
+        self._budget = trap.budget
+        self._free = step_sets(~np.isin(places[:, sources], trap.counted + trap.banned))
+        self._allowed = step_sets(~np.isin(places[:, sources], trap.banned))
+        self._pair_tables: dict[int, tuple[Array, Array]] = {}
+
+    def first_steps(self, patterns: Array) -> Array:
+        """For each row of sources, the first step that traps it, or UNTRAPPED."""
+        return _first_steps(patterns, self._free, self._allowed, self._budget)
+
+    def walk(
+        self, prefix: tuple[int, ...], more: int, low: int, high: int, worst: int
+    ) -> tuple[int, int]:
+        """Visit ``prefix`` with every ``more`` further sources of range(low, high).
+
+        Returns the number of patterns, and the greater of ``worst`` and their latest first step.
+        """
+        if more < 3:
+            tails = combinations(range(low, high), more)
+            patterns = np.array([prefix + tail for tail in tails], np.int64, ndmin=2)
+            if patterns.size == 0:
+                return 0, worst
+            return len(patterns), max(worst, int(self.first_steps(patterns).max()))
+        pattern = np.array(prefix + (low,) * more)
+        sets = self._free, self._allowed, self._budget
+        return _walk(pattern, len(prefix), high, *self._pairs(high), *sets, worst)
+
+    def _pairs(self, high: int) -> tuple[Array, Array]:
+        """All pairs in order, and the early steps where at most 0, 1 or 2 of a pair are counted."""
+        if high not in self._pair_tables:
+            x, y = np.triu_indices(high, 1)
+            free, allowed = self._free[:, :WIDE_WORDS], self._allowed[:, :WIDE_WORDS]
+            one = free[x] & allowed[y] | allowed[x] & free[y]
+            table = np.hstack([free[x] & free[y], one, allowed[x] & allowed[y]])
+            self._pair_tables[high] = np.column_stack([x, y]), aligned(table.ravel())
+        return self._pair_tables[high]
+
+
+@leaf_kernel
+def _first_step(pattern: Array, free: Array, allowed: Array, budget: int) -> int:
+    for word in range(free.shape[1]):
+        # Steps with no banned error and at most 0, 1 ... 4 counted ones.
+        a0 = a1 = a2 = a3 = a4 = -1
+        for source in pattern:
+            f, ok = free[source, word], allowed[source, word]
+            a4, a3, a2 = a4 & f | a3 & ok, a3 & f | a2 & ok, a2 & f | a1 & ok
+            a1, a0 = a1 & f | a0 & ok, a0 & f
+        trapping = (a0, a1, a2, a3, a4)[budget]
+        if trapping:
+            return 64 * word + lowest_bit(trapping)
+    return UNTRAPPED
+
+
+@kernel
+def _first_steps(patterns: Array, free: Array, allowed: Array, budget: int) -> Array:
+    steps = np.empty(len(patterns), np.int64)
+    for row in range(len(patterns)):
+        steps[row] = _first_step(patterns[row], free, allowed, budget)
+    return steps
+
+
+@kernel
+def _walk(
+    pattern: Array,
+    fixed: int,
+    high: int,
+    pairs: Array,
+    table: Array,
+    free: Array,
+    allowed: Array,
+    budget: int,
+    worst: int,
+) -> tuple[int, int]:
+    # alive[depth, 2 + c]: the early steps with at most c counted among the first errors. The two
+    # rows of zeros below stand for negative c.
+    last = len(pattern) - 3
+    alive = np.zeros((last + 2, budget + 3, WIDE_WORDS), np.int64)
+    for word in range(WIDE_WORDS):
+        # Only steps up to the worst so far may settle a pattern, or the maximum would be inexact.
+        steps = min(max(worst + 1 - 64 * word, 0), 64)
+        alive[0, 2:, word] = -1 if steps == 64 else (1 << steps) - 1
+    state = np.empty(_ROW, np.int64)
+    depth = count = 0
+    while True:
+        source = pattern[depth]
+        if depth >= fixed and source > high - (len(pattern) - depth):
+            if depth == fixed:
+                return count, worst
+            depth -= 1
+            pattern[depth] += 1
+            continue
+        for c in range(2, budget + 3):
+            for word in range(WIDE_WORDS):
+                alive[depth + 1, c, word] = (
+                    alive[depth, c, word] & free[source, word]
+                    | alive[depth, c - 1, word] & allowed[source, word]
+                )
+        if depth < last:
+            depth += 1
+            if depth > fixed:
+                pattern[depth] = source + 1
+            continue
+        for spent in range(3):
+            for word in range(WIDE_WORDS):
+                state[spent * WIDE_WORDS + word] = alive[depth + 1, budget + 2 - spent, word]
+        above = high - 1 - source
+        count += above * (above - 1) // 2
+        first = len(pairs) - above * (above - 1) // 2
+        worst = _finish(pattern, state, first, pairs, table, free, allowed, budget, worst)
+        pattern[depth] += 1
+
+
+@leaf_kernel
+def _finish(
+    pattern: Array,
+    state: Array,
+    first: int,
+    pairs: Array,
+    table: Array,
+    free: Array,
+    allowed: Array,
+    budget: int,
+    worst: int,
+) -> int:
+    for pair in range(first, len(pairs)):
+        if not share_a_bit(state, table, pair * _ROW):
+            pattern[-2], pattern[-1] = pairs[pair, 0], pairs[pair, 1]
+            worst = max(worst, _first_step(pattern, free, allowed, budget))
+    return worst

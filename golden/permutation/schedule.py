@@ -1,0 +1,108 @@
+"""Permutation decoding: a sequence of automorphisms that leads every error pattern into a trap.
+
+All of it happens in the extended code, whose automorphisms include PSL(2, n). Places 0 ... n - 1
+are the powers of x, and place n, the point at infinity, is the parity bit. A plain code's word is
+extended with the parity that makes the number of errors congruent to t, so at most t again.
+"""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from ..codes.information_sets import InformationSet
+from ..codes.quadratic_residue import QRCode, generators
+from ..kernels.compiler import Array
+from ..support import shipped
+from ..support.arguments import whole_number
+
+
+@dataclass(frozen=True)
+class Trap:
+    """Catches a pattern with at most ``budget`` errors in ``counted`` and none in ``banned``."""
+
+    counted: tuple[int, ...]
+    banned: tuple[int, ...]
+    budget: int
+
+
+def lane_trap(information: InformationSet, lanes: int) -> Trap:
+    """One lane for no error in the information set, and one each for an error in its first few."""
+    return Trap(information.places[: lanes - 1], information.places[lanes - 1 :], 1)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Step i·run + j shifts the word cyclically i times, then applies ``turn`` j times."""
+
+    information: InformationSet
+    turn: tuple[int, int, int, int]
+    """(a, b, c, d) of the map y → (a·y + b) / (c·y + d)."""
+    run: int
+
+    @cached_property
+    def turned(self) -> Array:
+        """Where ``turn`` takes each place."""
+        n, (a, b, c, d) = self.information.n, self.turn
+        fractions = [(a * y + b, c * y + d) for y in range(n)] + [(a, c)]
+        return np.array([top * pow(by, -1, n) % n if by % n else n for top, by in fractions])
+
+    @cached_property
+    def shifted(self) -> Array:
+        return np.array([*range(1, self.information.n), 0, self.information.n])
+
+    @cached_property
+    def places(self) -> Array:
+        """``places[step, p]`` is where the bit that began in place p lies at that step."""
+        n = self.information.n
+        rows, start = [], np.arange(n + 1)
+        for _ in range(n):
+            rows.append(start)
+            for _ in range(self.run - 1):
+                rows.append(self.turned[rows[-1]])
+            start = self.shifted[start]
+        return np.array(rows)
+
+    @cached_property
+    def jumped(self) -> Array:
+        """The move from the last step of a run to the first of the next."""
+        return self.shifted[np.argsort(self.places[self.run - 1])]
+
+
+@cache
+def load_schedule(n: int) -> Schedule:
+    entry = shipped.load("schedules")[str(n)]
+    information = InformationSet(n, tuple(entry["information"]))
+    return Schedule(information, tuple(entry["turn"]), entry["run"])
+
+
+def default_lanes(n: int) -> int:
+    return (n + 1) // 4 + 1
+
+
+def lanes_and_steps(n: int, lanes: int | None) -> tuple[int, int]:
+    """The checked number of lanes, and a number of steps that is proved to be enough for it."""
+    proved = {int(key): steps for key, steps in shipped.load("schedules")[str(n)]["steps"].items()}
+    if lanes is None:
+        lanes = default_lanes(n)
+    lanes = whole_number("lanes", lanes, min(proved), max(proved))
+    # More lanes trap every pattern that fewer do.
+    return lanes, min(steps for fewer, steps in proved.items() if fewer <= lanes)
+
+
+def places_of(code: QRCode) -> Array:
+    """For each index of a word, its place in the extended code with the default generator."""
+    n = code.cyclic_length
+    if code.generator == generators(n)[0]:
+        return code.positions
+    # Multiplying the positions by a non-residue turns one generator's code into the other's.
+    multiplier = min(set(range(1, n)) - set(code.residues))
+    return np.where(code.positions == n, n, code.positions * multiplier % n)
+
+
+@cache
+def complementary_sets(n: int) -> tuple[InformationSet, ...]:
+    """Information sets without a common place: of up to three errors, one set holds at most one."""
+    half = (n + 1) // 2
+    first = InformationSet(n, tuple(range(half - 1, n)))
+    return (first,) if QRCode(n).t == 1 else (first, InformationSet(n, first.checks))

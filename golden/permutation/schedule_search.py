@@ -1,0 +1,66 @@
+"""The search for schedules: random draws, ranked on a sample, then proved by the full walk."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..codes.error_patterns import random_patterns
+from ..codes.information_sets import InformationSet
+from ..codes.quadratic_residue import QRCode
+from .decoder import lookup_trap
+from .pattern_walk import Cover
+from .proof import prove_cover
+from .schedule import Schedule, default_lanes, lane_trap
+
+_DRAWS = 200
+# With a larger mean, the schedule runs out of steps or its proof takes too long.
+_LARGEST_MEAN_STEPS = 125
+
+
+def _draws(n: int, rng: np.random.Generator) -> Iterator[Schedule]:
+    # A power of two, near the square root of the steps: undoing a step costs i + j moves.
+    run = 4 if n < 17 else 8 if n < 41 else 16 if n < 71 else 32
+    while True:
+        a, b, c, d = rng.integers(n, size=4).tolist()
+        if (a * d - b * c) % n != 1:
+            continue
+        information = InformationSet(n, tuple(rng.permutation(n + 1)[: (n + 1) // 2].tolist()))
+        try:
+            _ = information.columns
+        except ValueError:
+            continue
+        schedule = Schedule(information, (a, b, c, d), run)
+        if (schedule.places[1:run] != schedule.places[0]).all():  # no bit comes home within a run
+            yield schedule
+
+
+def search_schedule(n: int) -> dict[str, Any]:
+    """A schedule's entry in the shipped table, with its proved lengths. The same each time."""
+    code, rng = QRCode(n + 1), np.random.default_rng(n)
+    sample = random_patterns(rng, 100_000, n + 1, code.t)
+
+    def first_steps(schedule: Schedule, lanes: int) -> np.ndarray:
+        cover = Cover(schedule.places, lane_trap(schedule.information, lanes), np.arange(n + 1))
+        return cover.first_steps(sample).astype(float)
+
+    # A high power weighs the slow patterns, which set the worst case.
+    draws = _draws(n, rng)
+    schedule = min(
+        (next(draws) for _ in range(_DRAWS)),
+        key=lambda draw: np.mean(first_steps(draw, default_lanes(n)) ** 4),
+    )
+    information, most = schedule.information, code.k + 1
+    ladder = range(1, most + 1) if n < 79 else {4, 8, 12, 16, 32, default_lanes(n), most}
+    steps = {
+        lanes: prove_cover(code, schedule.places, lane_trap(information, lanes)).steps
+        for lanes in sorted(ladder)
+        if first_steps(schedule, lanes).mean() <= _LARGEST_MEAN_STEPS
+    }
+    return {
+        "information": information.places,
+        "turn": schedule.turn,
+        "run": schedule.run,
+        "steps": {lanes: count for lanes, count in steps.items() if count},
+        "lookup_steps": prove_cover(code, schedule.places, lookup_trap(information)).steps,
+    }

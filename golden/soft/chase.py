@@ -1,0 +1,208 @@
+"""Chase-II decoding, and the paper's Algorithm 2, a quick lower bound on its error rate."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..algebraic.decoder import AlgebraicDecoder
+from ..codes.quadratic_residue import QRCode, require_short
+from ..codes.syndrome import syndrome_of
+from ..decoding.decoder import Decoder, Fields, blank_fields
+from ..kernels.compiler import Array, kernel, leaf_kernel
+from ..kernels.intrinsics import lowest_bit, popcount
+from ..kernels.threads import run_interruptibly
+from ..permutation.decoder import Tables, find_errors, tables_for
+from ..support.arguments import Bits, as_bits, as_llrs, shown, whole_number
+from .reliability import is_clearly_best, is_provably_best, padded, rank, rank_all, split_llrs
+
+_MOST_FLIPS = 16
+_REMEMBERED = 8  # candidates kept for recognising the test patterns that would find them again
+
+
+class ChaseDecoder(Decoder):
+    """Chase-II: hard-decodes every way of flipping the least reliable bits, and keeps the best.
+
+    ``flips`` is the number of those bits, floor(d/2) by default. ``hard`` names the inner decoder,
+    'hard' or 'algebraic'. ``early_stop`` ends a frame once its best codeword is provably the most
+    likely. Only ``flips`` can change an answer.
+    """
+
+    name = "chase"
+    soft = True
+
+    def __init__(
+        self, code: QRCode, *, flips: int | None = None, hard: str = "hard", early_stop: bool = True
+    ) -> None:
+        super().__init__(code)
+        require_short(self.code, "the decoder 'chase'")
+        if hard not in ("hard", "algebraic"):
+            raise ValueError(f"hard must be 'hard' or 'algebraic', not {shown(hard)}")
+        self._flips = self.code.d // 2
+        if flips is not None and flips != self._flips:
+            self._flips = whole_number("flips", flips, 0, min(_MOST_FLIPS, self.code.n))
+            self._options["flips"] = self._flips
+        self._algebraic = AlgebraicDecoder(self.code) if hard == "algebraic" else None
+        self._early_stop = bool(early_stop)
+
+    def _decode(self, received: NDArray[np.float64]) -> Fields:
+        if self._algebraic:
+            return self._decode_plainly(received, self._algebraic)
+        fields = blank_fields(np.empty(received.shape, np.uint8))
+        settings = tables_for(self.code), self.code.d, self._flips, self._early_stop
+        run_interruptibly(_chase, received, *settings, *fields.values())
+        return fields
+
+    def _decode_plainly(self, llrs: NDArray[np.float64], inner: Decoder) -> Fields:
+        """The algorithm as written, over any hard decoder."""
+        decisions, reliabilities, order = rank_all(llrs)
+        fields = blank_fields(decisions.copy())
+        best, unsettled = np.full(len(llrs), np.inf), np.ones(len(llrs), np.bool_)
+        for pattern in range(1 << self._flips):
+            frames = np.flatnonzero(unsettled)
+            words = decisions[frames]
+            for bit in range(self._flips):
+                words[np.arange(len(frames)), order[frames, bit]] ^= pattern >> bit & 1
+            result = inner.decode(words)
+            differs = result.codeword ^ decisions[frames]
+            costs = np.where(differs, reliabilities[frames], 0).sum(axis=1)
+            for i in np.flatnonzero(result.ok & (costs < best[frames])):
+                frame, weight = frames[i], int(differs[i].sum())
+                best[frame], fields["codeword"][frame] = costs[i], result.codeword[i]
+                fields["ok"][frame], fields["errors"][frame] = True, weight
+                ranked = reliabilities[frame, order[frame]]
+                unsettled[frame] = not self._early_stop or not is_provably_best(
+                    costs[i], differs[i, order[frame]], weight, ranked, self.code.d
+                )
+            if not unsettled.any():
+                break
+        return fields
+
+
+@kernel
+def _chase(
+    llrs: Array,
+    tables: Tables,
+    d: int,
+    flips: int,
+    early_stop: bool,
+    words: Array,
+    ok: Array,
+    errors: Array,
+    stop: Array,
+) -> None:
+    n = llrs.shape[1]
+    scratch = (
+        np.empty(n),
+        np.empty(n),
+        np.empty((4, padded(n)), np.int64),
+        np.empty((2, n), np.uint8),
+        np.empty((_REMEMBERED, 2), np.int64),
+    )
+    for frame in range(len(llrs)):
+        weight = _chase_frame(
+            llrs[frame], tables, d, flips, early_stop, words[frame], scratch, stop
+        )
+        ok[frame], errors[frame] = weight >= 0, max(weight, 0)
+        if stop[0]:
+            return
+
+
+@leaf_kernel
+def _chase_frame(
+    llrs: Array,
+    tables: Tables,
+    d: int,
+    flips: int,
+    early_stop: bool,
+    word: Array,
+    scratch: Any,
+    stop: Array,
+) -> int:
+    """Write the answer into ``word``; return the number of bits changed, or -1."""
+    reliabilities, ranked, integers, bits, seen = scratch
+    keys, order, rank_of, found = integers[0], integers[1], integers[2], integers[3]
+    differs, best_differs, n = bits[0], bits[1], len(llrs)
+    split_llrs(llrs, word, reliabilities)
+    base = tables.start ^ syndrome_of(word, tables.columns)
+    if early_stop and base == tables.clean:
+        return 0
+    count = find_errors(base, tables, found)
+    if early_stop and count >= 0 and is_clearly_best(reliabilities, found[:count], d):
+        for i in range(count):
+            word[found[i]] ^= 1
+        return count
+    rank(reliabilities, keys, order)
+    for i in range(n):
+        ranked[i], rank_of[order[i]] = reliabilities[order[i]], i
+
+    best, best_weight, remembered = np.inf, -1, 0
+    for pattern in range(1 << flips):
+        if stop[0]:
+            break
+        # A test word within t bits of an earlier candidate can only give that candidate again.
+        known = False
+        for i in range(remembered):
+            known |= popcount(pattern ^ seen[i, 0]) + seen[i, 1] <= tables.t
+        if known:
+            continue
+        syndrome, remaining, least, top = base, pattern, 0.0, 0
+        while remaining:
+            top = lowest_bit(remaining)
+            syndrome, least = syndrome ^ tables.columns[order[top]], least + ranked[top]
+            remaining &= remaining - 1
+        # A candidate that no earlier pattern gave keeps all these flips, and adds t bits that
+        # are more reliable still. That may already cost too much.
+        for i in range(top + 1, min(top + 1 + tables.t, n)):
+            least += ranked[i]
+        if early_stop and pattern and least >= best:
+            continue
+        if pattern:
+            count = find_errors(syndrome, tables, found)
+        if count < 0:
+            continue
+
+        inside, outside, cost = pattern, 0, 0.0
+        for i in range(n):
+            differs[i] = 0
+        for i in range(count):
+            position = rank_of[found[i]]
+            if position < flips:
+                inside ^= 1 << position
+            else:
+                differs[position], outside, cost = 1, outside + 1, cost + ranked[position]
+        for i in range(flips):
+            differs[i] = inside >> i & 1
+            cost += ranked[i] if differs[i] else 0.0
+        if remembered < _REMEMBERED:
+            seen[remembered, 0], seen[remembered, 1] = inside, outside
+            remembered += 1
+        if cost < best:
+            best, best_weight = cost, popcount(inside) + outside
+            for i in range(n):
+                best_differs[i] = differs[i]
+            if early_stop and is_provably_best(cost, differs, best_weight, ranked, d):
+                break
+    if best_weight > 0:
+        for i in range(n):
+            word[order[i]] ^= best_differs[i]
+    return best_weight
+
+
+def chase_bound(code: QRCode, sent: ArrayLike, llrs: ArrayLike) -> NDArray[np.bool_]:
+    """The paper's Algorithm 2: true for each frame on which Chase-II is sure to fail.
+
+    No test pattern brings such a frame within t bits of the ``sent`` codeword.
+    """
+    require_short(code, "chase-bound")
+    words: Bits = as_bits("sent", sent, code.n)
+    values = as_llrs(llrs, code.n)
+    if words.shape != values.shape:
+        raise ValueError(f"sent must have the shape of llrs, {values.shape}, not {words.shape}")
+    wrong = words.reshape(-1, code.n) ^ (values.reshape(-1, code.n) < 0)  # step 2
+    gamma_1 = wrong.sum(axis=1, dtype=np.uint8)
+    failed = gamma_1 > code.t  # only these frames need their γ_2
+    _, _, order = rank_all(values.reshape(-1, code.n)[failed])  # step 3
+    gamma_2 = np.take_along_axis(wrong[failed], order[:, : code.d // 2], axis=1).sum(axis=1)
+    failed[failed] = gamma_1[failed] > gamma_2 + code.t  # step 5
+    return failed.reshape(words.shape[:-1])

@@ -1,0 +1,97 @@
+"""Hard decisions and reliabilities, in a form that does not depend on the scale of the LLRs.
+
+A codeword's cost is the sum of the reliabilities of the bits in which it differs from the hard
+decision; the most likely codeword is the cheapest.
+"""
+
+import numpy as np
+
+from ..kernels.compiler import Array, kernel, leaf_kernel
+from ..kernels.intrinsics import WIDE_WORDS, bits_to_float, count_below, float_to_bits
+
+# Scaling the LLRs changes their ratios in the last bit or so. Rounding these bits away makes the
+# ratios, and with them every later tie, the same at any scale.
+_DROPPED_BITS = 18
+_MAGNITUDE = (1 << 63) - 1
+_INFINITY = 0x7FF << 52
+
+
+@leaf_kernel
+def split_llrs(llrs: Array, decisions: Array, reliabilities: Array) -> None:
+    """One frame's hard decisions, and its magnitudes relative to the largest finite one."""
+    largest = 1  # magnitudes order as their bit patterns do, and integers vectorise
+    for i in range(len(llrs)):
+        decisions[i] = llrs[i] < 0
+        magnitude = float_to_bits(llrs[i]) & _MAGNITUDE
+        largest = max(largest, magnitude if magnitude < _INFINITY else 0)
+    for i in range(len(llrs)):
+        ratio = float_to_bits(abs(llrs[i]) / bits_to_float(largest))
+        rounded = ratio + (1 << _DROPPED_BITS - 1) >> _DROPPED_BITS << _DROPPED_BITS
+        reliabilities[i] = bits_to_float(rounded)
+
+
+@leaf_kernel
+def rank(reliabilities: Array, keys: Array, order: Array) -> None:
+    """The indices from the least to the most reliable; of equals, the lower index first.
+
+    Counting has no branch to mispredict, which at these lengths beats any sort. ``keys`` is
+    scratch, padded to a multiple of WIDE_WORDS.
+    """
+    n = len(reliabilities)
+    for i in range(n):
+        keys[i] = float_to_bits(reliabilities[i]) | i
+    for i in range(n, len(keys)):
+        keys[i] = _MAGNITUDE
+    for i in range(n):
+        smaller = 0
+        for start in range(0, n, WIDE_WORDS):
+            smaller += count_below(keys, start, keys[i])
+        order[smaller] = i
+
+
+@leaf_kernel
+def padded(n: int) -> int:
+    return n + -n % WIDE_WORDS
+
+
+@leaf_kernel
+def is_provably_best(cost: float, differs: Array, weight: int, ranked: Array, d: int) -> bool:
+    """The sufficient optimality condition, for a codeword ``weight`` bits from the hard decision.
+
+    Any other codeword is d bits from this one, so it differs from the hard decision in at least
+    d - weight bits where this one agrees. ``differs`` and ``ranked`` are in order of reliability.
+    """
+    bound, missing = 0.0, d - weight
+    for i in range(len(ranked)):
+        if missing <= 0:
+            break
+        bound += 0.0 if differs[i] else ranked[i]
+        missing -= 1 - np.int64(differs[i])
+    return cost <= bound and cost < np.inf
+
+
+@leaf_kernel
+def is_clearly_best(reliabilities: Array, changed: Array, d: int) -> bool:
+    """A weaker form of that condition which needs no ranking, for the bits ``changed``.
+
+    For any level, the m least values add up to at least m times the level, less all shortfalls.
+    """
+    level, unit = 0.22, 2.0**-40  # a typical m-th least; whole units let the sum vectorise
+    shortfall = len(reliabilities)
+    for i in range(len(reliabilities)):
+        shortfall += int(max(level - reliabilities[i], 0.0) / unit)
+    cost, bound = 0.0, (d - len(changed)) * level - shortfall * unit
+    for i in changed:
+        cost, bound = cost + reliabilities[i], bound + max(level - reliabilities[i], 0.0)
+    return cost < bound
+
+
+@kernel
+def rank_all(llrs: Array) -> tuple[Array, Array, Array]:
+    """(hard decisions, reliabilities, order) of each frame of a batch."""
+    decisions, reliabilities = np.empty(llrs.shape, np.uint8), np.empty(llrs.shape)
+    order, keys = np.empty(llrs.shape, np.int64), np.empty(padded(llrs.shape[1]), np.int64)
+    for frame in range(len(llrs)):
+        split_llrs(llrs[frame], decisions[frame], reliabilities[frame])
+        rank(reliabilities[frame], keys, order[frame])
+    return decisions, reliabilities, order

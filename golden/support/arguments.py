@@ -1,0 +1,80 @@
+"""Argument checks. Every message names the argument, the rule and the value."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Bits = NDArray[np.uint8]
+
+
+def shown(value: object, limit: int = 60) -> str:
+    """The repr of a user's value, cut so that a message stays one line."""
+    if isinstance(value, int) and value.bit_length() > 200:
+        return f"an integer of {value.bit_length()} bits"
+    text = repr(value.item() if isinstance(value, np.generic) else value)
+    return text if len(text) <= limit else text[:limit] + "..."
+
+
+def whole_number(name: str, value: object, low: int, high: int | None = None) -> int:
+    rule = f"of at least {low}" if high is None else f"from {low} to {high}"
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise TypeError(f"{name} must be a whole number {rule}, not {shown(value)}")
+    number = int(value)
+    if number < low or (high is not None and number > high):
+        raise ValueError(f"{name} must be a whole number {rule}, not {shown(number)}")
+    return number
+
+
+def _batch(name: str, values: ArrayLike, width: int, unit: str) -> NDArray[Any]:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} must have {width} {unit} in every row; the rows differ") from None
+    if array.ndim == 0 or array.shape[-1] != width:
+        raise ValueError(
+            f"{name} must have {width} {unit} along the last axis, not shape {array.shape}"
+        )
+    return array
+
+
+def as_bits(name: str, values: ArrayLike, width: int) -> Bits:
+    """``values`` as a C-ordered uint8 array of shape (..., width); it may share their memory."""
+    array = _batch(name, values, width, "bits")
+    hint = "; LLRs go to a soft decoder such as 'ml'" if name == "words" else ""
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must be bits (bool or integer), not dtype {array.dtype}")
+    suspect = array.size and (
+        array.dtype.kind == "f" or array.max() > 1 or (array.dtype.kind == "i" and array.min() < 0)
+    )
+    if suspect and len(wrong := np.argwhere((array != 0) & (array != 1))):
+        where = tuple(wrong[0].tolist())
+        raise ValueError(
+            f"{name} must be bits, 0 or 1, not {shown(array[where])} at index {where}{hint}"
+        )
+    return np.ascontiguousarray(array, dtype=np.uint8)
+
+
+def as_llrs(values: ArrayLike, width: int) -> NDArray[np.float64]:
+    """``values`` as a C-ordered float64 array of shape (..., width), without NaN."""
+    array = _batch("llrs", values, width, "values")
+    kind = array.dtype.kind
+    if kind not in "biuf":
+        raise TypeError(f"llrs must be real numbers, not dtype {array.dtype}")
+    # Floats of 0 and 1 can be meant (erasures and weak zeros), so only integers are refused.
+    if kind == "b" or (kind in "iu" and array.size and (array.min(), array.max()) == (0, 1)):
+        raise ValueError(
+            f"llrs must be log-likelihood ratios, not bits (dtype {array.dtype}, all 0 or 1); "
+            "pass 1.0 - 2.0 * bits, or use the decoder 'hard'"
+        )
+    if array.dtype.itemsize > 8:
+        # A long double can lie beyond float64's range, and only ratios matter.
+        largest = np.where(np.isfinite(array), np.abs(array), 0).max(axis=-1, keepdims=True)
+        array = array / np.where(largest > 0, largest, 1)
+    llrs = np.ascontiguousarray(array, dtype=np.float64)
+    if llrs.size and np.isnan(llrs.min()):
+        *frame, position = np.argwhere(np.isnan(llrs))[0].tolist()
+        label = tuple(frame) if len(frame) > 1 else (frame or [0])[0]
+        raise ValueError(f"llrs must not be NaN, but frame {label} has NaN at position {position}")
+    return llrs

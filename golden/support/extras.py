@@ -1,0 +1,24 @@
+"""Optional packages, and how to tell a user to install one."""
+
+import shlex
+import sys
+from importlib.metadata import requires
+from importlib.util import find_spec
+
+
+def install_command(extra: str) -> str:
+    """The command that adds an extra to this very environment, however quadres was installed."""
+    packages = [
+        requirement.partition(";")[0].strip()
+        for requirement in requires("quadres") or ()
+        if requirement.endswith(f'extra == "{extra}"')
+    ]
+    return shlex.join([sys.executable, "-m", "pip", "install", *packages])
+
+
+def require_extra(extra: str, *modules: str) -> None:
+    for module in modules:
+        if find_spec(module) is None:
+            raise ModuleNotFoundError(
+                f"{module}, of the extra '{extra}', is not installed. Run: {install_command(extra)}"
+            )

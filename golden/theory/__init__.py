@@ -1,0 +1,4 @@
+"""Channels, the paper's theorems, and bounds.
+
+May import: support, kernels, codes.
+"""

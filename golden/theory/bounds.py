@@ -1,0 +1,158 @@
+"""Error rates without simulation: the paper's four theorems, and two bounds beyond it.
+
+Each function takes Eb/N0 in dB, a number or an array, and returns frame error rates.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from ..codes.quadratic_residue import QRCode, as_code
+from ..codes.weights import weight_enumerator
+from ..support.arguments import shown
+from .channels import Floats, noise_sigma, raw_ber
+
+Curve = Callable[[QRCode, ArrayLike], Floats]
+
+
+def _for_each_sigma(function: Callable[[float], float], code: QRCode, ebn0_db: ArrayLike) -> Floats:
+    return np.vectorize(function, otypes=[float])(noise_sigma(code, ebn0_db))[()]
+
+
+def _mean_bit_error(sigma: float) -> float:
+    """The paper's integral for p̄, in u = y/σ² and with its tiny constant factor taken out."""
+
+    def integrand(u: float) -> float:
+        return np.exp(u - (sigma * u) ** 2 / 2 - np.logaddexp(0, 2 * abs(u)))
+
+    reach = min(60, 12 / sigma)
+    area = scipy.integrate.quad(integrand, -reach, reach, points=[0], epsabs=0, epsrel=1e-11)[0]
+    return area * sigma * np.exp(-1 / (2 * sigma**2)) / np.sqrt(2 * np.pi)
+
+
+def hard_fer(code: QRCode, ebn0_db: ArrayLike, *, by_integral: bool = False) -> Floats:
+    """Theorem 1: the exact FER of hard decoding, the chance of more than t errors.
+
+    The bit error probability is Q(1/σ), or, ``by_integral``, the paper's integral, which equals it.
+
+    >>> round(float(hard_fer(QRCode(23), 4)), 5)
+    0.03062
+    """
+    code = as_code(code)
+    p = _for_each_sigma(_mean_bit_error, code, ebn0_db) if by_integral else raw_ber(code, ebn0_db)
+    return scipy.special.bdtrc(code.t, code.n, p)
+
+
+@cache
+def _spectrum(code: QRCode) -> tuple[Floats, Floats]:
+    weights, counts = np.array([*weight_enumerator(code).items()][1:], dtype=float).T
+    return weights, counts
+
+
+def ml_upper_bound(code: QRCode, ebn0_db: ArrayLike) -> Floats:
+    """Theorem 3: 1 - Π (1 - Q(√w/σ))^A_w, in logarithms so that it does not round to zero."""
+    weights, counts = _spectrum(as_code(code))
+    sigma = np.asarray(noise_sigma(code, ebn0_db))[..., None]
+    return -np.expm1(np.sum(counts * scipy.special.log_ndtr(np.sqrt(weights) / sigma), axis=-1))
+
+
+def tangential_sphere_bound(code: QRCode, ebn0_db: ArrayLike) -> Floats:
+    """Poltyrev's upper bound on the ML error rate, which stays useful at low Eb/N0.
+
+    It is a union bound inside a cone around the sent signal, plus the chance of leaving the cone.
+    """
+    code = as_code(code)
+    n, special = code.n, scipy.special
+    weights, counts = _spectrum(code)
+    # Each neighbour's decision boundary, as the tangent of its angle to the cone's axis.
+    slopes, counts = np.sqrt(weights[weights < n] / (n - weights[weights < n])), counts[weights < n]
+
+    def surplus(slope: float) -> float:
+        # The best cone is the one whose surface the neighbours' caps cover exactly once.
+        caps = special.betainc((n - 2) / 2, 0.5, np.clip(1 - (slopes / slope) ** 2, 0, 1)) / 2
+        return np.sum(counts * caps) - 1
+
+    widest = 1e3
+    cone = scipy.optimize.brentq(surplus, 1e-3, widest) if surplus(widest) > 0 else widest
+    slopes, counts = slopes[slopes < cone, None, None], counts[slopes < cone]
+
+    def nodes(low: ArrayLike, high: ArrayLike, count: int) -> tuple[Floats, Floats]:
+        """Gauss-Legendre nodes, with the standard normal density in their weights."""
+        x, w = special.roots_legendre(count)
+        half = np.subtract(high, low) / 2
+        z = low + half * (x + 1)
+        return z, half * w * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+
+    def bound(sigma: float) -> float:
+        apex = np.sqrt(n) / sigma  # all lengths are in units of σ
+        along, along_weights = nodes(-9, min(apex, 39), 240)
+        height = (apex - along)[:, None]
+        radius, boundary = cone * height, slopes * height
+        across, across_weights = nodes(boundary, np.minimum(radius, np.hypot(boundary, 9)), 40)
+        rest_inside = special.gammainc((n - 2) / 2, (radius**2 - across**2) / 2)
+        union = counts @ np.sum(across_weights * rest_inside, axis=-1)
+        outside = special.gammaincc((n - 1) / 2, radius[:, 0] ** 2 / 2)
+        return min(along_weights @ (union + outside) + special.ndtr(-apex), 1)
+
+    return _for_each_sigma(bound, code, ebn0_db)
+
+
+def normal_approximation(code: QRCode, ebn0_db: ArrayLike) -> Floats:
+    """About the FER of the best possible code of this n and k (Polyanskiy, Poor and Verdú).
+
+    It is Q((nC - k + log2(n)/2) / √(nV)): not a bound, and rough at short lengths.
+    """
+    code = as_code(code)
+    z = np.linspace(-38, 38, 15201)
+    density = np.exp(-(z**2) / 2) / np.sum(np.exp(-(z**2) / 2))
+
+    def approximation(sigma: float) -> float:
+        loss = np.logaddexp(0, -2 * (1 + sigma * z) / sigma**2) / np.log(2)  # 1 - information
+        mean = density @ loss
+        dispersion = max(density @ (loss - mean) ** 2, 1e-300)
+        margin = code.n * (1 - mean) - code.k + np.log2(code.n) / 2
+        return scipy.special.ndtr(-margin / np.sqrt(code.n * dispersion))
+
+    return _for_each_sigma(approximation, code, ebn0_db)
+
+
+def required_ebn0(curve: Curve, code: QRCode, fer: float) -> float:
+    """The Eb/N0 at which a curve, such as ``hard_fer``, falls to ``fer``."""
+    if not 1e-100 <= fer <= 0.1:
+        raise ValueError(f"fer must be from 1e-100 to 0.1, not {shown(fer)}")
+    return scipy.optimize.brentq(lambda db: np.log((curve(code, db) + 1e-300) / fer), -20, 40)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    gain_db: float
+    """How much less Eb/N0 the first code needs than the second."""
+    crossings_db: tuple[float, ...]
+    """Where the two curves cross between 0 and 16 dB."""
+
+
+def compare_codes(curve: Curve, first: QRCode, second: QRCode, fer: float = 1e-5) -> Comparison:
+    """Theorem 2 with ``hard_fer`` as the curve, and Theorem 4 with ``ml_upper_bound``."""
+
+    def difference(db: ArrayLike) -> Floats:
+        return np.log((curve(first, db) + 1e-300) / (curve(second, db) + 1e-300))
+
+    grid = np.linspace(0, 16, 161)
+    signs = np.sign(difference(grid).round(9))
+    changes = np.flatnonzero(signs[:-1] * signs[1:] < 0)
+    return Comparison(
+        gain_db=required_ebn0(curve, second, fer) - required_ebn0(curve, first, fer),
+        crossings_db=tuple(scipy.optimize.brentq(difference, *grid[i : i + 2]) for i in changes),
+    )
+
+
+CURVES: dict[str, tuple[Curve, str]] = {
+    "hard": (hard_fer, "Theorem 1"),
+    "ml": (ml_upper_bound, "Theorem 3"),
+    "tsb": (tangential_sphere_bound, "tangential sphere"),
+    "limit": (normal_approximation, "normal approx."),
+}

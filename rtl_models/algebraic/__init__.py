@@ -1,0 +1,4 @@
+"""The paper's decoder and its units.
+
+May import: golden, common.
+"""

@@ -1,0 +1,105 @@
+# amaranth: UnusedElaboratable=no
+"""The paper's decoder: the four units, and the control that joins them."""
+
+from amaranth import Cat, Const, Module, ResetInserter, Signal
+from amaranth.lib import wiring
+
+from ...golden import QRCode
+from ...golden.algebraic.proof import prove_algebraic
+from ...golden.codes.quadratic_residue import require_short
+from ...golden.decoding.evidence import Progress, Proof
+from ..common.core import DecoderCore
+from ..common.streams import delayed
+from .berlekamp_massey import BerlekampMassey
+from .chien import ChienSearch
+from .syndrome import SyndromeUnit
+from .unknown_syndrome import UnknownSyndromeUnit
+
+_CLEAN_CLOCKS = 4
+_CONTROL_CLOCKS = 16  # the first check, filling the program's pipeline, and the output register
+
+
+class AlgebraicCore(DecoderCore):
+    """Syndromes, unknown syndromes, Berlekamp-Massey and a Chien search.
+
+    A codeword takes 4 clocks. For any other word the units work on successive attempts at once,
+    until a correction passes the syndrome unit as a codeword or the attempts run out.
+    """
+
+    def __init__(self, code: QRCode) -> None:
+        require_short(code, "hardware")
+        super().__init__(code, code.positions)
+        self._unknown = UnknownSyndromeUnit(code)
+        bounds = self._unknown.program.worst_clocks
+        *self._bounds, self.cycle_bound = [_CLEAN_CLOCKS, *(b + _CONTROL_CLOCKS for b in bounds)]
+
+    def bounds_by_weight(self) -> list[int]:
+        return self._bounds
+
+    def _prove(self, sample: int, progress: Progress) -> Proof:
+        return prove_algebraic(self.code, sample, progress)
+
+    def elaborate(self, platform: object) -> Module:
+        m, code = Module(), self.code
+        searching = Signal()
+        # Between searches the units are held in reset, which drops the attempts under way.
+        only_while_searching = ResetInserter(~searching)
+        unknown, locator, chien = self._unknown, BerlekampMassey(code), ChienSearch(code)
+        m.submodules.syndrome_unit = syndrome = SyndromeUnit(code)
+        m.submodules.unknown_syndrome_unit = only_while_searching(unknown)
+        m.submodules.berlekamp_massey = only_while_searching(locator)
+        m.submodules.chien_search = only_while_searching(chien)
+        wiring.connect(m, unknown.o, locator.i)
+        wiring.connect(m, locator.o, chien.i)
+
+        word = Signal(code.n + 1)
+        by_place = self._by_place(word[: code.n])
+        errors, weight = Signal(code.cyclic_length), Signal(range(code.t + 1))
+        found, done = Signal(), Signal()
+        m.d.comb += [
+            syndrome.word.eq(by_place[:-1] ^ errors),
+            unknown.i.valid.eq(searching),
+            # The program copies these before the first attempt changes them.
+            unknown.i.payload.eq(syndrome.syndromes),
+        ]
+
+        with m.FSM():
+            with m.State("idle"):
+                m.d.comb += self.i.ready.eq(1)
+                with m.If(self.i.valid):
+                    m.d.sync += [word.eq(self.i.payload), errors.eq(0), weight.eq(0)]
+                    m.next = "syndromes"
+            with m.State("syndromes"):
+                m.next = "check"
+            with m.State("check"):
+                m.d.sync += [found.eq(1), searching.eq(1)]
+                m.next = "search"
+                with m.If(~syndrome.syndromes.as_value().any()):
+                    m.d.sync += searching.eq(0)
+                    m.next = "done"
+            with m.State("search"):
+                roots = chien.o.payload
+                m.d.comb += chien.o.ready.eq(1)
+                with m.If(chien.o.valid & (roots.weight == 0)):
+                    m.d.sync += [found.eq(0), searching.eq(0)]
+                    m.next = "done"
+                with m.Elif(chien.o.valid & roots.consistent):
+                    m.d.sync += [errors.eq(roots.errors), weight.eq(roots.weight)]
+                    m.next = "syndromes"
+            with m.State("done"):
+                m.d.comb += done.eq(1)
+                with m.If(self._can_deliver()):
+                    m.next = "idle"
+
+        wrong_parity = Const(0, 1)
+        if code.extended:
+            wrong_parity = delayed(m, by_place.xor(), 1, "parity") ^ weight[0]
+        self._deliver(
+            m,
+            valid=done,
+            word=word,
+            found=found & ~(wrong_parity & (weight == code.t)),
+            errors=Cat(errors, wrong_parity),
+            count=weight + wrong_parity,
+        )
+        return m

@@ -1,0 +1,4 @@
+"""The core that takes a word every clock.
+
+May import: golden, common, trapping.
+"""

@@ -1,0 +1,87 @@
+"""The bench under cocotb. Run as a program, it builds and simulates the working folder."""
+
+import json
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+import cocotb
+import cocotb_tools.config
+from cocotb.clock import Clock
+from cocotb.simtime import get_sim_time
+from cocotb.triggers import FallingEdge, First, RisingEdge, Timer
+from cocotb_tools.runner import get_runner
+
+from .protocol_bench import Outputs, run_bench
+
+_PERIOD_NS = 10
+
+
+class _Pins:
+    """Between calls the time is that of a falling clock edge."""
+
+    def __init__(self, dut: Any) -> None:
+        self._dut = dut
+
+    async def clock(self, **inputs: int) -> Outputs | None:
+        dut = self._dut
+        for name, value in inputs.items():
+            getattr(dut, f"in_{name}").value = value
+        await Timer(_PERIOD_NS // 4, "ns")
+        values = [getattr(dut, f"out_{name}").value for name in Outputs._fields]
+        await FallingEdge(dut.clk)
+        return Outputs(*map(int, values)) if all(v.is_resolvable for v in values) else None
+
+    async def skip(self, limit: int) -> int:
+        dut, began = self._dut, get_sim_time("ns")
+        if dut.out_ready.value == 0 and dut.out_valid.value == 0:
+            timeout = Timer(limit * _PERIOD_NS + 1, "ns")
+            await First(RisingEdge(dut.out_ready), RisingEdge(dut.out_valid), timeout)
+            await FallingEdge(dut.clk)
+        return round((get_sim_time("ns") - began) / _PERIOD_NS)
+
+
+@cocotb.test()
+async def both_cores(dut: Any) -> None:
+    # A clock outside Python lets the long waits for a result pass at the simulator's own speed.
+    Clock(dut.clk, _PERIOD_NS, "ns", impl="gpi").start(start_high=False)
+    logs = {}
+    for role, job in json.loads(Path("jobs.json").read_text()).items():
+        dut.encoding.value = role == "encoder"
+        await FallingEdge(dut.clk)
+        logs[role] = await run_bench(_Pins(dut), job)
+    Path("logs.json").write_text(json.dumps(logs))
+
+
+def _main(simulator: str, seed: str, waves: str) -> None:
+    for folder in ("libs_dir", "share_dir"):
+        # These go into a makefile, which cannot handle a space in a path.
+        if " " in str(original := getattr(cocotb_tools.config, folder)):
+            Path(folder).symlink_to(original)
+            setattr(cocotb_tools.config, folder, Path(folder).absolute())
+    runner, on_verilator = get_runner(simulator), simulator == "verilator"
+    runner.build(
+        sources=["harness.v", "decoder.v", "encoder.v"],
+        hdl_toplevel="harness",
+        build_dir="build",
+        timescale=("1ns", "1ns"),
+        # Only the harness's ports need to be visible, which lets Verilator optimise the rest.
+        build_args=["--no-public-flat-rw", "-Wno-fatal"] if on_verilator else [],
+        defines={"DUMP": 1} if waves and not on_verilator else {},
+        waves=bool(waves) and on_verilator,
+    )
+    if waves and not on_verilator:
+        os.environ["SIM_CMD_SUFFIX"] = "-vcd"
+    random_start = ["+verilator+rand+reset+2", f"+verilator+seed+{int(seed) % (2**31 - 1) + 1}"]
+    runner.test(
+        test_module="quadres.sim.hdl.cocotb_bench",
+        hdl_toplevel="harness",
+        test_dir=".",
+        plusargs=random_start if on_verilator else [],
+        waves=bool(waves) and on_verilator,
+    )
+
+
+if __name__ == "__main__":
+    _main(*sys.argv[1:])

@@ -1,0 +1,4 @@
+"""The paper's figures and claims.
+
+May import: golden, fer.
+"""

@@ -1,0 +1,49 @@
+"""The simulations behind the paper's figures."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from ...golden import LENGTHS
+from ..fer.chain import CHASE_BOUND, Chain
+from ..fer.results import FerPoint
+from ..fer.runner import open_study
+
+CODES = LENGTHS[1:]  # the paper leaves out the Hamming code
+_ERRORS = 100
+_FIRST_DB, _STEP_DB = 1.0, 0.5
+
+
+class Setting(NamedTuple):
+    fer: float
+    """A curve goes on until it is below this, or a point runs out of frames."""
+    frames: int
+    lp_frames: int
+
+
+FULL = Setting(1e-5, 20_000_000, 4_000_000)
+QUICK = Setting(1e-3, 200_000, 10_000)
+
+
+def simulate(
+    path: Path,
+    setting: Setting,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Callable[[FerPoint], None] | None,
+) -> list[FerPoint]:
+    """Run, or resume, every curve. The file is the same for both settings."""
+    points = []
+    with open_study(0, workers, scheduler, path, progress) as study:
+        for decoder in ("hard", CHASE_BOUND, "ml", "chase", "alp", "acg-alp"):
+            frames = setting.lp_frames if decoder.endswith("alp") else setting.frames
+            # ALP is still far from the goal where the figure ends.
+            last_db = 7.0 if decoder == "alp" else 12.0
+            for length in CODES:
+                chain, ebn0_db = Chain(length, decoder, {}), _FIRST_DB
+                while ebn0_db <= last_db:
+                    points.append(point := study.run(chain, ebn0_db, _ERRORS, frames))
+                    if point.fer <= setting.fer or point.frame_errors < _ERRORS:
+                        break
+                    ebn0_db += _STEP_DB
+    return points
