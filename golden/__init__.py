@@ -8,13 +8,16 @@ from .algebraic.index_search import algorithm_1
 from .algebraic.locator import newton_locator
 from .codes.field import Field
 from .codes.gf2 import to_bits, to_int
-from .codes.quadratic_residue import LENGTHS, SOFTWARE_LENGTHS, QRCode, presets
+from .codes.layouts import presets
+from .codes.linear import LinearCode
+from .codes.quadratic_residue import LENGTHS, SOFTWARE_LENGTHS, QRCode
 from .codes.weights import weight_enumerator
 from .decoding.decoder import Decoder, DecodeResult
 from .lp.decoders import ACGALPDecoder, ALPDecoder, MLIPDecoder, SALPDecoder
 from .permutation.decoder import HardDecoder
 from .registry import DECODERS, make_decoder
 from .soft.chase import ChaseDecoder, chase_bound
+from .soft.core_model import SoftCoreDecoder
 from .soft.ml import MLDecoder, OSDecoder
 from .theory.bounds import (
     Comparison,
@@ -41,11 +44,13 @@ __all__ = [
     "Decoder",
     "Field",
     "HardDecoder",
+    "LinearCode",
     "MLDecoder",
     "MLIPDecoder",
     "OSDecoder",
     "QRCode",
     "SALPDecoder",
+    "SoftCoreDecoder",
     "Trace",
     "algorithm_1",
     "chase_bound",

@@ -3,9 +3,12 @@ import shutil
 
 import numpy as np
 import pytest
+from hypothesis import settings
 from quadres.sim.hdl.simulators import what_is_missing
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
 
 
 @pytest.fixture
@@ -23,3 +26,9 @@ def need():
             (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{tool} is missing: {lack}")
 
     return check
+
+
+@pytest.fixture(scope="session")
+def scratch(tmp_path_factory):
+    """One file for all the examples of a property test."""
+    return tmp_path_factory.mktemp("scratch") / "file"

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from quadres.golden import noise_sigma, to_bits
+from quadres.golden import LinearCode, noise_sigma, to_bits
 from quadres.golden.codes.error_patterns import as_words, random_patterns
 
 ROOT = Path(__file__).parent.parent
@@ -55,3 +55,19 @@ def run(command, **options):
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
     return done.stdout + done.stderr
+
+
+def extended_bch(n, k):
+    import galois
+
+    rows = np.array(galois.BCH(n - 1, k).G)
+    return LinearCode(G=np.column_stack([rows, rows.sum(axis=1) % 2]), name=f"ebch{n}")
+
+
+def as_alist(matrix, padded=True):
+    halves = [[np.flatnonzero(line) + 1 for line in half] for half in (matrix.T, matrix)]
+    widest = [max(map(len, half)) for half in halves]
+    lines = [matrix.shape[::-1], widest, *(map(len, half) for half in halves)]
+    for half, width in zip(halves, widest, strict=True):
+        lines += [[*ones, *[0] * (width - len(ones)) * padded] for ones in half]
+    return "".join(" ".join(map(str, line)) + "\n" for line in lines)

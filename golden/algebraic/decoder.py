@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..codes.quadratic_residue import QRCode, require_short
 from ..decoding.decoder import Decoder, Fields, blank_fields
+from ..decoding.radius import Radius, checked_radius, flag_beyond
 from ..support.arguments import Bits, as_bits
 from .locator import berlekamp_massey, chien_search
 from .plan import load_plan
@@ -52,10 +53,14 @@ class AlgebraicDecoder(Decoder):
 
     name = "algebraic"
     soft = False
+    code: QRCode
 
-    def __init__(self, code: QRCode) -> None:
+    def __init__(self, code: QRCode, *, radius: Radius = None) -> None:
         super().__init__(code)
-        require_short(self.code, "the algebraic decoder")
+        self.code = require_short(self.code, "the algebraic decoder")
+        self.radius = checked_radius(radius, self.code)
+        if self.radius != self.code.t:
+            self._options["radius"] = self.radius
         self.plan = load_plan(self.code.cyclic_length)
 
     def trace(self, word: ArrayLike) -> Trace:
@@ -94,7 +99,7 @@ class AlgebraicDecoder(Decoder):
             fields["codeword"][chunk] ^= sent * ok[:, None]
             fields["ok"][chunk] = ok
             fields["errors"][chunk] = count * ok
-        return fields
+        return flag_beyond(self.radius, fields, received)
 
     def _locate(
         self, words: Bits, log: list[Attempt] | None = None

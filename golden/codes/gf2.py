@@ -6,9 +6,13 @@ These few lines keep a finite-field library's import and compile time out of sta
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..support.arguments import Bits
+
+# A word fits two machine words, and a syndrome one.
+LONGEST_CODE, MOST_CHECKS = 128, 64
+MOST_ROWS = 10_000
 
 
 def poly_divmod(dividend: int, divisor: int) -> tuple[int, int]:
@@ -53,6 +57,20 @@ def row_reduce(matrix: Bits, columns: Iterable[int]) -> tuple[Bits, list[int]]:
             rows[others[others != rank]] ^= rows[rank]
             pivots.append(int(column))
     return rows[: len(pivots)], pivots
+
+
+def null_space(matrix: Bits, columns: Iterable[int]) -> tuple[Bits, list[int]]:
+    """A basis of the null space, and the columns without a pivot, in which it is the identity."""
+    rows, pivots = row_reduce(matrix, columns)
+    free = sorted(set(range(matrix.shape[1])) - set(pivots))
+    basis = np.eye(matrix.shape[1], dtype=np.uint8)[free]
+    basis[:, pivots] = rows[:, free].T
+    return basis, free
+
+
+def pack_rows(matrix: Bits) -> NDArray[np.int64]:
+    """Each row of up to 64 bits as an integer, with column i in bit i."""
+    return np.bitwise_or.reduce(matrix.astype(np.int64) << np.arange(matrix.shape[1]), axis=1)
 
 
 def to_bits(values: int | Sequence[int], width: int) -> Bits:

@@ -7,25 +7,28 @@ from math import comb
 import numpy as np
 
 from ..kernels.compiler import Array, leaf_kernel
-from ..kernels.intrinsics import popcount
+from ..kernels.intrinsics import lowest_bit, popcount
 from ..kernels.threads import on_all_cores
 from ..support import shipped
 from .error_patterns import next_combination
+from .gf2 import pack_rows, row_reduce
 from .information_sets import InformationSet
+from .linear import LinearCode
 from .quadratic_residue import QRCode, as_code
 
-_LARGEST_ENUMERATED = 28  # message bits of a shortened code
+_LARGEST_ENUMERATED = 28  # message bits, or check bits
 
 
-def weight_enumerator(code: QRCode) -> dict[int, int]:
+def weight_enumerator(code: LinearCode) -> dict[int, int]:
     """The number of codewords of each weight that occurs, weight 0 included.
 
+    >>> from quadres import QRCode
     >>> weight_enumerator(QRCode(8))
     {0: 1, 4: 14, 8: 1}
     """
     code = as_code(code)
-    if code.shorten:
-        return _enumerate_shortened(code)
+    if not isinstance(code, QRCode) or code.shorten:
+        return _enumerate(code)
     counts: Counter[int] = Counter()
     for weight, count in shipped.load("weight_enumerators")[str(code.cyclic_length)][
         "counts"
@@ -34,15 +37,41 @@ def weight_enumerator(code: QRCode) -> dict[int, int]:
     return dict(counts)
 
 
-def _enumerate_shortened(code: QRCode) -> dict[int, int]:
-    if code.k > _LARGEST_ENUMERATED:
+def _enumerate(code: LinearCode) -> dict[int, int]:
+    """Count the code's words, or else its dual's and apply the MacWilliams identity."""
+    n, k = code.n, code.k
+    if min(k, n - k) > _LARGEST_ENUMERATED:
         raise ValueError(
-            f"a shortened code's weights are counted one by one, so it must have at most "
-            f"{_LARGEST_ENUMERATED} message bits, not {code.k}"
+            f"the weights of {code.name} are counted one by one, so it must have at most "
+            f"{_LARGEST_ENUMERATED} message bits or check bits, not {k} and {n - k}"
         )
-    columns = code.columns[code.message_indices]
-    counts = sum(_count(columns, ones, code.n) for ones in range(code.k + 1))
-    return {weight: int(count) for weight, count in enumerate(np.asarray(counts)) if count}
+    if k <= _LARGEST_ENUMERATED:
+        columns = code.columns[code.message_indices]
+        counts = np.sum([_count(columns, ones, n) for ones in range(k + 1)], axis=0).tolist()
+    else:
+        dual = np.zeros(n + 1, np.int64)
+        rows = np.pad(row_reduce(code.H, range(n))[0], ((0, 0), (0, 128 - n)))
+        _count_span(pack_rows(rows[:, :64]), pack_rows(rows[:, 64:]), dual)
+        counts = [
+            sum(
+                count * (-1) ** i * comb(w, i) * comb(n - w, j - i)
+                for w, count in enumerate(dual.tolist())
+                for i in range(min(j, w) + 1 if count else 0)
+            )
+            >> n - k
+            for j in range(n + 1)
+        ]
+    return {weight: count for weight, count in enumerate(counts) if count}
+
+
+@leaf_kernel
+def _count_span(low: Array, high: Array, counts: Array) -> None:
+    """The weights of all sums of some rows, in Gray-code order."""
+    a = b = 0
+    counts[0] = 1
+    for step in range(1, 1 << len(low)):
+        a, b = a ^ low[lowest_bit(step)], b ^ high[lowest_bit(step)]
+        counts[popcount(a) + popcount(b)] += 1
 
 
 def recompute_weight_enumerator(n: int) -> dict[int, int]:

@@ -7,7 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..codes.quadratic_residue import QRCode, as_code
+from ..codes.linear import LinearCode
+from ..codes.quadratic_residue import as_code
 from ..support.arguments import Bits, as_bits, as_llrs
 
 # The fields of a DecodeResult but the message, for a flat batch.
@@ -20,7 +21,7 @@ class DecodeResult:
 
     Where ``ok`` is true, ``codeword`` is a codeword and ``errors`` counts the bits changed from
     the hard decision. Where it is false, ``codeword`` is the hard decision and ``errors`` is 0.
-    The last four fields are None unless the decoder has them.
+    The fields after these are None unless the decoder has them.
     """
 
     codeword: Bits
@@ -35,6 +36,10 @@ class DecodeResult:
     """LP decoders: the linear programs solved."""
     cut_count: NDArray[np.int64] | None = None
     """LP decoders: the cuts added."""
+    cost: NDArray[np.int64] | None = None
+    """`soft-core`: the sum of the saturated magnitudes of the bits changed."""
+    steps: NDArray[np.int64] | None = None
+    """`soft-core`: the steps of the search, a clock each in hardware."""
 
 
 class Decoder(ABC):
@@ -44,7 +49,7 @@ class Decoder(ABC):
     soft: ClassVar[bool]
     """Whether ``decode`` takes LLRs rather than bits."""
 
-    def __init__(self, code: QRCode) -> None:
+    def __init__(self, code: LinearCode) -> None:
         self.code = as_code(code)
         # The options that differ from their defaults and can change an answer.
         self._options: dict[str, object] = {}
@@ -59,13 +64,16 @@ class Decoder(ABC):
 
     def decode(self, received: ArrayLike, /) -> DecodeResult:
         """Decode (..., n) bits, or LLRs (positive for bit 0) if the decoder is ``soft``."""
-        n = self.code.n
-        array = as_llrs(received, n) if self.soft else as_bits("words", received, n)
+        n, array = self.code.n, self._checked(received)
         fields = {
             name: value.reshape(array.shape[:-1] + value.shape[1:])
             for name, value in self.decode_checked(array.reshape(-1, n)).items()
         }
         return DecodeResult(message=self.code.message_of(fields["codeword"]), **fields)
+
+    def _checked(self, received: ArrayLike) -> NDArray[Any]:
+        n = self.code.n
+        return as_llrs(received, n) if self.soft else as_bits("words", received, n)
 
     def decode_checked(self, received: NDArray[Any], sent: Bits | None = None) -> Fields:
         """For simulations: a C-ordered (frames, n) array that is known to be valid.

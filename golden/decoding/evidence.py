@@ -14,12 +14,27 @@ class Evidence:
     weight: int | None
     method: str
     """'orbits' and 'walk' cover every pattern; 'sample' covers only those run. 'verilog' has no
-    weight: it is the simulation of every word."""
+    weight: it is the simulation of every word, pattern or orbit."""
     run: int
     covered: int
     expected: int
     """How many there are in all."""
     passed: bool
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One thing that was to be shown."""
+
+    subject: str
+    """'the Verilog' or 'the method'."""
+    status: str
+    """'proved', 'only sampled' or 'not tried'. 'FAILED' and 'UNDECIDED' fail the proof."""
+    text: str
+
+    @property
+    def passed(self) -> bool:
+        return self.status in ("proved", "only sampled", "not tried")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,10 +45,11 @@ class Proof:
     """For a schedule: the exact number of steps that the worst pattern needs."""
     worst_cycles: int | None = None
     """For a core: the clocks that no word can exceed."""
+    claims: tuple[Claim, ...] = ()
 
     @property
     def passed(self) -> bool:
-        return all(row.passed for row in self.evidence)
+        return all(row.passed for row in (*self.evidence, *self.claims))
 
 
 def ignore_progress(done: int, total: int) -> None:

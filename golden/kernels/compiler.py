@@ -1,7 +1,12 @@
 """How kernels are compiled and run: cached, without the GIL, and open to Ctrl-C."""
 
+import hashlib
 import logging
+import re
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -13,11 +18,40 @@ Array = Any
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+_RELATIVE_IMPORT = re.compile(r"^\s*from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_STAMPED = "__sources_"
+
+
+@cache
+def _read(path: Path) -> tuple[bytes, list[Path]]:
+    """A file's digest, and the files of this package that it imports."""
+    source, imported = path.read_bytes(), []
+    for dots, module, names in _RELATIVE_IMPORT.findall(source.decode()):
+        base = path.parents[len(dots) - 1].joinpath(*module.split("."))
+        imported += [base.with_suffix(".py"), base / "__init__.py"]
+        imported += [base / f"{name}.py" for name in re.findall(r"\w+", names)]
+    return hashlib.sha256(source).digest(), [file for file in imported if file.is_file()]
+
+
+@cache
+def source_stamp(path: Path) -> str:
+    """A digest of a file and of all that it imports from this package, however indirectly."""
+    seen, waiting = set(), [path]
+    while waiting:
+        if (file := waiting.pop()) not in seen:
+            seen.add(file)
+            waiting += _read(file)[1]
+    return hashlib.sha256(b"".join(sorted(_read(file)[0] for file in seen))).hexdigest()[:16]
+
+
 def _compiled(function: _Function, **options: Any) -> _Function:
     options |= {"nogil": True, "error_model": "numpy"}
     try:
+        # A kernel has its callees and their constants compiled in, but Numba checks only the
+        # kernel's own file, and pip leaves caches behind. The cache's files take this name.
+        function.__qualname__ += _STAMPED + source_stamp(Path(function.__code__.co_filename))
         return cast(_Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # neither the install nor the user's cache folder is writable
+    except (RuntimeError, OSError):  # no cache folder is writable, or there are no sources
         return cast(_Function, numba.njit(**options)(function))
 
 
@@ -38,16 +72,29 @@ def aligned(array: Array) -> Array:
     return copy
 
 
-class _CompileNotice(event.Listener):
+def _remove_outdated(dispatcher: Any) -> None:
+    """Delete what other sources left in the cache for this kernel."""
+    name, stamped, stamp = dispatcher.py_func.__qualname__.partition(_STAMPED)
+    if stamped and dispatcher.stats.cache_path:
+        module = dispatcher.py_func.__module__.rpartition(".")[2]
+        for path in Path(dispatcher.stats.cache_path).glob(f"{module}.{name}{stamped}*"):
+            if stamp not in path.name:
+                with suppress(OSError):
+                    path.unlink()
+
+
+class _CompileListener(event.Listener):
     said = False
 
     def on_start(self, event: Any) -> None:
-        if not self.said and event.data["dispatcher"].py_func.__module__.startswith("quadres."):
-            self.said = True
-            logging.getLogger("quadres").info("compiling kernels; later runs reuse them")
+        if event.data["dispatcher"].py_func.__module__.startswith("quadres."):
+            _remove_outdated(event.data["dispatcher"])
+            if not self.said:
+                self.said = True
+                logging.getLogger("quadres").info("compiling kernels; later runs reuse them")
 
     def on_end(self, event: Any) -> None:
         pass
 
 
-event.register("numba:compile", _CompileNotice())
+event.register("numba:compile", _CompileListener())

@@ -1,13 +1,15 @@
 """The paper's linear-programming decoders (section IV), and its ML method built on them."""
 
 import hashlib
+import os
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..codes.gf2 import row_reduce
-from ..codes.quadratic_residue import QRCode
+from ..codes.alist import read_alist
+from ..codes.gf2 import MOST_ROWS, row_reduce
+from ..codes.linear import LinearCode
 from ..decoding.decoder import Decoder, Fields
 from ..kernels.compiler import Array
 from ..kernels.threads import run_interruptibly
@@ -16,12 +18,11 @@ from ..support.arguments import Bits, as_bits, shown
 from . import cuts as cutting
 from .simplex import TROUBLE, Work, new_work, solve_batch
 
-_MOST_CHECKS = 10_000
 _CERTAIN = 1e4  # the cost of an infinite LLR; the finite ones are at most 1 each
 
 
 class _LPDecoder(Decoder):
-    """``H`` is any parity-check matrix of the code, by default the cyclic one.
+    """``H`` is any parity-check matrix of the code, or its alist file; by default ``code.H``.
 
     ``solver`` is 'simplex', the built-in one, or 'highs'. A fractional optimum is a failure, and
     an integral one is certified to be a most likely codeword.
@@ -31,7 +32,11 @@ class _LPDecoder(Decoder):
     _method: ClassVar[int]
 
     def __init__(
-        self, code: QRCode, *, H: ArrayLike | None = None, solver: str = "simplex"
+        self,
+        code: LinearCode,
+        *,
+        H: ArrayLike | os.PathLike[str] | None = None,
+        solver: str = "simplex",
     ) -> None:
         super().__init__(code)
         if solver not in ("simplex", "highs"):
@@ -39,16 +44,18 @@ class _LPDecoder(Decoder):
         self._on_highs = solver == "highs"
         if self._on_highs:
             self._options["solver"] = solver  # another vertex of a tie leads to other cuts
-        self._H = self.code.H if H is None else self._checked(as_bits("H", H, self.code.n))
+        if isinstance(H, str | os.PathLike):
+            H = read_alist(H)
+        self._H = self.code.H if H is None else self._checked_matrix(as_bits("H", H, self.code.n))
         if not np.array_equal(self._H, self.code.H):
             self._options["H"] = hashlib.sha256(self._H.tobytes()).hexdigest()[:12]
         self._checks = cutting.packed(self._H)
 
-    def _checked(self, matrix: Bits) -> Bits:
+    def _checked_matrix(self, matrix: Bits) -> Bits:
         code = self.code
-        if matrix.ndim != 2 or len(matrix) > _MOST_CHECKS:
+        if matrix.ndim != 2 or len(matrix) > MOST_ROWS:
             raise ValueError(
-                f"H must be a matrix of at most {_MOST_CHECKS} rows, not shape {matrix.shape}"
+                f"H must be a matrix of at most {MOST_ROWS} rows, not shape {matrix.shape}"
             )
         if len(wrong := np.flatnonzero((matrix @ code.G.T % 2).any(axis=1))):
             raise ValueError(f"H must hold checks of the code {code}, but row {wrong[0]} is none")

@@ -14,6 +14,7 @@ import numpy as np
 from ..codes.information_sets import InformationSet
 from ..codes.quadratic_residue import QRCode, require_short
 from ..decoding.decoder import Decoder, Fields
+from ..decoding.radius import Radius, checked_radius, flag_beyond
 from ..kernels.compiler import Array, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount, shift_right
 from ..support import shipped
@@ -229,10 +230,14 @@ class HardDecoder(Decoder):
 
     name = "hard"
     soft = False
+    code: QRCode
 
-    def __init__(self, code: QRCode) -> None:
+    def __init__(self, code: QRCode, *, radius: Radius = None) -> None:
         super().__init__(code)
-        require_short(self.code, "the decoder 'hard'")
+        self.code = require_short(self.code, "the decoder 'hard'")
+        self.radius = checked_radius(radius, self.code)
+        if self.radius != self.code.t:
+            self._options["radius"] = self.radius
 
     def _decode(self, received: Bits) -> Fields:
         frames, n = received.shape
@@ -245,4 +250,5 @@ class HardDecoder(Decoder):
             chunk = slice(start, start + _CHUNK)
             _correct(stream[start * n // 64 :], *tables, ok[chunk], errors[chunk])
         words = np.unpackbits(stream.view(np.uint8), count=received.size, bitorder="little")
-        return {"codeword": words.reshape(frames, n), "ok": ok, "errors": errors}
+        fields = {"codeword": words.reshape(frames, n), "ok": ok, "errors": errors}
+        return fields if self.radius == self.code.t else flag_beyond(self.radius, fields, received)

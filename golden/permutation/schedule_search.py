@@ -62,5 +62,21 @@ def search_schedule(n: int) -> dict[str, Any]:
         "turn": schedule.turn,
         "run": schedule.run,
         "steps": {lanes: count for lanes, count in steps.items() if count},
+        "slowest": slowest_pattern(schedule, steps[default_lanes(n)] or 0),
         "lookup_steps": prove_cover(code, schedule.places, lookup_trap(information)).steps,
     }
+
+
+def slowest_pattern(schedule: Schedule, steps: int) -> list[int]:
+    """The places of t errors that need all of ``steps`` with the default lanes."""
+    n = schedule.information.n
+    trap, t = lane_trap(schedule.information, default_lanes(n)), QRCode(n).t
+    cover, pattern = Cover(schedule.places, trap, np.arange(n + 1)), []
+
+    def leads_there(place: int) -> bool:
+        more = t - len(pattern) - 1
+        return cover.walk((*pattern, place), more, place + 1, n + 1, steps - 2)[1] == steps - 1
+
+    while len(pattern) < t:
+        pattern.append(next(filter(leads_there, range(max(pattern, default=-1) + 1, n + 1))))
+    return pattern

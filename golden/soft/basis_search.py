@@ -49,6 +49,8 @@ class _Work(NamedTuple):
     basis_keys: Array
     path: Array
     path_costs: Array
+    flipped: Array
+    """The basis bits of the best set that a pass has found."""
     table: Array
 
 
@@ -94,8 +96,9 @@ def search_batch(
         np.zeros(r + 1),
         integers(r),
         integers(k),
-        np.zeros((k + 1, 4), np.int64),
+        np.zeros((k + 1, 3), np.int64),
         np.zeros(k + 1),
+        integers(k),
         np.empty((k + 1) << min(r, _MOST_BITS), np.float32),
     )
     for frame in range(len(llrs)):
@@ -149,7 +152,7 @@ def _search_frame(
             found, flips, checks, nodes, deeper = _descend(best, bits, budget, reach, work, stop)
             node_limit -= nodes
             if found < best:
-                best, weight = found, popcount(flips) + popcount(checks)
+                best, weight = found, flips + popcount(checks)
                 _note(flips, checks, work)
                 complete = is_provably_best(best, differs, weight, ranked, d)
             if nodes <= budget and not stop[0]:
@@ -193,10 +196,11 @@ def _reduce(work: _Work) -> None:
 def _note(flips: int, checks: int, work: _Work) -> None:
     for i in range(len(work.differs)):
         work.differs[i] = 0
-    for bits, ranks in ((flips, work.basis), (checks, work.checks)):
-        while bits:
-            work.differs[ranks[lowest_bit(bits)]] = 1
-            bits &= bits - 1
+    for i in range(flips):
+        work.differs[work.basis[work.flipped[i]]] = 1
+    while checks:
+        work.differs[work.checks[lowest_bit(checks)]] = 1
+        checks &= checks - 1
 
 
 @leaf_kernel
@@ -245,8 +249,8 @@ def _descend(
 ) -> tuple[float, int, int, int, bool]:
     """One depth-first pass over the sets of up to ``reach`` basis bits.
 
-    Returns the best cost, its basis flips, its check flips, the nodes visited (more than
-    ``budget`` if the pass was cut short), and whether a longer reach could still do better.
+    Returns the best cost, its number of basis flips, its check flips, the nodes visited (more
+    than ``budget`` if the pass was cut short), and whether a longer reach could still do better.
     """
     table, path = work.table, work.path
     costs, columns, keys = work.basis_costs, work.basis_columns, work.basis_keys
@@ -254,7 +258,7 @@ def _descend(
     key = _key(syndrome, bits, work)
     best_flips, best_checks = 0, syndrome
     best = min(best, _check_cost(syndrome, work))
-    flips = j = level = nodes = 0
+    j = level = nodes = 0
     cost, beyond_reach = 0.0, np.inf
     while reach and nodes <= budget and not stop[0]:
         # Add basis bit j to the set, then each later one; costs[k] is infinite.
@@ -264,7 +268,7 @@ def _descend(
             if level == 0:
                 break
             level -= 1
-            j, syndrome, key, flips = path[level, 0], path[level, 1], path[level, 2], path[level, 3]
+            j, syndrome, key = path[level, 0], path[level, 1], path[level, 2]
             cost = work.path_costs[level]
             continue
         next_syndrome, next_key = syndrome ^ columns[np.uint32(j)], key ^ keys[np.uint32(j)]
@@ -274,13 +278,16 @@ def _descend(
         if with_j + work.cheapest[np.uint32(popcount(next_syndrome))] < best:
             total = with_j + _check_cost(next_syndrome, work)
             if total < best:
-                best, best_flips, best_checks = total, flips | 1 << j - 1, next_syndrome
+                best, best_flips, best_checks = total, level + 1, next_syndrome
+                for i in range(level):
+                    work.flipped[i] = path[i, 0] - 1
+                work.flipped[level] = j - 1
         with_two = with_j + costs[np.uint32(j)]
         if level + 1 == reach:
             beyond_reach = min(beyond_reach, with_two)
         elif with_two < best:
-            path[level, 0], path[level, 1], path[level, 2], path[level, 3] = j, syndrome, key, flips
+            path[level, 0], path[level, 1], path[level, 2] = j, syndrome, key
             work.path_costs[level] = cost
             level += 1
-            syndrome, key, flips, cost = next_syndrome, next_key, flips | 1 << j - 1, with_j
+            syndrome, key, cost = next_syndrome, next_key, with_j
     return best, best_flips, best_checks, nodes, beyond_reach < best

@@ -1,6 +1,6 @@
 """Chase-II decoding, and the paper's Algorithm 2, a quick lower bound on its error rate."""
 
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -30,12 +30,18 @@ class ChaseDecoder(Decoder):
 
     name = "chase"
     soft = True
+    code: QRCode
 
     def __init__(
-        self, code: QRCode, *, flips: int | None = None, hard: str = "hard", early_stop: bool = True
+        self,
+        code: QRCode,
+        *,
+        flips: Annotated[int | None, "test bits (default: d // 2)"] = None,
+        hard: str = "hard",
+        early_stop: bool = True,
     ) -> None:
         super().__init__(code)
-        require_short(self.code, "the decoder 'chase'")
+        self.code = require_short(self.code, "the decoder 'chase'")
         if hard not in ("hard", "algebraic"):
             raise ValueError(f"hard must be 'hard' or 'algebraic', not {shown(hard)}")
         self._flips = self.code.d // 2
@@ -194,7 +200,7 @@ def chase_bound(code: QRCode, sent: ArrayLike, llrs: ArrayLike) -> NDArray[np.bo
 
     No test pattern brings such a frame within t bits of the ``sent`` codeword.
     """
-    require_short(code, "chase-bound")
+    code = require_short(code, "chase-bound")
     words: Bits = as_bits("sent", sent, code.n)
     values = as_llrs(llrs, code.n)
     if words.shape != values.shape:

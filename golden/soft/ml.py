@@ -1,9 +1,12 @@
 """Exact maximum-likelihood decoding, and ordered-statistics decoding, which is the same search."""
 
+from typing import Annotated
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codes.quadratic_residue import QRCode
+from ..codes.gf2 import row_reduce
+from ..codes.linear import LinearCode
 from ..decoding.decoder import Decoder, Fields, blank_fields
 from ..kernels.threads import run_interruptibly
 from ..support.arguments import Bits, whole_number
@@ -12,8 +15,33 @@ from .basis_search import UNLIMITED, search_batch
 _DEFAULT_ORDER = 2
 
 
+def most_likely_codeword(code: LinearCode, llrs: NDArray[np.float64]) -> Bits:
+    """What `ml` computes, plainly and for one frame: the codeword of the least cost.
+
+    A codeword's cost is the sum of |LLR| where it differs from the hard decision. The k most
+    reliable independent bits fix all the others, so only sets of flips among them are tried, and
+    a set is dropped, with all that contain it, once its flips alone cost as much as the best.
+    """
+    reliabilities, decision = np.abs(llrs), code.invert((llrs < 0).astype(np.uint8))
+    rows, basis = row_reduce(code.G, np.argsort(-reliabilities))
+    best = start = decision[basis] @ rows % 2
+
+    def cost(word: Bits) -> float:
+        return reliabilities[word != decision].sum()
+
+    def flip_more(word: Bits, spent: float, below: int) -> None:
+        nonlocal best
+        best = min(best, word, key=cost)
+        for i in reversed(range(below)):
+            if spent + reliabilities[basis[i]] < cost(best):
+                flip_more(word ^ rows[i], spent + reliabilities[basis[i]], i)
+
+    flip_more(start, 0.0, code.k)
+    return code.invert(best)
+
+
 def _search(
-    code: QRCode,
+    code: LinearCode,
     llrs: NDArray[np.float64],
     depth: int,
     node_limit: int,
@@ -22,8 +50,7 @@ def _search(
     fields = blank_fields(np.empty(llrs.shape, np.uint8))
     fields["certified"] = np.zeros(len(llrs), np.bool_)
     guesses = np.empty((0, code.n), np.uint8) if guesses is None else guesses
-    offset = int(np.bitwise_xor.reduce(code.columns * code.inversion))
-    settings = code.columns, offset, code.k, code.d, depth, node_limit
+    settings = code.columns, code.clean_syndrome, code.k, code.proved_distance, depth, node_limit
     run_interruptibly(search_batch, llrs, guesses, *settings, *fields.values())
     return fields
 
@@ -38,7 +65,12 @@ class MLDecoder(Decoder):
     name = "ml"
     soft = True
 
-    def __init__(self, code: QRCode, *, max_nodes: int | None = None) -> None:
+    def __init__(
+        self,
+        code: LinearCode,
+        *,
+        max_nodes: Annotated[int | None, "limit the work on a frame"] = None,
+    ) -> None:
         super().__init__(code)
         self._max_nodes = UNLIMITED
         if max_nodes is not None:
@@ -59,7 +91,9 @@ class OSDecoder(Decoder):
     name = "osd"
     soft = True
 
-    def __init__(self, code: QRCode, *, order: int = _DEFAULT_ORDER) -> None:
+    def __init__(
+        self, code: LinearCode, *, order: Annotated[int, "its order (default: 2)"] = _DEFAULT_ORDER
+    ) -> None:
         super().__init__(code)
         self._order = whole_number("order", order, 0, max(self.code.k, _DEFAULT_ORDER))
         if self._order != _DEFAULT_ORDER:

@@ -8,11 +8,11 @@ from importlib.util import find_spec
 
 def install_command(extra: str) -> str:
     """The command that adds an extra to this very environment, however quadres was installed."""
-    packages = [
-        requirement.partition(";")[0].strip()
-        for requirement in requires("quadres") or ()
-        if requirement.endswith(f'extra == "{extra}"')
-    ]
+    listed = [line for line in requires("quadres") or () if line.endswith(f'extra == "{extra}"')]
+    return pip_command(*(line.partition(";")[0].strip() for line in listed))
+
+
+def pip_command(*packages: str) -> str:
     return shlex.join([sys.executable, "-m", "pip", "install", *packages])
 
 

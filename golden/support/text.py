@@ -2,7 +2,9 @@
 
 import codecs
 import io
+import os
 from collections.abc import Iterator
+from pathlib import Path
 from typing import BinaryIO
 
 LONGEST_LINE = 65_536
@@ -54,3 +56,12 @@ def numbered_lines(stream: Peeked) -> Iterator[tuple[int, str]]:
             raise ValueError(f"line {number} is longer than the limit of {LONGEST_LINE} characters")
         # Files joined end to end have a mark at the start of each.
         yield number, line.lstrip("\ufeff")
+
+
+def short_text(path: str | os.PathLike[str], most_bytes: int) -> str:
+    """All of a file that should be small."""
+    with Path(path).open("rb") as file:
+        data = file.read(most_bytes + 1)
+    if len(data) > most_bytes:
+        raise ValueError(f"the file must have at most {most_bytes:,} bytes, not more")
+    return data.decode(encoding_of(data), "replace")

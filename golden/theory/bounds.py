@@ -11,15 +11,18 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..codes.quadratic_residue import QRCode, as_code
+from ..codes.linear import LinearCode
+from ..codes.quadratic_residue import as_code
 from ..codes.weights import weight_enumerator
 from ..support.arguments import shown
 from .channels import Floats, noise_sigma, raw_ber
 
-Curve = Callable[[QRCode, ArrayLike], Floats]
+Curve = Callable[[LinearCode, ArrayLike], Floats]
 
 
-def _for_each_sigma(function: Callable[[float], float], code: QRCode, ebn0_db: ArrayLike) -> Floats:
+def _for_each_sigma(
+    function: Callable[[float], float], code: LinearCode, ebn0_db: ArrayLike
+) -> Floats:
     return np.vectorize(function, otypes=[float])(noise_sigma(code, ebn0_db))[()]
 
 
@@ -34,33 +37,36 @@ def _mean_bit_error(sigma: float) -> float:
     return area * sigma * np.exp(-1 / (2 * sigma**2)) / np.sqrt(2 * np.pi)
 
 
-def hard_fer(code: QRCode, ebn0_db: ArrayLike, *, by_integral: bool = False) -> Floats:
+def hard_fer(code: LinearCode, ebn0_db: ArrayLike, *, by_integral: bool = False) -> Floats:
     """Theorem 1: the exact FER of hard decoding, the chance of more than t errors.
 
     The bit error probability is Q(1/σ), or, ``by_integral``, the paper's integral, which equals it.
 
+    >>> from quadres import QRCode
     >>> round(float(hard_fer(QRCode(23), 4)), 5)
     0.03062
     """
     code = as_code(code)
+    if code.t is None:
+        raise ValueError(f"code must have a known distance for the hard FER, and {code} has not")
     p = _for_each_sigma(_mean_bit_error, code, ebn0_db) if by_integral else raw_ber(code, ebn0_db)
     return scipy.special.bdtrc(code.t, code.n, p)
 
 
 @cache
-def _spectrum(code: QRCode) -> tuple[Floats, Floats]:
+def _spectrum(code: LinearCode) -> tuple[Floats, Floats]:
     weights, counts = np.array([*weight_enumerator(code).items()][1:], dtype=float).T
     return weights, counts
 
 
-def ml_upper_bound(code: QRCode, ebn0_db: ArrayLike) -> Floats:
+def ml_upper_bound(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
     """Theorem 3: 1 - Π (1 - Q(√w/σ))^A_w, in logarithms so that it does not round to zero."""
     weights, counts = _spectrum(as_code(code))
     sigma = np.asarray(noise_sigma(code, ebn0_db))[..., None]
     return -np.expm1(np.sum(counts * scipy.special.log_ndtr(np.sqrt(weights) / sigma), axis=-1))
 
 
-def tangential_sphere_bound(code: QRCode, ebn0_db: ArrayLike) -> Floats:
+def tangential_sphere_bound(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
     """Poltyrev's upper bound on the ML error rate, which stays useful at low Eb/N0.
 
     It is a union bound inside a cone around the sent signal, plus the chance of leaving the cone.
@@ -101,7 +107,7 @@ def tangential_sphere_bound(code: QRCode, ebn0_db: ArrayLike) -> Floats:
     return _for_each_sigma(bound, code, ebn0_db)
 
 
-def normal_approximation(code: QRCode, ebn0_db: ArrayLike) -> Floats:
+def normal_approximation(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
     """About the FER of the best possible code of this n and k (Polyanskiy, Poor and Verdú).
 
     It is Q((nC - k + log2(n)/2) / √(nV)): not a bound, and rough at short lengths.
@@ -120,7 +126,7 @@ def normal_approximation(code: QRCode, ebn0_db: ArrayLike) -> Floats:
     return _for_each_sigma(approximation, code, ebn0_db)
 
 
-def required_ebn0(curve: Curve, code: QRCode, fer: float) -> float:
+def required_ebn0(curve: Curve, code: LinearCode, fer: float) -> float:
     """The Eb/N0 at which a curve, such as ``hard_fer``, falls to ``fer``."""
     if not 1e-100 <= fer <= 0.1:
         raise ValueError(f"fer must be from 1e-100 to 0.1, not {shown(fer)}")
@@ -135,7 +141,9 @@ class Comparison:
     """Where the two curves cross between 0 and 16 dB."""
 
 
-def compare_codes(curve: Curve, first: QRCode, second: QRCode, fer: float = 1e-5) -> Comparison:
+def compare_codes(
+    curve: Curve, first: LinearCode, second: LinearCode, fer: float = 1e-5
+) -> Comparison:
     """Theorem 2 with ``hard_fer`` as the curve, and Theorem 4 with ``ml_upper_bound``."""
 
     def difference(db: ArrayLike) -> Floats:

@@ -4,7 +4,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
-from ..codes.quadratic_residue import QRCode, as_code
+from ..codes.linear import LinearCode
+from ..codes.quadratic_residue import as_code
 from ..support.arguments import shown
 
 LOWEST_DB, HIGHEST_DB = -30.0, 40.0
@@ -46,12 +47,12 @@ def parse_range(text: str) -> list[float]:
     return list(dict.fromkeys(points))
 
 
-def noise_sigma(code: QRCode, ebn0_db: ArrayLike) -> Floats:
+def noise_sigma(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
     """The noise's standard deviation, for symbols of ±1."""
     code = as_code(code)
     return (2 * code.k / code.n * 10 ** (as_decibels(ebn0_db) / 10)) ** -0.5
 
 
-def raw_ber(code: QRCode, ebn0_db: ArrayLike) -> Floats:
+def raw_ber(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
     """The chance that a hard decision is wrong, Q(1/σ)."""
     return scipy.special.ndtr(-1 / noise_sigma(code, ebn0_db))

@@ -101,7 +101,16 @@ def test_bad_arguments_are_named(call, message):
 
 
 def test_the_catalogue_is_complete():
-    assert list(presets()) == list(FORMATS)
+    assert list(presets()) == [*FORMATS, "dcs"]
+
+
+def test_dcs_gives_the_published_squelch_words():
+    # The octal code, under the fixed bits 100. From GopherTrunk's tests and USBRadioPlus's.
+    code, words = QRCode.named("dcs"), {0o023: 0x763813, 0o431: 0x6C5919}
+    assert {tone: to_int(code.encode(to_bits(0x800 | tone, 12))) for tone in words} == words
+    # Radios know 023 inverted as 047: the one word is a rotation of the other.
+    inverted, other = ~to_bits(words[0o023], 23) & 1, code.encode(to_bits(0x800 | 0o047, 12))
+    assert any(np.array_equal(np.roll(inverted, shift), other) for shift in range(23))
 
 
 @pytest.mark.parametrize("name", FORMATS)

@@ -1,0 +1,48 @@
+"""Error patterns that take the algebraic decoder down its rarer branches."""
+
+from math import comb
+
+import numpy as np
+
+from ..codes.error_patterns import all_orbits, as_words, random_patterns
+from ..codes.gf2 import coset
+from ..codes.quadratic_residue import QRCode
+from ..kernels.compiler import Array
+from ..support.arguments import Bits
+from .determinant import determinants
+from .plan import load_plan
+from .syndromes import known_syndromes
+
+_TRIED, _KEPT = 6000, 8
+
+
+def branching_patterns(code: QRCode, rng: np.random.Generator) -> list[Array]:
+    """For each weight and step, patterns on which a determinant loses its leading term.
+
+    A linear equation then collapses and hands over to the next, and Euclid's algorithm skips a
+    degree. A rare branch that none of some thousands of patterns takes is left out.
+    """
+    n, groups = code.cyclic_length, []
+    for weight, steps in enumerate(load_plan(n), 1):
+        few = comb(n, weight) <= _TRIED * n * code.field.m
+        patterns = all_orbits(n, weight) if few else random_patterns(rng, _TRIED, n, weight)
+        known = known_syndromes(as_words(patterns, n), code.field)
+        groups.append(patterns[known[:, 1] == 0][:_KEPT])  # the first discrepancy is zero
+        for step in steps[:1] if steps and steps[0].method != "sweep" else ():
+            for sets in step.matrices:
+                vanishes = determinants(known, sets, step.unknown, code.field.constants)[:, -1] == 0
+                patterns, known = patterns[vanishes], known[vanishes]
+                groups.append(patterns[:_KEPT])
+    return [group for group in groups if len(group)]
+
+
+def words_of(code: QRCode, patterns: Array) -> Bits:
+    """A member of each pattern's orbit as a word, unless shortening leaves room for none."""
+    n, room = code.cyclic_length, code.cyclic_length - code.shorten
+    placed, waiting = [patterns[:0]], patterns
+    for scale in coset(1, n):
+        for shift in range(n):
+            moved = (waiting * scale + shift) % n
+            fits = (moved < room).all(axis=1)
+            placed, waiting = [*placed, moved[fits]], waiting[~fits]
+    return as_words(np.concatenate(placed), n + 1)[:, code.positions]

@@ -1,0 +1,47 @@
+"""The minimum distance by Brouwer and Zimmermann's search, as far as a limit on work allows."""
+
+from math import comb
+
+import numpy as np
+
+from ..kernels.compiler import Array, kernel
+from ..kernels.intrinsics import popcount
+from ..support.arguments import Bits
+from .error_patterns import next_combination
+from .gf2 import pack_rows, row_reduce
+
+_MOST_CODEWORDS = 100_000_000
+
+
+def distance_range(generator: Bits) -> tuple[int, int]:
+    """(a proved lower bound, the weight of the lightest codeword found).
+
+    Every message of up to w ones is encoded on several information sets. A codeword that has not
+    come up has more than w ones in each, less what that set shares with the earlier ones.
+    """
+    k, n = generator.shape
+    sets, unused = [], list(range(n))
+    while generator[:, unused].any():
+        rows, pivots = row_reduce(generator, [*unused, *range(n)])
+        sets.append((pack_rows(np.delete(rows, pivots, axis=1)), len(set(pivots) - set(unused))))
+        unused = [column for column in unused if column not in pivots]
+    least, lightest = 1, int(generator.sum(axis=1).min())
+    for ones in range(1, k + 1):
+        if least >= lightest or comb(k, ones) * len(sets) > _MOST_CODEWORDS:
+            return min(least, lightest), lightest
+        lightest = min(lightest, *(ones + _lightest_sum(checks, ones) for checks, _ in sets))
+        least = sum(max(ones + 1 - shared, 0) for _, shared in sets)
+    return lightest, lightest
+
+
+@kernel
+def _lightest_sum(checks: Array, ones: int) -> int:
+    chosen, lightest, more = np.arange(ones - 1), 64, True
+    while more:
+        total, last = 0, -1
+        for last in chosen:
+            total ^= checks[last]
+        for row in range(last + 1, len(checks)):
+            lightest = min(lightest, popcount(total ^ checks[row]))
+        more = next_combination(chosen, len(checks) - 1)
+    return lightest

@@ -1,0 +1,228 @@
+"""What any binary linear code has: its matrices, its encoder, and where its message lies."""
+
+import hashlib
+import os
+import re
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..kernels.compiler import Array, leaf_kernel
+from ..support.arguments import Bits, as_bits, shown
+from .alist import read_alist
+from .distance import distance_range
+from .gf2 import LONGEST_CODE, MOST_CHECKS, MOST_ROWS, null_space, pack_rows, row_reduce
+
+
+class LinearCode:
+    """A binary linear code with n up to 128 and n - k up to 64, from ``H`` or from ``G``.
+
+    Redundant rows are fine. From ``G``, a codeword is message · G. From ``H``, the message lies in
+    the earliest bits that can hold it. ``name`` labels curves and generated files.
+
+    >>> code = LinearCode(H=[[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])
+    >>> code.n, code.k, code.d, code.encode([1, 0, 0, 0]).tolist()
+    (7, 4, 3, [1, 0, 0, 0, 1, 1, 0])
+    """
+
+    name: str
+    n: int
+    k: int
+    key: str
+    """What results files call it. For a user's code it holds a digest of the matrices."""
+    argument: str
+    """What the command line calls it."""
+    message_indices: NDArray[np.int64]
+    """An information set. It holds the message itself if the code is ``systematic``."""
+    inversion: Bits
+    """A mask that a standard XORs into every codeword. It is no part of G and H."""
+
+    def __init__(
+        self, *, H: ArrayLike | None = None, G: ArrayLike | None = None, name: str | None = None
+    ) -> None:
+        if (H is None) == (G is None):
+            raise TypeError(
+                f"a LinearCode takes one of H and G, not {'neither' if H is None else 'both'}"
+            )
+        if H is not None:
+            checks = _as_matrix("H", H)
+            rows, information = null_space(checks, range(checks.shape[1])[::-1])
+        else:
+            rows = _as_matrix("G", G)
+            rows = rows[row_reduce(rows.T, range(len(rows)))[1]]
+            # Columns with a single one come first, so that a systematic G is seen to be one.
+            pivots = row_reduce(rows, np.argsort(rows.sum(axis=0) != 1, kind="stable"))[1]
+            information = sorted(pivots, key=lambda column: rows[:, column].argmax())
+            checks = null_space(rows, information)[0]
+        self.k, self.n = rows.shape
+        if self.k < 1 or not 1 <= self.n - self.k <= MOST_CHECKS:
+            raise ValueError(
+                f"{'G' if H is None else 'H'} must give a code with k of at least 1 and n - k from "
+                f"1 to {MOST_CHECKS}, not n = {self.n} and k = {self.k}"
+            )
+        self._given = rows, checks
+        self.message_indices = np.array(information, np.int64)
+        self.inversion = np.zeros(self.n, np.uint8)
+        self._call(f"code{self.n}_{self.k}" if name is None else name, ".alist")
+
+    @staticmethod
+    def from_alist(path: str | os.PathLike[str]) -> "LinearCode":
+        """The code whose parity-check matrix is in this file, in MacKay's alist format."""
+        matrix = read_alist(path)
+        try:
+            return LinearCode(H=matrix, name=name_from(path))
+        except ValueError as problem:
+            raise ValueError(f"{path}: {problem}") from None
+
+    def _call(self, name: str, suffix: str) -> None:
+        """Name a user's code. Its key tells it from any other of that name."""
+        if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][\w-]{0,39}", name, re.ASCII):
+            raise ValueError(
+                f"name must be a letter, then up to 39 letters, digits, _ and -, not {shown(name)}"
+            )
+        digest = hashlib.sha256(np.vstack([self.G, self.H, self.inversion]).tobytes()).hexdigest()
+        self.name, self.argument = name, name + suffix
+        self.key = f"{name}@{self.n}-{self.k}-{digest[:10]}"
+
+    def __repr__(self) -> str:
+        return f"<LinearCode {self}>"
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.n},{self.k})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, LinearCode) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def _matrices(self) -> tuple[Bits, Bits]:
+        return self._given
+
+    @cached_property
+    def G(self) -> Bits:
+        """The generator matrix, k by n."""
+        return _read_only(self._matrices()[0])
+
+    @cached_property
+    def H(self) -> Bits:
+        """The parity-check matrix, as given. A quadratic-residue code has the cyclic one."""
+        return _read_only(self._matrices()[1])
+
+    @cached_property
+    def _distance_range(self) -> tuple[int, int]:
+        return distance_range(self.G)
+
+    @property
+    def proved_distance(self) -> int:
+        """No two codewords are closer than this. It is ``d`` where that is known."""
+        return self._distance_range[0]
+
+    @property
+    def d(self) -> int | None:
+        """The minimum distance, or None if a search of a second or so does not settle it."""
+        least, most = self._distance_range
+        return least if least == most else None
+
+    @property
+    def t(self) -> int | None:
+        """The errors that can always be corrected, or None where ``d`` is."""
+        return None if self.d is None else (self.d - 1) // 2
+
+    @cached_property
+    def systematic(self) -> bool:
+        return np.array_equal(self.G[:, self.message_indices], np.eye(self.k))
+
+    @cached_property
+    def message_matrix(self) -> Bits:
+        """The n by k matrix that takes a codeword, without its inversion, to its message."""
+        both = np.hstack([self.G[:, self.message_indices], np.eye(self.k, dtype=np.uint8)])
+        matrix = np.zeros((self.n, self.k), np.uint8)
+        matrix[self.message_indices] = row_reduce(both, range(self.k))[0][:, self.k :]
+        return matrix
+
+    @cached_property
+    def check_indices(self) -> NDArray[np.int64]:
+        return np.setdiff1d(np.arange(self.n), self.message_indices)
+
+    @cached_property
+    def columns(self) -> NDArray[np.int64]:
+        """The syndrome of each single error. Check index number i gives bit i alone."""
+        return pack_rows(row_reduce(self.H, self.check_indices)[0].T)
+
+    @cached_property
+    def clean_syndrome(self) -> int:
+        """The syndrome of a codeword, by ``columns``: that of the inversion."""
+        return int(np.bitwise_xor.reduce(self.columns * self.inversion))
+
+    def encode(self, messages: ArrayLike) -> Bits:
+        """(..., k) message bits to (..., n) codeword bits."""
+        bits = as_bits("messages", messages, self.k)
+        if not self.systematic:
+            return bits @ self.G % 2
+        words = np.empty((*bits.shape[:-1], self.n), np.uint8)
+        _encode(
+            bits.reshape(-1, self.k),
+            self.columns[self.message_indices],
+            self.message_indices,
+            self.check_indices,
+            words.reshape(-1, self.n),
+        )
+        return self.invert(words)
+
+    def invert(self, words: Bits) -> Bits:
+        """Apply the inversion mask, or take it off again."""
+        return words ^ self.inversion if self.inversion.any() else words
+
+    def message_of(self, words: Bits) -> Bits:
+        if not self.systematic:
+            return words @ self.message_matrix % 2
+        if np.array_equal(self.message_indices, np.arange(self.k)):
+            # As one item of k bytes, each row is a single copy rather than a loop.
+            rows = np.ascontiguousarray(self.invert(words))[..., : self.k].view(f"V{self.k}")
+            return rows.copy().view(np.uint8)
+        return self.invert(words)[..., self.message_indices]
+
+
+def name_from(path: str | os.PathLike[str]) -> str:
+    """A file's stem, made into the name of a code."""
+    stem = re.sub(r"[^\w-]+", "_", Path(path).stem, flags=re.ASCII)
+    return (stem if stem[:1].isalpha() else f"code_{stem}")[:40]
+
+
+def _as_matrix(name: str, values: ArrayLike) -> Bits:
+    if isinstance(values, str | os.PathLike):
+        raise TypeError(
+            f"{name} must be a matrix, not {shown(values)}; LinearCode.from_alist reads a file"
+        )
+    rule = f"{name} must be a matrix of at most {MOST_ROWS:,} rows and {LONGEST_CODE} columns"
+    try:
+        shape = np.shape(values)
+    except ValueError:
+        raise ValueError(f"{rule}, not rows of different lengths") from None
+    if len(shape) != 2 or shape[0] > MOST_ROWS or not 0 < shape[1] <= LONGEST_CODE:
+        raise ValueError(f"{rule}, not shape {shape}")
+    dense: Any = getattr(values, "toarray", lambda: values)()  # SciPy's sparse matrices
+    return as_bits(name, dense, shape[1]).copy()
+
+
+def _read_only(array: Bits) -> Bits:
+    array = np.ascontiguousarray(array)
+    array.flags.writeable = False
+    return array
+
+
+@leaf_kernel
+def _encode(
+    messages: Array, columns: Array, message_at: Array, check_at: Array, out: Array
+) -> None:
+    for frame in range(len(messages)):
+        checks = 0
+        for i in range(len(columns)):
+            checks ^= columns[i] & -np.int64(messages[frame, i])
+            out[frame, message_at[i]] = messages[frame, i]
+        for i in range(len(check_at)):
+            out[frame, check_at[i]] = checks >> i & 1

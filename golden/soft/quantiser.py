@@ -1,0 +1,67 @@
+"""From LLRs of any scale to the signed integers that the soft core takes."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..kernels.compiler import Array, leaf_kernel
+from ..kernels.intrinsics import bits_to_float, float_to_bits
+from ..support.arguments import whole_number
+
+DEFAULT_LLR_BITS = 5
+# Full scale over the mean magnitude. Few bits are better spent on the weak values.
+_HEADROOM = {3: 1.3, 4: 1.5, 5: 1.8}
+_OUTLIER = 4
+_MAGNITUDE, _INFINITY = (1 << 63) - 1, 0x7FF << 52
+
+
+def checked_llr_bits(llr_bits: object) -> int:
+    return whole_number("llr_bits", llr_bits, 3, 8)
+
+
+def full_scale(llr_bits: int) -> int:
+    return (1 << llr_bits - 1) - 1
+
+
+def mean_level(llr_bits: int) -> float:
+    """The mean magnitude to which LLRs are best scaled."""
+    return full_scale(llr_bits) / _HEADROOM.get(llr_bits, 2.0)
+
+
+def quantise(llrs: NDArray[np.float64], llr_bits: int) -> NDArray[np.int8]:
+    """Scale each frame so that its mean magnitude is ``mean_level``, round, and saturate.
+
+    The mean leaves out zeros, and whatever is over four times the mean of the rest, so that
+    neither erasures nor bits that are marked as certain upset the scale.
+    """
+    levels = np.empty(llrs.shape, np.int8)
+    _quantise(llrs, mean_level(llr_bits), float(full_scale(llr_bits)), levels)
+    return levels
+
+
+@leaf_kernel
+def _largest_below(llrs: Array, limit: int) -> int:
+    largest = 0  # magnitudes order as their bit patterns do, and integers vectorise
+    for i in range(len(llrs)):
+        magnitude = float_to_bits(llrs[i]) & _MAGNITUDE
+        largest = max(largest, magnitude if magnitude < limit else 0)
+    return largest
+
+
+@leaf_kernel
+def _quantise(frames: Array, level: float, top: float, levels: Array) -> None:
+    unit = 2.0**40  # whole units let the sum vectorise
+    for frame in range(len(frames)):
+        llrs, limit = frames[frame], _INFINITY
+        while True:
+            largest = max(bits_to_float(_largest_below(llrs, limit)), 1e-290)
+            total = count = 0
+            for i in range(len(llrs)):
+                counted = 0 < abs(llrs[i]) <= largest
+                total += int(min(abs(llrs[i]), largest) * (unit / largest)) * counted
+                count += counted
+            mean = largest * (max(total, 1) / unit / max(count, 1))
+            if largest <= _OUTLIER * mean or not total:
+                break
+            limit = float_to_bits(_OUTLIER * mean)
+        for i in range(len(llrs)):
+            levels[frame, i] = np.int32(np.rint(max(min(llrs[i] * (level / mean), top), -top)))

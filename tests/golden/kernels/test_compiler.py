@@ -1,0 +1,30 @@
+import os
+import shutil
+import sys
+
+from helpers import ROOT, run
+
+PROGRAM = """
+import logging, quadres
+logging.basicConfig(level=logging.INFO)
+print(quadres.__file__, quadres.run_fer(23, "osd", 2, max_frames=2000)[0].frame_errors)
+"""
+
+
+def test_an_upgrade_does_not_reuse_a_kernel_whose_callee_changed(tmp_path):
+    package = tmp_path / "quadres"
+    shutil.copytree(ROOT, package, ignore=shutil.ignore_patterns(".*", "__pycache__", "build"))
+
+    def simulate():
+        printed = run([sys.executable, "-c", PROGRAM], cwd=tmp_path, env=os.environ)
+        assert printed.startswith(str(package))
+        return int(printed.split()[1]), "compiling" in printed
+
+    errors, compiled = simulate()
+    assert compiled and simulate() == (errors, False)
+    files = len(list(package.rglob("*.nbi")))
+    # The search calls this function, and lives in another file.
+    callee = package / "golden" / "soft" / "reliability.py"
+    callee.write_text(callee.read_text().replace("return cost <= bound", "return 0 <= bound"))
+    more_errors, compiled = simulate()
+    assert compiled and more_errors > errors and len(list(package.rglob("*.nbi"))) == files
