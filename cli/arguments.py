@@ -1,12 +1,11 @@
 """The arguments that several commands share."""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ..golden import QRCode
-
-_DECODERS = "algebraic, hard, chase, osd, alp, salp, acg-alp, ml-ip, ml"
+    from ..golden import LinearCode
 
 
 def count(text: str) -> int:
@@ -35,7 +34,8 @@ def add_code(parser: ArgumentParser, *, several: bool = False) -> None:
         "code",
         nargs="+" if several else 1,
         metavar="CODE",
-        help="a length (47), an extended length (24) or a preset (dmr-emb); see `quadres codes`",
+        help="a length (47), an extended length (24), a preset (dmr-emb), a layout (x.json) or "
+        "any code (x.alist); see `quadres codes`",
     )
     parser.add_argument("--shorten", type=count, metavar="N", help="drop the top N message bits")
     parser.add_argument(
@@ -43,10 +43,10 @@ def add_code(parser: ArgumentParser, *, several: bool = False) -> None:
     )
 
 
-def codes_of(arguments: Namespace) -> list["QRCode"]:
-    from ..golden import QRCode
+def codes_of(arguments: Namespace) -> list["LinearCode"]:
+    from ..golden.codes.quadratic_residue import QRCode, as_code
 
-    codes = [QRCode.named(name) for name in arguments.code]
+    codes = [as_code(name) for name in arguments.code]
     if arguments.shorten is None and arguments.generator is None:
         return codes
     for code in codes:
@@ -59,38 +59,52 @@ def codes_of(arguments: Namespace) -> list["QRCode"]:
 
 
 def add_core(parser: ArgumentParser, default: str | None = "algebraic") -> None:
+    from ..rtl_models.common.shell import RESETS
+    from ..rtl_models.registry import ARCHITECTURES
+
     add_code(parser)
+    listed = "; ".join(f"{name}: {core.summary}" for name, core in ARCHITECTURES.items())
+    parser.add_argument("--arch", default=default, help=f"{listed} (default: algebraic)")
+    _add_flags(parser, ARCHITECTURES)
+    parser.add_argument("--reset", default="high", help=f"{', '.join(RESETS)} (default: high)")
     parser.add_argument(
-        "--arch", default=default, help="algebraic (the default), permutation or parallel"
+        "--beat", type=count, metavar="N", help="bits or LLRs in a beat of the channel side"
     )
     parser.add_argument(
-        "--lanes", type=count, metavar="N", help="permutation: tests side by side; more are faster"
+        "--message-only", action="store_true", help="the decoder gives only the message"
     )
 
 
 def core_of(arguments: Namespace) -> dict[str, Any]:
-    return {"code": codes_of(arguments)[0], "arch": arguments.arch, "lanes": arguments.lanes}
+    shared = {name: getattr(arguments, name) for name in ("arch", "reset", "beat", "message_only")}
+    return {"code": codes_of(arguments)[0], **shared, **options_of(arguments)}
 
 
 def add_decoder(parser: ArgumentParser, *, default: str | None, also: str = "") -> None:
+    from ..golden.registry import DECODER_CLASSES
+
     parser.add_argument(
         "--decoder",
         default=default,
         required=default is None,
         metavar="NAME",
-        help=_DECODERS + also + (f" (default: {default})" if default else ""),
+        help=", ".join(DECODER_CLASSES) + also + (f" (default: {default})" if default else ""),
     )
-    parser.add_argument("--order", type=count, metavar="N", help="osd: its order (default: 2)")
-    parser.add_argument(
-        "--flips", type=count, metavar="N", help="chase: test bits (default: d // 2)"
-    )
-    parser.add_argument(
-        "--max-nodes", type=count, metavar="N", help="ml: limit the work on a frame"
-    )
+    _add_flags(parser, DECODER_CLASSES)
+
+
+def _add_flags(parser: ArgumentParser, registry: Mapping[str, Any]) -> None:
+    from ..golden.support.flags import flags_of
+
+    flags = flags_of(registry)
+    for name, text in flags.items():
+        parser.add_argument("--" + name.replace("_", "-"), type=count, metavar="N", help=text)
+    parser.set_defaults(flags=list(flags))
 
 
 def options_of(arguments: Namespace) -> dict[str, int]:
-    options = {name: getattr(arguments, name) for name in ("order", "flips", "max_nodes")}
+    """The options of the decoder or the architecture that were given."""
+    options = {name: getattr(arguments, name) for name in arguments.flags}
     return {name: value for name, value in options.items() if value is not None}
 
 

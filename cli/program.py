@@ -39,11 +39,12 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,  # an abbreviation would break when an option is added
         )
-        module.add_arguments(command)
-        command.set_defaults(run=module.run)
-    if words and words[0] in COMMANDS:
-        # Only a command's own parser lets FILE come after an option.
-        return commands.choices[words[0]].parse_intermixed_args(_with_negative_ranges(words[1:]))
+        if words and words[0] == name:
+            # Only now, since the options come from registries that take a second to import.
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+            # Only a command's own parser lets FILE come after an option.
+            return command.parse_intermixed_args(_with_negative_ranges(words[1:]))
     return parser.parse_args(words)
 
 
@@ -60,10 +61,9 @@ def _with_negative_ranges(words: Sequence[str]) -> list[str]:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command. Returns 0 when done, 1 if a check failed, 2 for wrong usage or input."""
+    # Before NumPy is imported: the idle threads of its BLAS spin, and slow the workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     arguments = parse(sys.argv[1:] if argv is None else argv)
-    os.environ.setdefault(
-        "OPENBLAS_NUM_THREADS", "1"
-    )  # its idle threads spin, and slow the workers
     log, handler = logging.getLogger("quadres"), logging.StreamHandler()
     handler.setFormatter(logging.Formatter("quadres: %(message)s"))
     log.addHandler(handler)
@@ -82,6 +82,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(problem, OSError) and problem.filename:
             problem = f"{problem.filename}: {problem.strerror}"
         log.error("error: %s", problem)
+        return _BAD_INPUT
+    except MemoryError:
+        log.error("error: out of memory; if `ulimit -v` is set, raise it")
         return _BAD_INPUT
     except RuntimeError as failure:
         log.error("error: %s", failure)

@@ -2,34 +2,42 @@
 
 import hashlib
 import json
+import logging
 import os
 import re
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
-from ..golden import QRCode, presets, to_int
+from ..golden.codes.quadratic_residue import CodeLike
 from ..golden.support.atomic_write import replacing
-from .design import Design, whole_bytes
-from .vectors import Vector, make_vectors, patience
+from ..rtl_models import CoreOptions
+from .bench import bench_text
+from .c_source import c_files
+from .datasheet import datasheet_text, facts_of
+from .design import Design
+from .rules import rules_text
 
 _STAMP = re.compile(r"quadres-checksum:(?: [0-9a-f]{16})?")
 
 
 def generate(
-    code: QRCode | str | int,
+    code: CodeLike,
     directory: str | os.PathLike[str] = ".",
     *,
     arch: str = "algebraic",
     lanes: int | None = None,
     name: str | None = None,
+    **options: Any,
 ) -> list[Path]:
-    """Write the decoder, encoder, bench, FuseSoC core and datasheet, and return their paths.
+    """Write a core's Verilog, bench, C, properties and datasheet, and return their paths.
 
-    A file that this function did not write, or that was edited since, is never overwritten:
-    FileExistsError is raised before anything is written.
+    ``options`` are those of ``CoreOptions``. A file that this function did not write, or that was
+    edited since, is never overwritten: FileExistsError is raised before anything is written.
     """
-    design, directory = Design(code, arch, lanes, name), Path(directory)
+    design, directory = (
+        Design(code, CoreOptions(arch, lanes=lanes, **options), name),
+        Path(directory),
+    )
     if directory.exists() and not directory.is_dir():
         raise NotADirectoryError(f"the output must be a folder, but {directory} is a file")
     files = {directory / (design.name + end): text for end, text in _contents(design).items()}
@@ -39,6 +47,7 @@ def generate(
                 f"{path} exists, and quadres did not write it or it was edited since; "
                 "move it away, or choose another name or folder"
             )
+    _note_replacement(directory / f"{design.name}.json", design)
     directory.mkdir(parents=True, exist_ok=True)
     for path, text in files.items():
         with replacing(path) as file:
@@ -58,72 +67,32 @@ def _is_as_generated(path: Path) -> bool:
     return bool(_STAMP.search(text)) and _stamped(text) == text
 
 
+def _note_replacement(path: Path, design: Design) -> None:
+    if path.exists():
+        earlier = json.loads(path.read_text(encoding="utf-8"))
+        if (earlier["command"], earlier["code"].get("key", design.code.key)) != (
+            design.command,
+            design.code.key,
+        ):
+            logging.getLogger("quadres").warning(
+                "replacing another core of the name %s, which came from `%s`; "
+                "to keep both, give each its own name",
+                design.name,
+                earlier["command"],
+            )
+
+
 def _contents(design: Design) -> dict[str, str]:
-    code, bound = design.code, design.core.cycle_bound
-    # Few words for the slow cores, so that the bench stays usable on an interpreting simulator.
-    rounds = 12 if bound < 1000 else 3 if bound < 5000 else 1
-    vectors = make_vectors(code, rounds * (code.t + 3), seed=0)
-    facts = _facts(design, vectors[0])
-    pairs = {
-        "encoder": [(v.message, v.codeword) for v in vectors],
-        "decoder": [(v.received, v.tuser << whole_bytes(code.n) | v.tdata) for v in vectors],
-    }
-    bits = facts["code"]["message_bits"]
-    in_one_run = bits[0] - bits[-1] == code.k - 1
+    facts = facts_of(design)
     return {
-        "_decoder.v": design.decoder_verilog,
-        "_encoder.v": design.encoder_verilog,
-        "_tb.v": design.render("bench.v", vectors=pairs, patience=patience(bound)),
+        "_decoder.v": design.decoder.verilog,
+        "_encoder.v": design.encoder.verilog,
+        "_tb.v": bench_text(design),
         ".core": design.render("fusesoc.core"),
-        ".md": design.render(
-            "datasheet.md",
-            facts=facts,
-            message_bits=f"{bits[0]}:{bits[-1]}" if in_one_run else ", ".join(map(str, bits)),
-            has_rom="QUADRES_ROM_AS_CASE" in design.decoder_verilog,
-        ),
+        **c_files(design),
+        "_pkg.vhd": design.render("package.vhd"),
+        "_rules.sv": rules_text(design),
+        ".sby": design.render("rules.sby"),
+        ".md": datasheet_text(design, facts),
         ".json": json.dumps(facts, indent=2) + "\n",
-    }
-
-
-def _facts(design: Design, example: Vector) -> dict[str, Any]:
-    code, core = design.code, design.core
-
-    def hexadecimal(value: int, bits: int = code.n) -> str:
-        return f"0x{value:0{(bits + 3) // 4}x}"
-
-    return {
-        "generated_by": f"quadres {__version__}, quadres-checksum:",
-        "command": design.command,
-        "name": design.name,
-        "architecture": design.arch,
-        "lanes": core.lanes,
-        "code": {
-            "name": code.name,
-            "n": code.n,
-            "k": code.k,
-            "d": code.d,
-            "t": code.t,
-            "cyclic_length": code.cyclic_length,
-            "generator": hex(code.generator),
-            "extended": code.extended,
-            "shorten": code.shorten,
-            "standard": presets().get(code.name),
-            "message_bits": (code.n - 1 - code.message_indices).tolist(),
-            "inversion": hexadecimal(to_int(code.inversion)),
-        },
-        "example": {
-            "message": hexadecimal(example.message, code.k),
-            "codeword": hexadecimal(example.codeword),
-            "received": hexadecimal(example.received),
-            "errors": example.weight,
-            "tuser": hexadecimal(example.tuser, 8),
-        },
-        "ports": {
-            role: [port._asdict() for port in design.ports(role)] for role in ("decoder", "encoder")
-        },
-        "cycles": {
-            "bound": core.cycle_bound,
-            "bound_by_errors": core.bounds_by_weight(),
-            "word_every_clock": core.pipelined,
-        },
     }

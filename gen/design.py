@@ -5,13 +5,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
+from amaranth.lib.wiring import In
 
 from .. import __version__
-from ..golden import QRCode
-from ..golden.codes.quadratic_residue import as_code
-from ..rtl_models import DecoderCore, Encoder, make_core
+from ..golden.codes.quadratic_residue import CodeLike, as_code
+from ..rtl_models import CoreOptions
+from ..rtl_models.common.shell import RESETS, Shell
 from .verilog.names import checked_name
-from .verilog.writer import verilog_modules
+from .verilog.writer import Verilog, comment, wrapped
+
+ROLES = ("decoder", "encoder")
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
@@ -20,6 +23,9 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
     keep_trailing_newline=True,
 )
+_TEMPLATES.filters |= {"comment": comment, "commas": "{:,}".format}
+_IN_NAMES = {"lanes": "l{}", "llr_bits": "q{}", "effort": "e{}", "radius": "r{}"}
+_IN_NAMES |= {"message_only": "message", "reset": "{}"}
 
 
 class Port(NamedTuple):
@@ -29,78 +35,117 @@ class Port(NamedTuple):
     meaning: str
 
 
-def whole_bytes(bits: int) -> int:
-    return (bits + 7) // 8 * 8
-
-
 class Design:
-    def __init__(
-        self,
-        code: QRCode | str | int,
-        arch: str = "algebraic",
-        lanes: int | None = None,
-        name: str | None = None,
-    ) -> None:
-        self.code, self.arch, self._lanes = as_code(code), arch, lanes
-        self.core = self.new_core()
+    def __init__(self, code: CodeLike, options: CoreOptions, name: str | None = None) -> None:
+        self.code, self.options, self.arch = as_code(code), options, options.arch
+        self.core = options.bare_core(self.code)
         words = ["qr" + self.code.name if self.code.name[0].isdigit() else self.code.name]
-        self.command = f"quadres generate {self.code.name}"
-        if arch != "algebraic":
-            words.append(arch)
-            self.command += f" --arch {arch}"
-        if lanes is not None:
-            words.append(f"l{lanes}")
-            self.command += f" --lanes {lanes}"
-        self.name = "_".join(words).replace("-", "_")
-        if name is not None:
-            self.name = checked_name(name)
-            self.command += f" --name {name}"
+        self.arguments = self.code.argument
+        """What every command takes to mean this design."""
+        if self.arch != "algebraic":
+            words.append(self.arch)
+            self.arguments += f" --arch {self.arch}"
+        for option, value in options.changed.items():
+            words.append(_IN_NAMES.get(option, option + "{}").format(value))
+            self.arguments += f" --{option.replace('_', '-')}" + f" {value}" * (value is not True)
+        self.name = "_".join(words).replace("-", "_") if name is None else checked_name(name)
+        self.command = f"quadres generate {self.arguments}" + f" --name {name}" * (name is not None)
 
-    def new_core(self) -> DecoderCore:
-        return make_core(self.code, self.arch, lanes=self._lanes)
+    @cached_property
+    def decoder(self) -> "Side":
+        return Side(self, "decoder")
+
+    @cached_property
+    def encoder(self) -> "Side":
+        return Side(self, "encoder")
+
+    @property
+    def sides(self) -> "tuple[Side, Side]":
+        return self.decoder, self.encoder
 
     def render(self, template: str, **values: Any) -> str:
-        return _TEMPLATES.get_template(template).render(
-            design=self, code=self.code, name=self.name, version=__version__, **values
-        )
+        shared = {"design": self, "code": self.code, "core": self.core, "name": self.name}
+        text = _TEMPLATES.get_template(template).render(version=__version__, **shared, **values)
+        return wrapped(text) if template.endswith((".v", ".sv")) else text
 
-    def ports(self, role: str) -> list[Port]:
-        """The ports of the 'decoder' or the 'encoder'."""
-        n, k = self.code.n, self.code.k
-        bits_in, taken, given = {
-            "decoder": (n, "received word", "codeword, or the word as received if uncorrectable,"),
-            "encoder": (k, "message", "codeword"),
-        }[role]
-        ports = [
-            Port("clk", "input", 1, "everything happens at its rising edge"),
-            Port("rst", "input", 1, "synchronous, active high; one clock is enough"),
-            Port("s_axis_tdata", "input", whole_bytes(bits_in), f"{taken} in bits {bits_in - 1}:0"),
-            Port("s_axis_tvalid", "input", 1, "a beat is offered"),
-            Port("s_axis_tready", "output", 1, "a beat can be taken; low during reset"),
-            Port("s_axis_tlast", "input", 1, "travels with its word"),
-            Port("m_axis_tdata", "output", whole_bytes(n), f"{given} in bits {n - 1}:0"),
-            Port("m_axis_tvalid", "output", 1, "a result is offered, and held until taken"),
-            Port("m_axis_tready", "input", 1, "the result can be taken"),
-            Port("m_axis_tlast", "output", 1, "as it came in"),
-        ]
-        status = Port("m_axis_tuser", "output", 8, "bit 0: uncorrectable; bits 7:1: bits corrected")
-        return [*ports, status] if role == "decoder" else ports
+
+class Side:
+    """The decoder or the encoder of a design: its ports, and its Verilog."""
+
+    def __init__(self, design: Design, role: str) -> None:
+        self._design, self.role, self.module = design, role, f"{design.name}_{role}"
+        self.shell = self.new_shell()
+        n, beat, core = design.code.n, design.options.beat, design.core
+        beats = -(-n // (beat or (1 if core.soft and role == "decoder" else n)))
+        self.beats_in, self.beats_out = (beats, 1) if role == "decoder" else (1, beats)
+        self.cycle_bound = core.cycle_bound if role == "decoder" else 1
+
+    def new_shell(self) -> Shell:
+        options, code = self._design.options, self._design.code
+        if self.role == "encoder":
+            return Shell(options.encoder(code), options.reset)
+        return Shell(options.around(options.bare_core(code)), options.reset)
 
     @cached_property
-    def decoder_verilog(self) -> str:
-        return self._verilog("decoder", self.new_core(), self.code.n)
+    def ports(self) -> dict[str, Port]:
+        meanings = self._meanings()
+        return {
+            name: Port(
+                name, "input" if member.flow == In else "output", member.shape, meanings[name]
+            )
+            for name, member in self.shell.signature.members.items()
+        }
+
+    def _meanings(self) -> dict[str, str]:
+        design, shell = self._design, self.shell
+        taken, given, last = "message", "codeword", "as it came in"
+        user = "bit 0: uncorrectable; bits 7:1: bits corrected"
+        if self.role == "decoder":
+            taken, given = "received word", "message" if design.options.message_only else "codeword"
+            given += "" if design.core.soft else ", as received if uncorrectable,"
+        in_beats = f", the earliest on top, {max(self.beats_in, self.beats_out)} beats a word,"
+        if self.beats_out > 1:
+            given, last = "codeword bits" + in_beats, "as it came in, on a word's last beat"
+        taken = "received bits" + in_beats if self.beats_in > 1 else taken
+        if design.core.soft and self.role == "decoder":
+            order = ", the earliest lowest" * (shell.bits_in > 8)
+            taken = f"a signed LLR a byte, positive for bit 0{order}, {self.beats_in} beats a word,"
+            user = "bit 0: 0; bits 7:1: bits changed; bits 15:8: their magnitudes' sum, up to 255"
+        return {
+            "clk": "everything happens at its rising edge",
+            shell.reset_name: f"{RESETS[design.options.reset]}; one clock is enough",
+            "s_axis_tdata": f"{taken} in bits {shell.bits_in - 1}:0",
+            "s_axis_tvalid": "a beat is offered",
+            "s_axis_tready": "a beat can be taken; low during reset",
+            "s_axis_tlast": "travels with its word"
+            + "; read on its last beat" * (self.beats_in > 1),
+            "m_axis_tdata": f"{given} in bits {shell.bits_out - 1}:0",
+            "m_axis_tvalid": "a result is offered, and held until taken; low during reset",
+            "m_axis_tready": "the result can be taken",
+            "m_axis_tlast": last,
+            "m_axis_tuser": user,
+        }
 
     @cached_property
-    def encoder_verilog(self) -> str:
-        return self._verilog("encoder", Encoder(self.code), self.code.k)
+    def printed(self) -> Verilog:
+        reset = self.shell.reset_name
+        associated = f"ASSOCIATED_BUSIF s_axis:m_axis, ASSOCIATED_RESET {reset}"
+        # From these, Vivado's block designer groups the ports and finds their clock and reset.
+        attributes = {
+            "clk": [
+                'X_INTERFACE_INFO = "xilinx.com:signal:clock:1.0 clk CLK"',
+                f'X_INTERFACE_PARAMETER = "{associated}"',
+            ],
+            reset: [
+                f'X_INTERFACE_INFO = "xilinx.com:signal:reset:1.0 {reset} RST"',
+                f'X_INTERFACE_PARAMETER = "POLARITY ACTIVE_{"HIGH" if reset == "rst" else "LOW"}"',
+            ],
+        }
+        remarks = {
+            name: (attributes.get(name, []), port.meaning) for name, port in self.ports.items()
+        }
+        return Verilog(self.shell, self.module, remarks)
 
-    def _verilog(self, role: str, core: DecoderCore | Encoder, bits_in: int) -> str:
-        return self.render(
-            "top.v",
-            role=role,
-            ports=self.ports(role),
-            bits_in=bits_in,
-            spare_in=whole_bytes(bits_in) - bits_in,
-            spare_out=whole_bytes(self.code.n) - self.code.n,
-            modules=verilog_modules(core, f"{self.name}_{role}_core"),
-        )
+    @cached_property
+    def verilog(self) -> str:
+        return self._design.render("top.v", side=self)

@@ -1,52 +1,115 @@
-"""Test words, and what the reference makes of them."""
+"""Test words for a core: random ones, and ones aimed at the corners of its architecture."""
 
-import random
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..golden import AlgebraicDecoder, QRCode, to_bits, to_int
-from ..golden.codes.gf2 import mask_of
+import numpy as np
 
-_PATIENCE = 20_000_000
-
-
-class Vector(NamedTuple):
-    message: int
-    codeword: int
-    weight: int
-    received: int
-    tdata: int
-    tuser: int
+from ..golden import LinearCode, noise_sigma
+from ..golden.codes.error_patterns import as_words
+from ..golden.kernels.compiler import Array
+from ..golden.soft.quantiser import full_scale, mean_level, quantise
+from ..golden.support.arguments import Bits
+from .design import Design
 
 
-def patience(cycle_bound: int) -> int:
-    """The clocks after which a bench calls a core hung; length 89's bound is too long to await."""
-    return min(cycle_bound, _PATIENCE) + 200
+class Vectors(NamedTuple):
+    messages: Bits
+    codewords: Bits
+    received: Array
+    """Bits, or for a soft core LLRs of type int8."""
+
+    @property
+    def weights(self) -> Array:
+        """The number of wrong bits in each word, or in its hard decision."""
+        decisions = self.received < 0 if self.received.dtype == np.int8 else self.received
+        return (decisions != self.codewords).sum(axis=1)
+
+    def part(self, rows: slice | Array) -> "Vectors":
+        return Vectors(*(column[rows] for column in self))
 
 
-def reference_outputs(code: QRCode, words: list[int]) -> list[tuple[int, int]]:
-    """(m_axis_tdata, m_axis_tuser) for each received word."""
-    result = AlgebraicDecoder(code).decode(to_bits(words, code.n))
-    statuses = (result.errors << 1 | ~result.ok).tolist()
-    return [(to_int(word), tuser) for word, tuser in zip(result.codeword, statuses, strict=True)]
+def joined(parts: Sequence[Vectors]) -> Vectors:
+    return Vectors(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
 
 
-def _error_pattern(rng: random.Random, n: int, weight: int, kind: str) -> int:
-    if kind == "random" or weight < 2:
-        return mask_of(rng.sample(range(n), weight))
-    start, spacing = rng.randrange(n), 1 if kind == "burst" else rng.randint(1, n // weight)
-    return mask_of((start + i * spacing) % n for i in range(weight))
+def _sent(code: LinearCode, count: int, rng: np.random.Generator) -> tuple[Bits, Bits]:
+    messages = rng.integers(0, 2, (count, code.k), np.uint8)
+    return messages, code.encode(messages)
 
 
-def make_vectors(
-    code: QRCode, count: int, seed: int, kinds: tuple[str, ...] = ("random", "burst", "spaced")
-) -> list[Vector]:
-    """The weights 0 ... t + 2 in turn, starting with t; each round has the next kind of error."""
-    rng, weights = random.Random(seed), range(code.t + 3)
-    messages = [rng.getrandbits(code.k) for _ in range(count)]
-    sent: list[tuple[int, int, int, int]] = []
-    for i, codeword in enumerate(map(to_int, code.encode(to_bits(messages, code.k)))):
-        weight, kind = weights[(code.t + i) % len(weights)], kinds[i // len(weights) % len(kinds)]
-        received = codeword ^ _error_pattern(rng, code.n, weight, kind)
-        sent.append((messages[i], codeword, weight, received))
-    outputs = reference_outputs(code, [given[-1] for given in sent])
-    return [Vector(*given, *output) for given, output in zip(sent, outputs, strict=True)]
+def with_errors(code: LinearCode, errors: Bits, rng: np.random.Generator) -> Vectors:
+    """Each pattern on a random codeword."""
+    messages, codewords = _sent(code, len(errors), rng)
+    return Vectors(messages, codewords, codewords ^ errors)
+
+
+def of_weights(code: LinearCode, weights: Array, rng: np.random.Generator) -> Vectors:
+    ranks = np.argsort(rng.random((len(weights), code.n)), axis=1)
+    return with_errors(code, (ranks < weights[:, None]).astype(np.uint8), rng)
+
+
+def noisy(design: Design, count: int, ebn0_db: Array, rng: np.random.Generator) -> Vectors:
+    """Frames from the Gaussian channel. ``ebn0_db`` is a number, or a column with one for each."""
+    messages, codewords = _sent(design.code, count, rng)
+    noise = noise_sigma(design.code, ebn0_db) * rng.standard_normal(codewords.shape)
+    symbols = 1 - 2.0 * codewords + noise
+    if design.core.soft:
+        return Vectors(messages, codewords, quantise(symbols, _llr_bits(design)))
+    return Vectors(messages, codewords, (symbols < 0).astype(np.uint8))
+
+
+def _llr_bits(design: Design) -> int:
+    return getattr(design.core.model(), "llr_bits")  # noqa: B009
+
+
+def round_size(design: Design) -> int:
+    """The words after which ``mixed`` has been through all its kinds once."""
+    return 12 if design.core.soft else (design.code.t or 0) + 3
+
+
+def mixed(design: Design, count: int, rng: np.random.Generator) -> Vectors:
+    """The weights 0 ... t + 2 in turn, from t on, as random, burst and spaced errors."""
+    if design.core.soft:
+        return _mixed_llrs(design, count, rng)
+    code, size, numbers = design.code, round_size(design), np.arange(count)
+    weights = (numbers + size - 3) % size
+    vectors = of_weights(code, weights, rng)
+    kinds = numbers // size % 8
+    for weight in range(2, size):
+        rows = np.flatnonzero((weights == weight) & ((kinds == 1) | (kinds == 2)))
+        spacing = np.where(
+            kinds[rows] == 1, 1, rng.integers(max(code.n // weight, 1), size=len(rows)) + 1
+        )
+        places = rng.integers(code.n, size=(len(rows), 1)) + spacing[:, None] * np.arange(weight)
+        vectors.received[rows] = vectors.codewords[rows] ^ as_words(places % code.n, code.n)
+    return vectors
+
+
+def _mixed_llrs(design: Design, count: int, rng: np.random.Generator) -> Vectors:
+    """Six noise levels, and six extremes: ties, erasures, saturation and plain noise."""
+    kinds = np.arange(count) % 12
+    decibels = np.array([4, 2, 3, 2, 2, 3, 1, 3, 0, 1, -3, -30])[kinds, None]
+    vectors, bits = noisy(design, count, decibels, rng), _llr_bits(design)
+    llrs, top = vectors.received, full_scale(bits)
+    signs = np.where(llrs < 0, -1, 1)
+    for kind, extreme in {
+        1: signs * rng.integers(1, top + 1, (count, 1)),
+        3: signs * (rng.random(llrs.shape) < rng.integers(4, size=(count, 1)) / 3),
+        5: np.where(signs < 0, -128, 127),
+        7: (llrs * (3 * top / mean_level(bits))).round().clip(-128, 127),
+        9: np.where(abs(llrs) == top, signs * (top + 1), llrs).clip(-128, 127),
+        11: rng.integers(-128, 128, llrs.shape) >> rng.integers(8, size=(count, 1)),
+    }.items():
+        llrs[kinds == kind] = extreme[kinds == kind]
+    return vectors
+
+
+def directed(design: Design, rng: np.random.Generator, each: int | None = None) -> Vectors:
+    """Up to ``each`` words for each corner, and a single error in every place."""
+    code = design.code
+    if design.core.soft:
+        levels = np.array([0, -128, 127, -1, 1, -full_scale(_llr_bits(design))], np.int8)
+        return Vectors(*_sent(code, len(levels), rng), np.tile(levels[:, None], code.n))
+    groups = [group[:each] for group in design.core.directed_errors(rng)]
+    return with_errors(code, np.vstack([*groups, np.eye(code.n, dtype=np.uint8)]), rng)

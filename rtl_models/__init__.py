@@ -11,19 +11,23 @@ from .algebraic.syndrome import SyndromeUnit
 from .algebraic.unknown_syndrome import UnknownSyndromeUnit
 from .common.core import DecoderCore
 from .common.encoder import Encoder
+from .options import CoreOptions, make_core
 from .parallel.core import ParallelCore
 from .permutation.core import PermutationCore
-from .registry import architectures, make_core
+from .registry import architectures
+from .soft.core import SoftCore
 
 __all__ = [
     "AlgebraicCore",
     "BerlekampMassey",
     "ChienSearch",
+    "CoreOptions",
     "DecoderCore",
     "Encoder",
     "MultiplyAccumulate",
     "ParallelCore",
     "PermutationCore",
+    "SoftCore",
     "SyndromeUnit",
     "UnknownSyndromeUnit",
     "architectures",

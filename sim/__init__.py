@@ -8,15 +8,17 @@ from typing import TYPE_CHECKING
 from ..lazy import on_first_use
 
 if TYPE_CHECKING:
-    from ..golden.decoding.evidence import Evidence, Proof
+    from ..golden.decoding.evidence import Claim, Evidence, Proof
     from .fer.plot import plot_fer
     from .fer.results import FerPoint, load_results
     from .fer.runner import run_fer
-    from .hdl.prove import prove
-    from .hdl.verify import Verification, WeightSummary, verify
+    from .formal.prove import prove
+    from .hdl.judge import WeightSummary
+    from .hdl.verify import Verification, verify
     from .paper.report import reproduce_paper
 
 __all__ = [
+    "Claim",
     "Evidence",
     "FerPoint",
     "Proof",

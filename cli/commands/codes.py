@@ -18,7 +18,7 @@ def run(arguments: Namespace) -> None:
     from ...rtl_models import architectures
 
     def row(code: QRCode) -> list[str]:
-        hardware = ", ".join(architectures(code)) or "none; osd, ml and LP in software"
+        hardware = ", ".join(architectures(code))
         polynomials = " or ".join(f"{g:#x}" for g in generators(code.n))
         extended = f"{code.n + 1} {QRCode(code.n + 1)}"
         return [f"{code.name} {code}", extended, str(code.t), hardware, polynomials]

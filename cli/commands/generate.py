@@ -1,4 +1,4 @@
-"""Write a decoder and an encoder in Verilog, with bench, FuseSoC core and datasheet.
+"""Write a decoder and an encoder in Verilog and C, with bench, properties and datasheet.
 
 quadres generate 47 -o build
 quadres generate dmr-emb --arch parallel --name emb

@@ -1,12 +1,14 @@
-"""Show that every pattern of up to t errors is corrected.
+"""Prove that up to t errors are corrected, and that the Verilog is the design.
 
 quadres prove 47
 quadres prove 47 --arch permutation
+quadres prove 47 --arch permutation --verilog my_decoder.v
 quadres prove 47 --decoder hard
 """
 
 import textwrap
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 from ..arguments import add_core, core_of, count
 from ..console import print_table, progress_bar
@@ -20,6 +22,7 @@ _METHODS = {
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_core(parser, default=None)
+    parser.add_argument("--verilog", metavar="FILE", help="only prove that this file is the design")
     parser.add_argument("--decoder", metavar="NAME", help="a software decoder: algebraic or hard")
     parser.add_argument(
         "--sample",
@@ -40,10 +43,28 @@ def run(arguments: Namespace) -> bool:
             bar.update(done - bar.n)
 
         proof = prove(
-            **core_of(arguments), decoder=arguments.decoder, sample=arguments.sample, progress=show
+            **core_of(arguments),
+            decoder=arguments.decoder,
+            verilog=arguments.verilog,
+            sample=arguments.sample,
+            progress=show,
         )
 
-    weights = [row for row in proof.evidence if row.weight is not None]
+    if weights := [row for row in proof.evidence if row.weight is not None]:
+        _print_weights(weights)
+    if proof.steps:
+        print(f"The worst pattern needs exactly {proof.steps:,} steps of the schedule.")
+    if proof.worst_cycles:
+        print(f"No word takes more than {proof.worst_cycles:,} cycles.")
+    for text in proof.notes:
+        print(textwrap.fill(text, 100))
+    for claim in proof.claims:
+        print(f"{claim.status[0].upper()}{claim.status[1:]}, of {claim.subject}: {claim.text}.")
+    print("PASS" if proof.passed else "FAIL")
+    return proof.passed
+
+
+def _print_weights(weights: list[Any]) -> None:
     rows = [
         (_METHODS[r.method], r.weight, r.run, r.covered, r.expected, "ok" if r.passed else "FAILED")
         for r in weights
@@ -55,13 +76,3 @@ def run(arguments: Namespace) -> bool:
         f"{orbits}{sum(r.covered for r in proved):,} patterns covered; the binomial sum for "
         f"weights 1 to {len(proved)} is {sum(r.expected for r in proved):,}."
     )
-    for row in proof.evidence[len(weights) :]:
-        print(f"The Verilog equals the reference on {row.covered:,} of all {row.expected:,} words.")
-    if proof.steps:
-        print(f"The worst pattern needs exactly {proof.steps:,} steps of the schedule.")
-    if proof.worst_cycles:
-        print(f"No word takes more than {proof.worst_cycles:,} cycles.")
-    for text in proof.notes:
-        print(textwrap.fill(text, 100))
-    print("PASS" if proof.passed else "FAIL")
-    return proof.passed

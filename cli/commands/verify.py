@@ -2,6 +2,7 @@
 
 quadres verify 47
 quadres verify 24 --arch parallel --sim icarus --words 1000 --seed 7
+quadres verify 48 --arch soft --ebn0 3.75 --words 1e6
 """
 
 from argparse import ArgumentParser, Namespace
@@ -19,7 +20,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--words", type=count, metavar="N", help="default: to suit the simulator")
     parser.add_argument("--seed", type=count, default=0, metavar="S")
-    parser.add_argument("--verilog", metavar="FILE", help="check this decoder, not a fresh one")
+    parser.add_argument(
+        "--ebn0", type=float, metavar="DB", help="send noisy frames, and print FER and cycles"
+    )
+    parser.add_argument("--verilog", metavar="FILE", help="check this file, not a fresh one")
     parser.add_argument("--waveform", metavar="FILE.vcd", help="write all signals to this file")
 
 
@@ -27,16 +31,28 @@ def run(arguments: Namespace) -> bool:
     from ...sim import verify
 
     settings = {name: getattr(arguments, name) for name in ("words", "seed", "verilog", "waveform")}
-    result = verify(**core_of(arguments), simulator=arguments.sim, **settings)
+    result = verify(
+        **core_of(arguments), simulator=arguments.sim, ebn0_db=arguments.ebn0, **settings
+    )
     rows = [
         (r.weight, r.words, r.mismatches, round(r.mean_cycles or 0) or "-", r.max_cycles or "-")
         for r in result.by_weight
     ]
     print_table(("errors", "words", "mismatches", "mean cycles", "max cycles"), rows)
     print(f"No word can take more than {result.cycle_bound:,} cycles.")
+    words = sum(row.words for row in result.by_weight)
+    if result.mean_interval:
+        print(
+            f"Back to back, results were {result.mean_interval:,.2f} cycles apart on average, "
+            f"and {result.max_interval:,} at most."
+        )
+    if result.frame_errors is not None and result.passed:
+        print(
+            f"FER {result.frame_errors / words:.3e} at {arguments.ebn0:g} dB: "
+            f"{result.frame_errors:,} of {words:,} frames."
+        )
     for problem in result.problems[:_PROBLEMS_SHOWN]:
         print(problem)
-    words = sum(row.words for row in result.by_weight)
     mismatches = sum(row.mismatches for row in result.by_weight)
     verdict = "PASS" if result.passed else "FAIL"
     print(

@@ -1,38 +1,26 @@
+{% from "macros.txt" import bits, instance, nets %}
 // Puts the decoder and the encoder behind one set of pins, so that one build serves both.
 module harness (
-{% for name, width in (("clk", 1), ("encoding", 1), ("in_rst", 1), ("in_valid", 1), ("in_data", word), ("in_last", 1), ("in_ready", 1)) %}
-    input wire {{ "[%d:0] " % (width - 1) if width > 1 else "" }}{{ name }} /* verilator public_flat_rw */,
+{% for name, width in (("clk", 1), ("encoding", 1), ("in_rst", 1), ("in_valid", 1), ("in_data", width), ("in_last", 1), ("in_ready", 1)) %}
+    input wire {{ bits(width) }}{{ name }} /* verilator public_flat_rw */,
 {% endfor %}
-{% for name, width in (("out_ready", 1), ("out_valid", 1), ("out_data", word), ("out_user", 8), ("out_last", 1)) %}
-    output wire {{ "[%d:0] " % (width - 1) if width > 1 else "" }}{{ name }} /* verilator public_flat_rw */{{ "" if loop.last else "," }}
+{% for name, width in (("out_ready", 1), ("out_valid", 1), ("out_data", width), ("out_user", 16), ("out_last", 1)) %}
+    output wire {{ bits(width) }}{{ name }} /* verilator public_flat_rw */{{ "" if loop.last else "," }}
 {% endfor %}
 );
-{% for role in ("decoder", "encoder") %}
-    wire {{ role }}_ready, {{ role }}_valid, {{ role }}_last;
-    wire [{{ word - 1 }}:0] {{ role }}_data;
-{% if role == "decoder" %}
-    wire [7:0] decoder_user;
-{% endif %}
-    {{ name }}_{{ role }} {{ role }} (
-        .clk(clk),
-        .rst(in_rst),
-        .s_axis_tdata(in_data[{{ design.ports(role)[2].width - 1 }}:0]),
-        .s_axis_tvalid(in_valid & {{ "~" if role == "decoder" else "" }}encoding),
-        .s_axis_tready({{ role }}_ready),
-        .s_axis_tlast(in_last),
-{% if role == "decoder" %}
-        .m_axis_tuser(decoder_user),
-{% endif %}
-        .m_axis_tdata({{ role }}_data),
-        .m_axis_tvalid({{ role }}_valid),
-        .m_axis_tready(in_ready),
-        .m_axis_tlast({{ role }}_last)
-    );
+{% for side in design.sides %}
+{{ nets(side, side.role ~ "_") }}
+{{ instance(side, side.role, side.role ~ "_", "in_rst") }}
+    assign {{ side.role }}_s_axis_tdata = in_data[{{ side.ports.s_axis_tdata.width - 1 }}:0];
+    assign {{ side.role }}_s_axis_tvalid = in_valid & {{ "~" if side.role == "decoder" else "" }}encoding;
+    assign {{ side.role }}_s_axis_tlast = in_last;
+    assign {{ side.role }}_m_axis_tready = in_ready;
+
 {% endfor %}
-{% for pin in ("ready", "valid", "data", "last") %}
-    assign out_{{ pin }} = encoding ? encoder_{{ pin }} : decoder_{{ pin }};
+{% for pin, port in (("ready", "s_axis_tready"), ("valid", "m_axis_tvalid"), ("data", "m_axis_tdata"), ("last", "m_axis_tlast")) %}
+    assign out_{{ pin }} = encoding ? encoder_{{ port }} : decoder_{{ port }};
 {% endfor %}
-    assign out_user = encoding ? 8'h0 : decoder_user;
+    assign out_user = encoding ? 16'h0 : decoder_m_axis_tuser;
 `ifdef DUMP
     initial begin
         $dumpfile("dump.vcd");

@@ -57,7 +57,8 @@ class BerlekampMassey(wiring.Component):
         # Reading each register through one more holds it back a place: that multiplies A by x,
         # and makes room in the window for the new syndrome.
         a_held, s_held, c_held = element("a_held"), element("s_held"), element("c_held")
-        k, grows = Signal.like(length), Signal()
+        k = Signal.like(length)
+        grows = Signal()
         clock = Signal(range(2 * terms + latency))
         m.d.comb += [self.o.payload.coefficients[j].eq(c[j]) for j in range(terms)]
         m.d.comb += [multiplier.a.eq(c[0]), multiplier.b.eq(s_held)]

@@ -15,7 +15,10 @@ def search_clocks(code: QRCode) -> int:
 
 
 class ChienSearch(wiring.Component):
-    """Tries one position each clock: bit l of ``errors`` is set if β^-l is a root."""
+    """Tries one position each clock: bit l of ``errors`` is set if β^-l is a root.
+
+    A search takes n + 4 clocks.
+    """
 
     i: Stream
     o: Stream
@@ -34,7 +37,8 @@ class ChienSearch(wiring.Component):
         locator, out = self.i.payload, self.o.payload
         terms = [Signal(field.m, name=f"term_{j}") for j in range(self._code.t + 1)]
         is_root = delayed(m, ~delayed(m, xor_all(terms), 1, "value").any(), 1, "is_root")
-        clock, found = Signal(range(n + 3)), Signal.like(out.weight)
+        clock = Signal(range(n + 3))
+        found = Signal.like(out.weight)
         length_fits = Signal()
         m.d.comb += out.consistent.eq(length_fits & (found == out.weight))
 

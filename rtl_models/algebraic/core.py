@@ -1,15 +1,20 @@
 # amaranth: UnusedElaboratable=no
 """The paper's decoder: the four units, and the control that joins them."""
 
+import numpy as np
 from amaranth import Cat, Const, Module, ResetInserter, Signal
 from amaranth.lib import wiring
 
-from ...golden import QRCode
+from ...golden import AlgebraicDecoder, QRCode
+from ...golden.algebraic.branches import branching_patterns, words_of
 from ...golden.algebraic.proof import prove_algebraic
 from ...golden.codes.quadratic_residue import require_short
 from ...golden.decoding.evidence import Progress, Proof
+from ...golden.decoding.radius import Radius
+from ...golden.kernels.compiler import Array
 from ..common.core import DecoderCore
-from ..common.streams import delayed
+from ..common.invariants import Invariants
+from ..common.streams import delayed, named
 from .berlekamp_massey import BerlekampMassey
 from .chien import ChienSearch
 from .syndrome import SyndromeUnit
@@ -26,15 +31,23 @@ class AlgebraicCore(DecoderCore):
     until a correction passes the syndrome unit as a codeword or the attempts run out.
     """
 
-    def __init__(self, code: QRCode) -> None:
-        require_short(code, "hardware")
-        super().__init__(code, code.positions)
+    summary = "the paper's method"
+
+    def __init__(self, code: QRCode, *, radius: Radius = None) -> None:
+        code = require_short(code, "the algebraic core")
+        super().__init__(code, code.positions, radius=radius)
         self._unknown = UnknownSyndromeUnit(code)
         bounds = self._unknown.program.worst_clocks
         *self._bounds, self.cycle_bound = [_CLEAN_CLOCKS, *(b + _CONTROL_CLOCKS for b in bounds)]
 
     def bounds_by_weight(self) -> list[int]:
         return self._bounds
+
+    def model(self) -> AlgebraicDecoder:
+        return AlgebraicDecoder(self.code, radius=self.radius)
+
+    def directed_errors(self, rng: np.random.Generator) -> list[Array]:
+        return [words_of(self.code, group) for group in branching_patterns(self.code, rng)]
 
     def _prove(self, sample: int, progress: Progress) -> Proof:
         return prove_algebraic(self.code, sample, progress)
@@ -43,7 +56,7 @@ class AlgebraicCore(DecoderCore):
         m, code = Module(), self.code
         searching = Signal()
         # Between searches the units are held in reset, which drops the attempts under way.
-        only_while_searching = ResetInserter(~searching)
+        only_while_searching = ResetInserter(named(m, ~searching, "clear"))
         unknown, locator, chien = self._unknown, BerlekampMassey(code), ChienSearch(code)
         m.submodules.syndrome_unit = syndrome = SyndromeUnit(code)
         m.submodules.unknown_syndrome_unit = only_while_searching(unknown)
@@ -52,10 +65,12 @@ class AlgebraicCore(DecoderCore):
         wiring.connect(m, unknown.o, locator.i)
         wiring.connect(m, locator.o, chien.i)
 
-        word = Signal(code.n + 1)
-        by_place = self._by_place(word[: code.n])
-        errors, weight = Signal(code.cyclic_length), Signal(range(code.t + 1))
-        found, done = Signal(), Signal()
+        word = Signal(self.i.payload.shape())
+        by_place = self._by_place(word.data)
+        errors = Signal(code.cyclic_length)
+        weight = Signal(range(code.t + 1))
+        found = Signal()
+        done = Signal()
         m.d.comb += [
             syndrome.word.eq(by_place[:-1] ^ errors),
             unknown.i.valid.eq(searching),
@@ -63,7 +78,7 @@ class AlgebraicCore(DecoderCore):
             unknown.i.payload.eq(syndrome.syndromes),
         ]
 
-        with m.FSM():
+        with m.FSM() as fsm:
             with m.State("idle"):
                 m.d.comb += self.i.ready.eq(1)
                 with m.If(self.i.valid):
@@ -102,4 +117,5 @@ class AlgebraicCore(DecoderCore):
             errors=Cat(errors, wrong_parity),
             count=weight + wrong_parity,
         )
+        self.invariants = Invariants(words=[fsm.state != 0, self.o.valid])
         return m

@@ -45,7 +45,8 @@ class EuclidSequencer(wiring.Component):
         m, zero, one = Module(), 2 * self._bank, 2 * self._bank + 1
         # The dividend is the polynomial of the higher degree; `side` says which bank holds it.
         side = Signal()
-        dividend, divisor = Signal(range(self._bank)), Signal(range(self._bank))
+        dividend = Signal(range(self._bank))
+        divisor = Signal(range(self._bank))
         at = Signal.like(dividend)
         divisor_at = Signal(len(dividend) + 1)  # its top bit is set once it runs out
         pause = Signal(range(RESULT_LATENCY))

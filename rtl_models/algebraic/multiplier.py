@@ -14,7 +14,7 @@ class MultiplyAccumulate(wiring.Component):
     LATENCY clocks later ``total`` is a·b, plus the total before it if ``keep`` was set.
     """
 
-    LATENCY = 3
+    LATENCY = latency = 3
 
     a: Signal
     b: Signal

@@ -22,6 +22,7 @@ class SyndromeUnit(wiring.Component):
 
     word: Signal
     syndromes: Stream
+    latency = 1
 
     def __init__(self, code: QRCode) -> None:
         self._code = code

@@ -70,12 +70,16 @@ class UnknownSyndromeUnit(wiring.Component):
         m.submodules.instructions = memory = Memory(
             shape=sum(fields.values()), depth=depth, init=words, attrs={"rom_style": "block"}
         )
-        port = memory.read_port()
-        counter, fetched = Signal(range(depth)), Signal()
+        fetch = memory.read_port()
+        counter = Signal(range(depth))
+        fetched = Signal()
         instruction: Any = Signal(data.StructLayout(fields))
-        m.d.comb += port.addr.eq(counter)
-        m.d.sync += [fetched.eq(1), instruction.eq(Mux(fetched, port.data, 0))]
-        holds = Array(conditions[when] for when in When)[instruction.target[:3]]
+        m.d.comb += fetch.addr.eq(counter)
+        m.d.sync += [fetched.eq(1), instruction.eq(Mux(fetched, fetch.data, 0))]
+        condition = Signal(When)
+        holds = Signal()
+        m.d.comb += condition.eq(instruction.target)
+        m.d.comb += holds.eq(Array(conditions[when] for when in When)[condition])
         with m.If((instruction.op == Op.BRANCH) & holds):
             m.d.sync += counter.eq(Cat(instruction.a, instruction.b))
         with m.Else():
@@ -91,8 +95,10 @@ class UnknownSyndromeUnit(wiring.Component):
         )
         wiring.connect(m, queue.r_stream, wiring.flipped(self.o))
 
-        was_zero, hits = Signal(lanes), Signal(lanes, init=(1 << lanes) - 1)
-        lane, sweep_round = Signal(range(lanes)), Signal(range(program.rounds))
+        was_zero = Signal(lanes)
+        hits = Signal(lanes, init=(1 << lanes) - 1)
+        lane = Signal(range(lanes))
+        sweep_round = Signal(range(program.rounds))
         instruction = self._fetch(
             m,
             {
@@ -106,7 +112,8 @@ class UnknownSyndromeUnit(wiring.Component):
                 When.EUCLID_BUSY: euclid.busy,
             },
         )
-        op = instruction.op
+        op = Signal(Op)
+        m.d.comb += op.eq(instruction.op)
         m.d.comb += [
             self.i.ready.eq(op == Op.ACCEPT),
             euclid.start.eq(op == Op.EUCLID),
@@ -126,7 +133,8 @@ class UnknownSyndromeUnit(wiring.Component):
             init=[],
             attrs={"ram_style": "block", "no_rw_check": 1},
         )
-        a_port, b_port = registers.read_port(), registers.read_port()
+        a_port = registers.read_port()
+        b_port = registers.read_port()
         m.d.comb += [
             a_port.addr.eq(Mux(euclid.busy, euclid.a, instruction.a)),
             b_port.addr.eq(Mux(euclid.busy, euclid.b, instruction.b)),

@@ -1,53 +1,99 @@
 """What the decoders of all architectures share: the ports, the bit layout and the verdict."""
 
 from abc import abstractmethod
+from typing import Any, ClassVar
 
+import numpy as np
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...golden import QRCode
+from ...golden import Decoder, HardDecoder, LinearCode, QRCode
+from ...golden.codes.quadratic_residue import is_short
 from ...golden.decoding.evidence import Progress, Proof
+from ...golden.decoding.radius import Radius, checked_radius
 from ...golden.kernels.compiler import Array
+from .invariants import Invariants
 from .streams import Stream, beat, decoded
 
 
-class DecoderCore(wiring.Component):
-    """A bounded-distance decoder. Words leave in order, and ``last`` travels with its word.
-
-    ``i`` carries ``data`` and ``last``. ``o`` adds ``uncorrectable``, and ``errors``, the number
-    of bits corrected. An uncorrectable word comes out as it went in, with ``errors`` 0.
-    """
+class Core(wiring.Component):
+    """A decoder of any architecture. Words leave in order, and ``last`` travels with its word."""
 
     i: Stream
     o: Stream
 
-    code: QRCode
+    code: LinearCode
+    summary: ClassVar[str]
+    """What it is for, in a few words."""
+    soft: ClassVar[bool] = False
+    """Whether it takes a word as n beats of one LLR, rather than as one beat of bits."""
     cycle_bound: int
-    """No word takes more clocks from its handshake to ``o.valid``, unless ``o`` is stalled."""
+    """No word takes more clocks from its last handshake to ``o.valid``, unless ``o`` is stalled."""
     lanes: int | None = None
     """The number of tests side by side, where the architecture offers a choice."""
     pipelined = False
-    """Whether it takes a word every clock. If not, it takes the next once a result is ready."""
+    """Whether it takes a word every clock."""
+    invariants: Invariants
+    """Known once it has been elaborated."""
 
-    def __init__(self, code: QRCode, places: Array) -> None:
-        """``places`` gives each index of a word its place in the unshortened, extended code."""
+    def __init__(self, code: LinearCode) -> None:
         self.code = code
-        self._places: list[int] = places[::-1].tolist()  # by bit of ``data``
-        super().__init__(
-            {"i": In(stream.Signature(beat(code.n))), "o": Out(stream.Signature(decoded(code)))}
-        )
+        taken, given = beat(8 if self.soft else code.n), decoded(code.n, soft=self.soft)
+        super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
+
+    @classmethod
+    def offers(cls, code: LinearCode) -> bool:
+        return is_short(code)
+
+    @abstractmethod
+    def model(self) -> Decoder:
+        """The software decoder that gives the same answers."""
 
     def bounds_by_weight(self) -> list[int]:
-        """Like ``cycle_bound``, for a codeword with 0 ... t errors."""
-        return [self.cycle_bound] * (self.code.t + 1)
+        """Like ``cycle_bound``, for a codeword with 0 ... t errors; empty if that says nothing."""
+        return []
+
+    def clocks_for(self, received: Array) -> Array | None:
+        """The exact latency of each word if they come back to back, where that is known."""
+        return None
+
+    @property
+    def predicts_clocks(self) -> bool:
+        return type(self).clocks_for is not Core.clocks_for
+
+    def directed_errors(self, rng: np.random.Generator) -> list[Array]:
+        """Groups of error patterns, as words, that each reach a corner of this architecture."""
+        return []
 
     def prove_method(self, sample: int, progress: Progress) -> Proof:
         """Show that the method, as configured here, corrects every pattern of up to t errors."""
         return self._prove(sample, progress)
 
-    @abstractmethod
-    def _prove(self, sample: int, progress: Progress) -> Proof: ...
+    def _prove(self, sample: int, progress: Progress) -> Proof:
+        return Proof(evidence=())
+
+
+class DecoderCore(Core):
+    """A bounded-distance decoder.
+
+    ``i`` carries ``data`` and ``last``. ``o`` adds ``uncorrectable``, and ``errors``, the number
+    of bits corrected. An uncorrectable word comes out as it went in, with ``errors`` 0.
+    """
+
+    code: QRCode
+
+    def __init__(self, code: QRCode, places: Array, *, radius: Radius = None) -> None:
+        """``places`` gives each index of a word its place in the unshortened, extended code."""
+        self.radius = checked_radius(radius, code)
+        self._places: list[int] = places[::-1].tolist()  # by bit of ``data``
+        super().__init__(code)
+
+    def model(self) -> Decoder:
+        return HardDecoder(self.code, radius=self.radius)
+
+    def bounds_by_weight(self) -> list[int]:
+        return [self.cycle_bound] * (self.code.t + 1)
 
     def _by_place(self, word: Value, *, make_parity: bool = False) -> Value:
         """Undo the layout. A plain code's parity place can be made to suit a permutation trap."""
@@ -67,19 +113,35 @@ class DecoderCore(wiring.Component):
         return ~self.o.valid | self.o.ready
 
     def _deliver(
-        self, m: Module, *, valid: Value, word: Value, found: Value, errors: Value, count: Value
+        self,
+        m: Module,
+        *,
+        valid: Value,
+        word: Any,
+        found: Value,
+        errors: Value,
+        count: Value,
+        registered: bool = True,
     ) -> None:
-        """Drive the output register. ``word`` is a payload of ``i``; ``errors`` is by place."""
-        code, out = self.code, self.o.payload
+        """Drive the output. ``word`` is a payload of ``i``; ``errors`` is by place."""
+        code, out, word = self.code, self.o.payload, Value.cast(word)
         removed = [place for place in range(code.cyclic_length) if place not in self._places]
+        if removed:
+            found &= ~Cat(errors[place] for place in removed).any()
+        if self.radius < code.t:
+            found &= count <= self.radius
         ok = Signal()
-        m.d.comb += ok.eq(found & ~Cat(errors[p] for p in removed).any() if removed else found)
+        m.d.comb += ok.eq(found)
+        result = [
+            out.data.eq(word[: code.n] ^ Mux(ok, self._sent(errors), 0)),
+            out.last.eq(word[code.n]),
+            out.uncorrectable.eq(~ok),
+            out.errors.eq(Mux(ok, count, 0)),
+        ]
+        if not registered:
+            m.d.comb += [self.o.valid.eq(valid), *result]
+            return
         with m.If(self._can_deliver()):
             m.d.sync += self.o.valid.eq(valid)
-        with m.If(self._can_deliver() & valid):
-            m.d.sync += [
-                out.data.eq(word[: code.n] ^ Mux(ok, self._sent(errors), 0)),
-                out.last.eq(word[code.n]),
-                out.uncorrectable.eq(~ok),
-                out.errors.eq(Mux(ok, count, 0)),
-            ]
+            with m.If(valid):
+                m.d.sync += result

@@ -1,11 +1,12 @@
-"""The systematic encoder."""
+"""The encoder."""
 
 from amaranth import Module
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...golden import QRCode, to_int
+from ...golden import LinearCode, to_int
 from ..common.linear import linear_map
+from .invariants import Invariants
 from .streams import Stream, beat
 
 
@@ -17,8 +18,9 @@ class Encoder(wiring.Component):
 
     i: Stream
     o: Stream
+    invariants: Invariants
 
-    def __init__(self, code: QRCode) -> None:
+    def __init__(self, code: LinearCode) -> None:
         self.code = code
         super().__init__(
             {"i": In(stream.Signature(beat(code.k))), "o": Out(stream.Signature(beat(code.n)))}
@@ -27,10 +29,12 @@ class Encoder(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, code = Module(), self.code
         word = linear_map(self.i.payload.data, [to_int(row) for row in code.G[::-1]], code.n)
+        inversion = to_int(code.inversion)
         m.d.comb += self.i.ready.eq(~self.o.valid | self.o.ready)
         with m.If(self.i.ready):
             m.d.sync += self.o.valid.eq(self.i.valid)
         with m.If(self.i.ready & self.i.valid):
-            m.d.sync += self.o.payload.data.eq(word ^ to_int(code.inversion))
+            m.d.sync += self.o.payload.data.eq(word ^ inversion if inversion else word)
             m.d.sync += self.o.payload.last.eq(self.i.payload.last)
+        self.invariants = Invariants(words=[self.o.valid], in_step=True)
         return m

@@ -1,8 +1,8 @@
-"""Linear maps over GF(2), as XOR gates."""
+"""Trees of gates: linear maps over GF(2), multiplexers and comparators."""
 
 from collections.abc import Sequence
 
-from amaranth import Cat, Const, Value
+from amaranth import Cat, Const, Mux, Value
 
 
 def linear_map(value: Value, images: Sequence[int], width: int) -> Value:
@@ -18,3 +18,19 @@ def xor_all(values: Sequence[Value]) -> Value:
     """A balanced tree, to keep the path short."""
     half = len(values) // 2
     return xor_all(values[:half]) ^ xor_all(values[half:]) if half else values[0]
+
+
+def selected(index: Value, values: Sequence[Value]) -> Value:
+    """``values[index]``, as a balanced tree. An index past the end gives one of the others."""
+    if len(values) == 1:
+        return values[0]
+    bit = (len(values) - 1).bit_length() - 1
+    return Mux(index[bit], selected(index, values[1 << bit :]), selected(index, values[: 1 << bit]))
+
+
+def at_most(a: Value, b: Value) -> Value:
+    """a <= b, in gates: for a few bits they are smaller and quicker than a carry chain."""
+    result = ~a[0] | b[0]
+    for i in range(1, len(a)):
+        result = Mux(a[i] ^ b[i], b[i], result)
+    return result

@@ -2,10 +2,8 @@
 
 from typing import Any
 
-from amaranth import Module, Signal, Value
+from amaranth import Module, ShapeCastable, Signal, Value
 from amaranth.lib import data
-
-from ...golden import QRCode
 
 # Amaranth builds ports from a signature at run time, where a type checker cannot follow.
 Stream = Any
@@ -15,13 +13,28 @@ def beat(width: int) -> data.StructLayout:
     return data.StructLayout({"data": width, "last": 1})
 
 
-def decoded(code: QRCode) -> data.StructLayout:
-    return data.StructLayout({"data": code.n, "last": 1, "uncorrectable": 1, "errors": 7})
+def decoded(width: int, *, soft: bool = False) -> data.StructLayout:
+    """The fields after ``last`` are ``m_axis_tuser``."""
+    fields = {"data": width, "last": 1, "uncorrectable": 1, "errors": 7}
+    return data.StructLayout(fields | {"cost": 8} if soft else fields)
 
 
-def delayed(m: Module, value: Value, clocks: int, name: str, *, reset: bool = False) -> Value:
-    for clock in range(clocks):
-        later = Signal(len(value), name=f"{name}_{clock + 1}", reset_less=not reset)
-        m.d.sync += later.eq(value)
-        value = later
-    return value
+def delay_line(m: Module, value: Any, clocks: int, name: str, *, reset: bool = False) -> list[Any]:
+    """The value now, and 1, 2 ... ``clocks`` clocks ago. The registers are NAME_d1 and so on."""
+    taps = [value]
+    shape = value.shape() if isinstance(value.shape(), ShapeCastable) else len(value)
+    for clock in range(1, clocks + 1):
+        taps.append(Signal(shape, name=f"{name}_d{clock}", reset_less=not reset))
+        m.d.sync += taps[-1].eq(taps[-2])
+    return taps
+
+
+def delayed(m: Module, value: Any, clocks: int, name: str, *, reset: bool = False) -> Any:
+    return delay_line(m, value, clocks, name, reset=reset)[-1]
+
+
+def named(m: Module, value: Value, name: str) -> Signal:
+    """The value as a wire, so that the Verilog states it once."""
+    wire = Signal(len(value), name=name)
+    m.d.comb += wire.eq(value)
+    return wire

@@ -4,42 +4,81 @@
 from dataclasses import replace
 from functools import reduce
 from operator import or_
+from typing import Annotated
 
 import numpy as np
-from amaranth import EnableInserter, Module, Signal
+from amaranth import EnableInserter, Module
 
-from ...golden import QRCode
+from ...golden import LinearCode, QRCode
+from ...golden.codes.quadratic_residue import is_short
 from ...golden.decoding.evidence import Progress, Proof
+from ...golden.decoding.radius import Radius
+from ...golden.kernels.compiler import Array
+from ...golden.permutation.corners import lane_limits
 from ...golden.permutation.proof import prove_cover
 from ...golden.permutation.schedule import complementary_sets, lane_trap, places_of
+from ...golden.support.arguments import whole_number
 from ..common.core import DecoderCore
-from ..common.streams import delayed
-from ..trapping.trap import ErrorCounter, ErrorTrap
+from ..common.invariants import Invariants
+from ..common.streams import delay_line, delayed, named
+from ..trapping.trap import REGISTERS, ErrorCounter, ErrorTrap
 
-LONGEST = 31
+_LONGEST, _MOST_LATENCY = 31, 64
+_REGISTERS = ("output", *REGISTERS[:2], "errors", *REGISTERS[2:])
 _GATES_PER_CLOCK = 2
 
 
 class ParallelCore(DecoderCore):
     """Two traps side by side, on complementary information sets: one holds at most one error.
 
-    Every word takes exactly ``cycle_bound`` clocks. A stall freezes the whole pipeline, and
+    Every word takes the same number of clocks. A stall freezes the whole pipeline, and
     ``i.ready`` follows ``o.ready`` within the clock.
     """
 
+    summary = "a word every clock, up to length 32"
     pipelined = True
 
-    def __init__(self, code: QRCode) -> None:
-        if code.cyclic_length > LONGEST:
-            raise ValueError(f"code must be of length {LONGEST + 1} or less, not {code.name}")
-        super().__init__(code, places_of(code))
+    def __init__(
+        self,
+        code: QRCode,
+        *,
+        latency: Annotated[int | None, "clocks, from 0 (no register at all) to 64"] = None,
+        radius: Radius = None,
+    ) -> None:
+        if not self.offers(code):
+            raise ValueError(f"code must be of length {_LONGEST + 1} or less, not {code.name}")
+        super().__init__(code, places_of(code), radius=radius)
         self._sets = complementary_sets(code.cyclic_length)
-        self._traps = [
-            ErrorTrap(s, t=code.t, lanes=len(s.places) + 1, gates_per_clock=_GATES_PER_CLOCK)
-            for s in self._sets
-        ]
-        self._counter = ErrorCounter(code.n, t=code.t, gates_per_clock=_GATES_PER_CLOCK)
-        self.cycle_bound = self._traps[0].latency + self._counter.latency + 3
+        most = (
+            _MOST_LATENCY if latency is None else whole_number("latency", latency, 0, _MOST_LATENCY)
+        )
+        self._registers: list[str] = []
+        for step in _REGISTERS:
+            if self._build([*self._registers, step]) <= most:
+                self._registers.append(step)
+        clocks = self._build(self._registers)
+        # Any further clocks are registers at the input, which a tool that retimes can move.
+        self._input_clocks = 1 if latency is None else most - clocks
+        self.cycle_bound = self.latency = clocks + self._input_clocks
+
+    def _build(self, registers: list[str]) -> int:
+        """Make the units with registers after these steps, and return the clocks of all."""
+        shared = {"t": self.code.t, "gates_per_clock": _GATES_PER_CLOCK, "registers": registers}
+        self._traps = [ErrorTrap(s, lanes=len(s.places) + 1, **shared) for s in self._sets]
+        self._counter = ErrorCounter(self.code.n, **shared)
+        own = ("output" in registers) + ("errors" in registers)
+        return self._traps[0].latency + self._counter.latency + own
+
+    @classmethod
+    def offers(cls, code: LinearCode) -> bool:
+        return is_short(code) and code.cyclic_length <= _LONGEST
+
+    def clocks_for(self, received: Array) -> Array:
+        return np.full(len(received), self.latency)
+
+    def directed_errors(self, rng: np.random.Generator) -> list[Array]:
+        lanes = len(self._sets[0].places) + 1
+        return [group for s in self._sets for group in lane_limits(self.code, s, lanes, rng)]
 
     def _prove(self, sample: int, progress: Progress) -> Proof:
         # Each trap is one step, which renames its information set as the first one.
@@ -53,26 +92,31 @@ class ParallelCore(DecoderCore):
     def elaborate(self, platform: object) -> Module:
         m, pipeline, counter = Module(), Module(), self._counter
         m.d.comb += self.i.ready.eq(self._can_deliver())
-        m.submodules.pipeline = EnableInserter(self.i.ready)(pipeline)
+        m.submodules.pipeline = EnableInserter(named(m, self._can_deliver(), "moving"))(pipeline)
 
-        by_place = self._by_place(self.i.payload.data, make_parity=True)
-        by_place = delayed(pipeline, by_place, 1, "by_place")
+        by_place = named(m, self._by_place(self.i.payload.data, make_parity=True), "by_place")
+        by_place = delayed(pipeline, by_place, self._input_clocks, "by_place")
         for number, trap in enumerate(self._traps):
             pipeline.submodules[f"trap_{number}"] = trap
             pipeline.d.comb += trap.word.eq(by_place)
         # Where both traps catch the errors, they agree.
-        errors, found = Signal(len(by_place), reset_less=True), Signal(reset_less=True)
-        pipeline.d.sync += errors.eq(reduce(or_, [trap.errors for trap in self._traps]))
-        pipeline.d.sync += found.eq(reduce(or_, [trap.found for trap in self._traps]))
+        errors = named(m, reduce(or_, [trap.errors for trap in self._traps]), "errors")
+        found = named(m, reduce(or_, [trap.found for trap in self._traps]), "found")
+        before = int("errors" in self._registers)
+        errors = delay_line(pipeline, errors, before + counter.latency, "errors")
         pipeline.submodules.counter = counter
-        pipeline.d.comb += counter.errors.eq(self._sent(errors))
+        pipeline.d.comb += counter.errors.eq(self._sent(errors[before]))
 
+        registered = "output" in self._registers
+        valid = delay_line(pipeline, self.i.valid, self.latency - registered, "valid", reset=True)
         self._deliver(
             m,
-            valid=delayed(pipeline, self.i.valid, self.cycle_bound - 1, "valid", reset=True),
-            word=delayed(pipeline, self.i.payload.as_value(), self.cycle_bound - 1, "word"),
-            found=delayed(pipeline, found, counter.latency, "found"),
-            errors=delayed(pipeline, errors, counter.latency, "errors"),
+            valid=valid[-1],
+            word=delayed(pipeline, self.i.payload, self.latency - registered, "word"),
+            found=delayed(pipeline, found, before + counter.latency, "found"),
+            errors=errors[-1],
             count=counter.count,
+            registered=registered,
         )
+        self.invariants = Invariants(words=valid[1:] + [self.o.valid] * registered, in_step=True)
         return m

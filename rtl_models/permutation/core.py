@@ -2,15 +2,24 @@
 """The permutation decoder: no field arithmetic, only wiring and counting."""
 
 from collections.abc import Sequence
+from functools import reduce
+from operator import or_
+from typing import Annotated
 
-from amaranth import Cat, Module, Signal, Value
+import numpy as np
+from amaranth import Cat, Module, Mux, Signal, Value
 
 from ...golden import QRCode
 from ...golden.codes.quadratic_residue import require_short
 from ...golden.decoding.evidence import Progress, Proof
+from ...golden.decoding.radius import Radius
+from ...golden.kernels.compiler import Array
+from ...golden.permutation.corners import lane_limits, latest_trapped, trapping_steps
 from ...golden.permutation.proof import prove_cover
 from ...golden.permutation.schedule import lane_trap, lanes_and_steps, load_schedule, places_of
 from ..common.core import DecoderCore
+from ..common.invariants import Invariants
+from ..common.streams import named
 from ..trapping.trap import ErrorCounter, ErrorTrap
 
 _GATES_PER_CLOCK = 3
@@ -31,44 +40,66 @@ class PermutationCore(DecoderCore):
     ``lanes`` need fewer steps. An uncorrectable word runs through the whole schedule.
     """
 
-    def __init__(self, code: QRCode, *, lanes: int | None = None) -> None:
-        require_short(code, "hardware")
+    summary = "the least area"
+
+    def __init__(
+        self,
+        code: QRCode,
+        *,
+        lanes: Annotated[int | None, "tests side by side; more are faster"] = None,
+        radius: Radius = None,
+    ) -> None:
+        code = require_short(code, "the permutation core")
         lanes, self._steps = lanes_and_steps(code.cyclic_length, lanes)
         self.lanes = lanes
-        super().__init__(code, places_of(code))
+        super().__init__(code, places_of(code), radius=radius)
         self._schedule = schedule = load_schedule(code.cyclic_length)
         self._rule = lane_trap(schedule.information, lanes)
-        self._trap = ErrorTrap(
+        self.trap = ErrorTrap(
             schedule.information, t=code.t, lanes=lanes, gates_per_clock=_GATES_PER_CLOCK
         )
         self._counter = ErrorCounter(code.n, t=code.t, gates_per_clock=_GATES_PER_CLOCK)
-        there_and_back = max(s + sum(divmod(s, schedule.run)) for s in range(self._steps))
-        self.cycle_bound = there_and_back + self._trap.latency + self._counter.latency + 4
+        self._there_and_back = max(s + sum(divmod(s, schedule.run)) for s in range(self._steps))
+        self.cycle_bound = self._there_and_back + self.trap.latency + self._counter.latency + 4
+
+    def clocks_for(self, received: Array) -> Array:
+        steps = trapping_steps(self.code, self._schedule.places, self._rule, received)
+        caught = steps + sum(np.divmod(steps, self._schedule.run)) + self._counter.latency
+        return np.where(steps < self._steps, caught, self._steps - 1) + self.trap.latency + 4
+
+    def directed_errors(self, rng: np.random.Generator) -> list[Array]:
+        slowest = latest_trapped(self.code, self._schedule.places, self._rule, rng)
+        lanes = len(self.trap.tests)
+        return [slowest, *lane_limits(self.code, self._schedule.information, lanes, rng)]
 
     def _prove(self, sample: int, progress: Progress) -> Proof:
         return prove_cover(self.code, self._schedule.places[: self._steps], self._rule, progress)
 
     def elaborate(self, platform: object) -> Module:
         m, code, schedule = Module(), self.code, self._schedule
-        m.submodules.trap = trap = self._trap
+        m.submodules.trap = trap = self.trap
         m.submodules.counter = counter = self._counter
-        word = Signal(code.n + 1, reset_less=True)
+        word = Signal(self.i.payload.shape(), reset_less=True)
         moving = Signal(code.cyclic_length + 1, reset_less=True)
         errors = Signal.like(moving)
         # One state a bit, so that the wide multiplexers are steered straight from registers.
         idle = Signal(init=1)
-        loading, searching, turning_back, shifting_back = Signal(), Signal(), Signal(), Signal()
-        counting, done, found = Signal(counter.latency), Signal(), Signal()
+        loading, searching, turning_back, shifting_back, done, found = (
+            Signal(name=name)
+            for name in ("loading", "searching", "turning_back", "shifting_back", "done", "found")
+        )
+        counting = Signal(counter.latency)
 
         m.d.comb += self.i.ready.eq(idle)
         with m.If(idle):
             m.d.sync += word.eq(self.i.payload)
 
         # The word never waits: it has moved on by the time that its test comes out.
-        turn, jumping = Signal(range(schedule.run)), Signal()
+        turn = Signal(range(schedule.run))
+        jumping = Signal()
         m.d.sync += [turn.eq(turn + 1), jumping.eq(turn == schedule.run - 2)]
         with m.If(loading):
-            m.d.sync += moving.eq(self._by_place(word[: code.n], make_parity=True))
+            m.d.sync += moving.eq(self._by_place(word.data, make_parity=True))
             m.d.sync += [turn.eq(0), jumping.eq(0)]
         with m.Elif(jumping):
             m.d.sync += moving.eq(_moved(moving, schedule.jumped))
@@ -78,13 +109,14 @@ class PermutationCore(DecoderCore):
 
         # (shifts, turns) is the step whose test is coming out, and then what is left to undo.
         filling = Signal(trap.latency)
-        turns, shifts = Signal.like(turn), Signal(range(self._steps // schedule.run + 2))
+        turns = Signal.like(turn)
+        shifts = Signal(range(self._steps // schedule.run + 2))
         step = Cat(turns, shifts)
-        exhausted = searching & (step == self._steps - 1)
-        caught = searching & trap.found
-        unturned = caught & (turns == 0) | turning_back & (turns == 1)
-        home = unturned & (shifts == 0) | shifting_back & (shifts == 1)
-        delivered = done & self._can_deliver()
+        exhausted = named(m, searching & (step == self._steps - 1), "exhausted")
+        caught = named(m, searching & trap.found, "caught")
+        unturned = named(m, caught & (turns == 0) | turning_back & (turns == 1), "unturned")
+        home = named(m, unturned & (shifts == 0) | shifting_back & (shifts == 1), "home")
+        delivered = named(m, done & self._can_deliver(), "delivered")
         m.d.sync += [
             idle.eq(idle & ~self.i.valid | delivered),
             loading.eq(idle & self.i.valid),
@@ -107,4 +139,28 @@ class PermutationCore(DecoderCore):
             m.d.sync += step.eq(0)
 
         self._deliver(m, valid=done, word=word, found=found, errors=errors, count=counter.count)
+
+        # What is left of each phase, and of all that follow it.
+        after_search = counter.latency + 1
+        search = self._there_and_back + 1 + after_search
+        phases = [
+            (loading, search + trap.latency + 1),
+            *((bit, search + trap.latency - i) for i, bit in enumerate(filling)),
+            (searching, (search - step).as_unsigned()),
+            (turning_back, turns + shifts + after_search),
+            (shifting_back, shifts + after_search),
+            *((bit, after_search - i) for i, bit in enumerate(counting)),
+            (done, 1),
+        ]
+        self.invariants = Invariants(
+            words=[~idle, self.o.valid],
+            always=[
+                sum(bit for bit, _ in phases) == ~idle,
+                ~filling.any() | (step == 0),
+                ~searching | (step < self._steps),
+                ~turning_back | (turns != 0),
+                ~shifting_back | (shifts != 0),
+            ],
+            clocks_left=reduce(or_, [Mux(bit, left, 0) for bit, left in phases]),
+        )
         return m

@@ -5,6 +5,7 @@ sum, and leaves four versions of its carry, so inversions are tracked here in Py
 share most of their logic.
 """
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -23,25 +24,33 @@ class Bit:
 
 
 class CountingLogic:
-    """Adds gates to ``m``, with a register after every ``gates_per_clock`` of them."""
+    """Adds gates to ``m``, with a register after every ``gates_per_clock`` of them.
+
+    A gate is named after the first tree that needs it, and what each of its inputs counts for.
+    """
 
     def __init__(self, m: Module, gates_per_clock: int) -> None:
         self._m, self._gates_per_clock = m, gates_per_clock
         self._taps: list[list[Value]] = []  # each node now, and delayed by 1, 2 ... clocks
+        self._names: list[str] = []
         self._gates: dict[tuple[str, tuple[Bit, ...]], Bit] = {}
+        self._numbers: Counter[str] = Counter()
+        self._tree, self._weight = "", 1  # whose gates are being built, and what their inputs count
 
-    def inputs(self, value: Value) -> list[Bit]:
+    def inputs(self, value: Value, name: str = "bit") -> list[Bit]:
         first = len(self._taps)
+        self._names += [f"{name}{i}" for i in range(len(value))]
         self._taps += [[value[i]] for i in range(len(value))]
         return [Bit(node, 0) for node in range(first, len(self._taps))]
 
-    def outputs(self, bits: Sequence[Bit]) -> tuple[Value, int]:
-        """The bits, registered and in step with each other, and their latency."""
-        latency = max(self._clock_of(bit.depth) for bit in bits) + 1
+    def outputs(self, bits: Sequence[Bit], *, registered: bool = True) -> tuple[Value, int]:
+        """The bits, in step with each other, and their latency."""
+        latency = max(self._clock_of(bit.depth) for bit in bits) + registered
         return Cat(self._at(bit, latency) for bit in bits), latency
 
-    def at_most(self, bits: Sequence[Bit], limit: int) -> Bit:
+    def at_most(self, bits: Sequence[Bit], limit: int, name: str = "test") -> Bit:
         """Whether at most ``limit`` of the bits are set."""
+        self._tree, self._weight = name, 1
         while limit:
             rest, bits = self._compress(bits)
             # Halve count and limit together. An even limit needs the count rounded up.
@@ -49,17 +58,18 @@ class CountingLogic:
                 bits.append(self._all(rest) if limit % 2 else self._any(rest))
             elif limit % 2 == 0:
                 bits += rest
-            limit //= 2
+            limit, self._weight = limit // 2, 2 * self._weight
         return self._any(bits).flipped()
 
     def count(self, bits: Sequence[Bit], limit: int) -> list[Bit]:
         """The binary digits of the number of bits set, given that it is at most ``limit``."""
-        digits = []
+        digits, self._tree, self._weight = [], "count", 1
         for _ in range(limit.bit_length() - 1):
             rest, bits = self._compress(bits)
             if len(rest) == 2:
                 bits.append(self._all(rest))
             digits.append(self._parity(rest))
+            self._weight *= 2
         return [*digits, self._any(bits)]
 
     def _compress(self, bits: Sequence[Bit]) -> tuple[list[Bit], list[Bit]]:
@@ -96,7 +106,10 @@ class CountingLogic:
         key = kind, tuple(bits)
         if key not in self._gates:
             depth = max(bit.depth for bit in bits) + 1
-            output = Signal(name=f"{kind}_{len(self._taps)}")
+            stem = f"{self._tree}_x{self._weight}_{kind}"
+            output = Signal(name=f"{stem}{self._numbers[stem]}")
+            self._numbers[stem] += 1
+            self._names.append(output.name)
             clock = self._clock_of(depth)
             self._m.d.comb += output.eq(function(Cat(self._at(bit, clock) for bit in bits)))
             self._gates[key] = Bit(len(self._taps), depth)
@@ -109,7 +122,7 @@ class CountingLogic:
     def _at(self, bit: Bit, clock: int) -> Value:
         taps, delay = self._taps[bit.node], clock - self._clock_of(bit.depth)
         while len(taps) <= delay:
-            later = Signal(name=f"held_{bit.node}_{len(taps)}", reset_less=True)
+            later = Signal(name=f"{self._names[bit.node]}_d{len(taps)}", reset_less=True)
             self._m.d.sync += later.eq(taps[-1])
             taps.append(later)
         return ~taps[delay] if bit.inverted else taps[delay]

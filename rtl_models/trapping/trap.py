@@ -1,21 +1,31 @@
 # amaranth: UnusedElaboratable=no
 """The units that the permutation and the parallel decoder share. They are plain pipelines."""
 
+from collections.abc import Collection
+
 from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.codes.information_sets import InformationSet
 from ..common.linear import linear_map
-from ..common.streams import delayed
+from ..common.streams import delayed, named
 from .counting import CountingLogic
+
+REGISTERS = ("tests", "syndrome", "count", "column", "inside tests", "inside count")
+"""After which steps these units can have registers, the most useful first."""
+
+_NEVER = 1 << 20
 
 
 class ErrorTrap(wiring.Component):
     """Finds up to t errors, if all lie in check places but for one in a place that has a lane.
 
-    The syndrome is then the errors in the check places, plus that place's column. Takes a word
-    of the extended code each clock; ``errors`` is zero unless ``found``.
+    The syndrome is then the errors in the check places, plus that place's column. Lane 0 tests
+    whether the syndrome has at most t ones, and each other lane whether it has at most t - 1 once
+    its column is added. The lanes count with full adders, and share those that they can: in
+    ``lane2_x4_carry0`` each input counts for four. Takes a word of the extended code each clock;
+    ``errors`` is zero unless ``found``.
     """
 
     word: Signal
@@ -23,55 +33,68 @@ class ErrorTrap(wiring.Component):
     errors: Signal
 
     def __init__(
-        self, information: InformationSet, *, t: int, lanes: int, gates_per_clock: int
+        self,
+        information: InformationSet,
+        *,
+        t: int,
+        lanes: int,
+        gates_per_clock: int,
+        registers: Collection[str] = REGISTERS,
     ) -> None:
         size, checks = information.n + 1, information.checks
         super().__init__({"word": In(size), "found": Out(1), "errors": Out(size)})
         # The latency is known only once the logic is built, and the owner needs it early.
         self._m = m = Module()
-        syndrome = delayed(
-            m, linear_map(self.word, information.columns, len(checks)), 1, "syndrome"
-        )
+        before, after = (int(step in registers) for step in ("syndrome", "column"))
+        syndrome = named(m, linear_map(self.word, information.columns, len(checks)), "syndrome")
+        self.syndrome = syndrome = delayed(m, syndrome, before, "syndrome")
 
-        logic = CountingLogic(m, gates_per_clock)
-        bits, lane_places = logic.inputs(syndrome), information.places[: lanes - 1]
+        logic = CountingLogic(m, gates_per_clock if "inside tests" in registers else _NEVER)
+        bits, lane_places = logic.inputs(syndrome, "syndrome_bit"), information.places[: lanes - 1]
         columns = [information.columns[place] for place in lane_places]
-        tests = [logic.at_most(bits, t)] + [
-            logic.at_most([bit.flipped(column >> i & 1) for i, bit in enumerate(bits)], t - 1)
-            for column in columns
+        self.tests = [(0, t), *((column, t - 1) for column in columns)]
+        """For each lane: what it adds to ``syndrome``, and the most ones that it allows."""
+        tests = [
+            logic.at_most(
+                [b.flipped(column >> i & 1) for i, b in enumerate(bits)], most, f"lane{lane}"
+            )
+            for lane, (column, most) in enumerate(self.tests)
         ]
-        tested, clocks = logic.outputs(tests)
-        hits = Signal(lanes)
-        m.d.comb += hits.eq(tested)
+        tested, self.test_clocks = logic.outputs(tests, registered="tests" in registers)
+        self.hits = hits = named(m, tested, "hits")
 
         # The errors are unique, so at most one lane hits.
-        found = delayed(m, hits.any(), 1, "found")
-        column = delayed(m, linear_map(hits, [0, *columns], len(checks)), 1, "column")
-        in_checks = delayed(m, syndrome, clocks + 1, "syndrome_held") ^ column
-        in_lanes = delayed(m, hits, 1, "hits")
+        found = delayed(m, named(m, hits.any(), "any_hit"), after, "any_hit")
+        column = named(m, linear_map(hits, [0, *columns], len(checks)), "column")
+        tested_syndrome = delayed(m, syndrome, self.test_clocks + after, "tested_syndrome")
+        in_checks = named(m, tested_syndrome ^ delayed(m, column, after, "column"), "in_checks")
+        in_lanes = delayed(m, hits, after, "hits")
         errors: list[Value] = [Const(0, 1)] * size
         for i, place in enumerate(checks):
             errors[place] = in_checks[i] & found
         for lane, place in enumerate(lane_places, 1):
             errors[place] = in_lanes[lane]
         m.d.comb += [self.found.eq(found), self.errors.eq(Cat(errors))]
-        self.latency = clocks + 2
+        self.latency = before + self.test_clocks + after
 
     def elaborate(self, platform: object) -> Module:
         return self._m
 
 
 class ErrorCounter(wiring.Component):
-    """The number of set bits, given that it is at most t, ``latency`` clocks later."""
+    """The number of set bits, given that it is at most t."""
 
     errors: Signal
     count: Signal
 
-    def __init__(self, width: int, *, t: int, gates_per_clock: int) -> None:
+    def __init__(
+        self, width: int, *, t: int, gates_per_clock: int, registers: Collection[str] = REGISTERS
+    ) -> None:
         super().__init__({"errors": In(width), "count": Out(range(t + 1))})
         self._m = Module()
-        logic = CountingLogic(self._m, gates_per_clock)
-        count, self.latency = logic.outputs(logic.count(logic.inputs(self.errors), t))
+        logic = CountingLogic(self._m, gates_per_clock if "inside count" in registers else _NEVER)
+        digits = logic.count(logic.inputs(self.errors, "error"), t)
+        count, self.latency = logic.outputs(digits, registered="count" in registers)
         self._m.d.comb += self.count.eq(count)
 
     def elaborate(self, platform: object) -> Module:

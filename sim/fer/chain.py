@@ -66,7 +66,7 @@ class Chain:
         self._decoder: Any = decoder
         self._own = type(decoder).__module__.startswith("quadres.")
         if isinstance(decoder, str):
-            require_short(self.code, CHASE_BOUND)
+            self.code = require_short(self.code, CHASE_BOUND)
             self.label = decoder
         elif isinstance(decoder, Decoder) and decoder.code != self.code:
             raise ValueError(f"decoder must be one for the code {self.code}, not {decoder!r}")

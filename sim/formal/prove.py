@@ -1,99 +1,166 @@
-"""The proof of each decoder, and the exhaustive simulation of the short parallel cores."""
+"""All that can be proved of a decoder, claim by claim: of its Verilog, and of its method."""
 
-import shlex
-import subprocess
+import logging
+import os
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from functools import partial
+from typing import Any
 
-import numpy as np
-
-from ...gen.design import Design
-from ...golden import AlgebraicDecoder, QRCode
-from ...golden.codes.quadratic_residue import as_code, require_short
-from ...golden.decoding.evidence import Evidence, Progress, Proof, ignore_progress
-from ...golden.kernels.threads import on_all_cores
+from ...gen.design import Design, Side
+from ...golden.codes.quadratic_residue import CodeLike, require_short
+from ...golden.decoding.evidence import Claim, Evidence, Progress, Proof, ignore_progress
 from ...golden.permutation.decoder import lookup_steps, lookup_trap
 from ...golden.permutation.proof import prove_cover
 from ...golden.permutation.schedule import load_schedule
 from ...golden.support.arguments import shown, whole_number
-from .simulators import run_tool, what_is_missing
+from ...rtl_models import CoreOptions, PermutationCore
+from ..hdl.exhaustive import exhaust, exhaustion_for
+from ..hdl.simulators import what_is_missing
+from ..hdl.users_verilog import design_for
+from .counting import wrong_lanes
+from .equivalence import compare
+from .induction import stream_rules
+from .logic import Undecided
 
-_LONGEST_EXHAUSTED = 24
-_CHUNK = 1 << 16
+_VERILOG, _METHOD = "the Verilog", "the method"
+_DIFFERENCES_SHOWN = 8
 
 
 def prove(
-    code: QRCode | str | int,
+    code: CodeLike,
     *,
     arch: str | None = None,
     decoder: str | None = None,
     lanes: int | None = None,
     sample: int = 100_000,
     progress: Progress = ignore_progress,
+    verilog: str | os.PathLike[str] | None = None,
+    **options: Any,
 ) -> Proof:
-    """Show that every pattern of up to t errors is corrected.
+    """Show that every pattern of up to t errors is corrected, and with an ``arch`` that the
+    Verilog is the design and keeps the stream rules.
 
-    Give an ``arch``, or the software ``decoder`` 'hard'; by default it is the algebraic decoder.
-    ``sample`` is the number of random patterns for each weight that has too many to enumerate.
-    ``progress`` is called with the work done and the work in all.
+    With the software ``decoder`` 'hard' or 'algebraic' (the default), it is about the method alone.
+    With the file ``verilog``, it is only about whether that file is the design. ``sample`` is the
+    number of random patterns for each weight that has too many to enumerate. ``progress`` is called
+    with the work done and the work in all. ``options`` are those of ``CoreOptions``.
     """
-    code, sample = as_code(code), whole_number("sample", sample, 1, 10**9)
+    sample = whole_number("sample", sample, 1, 10**9)
+    chosen = CoreOptions(arch or "algebraic", lanes=lanes, **options)
+    about_hardware = bool(arch or chosen.changed or verilog)
     if decoder not in (None, "algebraic", "hard"):
         raise ValueError(f"decoder must be algebraic or hard, not {shown(decoder)}")
-    if decoder and (arch or lanes):
+    if decoder and about_hardware:
         raise ValueError(
-            f"decoder must be left out if arch or lanes is given, not {shown(decoder)}"
+            f"decoder must be left out if arch or a core's option is given, not {shown(decoder)}"
         )
     if decoder == "hard":
-        require_short(code, "the decoder 'hard'")
+        code = require_short(code, "the decoder 'hard'")
         schedule = load_schedule(code.cyclic_length)
         places = schedule.places[: lookup_steps(code.cyclic_length)]
-        return prove_cover(code, places, lookup_trap(schedule.information), progress)
+        return _with_claims(prove_cover(code, places, lookup_trap(schedule.information), progress))
 
-    design = Design(code, arch or "algebraic", lanes)
-    proof = replace(
-        design.core.prove_method(sample, progress), worst_cycles=design.core.cycle_bound
+    design, texts = design_for(code, chosen, verilog)
+    if texts:
+        claims = [
+            _equivalence(side, texts[side.role]) for side in design.sides if side.role in texts
+        ]
+        return Proof(evidence=(), claims=tuple(claims))
+    proof = _with_claims(design.core.prove_method(sample, progress))
+    proof = replace(proof, worst_cycles=design.core.cycle_bound)
+    if not about_hardware:
+        untried = Claim(_VERILOG, "not tried", "give an architecture, as in --arch algebraic")
+        return replace(proof, claims=(*proof.claims, untried))
+    claims = [_equivalence(side, side.verilog) for side in design.sides]
+    claims.append(_decided("the stream rules", partial(_rules, design)))
+    if isinstance(design.core, PermutationCore):
+        claims.append(_decided("the trap's counting", partial(_counting, design.decoder)))
+    simulated, evidence = _simulation(design, progress)
+    return replace(
+        proof, evidence=(*proof.evidence, *evidence), claims=(*proof.claims, *claims, simulated)
     )
-    if not design.core.pipelined:
-        return proof
-    lack = what_is_missing("verilator")
-    if lack or code.n > _LONGEST_EXHAUSTED:
-        reason = lack or f"That is done up to length {_LONGEST_EXHAUSTED}."
-        return replace(proof, notes=(f"The Verilog was not simulated on every input. {reason}",))
-    every_input = exhaust(design, design.decoder_verilog, progress)
-    return replace(proof, evidence=(*proof.evidence, every_input))
 
 
-def exhaust(design: Design, verilog: str, progress: Progress = ignore_progress) -> Evidence:
-    """Simulate a pipelined decoder's Verilog on every word, beside the reference."""
-    n, reference = design.code.n, AlgebraicDecoder(design.code)
-    with TemporaryDirectory(prefix="quadres-") as folder:
-        scratch = Path(folder)
-        (scratch / "decoder.v").write_text(verilog)
-        (scratch / "main.cpp").write_text(design.render("exhaustive.cpp"))
-        build = "verilator --cc --exe --build -Wno-fatal --prefix Vtop decoder.v main.cpp"
-        run_tool(shlex.split(build), scratch, "obj_dir/Vtop")
-        simulation = subprocess.run([scratch / "obj_dir/Vtop"], stdout=subprocess.PIPE)
-    results = np.frombuffer(simulation.stdout, np.uint32)
-    shifts = np.arange(n - 1, -1, -1)
+def _with_claims(proof: Proof) -> Proof:
+    def claims() -> Iterator[Claim]:
+        for status in "proved", "only sampled":
+            rows = [
+                row for row in proof.evidence if (row.method == "sample") == (status != "proved")
+            ]
+            if rows:
+                text = f"it corrects every pattern of {rows[0].weight} to {rows[-1].weight} errors"
+                yield Claim(_METHOD, status if all(row.passed for row in rows) else "FAILED", text)
+        if not proof.evidence:
+            yield Claim(
+                _METHOD, "only sampled", "its error rate, by `quadres fer --decoder soft-core`"
+            )
 
-    def count_equal(start: int) -> int:
-        outputs = results[start : start + _CHUNK]
-        expected = reference.decode(np.arange(start, start + len(outputs))[:, None] >> shifts & 1)
-        tuser = expected.errors << 1 | ~expected.ok
-        return int(np.sum(outputs == (tuser << 24 | expected.codeword @ (1 << shifts))))
+    return replace(proof, claims=tuple(claims()))
 
-    equal = 0
-    for count in on_all_cores(count_equal, range(0, len(results), _CHUNK)):
-        equal += count
-        progress(equal, 1 << n)
-    passed = equal == len(results) == 1 << n
-    return Evidence(
+
+def _decided(topic: str, attempt: Callable[[], tuple[bool, str]]) -> Claim:
+    logging.getLogger("quadres").info("proving %s", topic)
+    try:
+        holds, text = attempt()
+    except Undecided as reason:
+        return Claim(_VERILOG, "UNDECIDED", f"{topic}: {reason}")
+    return Claim(_VERILOG, "proved" if holds else "FAILED", text)
+
+
+def _equivalence(side: Side, verilog: str) -> Claim:
+    def attempt() -> tuple[bool, str]:
+        differences, bits, memories = compare(side, verilog)
+        if differences:
+            more = len(differences) - _DIFFERENCES_SHOWN
+            listed = "; ".join(differences[:_DIFFERENCES_SHOWN]) + f"; and {more} more" * (more > 0)
+            return False, f"{side.module} is not the design: {listed}"
+        state = f"{bits:,} register bits" + f", {memories} memories" * (memories > 0)
+        return True, f"{side.module} equals the Amaranth design on every input sequence ({state})"
+
+    return _decided(f"that {side.module} is the design", attempt)
+
+
+def _rules(design: Design) -> tuple[bool, str]:
+    verdicts = stream_rules(design, {})
+    failed = [f"{role}: {name}" for role, own in verdicts.items() for name in own if not own[name]]
+    if failed:
+        return False, "the stream rules do not follow: " + ", ".join(failed)
+    rules = [
+        name.replace("_", " ") for name in verdicts["decoder"] if not name.startswith("helper")
+    ]
+    return bool(rules), "in all states, " + ", ".join(rules)
+
+
+def _counting(side: Side) -> tuple[bool, str]:
+    verilog, core = side.verilog, side.shell.inner
+    while not isinstance(core, PermutationCore):
+        core = core.inner
+    if wrong := wrong_lanes(side, core.trap, verilog):
+        return False, f"the trap's lanes {', '.join(map(str, wrong))} do not count as defined"
+    return True, f"each of the trap's {core.lanes} lanes counts as defined, on every syndrome"
+
+
+def _simulation(design: Design, progress: Progress) -> tuple[Claim, tuple[Evidence, ...]]:
+    exhaustion = exhaustion_for(design)
+    if exhaustion is None:
+        text = f"that it gives the reference's answers, by `quadres verify {design.arguments}`"
+        return Claim(_VERILOG, "only sampled", text), ()
+    if lack := what_is_missing("verilator"):
+        return Claim(_VERILOG, "not tried", f"simulation of {exhaustion.what}. {lack}"), ()
+    logging.getLogger("quadres").info("simulating %s", exhaustion.what)
+    judge = exhaust(design, {}, exhaustion, progress)
+    passed = not judge.problems and judge.words == exhaustion.words
+    wrong = sum(row.mismatches for row in judge.by_weight())
+    evidence = Evidence(
         weight=None,
         method="verilog",
-        run=len(results),
-        covered=equal,
-        expected=1 << n,
+        run=judge.words,
+        covered=judge.words - wrong,
+        expected=exhaustion.words,
         passed=passed,
     )
+    if not passed:
+        return Claim(_VERILOG, "FAILED", "; ".join(judge.problems[:1])), (evidence,)
+    text = f"it gives the reference's answer on {exhaustion.what} ({judge.words:,} simulated)"
+    return Claim(_VERILOG, "proved", text), (evidence,)

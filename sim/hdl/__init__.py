@@ -1,4 +1,4 @@
-"""Benches, simulators, and proofs of the Verilog.
+"""Simulation of the Verilog: benches, simulators, and the judge of what comes out.
 
 May import: golden, rtl_models, gen.
 """

@@ -4,47 +4,57 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from amaranth import ClockDomain, Module
 from amaranth.sim import Simulator
 
-from ...rtl_models import DecoderCore, Encoder
+from ...rtl_models.common.shell import Shell
 from .protocol_bench import Job, Log, Outputs, run_bench
+
+_HALF_PERIOD = 5e-9
 
 
 class _Pins:
-    def __init__(self, context: Any, core: DecoderCore | Encoder, domain: Any) -> None:
-        self._context, self._core, self._reset = context, core, domain.rst
+    def __init__(self, context: Any, shell: Shell) -> None:
+        self._context, self._shell = context, shell
 
     async def clock(self, *, rst: int, valid: int, data: int, last: int, ready: int) -> Outputs:
-        context, i, o = self._context, self._core.i, self._core.o
-        context.set(self._reset, rst)
-        context.set(i.valid, valid)
-        context.set(i.payload, {"data": data % (1 << len(i.payload.data)), "last": last})
-        context.set(o.ready, ready)
-        out = context.get(o.payload)
-        user = out.errors << 1 | out.uncorrectable if isinstance(self._core, DecoderCore) else 0
-        outputs = Outputs(context.get(i.ready), context.get(o.valid), out.data, user, out.last)
-        await context.tick()
+        context, shell = self._context, self._shell
+        context.set(getattr(shell, shell.reset_name), rst if shell.reset_name == "rst" else 1 - rst)
+        context.set(shell.s_axis_tvalid, valid)
+        context.set(shell.s_axis_tdata, data)
+        context.set(shell.s_axis_tlast, last)
+        context.set(shell.m_axis_tready, ready)
+        user = shell.m_axis_tuser if shell.user_bits else 0
+        pins = (
+            shell.s_axis_tready,
+            shell.m_axis_tvalid,
+            shell.m_axis_tdata,
+            user,
+            shell.m_axis_tlast,
+        )
+        outputs = Outputs(*map(context.get, pins))
+        await self._tick()
         return outputs
 
+    async def _tick(self) -> None:
+        for level in 1, 0:
+            await self._context.delay(_HALF_PERIOD)
+            self._context.set(self._shell.clk, level)
+
     async def skip(self, limit: int) -> int:
-        context, core, clocks = self._context, self._core, 0
-        while clocks <= limit and not context.get(core.i.ready) and not context.get(core.o.valid):
-            await context.tick()
+        get, shell, clocks = self._context.get, self._shell, 0
+        while clocks <= limit and not get(shell.s_axis_tready) and not get(shell.m_axis_tvalid):
+            await self._tick()
             clocks += 1
         return clocks
 
 
-def simulate(core: DecoderCore | Encoder, job: Job, waveform: Path | None = None) -> Log:
-    m, logs = Module(), []
-    m.domains.sync = domain = ClockDomain()
-    m.submodules.core = core
+def simulate(shell: Shell, job: Job, waveform: Path | None = None) -> Log:
+    logs = []
 
     async def testbench(context: Any) -> None:
-        logs.append(await run_bench(_Pins(context, core, domain), job))
+        logs.append(await run_bench(_Pins(context, shell), job))
 
-    simulator = Simulator(m)
-    simulator.add_clock(1e-8)
+    simulator = Simulator(shell)
     simulator.add_testbench(testbench)
     with simulator.write_vcd(str(waveform)) if waveform else nullcontext():
         simulator.run()

@@ -24,14 +24,14 @@ class _Pins:
     def __init__(self, dut: Any) -> None:
         self._dut = dut
 
-    async def clock(self, **inputs: int) -> Outputs | None:
+    async def clock(self, **inputs: int) -> Outputs:
         dut = self._dut
         for name, value in inputs.items():
             getattr(dut, f"in_{name}").value = value
         await Timer(_PERIOD_NS // 4, "ns")
         values = [getattr(dut, f"out_{name}").value for name in Outputs._fields]
         await FallingEdge(dut.clk)
-        return Outputs(*map(int, values)) if all(v.is_resolvable for v in values) else None
+        return Outputs(*(int(value) if value.is_resolvable else None for value in values))
 
     async def skip(self, limit: int) -> int:
         dut, began = self._dut, get_sim_time("ns")
@@ -65,9 +65,9 @@ def _main(simulator: str, seed: str, waves: str) -> None:
         sources=["harness.v", "decoder.v", "encoder.v"],
         hdl_toplevel="harness",
         build_dir="build",
-        timescale=("1ns", "1ns"),
+        timescale=("1ns", "1ps"),
         # Only the harness's ports need to be visible, which lets Verilator optimise the rest.
-        build_args=["--no-public-flat-rw", "-Wno-fatal"] if on_verilator else [],
+        build_args=["--no-public-flat-rw", "-Wno-fatal", "--no-timing"] if on_verilator else [],
         defines={"DUMP": 1} if waves and not on_verilator else {},
         waves=bool(waves) and on_verilator,
     )

@@ -8,22 +8,22 @@ from collections import deque
 from typing import NamedTuple, Protocol, TypedDict
 
 _QUIET_CLOCKS = 60
-_RESETS = 3
+_RESETS = 6
 
 
 class Outputs(NamedTuple):
-    ready: int
-    valid: int
-    data: int
-    user: int
-    last: int
+    """None stands for X or Z."""
+
+    ready: int | None
+    valid: int | None
+    data: int | None
+    user: int | None
+    last: int | None
 
 
 class Pins(Protocol):
-    async def clock(
-        self, *, rst: int, valid: int, data: int, last: int, ready: int
-    ) -> Outputs | None:
-        """Drive the inputs for one clock; return the outputs at its edge, or None if any is X."""
+    async def clock(self, *, rst: int, valid: int, data: int, last: int, ready: int) -> Outputs:
+        """Drive the inputs for one clock, and return the outputs at its edge."""
         ...
 
     async def skip(self, limit: int) -> int:
@@ -32,8 +32,10 @@ class Pins(Protocol):
 
 
 class Job(TypedDict):
-    words: list[int]
-    bits: int
+    words: list[list[int]]
+    """The beats of each."""
+    width: int
+    beats_out: int
     group: int
     """Groups of this many words go in turn at full speed, and with idles and stalls."""
     seed: int
@@ -41,8 +43,8 @@ class Job(TypedDict):
 
 
 class Log(TypedDict):
-    results: list[tuple[int, int, int | None]]
-    """(tdata, tuser, clocks taken) of each word; no time if a stall held it up."""
+    results: list[tuple[list[int], int, int | None]]
+    """(beats of tdata, tuser, clocks taken) of each word; no time if a stall held it up."""
     fault: str | None
     """A breach of the protocol, which ended the run."""
 
@@ -63,14 +65,14 @@ async def run_bench(pins: Pins, job: Job) -> Log:
 class _Bench:
     def __init__(self, pins: Pins, job: Job) -> None:
         self.pins, self.job, self.rng = pins, job, random.Random(job["seed"])
-        self.results: list[tuple[int, int, int | None]] = []
+        self.results: list[tuple[list[int], int, int | None]] = []
 
     async def run(self) -> None:
         words = self.job["words"]
-        await self.pins.clock(rst=1, valid=0, data=0, last=0, ready=0)
+        await self.reset()
         ends = [len(words) * (part + 1) // _RESETS for part in range(_RESETS)]
-        for start, end in zip([0, *ends], ends, strict=False):
-            await self.reset_in_mid_word(words[0])
+        for part, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):
+            await self.reset_in_mid_word(words[0], part)
             await self.stream(range(start, end))
         for _ in range(_QUIET_CLOCKS):
             if (await self.clock(ready=1)).valid:
@@ -80,54 +82,75 @@ class _Bench:
         self, *, valid: int = 0, data: int = 0, last: int = 0, ready: int = 0
     ) -> Outputs:
         outputs = await self.pins.clock(rst=0, valid=valid, data=data, last=last, ready=ready)
-        if outputs is None:
+        if None in outputs:
             raise _Fault("an output is X or Z after reset")
         return outputs
 
-    async def reset_in_mid_word(self, word: int) -> None:
-        """A word that is cut off must leave no trace."""
-        for _ in range(self.rng.choice((2, 5, 30, 200)) + self.rng.randrange(3)):
-            await self.clock(valid=1, data=word)
-        await self.pins.clock(rst=1, valid=0, data=0, last=0, ready=0)
+    async def reset(self) -> None:
+        valid, ready = self.rng.getrandbits(1), self.rng.getrandbits(1)
+        outputs = await self.pins.clock(rst=1, valid=valid, data=0, last=0, ready=ready)
+        if (outputs.valid, outputs.ready) != (0, 0):
+            raise _Fault("m_axis_tvalid or s_axis_tready is not low during reset")
+
+    async def reset_in_mid_word(self, beats: list[int], part: int) -> None:
+        """A word that is cut off, early or late or with the core full, must leave no trace."""
+        sent, clocks = 0, (2, 200, 5, 30, 12, 70)[part] + 2 * (part % 2) * part * len(beats)
+        for clock in range(clocks + self.rng.randrange(3)):
+            outputs = await self.clock(
+                valid=1, data=beats[sent % len(beats)], ready=int(clock < part)
+            )
+            sent += outputs.ready or 0
+        await self.reset()
 
     async def stream(self, indices: range) -> None:
         job, rng = self.job, self.rng
-        padding = -job["bits"] % 8
-        waiting = deque(indices)
-        inside: deque[tuple[int, int]] = deque()  # (tlast, the clock that took it)
-        offer, held, clocks = None, None, None
-        now = progress_at = 0
+        waiting = deque(
+            (beat, i == len(job["words"][0]) - 1)
+            for w in indices
+            for i, beat in enumerate(job["words"][w])
+        )
+        inside: deque[tuple[int, int]] = deque()  # (tlast, the clock that took its last beat)
+        offer, held, clocks, beats = None, None, None, []
+        now = progress_at = resting = 0
         stalled_at = -1
         while waiting or inside:
             rough = len(self.results) // job["group"] % 2
             if offer is None and waiting and not (rough and rng.random() < 0.4):
-                spare = rng.getrandbits(padding) << job["bits"]
-                offer = job["words"][waiting[0]] | spare, rng.getrandbits(1)
-            data, last = offer or (rng.getrandbits(job["bits"]), rng.getrandbits(1))
-            ready = int(not (rough and rng.random() < 0.6))
+                offer = waiting[0][0], rng.getrandbits(1)
+            data, last = offer or (rng.getrandbits(job["width"]), rng.getrandbits(1))
+            ready = int(not (resting or (rough and rng.random() < 0.6)))
             out = await self.clock(valid=int(offer is not None), data=data, last=last, ready=ready)
 
+            if offer and out.ready:
+                if waiting.popleft()[1]:
+                    inside.append((last, now))
+                offer, progress_at = None, now
             if held and held != out[1:]:
                 raise _Fault("the output changed while it was stalled")
+            ends = len(beats) == job["beats_out"] - 1
             if out.valid and not held:
-                if not inside:
+                if not inside and not (offer and waiting[0][1]):  # with no latency, it comes first
                     raise _Fault("a result came out that belongs to no word")
-                if out.last != inside[0][0]:
+                own_last, taken_at = inside[0] if inside else (last, -1)
+                if out.last != (own_last and ends):
                     raise _Fault("tlast did not travel with its word")
-                clocks = now - inside[0][1] if stalled_at < inside[0][1] else None
-            held = out[1:] if out.valid and not ready else None
-            if held:
-                stalled_at = now
-            elif out.valid:
-                inside.popleft()
-                self.results.append((out.data, out.user, clocks))
-                progress_at = now
-            if offer and out.ready:
-                waiting.popleft()
-                inside.append((last, now))
-                offer, progress_at = None, now
+                if not beats:
+                    clocks = now - taken_at if stalled_at < taken_at else None
+                # Now and then a stall lasts until all of the core has filled up behind it.
+                resting = (rough and rng.random() < 0.1) * (40 + 8 * len(job["words"][0])) + 1
+            held, resting = out[1:] if out.valid and not ready else None, max(resting - 1, 0)
+            if out.valid:
+                progress_at, stalled_at = now, now if held or not ends else stalled_at
+            if out.valid and ready:
+                beats.append(out.data or 0)
+                if ends:
+                    if not inside:
+                        raise _Fault("a result came out before its word was taken")
+                    inside.popleft()
+                    self.results.append((beats, out.user or 0, clocks))
+                    beats = []
             now += 1
-            if not out.ready and not out.valid:
+            if not out.ready and not out.valid and ready:
                 now += await self.pins.skip(job["patience"])
-            if now - progress_at > job["patience"]:
+            if now - progress_at > job["patience"] + 40 + 8 * len(job["words"][0]):
                 raise _Fault(f"the core hung: nothing moved for {now - progress_at} clocks")

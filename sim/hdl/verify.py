@@ -1,36 +1,36 @@
-"""Verification: the emitted Verilog against the reference, bit for bit."""
+"""Verification: the emitted Verilog against the reference, bit for bit and clock for clock."""
 
 import logging
 import os
-import re
-import shutil
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import fmean
-from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
 
 from ...gen.design import Design
-from ...gen.vectors import Vector, make_vectors, patience
-from ...golden import QRCode
+from ...gen.vectors import Vectors, directed, joined, mixed, noisy, of_weights, round_size
+from ...golden.codes.quadratic_residue import CodeLike
 from ...golden.support.arguments import shown, whole_number
-from ...golden.support.atomic_write import replacing
-from ...rtl_models import Encoder
-from . import amaranth_bench as _amaranth_bench
-from .protocol_bench import Job, Log
-from .simulators import SIMULATORS, SimulatorError, run_under_cocotb, what_is_missing
+from ...golden.theory.channels import as_decibels
+from ...rtl_models import CoreOptions
+from .judge import Judge, WeightSummary
+from .runs import check_in_loop, check_protocol
+from .simulators import (
+    SIMULATORS,
+    SimulatorError,
+    what_cocotb_lacks,
+    what_is_missing,
+)
+from .users_verilog import design_for
 
-_MOST_WORDS = 1_000_000
+_MOST_WORDS, _MOST_INTERPRETED = 10**10, 1_000_000
 _SLOW_CORE = 5000  # clocks
-
-
-@dataclass(frozen=True, kw_only=True)
-class WeightSummary:
-    weight: int
-    words: int
-    mismatches: int
-    mean_cycles: float | None
-    """From handshake to result, over the words that no stall held up."""
-    max_cycles: int | None
+# Rounds of words under the protocol bench, for a quick core and a slow one.
+_ROUNDS = {"verilator": (24, 4), "icarus": (24, 1), "amaranth": (6, 1)}
+_LOOP_WORDS, _LOOP_CLOCKS = 100_000, 10_000_000
+_BATCH = 20_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +40,12 @@ class Verification:
     cycle_bound: int
     by_weight: tuple[WeightSummary, ...]
     problems: tuple[str, ...]
-    """Each wrong result, broken bound or breach of the protocol, with its word."""
+    """The first wrong results, wrong times and breaches of the protocol, each with its word."""
+    frame_errors: int | None = None
+    """With ``ebn0_db``: the words that were flagged or decoded to another codeword."""
+    mean_interval: float | None = None
+    """Clocks between results in the compiled loop, where words come back to back."""
+    max_interval: int | None = None
 
     @property
     def passed(self) -> bool:
@@ -48,7 +53,7 @@ class Verification:
 
 
 def verify(
-    code: QRCode | str | int,
+    code: CodeLike,
     *,
     arch: str = "algebraic",
     lanes: int | None = None,
@@ -57,33 +62,31 @@ def verify(
     seed: int = 0,
     verilog: str | os.PathLike[str] | None = None,
     waveform: str | os.PathLike[str] | None = None,
+    ebn0_db: float | None = None,
+    **options: Any,
 ) -> Verification:
-    """Simulate the decoder and the encoder on ``words`` words with 0 to t + 2 errors.
+    """Simulate the decoder and the encoder on random words, and on ones aimed at their corners.
 
     ``simulator`` is 'verilator', 'icarus' or 'amaranth'; by default the first that can run.
-    ``verilog`` is a decoder file to check instead of a fresh one. ``waveform`` is a VCD to write.
+    ``verilog`` is a file to check instead of a fresh one. ``waveform`` is a VCD to write. With
+    ``ebn0_db`` the words come from the Gaussian channel. ``options`` are those of ``CoreOptions``.
     """
-    text = None if verilog is None else Path(verilog).read_text("utf-8", errors="replace")
-    design = Design(code, arch, lanes, None if text is None else _name_in(text, verilog))
+    design, texts = design_for(code, CoreOptions(arch, lanes=lanes, **options), verilog)
     seed = whole_number("seed", seed, 0, 2**32 - 1)
+    if ebn0_db is not None and as_decibels(ebn0_db).ndim:
+        raise ValueError(f"ebn0_db must be one number, not {shown(ebn0_db)}")
     if words is not None:
         words = whole_number("words", words, 1, _MOST_WORDS)
     if waveform is not None and not Path(waveform).absolute().parent.is_dir():
         raise FileNotFoundError(f"cannot write {waveform}: its folder does not exist")
 
-    *preferred, last = _usable(simulator, needs_verilog=text is not None)
+    *preferred, last = _usable(simulator, needs_verilog=bool(texts))
     for name in preferred:
         try:
-            return _verify_on(name, design, text, words, seed, waveform)
+            return _verify_on(name, design, texts, words, seed, ebn0_db, waveform)
         except SimulatorError as failure:
             logging.getLogger("quadres").warning("%s cannot run here; %s", name, failure)
-    return _verify_on(last, design, text, words, seed, waveform)
-
-
-def _name_in(text: str, path: object) -> str:
-    if not (match := re.search(r"^\s*module\s+(\w+)_decoder\b", text, re.MULTILINE)):
-        raise ValueError(f"verilog must hold a module NAME_decoder, and {path} does not")
-    return match[1]
+    return _verify_on(last, design, texts, words, seed, ebn0_db, waveform)
 
 
 def _usable(wish: str | None, *, needs_verilog: bool) -> list[str]:
@@ -97,8 +100,7 @@ def _usable(wish: str | None, *, needs_verilog: bool) -> list[str]:
         raise ModuleNotFoundError(advice)
     if usable == ["amaranth"] and wish is None:
         logging.getLogger("quadres").warning(
-            "falling back to Amaranth's simulator, which does not read the Verilog.\n%s",
-            advice,
+            "falling back to Amaranth's simulator, which does not read the Verilog.\n%s", advice
         )
     return usable
 
@@ -106,93 +108,81 @@ def _usable(wish: str | None, *, needs_verilog: bool) -> list[str]:
 def _verify_on(
     simulator: str,
     design: Design,
-    text: str | None,
+    texts: dict[str, str],
     words: int | None,
     seed: int,
+    ebn0_db: float | None,
     waveform: str | os.PathLike[str] | None,
 ) -> Verification:
-    code, bound = design.code, design.core.cycle_bound
-    rounds = {"verilator": (48, 6), "icarus": (24, 1), "amaranth": (6, 1)}[simulator]
-    vectors = make_vectors(code, words or rounds[bound > _SLOW_CORE] * (code.t + 3), seed)
-    logging.getLogger("quadres").info("simulating %d words on %s", len(vectors), simulator)
-    logs = simulate(design, vectors, simulator, seed, text, waveform)
-    return judge(design, vectors, logs, simulator, seed)
+    judge, rng, log = Judge(design), np.random.default_rng(seed), logging.getLogger("quadres")
+    looping, core = simulator == "verilator", design.core
+    if not looping and words is not None:
+        whole_number(f"words, on {simulator},", words, 1, _MOST_INTERPRETED)
+    rounds = _ROUNDS[simulator][core.cycle_bound > _SLOW_CORE or core.soft] * (
+        2 if core.soft else 1
+    )
+    count = rounds * round_size(design)
+    count = count if words is None else min(count, words) if looping else words
+    if ebn0_db is None:
+        first = mixed(design, count, rng)
+        if words is None and not looping and (core.soft or core.cycle_bound <= _SLOW_CORE):
+            first = joined([first, directed(design, rng, each=2)])
+    else:
+        first = noisy(design, count, ebn0_db, rng)
 
-
-def simulate(
-    design: Design,
-    vectors: list[Vector],
-    simulator: str,
-    seed: int,
-    text: str | None = None,
-    waveform: str | os.PathLike[str] | None = None,
-) -> dict[str, Log]:
-    code = design.code
-    shared = {"group": code.t + 3, "seed": seed, "patience": patience(design.core.cycle_bound)}
-    jobs = {
-        "decoder": Job(words=[v.received for v in vectors], bits=code.n, **shared),
-        "encoder": Job(words=[v.message for v in vectors], bits=code.k, **shared),
-    }
-    with TemporaryDirectory(prefix="quadres-") as folder:
-        scratch = Path(folder)
-        dump = scratch / "dump.vcd" if waveform else None
-        if simulator == "amaranth":
-            logs = {
-                "decoder": _amaranth_bench.simulate(design.new_core(), jobs["decoder"], dump),
-                "encoder": _amaranth_bench.simulate(Encoder(code), jobs["encoder"]),
-            }
-        else:
-            text = text or design.decoder_verilog
-            logs = run_under_cocotb(design, text, jobs, simulator, scratch, bool(dump))
-        if dump and waveform:
-            with dump.open("rb") as source, replacing(Path(waveform)) as target:
-                shutil.copyfileobj(source, target)
-    return logs
-
-
-def judge(
-    design: Design, vectors: list[Vector], logs: dict[str, Log], simulator: str, seed: int
-) -> Verification:
-    core, problems = design.core, []
-    bounds = [*core.bounds_by_weight(), core.cycle_bound]
-    seen: dict[int, list[tuple[bool, int | None]]] = {}
-    for i, (vector, result) in enumerate(zip(vectors, logs["decoder"]["results"], strict=False)):
-        (tdata, tuser, clocks), bound = result, bounds[min(vector.weight, len(bounds) - 1)]
-        word = f"word {i} ({vector.received:#x}, {vector.weight} errors)"
-        wrong = (tdata, tuser) != (vector.tdata, vector.tuser)
-        if wrong:
-            problems.append(
-                f"{word} gave tdata {tdata:#x}, tuser {tuser:#x}; "
-                f"the reference gives {vector.tdata:#x}, {vector.tuser:#x}"
-            )
-        elif clocks is not None and (clocks != bound if core.pipelined else clocks > bound):
-            problems.append(f"{word} took {clocks} clocks, against a stated {bound}")
-        seen.setdefault(vector.weight, []).append((wrong, clocks))
-    for vector, (tdata, *_) in zip(vectors, logs["encoder"]["results"], strict=False):
-        if tdata != vector.codeword:
-            problems.append(
-                f"message {vector.message:#x} gave {tdata:#x}, not {vector.codeword:#x}"
-            )
-    for role, log in logs.items():
-        if log["fault"]:
-            i = min(len(log["results"]), len(vectors) - 1)
-            given = vectors[i].received if role == "decoder" else vectors[i].message
-            problems.append(f"{role}, at word {i} ({given:#x}): {log['fault']}")
-
-    def summary(weight: int) -> WeightSummary:
-        timed = [clocks for _, clocks in seen[weight] if clocks is not None]
-        return WeightSummary(
-            weight=weight,
-            words=len(seen[weight]),
-            mismatches=sum(wrong for wrong, _ in seen[weight]),
-            mean_cycles=fmean(timed) if timed else None,
-            max_cycles=max(timed, default=None),
+    errors, reported = 0, simulator
+    if not looping or ebn0_db is None or waveform:
+        log.info(
+            "simulating %d words on %s, with stalls and resets", len(first.messages), simulator
         )
-
+        if looping and (lack := what_cocotb_lacks()):
+            log.warning(
+                "the stalls and resets run on Amaranth's simulator, not the Verilog. %s", lack
+            )
+            simulator, reported = "amaranth", "verilator and amaranth"
+        errors = check_protocol(design, texts, first, simulator, seed, judge, waveform)
+    if looping and not judge.problems:
+        total = _default_words(design) if words is None else words - judge.words
+        if total > 0:
+            log.info("simulating %d words back to back", total)
+            errors += check_in_loop(design, texts, _batches(design, total, seed, ebn0_db), judge)
+    gaps, clocks, longest = judge.intervals.tolist()
     return Verification(
-        simulator=simulator,
+        simulator=reported,
         seed=seed,
         cycle_bound=core.cycle_bound,
-        by_weight=tuple(map(summary, sorted(seen))),
-        problems=tuple(problems),
+        by_weight=judge.by_weight(),
+        problems=tuple(judge.problems),
+        frame_errors=None if ebn0_db is None else errors,
+        mean_interval=clocks / gaps if gaps else None,
+        max_interval=longest if gaps else None,
     )
+
+
+def _clocks_a_word(design: Design) -> float:
+    """A rough mean over the default words."""
+    core, n = design.core, design.code.n
+    if core.soft:
+        return n * n / 12  # a long code is slow to simulate, and its noisy frames to search
+    return max(min(core.cycle_bound, 100_000) / 3, design.decoder.beats_in)
+
+
+def _default_words(design: Design) -> int:
+    return int(min(_LOOP_WORDS, _LOOP_CLOCKS / _clocks_a_word(design)))
+
+
+def _batches(
+    design: Design, total: int, seed: int, ebn0_db: float | None
+) -> Iterator[Callable[[], Vectors]]:
+    size = min(_BATCH, max(_default_words(design) // 4, 1))
+
+    def batch(start: int) -> Vectors:
+        rng, count = np.random.default_rng([seed, start]), min(size, total - start)
+        if ebn0_db is not None:
+            return noisy(design, count, ebn0_db, rng)
+        parts = [directed(design, rng)] if start == 0 else []
+        if not design.core.soft:  # the words of full weight take the longest ways
+            parts.append(of_weights(design.code, np.full(count // 2, design.code.t), rng))
+        return joined([*parts, mixed(design, count, rng)]).part(slice(count))
+
+    return (lambda start=start: batch(start) for start in range(0, total, size))

@@ -139,3 +139,10 @@ def test_the_mapped_netlist_matches_the_reference(tmp_path, need):
     assert cells["LUT4"] > 100
     result = verify(24, arch="permutation", simulator="icarus", verilog=tmp_path / "mapped.v")
     assert result.passed and sum(row.words for row in result.by_weight) > 100
+
+
+def test_too_little_address_space_names_the_remedy(tmp_path):
+    command = ["bash", "-c", 'ulimit -v 4000000; exec "$@"', "-", *QUADRES, "generate", "23"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 2 and "ulimit -v unlimited" in done.stderr
+    assert "Traceback" not in done.stderr and not list(tmp_path.iterdir())

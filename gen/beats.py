@@ -1,0 +1,76 @@
+"""Test words as the ports carry them, and what must come out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..golden.kernels.compiler import Array
+from ..golden.support.arguments import Bits
+from .design import Design, Side
+from .vectors import Vectors
+
+_PATIENCE = 20_000_000
+UNKNOWN = -1
+
+
+class Traffic(NamedTuple):
+    """Data has the shape (words, beats, bytes), with the low byte first."""
+
+    taken: Array
+    given: Array
+    user: Array
+    clocks: Array
+    """See ``Core.clocks_for``; UNKNOWN where there is only a bound."""
+    frame_errors: int = 0
+    """The words whose right answer is a failure, or another codeword than the one sent."""
+
+
+def patience(design: Design) -> int:
+    """The clocks after which a bench calls a core hung; length 89's bound is too long to await."""
+    return min(design.core.cycle_bound, _PATIENCE) + 2 * design.code.n + 200
+
+
+def as_integers(data: Array) -> list[int]:
+    """Each row of bytes, the low byte first."""
+    return [int.from_bytes(row.tobytes(), "little") for row in data]
+
+
+def _as_beats(bits: Bits, width: int, padding: int = 0) -> Array:
+    """Right-aligned, the earliest bit on top. ``padding`` fills whatever the core must ignore."""
+    padded = np.pad(bits, ((0, 0), (0, -bits.shape[1] % width)), constant_values=padding)
+    beats = padded.reshape(len(bits), -(-bits.shape[1] // width), width)
+    beats = np.pad(beats, ((0, 0), (0, 0), (-width % 8, 0)), constant_values=padding)
+    return np.packbits(beats.reshape(-1)).reshape(*beats.shape[:2], -(-width // 8))[..., ::-1]
+
+
+def traffic(design: Design, side: Side, vectors: Vectors) -> Traffic:
+    """The input has ones in its padding."""
+    shell, core, count = side.shell, design.core, len(vectors.messages)
+    if side.role == "encoder":
+        taken, given = (
+            _as_beats(vectors.messages, shell.bits_in, 1),
+            _as_beats(vectors.codewords, shell.bits_out),
+        )
+        return Traffic(
+            taken,
+            given,
+            np.zeros(count, int),
+            np.full(count, 1 if side.beats_out == 1 else UNKNOWN),
+        )
+
+    received = np.ascontiguousarray(vectors.received)
+    fields = core.model().decode_checked(received)
+    user = fields["errors"] << 1 | ~fields["ok"]
+    if core.soft:
+        user |= np.minimum(fields["cost"], 255) << 8
+        spare = -design.code.n % (shell.bits_in // 8)
+        taken = np.pad(received, ((0, 0), (0, spare)), constant_values=-1).view(np.uint8)
+        taken = taken.reshape(count, side.beats_in, shell.bits_in // 8)
+    else:
+        taken = _as_beats(received, shell.bits_in, 1)
+    words = fields["codeword"]
+    given = design.code.message_of(words) if design.options.message_only else words
+    clocks = core.clocks_for(received)
+    clocks = np.full(count, UNKNOWN) if clocks is None else clocks
+    lost = (words != vectors.codewords).any(axis=1) | ~fields["ok"]
+    return Traffic(taken, _as_beats(given, shell.bits_out), user, clocks, int(lost.sum()))

@@ -1,0 +1,54 @@
+"""The bundle's self-checking bench, which needs only a Verilog simulator."""
+
+import numpy as np
+
+from .beats import as_integers, patience, traffic
+from .design import Design, Side
+from .vectors import Vectors, directed, joined, mixed, round_size
+
+# About what an interpreting simulator runs in some seconds.
+_GATE_CLOCKS = 4_000_000
+_MOST_WORDS, _ENCODER_WORDS = 2000, 100
+_DIGITS_A_NUMBER = 64
+
+
+def bench_text(design: Design) -> str:
+    rng, core, n = np.random.default_rng(0), design.core, design.code.n
+    clocks = n * n / 8 if core.soft else max(core.cycle_bound / 3, design.decoder.beats_in)
+    count = int(np.clip(_GATE_CLOCKS / n / clocks, round_size(design), _MOST_WORDS))
+    corners = directed(design, rng, each=4).part(slice(count // 2))
+    vectors = joined([corners, mixed(design, count, rng)])
+    words = {
+        "decoder": _rows(design, design.decoder, vectors),
+        "encoder": _rows(design, design.encoder, vectors.part(slice(_ENCODER_WORDS))),
+    }
+    return design.render("bench.v", vectors=words, patience=patience(design))
+
+
+def _rows(design: Design, side: Side, vectors: Vectors) -> list[tuple[str, str, int]]:
+    taken, given, user, clocks, _ = traffic(design, side, vectors)
+    user_bytes = user.astype("<u2")[:, None].view(np.uint8)[:, : side.shell.user_bits // 8]
+    expected = np.hstack([given.reshape(len(given), -1), user_bytes])
+    return list(
+        zip(
+            _literals(taken.reshape(len(taken), -1)),
+            _literals(expected),
+            clocks.tolist(),
+            strict=True,
+        )
+    )
+
+
+def _literals(rows: np.ndarray) -> list[str]:
+    """A long number is written in parts, so that its line can be broken."""
+    parts = [
+        rows[:, low : low + _DIGITS_A_NUMBER // 2]
+        for low in range(0, rows.shape[1], _DIGITS_A_NUMBER // 2)
+    ]
+    columns = [
+        [f"{8 * part.shape[1]}'h{value:x}" for value in as_integers(part)] for part in parts[::-1]
+    ]
+    return [
+        row[0] if len(row) == 1 else "{" + ", ".join(row) + "}"
+        for row in zip(*columns, strict=True)
+    ]

@@ -1,0 +1,98 @@
+"""The bundle's C: the tables of its encoder and decoder. The code itself is in the templates."""
+
+import textwrap
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ..golden import QRCode, SoftCoreDecoder
+from ..golden.permutation.schedule import lanes_and_steps, load_schedule, places_of
+from ..golden.soft.flip_list import SLACK_SHIFT
+from ..golden.soft.quantiser import full_scale
+from ..golden.support.arguments import Bits
+from .design import Design
+
+_MADE_UP, _REMOVED = 254, 255
+
+
+def c_files(design: Design) -> dict[str, str]:
+    code, model = design.code, design.core.model()
+    values = {
+        "NAME": design.name.upper(),
+        "rows": _filled(map(_bytes, code.G)),
+        "inversion": _bytes(code.inversion),
+        "message_at": _filled(code.message_indices),
+        "message_masks": _filled(map(_bytes, code.message_matrix.T)),
+    }
+    if isinstance(model, SoftCoreDecoder):
+        values |= _soft_tables(model)
+    elif isinstance(code, QRCode):
+        values |= _hard_tables(code)
+    return {".h": design.render("codec.h", **values), ".c": design.render("codec.c", **values)}
+
+
+def _filled(items: Iterable[object]) -> str:
+    """The items of an initialiser, in lines. An item is never broken."""
+    text = " ".join(f"{item},".replace(" ", "\0") for item in items)
+    return textwrap.fill(text, 100, initial_indent="    ", subsequent_indent="    ").replace(
+        "\0", " "
+    )
+
+
+def _bytes(bits: Bits) -> str:
+    return (
+        "{"
+        + ", ".join(f"0x{byte:02x}" for byte in np.packbits(np.pad(bits, (-len(bits) % 8, 0))))
+        + "}"
+    )
+
+
+def _syndromes(values: Iterable[Any], bits: int) -> str:
+    return _filled(f"0x{int(value) % (1 << bits):0{-(-bits // 4)}x}u" for value in values)
+
+
+def _type_bits(bits: int) -> int:
+    return 32 if bits <= 32 else 64
+
+
+def _soft_tables(model: SoftCoreDecoder) -> dict[str, Any]:
+    code, flips, checks = model.code, model.flip_list, model.code.n - model.code.k
+    return {
+        "syndrome_bits": _type_bits(checks),
+        "columns": _syndromes(code.columns, checks),
+        "start": hex(code.clean_syndrome % (1 << checks)),
+        "full_scale": full_scale(model.llr_bits),
+        "slack_shift": SLACK_SHIFT,
+        "flips": flips,
+        "steps": _filled("{" + ", ".join(map(str, row)) + "}" for row in flips.table.tolist()),
+    }
+
+
+def _hard_tables(code: QRCode) -> dict[str, Any]:
+    """Permutation decoding with every lane, on the syndrome alone."""
+    n, places = code.cyclic_length, places_of(code)
+    schedule, half = load_schedule(n), (n + 1) // 2
+    checks, information = list(schedule.information.checks), list(schedule.information.places)
+    columns = np.array(schedule.information.columns)
+    parity = 0 if code.extended else columns[n]
+    own_columns = columns[places] ^ parity
+    bit_in = np.full(n + 1, _REMOVED)
+    bit_in[n], bit_in[places] = _MADE_UP, np.arange(code.n)
+    return {
+        "syndrome_bits": _type_bits(half),
+        "half": half,
+        "run": schedule.run,
+        "steps": lanes_and_steps(n, half + 1)[1],
+        "start": hex(np.bitwise_xor.reduce(own_columns * code.inversion) ^ parity * (code.t % 2)),
+        "columns": _syndromes(own_columns, half),
+        "information_columns": _syndromes(columns[information], half),
+        "turned": _syndromes(columns[schedule.turned[checks]], half),
+        "jumped": _syndromes(columns[schedule.jumped[checks]], half),
+        "check_places": _filled(checks),
+        "information_places": _filled(information),
+        "unturned": _filled(np.argsort(schedule.turned)),
+        "bit_in": _filled(
+            {_MADE_UP: "MADE_UP", _REMOVED: "REMOVED"}.get(bit, bit) for bit in bit_in.tolist()
+        ),
+    }

@@ -1,0 +1,6 @@
+def datasheet_text(d, f):
+    return "quadres-checksum:"
+
+
+def facts_of(d):
+    return {"g": "quadres-checksum:", "command": d.command, "code": {}}

@@ -1,0 +1,57 @@
+"""The stream rules as assertions, with each core's own invariants to help prove them."""
+
+from typing import Any, NamedTuple
+
+from amaranth import Cat
+
+from .design import Design, Side
+from .verilog.expressions import Expressions, Scope, constant
+from .verilog.memories import declared_range
+from .verilog.syntax import Net
+
+
+class _Claims(NamedTuple):
+    declarations: list[str]
+    always: list[str]
+    in_step: bool
+    has_deadline: bool
+
+
+def rules_text(design: Design) -> str:
+    return design.render("rules.sv", sides=[(side, _claims(side)) for side in design.sides])
+
+
+def _claims(side: Side) -> _Claims:
+    printed, lines = side.printed, {}
+    invariants = side.shell.inner.invariants
+
+    def probe(net: Net, low: int, width: int) -> str | None:
+        if net.signal is None:
+            return net.name
+        if net not in printed.routing.live:
+            return None
+        name = f"\\dut.{printed.path_of(net)} "
+        lines[name] = f"(* hierconn *) wire {declared_range(net.width)}{name};"
+        return name
+
+    def wire(text: str, width: int, name: str = "") -> Net:
+        name = name or f"sum{len(lines)}"
+        lines[name] = f"wire {declared_range(width)}{name} = {text};"
+        return Net(None, name, 0, width, {})
+
+    scope = Scope(probe, lambda net, value: constant(value, net.width), wire)
+    show = Expressions(printed.syntax, scope)
+    values: dict[str, Any] = {
+        "beats_taken": invariants.beats_taken,
+        "beats_given": invariants.beats_given,
+    }
+    values |= {"places": Cat(*invariants.words, 0), "clocks_left": invariants.clocks_left}
+    for name, value in values.items():
+        if value is not None:
+            width = min(len(value), 16) if name == "clocks_left" else len(value)
+            wire(show.text(value, 0, width), width, name)
+    wire(" + ".join(f"places[{i}]" for i in range(len(invariants.words))) or "0", 8, "words_inside")
+    always = [show.text(claim) for claim in invariants.always]
+    return _Claims(
+        list(lines.values()), always, invariants.in_step, invariants.clocks_left is not None
+    )

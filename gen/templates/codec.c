@@ -1,0 +1,132 @@
+{% from "macros.txt" import header %}
+/* The encoder and {{ "soft" if core.soft else "hard" }} decoder of the code {{ code }}. See {{ name }}.h.
+{{ header(" *", design, version) }}
+ */
+#include "{{ name }}.h"
+
+enum {
+    N = {{ NAME }}_N,
+    K = {{ NAME }}_K,
+    WORD_BYTES = {{ NAME }}_WORD_BYTES,
+    MESSAGE_BYTES = {{ NAME }}_MESSAGE_BYTES,
+    WORD_PADDING = 8 * WORD_BYTES - N,
+    MESSAGE_PADDING = 8 * MESSAGE_BYTES - K
+};
+
+typedef uint{{ syndrome_bits }}_t syndrome_t;
+
+/* Bits are counted from the top of the first byte. */
+static int bit_at(const uint8_t *bytes, int position)
+{
+    return bytes[position >> 3] >> (7 - (position & 7)) & 1;
+}
+
+static void flip(uint8_t *bytes, int position)
+{
+    bytes[position >> 3] ^= (uint8_t)(0x80 >> (position & 7));
+}
+
+static void copy(uint8_t *target, const uint8_t *source, int size)
+{
+    for (int i = 0; i < size; i++)
+        target[i] = source[i];
+}
+
+/* The codeword of the message 0, and what each message bit adds to it. */
+static const uint8_t zero_word[WORD_BYTES] = {{ inversion }};
+static const uint8_t generator[K][WORD_BYTES] = {
+{{ rows }}
+};
+
+void {{ name }}_encode(const uint8_t *message, uint8_t *codeword)
+{
+    uint8_t word[WORD_BYTES];
+
+    copy(word, zero_word, WORD_BYTES);
+    for (int row = 0; row < K; row++) {
+        if (bit_at(message, MESSAGE_PADDING + row)) {
+            for (int i = 0; i < WORD_BYTES; i++)
+                word[i] ^= generator[row][i];
+        }
+    }
+    copy(codeword, word, WORD_BYTES);
+}
+
+{% if code.systematic %}
+/* Where each message bit lies in a word. */
+static const uint8_t message_index[K] = {
+{{ message_at }}
+};
+{% else %}
+/* Each message bit is the sum of these bits of a word. */
+static const uint8_t message_mask[K][WORD_BYTES] = {
+{{ message_masks }}
+};
+{% endif %}
+
+void {{ name }}_message(const uint8_t *codeword, uint8_t *message)
+{
+    uint8_t bits[MESSAGE_BYTES] = {0};
+
+    for (int i = 0; i < K; i++) {
+{% if code.systematic %}
+        const int position = WORD_PADDING + message_index[i];
+
+        if (bit_at(codeword, position) != bit_at(zero_word, position))
+            flip(bits, MESSAGE_PADDING + i);
+{% else %}
+        for (int position = WORD_PADDING; position < WORD_PADDING + N; position++) {
+            if (bit_at(codeword, position) && bit_at(message_mask[i], position))
+                flip(bits, MESSAGE_PADDING + i);
+        }
+{% endif %}
+    }
+    copy(message, bits, MESSAGE_BYTES);
+}
+
+/* The syndrome of the all-zero word, and what each bit adds to it. */
+static const syndrome_t zero_syndrome = {{ start }}u;
+static const syndrome_t column[N] = {
+{{ columns }}
+};
+
+{% include "soft.c" if core.soft else "hard.c" %}
+{% if code.n <= 64 %}
+
+static void to_bytes(uint64_t value, uint8_t *bytes, int size)
+{
+    for (int i = size - 1; i >= 0; i--, value >>= 8)
+        bytes[i] = (uint8_t)value;
+}
+
+static uint64_t from_bytes(const uint8_t *word)
+{
+    uint64_t value = 0;
+
+    for (int i = 0; i < WORD_BYTES; i++)
+        value = value << 8 | word[i];
+    return value;
+}
+
+uint64_t {{ name }}_encode_word(uint64_t message)
+{
+    uint8_t bytes[WORD_BYTES];
+
+    to_bytes(message, bytes, MESSAGE_BYTES);
+    {{ name }}_encode(bytes, bytes);
+    return from_bytes(bytes);
+}
+{% if not core.soft %}
+
+int {{ name }}_decode_word(uint64_t received, uint64_t *codeword)
+{
+    uint8_t bytes[WORD_BYTES];
+    int corrected;
+
+    to_bytes(received, bytes, WORD_BYTES);
+    corrected = {{ name }}_decode(bytes, bytes);
+    *codeword = from_bytes(bytes);
+    return corrected;
+}
+{% endif %}
+{% endif %}

@@ -1,0 +1,49 @@
+{% from "macros.txt" import header %}
+/* The encoder and {{ "soft" if core.soft else "hard" }} decoder of the code {{ code }}, with the answers of the Verilog.
+{{ header(" *", design, version) }}
+ *
+ * A word or a message is right-aligned in big-endian bytes, and its top bit is the one sent first.
+ * Spare bits are ignored in an input, and zero in an output. An output may be the input's array.
+ * The functions keep no state and allocate nothing.
+ */
+#ifndef QUADRES_{{ name }}_H
+#define QUADRES_{{ name }}_H
+
+#include <stdint.h>
+
+#define {{ NAME }}_N {{ code.n }}
+#define {{ NAME }}_K {{ code.k }}
+#define {{ NAME }}_WORD_BYTES {{ (code.n + 7) // 8 }}
+#define {{ NAME }}_MESSAGE_BYTES {{ (code.k + 7) // 8 }}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+void {{ name }}_encode(const uint8_t *message, uint8_t *codeword);
+
+/* The message that a word holds. */
+void {{ name }}_message(const uint8_t *codeword, uint8_t *message);
+
+{% if core.soft %}
+/* Takes {{ code.n }} LLRs, the first-sent first and positive for bit 0, and saturates them to {{ full_scale }}.
+ * Always gives a codeword. Returns the number of bits changed from the hard decision. */
+int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword);
+{% else %}
+/* Returns the number of bits corrected, at most {{ core.radius }}, or else -1 and the word as received. */
+int {{ name }}_decode(const uint8_t *received, uint8_t *codeword);
+{% endif %}
+{% if code.n <= 64 %}
+
+/* The same on integers. */
+uint64_t {{ name }}_encode_word(uint64_t message);
+{% if not core.soft %}
+int {{ name }}_decode_word(uint64_t received, uint64_t *codeword);
+{% endif %}
+{% endif %}
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,88 @@
+{% from "macros.txt" import bits, header, instance %}
+// The stream rules of {{ name }}, for all inputs and states. Prove them with: sby -f {{ name }}.sby
+// The assertions called "helper" say which states can be reached. They are proved with the rules,
+// and make them follow by induction. Yosys's `flatten` joins a `hierconn` wire to the net it names.
+{{ header("//", design, version) }}
+{% for side, claims in sides %}
+
+module {{ side.module }}_rules (
+    input wire clk,
+{% for port in side.ports.values() if "axis" in port.name and port.direction == "input" %}
+    input wire {{ bits(port.width) }}{{ port.name }},
+{% endfor %}
+    input wire in_reset
+);
+{% for port in side.ports.values() if port.direction == "output" %}
+    wire {{ bits(port.width) }}{{ port.name }};
+{% endfor %}
+{{ instance(side, "dut", "", "in_reset") }}
+
+{% for line in claims.declarations %}
+    {{ line }}
+{% endfor %}
+
+    reg started = 1'b0;
+    reg offer_waited, result_waited;
+    reg [{{ side.ports.s_axis_tdata.width }}:0] offer_before;
+    reg [{{ side.ports.m_axis_tdata.width + side.shell.user_bits }}:0] result_before;
+    reg [7:0] beats_in, beats_out;
+    reg [7:0] owed;  // words that have gone in and not come out
+    wire [{{ side.ports.s_axis_tdata.width }}:0] offer = {s_axis_tlast, s_axis_tdata};
+    wire [{{ side.ports.m_axis_tdata.width + side.shell.user_bits }}:0] result = {m_axis_tlast, {{ "m_axis_tuser, " if side.shell.user_bits else "" }}m_axis_tdata};
+    wire word_offered = s_axis_tvalid && beats_in == {{ side.beats_in - 1 }};
+    wire word_in = word_offered && s_axis_tready;
+    wire word_out = m_axis_tvalid && m_axis_tready && beats_out == {{ side.beats_out - 1 }};
+    wire stalled = m_axis_tvalid && !word_out;
+    wire running = started && !in_reset;
+
+    always @(posedge clk) begin
+        started <= 1'b1;
+        offer_waited <= running && s_axis_tvalid && !s_axis_tready;
+        offer_before <= offer;
+        result_waited <= m_axis_tvalid && !m_axis_tready;
+        result_before <= result;
+        if (s_axis_tvalid && s_axis_tready) beats_in <= word_in ? 0 : beats_in + 1;
+        if (m_axis_tvalid && m_axis_tready) beats_out <= word_out ? 0 : beats_out + 1;
+        owed <= owed + (word_in && owed != 255) - word_out;
+        if (in_reset) {beats_in, beats_out, owed} <= 0;
+    end
+
+    always @* begin
+        if (!started) assume (in_reset);
+        if (running && offer_waited) assume (s_axis_tvalid && offer == offer_before);
+        if (in_reset) nothing_moves_in_reset: assert (!m_axis_tvalid && !s_axis_tready);
+        if (running) begin
+            if (result_waited) a_stalled_output_holds: assert (m_axis_tvalid && result == result_before);
+            no_result_is_doubled_or_invented: assert (!m_axis_tvalid || owed > 0{{ " || word_offered" if side.cycle_bound == 0 else "" }});
+            helper_words: assert (words_inside {{ "==" if claims.in_step or claims.has_deadline else "<=" }} owed);
+            helper_beats: assert (beats_taken == beats_in && beats_given == beats_out);
+{% for text in claims.always %}
+            helper_{{ loop.index }}: assert ({{ text }});
+{% endfor %}
+        end
+    end
+{% if claims.in_step and side.cycle_bound == 0 %}
+
+    always @* if (running) every_word_is_on_time: assert (m_axis_tvalid == word_offered);
+{% elif claims.in_step %}
+
+    // A word is offered exactly {{ side.cycle_bound }} clocks after it was taken, not counting stalls.
+    reg [{{ side.cycle_bound - 1 }}:0] due;
+    always @(posedge clk) if (in_reset) due <= 0; else if (!stalled) due <= {due, word_in};
+    always @* if (running) begin
+        every_word_is_on_time: assert (m_axis_tvalid == due[{{ side.cycle_bound - 1 }}] && !(stalled && word_in));
+        helper_pipeline: assert (places == due);
+    end
+{% elif claims.has_deadline %}
+
+    // A word is offered at most {{ side.cycle_bound }} clocks after it was taken, not counting stalls.
+    reg [15:0] age;
+    wire working = owed > m_axis_tvalid;
+    always @(posedge clk) if (word_in) age <= 1; else if (!stalled) age <= age + 1;
+    always @* if (running && working) begin
+        every_word_is_on_time: assert (age < {{ side.cycle_bound }} && !word_in);
+        helper_deadline: assert (age + clocks_left <= {{ side.cycle_bound }});
+    end
+{% endif %}
+endmodule
+{% endfor %}

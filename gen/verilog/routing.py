@@ -1,0 +1,100 @@
+"""Which nets matter, which unit drives each, and the ports that carry it to its readers."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from .expressions import Expressions, Scope
+from .syntax import Memory, Net, Statement, Store, Syntax, Unit, refusal
+
+
+class Routing:
+    def __init__(self, syntax: Syntax) -> None:
+        self._syntax, top = syntax, syntax.top
+        (self.clock,), (self.reset,) = syntax.nets_of(syntax.clock), syntax.nets_of(syntax.reset)
+        self.driver: dict[Net, Unit] = {}
+        self.registers: set[Net] = set()
+        self._sources: dict[Net, dict[Net, None]] = defaultdict(dict)  # dicts keep their order
+        self._seen: dict[Net, None] = {}
+        self._expressions = Expressions(syntax, Scope(self._see, lambda *_: "", _unnamed))
+        for unit in top.walk():
+            self._note(unit, unit.combinational, [], clocked=False)
+            self._note(unit, unit.clocked, [], clocked=True)
+            for memory in unit.memories:
+                self._note_memory(unit, memory)
+
+        self.live: dict[Net, None] = {}
+        self.ports: dict[Unit, dict[Net, str]] = defaultdict(dict)
+        """For each unit below the top, the direction of each net that crosses its border."""
+        waiting = [(net, top) for net in reversed(top.ports)]
+        while waiting:
+            net, reader = waiting.pop()
+            if net in self.driver or net in syntax.inputs:
+                self._route(net, reader)
+                if net not in self.live:
+                    self.live[net] = None
+                    waiting += [(source, self.driver[net]) for source in self._sources[net]]
+
+    def _see(self, net: Net, low: int, width: int) -> str:
+        self._seen[net] = None
+        return net.name or "_"
+
+    def _reads(self, value: Any, *bits: int) -> list[Net]:
+        self._seen = {}
+        if bits or len(value):
+            self._expressions.text(value, *bits)
+        return list(self._seen)
+
+    def _drive(self, net: Net, unit: Unit, sources: Iterable[Net], *, clocked: bool) -> None:
+        if net in self.driver and (self.driver[net], net in self.registers) != (unit, clocked):
+            raise refusal(f"{net.name}, whose bits have different drivers")
+        self.driver[net] = unit
+        self._sources[net] |= dict.fromkeys([*[self.clock] * clocked, *sources])
+        if clocked:
+            self.registers.add(net)
+
+    def _note(
+        self, unit: Unit, block: list[Statement], guards: list[Net], *, clocked: bool
+    ) -> None:
+        for statement in block:
+            if isinstance(statement, Store):
+                net, _, width, value, start = statement
+                if clocked and net.signal.reset_less and net.init:
+                    raise refusal(f"{net.name}, a register with an initial value but no reset")
+                reset = [self.reset] * (clocked and not net.signal.reset_less)
+                self._drive(
+                    net, unit, [*reset, *guards, *self._reads(value, start, width)], clocked=clocked
+                )
+                continue
+            tested = guards + ([] if statement.test is None else self._reads(statement.test))
+            for key, body in statement.arms:
+                if statement.test is None and key is not None:
+                    tested = tested + self._reads(key)
+                self._note(unit, body, tested, clocked=clocked)
+
+    def _note_memory(self, unit: Unit, memory: Memory) -> None:
+        written = [net for port in memory.writers for value in port for net in self._reads(value)]
+        written += [self.clock] * bool(memory.writers)
+        for port in memory.readers:
+            sources = [*written, *self._reads(port.address), *self._reads(port.enable)]
+            self._drive(port.data, unit, sources, clocked=port.clocked)
+
+    def _route(self, net: Net, reader: Unit) -> None:
+        up, down = self.driver.get(net, self._syntax.top).lineage, reader.lineage
+        for units, others, direction in (up, down, "output"), (down, up, "input"):
+            for unit in units:
+                if unit not in others:
+                    self.ports[unit][net] = direction
+
+
+def _unnamed(text: str, width: int) -> Net:
+    return Net(None, "", 0, width, {})
+
+
+def stores_in(block: list[Statement]) -> Iterator[Store]:
+    for statement in block:
+        if isinstance(statement, Store):
+            yield statement
+        else:
+            for _, body in statement.arms:
+                yield from stores_in(body)

@@ -1,0 +1,108 @@
+"""Amaranth's statements as Verilog: `if` and `case` for registers, and `?:` for everything else."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+from amaranth import Const
+
+from .expressions import Expressions, constant, selection
+from .routing import stores_in
+from .syntax import Choice, Net, Statement, Store
+
+
+def only(block: list[Statement], wanted: Callable[[Net], bool]) -> list[Statement]:
+    """The statements without those that drive other nets."""
+    kept: list[Statement] = []
+    for statement in block:
+        if isinstance(statement, Store):
+            kept += [statement] * wanted(statement.net)
+            continue
+        arms = [(key, only(body, wanted)) for key, body in statement.arms]
+        while arms and not arms[-1][1]:
+            arms.pop()
+        if statement.test is not None and arms and arms[-1][0] is not None:
+            arms = [arm for arm in arms if arm[1]]  # the values of a case exclude each other
+        kept += [Choice(statement.test, arms)] * bool(arms)
+    return kept
+
+
+def indented(lines: list[str]) -> list[str]:
+    return [line and "    " + line for line in lines]
+
+
+def under(head: str, body: list[str]) -> list[str]:
+    if len(body) == 1 and not body[0].startswith("if "):
+        return [f"{head} {body[0]}"]
+    return [f"{head} begin", *indented(body), "end"]
+
+
+def if_else(arms: list[tuple[str | None, list[str]]]) -> list[str]:
+    if arms[0][0] is None:
+        return arms[0][1]
+    if len(arms) == 1:
+        return under(f"if ({arms[0][0]})", arms[0][1])
+    lines = []
+    for condition, body in arms:
+        head = "end else " * bool(lines) + (f"if ({condition}) " if condition else "")
+        lines += [head + "begin", *indented(body)]
+    return [*lines, "end"]
+
+
+def clocked_lines(block: list[Statement], show: Expressions, names: dict[Net, str]) -> list[str]:
+    lines = []
+    for statement in block:
+        if isinstance(statement, Store):
+            net, low, width, value, start = statement
+            target = names[net] + selection(net.width, low, width)
+            lines.append(f"{target} <= {show.text(value, start, width, net)};")
+            continue
+        test = statement.test
+        arms = [(key, clocked_lines(body, show, names)) for key, body in statement.arms]
+        if test is None:
+            lines += if_else([(None if k is None else show.text(k), body) for k, body in arms])
+            continue
+        lines.append(f"case ({show.text(test)})")
+        for values, body in arms:
+            labels = [
+                show.text(Const(v, len(test)), like=show.whole_net(test)) for v in values or ()
+            ]
+            lines += indented(under((", ".join(labels) or "default") + ":", body))
+        lines += ["    default: ;"] * (arms[-1][0] is not None) + ["endcase"]
+    return lines
+
+
+def assignments(net: Net, name: str, block: list[Statement], show: Expressions) -> Iterator[str]:
+    """An `assign` for each run of bits that ``block`` treats alike. It drives only ``net``."""
+    edges = {0, net.width} | {s.low + w for s in stores_in(block) for w in (0, s.width)}
+    for low, high in pairwise(sorted(edges)):
+        start = constant(net.init >> low & (1 << high - low) - 1, high - low)
+        text, _ = _value_after(block, low, high, (start, start), show)
+        yield f"assign {name}{selection(net.width, low, high - low)} = {text};"
+
+
+def _value_after(
+    block: list[Statement], low: int, high: int, before: tuple[str, str], show: Expressions
+) -> tuple[str, str]:
+    """Some bits after the statements have run: as a whole expression, and as an operand."""
+    touching = [s for s in block if any(t.low <= low < t.low + t.width for t in stores_in([s]))]
+    # What a plain assignment overrides is not printed, so it must not count as read either.
+    last_store = max((i for i, s in enumerate(touching) if isinstance(s, Store)), default=0)
+    for statement in touching[last_store:]:
+        if isinstance(statement, Store):
+            bits = statement.value, statement.start + low - statement.low, high - low, statement.net
+            before = show.bracketed(*bits)
+            continue
+        text, otherwise = "", before[1]
+        for key, body in statement.arms:
+            result = _value_after(body, low, high, before, show)[1]
+            if key is None:
+                otherwise = result
+            else:
+                condition = show.condition(statement.test, key)
+                text += f"{condition} ? {result} : "
+        text += otherwise
+        if len(statement.arms) == 1 and text.endswith(" ? 1'b1 : 1'b0"):
+            before = (text.removesuffix(" ? 1'b1 : 1'b0"),) * 2
+        else:
+            before = text, f"({text})"
+    return before

@@ -1,0 +1,269 @@
+"""An elaborated Amaranth design as plain records. Only this file knows Amaranth's insides.
+
+Whatever it does not know, it refuses: nothing is ever printed approximately.
+"""
+# ruff: noqa: SLF001, PLC2701
+
+import inspect
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from amaranth.back import rtlil
+from amaranth.hdl import Format, Fragment, Signal
+from amaranth.hdl._ast import Assign, Concat, Operator, Slice, Switch, SwitchValue
+from amaranth.hdl._mem import MemoryInstance
+from amaranth.lib import wiring
+
+__all__ = ["Concat", "Operator", "Slice", "SwitchValue"]
+
+
+def refusal(what: str) -> NotImplementedError:
+    return NotImplementedError(f"the Verilog writer cannot print {what}")
+
+
+@dataclass(eq=False)
+class Net:
+    """A signal, or one field of a structured signal."""
+
+    signal: Any
+    name: str
+    offset: int
+    width: int
+    states: dict[int, str]
+    """The names of its values, if it is a state or an enumeration."""
+
+    @property
+    def init(self) -> int:
+        return self.signal.init >> self.offset & (1 << self.width) - 1
+
+
+class Store(NamedTuple):
+    """net[low : low + width] takes the bits of ``value`` from ``start`` on."""
+
+    net: Net
+    low: int
+    width: int
+    value: Any
+    start: int
+
+
+class Choice(NamedTuple):
+    """The first arm that applies. Its key is a condition, or with a ``test`` some of its values."""
+
+    test: Any
+    arms: list[tuple[Any, list["Statement"]]]
+    """The key None always applies."""
+
+
+Statement = Store | Choice
+
+
+class WritePort(NamedTuple):
+    address: Any
+    data: Any
+    enables: Any
+
+
+class ReadPort(NamedTuple):
+    address: Any
+    data: Net
+    enable: Any
+    clocked: bool
+    transparent_for: list[WritePort]
+
+
+class Memory(NamedTuple):
+    name: str
+    path: tuple[str, ...]
+    """Amaranth's name for it."""
+    width: int
+    contents: list[int]
+    attributes: dict[str, Any]
+    writers: list[WritePort]
+    readers: list[ReadPort]
+
+
+@dataclass(eq=False)
+class Unit:
+    """A component. The bare modules inside it, as under an EnableInserter, are part of it."""
+
+    name: str
+    parent: "Unit | None"
+    description: str
+    ports: list[Net]
+    children: list["Unit"] = field(default_factory=list)
+    combinational: list[Statement] = field(default_factory=list)
+    clocked: list[Statement] = field(default_factory=list)
+    memories: list[Memory] = field(default_factory=list)
+
+    @property
+    def lineage(self) -> list["Unit"]:
+        return [*self.parent.lineage, self] if self.parent else [self]
+
+    def walk(self) -> Iterator["Unit"]:
+        """Its children before itself."""
+        for child in self.children:
+            yield from child.walk()
+        yield self
+
+
+class Syntax:
+    """``top`` has the ports ``clk`` and ``rst`` or ``rst_n``, which drive its domain ``sync``."""
+
+    def __init__(self, top: Any) -> None:
+        self.fragment = Fragment.get(top, None)
+        domain = self.fragment.domains["sync"]
+        self.edge, self.reset_is_async = domain.clk_edge + "edge", domain.async_reset
+        self.reset_is_low = hasattr(top, "rst_n")
+        self.clock, self.reset = top.clk, top.rst_n if self.reset_is_low else top.rst
+        self._nets: dict[int, list[Net]] = {}
+        self.top = self._unit((), None, self.fragment, top)
+        names = [name for name, member in top.signature.members.items() if member.flow == wiring.In]
+        self.inputs = [net for name in names for net in self.nets_of(getattr(top, name))]
+
+    def as_rtlil(self) -> tuple[str, Callable[[Net], str]]:
+        """Amaranth's own netlist, of the module ``top``, and its flat name for a net's signal."""
+        ports = [(net.name, net.signal, None) for net in self.top.ports]
+        text, names = rtlil.convert_fragment(self.fragment, ports, "top", emit_src=False)
+        return text, lambda net: ".".join(names[net.signal][1:])
+
+    def nets_of(self, signal: Any) -> list[Net]:
+        if id(signal) not in self._nets:
+            self._nets[id(signal)] = list(_fields(signal, signal.name, signal._format, 0))
+        return self._nets[id(signal)]
+
+    def _unit(
+        self, path: tuple[str, ...], parent: Unit | None, fragment: Any, component: Any
+    ) -> Unit:
+        description = inspect.cleandoc(type(component).__doc__ or "").replace("``", "`")
+        if (latency := getattr(component, "latency", None)) is not None:
+            description += f"\n\nLatency: {latency} clock{'s' * (latency != 1)}."
+        signals = [value for *_, value in component.signature.flatten(component)]
+        signals = [value if isinstance(value, Signal) else value.as_value() for value in signals]
+        unit = Unit(
+            "".join(path[-1:]), parent, description, [n for s in signals for n in self.nets_of(s)]
+        )
+        self._absorb(unit, fragment, path)
+        return unit
+
+    def _absorb(self, unit: Unit, fragment: Any, path: tuple[str, ...]) -> None:
+        if type(fragment) is not Fragment or (fragment.domains and fragment is not self.fragment):
+            raise refusal("an instance, or a second clock domain")
+        for domain, statements in fragment.statements.items():
+            (unit.clocked if _is_clocked(domain) else unit.combinational).extend(
+                self._block(statements)
+            )
+        for child, name, _ in fragment.subfragments:
+            if not name:
+                raise refusal("a submodule without a name")
+            origins = [o for o in child.origins or () if isinstance(o, wiring.Component)]
+            if isinstance(child, MemoryInstance):
+                unit.memories.append(self._memory((*path, name), child))
+            elif origins:
+                unit.children.append(self._unit((*path, name), unit, child, origins[0]))
+            else:
+                self._absorb(unit, child, (*path, name))
+
+    def _block(self, statements: Any) -> list[Statement]:
+        block: list[Statement] = []
+        for statement in statements:
+            if isinstance(statement, Assign):
+                block += self._stores(statement.lhs, 0, len(statement.lhs), statement.rhs, 0)
+            elif isinstance(statement, Switch):
+                arms = [(patterns, self._block(body)) for patterns, body, _ in statement.cases]
+                block.append(Choice(*as_choice(statement.test, arms)))
+            else:
+                raise refusal(f"the statement {statement!r}")
+        return block
+
+    def _stores(self, target: Any, low: int, high: int, value: Any, start: int) -> Iterator[Store]:
+        if isinstance(target, Slice):
+            yield from self._stores(
+                target.value, target.start + low, target.start + high, value, start
+            )
+        elif isinstance(target, Concat):
+            for part, first, last, skipped in overlaps(
+                target.parts, map(len, target.parts), low, high
+            ):
+                yield from self._stores(part, first, last, value, start + skipped)
+        elif isinstance(target, Signal):
+            nets = self.nets_of(target)
+            for net, first, last, skipped in overlaps(nets, [n.width for n in nets], low, high):
+                yield Store(net, first, last - first, value, start + skipped)
+        else:
+            raise refusal(f"an assignment to {target!r}")
+
+    def _memory(self, path: tuple[str, ...], instance: Any) -> Memory:
+        name = path[-1]
+        writers = [WritePort(p._addr, p._data, p._en) for p in instance._write_ports]
+        readers = []
+        for port in instance._read_ports:
+            net, *more = self.nets_of(port._data)
+            if more:
+                raise refusal(f"the memory {name}, whose words have fields")
+            through = [writers[number] for number in port._transparent_for]
+            readers.append(ReadPort(port._addr, net, port._en, _is_clocked(port._domain), through))
+        if not all(_is_clocked(port._domain) for port in instance._write_ports):
+            raise refusal("a write port without a clock")
+        width = len(instance._read_ports[0]._data) if readers else 0
+        contents = [word & (1 << width) - 1 for word in instance._data._init._raw]
+        return Memory(name, path, width, contents, dict(instance._attrs), writers, readers)
+
+
+def _is_clocked(domain: str) -> bool:
+    if domain not in ("sync", "comb"):
+        raise refusal(f"the clock domain {domain}")
+    return domain == "sync"
+
+
+def _fields(signal: Any, name: str, form: Any, offset: int) -> Iterator[Net]:
+    if isinstance(form, Format.Struct | Format.Array):
+        members = (
+            form._fields.items() if isinstance(form, Format.Struct) else enumerate(form._fields)
+        )
+        nets = []
+        for key, member in members:
+            stem = name.removesuffix("__payload")
+            nets += _fields(signal, f"{stem}_{key}", member, offset + sum(n.width for n in nets))
+        if sum(net.width for net in nets) != len(form._value):
+            raise refusal(f"{name}, whose fields overlap or leave gaps")
+        yield from nets
+        return
+    states = {}
+    if isinstance(form, Format.Enum):
+        width, states = len(form._value), form._variants
+    else:
+        width = len(form._chunks[0][0])
+        for value in range(min(1 << width, 256) if callable(signal.decoder) else 0):
+            with suppress(KeyError):
+                states[value] = signal.decoder(value).partition("/")[0]
+    if width:
+        yield Net(signal, name.replace("__", "_"), offset, width, states)
+
+
+def overlaps(items: Any, widths: Any, low: int, high: int) -> Iterator[tuple[Any, int, int, int]]:
+    """Items lie end to end. For each that meets [low, high): its part, and the bits before that."""
+    offset = 0
+    for item, width in zip(items, widths, strict=True):
+        first, last = max(low - offset, 0), min(high - offset, width)
+        if first < last:
+            yield item, first, last, offset + first - low
+        offset += width
+
+
+def as_choice(test: Any, arms: list[tuple[Any, Any]]) -> tuple[Any, list[tuple[Any, Any]]]:
+    """Amaranth's patterns as a case on plain values, or else as a chain of conditions."""
+    arms = arms[: next((i + 1 for i, (key, _) in enumerate(arms) if key is None), len(arms))]
+    arms = [(patterns, body) for patterns, body in arms if patterns != ()]
+    listed = [pattern for patterns, _ in arms for pattern in patterns or ()]
+    if len(test) > 1 and "-" not in "".join(listed) and len(set(listed)) == len(listed):
+        return test, [(p and [int(pattern, 2) for pattern in p], body) for p, body in arms]
+
+    def condition(patterns: tuple[str, ...]) -> Any:
+        if len(patterns) == 1 and patterns[0].replace("-", "") == "1":
+            return test[patterns[0][::-1].index("1")]
+        return test.matches(*patterns)
+
+    return None, [(patterns and condition(patterns), body) for patterns, body in arms]

@@ -1,0 +1,174 @@
+"""Components that go around any decoder or encoder to change one side. None adds a clock."""
+
+from dataclasses import replace
+from typing import Any
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ...golden import to_int
+from .invariants import Invariants
+from .linear import linear_map, selected
+from .streams import Stream, beat, named
+
+
+class Adapter(wiring.Component):
+    """``inner``, with another layout on one of its streams."""
+
+    i: Stream
+    o: Stream
+
+    def __init__(self, inner: Any, *, taken: Any = None, given: Any = None) -> None:
+        self.inner, self.code = inner, inner.code
+        taken, given = taken or inner.i.payload.shape(), given or inner.o.payload.shape()
+        super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
+        self._position: Value = Const(0, 1)
+
+    @property
+    def invariants(self) -> Invariants:
+        return self.inner.invariants
+
+    @property
+    def cycle_bound(self) -> int:
+        return self.inner.cycle_bound
+
+    def _module(self) -> Module:
+        m = Module()
+        m.submodules.inner = self.inner
+        return m
+
+    def _count(self, m: Module, step: Value, final: Value, name: str, size: int) -> Signal:
+        """A counter that advances on ``step``, and starts again if that is the ``final`` one."""
+        counter = Signal(range(max(size, 2)), name=name)
+        with m.If(step):
+            m.d.sync += counter.eq(Mux(final, 0, counter + 1))
+        return counter
+
+
+class BitsIn(Adapter):
+    """Gathers a word from beats of a few bits, the earliest on top.
+
+    The last beat goes on to the decoder in the same clock, so a decoder that takes a word every
+    clock keeps up with a beat every clock. The padding of a short last beat is ignored.
+    """
+
+    def __init__(self, inner: Any, bits: int) -> None:
+        super().__init__(inner, taken=beat(bits))
+        self._bits, self._beats = bits, -(-self.code.n // bits)
+
+    @property
+    def invariants(self) -> Invariants:
+        own = self.inner.invariants
+        always = [*own.always, self._position < self._beats]
+        return replace(own, always=always, beats_taken=self._position)
+
+    def elaborate(self, platform: object) -> Module:
+        m, i, inner = self._module(), self.i, self.inner
+        wiring.connect(m, inner.o, wiring.flipped(self.o))
+        final = Signal()
+        earlier = Signal((self._beats - 1) * self._bits)
+        self._position = self._count(m, i.valid & i.ready, final, "beats_taken", self._beats)
+        word = Cat(i.payload.data, earlier)
+        with m.If(i.valid & ~final):
+            m.d.sync += earlier.eq(word)
+        m.d.comb += [
+            final.eq(self._position == self._beats - 1),
+            i.ready.eq(~final | inner.i.ready),
+            inner.i.valid.eq(i.valid & final),
+            inner.i.payload.data.eq(word[-self.code.n :]),
+            inner.i.payload.last.eq(i.payload.last),
+        ]
+        return m
+
+
+class LLRsIn(Adapter):
+    """Hands the decoder the LLRs of a beat one a clock, the lowest byte first.
+
+    A beat is taken in the clock of its last LLR. The spare bytes of a short last beat are ignored.
+    """
+
+    def __init__(self, inner: Any, lanes: int) -> None:
+        super().__init__(inner, taken=beat(8 * lanes))
+        self._lanes, self._beats = lanes, -(-self.code.n // lanes)
+        self._lane: Value = Const(0, 1)
+
+    @property
+    def invariants(self) -> Invariants:
+        own = self.inner.invariants
+        in_step = own.beats_taken == self._position * self._lanes + self._lane
+        always = [*own.always, in_step, self._lane < self._lanes]
+        return replace(own, always=always, beats_taken=self._position)
+
+    def elaborate(self, platform: object) -> Module:
+        m, i, inner = self._module(), self.i, self.inner
+        wiring.connect(m, inner.o, wiring.flipped(self.o))
+        final_beat = Signal()
+        final_lane = Signal()
+        self._position = self._count(m, i.valid & i.ready, final_beat, "beats_taken", self._beats)
+        self._lane = self._count(m, i.valid & inner.i.ready, final_lane, "lane", self._lanes)
+        last_lanes = (self.code.n - 1) % self._lanes, self._lanes - 1
+        llrs = [i.payload.data[8 * lane : 8 * lane + 8] for lane in range(self._lanes)]
+        m.d.comb += [
+            final_beat.eq(self._position == self._beats - 1),
+            final_lane.eq(self._lane == Mux(final_beat, *last_lanes)),
+            i.ready.eq(inner.i.ready & final_lane),
+            inner.i.valid.eq(i.valid),
+            inner.i.payload.data.eq(selected(self._lane, llrs)),
+            inner.i.payload.last.eq(i.payload.last),
+        ]
+        return m
+
+
+class BitsOut(Adapter):
+    """Gives a codeword as beats of a few bits, the earliest on top, with no gap between words.
+
+    A short last beat is filled with zeros at the bottom. Only the last beat can have ``last`` set.
+    """
+
+    def __init__(self, inner: Any, bits: int) -> None:
+        super().__init__(inner, given=beat(bits))
+        self._bits, self._beats = bits, -(-self.code.n // bits)
+
+    @property
+    def invariants(self) -> Invariants:
+        own, position = self.inner.invariants, self._position
+        always = [*own.always, position < self._beats, (position == 0) | self.o.valid]
+        return replace(own, always=always, beats_given=position)
+
+    def elaborate(self, platform: object) -> Module:
+        m, o, inner, bits = self._module(), self.o, self.inner, self._bits
+        wiring.connect(m, wiring.flipped(self.i), inner.i)
+        final = Signal()
+        self._position = self._count(m, o.valid & o.ready, final, "beats_given", self._beats)
+        word = Cat(Const(0, -self.code.n % bits), inner.o.payload.data)
+        beats = [word[low : low + bits] for low in range(0, len(word), bits)]
+        m.d.comb += [
+            final.eq(self._position == self._beats - 1),
+            o.valid.eq(inner.o.valid),
+            o.payload.data.eq(selected(self._position, beats[::-1])),
+            o.payload.last.eq(inner.o.payload.last & final),
+            inner.o.ready.eq(o.ready & final),
+        ]
+        return m
+
+
+class MessageOnly(Adapter):
+    """Gives the message in place of the codeword; for an uncorrectable word, as it was received."""
+
+    def __init__(self, inner: Any) -> None:
+        fields = dict(inner.o.payload.shape().members)
+        super().__init__(inner, given=data.StructLayout(fields | {"data": inner.code.k}))
+
+    def elaborate(self, platform: object) -> Module:
+        m, code, inner = self._module(), self.code, self.inner
+        wiring.connect(m, wiring.flipped(self.i), inner.i)
+        word, inversion = inner.o.payload.data, to_int(code.inversion)
+        word = named(m, word ^ inversion, "uninverted") if inversion else word
+        message = linear_map(word, [to_int(row) for row in code.message_matrix[::-1]], code.k)
+        m.d.comb += [
+            self.o.valid.eq(inner.o.valid),
+            self.o.payload.eq(Cat(message, inner.o.payload.as_value()[code.n :])),
+            inner.o.ready.eq(self.o.ready),
+        ]
+        return m

@@ -1,0 +1,24 @@
+"""What a component says of its registers, so that the stream rules follow by induction.
+
+None of it is trusted: a claim that is wrong or too weak makes the proof fail.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from amaranth import Const, Value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Invariants:
+    words: Sequence[Value]
+    """A bit for each place that holds a whole word."""
+    always: Sequence[Value] = ()
+    beats_taken: Value = field(default_factory=lambda: Const(0, 1))
+    """Of the word that is coming in."""
+    beats_given: Value = field(default_factory=lambda: Const(0, 1))
+    """Of the word that is going out."""
+    clocks_left: Value | None = None
+    """A core that works on one word at a time: the most until it offers that word."""
+    in_step: bool = False
+    """``words`` is a pipeline, from the input on, that moves unless the output is stalled."""

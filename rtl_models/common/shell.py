@@ -1,0 +1,72 @@
+"""The top of every generated file: the clock, the reset, and AXI4-Stream's names and rules."""
+
+from typing import Any
+
+from amaranth import ClockDomain, Module
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+RESETS = {
+    "high": "synchronous, active high",
+    "low": "synchronous, active low",
+    "async-low": "asynchronous, active low; release it in step with clk",
+}
+
+
+def whole_bytes(bits: int) -> int:
+    return (bits + 7) // 8 * 8
+
+
+class Shell(wiring.Component):
+    """AXI4-Stream. Nothing is taken or offered during reset, and data fills whole bytes."""
+
+    clk: Any
+    s_axis_tdata: Any
+    s_axis_tvalid: Any
+    s_axis_tready: Any
+    s_axis_tlast: Any
+    m_axis_tdata: Any
+    m_axis_tvalid: Any
+    m_axis_tready: Any
+    m_axis_tlast: Any
+    m_axis_tuser: Any
+
+    def __init__(self, inner: Any, reset: str = "high") -> None:
+        self.inner, self._reset = inner, reset
+        self.reset_name = "rst" if reset == "high" else "rst_n"
+        self.bits_in, self.bits_out = len(inner.i.payload.data), len(inner.o.payload.data)
+        self.user_bits = len(inner.o.payload.as_value()) - self.bits_out - 1
+        ports = {
+            "clk": In(1),
+            self.reset_name: In(1),
+            "s_axis_tdata": In(whole_bytes(self.bits_in)),
+            "s_axis_tvalid": In(1),
+            "s_axis_tready": Out(1),
+            "s_axis_tlast": In(1),
+            "m_axis_tdata": Out(whole_bytes(self.bits_out)),
+            "m_axis_tvalid": Out(1),
+            "m_axis_tready": In(1),
+            "m_axis_tlast": Out(1),
+        }
+        super().__init__(ports | {"m_axis_tuser": Out(self.user_bits)} if self.user_bits else ports)
+
+    def elaborate(self, platform: object) -> Module:
+        m, port = Module(), getattr(self, self.reset_name)
+        m.submodules.core = inner = self.inner
+        m.domains.sync = domain = ClockDomain(async_reset=self._reset == "async-low")
+        in_reset, running = (port, ~port) if self._reset == "high" else (~port, port)
+        m.d.comb += [
+            domain.clk.eq(self.clk),
+            domain.rst.eq(in_reset),
+            inner.i.payload.data.eq(self.s_axis_tdata),
+            inner.i.payload.last.eq(self.s_axis_tlast),
+            inner.i.valid.eq(self.s_axis_tvalid),
+            self.s_axis_tready.eq(inner.i.ready & running),
+            self.m_axis_tdata.eq(inner.o.payload.data),
+            self.m_axis_tlast.eq(inner.o.payload.last),
+            self.m_axis_tvalid.eq(inner.o.valid & running),
+            inner.o.ready.eq(self.m_axis_tready),
+        ]
+        if self.user_bits:
+            m.d.comb += self.m_axis_tuser.eq(inner.o.payload.as_value()[-self.user_bits :])
+        return m

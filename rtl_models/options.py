@@ -1,0 +1,102 @@
+# amaranth: UnusedElaboratable=no
+"""The options of a core, as the command line and Python share them, and the core they describe."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..golden import LinearCode
+from ..golden.codes.quadratic_residue import CodeLike, as_code
+from ..golden.support.arguments import shown, whole_number
+from ..golden.support.flags import flags_of, options_of
+from .common.adapters import BitsIn, BitsOut, LLRsIn, MessageOnly
+from .common.core import Core
+from .common.encoder import Encoder
+from .common.shell import RESETS
+from .registry import ARCHITECTURES, architectures
+
+_WIDEST_BEAT = 128
+
+
+@dataclass(frozen=True, init=False)
+class CoreOptions:
+    """What shapes a core. ``generate``, ``verify``, ``prove`` and ``synthesize`` take the same.
+
+    ``settings`` are the architecture's own: ``lanes``, ``latency``, ``radius``, ``llr_bits`` and
+    ``effort``. None stands for an option that is not given.
+    """
+
+    arch: str
+    reset: str
+    beat: int | None
+    message_only: bool
+    settings: dict[str, int]
+
+    def __init__(
+        self,
+        arch: str = "algebraic",
+        *,
+        reset: str = "high",
+        beat: int | None = None,
+        message_only: bool = False,
+        **settings: int | None,
+    ) -> None:
+        if not isinstance(reset, str) or reset not in RESETS:
+            raise ValueError(f"reset must be one of {', '.join(RESETS)}, not {shown(reset)}")
+        if message_only not in (True, False):
+            raise TypeError(f"message_only must be True or False, not {shown(message_only)}")
+        known = ["reset", "beat", "message_only", *flags_of(ARCHITECTURES)]
+        for option in sorted(settings.keys() - set(known)):
+            raise TypeError(f"an option must be one of {', '.join(known)}, not {shown(option)}")
+        beat = None if beat is None else whole_number("beat", beat, 1, _WIDEST_BEAT)
+        given = {name: settings[name] for name in known if settings.get(name) is not None}
+        vars(self).update(
+            arch=arch, reset=reset, beat=beat, message_only=message_only, settings=given
+        )
+
+    @property
+    def changed(self) -> dict[str, Any]:
+        """The options that were given, apart from ``arch``."""
+        own = {"beat": self.beat, "message_only": self.message_only or None}
+        own["reset"] = None if self.reset == "high" else self.reset
+        return self.settings | {name: value for name, value in own.items() if value is not None}
+
+    def bare_core(self, code: LinearCode) -> Core:
+        if not isinstance(self.arch, str) or self.arch not in architectures(code):
+            raise ValueError(
+                f"arch must be one of {', '.join(architectures(code))} for code {code.name}, "
+                f"not {shown(self.arch)}"
+            )
+        build: Any = ARCHITECTURES[self.arch]
+        for option, value in self.settings.items():
+            if option not in options_of(build):
+                takers = [
+                    name for name, core in ARCHITECTURES.items() if option in options_of(core)
+                ]
+                raise ValueError(
+                    f"{option} must be left out for the {self.arch} architecture, not "
+                    f"{shown(value)}; only {', '.join(takers)} can use it"
+                )
+        return build(code, **self.settings)
+
+    def around(self, core: Core) -> Any:
+        """The core with the adapters that these options ask for."""
+        outer: Any = MessageOnly(core) if self.message_only else core
+        if self.beat is None or self.beat == (1 if core.soft else core.code.n):
+            return outer
+        return (LLRsIn if core.soft else BitsIn)(outer, self.beat)
+
+    def encoder(self, code: LinearCode) -> Any:
+        return Encoder(code) if self.beat is None else BitsOut(Encoder(code), self.beat)
+
+
+def make_core(
+    code: CodeLike, arch: str = "algebraic", *, lanes: int | None = None, **options: Any
+) -> Any:
+    """The decoder of that architecture, as an Amaranth component with the streams ``i`` and ``o``.
+
+    ``options`` are those of ``CoreOptions``, but for ``reset``, which is your clock domain's.
+    """
+    chosen = CoreOptions(arch, lanes=lanes, **options)
+    if chosen.reset != "high":
+        raise ValueError(f"reset must be left out, not {shown(chosen.reset)}; your domain sets it")
+    return chosen.around(chosen.bare_core(as_code(code)))

@@ -1,0 +1,92 @@
+# amaranth: UnusedElaboratable=no
+"""The soft decoder: four units in a row, which work on successive words at once."""
+
+import numpy as np
+from amaranth import Module
+from amaranth.lib import wiring
+
+from ...golden import LinearCode, SoftCoreDecoder
+from ...golden.kernels.compiler import Array
+from ...golden.soft.core_model import Effort, LLRBits
+from ...golden.soft.quantiser import DEFAULT_LLR_BITS
+from ..common.core import Core
+from ..common.invariants import Invariants
+from .eliminator import Eliminator
+from .search import Search
+from .sorter import Sorter
+from .writer import Writer
+
+
+class SoftCore(Core):
+    """Ordered-statistics decoding of LLRs, with a fixed list of guesses.
+
+    The bits are sorted by reliability, and elimination finds the k most reliable ones that fix a
+    codeword. Each guess flips a few of those, and the codeword that changes the least total
+    magnitude wins. It takes an LLR every clock, unless a search outlasts the next word.
+    """
+
+    summary = "takes LLRs, and comes close to maximum likelihood"
+    soft = True
+
+    def __init__(
+        self, code: LinearCode, *, llr_bits: LLRBits = DEFAULT_LLR_BITS, effort: Effort = None
+    ) -> None:
+        self._model = model = SoftCoreDecoder(code, llr_bits=llr_bits, effort=effort)
+        super().__init__(model.code)
+        self._sorter, self._eliminator = Sorter(model), Eliminator(model)
+        self._search, self._writer = Search(model), Writer(model)
+        steps = len(model.flip_list.steps)
+        self.interval_bound = max(self.code.n, steps + self._search.latency)
+        """The most clocks between two results, with words back to back."""
+        # A word stands still whenever one ahead of it waits for the search. Then it has its own
+        # search, and a stall that is over may have left the writer a word behind.
+        waits = -(-self._front_clocks // self.code.n) * (self.interval_bound - self.code.n)
+        own = self.interval_bound - 1 + self._writer.latency
+        self.cycle_bound = self._front_clocks + waits + own + self.code.n
+
+    @property
+    def _front_clocks(self) -> int:
+        """From a word's last LLR to the clock in which the search can start on it."""
+        return self._sorter.latency + self._eliminator.latency + self.code.n
+
+    @classmethod
+    def offers(cls, code: LinearCode) -> bool:
+        return True
+
+    def model(self) -> SoftCoreDecoder:
+        return self._model
+
+    def clocks_for(self, received: Array) -> Array:
+        """Here they all count from the first word's last LLR, since words hold each other up."""
+        steps = self._model.decode_checked(received)["steps"]
+        n, start, finish = self.code.n, self._front_clocks, -self.code.n
+        clocks = np.empty(len(steps), np.int64)
+        for word, count in enumerate(steps.tolist()):
+            finish = max(start + count + self._search.latency - 1, finish + n)
+            start = max(start + n, finish + 1)
+            clocks[word] = finish + self._writer.latency
+        return clocks
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.sorter = sorter = self._sorter
+        m.submodules.eliminator = eliminator = self._eliminator
+        m.submodules.search = search = self._search
+        m.submodules.writer = writer = self._writer
+        wiring.connect(m, wiring.flipped(self.i), sorter.i)
+        wiring.connect(m, sorter.o, eliminator.i)
+        wiring.connect(m, eliminator.o, search.i)
+        wiring.connect(m, search.o, writer.i)
+        wiring.connect(m, writer.o, wiring.flipped(self.o))
+        m.d.comb += writer.bits.valid.eq(eliminator.o.valid & search.i.ready)
+        m.d.comb += writer.bits.payload.eq(eliminator.o.payload)
+        return m
+
+    @property
+    def invariants(self) -> Invariants:
+        units = self._sorter, self._eliminator, self._search, self._writer
+        return Invariants(
+            words=[place for unit in units for place in unit.words],
+            always=[*self._search.always, self._sorter.index < self.code.n],
+            beats_taken=self._sorter.index,
+        )

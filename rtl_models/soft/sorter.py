@@ -1,0 +1,96 @@
+"""The soft core's first unit: from LLRs to bits in the order of their reliability."""
+
+from typing import Any
+
+from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ...golden import SoftCoreDecoder
+from ...golden.soft.quantiser import full_scale
+from ..common.linear import at_most, selected
+from ..common.streams import Stream, beat, delay_line, named
+from . import payloads
+
+
+class Sorter(wiring.Component):
+    """Saturates each LLR, and gives a word's bits from the least to the most reliable.
+
+    Of equals, the earlier comes first. One row of n cells serves two words: the sorted one leaves
+    at the front, a bit every clock, while the next is inserted at the back. The latency runs from
+    a word's last LLR. The whole unit stands still while its output is not ready.
+    """
+
+    i: Stream
+    o: Stream
+    latency = 3
+
+    def __init__(self, model: SoftCoreDecoder) -> None:
+        self._code, self._llr_bits = model.code, model.llr_bits
+        self._layout = payloads.sorted_bit(model)
+        self.index = Signal(range(model.code.n), name="index")
+        self.words: list[Any] = []
+        super().__init__(
+            {"i": In(stream.Signature(beat(8))), "o": Out(stream.Signature(self._layout))}
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m, moving = Module(), Module()
+        m.d.comb += self.i.ready.eq(self.o.ready)
+        m.submodules.moving = EnableInserter(self.o.ready)(moving)
+        self._insert(moving, *self._saturate(moving))
+        return m
+
+    def _saturate(self, m: Module) -> tuple[Any, Any]:
+        """(whether there is a new bit, that bit), two clocks after its LLR."""
+        n, top, index = self._code.n, full_scale(self._llr_bits), self.index
+        final = index == n - 1
+        with m.If(self.i.valid):
+            m.d.sync += index.eq(Mux(final, 0, index + 1))
+        llr = Signal(8, reset_less=True)
+        offered, new = (Signal(self._layout, name=s, reset_less=True) for s in ("offered", "new"))
+        m.d.sync += [llr.eq(self.i.payload.data), offered.index.eq(index)]
+        m.d.sync += [offered.final.eq(final), offered.last.eq(self.i.payload.last)]
+
+        negative, bits = llr[7], self._llr_bits - 1
+        # The most negative value that fits these bits has no opposite among them.
+        too_large = Mux(negative, ~llr[bits:].all() | ~llr[:bits].any(), llr[bits:].any())
+        opposite = Cat(llr[i] ^ (negative & llr[:i].any()) if i else llr[0] for i in range(bits))
+        inverted = selected(offered.index, [Const(int(bit), 1) for bit in self._code.inversion])
+        m.d.sync += [
+            new.magnitude.eq(Mux(too_large, top, opposite)),
+            new.bit.eq(negative ^ inverted if self._code.inversion.any() else negative),
+            *(new[name].eq(offered[name]) for name in ("index", "final", "last")),
+        ]
+        valid = delay_line(m, self.i.valid, 2, "valid", reset=True)
+        self.words += [valid[1] & offered.final, valid[2] & new.final]
+        return valid[2], new
+
+    def _insert(self, m: Module, inserting: Any, new: Any) -> None:
+        n, out = self._code.n, self.o.payload
+        names = ("index", "magnitude", "bit")
+        layout = data.StructLayout({name: self._layout.members[name] for name in names})
+        cells: list[Any] = [Signal(layout, name=f"cell{i}", reset_less=True) for i in range(n)]
+        holds_new_word = Signal(n)
+        # A cell is ahead of the new bit if it belongs to the leaving word, or is no more reliable.
+        ahead = [
+            named(m, ~holds_new_word[i] | at_most(cell.magnitude, new.magnitude), f"cell{i}_ahead")
+            for i, cell in enumerate(cells)
+        ]
+        incoming = Cat(new[name] for name in names)
+        for i, cell in enumerate(cells):
+            with m.If(~holds_new_word[i] | inserting & ahead[i]):
+                m.d.sync += cell.eq(
+                    Mux(ahead[i + 1], cells[i + 1], incoming) if i < n - 1 else incoming
+                )
+        with m.If(inserting):
+            m.d.sync += holds_new_word.eq(Mux(new.final, 0, Cat(holds_new_word[1:], 1)))
+
+        left = Signal(range(n))
+        m.d.comb += [out[name].eq(cells[0][name]) for name in names]
+        m.d.sync += [left.eq(left - 1), out.final.eq(left == 1)]
+        with m.If(out.final):
+            m.d.sync += self.o.valid.eq(0)
+        with m.If(inserting & new.final):
+            m.d.sync += [self.o.valid.eq(1), left.eq(n - 1), out.final.eq(0), out.last.eq(new.last)]
+        self.words.append(self.o.valid)

@@ -1,0 +1,41 @@
+"""The proof that each lane of a trap, in the Verilog, counts as its definition says."""
+
+from functools import partial
+
+from ...gen.design import Side
+from ...rtl_models.trapping.trap import ErrorTrap
+from .diagrams import Diagrams
+from .logic import FALSE, TRUE
+from .netlist import Bit, Cell, Clock, read_netlists
+
+
+def wrong_lanes(side: Side, trap: ErrorTrap, verilog: str) -> list[int]:
+    """Lanes that are not, for every syndrome: 'with my column added, it has few enough ones'."""
+    read = "read_verilog -sv -nomem2reg file.v"
+    (netlist,) = read_netlists({"file.v": verilog}, [(read, side.module, "")])
+    syndrome, hits = (
+        netlist.wires[side.printed.path_of(*side.printed.syntax.nets_of(signal))]
+        for signal in (trap.syndrome, trap.hits)
+    )
+    diagrams, clocks = Diagrams(), []
+
+    def source(time: int, bit: Bit, cell: Cell | None) -> int:
+        if cell and time and bit not in syndrome:
+            return clocks[time - 1](cell["connections"]["D"][0])
+        return diagrams.variable((time, bit))
+
+    clocks += [
+        Clock(netlist, diagrams, partial(source, time)) for time in range(trap.test_clocks + 1)
+    ]
+    bits = [clocks[0](bit) for bit in syndrome]
+
+    def definition(column: int, most: int) -> int:
+        at_most = [TRUE] * (most + 1)  # of the bits so far, for each limit
+        for i, bit in reversed(list(enumerate(bits))):
+            one = -bit if column >> i & 1 else bit
+            at_most = list(map(partial(diagrams.choice, one), [FALSE, *at_most], at_most))
+        return at_most[most]
+
+    return [
+        lane for lane, test in enumerate(trap.tests) if clocks[-1](hits[lane]) != definition(*test)
+    ]

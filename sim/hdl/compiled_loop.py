@@ -1,0 +1,94 @@
+"""Verilator with no Python in the loop: words go in back to back, at its own full speed."""
+
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import numpy as np
+
+from ...gen.beats import patience
+from ...gen.design import Design, Side
+from ...golden.kernels.compiler import Array
+from .simulators import SimulatorError, pin_width, run_tool, write_sources
+
+_BUILD = "verilator --cc --exe --build -O3 -Wno-fatal --no-timing --top-module harness"
+
+
+class Observed(NamedTuple):
+    """What came out, for as many words as did."""
+
+    given: Array
+    user: Array
+    clocks: Array
+    """From the word's last beat; UNKNOWN if a stall held it up."""
+    fault: str | None = None
+    offered_at: Array | None = None
+    """Only with words back to back: the clocks since the first word's last beat."""
+
+
+class CompiledLoop:
+    def __init__(self, design: Design, program: Path) -> None:
+        self._design, self._program = design, program
+
+    def run(self, side: Side, taken: Array, seed: int) -> Observed:
+        """From a reset, with every other register at random. ``taken`` is as in ``Traffic``."""
+        size, (words, beats, own_size) = pin_width(self._design) // 8, taken.shape
+        offers = np.zeros((words, beats, size + 1), np.uint8)
+        offers[..., :own_size] = taken
+        # tlast is set on every second word, and on the other beats is just the opposite.
+        odd = np.arange(words)[:, None] % 2 == 1
+        offers[..., -1] = odd == (np.arange(beats) == beats - 1)
+        numbers = (
+            int(side.role == "encoder"),
+            beats,
+            side.beats_out,
+            patience(self._design),
+            seed % 2**30 + 1,
+        )
+        done = subprocess.run(
+            [self._program, *map(str, numbers)], input=offers.tobytes(), capture_output=True
+        )
+        if done.returncode:
+            raise SimulatorError(
+                f"the simulator failed:\n{done.stderr.decode(errors='replace')[-1000:]}"
+            )
+
+        fields = [
+            ("data", "u1", (size,)),
+            ("last", "u1"),
+            ("user", "<u2"),
+            ("taken", "<i8"),
+            ("given", "<i8"),
+        ]
+        results = np.frombuffer(done.stdout, np.dtype(fields))
+        results = results[: len(results) // side.beats_out * side.beats_out].reshape(
+            -1, side.beats_out
+        )
+        lasts = odd[: len(results)] & (np.arange(side.beats_out) == side.beats_out - 1)
+        fault = "the core hung" if len(results) < words else None
+        for wrong, rule in (
+            (results["last"] != lasts, "tlast did not travel with its word"),
+            (results["taken"] < 0, "a result came out that belongs to no word"),
+        ):
+            if len(rows := np.flatnonzero(wrong[: len(results)].any(axis=1))):
+                results, fault = results[: rows[0]], rule
+        first = results[:, 0]
+        given = results["data"][..., : side.ports["m_axis_tdata"].width // 8]
+        offered_at = first["given"] - first["taken"][:1]
+        return Observed(given, first["user"], first["given"] - first["taken"], fault, offered_at)
+
+
+@contextmanager
+def compiled_loop(design: Design, texts: dict[str, str]) -> Iterator[CompiledLoop]:
+    with TemporaryDirectory(prefix="quadres-") as folder:
+        scratch = Path(folder)
+        write_sources(design, texts, scratch)
+        (scratch / "loop.cpp").write_text(design.render("loop.cpp", width=pin_width(design)))
+        sources = ["harness.v", "decoder.v", "encoder.v", "loop.cpp"]
+        run_tool(
+            [*_BUILD.split(), "-MAKEFLAGS", "OPT_FAST=-O1", *sources], scratch, "obj_dir/Vharness"
+        )
+        yield CompiledLoop(design, scratch / "obj_dir/Vharness")

@@ -1,0 +1,104 @@
+"""What came out of a core beside what should have, added up over any number of batches."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...gen.beats import UNKNOWN, Traffic, as_integers
+from ...gen.design import Design, Side
+from ...gen.vectors import Vectors
+from ...golden import to_int
+from ...golden.kernels.compiler import Array
+from .compiled_loop import Observed
+
+_MOST_PROBLEMS = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class WeightSummary:
+    weight: int
+    """Wrong bits; for a soft core, in the hard decision."""
+    words: int
+    mismatches: int
+    mean_cycles: float | None
+    """From handshake to result, over the words that no stall held up."""
+    max_cycles: int | None
+
+
+class Judge:
+    def __init__(self, design: Design) -> None:
+        self._design = design
+        self.problems: list[str] = []
+        self.words = 0
+        self._sums = np.zeros((4, design.code.n + 1), np.int64)  # words, wrong, timed, clocks
+        self._longest = np.zeros(design.code.n + 1, np.int64)
+        self.intervals = np.zeros(3, np.int64)
+        """Between results, with words back to back: their number, sum and maximum."""
+
+    def check(self, side: Side, vectors: Vectors, expected: Traffic, seen: Observed) -> None:
+        count, core, decoding = len(seen.user), self._design.core, side.role == "decoder"
+        weights, (given, user, exact) = (
+            vectors.weights[:count],
+            (part[:count] for part in expected[1:4]),
+        )
+        wrong = (seen.given != given).any(axis=(1, 2)) | (seen.user != user)
+        listed = [*core.bounds_by_weight(), core.cycle_bound] if decoding else [side.beats_out + 1]
+        bounds = np.array(listed)[np.minimum(weights, len(listed) - 1)]
+        # A soft core's exact times hold only back to back, where they count from the first word.
+        clocks = seen.offered_at if core.soft and decoding else seen.clocks
+        clocks = np.full(count, UNKNOWN) if clocks is None else clocks
+        untimely = (exact != UNKNOWN) & (clocks != UNKNOWN) & (clocks != exact)
+
+        def word(i: int) -> str:
+            number = i + self.words * decoding
+            if not decoding:
+                return f"word {number} ({to_int(vectors.messages[i]):#x})"
+            received = vectors.received[i]
+            shown = f"LLRs {received.tolist()}" if core.soft else f"{to_int(received):#x}"
+            return f"word {number} ({shown}, {vectors.weights[i]} errors)"
+
+        def beats(data: Array) -> str:
+            return " ".join(map(hex, as_integers(data)))
+
+        for i in np.flatnonzero(wrong | untimely | (seen.clocks > bounds))[
+            : _MOST_PROBLEMS - len(self.problems)
+        ].tolist():
+            if wrong[i]:
+                what = (
+                    f"gave tdata {beats(seen.given[i])}, tuser {seen.user[i]:#x}; "
+                    f"the reference gives {beats(given[i])}, {user[i]:#x}"
+                )
+            elif untimely[i]:
+                what = f"came after {clocks[i]} clocks, and should after exactly {exact[i]}"
+            else:
+                what = f"took {seen.clocks[i]} clocks, against a stated {bounds[i]}"
+            self.problems.append(f"{'encoder, ' * (not decoding)}{word(i)} {what}")
+        if seen.fault and len(self.problems) < _MOST_PROBLEMS:
+            self.problems.append(
+                f"{side.role}, at {word(min(count, len(expected.user) - 1))}: {seen.fault}"
+            )
+        if decoding:
+            self._add(weights, wrong, seen)
+
+    def _add(self, weights: Array, wrong: Array, seen: Observed) -> None:
+        timed = seen.clocks != UNKNOWN
+        for row, values in zip(self._sums, (None, wrong, timed, seen.clocks * timed), strict=True):
+            row += np.bincount(weights, values, len(row)).astype(np.int64)
+        np.maximum.at(self._longest, weights, seen.clocks)
+        self.words += len(weights)
+        if seen.offered_at is not None and len(gaps := np.diff(seen.offered_at)):
+            self.intervals[:2] += len(gaps), gaps.sum()
+            self.intervals[2] = max(self.intervals[2], gaps.max())
+
+    def by_weight(self) -> tuple[WeightSummary, ...]:
+        return tuple(
+            WeightSummary(
+                weight=weight,
+                words=words,
+                mismatches=wrong,
+                mean_cycles=clocks / timed if timed else None,
+                max_cycles=int(self._longest[weight]) if timed else None,
+            )
+            for weight, (words, wrong, timed, clocks) in enumerate(self._sums.T.tolist())
+            if words
+        )

@@ -1,0 +1,109 @@
+"""Two ways to run words through a design: under the protocol bench, and in the compiled loop."""
+
+import os
+import shutil
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from itertools import islice
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from ...gen.beats import UNKNOWN, as_integers, patience, traffic
+from ...gen.design import Design
+from ...gen.vectors import Vectors, round_size
+from ...golden.kernels.threads import core_count, on_all_cores
+from ...golden.support.atomic_write import replacing
+from . import amaranth_bench
+from .compiled_loop import Observed, compiled_loop
+from .judge import Judge
+from .protocol_bench import Job
+from .simulators import (
+    run_under_cocotb,
+    write_sources,
+)
+
+
+def check_protocol(
+    design: Design,
+    texts: dict[str, str],
+    vectors: Vectors,
+    simulator: str,
+    seed: int,
+    judge: Judge,
+    waveform: str | os.PathLike[str] | None = None,
+) -> int:
+    """Run the words with idles, stalls and resets. Returns the frame errors among them."""
+    expected = {side.role: traffic(design, side, vectors) for side in design.sides}
+    jobs = {
+        side.role: Job(
+            words=[as_integers(word) for word in expected[side.role].taken],
+            width=side.ports["s_axis_tdata"].width,
+            beats_out=side.beats_out,
+            group=round_size(design),
+            seed=seed,
+            patience=patience(design),
+        )
+        for side in design.sides
+    }
+    with TemporaryDirectory(prefix="quadres-") as folder:
+        scratch = Path(folder)
+        dump = scratch / "dump.vcd" if waveform else None
+        if simulator == "amaranth":
+            logs = {
+                side.role: amaranth_bench.simulate(side.new_shell(), jobs[side.role], target)
+                for side, target in zip(design.sides, (dump, None), strict=True)
+            }
+        else:
+            write_sources(design, texts, scratch)
+            logs = run_under_cocotb(jobs, simulator, scratch, bool(dump))
+        if dump and waveform:
+            with dump.open("rb") as source, replacing(Path(waveform)) as target:
+                shutil.copyfileobj(source, target)
+    for side in design.sides:
+        results, shape = logs[side.role]["results"], expected[side.role].given.shape[1:]
+        data = b"".join(
+            beat.to_bytes(shape[1], "little") for beats, *_ in results for beat in beats
+        )
+        seen = Observed(
+            np.frombuffer(data, np.uint8).reshape(-1, *shape),
+            np.array([user for _, user, _ in results], int),
+            np.array([UNKNOWN if clocks is None else clocks for *_, clocks in results], int),
+            logs[side.role]["fault"],
+        )
+        judge.check(side, vectors, expected[side.role], seen)
+    return expected["decoder"].frame_errors
+
+
+def check_in_loop(
+    design: Design, texts: dict[str, str], batches: Iterable[Callable[[], Vectors]], judge: Judge
+) -> int:
+    """Make and run batches on all cores, until one shows a problem. Returns the frame errors."""
+    with ExitStack() as stack:
+        loop = stack.enter_context(compiled_loop(design, texts))
+        fresh, own = None, texts.get("decoder", design.decoder.verilog)
+        if own != design.decoder.verilog and not design.core.predicts_clocks:
+            # Nothing predicts this core's latency, so a user's copy must keep to a fresh one's.
+            fresh = stack.enter_context(compiled_loop(design, {}))
+
+        def run(task: tuple[int, Callable[[], Vectors]]) -> list[tuple[Any, ...]]:
+            (number, make), outcomes = task, []
+            vectors = make()
+            for side in design.sides[: 1 + (number == 0)]:
+                expected = traffic(design, side, vectors)
+                if fresh and side.role == "decoder":
+                    expected = expected._replace(
+                        clocks=fresh.run(side, expected.taken, number).clocks
+                    )
+                outcomes.append((side, vectors, expected, loop.run(side, expected.taken, number)))
+            return outcomes
+
+        errors, tasks = 0, enumerate(batches)
+        while not judge.problems and (some := list(islice(tasks, 2 * core_count()))):
+            for outcomes in on_all_cores(run, some):
+                errors += outcomes[0][2].frame_errors
+                for outcome in outcomes:
+                    judge.check(*outcome)
+        return errors
