@@ -1,119 +1,69 @@
-"""Size, Fmax and cycles of the cores, for docs/choosing-a-core.md.
+"""Size, speed and cycles of the cores, for the datasheets and docs/choosing-a-core.md.
 
-    python benchmarks/hardware.py [CODE:ARCH...]
+    python benchmarks/hardware.py ["47 --arch permutation" ...]
 
-Measures the cores named, or all that build/hardware.json lacks, and stores them there. Then
-it prints the manual's tables and redraws its plot. Delete the file to measure everything again.
+Measures the cores named, or all that gen/data/cores.json lacks, and stores them there.
+`hardware_tables.py` then prints the manual's tables and redraws its plot.
 """
 
-import json
 import sys
-from dataclasses import asdict
-from pathlib import Path
-from statistics import fmean
 from typing import Any
 
-from quadres.gen import synthesize
+import numpy as np
+from quadres import LENGTHS, CoreOptions, architectures, synthesize
+from quadres.cli.arguments import core_of
+from quadres.cli.program import parse
+from quadres.gen import measured
 from quadres.gen.design import Design
-from quadres.gen.vectors import make_vectors
-from quadres.golden import LENGTHS, QRCode
-from quadres.rtl_models import architectures
-from quadres.sim.fer.plot import COLOURS, new_axes, save
-from quadres.sim.hdl.verify import judge, simulate
+from quadres.gen.vectors import of_weights
+from quadres.sim.hdl.judge import Judge
+from quadres.sim.hdl.runs import check_in_loop
+from store import update
 
-ROOT = Path(__file__).parent.parent
-STORE = ROOT / "build" / "hardware.json"
-PLOT = ROOT / "docs" / "area-throughput.png"
-# (label, LUT4, MHz, cycles a word), by the same flow.
-PEERS = [
-    ("golay-tp2 (24,12)", 741, 68, 1),
-    ("FEC (24,12) Chase-II", 1474, 135, 24),
-    ("BCH(31,16)", 348, 160, 31),
-    ("BCH(127,64)", 1580, 130, 127),
+SOFT_LENGTHS = (24, 32, 48, 72, 80, 90, 98, 128)
+ON_EVERY_TARGET = ("24 --arch parallel", "24 --arch soft", "47", "47 --arch permutation")
+CORES = [
+    *(
+        f"{n}" + f" --arch {arch}" * (arch != "algebraic")
+        for n in sorted((*LENGTHS, 24, 32))
+        for arch in architectures(n)
+        if arch != "soft"
+    ),
+    *(f"24 --arch parallel --latency {clocks}" for clocks in (0, 2, 3)),
+    *(f"{n} --arch soft" for n in SOFT_LENGTHS),
 ]
 
 
-def measure(length: int, arch: str) -> dict[str, Any]:
-    design = Design(length, arch)
-    code, core = design.code, design.core
-    # Half the words meet stalls, and those that are held up are not timed.
-    rounds = 100 if core.cycle_bound > 5000 else 600
-    vectors = make_vectors(code, rounds * (code.t + 3), seed=1, kinds=("random",))
-    result = judge(design, vectors, simulate(design, vectors, "verilator", 1), "verilator", 1)
-    if not result.passed:
-        raise SystemExit(result.problems[0])
-    return asdict(synthesize(code, arch=arch)) | {
-        "words_per_weight": rounds,
-        "mean_cycles": [round(row.mean_cycles, 1) for row in result.by_weight],
-        "max_cycles": [row.max_cycles for row in result.by_weight],
-        "bounds": [*core.bounds_by_weight(), core.cycle_bound],
-        "pipelined": core.pipelined,
+def cycles(design: Design) -> dict[str, Any]:
+    """Random words of each weight from 0 to t + 2, through the Verilog."""
+    each, judge = 100 if design.core.cycle_bound > 5000 else 600, Judge(design)
+    weights = np.repeat(np.arange((design.code.t or 0) + 3), each)
+    words = of_weights(design.code, weights, np.random.default_rng(1))
+    check_in_loop(design, {}, [lambda: words], judge)
+    if judge.problems:
+        raise SystemExit(judge.problems[0])
+    return {
+        "words_per_weight": each,
+        "mean_cycles": [round(row.mean_cycles or 0, 1) for row in judge.by_weight()],
+        "max_cycles": [row.max_cycles for row in judge.by_weight()],
     }
 
 
-def mean_cycles(core: dict[str, Any]) -> float:
-    """Over the correctable weights 0 to t, each as likely as the others."""
-    return fmean(core["mean_cycles"][:-2])
-
-
-def throughput(core: dict[str, Any]) -> float:
-    return core["fmax_mhz"] / (1 if core["pipelined"] else mean_cycles(core))
-
-
-def print_tables(cores: list[dict[str, Any]]) -> None:
-    print("| Code | Core | LUT4 | FF | RAM | MHz | Mean cycles | Most seen | Bound | Mwords/s |")
-    print("|---|---|--:|--:|--:|--:|--:|--:|--:|--:|")
-    for c in cores:
-        arch = c["arch"] + (f", {c['lanes']} lanes" if c["lanes"] else "")
-        figures = [c["lut4"], c["flip_flops"], c["ram_blocks"], c["fmax_mhz"], mean_cycles(c)]
-        cells = [f"{value:,.0f}" for value in (*figures, max(c["max_cycles"]), c["bounds"][-1])]
-        print(f"| {c['code']} | {arch} | {' | '.join(cells)} | {throughput(c):.3g} |")
-    print(
-        "\n| Length | "
-        + " | ".join(map(str, range(9)))
-        + " | More than t |\n|---"
-        + "|--:" * 10
-        + "|"
-    )
-    for c in (c for c in cores if c["arch"] == "algebraic" and int(c["code"]) in LENGTHS):
-        cells = [f"{value:,}" for value in c["max_cycles"][:-2]]
-        cells += [""] * (9 - len(cells)) + [f"{max(c['max_cycles'][-2:]):,}"]
-        print(f"| {c['code']} | {' | '.join(cells)} |")
-
-
-def draw(cores: list[dict[str, Any]]) -> None:
-    cores = [c for c in cores if c["code"] not in ("23", "32")]  # they would hide 24 and 31
-    groups = {
-        arch: [(c["code"], c["lut4"], throughput(c)) for c in cores if c["arch"] == arch]
-        for arch in architectures(QRCode(7))
-    }
-    groups["other open cores"] = [(name, luts, mhz / cycles) for name, luts, mhz, cycles in PEERS]
-    axes = new_axes(8.5, 5.6)
-    for (label, points), colour, marker in zip(groups.items(), COLOURS, "os^x", strict=False):
-        _, luts, rates = zip(*points, strict=True)
-        axes.plot(luts, rates, marker, color=colour, label=label, markersize=5)
-        offset, side = ((-5, 0), "right") if marker == "x" else ((3, 3), "left")
-        for name, *where in points:
-            style = {"textcoords": "offset points", "fontsize": 7, "color": colour, "ha": side}
-            axes.annotate(name, where, offset, **style)
-    axes.set(xscale="log", yscale="log", xlabel="LUT4 on an ECP5", ylabel="Million words a second")
-    axes.legend(frameon=False, loc="lower left")
-    save(axes.figure, PLOT)
-
-
-def main() -> None:
-    cores = json.loads(STORE.read_text()) if STORE.exists() else {}
-    STORE.parent.mkdir(exist_ok=True)
-    everything = [f"{n}:{a}" for n in sorted((*LENGTHS, 24, 32)) for a in architectures(QRCode(n))]
-    for key in sys.argv[1:] or [key for key in everything if key not in cores]:
-        length, arch = key.split(":")
-        cores[key] = measure(int(length), arch)
-        lines = [f' "{key}": {json.dumps(core)}' for key, core in cores.items()]
-        STORE.write_text("{\n" + ",\n".join(lines) + "\n}\n")
-    measured = [cores[key] for key in everything if key in cores]
-    print_tables(measured)
-    draw(measured)
+def measure(arguments: str) -> None:
+    options = core_of(parse(["synth", *arguments.split()]))
+    code, entry = options.pop("code"), {}
+    for target in ("ecp5", "ice40", "xc7", "gates")[: 4 if arguments in ON_EVERY_TARGET else 1]:
+        report = vars(synthesize(code, target=target, **options))
+        entry[target] = {
+            key: report[key] for key in ("lut4", "flip_flops", "ram_blocks", "fmax_mhz")
+        }
+    design = Design(code, CoreOptions(**options))
+    entry |= {} if design.core.soft else cycles(design)
+    update("cores", design.arguments, entry)
+    print(arguments, entry, flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    done = measured.table("cores")
+    for core in sys.argv[1:] or [core for core in CORES if "ecp5" not in done.get(core, {})]:
+        measure(core)

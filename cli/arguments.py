@@ -1,6 +1,6 @@
 """The arguments that several commands share."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -87,6 +87,7 @@ def add_decoder(parser: ArgumentParser, *, default: str | None, also: str = "") 
         "--decoder",
         default=default,
         required=default is None,
+        action=Joined if default is None else None,
         metavar="NAME",
         help=", ".join(DECODER_CLASSES) + also + (f" (default: {default})" if default else ""),
     )
@@ -108,8 +109,27 @@ def options_of(arguments: Namespace) -> dict[str, int]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def add_ebn0(parser: ArgumentParser) -> None:
-    parser.add_argument("--ebn0", required=True, metavar="DB", help="4, or 1,2,3, or 1:5:0.5")
+class Joined(Action):
+    """A list with commas, which may also be given in several parts."""
+
+    def __call__(self, parser: Any, namespace: Namespace, values: Any, flag: Any = None) -> None:
+        earlier = getattr(namespace, self.dest)
+        setattr(namespace, self.dest, values if earlier is None else f"{earlier},{values}")
+
+
+def names_in(text: str | None) -> list[str]:
+    return [name.strip() for name in text.split(",")] if text is not None else []
+
+
+def add_channel(parser: ArgumentParser) -> None:
+    from ..golden.theory.channels import CHANNELS
+
+    listed = "; ".join(f"{name}: {kind.title}" for name, kind in CHANNELS.items())
+    parser.add_argument("--channel", help=f"{listed} (default: awgn, or with --p, bsc)")
+    parser.add_argument(
+        "--ebn0", action=Joined, metavar="DB", help="4, or 1,2,3, or start:stop:step as in 1:5:0.5"
+    )
+    parser.add_argument("--p", action=Joined, help="bsc, bec: the chance of a flip or an erasure")
 
 
 def add_workers(parser: ArgumentParser) -> None:

@@ -47,9 +47,11 @@ def fer_progress() -> Iterator[Callable[[Any], None]]:
     with progress_bar("{desc} [{elapsed}]") as bar:
 
         def show(point: Any) -> None:
-            where = f"{point.code} {point.decoder} at {point.ebn0_db:g} dB"
-            counts = f"{point.frame_errors:,} errors in {point.frames:,} frames"
-            bar.set_description_str(f"{where}: {counts}", refresh=False)
+            if hasattr(point, "runs"):
+                state = f"about {point.fer:.2g} after {point.samples} runs"
+            else:
+                state = f"{point.frame_errors:,} errors in {point.frames:,} frames"
+            bar.set_description_str(f"{point.place}: {state}", refresh=False)
             bar.update(0)
 
         yield show

@@ -7,14 +7,26 @@ import sys
 import textwrap
 from collections.abc import Sequence
 from importlib import import_module
+from typing import Any
 
 from .. import __version__
+from .console import note
 
 COMMANDS = (
     *("codes", "generate", "verify", "prove", "synth"),
     *("encode", "decode", "fer", "bound", "plot", "paper"),
 )
 _CHECK_FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
+
+
+class _Once(argparse.Action):
+    """Stores a value, and says so if that replaces another."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, flag: Any = None) -> None:
+        given = vars(namespace).setdefault("given", {})
+        if flag and given.setdefault(self.dest, values) != values:
+            note(f"{flag} takes one value, so only the last counts: {values}")
+        setattr(namespace, self.dest, values)
 
 
 def parse(words: Sequence[str]) -> argparse.Namespace:
@@ -41,6 +53,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         )
         if words and words[0] == name:
             # Only now, since the options come from registries that take a second to import.
+            command.register("action", None, _Once)
             module.add_arguments(command)
             command.set_defaults(run=module.run)
             # Only a command's own parser lets FILE come after an option.

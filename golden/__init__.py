@@ -26,6 +26,7 @@ from .theory.bounds import (
     ml_upper_bound,
     normal_approximation,
     required_ebn0,
+    sphere_packing_bound,
     tangential_sphere_bound,
 )
 from .theory.channels import noise_sigma, raw_ber
@@ -64,6 +65,7 @@ __all__ = [
     "presets",
     "raw_ber",
     "required_ebn0",
+    "sphere_packing_bound",
     "tangential_sphere_bound",
     "to_bits",
     "to_int",

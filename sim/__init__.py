@@ -10,7 +10,8 @@ from ..lazy import on_first_use
 if TYPE_CHECKING:
     from ..golden.decoding.evidence import Claim, Evidence, Proof
     from .fer.plot import plot_fer
-    from .fer.results import FerPoint, load_results
+    from .fer.points import FerEstimate, FerPoint
+    from .fer.results import fer_table, load_results
     from .fer.runner import run_fer
     from .formal.prove import prove
     from .hdl.judge import WeightSummary
@@ -20,10 +21,12 @@ if TYPE_CHECKING:
 __all__ = [
     "Claim",
     "Evidence",
+    "FerEstimate",
     "FerPoint",
     "Proof",
     "Verification",
     "WeightSummary",
+    "fer_table",
     "load_results",
     "plot_fer",
     "prove",

@@ -1,20 +1,36 @@
-"""Simulate the frame error rate over BPSK and Gaussian noise.
+"""Simulate the frame error rate, or estimate it far below what counting reaches.
 
 quadres fer 23 47 --decoder ml --ebn0 1:4:0.5 -o results.csv
+quadres fer 24 --decoder hard,soft-core --ebn0 4:10 --rare
+quadres fer my.alist --decoder osd --channel bsc --p 0.01,0.02
 """
 
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
-from ..arguments import add_code, add_decoder, add_ebn0, add_workers, codes_of, count, options_of
+from ..arguments import (
+    add_channel,
+    add_code,
+    add_decoder,
+    add_workers,
+    codes_of,
+    count,
+    names_in,
+    options_of,
+)
 from ..console import fer_progress, print_table
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_code(parser, several=True)
-    add_decoder(parser, default=None, also=", or chase-bound for the paper's Algorithm 2")
-    add_ebn0(parser)
+    add_decoder(parser, default=None, also=", chase-bound (the paper's Algorithm 2), or several")
+    add_channel(parser)
     parser.add_argument("--min-errors", type=count, default=100, metavar="N", help="default: 100")
     parser.add_argument("--max-frames", type=count, metavar="N", help="default: no limit")
+    parser.add_argument("--rare", action="store_true", help="estimate, rather than count")
+    parser.add_argument(
+        "--precision", type=float, metavar="SHARE", help="of --rare's 95%% interval (default: 0.1)"
+    )
     parser.add_argument("--seed", type=count, default=0, metavar="S")
     add_workers(parser)
     parser.add_argument(
@@ -23,37 +39,26 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from ...sim import FerPoint, run_fer
+    from ...sim import run_fer
 
-    names = ("min_errors", "max_frames", "seed", "workers", "scheduler", "output")
-    settings = {name: getattr(arguments, name) for name in names}
-    what = codes_of(arguments), arguments.decoder, arguments.ebn0
+    names = "channel p min_errors max_frames rare precision seed workers scheduler output"
+    settings = {name: getattr(arguments, name) for name in names.split()}
+    what = codes_of(arguments), names_in(arguments.decoder), arguments.ebn0
     with fer_progress() as show:
         points = run_fer(*what, options=options_of(arguments), progress=show, **settings)
-
-    def row(p: FerPoint) -> tuple[object, ...]:
-        low, high = p.interval()
-        fer = f"{p.fer:.3e}" if p.frame_errors else f"< {high:.2e}"
-        counts = p.frames, p.frame_errors, p.undetected_errors
-        return (
-            p.code,
-            p.decoder,
-            f"{p.ebn0_db:g}",
-            *counts,
-            fer,
-            f"{low:.2e} to {high:.2e}",
-            f"{p.ber:.2e}",
-        )
-
-    header = (
-        "code",
-        "decoder",
-        "Eb/N0",
-        "frames",
-        "errors",
-        "undetected",
-        "FER",
-        "95% interval",
-        "BER",
+    middle = (
+        ("runs", "FER, estimated") if arguments.rare else ("frames", "errors", "undetected", "FER")
     )
-    print_table(header, map(row, points), text=2)
+    header = ("code", "decoder", "p" if arguments.p else "Eb/N0", *middle, "95% interval", "BER")
+    print_table(header, (_row(point, arguments.rare) for point in points), text=2)
+
+
+def _row(point: Any, estimated: bool) -> tuple[object, ...]:
+    low, high = point.interval()
+    if estimated:
+        middle = point.samples, f"{point.fer:.2e}"
+    else:
+        fer = f"{point.fer:.3e}" if point.frame_errors else f"< {high:.2e}"
+        middle = point.frames, point.frame_errors, point.undetected_errors, fer
+    names = point.code, point.decoder, f"{point.level:g}"
+    return *names, *middle, f"{low:.2e} to {high:.2e}", f"{point.ber:.2e}"

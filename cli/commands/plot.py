@@ -1,40 +1,39 @@
-"""Draw FER curves from results files.
+"""Draw error-rate curves from results files, beside published ones and bounds.
 
 quadres plot results.csv --bounds tsb,limit -o fer.pdf
+quadres plot results.csv theirs.csv aff3ct.txt --ber -o ber.tex
 """
 
 from argparse import ArgumentParser, Namespace
 
-
-def _names(text: str) -> list[str]:
-    return text.split(",")
+from ..arguments import Joined, names_in
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE.csv")
     parser.add_argument(
-        "-o", "--output", default="fer.png", metavar="PICTURE", help=".png, .svg or .pdf (fer.png)"
+        "files", nargs="+", metavar="FILE", help="results, a CSV of ebn0_db,fer, or AFF3CT's output"
     )
     parser.add_argument(
-        "--bounds",
-        type=_names,
-        default=[],
-        metavar="A,B",
-        help="hard (Theorem 1), ml (Theorem 3), tsb (tangential sphere), limit (the best code)",
+        "-o",
+        "--output",
+        default="fer.png",
+        metavar="PICTURE",
+        help=".png, .svg or .pdf, or pgfplots code in .tex or .pgf (default: fer.png)",
     )
-    parser.add_argument("--codes", type=_names, metavar="A,B", help="draw only these codes")
-    parser.add_argument("--decoders", type=_names, metavar="A,B", help="draw only these decoders")
-    parser.add_argument("--title")
+    for flag, text in {
+        "--bounds": "hard (exact), ml (union bound), tsb (tangential sphere), spb (Shannon's "
+        "limit), limit (that, and the normal approximation)",
+        "--codes": "draw only these codes; name x.alist here to get its bounds",
+        "--decoders": "draw only these decoders",
+    }.items():
+        parser.add_argument(flag, action=Joined, metavar="A,B", help=text)
+    parser.add_argument("--ber", action="store_true", help="draw the bit error rate")
+    parser.add_argument("--title", help="may hold formulas, as in $E_b/N_0$")
 
 
 def run(arguments: Namespace) -> None:
-    from ...sim import load_results, plot_fer
+    from ...sim import plot_fer
 
-    points = load_results(*arguments.files)
-    for field, wanted in (("code", arguments.codes), ("decoder", arguments.decoders)):
-        present = list(dict.fromkeys(getattr(point, field) for point in points))
-        for name in set(wanted or ()) - set(present):
-            raise ValueError(f"--{field}s must be among {', '.join(present)}, not {name!r}")
-        points = [point for point in points if getattr(point, field) in (wanted or present)]
-    plot_fer(points, arguments.output, bounds=arguments.bounds, title=arguments.title)
+    lists = {name: names_in(getattr(arguments, name)) for name in ("bounds", "codes", "decoders")}
+    plot_fer(arguments.files, arguments.output, title=arguments.title, ber=arguments.ber, **lists)
     print(arguments.output)

@@ -225,7 +225,7 @@ def _fields(signal: Any, name: str, form: Any, offset: int) -> Iterator[Net]:
         )
         nets = []
         for key, member in members:
-            stem = name.removesuffix("__payload")
+            stem = name if isinstance(key, int) else name.removesuffix("__payload")
             nets += _fields(signal, f"{stem}_{key}", member, offset + sum(n.width for n in nets))
         if sum(net.width for net in nets) != len(form._value):
             raise refusal(f"{name}, whose fields overlap or leave gaps")

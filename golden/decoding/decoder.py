@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..codes.linear import LinearCode
 from ..codes.quadratic_residue import as_code
 from ..support.arguments import Bits, as_bits, as_llrs
+from .erasures import flag_guesses
 
 # The fields of a DecodeResult but the message, for a flat batch.
 Fields = dict[str, NDArray[Any]]
@@ -48,6 +49,8 @@ class Decoder(ABC):
     name: ClassVar[str]
     soft: ClassVar[bool]
     """Whether ``decode`` takes LLRs rather than bits."""
+    always_answers: ClassVar[bool] = False
+    """Whether it gives a codeword even if the erasures leave it only a guess."""
 
     def __init__(self, code: LinearCode) -> None:
         self.code = as_code(code)
@@ -79,8 +82,12 @@ class Decoder(ABC):
         """For simulations: a C-ordered (frames, n) array that is known to be valid.
 
         A decoder may use the ``sent`` codewords to save time, but never to change an answer.
+        They are given only where the LLRs have neither ties nor zeros.
         """
-        return self._decode(received)
+        fields = self._decode(received)
+        if self.soft and not self.always_answers:
+            flag_guesses(self.code, received, fields)
+        return fields
 
     @abstractmethod
     def _decode(self, received: NDArray[Any]) -> Fields:

@@ -47,7 +47,11 @@ def run_interruptibly(function: Callable[..., Any], *arguments: Any) -> None:
         with thread_pool(1) as pool:
             pool.submit(run_interruptibly, function, *arguments).result()
         return
-    stop = getattr(_this_thread, "stop", np.zeros(1, np.bool_))
-    function(*arguments, stop)
-    if stop[0]:
+    function(*arguments, getattr(_this_thread, "stop", np.zeros(1, np.bool_)))
+    end_if_dropped()
+
+
+def end_if_dropped() -> None:
+    """For a long loop in a pool's thread."""
+    if getattr(_this_thread, "stop", [False])[0]:
         raise InterruptedError("the work was dropped")

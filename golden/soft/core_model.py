@@ -46,7 +46,7 @@ class SoftCoreDecoder(Decoder):
     """
 
     name = "soft-core"
-    soft = True
+    soft = always_answers = True
 
     def __init__(
         self, code: LinearCode, *, llr_bits: LLRBits = DEFAULT_LLR_BITS, effort: Effort = None

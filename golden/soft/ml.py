@@ -78,11 +78,12 @@ class MLDecoder(Decoder):
             self._options["max_nodes"] = self._max_nodes
 
     def _decode(self, received: NDArray[np.float64]) -> Fields:
-        return self.decode_checked(received)
+        return _search(self.code, received, self.code.k, self._max_nodes)
 
     def decode_checked(self, received: NDArray[np.float64], sent: Bits | None = None) -> Fields:
-        guesses = sent if self._max_nodes == UNLIMITED else None
-        return _search(self.code, received, self.code.k, self._max_nodes, guesses)
+        if sent is None or self._max_nodes != UNLIMITED:
+            return super().decode_checked(received)
+        return _search(self.code, received, self.code.k, UNLIMITED, sent)
 
 
 class OSDecoder(Decoder):

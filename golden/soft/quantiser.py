@@ -53,15 +53,16 @@ def _quantise(frames: Array, level: float, top: float, levels: Array) -> None:
     for frame in range(len(frames)):
         llrs, limit = frames[frame], _INFINITY
         while True:
-            largest = max(bits_to_float(_largest_below(llrs, limit)), 1e-290)
+            largest = bits_to_float(max(_largest_below(llrs, limit), 1))
             total = count = 0
             for i in range(len(llrs)):
                 counted = 0 < abs(llrs[i]) <= largest
-                total += int(min(abs(llrs[i]), largest) * (unit / largest)) * counted
+                total += int(min(abs(llrs[i]), largest) / largest * unit) * counted
                 count += counted
-            mean = largest * (max(total, 1) / unit / max(count, 1))
-            if largest <= _OUTLIER * mean or not total:
+            mean = max(total, 1) / unit / max(count, 1)  # as a share of the largest
+            if _OUTLIER * mean >= 1 or not total:
                 break
-            limit = float_to_bits(_OUTLIER * mean)
+            limit = min(float_to_bits(_OUTLIER * mean * largest), float_to_bits(largest))
         for i in range(len(llrs)):
-            levels[frame, i] = np.int32(np.rint(max(min(llrs[i] * (level / mean), top), -top)))
+            scaled = llrs[i] / largest * (level / mean)
+            levels[frame, i] = np.int32(np.rint(max(min(scaled, top), -top)))

@@ -1,4 +1,4 @@
-"""Error rates without simulation: the paper's four theorems, and two bounds beyond it.
+"""Error rates without simulation: the paper's four theorems, and some bounds beyond it.
 
 Each function takes Eb/N0 in dB, a number or an array, and returns frame error rates.
 """
@@ -15,7 +15,8 @@ from ..codes.linear import LinearCode
 from ..codes.quadratic_residue import as_code
 from ..codes.weights import weight_enumerator
 from ..support.arguments import shown
-from .channels import Floats, noise_sigma, raw_ber
+from .channels import Channel, Gaussian, noise_sigma, raw_ber
+from .levels import Floats
 
 Curve = Callable[[LinearCode, ArrayLike], Floats]
 
@@ -46,10 +47,13 @@ def hard_fer(code: LinearCode, ebn0_db: ArrayLike, *, by_integral: bool = False)
     >>> round(float(hard_fer(QRCode(23), 4)), 5)
     0.03062
     """
-    code = as_code(code)
+    p = _for_each_sigma(_mean_bit_error, code, ebn0_db) if by_integral else raw_ber(code, ebn0_db)
+    return _more_than_t(as_code(code), p)
+
+
+def _more_than_t(code: LinearCode, p: ArrayLike) -> Floats:
     if code.t is None:
         raise ValueError(f"code must have a known distance for the hard FER, and {code} has not")
-    p = _for_each_sigma(_mean_bit_error, code, ebn0_db) if by_integral else raw_ber(code, ebn0_db)
     return scipy.special.bdtrc(code.t, code.n, p)
 
 
@@ -107,6 +111,27 @@ def tangential_sphere_bound(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
     return _for_each_sigma(bound, code, ebn0_db)
 
 
+def sphere_packing_bound(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
+    """Shannon's limit of 1959: no code of this n and k has a lower FER in Gaussian noise.
+
+    At best each codeword's decision region is a circular cone that holds 2^-k of all directions.
+    """
+    code, special = as_code(code), scipy.special
+    n = code.n
+    sine_squared = min(special.betaincinv((n - 1) / 2, 0.5, 2.0 ** (1 - code.k)), 1 - 1e-16)
+    x, w = special.roots_legendre(600)
+
+    def bound(sigma: float) -> float:
+        apex = np.sqrt(n) / sigma
+        low, high = -min(apex, 39), 9
+        along = low + (high - low) * (x + 1) / 2
+        density = (high - low) / 2 * w * np.exp(-(along**2) / 2) / np.sqrt(2 * np.pi)
+        radius_squared = (apex + along) ** 2 * sine_squared / (1 - sine_squared)
+        return density @ special.gammaincc((n - 1) / 2, radius_squared / 2) + special.ndtr(-apex)
+
+    return _for_each_sigma(bound, code, ebn0_db)
+
+
 def normal_approximation(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
     """About the FER of the best possible code of this n and k (Polyanskiy, Poor and Verdú).
 
@@ -158,9 +183,30 @@ def compare_codes(
     )
 
 
+def _possible_approximation(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
+    estimate = normal_approximation(code, ebn0_db)
+    return np.where(estimate > sphere_packing_bound(code, ebn0_db), estimate, np.nan)
+
+
 CURVES: dict[str, tuple[Curve, str]] = {
-    "hard": (hard_fer, "Theorem 1"),
-    "ml": (ml_upper_bound, "Theorem 3"),
-    "tsb": (tangential_sphere_bound, "tangential sphere"),
-    "limit": (normal_approximation, "normal approx."),
+    "hard": (hard_fer, "hard decoding, exact"),
+    "ml": (ml_upper_bound, "ML, union bound"),
+    "tsb": (tangential_sphere_bound, "ML, tangential-sphere bound"),
+    "limit": (_possible_approximation, "best code, normal approximation"),
+    "spb": (sphere_packing_bound, "any code, sphere-packing limit"),
 }
+OF_SIZE_ALONE = ("limit", "spb")
+ON_EVERY_CHANNEL = ("hard", "ml")
+
+
+def curve_on(kind: type[Channel], name: str, code: LinearCode, levels: ArrayLike) -> Floats:
+    """One of ``CURVES``. It is NaN where the normal approximation is below Shannon's limit."""
+    if kind is Gaussian:
+        return CURVES[name][0](code, levels)
+    if name not in ON_EVERY_CHANNEL:
+        raise ValueError(f"on the channel {kind.name} a bound must be hard or ml, not {name!r}")
+    channels = [kind(code, level) for level in np.ravel(levels).tolist()]
+    if name == "hard":
+        return _more_than_t(code, [channel.raw_ber for channel in channels])
+    weights, counts = _spectrum(code)
+    return np.minimum([counts @ channel.confusion(weights) for channel in channels], 1)

@@ -1,50 +1,30 @@
-"""BPSK over additive white Gaussian noise. Eb/N0 is in dB, and uses the rate k/n."""
+"""Memoryless binary channels: Gaussian noise, Rayleigh fading, bit flips and erasures.
+
+Each is symmetric, so it is told by what it makes of a sent +1. That value is a function of one
+standard normal draw, and its LLR is a constant times it. Eb/N0 is in dB, and uses the rate k/n.
+"""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
 
 import numpy as np
 import scipy
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..codes.linear import LinearCode
 from ..codes.quadratic_residue import as_code
-from ..support.arguments import shown
-
-LOWEST_DB, HIGHEST_DB = -30.0, 40.0
-MOST_POINTS = 1000
-
-Floats = NDArray[np.float64]
-
-
-def as_decibels(ebn0_db: ArrayLike) -> Floats:
-    try:
-        values = np.asarray(ebn0_db, dtype=float)
-    except (TypeError, ValueError):
-        raise TypeError(f"ebn0_db must be numbers, not {shown(ebn0_db)}") from None
-    if (wrong := values[~((values >= LOWEST_DB) & (values <= HIGHEST_DB))]).size:
-        raise ValueError(f"ebn0_db must be from {LOWEST_DB:g} to {HIGHEST_DB:g}, not {wrong[0]:g}")
-    return values
-
-
-def parse_range(text: str) -> list[float]:
-    """'4', '1,2,3', 'start:stop:step' with the stop included, or several of these with commas."""
-    points: list[float] = []
-    for part in text.split(","):
-        try:
-            numbers = [float(number) for number in part.split(":")]
-        except ValueError:
-            numbers = []
-        if len(numbers) not in (1, 2, 3):
-            raise ValueError(f"ebn0 must look like 4, 1,2,3 or 1:5:0.5, not {shown(text)}")
-        start, stop = as_decibels(numbers[:2])[[0, -1]].tolist()
-        step = numbers[2] if len(numbers) == 3 else 1.0
-        if not (0 < step < np.inf and start <= stop):
-            raise ValueError(
-                f"ebn0 must be start:stop:step with start <= stop and step > 0, not {shown(part)}"
-            )
-        steps = (stop - start) / step + 1e-9
-        if len(points) + steps >= MOST_POINTS:
-            raise ValueError(f"ebn0 must have at most {MOST_POINTS} points, not {shown(text)}")
-        points += [round(start + i * step, 6) + 0.0 for i in range(int(steps) + 1)]
-    return list(dict.fromkeys(points))
+from ..kernels.compiler import Array, leaf_kernel
+from ..support.arguments import Bits, shown
+from .levels import (
+    HIGHEST_DB,
+    LEAST_CHANCE,
+    LOWEST_DB,
+    Floats,
+    Levels,
+    as_decibels,
+    as_levels,
+    within,
+)
 
 
 def noise_sigma(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
@@ -56,3 +36,176 @@ def noise_sigma(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
 def raw_ber(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
     """The chance that a hard decision is wrong, Q(1/σ)."""
     return scipy.special.ndtr(-1 / noise_sigma(code, ebn0_db))
+
+
+class Channel(ABC):
+    """A channel at one ``level``, which is the value of its ``parameter``."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    parameter: ClassVar[str] = "ebn0_db"
+    limits: ClassVar[tuple[float, float]] = LOWEST_DB, HIGHEST_DB
+    continuous: ClassVar[bool] = True
+    llr_scale: float
+    raw_ber: float
+
+    def __init__(self, code: LinearCode, level: float) -> None:
+        self.level = level
+
+    @classmethod
+    def levels(cls, given: Levels) -> list[float]:
+        return as_levels(cls.parameter, given, lambda x: within(cls.parameter, x, *cls.limits))
+
+    @abstractmethod
+    def values(self, normals: Floats) -> Floats:
+        """What arrives of a sent +1. It never falls as the draw rises."""
+
+    @abstractmethod
+    def normals(self, values: Floats, rng: np.random.Generator) -> Floats:
+        """Draws that give these values; where many do, a random one of them."""
+
+    @abstractmethod
+    def log_density(self, values: Floats) -> Floats:
+        """Up to a constant that is the same at every level."""
+
+    @abstractmethod
+    def confusion(self, distances: Array) -> Floats:
+        """The chance that ML, between the sent word and one at this distance, loses the frame."""
+
+    def llrs(self, words: Bits, normals: Floats) -> Floats:
+        """It may use up ``normals``."""
+        return self.values(normals) * np.where(words, -self.llr_scale, self.llr_scale)
+
+
+class Gaussian(Channel):
+    name, title = "awgn", "Gaussian noise"
+
+    def __init__(self, code: LinearCode, level: float) -> None:
+        super().__init__(code, level)
+        self.sigma = float(noise_sigma(code, level))
+        self.llr_scale, self.raw_ber = 2 / self.sigma**2, float(raw_ber(code, level))
+
+    def values(self, normals: Floats) -> Floats:
+        return 1 + self.sigma * normals
+
+    def normals(self, values: Floats, rng: np.random.Generator) -> Floats:
+        return (values - 1) / self.sigma
+
+    def log_density(self, values: Floats) -> Floats:
+        return -(((values - 1) / self.sigma) ** 2) / 2 - np.log(self.sigma)
+
+    def confusion(self, distances: Array) -> Floats:
+        return scipy.special.ndtr(-np.sqrt(distances) / self.sigma)
+
+    def llrs(self, words: Bits, normals: Floats) -> Floats:
+        _add_symbols(words, self.sigma, normals)  # the noise keeps its sign: stored runs rely on it
+        return normals
+
+
+class Rayleigh(Channel):
+    """Each bit has its own gain h, of unit mean power, which the receiver knows.
+
+    The value is h·y. With h² exponential, that falls off exponentially on both sides of zero.
+    """
+
+    name, title = "rayleigh", "Rayleigh fading"
+
+    def __init__(self, code: LinearCode, level: float) -> None:
+        super().__init__(code, level)
+        variance = float(noise_sigma(code, level)) ** 2
+        root = np.sqrt(1 + 2 * variance)
+        self._above, self._below = (root + 1) / 2, variance / (root + 1)  # each side's mean
+        self.llr_scale, self.raw_ber = 2 / variance, self._below / root
+
+    def values(self, normals: Floats) -> Floats:
+        chance = scipy.special.ndtr(normals).clip(1e-300, 1 - 1e-16)
+        wrong = chance < self.raw_ber
+        share = np.where(wrong, chance / self.raw_ber, (1 - chance) / (1 - self.raw_ber))
+        return np.where(wrong, self._below, -self._above) * np.log(share)
+
+    def normals(self, values: Floats, rng: np.random.Generator) -> Floats:
+        share = np.exp(self._exponent(values))
+        chance = np.where(values < 0, self.raw_ber * share, 1 - (1 - self.raw_ber) * share)
+        return scipy.special.ndtri(chance.clip(1e-300, 1 - 1e-16))
+
+    def _exponent(self, values: Floats) -> Floats:
+        return values / np.where(values < 0, self._below, -self._above)
+
+    def log_density(self, values: Floats) -> Floats:
+        return self._exponent(values) - np.log(self._above + self._below)
+
+    def confusion(self, distances: Array) -> Floats:
+        return scipy.special.betainc(distances, distances, self.raw_ber)
+
+
+class _Discrete(Channel):
+    """With the chance p a bit is hit, and its value is ``_hit`` instead of 1."""
+
+    parameter, continuous = "p", False
+    _hit: ClassVar[float]
+
+    def values(self, normals: Floats) -> Floats:
+        return np.where(normals < scipy.special.ndtri(self.level), self._hit, 1.0)
+
+    def normals(self, values: Floats, rng: np.random.Generator) -> Floats:
+        p, share = self.level, rng.random(values.shape)
+        chance = np.where(values < 1, p * share, p + (1 - p) * share)
+        return scipy.special.ndtri(chance.clip(1e-300, 1 - 1e-16))
+
+    def log_density(self, values: Floats) -> Floats:
+        return np.where(values < 1, np.log(self.level), np.log1p(-self.level))
+
+
+class BitFlips(_Discrete):
+    name, title, limits, _hit = "bsc", "bit flips", (LEAST_CHANCE, 0.5), -1.0
+
+    def __init__(self, code: LinearCode, level: float) -> None:
+        super().__init__(code, level)
+        self.raw_ber, self.llr_scale = level, max(np.log((1 - level) / level), 1e-9)
+
+    def confusion(self, distances: Array) -> Floats:
+        half = (distances + 1) // 2  # a tie is lost half the time
+        return scipy.special.betainc(half, half, self.level)
+
+
+class Erasures(_Discrete):
+    name, title, limits, _hit = "bec", "erasures", (LEAST_CHANCE, 1.0), 0.0
+
+    def __init__(self, code: LinearCode, level: float) -> None:
+        super().__init__(code, level)
+        # A hard decoder must guess an erased bit. Infinite LLRs would trip up users' decoders.
+        self.raw_ber, self.llr_scale = level / 2, 40.0
+
+    def confusion(self, distances: Array) -> Floats:
+        return self.level**distances
+
+
+CHANNELS: dict[str, type[Channel]] = {c.name: c for c in (Gaussian, Rayleigh, BitFlips, Erasures)}
+
+
+def channel_and_levels(
+    channel: str | None, ebn0_db: Levels | None, p: Levels | None
+) -> tuple[type[Channel], list[float]]:
+    """Without a name, the channel is 'awgn' for ``ebn0_db`` and 'bsc' for ``p``."""
+    if channel is None:
+        channel = "awgn" if p is None else "bsc"
+    if not isinstance(channel, str) or channel not in CHANNELS:
+        raise ValueError(f"channel must be one of {', '.join(CHANNELS)}, not {shown(channel)}")
+    kind, given = CHANNELS[channel], {"ebn0_db": ebn0_db, "p": p}
+    own = given.pop(kind.parameter)
+    ((other, surplus),) = given.items()
+    if own is None or surplus is not None:
+        flag = "--" + kind.parameter.removesuffix("_db")
+        found = "none" if surplus is None else f"{other} {shown(surplus)}"
+        raise ValueError(
+            f"the channel {channel} must have its levels as {kind.parameter} ({flag}), not {found}"
+        )
+    return kind, kind.levels(own)
+
+
+@leaf_kernel
+def _add_symbols(words: Array, sigma: float, noise: Array) -> None:
+    scale = 2 / sigma**2
+    for frame in range(len(words)):
+        for i in range(words.shape[1]):
+            noise[frame, i] = (1.0 - 2.0 * words[frame, i] + sigma * noise[frame, i]) * scale

@@ -53,10 +53,13 @@ class EuclidSequencer(wiring.Component):
         with m.If(pause != 0):
             m.d.sync += pause.eq(pause - 1)
 
-        with m.FSM() as fsm:
-            with m.State("idle"), m.If(self.start):
-                m.d.sync += [side.eq(0), dividend.eq(self.first), divisor.eq(self.second)]
-                m.next = "order"
+        m.d.comb += self.busy.eq(1)
+        with m.FSM():
+            with m.State("idle"):
+                m.d.comb += self.busy.eq(0)
+                with m.If(self.start):
+                    m.d.sync += [side.eq(0), dividend.eq(self.first), divisor.eq(self.second)]
+                    m.next = "order"
             with m.State("order"), m.If(pause == 0):
                 with m.If(dividend < divisor):
                     m.d.sync += [side.eq(~side), dividend.eq(divisor), divisor.eq(dividend)]
@@ -99,5 +102,4 @@ class EuclidSequencer(wiring.Component):
                 m.next = "drain"
             with m.State("drain"), m.If(pause == 0):
                 m.next = "idle"
-        m.d.comb += self.busy.eq(~fsm.ongoing("idle"))
         return m

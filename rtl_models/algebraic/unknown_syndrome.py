@@ -14,6 +14,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden import QRCode
 from ...golden.algebraic.plan import Plan, load_plan
+from ..common.linear import selected
 from ..common.streams import Stream, delayed
 from . import payloads
 from .assembler import Op, When
@@ -147,8 +148,7 @@ class UnknownSyndromeUnit(wiring.Component):
         known = list(self.i.payload)
         with m.Switch(op):
             with m.Case(Op.KNOWN):
-                number = instruction.a[: (len(known) - 1).bit_length()]
-                m.d.sync += loaded.eq(Array(known)[number])
+                m.d.sync += loaded.eq(selected(instruction.a, known))
             with m.Case(Op.ELEMENTS, Op.ELEMENT):
                 m.d.sync += loaded.eq(Cat(lane, sweep_round))  # a round begins with lane 0
             with m.Default():

@@ -66,7 +66,7 @@ class BitsIn(Adapter):
     def elaborate(self, platform: object) -> Module:
         m, i, inner = self._module(), self.i, self.inner
         wiring.connect(m, inner.o, wiring.flipped(self.o))
-        final = Signal()
+        final = Signal(name="final_beat")
         earlier = Signal((self._beats - 1) * self._bits)
         self._position = self._count(m, i.valid & i.ready, final, "beats_taken", self._beats)
         word = Cat(i.payload.data, earlier)
@@ -139,7 +139,7 @@ class BitsOut(Adapter):
     def elaborate(self, platform: object) -> Module:
         m, o, inner, bits = self._module(), self.o, self.inner, self._bits
         wiring.connect(m, wiring.flipped(self.i), inner.i)
-        final = Signal()
+        final = Signal(name="final_beat")
         self._position = self._count(m, o.valid & o.ready, final, "beats_given", self._beats)
         word = Cat(Const(0, -self.code.n % bits), inner.o.payload.data)
         beats = [word[low : low + bits] for low in range(0, len(word), bits)]

@@ -1,41 +1,26 @@
-"""The chain of a FER study: random messages, encoder, noise, decoder, and the count of errors.
+"""The chain of a FER study: random messages, encoder, channel, decoder, and the count of errors.
 
 Frames are numbered, and drawn in blocks that each have their own random stream. So a frame is
 the same whichever worker runs it, in whatever piece of work, and under every soft decoder.
 """
 
 import math
-import re
-import threading
 import time
 import zlib
 from collections.abc import Mapping
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...golden import (
-    DECODERS,
-    Decoder,
-    QRCode,
-    chase_bound,
-    make_decoder,
-    noise_sigma,
-    raw_ber,
-)
-from ...golden.codes.quadratic_residue import as_code, require_short
+from ...golden.codes.quadratic_residue import CodeLike, as_code
 from ...golden.kernels.compiler import Array, leaf_kernel
-from ...golden.support.arguments import Bits, as_bits, shown
-
-CHASE_BOUND = "chase-bound"
+from ...golden.kernels.threads import end_if_dropped
+from ...golden.support.arguments import Bits
+from ...golden.theory.channels import Channel, Gaussian
+from .receiver import Receiver
 
 # Stored results resume by frame number, so these sizes and the draws below are part of the format.
 _NOISE_BLOCK, _BIT_FLIP_BLOCK = 4096, 32768
-
-# A letter comes first, so that no spreadsheet takes a label for a formula.
-_LABEL = re.compile(r"[A-Za-z][\w .()=+-]{0,198}[\w)]|[A-Za-z]", re.ASCII)
-_one_at_a_time = threading.Lock()
 
 # glibc keeps freed memory up to twice the largest block that it has seen freed. Without this one,
 # every block of frames would fault its pages in again, which costs `hard` a quarter of its speed.
@@ -53,120 +38,77 @@ class Outcome(NamedTuple):
 
 
 class Chain:
-    """One code and decoder. ``decoder`` is a name, one of this project's decoders, or a user's."""
+    """One code, decoder and kind of channel."""
 
-    def __init__(self, code: QRCode | str | int, decoder: Any, options: Mapping[str, Any]) -> None:
-        self.code = as_code(code)
-        if isinstance(decoder, str) and decoder not in (names := (*DECODERS, CHASE_BOUND)):
-            raise ValueError(f"decoder must be one of {', '.join(names)}, not {shown(decoder)}")
-        if isinstance(decoder, str) and decoder != CHASE_BOUND:
-            decoder = make_decoder(decoder, self.code, **options)
-        elif options:
-            raise ValueError(f"this decoder takes no options, not {shown(dict(options))}")
-        self._decoder: Any = decoder
-        self._own = type(decoder).__module__.startswith("quadres.")
-        if isinstance(decoder, str):
-            self.code = require_short(self.code, CHASE_BOUND)
-            self.label = decoder
-        elif isinstance(decoder, Decoder) and decoder.code != self.code:
-            raise ValueError(f"decoder must be one for the code {self.code}, not {decoder!r}")
+    def __init__(
+        self,
+        code: CodeLike,
+        decoder: Any,
+        options: Mapping[str, Any],
+        channel: type[Channel] = Gaussian,
+    ) -> None:
+        self.code, self.channel = as_code(code), channel
+        self.receiver = Receiver(self.code, decoder, options)
+        self.block = _BIT_FLIP_BLOCK if self.receiver.bounded_distance else _NOISE_BLOCK
+
+    def point(self, level: float) -> dict[str, Any]:
+        """What names a point in the results."""
+        names = {"code": self.code.key, "decoder": self.receiver.label}
+        return names | {"channel": self.channel.name, self.channel.parameter: level}
+
+    def stream(self, seed: int, level: float, *numbers: int) -> np.random.Generator:
+        if self.channel is Gaussian:
+            point = zlib.crc32(self.code.key.encode()), round((level + 1000) * 1e6)
         else:
-            self.label = decoder.label if self._own else _label_of_users(decoder)
-        self._draws_bit_flips = self._own and not self._decoder.soft
-        self.block = _BIT_FLIP_BLOCK if self._draws_bit_flips else _NOISE_BLOCK
+            texts = self.code.key, f"{self.channel.name} {level!r}"
+            point = tuple(zlib.crc32(text.encode()) for text in texts)
+        return np.random.Generator(np.random.SFC64([seed, *point, *numbers]))
 
-    def run(self, ebn0_db: float, seed: int, start: int, stop: int) -> Outcome:
-        began, errors = time.perf_counter(), []
-        point = zlib.crc32(self.code.name.encode()), round((ebn0_db + 1000) * 1e6)
+    def run(self, level: float, seed: int, start: int, stop: int) -> Outcome:
+        began, errors, channel = time.perf_counter(), [], self.channel(self.code, level)
+        step = self._flip_bits if self.receiver.bounded_distance else self._add_noise
         for block in range(start // self.block, -(-stop // self.block)):
-            rng = np.random.Generator(np.random.SFC64([seed, *point, block]))
+            end_if_dropped()
             first = block * self.block
             frames = slice(max(start - first, 0), min(stop - first, self.block))
-            step = self._flip_bits if self._draws_bit_flips else self._add_noise
-            sent, decoded, ok = step(rng, ebn0_db, frames)
-            rows = np.empty((len(sent), 3), np.int64)
-            errors.append(
-                rows[: _list_errors(sent, decoded, ok, first + frames.start, rows)].copy()
-            )
+            sent, decoded, ok = step(self.stream(seed, level, block), channel, frames)
+            errors.append(list_errors(sent, decoded, ok, first + frames.start))
         return Outcome(start, stop, np.concatenate(errors), time.perf_counter() - began)
 
     def _flip_bits(
-        self, rng: np.random.Generator, ebn0_db: float, frames: slice
+        self, rng: np.random.Generator, channel: Channel, frames: slice
     ) -> tuple[Bits, Bits, Array]:
-        """The shortcut for bounded-distance decoders, whose errors do not depend on the message.
-
-        The message is zero, and only the gaps between wrong bits are drawn.
-        """
+        """For bounded-distance decoders the message is zero, and only wrong bits are drawn."""
         code = self.code
         flips = np.zeros((frames.stop, code.n), np.uint8)
-        rate = _flip_rate(code, ebn0_db)
-        position = -1
+        # The whole part of an exponential of this rate is the gap between two wrong bits.
+        rate, position = max(-math.log1p(-channel.raw_ber), 1e-300), -1
         while position < flips.size:
             gaps = rng.standard_exponential(int(rate * self.block * code.n / 4) + 16)
             position = _scatter(gaps, rate, position, flips.reshape(-1))
-        fields = self._decoder.decode_checked(code.invert(flips[frames]))
-        messages = code.message_of(fields["codeword"])
-        return np.zeros(messages.shape, np.uint8), messages, fields["ok"]
+        messages, ok = self.receiver.from_bits(code.invert(flips[frames]))
+        return np.zeros(messages.shape, np.uint8), messages, ok
 
     def _add_noise(
-        self, rng: np.random.Generator, ebn0_db: float, frames: slice
+        self, rng: np.random.Generator, channel: Channel, frames: slice
     ) -> tuple[Bits, Bits, Array]:
-        code, decoder, sigma = self.code, self._decoder, float(noise_sigma(self.code, ebn0_db))
-        draws = rng.integers(256, size=(self.block, -(-code.k // 8)), dtype=np.uint8)
-        messages = np.unpackbits(draws[frames], axis=1, count=code.k)
-        words = code.encode(messages)
-        llrs = rng.standard_normal((frames.stop, code.n))[frames]
-        _to_llrs(words, sigma, llrs)
-
-        if isinstance(decoder, str):
-            # Algorithm 2 decodes nothing; as after any failure, the hard decision stands.
-            failed = chase_bound(code, words, llrs)
-            words[failed] = llrs[failed] < 0
-            return messages, code.message_of(words), ~failed
-        if self._own:
-            fields = decoder.decode_checked(llrs, words)
-            return messages, code.message_of(fields["codeword"]), fields["ok"]
-        received = llrs if getattr(decoder, "soft", True) else (llrs < 0).astype(np.uint8)
-        return messages, *self._ask_users_decoder(received)
-
-    def _ask_users_decoder(self, received: Array) -> tuple[Bits, Array]:
-        if getattr(self._decoder, "thread_safe", False):
-            result = self._decoder.decode(received)
-        else:
-            with _one_at_a_time:
-                result = self._decoder.decode(received)
-        messages = as_bits("the decoded messages", getattr(result, "message", result), self.code.k)
-        ok = np.asarray(getattr(result, "ok", np.ones(len(received))), dtype=np.bool_)
-        if messages.shape[:-1] != (len(received),) or ok.shape != (len(received),):
-            raise ValueError(
-                f"the decoder must return a message and an ok for each of {len(received)} frames, "
-                f"not shapes {messages.shape} and {ok.shape}"
-            )
-        return messages, ok
+        messages = random_messages(rng, self.block, self.code.k, frames)
+        words = self.code.encode(messages)
+        llrs = channel.llrs(words, rng.standard_normal((frames.stop, self.code.n))[frames])
+        return messages, *self.receiver.from_llrs(llrs, words, ties=not channel.continuous)
 
 
-@lru_cache(maxsize=16)
-def _flip_rate(code: QRCode, ebn0_db: float) -> float:
-    """The rate of the exponential whose whole part is the gap between two wrong bits."""
-    return max(-math.log1p(-float(raw_ber(code, ebn0_db))), 1e-300)
+def random_messages(
+    rng: np.random.Generator, count: int, k: int, rows: slice | None = None
+) -> Bits:
+    draws = rng.integers(256, size=(count, -(-k // 8)), dtype=np.uint8)
+    return np.unpackbits(draws[rows or slice(None)], axis=1, count=k)
 
 
-def _label_of_users(decoder: Any) -> str:
-    if isinstance(decoder, type) or not callable(getattr(decoder, "decode", None)):
-        raise TypeError(f"decoder must be a name or an object with decode(), not {shown(decoder)}")
-    label = getattr(decoder, "name", None)
-    if label is None or label in (*DECODERS, CHASE_BOUND):
-        # Its settings go into the label, so that rows of different settings do not mix.
-        settings = getattr(decoder, "__dict__", {}).items()
-        plain = sorted(f"{k}={v!r}" for k, v in settings if isinstance(v, int | float | str))
-        digest = f" {zlib.crc32(' '.join(plain).encode()):08x}" if plain else ""
-        label = f"user {re.sub('[^A-Za-z0-9_]', '_', type(decoder).__name__)}{digest}"
-    if not isinstance(label, str) or not _LABEL.fullmatch(label):
-        raise ValueError(
-            "the decoder's name must be a letter, then up to 199 letters, digits, inner spaces and "
-            f"_.()=+-, not {shown(label)}"
-        )
-    return label
+def list_errors(sent: Bits, decoded: Bits, ok: Array, first: int = 0) -> Array:
+    """As in ``Outcome``."""
+    rows = np.empty((len(sent), 3), np.int64)
+    return rows[: _list_errors(sent, decoded, ok, first, rows)].copy()
 
 
 @leaf_kernel
@@ -178,15 +120,6 @@ def _scatter(exponentials: Array, rate: float, position: int, bits: Array) -> in
             break
         bits[position] = 1
     return position
-
-
-@leaf_kernel
-def _to_llrs(words: Array, sigma: float, noise: Array) -> None:
-    for frame in range(len(words)):
-        for i in range(words.shape[1]):
-            noise[frame, i] = (1.0 - 2.0 * words[frame, i] + sigma * noise[frame, i]) * (
-                2 / sigma**2
-            )
 
 
 @leaf_kernel

@@ -1,157 +1,193 @@
-"""FER curves. Colour is never the only cue: markers and dashes tell the curves apart in grey."""
+"""One figure from results, published curves and bounds."""
 
+import logging
 import os
+import re
 from collections.abc import Iterable, Sequence
-from itertools import cycle
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...golden import QRCode
+from ...golden import LinearCode
+from ...golden.codes.quadratic_residue import CodeLike, as_code
 from ...golden.support.arguments import shown
-from ...golden.support.atomic_write import replacing
-from ...golden.theory.bounds import CURVES
-from .results import FerPoint
+from ...golden.theory.bounds import CURVES, OF_SIZE_ALONE
+from ...golden.theory.channels import CHANNELS
+from . import drawing
+from .drawing import COLOURS, DASHES, MARKERS
+from .points import FerEstimate, Point, code_of
+from .published import PublishedCurve, read_published
+from .results import NoHeader, load_results
 
-# Okabe and Ito's colours, which suit colour blindness, then three darker ones.
-COLOURS = "#0072B2 #D55E00 #009E73 #000000 #CC79A7 #E69F00 #56B4E9 #882255 #666666 #332288".split()  # noqa: SIM905
-MARKERS = "osD^PX*<>h"
-DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
-_BOUND_DASHES = {"hard": (0, (1, 1)), "ml": (0, (6, 2)), "tsb": (0, (4, 1, 1, 1)), "limit": "-"}
-# Without dates, a figure is the same bytes each time.
-_METADATA = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
-
-Curves = dict[tuple[str, str], list[FerPoint]]
-
-
-def as_curves(points: Iterable[FerPoint]) -> Curves:
-    """The points by code and decoder, each curve in order of Eb/N0."""
-    curves: Curves = {}
-    for point in points:
-        if point.frames:
-            curves.setdefault((point.code, point.decoder), []).append(point)
-    return {key: sorted(curve, key=lambda p: p.ebn0_db) for key, curve in curves.items()}
-
-
-def new_axes(width: float = 8.0, height: float = 4.8) -> Axes:
-    axes = Figure(figsize=(width, height), layout="constrained").subplots()
-    axes.grid(which="major", color="0.82", linewidth=0.6)
-    axes.grid(which="minor", color="0.94", linewidth=0.4)
-    return axes
+_IN_WORDS = {
+    "hard": "hard decoding",
+    "algebraic": "algebraic hard decoding",
+    "chase": "Chase-II",
+    "chase-bound": "lower bound on Chase-II",
+    "osd": "ordered statistics",
+    "alp": "LP",
+    "salp": "LP with separation cuts",
+    "acg-alp": "LP with adaptive cuts",
+    "ml-ip": "ML by integer program",
+    "ml": "maximum likelihood",
+    "soft-core": "soft core",
+}
+_Path = str | os.PathLike[str]
 
 
-def draw_curve(axes: Axes, curve: list[FerPoint], label: str, **style: Any) -> None:
-    """A simulated curve with its 95% intervals. A point without errors is an arrow."""
-    seen = [point for point in curve if point.frame_errors]
-    decibels, rates = [p.ebn0_db for p in seen], [p.fer for p in seen]
-    axes.plot(decibels, rates, label=label, linewidth=1.2, markersize=4.5, **style)
-    if seen:
-        axes.vlines(
-            decibels, *np.array([p.interval() for p in seen]).T, color=style["color"], linewidth=0.8
-        )
-    for point in curve:
-        if not point.frame_errors:
-            limit = point.interval()[1]
-            axes.errorbar(
-                point.ebn0_db, limit, limit / 2, uplims=True, marker="_", color=style["color"]
-            )
-
-
-def draw_bounds(axes: Axes, bounds: Sequence[tuple[QRCode, str, str]]) -> None:
-    """Each (code, name of a bound, colour), within the limits that the simulations have set."""
-    axes.set_yscale("log")
-    left, right = axes.get_xlim()
-    bottom, top = axes.get_ylim()
-    decibels = np.linspace(max(left, -30), min(right, 40), 40)
-    markers = dict(zip(dict.fromkeys(code for code, *_ in bounds), cycle("x+1234|_"), strict=False))
-    for code, name, colour in bounds:
-        function, title = CURVES[name]
-        style = {"color": colour, "linestyle": _BOUND_DASHES[name], "linewidth": 0.8, "zorder": 1.5}
-        style |= {"marker": markers[code], "markersize": 4, "markevery": (3, 8), "mew": 0.7}
-        axes.plot(decibels, function(code, decibels), label=f"{code} {title}", **style)
-    axes.set(xlim=(left, right), ylim=(bottom, min(top, 1.2)))
-
-
-def finish(axes: Axes, title: str | None, columns: int = 1) -> Figure:
-    axes.set(xlabel="$E_b/N_0$ (dB)", ylabel="Frame error rate", yscale="log")
-    axes.set_ylim(top=min(axes.get_ylim()[1], 1.2))
-    axes.set_title(title or "", parse_math=False, fontsize=11)
-    legend = axes.legend(
-        loc="upper left",
-        bbox_to_anchor=(1.01, 1),
-        fontsize=8,
-        frameon=False,
-        ncols=columns,
-        handlelength=3.2,
-    )
-    for text in legend.get_texts():
-        text.set_parse_math(False)  # a label comes from a file, and stays text
-    figure = axes.get_figure(root=True)
-    assert figure is not None
-    return figure
-
-
-def check_picture_path(path: Path) -> None:
-    if path.suffix.lower() not in _METADATA:
-        raise ValueError(
-            f"the picture's name must end in .png, .svg or .pdf, not {shown(path.name)}"
-        )
-
-
-def save(figure: Figure, path: Path) -> None:
-    suffix = path.suffix.lower()
-    # Publishers ask for TrueType fonts rather than Matplotlib's default Type 3.
-    with rc_context({"pdf.fonttype": 42, "svg.hashsalt": "quadres"}), replacing(path) as file:
-        figure.savefig(file, format=suffix[1:], dpi=150, metadata=_METADATA[suffix])
+def in_words(decoder: str) -> str:
+    name, options = re.findall(r"^([^(]*)(.*)", decoder, re.DOTALL)[0]
+    return f"{_IN_WORDS[name]} {options}".strip() if name in _IN_WORDS else decoder
 
 
 def plot_fer(
-    points: Iterable[FerPoint],
-    output: str | os.PathLike[str] | None = None,
+    points: _Path | Iterable[Any],
+    output: _Path | None = None,
     *,
     bounds: Sequence[str] = (),
     title: str | None = None,
+    ber: bool = False,
+    codes: Iterable[CodeLike] | None = None,
+    decoders: Iterable[str] | None = None,
 ) -> Figure:
-    """Draw a curve for each code and decoder. ``output`` is a PNG, SVG or PDF file to write.
+    """Draw a curve for each code and decoder; with ``ber``, of the bit error rate.
 
-    ``bounds`` names curves to add for each code: 'hard', 'ml', 'tsb' or 'limit'.
+    ``points`` are results, or the paths of results files, plain CSV files and AFF3CT's output.
+    ``output`` is a PNG, SVG or PDF file to write, or a .tex or .pgf file of pgfplots code.
+    ``bounds`` names curves to add for each code: 'hard', 'ml', 'tsb', 'spb' or 'limit'.
+    ``codes`` and ``decoders`` choose among the results. A code of your own gets its bounds 'hard',
+    'ml' and 'tsb' only if it is among ``codes``, since results hold no more than its size.
     """
-    bounds = [bounds] if isinstance(bounds, str) else bounds
+    bounds, rate = _listed(bounds), "ber" if ber else "fer"
     if output is not None:
-        check_picture_path(Path(output))
+        drawing.check_picture_path(Path(output))
     for name in set(bounds) - set(CURVES):
         raise ValueError(f"bounds must be among {', '.join(CURVES)}, not {shown(name)}")
-    if not (curves := as_curves(points)):
+    if ber and bounds:
+        raise ValueError(f"bounds must be left out with ber, not {bounds}; they are of the FER")
+    own, published = _gathered(_listed(points))
+    own, known = _chosen(own, codes, decoders)
+    parameters = {CHANNELS[p.channel].parameter for p in own} | {c.parameter for c in published}
+    if not parameters:
         raise ValueError("there must be at least one simulated point to plot, not none")
-    codes, decoders = (list(dict.fromkeys(names)) for names in zip(*curves, strict=True))
-    columns = 1 + (len(curves) + len(codes) * len(bounds) - 1) // 24
-    axes = new_axes(width=6 + 2.2 * columns)
-    for (code, decoder), curve in curves.items():
-        which = decoders.index(decoder)
-        main = codes.index(code) if len(codes) > 1 else which
-        draw_curve(
+    if len(parameters) > 1:
+        raise ValueError("the curves must share an axis, but some are over Eb/N0 and some over p")
+    (parameter,) = parameters
+
+    axes = drawing.new_axes()
+    axes.set_xscale("log" if parameter == "p" else "linear")
+    colours = _draw_results(axes, own, rate)
+    _draw_published(axes, published, rate, len(set(colours.values())) + 3 * (len(colours) == 1))
+    for channel in dict.fromkeys(point.channel for point in own):
+        wanted = _bounds(dict.fromkeys(p.code for p in own if p.channel == channel), known, bounds)
+        drawing.draw_bounds(
+            axes, [(c, name, colours[c.key]) for c, name in wanted], CHANNELS[channel]
+        )
+    drawing.label_axes(axes, title, parameter, rate)
+    labels = axes.get_legend_handles_labels()[1]
+    columns = 1 + (len(labels) - 1) // 24
+    figure = drawing.with_legend(axes, columns)
+    figure.set_figwidth(6 + columns * (0.7 + 0.06 * min(max(map(len, labels)), 250)))
+    if output is not None:
+        drawing.save(figure, Path(output))
+    return figure
+
+
+def _listed(items: Any) -> list[Any]:
+    return [items] if isinstance(items, str) or not isinstance(items, Iterable) else list(items)
+
+
+def _gathered(items: list[Any]) -> tuple[list[Any], list[PublishedCurve]]:
+    own, paths, published = [], [], []
+    for item in items:
+        if isinstance(item, Point):
+            own.append(item)
+        elif not isinstance(item, str | os.PathLike):
+            raise TypeError(f"points must be results or the paths of files, not {shown(item)}")
+        else:
+            try:
+                paths += [item] * bool(load_results(item))
+            except NoHeader:
+                published += read_published(item)
+    return [point for point in own + load_results(*paths) if point.samples], published
+
+
+def _chosen(
+    points: list[Any], codes: Iterable[CodeLike] | None, decoders: Iterable[str] | None
+) -> tuple[list[Any], dict[str, LinearCode]]:
+    """The points that were asked for, and the codes that were given in full."""
+    keys, known, wanted = dict.fromkeys(point.code for point in points), {}, []
+    for item in _listed(codes or ()):
+        if not (found := [key for key in keys if item in (key, code_of(key).name)]):
+            try:
+                found = [(code := as_code(item)).key]
+                known[code.key] = code
+            except ValueError:
+                if "." in str(item):
+                    raise
+        if not found or found[0] not in keys:
+            raise ValueError(f"codes must be among {', '.join(keys)}, not {shown(item)}")
+        wanted += found
+    names, chosen = dict.fromkeys(point.decoder for point in points), _listed(decoders or ())
+    for name in set(chosen) - set(names):
+        raise ValueError(f"decoders must be among {', '.join(names)}, not {shown(name)}")
+    return [
+        p for p in points if p.code in (wanted or keys) and p.decoder in (chosen or names)
+    ], known
+
+
+def _draw_results(axes: Axes, points: list[Any], rate: str) -> dict[str, str]:
+    """Returns the colour for each code's bounds."""
+    codes = list(dict.fromkeys(point.code for point in points))
+    methods = list(dict.fromkeys((point.decoder, point.channel) for point in points))
+    names = [code_of(key).name for key in codes]
+    curves: dict[tuple[Any, ...], list[Any]] = {}
+    for p in points:
+        curves.setdefault((p.code, p.decoder, p.channel, isinstance(p, FerEstimate)), []).append(p)
+    for (key, decoder, channel, estimated), curve in curves.items():
+        which, code = methods.index((decoder, channel)), code_of(key)
+        main = codes.index(key) if len(codes) > 1 else which
+        label = f"{code if names.count(code.name) == 1 else key} {in_words(decoder)}"
+        label += f", {CHANNELS[channel].title}" * (channel != "awgn") + ", estimated" * estimated
+        drawing.draw_curve(
             axes,
-            curve,
-            f"{QRCode.named(code)} {decoder}",
+            sorted(curve, key=lambda point: point.level),
+            label,
+            rate,
             color=COLOURS[main % len(COLOURS)],
             marker=MARKERS[main % len(MARKERS)],
             linestyle=DASHES[which % len(DASHES)],
-            markerfacecolor="white" if which % 2 else None,
+            markerfacecolor="white" if estimated else None,
         )
-    colours = cycle(COLOURS) if len(codes) > 1 else cycle(["0.3"])
-    draw_bounds(
-        axes,
-        [
-            (QRCode.named(c), name, colour)
-            for c, colour in zip(codes, colours, strict=False)
-            for name in bounds
-        ],
-    )
-    figure = finish(axes, title, columns)
-    if output is not None:
-        save(figure, Path(output))
-    return figure
+    return {
+        key: COLOURS[i % len(COLOURS)] if len(codes) > 1 else "0.3" for i, key in enumerate(codes)
+    }
+
+
+def _draw_published(axes: Axes, curves: list[PublishedCurve], rate: str, first_colour: int) -> None:
+    for i, curve in enumerate(curves):
+        if not (pairs := sorted(pair for pair in curve.rates.get(rate, ()) if pair[1] > 0)):
+            raise ValueError(f"the curve {shown(curve.label)} must have a {rate} above 0, not none")
+        style = {"marker": "x+1234"[i % 6], "linestyle": ":", "linewidth": 1.0}
+        # Matplotlib would hide a label that starts with an underscore.
+        label, colour = curve.label.lstrip("_"), COLOURS[(first_colour + i) % len(COLOURS)]
+        axes.plot(*zip(*pairs, strict=True), label=f"{label} (reference)", color=colour, **style)
+
+
+def _bounds(
+    keys: Iterable[str], known: dict[str, LinearCode], names: list[str]
+) -> list[tuple[LinearCode, str]]:
+    """'limit' brings Shannon's with it. Codes of one size share the bounds of that size."""
+    names, wanted = names + ["spb"] * ("limit" in names), {}
+    for key, name in ((key, name) for key in keys for name in names):
+        code = known.get(key, code_of(key))
+        if name in OF_SIZE_ALONE:
+            wanted.setdefault((code.n, code.k, name), (code, name))
+        elif "@" not in key or key in known:
+            wanted[key, name] = code, name
+        else:
+            message = "%s gets no bound %r unless its file is named in --codes"
+            logging.getLogger("quadres").warning(message, code.name, name)
+    return list(wanted.values())

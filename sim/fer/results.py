@@ -1,175 +1,63 @@
-"""Counts of a FER study, and the CSV file that keeps them.
+"""The CSV file that keeps a FER study. Rows are only ever appended, and they add up.
 
-A row counts a run of consecutive frames of one seed. Rows are only ever appended, and they add up.
+A file of format 1 goes on in format 1 while it can. Then it gets a second header, below its rows.
 """
 
 import csv
-import io
 import logging
 import os
-import re
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple, TypeVar
 
 import portalocker
-import scipy
 
-from ...golden import QRCode
-from ...golden.support.arguments import shown
 from ...golden.support.text import Peeked, encoding_of, numbered_lines
+from .points import COUNTS, FerEstimate, FerPoint, Result
+from .rows import COLUMNS, FORMAT_STEM, Header, Row, cells_of, row_from
 
-_FORMAT = "quadres-fer-1"
-_COUNTS = ("frames", "frame_errors", "undetected_errors", "bit_errors")
-# The format comes last, where it also shows that the row was written to its end.
-_COLUMNS = ("code", "decoder", "ebn0_db", "seed", "first_frame", *_COUNTS, "seconds", "format")
-_HEADER = ",".join(_COLUMNS) + "\n"
 _TITLE_LINES = 10
-
-_code = cache(QRCode.named)
-
-
-@dataclass(frozen=True, kw_only=True)
-class FerPoint:
-    """The counts of one code and decoder at one Eb/N0. Points of the same three add with ``+``."""
-
-    code: str
-    decoder: str
-    ebn0_db: float
-    frames: int = 0
-    frame_errors: int = 0
-    """Failures to decode, and wrong messages."""
-    undetected_errors: int = 0
-    """Wrong messages that the decoder called a success."""
-    bit_errors: int = 0
-    """Wrong message bits."""
-    seconds: float = 0.0
-    """Added over the workers."""
-
-    def __add__(self, other: "FerPoint") -> "FerPoint":
-        if self.key != other.key:
-            raise ValueError(f"only counts of one point add, not {self.key} and {other.key}")
-        sums = {name: getattr(self, name) + getattr(other, name) for name in (*_COUNTS, "seconds")}
-        return replace(self, **sums)
-
-    @property
-    def key(self) -> tuple[str, str, float]:
-        return self.code, self.decoder, self.ebn0_db
-
-    @property
-    def fer(self) -> float:
-        return self.frame_errors / max(self.frames, 1)
-
-    @property
-    def ber(self) -> float:
-        return self.bit_errors / max(self.frames * _code(self.code).k, 1)
-
-    def interval(self, confidence: float = 0.95) -> tuple[float, float]:
-        """The FER's Clopper-Pearson interval. With no errors it is from 0 to an upper limit."""
-        if not 0 < confidence < 1:
-            raise ValueError(f"confidence must be between 0 and 1, not {shown(confidence)}")
-        wrong, right, tail = (
-            self.frame_errors,
-            self.frames - self.frame_errors,
-            (1 - confidence) / 2,
-        )
-        low = scipy.special.betaincinv(wrong, right + 1, tail) if wrong else 0
-        high = scipy.special.betaincinv(wrong + 1, right, 1 - tail) if right else 1
-        return float(low), float(high)
+_Point = TypeVar("_Point", FerPoint, FerEstimate)
 
 
-class Row(NamedTuple):
-    counts: FerPoint
-    seed: int
-    first_frame: int
-
-    @property
-    def end(self) -> int:
-        return self.first_frame + self.counts.frames
+class NoHeader(ValueError):
+    """The file is of another kind altogether."""
 
 
 class _Table(NamedTuple):
     rows: list[Row]
-    columns: list[str]
-    delimiter: str
+    header: Header | None
+    """The last one."""
     torn: bool
 
 
 def _parse(stream: BinaryIO, path: Path) -> _Table:
-    rows, columns, delimiter, torn = [], [], ",", False
+    rows, header, torn, number = [], None, False, 0
     try:
         for number, line in numbered_lines(Peeked(stream)):
-            if not columns:
-                if number == 1 and _HEADER.startswith(line) and not line.endswith("\n"):
-                    return _Table([], [], ",", torn=True)
-                columns, delimiter = _header(line, number)
-                continue
-            cells = _cells(line, delimiter)
-            if (not any(cells) and "\0" not in line) or [cell.lower() for cell in cells] == columns:
-                continue  # a blank row, or the header of a file that was appended
-            named = dict(zip(columns, cells, strict=False))
-            if not line.endswith("\n") and _FORMAT[:-1].startswith(named.get("format", "")):
-                torn = True
-            else:
-                rows.append(_row(named, number))
-        if not columns and stream.tell():
-            raise ValueError("it has no header row of a results file")
+            unfinished, delimiter = not line.endswith("\n"), header.delimiter if header else ","
+            ours = [Header(columns, delimiter).text for columns in COLUMNS.values()]
+            if unfinished and (header or number == 1) and any(t.startswith(line) for t in ours):
+                return _Table(rows, header, torn=True)
+            if "ebn0_db" in line.lower() and (found := Header.in_line(line)):
+                header = found
+            elif header is None:
+                if number > _TITLE_LINES:
+                    break
+            elif any(cells := cells_of(line, delimiter)) or "\0" in line:
+                named = dict(zip(header.columns, cells, strict=False))
+                if unfinished and FORMAT_STEM.startswith(named.get("format", "")):
+                    torn = True
+                else:
+                    rows.append(row_from(named))
     except (ValueError, csv.Error) as problem:
-        raise ValueError(f"cannot use {path} as a results file: {problem}") from None
-    return _Table(rows, columns, delimiter, torn)
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    return [
-        cell.strip() for cell in next(csv.reader([line.strip("\0\n")], delimiter=delimiter), [])
-    ]
-
-
-def _header(line: str, number: int) -> tuple[list[str], str]:
-    for delimiter in ",;\t":
-        columns = [cell.lower() for cell in _cells(line, delimiter)]
-        if {"code", "ebn0_db", "frames"} <= set(columns):
-            if missing := [name for name in _COLUMNS if columns.count(name) != 1]:
-                raise ValueError(f"its header must have the column {missing[0]}, once")
-            return columns, delimiter
-    if number > _TITLE_LINES:
-        raise ValueError("it has no header row of a results file")
-    return [], ","
-
-
-def _row(cells: dict[str, str], number: int) -> Row:
-    def cell(name: str, pattern: str, rule: str) -> str:
-        value = cells.get(name, "")
-        if not re.fullmatch(pattern, value, re.ASCII):
-            raise ValueError(f"line {number}: {name} must be {rule}, not {shown(value)}")
-        return value
-
-    def whole(name: str) -> int:
-        # A spreadsheet's 1.23E+07 has lost digits, and its 1.000 or 1,000 can mean two things.
-        digits = cell(name, r"\d{1,18}([.,]00?)?", "plain digits (no separators or exponent)")
-        return int(re.split("[.,]", digits)[0])
-
-    def real(name: str) -> float:
-        text = cell(name, r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d\d?)?", "a number")
-        return float(text.replace(",", "."))
-
-    later = cells.get("format", "").startswith(_FORMAT[:-1])
-    cell("format", _FORMAT, _FORMAT + " (a later format needs a later quadres)" * later)
-    counts = FerPoint(
-        code=_code(cell("code", r"[\w-]+", "the name of a code")).name,
-        decoder=cell("decoder", r".+", "the name of a decoder"),
-        ebn0_db=round(real("ebn0_db"), 6) + 0.0,
-        seconds=real("seconds"),
-        **{name: whole(name) for name in _COUNTS},
-    )
-    if not counts.undetected_errors <= counts.frame_errors <= counts.frames:
-        raise ValueError(f"line {number}: there are more errors than frames")
-    return Row(counts, whole("seed"), whole("first_frame"))
+        raise ValueError(f"cannot use {path} as a results file: line {number}: {problem}") from None
+    if header is None and number:
+        raise NoHeader(f"cannot use {path} as a results file: it has no header row of one")
+    return _Table(rows, header, torn)
 
 
 def _without_overlaps(rows: list[Row]) -> list[Row]:
@@ -181,8 +69,8 @@ def _without_overlaps(rows: list[Row]) -> list[Row]:
     ends = [row.end for row in rows]
     frames, before = [0], []
     for i, row in enumerate(rows):
-        before.append(bisect_right(ends, row.first_frame, hi=i))
-        frames.append(max(frames[i], frames[before[i]] + row.counts.frames))
+        before.append(bisect_right(ends, row.first, hi=i))
+        frames.append(max(frames[i], frames[before[i]] + row.point.samples))
     kept, i = [], len(rows)
     while i:
         if frames[i] == frames[i - 1]:
@@ -193,24 +81,42 @@ def _without_overlaps(rows: list[Row]) -> list[Row]:
     return kept[::-1]
 
 
-def _by_point_and_seed(rows: Iterable[Row]) -> dict[tuple[object, int], list[Row]]:
+def _by_point_and_seed(rows: Iterable[Row]) -> dict[tuple[object, ...], list[Row]]:
     groups = defaultdict(list)
     for row in rows:
-        groups[row.counts.key, row.seed].append(row)
+        groups[type(row.point), row.point.key, row.seed].append(row)
     return {key: _without_overlaps(group) for key, group in groups.items()}
 
 
-def load_results(*paths: str | os.PathLike[str]) -> list[FerPoint]:
-    """The totals of each point in these files. Seeds add; the same frames count once."""
+def load_results(*paths: str | os.PathLike[str]) -> list[Result]:
+    """The totals of each point in these files. Seeds add; the same frames count once.
+
+    A point that was both counted and estimated comes twice: as a FerPoint, and as a FerEstimate.
+    """
     rows = []
     for path in map(Path, paths):
         with path.open("rb") as file:
             rows += _parse(file, path).rows
-    totals: dict[object, FerPoint] = {}
-    for group in _by_point_and_seed(rows).values():
-        for counts, *_ in group:
-            totals[counts.key] = totals[counts.key] + counts if counts.key in totals else counts
+    totals: dict[object, Any] = {}
+    for (*key, _), group in _by_point_and_seed(rows).items():
+        for point, *_ in group:
+            totals[*key] = totals[*key] + point if tuple(key) in totals else point
     return list(totals.values())
+
+
+def fer_table(*results: str | os.PathLike[str] | Iterable[Result]) -> list[dict[str, Any]]:
+    """A record for each point of these files or lists, as ``pandas.DataFrame`` takes them."""
+    paths = [item for item in results if isinstance(item, str | os.PathLike)]
+    lists = [item for item in results if not isinstance(item, str | os.PathLike)]
+    names = ("code", "decoder", "channel", "ebn0_db", "p", "fer", "ber")
+    return [
+        {name: getattr(point, name) for name in names}
+        | dict(zip(("fer_low", "fer_high"), point.interval(), strict=True))
+        | {"method": "counted" if isinstance(point, FerPoint) else "estimated"}
+        | {name: getattr(point, name, None) for name in (*COUNTS, "seconds")}
+        for points in (load_results(*paths), *lists)
+        for point in points
+    ]
 
 
 class ResultsFile:
@@ -219,44 +125,40 @@ class ResultsFile:
     def __init__(self, file: BinaryIO, path: Path) -> None:
         self._file = file
         file.seek(0)
-        self._table = table = _parse(file, path)
-        self._groups = _by_point_and_seed(table.rows)
+        rows, header, torn = _parse(file, path)
+        self._groups, self._header = _by_point_and_seed(rows), header or Header()
         file.seek(0)
-        content = file.read()
+        content, columns = file.read(), self._header.columns
         if encoding_of(content) != "utf-8-sig":
             raise ValueError(f"cannot append to {path}: it is UTF-16 or -32; save it as UTF-8 CSV")
-        if table.columns and max(map(table.columns.index, _COLUMNS)) != table.columns.index(
-            "format"
-        ):
+        if max(map(columns.index, COLUMNS[self._header.format])) != columns.index("format"):
             raise ValueError(f"cannot append to {path}: the column format must follow the others")
         self._newline = "\r\n" if b"\r\n" in content else "\n"
-        if table.torn:
+        if torn:
             file.truncate(max(content.rfind(b"\n"), content.rfind(b"\r")) + 1)
         elif content and not content.endswith((b"\n", b"\r")):
-            self._write(self._newline)
-        if not table.columns:
-            self._table = table._replace(columns=list(_COLUMNS))
-            self._write(_HEADER)
+            self._write([""])
+        if header is None:
+            self._write([self._header.text])
 
-    def resume(self, blank: FerPoint, seed: int) -> tuple[FerPoint, int]:
-        """The counts so far of this point and seed, and the number of its next frame."""
-        rows = self._groups.get((blank.key, seed), [])
-        return sum((row.counts for row in rows), blank), rows[-1].end if rows else 0
+    def resume(self, blank: _Point, seed: int) -> tuple[_Point, int]:
+        """The total so far of this point and seed, and the number of its next frame or run."""
+        rows = self._groups.get((type(blank), blank.key, seed), [])
+        return sum((row.point for row in rows), blank), rows[-1].end if rows else 0
 
-    def append(self, row: Row) -> None:
-        delimiter = self._table.delimiter
-        cells = vars(row.counts) | {"seed": row.seed, "first_frame": row.first_frame}
-        for name, digits in (("ebn0_db", 6), ("seconds", 4)):
-            text = f"{cells[name]:.{digits}f}".rstrip("0").rstrip(".")
-            cells[name] = text.replace(".", ",") if delimiter == ";" else text
-        line = io.StringIO()
-        writer = csv.writer(line, delimiter=delimiter, lineterminator=self._newline)
-        writer.writerow((cells | {"format": _FORMAT}).get(name, "") for name in self._table.columns)
-        self._write(line.getvalue())
-        self._groups.setdefault((row.counts.key, row.seed), []).append(row)
+    def append(self, rows: list[Row]) -> None:
+        lines = []
+        for row in rows:
+            if row.least_format > self._header.format:
+                self._header = Header(delimiter=self._header.delimiter)
+                lines.append(self._header.text)
+            lines.append(self._header.line_of(row))
+            self._groups.setdefault((type(row.point), row.point.key, row.seed), []).append(row)
+        if lines:
+            self._write(lines)
 
-    def _write(self, text: str) -> None:
-        self._file.write(text.encode())
+    def _write(self, lines: list[str]) -> None:
+        self._file.write("".join(line + self._newline for line in lines).encode())
         self._file.flush()
         os.fsync(self._file.fileno())
 
@@ -266,10 +168,16 @@ def open_results(path: Path) -> Iterator[ResultsFile]:
     """Create or open a results file, and keep other runs waiting until the block ends."""
     if path.exists() and not path.is_file():
         raise ValueError(f"the results file must be a regular file, not {path}")
+    log = logging.getLogger("quadres")
     with path.open("a+b") as file:
         try:
-            portalocker.lock(file, portalocker.LOCK_EX | portalocker.LOCK_NB)
-        except portalocker.LockException:
-            logging.getLogger("quadres").info("waiting for another run to finish with %s", path)
-            portalocker.lock(file, portalocker.LOCK_EX)
+            try:
+                portalocker.lock(file, portalocker.LOCK_EX | portalocker.LOCK_NB)
+            except portalocker.AlreadyLocked:
+                log.info("waiting for another run to finish with %s", path)
+                portalocker.lock(file, portalocker.LOCK_EX)
+        except (portalocker.LockException, OSError):
+            log.warning(
+                "%s cannot be locked here; give each run at the same time its own file", path
+            )
         yield ResultsFile(file, path)

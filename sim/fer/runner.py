@@ -1,151 +1,143 @@
-"""The FER simulator: hands out runs of frames, and counts them strictly in order.
-
-A point ends at the very frame that brings its last error. So the counts depend on the seed alone,
-and not on the workers, the size of the pieces, or where a run was interrupted.
-"""
+"""The FER simulator's entry: from a user's arguments to jobs, and from those to points."""
 
 import os
-import time
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Executor, Future
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
-from itertools import islice
+from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+from ...golden.codes.quadratic_residue import CodeLike, as_code
+from ...golden.registry import DECODER_CLASSES
+from ...golden.support.arguments import shown, whole_number
+from ...golden.support.flags import options_of
+from ...golden.theory.channels import channel_and_levels
+from ...golden.theory.levels import Levels
+from .chain import Chain
+from .counting import Counting
+from .dispatch import Dispatcher
+from .estimating import LOWEST_FER, Estimating
+from .forecast import Forecast
+from .points import FerEstimate, FerPoint
+from .results import ResultsFile, open_results
+from .workers import Workers, open_workers
 
-from ...golden import QRCode
-from ...golden.support.arguments import whole_number
-from ...golden.theory.channels import MOST_POINTS, as_decibels, parse_range
-from .chain import Chain, Outcome
-from .results import FerPoint, ResultsFile, Row, open_results
-from .workers import open_workers
-
-_PIECE_SECONDS = 0.15
-_SAVE_SECONDS = 2.0
 _MOST_FRAMES = 10**15  # a spreadsheet keeps 15 digits
-_LARGEST_PIECE = 1 << 19
+_DEFAULT_ERRORS, _DEFAULT_PRECISION = 100, 0.1
 
 
 def run_fer(
-    codes: QRCode | str | int | Iterable[QRCode | str | int],
+    codes: CodeLike | Iterable[CodeLike],
     decoder: Any,
-    ebn0_db: float | str | Iterable[float],
+    ebn0_db: Levels | None = None,
     *,
+    channel: str | None = None,
+    p: Levels | None = None,
     options: Mapping[str, Any] | None = None,
-    min_errors: int = 100,
+    llr_bits: int | None = None,
+    min_errors: int = _DEFAULT_ERRORS,
     max_frames: int | None = None,
+    rare: bool = False,
+    precision: float | None = None,
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
     output: str | os.PathLike[str] | None = None,
-    progress: Callable[[FerPoint], None] | None = None,
-) -> list[FerPoint]:
-    """Simulate BPSK over AWGN for each code and Eb/N0, and return this seed's counts.
+    progress: Callable[[Any], None] | None = None,
+) -> list[Any]:
+    """Simulate each code at each level of a channel, and return this seed's points.
 
-    A point stops at ``min_errors`` frame errors or at ``max_frames``. With ``output``, counts are
-    appended to that results file as they come, and a later call goes on from there.
+    ``channel`` is 'awgn' or 'rayleigh', at ``ebn0_db``; or 'bsc' or 'bec', at ``p``. A FerPoint
+    stops at ``min_errors`` frame errors or at ``max_frames``. With ``rare`` the points are
+    FerEstimates, whose 95% intervals are within the share ``precision`` (0.1) of the value. With
+    ``output``, results are appended to that file as they come, and a later call goes on from there.
 
-    ``decoder`` is a name (with ``options``), 'chase-bound', or an object whose ``decode`` takes
-    (frames, n) LLRs and returns the messages, or a result with ``message`` and ``ok``. Such an
-    object may set ``name``, ``soft = False`` to be given bits, and ``thread_safe = True`` to be
-    called from several threads at once.
+    ``decoder`` is a name (with ``options``), 'chase-bound', a list of decoders, or an object whose
+    ``decode`` takes (frames, n) LLRs and returns the messages, or a result with ``message`` and
+    ``ok``. Such an object may set ``name``, ``soft = False`` to be given bits, and
+    ``thread_safe = True`` to be called from several threads at once. ``llr_bits`` quantises the
+    LLRs by the rule of the soft core.
     """
+    kind, levels = channel_and_levels(channel, ebn0_db, p)
     listed = list(codes) if isinstance(codes, Iterable) and not isinstance(codes, str) else [codes]
+    options = dict(options or {}) | ({} if llr_bits is None else {"llr_bits": llr_bits})
     if not listed:
         raise ValueError("codes must name at least one code, not none")
-    chains = {chain.code: chain for chain in (Chain(c, decoder, options or {}) for c in listed)}
-    points = _points(ebn0_db)
-    min_errors = whole_number("min_errors", min_errors, 1, _MOST_FRAMES)
-    limit = whole_number(
-        "max_frames", _MOST_FRAMES if max_frames is None else max_frames, 1, _MOST_FRAMES
+    every = (
+        Chain(code, one, own, kind)
+        for code in map(as_code, listed)
+        for one, own in _with_options(decoder, options)
     )
+    chains = list({(chain.code, chain.receiver.label): chain for chain in every}.values())
+    if rare:
+        if min_errors != _DEFAULT_ERRORS or max_frames is not None:
+            raise ValueError(
+                "with rare, min_errors and max_frames must be left out; give precision"
+            )
+        precision = _DEFAULT_PRECISION if precision is None else precision
+        if not isinstance(precision, Real) or not 0.005 <= precision < 1:
+            raise ValueError(f"precision must be from 0.005 to below 1, not {shown(precision)}")
+        with open_study(seed, workers, scheduler, output, progress) as study:
+            return study.estimate(chains, levels, precision)
+    if precision is not None:
+        raise ValueError(f"precision must be left out without rare, not {shown(precision)}")
+    min_errors = whole_number("min_errors", min_errors, 1, _MOST_FRAMES)
+    limit = _MOST_FRAMES if max_frames is None else max_frames
+    limit = whole_number("max_frames", limit, 1, _MOST_FRAMES)
     with open_study(seed, workers, scheduler, output, progress) as study:
-        return [
-            study.run(chain, db, min_errors, limit) for chain in chains.values() for db in points
-        ]
+        return study.count([(chain, x) for chain in chains for x in levels], min_errors, limit)
 
 
-def _points(ebn0_db: float | str | Iterable[float]) -> list[float]:
-    if isinstance(ebn0_db, str):
-        return parse_range(ebn0_db)
-    listed = list(islice(ebn0_db, MOST_POINTS + 1)) if np.iterable(ebn0_db) else [ebn0_db]
-    if not 1 <= len(listed) <= MOST_POINTS:
-        count = "more" if listed else "none"
-        raise ValueError(f"ebn0_db must have from 1 to {MOST_POINTS} points, not {count}")
-    return list(dict.fromkeys(round(db, 6) + 0.0 for db in as_decibels(listed).ravel().tolist()))
+def _with_options(decoder: Any, options: dict[str, Any]) -> list[tuple[Any, dict[str, Any]]]:
+    """Of several decoders, each gets the options that it takes, and those that none takes."""
+    if not isinstance(decoder, list | tuple):
+        return [(decoder, options)]
+    if not decoder:
+        raise ValueError("decoder must name at least one decoder, not none")
+
+    def takes(one: Any, option: str) -> bool:
+        known = DECODER_CLASSES.get(one) if isinstance(one, str) else None
+        if option == "llr_bits":
+            return getattr(known or one, "soft", True)
+        return known is not None and option in options_of(known)
+
+    unknown = [option for option in options if not any(takes(one, option) for one in decoder)]
+    return [
+        (
+            one,
+            {name: value for name, value in options.items() if takes(one, name) or name in unknown},
+        )
+        for one in decoder
+    ]
 
 
 @dataclass
 class Study:
     seed: int
-    executor: Executor
-    workers: int
+    workers: Workers
     file: ResultsFile | None
-    progress: Callable[[FerPoint], None] | None
+    progress: Callable[[Any], None] | None
 
-    def run(self, chain: Chain, ebn0_db: float, min_errors: int, max_frames: int) -> FerPoint:
-        blank = FerPoint(code=chain.code.name, decoder=chain.label, ebn0_db=ebn0_db)
-        total, issued = self.file.resume(blank, self.seed) if self.file else (blank, 0)
-        end = issued + max_frames - total.frames
-        unsaved, saved_at = Row(blank, self.seed, issued), time.monotonic()
-        pending: deque[Future[Outcome]] = deque()
-        size = 4
+    def count(
+        self, points: Sequence[tuple[Chain, float]], min_errors: int, max_frames: int
+    ) -> list[FerPoint]:
+        shared = (min_errors, max_frames), self.seed, self.file, self.progress
+        jobs = [Counting(chain, level, *shared) for chain, level in points]
+        Dispatcher(self.workers, self.file, [Forecast(jobs, self.seed), *jobs]).run()
+        return [job.total for job in jobs]
 
-        def save() -> None:
-            nonlocal unsaved, saved_at
-            # The row is let go first: Ctrl-C may then lose it, but can never write it twice.
-            row, unsaved, saved_at = unsaved, Row(blank, self.seed, unsaved.end), time.monotonic()
-            if self.file and row.counts.frames:
-                self.file.append(row)
-
-        try:
-            while total.frame_errors < min_errors and total.frames < max_frames:
-                while issued < end and len(pending) < 2 * self.workers:
-                    stop = issued + size
-                    stop = min(stop - stop % chain.block if size >= chain.block else stop, end)
-                    pending.append(
-                        self.executor.submit(chain.run, ebn0_db, self.seed, issued, stop)
-                    )
-                    issued = stop
-                outcome = pending.popleft().result()
-                counts = _counted(blank, outcome, min_errors - total.frame_errors)
-                total += counts
-                unsaved = unsaved._replace(counts=unsaved.counts + counts)
-                if time.monotonic() - saved_at > _SAVE_SECONDS:
-                    save()
-                if self.progress:
-                    self.progress(total)
-                size = self._next_size(outcome, total, min_errors)
-        finally:
-            save()
-            for future in pending:
-                future.cancel()
-        return total
-
-    def _next_size(self, outcome: Outcome, total: FerPoint, min_errors: int) -> int:
-        """Pieces grow to a fraction of a second, but not far past the point's likely end."""
-        frames = outcome.stop - outcome.start
-        by_time = frames * min(_PIECE_SECONDS / max(outcome.seconds, 1e-6), 16)
-        by_need = total.frames * min_errors / (total.frame_errors + 1) / (4 * self.workers)
-        return int(min(by_time, max(by_need, 64), _LARGEST_PIECE)) + 1
-
-
-def _counted(blank: FerPoint, outcome: Outcome, wanted: int) -> FerPoint:
-    """The counts of an outcome, up to the frame that brings the last error wanted."""
-    errors = outcome.errors[:wanted]
-    stop = int(errors[-1, 0]) + 1 if len(errors) == wanted else outcome.stop
-    return replace(
-        blank,
-        frames=stop - outcome.start,
-        frame_errors=len(errors),
-        undetected_errors=int(errors[:, 1].sum()),
-        bit_errors=int(errors[:, 2].sum()),
-        seconds=outcome.seconds * (stop - outcome.start) / (outcome.stop - outcome.start),
-    )
+    def estimate(
+        self, chains: Sequence[Chain], levels: list[float], precision: float
+    ) -> list[FerEstimate]:
+        shared = levels, precision, self.seed, self.file, self.progress
+        jobs = [Estimating(chain, *shared) for chain in chains]
+        Dispatcher(self.workers, self.file, jobs).run()
+        if not (points := [point for job in jobs for point in job.totals.values() if point.runs]):
+            raise ValueError(
+                f"with rare, some point must have a FER above {LOWEST_FER:g}, not none"
+            )
+        return points
 
 
 @contextmanager
@@ -154,10 +146,10 @@ def open_study(
     workers: int | None,
     scheduler: str | None,
     output: str | os.PathLike[str] | None,
-    progress: Callable[[FerPoint], None] | None,
+    progress: Callable[[Any], None] | None,
 ) -> Iterator[Study]:
     seed = whole_number("seed", seed, 0, 2**32 - 1)
     with ExitStack() as stack:
-        executor, count = stack.enter_context(open_workers(workers, scheduler))
+        team = stack.enter_context(open_workers(workers, scheduler))
         file = stack.enter_context(open_results(Path(output))) if output is not None else None
-        yield Study(seed, executor, count, file, progress)
+        yield Study(seed, team, file, progress)

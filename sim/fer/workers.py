@@ -1,27 +1,126 @@
 """Where the work of a FER study runs: local threads, or a Dask cluster."""
 
 import logging
-from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
+from contextlib import contextmanager, suppress
 from typing import Any
 
+from ... import __version__
 from ...golden.kernels.threads import core_count, thread_pool
 from ...golden.support.arguments import shown, whole_number
 from ...golden.support.extras import require_extra
 
 _MOST_WORKERS = 1024
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS, _POLL_SECONDS = 10, 1.0
+
+
+class Workers:
+    """Threads of this process."""
+
+    can_stall = False
+    task_seconds = 0.15
+    """How long a task should last."""
+
+    def __init__(self, executor: Executor, count: int | None) -> None:
+        self._executor, self._count = executor, count
+
+    def capacity(self) -> int:
+        """The tasks that can run at once, just now."""
+        return self._count or core_count()
+
+    def submit(self, work: Callable[[], Any]) -> Future[Any]:
+        return self._executor.submit(work)
+
+    def result(self, future: Future[Any]) -> Any:
+        return future.result()
+
+
+def cluster_task_seconds(threads: int) -> float:
+    """Longer on a larger cluster, so that its scheduler never sees much over 100 tasks a second."""
+    return 2 + threads / 125
+
+
+class Cluster(Workers):
+    """A task that dies with its worker is run again, and gives the same frames."""
+
+    can_stall = True
+
+    def __init__(self, client: Any, address: str, most: int | None) -> None:
+        super().__init__(client.get_executor(pure=False), most)
+        self._client, self._address = client, address
+        self._threads, self._polled_at = -1, -_POLL_SECONDS
+
+    def _lost(self) -> ConnectionError:
+        return ConnectionError(
+            f"the Dask scheduler at {shown(self._address)} has gone. With -o, the same command "
+            "goes on from where this one got to"
+        )
+
+    def capacity(self) -> int:
+        if self._client.status != "running":
+            raise self._lost()
+        if time.monotonic() - self._polled_at > _POLL_SECONDS:
+            try:
+                threads = sum(self._client.nthreads().values())
+            except (OSError, RuntimeError, AttributeError):
+                raise self._lost() from None
+            if not threads and self._threads:
+                logging.getLogger("quadres").info("waiting for a Dask worker")
+            self._threads, self._polled_at = threads, time.monotonic()
+            self.task_seconds = cluster_task_seconds(threads)
+        return min(self._threads, self._count or self._threads)
+
+    def submit(self, work: Callable[[], Any]) -> Future[Any]:
+        import cloudpickle
+
+        # A nested function travels as code, so it runs even where quadres is another, or missing.
+        def fer_task(payload: bytes, wanted: str) -> Any:
+            import importlib.util
+            import pickle
+
+            import distributed
+
+            found = "no quadres"
+            if importlib.util.find_spec("quadres"):
+                version = getattr(importlib.import_module("quadres"), "__version__", "0.1.0")
+                found = f"quadres {version}"
+            if found != wanted:
+                raise ValueError(
+                    f"every Dask worker must have {wanted}, like this machine, but "
+                    f"{distributed.get_worker().address} has {found}"
+                )
+            return pickle.loads(payload)()
+
+        try:
+            payload = cloudpickle.dumps(work)
+        except TypeError as problem:
+            raise TypeError(f"a decoder for a cluster must be picklable: {problem}") from None
+        try:
+            return self._executor.submit(fer_task, payload, f"quadres {__version__}")
+        except Exception:
+            if self._client.status != "running":
+                raise self._lost() from None
+            raise
+
+    def result(self, future: Future[Any]) -> Any:
+        from distributed import KilledWorker
+
+        if future.cancelled():
+            raise self._lost()
+        if isinstance(future.exception(), KilledWorker):
+            return None  # a batch queue ends workers all the time, and no task is to blame
+        return future.result()
 
 
 @contextmanager
-def open_workers(workers: int | None, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
-    """An executor, and how many pieces of work it runs at once."""
+def open_workers(workers: int | None, scheduler: str | None) -> Iterator[Workers]:
     if workers is not None:
         workers = whole_number("workers", workers, 1, _MOST_WORKERS)
     if scheduler is None:
         with thread_pool(workers or core_count()) as pool:
-            yield pool, workers or core_count()
+            yield Workers(pool, workers)
         return
 
     require_extra("dask", "distributed")
@@ -37,9 +136,8 @@ def open_workers(workers: int | None, scheduler: str | None) -> Iterator[tuple[E
         raise ConnectionError(
             f"no Dask scheduler answers at {shown(scheduler)}: {problem}"
         ) from None
-    with client:
-        if not client.nthreads():
-            logging.getLogger("quadres").info("waiting for a Dask worker")
-            client.wait_for_workers(1)
-        # A piece that dies with its worker is run again, and gives the same frames.
-        yield client.get_executor(pure=False), workers or sum(client.nthreads().values())
+    try:
+        yield Cluster(client, scheduler, workers)
+    finally:
+        with suppress(OSError):
+            client.close(timeout=_CONNECT_SECONDS)

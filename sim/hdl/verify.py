@@ -13,7 +13,7 @@ from ...gen.design import Design
 from ...gen.vectors import Vectors, directed, joined, mixed, noisy, of_weights, round_size
 from ...golden.codes.quadratic_residue import CodeLike
 from ...golden.support.arguments import shown, whole_number
-from ...golden.theory.channels import as_decibels
+from ...golden.theory.levels import as_decibels
 from ...rtl_models import CoreOptions
 from .judge import Judge, WeightSummary
 from .runs import check_in_loop, check_protocol

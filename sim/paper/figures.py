@@ -4,21 +4,35 @@ from collections.abc import Iterator
 
 import numpy as np
 import scipy
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from ...golden import QRCode
-from ..fer.chain import CHASE_BOUND
-from ..fer.plot import COLOURS, MARKERS, Curves, draw_bounds, draw_curve, finish, new_axes
-from .study import CODES
+from ..fer.drawing import (
+    COLOURS,
+    Curves,
+    draw_bounds,
+    draw_curve,
+    label_axes,
+    new_axes,
+    with_grid,
+    with_legend,
+)
+from ..fer.receiver import CHASE_BOUND
 
 _PAIRS = ((23, 31), (47, 71), (79, 97), (17, 41), (73, 89))
 _DECODERS = {
-    "hard": ("hard", "o", "none"),
+    "hard": ("hard decoding", "o", "none"),
     "chase": ("Chase-II", "s", "-"),
-    CHASE_BOUND: ("Algorithm 2", "v", "-."),
-    "ml": ("ML", "D", "-"),
+    CHASE_BOUND: ("lower bound on Chase-II", "v", "-."),
+    "ml": ("maximum likelihood", "D", "-"),
 }
-_LP_DASHES = {"alp": "-.", "acg-alp": "-", "ml": ":"}
+_LP_DECODERS = {
+    "alp": ("LP (ALP)", "^", "-."),
+    "acg-alp": ("LP with adaptive cuts (ACG-ALP)", "o", "-"),
+    "ml": ("maximum likelihood", "D", ":"),
+}
 
 
 def figures(curves: Curves) -> Iterator[tuple[str, Figure]]:
@@ -34,38 +48,52 @@ def _success() -> Figure:
     axes, gamma = new_axes(6, 4), np.linspace(0, 1, 401)
     for n, colour, dashes in zip((23, 31), COLOURS, ("-", "--"), strict=False):
         success = scipy.special.bdtr(QRCode(n).t, n, 1 - gamma)
-        axes.plot(gamma, success, color=colour, linestyle=dashes, label=f"$p_{{s,{n}}}$")
-    axes.set(xlabel=r"$\gamma = 1 - \bar{p}$", ylabel="Chance of correct decoding", xlim=(0, 1))
+        axes.plot(
+            gamma, success, color=colour, linestyle=dashes, label=f"{QRCode(n)} hard decoding"
+        )
+    axes.set(
+        xlabel=r"Chance that a bit is right, $\gamma = 1 - \bar{p}$",
+        ylabel="Chance of correct decoding",
+        xlim=(0, 1),
+    )
     axes.legend(frameon=False)
     return axes.figure  # pyright: ignore[reportReturnType]
 
 
-def _pair(curves: Curves, pair: tuple[int, int], title: str) -> Figure:
-    axes, bounds = new_axes(), []
+def _draw_pair(
+    axes: Axes, curves: Curves, pair: tuple[int, int], decoders: dict[str, tuple[str, str, str]]
+) -> None:
     for n, colour, face in zip(pair, COLOURS, (None, "white"), strict=False):
-        for decoder, (label, marker, dashes) in _DECODERS.items():
-            style = {
-                "color": colour,
-                "marker": marker,
-                "linestyle": dashes,
-                "markerfacecolor": face,
-            }
-            draw_curve(axes, curves[str(n), decoder], f"{QRCode(n)} {label}", **style)
-        bounds += [(QRCode(n), "hard", colour), (QRCode(n), "ml", colour)]
-    draw_bounds(axes, bounds)
-    return finish(axes, title)
+        for decoder, (label, marker, dashes) in decoders.items():
+            style = {"marker": marker, "linestyle": dashes, "markerfacecolor": face}
+            draw_curve(axes, curves[str(n), decoder], f"{QRCode(n)} {label}", color=colour, **style)
+
+
+def _pair(curves: Curves, pair: tuple[int, int], title: str) -> Figure:
+    _draw_pair(axes := new_axes(9), curves, pair, _DECODERS)
+    coloured = zip(pair, COLOURS, strict=False)
+    draw_bounds(axes, [(QRCode(n), name, c) for n, c in coloured for name in ("hard", "ml")])
+    label_axes(axes, title)
+    return with_legend(axes)
 
 
 def _linear_programming(curves: Curves) -> Figure:
-    axes = new_axes(10, 6.4)
-    for decoder, dashes in _LP_DASHES.items():
-        for n, colour, marker in zip(CODES, COLOURS, MARKERS, strict=True):
-            face = None if decoder == "acg-alp" else "white"
-            style = {
-                "color": colour,
-                "marker": marker,
-                "linestyle": dashes,
-                "markerfacecolor": face,
-            }
-            draw_curve(axes, curves[str(n), decoder], f"{decoder.upper()}-{n}", **style)
-    return finish(axes, "LP decoding on the cyclic parity-check matrix")
+    """A panel for each pair of codes."""
+    figure = Figure(figsize=(11, 7), layout="constrained")
+    *panels, key = figure.subplots(2, 3, sharex=True, sharey=True).flat
+    for axes, pair in zip(panels, sorted(_PAIRS), strict=True):
+        _draw_pair(with_grid(axes), curves, pair, _LP_DECODERS)
+    for axes, pair in zip(panels, sorted(_PAIRS), strict=True):
+        label_axes(axes, None)
+        axes.label_outer()
+        names = [str(QRCode(n)) for n in pair]
+        axes.legend(axes.get_legend_handles_labels()[0][1::3], names, loc="lower left", fontsize=9)
+    panels[2].tick_params(labelbottom=True)
+    kinds = [
+        Line2D([], [], color="0.3", marker=marker, linestyle=dashes, label=label)
+        for label, marker, dashes in _LP_DECODERS.values()
+    ]
+    key.set_axis_off()
+    key.legend(handles=kinds, loc="center", frameon=False, handlelength=3.2)
+    figure.suptitle("LP decoding on the cyclic parity-check matrix")
+    return figure

@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...golden import LENGTHS
-from ..fer.chain import CHASE_BOUND, Chain
-from ..fer.results import FerPoint
+from ..fer.chain import Chain
+from ..fer.points import FerPoint
+from ..fer.receiver import CHASE_BOUND
 from ..fer.runner import open_study
 
 CODES = LENGTHS[1:]  # the paper leaves out the Hamming code
@@ -39,11 +40,13 @@ def simulate(
             frames = setting.lp_frames if decoder.endswith("alp") else setting.frames
             # ALP is still far from the goal where the figure ends.
             last_db = 7.0 if decoder == "alp" else 12.0
-            for length in CODES:
-                chain, ebn0_db = Chain(length, decoder, {}), _FIRST_DB
-                while ebn0_db <= last_db:
-                    points.append(point := study.run(chain, ebn0_db, _ERRORS, frames))
-                    if point.fer <= setting.fer or point.frame_errors < _ERRORS:
-                        break
-                    ebn0_db += _STEP_DB
+            rising, ebn0_db = [Chain(length, decoder, {}) for length in CODES], _FIRST_DB
+            while rising and ebn0_db <= last_db:
+                row = study.count([(chain, ebn0_db) for chain in rising], _ERRORS, frames)
+                points, ebn0_db = points + row, ebn0_db + _STEP_DB
+                rising = [
+                    chain
+                    for chain, point in zip(rising, row, strict=True)
+                    if point.fer > setting.fer and point.frame_errors >= _ERRORS
+                ]
     return points

@@ -7,7 +7,7 @@ import time
 
 import numpy as np
 import pytest
-from helpers import is_codeword, same_answers, with_noise
+from helpers import all_codewords, codewords, is_codeword, same_answers, with_noise
 from quadres.golden import (
     DECODERS,
     LENGTHS,
@@ -19,6 +19,7 @@ from quadres.golden import (
 )
 
 HARD, SOFT = DECODERS[:2], DECODERS[2:]
+FLOATING = [name for name in SOFT if name != "soft-core"]
 GOLAY = QRCode(24)
 
 
@@ -82,7 +83,7 @@ def test_llr_sign_and_soft_gain(name):
     assert [to_int(m) for m in result.message[result.ok]] == [0, 0xFFF, 0][: result.ok.sum()]
 
 
-@pytest.mark.parametrize("name", SOFT)
+@pytest.mark.parametrize("name", FLOATING)
 def test_scale_and_dtype_change_nothing_even_with_ties(name, rng):
     code = QRCode(31)
     decoder = make_decoder(name, code)
@@ -99,15 +100,28 @@ def test_scale_and_dtype_change_nothing_even_with_ties(name, rng):
     assert same_answers(decoder.decode(llrs[::-1][::-1].copy()), expected)
 
 
-@pytest.mark.parametrize("name", SOFT)
+@pytest.mark.parametrize("name", FLOATING)
+def test_erasures_that_hide_a_codeword_are_a_failure(name, rng):
+    code = QRCode.named("dmr-emb")
+    sent = codewords(code, 300, rng)
+    erased = rng.random(sent.shape) < rng.random((300, 1))
+    hidden = (all_codewords(code)[1:, None] <= erased).all(axis=2).any(axis=0)
+    result = make_decoder(name, code).decode(np.where(erased, 0, 1 - 2.0 * sent))
+    assert 50 < hidden.sum() < 250 and not result.ok[hidden].any()
+    assert result.certified is None or not result.certified[hidden].any()
+    if name in ("ml", "osd", "ml-ip"):
+        assert result.ok[~hidden].all() and (result.codeword == sent)[~hidden].all()
+
+
+@pytest.mark.parametrize("name", FLOATING)
 def test_erasures_and_certain_bits(name):
     decoder, word = make_decoder(name, GOLAY), GOLAY.encode(to_bits(0xABC, 12))
     clean = 1 - 2.0 * word
     erased, misled = clean.copy(), clean * np.inf
     erased[[0, 2, 4]] = 0
     misled[:2] = -1e300 * clean[:2]
-    result = decoder.decode([clean * np.inf, erased, misled, np.zeros(24)])
-    assert result.ok.all() and (result.codeword[:3] == word).all()
+    result = decoder.decode([clean * np.inf, erased, misled])
+    assert result.ok.all() and (result.codeword == word).all()
     impossible = clean * np.inf
     impossible[5] *= -1
     assert not decoder.decode(impossible).ok

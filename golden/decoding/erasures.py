@@ -1,0 +1,35 @@
+"""Frames whose erased bits hide a whole codeword, so that any answer would be a guess."""
+
+import numpy as np
+
+from ..codes.linear import LinearCode
+from ..kernels.compiler import Array, kernel
+
+
+def flag_guesses(code: LinearCode, llrs: Array, fields: dict[str, Array]) -> None:
+    """Turn the results of those frames into failures."""
+    if len(guessed := np.flatnonzero(_hide_a_codeword(llrs, code.columns))):
+        fields["codeword"][guessed] = llrs[guessed] < 0
+        for name in fields.keys() & {"ok", "errors", "certified"}:
+            fields[name][guessed] = 0
+
+
+@kernel
+def _hide_a_codeword(llrs: Array, columns: Array) -> Array:
+    """For each frame, whether the columns of its erased bits are dependent."""
+    hidden, basis = np.zeros(len(llrs), np.bool_), np.empty(len(columns), np.int64)
+    for frame in range(len(llrs)):
+        erased = rank = 0
+        for i in range(len(columns)):
+            erased += llrs[frame, i] == 0
+        for i in range(len(columns) if erased else 0):
+            if llrs[frame, i] == 0:
+                column = columns[i]
+                for j in range(rank):  # a basis vector's lowest bit is in no later one
+                    column ^= basis[j] if column & basis[j] & -basis[j] else 0
+                if column == 0:
+                    hidden[frame] = True
+                    break
+                basis[rank] = column
+                rank += 1
+    return hidden

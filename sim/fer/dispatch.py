@@ -1,0 +1,117 @@
+"""Keeps the workers busy with the tasks of several jobs, and saves what the jobs have finished."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from dataclasses import dataclass
+from itertools import takewhile
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from .results import ResultsFile
+from .rows import Row
+from .workers import Workers
+
+_SAVE_SECONDS, _WAKE_SECONDS = 2.0, 0.25
+_IN_FLIGHT = 2  # tasks for each worker, so that none waits for its next
+_OVERDUE = 3  # times the expected time
+
+
+@dataclass(eq=False)
+class Task:
+    work: Callable[[], Any]
+    accept: Callable[[Any], None]
+    """Takes the result, in the main thread, once."""
+    seconds: float
+    """About how long it should take."""
+    settled: bool = False
+    copies: int = 0
+
+
+class Job(ABC):
+    """Its results must not depend on how its tasks are sized, or on the order in which they end."""
+
+    done = False
+    started = False
+    """Whether it has a result yet, stored or new."""
+    optional = False
+
+    @abstractmethod
+    def next_task(self, capacity: int, seconds: float) -> Task | None:
+        """A task of about ``seconds``; None while those under way may well be enough."""
+
+    def unsaved_rows(self) -> list[Row]:
+        """They are let go at once: Ctrl-C may then lose one, but can never write it twice."""
+        return []
+
+
+class Dispatcher:
+    def __init__(self, workers: Workers, file: ResultsFile | None, jobs: Sequence[Job]) -> None:
+        self._workers, self._file, self._jobs = workers, file, list(jobs)
+        self._running: dict[Future[Any], tuple[Job, Task]] = {}
+        self._due: dict[Future[Any], float] = {}  # those of them that count as in flight
+        self._ended: SimpleQueue[Future[Any]] = SimpleQueue()
+
+    def run(self) -> None:
+        saved_at = checked_at = time.monotonic()
+        try:
+            while not all(job.done or job.optional for job in self._jobs):
+                self._fill()
+                self._collect()
+                if (now := time.monotonic()) - checked_at > _WAKE_SECONDS:
+                    self._repeat_overdue(checked_at := now)
+                if now - saved_at > _SAVE_SECONDS:
+                    # A point gets its first row after those before it, so a file keeps their order.
+                    self._save(list(takewhile(lambda j: j.started or j.optional, self._jobs)))
+                    saved_at = now
+        finally:
+            self._save(self._jobs)
+            for future in [] if self._workers.can_stall else self._running:
+                future.cancel()
+
+    def _save(self, jobs: list[Job]) -> None:
+        rows = [row for job in jobs for row in job.unsaved_rows()]
+        if self._file:
+            self._file.append(rows)
+
+    def _fill(self) -> None:
+        """Earlier jobs come first, and later ones get the workers that those cannot use."""
+        capacity = self._workers.capacity()
+        for job in self._jobs:
+            while not job.done:
+                if len(self._due) >= _IN_FLIGHT * capacity:
+                    return
+                if not (task := job.next_task(capacity, self._workers.task_seconds)):
+                    break
+                self._submit(job, task)
+
+    def _submit(self, job: Job, task: Task) -> None:
+        patience = _OVERDUE * (task.seconds + self._workers.task_seconds) * 1.5**task.copies
+        task.copies += 1
+        future = self._workers.submit(task.work)
+        self._running[future], self._due[future] = (job, task), time.monotonic() + patience
+        future.add_done_callback(self._ended.put)
+
+    def _collect(self) -> None:
+        try:
+            future = self._ended.get(timeout=_WAKE_SECONDS)
+        except Empty:
+            return
+        (job, task), _ = self._running.pop(future), self._due.pop(future, None)
+        if task.settled or job.done:
+            return
+        if (result := self._workers.result(future)) is None:
+            self._submit(job, task)
+        else:
+            task.settled = True
+            task.accept(result)
+
+    def _repeat_overdue(self, now: float) -> None:
+        """The late copy is left with its slow worker, which is then given little else."""
+        if self._workers.can_stall and self._workers.capacity():
+            for future in [future for future, due in self._due.items() if due < now]:
+                del self._due[future]
+                job, task = self._running[future]
+                if not task.settled and not job.done:
+                    self._submit(job, task)

@@ -1,0 +1,82 @@
+"""A drawn figure as pgfplots code, so that a LaTeX document sets it in its own fonts."""
+
+import math
+import re
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
+from matplotlib.mathtext import MathTextParser
+
+_MARKS = {"o": "*", "s": "square*", "D": "diamond*", "^": "triangle*", "h": "pentagon*"}
+_MARKS |= {"x": "x", "X": "otimes*", "+": "+", "P": "oplus*", "_": "-", "|": "|", "*": "star"}
+_SPECIAL = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+_SPECIAL |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "\n": " ", "\r": " "}
+_ESCAPES = str.maketrans(_SPECIAL | {mark: "\\" + mark for mark in "#$%&_{}"})
+
+
+def has_math(text: str) -> bool:
+    """Whether it has pairs of dollar signs, with formulas that Matplotlib can set between them."""
+    formulas = text.split("$")[1::2]
+    if (
+        text.count("$") % 2
+        or not formulas
+        or re.search(r"[%#&]|\^\^|\\text|\\operator", "".join(formulas))
+    ):
+        return False
+    try:
+        MathTextParser("path").parse(text)
+    except (ValueError, RecursionError):
+        return False
+    return all(formulas)
+
+
+def _as_tex(text: Any) -> str:
+    """Only Matplotlib's short list of math commands gets through; all else stays text."""
+    content = text.get_text()
+    parts = content.split("$") if text.get_parse_math() and has_math(content) else [content]
+    return "$".join(part if i % 2 else part.translate(_ESCAPES) for i, part in enumerate(parts))
+
+
+def _plot(style: list[str], colour: Any, points: Any) -> str:
+    red, green, blue = bytes.fromhex(to_hex(colour)[1:])
+    style = [f"color={{rgb,255:red,{red};green,{green};blue,{blue}}}", *style]
+    pairs = " ".join(f"({x:.6g},{y:.6g})" for x, y in points if y > 0 and math.isfinite(y))
+    return f"\\addplot[{', '.join(style)}] coordinates {{{pairs}}};\n" if pairs else ""
+
+
+def as_pgfplots(axes: Axes) -> str:
+    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    options = [
+        f"xmode={'log' if axes.get_xscale() == 'log' else 'normal'}, ymode=log, grid=major",
+        f"xmin={left:.6g}, xmax={right:.6g}, ymin={bottom:.6g}, ymax={top:.6g}",
+        f"xlabel={{{_as_tex(axes.xaxis.label)}}}, ylabel={{{_as_tex(axes.yaxis.label)}}}",
+        f"title={{{_as_tex(axes.title)}}}",
+        r"legend pos=outer north east, legend cell align=left, legend style={font=\footnotesize}",
+    ]
+    legend: Any = axes.get_legend()
+    labels = dict(zip(axes.get_legend_handles_labels()[0], legend.get_texts(), strict=True))
+    text = "% Needs \\usepackage{pgfplots}.\n\\begin{tikzpicture}\n\\begin{axis}[\n  "
+    text += ",\n  ".join(options) + "]\n"
+    line: Any
+    for line in axes.get_lines():
+        style = [f"line width={0.7 * line.get_linewidth():.2g}pt"]
+        if line.get_marker() != "None":
+            hollow = ", fill=white" * (line.get_markerfacecolor() == "white")
+            mark = _MARKS.get(line.get_marker(), "asterisk")
+            style += [f"mark={mark}, mark size=1.6pt, mark options={{solid{hollow}}}"]
+            style += ["mark repeat=8"] * bool(line.get_markevery())
+        if dashes := vars(line)["_unscaled_dash_pattern"][1]:
+            steps = [f"{'off' if i % 2 else 'on'} {size:g}pt" for i, size in enumerate(dashes)]
+            style.append("dash pattern=" + " ".join(steps))
+        style += ["only marks"] * (line.get_linestyle() == "None")
+        style += ["forget plot"] * (line not in labels)
+        if plot := _plot(style, line.get_color(), line.get_xydata()):
+            text += plot + (
+                f"\\addlegendentry{{{_as_tex(labels[line])}}}\n" if line in labels else ""
+            )
+    bars: Any
+    for bars in axes.collections:
+        for bar in bars.get_segments():
+            text += _plot(["forget plot"], bars.get_color()[0], bar)
+    return text + "\\end{axis}\n\\end{tikzpicture}\n"

@@ -1,0 +1,142 @@
+"""The points of a FER study: counts, which add, and estimates, which never mix with them."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cache
+from statistics import fmean, stdev
+from typing import Any
+
+import numpy as np
+import scipy
+
+from ...golden import LinearCode, QRCode
+from ...golden.support.arguments import shown
+
+COUNTS = ("frames", "frame_errors", "undetected_errors", "bit_errors")
+_USERS_CODE = re.compile(r"([A-Za-z][\w-]{0,39})@(\d{1,3})-(\d{1,3})-[0-9a-f]{10}", re.ASCII)
+
+
+@cache
+def code_of(key: str) -> LinearCode:
+    """The code of a point. Of a user's code only the name and size are stored, and are right."""
+    if match := _USERS_CODE.fullmatch(key):
+        stand_in = LinearCode(G=np.eye(int(match[3]), int(match[2])), name=match[1])
+        stand_in.key = key
+        return stand_in
+    if not re.fullmatch(r"[\w-]+", key, re.ASCII):  # so no file is ever opened for it
+        raise ValueError(f"code must be the name of a code, not {shown(key)}")
+    return QRCode.named(key)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    code: str
+    decoder: str
+    ebn0_db: Any = None
+    """A float on the channels 'awgn' and 'rayleigh', and None on the others."""
+    channel: str = "awgn"
+    p: Any = None
+    """A float on the channels 'bsc' and 'bec', and None on the others."""
+    seconds: float = 0.0
+    """Added over the workers."""
+
+    @property
+    def level(self) -> float:
+        return self.ebn0_db if self.p is None else self.p
+
+    @property
+    def key(self) -> tuple[Any, ...]:
+        return self.code, self.decoder, self.level, *[self.channel] * (self.channel != "awgn")
+
+    @property
+    def place(self) -> str:
+        level = f"{self.level:g} dB" if self.p is None else f"p = {self.level:g}"
+        return f"{code_of(self.code).name} {self.decoder} at {level}"
+
+    def _check_addend(self, other: "Point") -> None:
+        if type(self) is not type(other):
+            raise TypeError("a count and an estimate do not add")
+        if self.key != other.key:
+            raise ValueError(f"only counts of one point add, not {self.key} and {other.key}")
+
+
+def _tail(confidence: float) -> float:
+    if not 0 < confidence < 1:
+        raise ValueError(f"confidence must be between 0 and 1, not {shown(confidence)}")
+    return (1 - confidence) / 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class FerPoint(Point):
+    """The counts of one code and decoder at one level of a channel. They add with ``+``."""
+
+    frames: int = 0
+    frame_errors: int = 0
+    """Failures to decode, and wrong messages."""
+    undetected_errors: int = 0
+    """Wrong messages that the decoder called a success."""
+    bit_errors: int = 0
+    """Wrong message bits."""
+
+    def __add__(self, other: "FerPoint") -> "FerPoint":
+        self._check_addend(other)
+        sums = {name: getattr(self, name) + getattr(other, name) for name in (*COUNTS, "seconds")}
+        return replace(self, **sums)
+
+    @property
+    def samples(self) -> int:
+        return self.frames
+
+    @property
+    def fer(self) -> float:
+        return self.frame_errors / max(self.frames, 1)
+
+    @property
+    def ber(self) -> float:
+        return self.bit_errors / max(self.frames * code_of(self.code).k, 1)
+
+    def interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """The FER's Clopper-Pearson interval. With no errors it is from 0 to an upper limit."""
+        tail, wrong, right = _tail(confidence), self.frame_errors, self.frames - self.frame_errors
+        low = scipy.special.betaincinv(wrong, right + 1, tail) if wrong else 0
+        high = scipy.special.betaincinv(wrong + 1, right, 1 - tail) if right else 1
+        return float(low), float(high)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FerEstimate(Point):
+    """The mean of independent runs of the rare-event estimator. ``+`` pools the runs."""
+
+    runs: tuple[tuple[float, float], ...] = ()
+    """The FER and the BER that each gave."""
+
+    def __add__(self, other: "FerEstimate") -> "FerEstimate":
+        self._check_addend(other)
+        return replace(self, runs=self.runs + other.runs, seconds=self.seconds + other.seconds)
+
+    def __repr__(self) -> str:
+        return f"<FerEstimate of {self.place}: about {self.fer:.3g}, from {self.samples} runs>"
+
+    @property
+    def samples(self) -> int:
+        return len(self.runs)
+
+    @property
+    def fer(self) -> float:
+        return fmean([fer for fer, _ in self.runs] or [0])
+
+    @property
+    def ber(self) -> float:
+        return fmean([ber for _, ber in self.runs] or [0])
+
+    def interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """Student's interval, from the scatter of the runs."""
+        tail, count = _tail(confidence), len(self.runs)
+        if count < 2 or not self.fer:
+            return 0.0, 1.0
+        error = stdev(fer for fer, _ in self.runs) / count**0.5
+        margin = float(scipy.special.stdtrit(count - 1, 1 - tail)) * error
+        return max(self.fer - margin, 0.0), min(self.fer + margin, 1.0)
+
+
+Result = FerPoint | FerEstimate

@@ -1,0 +1,251 @@
+"""One run of the rare-event estimator: sequential Monte Carlo on the frames that fail.
+
+It counts errors at a level where that is cheap, and keeps the failing frames. Then it climbs a
+ladder of ever quieter levels. On each rung it weights the frames by the ratio of the two levels'
+densities, whose mean is the ratio of the two error rates; draws them again by weight; and moves
+each at random, keeping a move only if the decoder still fails. The decoder is a black box.
+
+The ladder does not depend on the levels asked for, so neither does any estimate. Stored runs
+resume by number, so the constants and the draws here are part of the results format.
+"""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from ...golden.kernels.compiler import Array
+from ...golden.kernels.threads import end_if_dropped
+from ...golden.support.arguments import Bits
+from ...golden.theory.channels import BitFlips, Channel
+from ...golden.theory.levels import HIGHEST_DB, LOWEST_DB, Floats
+from .chain import Chain, list_errors, random_messages
+
+POPULATION = 256
+_COUNTED = 32  # errors, at a level that is too noisy for the ladder
+_BATCH = 2048
+# A kind of failure that the first frames lack can be missed, so the start has a low FER already.
+_START_ERRORS, _START_FRAMES = 10, 8000
+_STRIDE, _STRIDE_FRAMES = 4, 500
+_NEGLIGIBLE = 1e-40
+_PILOT, _LADDER, _POINT = range(1 << 62, (1 << 62) + 3)  # no block of counted frames has these
+_RUNGS = {
+    "ebn0_db": np.arange(LOWEST_DB, HIGHEST_DB + 0.1, 0.25).tolist(),
+    "p": [float(f"{1 / (1 + np.exp(0.15 * i)):.6g}") for i in range(-40, 232)],
+}
+
+
+class Run(NamedTuple):
+    rates: dict[float, tuple[float, float, float]]
+    """For each level: FER, BER, and the seconds spent since the level before it."""
+    seconds: float
+
+
+class _Frames(NamedTuple):
+    """Failing frames. ``normals`` are the channel's draws."""
+
+    messages: Bits
+    normals: Floats
+    mistakes: Bits
+    """The decoded message plus the one sent."""
+
+    def take(self, rows: Array) -> "_Frames":
+        return _Frames(*(column[rows] for column in self))
+
+
+def _rungs(chain: Chain) -> list[float]:
+    """From the noisiest to the quietest."""
+    return [x for x in _RUNGS[chain.channel.parameter] if x <= chain.channel.limits[1]]
+
+
+def _quietness(chain: Chain, level: float) -> float:
+    return -level if chain.channel.parameter == "p" else level
+
+
+def find_start(chain: Chain, seed: int) -> tuple[float, float]:
+    """(the quietest rung with a FER of about 2e-3, the seconds taken).
+
+    The search comes from the quiet side, where every decoder is quick.
+    """
+    began, rungs = time.perf_counter(), _rungs(chain)
+
+    def errors(rung: int, frames: int) -> int:
+        sampler = _Sampler(chain, rungs[rung], chain.stream(seed, rungs[rung], _PILOT, frames))
+        return len(sampler.draw(frames)[1])
+
+    strides = range(len(rungs) - 1, -1, -_STRIDE)
+    near = next((rung for rung in strides if errors(rung, _STRIDE_FRAMES) > 1), 0)
+    steps = range(min(near + _STRIDE, len(rungs) - 1), -1, -1)
+    start = next((rung for rung in steps if errors(rung, _START_FRAMES) >= _START_ERRORS), 0)
+    return rungs[start], time.perf_counter() - began
+
+
+def run_once(
+    chain: Chain,
+    start: float,
+    levels: Sequence[float],
+    seed: int,
+    number: int,
+    population: int = POPULATION,
+) -> Run:
+    """One estimate at each level, independent of the runs of other numbers."""
+    began = lap = time.perf_counter()
+    rates, ladder = {}, _climb(chain, start, seed, number, population)
+    rungs = _rungs(chain)
+    below, reached = None, rungs.index(start) - 1
+    for level in sorted(levels, key=lambda level: _quietness(chain, level)):
+        while reached + 1 < len(rungs) and (
+            _quietness(chain, rungs[reached + 1]) <= _quietness(chain, level)
+        ):
+            below, reached = next(ladder), reached + 1
+        sampler = _Sampler(chain, level, chain.stream(seed, level, _POINT, number))
+        if below is None:
+            fer, frames = sampler.count(_COUNTED)
+        elif below[0].level == level or below[1] < _NEGLIGIBLE:
+            _, fer, frames = below
+        else:
+            ratio, frames = sampler.take_over(below[0], below[2])
+            fer = below[1] * ratio
+        fer *= fer >= _NEGLIGIBLE
+        ber = fer * frames.mistakes.mean()
+        rates[level], lap = (fer, float(ber), time.perf_counter() - lap), time.perf_counter()
+    return Run(rates, lap - began)
+
+
+def _climb(
+    chain: Chain, start: float, seed: int, number: int, population: int
+) -> Iterator[tuple["_Sampler", float, _Frames]]:
+    rng, rungs = chain.stream(seed, start, _LADDER, number), _rungs(chain)
+    sampler = _Sampler(chain, start, rng)
+    fer, frames = sampler.count(population)
+    yield sampler, fer, frames
+    for level in rungs[rungs.index(start) + 1 :]:
+        if fer >= _NEGLIGIBLE:
+            noisier, sampler = sampler, _Sampler(chain, level, rng)
+            ratio, frames = sampler.take_over(noisier, frames)
+            fer *= ratio
+        yield sampler, fer, frames
+
+
+class _Sampler:
+    """Draws and moves frames at one level."""
+
+    def __init__(self, chain: Chain, level: float, rng: np.random.Generator) -> None:
+        self.level, self._rng, self._code = level, rng, chain.code
+        self._receiver = chain.receiver
+        self.channel: Channel = chain.channel(chain.code, level)
+        if not self._receiver.soft:  # it sees only bit flips, which leave less to chance
+            self.channel = BitFlips(chain.code, max(self.channel.raw_ber, 1e-300))
+
+    def errors(self, messages: Bits, values: Floats) -> tuple[Array, Bits]:
+        """The indices of the frames that fail, and their mistakes."""
+        end_if_dropped()
+        words, channel = self._code.encode(messages), self.channel
+        if self._receiver.soft:
+            llrs = values * ((1 - 2 * words.view(np.int8)) * channel.llr_scale)
+            decoded = self._receiver.from_llrs(llrs, words, ties=not channel.continuous)
+        else:
+            decoded = self._receiver.from_bits(words ^ (values < 0))
+        rows = list_errors(messages, *decoded)[:, 0]
+        return rows, messages[rows] ^ decoded[0][rows]
+
+    def draw(self, count: int) -> tuple[_Frames, Array]:
+        """The failures among some fresh frames, and their indices."""
+        messages = random_messages(self._rng, count, self._code.k)
+        normals = self._rng.standard_normal((count, self._code.n))
+        rows, mistakes = self.errors(messages, self.channel.values(normals))
+        return _Frames(messages[rows], normals[rows], mistakes), rows
+
+    def count(self, wanted: int) -> tuple[float, _Frames]:
+        """Draw until so many frames have failed. The FER is Haldane's unbiased one."""
+        parts, indices, drawn = [], [], 0
+        while len(indices) < wanted:
+            size = min(max(drawn // 2, wanted), _BATCH)
+            frames, rows = self.draw(size)
+            parts.append(frames)
+            indices += (rows + drawn).tolist()
+            drawn += size
+        found = _Frames(*(np.concatenate(column)[:wanted] for column in zip(*parts, strict=True)))
+        return (wanted - 1) / indices[wanted - 1], found
+
+    def take_over(self, noisier: "_Sampler", frames: _Frames) -> tuple[float, _Frames]:
+        """(the FER here over the FER there, failing frames of this level)."""
+        size, values = len(frames.messages), noisier.channel.values(frames.normals)
+        logs = self.channel.log_density(values) - noisier.channel.log_density(values)
+        weights = np.exp(logs.sum(axis=1))
+        # The same values make other LLRs here, and a user's decoder may fail on other frames for
+        # that. The frames that fail at both scales are then a bridge between the two sets.
+        bridged = not self._receiver.ignores_scale
+        if bridged:
+            weights *= np.isin(np.arange(size), self.errors(frames.messages, values)[0])
+        if not weights.any():
+            return 0.0, frames
+        marks = (self._rng.random() + np.arange(size)) / size * weights.sum()
+        rows = np.searchsorted(np.cumsum(weights), marks).clip(max=size - 1)
+        frames = frames.take(rows)._replace(normals=self.channel.normals(values[rows], self._rng))
+        self._slide(frames)
+        for move in _MOVES:
+            self._try(move, frames)
+        self._slide(frames)
+        shared = size
+        if bridged:
+            shared = len(noisier.errors(frames.messages, self.channel.values(frames.normals))[0])
+        return float(weights.sum() / max(shared, 1)), frames
+
+    def _try(self, move: "_Move", frames: _Frames) -> None:
+        normals, messages = move(frames.normals, self._rng), frames.messages
+        if move is _redraw_the_harmless:  # a decoder's ties may favour some messages
+            messages = random_messages(self._rng, *messages.shape)
+        rows, mistakes = self.errors(messages, self.channel.values(normals))
+        frames.messages[rows], frames.normals[rows] = messages[rows], normals[rows]
+        frames.mistakes[rows] = mistakes
+
+    def _slide(self, frames: _Frames) -> None:
+        """Redraw all but the noise's push towards the wrong codeword.
+
+        The move is reversible only among frames with the same mistake, so no other is kept.
+        """
+        wrong = self._code.invert(self._code.encode(frames.mistakes))
+        towards = wrong / np.sqrt(wrong.sum(axis=1, keepdims=True, dtype=float).clip(1))
+        share = self._rng.uniform(0.4, 1.4, (len(wrong), 1)).clip(max=1)
+        fresh = self._rng.standard_normal(wrong.shape)
+        normals = frames.normals * np.sqrt(1 - share**2) + share * fresh
+        normals += towards * np.einsum("ij,ij->i", frames.normals - normals, towards)[:, None]
+        rows, mistakes = self.errors(frames.messages, self.channel.values(normals))
+        rows = rows[(mistakes == frames.mistakes[rows]).all(axis=1)]
+        frames.normals[rows] = normals[rows]
+
+
+# Each move is reversible for standard normal draws, and its size is random rather than tuned.
+_Move = Callable[[Floats, np.random.Generator], Floats]
+
+
+def _mix(normals: Floats, rng: np.random.Generator) -> Floats:
+    share = np.exp(rng.uniform(np.log(0.1), np.log(0.6), (len(normals), 1)))
+    return normals * np.sqrt(1 - share**2) + share * rng.standard_normal(normals.shape)
+
+
+def _redraw_some(normals: Floats, rng: np.random.Generator) -> Floats:
+    moved, (frames, n) = normals.copy(), normals.shape
+    places = rng.integers(n, size=(frames, max(n // 8, 1)))
+    np.put_along_axis(moved, places, rng.standard_normal(places.shape), axis=1)
+    return moved
+
+
+def _redraw_the_harmless(normals: Floats, rng: np.random.Generator) -> Floats:
+    """All that lie above some threshold, within that range. Few of them make the frame fail."""
+    threshold = rng.uniform(-1.5, 0, (len(normals), 1))
+    chances = scipy.special.ndtr(-threshold) * (1 - rng.random(normals.shape))
+    return np.where(normals > threshold, -scipy.special.ndtri(chances), normals)
+
+
+def _swap(normals: Floats, rng: np.random.Generator) -> Floats:
+    moved, rows = normals.copy(), np.arange(len(normals))
+    a, b = rng.integers(normals.shape[1], size=(2, len(normals)))
+    moved[rows, a], moved[rows, b] = normals[rows, b], normals[rows, a]
+    return moved
+
+
+_MOVES = (_mix, _redraw_the_harmless, _redraw_some, _swap, _mix)

@@ -1,0 +1,133 @@
+"""One line of a results file, in each of its formats."""
+
+import csv
+import io
+import re
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ...golden.support.arguments import shown
+from ...golden.theory.channels import CHANNELS
+from ...golden.theory.levels import rounded
+from .points import COUNTS, FerEstimate, FerPoint, code_of
+
+FORMAT_STEM = "quadres-fer-"
+_FIRST = ("code", "decoder", "ebn0_db", "seed", "first_frame", *COUNTS, "seconds")
+_ESTIMATES = ("fer_estimate", "ber_estimate")
+# The format comes last, where it also shows that the row was written to its end.
+COLUMNS = {1: (*_FIRST, "format"), 2: (*_FIRST, "channel", "p", "run", *_ESTIMATES, "format")}
+
+
+class Row(NamedTuple):
+    """Consecutive frames of one seed, or one run of the estimator, from the number ``first``."""
+
+    point: Any
+    seed: int
+    first: int
+
+    @property
+    def end(self) -> int:
+        return self.first + self.point.samples
+
+    @property
+    def least_format(self) -> int:
+        point = self.point
+        plain = isinstance(point, FerPoint) and point.channel == "awgn" and "@" not in point.code
+        return 1 if plain else 2
+
+
+def cells_of(line: str, delimiter: str) -> list[str]:
+    cells = next(csv.reader([line.strip("\0\n")], delimiter=delimiter), [])
+    return [cell.strip() for cell in cells]
+
+
+@dataclass(frozen=True)
+class Header:
+    columns: tuple[str, ...] = COLUMNS[2]
+    delimiter: str = ","
+
+    @staticmethod
+    def in_line(line: str) -> "Header | None":
+        for delimiter in ",;\t":
+            columns = tuple(cell.lower() for cell in cells_of(line, delimiter))
+            if {"code", "ebn0_db", "frames"} <= set(columns):
+                if missing := [name for name in COLUMNS[1] if columns.count(name) != 1]:
+                    raise ValueError(f"its header must have the column {missing[0]}, once")
+                return Header(columns, delimiter)
+        return None
+
+    @property
+    def format(self) -> int:
+        """The latest one that has all its columns."""
+        return 2 if all(self.columns.count(name) == 1 for name in COLUMNS[2]) else 1
+
+    @property
+    def text(self) -> str:
+        return self.delimiter.join(self.columns)
+
+    def line_of(self, row: Row) -> str:
+        point = row.point
+        cells: dict[str, Any] = {
+            name: getattr(point, name) for name in ("code", "decoder", "channel")
+        }
+        cells |= {"seed": row.seed, "format": f"{FORMAT_STEM}{self.format}"}
+        reals = {"seconds": f"{point.seconds:.4f}".rstrip("0").rstrip(".")}
+        if point.p is None:
+            reals["ebn0_db"] = f"{point.ebn0_db:.6f}".rstrip("0").rstrip(".")
+        else:
+            reals["p"] = repr(point.p)
+        if isinstance(point, FerPoint):
+            cells |= {"first_frame": row.first} | {name: getattr(point, name) for name in COUNTS}
+        else:
+            cells["run"] = row.first
+            reals |= zip(_ESTIMATES, map(repr, *point.runs), strict=True)
+        for name, text in reals.items():
+            cells[name] = text.replace(".", ",") if self.delimiter == ";" else text
+        line = io.StringIO()
+        csv.writer(line, delimiter=self.delimiter, lineterminator="").writerow(
+            cells.get(name, "") if name in COLUMNS[self.format] else "" for name in self.columns
+        )
+        return line.getvalue()
+
+
+def row_from(cells: dict[str, str]) -> Row:
+    def cell(name: str, pattern: str, rule: str) -> str:
+        value = cells.get(name, "")
+        if not re.fullmatch(pattern, value, re.ASCII):
+            raise ValueError(f"{name} must be {rule}, not {shown(value)}")
+        return value
+
+    def whole(name: str) -> int:
+        # A spreadsheet's 1.23E+07 has lost digits, and its 1.000 or 1,000 can mean two things.
+        digits = cell(name, r"\d{1,18}([.,]00?)?", "plain digits (no separators or exponent)")
+        return int(re.split("[.,]", digits)[0])
+
+    def real(name: str) -> float:
+        text = cell(name, r"[-+]?(\d{1,40}[.,]?\d*|[.,]\d+)([eE][-+]?\d\d?)?", "a number")
+        return float(text.replace(",", "."))
+
+    later = " (a later format needs a later quadres)" * cells.get("format", "").startswith(
+        FORMAT_STEM
+    )
+    version = cell("format", FORMAT_STEM + "[12]", f"{FORMAT_STEM}1 or 2{later}")[-1]
+    channel = "awgn"
+    if version == "2":
+        channel = cell("channel", "|".join(CHANNELS), f"one of {', '.join(CHANNELS)}")
+    parameter = CHANNELS[channel].parameter
+    shared: dict[str, Any] = {
+        "code": code_of(cells.get("code", "")).key,
+        "decoder": cell("decoder", r".+", "the name of a decoder"),
+        "channel": channel,
+        parameter: rounded(parameter, real(parameter)),
+        "seconds": real("seconds"),
+    }
+    if version == "2" and cells.get("run"):
+        cell("frames", "", "empty in the row of an estimate")
+        fer, ber = map(real, _ESTIMATES)
+        if min(fer, ber) < 0:
+            raise ValueError(f"an estimate must not be negative, not {min(fer, ber):g}")
+        return Row(FerEstimate(**shared, runs=((fer, ber),)), whole("seed"), whole("run"))
+    counts = FerPoint(**shared, **{name: whole(name) for name in COUNTS})
+    if not counts.undetected_errors <= counts.frame_errors <= counts.frames:
+        raise ValueError("there are more errors than frames")
+    return Row(counts, whole("seed"), whole("first_frame"))
