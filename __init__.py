@@ -20,6 +20,15 @@ if TYPE_CHECKING:
     from . import golden as golden
     from . import rtl_models as rtl_models
     from . import sim as sim
+    from .formats import (
+        FORMATS,
+        Candidate,
+        Identification,
+        identify,
+        read_llrs,
+        read_words,
+        write_words,
+    )
     from .gen import SynthesisReport, generate, synthesize
     from .golden import (
         DECODERS,
@@ -98,6 +107,7 @@ __version__ = "0.2.0"
 
 __all__ = [
     "DECODERS",
+    "FORMATS",
     "LENGTHS",
     "SOFTWARE_LENGTHS",
     "ACGALPDecoder",
@@ -106,6 +116,7 @@ __all__ = [
     "AlgebraicDecoder",
     "Attempt",
     "BerlekampMassey",
+    "Candidate",
     "ChaseDecoder",
     "ChienSearch",
     "Claim",
@@ -120,6 +131,7 @@ __all__ = [
     "FerPoint",
     "Field",
     "HardDecoder",
+    "Identification",
     "LinearCode",
     "MLDecoder",
     "MLIPDecoder",
@@ -145,6 +157,7 @@ __all__ = [
     "fer_table",
     "generate",
     "hard_fer",
+    "identify",
     "load_results",
     "make_core",
     "make_decoder",
@@ -156,6 +169,8 @@ __all__ = [
     "presets",
     "prove",
     "raw_ber",
+    "read_llrs",
+    "read_words",
     "reproduce_paper",
     "required_ebn0",
     "run_fer",
@@ -166,6 +181,7 @@ __all__ = [
     "to_int",
     "verify",
     "weight_enumerator",
+    "write_words",
 ]
 
 if not TYPE_CHECKING:  # so that an editor still reports a misspelt name

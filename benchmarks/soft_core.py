@@ -41,19 +41,27 @@ def verilog(n: int) -> None:
     if not result.passed:
         raise SystemExit(result.problems[0])
     run = {"ebn0_db": level, "frames": words, "frame_errors": result.frame_errors}
-    run |= {"mean_interval": round(result.mean_interval or 0, 2), "max_interval": result.max_interval}
+    run |= {
+        "mean_interval": round(result.mean_interval or 0, 2),
+        "max_interval": result.max_interval,
+    }
     update("cores", f"{n} --arch soft", {"in_noise": run})
 
 
 def rare(n: int) -> None:
     levels = [level_for(n, 10.0**-power) for power in range(6, 10)]
     ml, core = (run_fer(n, name, levels, rare=True, workers=1) for name in ("ml", "soft-core"))
-    rows = [[a.level, float(f"{a.fer:.3g}"), float(f"{b.fer:.3g}")] for a, b in zip(ml, core, strict=True)]
+    rows = [
+        [a.level, float(f"{a.fer:.3g}"), float(f"{b.fer:.3g}")]
+        for a, b in zip(ml, core, strict=True)
+    ]
     update("curves", f"{n} --arch soft", {"estimated": rows})
 
 
 if __name__ == "__main__":
     step = {"count": count, "verilog": verilog, "rare": rare}[sys.argv[1]]
-    for length in map(int, sys.argv[2:] or (RARE_LENGTHS if step is rare else [*EVERY_LENGTH, 128])):
+    for length in map(
+        int, sys.argv[2:] or (RARE_LENGTHS if step is rare else [*EVERY_LENGTH, 128])
+    ):
         step(length)
         print(length, flush=True)

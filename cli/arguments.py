@@ -2,6 +2,7 @@
 
 from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -85,7 +86,6 @@ def add_decoder(parser: ArgumentParser, *, default: str | None, also: str = "") 
 
     parser.add_argument(
         "--decoder",
-        default=default,
         required=default is None,
         action=Joined if default is None else None,
         metavar="NAME",
@@ -137,9 +137,33 @@ def add_workers(parser: ArgumentParser) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
-def add_files(parser: ArgumentParser, formats: str) -> None:
+def add_input(parser: ArgumentParser, *methods: str) -> None:
+    from ..formats.registry import BY_NAME
+
     parser.add_argument(
         "file", nargs="?", default="-", metavar="FILE", help="default: standard input"
     )
-    parser.add_argument("--format", default="auto", help=formats)
+    listed = [f"{name} ({f.summary})" for name, f in BY_NAME.items() if any(map(f.can, methods))]
+    text = f"auto (the default: text, .npy or .mat), {', '.join(listed)}"
+    parser.add_argument("--format", default="auto", help=text)
+
+
+def add_output(parser: ArgumentParser, what: str) -> None:
+    from ..formats.registry import names_that
+
+    parser.add_argument("--to", metavar="FORMAT", help=f"{what}: {', '.join(names_that('write'))}")
     parser.add_argument("-o", "--output", metavar="FILE", help="written whole or not at all")
+
+
+def writer_of(arguments: Namespace) -> Any:
+    """The format that --to or the output's name asks for, if any."""
+    from ..formats.files import named_format
+
+    suffix = Path(arguments.output or "").suffix.lower()
+    name = arguments.to or ("npy" if suffix == ".npy" else None)
+    if suffix in (".mat", ".npz") or (suffix == ".npy" and name != "npy"):
+        raise ValueError(
+            f"the output's name must suit what is written, not end in {suffix}; an array goes to "
+            "FILE.npy"
+        )
+    return None if name is None else named_format(name, "write", "--to")

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], text: int = 0) -> None:
@@ -57,21 +57,30 @@ def fer_progress() -> Iterator[Callable[[Any], None]]:
         yield show
 
 
+class _Flushed:
+    """Standard output, where whatever is written goes out at once."""
+
+    def write(self, data: bytes) -> int:
+        size = sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+        return size
+
+
 @contextmanager
-def open_files(source: str, target: str | None) -> Iterator[tuple[BinaryIO, BinaryIO]]:
+def open_files(source: str, target: str | None) -> Iterator[tuple[Any, Any]]:
     """The input and output streams. An error in the data gets the input's name in front."""
     from ..golden.support.atomic_write import replacing
+    from ..golden.support.text import Source
 
     with ExitStack() as stack:
         reader = sys.stdin.buffer if source == "-" else stack.enter_context(Path(source).open("rb"))
-        writer = sys.stdout.buffer
+        writer = _Flushed()
         if target not in (None, "-"):
             if source != "-" and Path(target).exists() and Path(target).samefile(source):
                 raise ValueError(f"the output must be another file than the input, not {target}")
             writer = stack.enter_context(replacing(Path(target)))
         try:
-            yield reader, writer
+            yield Source(reader), writer
         except ValueError as problem:
-            raise ValueError(
-                f"{'standard input' if source == '-' else source}: {problem}"
-            ) from None
+            name = "standard input" if source == "-" else source
+            raise ValueError(f"{name}: {problem}") from None

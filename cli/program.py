@@ -14,7 +14,7 @@ from .console import note
 
 COMMANDS = (
     *("codes", "generate", "verify", "prove", "synth"),
-    *("encode", "decode", "fer", "bound", "plot", "paper"),
+    *("encode", "decode", "identify", "fer", "bound", "plot", "paper"),
 )
 _CHECK_FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 

@@ -1,4 +1,18 @@
-"""Users' files of words and soft bits, in and out.
+"""Users' files of words and soft bits, in and out; and telling what is in them.
 
 May import: golden.
 """
+
+from .files import read_llrs, read_words, write_words
+from .layout_search import Candidate, Identification, identify
+from .registry import FORMATS
+
+__all__ = [
+    "FORMATS",
+    "Candidate",
+    "Identification",
+    "identify",
+    "read_llrs",
+    "read_words",
+    "write_words",
+]

@@ -1,6 +1,8 @@
 import json
 import subprocess
 import sys
+import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -71,3 +73,14 @@ def as_alist(matrix, padded=True):
     for half, width in zip(halves, widest, strict=True):
         lines += [[*ones, *[0] * (width - len(ones)) * padded] for ones in half]
     return "".join(" ".join(map(str, line)) + "\n" for line in lines)
+
+
+def counts(points):
+    return [replace(point, seconds=0) for point in points]
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 240
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)

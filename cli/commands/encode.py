@@ -1,25 +1,36 @@
-"""Encode messages, one a line, into codewords in hex.
+"""Encode messages, or any file, into codewords.
 
 echo 0xabc | quadres encode 24
+quadres encode 47 photo.jpg --format bitstream --to bitstream -o sent.bin
 """
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from typing import Any
 
-from ..arguments import add_code, add_files, codes_of
+from ..arguments import add_code, add_input, add_output, codes_of, writer_of
 from ..console import note, open_files
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_code(parser)
-    add_files(parser, "auto (the default), hex, bits, decimal, packed or npy")
+    add_input(parser, "words")
+    add_output(parser, "what to write (default: hex)")
 
 
 def run(arguments: Namespace) -> None:
-    from ...formats.word_files import hex_column, read_words
+    from ...formats import read_words
+    from ...formats.registry import BY_NAME
 
-    (code,), words = codes_of(arguments), 0
+    (code,), writer, count = codes_of(arguments), writer_of(arguments) or BY_NAME["hex"], 0
+    code.encode([0] * code.k)  # loads the kernel, before any word waits for it
     with open_files(arguments.file, arguments.output) as (source, target):
-        for messages in read_words(source, code.k, arguments.format):
-            target.write(("\n".join(hex_column(code.encode(messages))) + "\n").encode())
-            words += len(messages)
-    note(f"words encoded: {words:,}")
+
+        def codewords() -> Iterator[Any]:
+            nonlocal count
+            for messages in read_words(source, code.k, arguments.format, fill=True):
+                count += len(messages)
+                yield code.encode(messages)
+
+        writer.write(target, codewords(), code.n)
+    note(f"words encoded: {count:,}")

@@ -1,5 +1,10 @@
 """Exact maximum-likelihood decoding, and ordered-statistics decoding, which is the same search."""
 
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Annotated
 
 import numpy as np
@@ -8,11 +13,15 @@ from numpy.typing import NDArray
 from ..codes.gf2 import row_reduce
 from ..codes.linear import LinearCode
 from ..decoding.decoder import Decoder, Fields, blank_fields
+from ..decoding.radius import flag_beyond
+from ..kernels.compiler import Array
 from ..kernels.threads import run_interruptibly
 from ..support.arguments import Bits, whole_number
 from .basis_search import UNLIMITED, search_batch
 
 _DEFAULT_ORDER = 2
+SLOW_SECONDS = 5.0
+_ALWAYS_QUICK = 28  # message bits
 
 
 def most_likely_codeword(code: LinearCode, llrs: NDArray[np.float64]) -> Bits:
@@ -46,13 +55,40 @@ def _search(
     depth: int,
     node_limit: int,
     guesses: Bits | None = None,
+    said: list[bool] | None = None,
 ) -> Fields:
     fields = blank_fields(np.empty(llrs.shape, np.uint8))
     fields["certified"] = np.zeros(len(llrs), np.bool_)
     guesses = np.empty((0, code.n), np.uint8) if guesses is None else guesses
     settings = code.columns, code.clean_syndrome, code.k, code.proved_distance, depth, node_limit
-    run_interruptibly(search_batch, llrs, guesses, *settings, *fields.values())
+    with _watched(fields["ok"], said) if said == [] and code.k > _ALWAYS_QUICK else nullcontext():
+        run_interruptibly(search_batch, llrs, guesses, *settings, *fields.values())
     return fields
+
+
+@contextmanager
+def _watched(begun: Array, said: list[bool]) -> Iterator[None]:
+    """Say once that a frame is slow. The kernel sets ``begun`` as it takes up each."""
+    finished = threading.Event()
+
+    def watch() -> None:
+        count, since = -1, time.monotonic()
+        while not finished.wait(SLOW_SECONDS / 20) and not said:
+            if count != (count := np.count_nonzero(begun)) or not count:
+                since = time.monotonic()
+            elif time.monotonic() - since > SLOW_SECONDS:
+                said.append(True)
+                logging.getLogger("quadres").warning(
+                    "ml has spent over %g seconds on one frame, as it can on noise; "
+                    "--max-nodes (max_nodes) limits that, as in --max-nodes 1e7",
+                    SLOW_SECONDS,
+                )
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()
 
 
 class MLDecoder(Decoder):
@@ -73,17 +109,18 @@ class MLDecoder(Decoder):
     ) -> None:
         super().__init__(code)
         self._max_nodes = UNLIMITED
+        self._said_slow: list[bool] = []
         if max_nodes is not None:
             self._max_nodes = whole_number("max_nodes", max_nodes, 1, UNLIMITED)
             self._options["max_nodes"] = self._max_nodes
 
     def _decode(self, received: NDArray[np.float64]) -> Fields:
-        return _search(self.code, received, self.code.k, self._max_nodes)
+        return _search(self.code, received, self.code.k, self._max_nodes, None, self._said_slow)
 
     def decode_checked(self, received: NDArray[np.float64], sent: Bits | None = None) -> Fields:
         if sent is None or self._max_nodes != UNLIMITED:
             return super().decode_checked(received)
-        return _search(self.code, received, self.code.k, UNLIMITED, sent)
+        return _search(self.code, received, self.code.k, UNLIMITED, sent, self._said_slow)
 
 
 class OSDecoder(Decoder):
@@ -104,3 +141,16 @@ class OSDecoder(Decoder):
         fields = _search(self.code, received, self._order, UNLIMITED)
         del fields["certified"]  # a finished search of limited order certifies nothing
         return fields
+
+
+class WithinDistance(Decoder):
+    """Hard decoding for a code that has no decoder of its own for it, up to the proved distance."""
+
+    name = "hard"
+    soft = False
+
+    def _decode(self, received: Bits) -> Fields:
+        radius = (self.code.proved_distance - 1) // 2
+        fields = _search(self.code, 1 - 2.0 * received, radius, UNLIMITED)
+        del fields["certified"]
+        return flag_beyond(radius, fields, received)

@@ -1,5 +1,6 @@
 """Argument checks. Every message names the argument, the rule and the value."""
 
+import warnings
 from numbers import Integral
 from typing import Any
 
@@ -56,6 +57,18 @@ def as_bits(name: str, values: ArrayLike, width: int) -> Bits:
     return np.ascontiguousarray(array, dtype=np.uint8)
 
 
+def likely_offset(values: NDArray[Any]) -> str | None:
+    """The middle, if values of one sign look like offset soft bits: many low and many high."""
+    sample = values.reshape(-1)[:4096]
+    if not sample.size or sample.min() < 0 or not 3 <= (top := float(sample.max())) < np.inf:
+        return None
+    bottom = float(sample.min())
+    low, high = ((side < (top - bottom) / 3).mean() for side in (sample - bottom, top - sample))
+    if bottom > top / 2 or min(low, high) < 0.15 or low + high < 0.6 or (sample % 1).any():
+        return None
+    return f"{2 ** (int(top).bit_length() - 1):d}"
+
+
 def as_llrs(values: ArrayLike, width: int) -> NDArray[np.float64]:
     """``values`` as a C-ordered float64 array of shape (..., width), without NaN."""
     array = _batch("llrs", values, width, "values")
@@ -67,6 +80,12 @@ def as_llrs(values: ArrayLike, width: int) -> NDArray[np.float64]:
         raise ValueError(
             f"llrs must be log-likelihood ratios, not bits (dtype {array.dtype}, all 0 or 1); "
             "pass 1.0 - 2.0 * bits, or use the decoder 'hard'"
+        )
+    if array.size and (kind == "u" or (array.min() >= 0 and likely_offset(array))):
+        warnings.warn(
+            "llrs are all of one sign, which means bit 0. If they are offset soft bits, in which a "
+            "large value is a 1, pass offset - values as floats, such as 127.5 - values for bytes",
+            stacklevel=4,
         )
     if array.dtype.itemsize > 8:
         # A long double can lie beyond float64's range, and only ratios matter.

@@ -1,13 +1,15 @@
-"""Text files as people save them: any byte-order mark, UTF-16, any line ends."""
+"""Streams as they arrive, and text as people save it: byte-order marks, UTF-16, any line ends."""
 
 import codecs
-import io
 import os
+import re
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
 LONGEST_LINE = 65_536
+_CHUNK = 1 << 17
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,21 +19,40 @@ _MARKS = (
 )
 
 
-class Peeked(io.RawIOBase):
-    """A stream whose first bytes can be looked at before reading, even if it is a pipe."""
+class Source:
+    """A file or a pipe. Reading waits only while nothing at all has arrived."""
 
     def __init__(self, stream: BinaryIO) -> None:
-        self.head = self._unread = stream.read(256)
-        self._read = getattr(stream, "read1", stream.read)
+        self._read, self._unread, self._ended = getattr(stream, "read1", stream.read), b"", False
+        self.head = b""
+        """The first bytes, as far as they have arrived."""
 
-    def readable(self) -> bool:
-        return True
+    def _fetch(self) -> bytes:
+        data = b"" if self._ended else self._read(_CHUNK)
+        if not isinstance(data, bytes):
+            raise TypeError("a stream must be binary, as from open(path, 'rb'), not text")
+        self._ended = not data
+        self.head += data[: _CHUNK - len(self.head)]
+        return data
 
-    def readinto(self, buffer: memoryview) -> int:  # pyright: ignore[reportIncompatibleMethodOverride]
-        data = self._unread[: len(buffer)] or self._read(len(buffer))
-        self._unread = self._unread[len(data) :]
-        buffer[: len(data)] = data
-        return len(data)
+    def peek(self) -> bytes:
+        """Enough of the head to tell the kind of file, without waiting for a second line."""
+        while len(self.head) < 16 and not re.search(b"[\r\n]", self.head) and not self._ended:
+            self._unread += self._fetch()
+        return self.head
+
+    def chunks(self) -> Iterator[bytes]:
+        data, self._unread = self._unread, b""
+        while data := data or self._fetch():
+            yield data
+            data = b""
+
+    def read(self, size: int) -> bytes:
+        """So many bytes, or all that are left."""
+        while len(self._unread) < size and (more := self._fetch()):
+            self._unread += more
+        data, self._unread = self._unread[:size], self._unread[size:]
+        return data
 
 
 def encoding_of(head: bytes) -> str:
@@ -46,16 +67,26 @@ def encoding_of(head: bytes) -> str:
     return "utf-8-sig"
 
 
-def numbered_lines(stream: Peeked) -> Iterator[tuple[int, str]]:
-    """Each line with its number. All but an unfinished last one end in a newline."""
-    text = io.TextIOWrapper(io.BufferedReader(stream), encoding_of(stream.head), errors="replace")
-    number = 0
-    while line := text.readline(LONGEST_LINE + 1):
-        number += 1
-        if len(line) > LONGEST_LINE and not line.endswith("\n"):
-            raise ValueError(f"line {number} is longer than the limit of {LONGEST_LINE} characters")
+def line_batches(source: Source) -> Iterator[list[tuple[int, str]]]:
+    """The numbered lines that have arrived. All but an unfinished last one end in a newline."""
+    decoder = codecs.getincrementaldecoder(encoding_of(source.peek()))("replace")
+    number, unfinished, after_return = 1, "", False
+    for data in chain(source.chunks(), [b""]):
         # Files joined end to end have a mark at the start of each.
-        yield number, line.lstrip("\ufeff")
+        text = decoder.decode(data, final=not data).replace("\ufeff", "")
+        if text:
+            text, after_return = text[after_return and text[0] == "\n" :], text[-1] == "\r"
+        text = unfinished + text.replace("\r\n", "\n").replace("\r", "\n")
+        *lines, unfinished = text.split("\n")
+        sizes = [*map(len, lines), len(unfinished)]
+        long = max(sizes) > LONGEST_LINE
+        lines = lines[: [size > LONGEST_LINE for size in sizes].index(True)] if long else lines
+        yield list(enumerate([line + "\n" for line in lines], number))
+        number += len(lines)
+        if long:
+            raise ValueError(f"line {number} is longer than the limit of {LONGEST_LINE} characters")
+    if unfinished:
+        yield [(number, unfinished)]
 
 
 def short_text(path: str | os.PathLike[str], most_bytes: int) -> str:

@@ -10,12 +10,13 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple, TypeVar
 
 import portalocker
 
-from ...golden.support.text import Peeked, encoding_of, numbered_lines
+from ...golden.support.text import Source, encoding_of, line_batches
 from .points import COUNTS, FerEstimate, FerPoint, Result
 from .rows import COLUMNS, FORMAT_STEM, Header, Row, cells_of, row_from
 
@@ -37,7 +38,7 @@ class _Table(NamedTuple):
 def _parse(stream: BinaryIO, path: Path) -> _Table:
     rows, header, torn, number = [], None, False, 0
     try:
-        for number, line in numbered_lines(Peeked(stream)):
+        for number, line in chain.from_iterable(line_batches(Source(stream))):
             unfinished, delimiter = not line.endswith("\n"), header.delimiter if header else ","
             ours = [Header(columns, delimiter).text for columns in COLUMNS.values()]
             if unfinished and (header or number == 1) and any(t.startswith(line) for t in ours):

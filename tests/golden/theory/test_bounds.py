@@ -4,6 +4,7 @@ from math import comb
 import mpmath
 import numpy as np
 import pytest
+import scipy.stats
 from helpers import DATA
 from quadres.golden import (
     LENGTHS,
@@ -16,6 +17,7 @@ from quadres.golden import (
     normal_approximation,
     raw_ber,
     required_ebn0,
+    sphere_packing_bound,
     tangential_sphere_bound,
     weight_enumerator,
 )
@@ -122,3 +124,13 @@ def test_ranges():
     ):
         with pytest.raises(ValueError, match="ebn0"):
             parse_range(wrong)
+
+
+@pytest.mark.parametrize(("n", "ebn0_db"), [(7, 3), (23, 7.149), (48, 2), (128, 3)])
+def test_the_sphere_packing_bound_is_a_noncentral_t_tail_below_ml(n, ebn0_db):
+    code = QRCode(n)
+    # The angle between a random direction and the axis follows Student's distribution.
+    edge = scipy.stats.t.isf(2.0**-code.k, n - 1)
+    exact = scipy.stats.nct.cdf(edge, n - 1, np.sqrt(n) / noise_sigma(code, ebn0_db))
+    assert sphere_packing_bound(code, ebn0_db) == pytest.approx(exact, rel=1e-4)
+    assert exact < tangential_sphere_bound(code, ebn0_db)

@@ -1,32 +1,15 @@
 import csv
-import logging
 import re
-import shutil
-import signal
-import subprocess
-import sys
-import time
 from dataclasses import replace
+from math import comb
 
 import numpy as np
 import pytest
-from helpers import DATA, QUADRES
+from helpers import DATA, counts, extended_bch
+from quadres import LinearCode
 from quadres.golden import QRCode, hard_fer, make_decoder
 from quadres.sim import FerPoint, load_results, run_fer
-from scipy.stats import binomtest
-
-STORED = DATA / "results-format-1.csv"
-
-
-def counts(points):
-    return [replace(point, seconds=0) for point in points]
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 240
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
+from scipy.stats import binom, binomtest
 
 
 class Wrapped:
@@ -103,135 +86,6 @@ def test_intervals():
     assert replace(point, frame_errors=0).interval() == pytest.approx((0, 1 - 0.025**0.001))
 
 
-@pytest.mark.parametrize("decoder", ["hard", "ml"])
-def test_a_run_extends_to_the_counts_of_an_unbroken_one(decoder, tmp_path):
-    path = tmp_path / "r.csv"
-    for limits in (
-        {"max_frames": 777},
-        {"min_errors": 150},
-        {"min_errors": 400},
-        {"min_errors": 400},
-    ):
-        resumed = run_fer(23, decoder, 3, output=path, **limits)
-    assert (
-        counts(resumed)
-        == counts(load_results(path))
-        == counts(run_fer(23, decoder, 3, min_errors=400))
-    )
-    with path.open() as file:
-        assert sum(int(row["frames"]) for row in csv.DictReader(file)) == resumed[0].frames
-
-
-def test_a_file_torn_at_any_byte_resumes(tmp_path):
-    path = tmp_path / "r.csv"
-    expected = counts(run_fer(7, "hard", [1, 2], output=path))
-    whole = path.read_bytes()
-    for content in [whole[:cut] for cut in range(len(whole))] + [whole + b"\0\0\0"]:
-        path.write_bytes(content)
-        assert (
-            counts(run_fer(7, "hard", [1, 2], output=path))
-            == counts(load_results(path))
-            == expected
-        )
-
-
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
-def test_a_killed_run_resumes(how, tmp_path):
-    path = tmp_path / "r.csv"
-    command = [*QUADRES, "fer", "47", "--decoder", "hard", "--ebn0", "7", "--min-errors", "1e9"]
-    with subprocess.Popen([*command, "-o", path], stderr=subprocess.PIPE, text=True) as process:
-        try:
-            wait_for(lambda: path.exists() and path.read_text().count("\n") > 1)
-            process.send_signal(how)
-            assert "Traceback" not in process.communicate(timeout=60)[1]
-        finally:
-            process.kill()
-    goal = load_results(path)[0].frame_errors + 20
-    assert counts(run_fer(47, "hard", 7, min_errors=goal, output=path)) == counts(
-        run_fer(47, "hard", 7, min_errors=goal)
-    )
-
-
-def test_two_runs_on_one_file(tmp_path):
-    command = [
-        *QUADRES,
-        "fer",
-        "23",
-        "--decoder",
-        "hard",
-        "--ebn0",
-        "1:7",
-        "-o",
-        tmp_path / "r.csv",
-    ]
-    processes = [subprocess.Popen(command, stdout=subprocess.DEVNULL) for _ in range(2)]
-    assert [process.wait() for process in processes] == [0, 0]
-    with (tmp_path / "r.csv").open() as file:
-        assert sum(int(row["frame_errors"]) for row in csv.DictReader(file)) == 700
-
-
-def test_seeds_add_but_options_and_copies_do_not(tmp_path):
-    a, b, c = (tmp_path / name for name in "abc")
-    (first,), (second,) = run_fer(23, "osd", 2, output=a), run_fer(23, "osd", 2, seed=1, output=b)
-    (other,) = run_fer(23, "osd", 2, options={"order": 0}, output=a)
-    c.write_text(a.read_text() + b.read_text())
-    assert other.decoder == "osd(order=0)"
-    assert counts(load_results(a, b, a, c)) == counts([first + second, other])
-
-
-def test_format_1_opens_and_resumes(tmp_path):
-    stored = load_results(STORED)
-    assert len(stored) == 5
-    path = shutil.copy(STORED, tmp_path)
-    for point in stored:
-        task = point.code, point.decoder, point.ebn0_db
-        assert counts(run_fer(*task, seed=3, min_errors=50)) == counts([point])
-        assert run_fer(*task, seed=3, min_errors=60, output=path)[0].frame_errors == 60
-
-
-@pytest.mark.parametrize(
-    "resave",
-    [
-        lambda text: "\ufeff" + text.replace("\n", "\r\n"),
-        lambda text: text.replace(",", ";").replace(".", ","),
-        lambda text: text.replace(",", "\t").rstrip("\n"),
-        lambda text: re.sub(r"[^,\n]+", r'"\g<0>"', text),
-        lambda text: "My run,,\n" + text.replace("\n", ",,\n") + ",,,,,,,,,,,,\n",
-        lambda text: "".join(f"note,{line}\n" for line in text.splitlines()),
-    ],
-)
-def test_a_file_saved_by_a_spreadsheet_resumes(resave, tmp_path):
-    path = tmp_path / "r.csv"
-    path.write_bytes(resave(STORED.read_text()).encode())
-    assert load_results(path) == load_results(STORED)
-    resumed = run_fer(23, "ml", [2, 2.5], seed=3, min_errors=80, output=path)
-    assert counts(resumed) == counts(run_fer(23, "ml", [2, 2.5], seed=3, min_errors=80))
-    assert set(counts(resumed)) < set(counts(load_results(path)))
-
-
-@pytest.mark.parametrize(
-    ("content", "cause"),
-    [
-        (b"my notes", "no header"),
-        (b"a,b\n1,2\n", "no header"),
-        (b"\n", "no header"),
-        (bytes(range(256)), "no header"),
-        (STORED.read_text().encode("utf-16"), "UTF-16"),
-        (STORED.read_bytes().replace(b"fer-1", b"fer-2"), "later quadres"),
-        (STORED.read_bytes().replace(b",seed", b",sown"), "column seed"),
-        (
-            STORED.read_bytes().replace(b",3,0,", b",3,1.2E+07,"),
-            "line 2: first_frame must be plain",
-        ),
-    ],
-)
-def test_any_other_file_is_refused_and_left_alone(content, cause, tmp_path):
-    (path := tmp_path / "r.csv").write_bytes(content)
-    with pytest.raises(ValueError, match=cause):
-        run_fer(7, "hard", 1, output=path)
-    assert path.read_bytes() == content
-
-
 @pytest.mark.parametrize(
     "change",
     [
@@ -247,6 +101,14 @@ def test_any_other_file_is_refused_and_left_alone(content, cause, tmp_path):
         {"workers": 0},
         {"seed": -1},
         {"options": {"order": 2}},
+        {"ebn0_db": "0:0.5:4"},
+        {"channel": "bsc"},
+        {"p": 0.1},
+        {"ebn0_db": None, "p": 0.6},
+        {"llr_bits": 4},
+        {"precision": 0.1},
+        {"rare": True, "precision": 0},
+        {"rare": True, "max_frames": 10},
     ],
 )
 def test_refused_before_any_work(change, tmp_path):
@@ -257,46 +119,57 @@ def test_refused_before_any_work(change, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_a_dask_cluster_that_loses_a_worker(tmp_path, caplog):
-    caplog.set_level(logging.CRITICAL)
-    dask, contact = [sys.executable, "-P", "-m", "dask"], tmp_path / "scheduler.json"
-    local = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        contact,
-    ]
-    worker = [
-        *dask,
-        "worker",
-        *local,
-        "--nthreads",
-        "1",
-        "--no-nanny",
-        "--local-directory",
-        tmp_path,
-    ]
-    commands = [*dask, "scheduler", *local, "--port", "0"], worker, worker
-    processes = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for command in commands]
-    try:
-        from distributed import Client
+@pytest.mark.parametrize(
+    ("code", "ebn0_db", "published", "within"),
+    [
+        # Sionna's tests, and a plot in lebidan/sbnd.
+        *(
+            (DATA / "hamming.alist", *row, 0.2)
+            for row in [(1, 0.1253), (3, 0.02899), (5, 0.004371)]
+        ),
+        *(("ebch", *row, 0.12) for row in [(3, 1.36e-2), (4, 1.75e-3)]),
+    ],
+)
+def test_ml_of_other_codes_matches_published_values(code, ebn0_db, published, within):
+    code = extended_bch(32, 16) if code == "ebch" else code
+    (point,) = run_fer(code, "ml", ebn0_db, min_errors=5000)
+    assert point.fer == pytest.approx(published, rel=within)
 
-        with Client(scheduler_file=str(contact), timeout=120) as client:
-            client.wait_for_workers(2, timeout=120)
-            address = client.scheduler.address
 
-        def kill_in_mid_run(point):
-            if point.frame_errors > 1000:
-                processes[1].kill()
+def test_the_other_channels_match_closed_forms():
+    def fer(code, decoder, **channel):
+        return pytest.approx(run_fer(code, decoder, min_errors=10_000, **channel)[0].fer, rel=0.04)
 
-        task = {"codes": 47, "decoder": "ml", "ebn0_db": 3, "min_errors": 4000}
-        on_cluster = run_fer(**task, scheduler=address, progress=kill_in_mid_run)
-        assert processes[1].wait(60) == -signal.SIGKILL
-        assert counts(on_cluster) == counts(run_fer(**task))
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+    # The Golay code is perfect, so ML on flipped bits is hard decoding.
+    assert fer(23, "hard", p=0.05) == binom.sf(3, 23, 0.05) == fer(23, "ml", p=0.05)
+    # Three erasures hide a Hamming codeword in 7 ways, and four always do.
+    assert fer(7, "ml", channel="bec", p=0.3) == 7 * 0.3**3 * 0.7**4 + binom.sf(3, 7, 0.3)
+    assert fer(7, "hard", channel="bec", p=0.3) == binom.sf(1, 7, 0.15)
+    # A repetition code under ML is maximal-ratio combining (Proakis, chapter 13).
+    mu = np.sqrt((snr := 10**0.5 / 3) / (1 + snr))
+    combined = ((1 - mu) / 2) ** 3 * sum(comb(2 + i, i) * ((1 + mu) / 2) ** i for i in range(3))
+    assert fer(LinearCode(G=[[1, 1, 1]]), "ml", channel="rayleigh", ebn0_db=5) == combined
+    raw = (1 - np.sqrt((snr := 10**0.8 * 12 / 23) / (1 + snr))) / 2
+    assert fer(23, "hard", channel="rayleigh", ebn0_db=8) == binom.sf(3, 23, raw)
+
+
+def test_llr_bits_quantise_for_any_soft_decoder():
+    task = {"codes": 24, "ebn0_db": 3, "min_errors": 10**6, "max_frames": 100_000}
+    fine, coarse, exact = (run_fer(decoder="ml", llr_bits=q, **task)[0] for q in (6, 3, None))
+    assert coarse.decoder == "ml(llr_bits=3)" and 1.15 < coarse.fer / exact.fer < 1.7
+    assert fine.fer == pytest.approx(exact.fer, rel=0.05)
+
+
+def test_several_decoders_share_out_their_options():
+    points = run_fer(23, ["hard", "osd", "ml"], 1, options={"order": 1}, llr_bits=4)
+    assert [p.decoder for p in points] == ["hard", "osd(order=1 llr_bits=4)", "ml(llr_bits=4)"]
+
+
+def test_a_hopeless_count_says_how_long_and_names_rare(caplog):
+    def stop_once_warned(point):
+        if "--rare" in caplog.text:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        run_fer(47, "hard", 12, max_frames=10**15, progress=stop_once_warned)
+    assert re.search(r"counting will take about [\d,.]+ (days|years)", caplog.text)

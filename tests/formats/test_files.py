@@ -3,7 +3,8 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from quadres.formats.word_files import read_llrs, read_words
+import scipy.io
+from quadres.formats import read_llrs, read_words
 from quadres.golden import to_bits, to_int
 
 WORDS = [0x6BCA3C, 0x00000F, 0x0B1101]
@@ -27,6 +28,12 @@ def npy(array):
     return file.getvalue()
 
 
+def mat(**variables):
+    file = io.BytesIO()
+    scipy.io.savemat(file, variables, do_compression=True)
+    return file.getvalue()
+
+
 def table(rows, delimiter, form="{}"):
     return "".join(delimiter.join(form.format(value) for value in row) + "\n" for row in rows)
 
@@ -47,6 +54,20 @@ def table(rows, delimiter, form="{}"):
         npy(BITS),
         npy(np.asfortranarray(BITS.astype(bool))),
         npy(np.array(WORDS, ">u4")),
+        npy(BITS.ravel()),
+        mat(received=BITS.T.astype(float), snr=3),
+        table(BITS.reshape(-1, 1), ""),
+        "bit\n" + table(BITS.reshape(-1, 1).astype(float), "", "{:.18e}"),
+        table(BITS.reshape(1, -1), ""),
+        table(BITS.reshape(1, -1), ","),
+        "6B CA 3C\n00 00 0F\n0b 11 01\n",
+        "6b:ca:3c\n0x00, 0x00, 0x0f,\n0x0b1101\n",
+        r"\x6b\xca\x3c\x00\x00\x0f\x0b\x11\x01",
+        " 6b ca 3c 00 00 0f 0b 11\n 01\n",
+        "6bca3c00000f0b1101\n",
+        "{0x6bca3c, 0x00000f,\n 0x0b1101};",
+        table([["", *range(24)], *([i, *row] for i, row in enumerate(BITS))], ","),
+        '"","word"\n"1",6bca3c\n"2",00000f\n"3",0b1101\n',
     ],
 )
 def test_words_as_people_dump_them(data):
@@ -58,6 +79,39 @@ def test_formats_that_must_be_named():
     assert words("15\n101\n", "decimal") == [15, 101]
     assert words("101\n0b11\n", "bits") == [5, 3]
     assert words("") == []
+    assert words(BITS.tobytes(), "unpacked") == WORDS
+    assert words(np.packbits(BITS[:, 1:]).tobytes(), "bitstream", 23) == WORDS
+
+
+def test_words_of_0_and_1_are_not_taken_for_bits():
+    assert words("1\n0\n") == [1, 0]
+    assert words("0\n1\n" * 20 + "abc\n") == [0, 1] * 20 + [0xABC]
+    assert words("0\n1\n" * 20, "hex") == [0, 1] * 20
+    assert words("0\n" * 48) == [0] * 48
+
+
+@pytest.mark.parametrize(
+    ("data", "form"),
+    [
+        ("0x6bca3c\n0x00000f\n0x0b11", "auto"),
+        ("6bca3c00000f\n0b1", "auto"),
+        ("6b ca 3c\n00 00 0f 0b 1", "auto"),
+        (table(BITS, "")[:-5], "auto"),
+        (table(BITS, " ")[:-5], "auto"),
+        (table(BITS.reshape(-1, 1), "")[:-4], "auto"),
+        (npy(BITS)[:-3], "auto"),
+        (BITS.tobytes()[:-1], "unpacked"),
+        (np.packbits(BITS).tobytes()[:-1], "packed"),
+        (np.packbits(BITS).tobytes()[:-1], "bitstream"),
+    ],
+)
+def test_a_capture_cut_short_gives_its_whole_words_and_a_notice(data, form, caplog):
+    assert words(data, form) == WORDS[:2] and "cut short" in caplog.text
+
+
+@pytest.mark.parametrize("cut", [5, 6, 7, 12])
+def test_a_cut_frame(cut, caplog):
+    assert np.array_equal(llrs(table(LLRS, ",")[:-cut]), LLRS[:1]) and "cut short" in caplog.text
 
 
 def test_hex_that_is_padded_to_32_bits():
@@ -81,14 +135,36 @@ def test_hex_that_is_padded_to_32_bits():
         npy(LLRS.astype(np.float32)),
         npy(np.asfortranarray(LLRS)),
         npy(LLRS.ravel()),
+        npy(LLRS.reshape(-1, 1) + 2j),
+        mat(y=LLRS),
+        mat(y=LLRS.T, note="a title"),
+        table(LLRS.reshape(-1, 1), ""),
+        table(LLRS.reshape(1, -1), " "),
+        table([["", *range(7)], *([i, *row] for i, row in enumerate(LLRS))], ","),
+        ",0\n" + table(enumerate(LLRS.ravel()), ","),
     ],
 )
 def test_llrs_as_programs_save_them(data):
     assert np.array_equal(llrs(data), LLRS)
 
 
-def test_raw_float32():
-    assert np.array_equal(llrs(LLRS.astype("<f4").tobytes(), "float32"), LLRS)
+@pytest.mark.parametrize("form", ["float32", "float64", "complex64", "int8", "int16"])
+def test_raw_llrs(form):
+    values = np.array([[-128, 127, 0, 5, -1, 1, 3]])
+    assert np.array_equal(llrs(values.astype(form).tobytes(), form), values)
+
+
+@pytest.mark.parametrize("negate", [False, True])
+@pytest.mark.parametrize("kind", ["uint8", "uint16"])
+def test_offset_soft_bits(kind, negate):
+    top = np.iinfo(kind).max
+    values = np.array([0, top, top // 2, top // 2 + 1, 9, top - 9, 3], kind)
+    for data, form in (values.tobytes(), kind), (npy(values), "auto"):
+        ((read,),) = read_llrs(io.BytesIO(data), 7, form, negate=negate)
+        assert np.sign(read).tolist() == [1, -1, 0, 0, 1, -1, 1]
+        assert read[0] == -read[1] > read[4] == -read[5]
+    ((read,),) = read_llrs(io.BytesIO(b"0 7 3.5 4 3 1 6"), 7, offset=3.5, negate=negate)
+    assert (read * 3.5).tolist() == pytest.approx([3.5, -3.5, 0, -0.5, 0.5, 2.5, -2.5])
 
 
 @pytest.mark.parametrize(
@@ -112,6 +188,14 @@ def test_encodings_and_line_ends(encoding, newline):
         (words, "xxxxxx\nabc\n", "line 1"),
         (words, "hello\n", "line 1.*no data follows"),
         (words, "abc def\n", "line 1"),
+        (words, "0,0x6bca3c\n", "index"),
+        (words, "0xabc,0xabc23c\n", "line 1"),
+        (words, "6b ca 3c\n00 0f\n0b 11 01\n", "line 2.*3 bytes"),
+        (words, "6b ca zz\n6b ca 3c\n", "line 1"),
+        (words, table([[i, *row] for i, row in enumerate(BITS)], ","), "index"),
+        (words, table([range(60, 84)], " "), "--decoder ml"),
+        (words, mat(a=BITS, b=BITS), "one numeric array, not 'a', 'b'"),
+        (words, mat(a=BITS)[:150], "damaged"),
         (words, "abc\n@5\nabc\n", "line 2: an address"),
         (words, "abc\n/* open\nabc\n", "line 2.*never closed"),
         (words, "4'hff\n", "its own size"),
@@ -120,11 +204,11 @@ def test_encodings_and_line_ends(encoding, newline):
         (words, "0b1101\n", "hex or binary; pass --format"),
         (words, "16777215\n", "--format decimal"),
         (words, "-1.5 " * 24, "--decoder ml"),
-        (words, b"\x6b\x00\x01", "--format packed"),
+        (words, b"\x6b\x00\x01", "needs its --format"),
         (words, "0" * 100_000, "line 1 is longer than the limit of 65536"),
-        (words, npy(BITS)[:-24], "3 rows that its header promises"),
-        (words, npy(np.array([None])), "real numbers"),
-        (lambda data: words(data, "packed"), b"1234", "whole records of 3 bytes"),
+        (words, npy(BITS) + b"1", "72 values of its header, and no more"),
+        (words, npy(np.array([None])), "hold numbers"),
+        (lambda data: words(data, "packed"), b"12", "must have 3 bytes"),
         (lambda data: words(data, "packed", 23), b"\x80\0\0", "word 1 must fit in 23 bits"),
         (llrs, "1,2,3,4,5,6,8\n1,2,3\n", "line 2: a frame must have 7 LLRs, not 3"),
         (llrs, "1,2,3,4,5,6,8\n1,2,3,,5,6,7\n", "line 2: '' is not a number"),
@@ -134,7 +218,7 @@ def test_encodings_and_line_ends(encoding, newline):
         (llrs, "1,2,(3),4,5,6,7\n", "line 1"),
         (llrs, "1,5," * 7, "semicolons"),
         (llrs, "0,1,1,0,0,1,1\n", "--decoder hard"),
-        (llrs, LLRS.astype("<f4").tobytes(), "--format float32"),
+        (llrs, LLRS.astype("<f4").tobytes(), "needs its --format"),
     ],
 )
 def test_bad_input_names_its_line_and_cause(read, data, message):
@@ -151,4 +235,4 @@ def test_memory_does_not_grow_with_the_file():
         tracemalloc.stop()
         return most
 
-    assert peak(100_000) < 1.2 * peak(10_000)
+    assert peak(200_000) < 1.2 * peak(50_000)

@@ -1,0 +1,113 @@
+"""What every format is, and the cutting of a stream of values into words."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from typing import BinaryIO, ClassVar
+
+import numpy as np
+
+from ..golden.kernels.compiler import Array
+from ..golden.support.arguments import Bits
+from ..golden.support.text import Source
+
+SOFT_HINT = "; LLRs need a soft decoder, as in --decoder ml"
+
+
+class Format:
+    """A subclass writes those of the methods that make sense for it.
+
+    A reader yields arrays of ``width`` columns, as soon as their data has arrived. It yields all
+    that is good before it raises a ValueError.
+    """
+
+    name: str
+    summary: str
+    raw: ClassVar[bool] = False
+    """Whether its bytes do not show what it is."""
+    magic: ClassVar[bytes] = b""
+    """What its files start with."""
+
+    def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
+        """With ``fill``, a stream of bits that ends in mid-word is filled up with zeros."""
+        raise NotImplementedError
+
+    def soft_bits(self, source: Source, width: int) -> Iterator[Array]:
+        """The values as stored: unsigned ones are offset soft bits, and all others LLRs."""
+        raise NotImplementedError
+
+    def write(self, target: BinaryIO, batches: Iterable[Bits], width: int) -> None:
+        raise NotImplementedError
+
+    def can(self, method: str) -> bool:
+        return getattr(type(self), method) is not getattr(Format, method)
+
+
+def notice(message: str) -> None:
+    logging.getLogger("quadres").warning("%s", message)
+
+
+def note_rest(count: int, unit: str, whole: int, size: int, hint: str = "") -> None:
+    """Of a capture that was cut short. With no whole word before it, it is the wrong file."""
+    rest = f"{count} {unit}{'s' * (count != 1)}"
+    if not whole:
+        raise ValueError(f"a word must have {size} {unit}s, and there are only {rest}{hint}")
+    notice(f"the last word is cut short, and left out: it has {rest} of {size}{hint}")
+
+
+def in_rows(pieces: Iterable[Array], width: int, unit: str, fill: bool = False) -> Iterator[Array]:
+    rest, whole = None, 0
+    for piece in pieces:
+        values = piece if rest is None or not len(rest) else np.concatenate([rest, piece])
+        rows, rest = np.split(values, [len(values) // width * width])
+        whole += len(rows)
+        yield rows.reshape(-1, width)
+    if rest is None or not len(rest):
+        return
+    if fill:
+        notice(
+            f"the last message has only {len(rest)} of {width} bits, and is filled up with zeros"
+        )
+        yield np.pad(rest, (0, width - len(rest)))[None]
+    else:
+        note_rest(len(rest), unit, whole, width)
+
+
+def records(chunks: Iterable[bytes], dtype: np.dtype, width: int) -> Iterator[Array]:
+    pieces = (np.frombuffer(chunk, np.uint8) for chunk in chunks)
+    return (rows.view(dtype) for rows in in_rows(pieces, width * dtype.itemsize, "byte"))
+
+
+def until_wrong(
+    batches: Iterable[Array], wrong_cells: Callable[[Array], Array], rule: Callable[[Array], str]
+) -> Iterator[Array]:
+    """Pass rows on, up to the first that has a wrong cell. ``rule`` says what is wrong with it."""
+    done = 0
+    for batch in batches:
+        if (wrong := wrong_cells(batch)).any():
+            first = int(wrong.any(axis=1).argmax())
+            yield batch[:first]
+            raise ValueError(f"word {done + first + 1} must {rule(batch[first])}")
+        done += len(batch)
+        yield batch
+
+
+def only_bits(batches: Iterable[Array], hint: str) -> Iterator[Bits]:
+    def wrong(values: Array) -> Array:
+        return (values != 0) & (values != 1)
+
+    checked = until_wrong(batches, wrong, lambda r: f"be bits, 0 or 1, not {r[wrong(r)][0]}{hint}")
+    return ((batch != 0).view(np.uint8) for batch in checked)
+
+
+def right_aligned(batches: Iterable[Array], width: int) -> Iterator[Bits]:
+    """From rows of big-endian bytes."""
+
+    def rule(bits: Bits) -> str:
+        return f"fit in {width} bits, right-aligned, not be 0x{np.packbits(bits).tobytes().hex()}"
+
+    unpacked = (np.unpackbits(batch, axis=1) for batch in batches)
+    return (bits[:, -width:] for bits in until_wrong(unpacked, lambda b: b[:, :-width], rule))
+
+
+def as_bytes(words: Bits) -> Array:
+    return np.packbits(np.pad(words, ((0, 0), (-words.shape[1] % 8, 0))), axis=1)

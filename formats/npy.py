@@ -1,0 +1,126 @@
+"""NumPy's .npy files, read in pieces."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from math import prod
+from shutil import copyfileobj
+from tempfile import TemporaryFile
+from tokenize import TokenError
+from typing import BinaryIO
+
+import numpy as np
+from numpy.lib import format as npy
+
+from ..golden.kernels.compiler import Array
+from ..golden.support.arguments import Bits
+from ..golden.support.text import Source
+from .format import SOFT_HINT, Format, in_rows, notice, only_bits, right_aligned, until_wrong
+
+_PIECE = 1 << 17  # values
+_LONGEST_HEADER = 10_000
+
+
+class Npy(Format):
+    name, summary, magic = "npy", "an array of NumPy", npy.MAGIC_PREFIX
+
+    def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
+        dtype, flat, pieces = _open(source, width)
+        first = next(pieces, np.zeros(0, dtype))
+        pieces = chain([first], pieces)
+        # A flat array holds either a stream of bits, or a whole word in each number.
+        too_narrow = np.isin(first, (0, 1)).all() and (first.any() or 8 * dtype.itemsize < width)
+        if flat and dtype.kind in "iu" and not (too_narrow and len(first) >= width):
+            columns = (piece[:, None] for piece in pieces)
+            numbers = until_wrong(
+                columns, lambda x: x < 0, lambda x: f"not be negative, as {x[0]} is"
+            )
+            as_bytes = (np.pad(x.astype(">u8").view(np.uint8), ((0, 0), (8, 0))) for x in numbers)
+            return right_aligned(as_bytes, width)
+        return only_bits(in_rows(pieces, width, "bit", fill), SOFT_HINT)
+
+    def soft_bits(self, source: Source, width: int) -> Iterator[Array]:
+        return (rows.real for rows in in_rows(_open(source, width)[2], width, "value"))
+
+    def write(self, target: BinaryIO, batches: Iterable[Bits], width: int) -> None:
+        with TemporaryFile() as rows:  # the header needs their number, and the target may be a pipe
+            try:
+                for words in batches:
+                    rows.write(words.tobytes())
+            finally:
+                header = {
+                    "descr": "|u1",
+                    "fortran_order": False,
+                    "shape": (rows.tell() // width, width),
+                }
+                npy.write_array_header_1_0(target, header)
+                rows.seek(0)
+                copyfileobj(rows, target)
+
+
+class _HeaderOf:
+    """NumPy would read a header of any length before it refuses it."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+
+    def read(self, size: int) -> bytes:
+        if size > _LONGEST_HEADER:
+            raise ValueError(
+                f"its header must have at most {_LONGEST_HEADER:,} bytes, not {size:,}"
+            )
+        return self._source.read(size)
+
+
+def _open(source: Source, width: int) -> tuple[np.dtype, bool, Iterator[Array]]:
+    """(its type, whether it is flat, its values row by row)."""
+    start = _HeaderOf(source)
+    try:
+        old = npy.read_magic(start) == (1, 0)
+        with warnings.catch_warnings(action="ignore"):
+            header = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(start)
+    except (ValueError, TypeError, SyntaxError, TokenError, LookupError, RecursionError) as problem:
+        raise ValueError(f"this is no .npy file: {str(problem)[:200]}") from None
+    shape, by_columns, dtype = header
+    if dtype.kind not in "biufc":
+        raise ValueError(f"the array must hold numbers, not dtype {dtype}")
+    count, in_words = prod(shape), len(shape) > 1 and shape[-1] == width
+    if min(shape, default=0) < 0 or not (in_words or count in (*shape, 1)):
+        raise ValueError(
+            f"the array must be flat, or have {width} values along its last axis, not shape {shape}"
+        )
+    if by_columns and count not in (*shape, 0, 1):
+        return dtype, False, _by_columns(source, shape, dtype)
+    return dtype, not in_words, _in_order(source, count, dtype)
+
+
+def _in_order(source: Source, count: int, dtype: np.dtype) -> Iterator[Array]:
+    for start in range(0, count, _PIECE):
+        wanted = min(_PIECE, count - start)
+        data = source.read(wanted * dtype.itemsize)
+        yield (piece := np.frombuffer(data, dtype, len(data) // dtype.itemsize))
+        if len(piece) < wanted:
+            lack = f"it has {start + len(piece):,} of the {count:,} values that its header promises"
+            if not start + len(piece):
+                raise ValueError(f"the array is cut short: {lack}")
+            notice(f"the array is cut short: {lack}")
+            return
+    if source.read(1):
+        raise ValueError(f"the array must hold the {count:,} values of its header, and no more")
+
+
+def _by_columns(source: Source, shape: tuple[int, ...], dtype: np.dtype) -> Iterator[Array]:
+    """An array in Fortran order, as from MATLAB: a row is spread over the whole file."""
+    if len(shape) != 2:
+        raise ValueError(f"an array in Fortran order must have two axes, not shape {shape}")
+    (rows, columns), size = shape, dtype.itemsize
+    with TemporaryFile() as copy:  # the stream may be a pipe
+        copy.writelines(source.chunks())
+        if copy.tell() != rows * columns * size:
+            raise ValueError(f"the array must hold the {rows} rows that its header promises")
+        for start in range(0, rows, step := _PIECE // columns):
+            pieces = []
+            for column in range(columns):
+                copy.seek((column * rows + start) * size)
+                pieces.append(np.frombuffer(copy.read(min(step, rows - start) * size), dtype))
+            yield np.column_stack(pieces).ravel()

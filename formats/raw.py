@@ -1,0 +1,72 @@
+"""Files of plain bytes, as a radio's file sink writes them."""
+
+from collections.abc import Iterable, Iterator
+from typing import BinaryIO
+
+import numpy as np
+
+from ..golden.kernels.compiler import Array
+from ..golden.support.arguments import Bits
+from ..golden.support.text import Source
+from .format import Format, as_bytes, in_rows, only_bits, records, right_aligned
+
+
+class Packed(Format):
+    name, summary, raw = "packed", "each word right-aligned in whole big-endian bytes", True
+
+    def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
+        return right_aligned(records(source.chunks(), np.dtype("u1"), -(-width // 8)), width)
+
+    def write(self, target: BinaryIO, batches: Iterable[Bits], width: int) -> None:
+        for words in batches:
+            target.write(as_bytes(words).tobytes())
+
+
+class Unpacked(Format):
+    name, summary, raw = "unpacked", "one bit a byte", True
+
+    def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
+        pieces = (np.frombuffer(chunk, np.uint8) for chunk in source.chunks())
+        return only_bits(in_rows(pieces, width, "bit", fill), "")
+
+    def write(self, target: BinaryIO, batches: Iterable[Bits], width: int) -> None:
+        for words in batches:
+            target.write(words.tobytes())
+
+
+class Bitstream(Format):
+    name, summary, raw = "bitstream", "bits without padding, the first on top", True
+
+    def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
+        def pieces() -> Iterator[Bits]:
+            count, held = 0, np.zeros(0, np.uint8)
+            for chunk in source.chunks():
+                bits = np.concatenate([held, np.unpackbits(np.frombuffer(chunk, np.uint8))])
+                count += 8 * len(chunk)
+                whole, held = np.split(bits, [len(bits) - count % width])
+                yield whole
+            if len(held) >= 8 or held.any():  # or else it only fills the last byte
+                yield held
+
+        return in_rows(pieces(), width, "bit", fill)
+
+    def write(self, target: BinaryIO, batches: Iterable[Bits], width: int) -> None:
+        held = np.zeros(0, np.uint8)
+        try:
+            for words in batches:
+                bits = np.concatenate([held, words.ravel()])
+                whole, held = np.split(bits, [len(bits) // 8 * 8])
+                target.write(np.packbits(whole).tobytes())
+        finally:
+            target.write(np.packbits(held).tobytes())
+
+
+class Numbers(Format):
+    raw = True
+
+    def __init__(self, name: str) -> None:
+        self.name, self._dtype = name, np.dtype(name).newbyteorder("<")
+        self.summary = {"u": "offset soft bits", "c": "BPSK symbols"}.get(self._dtype.kind, "LLRs")
+
+    def soft_bits(self, source: Source, width: int) -> Iterator[Array]:
+        return (rows.real for rows in records(source.chunks(), self._dtype, width))

@@ -1,0 +1,91 @@
+"""A file through a decoder, with each result passed on as soon as it is known."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..golden import Decoder, SoftCoreDecoder
+from ..golden.decoding.decoder import Fields
+from ..golden.kernels.compiler import Array
+from ..golden.soft.quantiser import quantise
+from ..golden.support.text import Source
+from .files import read_llrs, read_words
+from .guard import Guard
+from .registry import BY_NAME
+from .text_words import hex_column
+
+CSV_HEADER = b"message,codeword,errors,status\n"
+_SLICE_SECONDS = 0.05
+_ENDINGS = np.array(
+    [f",{errors},{status}\n" for status in ("uncorrectable", "ok") for errors in range(129)], "S"
+)
+
+
+@dataclass
+class Tally:
+    words: int = 0
+    failures: int = 0
+    corrected: int = 0
+
+
+def decoded(
+    decoder: Decoder,
+    source: Source,
+    name: str,
+    tally: Tally,
+    *,
+    offset: float | None = None,
+    negate: bool = False,
+) -> Iterator[Fields]:
+    """Batches of results, with their messages. Hard words go to a soft decoder as ±1."""
+    code, guard = decoder.code, Guard(decoder, source, name)
+    decoder.decode_checked(_taken_by(decoder, np.zeros((1, code.n), np.uint8)))  # loads its kernels
+    if decoder.soft and not (name in BY_NAME and not BY_NAME[name].can("soft_bits")):
+        batches = read_llrs(source, code.n, name, offset=offset, negate=negate)
+    elif negate or offset is not None:
+        raise ValueError("--negate and --offset are for LLRs, which need a soft decoder such as ml")
+    else:
+        batches = read_words(source, code.n, name)
+    size = 1
+    try:
+        for batch in batches:
+            while len(batch):
+                received, batch, began = batch[:size], batch[size:], time.perf_counter()
+                fields = decoder.decode_checked(_taken_by(decoder, received))
+                pace = len(received) * _SLICE_SECONDS / (time.perf_counter() - began + 1e-9)
+                size = max(1, int(min(pace, 16 * size, 1 << 16)))
+                tally.words += len(received)
+                tally.failures += int((~fields["ok"]).sum())
+                tally.corrected += int(fields["errors"].sum())
+                yield fields | {"message": code.message_of(fields["codeword"])}
+                guard.add(
+                    1 - 2.0 * received if decoder.soft and received.dtype == np.uint8 else received,
+                    fields,
+                )
+    except ValueError as problem:
+        advice = guard.better_format()
+        raise ValueError(f"{problem}. {advice}" if advice else problem) from None
+    guard.conclude()
+
+
+def _taken_by(decoder: Decoder, received: Array) -> Array:
+    if received.dtype == np.uint8:
+        return 1 - 2.0 * received if decoder.soft else received
+    if not isinstance(decoder, SoftCoreDecoder):
+        return received
+    # A frame of whole numbers that fit the core's byte goes in as it is, like a test vector.
+    is_levels = (received == received.round().clip(-128, 127)).all(axis=1, keepdims=True)
+    return np.where(is_levels, received, quantise(received, decoder.llr_bits)).astype(np.int8)
+
+
+def csv_rows(fields: Fields) -> bytes:
+    endings = _ENDINGS[fields["errors"] + 129 * fields["ok"]]
+    columns = (
+        hex_column(fields["message"]),
+        np.full((len(endings), 1), ord(","), np.uint8),
+        hex_column(fields["codeword"]),
+        endings[:, None].view(np.uint8),
+    )
+    return np.hstack(columns).tobytes().replace(b"\0", b"")

@@ -1,0 +1,62 @@
+import io
+import shlex
+
+import numpy as np
+import pytest
+from helpers import codewords
+from quadres import QRCode, identify, make_decoder, write_words
+from quadres.cli import main
+
+
+def capture(words, rng, name="hex"):
+    write_words(file := io.BytesIO(), words ^ (rng.random(words.shape) < 0.02), name)
+    return io.BytesIO(file.getvalue())
+
+
+@pytest.mark.parametrize(
+    "name", ["dmr-emb", "dmr-slot-type", "ale-b", "ax100", "dcs", "48", "hamming"]
+)
+def test_a_named_code_is_found(name, rng):
+    code = QRCode.named(name)
+    found = identify(capture(codewords(code, 60, rng), rng)).candidates
+    assert any(code.name in (c.code.name, *c.same_as) for c in found[:2])
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("24", lambda words: words[:, ::-1]),
+        ("24-gae3", lambda words: np.roll(words, 5, axis=1)),
+        ("18-s2", lambda words: np.roll(words[:, ::-1], 3, axis=1) ^ np.arange(16) % 2),
+        ("47-s8", lambda words: words ^ np.arange(39) // 3 % 2),
+    ],
+)
+def test_a_changed_layout_is_found_and_its_command_decodes(name, change, rng, tmp_path, capsys):
+    words = change(codewords(QRCode.named(name), 60, rng)).astype(np.uint8)
+    (tmp_path / "my words.txt").write_bytes(capture(words, rng).getvalue())
+    assert main(["identify", str(tmp_path / "my words.txt"), "-o", str(tmp_path / "x.json")]) == 0
+    command = next(x for x in capsys.readouterr().out.splitlines() if "quadres decode" in x)
+    result = make_decoder("hard", shlex.split(command)[2]).decode(words)
+    assert result.ok.all() and not result.errors.any() and main(shlex.split(command)[1:]) == 0
+
+
+def test_a_raw_file_shows_its_format_too(rng):
+    best = identify(capture(codewords(QRCode(31), 40, rng), rng, "bitstream")).candidates[0]
+    assert (best.code.n, best.format) == (31, "bitstream")
+
+
+def test_nothing_fits_noise_counters_or_a_shuffled_code(rng):
+    golay = codewords(QRCode(24), 80, rng)
+    counter = np.unpackbits((0xA50000 + np.arange(80)).astype(">u4").view("u1")).reshape(-1, 32)[
+        :, 8:
+    ]
+    swapped = golay[:, [1, 0, *range(2, 24)]]
+    for words in rng.integers(2, size=(80, 24)), counter, golay[:, rng.permutation(24)], swapped:
+        found = identify(capture(words, rng))
+        assert not found.candidates and not found.too_few
+
+
+def test_too_few_words():
+    for text in b"", b"abc23c\n", b"abc23c\n" * 50, b"000000\n" * 50:
+        found = identify(io.BytesIO(text))
+        assert found.too_few and not found.candidates
