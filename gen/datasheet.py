@@ -1,6 +1,129 @@
-def datasheet_text(d, f):
-    return "quadres-checksum:"
+"""A core's facts, for programs and as a datasheet."""
+
+import inspect
+import re
+from typing import Any
+
+import numpy as np
+
+from .. import __version__
+from ..golden import QRCode, SoftCoreDecoder, to_int
+from ..golden.decoding.radius import accepted_share
+from ..golden.soft.quantiser import full_scale, mean_level
+from ..rtl_models import DecoderCore, SoftCore
+from . import measured
+from .design import Design
+from .timing_diagram import timing_diagram
+from .vectors import noisy, of_weights
+
+_OF_QR_CODES = ("cyclic_length", "generator", "extended", "shorten", "standard")
 
 
-def facts_of(d):
-    return {"g": "quadres-checksum:", "command": d.command, "code": {}}
+def _in_hex(bits: Any) -> str:
+    return f"0x{to_int(bits):0{-(-len(bits) // 4)}x}"
+
+
+def facts_of(design: Design) -> dict[str, Any]:
+    code, core, options = design.code, design.core, design.options
+    about = {name: getattr(code, name) for name in ("name", "key", "n", "k", "d", "t")}
+    about |= {name: getattr(code, name, None) for name in _OF_QR_CODES}
+    about["generator"] = hex(code.generator) if isinstance(code, QRCode) else None
+    about["message_bits"] = (
+        (code.n - 1 - code.message_indices).tolist() if code.systematic else None
+    )
+    facts = {
+        "generated_by": f"quadres {__version__}, quadres-checksum:",
+        "command": design.command,
+        "name": design.name,
+        "architecture": design.arch,
+        "lanes": core.lanes,
+        "options": options.changed,
+        "code": about | {"inversion": _in_hex(code.inversion)},
+        "example": _example(design),
+        "ports": {s.role: [port._asdict() for port in s.ports.values()] for s in design.sides},
+        "cycles": {
+            "bound": core.cycle_bound,
+            "bound_by_errors": core.bounds_by_weight(),
+            "word_every_clock": core.pipelined and design.decoder.beats_in == 1,
+        },
+        "measured": measured.of_core(design),
+    }
+    if isinstance(core, SoftCore):
+        facts["cycles"]["interval_bound"] = core.interval_bound
+        facts["soft"] = _soft_facts(core.model()) | {"error_rates": measured.error_rates(design)}
+    elif isinstance(core, DecoderCore):
+        facts |= {"radius": core.radius, "accepted_share": accepted_share(core.code, core.radius)}
+    return facts
+
+
+def _soft_facts(model: SoftCoreDecoder) -> dict[str, Any]:
+    code, flips = model.code, model.flip_list
+    return {
+        "llr_bits": model.llr_bits,
+        "full_scale": full_scale(model.llr_bits),
+        "mean_magnitude": round(mean_level(model.llr_bits), 1),
+        "effort": len(flips.steps),
+        "guesses_a_step": flips.lanes,
+        "sure_errors": flips.sure_errors(code.proved_distance, code.n - code.k),
+    }
+
+
+def _example(design: Design) -> dict[str, Any]:
+    """A word with errors that the core corrects."""
+    rng, core = np.random.default_rng(0), design.core
+    if isinstance(core, DecoderCore):
+        words = of_weights(design.code, np.array([core.radius]), rng)
+    else:
+        words = noisy(design, 100, 4, rng)
+    fields = core.model().decode_checked(words.received)
+    is_right = (fields["codeword"] == words.codewords).all(axis=1)
+    i = int(np.argmax(is_right * (1 + fields["errors"].clip(max=3))))
+    errors = int(fields["errors"][i])
+    user = errors << 1 | (min(int(fields["cost"][i]), 255) << 8 if core.soft else 0)
+    return {
+        "message": _in_hex(words.messages[i]),
+        "codeword": _in_hex(words.codewords[i]),
+        "received": words.received[i].tolist() if core.soft else _in_hex(words.received[i]),
+        "errors": errors,
+        "tuser": f"0x{user:0{design.decoder.shell.user_bits // 4}x}",
+    }
+
+
+def _as_ranges(bits: list[int]) -> str:
+    runs: list[list[int]] = []
+    for bit in bits:
+        if runs and runs[-1][-1] == bit + 1:
+            runs[-1].append(bit)
+        else:
+            runs.append([bit])
+    return ", ".join(f"{run[0]}:{run[-1]}" if run[1:] else str(run[0]) for run in runs)
+
+
+def _typical(design: Design, known: dict[str, Any]) -> dict[str, Any] | None:
+    """Mean clocks by number of errors: as measured, or else from the core's exact prediction."""
+    code, core, words = design.code, design.core, 200
+    weights = len(core.bounds_by_weight())
+    if "mean_cycles" in known:
+        return {"words": known["words_per_weight"], "means": known["mean_cycles"][:weights]}
+    if not (weights and core.predicts_clocks):
+        return None
+    sample = of_weights(code, np.repeat(np.arange(weights), words), np.random.default_rng(0))
+    return {
+        "words": words,
+        "means": np.asarray(core.clocks_for(sample.received)).reshape(-1, words).mean(axis=1),
+    }
+
+
+def datasheet_text(design: Design, facts: dict[str, Any]) -> str:
+    code = facts["code"]
+    return design.render(
+        "datasheet.md",
+        facts=facts,
+        # A layout file's own words must not become markup.
+        standard=re.sub(r"([\\`*_\[\]<>|&!~$])", r"\\\1", code["standard"] or ""),
+        message_bits=code["message_bits"] and _as_ranges(code["message_bits"]),
+        method=inspect.cleandoc(type(design.core).__doc__ or "").replace("``", "`"),
+        timing=timing_diagram(design.decoder.beats_in, design.core.cycle_bound > 0),
+        typical=_typical(design, facts["measured"]),
+        has_rom="QUADRES_ROM_AS_CASE" in design.decoder.verilog,
+    )

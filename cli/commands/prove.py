@@ -59,7 +59,7 @@ def run(arguments: Namespace) -> bool:
     for text in proof.notes:
         print(textwrap.fill(text, 100))
     for claim in proof.claims:
-        print(f"{claim.status[0].upper()}{claim.status[1:]}, of {claim.subject}: {claim.text}.")
+        print(claim)
     print("PASS" if proof.passed else "FAIL")
     return proof.passed
 

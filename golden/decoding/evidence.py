@@ -32,6 +32,9 @@ class Claim:
     """'proved', 'only sampled' or 'not tried'. 'FAILED' and 'UNDECIDED' fail the proof."""
     text: str
 
+    def __str__(self) -> str:
+        return f"{self.status[0].upper()}{self.status[1:]}, of {self.subject}: {self.text}."
+
     @property
     def passed(self) -> bool:
         return self.status in ("proved", "only sampled", "not tried")

@@ -23,6 +23,16 @@ from .unknown_syndrome import UnknownSyndromeUnit
 _CLEAN_CLOCKS = 4
 _CONTROL_CLOCKS = 16  # the first check, filling the program's pipeline, and the output register
 
+_DIAGRAM = """
+          ┌──────────┐ known  ┌──────────────────────────┐ S_1…S_2v ┌────────────┐ C(x) ┌────────┐
+ word ─⊕─▶│ syndrome ├───────▶│ unknown-syndrome unit    ├─────────▶│ Berlekamp- ├─────▶│ Chien  │
+       ▲  │ unit     │        │ program ROM, registers,  │          │ Massey     │      │ search │
+       │  └────┬─────┘        │ multipliers, Euclid loop │          └────────────┘      └───┬────┘
+       │       ▼ all zero     └──────────────────────────┘                                  │
+       │    result                                                                          │
+       └────────────────────────────── error pattern, if it has v roots ────────────────────┘
+"""
+
 
 class AlgebraicCore(DecoderCore):
     """Syndromes, unknown syndromes, Berlekamp-Massey and a Chien search.
@@ -32,6 +42,7 @@ class AlgebraicCore(DecoderCore):
     """
 
     summary = "the paper's method"
+    diagram = _DIAGRAM
 
     def __init__(self, code: QRCode, *, radius: Radius = None) -> None:
         code = require_short(code, "the algebraic core")

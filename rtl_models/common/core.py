@@ -26,6 +26,8 @@ class Core(wiring.Component):
     code: LinearCode
     summary: ClassVar[str]
     """What it is for, in a few words."""
+    diagram: ClassVar[str] = ""
+    """Its blocks, for the datasheet, which also quotes the class's docstring."""
     soft: ClassVar[bool] = False
     """Whether it takes a word as n beats of one LLR, rather than as one beat of bits."""
     cycle_bound: int

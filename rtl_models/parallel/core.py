@@ -27,6 +27,14 @@ _LONGEST, _MOST_LATENCY = 31, 64
 _REGISTERS = ("output", *REGISTERS[:2], "errors", *REGISTERS[2:])
 _GATES_PER_CLOCK = 2
 
+_DIAGRAM = """
+          ┌─────────────────────────────────────────┐
+       ┌─▶│ syndrome on the first half; all lanes   ├─┐   ┌────────┐
+ word ─┤  ├─────────────────────────────────────────┤ OR─▶│ count  ├─▶ ⊕ word
+       └─▶│ syndrome on the second half; all lanes  ├─┘   └────────┘
+          └─────────────────────────────────────────┘
+"""
+
 
 class ParallelCore(DecoderCore):
     """Two traps side by side, on complementary information sets: one holds at most one error.
@@ -36,6 +44,7 @@ class ParallelCore(DecoderCore):
     """
 
     summary = "a word every clock, up to length 32"
+    diagram = _DIAGRAM
     pipelined = True
 
     def __init__(

@@ -33,6 +33,14 @@ def _moved(word: Value, move: Sequence[int]) -> Value:
     return _moved_back(word, sorted(range(len(move)), key=lambda place: move[place]))
 
 
+_DIAGRAM = """
+         ┌───────────────────┐   ┌──────────┐   ┌───────────────┐   ┌───────────────┐
+ word ──▶│ register, permuted├──▶│ syndrome ├──▶│ lanes: is its ├──▶│ errors, moved ├─▶ ⊕ word
+         │ on every clock    │   └──────────┘   │ weight small? │   │ back again    │
+         └───────────────────┘                  └───────────────┘   └───────────────┘
+"""
+
+
 class PermutationCore(DecoderCore):
     """Moves the word by an automorphism each clock until a trap catches the errors.
 
@@ -41,6 +49,7 @@ class PermutationCore(DecoderCore):
     """
 
     summary = "the least area"
+    diagram = _DIAGRAM
 
     def __init__(
         self,

@@ -16,6 +16,14 @@ from .search import Search
 from .sorter import Sorter
 from .writer import Writer
 
+_DIAGRAM = """
+         ┌────────────┐   ┌──────────────┐   ┌───────────────────┐ winner ┌────────────┐
+ LLRs ──▶│ sorter: by ├──▶│ eliminator:  ├─┬▶│ search: list ROM, ├───────▶│ writer     ├─▶ codeword
+         │ magnitude  │   │ n - k slots  │ │ │ lanes, cost trees │     ┌─▶│            │
+         └────────────┘   └──────────────┘ │ └───────────────────┘     │  └────────────┘
+                                           └───── queue of sorted bits ┘
+"""
+
 
 class SoftCore(Core):
     """Ordered-statistics decoding of LLRs, with a fixed list of guesses.
@@ -26,6 +34,7 @@ class SoftCore(Core):
     """
 
     summary = "takes LLRs, and comes close to maximum likelihood"
+    diagram = _DIAGRAM
     soft = True
 
     def __init__(

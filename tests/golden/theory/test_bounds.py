@@ -22,7 +22,7 @@ from quadres.golden import (
     weight_enumerator,
 )
 from quadres.golden.codes.weights import recompute_weight_enumerator
-from quadres.golden.theory.channels import parse_range
+from quadres.golden.theory.channels import Gaussian
 
 
 def test_eb_is_not_taken_for_es():
@@ -108,8 +108,8 @@ def test_counting_and_gleason_give_the_shipped_enumerator(n):
 
 
 def test_ranges():
-    assert parse_range("4") == [4] and parse_range("-1,2,2,3:4") == [-1, 2, 3, 4]
-    assert parse_range("0:0.3:0.1") == [0, 0.1, 0.2, 0.3]
+    assert Gaussian.levels("4") == [4] and Gaussian.levels("-1,2,2,3:4") == [-1, 2, 3, 4]
+    assert Gaussian.levels("0:0.3:0.1") == [0, 0.1, 0.2, 0.3]
     for wrong in (
         "",
         "5:1",
@@ -123,7 +123,7 @@ def test_ranges():
         "1,,2",
     ):
         with pytest.raises(ValueError, match="ebn0"):
-            parse_range(wrong)
+            Gaussian.levels(wrong)
 
 
 @pytest.mark.parametrize(("n", "ebn0_db"), [(7, 3), (23, 7.149), (48, 2), (128, 3)])
