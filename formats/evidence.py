@@ -46,8 +46,8 @@ class Fit(NamedTuple):
 def fit_of(decoder: Decoder, received: Array) -> Fit:
     """``received`` are bits, or LLRs as floats.
 
-    Constant data lies near a codeword of every code, so a codeword counts no more often than chance
-    would bring it, and all zeros and all ones do not count.
+    Constant data lies near a codeword of every code, so a codeword counts only once,
+    and all zeros and all ones do not count.
     """
     code, is_soft = decoder.code, received.dtype.kind == "f"
     bits = (received < 0).view(np.uint8) if is_soft else received
@@ -55,9 +55,9 @@ def fit_of(decoder: Decoder, received: Array) -> Fit:
     fields = decoder.decode_checked(np.ascontiguousarray(llrs if decoder.soft else bits))
     radius, words = (code.proved_distance - 1) // 2, fields["codeword"]
     outcomes = np.where(fields["ok"], np.minimum(fields["errors"], radius + 1), radius + 1)
-    counted = _within_quota(words, 1 + (2 * len(words) >> code.k)) & (words != words[:, :1]).any(
-        axis=1
-    )
+    # The Hamming codes have too few codewords to show in one of each.
+    quota = 1 + (2 * len(words) >> code.k) * (code.n - code.k <= 4)
+    counted = _within_quota(words, quota) & (words != words[:, :1]).any(axis=1)
     tally = np.bincount(outcomes[counted], minlength=radius + 2)
     nats = max(tally @ log_odds(code.n, code.n - code.k, radius, p) for p in _ERROR_RATES)
     corrected = counted & (outcomes <= radius)

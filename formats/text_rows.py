@@ -15,7 +15,7 @@ _COMMENT = re.compile(r"/\*|//|(?<!\S)(?:%|#(?!N/A|#+\s*[,;]|[A-Z/0]+[!?]))")
 # Brackets and quotes around values, and the minus sign and spaces that word processors put in.
 # Round brackets stay, and are refused: a spreadsheet can write -0.5 as (0.5).
 _CLEANED = str.maketrans('[]{}"\u00a0\u2212\x1a', "      - ")
-_HEX_LIKE = re.compile("[0-9a-fxz]{3,}|[0-9a-f]{2}", re.IGNORECASE)
+_HEX_LIKE = re.compile("[0-9a-fxz]{3,}", re.IGNORECASE)
 _UNNAMED_FIRST = re.compile(r" *([,;\t])")
 _HEADER_ROWS = 3
 

@@ -97,7 +97,9 @@ class _WordReader(RowReader):
             address, _, text = SEPARATORS.sub(" ", text[1:]).partition(" ")
             if not PLAIN[16].fullmatch(address) or int(address, 16) != self._count:
                 raise ValueError(f"an address must be that of the next word, @{self._count:x}")
-        if text.isalnum() or VERILOG.fullmatch(text):
+        if self._bytes and _BYTE.fullmatch(text):
+            self._take_cells(text, ended)
+        elif text.isalnum() or VERILOG.fullmatch(text):
             self._take_number(text, ended)
         elif text:
             self._take_cells(text, ended)
@@ -185,6 +187,10 @@ class _WordReader(RowReader):
             16,
         ):
             self._take_bytes([byte[1] for byte in pairs if byte], ended)
+        elif 2 * sum(map(bool, pairs)) > len(cells) and not decimal and self._size > 1:
+            raise ValueError(
+                f"a line of bytes must hold only pairs of hex digits, not {shown(text)}"
+            )
         elif self._are_words(cells, ended):
             if len(cells) > 1:
                 self._say("a line was read as several words")

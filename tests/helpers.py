@@ -54,7 +54,12 @@ def same_answers(a, b):
 
 
 def run(command, **options):
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    done = subprocess.run(
+        command if options.get("shell") else list(map(str, command)),
+        capture_output=True,
+        text=True,
+        **options,
+    )
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
     return done.stdout + done.stderr
 

@@ -10,6 +10,7 @@ import shlex
 import sys
 
 import pytest
+import quadres
 from helpers import ROOT, run
 from quadres.cli.program import parse
 
@@ -45,3 +46,19 @@ def test_the_amaranth_example():
         "noise c00800: message abc, 3 errors corrected",
         "noise 00000f: message abc, uncorrectable",
     ]
+
+
+def test_the_m17_example(tmp_path, need):
+    need("icarus")
+    path = os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]
+    printed = run(
+        ["sh", ROOT / "examples/m17_link/run.sh"], cwd=tmp_path, env=os.environ | {"PATH": path}
+    )
+    assert (
+        "message 5a5: 4 bits changed, at a cost of 8" in printed and "LICH abc1235a5f00" in printed
+    )
+
+
+def test_the_reference_lists_every_public_name():
+    text = (ROOT / "docs" / "python.md").read_text()
+    assert [name for name in quadres.__all__ if not re.search(rf"`{name}\b", text)] == []

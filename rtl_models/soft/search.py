@@ -108,7 +108,13 @@ class Search(wiring.Component):
         rank = Signal(self._flips.elem_shape["rank"].width)
         first = Signal(init=1)
         in_slot = named(m, Cat(bit.is_check & (bit.slot == s) for s in range(checks)), "in_slot")
-        m.d.comb += self.i.ready.eq(~self._full | ~self._busy)
+        # This stops thousands of registers upstream, so it is worked out a clock ahead.
+        has_room = Signal(init=1)
+        stays_full = self._full & self._busy | self.i.valid & self.i.ready & bit.final
+        stays_busy = Mux(self._busy, ~(self.o.valid & self.o.ready), self._full)
+        m.d.sync += has_room.eq(~(stays_full & stays_busy))
+        m.d.comb += self.i.ready.eq(has_room)
+        self.always.append(has_room == ~(self._full & self._busy))
         with m.If(~self._busy):
             m.d.sync += self._full.eq(0)
         with m.If(self.i.valid & self.i.ready):

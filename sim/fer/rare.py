@@ -11,6 +11,7 @@ resume by number, so the constants and the draws here are part of the results fo
 
 import time
 from collections.abc import Callable, Iterator, Sequence
+from itertools import dropwhile
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ _BATCH = 2048
 # A kind of failure that the first frames lack can be missed, so the start has a low FER already.
 _START_ERRORS, _START_FRAMES = 10, 8000
 _STRIDE, _STRIDE_FRAMES = 4, 500
+_OUTLIER_TAIL, _OUTLIERS_A_PLACE = 5, 100  # the tail is so many times the FER
 _NEGLIGIBLE = 1e-40
 _PILOT, _LADDER, _POINT = range(1 << 62, (1 << 62) + 3)  # no block of counted frames has these
 _RUNGS = {
@@ -75,8 +77,12 @@ def find_start(chain: Chain, seed: int) -> tuple[float, float]:
         sampler = _Sampler(chain, rungs[rung], chain.stream(seed, rungs[rung], _PILOT, frames))
         return len(sampler.draw(frames)[1])
 
-    strides = range(len(rungs) - 1, -1, -_STRIDE)
-    near = next((rung for rung in strides if errors(rung, _STRIDE_FRAMES) > 1), 0)
+    def is_noisy(rung: int) -> bool:
+        return errors(rung, _STRIDE_FRAMES) > 1
+
+    # A decoder that overflows fails on the very quietest rungs too.
+    strides = list(dropwhile(is_noisy, range(len(rungs) - 1, -1, -_STRIDE)))
+    near = next(filter(is_noisy, strides), 0) if strides else len(rungs) - 1
     steps = range(min(near + _STRIDE, len(rungs) - 1), -1, -1)
     start = next((rung for rung in steps if errors(rung, _START_FRAMES) >= _START_ERRORS), 0)
     return rungs[start], time.perf_counter() - began
@@ -106,8 +112,7 @@ def run_once(
         elif below[0].level == level or below[1] < _NEGLIGIBLE:
             _, fer, frames = below
         else:
-            ratio, frames = sampler.take_over(below[0], below[2])
-            fer = below[1] * ratio
+            fer, frames = sampler.take_over(*below)
         fer *= fer >= _NEGLIGIBLE
         ber = fer * frames.mistakes.mean()
         rates[level], lap = (fer, float(ber), time.perf_counter() - lap), time.perf_counter()
@@ -124,8 +129,7 @@ def _climb(
     for level in rungs[rungs.index(start) + 1 :]:
         if fer >= _NEGLIGIBLE:
             noisier, sampler = sampler, _Sampler(chain, level, rng)
-            ratio, frames = sampler.take_over(noisier, frames)
-            fer *= ratio
+            fer, frames = sampler.take_over(noisier, fer, frames)
         yield sampler, fer, frames
 
 
@@ -170,8 +174,8 @@ class _Sampler:
         found = _Frames(*(np.concatenate(column)[:wanted] for column in zip(*parts, strict=True)))
         return (wanted - 1) / indices[wanted - 1], found
 
-    def take_over(self, noisier: "_Sampler", frames: _Frames) -> tuple[float, _Frames]:
-        """(the FER here over the FER there, failing frames of this level)."""
+    def take_over(self, noisier: "_Sampler", fer: float, frames: _Frames) -> tuple[float, _Frames]:
+        """The FER and failing frames of this level, from those of a noisier one."""
         size, values = len(frames.messages), noisier.channel.values(frames.normals)
         logs = self.channel.log_density(values) - noisier.channel.log_density(values)
         weights = np.exp(logs.sum(axis=1))
@@ -182,8 +186,7 @@ class _Sampler:
             weights *= np.isin(np.arange(size), self.errors(frames.messages, values)[0])
         if not weights.any():
             return 0.0, frames
-        marks = (self._rng.random() + np.arange(size)) / size * weights.sum()
-        rows = np.searchsorted(np.cumsum(weights), marks).clip(max=size - 1)
+        rows = self._resampled(weights, size)
         frames = frames.take(rows)._replace(normals=self.channel.normals(values[rows], self._rng))
         self._slide(frames)
         for move in _MOVES:
@@ -192,7 +195,38 @@ class _Sampler:
         shared = size
         if bridged:
             shared = len(noisier.errors(frames.messages, self.channel.values(frames.normals))[0])
-        return float(weights.sum() / max(shared, 1)), frames
+        fer *= float(weights.sum() / max(shared, 1))
+        before = 0.0
+        while self._receiver.is_users and self.channel.continuous and fer > 3 * before:
+            before, (fer, frames) = fer, self._with_outliers(fer, frames)
+        return fer, frames
+
+    def _resampled(self, weights: Floats, size: int) -> Array:
+        marks = (self._rng.random() + np.arange(size)) / size * weights.sum()
+        return np.searchsorted(np.cumsum(weights), marks).clip(max=len(weights) - 1)
+
+    def _with_outliers(self, fer: float, frames: _Frames) -> tuple[float, _Frames]:
+        """Replace the frames that have one extreme draw by a fresh, direct sample of such frames.
+
+        A floor from clipping or overflow can rise out of nothing as the LLRs grow, far from every
+        frame that is held. This finds one that a single value sets off.
+        """
+        rng, n, size = self._rng, self._code.n, len(frames.messages)
+        tail, count = min(_OUTLIER_TAIL * fer, 0.5), _OUTLIERS_A_PLACE * n
+        extreme = -scipy.special.ndtri(tail * (1 - rng.random(count))) * rng.choice([-1, 1], count)
+        normals, messages = (
+            rng.standard_normal((count, n)),
+            random_messages(rng, count, self._code.k),
+        )
+        normals[np.arange(count), np.arange(count) % n] = extreme
+        rows, mistakes = self.errors(messages, self.channel.values(normals))
+        found = _Frames(messages[rows], normals[rows], mistakes)
+        held, new = (
+            (abs(f.normals) >= -scipy.special.ndtri(tail)).sum(axis=1) for f in (frames, found)
+        )
+        weights = np.concatenate([(held == 0) * fer / size, 2 * tail * n / count / new.clip(1)])
+        both = _Frames(*map(np.concatenate, zip(frames, found, strict=True)))
+        return float(weights.sum()), both.take(self._resampled(weights, size))
 
     def _try(self, move: "_Move", frames: _Frames) -> None:
         normals, messages = move(frames.normals, self._rng), frames.messages

@@ -46,10 +46,11 @@ class Receiver:
         else:
             self.label = decoder.label if self._own else _label_of_users(decoder)
 
+        self.is_users = not self._own and not isinstance(decoder, str)
         self.soft = getattr(decoder, "soft", True)
         self.bounded_distance = self._own and not self.soft
         """Its errors depend on the wrong bits alone, and not on the message."""
-        self.ignores_scale = self._own or isinstance(decoder, str) or not self.soft or bool(bits)
+        self.ignores_scale = not self.is_users or not self.soft or bool(bits)
         if bits and (not self.soft or isinstance(decoder, SoftCoreDecoder)):
             raise ValueError(f"llr_bits must be left out for the decoder {self.label}, not {bits}")
         if bits:

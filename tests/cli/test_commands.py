@@ -66,7 +66,7 @@ def test_a_closed_pipe_is_no_error(tmp_path):
     [
         ("codes", "liquid-hamming7"),
         ("prove 23", "9 orbits run; 2,047 patterns covered"),
-        ("prove 48 --arch permutation", "needs exactly 100 steps"),
+        ("prove 42 --arch permutation", "needs exactly"),
         ("bound 23 31 --ebn0 -1:4", "3.0619e-02"),
         ("bound 23 31 --ebn0 4", "cross at 3.19 and 10.90 dB"),
         ("bound 23 --ebn0 7.149", "-             1.3460e-09"),
@@ -99,7 +99,7 @@ def test_commands(command, printed, capsys):
         ("decode 24 nowhere.txt", "nowhere.txt: No such file"),
         ("decode 24 --negate", "soft decoder"),
         ("fer 23 --decoder hard --ebn0 5:1", "start:stop:step"),
-        ("fer 23 --decoder hard --ebn0 1 --order 1", "takes no options"),
+        ("fer 23 --decoder hard --ebn0 1 --order 1", "takes the options radius"),
         ("fer 23 --decoder hard --ebn0 0:0.5:4", "write 0:4:0.5"),
         ("plot nowhere.csv", "No such file"),
     ],

@@ -30,6 +30,7 @@ def test_results_are_consistent_on_every_code(name, rng):
         code = QRCode.named(label)
         decoder = make_decoder(name, code)
         sent, llrs = with_noise(code, 12, 8 if name == "alp" else 4.5, rng)
+        llrs += np.sign(llrs) * 0.2 * (name == "soft-core")  # or it would round some to zero
         decisions = (llrs < 0).astype(np.uint8)
         given = (llrs if decoder.soft else decisions).reshape(3, 4, code.n)
         before, result = given.copy(), decoder.decode(given)

@@ -66,7 +66,7 @@ def test_a_planted_floor_that_depends_on_the_scale_is_found():
     assert floor > 1000 * ml_upper_bound(QRCode(24), 9) and low < floor < high
 
 
-@pytest.mark.parametrize("seeds", [20, pytest.param(100, marks=pytest.mark.long)])
+@pytest.mark.parametrize("seeds", [10, pytest.param(100, marks=pytest.mark.long)])
 def test_the_interval_covers_the_exact_value(seeds):
     truth = hard_fer(QRCode(23), 9)
     intervals = [

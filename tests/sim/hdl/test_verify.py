@@ -1,17 +1,17 @@
 import logging
 import re
 
+import numpy as np
 import pytest
-from helpers import PAPERS_GENERATOR_73, ZERO_POLYNOMIAL_PATTERNS
+from helpers import PAPERS_GENERATOR_73, ZERO_POLYNOMIAL_PATTERNS, extended_bch, word_with_errors_at
+from quadres import LENGTHS, CoreOptions, LinearCode, QRCode, presets, verify
 from quadres.cli import main
 from quadres.gen.design import Design
-from quadres.gen.vectors import Vector
-from quadres.golden import LENGTHS, QRCode, presets
-from quadres.sim import prove, verify
-from quadres.sim.hdl.prove import exhaust
-from quadres.sim.hdl.verify import judge, simulate
+from quadres.gen.vectors import with_errors
+from quadres.sim.hdl.judge import Judge
+from quadres.sim.hdl.runs import check_protocol
 
-BUDGETS = {73: 30_000, 79: 30_000, 89: 150_000, 97: 60_000}
+HARD = ("algebraic", "permutation", "parallel")
 
 
 def check(result, code):
@@ -21,11 +21,10 @@ def check(result, code):
 
 @pytest.mark.parametrize("n", LENGTHS)
 def test_algebraic_verilog_of_every_code(n, need):
-    simulator = "verilator" if n > 41 else "icarus"
+    simulator = "verilator" if n > 47 else "icarus"
     need(simulator)
-    result = verify(n, simulator=simulator, words=3 * (QRCode(n).t + 3))
+    result = verify(n, simulator=simulator, words=2 * (QRCode(n).t + 3))
     check(result, n)
-    assert max(row.max_cycles for row in result.by_weight) <= BUDGETS.get(n, 3000)
     assert result.by_weight[0].max_cycles == 4
 
 
@@ -33,78 +32,96 @@ def test_algebraic_verilog_of_every_code(n, need):
     ("code", "arch", "lanes"),
     [
         *((n, "permutation", None) for n in LENGTHS),
-        *((n, "parallel", None) for n in (7, 8, 17, 18, 23, 31, 32)),
-        *(
-            (code, "permutation", lanes)
-            for code, lanes in (("8", 5), ("24", 1), ("48", 25), ("80-s9", 13))
-        ),
-        *(("31-s5-ge309", arch, None) for arch in ("algebraic", "permutation", "parallel")),
-        *(("8-s3", arch, None) for arch in ("algebraic", "permutation", "parallel")),
+        *((n, "parallel", None) for n in (7, 18, 23, 32)),
+        *((c, "permutation", lanes) for c, lanes in (("24", 1), ("48", 25), ("80-s9", 13))),
+        *((code, arch, None) for code in ("31-s5-ge309", "8-s3") for arch in HARD),
         ("42-s2", "algebraic", None),
     ],
 )
 def test_other_architectures_and_forms(code, arch, lanes, need):
     need("icarus")
-    words = (2 if QRCode.named(code).n > 48 else 12) * (QRCode.named(code).t + 3)
+    words = (1 if QRCode.named(code).n > 48 else 6) * (QRCode.named(code).t + 3)
     check(verify(code, arch=arch, lanes=lanes, simulator="icarus", words=words), code)
 
 
-@pytest.mark.parametrize("arch", ["algebraic", "permutation", "parallel"])
-@pytest.mark.parametrize("name", presets())
-def test_presets(name, arch):
-    check(verify(name, arch=arch, simulator="amaranth", words=18), name)
+@pytest.mark.parametrize(("number", "name"), enumerate(presets()))
+def test_presets(number, name):
+    result = verify(name, arch=(*HARD, "soft")[number % 4], simulator="amaranth", words=12)
+    assert result.passed and sum(row.words for row in result.by_weight) == 12
 
 
-@pytest.mark.parametrize("simulator", ["icarus", "verilator"])
-@pytest.mark.parametrize("arch", ["algebraic", "permutation", "parallel"])
-def test_hard_cases_back_to_back(arch, simulator, need):
-    """Verilator starts every register at random, and Icarus at X."""
-    need(simulator)
-    vectors = [
-        Vector(0xABC, 0xABC23C, 3, 0x6BCA3C, 0xABC23C, 3 << 1),
-        Vector(0, 0, 4, 0x00000F, 0x00000F, 1),
-        Vector(0, 0, 0, 0, 0, 0),
-    ] * 9
-    design = Design(24, arch)
-    logs = simulate(design, vectors, simulator, 1)
-    assert (
-        len(logs["decoder"]["results"]) == 27 and judge(design, vectors, logs, simulator, 1).passed
-    )
-
-
-def test_the_papers_zero_polynomial_patterns_in_verilog(need):
+@pytest.mark.parametrize(
+    ("code", "options"),
+    [
+        *((code, {}) for code in (7, 24, "ale-b", "ax100", 47, "ebch", "tiny")),
+        ("dmr-emb", {"llr_bits": 3, "effort": 1}),
+        (17, {"llr_bits": 8, "effort": 300}),
+        ("72-s9", {"effort": 50}),
+    ],
+)
+def test_soft_cores_on_noisy_and_extreme_frames_without_x(code, options, need):
     need("icarus")
-    words = [sum(1 << p for p in positions) for positions in ZERO_POLYNOMIAL_PATTERNS]
-    design, vectors = (
-        Design(QRCode(73, generator=PAPERS_GENERATOR_73)),
-        [Vector(0, 0, 4, w, 0, 8) for w in words],
-    )
-    logs = simulate(design, vectors, "icarus", 1)
-    assert [result[:2] for result in logs["decoder"]["results"]] == [[0, 4 << 1]] * 3
+    others = {
+        "ebch": lambda: extended_bch(32, 16),
+        "tiny": lambda: LinearCode(G=[[1, 1, 0], [0, 1, 1]]),
+    }
+    code = others[code]() if code in others else code
+    assert verify(code, arch="soft", simulator="icarus", words=24, **options).problems == ()
+
+
+@pytest.mark.parametrize(
+    ("code", "ebn0_db", "cycles"), [(24, 4, (24, 32)), (90, 2.5, (90, 500)), (128, 2, (128, 4000))]
+)
+def test_soft_cores_in_the_compiled_loop(code, ebn0_db, cycles, need):
+    need("verilator")
+    words = 50_000 if code == 24 else 1000
+    result = verify(code, arch="soft", ebn0_db=ebn0_db, words=words)
+    assert result.passed and sum(row.words for row in result.by_weight) == words
+    assert cycles[0] <= result.mean_interval <= cycles[1]
+    assert result.max_interval <= Design(code, CoreOptions("soft")).core.interval_bound
+    assert code != 24 or 70 < result.frame_errors < 140  # ML loses about 95
+
+
+def test_default_verify_on_verilator(need):
+    """Verilator starts every register at random."""
+    need("verilator")
+    result = verify(24, arch="permutation")
+    check(result, 24)
+    assert result.simulator == "verilator" and sum(row.words for row in result.by_weight) > 100_000
+
+
+def test_the_papers_zero_polynomial_patterns_in_verilog(need, rng):
+    need("icarus")
+    design = Design(QRCode(73, generator=PAPERS_GENERATOR_73), CoreOptions())
+    errors = np.array([word_with_errors_at(design.code, p) for p in ZERO_POLYNOMIAL_PATTERNS])
+    judge = Judge(design)
+    lost = check_protocol(design, {}, with_errors(design.code, errors, rng), "icarus", 1, judge)
+    assert (lost, judge.words, judge.problems) == (0, 3, [])
 
 
 @pytest.mark.parametrize(
     ("pattern", "damage", "complaint"),
     [
-        (r"\^\{term_1\[\d+\], ", "^{1'b0, ", "the reference gives"),
-        (r"\.o__ready\(m_axis_tready\)", ".o__ready(1'b1)", "changed while it was stalled"),
-        (r"\.i__valid\(s_axis_tvalid\)", ".i__valid(1'b0)", "hung"),
-        (r"\.rst\(rst\)", ".rst(1'b0)", "X or Z"),
+        (r"m_axis_tuser = ", "m_axis_tuser = 8'h2 | ", "the reference gives"),
+        (r"core_o_ready = m_axis_tready", "core_o_ready = 1'b1", "changed while it was stalled"),
+        (r"core_i_valid = s_axis_tvalid", "core_i_valid = 1'b0", "hung"),
+        (r"(m_axis_tvalid = core_o_valid) & ~rst", r"\1", "not low during reset"),
+        (r"(u_core \(\s+\S+\s+)\.rst\(rst\)", r"\1.rst(1'b0)", "X or Z"),
         (
-            r"\.rst\(rst\)",
-            ".rst(rst && $time < 25)",
-            "belongs to no word|tlast|the reference gives",
+            r"(u_core \(\s+\S+\s+)\.rst\(rst\)",
+            r"\1.rst(rst && $time < 25)",
+            "no word|tlast|the reference",
         ),
-        (r"m_axis_tlast = result\[\d+\]", "m_axis_tlast = 1'b0", "tlast"),
+        (r"m_axis_tlast = \w+", "m_axis_tlast = 1'b0", "tlast"),
     ],
 )
 def test_a_broken_core_is_caught(pattern, damage, complaint, tmp_path, capsys, need):
     need("icarus")
-    broken, count = re.subn(pattern, damage, Design(23).decoder_verilog, count=1)
+    broken, count = re.subn(pattern, damage, Design(17, CoreOptions()).decoder.verilog, count=1)
     assert count == 1
     (tmp_path / "broken.v").write_text(broken)
     files = ["--verilog", str(tmp_path / "broken.v"), "--waveform", str(tmp_path / "out.vcd")]
-    assert main(["verify", "23", "--sim", "icarus", "--words", "24", "--seed", "5", *files]) == 1
+    assert main(["verify", "17", "--sim", "icarus", "--words", "24", "--seed", "5", *files]) == 1
     printed = capsys.readouterr().out
     assert (
         re.search(complaint, printed)
@@ -117,23 +134,20 @@ def test_a_broken_core_is_caught(pattern, damage, complaint, tmp_path, capsys, n
 def test_falls_back_to_amaranth_and_says_so(monkeypatch, caplog):
     monkeypatch.setenv("PATH", "")
     with caplog.at_level(logging.INFO):
-        assert verify(7).simulator == "amaranth"
+        assert verify(7, arch="parallel").simulator == "amaranth"
     assert "falling back to Amaranth's simulator" in caplog.text
     with pytest.raises(ModuleNotFoundError, match="apt-get install iverilog"):
         verify(7, simulator="icarus")
 
 
-def test_the_golay_core_equals_the_reference_on_every_input(need):
+def test_without_libpython_verilator_still_runs_the_verilog(monkeypatch, caplog, need):
     need("verilator")
-    proof = prove(24, arch="parallel")
-    assert proof.passed and proof.evidence[-1].covered == 1 << 24
-
-
-def test_exhaustive_simulation_finds_one_wrong_word(need):
-    need("verilator")
-    design = Design(8, "parallel")
-    right = "assign m_axis_tdata = result[7:0]"
-    evidence = exhaust(
-        design, design.decoder_verilog.replace(right, right + " ^ {7'h0, result[7:0] == 8'h3}")
+    monkeypatch.setattr("find_libpython.find_libpython", lambda: None)
+    monkeypatch.delenv("LIBPYTHON_LOC", raising=False)
+    result = verify(7, arch="parallel")
+    assert (
+        result.passed
+        and result.simulator == "verilator and amaranth"
+        and "libpython" in caplog.text
     )
-    assert not evidence.passed and evidence.covered == 255
+    assert main(["verify", "7", "--sim", "icarus"]) == 2

@@ -1,0 +1,152 @@
+"""The bundle's C, against the same reference as the Verilog."""
+
+import ctypes
+import re
+import subprocess
+
+import numpy as np
+import pytest
+from helpers import extended_bch, run
+from quadres import LENGTHS, CoreOptions, LinearCode, QRCode
+from quadres.gen.c_source import c_files
+from quadres.gen.design import Design
+from quadres.gen.vectors import directed, joined, mixed
+from quadres.sim.hdl.simulators import tool_environment
+
+STRICT = ["-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"]
+# Reads a message and a received word at a time, each into a block of its exact size.
+DRIVER = """
+#include <stdio.h>
+#include <stdlib.h>
+#include "x.h"
+int main(void) {
+    uint8_t *message = malloc(X_MESSAGE_BYTES), *word = malloc(X_WORD_BYTES);
+    void *received = malloc(SIZE);
+    while (fread(message, X_MESSAGE_BYTES, 1, stdin) && fread(received, SIZE, 1, stdin)) {
+        x_encode(message, word);
+        fwrite(word, X_WORD_BYTES, 1, stdout);
+        putchar(DECODE(received, word));
+        fwrite(word, X_WORD_BYTES, 1, stdout);
+        x_message(word, message);
+        fwrite(message, X_MESSAGE_BYTES, 1, stdout);
+    }
+    free(message), free(word), free(received);
+}
+"""
+
+
+@pytest.fixture
+def write_c(tmp_path, monkeypatch, need):
+    need("gcc")
+    monkeypatch.chdir(tmp_path)
+
+    def write(code, arch="permutation", **options):
+        design = Design(code, CoreOptions(arch, **options), "x")
+        for suffix, text in c_files(design).items():
+            (tmp_path / f"x{suffix}").write_text(text)
+        return design
+
+    return write
+
+
+def packed(bits, padding=0):
+    return np.packbits(
+        np.pad(bits, ((0, 0), (-bits.shape[1] % 8, 0)), constant_values=padding), axis=1
+    )
+
+
+@pytest.mark.parametrize(
+    ("code", "options"),
+    [
+        *((n, {}) for n in (*LENGTHS, 48, 98, "ale-b", "ax100", "dcs", "dmr-emb", "31-s5-ge309")),
+        ("dmr-slot-type", {"radius": 1}),
+        (23, {"radius": 0}),
+        *((n, {"arch": "soft"}) for n in (7, "ale-b", 47, 90, 128, "ebch", "tiny")),
+        (24, {"arch": "soft", "llr_bits": 8, "effort": 1}),
+        (42, {"arch": "soft", "llr_bits": 3}),
+    ],
+)
+def test_same_answers_under_the_sanitizers(code, options, write_c, rng, tmp_path):
+    others = {
+        "ebch": lambda: extended_bch(32, 16),
+        "tiny": lambda: LinearCode(G=[[1, 1, 0], [0, 1, 1]]),
+    }
+    design = write_c(others[code]() if code in others else code, **options)
+    code, soft = design.code, design.core.soft
+    run(["gcc", "-std=c99", *STRICT, "-O2", "-c", "x.c"])
+    run(["g++", "-x", "c++", *STRICT, "-fsyntax-only", "x.c"])
+    assert not re.search(
+        r" [UBbDdC] (?!mem(set|cpy|move)|__stack)", run(["nm", "x.o"])
+    )  # no calls or state
+    (tmp_path / "main.c").write_text(DRIVER)
+    defines = [f"-DSIZE=X_{'N' if soft else 'WORD_BYTES'}", "-DDECODE=x_decode" + "_soft" * soft]
+    run(
+        [
+            "gcc",
+            "-fsanitize=address,undefined",
+            "-fno-sanitize-recover=all",
+            *defines,
+            "x.c",
+            "main.c",
+        ]
+    )
+
+    words = joined([directed(design, rng, each=2), mixed(design, 300, rng)])
+    received = words.received.view(np.uint8) if soft else packed(words.received, 1)
+    given = np.hstack([packed(words.messages, 1), received]).tobytes()
+    printed = subprocess.run(["./a.out"], input=given, capture_output=True, check=True).stdout
+    result = design.core.model().decode(words.received)
+    count = np.where(result.ok, result.errors, 255).astype(np.uint8)[:, None]
+    expected = [packed(words.codewords), count, packed(result.codeword), packed(result.message)]
+    assert printed == np.hstack(expected).tobytes()
+
+
+def test_every_golay_word_against_a_table_of_patterns(write_c, tmp_path):
+    write_c(24)
+    (tmp_path / "all.c").write_text(
+        '#include "x.h"\nvoid all(uint32_t *out) { uint64_t word;'
+        "for (uint32_t i = 0; i < 1 << 24; i++)"
+        "{ uint32_t count = x_decode_word(i, &word); out[i] = count << 24 | word; } }"
+    )
+    run(["gcc", "-O2", "-shared", "-fPIC", "x.c", "all.c", "-o", "all.so"])
+    answers = np.empty(1 << 24, np.uint32)
+    ctypes.CDLL(str(tmp_path / "all.so")).all(answers.ctypes)
+    words = np.zeros(1, np.uint32)
+    for row in QRCode(24).G @ (1 << np.arange(24)[::-1]):
+        words = np.concatenate([words, words ^ np.uint32(row)])
+    expected = np.arange(1 << 24, dtype=np.uint32)
+    patterns = np.flatnonzero(np.bitwise_count(expected) <= 3).tolist()
+    expected |= 0xFF << 24
+    for pattern in patterns:
+        expected[words ^ pattern] = words | pattern.bit_count() << 24
+    assert np.array_equal(answers, expected)
+
+
+@pytest.mark.parametrize(("code", "most"), [(23, 2000), (24, 2000), (89, 8000), (98, 8000)])
+def test_size_on_a_cortex_m0(code, most, write_c, need):
+    need("arm-none-eabi-gcc")
+    write_c(code)
+    run(["arm-none-eabi-gcc", "-mcpu=cortex-m0", "-mthumb", "-Os", *STRICT, "-c", "x.c"])
+    text, data, zeroed = map(int, run(["arm-none-eabi-size", "x.o"]).splitlines()[1].split()[:3])
+    assert text <= most and data == zeroed == 0
+
+
+def test_through_dpi(write_c, tmp_path, need):
+    need("verilator")
+    write_c(24)
+    (tmp_path / "top.sv").write_text("""module top;
+        import "DPI-C" function int x_decode_word(
+            input longint unsigned received, output longint unsigned codeword);
+        longint unsigned word;
+        int count;
+        initial begin
+            count = x_decode_word(64'h6bca3c, word);
+            $display("%0h %0d", word, count);
+            $finish;
+        end
+    endmodule""")
+    run(
+        ["verilator", "--cc", "--exe", "--main", "--build", "top.sv", "x.c"],
+        env=tool_environment(tmp_path),
+    )
+    assert "abc23c 3" in run(["obj_dir/Vtop"])

@@ -1,0 +1,79 @@
+"""The options of a core, in every pair."""
+
+from itertools import combinations, product
+
+import pytest
+from helpers import run
+from quadres import CoreOptions, generate, make_core, prove, verify
+from quadres.gen.design import Design
+from quadres.sim.formal.induction import stream_rules
+
+CHOICES = {
+    "arch": ["algebraic", "permutation", "parallel", "soft"],
+    "reset": ["high", "low", "async-low"],
+    "beat": [None, 1, 5, 32],
+    "message_only": [False, True],
+    "radius": [None, 0, 1],
+    "latency": [None, 0, 1, 13],
+}
+
+
+def pairwise():
+    """A few sensible mixes that between them hold every possible pair of choices."""
+    mixes = [dict(zip(CHOICES, values, strict=True)) for values in product(*CHOICES.values())]
+    mixes = [m for m in mixes if m["latency"] is None or m["arch"] == "parallel"]
+    mixes = [m for m in mixes if m["radius"] is None or m["arch"] != "soft"]
+    pairs = [set(combinations(mix.items(), 2)) for mix in mixes]
+    left = set().union(*pairs)
+    while left:
+        best = max(range(len(mixes)), key=lambda i: len(pairs[i] & left))
+        left -= pairs[best]
+        yield mixes[best]
+
+
+@pytest.mark.parametrize("options", list(pairwise()), ids=lambda o: "-".join(map(str, o.values())))
+def test_every_pair_of_options(options, tmp_path, need, monkeypatch):
+    need("icarus")
+    monkeypatch.setattr("quadres.gen.bench._MOST_WORDS", 60)
+    decoder, encoder, bench, *_ = generate("dmr-emb", tmp_path, **options)
+    assert "PASS" in run(
+        f"iverilog -o bench {bench} {decoder} {encoder} && vvp -n bench", shell=True, cwd=tmp_path
+    )
+    assert verify("dmr-emb", **options, simulator="icarus", words=30).problems == ()
+    assert prove("dmr-emb", **options, verilog=decoder).passed
+    verdicts = stream_rules(Design("dmr-emb", CoreOptions(**options)), {})
+    assert all(len(own) > 4 and all(own.values()) for own in verdicts.values())
+
+
+def test_a_parallel_core_keeps_up_with_a_bit_every_clock(need):
+    need("verilator")
+    result = verify(24, arch="parallel", beat=1, ebn0_db=3, words=2000)
+    assert result.passed and result.max_interval == 24
+
+
+@pytest.mark.parametrize("latency", [0, 1, 2, 3, 7, 11, 20])
+def test_the_latency_is_exact(latency):
+    result = verify(24, arch="parallel", latency=latency, simulator="amaranth", words=12)
+    assert result.passed and {row.max_cycles for row in result.by_weight} - {None} == {latency}
+
+
+def test_file_names_follow_the_options():
+    options = CoreOptions("parallel", latency=2, radius=1, beat=4, message_only=True, reset="low")
+    assert Design(24, options).name == "qr24_parallel_r1_latency2_beat4_message_low"
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [
+        ({"latency": 2}, "only parallel"),
+        ({"arch": "soft", "radius": 2}, "left out for the soft"),
+        ({"arch": "parallel", "effort": 2}, "only soft"),
+        ({"arch": "soft", "llr_bits": 2}, "from 3 to 8"),
+        ({"radius": 4}, "from 0 to 3"),
+        ({"beat": 0}, "beat must be"),
+        ({"reset": "async"}, "high, low, async-low"),
+    ],
+)
+def test_a_mix_that_makes_no_sense_is_refused(options, reason):
+    with pytest.raises(ValueError, match=reason):
+        make_core(24, **options)
