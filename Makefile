@@ -21,7 +21,7 @@ lint: .venv/.test .venv/.lint
 wheel-check: .venv/.test
 	$(BIN)/pytest -m installed
 
-benchmark: .venv/.benchmark
+benchmark: .venv/.verilator
 	$(BIN)/python benchmarks/speed.py
 
 plans: .venv/.verilator

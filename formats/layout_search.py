@@ -92,6 +92,7 @@ def identify(
     found = [
         variant
         for sample in samples
+        if (sample.words != sample.words[0]).any()
         for base in _bases(sample.words.shape[1], sample.length_is_known)
         for variant in _variants(base, sample)
         if variant.score > _FITS and _errors_are_spread(variant.fit)

@@ -35,9 +35,8 @@ def c_files(design: Design) -> dict[str, str]:
 def _filled(items: Iterable[object]) -> str:
     """The items of an initialiser, in lines. An item is never broken."""
     text = " ".join(f"{item},".replace(" ", "\0") for item in items)
-    return textwrap.fill(text, 100, initial_indent="    ", subsequent_indent="    ").replace(
-        "\0", " "
-    )
+    indents = {"initial_indent": "    ", "subsequent_indent": "    "}
+    return textwrap.fill(text, 100, break_long_words=False, **indents).replace("\0", " ")
 
 
 def _bytes(bits: Bits) -> str:

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """One configuration of the generator, and the facts that every generated file draws on."""
 
 from functools import cached_property

@@ -78,8 +78,6 @@ static void eliminate(const int8_t *llrs, struct frame *frame)
                 reduced[later] ^= reduced[i] ^ pivot;
         }
     }
-    frame->basis_column[NONE] = 0;
-    frame->basis_cost[NONE] = 0;
     frame->syndrome = reduced[N];
 }
 
@@ -127,7 +125,7 @@ static syndrome_t search(const struct frame *frame, uint8_t *best_flips)
 
 int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword)
 {
-    struct frame frame;
+    struct frame frame = {0, {0}, {0}, {0}, {0}, {0}};
     uint8_t word[WORD_BYTES] = {0}, flips[FLIPS] = {0};
     syndrome_t checks;
     int changed = 0;

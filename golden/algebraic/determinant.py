@@ -5,8 +5,9 @@ hardware's program is compiled from it.
 """
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -44,48 +45,84 @@ def exponents(n: int, unknown: int) -> dict[int, int]:
 
 @lru_cache(maxsize=256)
 def expand(n: int, sets: IndexSets, unknown: int) -> Expansion:
-    """The cheaper of the expansions by rows and by columns."""
-    both = _expand(n, sets.I, sets.J, unknown), _expand(n, sets.J, sets.I, unknown)
-    return min(both, key=lambda expansion: len(expansion.products))
+    """The cheapest of some orders of expansion. With I = J it is of the determinant's root."""
+    if sets.I == sets.J:
+        orders = [sets.I[i:] + sets.I[:i] for i in range(len(sets.I))]
+        tried = [_Builder(n, unknown, len(sets.I)).root(order) for order in orders]
+    else:
+        pairs = (sets.I, sets.J), (sets.J, sets.I)
+        tried = [_Builder(n, unknown, len(sets.I)).determinant(*pair) for pair in pairs]
+    return min(tried, key=lambda expansion: len(expansion.products))
 
 
-def _expand(n: int, rows: tuple[int, ...], columns: tuple[int, ...], unknown: int) -> Expansion:
-    power_of = exponents(n, unknown)
-    s0_is_zero = len(rows) % 2 == 1  # S_0 = v mod 2, and there are v + 1 rows
-    slot_of: dict[tuple[Product, ...], int] = {}
+# The slot of the coefficient of each power.
+_Polynomial = dict[int, int]
 
-    def slot(terms: set[Product]) -> int:
+
+class _Builder:
+    def __init__(self, n: int, unknown: int, size: int) -> None:
+        self._n, self._power_of = n, exponents(n, unknown)
+        self._s0_is_zero = size % 2 == 1  # S_0 = v mod 2, and there are v + 1 rows
+        self._slot_of: dict[tuple[Product, ...], int] = {}
+
+    def _slot(self, terms: set[Product]) -> int:
         key = tuple(sorted(terms))
         if len(key) == 1 and key[0][0] == 0:
             return key[0][1]
-        return slot_of.setdefault(key, n + len(slot_of))
+        return self._slot_of.setdefault(key, self._n + len(self._slot_of))
 
-    def unknowns_in(column: int) -> tuple[int, int]:
-        powers = [power_of.get((row + column) % n, 0) for row in rows]
-        return len(powers) - powers.count(0), max(powers)
+    def _sum(self, parts: Iterable[tuple[int, _Polynomial]]) -> _Polynomial:
+        """The sum of S_index times a polynomial."""
+        terms: dict[int, set[Product]] = defaultdict(set)
+        for index, polynomial in parts:
+            index %= self._n
+            if index == 0 and self._s0_is_zero:
+                continue
+            factor, shift = (0, self._power_of[index]) if index in self._power_of else (index, 0)
+            for power, slot in polynomial.items():
+                terms[power + shift] ^= {(min(factor, slot), max(factor, slot))}
+        return {power: self._slot(terms[power]) for power in sorted(terms) if terms[power]}
 
-    # Known columns go first: their minors are single numbers, not polynomials.
-    minors: dict[tuple[int, ...], dict[int, int]] = {(): {0: 0}}
-    for size, column in enumerate(sorted(columns, key=unknowns_in), 1):
-        larger = {}
-        for subset in combinations(rows, size):
-            terms: dict[int, set[Product]] = defaultdict(set)
-            for at, row in enumerate(subset):
-                index = (row + column) % n
-                if index == 0 and s0_is_zero:
-                    continue
-                factor, shift = (0, power_of[index]) if index in power_of else (index, 0)
-                for power, minor in minors[subset[:at] + subset[at + 1 :]].items():
-                    terms[power + shift] ^= {(min(factor, minor), max(factor, minor))}
-            larger[subset] = {power: slot(terms[power]) for power in sorted(terms) if terms[power]}
-        minors = larger
+    def determinant(self, rows: tuple[int, ...], columns: tuple[int, ...]) -> Expansion:
+        def unknowns_in(column: int) -> tuple[int, int]:
+            powers = [self._power_of.get((row + column) % self._n, 0) for row in rows]
+            return len(powers) - powers.count(0), max(powers)
 
-    coefficients = minors[rows]
-    needed = set(coefficients.values())
-    for key, target in reversed(slot_of.items()):
-        if target in needed:
-            needed.update(factor for product in key for factor in product)
-    return Expansion({t: key for key, t in slot_of.items() if t in needed}, coefficients)
+        # Known columns go first: their minors are single numbers, not polynomials.
+        minors: dict[tuple[int, ...], _Polynomial] = {(): {0: 0}}
+        for size, column in enumerate(sorted(columns, key=unknowns_in), 1):
+            minors = {
+                subset: self._sum(
+                    (row + column, minors[subset[:at] + subset[at + 1 :]])
+                    for at, row in enumerate(subset)
+                )
+                for subset in combinations(rows, size)
+            }
+        return self._finished(minors[rows])
+
+    def root(self, indices: tuple[int, ...]) -> Expansion:
+        """In a symmetric matrix each permutation cancels its inverse, unless it is its own.
+
+        What is left is a square, since the diagonal holds S_2i = S_i². Its root is the sum, over
+        all ways to pair off some indices, of S_(i+j) for each pair times S_i for each single.
+        """
+
+        @cache
+        def over(left: tuple[int, ...]) -> _Polynomial:
+            if not left:
+                return {0: 0}
+            first, rest = left[0], left[1:]
+            paired = [(first + j, over(rest[:at] + rest[at + 1 :])) for at, j in enumerate(rest)]
+            return self._sum([(first, over(rest)), *paired])
+
+        return self._finished(over(indices))
+
+    def _finished(self, coefficients: _Polynomial) -> Expansion:
+        needed = set(coefficients.values())
+        for key, target in reversed(self._slot_of.items()):
+            if target in needed:
+                needed.update(factor for product in key for factor in product)
+        return Expansion({t: key for key, t in self._slot_of.items() if t in needed}, coefficients)
 
 
 def determinants(syndromes: Array, sets: IndexSets, unknown: int, field: Constants) -> Array:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations, islice, permutations
 from math import comb
 
@@ -15,10 +16,19 @@ from ..kernels.intrinsics import lowest_bit, popcount
 from ..support.arguments import whole_number
 from .determinant import determinants, expand, exponents
 from .plan import IndexSets, Plan, Step, primary_unknown
-from .syndromes import known_syndromes, linear_equations, powers_of_beta, set_conjugates
+from .syndromes import (
+    candidates,
+    known_syndromes,
+    linear_equations,
+    most_candidates,
+    powers_of_beta,
+    set_conjugates,
+)
 
 _LARGEST_SWEEP = 11  # m of the largest field whose elements can all be tried
 _ORBIT_LIMIT = 300_000  # with more orbits than this, sets are tried on a sample
+_HIGHEST_GENERAL_DEGREE, _ENOUGH_SYMMETRIC = 64, 6
+_SWEEP_WEIGHT = 100  # a term is evaluated about so many times
 _KEPT_PER_DEGREE = 3000
 _BARRED = -(1 << 20)  # the exponent of an entry that a determinant's terms cannot use
 
@@ -123,11 +133,63 @@ def _search_step(code: QRCode, weight: int, unknown: int) -> Step:
             if len(failures(step, syndromes[:8])) > 2:
                 continue  # the two share a factor, so the second would add nothing
             if small:
-                return Step(unknown, "sweep", step.matrices)
-            if not len(failures(step, syndromes if complete else syndromes[:5000])):
-                return step
+                return _as_sweep(code, weight, step, syndromes, complete)
+            tried = syndromes if complete else syndromes[:5000]
+            if not len(failures(step, tried)):
+                cheaper = _cheaper_pairs(code, weight, step, syndromes[:4])
+                return next((pair for pair in cheaper if not len(failures(pair, tried))), step)
         lowest.append(second)
     raise RuntimeError(f"no index sets for {weight} errors at length {n}")
+
+
+def _cheaper_pairs(code: QRCode, weight: int, step: Step, sample: Array) -> list[Step]:
+    """The first determinant with a symmetric one, where that saves a tenth of the products."""
+
+    def products(pair: Step) -> float:
+        own = sum(len(expand(code.cyclic_length, s, step.unknown).products) for s in pair.matrices)
+        return own + 1.5 * max(sets.degree for sets in pair.matrices) ** 2  # Euclid's, about
+
+    symmetric = _symmetric_sets(code, weight, step.unknown, sample, products(step) ** 0.5)
+    pairs = sorted((replace(step, matrices=(step.matrices[0], s)) for s in symmetric), key=products)
+    return [pair for pair in pairs if products(pair) < 0.9 * products(step)]
+
+
+def _as_sweep(code: QRCode, weight: int, step: Step, syndromes: Array, complete: bool) -> Step:
+    step = replace(step, method="sweep")
+    if step.matrices[0].degree > _HIGHEST_GENERAL_DEGREE:
+        first, *others = _symmetric_sets(code, weight, step.unknown, syndromes[:4])
+        pairs = (replace(step, matrices=(first, second)) for second in others)
+        # If all are conjugates, they have the same roots, and a second adds nothing.
+        useful = (p for p in pairs if len(candidates(syndromes[:100], p, code.field)[0]) < 110)
+        step = next(useful, replace(step, matrices=(first,)))
+    if not complete:
+        return step
+    return replace(step, most_candidates=most_candidates(syndromes, step, code.field))
+
+
+def _symmetric_sets(
+    code: QRCode, weight: int, unknown: int, sample: Array, most_power: float = np.inf
+) -> list[IndexSets]:
+    """Sets with I = J, the cheapest first. Their roots take a tenth of a determinant's products."""
+    n, usable, found = code.cyclic_length, {0, *code.residues}, {}
+
+    def extended(chosen: tuple[int, ...], pool: list[int]) -> Iterator[tuple[int, ...]]:
+        if len(chosen) > weight:
+            yield chosen
+            return
+        for at, i in enumerate(pool[: len(pool) + len(chosen) - weight]):
+            yield from extended((*chosen, i), [j for j in pool[at + 1 :] if (i + j) % n in usable])
+
+    for index in (i for i, power in exponents(n, unknown).items() if power <= most_power):
+        usable.add(index)
+        for indices in extended((), sorted(usable - {0})):
+            expansion = expand(n, IndexSets(indices, indices, 0), unknown)
+            sets = IndexSets(indices, indices, max(expansion.coefficients, default=0))
+            if determinants(sample, sets, unknown, code.field.constants)[:, 1:].any():
+                found[sets] = len(expansion.products) + _SWEEP_WEIGHT * len(expansion.coefficients)
+        if len(found) >= _ENOUGH_SYMMETRIC:
+            break
+    return sorted(found, key=found.__getitem__)
 
 
 def _by_rising_degree(n: int, weight: int, known: list[int], unknown: int) -> Iterator[IndexSets]:

@@ -19,7 +19,8 @@ class IndexSets:
     I: tuple[int, ...]
     J: tuple[int, ...]
     degree: int
-    """The highest power of the unknown syndrome among the determinant's terms."""
+    """The highest power of the unknown syndrome among the determinant's terms. With I = J the
+    determinant is a square, and its root stands in for it."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Step:
     matrices: tuple[IndexSets, ...]
     exhaustive: bool = False
     """If every equation has a = 0, try all elements. Set where no proof rules that case out."""
+    most_candidates: int | None = None
+    """A sweep stops after so many. Set where the orbits show that no pattern has more."""
 
 
 # plan[v - 1] holds the steps for v errors, in order.
@@ -49,7 +52,7 @@ def load_plan(n: int) -> Plan:
             IndexSets(tuple(sets["I"]), tuple(sets["J"]), sets["degree"])
             for sets in entry["matrices"]
         )
-        return Step(entry["unknown"], entry["method"], matrices, entry["exhaustive"])
+        return Step(**entry | {"matrices": matrices})
 
     return tuple(tuple(map(step, steps)) for steps in shipped.load("plans")[str(n)])
 

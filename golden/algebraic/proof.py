@@ -11,6 +11,7 @@ from ..kernels.compiler import Array
 from ..kernels.threads import on_all_cores
 from .decoder import AlgebraicDecoder
 from .plan import Step
+from .syndromes import known_syndromes, most_candidates
 
 _ORBIT_LIMIT = 5_000_000  # more orbits than this, each needing sweeps, would take hours
 _SAMPLE_BATCH = 250
@@ -33,6 +34,11 @@ def prove_algebraic(code: QRCode, sample: int, progress: Progress = ignore_progr
             patterns, sizes = orbits(n, weight, piece)
         result = decoder.decode(as_words(patterns, n)[:, ::-1])
         wrong = ~result.ok | result.codeword.any(axis=1)
+        # Which candidates come first differs within an orbit, but their number does not.
+        for step in decoder.plan[weight - 1][:1]:
+            if step.most_candidates:
+                known = known_syndromes(as_words(patterns, n), decoder.code.field)
+                wrong |= most_candidates(known, step, decoder.code.field) > step.most_candidates
         return weight, np.array([len(patterns), sizes.sum(), wrong.sum()])
 
     batches = [(start,) for start in range(0, sample, _SAMPLE_BATCH)]
@@ -74,4 +80,4 @@ def prove_algebraic(code: QRCode, sample: int, progress: Progress = ignore_progr
 
 
 def _cannot_miss(step: Step) -> bool:
-    return step.method == "sweep" or step.exhaustive
+    return (step.method == "sweep" and not step.most_candidates) or step.exhaustive

@@ -45,7 +45,9 @@ def set_conjugates(syndromes: Array, index: int, values: Array, field: Constants
 def candidates(syndromes: Array, step: Step, field: Field) -> tuple[Array, Array]:
     """Every value that the step's unknown may have: (row of ``syndromes``, value), in order."""
     if step.method == "sweep":
-        return _by_sweep(syndromes, step, field)
+        rows, values = _by_sweep(syndromes, step, field)
+        kept = np.arange(len(rows)) - np.searchsorted(rows, rows) < (step.most_candidates or np.inf)
+        return rows[kept], values[kept]
     equations = linear_equations(syndromes, step, field.constants)
     rows = np.flatnonzero(equations[:, 1])
     values = _roots_of_linear(equations[rows], field.constants)
@@ -106,6 +108,14 @@ def _euclid(first: Array, second: Array, field: Constants) -> Array:
             degree_a -= 1
         linear[row, 0], linear[row, 1] = b[0], b[1]
     return linear
+
+
+def most_candidates(syndromes: Array, step: Step, field: Field) -> int:
+    """The most that a sweep finds for any row, if it does not stop early."""
+    pieces = np.array_split(syndromes, len(syndromes) // 4096 + 1)
+    return max(
+        np.bincount(_by_sweep(rows, step, field)[0], minlength=1).max() for rows in pieces
+    ).item()
 
 
 def _by_sweep(syndromes: Array, step: Step, field: Field) -> tuple[Array, Array]:

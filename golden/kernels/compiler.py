@@ -64,6 +64,11 @@ def leaf_kernel(function: _Function) -> _Function:
     return _compiled(function, _nrt=False)
 
 
+def inlined(function: _Function) -> _Function:
+    """A leaf kernel for the inner loops of others, where LLVM would leave it a call."""
+    return _compiled(function, _nrt=False, forceinline=True)
+
+
 def aligned(array: Array) -> Array:
     """A copy of an array of 8-byte items that starts on a cache line, so no wide load spans two."""
     room = np.empty(array.size + 8, array.dtype)

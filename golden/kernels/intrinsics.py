@@ -164,3 +164,58 @@ def signed_sum(_: Any, values: Any, start: Any, plus: Any, minus: Any) -> Any:
         return parts[0]
 
     return types.float64(values, types.int64, types.int64, types.int64), emit
+
+
+RELAX_BYTES = 32
+
+
+@_intrinsic
+def relax(_: Any, table: Any, start: Any, other: Any, twist: Any, cost: Any, target: Any) -> Any:
+    """table[target + i] = min(table[start + i], table[other + (i ^ twist)] + cost), on RELAX_BYTES.
+
+    The table is of float32, or of bytes, whose sums stop at 255.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        lanes = 8 * RELAX_BYTES // table.dtype.bitwidth
+        vector = ir.VectorType(context.get_value_type(table.dtype), lanes)
+        numbers = ir.VectorType(ir.IntType(32), lanes)
+        own, moved, result = (
+            builder.bitcast(_address(context, builder, table, args[0], at), vector.as_pointer())
+            for at in (args[1], args[2], args[5])
+        )
+        own, moved = builder.load(own, align=1), builder.load(moved, align=1)
+        for bit in (1 << i for i in range(lanes.bit_length() - 1)):
+            swapped = builder.shuffle_vector(moved, moved, numbers([i ^ bit for i in range(lanes)]))
+            is_set = builder.icmp_signed("!=", builder.and_(args[3], _I64(bit)), _I64(0))
+            moved = builder.select(is_set, swapped, moved)
+        costs = builder.insert_element(vector(None), args[4], ir.IntType(32)(0))
+        costs = builder.shuffle_vector(costs, costs, numbers(None))
+        if table.dtype == types.uint8:
+            kind = ir.FunctionType(vector, [vector, vector])
+            add = cgutils.get_or_insert_function(builder.module, kind, f"llvm.uadd.sat.v{lanes}i8")
+            moved = builder.call(add, [moved, costs])
+            is_less = builder.icmp_unsigned("<", moved, own)
+        else:
+            moved = builder.fadd(moved, costs)
+            is_less = builder.fcmp_ordered("<", moved, own)
+        builder.store(builder.select(is_less, moved, own), result, align=1)
+        return context.get_dummy_value()
+
+    return types.void(table, *[types.int64] * 3, table.dtype, types.int64), emit
+
+
+@_intrinsic
+def bytes_below(_: Any, table: Any, start: Any, limit: Any) -> Any:
+    """The bit set of those of 64 bytes that are below ``limit``, which is itself a byte."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = ir.VectorType(ir.IntType(8), 64)
+        address = builder.bitcast(_address(context, builder, table, *args[:2]), vector.as_pointer())
+        limits = builder.insert_element(vector(None), args[2], ir.IntType(32)(0))
+        limits = builder.shuffle_vector(limits, limits, ir.VectorType(ir.IntType(32), 64)(None))
+        return builder.bitcast(
+            builder.icmp_unsigned("<", builder.load(address, align=1), limits), _I64
+        )
+
+    return types.int64(table, types.int64, types.uint8), emit

@@ -15,7 +15,7 @@ from ..codes.information_sets import InformationSet
 from ..codes.quadratic_residue import QRCode, require_short
 from ..decoding.decoder import Decoder, Fields
 from ..decoding.radius import Radius, checked_radius, flag_beyond
-from ..kernels.compiler import Array, kernel, leaf_kernel
+from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount, shift_right
 from ..support import shipped
 from ..support.arguments import Bits
@@ -23,7 +23,8 @@ from .schedule import Schedule, Trap, load_schedule, places_of
 
 _CHUNK = 1 << 15  # Ctrl-C is seen between chunks
 _KEY_BITS = 16
-_SLOTS = 4
+_SLOTS, _SYNDROME_BYTES = 4, 7
+_SIEVE_BITS, _CROWDED = 29, -1
 _FAILED = (1 << 32) - 1
 _ENTRY_LIMIT = 120_000  # keeps the table within a core's own cache
 
@@ -52,11 +53,13 @@ class Tables(NamedTuple):
     columns: Array
     """What each bit of a word adds to the syndrome."""
     moves: Array
-    """moves[0 or 1, byte number, byte]: a syndrome's image under the turn, or the jump."""
+    """A syndrome's image under the turn, and then under the jump, in tables by byte."""
     bucket: Array
     """Entries bucket[key] to bucket[key + 1] have that key."""
     entries: Array
     """A pattern's errors in information places: (their syndrome, those places as a bit set)."""
+    sieve: Array
+    """A quick first test by key; see ``_sieve``. Empty where most keys have several entries."""
     origin: Array
     """origin[step, 0 or 1, i]: the word's index for check or information place i; see below."""
 
@@ -64,14 +67,14 @@ class Tables(NamedTuple):
 _MADE_UP, _REMOVED = -1, -2  # origins of a plain code's parity bit, and of shortened bits
 
 
-def _by_bytes(images: list[int]) -> Array:
+def _by_bytes(images: Array, count: int) -> Array:
     """A linear map, given by the image of each bit, as one table for each byte of its input."""
-    padded = np.pad(images, (0, -len(images) % 8)).reshape(-1, 1, 8)
-    return np.bitwise_xor.reduce(padded * (np.arange(256)[:, None] >> np.arange(8) & 1), axis=2)
+    padded = np.pad(images, (0, 8 * count - len(images))).reshape(-1, 1, 8)
+    return np.bitwise_xor.reduce(padded * (np.arange(256)[:, None] >> np.arange(8) & 1), 2).ravel()
 
 
 @cache
-def _pattern_table(schedule: Schedule) -> tuple[Array, Array]:
+def _pattern_table(schedule: Schedule) -> tuple[Array, Array, Array]:
     information = schedule.information
     trap = lookup_trap(information)
     columns = np.array(information.columns)[list(trap.counted)]
@@ -86,7 +89,23 @@ def _pattern_table(schedule: Schedule) -> tuple[Array, Array]:
     keys = entries[:, 0] & (1 << _KEY_BITS) - 1
     order = np.argsort(keys, kind="stable")
     bucket = np.searchsorted(keys[order], np.arange((1 << _KEY_BITS) + 1))
-    return bucket.astype(np.uint32), np.pad(entries[order, 1:], ((0, _SLOTS), (0, 0)))
+    weights = np.repeat(np.arange(len(layers)), [len(layer) for layer in layers])
+    sieve = _sieve(bucket, entries[order, 0], weights[order])
+    return bucket.astype(np.uint32), np.pad(entries[order, 1:], ((0, _SLOTS), (0, 0))), sieve
+
+
+def _sieve(bucket: Array, syndromes: Array, weights: Array) -> Array:
+    """For each key, two entries in one word: the syndrome beyond the key, and the weight in unary.
+
+    The ones of either half, once a syndrome is added, are at most the errors of that pattern.
+    """
+    if len(syndromes) >= len(bucket):
+        return np.zeros(0, np.int64)
+    halves = syndromes >> _KEY_BITS & (1 << _SIEVE_BITS) - 1
+    halves = np.pad(halves | (1 << weights.clip(max=3)) - 1 << _SIEVE_BITS, (0, 2))
+    return np.where(
+        np.diff(bucket) > 2, _CROWDED, halves[bucket[:-1]] | halves[bucket[:-1] + 1] << 32
+    )
 
 
 @cache
@@ -108,43 +127,78 @@ def tables_for(code: QRCode) -> Tables:
         int(np.bitwise_xor.reduce(own_columns * code.inversion) ^ parity * (code.t % 2)),
         int(parity * (code.t % 2)),
         own_columns,
-        np.array([_by_bytes(columns[move[checks]].tolist()) for move in moves]),
+        np.concatenate([_by_bytes(columns[move[checks]], _SYNDROME_BYTES) for move in moves]),
         *_pattern_table(schedule),
         np.ascontiguousarray(index_of[began_in[:, [checks, schedule.information.places]]]),
     )
 
 
-@leaf_kernel
+@inlined
 def find_errors(syndrome: int, tables: Tables, found: Array) -> int:
     """Write the indices of the errors into ``found``; return their number, or -1 for failure."""
-    t, steps, run, _, _, _, moves, bucket, entries, origin = tables
-    slots = _SLOTS if len(entries) > len(bucket) else _SLOTS // 2
+    t, steps, run, _, _, _, moves, bucket, entries, sieve, origin = tables
     for step in range(steps):
-        key = np.uint32(syndrome & (1 << _KEY_BITS) - 1)
-        first = np.uint64(bucket[key])
-        while True:
-            # A few entries are tried whatever the bucket's size: a branch would cost more, and
-            # a neighbour's entry that passes is just as right.
-            lightest = 1 << 30
-            for slot in range(_SLOTS):  # a constant length, so that it is unrolled
-                if slot == slots:
-                    break
-                entry = first + np.uint64(slot)
-                weight = popcount(syndrome ^ entries[entry, 0]) + popcount(entries[entry, 1])
-                lightest = min(lightest, weight * _SLOTS + slot)
-            if lightest < (t + 1) * _SLOTS:
-                entry = first + np.uint64(lightest % _SLOTS)
+        # Most words are trapped at once, and the sieve would only be one more cache miss.
+        if not step or not len(sieve) or _may_trap(syndrome, sieve, t):
+            entry = _trapping_entry(syndrome, bucket, entries, t)
+            if entry >= 0:
                 return _indices(
                     syndrome ^ entries[entry, 0], entries[entry, 1], origin[step], found
                 )
-            first += np.uint64(slots)
-            if first >= bucket[key + 1]:
-                break
-        syndrome = _image(syndrome, moves[np.uint32(step & run - 1 == run - 1)])
+        syndrome = _moved(syndrome, moves, step, run)
     return -1
 
 
 @leaf_kernel
+def find_errors_along(syndromes: Array, tables: Tables, found: Array) -> int:
+    """The same, given the syndrome at every step. That is quicker where words share the work."""
+    t, _, _, _, _, _, _, bucket, entries, sieve, origin = tables
+    for step in range(len(syndromes)):
+        syndrome = syndromes[step]
+        if not len(sieve) or _may_trap(syndrome, sieve, t):
+            entry = _trapping_entry(syndrome, bucket, entries, t)
+            if entry >= 0:
+                return _indices(
+                    syndrome ^ entries[entry, 0], entries[entry, 1], origin[step], found
+                )
+    return -1
+
+
+@leaf_kernel
+def follow(syndrome: int, tables: Tables, syndromes: Array) -> None:
+    """Write down what a syndrome becomes at every step."""
+    for step in range(len(syndromes)):
+        syndromes[step] = syndrome
+        syndrome = _moved(syndrome, tables.moves, step, tables.run)
+
+
+@inlined
+def _may_trap(syndrome: int, sieve: Array, t: int) -> bool:
+    pair = sieve[np.uint16(syndrome)]
+    rest = syndrome >> _KEY_BITS & (1 << _SIEVE_BITS) - 1
+    low, high = pair & 0xFFFFFFFF, shift_right(pair, 32)
+    return (min(popcount(low ^ rest), popcount(high ^ rest)) <= t) | (pair == _CROWDED)
+
+
+@inlined
+def _trapping_entry(syndrome: int, bucket: Array, entries: Array, t: int) -> int:
+    key = np.uint32(syndrome & (1 << _KEY_BITS) - 1)
+    first, lightest = np.int64(bucket[key]), 1 << 30
+    while lightest >= (t + 1) * _SLOTS:
+        if lightest < 1 << 30:
+            first += _SLOTS
+            if first >= bucket[key + 1]:
+                return -1
+        # A few entries are tried whatever the bucket's size: a branch would cost more, and a
+        # neighbour's entry that passes is just as right.
+        for slot in range(_SLOTS):
+            entry = np.uint32(first + slot)
+            weight = popcount(syndrome ^ entries[entry, 0]) + popcount(entries[entry, 1])
+            lightest = min(lightest, weight * _SLOTS + slot)
+    return first + lightest % _SLOTS
+
+
+@inlined
 def _indices(in_checks: int, in_information: int, origin: Array, found: Array) -> int:
     count = 0
     for half, bits in enumerate((in_checks, in_information)):
@@ -158,13 +212,18 @@ def _indices(in_checks: int, in_information: int, origin: Array, found: Array) -
     return count
 
 
-@leaf_kernel
-def _image(bits: int, by_bytes: Array) -> int:
-    image = byte = 0
-    while bits and byte < len(by_bytes):  # the test of `bits` also keeps LLVM from slow gathers
-        image ^= by_bytes[np.uint32(byte), np.uint8(bits)]
-        bits, byte = shift_right(bits, 8), byte + 1
+@inlined
+def _image(bits: int, by_bytes: Array, first: int, count: int) -> int:
+    """Under the map in ``count`` tables from ``first``. A constant count is unrolled."""
+    image = 0
+    for byte in range(count):
+        image ^= by_bytes[np.uint32(256 * (first + byte)) + np.uint8(shift_right(bits, 8 * byte))]
     return image
+
+
+@inlined
+def _moved(syndrome: int, moves: Array, step: int, run: int) -> int:
+    return _image(syndrome, moves, _SYNDROME_BYTES * (step & run - 1 == run - 1), _SYNDROME_BYTES)
 
 
 @kernel
@@ -185,10 +244,10 @@ def _word_tables(code: QRCode) -> tuple[Array, Array]:
     """A packed word's syndrome by bytes, and for a short code all the answers."""
     tables, bits = tables_for(code), (code.cyclic_length + 1) // 2
     answers = _every_answer(tables, 1 << bits) if bits <= _KEY_BITS else np.zeros(0, np.uint32)
-    return _by_bytes(tables.columns.tolist()), answers
+    return _by_bytes(tables.columns, 13), answers
 
 
-@leaf_kernel
+@inlined
 def _bits_at(stream: Array, position: int) -> int:
     word, shift = np.uint64(position >> 6), position & 63
     return shift_right(stream[word], shift) | stream[word + np.uint64(1)] << 1 << 63 - shift
@@ -208,9 +267,11 @@ def _correct(
     n = len(tables.columns)
     for frame in range(len(ok)):
         at = frame * n
-        syndrome = tables.start ^ _image(_bits_at(stream, at), syndromes[:8])
+        syndrome = tables.start ^ _image(_bits_at(stream, at), syndromes, 0, 4)
+        if n > 32:
+            syndrome ^= _image(_bits_at(stream, at + 32), syndromes, 4, 4)
         if n > 64:
-            syndrome ^= _image(_bits_at(stream, at + 64), syndromes[8:])
+            syndrome ^= _image(_bits_at(stream, at + 64), syndromes, 8, 5)
         if len(answers):
             answer = np.int64(answers[np.uint32(syndrome)])
             ok[frame] = answer != _FAILED

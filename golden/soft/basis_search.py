@@ -1,63 +1,44 @@
 """Branch and bound over the most reliable basis: the kernels of `ml` and `osd`.
 
 Flipping a set of basis bits fixes the check bits, and so a codeword. The search lists those sets
-depth first, and drops a branch that cannot beat the best codeword so far. Its lower bound is the
-exact cheapest completion in the code cut down to the few most reliable check bits, tabulated by
-a backward Viterbi pass. A frame starts with no table and moves to ever larger ones, each time it
-has spent about as long searching as the next table takes to build. Small sets are searched before
-large ones, because a good codeword found early prunes the most.
+depth first, and drops a branch that cannot beat the best codeword so far. A frame starts with no
+table of bounds and moves to ever larger ones, each time it has spent about as long searching as
+the next takes to build. Small sets are searched first, because a good codeword found early prunes
+the most. A hard frame then goes on under a rising ceiling on the cost, which repeats less work.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from ..codes.syndrome import syndrome_of
-from ..kernels.compiler import Array, kernel, leaf_kernel
-from ..kernels.intrinsics import WIDE_WORDS, lowest_bit, popcount, shift_right, xor_where
+from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
+from ..kernels.intrinsics import WIDE_WORDS, lowest_bit, popcount, xor_where
+from .bound_tables import CHILDREN, Work, list_children, tabulate
 from .reliability import is_provably_best, padded, rank, split_llrs
+from .search_passes import search_by_cost, search_by_size
 
-_FIRST_BITS, _MORE_BITS, _MOST_BITS = 6, 2, 16
-_NODES_PER_ENTRY = 0.5
-# The table is float32; this keeps its rounding from ever lifting a bound above the truth.
-_SAFELY_BELOW = 1 - 2e-5
-_SMALLEST_IN_TABLE = 1e-30
 UNLIMITED = 1 << 62
+_MORE_BITS = 2
+# (a first table's bits, the most bits, nodes searched for each entry of the next table)
+_FREE = 8, 14, 0.02
+# Stored results of a limited search depend on its count of nodes, and so on these.
+_LIMITED = 6, 16, 0.5
+# The ceiling comes in after sets of this size, once a table has so many bits.
+_LARGEST_BY_SIZE, _BITS_BY_COST, _NODES_PER_CHILD = 2, 10, 0.05
+_FIRST_CEILING, _RISE = 0.72, 1.12
 
 
-class _Work(NamedTuple):
-    """Scratch for one frame. Arrays by rank run from the least to the most reliable bit."""
-
-    reliabilities: Array
-    ranked: Array
-    keys: Array
-    order: Array
-    reduced: Array
-    """By rank: the columns of the reduced check matrix. The syndrome follows them."""
-    differs: Array
-    """By rank: where the best codeword differs from the hard decision."""
-    basis: Array
-    basis_columns: Array
-    basis_costs: Array
-    checks: Array
-    """For each bit of a reduced syndrome, the rank of its check bit."""
-    check_costs: Array
-    cheapest: Array
-    """cheapest[w]: the least that w check bits can cost."""
-    top_bits: Array
-    """The reduced syndrome's bit numbers, from the most reliable check bit down."""
-    basis_keys: Array
-    path: Array
-    path_costs: Array
-    flipped: Array
-    """The basis bits of the best set that a pass has found."""
-    table: Array
+def table_for(n: int, k: int, node_limit: int) -> Array:
+    _, most_bits, _ = _FREE if node_limit == UNLIMITED else _LIMITED
+    return np.empty(
+        k + 1 << min(n - k, most_bits), np.uint8 if node_limit == UNLIMITED else np.float32
+    )
 
 
 @kernel
 def search_batch(
     llrs: Array,
     first_guesses: Array,
+    table: Array,
     columns: Array,
     offset: int,
     k: int,
@@ -81,25 +62,28 @@ def search_batch(
     def integers(size: int) -> Array:
         return np.zeros(size, np.int64)
 
-    work = _Work(
-        np.empty(n),
-        np.empty(n),
-        integers(padded(n)),
-        integers(n),
-        integers(padded(n + 1)),
-        np.empty(n, np.uint8),
-        integers(n),
-        integers(k),
-        np.full(k + 1, np.inf),
-        integers(r),
-        np.empty(r),
-        np.zeros(r + 1),
-        integers(r),
-        integers(k),
-        np.zeros((k + 1, 3), np.int64),
-        np.zeros(k + 1),
-        integers(k),
-        np.empty((k + 1) << min(r, _MOST_BITS), np.float32),
+    work = Work(
+        reliabilities=np.empty(n),
+        ranked=np.empty(n),
+        keys=integers(padded(n)),
+        order=integers(n),
+        reduced=integers(padded(n + 1)),
+        differs=np.empty(n, np.uint8),
+        basis=integers(n),
+        basis_columns=integers(k),
+        basis_costs=np.full(k + 1, np.inf),
+        checks=integers(r),
+        check_costs=np.empty(r),
+        cheapest=np.zeros(r + 1),
+        top_bits=integers(r),
+        basis_keys=integers(k),
+        path=np.zeros((k + 1, 3), np.int64),
+        path_costs=np.zeros(k + 1),
+        flipped=integers(k),
+        table=table,
+        children=np.empty(CHILDREN << min(r, _FREE[1]), np.uint8),
+        waiting=np.empty((k * k + 1, 4), np.int64),
+        waiting_costs=np.empty(k * k + 1),
     )
     for frame in range(len(llrs)):
         if stop[0]:
@@ -124,11 +108,10 @@ def _search_frame(
     d: int,
     depth: int,
     node_limit: int,
-    work: _Work,
+    work: Work,
     stop: Array,
 ) -> tuple[int, bool, bool]:
-    n, k, r = len(word), len(work.basis_keys), len(work.checks)
-    order, ranked, differs = work.order, work.ranked, work.differs
+    n, order, ranked, differs = len(word), work.order, work.ranked, work.differs
     rank(work.reliabilities, work.keys, order)
     for i in range(n):
         ranked[i], work.reduced[i] = work.reliabilities[order[i]], columns[order[i]]
@@ -144,23 +127,7 @@ def _search_frame(
         complete = is_provably_best(best, differs, weight, ranked, d)
     if not complete:
         _reduce(work)
-        bits, reach = 0, min(depth, 1)
-        while not complete and node_limit > 0 and not stop[0]:
-            larger = min(max(bits + _MORE_BITS, _FIRST_BITS), r, _MOST_BITS)
-            budget = int(_NODES_PER_ENTRY * (k << larger)) if larger > bits else UNLIMITED
-            budget = min(budget, node_limit)
-            found, flips, checks, nodes, deeper = _descend(best, bits, budget, reach, work, stop)
-            node_limit -= nodes
-            if found < best:
-                best, weight = found, flips + popcount(checks)
-                _note(flips, checks, work)
-                complete = is_provably_best(best, differs, weight, ranked, d)
-            if nodes <= budget and not stop[0]:
-                complete |= reach == depth or not deeper
-                reach += 1
-            elif not complete and node_limit > 0:
-                bits = larger
-                _tabulate(bits, work)
+        best, weight, complete = _improve(best, weight, d, depth, node_limit, work, stop)
     if best == np.inf:
         return 0, False, False  # no codeword was found that keeps all the certain bits
     for i in range(n):
@@ -168,8 +135,50 @@ def _search_frame(
     return weight, True, complete
 
 
+@inlined
+def _improve(
+    best: float, weight: int, d: int, depth: int, node_limit: int, work: Work, stop: Array
+) -> tuple[float, int, bool]:
+    """(the best cost, its number of bits changed, whether the search was completed)."""
+    k, r, is_free = len(work.flipped), len(work.checks), node_limit == UNLIMITED
+    first_bits, most_bits, per_entry = _FREE if is_free else _LIMITED
+    bits, unit, reach, ceiling, complete = 0, 1.0, min(depth, 1), np.inf, False
+    while not complete and node_limit > 0 and not stop[0]:
+        larger = min(max(bits + _MORE_BITS, first_bits), r, most_bits)
+        budget = min(int(per_entry * (k << larger)) if larger > bits else UNLIMITED, node_limit)
+        limit, by_cost = min(best, ceiling), ceiling < np.inf
+        if by_cost:
+            found, flips, checks, nodes, deeper = search_by_cost(
+                limit, bits, unit, budget, work, stop
+            )
+        else:
+            found, flips, checks, nodes, deeper = search_by_size(
+                limit, bits, unit, budget, reach, work, stop
+            )
+        node_limit -= nodes
+        ended = nodes <= budget and not stop[0]
+        if found < limit and (ended or not by_cost):
+            best, weight = found, flips + popcount(checks)
+            _note(flips, checks, work)
+            complete = is_provably_best(best, work.differs, weight, work.ranked, d)
+        elif found < limit:
+            ceiling = np.nextafter(found, np.inf)  # a tie may yet beat it
+        if ended and by_cost:
+            complete, ceiling = complete or best <= ceiling, ceiling * _RISE
+        elif ended:
+            complete, reach = complete or reach == depth or not deeper, reach + 1
+        elif not complete and node_limit > 0:
+            bits, unit = larger, tabulate(larger, best, work)
+        is_hard = reach > _LARGEST_BY_SIZE and bits >= _BITS_BY_COST and 1e-20 < best < np.inf
+        if is_hard and not by_cost and not complete and is_free and depth == k <= CHILDREN:
+            ceiling, per_entry = best * _FIRST_CEILING, _NODES_PER_CHILD
+        if ceiling < np.inf and not complete and not (by_cost and ended):
+            list_children(bits, unit, work)
+    return best, weight, complete
+
+
 @leaf_kernel
-def _reduce(work: _Work) -> None:
+def _reduce(work: Work) -> None:
     """Gaussian elimination that makes the least reliable independent bits the check bits."""
     reduced, n, r = work.reduced, len(work.ranked), len(work.checks)
     used = in_basis = in_checks = 0
@@ -193,7 +202,7 @@ def _reduce(work: _Work) -> None:
 
 
 @leaf_kernel
-def _note(flips: int, checks: int, work: _Work) -> None:
+def _note(flips: int, checks: int, work: Work) -> None:
     for i in range(len(work.differs)):
         work.differs[i] = 0
     for i in range(flips):
@@ -201,93 +210,3 @@ def _note(flips: int, checks: int, work: _Work) -> None:
     while checks:
         work.differs[work.checks[lowest_bit(checks)]] = 1
         checks &= checks - 1
-
-
-@leaf_kernel
-def _key(syndrome: int, bits: int, work: _Work) -> int:
-    key = 0
-    for i in range(bits):
-        key |= (shift_right(syndrome, work.top_bits[i]) & 1) << i
-    return key
-
-
-@leaf_kernel
-def _table_cost(cost: float) -> np.float32:
-    return np.float32(cost * _SAFELY_BELOW if cost > _SMALLEST_IN_TABLE else 0.0)
-
-
-@leaf_kernel
-def _tabulate(bits: int, work: _Work) -> None:
-    """table[j][key]: the least cost of basis bits j and up, with the ``bits`` top check bits."""
-    k, size, table = len(work.basis_keys), 1 << bits, work.table
-    last = table[k << bits :]
-    last[0] = 0
-    for i in range(bits):
-        cost = _table_cost(work.check_costs[work.top_bits[i]])
-        for key in range(1 << i):
-            last[(1 << i) + key] = last[key] + cost
-    for j in range(k - 1, -1, -1):
-        step = work.basis_keys[j] = _key(work.basis_columns[j], bits, work)
-        row, later = table[j << bits :], table[j + 1 << bits :]
-        cost = _table_cost(work.basis_costs[j])
-        for key in range(size):
-            row[key] = min(later[key], later[np.uint32(key ^ step)] + cost)
-
-
-@leaf_kernel
-def _check_cost(syndrome: int, work: _Work) -> float:
-    cost = 0.0
-    while syndrome:
-        cost += work.check_costs[lowest_bit(syndrome)]
-        syndrome &= syndrome - 1
-    return cost
-
-
-@leaf_kernel
-def _descend(
-    best: float, bits: int, budget: int, reach: int, work: _Work, stop: Array
-) -> tuple[float, int, int, int, bool]:
-    """One depth-first pass over the sets of up to ``reach`` basis bits.
-
-    Returns the best cost, its number of basis flips, its check flips, the nodes visited (more
-    than ``budget`` if the pass was cut short), and whether a longer reach could still do better.
-    """
-    table, path = work.table, work.path
-    costs, columns, keys = work.basis_costs, work.basis_columns, work.basis_keys
-    syndrome = work.reduced[len(work.ranked)]
-    key = _key(syndrome, bits, work)
-    best_flips, best_checks = 0, syndrome
-    best = min(best, _check_cost(syndrome, work))
-    j = level = nodes = 0
-    cost, beyond_reach = 0.0, np.inf
-    while reach and nodes <= budget and not stop[0]:
-        # Add basis bit j to the set, then each later one; costs[k] is infinite.
-        nodes += 1
-        with_j = cost + costs[np.uint32(j)]
-        if with_j >= best or (bits and cost + table[np.uint32((j << bits) + key)] >= best):
-            if level == 0:
-                break
-            level -= 1
-            j, syndrome, key = path[level, 0], path[level, 1], path[level, 2]
-            cost = work.path_costs[level]
-            continue
-        next_syndrome, next_key = syndrome ^ columns[np.uint32(j)], key ^ keys[np.uint32(j)]
-        j += 1
-        if bits and with_j + table[np.uint32((j << bits) + next_key)] >= best:
-            continue
-        if with_j + work.cheapest[np.uint32(popcount(next_syndrome))] < best:
-            total = with_j + _check_cost(next_syndrome, work)
-            if total < best:
-                best, best_flips, best_checks = total, level + 1, next_syndrome
-                for i in range(level):
-                    work.flipped[i] = path[i, 0] - 1
-                work.flipped[level] = j - 1
-        with_two = with_j + costs[np.uint32(j)]
-        if level + 1 == reach:
-            beyond_reach = min(beyond_reach, with_two)
-        elif with_two < best:
-            path[level, 0], path[level, 1], path[level, 2] = j, syndrome, key
-            work.path_costs[level] = cost
-            level += 1
-            syndrome, key, cost = next_syndrome, next_key, with_j
-    return best, best_flips, best_checks, nodes, beyond_reach < best

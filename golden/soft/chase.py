@@ -1,5 +1,6 @@
 """Chase-II decoding, and the paper's Algorithm 2, a quick lower bound on its error rate."""
 
+from functools import cache
 from typing import Annotated, Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..decoding.decoder import Decoder, Fields, blank_fields
 from ..kernels.compiler import Array, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount
 from ..kernels.threads import run_interruptibly
-from ..permutation.decoder import Tables, find_errors, tables_for
+from ..permutation.decoder import Tables, find_errors, find_errors_along, follow, tables_for
 from ..support.arguments import Bits, as_bits, as_llrs, shown, whole_number
 from .reliability import is_clearly_best, is_provably_best, padded, rank, rank_all, split_llrs
 
@@ -55,7 +56,13 @@ class ChaseDecoder(Decoder):
         if self._algebraic:
             return self._decode_plainly(received, self._algebraic)
         fields = blank_fields(np.empty(received.shape, np.uint8))
-        settings = tables_for(self.code), self.code.d, self._flips, self._early_stop
+        settings = (
+            tables_for(self.code),
+            _columns_along(self.code),
+            self.code.d,
+            self._flips,
+            self._early_stop,
+        )
         run_interruptibly(_chase, received, *settings, *fields.values())
         return fields
 
@@ -85,10 +92,21 @@ class ChaseDecoder(Decoder):
         return fields
 
 
+@cache
+def _columns_along(code: QRCode) -> Array:
+    """What each bit adds to the syndrome at every step of the hard decoder's schedule."""
+    tables = tables_for(code)
+    columns = np.empty((code.n, tables.steps), np.int64)
+    for column, along in zip(tables.columns, columns, strict=True):
+        follow(column, tables, along)
+    return columns
+
+
 @kernel
 def _chase(
     llrs: Array,
     tables: Tables,
+    columns: Array,
     d: int,
     flips: int,
     early_stop: bool,
@@ -104,6 +122,8 @@ def _chase(
         np.empty((4, padded(n)), np.int64),
         np.empty((2, n), np.uint8),
         np.empty((_REMEMBERED, 2), np.int64),
+        np.empty(tables.steps, np.int64),
+        columns,
     )
     for frame in range(len(llrs)):
         weight = _chase_frame(
@@ -126,7 +146,7 @@ def _chase_frame(
     stop: Array,
 ) -> int:
     """Write the answer into ``word``; return the number of bits changed, or -1."""
-    reliabilities, ranked, integers, bits, seen = scratch
+    reliabilities, ranked, integers, bits, seen, syndromes, columns = scratch
     keys, order, rank_of, found = integers[0], integers[1], integers[2], integers[3]
     differs, best_differs, n = bits[0], bits[1], len(llrs)
     split_llrs(llrs, word, reliabilities)
@@ -142,7 +162,7 @@ def _chase_frame(
     for i in range(n):
         ranked[i], rank_of[order[i]] = reliabilities[order[i]], i
 
-    best, best_weight, remembered = np.inf, -1, 0
+    best, best_weight, remembered, followed = np.inf, -1, 0, -1
     for pattern in range(1 << flips):
         if stop[0]:
             break
@@ -152,10 +172,10 @@ def _chase_frame(
             known |= popcount(pattern ^ seen[i, 0]) + seen[i, 1] <= tables.t
         if known:
             continue
-        syndrome, remaining, least, top = base, pattern, 0.0, 0
+        remaining, least, top = pattern, 0.0, 0
         while remaining:
             top = lowest_bit(remaining)
-            syndrome, least = syndrome ^ tables.columns[order[top]], least + ranked[top]
+            least += ranked[top]
             remaining &= remaining - 1
         # A candidate that no earlier pattern gave keeps all these flips, and adds t bits that
         # are more reliable still. That may already cost too much.
@@ -164,7 +184,15 @@ def _chase_frame(
         if early_stop and pattern and least >= best:
             continue
         if pattern:
-            count = find_errors(syndrome, tables, found)
+            if followed < 0:
+                follow(base, tables, syndromes)
+            changes, followed = pattern ^ max(followed, 0), pattern
+            while changes:
+                column = columns[order[lowest_bit(changes)]]
+                for step in range(len(syndromes)):
+                    syndromes[step] ^= column[step]
+                changes &= changes - 1
+            count = find_errors_along(syndromes, tables, found)
         if count < 0:
             continue
 

@@ -17,7 +17,7 @@ from ..decoding.radius import flag_beyond
 from ..kernels.compiler import Array
 from ..kernels.threads import run_interruptibly
 from ..support.arguments import Bits, whole_number
-from .basis_search import UNLIMITED, search_batch
+from .basis_search import UNLIMITED, search_batch, table_for
 
 _DEFAULT_ORDER = 2
 SLOW_SECONDS = 5.0
@@ -62,7 +62,8 @@ def _search(
     guesses = np.empty((0, code.n), np.uint8) if guesses is None else guesses
     settings = code.columns, code.clean_syndrome, code.k, code.proved_distance, depth, node_limit
     with _watched(fields["ok"], said) if said == [] and code.k > _ALWAYS_QUICK else nullcontext():
-        run_interruptibly(search_batch, llrs, guesses, *settings, *fields.values())
+        table = table_for(code.n, code.k, node_limit)
+        run_interruptibly(search_batch, llrs, guesses, table, *settings, *fields.values())
     return fields
 
 

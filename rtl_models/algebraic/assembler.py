@@ -1,49 +1,51 @@
 """The unknown-syndrome unit's instructions, and an assembler that keeps to its timing.
 
-The unit has no interlocks. The assembler pads with idle instructions wherever a result is not
-ready, and adds up the longest time that the program can take.
+The unit has no interlocks. The assembler puts each group of instructions into the earliest idle
+clocks in which its operands are ready, so later work fills the waits of earlier work. It adds up
+the longest time that the program can take, and maps its registers to the real ones at the end.
 """
 
+import heapq
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
+from itertools import count
 
-from .multiplier import MultiplyAccumulate
-
-# From an instruction's issue to the first that can use its result: read, multiply, write.
-RESULT_LATENCY = 1 + MultiplyAccumulate.LATENCY + 1
-BRANCH_CLOCKS = 3
+BRANCH_CLOCKS = 5
 
 
 class Op(IntEnum):
     # total = a·b in every lane, and then ...
     PRODUCT = 0
-    TEST = 1  # ... each lane notes whether its total is zero
-    NARROW = 2  # ... lanes with a total other than zero stop being hits
-    EMIT = 3  # ... the total goes out, as a syndrome of the weight in `target`
+    TEST = 1  # ... note whether the total is zero
+    EMIT = 2  # ... the total goes out, as a syndrome of the weight in `target`
+    EMIT_IF = 3  # ... the same, unless the last test found zero
     # total = ...
     CONSTANT = 4  # ... the field `a`
     KNOWN = 5  # ... primary known syndrome number `a`
     ELEMENTS = 6  # ... each lane's own element of this round of the sweep
-    ELEMENT = 7  # ... the element of the current lane, in all lanes
-    WAS_ZERO = 8  # ... 1 where the last test found zero, else 0
-    NEXT_LANE = 9
-    NEXT_ROUND = 10
+    ELEMENT = 7  # ... the element of the current lane, in all lanes: a candidate
+    SQUARE = 8  # ... the square of the product before
+    ACCEPT = 9  # finish with the input, and start again
+    BRANCH = 10  # on the condition in `target`, to the address in `a` and `b`
     EUCLID = 11  # start on two polynomials of degrees `a` and `b`
-    ACCEPT = 12  # finish with the input
-    BRANCH = 13  # on the condition in `target`, to the address in `a` and `b`
+    NARROW = 12  # a product; lanes with a total other than zero stop being hits
+    NEXT_LANE = 13
+    NEXT_ROUND = 14
+    NEW_SWEEP = 15  # of at most `a` candidates
 
 
 class When(IntEnum):
     ALWAYS = 0
-    NONE_ZERO = 1
-    NO_HITS = 2
-    LANE_MISSED = 3
-    MORE_ROUNDS = 4
-    NO_INPUT = 5
-    OUTPUT_WAITING = 6
-    EUCLID_BUSY = 7
+    NONZERO = 1
+    EUCLID_BUSY = 2
+    NO_HITS = 3
+    LANE_MISSED = 4
+    MORE_ROUNDS = 5
+
+
+_PRODUCTS = (Op.PRODUCT, Op.TEST, Op.EMIT, Op.EMIT_IF, Op.NARROW)
 
 
 @dataclass(eq=False)
@@ -61,91 +63,104 @@ class Instruction:
     b: int = 0
     label: Label | None = None
 
+    @property
+    def operands(self) -> tuple[int, ...]:
+        return (self.a, self.b) if self.op in _PRODUCTS else ()
+
 
 class Assembler:
-    def __init__(self, reserved: int) -> None:
-        self.instructions: list[Instruction] = []
-        self.registers = reserved
-        self.worst_clocks = 0
-        self._free: list[int] = []
+    """The first ``reserved`` registers keep their numbers."""
+
+    def __init__(self, reserved: int, result_latency: int) -> None:
+        self.result_latency = result_latency
+        self._reserved, self._fresh = reserved, count(reserved)
+        self._placed: dict[int, Instruction] = {}
+        self._used = bytearray()
         self._ready_at: dict[int, int] = {}
-        self._quiet_at = 0
-        self._repeats = 1
+        self._spans: dict[int, list[int]] = {}  # from a register's first use to its last
+        self.floor = 0
+        """The start of the straight run of instructions that is being filled."""
+        self._end = self._clocks_before = 0
+        self._runs = 1
 
-    def allocate(self) -> int:
-        if self._free:
-            return self._free.pop()
-        self.registers += 1
-        return self.registers - 1
+    def register(self) -> int:
+        return next(self._fresh)
 
-    def release(self, register: int) -> None:
-        self._free.append(register)
+    def clocks_until(self, address: int) -> int:
+        return self._clocks_before + (address - self.floor) * self._runs
 
     def charge(self, clocks: int) -> None:
         """Count time that is spent waiting at this point of the program."""
-        self.worst_clocks += clocks * self._repeats
+        self._clocks_before += clocks * self._runs
 
-    @contextmanager
-    def repeated(self, times: int) -> Iterator[None]:
-        """The instructions within run at most this many times for each entry."""
-        self._repeats *= times
-        yield
-        self._repeats //= times
+    def place(self, group: Sequence[Instruction], earliest: int = 0) -> int:
+        """Issue these in successive clocks. Returns the address of the last."""
+        start = max(self.floor, earliest)
+        for i, instruction in enumerate(group):
+            start = max([start, *(self._ready_at.get(r, 0) - i for r in instruction.operands)])
+            if instruction.write:  # after every use of the old value
+                start = max(start, self._spans.get(instruction.target, [0])[-1] - i)
+        self._used.extend(bytes(max(start - len(self._used), 0) + len(group)))
+        start = self._used.find(bytes(len(group)), start)
+        for address, instruction in enumerate(group, start):
+            self._placed[address], self._used[address] = instruction, 1
+            for register in (*instruction.operands, *[instruction.target] * instruction.write):
+                span = self._spans.setdefault(register, [address, address])
+                span[1] = max(span[1], address)
+            if instruction.write:
+                self._ready_at[instruction.target] = address + self.result_latency
+            has_result = instruction.op <= Op.SQUARE or instruction.op == Op.NARROW
+            self._end = max(self._end, address + (self.result_latency if has_result else 1))
+        return start + len(group) - 1
 
-    def issue(self, instruction: Instruction) -> None:
-        if instruction.write or instruction.op in (Op.TEST, Op.NARROW, Op.EMIT):
-            self._quiet_at = len(self.instructions) + RESULT_LATENCY
-        if instruction.write:
-            self._ready_at[instruction.target] = self._quiet_at
-        self.instructions.append(instruction)
-        self.charge(1)
+    def barrier(self) -> None:
+        """Nothing after this point is issued until all results before it have arrived."""
+        self._clocks_before, self.floor = self.clocks_until(self._end), self._end
 
-    def _idle_until(self, address: int) -> None:
-        while len(self.instructions) < address:
-            self.issue(Instruction())
+    def control(self, instruction: Instruction, clocks: int = 1) -> None:
+        self.barrier()
+        self._end = self.place([instruction]) + clocks
+        self.barrier()
 
-    def drain(self) -> None:
-        self._idle_until(self._quiet_at)
-
-    def sum(
-        self,
-        target: int | None,
-        products: Sequence[tuple[int, int]],
-        then: Op = Op.PRODUCT,
-        weight: int = 0,
-    ) -> None:
-        # An idle clock would overwrite the running total, so all factors are awaited first.
-        self._idle_until(
-            max(self._ready_at.get(f, 0) - i for i, pair in enumerate(products) for f in pair)
-        )
-        *earlier, (a, b) = products
-        for i, factors in enumerate(earlier):
-            self.issue(Instruction(keep=i > 0, a=factors[0], b=factors[1]))
-        write = target is not None
-        self.issue(Instruction(then, bool(earlier), write, target if write else weight, a, b))
-
-    def load(self, target: int, op: Op, a: int = 0) -> None:
-        self.issue(Instruction(op, write=True, target=target, a=a))
-
-    def place(self, label: Label | None = None) -> Label:
-        self.drain()
+    def label(self, label: Label | None = None) -> Label:
+        self.barrier()
         label = label or Label()
-        label.address = len(self.instructions)
+        label.address = self.floor
         return label
 
     def branch(self, when: When, label: Label) -> None:
-        self.drain()
-        self.issue(Instruction(Op.BRANCH, target=when, label=label))
-        self._idle_until(len(self.instructions) + BRANCH_CLOCKS - 1)
-
-    def wait_while(self, when: When) -> None:
-        self.branch(when, self.place())
-        self.charge(BRANCH_CLOCKS)  # the condition can clear just after it was looked at
+        self.control(Instruction(Op.BRANCH, target=when, label=label), BRANCH_CLOCKS)
+        for span in self._spans.values() if label.address >= 0 else ():
+            if span[0] < label.address <= span[1]:  # the next turn of this loop needs it again
+                span[1] = self.floor
 
     @contextmanager
-    def unless(self, when: When) -> Iterator[Label]:
-        """Skip the instructions within if the condition holds. Yields the label of their end."""
-        end = Label()
-        self.branch(when, end)
-        yield end
-        self.place(end)
+    def running(self, times: int) -> Iterator[None]:
+        """The instructions within run at most this many times for a word."""
+        self.barrier()
+        outer, self._runs = self._runs, times
+        yield
+        self.barrier()
+        self._runs = outer
+
+    @property
+    def runs(self) -> int:
+        return self._runs
+
+    def finished(self) -> tuple[list[Instruction], int]:
+        """The instructions, and the number of real registers."""
+        real, size = {register: register for register in range(self._reserved)}, self._reserved
+        busy: list[tuple[int, int]] = []  # (until when, which)
+        for register, (first, last) in sorted(self._spans.items(), key=lambda item: item[1]):
+            if register not in real:
+                if busy and busy[0][0] < first:
+                    real[register] = heapq.heappop(busy)[1]
+                else:
+                    real[register], size = size, size + 1
+                heapq.heappush(busy, (last, real[register]))
+
+        def mapped(own: Instruction) -> Instruction:
+            own = replace(own, a=real[own.a], b=real[own.b]) if own.operands else own
+            return replace(own, target=real[own.target]) if own.write else own
+
+        return [mapped(self._placed.get(at, Instruction())) for at in range(self._end)], size

@@ -1,30 +1,31 @@
-"""The inverse-free Berlekamp-Massey algorithm, on one multiplier.
+"""The inverse-free Berlekamp-Massey algorithm for binary codes, on one multiplier.
 
-C(x), A(x) and the latest syndromes lie in shift registers that pass the multiplier once in each
-phase, so no register needs a multiplexer.
+C(x), A(x) and the latest syndromes lie in rings that pass the multiplier once in each phase, the
+highest power first, so hardly any register needs a multiplexer.
 """
 
-from amaranth import Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import QRCode
 from ..common.streams import Stream
 from . import payloads
-from .multiplier import MultiplyAccumulate
+from .multiplier import MultiplyAccumulate, SerialMultiplier
+from .sizing import clocks_a_product
 
 
-def locator_clocks(code: QRCode, weight: int) -> int:
-    """A bound on the time from an attempt's first syndrome to its locator."""
-    terms = code.t + 1
-    iteration = 1 + terms + MultiplyAccumulate.LATENCY + 2 * terms + MultiplyAccumulate.LATENCY
-    return 2 * weight * iteration + 2
+def step_clocks(code: QRCode) -> int:
+    """A bound on the time from S_3, S_5 ... to the next syndrome. The others take one clock."""
+    pace = clocks_a_product(code)
+    return (3 * (code.t + 1) + 2 * MultiplyAccumulate.LATENCY) * pace + 1
 
 
 class BerlekampMassey(wiring.Component):
     """Takes S_1 ... S_2v, a beat each, and gives the locator C(x) and its length ℓ.
 
-    Each syndrome takes 3t + 10 clocks. A beat of weight 0 passes straight through.
+    Since S_2i = S_i², every second discrepancy is zero, and only S_3, S_5 ... need a step, of
+    3t + 9 products' time. A beat of weight 0 passes straight through.
     """
 
     i: Stream
@@ -40,73 +41,88 @@ class BerlekampMassey(wiring.Component):
         )
 
     def elaborate(self, platform: object) -> Module:
-        m, width, terms = Module(), self._code.field.m, self._code.t + 1
-        m.submodules.multiplier = multiplier = MultiplyAccumulate(self._code.field)
-        latency, length, weight = multiplier.LATENCY, self.o.payload.length, self.o.payload.weight
+        m, field, t, pace = Module(), self._code.field, self._code.t, clocks_a_product(self._code)
+        serial = SerialMultiplier(field, pace) if pace > 1 else None
+        m.submodules.multiplier = multiplier = serial or MultiplyAccumulate(field)
+        tick, latency, terms = serial.tick if serial else Const(1), multiplier.LATENCY, t + 1
+        length, weight, value = self.o.payload.length, self.o.payload.weight, self.i.payload.value
 
         def element(name: str) -> Signal:
-            return Signal(width, name=name, reset_less=True)
+            return Signal(field.m, name=name, reset_less=True)
 
-        def shift(registers: list[Signal], incoming: Value) -> None:
-            m.d.sync += [
-                r.eq(v) for r, v in zip(registers, [*registers[1:], incoming], strict=True)
-            ]
+        def shift(ring: list[Signal], incoming: Value) -> None:
+            m.d.sync += [r.eq(v) for r, v in zip(ring, [incoming, *ring[:-1]], strict=True)]
 
+        # window[j] is S_(k-j).
         c, a, window = ([element(f"{name}_{j}") for j in range(terms)] for name in "cas")
-        r, discrepancy = element("r"), element("discrepancy")
-        # Reading each register through one more holds it back a place: that multiplies A by x,
-        # and makes room in the window for the new syndrome.
-        a_held, s_held, c_held = element("a_held"), element("s_held"), element("c_held")
-        k = Signal.like(length)
+        r, discrepancy, c_held = element("r"), element("discrepancy"), element("c_held")
+        steps = Signal(range(t + 1))  # k is 2·steps - 1
         grows = Signal()
+        starting = Signal()
         clock = Signal(range(2 * terms + latency))
         m.d.comb += [self.o.payload.coefficients[j].eq(c[j]) for j in range(terms)]
-        m.d.comb += [multiplier.a.eq(c[0]), multiplier.b.eq(s_held)]
-        m.d.sync += clock.eq(clock + 1)
+        m.d.comb += [multiplier.a.eq(c[t]), multiplier.b.eq(window[t])]
+        with m.If(tick):
+            m.d.sync += clock.eq(clock + 1)
 
         with m.FSM():
-            with m.State("clear"):
-                m.d.sync += [register.eq(0) for register in (*c[1:], *a[1:], *window, k, length)]
-                m.d.sync += [register.eq(1) for register in (c[0], a[0], r)]
-                m.next = "wait"
-            with m.State("wait"):
+            with m.State("first"):
                 m.d.comb += self.i.ready.eq(1)
-                m.d.sync += [clock.eq(0), a_held.eq(0), s_held.eq(self.i.payload.value)]
+                m.d.comb += starting.eq(1)
+                m.d.sync += [c[1].eq(value), window[0].eq(value), r.eq(value)]
+                m.d.sync += [r[0].eq(value[0] | ~value.any()), length.eq(value.any()), steps.eq(1)]
+                m.d.sync += weight.eq(self.i.payload.weight)
                 with m.If(self.i.valid):
-                    m.d.sync += [weight.eq(self.i.payload.weight), k.eq(k + 1)]
-                    m.next = "discrepancy"
+                    m.next = "even"
                     with m.If(self.i.payload.weight == 0):
                         m.next = "done"
-            with m.State("discrepancy"):
+            with m.State("even"):
+                m.d.comb += self.i.ready.eq(1)
+                with m.If(self.i.valid):
+                    shift(window, value)
+                    m.next = "odd"
+                    with m.If(steps == weight):
+                        m.next = "done"
+            with m.State("odd"):
+                m.d.comb += self.i.ready.eq(1)
+                m.d.sync += clock.eq(0)
+                with m.If(self.i.valid):
+                    shift(window, value)
+                    m.next = "discrepancy"
+            with m.State("discrepancy"), m.If(tick):
                 m.d.comb += multiplier.keep.eq(clock != 0)
-                shift(c, c[0])
-                shift([s_held, *window], s_held)
-                with m.If(clock == terms - 1):
+                shift(c, c[t])
+                shift(window, window[t])
+                with m.If(clock == t):
                     m.next = "decide"
-            with m.State("decide"), m.If(clock == terms - 1 + latency):
-                short = length.shift_left(1) < k
+            with m.State("decide"), m.If(tick & (clock == t + latency)):
                 m.d.sync += [discrepancy.eq(multiplier.total), clock.eq(0)]
-                m.d.sync += grows.eq(multiplier.total.any() & short)
+                m.d.sync += grows.eq(multiplier.total.any() & (length <= steps))
                 m.next = "update"
             with m.State("update"):
-                # r·C_j starts on even clocks and Δ·A_(j-1) on odd ones. Their sum arrives two
+                # r·C_j starts on even ticks and Δ·A_(j-2) on odd ones. Their sum arrives two
                 # places later, so C shifts twice more than it is long.
+                shifted = Mux(clock[1:] < t - 1, a[max(t - 2, 0)], 0)
                 with m.If(~clock[0]):
                     m.d.comb += multiplier.b.eq(r)
-                    m.d.sync += c_held.eq(c[0])
-                    shift(c, multiplier.total)
-                with m.Elif(clock < 2 * terms):
-                    m.d.comb += [multiplier.a.eq(a_held), multiplier.b.eq(discrepancy)]
+                    with m.If(tick):
+                        m.d.sync += c_held.eq(c[t])
+                        shift(c, multiplier.total)
+                with m.Else():
+                    m.d.comb += [multiplier.a.eq(shifted), multiplier.b.eq(discrepancy)]
                     m.d.comb += multiplier.keep.eq(1)
-                    shift([a_held, *a], Mux(grows, c_held, a_held))
-                with m.If(clock == 2 * terms + latency - 1):
+                    with m.If(tick & (clock[1:] < terms)):
+                        shift(a, Mux(grows, c_held, shifted))
+                with m.If(tick & (clock == 2 * terms + latency - 1)):
                     with m.If(grows):
-                        m.d.sync += [length.eq(k - length), r.eq(discrepancy)]
-                    m.next = "wait"
-                    with m.If(k[1:] == weight):
-                        m.next = "done"
+                        m.d.sync += [length.eq(Cat(1, steps) - length), r.eq(discrepancy)]
+                    m.d.sync += steps.eq(steps + 1)
+                    m.next = "even"
             with m.State("done"):
                 m.d.comb += self.o.valid.eq(1)
                 with m.If(self.o.ready):
-                    m.next = "clear"
+                    m.next = "first"
+        with m.If(starting):  # apart from the states, so that it maps to the registers' own reset
+            m.d.sync += [register.eq(0) for register in (*c[2:], *a[2:], *window[1:])]
+            m.d.sync += [c[0].eq(1), a[0].eq(value.any()), a[1].eq(~value.any())]
         return m

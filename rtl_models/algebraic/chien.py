@@ -1,6 +1,6 @@
 """The Chien search. Since β is the element x, multiplying by β^j is little more than a shift."""
 
-from amaranth import Cat, Module, Signal
+from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -8,23 +8,25 @@ from ...golden import QRCode
 from ..common.linear import linear_map, xor_all
 from ..common.streams import Stream, delayed
 from . import payloads
+from .sizing import positions_a_clock
 
 
 def search_clocks(code: QRCode) -> int:
-    return code.cyclic_length + 4
+    """From taking a locator to offering its roots."""
+    return (code.cyclic_length + 1) // positions_a_clock(code) + 3
 
 
 class ChienSearch(wiring.Component):
-    """Tries one position each clock: bit l of ``errors`` is set if β^-l is a root.
+    """Tries one position or a few each clock: bit l of ``errors`` is set if β^-l is a root.
 
-    A search takes n + 4 clocks.
+    A locator of weight 0 passes straight through.
     """
 
     i: Stream
     o: Stream
 
     def __init__(self, code: QRCode) -> None:
-        self._code = code
+        self._code, self.latency = code, search_clocks(code)
         super().__init__(
             {
                 "i": In(stream.Signature(payloads.locator(code))),
@@ -36,8 +38,22 @@ class ChienSearch(wiring.Component):
         m, field, n = Module(), self._code.field, self._code.cyclic_length
         locator, out = self.i.payload, self.o.payload
         terms = [Signal(field.m, name=f"term_{j}") for j in range(self._code.t + 1)]
-        is_root = delayed(m, ~delayed(m, xor_all(terms), 1, "value").any(), 1, "is_root")
-        clock = Signal(range(n + 3))
+        at_once = positions_a_clock(self._code)
+        rounds = (n + 1) // at_once
+
+        def advanced(j: int, places: int) -> Value:
+            # Dividing all by one power of β keeps the roots, and makes the shifts half as long.
+            shift = (j - len(terms) // 2) * places
+            images = [field.beta((bit + shift) % n) for bit in range(field.m)]
+            return linear_map(terms[j], images, field.m)
+
+        # In round c, test w finds C(β^i) for i = c·at_once + w, which is position n - i.
+        sums = [xor_all([advanced(j, w) for j in range(len(terms))]) for w in range(at_once)]
+        zeros = [~delayed(m, value, 1, f"value{w}").any() for w, value in enumerate(sums)]
+        is_root = Signal(at_once)
+        clock = Signal(range(rounds + 2))
+        zeros[0] &= clock != 1  # i = 0 comes again as i = n
+        m.d.sync += is_root.eq(Cat(zeros[::-1]))
         found = Signal.like(out.weight)
         length_fits = Signal()
         m.d.comb += out.consistent.eq(length_fits & (found == out.weight))
@@ -50,16 +66,15 @@ class ChienSearch(wiring.Component):
                     m.d.sync += [clock.eq(0), found.eq(0), out.weight.eq(locator.weight)]
                     m.d.sync += length_fits.eq(locator.length == locator.weight)
                     m.next = "search"
+                    with m.If(locator.weight == 0):
+                        m.next = "done"
             with m.State("search"):
-                for j, term in enumerate(terms):
-                    images = [field.beta(bit + j) for bit in range(field.m)]
-                    m.d.sync += term.eq(linear_map(term, images, field.m))
+                m.d.sync += [term.eq(advanced(j, at_once)) for j, term in enumerate(terms)]
                 m.d.sync += clock.eq(clock + 1)
-                # At clock i the terms add up to C(β^i), which is position n - i.
-                with m.If(clock > 2):
-                    m.d.sync += out.errors.eq(Cat(is_root, out.errors[:-1]))
-                    m.d.sync += found.eq(found + is_root)
-                with m.If(clock == n + 2):
+                with m.If(clock[1:].any()):
+                    m.d.sync += out.errors.eq(Cat(is_root, out.errors))
+                    m.d.sync += found.eq(sum(is_root, found))
+                with m.If(clock == rounds + 1):
                     m.next = "done"
             with m.State("done"):
                 m.d.comb += self.o.valid.eq(1)

@@ -21,7 +21,7 @@ from .syndrome import SyndromeUnit
 from .unknown_syndrome import UnknownSyndromeUnit
 
 _CLEAN_CLOCKS = 4
-_CONTROL_CLOCKS = 16  # the first check, filling the program's pipeline, and the output register
+_CONTROL_CLOCKS = 10  # the first check, filling the program's pipeline, and the output register
 
 _DIAGRAM = """
           ┌──────────┐ known  ┌──────────────────────────┐ S_1…S_2v ┌────────────┐ C(x) ┌────────┐

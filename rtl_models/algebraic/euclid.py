@@ -1,23 +1,34 @@
 """Euclid's algorithm on two polynomials in the register file: the one loop that data steers."""
 
+from functools import cache
+from typing import Any
+
 from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from .assembler import RESULT_LATENCY
+SPARE_REGISTERS = 5
+"""After the two banks: 0, 1, and the three factors of a pass."""
 
 
-def euclid_clocks(first: int, second: int) -> int:
-    """A bound on the busy time. Each pass lowers one degree, at two clocks a coefficient."""
-    degrees = [*range(2, first + 1), *range(2, second + 1)]
-    return sum(2 * degree + 2 * RESULT_LATENCY + 2 for degree in degrees) + 2 * RESULT_LATENCY + 4
+@cache
+def euclid_clocks(first: int, second: int, latency: int) -> int:
+    """A bound on the busy time: the longest way down from these degrees."""
+    low, high = sorted((first, second))
+    if low == 1:
+        return 2 * latency + 6
+    left = max(high - 1, low)  # the coefficients of the remainder
+    passed = 3 * left + euclid_clocks(*sorted((left - 1, low)), latency)
+    return 2 * latency - 2 + max(passed, euclid_clocks(low - 1, high, latency))
 
 
 class EuclidSequencer(wiring.Component):
     """Issues the products of Euclid's algorithm, without inverses, up to the linear remainder.
 
-    Register ``bank·p + i`` holds coefficient i of polynomial p; the next two hold 0 and 1.
-    The remainder ends up in registers 0 and 1.
+    A pass takes two degrees off the dividend A, at three products a coefficient: with p and q the
+    leading coefficients of A and B, it becomes q²·A + q·p·x^s·B + (the next factor)·x^(s-1)·B.
+    Register ``bank·k + i`` holds coefficient i of polynomial k. The remainder ends up in registers
+    0 and 1.
     """
 
     start: Signal
@@ -32,9 +43,9 @@ class EuclidSequencer(wiring.Component):
     write: Signal
     test: Signal
 
-    def __init__(self, bank: int) -> None:
-        self._bank = bank
-        degree, address = In(range(bank)), Out(range(2 * bank + 2))
+    def __init__(self, bank: int, result_latency: int) -> None:
+        self._bank, self._wait = bank, result_latency
+        degree, address = In(range(bank)), Out(range(2 * bank + SPARE_REGISTERS))
         super().__init__(
             {"start": In(1), "first": degree, "second": degree, "was_zero": In(1), "busy": Out(1)}
             | {"a": address, "b": address, "target": address}
@@ -42,64 +53,87 @@ class EuclidSequencer(wiring.Component):
         )
 
     def elaborate(self, platform: object) -> Module:
-        m, zero, one = Module(), 2 * self._bank, 2 * self._bank + 1
+        m = Module()
+        zero, one, scale, lead_factor, next_factor = range(2 * self._bank, 2 * self._bank + 5)
         # The dividend is the polynomial of the higher degree; `side` says which bank holds it.
         side = Signal()
         dividend = Signal(range(self._bank))
         divisor = Signal(range(self._bank))
+        level = Signal()  # equal degrees: A is then taken to have a further, leading 0
         at = Signal.like(dividend)
         divisor_at = Signal(len(dividend) + 1)  # its top bit is set once it runs out
-        pause = Signal(range(RESULT_LATENCY))
+        pause = Signal(range(self._wait))
         with m.If(pause != 0):
             m.d.sync += pause.eq(pause - 1)
+        p, q, of_dividend = (
+            Mux(level, zero, Cat(dividend, side)),
+            Cat(divisor, ~side),
+            Cat(at, side),
+        )
+        of_divisor = Mux(divisor_at[-1], zero, Cat(divisor_at[:-1], ~side))
 
-        m.d.comb += self.busy.eq(1)
+        def issue(a: Any, b: Any, target: Any = None, *, keep: bool = False) -> None:
+            m.d.comb += [self.a.eq(a), self.b.eq(b), self.keep.eq(keep)]
+            if target is not None:
+                m.d.comb += [self.target.eq(target), self.write.eq(1)]
+
+        with m.If(self.start):
+            m.d.sync += self.busy.eq(1)
         with m.FSM():
-            with m.State("idle"):
-                m.d.comb += self.busy.eq(0)
-                with m.If(self.start):
-                    m.d.sync += [side.eq(0), dividend.eq(self.first), divisor.eq(self.second)]
-                    m.next = "order"
-            with m.State("order"), m.If(pause == 0):
+            with m.State("idle"), m.If(self.start):
+                m.d.sync += [side.eq(0), dividend.eq(self.first), divisor.eq(self.second)]
+                m.next = "order"
+            with m.State("order"), m.If(pause <= 4):  # the leading coefficients are written first
+                m.d.sync += level.eq(dividend == divisor)
                 with m.If(dividend < divisor):
                     m.d.sync += [side.eq(~side), dividend.eq(divisor), divisor.eq(dividend)]
-                m.next = "test"
-            with m.State("test"):
-                m.d.comb += [self.a.eq(Cat(divisor, ~side)), self.b.eq(one), self.test.eq(1)]
-                m.d.sync += pause.eq(RESULT_LATENCY - 1)
+                m.next = "square"
+            with m.State("square"):
+                issue(q, q, scale)
+                m.d.comb += self.test.eq(1)
+                m.d.sync += [at.eq(dividend - ~level), divisor_at.eq(divisor - 1)]
+                m.next = "lead"
                 with m.If(divisor == 1):
-                    # The same product moves the remainder's leading coefficient into place.
-                    m.d.comb += [self.write.eq(1), self.target.eq(1)]
-                    m.next = "copy"
-                with m.Else():
-                    m.next = "decide"
+                    m.next = "copy_linear"
+            with m.State("lead"):
+                issue(q, p, lead_factor)
+                m.next = "next_of_dividend"
+            with m.State("next_of_dividend"):
+                issue(q, of_dividend)
+                m.next = "next_of_divisor"
+            with m.State("next_of_divisor"):
+                issue(p, of_divisor, next_factor, keep=True)
+                m.d.sync += [at.eq(at - 1), pause.eq(self._wait - 3)]
+                m.next = "decide"
             with m.State("decide"), m.If(pause == 0):
                 with m.If(self.was_zero):
                     m.d.sync += divisor.eq(divisor - 1)
-                    m.next = "test"
+                    m.next = "order"
                 with m.Else():
-                    m.d.sync += [at.eq(dividend - 1), divisor_at.eq(divisor - 1)]
+                    m.d.sync += dividend.eq(at)
                     m.next = "scale"
             with m.State("scale"):
-                m.d.comb += [self.a.eq(Cat(divisor, ~side)), self.b.eq(Cat(at, side))]
-                m.next = "add"
-            with m.State("add"):
-                m.d.comb += [
-                    self.a.eq(Cat(dividend, side)),
-                    self.b.eq(Mux(divisor_at[-1], zero, Cat(divisor_at[:-1], ~side))),
-                    self.target.eq(Cat(at, side)),
-                    self.keep.eq(1),
-                    self.write.eq(1),
-                ]
-                m.d.sync += [at.eq(at - 1), divisor_at.eq(divisor_at - 1)]
+                issue(scale, of_dividend)
+                m.next = "add_next"
+            with m.State("add_next"):
+                issue(next_factor, of_divisor, keep=True)
+                m.d.sync += divisor_at.eq(divisor_at - 1)
+                m.next = "add_lead"
+            with m.State("add_lead"):
+                issue(lead_factor, of_divisor, of_dividend, keep=True)
+                m.d.sync += at.eq(at - 1)
                 m.next = "scale"
                 with m.If(at == 0):
-                    m.d.sync += [dividend.eq(dividend - 1), pause.eq(RESULT_LATENCY - 2)]
+                    m.d.sync += pause.eq(self._wait - 1)
                     m.next = "order"
-            with m.State("copy"):
-                constant_term = Cat(Const(0, len(divisor)), ~side)
-                m.d.comb += [self.a.eq(constant_term), self.b.eq(one), self.write.eq(1)]
+            with m.State("copy_linear"), m.If(pause == 0):
+                issue(q, one, 1)
+                m.next = "copy_constant"
+            with m.State("copy_constant"):
+                issue(Cat(Const(0, len(divisor)), ~side), one, 0)
+                m.d.sync += pause.eq(self._wait - 2)
                 m.next = "drain"
             with m.State("drain"), m.If(pause == 0):
+                m.d.sync += self.busy.eq(0)
                 m.next = "idle"
         return m

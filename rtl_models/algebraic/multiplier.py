@@ -1,11 +1,39 @@
-"""The field's pipelined multiplier."""
+"""The field's multipliers: one that starts a product every clock, and a smaller, slower one."""
 
-from amaranth import Cat, Const, Module, Mux, Signal
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import Field
 from ..common.linear import linear_map, xor_all
+from ..common.streams import delayed, named
+from .sizing import product_latency
+
+_WIDEST_PLAIN = 16  # bits; wider factors are split
+
+
+def _plain_product(a: Value, b: Value) -> Value:
+    last = len(b) - 1
+    return xor_all([Cat(Const(0, i), Mux(b[i], a, 0), Const(0, last - i)) for i in range(len(b))])
+
+
+def _product(m: Module, a: Value, b: Value, name: str, clocks: int) -> Value:
+    """Of polynomials of one width. Karatsuba's way needs three products of halves, not four.
+
+    The smallest products are delayed by ``clocks``.
+    """
+    if len(a) <= _WIDEST_PLAIN:
+        return delayed(m, named(m, _plain_product(a, b), name), clocks, name)
+    half, width = (len(a) + 1) // 2, 2 * len(a) - 1
+    low = _product(m, a[:half], b[:half], f"{name}_low", clocks)
+    high = _product(m, a[half:], b[half:], f"{name}_high", clocks)
+    sums = (named(m, x[:half] ^ x[half:], f"{name}_{s}_halves") for x, s in ((a, "a"), (b, "b")))
+    middle = _product(m, *sums, f"{name}_both", clocks) ^ low ^ high
+    return named(m, (Cat(low, Const(0, 1), high) ^ Cat(Const(0, half), middle))[:width], name)
+
+
+def _reduced(value: Value, field: Field) -> Value:
+    return linear_map(value, [field.beta(i) for i in range(len(value))], field.m)
 
 
 class MultiplyAccumulate(wiring.Component):
@@ -24,23 +52,85 @@ class MultiplyAccumulate(wiring.Component):
     def __init__(self, field: Field) -> None:
         self._field = field
         m = field.m
-        super().__init__({"a": In(m), "b": In(m), "keep": In(1), "total": Out(m)})
+        super().__init__({"a": In(m), "b": In(m), "keep": In(1), "total": Out(m)} | self._more())
+
+    def _more(self) -> dict[str, object]:
+        return {}
+
+    def _next_unreduced(self, m: Module, product: Value, previous: Value) -> Value:
+        return product
 
     def elaborate(self, platform: object) -> Module:
         m, width = Module(), self._field.m
-        a = Signal(width, name="a_held", reset_less=True)
-        b = Signal(width, name="b_held", reset_less=True)
+        a, b = delayed(m, self.a, 1, "a"), delayed(m, self.b, 1, "b")
         unreduced = Signal(2 * width - 1, reset_less=True)
         total = Signal(width, name="accumulator", reset_less=True)
-        keep = Signal(2, name="keep_delayed", reset_less=True)
-        rows = [Cat(Const(0, i), Mux(b[i], a, 0), Const(0, width - 1 - i)) for i in range(width)]
-        reduction = [self._field.beta(i) for i in range(len(unreduced))]
+        reduced = named(m, _reduced(unreduced, self._field), "reduced")
         m.d.sync += [
-            a.eq(self.a),
-            b.eq(self.b),
-            keep.eq(Cat(self.keep, keep[0])),
-            unreduced.eq(xor_all(rows)),
-            total.eq(linear_map(unreduced, reduction, width) ^ Mux(keep[1], total, 0)),
+            unreduced.eq(
+                self._next_unreduced(
+                    m, _product(m, a, b, "product", self.latency - self.LATENCY), reduced
+                )
+            ),
+            total.eq(reduced ^ Mux(delayed(m, self.keep, self.latency - 1, "keep"), total, 0)),
         ]
         m.d.comb += self.total.eq(total)
+        return m
+
+
+class SquaringMultiplier(MultiplyAccumulate):
+    """Starts one product each clock: a·b, or with ``square`` the square of the product before.
+
+    Then ``total`` is that product, plus the total before it if ``keep`` was set.
+    """
+
+    square: Signal
+
+    def __init__(self, field: Field) -> None:
+        self.latency = product_latency(field)
+        super().__init__(field)
+
+    def _more(self) -> dict[str, object]:
+        return {"square": In(1)}
+
+    def _next_unreduced(self, m: Module, product: Value, previous: Value) -> Value:
+        spread = Cat(Cat(previous[i], Const(0, 1)) for i in range(len(previous)))
+        return Mux(delayed(m, self.square, self.latency - 2, "square"), spread, product)
+
+
+class SerialMultiplier(MultiplyAccumulate):
+    """Starts a product at each ``tick``, and works through b a few bits a clock.
+
+    Three ticks later ``total`` is a·b, plus the total before it if ``keep`` was set.
+    """
+
+    tick: Signal
+
+    def __init__(self, field: Field, clocks: int) -> None:
+        self._clocks, self.latency = clocks, self.LATENCY * clocks
+        super().__init__(field)
+
+    def _more(self) -> dict[str, object]:
+        return {"tick": Out(1)}
+
+    def elaborate(self, platform: object) -> Module:
+        m, width, clocks = Module(), self._field.m, self._clocks
+        digit = -(-width // clocks)
+        phase = Signal(clocks, init=1)
+        m.d.sync += phase.eq(phase.rotate_left(1))
+        m.d.comb += self.tick.eq(phase[-1])
+        a = Signal(width, name="a_held", reset_less=True)
+        b = Signal(digit * clocks, name="b_left", reset_less=True)
+        product = Signal(width, reset_less=True)
+        total = Signal(width, name="accumulator", reset_less=True)
+        # Horner's rule, from the top digit.
+        so_far = Cat(Const(0, digit), Mux(phase[0], 0, product))
+        unreduced = named(m, so_far ^ _plain_product(a, b[-digit:]), "unreduced")
+        m.d.sync += [product.eq(_reduced(unreduced, self._field)), b.eq(Cat(Const(0, digit), b))]
+        with m.If(self.tick):
+            m.d.sync += [a.eq(self.a), b.eq(self.b)]
+            keep, result = delayed(m, self.keep, 2, "keep"), delayed(m, total, 1, "total")
+        with m.If(phase[0]):
+            m.d.sync += total.eq(product ^ Mux(keep, total, 0))
+        m.d.comb += self.total.eq(result)
         return m

@@ -2,15 +2,23 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import accumulate
 
 from ...golden import QRCode
 from ...golden.algebraic.determinant import expand
 from ...golden.algebraic.plan import IndexSets, Plan, Step, primary_known
 from ...golden.codes.gf2 import coset
-from .assembler import Assembler, Instruction, Label, Op, When
-from .euclid import euclid_clocks
+from .arithmetic import Arithmetic
+from .assembler import BRANCH_CLOCKS, Assembler, Instruction, Label, Op, When
+from .berlekamp_massey import step_clocks
+from .chien import search_clocks
+from .euclid import SPARE_REGISTERS, euclid_clocks
+from .sizing import SWEEP_LANES, result_latency
 
-_SWEEP_ROUNDS = {9: 32, 11: 64}  # by m; lanes · rounds = 2^m, as few lanes as the budgets allow
+_CHECK_CLOCKS = 3  # in which the core tests a correction, and takes no other
+
+# The register of each S_i, by i.
+_Syndromes = dict[int, int]
 
 
 @dataclass(frozen=True)
@@ -18,220 +26,199 @@ class Program:
     instructions: tuple[Instruction, ...]
     registers: int
     bank: int
-    """Registers 0 to 2·bank - 1 hold two polynomials. The next two hold 0 and 1."""
+    """Registers 0 to 2·bank - 1 hold Euclid's two polynomials. The next two hold 0 and 1."""
     lanes: int
     rounds: int
     worst_clocks: tuple[int, ...]
-    """Bounds on the time to the end of the attempts at weight 1 ... t, and to the very end."""
+    """Bounds on the time to the roots of the attempts at weight 1 ... t, and to the very end."""
 
 
-def compile_program(code: QRCode, plan: Plan, attempt_clocks: list[int]) -> Program:
-    """``attempt_clocks[v]`` bounds the time that the later units spend on an attempt at v."""
-    return _Compiler(code, plan, attempt_clocks).program()
+def compile_program(code: QRCode, plan: Plan) -> Program:
+    return _Compiler(code, plan).program()
 
 
 class _Compiler:
-    # An equation a·x + b = 0 lies where Euclid's algorithm leaves its linear remainder.
-    B, A = 0, 1
-
-    def __init__(self, code: QRCode, plan: Plan, attempt_clocks: list[int]) -> None:
+    def __init__(self, code: QRCode, plan: Plan) -> None:
         self.n, self.field, self.plan = code.cyclic_length, code.field, plan
-        self.attempt_clocks = attempt_clocks
+        self.step_clocks, self.search_clocks = (
+            step_clocks(code),
+            search_clocks(code) + _CHECK_CLOCKS,
+        )
         steps = [step for steps in plan for step in steps]
         degrees = [sets.degree for step in steps if step.method == "gcd" for sets in step.matrices]
-        self.bank = 1 << max(degrees, default=1).bit_length()
-        sweeps = any(step.method == "sweep" for step in steps)
-        self.rounds = _SWEEP_ROUNDS[self.field.m] if sweeps else 1
-        self.lanes = (1 << self.field.m) // self.rounds if sweeps else 1
-        self.asm = Assembler(reserved=2 * self.bank)
-        self.zero, self.one = self.asm.allocate(), self.asm.allocate()
-        self.syndrome_registers: dict[int, int] = {}
+        self.bank = 1 << max(degrees).bit_length() if degrees else 0
+        self.lanes = SWEEP_LANES if any(step.method == "sweep" for step in steps) else 1
+        self.rounds = (1 << self.field.m) // self.lanes if self.lanes > 1 else 1
+        self.asm = Assembler(
+            2 * self.bank + (SPARE_REGISTERS if degrees else 2), result_latency(self.field)
+        )
+        self.zero, self.one = 2 * self.bank, 2 * self.bank + 1
+        self.math = Arithmetic(self.asm, self.field.m, self.one)
+        # The later units, within one straight run: the first addresses at which each is free.
+        self.run_of_emits = self.locator_free = self.search_free = self.last_emit = 0
 
     def program(self) -> Program:
-        asm = self.asm
-        start = asm.place()
-        asm.load(self.zero, Op.CONSTANT, 0)
-        asm.load(self.one, Op.CONSTANT, 1)
-        asm.wait_while(When.NO_INPUT)
-        primaries = primary_known(self.n)
-        for number, index in enumerate(primaries):
-            asm.load(self.s(index), Op.KNOWN, number)
-        squared, worst_clocks = set(primaries), []
+        asm, needed = self.asm, self.needed(len(self.plan), sum(self.plan, ()))
+        asm.place([Instruction(Op.CONSTANT, write=True, target=self.one, a=1)])
+        known: _Syndromes = {}
+        for number, index in enumerate(primary_known(self.n)):
+            known |= self.conjugates(Instruction(Op.KNOWN, a=number), index, needed)
+        asm.place([Instruction(Op.CONSTANT, write=True, target=self.zero)])
+        bounds = []
         for weight, steps in enumerate(self.plan, 1):
-            self.square(primaries, self.needed(weight, steps), squared)
-            self.solve(weight, steps)
-            worst_clocks.append(asm.worst_clocks)
+            self.solve(weight, steps, known)
+            bounds.append(self.clocks_to_roots())
         self.emit(0, [self.zero])
-        asm.issue(Instruction(Op.ACCEPT))
-        asm.branch(When.ALWAYS, start)
-        bounds = (*worst_clocks, asm.worst_clocks)
-        return Program(
-            tuple(asm.instructions), asm.registers, self.bank, self.lanes, self.rounds, bounds
-        )
-
-    def s(self, index: int) -> int:
-        """The register of S_index."""
-        if index not in self.syndrome_registers:
-            self.syndrome_registers[index] = self.asm.allocate()
-        return self.syndrome_registers[index]
+        bounds.append(self.clocks_to_roots())
+        asm.control(Instruction(Op.ACCEPT), BRANCH_CLOCKS)
+        instructions, registers = asm.finished()
+        sizes = registers, self.bank, self.lanes, self.rounds
+        return Program(tuple(instructions), *sizes, tuple(accumulate(bounds, max)))
 
     def entries(self, matrices: Iterable[IndexSets]) -> set[int]:
-        return {(i + j) % self.n for sets in matrices for i in sets.I for j in sets.J}
+        """The syndromes that they are made of."""
+        singles = {i for sets in matrices if sets.I == sets.J for i in sets.I}
+        return singles | {(i + j) % self.n for sets in matrices for i in sets.I for j in sets.J}
 
     def needed(self, weight: int, steps: tuple[Step, ...]) -> set[int]:
         matrices = [sets for step in steps for sets in step.matrices]
         return self.entries(matrices) | set(range(1, 2 * weight + 1))
 
-    def square(self, primaries: list[int], needed: set[int], done: set[int]) -> None:
-        """S_2i = S_i² along each primary's coset, as far as needed. The chains interleave."""
-        chains = [coset(primary, self.n) for primary in primaries]
-        for depth in range(1, self.field.m):
-            for chain in chains:
-                if chain[depth] not in done and needed.intersection(chain[depth:]):
-                    source = self.s(chain[depth - 1])
-                    self.asm.sum(self.s(chain[depth]), [(source, source)])
-                    done.add(chain[depth])
+    def conjugates(self, first: Instruction, index: int, needed: set[int]) -> _Syndromes:
+        """S_index, which ``first`` gives, and S_2i = S_i² along its coset as far as needed."""
+        chain = coset(index, self.n)
+        registers = self.math.squares(first, {0, *(j for j, i in enumerate(chain) if i in needed)})
+        return {chain[depth]: register for depth, register in registers.items()}
 
-    def solve(self, weight: int, steps: tuple[Step, ...]) -> None:
+    def solve(self, weight: int, steps: tuple[Step, ...], s: _Syndromes, tested: int = 0) -> None:
         """Find the first step's unknown, and go on with each of its candidates."""
         if not steps:
-            self.emit(weight, [self.s(index) for index in range(1, 2 * weight + 1)])
+            self.emit(weight, [s[index] for index in range(1, 2 * weight + 1)], tested)
         elif steps[0].method == "sweep":
-            self.sweep(weight, steps)
+            self.sweep(weight, steps, s)
         else:
-            self.linear(weight, steps)
+            self.linear(weight, steps, s)
 
-    def go_on(self, weight: int, steps: tuple[Step, ...]) -> None:
-        self.square([steps[0].unknown], self.needed(weight, steps[1:]), set())
-        self.solve(weight, steps[1:])
+    def go_on(
+        self, x: Instruction, weight: int, steps: tuple[Step, ...], s: _Syndromes, tested: int = 0
+    ) -> None:
+        found = self.conjugates(x, steps[0].unknown, self.needed(weight, steps[1:]))
+        self.solve(weight, steps[1:], s | found, tested)
 
-    def emit(self, weight: int, registers: list[int]) -> None:
-        self.asm.wait_while(When.OUTPUT_WAITING)
-        for register in registers:
-            self.asm.sum(None, [(register, self.one)], Op.EMIT, weight)
-        self.asm.charge(self.attempt_clocks[weight])
+    def emit(self, weight: int, registers: list[int], tested: int = 0) -> None:
+        """Each goes out when Berlekamp-Massey can take it, so that the unit need not stand still.
 
-    def linear(self, weight: int, steps: tuple[Step, ...]) -> None:
-        asm, step = self.asm, steps[0]
-        solvable, end = Label(), Label()
+        They go out only if the test at the address ``tested``, if any, found no zero.
+        """
+        asm = self.asm
+        if self.run_of_emits != asm.floor:
+            # After a branch, the units may still hold two attempts.
+            asm.charge(2 * self.search_clocks)
+            self.run_of_emits, self.locator_free, self.search_free = asm.floor, 0, 0
+        for k, register in enumerate(registers, 1):
+            beat = Instruction(
+                Op.EMIT_IF if tested else Op.EMIT, target=weight, a=register, b=self.one
+            )
+            self.last_emit = asm.place([beat], max(self.locator_free, tested + 2))
+            self.locator_free = self.last_emit + (self.step_clocks if k % 2 and k > 1 else 1)
+        handed_over = max(self.locator_free, self.search_free)
+        self.locator_free = handed_over + 1
+        self.search_free = handed_over + (self.search_clocks if weight else _CHECK_CLOCKS)
+
+    def clocks_to_roots(self) -> int:
+        asm = self.asm
+        if self.run_of_emits == asm.floor:
+            return asm.clocks_until(self.search_free + asm.result_latency)
+        return asm.clocks_until(asm.floor) + 2 * self.search_clocks
+
+    def linear(self, weight: int, steps: tuple[Step, ...], s: _Syndromes) -> None:
+        """From an equation a·x + b = 0."""
+        asm, math, step = self.asm, self.math, steps[0]
         if step.method == "gcd":
-            first, second = step.matrices
-            self.determinant(first, step.unknown, 0)
-            self.determinant(second, step.unknown, self.bank)
-            asm.drain()
-            asm.issue(Instruction(Op.EUCLID, a=first.degree, b=second.degree))
-            asm.wait_while(When.EUCLID_BUSY)
-            asm.charge(euclid_clocks(first.degree, second.degree))
-            self.branch_if_nonzero([(self.A, self.one)], solvable)
+            b, a = self.euclid(step, s)
         else:
-            for sets in step.matrices:
-                self.determinant(sets, step.unknown, 0)
-                self.branch_if_nonzero([(self.A, self.one)], solvable)
+            b, a = asm.register(), asm.register()
+            self.polynomial(step.matrices[0], step.unknown, s, [b, a])
+        fallbacks = step.matrices[1:] if step.method == "division" else ()
+        tested = math.test([(a, self.one)], Op.TEST, after=self.last_emit)
+        if not (fallbacks or step.exhaustive or steps[1:]):
+            # With no branch, the next weight's work can fill the waits of this division.
+            self.go_on(math.quotient(b, a), weight, steps, s, tested)
+            return
+        solvable, end = Label(), Label()
+        asm.branch(When.NONZERO, solvable)
+        for sets in fallbacks:
+            self.polynomial(sets, step.unknown, s, [b, a])
+            math.test([(a, self.one)], Op.TEST)
+            asm.branch(When.NONZERO, solvable)
         if step.exhaustive:
-            self.try_every_element(weight, steps)
+            self.try_every_element(weight, steps, s)
         asm.branch(When.ALWAYS, end)
-        asm.place(solvable)
-        self.divide(self.s(step.unknown))
-        self.go_on(weight, steps)
-        asm.place(end)
+        asm.label(solvable)
+        self.go_on(math.quotient(b, a), weight, steps, s)
+        asm.label(end)
 
-    def branch_if_nonzero(self, products: list[tuple[int, int]], label: Label) -> None:
-        self.asm.sum(None, products, Op.TEST)
-        self.asm.branch(When.NONE_ZERO, label)
-
-    def determinant(self, sets: IndexSets, unknown: int, base: int) -> None:
-        """Leave the polynomial det S(I, J) in the registers from ``base`` up."""
-        asm, expansion = self.asm, expand(self.n, sets, unknown)
-        last_use = {f: slot for slot, terms in expansion.sums.items() for p in terms for f in p}
-        results = set(expansion.coefficients.values())
-        temporary: dict[int, int] = {}
-
-        def register(slot: int) -> int:
-            return temporary[slot] if slot >= self.n else self.s(slot) if slot else self.one
-
+    def polynomial(
+        self, sets: IndexSets, unknown: int, s: _Syndromes, targets: Iterable[int] = ()
+    ) -> dict[int, int]:
+        """det S(I, J): the register of each power's coefficient, which ``targets`` may choose."""
+        expansion, chosen = expand(self.n, sets, unknown), dict(enumerate(targets))
+        wishes = {slot: chosen.get(power) for power, slot in expansion.coefficients.items()}
+        registers = s | {0: self.one}
         for slot, terms in expansion.sums.items():
-            products = [(register(a), register(b)) for a, b in terms]
-            for factor in sorted({f for product in terms for f in product} - results):
-                if factor >= self.n and last_use[factor] == slot:
-                    asm.release(temporary.pop(factor))
-            temporary[slot] = asm.allocate()
-            asm.sum(temporary[slot], products)
-        for power in range(sets.degree + 1):
-            slot = expansion.coefficients.get(power)
-            asm.sum(base + power, [(self.zero if slot is None else register(slot), self.one)])
-        for leftover in temporary.values():
-            asm.release(leftover)
+            products = [(registers[a], registers[b]) for a, b in terms]
+            registers[slot] = self.math.sum(products, wishes.get(slot))
+        own = {power: registers[slot] for power, slot in expansion.coefficients.items()}
+        for power, target in chosen.items():
+            if own.get(power) != target:
+                self.math.sum([(own.get(power, self.zero), self.one)], target)
+        return own | chosen
 
-    def divide(self, target: int) -> None:
-        """b / a = b · a² · a⁴ ··· a^(2^(m-1))."""
-        asm, a, b = self.asm, self.A, self.B
-        asm.sum(a, [(a, a)])
-        for _ in range(self.field.m - 2):
-            asm.sum(b, [(a, b)])
-            asm.sum(a, [(a, a)])
-        asm.sum(target, [(a, b)])
+    def euclid(self, step: Step, s: _Syndromes) -> tuple[int, int]:
+        asm, (first, second) = self.asm, step.matrices
+        for base, sets in (0, first), (self.bank, second):
+            self.polynomial(sets, step.unknown, s, range(base, base + sets.degree + 1))
+        asm.control(Instruction(Op.EUCLID, a=first.degree, b=second.degree))
+        asm.branch(When.EUCLID_BUSY, asm.label())
+        asm.charge(euclid_clocks(first.degree, second.degree, asm.result_latency) + BRANCH_CLOCKS)
+        return 0, 1
 
-    def try_every_element(self, weight: int, steps: tuple[Step, ...]) -> None:
-        asm, x = self.asm, self.s(steps[0].unknown)
-        asm.load(x, Op.CONSTANT, 0)
-        self.go_on(weight, steps)
-        asm.load(x, Op.CONSTANT, 1)
-        again = asm.place()
-        with asm.repeated((1 << self.field.m) - 1):
-            self.go_on(weight, steps)
-            asm.load(self.A, Op.CONSTANT, self.field.primitive_powers[1])
-            asm.sum(x, [(x, self.A)])
-            self.branch_if_nonzero([(x, self.one), (self.one, self.one)], again)
+    def try_every_element(self, weight: int, steps: tuple[Step, ...], s: _Syndromes) -> None:
+        asm, math = self.asm, self.math
+        self.go_on(Instruction(Op.CONSTANT), weight, steps, s)
+        x, alpha = (
+            math.squares(Instruction(Op.CONSTANT, a=value), {0})[0]
+            for value in self.field.primitive_powers[:2]
+        )
+        with asm.running(asm.runs * ((1 << self.field.m) - 1)):
+            again = asm.label()
+            self.go_on(Instruction(a=x, b=self.one), weight, steps, s)
+            math.test([(math.sum([(x, alpha)], x), self.one), (self.one, self.one)], Op.TEST)
+            asm.branch(When.NONZERO, again)
 
-    def sweep(self, weight: int, steps: tuple[Step, ...]) -> None:
-        asm, step = self.asm, steps[0]
-        x, round_end = self.s(step.unknown), Label()
-        next_round = asm.place()
-        with asm.repeated(self.rounds):
-            asm.load(x, Op.ELEMENTS)
-            squared: set[int] = set()
-            for sets in step.matrices:
-                self.square([step.unknown], self.entries([sets]), squared)
-                self.eliminate(sets)
+    def sweep(self, weight: int, steps: tuple[Step, ...], s: _Syndromes) -> None:
+        asm, math, step = self.asm, self.math, steps[0]
+        polynomials = [self.polynomial(sets, step.unknown, s) for sets in step.matrices]
+        bits = max(sets.degree for sets in step.matrices).bit_length()
+        most = step.most_candidates or 1 << self.field.m
+        round_end, missed = Label(), Label()
+        asm.control(Instruction(Op.NEW_SWEEP, a=step.most_candidates or 0))
+        with asm.running(self.rounds):
+            next_round = asm.label()
+            powers = math.squares(Instruction(Op.ELEMENTS), range(bits))
+            monomials = {1 << depth: register for depth, register in powers.items()}
+            for polynomial in polynomials:
+                math.test(math.terms_of(polynomial, monomials), Op.NARROW)
                 asm.branch(When.NO_HITS, round_end)
-            next_lane = asm.place()
-            with asm.repeated(self.lanes):
-                with asm.unless(When.LANE_MISSED):
-                    asm.load(x, Op.ELEMENT)
-                    self.go_on(weight, steps)
-                asm.issue(Instruction(Op.NEXT_LANE))
+            with asm.running(min(self.rounds, most) * self.lanes):
+                next_lane = asm.label()
+                asm.branch(When.LANE_MISSED, missed)
+                with asm.running(most):
+                    self.go_on(Instruction(Op.ELEMENT), weight, steps, s)
+                asm.label(missed)
+                asm.control(Instruction(Op.NEXT_LANE))
                 asm.branch(When.NO_HITS, round_end)
                 asm.branch(When.ALWAYS, next_lane)
-            asm.place(round_end)
-            asm.issue(Instruction(Op.NEXT_ROUND))
+            asm.label(round_end)
+            asm.control(Instruction(Op.NEXT_ROUND))
             asm.branch(When.MORE_ROUNDS, next_round)
-
-    def eliminate(self, sets: IndexSets) -> None:
-        """Gaussian elimination without inverses; lanes whose matrix is regular stop being hits."""
-        asm, size = self.asm, len(sets.I)
-        s0 = self.zero if size % 2 else self.one
-        indices = [[(i + j) % self.n for j in sets.J] for i in sets.I]
-        cell = [[self.s(index) if index else s0 for index in row] for row in indices]
-        work = [[asm.allocate() for _ in range(size)] for _ in range(size)]
-
-        def assign(i: int, j: int, products: list[tuple[int, int]], pivot: int) -> None:
-            check = Op.NARROW if pivot == size - 1 else Op.TEST
-            asm.sum(work[i][j], products, check if i == j == pivot else Op.PRODUCT)
-            cell[i][j] = work[i][j]
-
-        for j in range(size):
-            assign(0, j, [(cell[0][j], self.one)], 0)
-        for k in range(size - 1):
-            # Lanes cannot swap rows on their own. Those with a zero pivot add lower rows instead.
-            with asm.unless(When.NONE_ZERO) as mended:
-                for i in range(k + 1, size):
-                    asm.load(self.A, Op.WAS_ZERO)
-                    for j in range(k, size):
-                        assign(k, j, [(cell[k][j], self.one), (self.A, cell[i][j])], k)
-                    asm.branch(When.NONE_ZERO, mended)
-            for i in range(k + 1, size):
-                for j in range(k + 1, size):
-                    assign(i, j, [(cell[k][k], cell[i][j]), (cell[i][k], cell[k][j])], k + 1)
-        for row in work:
-            for register in row:
-                asm.release(register)

@@ -1,38 +1,63 @@
 """The unknown-syndrome unit: a sequencer, a register file, and one multiplier for each lane.
 
 All lanes run the same program. They hold the same values, except in a sweep, where each tries
-another element of the field. The large fields have no sweep, and one lane.
+another element of the field. Only what a code's program uses is built.
 """
 
+from functools import reduce
+from operator import or_
 from typing import Any
 
-from amaranth import Array, Cat, Const, Module, Mux, Signal, Value
+from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
-from amaranth.lib.fifo import SyncFIFO
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ...golden import QRCode
 from ...golden.algebraic.plan import Plan, load_plan
 from ..common.linear import selected
-from ..common.streams import Stream, delayed
+from ..common.streams import Stream, delayed, named
 from . import payloads
 from .assembler import Op, When
-from .berlekamp_massey import locator_clocks
-from .chien import search_clocks
 from .euclid import EuclidSequencer
-from .multiplier import MultiplyAccumulate
+from .multiplier import SquaringMultiplier
 from .program import compile_program
+from .sizing import result_latency
 from .syndrome import known_layout
 
-_FINAL_CHECK_CLOCKS = 4
+_PAGE_BITS = 10
+
+
+def _read_program(m: Module, words: list[int], width: int, address: Value, valid: Value) -> Value:
+    """The word at an address, or zero, three clocks later.
+
+    A RAM block's output is slow, so each page has two registers of its own: one that can lie
+    beside the block, and one beside the gates that join the pages.
+    """
+    pages = []
+    for number, start in enumerate(range(0, len(words), 1 << _PAGE_BITS)):
+        own = words[start : start + (1 << _PAGE_BITS)]
+        own += [0] * (2 - len(own))
+        name = "instructions" + f"_{number}" * (number > 0)
+        memory = Memory(shape=width, depth=len(own), init=own, attrs={"rom_style": "block"})
+        m.submodules[name] = memory
+        port, page = memory.read_port(), Signal(width, name=f"page{number}")
+        port.addr.name, port.data.name = f"page{number}_address", f"page{number}_word"
+        chosen = valid & (address[_PAGE_BITS:] == number) if len(address) > _PAGE_BITS else valid
+        m.d.comb += port.addr.eq(address)
+        m.d.sync += page.eq(
+            Mux(delayed(m, chosen, 1, f"page{number}_chosen", reset=True), port.data, 0)
+        )
+        pages.append(delayed(m, page, 1, f"page{number}", reset=True))
+    return reduce(or_, pages)
 
 
 class UnknownSyndromeUnit(wiring.Component):
     """Turns the primary known syndromes into attempts, in the order of the reference's trace.
 
     An attempt at weight v is 2v beats on ``o``, S_1 first. A beat of weight 0 ends the attempts,
-    and only then is the beat on ``i`` taken. Reset the unit to stop it earlier.
+    and only then is the beat on ``i`` taken. Reset the unit to stop it earlier. The whole unit
+    stands still while its output is stalled.
     """
 
     i: Stream
@@ -40,9 +65,8 @@ class UnknownSyndromeUnit(wiring.Component):
 
     def __init__(self, code: QRCode, *, plan: Plan | None = None) -> None:
         self._code = code
-        after_locator = search_clocks(code) + _FINAL_CHECK_CLOCKS
-        attempts = [locator_clocks(code, v) + after_locator for v in range(code.t + 1)]
-        self.program = compile_program(code, plan or load_plan(code.cyclic_length), attempts)
+        self.program = compile_program(code, plan or load_plan(code.cyclic_length))
+        self._ops = {instruction.op for instruction in self.program.instructions}
         super().__init__(
             {
                 "i": In(stream.Signature(known_layout(code))),
@@ -50,12 +74,24 @@ class UnknownSyndromeUnit(wiring.Component):
             }
         )
 
-    def _fetch(self, m: Module, conditions: dict[When, Value]) -> Any:
-        """The program counter and memory. Returns the instruction to issue."""
+    def elaborate(self, platform: object) -> Module:
+        m, running = Module(), Module()
+        moving = named(m, ~self.o.valid | self.o.ready, "moving")
+        m.submodules.running = EnableInserter(moving)(running)
+        conditions: dict[When, Any] = {When.ALWAYS: Const(1)}
+        instruction, op, taken = self._fetch(running)
+        m.d.comb += self.i.ready.eq((op == Op.ACCEPT) & moving)
+        self._execute(running, instruction, op, conditions)
+        if Op.BRANCH in self._ops:
+            listed = [conditions.get(when, Const(0, 1)) for when in When if when <= max(conditions)]
+            m.d.comb += taken.eq((op == Op.BRANCH) & selected(instruction.target, listed))
+        return m
+
+    def _fetch(self, m: Module) -> tuple[Any, Signal, Signal]:
+        """The program counter and memory: (the instruction, its op, whether to branch)."""
         program = self.program
-        bits = max(
-            (program.registers - 1).bit_length(), (len(program.instructions).bit_length() + 1) // 2
-        )
+        depth = len(program.instructions)
+        bits = max((program.registers - 1).bit_length(), (depth.bit_length() + 1) // 2)
         fields = {"op": 4, "keep": 1, "write": 1, "target": bits, "a": bits, "b": bits}
         words = []
         for instruction in program.instructions:
@@ -65,69 +101,71 @@ class UnknownSyndromeUnit(wiring.Component):
                 values = values | {"a": low, "b": high}
             word = 0
             for name, width in reversed(fields.items()):
+                assert values[name] >> width == 0, instruction
                 word = word << width | values[name]
             words.append(word)
-        depth = len(words)
-        m.submodules.instructions = memory = Memory(
-            shape=sum(fields.values()), depth=depth, init=words, attrs={"rom_style": "block"}
-        )
-        fetch = memory.read_port()
         counter = Signal(range(depth))
-        fetched = Signal()
-        instruction: Any = Signal(data.StructLayout(fields))
-        m.d.comb += fetch.addr.eq(counter)
-        m.d.sync += [fetched.eq(1), instruction.eq(Mux(fetched, fetch.data, 0))]
-        condition = Signal(When)
-        holds = Signal()
-        m.d.comb += condition.eq(instruction.target)
-        m.d.comb += holds.eq(Array(conditions[when] for when in When)[condition])
-        with m.If((instruction.op == Op.BRANCH) & holds):
-            m.d.sync += counter.eq(Cat(instruction.a, instruction.b))
-        with m.Else():
-            m.d.sync += counter.eq(counter + 1)
-        return instruction
-
-    def elaborate(self, platform: object) -> Module:
-        m, code, program = Module(), self._code, self.program
-        width, lanes = code.field.m, program.lanes
-        m.submodules.euclid = euclid = EuclidSequencer(program.bank)
-        m.submodules.queue = queue = SyncFIFO(
-            width=len(self.o.payload.as_value()), depth=2 * code.t
-        )
-        wiring.connect(m, queue.r_stream, wiring.flipped(self.o))
-
-        was_zero = Signal(lanes)
-        hits = Signal(lanes, init=(1 << lanes) - 1)
-        lane = Signal(range(lanes))
-        sweep_round = Signal(range(program.rounds))
-        instruction = self._fetch(
-            m,
-            {
-                When.ALWAYS: Const(1),
-                When.NONE_ZERO: ~was_zero.any(),
-                When.NO_HITS: ~hits.any(),
-                When.LANE_MISSED: ~hits[0],
-                When.MORE_ROUNDS: sweep_round.any(),
-                When.NO_INPUT: ~self.i.valid,
-                When.OUTPUT_WAITING: queue.r_rdy,
-                When.EUCLID_BUSY: euclid.busy,
-            },
-        )
+        taken = Signal(name="branch_taken")
         op = Signal(Op)
+        instruction: Any = Signal(data.StructLayout(fields))
         m.d.comb += op.eq(instruction.op)
-        m.d.comb += [
-            self.i.ready.eq(op == Op.ACCEPT),
-            euclid.start.eq(op == Op.EUCLID),
-            euclid.first.eq(instruction.a),
-            euclid.second.eq(instruction.b),
-            euclid.was_zero.eq(was_zero[0]),
-        ]
+        fetched = _read_program(m, words, sum(fields.values()), counter, self.i.valid)
+        m.d.sync += [instruction.eq(fetched), counter.eq(counter + 1)]
+        if Op.BRANCH in self._ops:
+            with m.If(taken):
+                m.d.sync += counter.eq(Cat(instruction.a, instruction.b))
+        with m.If(~self.i.valid | (op == Op.ACCEPT)):
+            m.d.sync += counter.eq(0)
+        return instruction, op, taken
+
+    def _sweep(self, m: Module, instruction: Any, op: Signal, conditions: dict[When, Any]) -> Any:
+        """(the lanes that are still hits, the element of the current lane)."""
+        program = self.program
+        hits = Signal(program.lanes)
+        lane = Signal(range(program.lanes))
+        sweep_round = Signal(range(program.rounds))
         with m.If(op == Op.NEXT_LANE):
             m.d.sync += [lane.eq(lane + 1), hits.eq(hits[1:])]
-        with m.If(op == Op.NEXT_ROUND):
-            m.d.sync += [lane.eq(0), hits.eq(hits.init), sweep_round.eq(sweep_round + 1)]
+        with m.If((op == Op.NEXT_ROUND) | (op == Op.NEW_SWEEP)):
+            m.d.sync += [
+                lane.eq(0),
+                hits.eq(-1),
+                sweep_round.eq(Mux(op == Op.NEW_SWEEP, 0, sweep_round + 1)),
+            ]
+        spent: Value = Const(0, 1)
+        if most := max(own.a for own in program.instructions if own.op == Op.NEW_SWEEP):
+            left = Signal(range(most + 1), name="candidates_left")  # 0 for no limit
+            spent = Signal(name="spent")
+            with m.If(op == Op.NEW_SWEEP):
+                m.d.sync += [left.eq(instruction.a), spent.eq(0)]
+            with m.Elif((op == Op.ELEMENT) & left.any()):
+                m.d.sync += [left.eq(left - 1), spent.eq(left == 1)]
+        conditions[When.NO_HITS], conditions[When.LANE_MISSED] = ~hits.any() | spent, ~hits[0]
+        conditions[When.MORE_ROUNDS] = sweep_round.any() & ~spent
+        return hits, Cat(lane, sweep_round)
 
-        # First clock: read the registers. While Euclid's algorithm runs, the program only waits.
+    def _execute(
+        self, m: Module, instruction: Any, op: Signal, conditions: dict[When, Any]
+    ) -> None:
+        code, program = self._code, self.program
+        width, lanes = code.field.m, program.lanes
+        was_zero = Signal()
+        conditions[When.NONZERO] = ~was_zero
+        own = {name: instruction[name] for name in ("a", "b", "target", "keep", "write")}
+        own["test"] = op == Op.TEST
+        if Op.EUCLID in self._ops:
+            m.submodules.euclid = euclid = EuclidSequencer(program.bank, result_latency(code.field))
+            m.d.comb += [euclid.start.eq(op == Op.EUCLID), euclid.was_zero.eq(was_zero)]
+            m.d.comb += [euclid.first.eq(instruction.a), euclid.second.eq(instruction.b)]
+            conditions[When.EUCLID_BUSY] = euclid.busy  # meanwhile the program only waits
+            own = {
+                name: Mux(
+                    euclid.busy, delayed(m, getattr(euclid, name), 1, f"euclid_{name}"), value
+                )
+                for name, value in own.items()
+            }
+
+        # First clock: read the registers.
         m.submodules.registers = registers = Memory(
             shape=width * lanes,
             depth=program.registers,
@@ -136,54 +174,49 @@ class UnknownSyndromeUnit(wiring.Component):
         )
         a_port = registers.read_port()
         b_port = registers.read_port()
-        m.d.comb += [
-            a_port.addr.eq(Mux(euclid.busy, euclid.a, instruction.a)),
-            b_port.addr.eq(Mux(euclid.busy, euclid.b, instruction.b)),
-        ]
-        loading = delayed(m, (op >= Op.CONSTANT) & (op <= Op.WAS_ZERO), 1, "loading")
-        own_element = delayed(m, op == Op.ELEMENTS, 1, "own_element")
-        own_flag = delayed(m, op == Op.WAS_ZERO, 1, "own_flag")
-        keep = delayed(m, instruction.keep | euclid.keep, 1, "keep")
+        m.d.comb += [a_port.addr.eq(own["a"]), b_port.addr.eq(own["b"])]
+        loading = delayed(m, op[2:] == Op.CONSTANT >> 2, 1, "loading")
+        square, keep = delayed(m, op == Op.SQUARE, 1, "square"), delayed(m, own["keep"], 1, "keep")
         loaded = Signal(width, reset_less=True)
-        known = list(self.i.payload)
-        with m.Switch(op):
-            with m.Case(Op.KNOWN):
-                m.d.sync += loaded.eq(selected(instruction.a, known))
-            with m.Case(Op.ELEMENTS, Op.ELEMENT):
-                m.d.sync += loaded.eq(Cat(lane, sweep_round))  # a round begins with lane 0
-            with m.Default():
-                m.d.sync += loaded.eq(instruction.a)
+        m.d.sync += loaded.eq(
+            Mux(op[0], selected(instruction.a, list(self.i.payload)), instruction.a)
+        )
+        hits = own_element = None
+        if lanes > 1:
+            hits, element = self._sweep(m, instruction, op, conditions)
+            own_element = delayed(m, op == Op.ELEMENTS, 1, "own_element")
+            with m.If(op[1]):
+                m.d.sync += loaded.eq(element)  # a round begins with lane 0
 
         # Then multiply; a load is a product with 1.
         totals = []
         for number in range(lanes):
-            multiplier = m.submodules[f"multiplier_{number}"] = MultiplyAccumulate(code.field)
-            own = Mux(own_element, Const(number, width), Const(0, width)) | (
-                own_flag & was_zero[number]
-            )
+            multiplier = m.submodules[f"multiplier_{number}"] = SquaringMultiplier(code.field)
+            value = loaded | Mux(own_element, number, 0) if number else loaded
             m.d.comb += [
-                multiplier.a.eq(Mux(loading, loaded | own, a_port.data.word_select(number, width))),
+                multiplier.a.eq(Mux(loading, value, a_port.data.word_select(number, width))),
                 multiplier.b.eq(Mux(loading, 1, b_port.data.word_select(number, width))),
                 multiplier.keep.eq(keep),
+                multiplier.square.eq(square),
             ]
             totals.append(multiplier.total)
 
         # Last clock: use the totals.
-        def at_result(value: Value, name: str) -> Value:
-            return delayed(m, value, 1 + MultiplyAccumulate.LATENCY, name, reset=True)
+        def at_result(value: Value, name: str, early: int = 0) -> Value:
+            return delayed(m, value, result_latency(code.field) - 1 - early, name, reset=True)
 
-        target = at_result(Mux(euclid.busy, euclid.target, instruction.target), "target")
+        target = at_result(own["target"], "target")
         write_port = registers.write_port()
         m.d.comb += [
             write_port.addr.eq(target),
             write_port.data.eq(Cat(totals)),
-            write_port.en.eq(at_result(instruction.write | euclid.write, "write")),
-            queue.w_data.eq(Cat(totals[0], target)),
-            queue.w_en.eq(at_result(op == Op.EMIT, "emit")),
+            write_port.en.eq(at_result(own["write"], "write")),
+            self.o.payload.eq(Cat(totals[0], target)),
         ]
-        is_zero = Cat(~total.any() for total in totals)
-        with m.If(at_result((op == Op.TEST) | euclid.test, "test")):
-            m.d.sync += was_zero.eq(is_zero)
-        with m.If(at_result(op == Op.NARROW, "narrow")):
-            m.d.sync += hits.eq(hits & is_zero)
-        return m
+        emit = at_result(op[1:] == Op.EMIT >> 1, "emit", 1)
+        m.d.sync += self.o.valid.eq(emit & ~(at_result(op[0], "if_nonzero", 1) & was_zero))
+        with m.If(at_result(own["test"], "test")):
+            m.d.sync += was_zero.eq(~totals[0].any())
+        if hits is not None:
+            with m.If(at_result(op == Op.NARROW, "narrow")):
+                m.d.sync += hits.eq(hits & Cat(~total.any() for total in totals))

@@ -150,7 +150,7 @@ class _Bench:
                     self.results.append((beats, out.user or 0, clocks))
                     beats = []
             now += 1
-            if not out.ready and not out.valid and ready:
+            if not out.ready and not out.valid and ready and (offer or not waiting):
                 now += await self.pins.skip(job["patience"])
             if now - progress_at > job["patience"] + 40 + 8 * len(job["words"][0]):
                 raise _Fault(f"the core hung: nothing moved for {now - progress_at} clocks")

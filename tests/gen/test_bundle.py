@@ -34,7 +34,7 @@ def test_lint_is_clean_and_the_text_is_readable(code, arch, tmp_path, need):
         lint(tmp_path, "--language", "1364-2005", path)
         assert re.findall(r"lint_off (\w+)", text) == ["TIMESCALEMOD", "DECLFILENAME"]
         assert not re.search(r"\breg\b[^;]*=", re.sub("//.*", "", text))
-        assert set(re.findall(r"initial begin\s+(\w+)", text)) <= {
+        assert set(re.findall(r"initial begin\s+([a-z_]*[a-z])", text)) <= {
             "instructions",
             "columns",
             "flip_list",

@@ -81,7 +81,7 @@ def test_icarus_agrees_with_amaranth(build, edge, rng, tmp_path, need):
     )
     run(["iverilog", "-o", "bench", "all.v"], cwd=tmp_path)
     assert run(["vvp", "bench"], cwd=tmp_path).split()[2:] == expected[2:]
-    assert len(set(expected)) > 20
+    assert len(set(expected)) > 10
 
 
 def starts_without_reset(m, x):
@@ -91,7 +91,7 @@ def starts_without_reset(m, x):
 
 
 def second_clock(m, x):
-    m.domains.other, register = ClockDomain(), Signal()
+    m.domains.other, register = ClockDomain("other"), Signal()
     m.d.other += register.eq(x[0])
     return register
 

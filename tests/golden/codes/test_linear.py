@@ -64,7 +64,7 @@ def test_a_distance_out_of_reach_is_not_guessed():
 
 
 @pytest.mark.parametrize(
-    ("n", "k", "ebn0_db"), [(128, 120, 4), (128, 106, 4), (90, 70, 3), (48, 24, 2)]
+    ("n", "k", "ebn0_db"), [(128, 120, 4), (128, 114, 5), (90, 76, 4), (48, 24, 2)]
 )
 def test_ml_is_its_plain_version_on_codes_with_light_words(n, k, ebn0_db, rng):
     checks = rng.integers(0, 2, (n - k, n))

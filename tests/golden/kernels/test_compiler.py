@@ -7,7 +7,8 @@ from helpers import ROOT, run
 PROGRAM = """
 import logging, quadres
 logging.basicConfig(level=logging.INFO)
-print(quadres.__file__, quadres.run_fer(23, "osd", 2, max_frames=2000)[0].frame_errors)
+(point,) = quadres.run_fer(23, "osd", 2, min_errors=999, max_frames=2000)
+print(quadres.__file__, point.frame_errors)
 """
 
 

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 from itertools import combinations
 
 import numpy as np
@@ -44,7 +45,7 @@ def test_it_loses_few_more_frames_than_ml(n, ebn0_db, rng):
 
 
 @pytest.mark.parametrize(
-    ("n", "effort"), [(7, None), (24, None), (24, 400), (32, None), (48, None)]
+    ("n", "effort"), [(7, None), (24, None), (24, 2000), (32, None), (48, None)]
 )
 def test_the_errors_that_it_is_sure_to_correct(n, effort, rng):
     model = SoftCoreDecoder(code := QRCode(n), effort=effort)

@@ -60,7 +60,7 @@ def test_the_golay_core_equals_the_reference_on_every_input(need):
 @pytest.mark.parametrize(
     ("code", "arch", "pattern", "damage", "named"),
     [
-        (47, "permutation", r"(lane7_x2_all\d+ = )&", r"\1|", "the register u_core.*lane7"),
+        (47, "permutation", r"(lane7_x4_all\d+ = )&", r"\1|", "the register u_core.*lane7"),
         (23, "algebraic", r"(instructions\[57\] = )", r"\1 4'd8 ^ ", "the memory .*instructions"),
         (24, "soft", r"guess_cost < best_cost", "guess_cost <= best_cost", "the register .*best_"),
         (
@@ -106,7 +106,7 @@ def test_each_stream_rule_can_fail(pattern, damage, rule):
 
 def test_the_counting_proof_names_the_wrong_lane():
     design = Design(73, CoreOptions("permutation"))
-    text = damaged(design, r"(lane11_x2_all\d+ = )&", r"\1|")
+    text = damaged(design, r"(lane11_x4_sum\d+ = )\^", r"\1|")
     assert wrong_lanes(design.decoder, design.decoder.shell.inner.trap, text) == [11]
 
 

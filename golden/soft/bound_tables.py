@@ -1,0 +1,104 @@
+"""The lower bounds of the search over the most reliable basis.
+
+A bound is the exact cheapest completion in the code cut down to the few most reliable check bits,
+the key, and comes from a backward Viterbi pass. A table is of bytes, which stay in the cache; or,
+where the count of nodes is part of the answer, of float32.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..kernels.compiler import Array, leaf_kernel
+from ..kernels.intrinsics import RELAX_BYTES, relax, shift_right
+
+MOST_UNITS, CHILDREN = 255, 64
+# This keeps rounding from ever lifting a bound above the truth.
+_SAFELY_BELOW = 1 - 2e-5
+_SMALLEST_IN_TABLE = 1e-30
+
+
+class Work(NamedTuple):
+    """Scratch for one frame. Arrays by rank run from the least to the most reliable bit."""
+
+    reliabilities: Array
+    ranked: Array
+    keys: Array
+    order: Array
+    reduced: Array
+    """By rank: the columns of the reduced check matrix. The syndrome follows them."""
+    differs: Array
+    """By rank: where the best codeword differs from the hard decision."""
+    basis: Array
+    basis_columns: Array
+    basis_costs: Array
+    checks: Array
+    """For each bit of a reduced syndrome, the rank of its check bit."""
+    check_costs: Array
+    cheapest: Array
+    """cheapest[w]: the least that w check bits can cost."""
+    top_bits: Array
+    """The reduced syndrome's bit numbers, from the most reliable check bit down."""
+    basis_keys: Array
+    path: Array
+    path_costs: Array
+    flipped: Array
+    """The basis bits of the best set that a pass has found."""
+    table: Array
+    children: Array
+    waiting: Array
+    waiting_costs: Array
+
+
+@leaf_kernel
+def key_of(syndrome: int, bits: int, work: Work) -> int:
+    key = 0
+    for i in range(bits):
+        key |= (shift_right(syndrome, work.top_bits[i]) & 1) << i
+    return key
+
+
+@leaf_kernel
+def _table_cost(cost: float, unit: float, table: Array) -> Any:
+    if table.itemsize == 1:
+        return table.dtype.type(min(cost * _SAFELY_BELOW / unit, MOST_UNITS))
+    return table.dtype.type(cost * _SAFELY_BELOW if cost > _SMALLEST_IN_TABLE else 0.0)
+
+
+@leaf_kernel
+def tabulate(bits: int, best: float, work: Work) -> float:
+    """table[j][key]: the least cost of basis bits j and up, with the ``bits`` top check bits.
+
+    Returns the table's unit.
+    """
+    k, size, table = len(work.flipped), 1 << bits, work.table
+    unit = max(min(best, len(work.ranked)) / MOST_UNITS, 1e-300) if table.itemsize == 1 else 1.0
+    last, lanes = table[k << bits :], RELAX_BYTES // table.itemsize
+    last[0] = 0
+    for i in range(bits):
+        cost = _table_cost(work.check_costs[work.top_bits[i]], unit, table)
+        half, room = last[1 << i :], table.dtype.type(MOST_UNITS - cost)
+        for key in range(1 << i):
+            half[key] = (min(last[key], room) if table.itemsize == 1 else last[key]) + cost
+    for j in range(k - 1, -1, -1):
+        step = work.basis_keys[j] = key_of(work.basis_columns[j], bits, work)
+        row, later = table[j << bits :], table[j + 1 << bits :]
+        cost = _table_cost(work.basis_costs[j], unit, table)
+        for key in range(size if size < lanes else 0):
+            row[key] = min(later[key], later[np.uint32(key ^ step)] + cost)
+        for key in range(size, 2 * size if size >= lanes else 0, lanes):
+            relax(row, key, key ^ step & -lanes, step, cost, key - size)
+    return unit
+
+
+@leaf_kernel
+def list_children(bits: int, unit: float, work: Work) -> None:
+    """children[key][j]: the bound if basis bit j is flipped next. A key's lie in one cache line."""
+    k, table, children = len(work.flipped), work.table, work.children
+    for block in range(0, 1 << bits, CHILDREN):
+        for j in range(k):
+            later, step = table[j + 1 << bits :], work.basis_keys[j]
+            cost = np.int32(_table_cost(work.basis_costs[j], unit, table))
+            for key in range(block, min(block + CHILDREN, 1 << bits)):
+                bound = min(later[np.uint32(key ^ step)] + cost, MOST_UNITS)
+                children[np.uint32(CHILDREN * key + j)] = bound

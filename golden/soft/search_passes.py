@@ -1,0 +1,120 @@
+"""The two kinds of pass over the sets of basis bits: up to a size, and up to a cost.
+
+Of sets of equal cost both choose the smallest, and of those the first in dictionary order.
+"""
+
+import numpy as np
+
+from ..kernels.compiler import Array, inlined, leaf_kernel
+from ..kernels.intrinsics import bytes_below, lowest_bit, popcount, shift_right
+from .bound_tables import CHILDREN, MOST_UNITS, Work, key_of
+
+
+@leaf_kernel
+def _check_cost(syndrome: int, work: Work) -> float:
+    cost = 0.0
+    while syndrome:
+        cost += work.check_costs[lowest_bit(syndrome)]
+        syndrome &= syndrome - 1
+    return cost
+
+
+@leaf_kernel
+def search_by_size(
+    best: float, bits: int, unit: float, budget: int, reach: int, work: Work, stop: Array
+) -> tuple[float, int, int, int, bool]:
+    """One depth-first pass over the sets of up to ``reach`` basis bits.
+
+    Returns the best cost, its number of basis flips, its check flips, the nodes visited (more
+    than ``budget`` if the pass was cut short), and whether a longer reach could still do better.
+    """
+    table, path = work.table, work.path
+    costs, columns, keys = work.basis_costs, work.basis_columns, work.basis_keys
+    syndrome = work.reduced[len(work.ranked)]
+    key = key_of(syndrome, bits, work)
+    best_flips, best_checks = 0, syndrome
+    best = min(best, _check_cost(syndrome, work))
+    j = level = nodes = 0
+    cost, beyond_reach = 0.0, np.inf
+    while reach and nodes <= budget and not stop[0]:
+        # Add basis bit j to the set, then each later one; costs[k] is infinite.
+        nodes += 1
+        with_j = cost + costs[np.uint32(j)]
+        if with_j >= best or (bits and cost + unit * table[np.uint32((j << bits) + key)] >= best):
+            if level == 0:
+                break
+            level -= 1
+            j, syndrome, key = path[level, 0], path[level, 1], path[level, 2]
+            cost = work.path_costs[level]
+            continue
+        next_syndrome, next_key = syndrome ^ columns[np.uint32(j)], key ^ keys[np.uint32(j)]
+        j += 1
+        if bits and with_j + unit * table[np.uint32((j << bits) + next_key)] >= best:
+            continue
+        if with_j + work.cheapest[np.uint32(popcount(next_syndrome))] < best:
+            total = with_j + _check_cost(next_syndrome, work)
+            if total < best:
+                best, best_flips, best_checks = total, level + 1, next_syndrome
+                for i in range(level):
+                    work.flipped[i] = path[i, 0] - 1
+                work.flipped[level] = j - 1
+        with_two = with_j + costs[np.uint32(j)]
+        if level + 1 == reach:
+            beyond_reach = min(beyond_reach, with_two)
+        elif with_two < best:
+            path[level, 0], path[level, 1], path[level, 2] = j, syndrome, key
+            work.path_costs[level] = cost
+            level += 1
+            syndrome, key, cost = next_syndrome, next_key, with_j
+    return best, best_flips, best_checks, nodes, beyond_reach < best
+
+
+@inlined
+def _promising(key: int, room: float, work: Work) -> int:
+    """The basis bits whose flip may lead to less than ``room`` more units of cost."""
+    return bytes_below(work.children, CHILDREN * key, np.uint8(min(max(room + 1, 0), MOST_UNITS)))
+
+
+@leaf_kernel
+def _wins_tie(size: int, best_size: int, work: Work) -> bool:
+    for i in range(size if size == best_size else 0):
+        if work.path[i, 0] != work.flipped[i]:
+            return work.path[i, 0] < work.flipped[i]
+    return size < best_size
+
+
+@leaf_kernel
+def search_by_cost(
+    limit: float, bits: int, unit: float, budget: int, work: Work, stop: Array
+) -> tuple[float, int, int, int, bool]:
+    """One pass over the sets of any size that may cost less than ``limit``; results as above."""
+    waiting, path, per_unit = work.waiting, work.path, 1 / unit
+    costs, columns, keys = work.basis_costs, work.basis_columns, work.basis_keys
+    syndrome, basis = work.reduced[len(work.ranked)], shift_right(-1, CHILDREN - len(work.flipped))
+    key = key_of(syndrome, bits, work)
+    best, best_flips, best_checks = limit, 0, syndrome
+    cost, level, top, nodes, later = 0.0, 0, 0, 0, basis & _promising(key, limit * per_unit, work)
+    while True:
+        while later:
+            j, later = np.uint32(lowest_bit(later)), later & later - 1
+            own, next_key, checks = cost + costs[j], key ^ keys[j], syndrome ^ columns[j]
+            if own + work.cheapest[np.uint32(popcount(checks))] < limit:
+                total, path[level, 0] = own + _check_cost(checks, work), j
+                if total < best or (total < limit and _wins_tie(level + 1, best_flips, work)):
+                    best, best_flips, best_checks = total, level + 1, checks
+                    limit = np.nextafter(total, np.inf)
+                    for i in range(level + 1):
+                        work.flipped[i] = path[i, 0]
+            # It is written down in any case, since a branch would cost more.
+            more = basis & -2 << np.int64(j) & _promising(next_key, (limit - own) * per_unit, work)
+            at = np.uint32(top)
+            waiting[at, 0], waiting[at, 1] = next_key << 16 | level << 8 | np.int64(j), checks
+            waiting[at, 2], work.waiting_costs[at] = more, own
+            top, nodes = top + (more != 0), nodes + 1
+        if not top or nodes > budget or stop[0]:
+            return best, best_flips, best_checks, nodes, False
+        top -= 1
+        at = np.uint32(top)
+        packed, syndrome, later = waiting[at, 0], waiting[at, 1], waiting[at, 2]
+        key, level, cost = packed >> 16, (packed >> 8 & 255) + 1, work.waiting_costs[at]
+        path[np.uint32(level - 1), 0] = packed & 255
