@@ -84,10 +84,11 @@ def core_of(arguments: Namespace) -> dict[str, Any]:
 def add_decoder(parser: ArgumentParser, *, default: str | None, also: str = "") -> None:
     from ..golden.registry import DECODER_CLASSES
 
+    joining: dict[str, Any] = {"action": Joined} if default is None else {}
     parser.add_argument(
         "--decoder",
         required=default is None,
-        action=Joined if default is None else None,
+        **joining,
         metavar="NAME",
         help=", ".join(DECODER_CLASSES) + also + (f" (default: {default})" if default else ""),
     )

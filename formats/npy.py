@@ -64,7 +64,7 @@ class _HeaderOf:
     def __init__(self, source: Source) -> None:
         self._source = source
 
-    def read(self, size: int) -> bytes:
+    def read(self, size: int = 0) -> bytes:
         if size > _LONGEST_HEADER:
             raise ValueError(
                 f"its header must have at most {_LONGEST_HEADER:,} bytes, not {size:,}"

@@ -35,7 +35,7 @@ def c_files(design: Design) -> dict[str, str]:
 def _filled(items: Iterable[object]) -> str:
     """The items of an initialiser, in lines. An item is never broken."""
     text = " ".join(f"{item},".replace(" ", "\0") for item in items)
-    indents = {"initial_indent": "    ", "subsequent_indent": "    "}
+    indents: dict[str, Any] = {"initial_indent": "    ", "subsequent_indent": "    "}
     return textwrap.fill(text, 100, break_long_words=False, **indents).replace("\0", " ")
 
 

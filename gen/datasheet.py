@@ -48,9 +48,9 @@ def facts_of(design: Design) -> dict[str, Any]:
         },
         "measured": measured.of_core(design),
     }
-    if isinstance(core, SoftCore):
+    if isinstance(core, SoftCore) and isinstance(model := core.model(), SoftCoreDecoder):
         facts["cycles"]["interval_bound"] = core.interval_bound
-        facts["soft"] = _soft_facts(core.model()) | {"error_rates": measured.error_rates(design)}
+        facts["soft"] = _soft_facts(model) | {"error_rates": measured.error_rates(design)}
     elif isinstance(core, DecoderCore):
         facts |= {"radius": core.radius, "accepted_share": accepted_share(core.code, core.radius)}
     return facts

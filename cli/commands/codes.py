@@ -14,6 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     from ...golden import LENGTHS, SOFTWARE_LENGTHS, QRCode, presets
+    from ...golden.codes.layouts import ALIASES
     from ...golden.codes.quadratic_residue import generators
     from ...rtl_models import architectures
 
@@ -29,3 +30,4 @@ def run(arguments: Namespace) -> None:
     named = [(QRCode.named(name), standard) for name, standard in presets().items()]
     rows = [(c.name, f"({c.n},{c.k},{c.d})", c.t, standard) for c, standard in named]
     print_table(("preset", "code", "t", "bits as in"), rows, text=4)
+    print("\nalso: " + ", ".join(f"{alias} is {name}" for alias, name in ALIASES.items()))

@@ -39,7 +39,7 @@ class Routing:
         self._seen[net] = None
         return net.name or "_"
 
-    def _reads(self, value: Any, *bits: int) -> list[Net]:
+    def _reads(self, value: Any, *bits: Any) -> list[Net]:
         self._seen = {}
         if bits or len(value):
             self._expressions.text(value, *bits)

@@ -11,12 +11,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from amaranth.back import rtlil
-from amaranth.hdl import Format, Fragment, Signal
-from amaranth.hdl._ast import Assign, Concat, Operator, Slice, Switch, SwitchValue
+from amaranth.hdl import Format, Fragment, Signal, _ast
 from amaranth.hdl._mem import MemoryInstance
 from amaranth.lib import wiring
 
-__all__ = ["Concat", "Operator", "Slice", "SwitchValue"]
+Assign, Switch = _ast.Assign, _ast.Switch
+Concat, Operator, Slice, SwitchValue = _ast.Concat, _ast.Operator, _ast.Slice, _ast.SwitchValue
 
 
 def refusal(what: str) -> NotImplementedError:
@@ -238,7 +238,7 @@ def _fields(signal: Any, name: str, form: Any, offset: int) -> Iterator[Net]:
         width = len(form._chunks[0][0])
         for value in range(min(1 << width, 256) if callable(signal.decoder) else 0):
             with suppress(KeyError):
-                states[value] = signal.decoder(value).partition("/")[0]
+                states[value] = str(signal.decoder(value)).partition("/")[0]
     if width:
         yield Net(signal, name.replace("__", "_"), offset, width, states)
 

@@ -3,7 +3,7 @@
 The software reference and the hardware's program both follow it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Literal
 
@@ -52,7 +52,7 @@ def load_plan(n: int) -> Plan:
             IndexSets(tuple(sets["I"]), tuple(sets["J"]), sets["degree"])
             for sets in entry["matrices"]
         )
-        return Step(**entry | {"matrices": matrices})
+        return replace(Step(**entry), matrices=matrices)
 
     return tuple(tuple(map(step, steps)) for steps in shipped.load("plans")[str(n)])
 

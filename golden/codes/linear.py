@@ -193,7 +193,7 @@ def name_from(path: str | os.PathLike[str]) -> str:
     return (stem if stem[:1].isalpha() else f"code_{stem}")[:40]
 
 
-def _as_matrix(name: str, values: ArrayLike) -> Bits:
+def _as_matrix(name: str, values: Any) -> Bits:
     if isinstance(values, str | os.PathLike):
         raise TypeError(
             f"{name} must be a matrix, not {shown(values)}; LinearCode.from_alist reads a file"

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
+from ..codes.linear import LinearCode
 from ..codes.quadratic_residue import QRCode
 from ..support.arguments import Bits, whole_number
 from .decoder import Fields
@@ -24,6 +25,6 @@ def flag_beyond(radius: int, fields: Fields, received: Bits) -> Fields:
     return fields
 
 
-def accepted_share(code: QRCode, radius: int) -> float:
+def accepted_share(code: LinearCode, radius: int) -> float:
     """The chance that a random word is taken for a codeword with up to ``radius`` errors."""
     return sum(comb(code.n, errors) for errors in range(radius + 1)) / 2 ** (code.n - code.k)

@@ -142,18 +142,20 @@ def add_scaled(_: Any, target: Any, start: Any, source: Any, source_start: Any, 
 
 
 @_intrinsic
-def signed_sum(_: Any, values: Any, start: Any, plus: Any, minus: Any) -> Any:
-    """Of 64 float64 from ``start``: the sum of those in the bit set ``plus``, less ``minus``."""
+def signed_sum(_: Any, values: Any, start: Any, plus: Any, minus: Any, count: Any) -> Any:
+    """Of ``count`` float64 from ``start``: the sum over the bit set ``plus``, less ``minus``."""
+    if not isinstance(count, types.IntegerLiteral):
+        return None  # Numba then asks again, with the constant
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         floats, flags = (ir.VectorType(t, WIDE_WORDS) for t in (ir.DoubleType(), ir.IntType(1)))
         totals = [floats(None), floats(None)]
-        for offset in range(0, 64, WIDE_WORDS):
+        for offset in range(0, count.literal_value, WIDE_WORDS):
             address = _address(
                 context, builder, values, args[0], builder.add(args[1], _I64(offset))
             )
             wide = builder.bitcast(builder.load(address, align=8), floats)
-            for i, bits in enumerate(args[2:]):
+            for i, bits in enumerate(args[2:4]):
                 chosen = builder.trunc(builder.lshr(bits, _I64(offset)), _LANES)
                 added = builder.fadd(totals[i], wide)
                 totals[i] = builder.select(builder.bitcast(chosen, flags), added, totals[i])
@@ -163,7 +165,7 @@ def signed_sum(_: Any, values: Any, start: Any, plus: Any, minus: Any) -> Any:
             parts = [*parts[2:], builder.fadd(parts[0], parts[1])]
         return parts[0]
 
-    return types.float64(values, types.int64, types.int64, types.int64), emit
+    return types.float64(values, types.int64, types.int64, types.int64, count), emit
 
 
 RELAX_BYTES = 32
@@ -205,17 +207,26 @@ def relax(_: Any, table: Any, start: Any, other: Any, twist: Any, cost: Any, tar
     return types.void(table, *[types.int64] * 3, table.dtype, types.int64), emit
 
 
-@_intrinsic
-def bytes_below(_: Any, table: Any, start: Any, limit: Any) -> Any:
-    """The bit set of those of 64 bytes that are below ``limit``, which is itself a byte."""
-
+def _test_bytes(table: Any, test: Callable[[Any, Any, Any], Any]) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = ir.VectorType(ir.IntType(8), 64)
         address = builder.bitcast(_address(context, builder, table, *args[:2]), vector.as_pointer())
-        limits = builder.insert_element(vector(None), args[2], ir.IntType(32)(0))
-        limits = builder.shuffle_vector(limits, limits, ir.VectorType(ir.IntType(32), 64)(None))
-        return builder.bitcast(
-            builder.icmp_unsigned("<", builder.load(address, align=1), limits), _I64
-        )
+        other = builder.insert_element(vector(None), args[2], ir.IntType(32)(0))
+        other = builder.shuffle_vector(other, other, ir.VectorType(ir.IntType(32), 64)(None))
+        return builder.bitcast(test(builder, builder.load(address, align=1), other), _I64)
 
     return types.int64(table, types.int64, types.uint8), emit
+
+
+@_intrinsic
+def bytes_below(_: Any, table: Any, start: Any, limit: Any) -> Any:
+    """The bit set of those of 64 bytes that are below the byte ``limit``."""
+    return _test_bytes(table, lambda builder, own, other: builder.icmp_unsigned("<", own, other))
+
+
+@_intrinsic
+def bytes_with(_: Any, table: Any, start: Any, bit: Any) -> Any:
+    """The bit set of those of 64 bytes that have the ``bit``."""
+    return _test_bytes(
+        table, lambda b, own, other: b.icmp_unsigned("==", b.and_(own, other), other)
+    )

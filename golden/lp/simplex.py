@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compiler import Array, aligned, kernel, leaf_kernel
+from ..kernels.compiler import Array, aligned, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import (
     WIDE_WORDS,
     add_scaled,
     bits_to_float,
+    bytes_with,
     float_to_bits,
     lowest_bit,
     popcount,
@@ -28,7 +29,7 @@ TROUBLE = -1
 
 _FEASIBLE = 1e-9
 _SMALLEST_PIVOT = 1e-7
-_DIGITS = 8
+_DIGITS, _COARSE_DIGITS = 8, 3
 _DRIFT = 1e-7
 _PIVOTS_PER_VARIABLE = 100  # in one program; more means that the method is cycling
 
@@ -42,6 +43,7 @@ class Work(NamedTuple):
     """The cost of each edge; never negative."""
     row: Array
     ratios: Array
+    rounded: Array
     digits: Array
     cuts: Array
     watched: Array
@@ -58,7 +60,8 @@ def new_work(checks: Array, n: int) -> Work:
         np.empty(n),
         aligned(np.zeros(padded(n))),
         np.empty(n),
-        np.empty((2, 2, _DIGITS), np.int64),
+        np.zeros(128, np.uint8),
+        np.empty(4 * _DIGITS, np.int64),
         np.empty((MOST_CUTS + len(checks), CUT_WORDS), np.int64),
         np.empty(MOST_CUTS + len(checks), np.int64),
         checks.copy(),
@@ -102,7 +105,7 @@ def _solve(costs: Array, method: int, work: Work, stop: Array) -> tuple[int, int
         if not new:
             break
         programs, count = programs + 1, count + new
-        if not _reoptimise(x, count - new, count, work):
+        if not reoptimise(x, count - new, count, work):
             return TROUBLE, count
     # The prices must still express the costs along each edge, or rounding has built up.
     for j in range(n):
@@ -114,13 +117,17 @@ def _solve(costs: Array, method: int, work: Work, stop: Array) -> tuple[int, int
     return programs, count
 
 
-@leaf_kernel
+@inlined
 def _excess(cuts: Array, cut: int, vertex: Array, n: int) -> float:
     """How far the vertex is beyond the cut."""
     excess = 1.0
     for word in range((n + 63) >> 6):
-        subset = cuts[cut, 2 + word]
-        excess += signed_sum(vertex, 64 * word, subset, cuts[cut, word] ^ subset) - popcount(subset)
+        plus = cuts[np.uint32(cut), 2 + word]
+        minus = cuts[np.uint32(cut), word] ^ plus
+        if n - 64 * word <= 32:
+            excess += signed_sum(vertex, 64 * word, plus, minus, 32) - popcount(plus)
+        else:
+            excess += signed_sum(vertex, 64 * word, plus, minus, 64) - popcount(plus)
     return excess
 
 
@@ -131,30 +138,40 @@ def _watch_suspects(x: Array, count: int, work: Work) -> int:
     A cut is violated when its corner V is less than 1 away. With x rounded down to a few binary
     digits, each a bit set, a lower bound on that distance takes only some popcounts.
     """
-    digits, cuts, suspects = work.digits, work.cuts, 0
-    for word in range(2):
+    digits, cuts, watched, left, suspects = work.digits, work.cuts, work.watched, 0, 0
+    for corner in range(2):
+        for i in range(len(x)):
+            away = 1 - x[i] if corner else x[i]
+            work.rounded[i] = np.int32(min(away * (1 << _DIGITS), (1 << _DIGITS) - 1))
         for digit in range(_DIGITS):
-            digits[word, 0, digit] = digits[word, 1, digit] = 0
-    for i in range(len(x)):
-        for corner, away in enumerate((x[i], 1 - x[i])):
-            rounded = min(int(away * (1 << _DIGITS)), (1 << _DIGITS) - 1)
-            for digit in range(_DIGITS):
-                digits[i >> 6, corner, digit] |= (rounded >> digit & 1) << (i & 63)
+            for word in range(2):
+                digits[4 * digit + 2 * word + corner] = bytes_with(
+                    work.rounded, 64 * word, 1 << digit
+                )
+    # The top digits alone rule out most cuts.
     for cut in range(count):
-        distance = 0
-        for word in range(2):
-            ones = cuts[cut, 2 + word]
-            zeros = cuts[cut, word] ^ ones
-            for digit in range(_DIGITS):
-                bits = zeros & digits[word, 0, digit] | ones & digits[word, 1, digit]
-                distance += popcount(bits) << digit
-        work.watched[suspects] = cut
-        suspects += distance < 1 << _DIGITS
+        watched[np.uint32(left)] = cut
+        left += _distance(cuts, cut, digits, _DIGITS - _COARSE_DIGITS) < 1 << _DIGITS
+    for i in range(left):
+        cut = watched[np.uint32(suspects)] = watched[i]
+        suspects += _distance(cuts, cut, digits, 0) < 1 << _DIGITS
     return suspects
 
 
+@inlined
+def _distance(cuts: Array, cut: int, digits: Array, lowest: int) -> int:
+    distance = 0
+    for word in range(2):
+        ones = cuts[np.uint32(cut), 2 + word]
+        zeros = cuts[np.uint32(cut), word] ^ ones
+        for digit in range(lowest, _DIGITS):
+            at = 4 * digit + 2 * word
+            distance += popcount(zeros & digits[at] | ones & digits[at + 1]) << digit
+    return distance
+
+
 @leaf_kernel
-def _reoptimise(x: Array, first_new: int, count: int, work: Work) -> bool:
+def reoptimise(x: Array, first_new: int, count: int, work: Work) -> bool:
     """Pivot until the box and the first ``count`` cuts all hold. False on numerical trouble."""
     n, watched, row = len(x), work.watched, work.row
     watching = count - first_new
@@ -162,10 +179,13 @@ def _reoptimise(x: Array, first_new: int, count: int, work: Work) -> bool:
         watched[i] = first_new + i
     for _ in range(_PIVOTS_PER_VARIABLE * n):
         worst, bound, cut = _FEASIBLE, -1, -1
+        furthest = 0  # positive numbers order as their bit patterns do, and integers vectorise
         for i in range(n):
-            beyond = max(-x[i], x[i] - 1)
-            if beyond > worst:
-                worst, bound = beyond, i
+            furthest = max(furthest, float_to_bits(-x[i]), float_to_bits(x[i] - 1))
+        if bits_to_float(furthest) > worst:
+            worst, bound = bits_to_float(furthest), 0
+            while max(-x[np.uint32(bound)], x[np.uint32(bound)] - 1) != worst:
+                bound += 1
         for everything in (False, True):
             # Most old cuts stay slack, so they are looked at only when nothing else is violated.
             if everything and (bound >= 0 or cut >= 0):
@@ -201,14 +221,23 @@ def _reoptimise(x: Array, first_new: int, count: int, work: Work) -> bool:
     return False
 
 
-@leaf_kernel
+@inlined
 def _add_row(target: Array, row: int, source: Array, source_row: int, scale: float) -> None:
     width = target.shape[-1]
-    for j in range(0, width, WIDE_WORDS):
-        add_scaled(target, row * width + j, source, source_row * width + j, scale)
+    for j in range(0, width - WIDE_WORDS, 2 * WIDE_WORDS):
+        for half in j, j + WIDE_WORDS:
+            add_scaled(target, row * width + half, source, source_row * width + half, scale)
+    if width & WIDE_WORDS:
+        add_scaled(
+            target,
+            (row + 1) * width - WIDE_WORDS,
+            source,
+            (source_row + 1) * width - WIDE_WORDS,
+            scale,
+        )
 
 
-@leaf_kernel
+@inlined
 def _pivot(x: Array, violation: float, work: Work) -> bool:
     """Walk the cheapest edge that meets the violated constraint, which becomes tight."""
     n, row, prices, edges, ratios = len(x), work.row, work.prices, work.edges, work.ratios
@@ -229,13 +258,14 @@ def _pivot(x: Array, violation: float, work: Work) -> bool:
         prices[j] = max(prices[j] - ratio * row[j], 0.0)
     prices[entering] = ratio
 
-    moved = 0
+    moved, column = 0, np.uint32(entering)
     for i in range(n):
-        work.order[moved] = i
-        moved += abs(edges[i, entering]) > 1e-14
-    for i in work.order[:moved]:
-        share = edges[i, entering] * inverse
+        work.order[np.uint32(moved)] = i
+        moved += abs(edges[i, column]) > 1e-14
+    for at in range(moved):
+        i = np.uint32(work.order[at])
+        share = edges[i, column] * inverse
         x[i] += share * violation
-        _add_row(edges, i, row, 0, -share)
-        edges[i, entering] = share
+        _add_row(edges, work.order[at], row, 0, -share)
+        edges[i, column] = share
     return True

@@ -195,7 +195,7 @@ def _trapping_entry(syndrome: int, bucket: Array, entries: Array, t: int) -> int
             entry = np.uint32(first + slot)
             weight = popcount(syndrome ^ entries[entry, 0]) + popcount(entries[entry, 1])
             lightest = min(lightest, weight * _SLOTS + slot)
-    return first + lightest % _SLOTS
+    return int(first + lightest % _SLOTS)
 
 
 @inlined

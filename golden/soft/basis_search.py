@@ -17,7 +17,7 @@ from .reliability import is_provably_best, padded, rank, split_llrs
 from .search_passes import search_by_cost, search_by_size
 
 UNLIMITED = 1 << 62
-_MORE_BITS = 2
+_MORE_BITS, _NODES_A_ROW = 2, 8  # a row of a table costs so many nodes, whatever its length
 # (a first table's bits, the most bits, nodes searched for each entry of the next table)
 _FREE = 8, 14, 0.02
 # Stored results of a limited search depend on its count of nodes, and so on these.
@@ -146,6 +146,7 @@ def _improve(
     while not complete and node_limit > 0 and not stop[0]:
         larger = min(max(bits + _MORE_BITS, first_bits), r, most_bits)
         budget = min(int(per_entry * (k << larger)) if larger > bits else UNLIMITED, node_limit)
+        budget += _NODES_A_ROW * k * (is_free and larger > bits)
         limit, by_cost = min(best, ceiling), ceiling < np.inf
         if by_cost:
             found, flips, checks, nodes, deeper = search_by_cost(

@@ -103,7 +103,8 @@ def _likeliest_first(n: int, k: int, lanes: int) -> Iterator[Step]:
         return sum(typical[rank] for rank in ranks), ranks
 
     yield Step((), None)
-    waiting, seen = [entry(0)], {(0,)}
+    waiting = [entry(0)]
+    seen: set[tuple[int, ...]] = {(0,)}
     while waiting:
         first, *shared = ranks = heapq.heappop(waiting)[1]
         yield Step(tuple(shared), first)

@@ -61,7 +61,8 @@ def _search(
     fields["certified"] = np.zeros(len(llrs), np.bool_)
     guesses = np.empty((0, code.n), np.uint8) if guesses is None else guesses
     settings = code.columns, code.clean_syndrome, code.k, code.proved_distance, depth, node_limit
-    with _watched(fields["ok"], said) if said == [] and code.k > _ALWAYS_QUICK else nullcontext():
+    quiet = said or code.k <= _ALWAYS_QUICK
+    with nullcontext() if said is None or quiet else _watched(fields["ok"], said):
         table = table_for(code.n, code.k, node_limit)
         run_interruptibly(search_batch, llrs, guesses, table, *settings, *fields.values())
     return fields
@@ -152,6 +153,6 @@ class WithinDistance(Decoder):
 
     def _decode(self, received: Bits) -> Fields:
         radius = (self.code.proved_distance - 1) // 2
-        fields = _search(self.code, 1 - 2.0 * received, radius, UNLIMITED)
+        fields = _search(self.code, np.where(received, -1.0, 1.0), radius, UNLIMITED)
         del fields["certified"]
         return flag_beyond(radius, fields, received)

@@ -1,0 +1,152 @@
+"""Prints the tables of docs/choosing-a-core.md from gen/data, and redraws its figures."""
+
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+from quadres import LENGTHS, CoreOptions, QRCode, hard_fer
+from quadres.gen import measured
+from quadres.gen.design import Design
+from quadres.sim.fer.drawing import COLOURS, label_axes, new_axes, save
+
+DOCS = Path(__file__).parent.parent / "docs"
+CORES, CURVES = measured.table("cores"), measured.table("curves")
+# (label, LUT4, MHz, cycles a word), by the same flow.
+PEERS = [
+    ("golay-tp2 (24,12)", 741, 68, 1),
+    ("FEC (24,12) Chase-II", 1474, 135, 24),
+    ("BCH(31,16)", 348, 160, 31),
+    ("BCH(127,64)", 1580, 130, 127),
+]
+
+
+def design_of(arguments: str) -> Design:
+    length, *flags = arguments.split()
+    options = dict(zip(flags[::2], flags[1::2], strict=True))
+    latency = int(options["--latency"]) if "--latency" in options else None
+    return Design(length, CoreOptions(options.get("--arch", "algebraic"), latency=latency))
+
+
+def print_table(header: str, rows: list[list[Any]], text: int = 1) -> None:
+    print(f"| {header} |\n" + "|---" * text + "|--:" * (header.count("|") + 1 - text) + "|")
+    for row in rows:
+        cells = [c if isinstance(c, str) else "" if c is None else f"{c:,.0f}" for c in row]
+        print(f"| {' | '.join(cells)} |")
+    print()
+
+
+def throughput(design: Design, entry: dict[str, Any]) -> float:
+    """The mean is over the correctable weights 0 to t, each as likely as the others."""
+    cycles = (
+        entry["in_noise"]["mean_interval"] if design.core.soft else fmean(entry["mean_cycles"][:-2])
+    )
+    return (entry["ecp5"]["fmax_mhz"] or 0) / (1 if design.core.pipelined else cycles)
+
+
+def losses(arguments: str) -> list[float]:
+    """In dB at each point: the ratio of the two error rates, over the slope of ML's curve."""
+    rows = measured.error_rates(design_of(arguments))
+    levels, ml, core = (np.array([row[key] for row in rows]) for key in ("ebn0_db", "ml", "core"))
+    return (np.log(core / ml) / -np.gradient(np.log(ml), levels)).tolist()
+
+
+def print_tables(designs: dict[str, Design]) -> None:
+    hard, by_errors, soft = [], [], []
+    for arguments, design in designs.items():
+        entry, core, n = CORES[arguments], design.core, str(design.code.n)
+        size, rate = list(entry["ecp5"].values()), throughput(design, entry)
+        if core.soft:
+            loss, noise = losses(arguments), entry["in_noise"]
+            far = f"{loss[-1]:.2f}" if len(loss) > 3 else ""
+            cycles = f"{noise['mean_interval']:.1f}", core.interval_bound, f"{rate:.3g}"
+            soft.append([n, *size, *cycles, f"{max(loss[:3]):.2f}", far])
+            continue
+        arch = design.arch + f", {core.lanes} lanes" * bool(core.lanes)
+        arch += f", latency {core.cycle_bound}" * ("latency" in arguments)
+        cycles = fmean(entry["mean_cycles"][:-2]), max(c or 0 for c in entry["max_cycles"])
+        hard.append([n, arch, *size, *cycles, core.cycle_bound, f"{rate:.3g}" if rate else ""])
+        if design.arch == "algebraic" and design.code.n in LENGTHS:
+            most = entry["max_cycles"]
+            by_errors.append([n, *most[:-2], *[None] * (11 - len(most)), max(most[-2:])])
+    print_table(
+        "Code | LUT4 | FF | RAM | MHz | Mean cycles | Bound | Mwords/s | Loss to 1e-5 | At 1e-9",
+        soft,
+    )
+    print_table(
+        "Code | Core | LUT4 | FF | RAM | MHz | Mean cycles | Most seen | Bound | Mwords/s", hard, 2
+    )
+    print_table("Length | 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | More than t", by_errors)
+    targets = [
+        [f"`{arguments}`", *(CORES[arguments][target][key] for target, key in _OTHER_TARGETS)]
+        for arguments in designs
+        if "xc7" in CORES[arguments]
+    ]
+    print_table("Core | iCE40 LUT4 | RAM | MHz | 7-series LUT6 | FF | RAM | Gates | FF", targets)
+
+
+_OTHER_TARGETS = [
+    *(("ice40", key) for key in ("lut4", "ram_blocks", "fmax_mhz")),
+    *(("xc7", key) for key in ("lut4", "flip_flops", "ram_blocks")),
+    *(("gates", key) for key in ("lut4", "flip_flops")),
+]
+
+
+def draw_sizes(designs: dict[str, Design]) -> None:
+    groups: dict[str, list[tuple[str, int, float]]] = {}
+    for arguments, design in designs.items():
+        entry, name = CORES[arguments], design.code.name
+        if "latency" not in arguments and (name not in ("23", "32") or design.core.soft):
+            groups.setdefault(design.arch, []).append(
+                (name, entry["ecp5"]["lut4"], throughput(design, entry))
+            )
+    groups["other open cores"] = [(name, luts, mhz / cycles) for name, luts, mhz, cycles in PEERS]
+    axes = new_axes(8.5, 5.6)
+    for (label, points), colour, marker in zip(groups.items(), COLOURS, "os^Dx", strict=False):
+        _, luts, rates = zip(*points, strict=True)
+        axes.plot(luts, rates, marker, color=colour, label=label, markersize=5)
+        offset, side = ((-5, -3), "right") if marker == "x" else ((3, 3), "left")
+        for name, *where in points:
+            style = {"textcoords": "offset points", "fontsize": 7, "color": colour, "ha": side}
+            axes.annotate(name, where, offset, **style)
+    axes.set(xscale="log", yscale="log", xlabel="LUT4 on an ECP5", ylabel="Million words a second")
+    axes.legend(frameon=False, loc="lower left")
+    save(axes.figure, DOCS / "area-throughput.png")
+
+
+def draw_error_rates() -> None:
+    axes = new_axes(8.5, 5)
+    for n, colour, marker in zip((24, 48, 90), COLOURS, "osD", strict=False):
+        code, rows = QRCode(n), measured.error_rates(design_of(f"{n} --arch soft"))
+        levels, ml, core = ([row[key] for row in rows] for key in ("ebn0_db", "ml", "core"))
+        grid = np.linspace(4, 11, 29)
+        style = {"color": colour, "marker": marker, "markersize": 4, "linewidth": 1.2}
+        axes.plot(grid, hard_fer(code, grid), "--", label=f"{code} hard core", markevery=4, **style)
+        axes.plot(levels, core, "-", label=f"{code} soft core", **style)
+        axes.plot(levels[3:], core[3:], marker, color=colour, markerfacecolor="white", markersize=5)
+        axes.plot(levels, ml, ":", color=colour, linewidth=1.2, label=f"{code} maximum likelihood")
+    axes.set_yscale("log")
+    axes.set(xlim=(2.5, 11), ylim=(1e-9, 2e-3))
+    label_axes(axes, None)
+    title = "Hollow marks are rare-event estimates"
+    axes.legend(
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1),
+        frameon=False,
+        fontsize=9,
+        title=title,
+        title_fontsize=8,
+    )
+    save(axes.figure, DOCS / "fer.png")
+
+
+if __name__ == "__main__":
+    complete = [
+        key
+        for key, entry in CORES.items()
+        if "ecp5" in entry and entry.keys() & {"in_noise", "mean_cycles"}
+    ]
+    every = {arguments: design_of(arguments) for arguments in complete}
+    print_tables(every)
+    draw_sizes(every)
+    draw_error_rates()
