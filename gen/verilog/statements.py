@@ -102,7 +102,8 @@ def _value_after(
                 text += f"{condition} ? {result} : "
         text += otherwise
         if len(statement.arms) == 1 and text.endswith(" ? 1'b1 : 1'b0"):
-            before = (text.removesuffix(" ? 1'b1 : 1'b0"),) * 2
+            condition = text.removesuffix(" ? 1'b1 : 1'b0")
+            before = condition, condition
         else:
             before = text, f"({text})"
     return before

@@ -27,8 +27,9 @@ def _product(m: Module, a: Value, b: Value, name: str, clocks: int) -> Value:
     half, width = (len(a) + 1) // 2, 2 * len(a) - 1
     low = _product(m, a[:half], b[:half], f"{name}_low", clocks)
     high = _product(m, a[half:], b[half:], f"{name}_high", clocks)
-    sums = (named(m, x[:half] ^ x[half:], f"{name}_{s}_halves") for x, s in ((a, "a"), (b, "b")))
-    middle = _product(m, *sums, f"{name}_both", clocks) ^ low ^ high
+    a_halves = named(m, a[:half] ^ a[half:], f"{name}_a_halves")
+    b_halves = named(m, b[:half] ^ b[half:], f"{name}_b_halves")
+    middle = _product(m, a_halves, b_halves, f"{name}_both", clocks) ^ low ^ high
     return named(m, (Cat(low, Const(0, 1), high) ^ Cat(Const(0, half), middle))[:width], name)
 
 

@@ -62,7 +62,8 @@ def draw_curve(
     """A FER has its 95% intervals, and a point without errors is an arrow."""
     seen, colour = [point for point in curve if point.fer], style["color"]
     levels, rates = [p.level for p in seen], [getattr(p, rate) for p in seen]
-    axes.plot(levels, rates, label=label, **{"linewidth": 1.2, "markersize": 4.5} | style)
+    style = {"linewidth": 1.2, "markersize": 4.5, **style}
+    axes.plot(levels, rates, label=label, **style)
     if rate == "fer" and seen:
         axes.vlines(levels, *np.array([p.interval() for p in seen]).T, color=colour, linewidth=0.8)
     for point in curve if rate == "fer" else ():
@@ -79,7 +80,8 @@ def draw_bounds(
     left, right = axes.get_xlim()
     bottom, top = axes.get_ylim()
     spaced = np.geomspace if axes.get_xscale() == "log" else np.linspace
-    levels = spaced(*np.clip([left, right], *channel.limits), 40)
+    lowest, highest = channel.limits
+    levels = spaced(max(left, lowest), min(right, highest), 40)
     markers = dict(zip(dict.fromkeys(code for code, *_ in bounds), cycle("x+1234|_"), strict=False))
     for code, name, colour in bounds:
         style = {"color": colour, "linestyle": _BOUND_DASHES[name], "linewidth": 0.8, "zorder": 1.5}

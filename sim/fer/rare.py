@@ -54,7 +54,7 @@ class _Frames(NamedTuple):
     """The decoded message plus the one sent."""
 
     def take(self, rows: Array) -> "_Frames":
-        return _Frames(*(column[rows] for column in self))
+        return _Frames._make(column[rows] for column in self)
 
 
 def _rungs(chain: Chain) -> list[float]:
@@ -225,7 +225,7 @@ class _Sampler:
             (abs(f.normals) >= -scipy.special.ndtri(tail)).sum(axis=1) for f in (frames, found)
         )
         weights = np.concatenate([(held == 0) * fer / size, 2 * tail * n / count / new.clip(1)])
-        both = _Frames(*map(np.concatenate, zip(frames, found, strict=True)))
+        both = _Frames._make(map(np.concatenate, zip(frames, found, strict=True)))
         return float(weights.sum()), both.take(self._resampled(weights, size))
 
     def _try(self, move: "_Move", frames: _Frames) -> None:

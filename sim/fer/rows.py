@@ -127,7 +127,8 @@ def row_from(cells: dict[str, str]) -> Row:
         if min(fer, ber) < 0:
             raise ValueError(f"an estimate must not be negative, not {min(fer, ber):g}")
         return Row(FerEstimate(**shared, runs=((fer, ber),)), whole("seed"), whole("run"))
-    counts = FerPoint(**shared, **{name: whole(name) for name in COUNTS})
+    shared.update((name, whole(name)) for name in COUNTS)
+    counts = FerPoint(**shared)
     if not counts.undetected_errors <= counts.frame_errors <= counts.frames:
         raise ValueError("there are more errors than frames")
     return Row(counts, whole("seed"), whole("first_frame"))

@@ -6,7 +6,6 @@ import numpy as np
 import scipy
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from ...golden import QRCode
 from ..fer.drawing import (
@@ -89,11 +88,9 @@ def _linear_programming(curves: Curves) -> Figure:
         names = [str(QRCode(n)) for n in pair]
         axes.legend(axes.get_legend_handles_labels()[0][1::3], names, loc="lower left", fontsize=9)
     panels[2].tick_params(labelbottom=True)
-    kinds = [
-        Line2D([], [], color="0.3", marker=marker, linestyle=dashes, label=label)
-        for label, marker, dashes in _LP_DECODERS.values()
-    ]
+    for label, marker, dashes in _LP_DECODERS.values():
+        key.plot([], [], color="0.3", marker=marker, linestyle=dashes, label=label)
     key.set_axis_off()
-    key.legend(handles=kinds, loc="center", frameon=False, handlelength=3.2)
+    key.legend(loc="center", frameon=False, handlelength=3.2)
     figure.suptitle("LP decoding on the cyclic parity-check matrix")
     return figure
