@@ -102,7 +102,7 @@ class BerlekampMassey(wiring.Component):
             with m.State("update"):
                 # r·C_j starts on even ticks and Δ·A_(j-2) on odd ones. Their sum arrives two
                 # places later, so C shifts twice more than it is long.
-                shifted = Mux(clock[1:] < t - 1, a[max(t - 2, 0)], 0)
+                shifted = Mux(clock[1:] < t - 1, a[t - 2], 0) if t > 1 else 0
                 with m.If(~clock[0]):
                     m.d.comb += multiplier.b.eq(r)
                     with m.If(tick):

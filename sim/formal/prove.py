@@ -77,6 +77,8 @@ def prove(
     if isinstance(design.core, PermutationCore):
         claims.append(_decided("the trap's counting", partial(_counting, design.decoder)))
     simulated, evidence = _simulation(design, progress)
+    # Callers add up the rows of the other cores, so a pattern must not be counted there twice.
+    evidence = evidence if design.core.pipelined else ()
     return replace(
         proof, evidence=(*proof.evidence, *evidence), claims=(*proof.claims, *claims, simulated)
     )

@@ -84,7 +84,7 @@ def test_expansion_is_the_determinant_by_its_definition(n, weight, rng):
 @pytest.mark.parametrize(("n", "weight"), [(73, 5), (73, 6), (89, 7)])
 def test_elimination_finds_the_roots_of_the_polynomial(n, weight, rng):
     field, step = QRCode(n).field, load_plan(n)[weight - 1][0]
-    step = replace(step, matrices=step.matrices[:1])
+    step = replace(step, matrices=step.matrices[:1], most_candidates=None)
     known = known_syndromes(as_words(random_patterns(rng, 30, n, weight), n), field)
     alive = np.ones((30, 1 << field.m), bool)
     keep_singular(known, step.matrices[0], step.unknown, field, alive)

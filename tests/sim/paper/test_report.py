@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 from helpers import ROOT
 from quadres.sim import load_results, reproduce_paper
-from quadres.sim.fer.plot import as_curves
+from quadres.sim.fer.drawing import as_curves
 from quadres.sim.paper.claims import Measurements
 
 PAPER = ROOT / "docs" / "paper"
