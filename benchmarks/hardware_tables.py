@@ -15,7 +15,7 @@ CORES, CURVES = measured.table("cores"), measured.table("curves")
 # (label, LUT4, MHz, cycles a word), by the same flow.
 PEERS = [
     ("golay-tp2 (24,12)", 741, 68, 1),
-    ("FEC (24,12) Chase-II", 1474, 135, 24),
+    ("FEC (24,12)", 1474, 135, 24),
     ("BCH(31,16)", 348, 160, 31),
     ("BCH(127,64)", 1580, 130, 127),
 ]
@@ -105,8 +105,9 @@ def draw_sizes(designs: dict[str, Design]) -> None:
     for (label, points), colour, marker in zip(groups.items(), COLOURS, "os^Dx", strict=False):
         _, luts, rates = zip(*points, strict=True)
         axes.plot(luts, rates, marker, color=colour, label=label, markersize=5)
-        offset, side = ((-5, -3), "right") if marker == "x" else ((3, 3), "left")
         for name, *where in points:
+            below = marker == "x" or name == "89"  # clear of their neighbours
+            offset, side = ((-3, -9), "right") if below else ((3, 3), "left")
             style = {"textcoords": "offset points", "fontsize": 7, "color": colour, "ha": side}
             axes.annotate(name, where, offset, **style)
     axes.set(xscale="log", yscale="log", xlabel="LUT4 on an ECP5", ylabel="Million words a second")
