@@ -7,7 +7,7 @@ import numpy as np
 from quadres import LinearCode, plot_fer, run_fer
 
 DOCS = Path(__file__).parent.parent / "docs"
-LEVELS = {32: "1:6:0.5", 128: "1:3:0.5"}
+LEVELS = {32: "1:6:0.5", 128: "1:2.5:0.5"}
 
 if __name__ == "__main__":
     for n, levels in LEVELS.items():
