@@ -1,4 +1,4 @@
-"""The faults of benchmarks/faults.py that the bundled bench misses: one gate in a lane's counter."""
+"""Faults of benchmarks/faults.py that the bundled bench misses: one gate in a lane's counter."""
 
 import re
 
