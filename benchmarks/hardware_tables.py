@@ -106,7 +106,7 @@ def draw_sizes(designs: dict[str, Design]) -> None:
         _, luts, rates = zip(*points, strict=True)
         axes.plot(luts, rates, marker, color=colour, label=label, markersize=5)
         for name, *where in points:
-            below = marker == "x" or name == "89"  # clear of their neighbours
+            below = name in ("89", "41", "FEC (24,12)")  # clear of their neighbours
             offset, side = ((-3, -9), "right") if below else ((3, 3), "left")
             style = {"textcoords": "offset points", "fontsize": 7, "color": colour, "ha": side}
             axes.annotate(name, where, offset, **style)

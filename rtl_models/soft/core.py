@@ -46,7 +46,8 @@ class SoftCore(Core):
         self._search, self._writer = Search(model), Writer(model)
         steps = len(model.flip_list.steps)
         self.interval_bound = max(self.code.n, steps + self._search.latency)
-        """The most clocks between two results, with words back to back."""
+        """The most clocks between two results, with words back to back. The first long searches
+        also lose the head start that short ones had: fewer than n clocks, in all."""
         # A word stands still whenever one ahead of it waits for the search. Then it has its own
         # search, and a stall that is over may have left the writer a word behind.
         waits = -(-self._front_clocks // self.code.n) * (self.interval_bound - self.code.n)
