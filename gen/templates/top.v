@@ -12,7 +12,7 @@
 {% if side.role == "encoder" %}
 // Encodes a message in one clock.
 {% elif core.soft %}
-{{ ("Decodes LLRs of %d bits. With words back to back, results are %d to %s clocks apart once the pipeline has backed up (that costs less than one word's beats, once), and no word's latency is over %s." % (core.model().llr_bits, code.n, core.interval_bound | commas, core.cycle_bound | commas)) | comment -}}
+{{ ("Decodes LLRs of %d bits. With words back to back, results are %d to %s clocks apart, and no word's latency is over %s." % (core.model().llr_bits, code.n, core.interval_bound | commas, core.cycle_bound | commas)) | comment -}}
 {% else %}
 // Corrects up to {{ core.radius }} error{{ "s" if core.radius != 1 else "" }}. No word's latency is over {{ core.cycle_bound | commas }} clocks.
 {% endif %}

@@ -46,8 +46,7 @@ class SoftCore(Core):
         self._search, self._writer = Search(model), Writer(model)
         steps = len(model.flip_list.steps)
         self.interval_bound = max(self.code.n, steps + self._search.latency)
-        """The most clocks between two results, with words back to back. The first long searches
-        also lose the head start that short ones had: fewer than n clocks, in all."""
+        """The most clocks between two results, with words back to back."""
         # A word stands still whenever one ahead of it waits for the search. Then it has its own
         # search, and a stall that is over may have left the writer a word behind.
         waits = -(-self._front_clocks // self.code.n) * (self.interval_bound - self.code.n)
@@ -69,13 +68,8 @@ class SoftCore(Core):
     def clocks_for(self, received: Array) -> Array:
         """Here they all count from the first word's last LLR, since words hold each other up."""
         steps = self._model.decode_checked(received)["steps"]
-        n, start, finish = self.code.n, self._front_clocks, -self.code.n
-        clocks = np.empty(len(steps), np.int64)
-        for word, count in enumerate(steps.tolist()):
-            finish = max(start + count + self._search.latency - 1, finish + n)
-            start = max(start + n, finish + 1)
-            clocks[word] = finish + self._writer.latency
-        return clocks
+        searches = np.maximum(steps.astype(np.int64) + self._search.latency, self.code.n)
+        return self._front_clocks + np.cumsum(searches) - 1 + self._writer.latency
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

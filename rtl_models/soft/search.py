@@ -32,7 +32,8 @@ class Search(wiring.Component):
     A codeword's cost is the sum of the magnitudes of the bits that it changes. A step is the last
     if its own flips, and a sixteenth of all the check bits, cost as much as the best codeword
     before it. The next word is collected meanwhile, in a second bank. A word's winner comes as many
-    clocks after its last bit as it takes steps, plus the latency.
+    clocks after its last bit as it takes steps, plus the latency, but never before n clocks. Easy
+    words thus gain no head start that a hard one could lose, in one long gap between results.
     """
 
     i: Stream
@@ -50,10 +51,11 @@ class Search(wiring.Component):
         self.latency = self._clocks + 2
         self._full, self._busy = Signal(name="collected"), Signal(name="busy")
         self._bank = Signal(name="collecting_bank")
+        self._found = Signal(name="found")
         self.words = [self._full, self._busy]
         taken, given = payloads.reduced_bit(model), payloads.winner(model)
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
-        self.always = [~self.o.valid | self._busy]
+        self.always = [~self._found | self._busy]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -238,18 +240,22 @@ class Search(wiring.Component):
         best = Signal(self.o.payload.shape(), reset_less=True)
         m.d.comb += self.o.payload.eq(best)
         # The steps of one word follow each other without a gap, so one count marks the first.
-        filling = Signal(range(self._clocks))
+        n, found = self._model.code.n, self._found
+        age = Signal(range(max(self._clocks, n)))
         comparing = Signal()
-        m.d.sync += filling.eq(Mux(self._busy, filling + 1, 0))
+        is_due = Signal()
+        m.d.sync += age.eq(Mux(self._busy, age + 1, 0))
+        m.d.sync += is_due.eq(self._busy & (is_due | (age == max(n - 3, 0))))
+        m.d.comb += self.o.valid.eq(found & is_due)
         with m.If(comparing):
             with m.If(guess.cost < best.cost):
                 m.d.sync += best.eq(guess)
             with m.If((best.cost <= bound) | final):
-                m.d.sync += [comparing.eq(0), self.o.valid.eq(1)]
-        with m.Elif(self.o.valid):
-            with m.If(self.o.ready):
-                m.d.sync += [self.o.valid.eq(0), self._busy.eq(0)]
+                m.d.sync += [comparing.eq(0), found.eq(1)]
+        with m.Elif(found):
+            with m.If(self.o.valid & self.o.ready):
+                m.d.sync += [found.eq(0), self._busy.eq(0)]
         with m.Else():
             m.d.sync += best.cost.eq(-1)
-            m.d.sync += comparing.eq(self._busy & (filling == self._clocks - 1))
-        self.always.append(~comparing | self._busy & ~self.o.valid)
+            m.d.sync += comparing.eq(self._busy & (age == self._clocks - 1))
+        self.always.append(~comparing | self._busy & ~found)

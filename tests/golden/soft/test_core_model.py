@@ -76,11 +76,3 @@ def test_the_quantiser_ignores_scale_erasures_and_certain_bits(rng):
         [15, 0, -15],
         [8, 0, 0],
     ]
-
-
-@pytest.mark.parametrize("n", [24, 48])
-def test_gaps_pass_the_interval_bound_by_less_than_one_word_in_all(n, rng):
-    core, llrs = SoftCore(QRCode(n)), np.full((400, n), 9, np.int8)
-    llrs[3::5] = rng.choice([-7, 7], (80, n))  # a full search, after ones that stop at once
-    excess = np.diff(core.clocks_for(llrs)) - core.interval_bound
-    assert 0 < excess.clip(0).sum() < n

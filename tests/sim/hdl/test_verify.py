@@ -7,9 +7,9 @@ from helpers import PAPERS_GENERATOR_73, ZERO_POLYNOMIAL_PATTERNS, extended_bch,
 from quadres import LENGTHS, CoreOptions, LinearCode, QRCode, presets, verify
 from quadres.cli import main
 from quadres.gen.design import Design
-from quadres.gen.vectors import with_errors
+from quadres.gen.vectors import Vectors, with_errors
 from quadres.sim.hdl.judge import Judge
-from quadres.sim.hdl.runs import check_protocol
+from quadres.sim.hdl.runs import check_in_loop, check_protocol
 
 HARD = ("algebraic", "permutation", "parallel")
 
@@ -80,6 +80,17 @@ def test_soft_cores_in_the_compiled_loop(code, ebn0_db, cycles, need):
     assert cycles[0] <= result.mean_interval <= cycles[1]
     assert result.max_interval <= Design(code, CoreOptions("soft")).core.interval_bound
     assert code != 24 or 70 < result.frame_errors < 140  # ML loses about 95
+
+
+def test_a_full_search_after_easy_words_meets_the_interval_bound_exactly(need, rng):
+    need("verilator")
+    design, llrs = Design(24, CoreOptions("soft")), np.full((400, 24), 9, np.int8)
+    noise = rng.choice([-7, 7], (2000, 24)).astype(np.int8)
+    steps = design.core.model().decode_checked(noise)["steps"]
+    llrs[3::5] = noise[np.argsort(steps)[-80:]]
+    zeros, judge = np.zeros((400, 24), np.uint8), Judge(design)
+    check_in_loop(design, {}, [lambda: Vectors(zeros[:, :12], zeros, llrs)], judge)
+    assert not judge.problems and judge.intervals[2] == design.core.interval_bound
 
 
 def test_default_verify_on_verilator(need):
