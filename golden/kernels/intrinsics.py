@@ -73,9 +73,10 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, start: Any) -> A
     return builder.bitcast(builder.gep(first, [start]), _WIDE.as_pointer())
 
 
-def _in_all_lanes(builder: Any, word: Any) -> Any:
-    vector = builder.insert_element(_WIDE(None), word, ir.IntType(32)(0))
-    return builder.shuffle_vector(vector, vector, ir.VectorType(ir.IntType(32), WIDE_WORDS)(None))
+def _in_all_lanes(builder: Any, value: Any, lanes: int = WIDE_WORDS) -> Any:
+    index = ir.IntType(32)
+    vector = builder.insert_element(ir.VectorType(value.type, lanes)(None), value, index(0))
+    return builder.shuffle_vector(vector, vector, ir.VectorType(index, lanes)(None))
 
 
 @_intrinsic
@@ -95,14 +96,29 @@ def share_a_bit(_: Any, a: Any, b: Any, b_start: Any) -> Any:
     return types.boolean(a, b, types.int64), emit
 
 
-@_intrinsic
-def count_below(_: Any, words: Any, start: Any, limit: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        wide = builder.load(_address(context, builder, words, args[0], args[1]), align=8)
-        below = builder.icmp_signed("<", wide, _in_all_lanes(builder, args[2]))
-        return builder.ctpop(builder.zext(builder.bitcast(below, _LANES), _I64))
+COUNTED_KEYS = 32
 
-    return types.int64(words, types.int64, types.int64), emit
+
+@_intrinsic
+def count_below(_: Any, keys: Any, start: Any, total: Any, counts: Any) -> Any:
+    """For COUNTED_KEYS int32 keys from ``start``: how many of the first ``total`` are less."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = ir.VectorType(ir.IntType(32), COUNTED_KEYS)
+        own, result = (
+            builder.bitcast(_address(context, builder, kind, array, args[1]), vector.as_pointer())
+            for kind, array in ((keys, args[0]), (counts, args[3]))
+        )
+        own, first = builder.load(own, align=4), context.make_array(keys)(context, builder, args[0])
+        below = cgutils.alloca_once_value(builder, vector(None))
+        with cgutils.for_range(builder, args[2]) as loop:
+            other = builder.load(builder.gep(first.data, [loop.index]))
+            is_below = builder.icmp_signed("<", _in_all_lanes(builder, other, COUNTED_KEYS), own)
+            builder.store(builder.sub(builder.load(below), builder.sext(is_below, vector)), below)
+        builder.store(builder.load(below), result, align=4)
+        return context.get_dummy_value()
+
+    return types.void(keys, types.int64, types.int64, counts), emit
 
 
 @_intrinsic
@@ -191,8 +207,7 @@ def relax(_: Any, table: Any, start: Any, other: Any, twist: Any, cost: Any, tar
             swapped = builder.shuffle_vector(moved, moved, numbers([i ^ bit for i in range(lanes)]))
             is_set = builder.icmp_signed("!=", builder.and_(args[3], _I64(bit)), _I64(0))
             moved = builder.select(is_set, swapped, moved)
-        costs = builder.insert_element(vector(None), args[4], ir.IntType(32)(0))
-        costs = builder.shuffle_vector(costs, costs, numbers(None))
+        costs = _in_all_lanes(builder, args[4], lanes)
         if table.dtype == types.uint8:
             kind = ir.FunctionType(vector, [vector, vector])
             add = cgutils.get_or_insert_function(builder.module, kind, f"llvm.uadd.sat.v{lanes}i8")
@@ -207,12 +222,46 @@ def relax(_: Any, table: Any, start: Any, other: Any, twist: Any, cost: Any, tar
     return types.void(table, *[types.int64] * 3, table.dtype, types.int64), emit
 
 
+TILE = 16
+
+
+@_intrinsic
+def transpose(_: Any, source: Any, start: Any, pitch: Any, target: Any, at: Any, step: Any) -> Any:
+    """target[at + step·i + j] = source[start + pitch·j + i], for TILE rows of RELAX_BYTES bytes."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        def row(kind: Any, array: Any, first: Any, apart: Any, i: int, size: int) -> Any:
+            offset = builder.add(first, builder.mul(apart, _I64(i)))
+            vector = ir.VectorType(ir.IntType(8), size)
+            address = _address(context, builder, kind, array, offset)
+            return builder.bitcast(address, vector.as_pointer())
+
+        def pick(a: Any, b: Any, lanes: list[int]) -> Any:
+            return builder.shuffle_vector(a, b, ir.VectorType(ir.IntType(32), len(lanes))(lanes))
+
+        tiles, half = range(0, RELAX_BYTES, TILE), TILE // 2
+        rows = [builder.load(row(source, *args[:3], j, RELAX_BYTES), align=1) for j in range(TILE)]
+        # Interleaving rows moves one bit of the row's number into the column's, and one back.
+        interleaved = [
+            [tile + part + i + b for tile in tiles for i in range(half) for b in (0, RELAX_BYTES)]
+            for part in (0, half)
+        ]
+        for _ in range(half.bit_length()):
+            rows = [pick(rows[j], rows[j + half], way) for j in range(half) for way in interleaved]
+        for tile in tiles:
+            for i, both in enumerate(rows):
+                one = pick(both, both, list(range(tile, tile + TILE)))
+                builder.store(one, row(target, *args[3:], tile + i, TILE), align=1)
+        return context.get_dummy_value()
+
+    return types.void(source, types.int64, types.int64, target, types.int64, types.int64), emit
+
+
 def _test_bytes(table: Any, test: Callable[[Any, Any, Any], Any]) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = ir.VectorType(ir.IntType(8), 64)
         address = builder.bitcast(_address(context, builder, table, *args[:2]), vector.as_pointer())
-        other = builder.insert_element(vector(None), args[2], ir.IntType(32)(0))
-        other = builder.shuffle_vector(other, other, ir.VectorType(ir.IntType(32), 64)(None))
+        other = _in_all_lanes(builder, args[2], 64)
         return builder.bitcast(test(builder, builder.load(address, align=1), other), _I64)
 
     return types.int64(table, types.int64, types.uint8), emit

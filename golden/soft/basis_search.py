@@ -12,8 +12,8 @@ import numpy as np
 from ..codes.syndrome import syndrome_of
 from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import WIDE_WORDS, lowest_bit, popcount, xor_where
-from .bound_tables import CHILDREN, Work, list_children, tabulate
-from .reliability import is_provably_best, padded, rank, split_llrs
+from .bound_tables import CHILDREN, SPARE_ENTRIES, Work, list_children, tabulate
+from .reliability import is_provably_best, padded, rank, ranking_scratch, split_llrs
 from .search_passes import search_by_cost, search_by_size
 
 UNLIMITED = 1 << 62
@@ -29,9 +29,8 @@ _FIRST_CEILING, _RISE = 0.72, 1.12
 
 def table_for(n: int, k: int, node_limit: int) -> Array:
     _, most_bits, _ = _FREE if node_limit == UNLIMITED else _LIMITED
-    return np.empty(
-        k + 1 << min(n - k, most_bits), np.uint8 if node_limit == UNLIMITED else np.float32
-    )
+    size = (k + 1 << min(n - k, most_bits)) + SPARE_ENTRIES
+    return np.empty(size, np.uint8 if node_limit == UNLIMITED else np.float32)
 
 
 @kernel
@@ -65,7 +64,7 @@ def search_batch(
     work = Work(
         reliabilities=np.empty(n),
         ranked=np.empty(n),
-        keys=integers(padded(n)),
+        keys=ranking_scratch(n),
         order=integers(n),
         reduced=integers(padded(n + 1)),
         differs=np.empty(n, np.uint8),
@@ -77,6 +76,7 @@ def search_batch(
         cheapest=np.zeros(r + 1),
         top_bits=integers(r),
         basis_keys=integers(k),
+        basis_units=np.empty(k, table.dtype),
         path=np.zeros((k + 1, 3), np.int64),
         path_costs=np.zeros(k + 1),
         flipped=integers(k),
@@ -99,7 +99,7 @@ def search_batch(
             )
 
 
-@leaf_kernel
+@inlined
 def _search_frame(
     word: Array,
     guess: Array,
@@ -112,9 +112,9 @@ def _search_frame(
     stop: Array,
 ) -> tuple[int, bool, bool]:
     n, order, ranked, differs = len(word), work.order, work.ranked, work.differs
-    rank(work.reliabilities, work.keys, order)
+    rank(work.reliabilities, work.keys, order, ranked)
     for i in range(n):
-        ranked[i], work.reduced[i] = work.reliabilities[order[i]], columns[order[i]]
+        work.reduced[i] = columns[np.uint32(order[i])]
     work.reduced[n] = syndrome
 
     best, weight, complete = np.inf, 0, False
@@ -174,11 +174,11 @@ def _improve(
         if is_hard and not by_cost and not complete and is_free and depth == k <= CHILDREN:
             ceiling, per_entry = best * _FIRST_CEILING, _NODES_PER_CHILD
         if ceiling < np.inf and not complete and not (by_cost and ended):
-            list_children(bits, unit, work)
+            list_children(bits, work)
     return best, weight, complete
 
 
-@leaf_kernel
+@inlined
 def _reduce(work: Work) -> None:
     """Gaussian elimination that makes the least reliable independent bits the check bits."""
     reduced, n, r = work.reduced, len(work.ranked), len(work.checks)
@@ -202,7 +202,7 @@ def _reduce(work: Work) -> None:
         work.basis_costs[j] = work.ranked[work.basis[j]]
 
 
-@leaf_kernel
+@inlined
 def _note(flips: int, checks: int, work: Work) -> None:
     for i in range(len(work.differs)):
         work.differs[i] = 0

@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels.compiler import Array, leaf_kernel
-from ..kernels.intrinsics import RELAX_BYTES, relax, shift_right
+from ..kernels.intrinsics import RELAX_BYTES, TILE, relax, shift_right, transpose
 
 MOST_UNITS, CHILDREN = 255, 64
+SPARE_ENTRIES = (CHILDREN + 1) * RELAX_BYTES
+"""At the end of a table, as scratch."""
 # This keeps rounding from ever lifting a bound above the truth.
 _SAFELY_BELOW = 1 - 2e-5
 _SMALLEST_IN_TABLE = 1e-30
@@ -40,6 +42,8 @@ class Work(NamedTuple):
     top_bits: Array
     """The reduced syndrome's bit numbers, from the most reliable check bit down."""
     basis_keys: Array
+    basis_units: Array
+    """The basis bits' costs, as the table counts them."""
     path: Array
     path_costs: Array
     flipped: Array
@@ -83,7 +87,7 @@ def tabulate(bits: int, best: float, work: Work) -> float:
     for j in range(k - 1, -1, -1):
         step = work.basis_keys[j] = key_of(work.basis_columns[j], bits, work)
         row, later = table[j << bits :], table[j + 1 << bits :]
-        cost = _table_cost(work.basis_costs[j], unit, table)
+        cost = work.basis_units[j] = _table_cost(work.basis_costs[j], unit, table)
         for key in range(size if size < lanes else 0):
             row[key] = min(later[key], later[np.uint32(key ^ step)] + cost)
         for key in range(size, 2 * size if size >= lanes else 0, lanes):
@@ -92,13 +96,18 @@ def tabulate(bits: int, best: float, work: Work) -> float:
 
 
 @leaf_kernel
-def list_children(bits: int, unit: float, work: Work) -> None:
+def list_children(bits: int, work: Work) -> None:
     """children[key][j]: the bound if basis bit j is flipped next. A key's lie in one cache line."""
     k, table, children = len(work.flipped), work.table, work.children
-    for block in range(0, 1 << bits, CHILDREN):
+    unreached = len(table) - SPARE_ENTRIES
+    rows = unreached + RELAX_BYTES
+    for i in range(RELAX_BYTES):
+        table[unreached + i] = MOST_UNITS
+    for block in range(0, 1 << bits, RELAX_BYTES):
         for j in range(k):
-            later, step = table[j + 1 << bits :], work.basis_keys[j]
-            cost = np.int32(_table_cost(work.basis_costs[j], unit, table))
-            for key in range(block, min(block + CHILDREN, 1 << bits)):
-                bound = min(later[np.uint32(key ^ step)] + cost, MOST_UNITS)
-                children[np.uint32(CHILDREN * key + j)] = bound
+            step, cost = work.basis_keys[j], work.basis_units[j]
+            later = (j + 1 << bits) + (block ^ step & -RELAX_BYTES)
+            relax(table, unreached, later, step, cost, rows + RELAX_BYTES * j)
+        for j in range(0, k, TILE):
+            source, target = rows + RELAX_BYTES * j, CHILDREN * block + j
+            transpose(table, source, RELAX_BYTES, children, target, CHILDREN)

@@ -15,7 +15,14 @@ from ..kernels.intrinsics import lowest_bit, popcount
 from ..kernels.threads import run_interruptibly
 from ..permutation.decoder import Tables, find_errors, find_errors_along, follow, tables_for
 from ..support.arguments import Bits, as_bits, as_llrs, shown, whole_number
-from .reliability import is_clearly_best, is_provably_best, padded, rank, rank_all, split_llrs
+from .reliability import (
+    is_clearly_best,
+    is_provably_best,
+    rank,
+    rank_all,
+    ranking_scratch,
+    split_llrs,
+)
 
 _MOST_FLIPS = 16
 _REMEMBERED = 8  # candidates kept for recognising the test patterns that would find them again
@@ -119,7 +126,8 @@ def _chase(
     scratch = (
         np.empty(n),
         np.empty(n),
-        np.empty((4, padded(n)), np.int64),
+        ranking_scratch(n),
+        np.empty((3, n), np.int64),
         np.empty((2, n), np.uint8),
         np.empty((_REMEMBERED, 2), np.int64),
         np.empty(tables.steps, np.int64),
@@ -146,8 +154,8 @@ def _chase_frame(
     stop: Array,
 ) -> int:
     """Write the answer into ``word``; return the number of bits changed, or -1."""
-    reliabilities, ranked, integers, bits, seen, syndromes, columns = scratch
-    keys, order, rank_of, found = integers[0], integers[1], integers[2], integers[3]
+    reliabilities, ranked, keys, integers, bits, seen, syndromes, columns = scratch
+    order, rank_of, found = integers[0], integers[1], integers[2]
     differs, best_differs, n = bits[0], bits[1], len(llrs)
     split_llrs(llrs, word, reliabilities)
     base = tables.start ^ syndrome_of(word, tables.columns)
@@ -158,9 +166,9 @@ def _chase_frame(
         for i in range(count):
             word[found[i]] ^= 1
         return count
-    rank(reliabilities, keys, order)
+    rank(reliabilities, keys, order, ranked)
     for i in range(n):
-        ranked[i], rank_of[order[i]] = reliabilities[order[i]], i
+        rank_of[np.uint32(order[i])] = i
 
     best, best_weight, remembered, followed = np.inf, -1, 0, -1
     for pattern in range(1 << flips):

@@ -7,13 +7,14 @@ decision; the most likely codeword is the cheapest.
 import numpy as np
 
 from ..kernels.compiler import Array, kernel, leaf_kernel
-from ..kernels.intrinsics import WIDE_WORDS, bits_to_float, count_below, float_to_bits
+from ..kernels.intrinsics import COUNTED_KEYS, WIDE_WORDS, bits_to_float, count_below, float_to_bits
 
 # Scaling the LLRs changes their ratios in the last bit or so. Rounding these bits away makes the
 # ratios, and with them every later tie, the same at any scale.
 _DROPPED_BITS = 18
 _MAGNITUDE = (1 << 63) - 1
 _INFINITY = 0x7FF << 52
+_MOST_BITS = 128  # in a word
 
 
 @leaf_kernel
@@ -30,23 +31,31 @@ def split_llrs(llrs: Array, decisions: Array, reliabilities: Array) -> None:
         reliabilities[i] = bits_to_float(rounded)
 
 
-@leaf_kernel
-def rank(reliabilities: Array, keys: Array, order: Array) -> None:
-    """The indices from the least to the most reliable; of equals, the lower index first.
+@kernel
+def ranking_scratch(n: int) -> Array:
+    return np.zeros((2, n + -n % COUNTED_KEYS), np.int32)
 
-    Counting has no branch to mispredict, which at these lengths beats any sort. ``keys`` is
-    scratch, padded to a multiple of WIDE_WORDS.
+
+@leaf_kernel
+def rank(reliabilities: Array, scratch: Array, order: Array, ranked: Array) -> None:
+    """The indices and values from the least to the most reliable; of equals, the earlier first.
+
+    Counting has no branch to mispredict, which at these lengths beats any sort. It is done on
+    rounded values, and the few that rounding has swapped are then put right.
     """
-    n = len(reliabilities)
+    n, keys, places = len(reliabilities), scratch[0], scratch[1]
     for i in range(n):
-        keys[i] = float_to_bits(reliabilities[i]) | i
-    for i in range(n, len(keys)):
-        keys[i] = _MAGNITUDE
+        keys[i] = np.float32(reliabilities[i]).view(np.int32) & -_MOST_BITS | i
+    for start in range(0, n, COUNTED_KEYS):
+        count_below(keys, start, n, places)
     for i in range(n):
-        smaller = 0
-        for start in range(0, n, WIDE_WORDS):
-            smaller += count_below(keys, start, keys[i])
-        order[smaller] = i
+        place = np.uint32(places[i])
+        order[place], ranked[place] = i, reliabilities[i]
+    for i in range(1, n):
+        while i and ranked[np.uint32(i - 1)] > ranked[np.uint32(i)]:
+            order[i - 1], order[i] = order[i], order[i - 1]
+            ranked[i - 1], ranked[i] = ranked[i], ranked[i - 1]
+            i -= 1
 
 
 @leaf_kernel
@@ -90,8 +99,9 @@ def is_clearly_best(reliabilities: Array, changed: Array, d: int) -> bool:
 def rank_all(llrs: Array) -> tuple[Array, Array, Array]:
     """(hard decisions, reliabilities, order) of each frame of a batch."""
     decisions, reliabilities = np.empty(llrs.shape, np.uint8), np.empty(llrs.shape)
-    order, keys = np.empty(llrs.shape, np.int64), np.empty(padded(llrs.shape[1]), np.int64)
+    order, ranked = np.empty(llrs.shape, np.int64), np.empty(llrs.shape[1])
+    scratch = ranking_scratch(llrs.shape[1])
     for frame in range(len(llrs)):
         split_llrs(llrs[frame], decisions[frame], reliabilities[frame])
-        rank(reliabilities[frame], keys, order[frame])
+        rank(reliabilities[frame], scratch, order[frame], ranked)
     return decisions, reliabilities, order

@@ -10,7 +10,7 @@ from ..kernels.intrinsics import bytes_below, lowest_bit, popcount, shift_right
 from .bound_tables import CHILDREN, MOST_UNITS, Work, key_of
 
 
-@leaf_kernel
+@inlined
 def _check_cost(syndrome: int, work: Work) -> float:
     cost = 0.0
     while syndrome:
@@ -19,7 +19,7 @@ def _check_cost(syndrome: int, work: Work) -> float:
     return cost
 
 
-@leaf_kernel
+@inlined
 def search_by_size(
     best: float, bits: int, unit: float, budget: int, reach: int, work: Work, stop: Array
 ) -> tuple[float, int, int, int, bool]:
