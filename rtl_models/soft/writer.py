@@ -98,9 +98,16 @@ class Writer(wiring.Component):
             with m.If(writing):
                 m.d.sync += [first.eq(bit.final), errors.eq(Mux(first, 0, errors) + changes)]
                 m.d.sync += [out.last.eq(bit.last), out.cost.eq(cost)]
-                for index, inverted in enumerate(code.inversion):
-                    with m.If(bit.index == index):
-                        value = bit.bit ^ changes
-                        m.d.sync += out.data[code.n - 1 - index].eq(~value if inverted else value)
+            self._write(m, walking, oldest.index, bit.bit ^ changes)
         self.words += [walking, writing & bit.final, self.o.valid]
         return m
+
+    def _write(self, m: Module, walking: Any, index: Any, value: Any) -> None:
+        """The result's bits lie far apart, so their addresses are half decoded a clock ahead."""
+        n, split = self._code.n, len(index) // 2
+        rows = Cat(walking & (index[split:] == row) for row in range((n - 1 >> split) + 1))
+        columns = Cat(index[:split] == column for column in range(1 << split))
+        rows, columns = delayed(m, rows, 1, "row"), delayed(m, columns, 1, "column")
+        for place, inverted in enumerate(self._code.inversion):
+            with m.If(rows[place >> split] & columns[place % (1 << split)]):
+                m.d.sync += self.o.payload.data[n - 1 - place].eq(~value if inverted else value)
