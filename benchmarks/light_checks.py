@@ -10,7 +10,8 @@ import numpy as np
 from quadres import LinearCode, QRCode, noise_sigma
 from quadres.golden.kernels.intrinsics import popcount
 from quadres.golden.lp import cuts
-from quadres.golden.lp.simplex import MOST_CUTS, Work, new_work, reoptimise
+from quadres.golden.lp.simplex import reoptimise, start_at_zero
+from quadres.golden.lp.work import MOST_CUTS, Work, new_work
 
 FRAMES = 12_000
 LIGHT = 18  # the dual distance at length 89
@@ -21,7 +22,7 @@ def solve(costs: np.ndarray, least: int, work: Work, weights: np.ndarray) -> Non
     """ACG-ALP without the cuts of checks lighter than ``least``. It tallies the others' weights."""
     n, count = len(costs), 0
     x = work.vertex[:n]
-    x[:], work.prices[:], work.edges[:, :n] = 0.0, costs, np.eye(n)
+    start_at_zero(costs, work)
     while count < MOST_CUTS:
         first, found = count, work.cuts[count:]
         for i in range(

@@ -16,7 +16,8 @@ from ..kernels.threads import run_interruptibly
 from ..soft.reliability import rank_all
 from ..support.arguments import Bits, as_bits, shown
 from . import cuts as cutting
-from .simplex import TROUBLE, Work, new_work, solve_batch
+from .simplex import TROUBLE, solve_batch
+from .work import Work, new_work
 
 _CERTAIN = 1e4  # the cost of an infinite LLR; the finite ones are at most 1 each
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..kernels.compiler import Array
 from ..kernels.threads import run_interruptibly
 from .cuts import CUT_WORDS, as_inequalities, find_cuts
-from .simplex import MOST_CUTS
+from .work import MOST_CUTS
 
 _WIDEST_RANGE = 1e9
 

@@ -9,7 +9,8 @@ from itertools import combinations
 import numpy as np
 
 from ..kernels.compiler import Array, aligned, kernel, leaf_kernel
-from ..kernels.intrinsics import WIDE_WORDS, lowest_bit, share_a_bit
+from ..kernels.intrinsics import lowest_bit
+from ..kernels.vectors import WIDE_WORDS, share_a_bit
 from .schedule import Trap
 
 UNTRAPPED = 1 << 30

@@ -10,8 +10,9 @@ the most. A hard frame then goes on under a rising ceiling on the cost, which re
 import numpy as np
 
 from ..codes.syndrome import syndrome_of
-from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
-from ..kernels.intrinsics import WIDE_WORDS, lowest_bit, popcount, xor_where
+from ..kernels.compiler import Array, inlined, kernel
+from ..kernels.intrinsics import lowest_bit, popcount
+from ..kernels.vectors import WIDE_WORDS, xor_where
 from .bound_tables import CHILDREN, SPARE_ENTRIES, Work, list_children, tabulate
 from .reliability import is_provably_best, padded, rank, ranking_scratch, split_llrs
 from .search_passes import search_by_cost, search_by_size

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels.compiler import Array, leaf_kernel
-from ..kernels.intrinsics import RELAX_BYTES, TILE, relax, shift_right, transpose
+from ..kernels.intrinsics import shift_right
+from ..kernels.vectors import RELAX_BYTES, TILE, relax, transpose
 
 MOST_UNITS, CHILDREN = 255, 64
 SPARE_ENTRIES = (CHILDREN + 1) * RELAX_BYTES

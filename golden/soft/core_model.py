@@ -10,8 +10,9 @@ from ..codes.gf2 import row_reduce
 from ..codes.linear import LinearCode
 from ..decoding.decoder import Decoder, Fields, blank_fields
 from ..kernels.compiler import Array, kernel, leaf_kernel
-from ..kernels.intrinsics import WIDE_WORDS, lowest_bit, popcount, xor_where
+from ..kernels.intrinsics import lowest_bit, popcount
 from ..kernels.threads import run_interruptibly
+from ..kernels.vectors import WIDE_WORDS, xor_where
 from ..support.arguments import Bits, as_llrs
 from .flip_list import SLACK_SHIFT, flip_list
 from .quantiser import DEFAULT_LLR_BITS, checked_llr_bits, full_scale, quantise

@@ -7,7 +7,8 @@ decision; the most likely codeword is the cheapest.
 import numpy as np
 
 from ..kernels.compiler import Array, kernel, leaf_kernel
-from ..kernels.intrinsics import COUNTED_KEYS, WIDE_WORDS, bits_to_float, count_below, float_to_bits
+from ..kernels.intrinsics import bits_to_float, float_to_bits
+from ..kernels.vectors import COUNTED_KEYS, WIDE_WORDS, count_below
 
 # Scaling the LLRs changes their ratios in the last bit or so. Rounding these bits away makes the
 # ratios, and with them every later tie, the same at any scale.

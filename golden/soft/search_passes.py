@@ -6,7 +6,8 @@ Of sets of equal cost both choose the smallest, and of those the first in dictio
 import numpy as np
 
 from ..kernels.compiler import Array, inlined, leaf_kernel
-from ..kernels.intrinsics import bytes_below, lowest_bit, popcount, shift_right
+from ..kernels.intrinsics import lowest_bit, popcount, shift_right
+from ..kernels.vectors import bytes_below
 from .bound_tables import CHILDREN, MOST_UNITS, Work, key_of
 
 

@@ -1,0 +1,63 @@
+"""Which of the cuts gathered so far a vertex violates, and by how much."""
+
+import numpy as np
+
+from ..kernels.compiler import Array, inlined, leaf_kernel
+from ..kernels.intrinsics import popcount, shift_right
+from ..kernels.vectors import signed_sum
+from .work import SIDE_BY_SIDE, Work
+
+ONE = 250  # 129 such ones fit a short integer
+
+
+@inlined
+def excess_over(cuts: Array, cut: int, vertex: Array, n: int) -> float:
+    """How far the vertex is beyond the cut."""
+    excess = 1.0
+    for word in range((n + 63) >> 6):
+        plus = cuts[np.uint32(cut), 2 + word]
+        minus = cuts[np.uint32(cut), word] ^ plus
+        if n - 64 * word <= 32:
+            excess += signed_sum(vertex, 64 * word, plus, minus, 32) - popcount(plus)
+        else:
+            excess += signed_sum(vertex, 64 * word, plus, minus, 64) - popcount(plus)
+    return excess
+
+
+@leaf_kernel
+def tabulate(first: int, count: int, n: int, work: Work) -> None:
+    for cut in range(first, count):
+        for i in range(n):
+            inside, plus = (
+                shift_right(work.cuts[cut, i >> 6], i & 63) & 1,
+                shift_right(work.cuts[cut, 2 + (i >> 6)], i & 63) & 1,
+            )
+            work.signs[i, cut] = 2 * plus - inside
+        work.limits[cut] = ONE * (popcount(work.cuts[cut, 2]) + popcount(work.cuts[cut, 3]) - 1)
+
+
+@leaf_kernel
+def watch_suspects(x: Array, count: int, work: Work) -> int:
+    """Watch the cuts that a point in the box may violate, and return their number.
+
+    With x rounded to short integers, all the cuts are worked out side by side.
+    """
+    slacks, terms, suspects = work.slacks, 0, 0
+    lanes = count + -count % SIDE_BY_SIDE
+    for cut in range(lanes):
+        slacks[cut] = work.limits[cut]
+    for i in range(len(x)):
+        work.order[np.uint32(terms)] = i
+        terms += x[i] * ONE >= 0.5
+    for i in work.order[:terms]:
+        signs, level = work.signs[i], np.int16(x[i] * ONE + 0.5)
+        for cut in range(lanes):
+            slacks[cut] -= signs[cut] * level
+    rounding = 1.0
+    for i in range(len(x)):
+        rounding += abs(x[i] * ONE - np.floor(x[i] * ONE + 0.5))
+    margin = np.int16(rounding)
+    for cut in range(count):
+        work.watched[np.uint32(suspects)] = cut
+        suspects += slacks[cut] <= margin
+    return suspects
