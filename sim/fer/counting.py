@@ -15,6 +15,7 @@ from .results import ResultsFile
 from .rows import Row
 
 _FIRST_PIECE, _GROWTH = 4, 16
+_SHORTEST_TIMED = 0.005  # seconds
 _MOST_ERRORS = 1 << 19  # that a piece is likely to list
 
 
@@ -39,6 +40,8 @@ class Counting(Job):
         self._largest, self._pending = 0, 0
         self.frame_seconds = 0.0
         """In the largest piece lately."""
+        self.timed_seconds = 0.0
+        """The work that bears that figure out."""
         self._settle()
 
     def _settle(self) -> None:
@@ -68,11 +71,7 @@ class Counting(Job):
 
     def _accept(self, outcome: Outcome) -> None:
         frames = outcome.stop - outcome.start
-        if 2 * frames >= self._largest:
-            # One slow worker must not shrink all pieces, so the estimate rises only gradually.
-            measured = max(outcome.seconds, 1e-6) / frames
-            self.frame_seconds = min(measured, 1.5 * self.frame_seconds or measured)
-            self._largest = max(self._largest, frames)
+        self._time(frames, outcome.seconds)
         self._frames, self._errors = self._frames + frames, self._errors + len(outcome.errors)
         self._early[outcome.start], self._pending = outcome, self._pending - 1
         while not self.done and (next_one := self._early.pop(self._unsaved.end, None)):
@@ -82,6 +81,16 @@ class Counting(Job):
             self._settle()
         if self._progress:
             self._progress(self.total)
+
+    def _time(self, frames: int, seconds: float) -> None:
+        """A worker's first piece may be nearly all compiling, and a tiny one all overhead."""
+        measured, first = max(seconds, 1e-6) / frames, not self._largest
+        # One slow worker must not shrink all pieces, so the estimate rises only gradually.
+        rise = 1.5 if 2 * frames >= self._largest else 1
+        self.frame_seconds = measured if first else min(measured, rise * self.frame_seconds)
+        self._largest = max(self._largest, frames)
+        if not first and frames * self.frame_seconds > _SHORTEST_TIMED:
+            self.timed_seconds += frames * self.frame_seconds
 
     def unsaved_rows(self) -> list[Row]:
         row, self._unsaved = self._unsaved, Row(self._blank, self._seed, self._unsaved.end)

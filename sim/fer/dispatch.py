@@ -15,7 +15,7 @@ from .workers import Workers
 
 _SAVE_SECONDS, _WAKE_SECONDS = 2.0, 0.25
 _IN_FLIGHT = 2  # tasks for each worker, so that none waits for its next
-_OVERDUE = 3  # times the expected time
+_OVERDUE = 3  # times the expected time, or the time that answers have taken lately
 
 
 @dataclass(eq=False)
@@ -49,8 +49,9 @@ class Job(ABC):
 class Dispatcher:
     def __init__(self, workers: Workers, file: ResultsFile | None, jobs: Sequence[Job]) -> None:
         self._workers, self._file, self._jobs = workers, file, list(jobs)
-        self._running: dict[Future[Any], tuple[Job, Task]] = {}
-        self._due: dict[Future[Any], float] = {}  # those of them that count as in flight
+        self._running: dict[Future[Any], tuple[Job, Task, float]] = {}  # and since when
+        self._in_flight: set[Future[Any]] = set()  # those of them that are not overdue
+        self._turnaround = 0.0
         self._ended: SimpleQueue[Future[Any]] = SimpleQueue()
 
     def run(self) -> None:
@@ -80,17 +81,17 @@ class Dispatcher:
         capacity = self._workers.capacity()
         for job in self._jobs:
             while not job.done:
-                if len(self._due) >= _IN_FLIGHT * capacity:
+                if len(self._in_flight) >= _IN_FLIGHT * capacity:
                     return
                 if not (task := job.next_task(capacity, self._workers.task_seconds)):
                     break
                 self._submit(job, task)
 
     def _submit(self, job: Job, task: Task) -> None:
-        patience = _OVERDUE * (task.seconds + self._workers.task_seconds) * 1.5**task.copies
         task.copies += 1
         future = self._workers.submit(task.work)
-        self._running[future], self._due[future] = (job, task), time.monotonic() + patience
+        self._running[future] = job, task, time.monotonic()
+        self._in_flight.add(future)
         future.add_done_callback(self._ended.put)
 
     def _collect(self) -> None:
@@ -98,20 +99,28 @@ class Dispatcher:
             future = self._ended.get(timeout=_WAKE_SECONDS)
         except Empty:
             return
-        (job, task), _ = self._running.pop(future), self._due.pop(future, None)
+        job, task, since = self._running.pop(future)
+        self._in_flight.discard(future)
         if task.settled or job.done:
             return
         if (result := self._workers.result(future)) is None:
             self._submit(job, task)
         else:
             task.settled = True
+            self._turnaround += (time.monotonic() - since - self._turnaround) / 4
             task.accept(result)
 
     def _repeat_overdue(self, now: float) -> None:
-        """The late copy is left with its slow worker, which is then given little else."""
-        if self._workers.can_stall and self._workers.capacity():
-            for future in [future for future, due in self._due.items() if due < now]:
-                del self._due[future]
-                job, task = self._running[future]
+        """The late copy is left with its slow worker, which is then given little else.
+
+        Where all answers are late, copies would only lengthen the queue, and so breed more copies.
+        """
+        if not self._workers.can_stall or not self._workers.capacity():
+            return
+        for future in list(self._in_flight):
+            job, task, since = self._running[future]
+            expected = max(task.seconds + self._workers.task_seconds, self._turnaround)
+            if now - since > _OVERDUE * expected * 1.5 ** (task.copies - 1):
+                self._in_flight.remove(future)
                 if not task.settled and not job.done:
                     self._submit(job, task)

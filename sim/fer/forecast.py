@@ -21,15 +21,12 @@ class Forecast(Job):
 
     def __init__(self, jobs: Sequence[Counting], seed: int) -> None:
         self._jobs, self._seed = jobs, seed
-        self._resumed = {job: job.total.seconds for job in jobs}
         self._probed: set[Chain] = set()
         self._rates: dict[Counting, float] = {}
 
     def next_task(self, capacity: int, seconds: float) -> Task | None:
         left = [job for job in self._jobs if not job.done]
-        measured = [
-            job for job in left if job.total.seconds - self._resumed[job] > _SETTLED_SECONDS
-        ]
+        measured = [job for job in left if job.timed_seconds > _SETTLED_SECONDS]
         speeds = {job.chain: job.frame_seconds for job in measured}
         work = sum(self._frames_left(job) * speeds.get(job.chain, 0) for job in left)
         if work / capacity > _LONG_SECONDS:

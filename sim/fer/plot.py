@@ -142,14 +142,14 @@ def _draw_results(axes: Axes, points: list[Any], rate: str) -> dict[str, str]:
     """Returns the colour for each code's bounds."""
     codes = list(dict.fromkeys(point.code for point in points))
     methods = list(dict.fromkeys((point.decoder, point.channel) for point in points))
-    names = [code_of(key).name for key in codes]
+    names = [str(code_of(key)) for key in codes]
     curves: dict[tuple[Any, ...], list[Any]] = {}
     for p in points:
         curves.setdefault((p.code, p.decoder, p.channel, isinstance(p, FerEstimate)), []).append(p)
     for (key, decoder, channel, estimated), curve in curves.items():
         which, code = methods.index((decoder, channel)), code_of(key)
         main = codes.index(key) if len(codes) > 1 else which
-        label = f"{code if names.count(code.name) == 1 else key} {in_words(decoder)}"
+        label = f"{code if names.count(str(code)) == 1 else key} {in_words(decoder)}"
         label += f", {CHANNELS[channel].title}" * (channel != "awgn") + ", estimated" * estimated
         drawing.draw_curve(
             axes,
