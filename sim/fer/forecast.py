@@ -66,4 +66,5 @@ def _probe(chain: Chain, levels: list[float], seed: int) -> dict[float, float]:
 def _duration(seconds: float) -> str:
     hours = seconds / 3600
     size, unit = (1, "hours") if hours < 48 else (24, "days") if hours < 17_500 else (8766, "years")
-    return f"{float(f'{hours / size:.2g}'):,.10g} {unit}"
+    number = float(f"{hours / size:.2g}")
+    return "an hour" if number == 1 else f"{number:,.10g} {unit}"
