@@ -60,3 +60,19 @@ def carryless_multiply(_: Any, a: Any, b: Any) -> Any:
         return context.make_tuple(builder, signature.return_type, halves)
 
     return types.UniTuple(types.int64, 2)(types.int64, types.int64), emit
+
+
+@instruction
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start to bring an item of a C-ordered array, by its flat index, into the cache."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        byte, number = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte, number, number, number])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        item = builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
+        to_read, keep_close, data = number(0), number(3), number(1)
+        builder.call(function, [builder.bitcast(item, byte), to_read, keep_close, data])
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64), emit

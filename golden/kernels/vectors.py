@@ -44,6 +44,25 @@ def share_a_bit(_: Any, a: Any, b: Any, b_start: Any) -> Any:
     return types.boolean(a, b, types.int64), emit
 
 
+@instruction
+def wide_image(_: Any, bits: Any, table: Any, count: Any) -> Any:
+    """The XOR of the wide words table[i, byte i of bits] for ``count`` bytes, as a tuple."""
+    if not isinstance(count, types.IntegerLiteral):
+        return None  # Numba then asks again, with the constant
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        image = _WIDE(None)
+        for i in range(count.literal_value):
+            byte = builder.and_(builder.lshr(args[0], I64(8 * i)), I64(255))
+            start = builder.mul(builder.add(byte, I64(256 * i)), I64(WIDE_WORDS))
+            entry = builder.load(_address(context, builder, table, args[1], start), align=8)
+            image = builder.xor(image, entry)
+        words = [builder.extract_element(image, ir.IntType(32)(i)) for i in range(WIDE_WORDS)]
+        return context.make_tuple(builder, signature.return_type, words)
+
+    return types.UniTuple(types.int64, WIDE_WORDS)(types.int64, table, count), emit
+
+
 COUNTED_KEYS = 32
 
 

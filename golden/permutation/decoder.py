@@ -6,156 +6,55 @@ Errors in the other check places cost nothing: they show in the rest of the synd
 """
 
 from functools import cache
-from math import comb
-from typing import NamedTuple
 
 import numpy as np
 
-from ..codes.information_sets import InformationSet
 from ..codes.quadratic_residue import QRCode, require_short
 from ..decoding.decoder import Decoder, Fields
 from ..decoding.radius import Radius, checked_radius, flag_beyond
 from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
-from ..kernels.intrinsics import lowest_bit, popcount, shift_right
-from ..support import shipped
+from ..kernels.intrinsics import lowest_bit, popcount, prefetch, shift_right
+from ..kernels.vectors import WIDE_WORDS, wide_image
 from ..support.arguments import Bits
-from .schedule import Schedule, Trap, load_schedule, places_of
+from .sieve import KEY_BITS, may_trap, which_may_trap
+from .tables import MADE_UP, REMOVED, SLOTS, SYNDROME_BYTES, Tables, by_bytes, tables_for
 
 _CHUNK = 1 << 15  # Ctrl-C is seen between chunks
-_KEY_BITS = 16
-_SLOTS, _SYNDROME_BYTES = 4, 7
-_SIEVE_BITS, _CROWDED = 29, -1
 _FAILED = (1 << 32) - 1
-_ENTRY_LIMIT = 120_000  # keeps the table within a core's own cache
-
-
-def lookup_trap(information: InformationSet) -> Trap:
-    counted = information.places + information.checks[:_KEY_BITS]
-    t = QRCode(information.n).t
-    budget = max(v for v in range(1, t + 1) if comb(len(counted), v) <= _ENTRY_LIMIT)
-    return Trap(counted, (), budget)
-
-
-def lookup_steps(n: int) -> int:
-    return shipped.load("schedules")[str(n)]["lookup_steps"]
-
-
-class Tables(NamedTuple):
-    """All that the kernels need to find the errors of one code."""
-
-    t: int
-    steps: int
-    run: int
-    start: int
-    """The syndrome of the all-zero word: a preset's inversion, and a plain code's parity."""
-    clean: int
-    """The syndrome of a codeword. It is not zero if the made-up parity bit is then in error."""
-    columns: Array
-    """What each bit of a word adds to the syndrome."""
-    moves: Array
-    """A syndrome's image under the turn, and then under the jump, in tables by byte."""
-    bucket: Array
-    """Entries bucket[key] to bucket[key + 1] have that key."""
-    entries: Array
-    """A pattern's errors in information places: (their syndrome, those places as a bit set)."""
-    sieve: Array
-    """A quick first test by key; see ``_sieve``. Empty where most keys have several entries."""
-    origin: Array
-    """origin[step, 0 or 1, i]: the word's index for check or information place i; see below."""
-
-
-_MADE_UP, _REMOVED = -1, -2  # origins of a plain code's parity bit, and of shortened bits
-
-
-def _by_bytes(images: Array, count: int) -> Array:
-    """A linear map, given by the image of each bit, as one table for each byte of its input."""
-    padded = np.pad(images, (0, 8 * count - len(images))).reshape(-1, 1, 8)
-    return np.bitwise_xor.reduce(padded * (np.arange(256)[:, None] >> np.arange(8) & 1), 2).ravel()
-
-
-@cache
-def _pattern_table(schedule: Schedule) -> tuple[Array, Array, Array]:
-    information = schedule.information
-    trap = lookup_trap(information)
-    columns = np.array(information.columns)[list(trap.counted)]
-    marks = np.array([1 << i if i < len(information.places) else 0 for i in range(len(columns))])
-    # Each row: the whole syndrome, the part that information places give, and those places.
-    singles = np.column_stack([columns, columns * (marks > 0), marks])
-    layers, top = [np.zeros((1, 3), np.int64)], np.array([-1])
-    for _ in range(trap.budget):
-        parent, top = np.nonzero(top[:, None] < np.arange(len(singles)))
-        layers.append(layers[-1][parent] ^ singles[top])
-    entries = np.concatenate(layers)
-    keys = entries[:, 0] & (1 << _KEY_BITS) - 1
-    order = np.argsort(keys, kind="stable")
-    bucket = np.searchsorted(keys[order], np.arange((1 << _KEY_BITS) + 1))
-    weights = np.repeat(np.arange(len(layers)), [len(layer) for layer in layers])
-    sieve = _sieve(bucket, entries[order, 0], weights[order])
-    return bucket.astype(np.uint32), np.pad(entries[order, 1:], ((0, _SLOTS), (0, 0))), sieve
-
-
-def _sieve(bucket: Array, syndromes: Array, weights: Array) -> Array:
-    """For each key, two entries in one word: the syndrome beyond the key, and the weight in unary.
-
-    The ones of either half, once a syndrome is added, are at most the errors of that pattern.
-    """
-    if len(syndromes) >= len(bucket):
-        return np.zeros(0, np.int64)
-    halves = syndromes >> _KEY_BITS & (1 << _SIEVE_BITS) - 1
-    halves = np.pad(halves | (1 << weights.clip(max=3)) - 1 << _SIEVE_BITS, (0, 2))
-    return np.where(
-        np.diff(bucket) > 2, _CROWDED, halves[bucket[:-1]] | halves[bucket[:-1] + 1] << 32
-    )
-
-
-@cache
-def tables_for(code: QRCode) -> Tables:
-    n = code.cyclic_length
-    schedule, steps, places = load_schedule(n), lookup_steps(n), places_of(code)
-    checks, columns = list(schedule.information.checks), np.array(schedule.information.columns)
-    parity = 0 if code.extended else columns[n]
-    own_columns = columns[places] ^ parity
-    index_of = np.full(n + 1, _REMOVED, np.int8)
-    index_of[n] = _MADE_UP
-    index_of[places] = np.arange(code.n)
-    began_in = np.argsort(schedule.places[:steps], axis=1)
-    moves = (schedule.turned, schedule.jumped)
-    return Tables(
-        code.t,
-        steps,
-        schedule.run,
-        int(np.bitwise_xor.reduce(own_columns * code.inversion) ^ parity * (code.t % 2)),
-        int(parity * (code.t % 2)),
-        own_columns,
-        np.concatenate([_by_bytes(columns[move[checks]], _SYNDROME_BYTES) for move in moves]),
-        *_pattern_table(schedule),
-        np.ascontiguousarray(index_of[began_in[:, [checks, schedule.information.places]]]),
-    )
 
 
 @inlined
 def find_errors(syndrome: int, tables: Tables, found: Array) -> int:
     """Write the indices of the errors into ``found``; return their number, or -1 for failure."""
-    t, steps, run, _, _, _, moves, bucket, entries, sieve, origin = tables
-    for step in range(steps):
-        # Most words are trapped at once, and the sieve would only be one more cache miss.
-        if not step or not len(sieve) or _may_trap(syndrome, sieve, t):
+    t, steps, run, _, _, _, moves, ahead, bucket, entries, sieve, origin = tables
+    # Most words are trapped at once, and the sieve would only be one more cache miss.
+    entry = _trapping_entry(syndrome, bucket, entries, t)
+    if entry >= 0:
+        return _indices(syndrome ^ entries[entry, 0], entries[entry, 1], origin[0], found)
+    # Runs are powers of two, so each block of steps makes the same moves as the first.
+    for first in range(0, steps, WIDE_WORDS):
+        block = wide_image(syndrome, ahead, SYNDROME_BYTES)
+        hopeful = which_may_trap(block, sieve, t) if len(sieve) else -1
+        hopeful &= (1 << min(steps - first, WIDE_WORDS)) - 1 - (first == 0)
+        while hopeful:
+            step, syndrome = first + lowest_bit(hopeful), block[lowest_bit(hopeful)]
             entry = _trapping_entry(syndrome, bucket, entries, t)
             if entry >= 0:
                 return _indices(
                     syndrome ^ entries[entry, 0], entries[entry, 1], origin[step], found
                 )
-        syndrome = _moved(syndrome, moves, step, run)
+            hopeful &= hopeful - 1
+        syndrome = _moved(block[-1], moves, first + WIDE_WORDS - 1, run)
     return -1
 
 
 @leaf_kernel
 def find_errors_along(syndromes: Array, tables: Tables, found: Array) -> int:
     """The same, given the syndrome at every step. That is quicker where words share the work."""
-    t, _, _, _, _, _, _, bucket, entries, sieve, origin = tables
+    t, _, _, _, _, _, _, _, bucket, entries, sieve, origin = tables
     for step in range(len(syndromes)):
         syndrome = syndromes[step]
-        if not len(sieve) or _may_trap(syndrome, sieve, t):
+        if not len(sieve) or may_trap(syndrome, sieve, t):
             entry = _trapping_entry(syndrome, bucket, entries, t)
             if entry >= 0:
                 return _indices(
@@ -173,29 +72,21 @@ def follow(syndrome: int, tables: Tables, syndromes: Array) -> None:
 
 
 @inlined
-def _may_trap(syndrome: int, sieve: Array, t: int) -> bool:
-    pair = sieve[np.uint16(syndrome)]
-    rest = syndrome >> _KEY_BITS & (1 << _SIEVE_BITS) - 1
-    low, high = pair & 0xFFFFFFFF, shift_right(pair, 32)
-    return (min(popcount(low ^ rest), popcount(high ^ rest)) <= t) | (pair == _CROWDED)
-
-
-@inlined
 def _trapping_entry(syndrome: int, bucket: Array, entries: Array, t: int) -> int:
-    key = np.uint32(syndrome & (1 << _KEY_BITS) - 1)
+    key = np.uint32(syndrome & (1 << KEY_BITS) - 1)
     first, lightest = np.int64(bucket[key]), 1 << 30
-    while lightest >= (t + 1) * _SLOTS:
+    while lightest >= (t + 1) * SLOTS:
         if lightest < 1 << 30:
-            first += _SLOTS
+            first += SLOTS
             if first >= bucket[key + 1]:
                 return -1
         # A few entries are tried whatever the bucket's size: a branch would cost more, and a
         # neighbour's entry that passes is just as right.
-        for slot in range(_SLOTS):
+        for slot in range(SLOTS):
             entry = np.uint32(first + slot)
             weight = popcount(syndrome ^ entries[entry, 0]) + popcount(entries[entry, 1])
-            lightest = min(lightest, weight * _SLOTS + slot)
-    return int(first + lightest % _SLOTS)
+            lightest = min(lightest, weight * SLOTS + slot)
+    return int(first + lightest % SLOTS)
 
 
 @inlined
@@ -204,26 +95,26 @@ def _indices(in_checks: int, in_information: int, origin: Array, found: Array) -
     for half, bits in enumerate((in_checks, in_information)):
         while bits:
             index = origin[half, lowest_bit(bits)]
-            if index == _REMOVED:
+            if index == REMOVED:
                 return -1
             found[count] = index
-            count += index != _MADE_UP
+            count += index != MADE_UP
             bits &= bits - 1
     return count
 
 
 @inlined
-def _image(bits: int, by_bytes: Array, first: int, count: int) -> int:
+def _image(bits: int, table: Array, first: int, count: int) -> int:
     """Under the map in ``count`` tables from ``first``. A constant count is unrolled."""
     image = 0
     for byte in range(count):
-        image ^= by_bytes[np.uint32(256 * (first + byte)) + np.uint8(shift_right(bits, 8 * byte))]
+        image ^= table[np.uint32(256 * (first + byte)) + np.uint8(shift_right(bits, 8 * byte))]
     return image
 
 
 @inlined
 def _moved(syndrome: int, moves: Array, step: int, run: int) -> int:
-    return _image(syndrome, moves, _SYNDROME_BYTES * (step & run - 1 == run - 1), _SYNDROME_BYTES)
+    return _image(syndrome, moves, SYNDROME_BYTES * (step & run - 1 == run - 1), SYNDROME_BYTES)
 
 
 @kernel
@@ -243,8 +134,8 @@ def _every_answer(tables: Tables, size: int) -> Array:
 def _word_tables(code: QRCode) -> tuple[Array, Array]:
     """A packed word's syndrome by bytes, and for a short code all the answers."""
     tables, bits = tables_for(code), (code.cyclic_length + 1) // 2
-    answers = _every_answer(tables, 1 << bits) if bits <= _KEY_BITS else np.zeros(0, np.uint32)
-    return _by_bytes(tables.columns, 13), answers
+    answers = _every_answer(tables, 1 << bits) if bits <= KEY_BITS else np.zeros(0, np.uint32)
+    return by_bytes(tables.columns, 13), answers
 
 
 @inlined
@@ -279,8 +170,22 @@ def _correct(
             errors[frame] = popcount(answer)
             stream[at >> 6] ^= answer << (at & 63)
             stream[(at >> 6) + 1] ^= answer >> 1 >> 63 - (at & 63)
-            continue
-        count = find_errors(syndrome, tables, found)
+        else:
+            errors[frame] = syndrome  # kept there for the search
+    if not len(answers):
+        _search(stream, tables, found, ok, errors)
+
+
+@inlined
+def _search(stream: Array, tables: Tables, found: Array, ok: Array, errors: Array) -> None:
+    for frame in range(len(ok)):
+        # The two dependent lookups of a word's first step miss the cache, so they start early.
+        if frame + 2 < len(ok):
+            prefetch(tables.bucket, np.uint16(errors[frame + 2]))
+            first = 2 * tables.bucket[np.uint16(errors[frame + 1])]
+            prefetch(tables.entries, first)
+            prefetch(tables.entries, first + 2 * SLOTS - 1)
+        at, count = frame * len(tables.columns), find_errors(errors[frame], tables, found)
         for i in range(count):
             stream[at + found[i] >> 6] ^= 1 << (at + found[i] & 63)
         ok[frame], errors[frame] = count >= 0, max(count, 0)

@@ -8,10 +8,10 @@ import numpy as np
 from ..codes.error_patterns import random_patterns
 from ..codes.information_sets import InformationSet
 from ..codes.quadratic_residue import QRCode
-from .decoder import lookup_trap
 from .pattern_walk import Cover
 from .proof import prove_cover
 from .schedule import Schedule, default_lanes, lane_trap
+from .tables import lookup_trap
 
 _DRAWS = 200
 # With a larger mean, the schedule runs out of steps or its proof takes too long.

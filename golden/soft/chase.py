@@ -13,7 +13,8 @@ from ..decoding.decoder import Decoder, Fields, blank_fields
 from ..kernels.compiler import Array, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount
 from ..kernels.threads import run_interruptibly
-from ..permutation.decoder import Tables, find_errors, find_errors_along, follow, tables_for
+from ..permutation.decoder import find_errors, find_errors_along, follow
+from ..permutation.tables import Tables, tables_for
 from ..support.arguments import Bits, as_bits, as_llrs, shown, whole_number
 from .reliability import (
     is_clearly_best,

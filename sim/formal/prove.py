@@ -10,9 +10,9 @@ from typing import Any
 from ...gen.design import Design, Side
 from ...golden.codes.quadratic_residue import CodeLike, require_short
 from ...golden.decoding.evidence import Claim, Evidence, Progress, Proof, ignore_progress
-from ...golden.permutation.decoder import lookup_steps, lookup_trap
 from ...golden.permutation.proof import prove_cover
 from ...golden.permutation.schedule import load_schedule
+from ...golden.permutation.tables import lookup_steps, lookup_trap
 from ...golden.support.arguments import shown, whole_number
 from ...rtl_models import CoreOptions, PermutationCore
 from ..hdl.exhaustive import exhaust, exhaustion_for

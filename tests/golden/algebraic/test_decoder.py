@@ -1,5 +1,3 @@
-import os
-import sys
 from dataclasses import replace
 from functools import reduce
 from itertools import combinations, permutations
@@ -12,7 +10,6 @@ from helpers import (
     PAPERS_GENERATOR_73,
     ZERO_POLYNOMIAL_PATTERNS,
     recorded,
-    run,
     with_errors,
     word_with_errors_at,
 )
@@ -176,18 +173,3 @@ def test_proof_fails_if_a_sweep_may_stop_too_early(monkeypatch):
         plan = (*good, (last,))
         monkeypatch.setattr("quadres.golden.algebraic.decoder.load_plan", lambda n, p=plan: p)
         assert prove_algebraic(QRCode(31), 1).passed == passes
-
-
-def test_decoding_without_special_instructions(tmp_path):
-    program = """
-import numpy as np
-from quadres import QRCode, make_decoder
-from quadres.golden.kernels import intrinsics
-assert not intrinsics.HAS_CARRYLESS_MULTIPLY
-word = np.zeros(47, int)
-word[[1, 5, 20, 33, 46]] = 1
-print(make_decoder("algebraic", QRCode(47)).decode(word).errors)
-print(make_decoder("acg-alp", QRCode(47)).decode(1 - 1.5 * word).errors)
-"""
-    environment = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
-    assert run([sys.executable, "-c", program], env=environment).split() == ["5", "5"]

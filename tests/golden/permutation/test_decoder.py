@@ -7,10 +7,10 @@ from helpers import all_codewords, is_codeword, same_answers, with_errors
 from quadres.golden import LENGTHS, QRCode, make_decoder, to_bits
 from quadres.golden.codes.quadratic_residue import generators
 from quadres.golden.decoding.evidence import ignore_progress
-from quadres.golden.permutation.decoder import lookup_trap, tables_for
 from quadres.golden.permutation.proof import prove_cover
 from quadres.golden.permutation.schedule import lane_trap, lanes_and_steps, load_schedule
 from quadres.golden.permutation.schedule_search import search_schedule
+from quadres.golden.permutation.tables import lookup_trap, tables_for
 from quadres.golden.support import shipped
 from quadres.rtl_models import make_core
 from quadres.sim import prove

@@ -1,0 +1,113 @@
+"""The tables of the hard decoder, made from the hardware's schedule."""
+
+from functools import cache
+from math import comb
+from typing import NamedTuple
+
+import numpy as np
+
+from ..codes.information_sets import InformationSet
+from ..codes.quadratic_residue import QRCode
+from ..kernels.compiler import Array, aligned
+from ..kernels.vectors import WIDE_WORDS
+from ..support import shipped
+from .schedule import Schedule, Trap, load_schedule, places_of
+from .sieve import KEY_BITS, make_sieve
+
+SLOTS, SYNDROME_BYTES = 4, 7
+_ENTRY_LIMIT = 120_000  # keeps the table within a core's own cache
+
+
+def lookup_trap(information: InformationSet) -> Trap:
+    counted = information.places + information.checks[:KEY_BITS]
+    t = QRCode(information.n).t
+    budget = max(v for v in range(1, t + 1) if comb(len(counted), v) <= _ENTRY_LIMIT)
+    return Trap(counted, (), budget)
+
+
+def lookup_steps(n: int) -> int:
+    return shipped.load("schedules")[str(n)]["lookup_steps"]
+
+
+class Tables(NamedTuple):
+    """All that the kernels need to find the errors of one code."""
+
+    t: int
+    steps: int
+    run: int
+    start: int
+    """The syndrome of the all-zero word: a preset's inversion, and a plain code's parity."""
+    clean: int
+    """The syndrome of a codeword. It is not zero if the made-up parity bit is then in error."""
+    columns: Array
+    """What each bit of a word adds to the syndrome."""
+    moves: Array
+    """A syndrome's image under the turn, and then under the jump, in tables by byte."""
+    ahead: Array
+    """Likewise, side by side, its images at the first WIDE_WORDS steps."""
+    bucket: Array
+    """Entries bucket[key] to bucket[key + 1] have that key."""
+    entries: Array
+    """A pattern's errors in information places: (their syndrome, those places as a bit set)."""
+    sieve: Array
+    """A quick first test by key; see ``make_sieve``. Empty where most keys have several entries."""
+    origin: Array
+    """origin[step, 0 or 1, i]: the word's index for check or information place i; see below."""
+
+
+MADE_UP, REMOVED = -1, -2  # origins of a plain code's parity bit, and of shortened bits
+
+
+def by_bytes(images: Array, count: int) -> Array:
+    """A linear map, given by the image of each bit, as one table for each byte of its input."""
+    padded = np.pad(images, (0, 8 * count - len(images))).reshape(-1, 1, 8)
+    return np.bitwise_xor.reduce(padded * (np.arange(256)[:, None] >> np.arange(8) & 1), 2).ravel()
+
+
+@cache
+def _pattern_table(schedule: Schedule) -> tuple[Array, Array, Array]:
+    information = schedule.information
+    trap = lookup_trap(information)
+    columns = np.array(information.columns)[list(trap.counted)]
+    marks = np.array([1 << i if i < len(information.places) else 0 for i in range(len(columns))])
+    # Each row: the whole syndrome, the part that information places give, and those places.
+    singles = np.column_stack([columns, columns * (marks > 0), marks])
+    layers, top = [np.zeros((1, 3), np.int64)], np.array([-1])
+    for _ in range(trap.budget):
+        parent, top = np.nonzero(top[:, None] < np.arange(len(singles)))
+        layers.append(layers[-1][parent] ^ singles[top])
+    entries = np.concatenate(layers)
+    keys = entries[:, 0] & (1 << KEY_BITS) - 1
+    order = np.argsort(keys, kind="stable")
+    bucket = np.searchsorted(keys[order], np.arange((1 << KEY_BITS) + 1))
+    weights = np.repeat(np.arange(len(layers)), [len(layer) for layer in layers])
+    sieve = make_sieve(bucket, entries[order, 0], weights[order])
+    return bucket.astype(np.uint32), np.pad(entries[order, 1:], ((0, SLOTS), (0, 0))), sieve
+
+
+@cache
+def tables_for(code: QRCode) -> Tables:
+    n = code.cyclic_length
+    schedule, steps, places = load_schedule(n), lookup_steps(n), places_of(code)
+    checks, columns = list(schedule.information.checks), np.array(schedule.information.columns)
+    parity = 0 if code.extended else columns[n]
+    own_columns = columns[places] ^ parity
+    index_of = np.full(n + 1, REMOVED, np.int8)
+    index_of[n] = MADE_UP
+    index_of[places] = np.arange(code.n)
+    began_in = np.argsort(schedule.places[:steps], axis=1)
+    moves = (schedule.turned, schedule.jumped)
+    first_steps = schedule.places[np.arange(WIDE_WORDS).clip(max=steps - 1)]
+    ahead = [by_bytes(columns[move[checks]], SYNDROME_BYTES) for move in first_steps]
+    return Tables(
+        code.t,
+        steps,
+        schedule.run,
+        int(np.bitwise_xor.reduce(own_columns * code.inversion) ^ parity * (code.t % 2)),
+        int(parity * (code.t % 2)),
+        own_columns,
+        np.concatenate([by_bytes(columns[move[checks]], SYNDROME_BYTES) for move in moves]),
+        aligned(np.column_stack(ahead)),
+        *_pattern_table(schedule),
+        np.ascontiguousarray(index_of[began_in[:, [checks, schedule.information.places]]]),
+    )
