@@ -12,7 +12,7 @@ CASES = [
     ("ml", 90),
 ]
 # In dB, so that a decoder that is not ML gets down to 1e-12 too.
-BEHIND_ML = {"chase": 0.1, "soft-core": 0.05}
+BEHIND_ML = {"chase": 0.3, "soft-core": 0.05}
 
 if __name__ == "__main__":
     for decoder, n in CASES:

@@ -23,6 +23,7 @@ from ...golden.support.arguments import Bits
 from ...golden.theory.channels import BitFlips, Channel
 from ...golden.theory.levels import HIGHEST_DB, LOWEST_DB, Floats
 from .chain import Chain, list_errors, random_messages
+from .strong_errors import StrongErrors
 
 POPULATION = 256
 _COUNTED = 32  # errors, at a level that is too noisy for the ladder
@@ -55,6 +56,9 @@ class _Frames(NamedTuple):
 
     def take(self, rows: Array) -> "_Frames":
         return _Frames._make(column[rows] for column in self)
+
+    def joined(self, others: "_Frames") -> "_Frames":
+        return _Frames._make(map(np.concatenate, zip(self, others, strict=True)))
 
 
 def _rungs(chain: Chain) -> list[float]:
@@ -196,6 +200,10 @@ class _Sampler:
         if bridged:
             shared = len(noisier.errors(frames.messages, self.channel.values(frames.normals))[0])
         fer *= float(weights.sum() / max(shared, 1))
+        # A sample that raises the FER much has found a floor, and the next looks nearer its top.
+        before = _NEGLIGIBLE
+        while self.channel.continuous and fer > 2 * before:
+            before, (fer, frames) = fer, self._with_strong_errors(fer, frames)
         before = 0.0
         while self._receiver.is_users and self.channel.continuous and fer > 3 * before:
             before, (fer, frames) = fer, self._with_outliers(fer, frames)
@@ -204,6 +212,19 @@ class _Sampler:
     def _resampled(self, weights: Floats, size: int) -> Array:
         marks = (self._rng.random() + np.arange(size)) / size * weights.sum()
         return np.searchsorted(np.cumsum(weights), marks).clip(max=len(weights) - 1)
+
+    def _failures(self, normals: Floats) -> tuple[_Frames, Array]:
+        """The frames that fail, with fresh messages, and their indices."""
+        messages = random_messages(self._rng, len(normals), self._code.k)
+        rows, mistakes = self.errors(messages, self.channel.values(normals))
+        return _Frames(messages[rows], normals[rows], mistakes), rows
+
+    def _with_strong_errors(self, fer: float, frames: _Frames) -> tuple[float, _Frames]:
+        strong = StrongErrors(self._code.n, fer)
+        found, rows = self._failures(fresh := strong.draw(self._rng))
+        weights = strong.weights(frames.normals, fresh, rows)
+        chosen = self._resampled(weights, len(frames.messages))
+        return float(weights.sum()), frames.joined(found).take(chosen)
 
     def _with_outliers(self, fer: float, frames: _Frames) -> tuple[float, _Frames]:
         """Replace the frames that have one extreme draw by a fresh, direct sample of such frames.
@@ -214,19 +235,14 @@ class _Sampler:
         rng, n, size = self._rng, self._code.n, len(frames.messages)
         tail, count = min(_OUTLIER_TAIL * fer, 0.5), _OUTLIERS_A_PLACE * n
         extreme = -scipy.special.ndtri(tail * (1 - rng.random(count))) * rng.choice([-1, 1], count)
-        normals, messages = (
-            rng.standard_normal((count, n)),
-            random_messages(rng, count, self._code.k),
-        )
+        normals = rng.standard_normal((count, n))
         normals[np.arange(count), np.arange(count) % n] = extreme
-        rows, mistakes = self.errors(messages, self.channel.values(normals))
-        found = _Frames(messages[rows], normals[rows], mistakes)
+        found, _ = self._failures(normals)
         held, new = (
             (abs(f.normals) >= -scipy.special.ndtri(tail)).sum(axis=1) for f in (frames, found)
         )
         weights = np.concatenate([(held == 0) * fer / size, 2 * tail * n / count / new.clip(1)])
-        both = _Frames._make(map(np.concatenate, zip(frames, found, strict=True)))
-        return float(weights.sum()), both.take(self._resampled(weights, size))
+        return float(weights.sum()), frames.joined(found).take(self._resampled(weights, size))
 
     def _try(self, move: "_Move", frames: _Frames) -> None:
         normals, messages = move(frames.normals, self._rng), frames.messages

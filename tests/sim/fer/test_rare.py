@@ -66,13 +66,42 @@ def test_a_planted_floor_that_depends_on_the_scale_is_found():
     assert floor > 1000 * ml_upper_bound(QRCode(24), 9) and low < floor < high
 
 
-@pytest.mark.parametrize("seeds", [10, pytest.param(100, marks=pytest.mark.long)])
-def test_the_interval_covers_the_exact_value(seeds):
-    truth = hard_fer(QRCode(23), 9)
+class ShortList:
+    """ML, but it never overrules three strong LLRs at once."""
+
+    thread_safe, name, limit = True, "short list", 8
+
+    def __init__(self):
+        self.ml = make_decoder("ml", QRCode(48))
+
+    def decode(self, llrs):
+        result = self.ml.decode(llrs)
+        overruled = (llrs * (1 - 2.0 * result.codeword) < -self.limit).sum(axis=1)
+        return result.message ^ (overruled >= 3)[:, None]
+
+
+def test_a_planted_floor_that_needs_three_wrong_values_is_found():
+    sigma = noise_sigma(QRCode(48), 8)
+    floor = binom.sf(2, 48, ndtr(-(1 + ShortList.limit * sigma**2 / 2) / sigma))
+    (point,) = run_fer(48, ShortList(), 8, rare=True)
+    assert floor > 100 * ml_upper_bound(QRCode(48), 8) and agrees(point, floor)
+
+
+@pytest.mark.parametrize(
+    ("decoder", "exact", "seeds"),
+    [
+        ("hard", hard_fer, 10),
+        pytest.param("hard", hard_fer, 100, marks=pytest.mark.long),
+        pytest.param("ml", ml_upper_bound, 100, marks=pytest.mark.long),
+    ],
+)
+def test_the_interval_covers_the_exact_value(decoder, exact, seeds):
+    truth = exact(QRCode(23), 9)
     intervals = [
-        run_fer(23, "hard", 9, rare=True, seed=s, workers=1)[0].interval() for s in range(seeds)
+        run_fer(23, decoder, 9, rare=True, seed=s, workers=1)[0].interval() for s in range(seeds)
     ]
-    assert sum(low < truth < high for low, high in intervals) >= 0.9 * seeds
+    print(covered := sum(low < truth < high for low, high in intervals), "of", seeds)
+    assert covered >= 0.9 * seeds
 
 
 def test_estimates_depend_on_the_seed_alone_and_resume(tmp_path):

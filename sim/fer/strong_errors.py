@@ -1,0 +1,70 @@
+"""A direct sample of the frames in which a few values are badly wrong, and the rest are ordinary.
+
+A decoder that tries a list of patterns fails on these, more and more as the noise falls. They lie
+far from the frames that are near a wrong codeword, and small moves seldom lead from those to these.
+"""
+
+from math import comb
+
+import numpy as np
+import scipy
+
+from ...golden.kernels.compiler import Array, kernel
+from ...golden.theory.levels import Floats
+
+_MOST_WRONG = 6
+_SHIFTED, _CUT_OFF = 160, 96  # frames for each number of wrong values
+_TAIL_SIZE = 4  # times the FER
+# The say of each frame where the samples overlap. Held frames share ancestors, and may have missed
+# a floor. Cut-off frames are all equally likely, so they are good wherever they reach.
+_SAY_OF_ALL_HELD, _SAY_OF_SHIFTED, _SAY_OF_CUT_OFF = 16, 1, 8
+
+
+class StrongErrors:
+    """Standard normal draws, of which two to six are made so low that this is as rare as ``fer``.
+
+    They are shifted in some frames, which suits a decoder that fails on their sum. In the others
+    they are drawn from beyond a threshold, which suits one that fails when each passes a limit.
+    """
+
+    def __init__(self, n: int, fer: float) -> None:
+        self._n, self._fer = n, fer
+        self._tails = {
+            count: min((_TAIL_SIZE * fer / comb(n, count)) ** (1 / count), 0.5)
+            for count in range(2, min(_MOST_WRONG, n) + 1)
+        }
+
+    def draw(self, rng: np.random.Generator) -> Floats:
+        normals = rng.standard_normal((len(self._tails), _SHIFTED + _CUT_OFF, self._n))
+        for frames, (count, tail) in zip(normals, self._tails.items(), strict=True):
+            frames[:_SHIFTED, :count] += scipy.special.ndtri(tail)
+            chances = tail * (1 - rng.random((_CUT_OFF, count)))
+            frames[_SHIFTED:, :count] = scipy.special.ndtri(chances)
+        return rng.permuted(normals.reshape(-1, self._n), axis=1)
+
+    def weights(self, held: Floats, fresh: Floats, rows: Array) -> Floats:
+        """What each held frame, and then each of these rows of a draw, adds to the FER.
+
+        This is multiple importance sampling (Veach and Guibas, 1995).
+        """
+        normals = np.concatenate([held, fresh[rows]])
+        total = np.full(len(normals), _SAY_OF_ALL_HELD / self._fer)
+        for count, tail in self._tails.items():
+            low, ways = scipy.special.ndtri(tail), comb(self._n, count)
+            shifted = _sum_of_products(np.exp(low * (normals - low / 2)), count) / ways
+            cut_off = _sum_of_products((normals <= low) / tail, count) / ways
+            total += _SAY_OF_SHIFTED * _SHIFTED * shifted + _SAY_OF_CUT_OFF * _CUT_OFF * cut_off
+        says = np.where(rows % (_SHIFTED + _CUT_OFF) < _SHIFTED, _SAY_OF_SHIFTED, _SAY_OF_CUT_OFF)
+        return np.concatenate([np.full(len(held), _SAY_OF_ALL_HELD / len(held)), says]) / total
+
+
+@kernel
+def _sum_of_products(rows: Array, count: int) -> Array:
+    """For each row, over all ways to choose ``count`` of its values."""
+    sums = np.zeros((len(rows), count + 1))
+    sums[:, 0] = 1
+    for i in range(len(rows)):
+        for value in rows[i]:
+            for size in range(count, 0, -1):
+                sums[i, size] += value * sums[i, size - 1]
+    return sums[:, count]
