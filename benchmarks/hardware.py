@@ -20,7 +20,7 @@ from quadres.sim.hdl.judge import Judge
 from quadres.sim.hdl.runs import check_in_loop
 from store import update
 
-SOFT_LENGTHS = (24, 32, 48, 72, 80, 90, 98, 128)
+SOFT_LENGTHS = (*LENGTHS, *(n + 1 for n in LENGTHS), 128)
 ON_EVERY_TARGET = ("24 --arch parallel", "24 --arch soft", "47", "47 --arch permutation")
 CORES = [
     *(

@@ -12,6 +12,7 @@ from quadres.sim.fer.drawing import COLOURS, label_axes, new_axes, save
 
 DOCS = Path(__file__).parent.parent / "docs"
 CORES, CURVES = measured.table("cores"), measured.table("curves")
+SOFT_LENGTHS = (24, 32, 48, 72, 80, 90, 98, 128)  # that are plotted; the others lie close by
 # (label, LUT4, MHz, cycles a word), by the same flow.
 PEERS = [
     ("golay-tp2 (24,12)", 741, 68, 1),
@@ -96,7 +97,8 @@ def draw_sizes(designs: dict[str, Design]) -> None:
     groups: dict[str, list[tuple[str, int, float]]] = {}
     for arguments, design in designs.items():
         entry, name = CORES[arguments], design.code.name
-        if "latency" not in arguments and (name not in ("23", "32") or design.core.soft):
+        apart = design.code.n in SOFT_LENGTHS if design.core.soft else name not in ("23", "32")
+        if apart and "latency" not in arguments:
             groups.setdefault(design.arch, []).append(
                 (name, entry["ecp5"]["lut4"], throughput(design, entry))
             )
