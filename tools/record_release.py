@@ -28,6 +28,10 @@ CORES = [
     {"code": "24-s4", "arch": "permutation", "lanes": 3},
     {"code": "dmr-emb", "arch": "parallel"},
     {"code": "23-gae3", "name": "mine"},
+    {"code": 24, "arch": "soft"},
+    {"code": 48, "arch": "soft", "llr_bits": 4, "beat": 4, "message_only": True},
+    {"code": 24, "arch": "parallel", "latency": 2, "reset": "async-low"},
+    {"code": 31, "arch": "permutation", "radius": 2, "beat": 8, "reset": "low"},
 ]
 POINTS = [
     ("23", "hard", 3.0, {}),
@@ -37,6 +41,8 @@ POINTS = [
     ("48", "osd", -1.0, {"order": 1}),
     ("31", "chase-bound", 1.0, {}),
     ("17", "acg-alp", 2.0, {}),
+    ("72", "soft-core", 2.0, {}),
+    ("24", "ml", 2.0, {"llr_bits": 3}),
 ]
 
 

@@ -158,7 +158,7 @@ def test_format_1_grows_into_format_2_and_survives_any_tear(tmp_path):
 
 def test_format_2_opens_and_resumes(tmp_path):
     stored = load_results(path := shutil.copy(DATA / "results-format-2.csv", tmp_path))
-    assert len(stored) == 6 and sum(isinstance(point, FerEstimate) for point in stored) == 2
+    assert len(stored) == 7 and sum(isinstance(point, FerEstimate) for point in stored) == 3
     for point in stored:
         code = DATA / "hamming.alist" if "@" in point.code else point.code
         task = {"ebn0_db": point.ebn0_db, "p": point.p, "channel": point.channel, "seed": 3}
