@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 from helpers import DATA
-from quadres.sim import FerPoint, load_results, plot_fer
+from quadres import LinearCode, run_fer
+from quadres.sim import FerEstimate, FerPoint, load_results, plot_fer
 
 
 @pytest.mark.parametrize(
@@ -78,7 +79,8 @@ def test_bit_error_rates_estimates_and_other_channels():
     over_p, over_db = ([p for p in points if (p.p is None) == kind] for kind in (False, True))
     drawn = curves(plot_fer(over_db, ber=True))
     assert sorted(y for curve in drawn.values() for _, y in curve) == sorted(p.ber for p in over_db)
-    assert sum("estimated" in label for label in drawn) == 1
+    estimated = {(p.code, p.decoder, p.channel) for p in over_db if isinstance(p, FerEstimate)}
+    assert 0 < sum("estimated" in label for label in drawn) == len(estimated) < len(drawn)
     assert len(curves(plot_fer(over_p, bounds=["hard", "ml"]))) > len(over_p)
     assert len(curves(plot_fer(points, codes=[DATA / "hamming.alist"], bounds=["tsb"]))) == 2
     with pytest.raises(ValueError, match="share an axis"):
@@ -94,3 +96,11 @@ def test_latex_gets_formulas_but_no_commands(tmp_path):
     (tmp_path / "a.tex").write_text("my paper")
     with pytest.raises(FileExistsError):
         plot_fer([point], tmp_path / "a.tex")
+
+
+def test_a_legend_shows_a_digest_only_to_tell_two_codes_apart():
+    rows = [[1, 1, 1], [1, 1, 1, 1], [1, 1, 1, 0]]
+    points = run_fer([LinearCode(G=[row], name="mine") for row in rows], "ml", 0)
+    labels = plot_fer(points).axes[0].get_legend_handles_labels()[1]
+    assert labels[0] == "mine (3,1) maximum likelihood"
+    assert len(set(labels)) == 3 and all("@" in label for label in labels[1:])
