@@ -44,7 +44,7 @@ def test_other_architectures_and_forms(code, arch, lanes, need):
     check(verify(code, arch=arch, lanes=lanes, simulator="icarus", words=words), code)
 
 
-@pytest.mark.parametrize(("number", "name"), enumerate(presets()))
+@pytest.mark.parametrize(("number", "name"), list(enumerate(presets())))
 def test_presets(number, name):
     result = verify(name, arch=(*HARD, "soft")[number % 4], simulator="amaranth", words=12)
     assert result.passed and sum(row.words for row in result.by_weight) == 12
@@ -70,7 +70,12 @@ def test_soft_cores_on_noisy_and_extreme_frames_without_x(code, options, need):
 
 
 @pytest.mark.parametrize(
-    ("code", "ebn0_db", "cycles"), [(24, 4, (24, 32)), (90, 2.5, (90, 500)), (128, 2, (128, 4000))]
+    ("code", "ebn0_db", "cycles"),
+    [
+        (24, 4, (24, 32)),
+        (90, 2.5, (90, 500)),
+        pytest.param(128, 2, (128, 4000), marks=pytest.mark.long),
+    ],
 )
 def test_soft_cores_in_the_compiled_loop(code, ebn0_db, cycles, need):
     need("verilator")
