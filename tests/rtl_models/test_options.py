@@ -14,13 +14,13 @@ CHOICES = {
     "beat": [None, 1, 5, 32],
     "message_only": [False, True],
     "radius": [None, 0, 1],
-    "latency": [None, 0, 13],
+    "latency": [None, 0, 1, 13],
 }
 
 
-def pairwise(choices):
+def pairwise():
     """A few sensible mixes that between them hold every possible pair of choices."""
-    mixes = [dict(zip(choices, values, strict=True)) for values in product(*choices.values())]
+    mixes = [dict(zip(CHOICES, values, strict=True)) for values in product(*CHOICES.values())]
     mixes = [m for m in mixes if m["latency"] is None or m["arch"] == "parallel"]
     mixes = [m for m in mixes if m["radius"] is None or m["arch"] != "soft"]
     pairs = [set(combinations(mix.items(), 2)) for mix in mixes]
@@ -31,13 +31,7 @@ def pairwise(choices):
         yield mixes[best]
 
 
-MIXES = list(pairwise(CHOICES)) + [
-    pytest.param(mix, marks=pytest.mark.long)
-    for mix in pairwise(CHOICES | {"arch": ["parallel"], "latency": [1, 2]})
-]
-
-
-@pytest.mark.parametrize("options", MIXES, ids=lambda o: "-".join(map(str, o.values())))
+@pytest.mark.parametrize("options", list(pairwise()), ids=lambda o: "-".join(map(str, o.values())))
 def test_every_pair_of_options(options, tmp_path, need, monkeypatch):
     need("icarus")
     monkeypatch.setattr("quadres.gen.bench._MOST_WORDS", 60)
