@@ -2,17 +2,18 @@
 
 import time
 
-from quadres import LENGTHS, QRCode, hard_fer, required_ebn0, run_fer, tangential_sphere_bound
+from quadres import QRCode, hard_fer, required_ebn0, run_fer, tangential_sphere_bound
+from soft_core import EVERY_LENGTH
 
 CASES = [
-    *(("hard", n) for n in LENGTHS),
-    *(("ml", n) for n in (7, 17, 24, 32, 42, 48)),
+    *(("hard", n) for n in EVERY_LENGTH),
+    *(("ml", n) for n in EVERY_LENGTH if n <= 48),
     ("chase", 47),
     ("soft-core", 90),
     ("ml", 90),
 ]
 # In dB, so that a decoder that is not ML gets down to 1e-12 too.
-BEHIND_ML = {"chase": 0.3, "soft-core": 0.05}
+BEHIND_ML = {"chase": 0.3, "soft-core": 0.1}
 
 if __name__ == "__main__":
     for decoder, n in CASES:

@@ -15,7 +15,6 @@ from quadres.gen import measured
 from store import update
 
 EVERY_LENGTH = [n + extended for n in LENGTHS for extended in (0, 1)]
-RARE_LENGTHS = [24, 32, 48, 72, 80, 90, 98]
 
 
 def level_for(n: int, fer: float) -> float:
@@ -61,7 +60,7 @@ def rare(n: int) -> None:
 if __name__ == "__main__":
     step = {"count": count, "verilog": verilog, "rare": rare}[sys.argv[1]]
     for length in map(
-        int, sys.argv[2:] or (RARE_LENGTHS if step is rare else [*EVERY_LENGTH, 128])
+        int, sys.argv[2:] or (EVERY_LENGTH if step is rare else [*EVERY_LENGTH, 128])
     ):
         step(length)
         print(length, flush=True)
