@@ -16,7 +16,7 @@ from ..kernels.vectors import WIDE_WORDS, xor_where
 from ..support.arguments import Bits, as_llrs
 from .flip_list import SLACK_SHIFT, flip_list
 from .quantiser import DEFAULT_LLR_BITS, checked_llr_bits, full_scale, quantise
-from .reliability import padded
+from .reliability import padded, rank, ranking_scratch
 
 LLRBits = Annotated[int, "bits of each LLR, 3 to 8 (default: 5)"]
 Effort = Annotated[int | None, "the most steps of the search, up to 16384"]
@@ -87,8 +87,8 @@ class SoftCoreDecoder(Decoder):
 
         def errors_of(guess: tuple[int, ...]) -> Bits:
             errors = np.zeros(code.n, np.uint8)
-            for rank in guess:
-                errors[basis[rank]] ^= 1
+            for flip in guess:
+                errors[basis[flip]] ^= 1
             errors[checks] = reduced @ (code.invert(decision) ^ errors) % 2
             return errors
 
@@ -98,7 +98,7 @@ class SoftCoreDecoder(Decoder):
         slack = magnitudes[checks].sum() >> SLACK_SHIFT
         for step in self.flip_list.steps:
             guesses, steps = self.flip_list.guesses(step), steps + 1
-            last = best <= sum(magnitudes[basis[rank]] for rank in guesses[0]) + slack
+            last = best <= sum(magnitudes[basis[flip]] for flip in guesses[0]) + slack
             for guess in guesses:
                 if (cost := magnitudes @ errors_of(guess)) < best:
                     best, flips = cost, guess
@@ -127,8 +127,9 @@ class _Work(NamedTuple):
     """Scratch for one frame. Arrays by rank end in an entry of zeros, for a flip of nothing."""
 
     magnitudes: Array
-    starts: Array
+    ranking: Array
     order: Array
+    ranked: Array
     reduced: Array
     checks: Array
     check_costs: Array
@@ -151,7 +152,8 @@ def _decode_batch(
 
     work = _Work(
         np.empty(n, np.uint8),
-        np.empty(top + 2, np.uint8),
+        ranking_scratch(n),
+        np.empty(n, np.uint8),
         np.empty(n, np.uint8),
         integers(padded(n + 1)),
         integers(n - k),
@@ -192,34 +194,18 @@ def _decode_frames(
         if not syndrome:  # the first guess costs nothing
             steps[frame] = min(len(table), 2)
             continue
-        _sort(work)
+        rank(work.magnitudes, work.ranking, work.order, work.ranked)
         syndrome = _eliminate(columns, syndrome, work)
-        costs[frame], steps[frame], step, rank, checks = _search(syndrome, lanes, table, work)
+        costs[frame], steps[frame], step, lane, checks = _search(syndrome, lanes, table, work)
         errors[frame] = popcount(checks)
         while checks:
             word[work.checks[lowest_bit(checks)]] ^= 1
             checks &= checks - 1
         for i in range(table.shape[1]):
-            flip = table[step, i] if i else rank
+            flip = table[step, i] if i else lane
             if flip < len(work.basis) - 1:
                 word[work.basis[flip]] ^= 1
                 errors[frame] += 1
-
-
-@leaf_kernel
-def _sort(work: _Work) -> None:
-    magnitudes, starts = work.magnitudes, work.starts
-    for level in range(len(starts)):
-        starts[level] = 0
-    for level in magnitudes:
-        starts[level + 1] += 1
-    total = 0
-    for level in range(len(starts)):
-        total += starts[level]
-        starts[level] = total
-    for i in range(len(magnitudes)):
-        work.order[starts[magnitudes[i]]] = i
-        starts[magnitudes[i]] += 1
 
 
 @leaf_kernel
@@ -231,8 +217,7 @@ def _eliminate(columns: Array, syndrome: int, work: _Work) -> int:
     reduced[n] = syndrome
     used = ranks = 0
     for i in range(n):
-        column, index = reduced[i], work.order[i]
-        magnitude = work.magnitudes[index]
+        column, index, magnitude = reduced[i], work.order[i], work.ranked[i]
         if column & ~used == 0:  # later pivots leave this column as it is
             work.basis[ranks], work.basis_costs[ranks] = index, magnitude
             work.basis_columns[ranks] = column
@@ -261,15 +246,15 @@ def _search(syndrome: int, lanes: int, table: Array, work: _Work) -> tuple[int, 
                 shared_cost + costs[table[step, i]],
             )
         last = best <= shared_cost + costs[first] + slack
-        for rank in range(first, max(min(first + lanes, k), first + 1)):
-            checks, cost = shared ^ columns[np.uint32(rank)], shared_cost + costs[np.uint32(rank)]
+        for lane in range(first, max(min(first + lanes, k), first + 1)):
+            checks, cost = shared ^ columns[np.uint32(lane)], shared_cost + costs[np.uint32(lane)]
             if cost + work.cheapest[np.uint32(popcount(checks))] < best:
                 left = checks
                 while left:
                     cost += work.check_costs[np.uint32(lowest_bit(left))]
                     left &= left - 1
                 if cost < best:
-                    best, winner = cost, (step, rank, checks)
+                    best, winner = cost, (step, lane, checks)
         if last:
             break
     return best, step + 1, winner[0], winner[1], winner[2]
