@@ -29,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=count,
         default=100_000,
         metavar="N",
-        help="random patterns for each of weights 7 and 8 at length 89 (default: 100000)",
+        help="at length 89, the random patterns of 7 and of 8 errors that check the recorded run of all their orbits (default: 100000)",
     )
 
 

@@ -127,18 +127,28 @@ class _Builder:
 
 def determinants(syndromes: Array, sets: IndexSets, unknown: int, field: Constants) -> Array:
     """For each row of ``syndromes``, the coefficients of det S(I, J), the constant first."""
+    powers, coefficients = sparse_determinants(syndromes, sets, unknown, field)
+    polynomials = np.zeros((len(syndromes), sets.degree + 1), np.int64)
+    polynomials[:, list(powers)] = coefficients
+    return polynomials
+
+
+def sparse_determinants(
+    syndromes: Array, sets: IndexSets, unknown: int, field: Constants
+) -> tuple[tuple[int, ...], Array]:
+    """The powers that det S(I, J) can have, and their coefficients for each row."""
     n = syndromes.shape[1]
     expansion = expand(n, sets, unknown)
-    terms = np.array(list(expansion.coefficients.items()), np.int64).reshape(-1, 2)
-    polynomials = np.zeros((len(syndromes), sets.degree + 1), np.int64)
+    wanted = np.array(list(expansion.coefficients.values()), np.int64)
+    coefficients = np.empty((len(syndromes), len(wanted)), np.int64)
     slots = np.empty(max(expansion.sums, default=n) + 1, np.int64)
-    _run(syndromes, expansion.products, terms, field, slots, polynomials)
-    return polynomials
+    _run(syndromes, expansion.products, wanted, field, slots, coefficients)
+    return tuple(expansion.coefficients), coefficients
 
 
 @kernel
 def _run(
-    syndromes: Array, products: Array, terms: Array, field: Constants, slots: Array, out: Array
+    syndromes: Array, products: Array, wanted: Array, field: Constants, slots: Array, out: Array
 ) -> None:
     for word in range(len(syndromes)):
         slots[:] = 0
@@ -147,5 +157,5 @@ def _run(
             slots[i] = syndromes[word, i]
         for p in range(len(products)):
             slots[products[p, 0]] ^= multiply(slots[products[p, 1]], slots[products[p, 2]], field)
-        for term in range(len(terms)):
-            out[word, terms[term, 0]] = slots[terms[term, 1]]
+        for term in range(len(wanted)):
+            out[word, term] = slots[wanted[term]]

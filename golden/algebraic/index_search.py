@@ -1,7 +1,7 @@
 """The search for index sets: the paper's Algorithm 1, and the lowest-degree choice in use."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, islice, permutations
 from math import comb
@@ -15,6 +15,7 @@ from ..kernels.compiler import Array, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount
 from ..support.arguments import whole_number
 from .determinant import determinants, expand, exponents
+from .orbit_runs import recorded_run
 from .plan import IndexSets, Plan, Step, primary_unknown
 from .syndromes import (
     candidates,
@@ -30,6 +31,7 @@ _ORBIT_LIMIT = 300_000  # with more orbits than this, sets are tried on a sample
 _HIGHEST_GENERAL_DEGREE, _ENOUGH_SYMMETRIC = 64, 6
 _SWEEP_WEIGHT = 100  # a term is evaluated about so many times
 _KEPT_PER_DEGREE = 3000
+_SPARE_EQUATIONS = 4  # each collapses on about one pattern in 2^m
 _BARRED = -(1 << 20)  # the exponent of an entry that a determinant's terms cannot use
 
 
@@ -75,13 +77,20 @@ def has_lone_monic_term(monomials: set[tuple[int, tuple[int, ...]]]) -> bool:
 
 def search_plan(code: QRCode) -> Plan:
     """The plan of lowest degrees that works on every pattern tried. The same each time."""
-    return tuple(
-        tuple(
-            _search_step(code, weight, unknown)
-            for unknown in primary_unknown(code.cyclic_length, weight)
-        )
-        for weight in range(1, code.t + 1)
-    )
+    n, plan = code.cyclic_length, []
+    for weight in range(1, code.t + 1):
+        steps = tuple(_search_step(code, weight, unknown) for unknown in primary_unknown(n, weight))
+        plan.append(with_recorded_limits(n, weight, steps))
+    return tuple(plan)
+
+
+def with_recorded_limits(n: int, weight: int, steps: tuple[Step, ...]) -> tuple[Step, ...]:
+    """Once every orbit has been run, a sweep may stop early, and no equation needs a last resort."""
+    run = recorded_run(n, weight, steps)
+    if run is None or run.failures:
+        return steps
+    sweep = replace(steps[0], most_candidates=run.most_candidates)
+    return sweep, *(replace(step, exhaustive=False) for step in steps[1:])
 
 
 def _search_step(code: QRCode, weight: int, unknown: int) -> Step:
@@ -96,6 +105,8 @@ def _search_step(code: QRCode, weight: int, unknown: int) -> Step:
     for index in earlier:
         values = np.bitwise_xor.reduce(powers_of_beta(field, n)[patterns * index % n], axis=1)
         set_conjugates(syndromes, index, values, field.constants)
+
+    sample = syndromes
 
     def failures(step: Step, batch: Array) -> Array:
         return batch[linear_equations(batch, step, field.constants)[:, 1] == 0]
@@ -125,6 +136,8 @@ def _search_step(code: QRCode, weight: int, unknown: int) -> Step:
             )
             lowest.remove(chain[-1])
             syndromes = failures(Step(unknown, "division", (chain[-1],)), syndromes)
+        if not complete and len(chain) > 1:
+            chain = _cheap_linear_equations(code, weight, unknown, earlier, sample)
         return Step(unknown, "division", tuple(chain), exhaustive=not complete)
 
     for second in found:
@@ -167,11 +180,34 @@ def _as_sweep(code: QRCode, weight: int, step: Step, syndromes: Array, complete:
     return replace(step, most_candidates=most_candidates(syndromes, step, code.field))
 
 
+def _cheap_linear_equations(
+    code: QRCode, weight: int, unknown: int, earlier: list[int], sample: Array
+) -> list[IndexSets]:
+    """So many equations that no orbit is likely to collapse them all, as a sample cannot show."""
+    chain: list[IndexSets] = []
+    taken = np.zeros(len(sample), np.bool_)
+    for sets in _symmetric_sets(code, weight, unknown, sample[:4], 1, earlier):
+        collapses = determinants(sample, sets, unknown, code.field.constants)[:, 1] == 0
+        # Two equations that collapse on the same pattern of the sample are not independent.
+        if sets.degree == 1 and not (collapses & taken).any():
+            chain.append(sets)
+            taken |= collapses
+        if len(chain) == _SPARE_EQUATIONS:
+            break
+    return chain
+
+
 def _symmetric_sets(
-    code: QRCode, weight: int, unknown: int, sample: Array, most_power: float = np.inf
+    code: QRCode,
+    weight: int,
+    unknown: int,
+    sample: Array,
+    most_power: float = np.inf,
+    earlier: Sequence[int] = (),
 ) -> list[IndexSets]:
     """Sets with I = J, the cheapest first. Their roots take a tenth of a determinant's products."""
-    n, usable, found = code.cyclic_length, {0, *code.residues}, {}
+    n, found = code.cyclic_length, {}
+    usable = {0, *code.residues, *(i for index in earlier for i in coset(index, n))}
 
     def extended(chosen: tuple[int, ...], pool: list[int]) -> Iterator[tuple[int, ...]]:
         if len(chosen) > weight:

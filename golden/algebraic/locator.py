@@ -47,17 +47,20 @@ def berlekamp_massey(
 def chien_search(locators: Array, powers_of_beta: Array, field: Constants) -> Array:
     """For each locator, a 1 at every position l where β^-l is a root."""
     n = len(powers_of_beta)
-    errors = np.empty((len(locators), n), np.uint8)
+    errors, values = np.empty((len(locators), n), np.uint8), np.empty(n, np.int64)
     for row in range(len(locators)):
         degree = locators.shape[1] - 1
         while degree and locators[row, degree] == 0:
             degree -= 1
+        # The reversed locator has β^l as a root instead. Horner's rule runs on all positions
+        # side by side, so that no product waits for the one before.
+        values[:] = locators[row, 0]
+        for j in range(1, degree + 1):
+            for position in range(n):
+                product = multiply(values[position], powers_of_beta[position], field)
+                values[position] = product ^ locators[row, j]
         for position in range(n):
-            # The reversed locator has β^l as a root instead.
-            value = locators[row, 0]
-            for j in range(1, degree + 1):
-                value = multiply(value, powers_of_beta[position], field) ^ locators[row, j]
-            errors[row, position] = value == 0
+            errors[row, position] = values[position] == 0
     return errors
 
 

@@ -4,21 +4,25 @@ from math import comb
 
 import numpy as np
 
-from ..codes.error_patterns import as_words, orbit_prefixes, orbits, random_patterns
+from ..codes.error_patterns import as_words, orbit_count, orbit_prefixes, orbits, random_patterns
 from ..codes.quadratic_residue import QRCode
 from ..decoding.evidence import Evidence, Progress, Proof, ignore_progress
 from ..kernels.compiler import Array
 from ..kernels.threads import on_all_cores
 from .decoder import AlgebraicDecoder
+from .orbit_runs import recorded_run
 from .plan import Step
 from .syndromes import known_syndromes, most_candidates
 
-_ORBIT_LIMIT = 5_000_000  # more orbits than this, each needing sweeps, would take hours
+_ORBIT_LIMIT = 5_000_000  # more orbits than this, each needing sweeps, would take an hour
 _SAMPLE_BATCH = 250
 
 
 def prove_algebraic(code: QRCode, sample: int, progress: Progress = ignore_progress) -> Proof:
-    """Run the reference on one pattern of each orbit, or on a sample where those are too many."""
+    """Run the reference on one pattern of each orbit, or on a sample where those are too many.
+
+    The proof for such a weight is the recorded run of all its orbits.
+    """
     n = code.cyclic_length
     decoder = AlgebraicDecoder(QRCode(n, generator=code.generator))
     weights = range(1, code.t + 1)
@@ -55,24 +59,31 @@ def prove_algebraic(code: QRCode, sample: int, progress: Progress = ignore_progr
     evidence, notes = [], []
     for weight in weights:
         run, covered, wrong = tally[weight].tolist()
-        argued = weight not in sampled or all(map(_cannot_miss, decoder.plan[weight - 1]))
+        passed, method = not wrong and covered == goals[weight], "orbits"
+        if weight in sampled:
+            steps = decoder.plan[weight - 1]
+            record = recorded_run(n, weight, steps)
+            if record is None:
+                method, passed = "sample", passed and all(map(_cannot_miss, steps))
+            else:
+                run, covered = record.orbits, record.patterns
+                passed &= (run, covered) == (orbit_count(n, weight), comb(n, weight))
+                passed &= not record.failures
+                passed &= record.most_candidates <= (steps[0].most_candidates or 1 << code.field.m)
+                notes.append(
+                    f"The orbits of {weight} errors take too long to run here. Their row is the "
+                    "project's recorded run, whose digest is that of these index sets, and whose "
+                    f"count agrees with Burnside's lemma. {sample:,} random patterns were run now."
+                )
         evidence.append(
             Evidence(
                 weight=weight,
-                method="sample" if weight in sampled else "orbits",
+                method=method,
                 run=run,
                 covered=covered,
                 expected=comb(n, weight),
-                passed=not wrong and covered == goals[weight] and argued,
+                passed=passed,
             )
-        )
-    if sampled:
-        notes.append(
-            f"Weights {' and '.join(map(str, sampled))} rest on an argument and a sample, not on "
-            "enumeration. With v errors S(I,J) has rank at most v, so the true unknown syndrome "
-            "makes it singular, and a sweep, which tries every element, keeps it. The second "
-            "unknown solves a linear equation; if that collapses, every element is tried. With "
-            "the true syndromes Berlekamp-Massey gives the true locator."
         )
     if code != decoder.code:
         notes.append(f"{code.name} is decoded through the cyclic code {decoder.code}, shown here.")

@@ -9,11 +9,9 @@ import numpy as np
 
 from ..codes.field import Constants, Field, divide, multiply
 from ..kernels.compiler import Array, kernel
-from .determinant import determinants, exponents
-from .plan import IndexSets, Step, primary_known
-
-# Up to this degree, evaluating a determinant's polynomial is quicker than eliminating.
-_EVALUATION_LIMIT = 128
+from .determinant import determinants, sparse_determinants
+from .plan import Step, primary_known
+from .sweep import keep_roots
 
 
 @cache
@@ -119,77 +117,8 @@ def most_candidates(syndromes: Array, step: Step, field: Field) -> int:
 
 
 def _by_sweep(syndromes: Array, step: Step, field: Field) -> tuple[Array, Array]:
-    alive = np.ones((len(syndromes), 1 << field.m), np.bool_)
+    is_root = np.ones((len(syndromes), 1 << field.m), np.bool_)
     for sets in step.matrices:
-        if sets.degree <= _EVALUATION_LIMIT:
-            polynomials = determinants(syndromes, sets, step.unknown, field.constants)
-            _keep_roots(polynomials, *field.log_tables, alive)
-        else:
-            keep_singular(syndromes, sets, step.unknown, field, alive)
-    return np.divmod(np.flatnonzero(alive), alive.shape[1])
-
-
-@kernel
-def _keep_roots(polynomials: Array, log: Array, exp: Array, alive: Array) -> None:
-    order = len(log) - 1
-    for row in range(len(polynomials)):
-        values = np.zeros(order, np.uint16)  # at α^0, α^1 ...
-        for power in np.flatnonzero(polynomials[row]):
-            at = np.int64(log[polynomials[row, power]])
-            for i in range(order):
-                values[i] ^= exp[at]
-                at += power - order * (at + power >= order)
-        alive[row, 0] &= polynomials[row, 0] == 0
-        for i in range(order):
-            alive[row, exp[i]] &= values[i] == 0
-
-
-def keep_singular(
-    syndromes: Array, sets: IndexSets, unknown: int, field: Field, alive: Array
-) -> None:
-    """Clear ``alive[row, x]`` unless S(I, J) is singular with x as the unknown."""
-    n = syndromes.shape[1]
-    indices = np.add.outer(sets.I, sets.J) % n
-    conjugates = np.array(list(exponents(n, unknown)))
-    _keep_singular(syndromes, indices, conjugates, *field.log_tables, alive)
-
-
-@kernel
-def _keep_singular(
-    syndromes: Array, indices: Array, conjugates: Array, log: Array, exp: Array, alive: Array
-) -> None:
-    size = len(indices)
-    matrix = np.empty((size, size), np.uint16)
-    for row in range(len(syndromes)):
-        s = syndromes[row].astype(np.uint16)
-        s[0] = (size - 1) % 2
-        for x in np.flatnonzero(alive[row]):
-            value = np.uint16(x)
-            for index in conjugates:
-                s[index] = value
-                value = exp[log[value] + log[value]]
-            for i in range(size):
-                for j in range(size):
-                    matrix[i, j] = s[indices[i, j]]
-            alive[row, x] = _is_singular(matrix, log, exp)
-
-
-@kernel
-def _is_singular(matrix: Array, log: Array, exp: Array) -> bool:
-    """Gaussian elimination, in place, from the last column to the first."""
-    order = len(log) - 1
-    for k in range(len(matrix) - 1, -1, -1):
-        pivot = k
-        while matrix[pivot, k] == 0:
-            pivot -= 1
-            if pivot < 0:
-                return True
-        inverse = np.uint16(order - log[matrix[pivot, k]])
-        if pivot != k:
-            for j in range(k + 1):
-                matrix[k, j], matrix[pivot, j] = matrix[pivot, j], matrix[k, j]
-        for j in range(k):
-            ratio = log[exp[log[matrix[k, j]] + inverse]]
-            for i in range(k):
-                matrix[i, j] ^= exp[ratio + log[matrix[i, k]]]
-    return False
+        powers, coefficients = sparse_determinants(syndromes, sets, step.unknown, field.constants)
+        keep_roots(powers, coefficients, field, is_root)
+    return np.divmod(np.flatnonzero(is_root), is_root.shape[1])

@@ -4,6 +4,7 @@ The orbits are those of the cyclic shifts and of doubling the positions. A shift
 syndrome and doubling squares it, so the algebraic decoder treats a whole orbit alike.
 """
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -46,8 +47,27 @@ def orbits(n: int, weight: int, prefix: tuple[int, ...]) -> tuple[Array, Array]:
     scales = [leaders[d] * pow(d, -1, n) % n if d else 0 for d in range(n)]
     scaled = np.outer(scales, np.arange(n)) % n
     pool = np.array(_extensions(prefix, n), np.int64)
+    # No two errors of a representative lie apart by a difference whose leader is below its own.
+    pool = pool[(leaders[np.subtract.outer(pool, prefix) % n] >= prefix[1]).all(axis=1)]
     patterns, fixers = _representatives(np.array(prefix), pool, weight, leaders, scaled)
     return patterns, n * len(coset(1, n)) // fixers
+
+
+def orbit_count(n: int, weight: int) -> int:
+    """By Burnside's lemma: the mean, over all maps x → a·x + b, of the patterns that each fixes."""
+    fixed, multipliers = 0, coset(1, n)
+    for a, b in product(multipliers, range(n)):
+        # A fixed pattern is a union of the map's cycles. unions[w] counts those of w places.
+        unions, unseen = [1] + [0] * weight, set(range(n))
+        while unseen:
+            place, length = min(unseen), 0
+            while place in unseen:
+                unseen.remove(place)
+                place, length = (a * place + b) % n, length + 1
+            for size in range(weight, length - 1, -1):
+                unions[size] += unions[size - length]
+        fixed += unions[weight]
+    return fixed // (n * len(multipliers))
 
 
 def all_orbits(n: int, weight: int) -> Array:
@@ -103,6 +123,8 @@ def _fixers_if_least(pattern: Array, leaders: Array, scaled: Array) -> int:
             if a == b:
                 continue
             difference = b - a + n * (b < a)
+            if leaders[difference] > pattern[1]:
+                continue
             low = high = 0
             for x in pattern:
                 image = scaled[difference, x - a + n * (x < a)]
