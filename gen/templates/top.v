@@ -11,11 +11,14 @@
 
 {% if side.role == "encoder" %}
 // Encodes a message in one clock.
+{% elif core.soft and core.pipelined %}
+// Decodes LLRs of {{ core.model().llr_bits }} bits. It takes a beat every clock, and every word's latency is {{ core.cycle_bound }} clocks.
 {% elif core.soft %}
 {{ ("Decodes LLRs of %d bits. With words back to back, results are %d to %s clocks apart, and no word's latency is over %s." % (core.model().llr_bits, code.n, core.interval_bound | commas, core.cycle_bound | commas)) | comment -}}
 {% else %}
 // Corrects up to {{ core.radius }} error{{ "s" if core.radius != 1 else "" }}. No word's latency is over {{ core.cycle_bound | commas }} clocks.
 {% endif %}
+// Throughout, a register NAME_dN holds the value that NAME had N clocks before.
 {{ side.printed.top }}
 // The units share this file so that it is complete in itself.
 // verilator lint_off DECLFILENAME

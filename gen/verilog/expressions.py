@@ -5,7 +5,8 @@ from typing import Any, NamedTuple, cast
 
 from amaranth import Const, Signal
 
-from .syntax import Concat, Net, Operator, Slice, SwitchValue, Syntax, as_choice, overlaps, refusal
+from .folding import overlaps
+from .syntax import Concat, Net, Operator, Slice, SwitchValue, Syntax, as_choice, refusal
 
 _REDUCTIONS = {"b": "|", "r|": "|", "r&": "&", "r^": "^"}
 

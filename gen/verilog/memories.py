@@ -42,6 +42,8 @@ def memory_lines(
         return under(always, when(show.text(port.enable), lines))
 
     def rows(items: list[str]) -> list[str]:
+        if memory.listing:
+            return [f"{item}  // {text}" for item, text in zip(items, memory.listing, strict=True)]
         return [" ".join(items[i : i + _WORDS_A_LINE]) for i in range(0, depth, _WORDS_A_LINE)]
 
     attributes = ", ".join(

@@ -39,10 +39,10 @@ class Routing:
         self._seen[net] = None
         return net.name or "_"
 
-    def _reads(self, value: Any, *bits: Any) -> list[Net]:
+    def _reads(self, value: Any) -> list[Net]:
         self._seen = {}
-        if bits or len(value):
-            self._expressions.text(value, *bits)
+        if len(value):
+            self._expressions.text(value)
         return list(self._seen)
 
     def _drive(self, net: Net, unit: Unit, sources: Iterable[Net], *, clocked: bool) -> None:
@@ -58,13 +58,11 @@ class Routing:
     ) -> None:
         for statement in block:
             if isinstance(statement, Store):
-                net, _, width, value, start = statement
+                net, value = statement.net, statement.value
                 if clocked and net.signal.reset_less and net.init:
                     raise refusal(f"{net.name}, a register with an initial value but no reset")
                 reset = [self.reset] * (clocked and not net.signal.reset_less)
-                self._drive(
-                    net, unit, [*reset, *guards, *self._reads(value, start, width)], clocked=clocked
-                )
+                self._drive(net, unit, [*reset, *guards, *self._reads(value)], clocked=clocked)
                 continue
             tested = guards + ([] if statement.test is None else self._reads(statement.test))
             for key, body in statement.arms:

@@ -1,5 +1,6 @@
 """Amaranth's statements as Verilog: `if` and `case` for registers, and `?:` for everything else."""
 
+import re
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
@@ -52,9 +53,9 @@ def clocked_lines(block: list[Statement], show: Expressions, names: dict[Net, st
     lines = []
     for statement in block:
         if isinstance(statement, Store):
-            net, low, width, value, start = statement
+            net, low, width, value = statement
             target = names[net] + selection(net.width, low, width)
-            lines.append(f"{target} <= {show.text(value, start, width, net)};")
+            lines.append(f"{target} <= {show.text(value, like=net)};")
             continue
         test = statement.test
         arms = [(key, clocked_lines(body, show, names)) for key, body in statement.arms]
@@ -89,21 +90,36 @@ def _value_after(
     last_store = max((i for i, s in enumerate(touching) if isinstance(s, Store)), default=0)
     for statement in touching[last_store:]:
         if isinstance(statement, Store):
-            bits = statement.value, statement.start + low - statement.low, high - low, statement.net
+            bits = statement.value, low - statement.low, high - low, statement.net
             before = show.bracketed(*bits)
             continue
-        text, otherwise = "", before[1]
-        for key, body in statement.arms:
-            result = _value_after(body, low, high, before, show)[1]
-            if key is None:
-                otherwise = result
-            else:
-                condition = show.condition(statement.test, key)
-                text += f"{condition} ? {result} : "
-        text += otherwise
-        if len(statement.arms) == 1 and text.endswith(" ? 1'b1 : 1'b0"):
-            condition = text.removesuffix(" ? 1'b1 : 1'b0")
-            before = condition, condition
-        else:
-            before = text, f"({text})"
+        arms = [(key, _value_after(body, low, high, before, show)) for key, body in statement.arms]
+        if arms[-1][0] is None:
+            before = arms.pop()[1]
+        if statement.test is not None:  # the values of a case exclude each other, so equals merge
+            merged: dict[tuple[str, str], list[int]] = {}
+            for values, result in arms:
+                merged.setdefault(result, []).extend(values)
+            arms = [(values, result) for result, values in merged.items() if result != before]
+        for key, result in reversed(arms):
+            if result != before:
+                before = _either(show.condition(statement.test, key), result[1], before)
     return before
+
+
+def _either(condition: str, result: str, otherwise: tuple[str, str]) -> tuple[str, str]:
+    """A choice, as a whole expression and as an operand. A constant bit makes it a gate."""
+    opposite = condition[1:] if re.fullmatch(r"~[\w\[\]]+", condition) else f"~{condition}"
+    if (result, otherwise[0]) == ("1'b1", "1'b0"):
+        return condition, condition
+    if (result, otherwise[0]) == ("1'b0", "1'b1"):
+        return opposite, opposite
+    if result in ("1'b0", "1'b1"):
+        text = (
+            f"{condition} | {otherwise[1]}" if result == "1'b1" else f"{opposite} & {otherwise[1]}"
+        )
+    elif otherwise[0] in ("1'b0", "1'b1"):
+        text = f"{opposite} | {result}" if otherwise[0] == "1'b1" else f"{condition} & {result}"
+    else:
+        text = f"{condition} ? {result} : {otherwise[0]}"
+    return text, f"({text})"

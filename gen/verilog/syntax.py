@@ -11,9 +11,11 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from amaranth.back import rtlil
-from amaranth.hdl import Format, Fragment, Signal, _ast
+from amaranth.hdl import Const, Format, Fragment, Signal, _ast
 from amaranth.hdl._mem import MemoryInstance
 from amaranth.lib import wiring
+
+from .folding import Folder, overlaps
 
 Assign, Switch = _ast.Assign, _ast.Switch
 Concat, Operator, Slice, SwitchValue = _ast.Concat, _ast.Operator, _ast.Slice, _ast.SwitchValue
@@ -40,13 +42,12 @@ class Net:
 
 
 class Store(NamedTuple):
-    """net[low : low + width] takes the bits of ``value`` from ``start`` on."""
+    """net[low : low + width] takes ``value``."""
 
     net: Net
     low: int
     width: int
     value: Any
-    start: int
 
 
 class Choice(NamedTuple):
@@ -81,6 +82,9 @@ class Memory(NamedTuple):
     width: int
     contents: list[int]
     attributes: dict[str, Any]
+    remark: str
+    listing: list[str]
+    """What each word means, or nothing."""
     writers: list[WritePort]
     readers: list[ReadPort]
 
@@ -97,6 +101,10 @@ class Unit:
     combinational: list[Statement] = field(default_factory=list)
     clocked: list[Statement] = field(default_factory=list)
     memories: list[Memory] = field(default_factory=list)
+    remarks: dict[str, int] = field(default_factory=dict)
+    """The comment on each stage, and a number by which the stages are in order."""
+    stage_of: dict[Net, str] = field(default_factory=dict)
+    """The remark under which each net is first assigned."""
 
     @property
     def lineage(self) -> list["Unit"]:
@@ -119,9 +127,12 @@ class Syntax:
         self.reset_is_low = hasattr(top, "rst_n")
         self.clock, self.reset = top.clk, top.rst_n if self.reset_is_low else top.rst
         self._nets: dict[int, list[Net]] = {}
-        self.top = self._unit((), None, self.fragment, top)
         names = [name for name, member in top.signature.members.items() if member.flow == wiring.In]
         self.inputs = [net for name in names for net in self.nets_of(getattr(top, name))]
+        driven = {id(net.signal) for net in self.inputs} | set(map(id, _driven(self.fragment)))
+        self._folder = Folder(lambda signal: id(signal) in driven)
+        self._remark = ""
+        self.top = self._unit((), None, self.fragment, top)
 
     def as_rtlil(self) -> tuple[str, Callable[[Net], str]]:
         """Amaranth's own netlist, of the module ``top``, and its flat name for a net's signal."""
@@ -152,9 +163,9 @@ class Syntax:
         if type(fragment) is not Fragment or (fragment.domains and fragment is not self.fragment):
             raise refusal("an instance, or a second clock domain")
         for domain, statements in fragment.statements.items():
-            (unit.clocked if _is_clocked(domain) else unit.combinational).extend(
-                self._block(statements)
-            )
+            self._remark = ""
+            block = unit.clocked if _is_clocked(domain) else unit.combinational
+            block += self._block(statements, unit)
         for child, name, _ in fragment.subfragments:
             if not name:
                 raise refusal("a submodule without a name")
@@ -166,17 +177,36 @@ class Syntax:
             else:
                 self._absorb(unit, child, (*path, name))
 
-    def _block(self, statements: Any) -> list[Statement]:
+    def _block(self, statements: Any, unit: Unit) -> list[Statement]:
         block: list[Statement] = []
         for statement in statements:
-            if isinstance(statement, Assign):
-                block += self._stores(statement.lhs, 0, len(statement.lhs), statement.rhs, 0)
-            elif isinstance(statement, Switch):
-                arms = [(patterns, self._block(body)) for patterns, body, _ in statement.cases]
-                block.append(Choice(*as_choice(statement.test, arms)))
-            else:
+            if isinstance(statement, Switch):
+                block += self._choice(statement, unit)
+            elif not isinstance(statement, Assign):
                 raise refusal(f"the statement {statement!r}")
+            elif isinstance(statement.lhs, Signal) and "remark" in statement.lhs.attrs:
+                self._remark = statement.lhs.attrs["remark"]
+                unit.remarks.setdefault(self._remark, statement.lhs.duid)
+            else:
+                for store in self._stores(statement.lhs, 0, len(statement.lhs), statement.rhs, 0):
+                    unit.stage_of.setdefault(store.net, self._remark)
+                    block.append(store)
         return block
+
+    def _choice(self, switch: Any, unit: Unit) -> list[Statement]:
+        """Without the arms that never apply, and without the choice if one always does."""
+        arms = [(patterns, self._block(body, unit)) for patterns, body, _ in switch.cases]
+        test, arms = as_choice(switch.test, arms)
+        if test is not None:
+            return [Choice(self._folder.whole(test), arms)]
+        kept = []
+        for key, body in arms:
+            key = None if key is None else self._folder.whole(key)
+            if key is None or (isinstance(key, Const) and key.value):
+                return [Choice(None, [*kept, (None, body)])] if kept else body
+            if not isinstance(key, Const):
+                kept.append((key, body))
+        return [Choice(None, kept)] if kept else []
 
     def _stores(self, target: Any, low: int, high: int, value: Any, start: int) -> Iterator[Store]:
         if isinstance(target, Slice):
@@ -191,25 +221,41 @@ class Syntax:
         elif isinstance(target, Signal):
             nets = self.nets_of(target)
             for net, first, last, skipped in overlaps(nets, [n.width for n in nets], low, high):
-                yield Store(net, first, last - first, value, start + skipped)
+                bits = self._folder.bits(value, start + skipped, start + skipped + last - first)
+                yield Store(net, first, last - first, bits)
         else:
             raise refusal(f"an assignment to {target!r}")
 
     def _memory(self, path: tuple[str, ...], instance: Any) -> Memory:
-        name = path[-1]
-        writers = [WritePort(p._addr, p._data, p._en) for p in instance._write_ports]
+        name, fold = path[-1], self._folder.whole
+        writers = [
+            WritePort(fold(p._addr), fold(p._data), fold(p._en)) for p in instance._write_ports
+        ]
         readers = []
         for port in instance._read_ports:
             net, *more = self.nets_of(port._data)
             if more:
                 raise refusal(f"the memory {name}, whose words have fields")
             through = [writers[number] for number in port._transparent_for]
-            readers.append(ReadPort(port._addr, net, port._en, _is_clocked(port._domain), through))
+            readers.append(
+                ReadPort(fold(port._addr), net, fold(port._en), _is_clocked(port._domain), through)
+            )
         if not all(_is_clocked(port._domain) for port in instance._write_ports):
             raise refusal("a write port without a clock")
         width = len(instance._read_ports[0]._data) if readers else 0
         contents = [word & (1 << width) - 1 for word in instance._data._init._raw]
-        return Memory(name, path, width, contents, dict(instance._attrs), writers, readers)
+        attributes = dict(instance._attrs)
+        remark, listing = attributes.pop("remark", ""), attributes.pop("listing", "").splitlines()
+        return Memory(name, path, width, contents, attributes, remark, listing, writers, readers)
+
+
+def _driven(fragment: Any) -> Iterator[Signal]:
+    for statements in fragment.statements.values():
+        yield from statements._lhs_signals()
+    for port in getattr(fragment, "_read_ports", ()):
+        yield from port._data._lhs_signals()
+    for child, *_ in fragment.subfragments:
+        yield from _driven(child)
 
 
 def _is_clocked(domain: str) -> bool:
@@ -241,16 +287,6 @@ def _fields(signal: Any, name: str, form: Any, offset: int) -> Iterator[Net]:
                 states[value] = str(signal.decoder(value)).partition("/")[0]
     if width:
         yield Net(signal, name.replace("__", "_"), offset, width, states)
-
-
-def overlaps(items: Any, widths: Any, low: int, high: int) -> Iterator[tuple[Any, int, int, int]]:
-    """Items lie end to end. For each that meets [low, high): its part, and the bits before that."""
-    offset = 0
-    for item, width in zip(items, widths, strict=True):
-        first, last = max(low - offset, 0), min(high - offset, width)
-        if first < last:
-            yield item, first, last, offset + first - low
-        offset += width
 
 
 def as_choice(test: Any, arms: list[tuple[Any, Any]]) -> tuple[Any, list[tuple[Any, Any]]]:

@@ -1,7 +1,7 @@
 """From an Amaranth component to Verilog-2005 that reads like its source, and passes lint.
 
-A component becomes a module, a signal or one of its fields a net of the same name, and a state a
-local parameter. No register gets an initial value: one without a reset must not need any.
+A component becomes a module, a signal or one of its fields a net of the same name, a state a local
+parameter, and a remark the comment on a stage. No register gets an initial value: one without a reset must not need any.
 """
 
 import re
@@ -107,6 +107,7 @@ class _Module:
             if any(port.data in self.names for port in memory.readers)
         }
         self._read: dict[Net, int] = defaultdict(int)
+        self._mentioned: set[Net] = set()
         self._states: dict[tuple[Net, int], str] = {}
         self._extra: list[str] = []
         self._show = Expressions(syntax, Scope(self._name_of, self._state, self._wire))
@@ -121,6 +122,7 @@ class _Module:
 
     def _name_of(self, net: Net, low: int, width: int) -> str | None:
         if net in self.names and (net in self._design.routing.live or net.signal is None):
+            self._mentioned.add(net)
             self._read[net] |= (1 << width) - 1 << low
             return self.names[net]
         return None
@@ -143,20 +145,37 @@ class _Module:
     def text(self, remarks: Mapping[str, tuple[list[str], str]]) -> str:
         """All of the module after its name."""
         unit, routing = self._unit, self._design.routing
-        sections = [self._combinational(), *self._registers()]
+
+        def declaration(net: Net) -> str:
+            is_register = net in routing.registers and routing.driver[net] is unit
+            kind = "reg" if is_register else "wire"
+            return f"{kind} {declared_range(net.width)}{self.names[net]}"
+
+        stages: dict[str, list[Net]] = defaultdict(list)
+        for net in self.names:
+            stages[unit.stage_of.get(net, "")].append(net)
+        combinational, sections, declared = self._combinational(), [], set(self.ports)
+        for remark in sorted(stages, key=lambda text: unit.remarks.get(text, -1)):
+            # A stage declares its own nets, but for those that an earlier stage reads.
+            own = [n for n in stages[remark] if n not in self._mentioned and n not in declared]
+            own = own if remark else []
+            declared.update(own)
+            lines = [declaration(net) + ";" for net in own]
+            for net in stages[remark]:
+                if net in combinational:
+                    lines += assignments(net, self.names[net], combinational[net], self._show)
+            lines += self._registers(set(stages[remark]))
+            sections.append(comment(remark).splitlines() + lines)
         for memory in unit.memories:
             if name := self.memory_names.get(memory.name):
                 clocked = memory.writers or any(port.clocked for port in memory.readers)
                 always = self._always(with_reset=False) if clocked else ""
-                sections.append(memory_lines(memory, name, always, self._show, self.names))
+                lines = memory_lines(memory, name, always, self._show, self.names)
+                sections.append(comment(memory.remark).splitlines() + lines)
         sections += [self._instance(child) for child in self._children]
-        sections += [self._extra, self._unused_bits()]
-
-        def declaration(net: Net) -> str:
-            is_register = net in routing.registers and routing.driver[net] is unit
-            return (
-                f"{'reg' if is_register else 'wire'} {declared_range(net.width)}{self.names[net]}"
-            )
+        if self._extra:
+            sections.append(["// Sums of which only the high bits are used.", *self._extra])
+        sections.append(self._unused_bits())
 
         header = []
         for number, (net, direction) in enumerate(self.ports.items(), 1):
@@ -170,11 +189,13 @@ class _Module:
                 self._states.items(), key=lambda s: (s[0][0].name, s[0][1])
             )
         ]
-        nets = [declaration(net) + ";" for net in self.names if net not in self.ports]
+        nets = [declaration(net) + ";" for net in self.names if net not in declared]
+        if nets:
+            nets.insert(0, "// Declared ahead of what drives them.")
         body = "\n\n".join("\n".join(indented(part)) for part in (states, nets, *sections) if part)
         return "(\n" + "\n".join(indented(header)) + f"\n);\n{body}\nendmodule\n"
 
-    def _combinational(self) -> list[str]:
+    def _combinational(self) -> dict[Net, list[Statement]]:
         by_net: dict[Net, list[Statement]] = defaultdict(list)
         for statement in self._unit.combinational:
             for net in dict.fromkeys(store.net for store in stores_in([statement])):
@@ -182,12 +203,7 @@ class _Module:
         if not self._unit.parent:  # an output that nothing drives keeps its initial value
             outputs = [net for net, direction in self.ports.items() if direction == "output"]
             by_net |= {net: [] for net in outputs if net not in self._design.routing.driver}
-        return [
-            line
-            for net, block in by_net.items()
-            if net in self.names
-            for line in assignments(net, self.names[net], block, self._show)
-        ]
+        return by_net
 
     def _always(self, *, with_reset: bool) -> str:
         syntax, routing = self._design.syntax, self._design.routing
@@ -198,22 +214,19 @@ class _Module:
             )
         return f"always @({events})"
 
-    def _registers(self) -> list[list[str]]:
+    def _registers(self, wanted: set[Net]) -> list[str]:
         def lines(block: list[Statement]) -> list[str]:
             return clocked_lines(block, self._show, self.names)
 
-        blocks = []
-        if block := only(self._unit.clocked, lambda n: n in self.names and not n.signal.reset_less):
+        blocks: list[str] = []
+        if block := only(self._unit.clocked, lambda n: n in wanted and not n.signal.reset_less):
             nets = dict.fromkeys(store.net for store in stores_in(block))
-            cleared = lines([Store(net, 0, net.width, Const(net.init), 0) for net in nets])
+            cleared = lines([Store(net, 0, net.width, Const(net.init, net.width)) for net in nets])
             reset = "!" * self._design.syntax.reset_is_low + self._whole(self._design.routing.reset)
-            blocks.append(
-                under(
-                    self._always(with_reset=True), if_else([(reset, cleared), (None, lines(block))])
-                )
-            )
-        if block := only(self._unit.clocked, lambda n: n in self.names and n.signal.reset_less):
-            blocks.append(under(self._always(with_reset=False), lines(block)))
+            body = if_else([(reset, cleared), (None, lines(block))])
+            blocks += under(self._always(with_reset=True), body)
+        if block := only(self._unit.clocked, lambda n: n in wanted and n.signal.reset_less):
+            blocks += under(self._always(with_reset=False), lines(block))
         return blocks
 
     def _instance(self, child: Unit) -> list[str]:
@@ -233,4 +246,6 @@ class _Module:
                 unread = f"{~self._read[net] & (1 << net.width) - 1:b}"[::-1]
                 for run in re.finditer("1+", unread):
                     spare.append(name + selection(net.width, run.start(), len(run[0])))
-        return [f"wire unused_bits = &{{{', '.join(spare)}}};"] * bool(spare)
+        if not spare:
+            return []
+        return ["// Bits that nothing reads.", f"wire unused_bits = &{{{', '.join(spare)}}};"]

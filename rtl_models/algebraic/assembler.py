@@ -47,6 +47,31 @@ class When(IntEnum):
 
 _PRODUCTS = (Op.PRODUCT, Op.TEST, Op.EMIT, Op.EMIT_IF, Op.NARROW)
 
+LISTING_KEY = (
+    "rN is register N, and `total` is the multiplier's accumulator. The program has no interlocks, "
+    "so it waits for results."
+)
+_LOADS = {
+    Op.CONSTANT: "{0}",
+    Op.KNOWN: "known syndrome number {0}",
+    Op.ELEMENTS: "each lane's element",
+    Op.ELEMENT: "the current lane's element",
+    Op.SQUARE: "the last product squared",
+}
+_USES = {
+    Op.TEST: "; test for zero",
+    Op.EMIT: "; send for weight {0}",
+    Op.EMIT_IF: "; send for weight {0} if nonzero",
+    Op.NARROW: "; keep the lanes with zero",
+}
+_CONTROLS = {
+    Op.ACCEPT: "take the input, and start again",
+    Op.EUCLID: "start Euclid on the degrees {0} and {1}",
+    Op.NEXT_LANE: "next lane",
+    Op.NEXT_ROUND: "next round",
+    Op.NEW_SWEEP: "start a sweep for at most {0} candidates",
+}
+
 
 @dataclass(eq=False)
 class Label:
@@ -66,6 +91,19 @@ class Instruction:
     @property
     def operands(self) -> tuple[int, ...]:
         return (self.a, self.b) if self.op in _PRODUCTS else ()
+
+    def __str__(self) -> str:
+        """A line of the listing."""
+        if self == Instruction():
+            return "wait"
+        if self.label:
+            return f"branch to {self.label.address}: {When(self.target).name.lower()}"
+        if self.op in _CONTROLS:
+            return _CONTROLS[self.op].format(self.a, self.b)
+        value = _LOADS.get(self.op, "r{0} * r{1}").format(self.a, self.b)
+        written = f"r{self.target} = " if self.write else ""
+        text = f"{written}total = {'total + ' if self.keep else ''}{value}"
+        return text + _USES.get(self.op, "").format(self.target)
 
 
 class Assembler:

@@ -9,7 +9,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import QRCode
-from ..common.streams import Stream
+from ..common.streams import Stream, remark
 from . import payloads
 from .multiplier import MultiplyAccumulate, SerialMultiplier
 from .sizing import clocks_a_product
@@ -22,9 +22,9 @@ def step_clocks(code: QRCode) -> int:
 
 
 class BerlekampMassey(wiring.Component):
-    """Takes S_1 ... S_2v, a beat each, and gives the locator C(x) and its length ℓ.
+    """Takes S_1 ... S_2v, a beat each, and gives the locator C(x) and its length.
 
-    Since S_2i = S_i², every second discrepancy is zero, and only S_3, S_5 ... need a step, of
+    Since S_2i = S_i^2, every second discrepancy is zero, and only S_3, S_5 ... need a step, of
     3t + 9 products' time. A beat of weight 0 passes straight through.
     """
 
@@ -60,11 +60,21 @@ class BerlekampMassey(wiring.Component):
         grows = Signal()
         starting = Signal()
         clock = Signal(range(2 * terms + latency))
+        remark(
+            m,
+            "The locator goes out. The multiplier takes the ends of the rings, unless C is updated.",
+        )
         m.d.comb += [self.o.payload.coefficients[j].eq(c[j]) for j in range(terms)]
         m.d.comb += [multiplier.a.eq(c[t]), multiplier.b.eq(window[t])]
         with m.If(tick):
             m.d.sync += clock.eq(clock + 1)
 
+        remark(
+            m,
+            "The rings hold the locator C, the correction polynomial A and the latest syndromes S. "
+            "A step sums the discrepancy, and sets C to r * C + discrepancy * x^2 * A. Here r is "
+            "the discrepancy of the last step in which the length grew.",
+        )
         with m.FSM():
             with m.State("first"):
                 m.d.comb += self.i.ready.eq(1)

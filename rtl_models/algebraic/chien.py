@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden import QRCode
 from ..common.linear import linear_map, xor_all
-from ..common.streams import Stream, delayed
+from ..common.streams import Stream, delayed, remark
 from . import payloads
 from .sizing import positions_a_clock
 
@@ -17,7 +17,7 @@ def search_clocks(code: QRCode) -> int:
 
 
 class ChienSearch(wiring.Component):
-    """Tries one position or a few each clock: bit l of ``errors`` is set if β^-l is a root.
+    """Tries one position or a few each clock: bit l of ``errors`` is set if beta^-l is a root.
 
     A locator of weight 0 passes straight through.
     """
@@ -48,12 +48,17 @@ class ChienSearch(wiring.Component):
             return linear_map(terms[j], images, field.m)
 
         # In round c, test w finds C(β^i) for i = c·at_once + w, which is position n - i.
+        remark(m, "The locator's value is the sum of its terms. A root is where that is zero.")
         sums = [xor_all([advanced(j, w) for j in range(len(terms))]) for w in range(at_once)]
         zeros = [~delayed(m, value, 1, f"value{w}").any() for w, value in enumerate(sums)]
         is_root = Signal(at_once)
         clock = Signal(range(rounds + 2))
         zeros[0] &= clock != 1  # i = 0 comes again as i = n
         m.d.sync += is_root.eq(Cat(zeros[::-1]))
+        remark(
+            m,
+            "The search steps each term on to the next position, and collects and counts the roots.",
+        )
         found = Signal.like(out.weight)
         length_fits = Signal()
         m.d.comb += out.consistent.eq(length_fits & (found == out.weight))

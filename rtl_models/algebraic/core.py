@@ -14,7 +14,7 @@ from ...golden.decoding.radius import Radius
 from ...golden.kernels.compiler import Array
 from ..common.core import DecoderCore
 from ..common.invariants import Invariants
-from ..common.streams import delayed, named
+from ..common.streams import delayed, named, remark
 from .berlekamp_massey import BerlekampMassey
 from .chien import ChienSearch
 from .syndrome import SyndromeUnit
@@ -66,7 +66,10 @@ class AlgebraicCore(DecoderCore):
     def elaborate(self, platform: object) -> Module:
         m, code = Module(), self.code
         searching = Signal()
-        # Between searches the units are held in reset, which drops the attempts under way.
+        remark(
+            m,
+            "The units in a row. Between searches they are held in reset, which drops all attempts.",
+        )
         only_while_searching = ResetInserter(named(m, ~searching, "clear"))
         unknown, locator, chien = self._unknown, BerlekampMassey(code), ChienSearch(code)
         m.submodules.syndrome_unit = syndrome = SyndromeUnit(code)
@@ -89,6 +92,11 @@ class AlgebraicCore(DecoderCore):
             unknown.i.payload.eq(syndrome.syndromes),
         ]
 
+        remark(
+            m,
+            "The control. `errors` is the latest attempt's correction, which is accepted once the "
+            "corrected word has zero syndromes.",
+        )
         with m.FSM() as fsm:
             with m.State("idle"):
                 m.d.comb += self.i.ready.eq(1)
@@ -119,6 +127,7 @@ class AlgebraicCore(DecoderCore):
 
         wrong_parity = Const(0, 1)
         if code.extended:
+            remark(m, "The parity bit is wrong if the corrected word has odd weight.")
             wrong_parity = delayed(m, by_place.xor(), 1, "parity") ^ weight[0]
         self._deliver(
             m,

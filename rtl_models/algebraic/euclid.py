@@ -7,6 +7,8 @@ from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ..common.streams import remark
+
 SPARE_REGISTERS = 5
 """After the two banks: 0, 1, and the three factors of a pass."""
 
@@ -26,8 +28,8 @@ class EuclidSequencer(wiring.Component):
     """Issues the products of Euclid's algorithm, without inverses, up to the linear remainder.
 
     A pass takes two degrees off the dividend A, at three products a coefficient: with p and q the
-    leading coefficients of A and B, it becomes q²·A + q·p·x^s·B + (the next factor)·x^(s-1)·B.
-    Register ``bank·k + i`` holds coefficient i of polynomial k. The remainder ends up in registers
+    leading coefficients of A and B, it becomes q^2 A + q p x^s B + (the next factor) x^(s-1) B.
+    Register ``bank * k + i`` holds coefficient i of polynomial k. The remainder ends up in registers
     0 and 1.
     """
 
@@ -63,6 +65,7 @@ class EuclidSequencer(wiring.Component):
         at = Signal.like(dividend)
         divisor_at = Signal(len(dividend) + 1)  # its top bit is set once it runs out
         pause = Signal(range(self._wait))
+        remark(m, "The clocks until a product's result has been written.")
         with m.If(pause != 0):
             m.d.sync += pause.eq(pause - 1)
         p, q, of_dividend = (
@@ -77,6 +80,11 @@ class EuclidSequencer(wiring.Component):
             if target is not None:
                 m.d.comb += [self.target.eq(target), self.write.eq(1)]
 
+        remark(
+            m,
+            "Each state issues one product. `dividend` and `divisor` are the degrees, `side` is the "
+            "dividend's bank, and `at` and `divisor_at` are the coefficients in hand.",
+        )
         with m.If(self.start):
             m.d.sync += self.busy.eq(1)
         with m.FSM():

@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden import Field
 from ..common.linear import linear_map, xor_all
-from ..common.streams import delayed, named
+from ..common.streams import delayed, named, remark
 from .sizing import product_latency
 
 _WIDEST_PLAIN = 16  # bits; wider factors are split
@@ -40,7 +40,7 @@ def _reduced(value: Value, field: Field) -> Value:
 class MultiplyAccumulate(wiring.Component):
     """Starts one product each clock.
 
-    LATENCY clocks later ``total`` is a·b, plus the total before it if ``keep`` was set.
+    LATENCY clocks later ``total`` is a * b, plus the total before it if ``keep`` was set.
     """
 
     LATENCY = latency = 3
@@ -63,24 +63,27 @@ class MultiplyAccumulate(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, width = Module(), self._field.m
+        remark(m, "The factors.")
         a, b = delayed(m, self.a, 1, "a"), delayed(m, self.b, 1, "b")
         unreduced = Signal(2 * width - 1, reset_less=True)
         total = Signal(width, name="accumulator", reset_less=True)
-        reduced = named(m, _reduced(unreduced, self._field), "reduced")
-        m.d.sync += [
-            unreduced.eq(
-                self._next_unreduced(
-                    m, _product(m, a, b, "product", self.latency - self.LATENCY), reduced
-                )
-            ),
-            total.eq(reduced ^ Mux(delayed(m, self.keep, self.latency - 1, "keep"), total, 0)),
-        ]
+        remark(
+            m, "Their product as polynomials. Wide factors are split in halves, by Karatsuba's way."
+        )
+        reduced = Signal(width)
+        product = _product(m, a, b, "product", self.latency - self.LATENCY)
+        m.d.sync += unreduced.eq(self._next_unreduced(m, product, reduced))
+        remark(m, "The product modulo the field's polynomial, added to the total.")
+        m.d.comb += reduced.eq(_reduced(unreduced, self._field))
+        m.d.sync += total.eq(
+            reduced ^ Mux(delayed(m, self.keep, self.latency - 1, "keep"), total, 0)
+        )
         m.d.comb += self.total.eq(total)
         return m
 
 
 class SquaringMultiplier(MultiplyAccumulate):
-    """Starts one product each clock: a·b, or with ``square`` the square of the product before.
+    """Starts one product each clock: a * b, or with ``square`` the square of the product before.
 
     Then ``total`` is that product, plus the total before it if ``keep`` was set.
     """
@@ -102,7 +105,7 @@ class SquaringMultiplier(MultiplyAccumulate):
 class SerialMultiplier(MultiplyAccumulate):
     """Starts a product at each ``tick``, and works through b a few bits a clock.
 
-    Three ticks later ``total`` is a·b, plus the total before it if ``keep`` was set.
+    Three ticks later ``total`` is a * b, plus the total before it if ``keep`` was set.
     """
 
     tick: Signal
@@ -117,6 +120,7 @@ class SerialMultiplier(MultiplyAccumulate):
     def elaborate(self, platform: object) -> Module:
         m, width, clocks = Module(), self._field.m, self._clocks
         digit = -(-width // clocks)
+        remark(m, "A single one goes round, and marks the clocks of a product.")
         phase = Signal(clocks, init=1)
         m.d.sync += phase.eq(phase.rotate_left(1))
         m.d.comb += self.tick.eq(phase[-1])
@@ -124,7 +128,7 @@ class SerialMultiplier(MultiplyAccumulate):
         b = Signal(digit * clocks, name="b_left", reset_less=True)
         product = Signal(width, reset_less=True)
         total = Signal(width, name="accumulator", reset_less=True)
-        # Horner's rule, from the top digit.
+        remark(m, "Horner's rule, from the top digit of b. The finished product joins the total.")
         so_far = Cat(Const(0, digit), Mux(phase[0], 0, product))
         unreduced = named(m, so_far ^ _plain_product(a, b[-digit:]), "unreduced")
         m.d.sync += [product.eq(_reduced(unreduced, self._field)), b.eq(Cat(Const(0, digit), b))]

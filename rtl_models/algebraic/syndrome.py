@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from ...golden import QRCode
 from ...golden.algebraic.plan import primary_known
 from ..common.linear import linear_map
-from ..common.streams import Stream
+from ..common.streams import Stream, remark
 
 
 def known_layout(code: QRCode) -> data.ArrayLayout:
@@ -30,6 +30,7 @@ class SyndromeUnit(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, n, field = Module(), self._code.cyclic_length, self._code.field
+        remark(m, "S_i is the sum of beta^(i * j) over the set bits j of the word.")
         for number, index in enumerate(primary_known(n)):
             locators = [field.beta(index * j % n) for j in range(n)]
             m.d.sync += self.syndromes[number].eq(linear_map(self.word, locators, field.m))

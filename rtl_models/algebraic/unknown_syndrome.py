@@ -16,9 +16,9 @@ from amaranth.lib.wiring import In, Out
 from ...golden import QRCode
 from ...golden.algebraic.plan import Plan, load_plan
 from ..common.linear import selected
-from ..common.streams import Stream, delayed, named
+from ..common.streams import Stream, delayed, named, remark
 from . import payloads
-from .assembler import Op, When
+from .assembler import LISTING_KEY, Op, When
 from .euclid import EuclidSequencer
 from .multiplier import SquaringMultiplier
 from .program import compile_program
@@ -28,7 +28,9 @@ from .syndrome import known_layout
 _PAGE_BITS = 10
 
 
-def _read_program(m: Module, words: list[int], width: int, address: Value, valid: Value) -> Value:
+def _read_program(
+    m: Module, words: list[int], listing: list[str], width: int, address: Value, valid: Value
+) -> Value:
     """The word at an address, or zero, three clocks later.
 
     A RAM block's output is slow, so each page has two registers of its own: one that can lie
@@ -37,9 +39,12 @@ def _read_program(m: Module, words: list[int], width: int, address: Value, valid
     pages = []
     for number, start in enumerate(range(0, len(words), 1 << _PAGE_BITS)):
         own = words[start : start + (1 << _PAGE_BITS)]
+        lines = listing[start : start + len(own)] + ["unused"] * (2 - len(own))
         own += [0] * (2 - len(own))
         name = "instructions" + f"_{number}" * (number > 0)
-        memory = Memory(shape=width, depth=len(own), init=own, attrs={"rom_style": "block"})
+        about = f"The program, from address {start}. {LISTING_KEY}"
+        attributes = {"rom_style": "block", "remark": about, "listing": "\n".join(lines)}
+        memory = Memory(shape=width, depth=len(own), init=own, attrs=attributes)
         m.submodules[name] = memory
         port, page = memory.read_port(), Signal(width, name=f"page{number}")
         port.addr.name, port.data.name = f"page{number}_address", f"page{number}_word"
@@ -76,6 +81,9 @@ class UnknownSyndromeUnit(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, running = Module(), Module()
+        remark(
+            m, "Everything moves, unless a syndrome waits. The input is taken at the program's end."
+        )
         moving = named(m, ~self.o.valid | self.o.ready, "moving")
         m.submodules.running = EnableInserter(moving)(running)
         conditions: dict[When, Any] = {When.ALWAYS: Const(1)}
@@ -108,8 +116,12 @@ class UnknownSyndromeUnit(wiring.Component):
         taken = Signal(name="branch_taken")
         op = Signal(Op)
         instruction: Any = Signal(data.StructLayout(fields))
+        remark(
+            m, "Fetch: the program counter, the program's registered output, and the instruction."
+        )
         m.d.comb += op.eq(instruction.op)
-        fetched = _read_program(m, words, sum(fields.values()), counter, self.i.valid)
+        listing = [str(own) for own in program.instructions]
+        fetched = _read_program(m, words, listing, sum(fields.values()), counter, self.i.valid)
         m.d.sync += [instruction.eq(fetched), counter.eq(counter + 1)]
         if Op.BRANCH in self._ops:
             with m.If(taken):
@@ -124,6 +136,7 @@ class UnknownSyndromeUnit(wiring.Component):
         hits = Signal(program.lanes)
         lane = Signal(range(program.lanes))
         sweep_round = Signal(range(program.rounds))
+        remark(m, "The sweep. Each lane tries one element a round, and `hits` marks the roots.")
         with m.If(op == Op.NEXT_LANE):
             m.d.sync += [lane.eq(lane + 1), hits.eq(hits[1:])]
         with m.If((op == Op.NEXT_ROUND) | (op == Op.NEW_SWEEP)):
@@ -154,6 +167,7 @@ class UnknownSyndromeUnit(wiring.Component):
         own = {name: instruction[name] for name in ("a", "b", "target", "keep", "write")}
         own["test"] = op == Op.TEST
         if Op.EUCLID in self._ops:
+            remark(m, "While Euclid's algorithm runs, its sequencer issues the products.")
             m.submodules.euclid = euclid = EuclidSequencer(program.bank, result_latency(code.field))
             m.d.comb += [euclid.start.eq(op == Op.EUCLID), euclid.was_zero.eq(was_zero)]
             m.d.comb += [euclid.first.eq(instruction.a), euclid.second.eq(instruction.b)]
@@ -165,12 +179,12 @@ class UnknownSyndromeUnit(wiring.Component):
                 for name, value in own.items()
             }
 
-        # First clock: read the registers.
+        remark(m, "Read: the two registers, or the value that the instruction loads.")
         m.submodules.registers = registers = Memory(
             shape=width * lanes,
             depth=program.registers,
             init=[],
-            attrs={"ram_style": "block", "no_rw_check": 1},
+            attrs={"ram_style": "block", "no_rw_check": 1, "remark": "The register file."},
         )
         a_port = registers.read_port()
         b_port = registers.read_port()
@@ -188,7 +202,7 @@ class UnknownSyndromeUnit(wiring.Component):
             with m.If(op[1]):
                 m.d.sync += loaded.eq(element)  # a round begins with lane 0
 
-        # Then multiply; a load is a product with 1.
+        remark(m, "Multiply. A load is a product with 1.")
         totals = []
         for number in range(lanes):
             multiplier = m.submodules[f"multiplier_{number}"] = SquaringMultiplier(code.field)
@@ -201,7 +215,8 @@ class UnknownSyndromeUnit(wiring.Component):
             ]
             totals.append(multiplier.total)
 
-        # Last clock: use the totals.
+        remark(m, "Write back: the total goes to a register, to the output or to a test for zero.")
+
         def at_result(value: Value, name: str, early: int = 0) -> Value:
             return delayed(m, value, result_latency(code.field) - 1 - early, name, reset=True)
 

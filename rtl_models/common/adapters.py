@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from ...golden import to_int
 from .invariants import Invariants
 from .linear import linear_map, selected
-from .streams import Stream, beat, named
+from .streams import Stream, beat, named, remark
 
 
 class Adapter(wiring.Component):
@@ -33,9 +33,10 @@ class Adapter(wiring.Component):
     def cycle_bound(self) -> int:
         return self.inner.cycle_bound
 
-    def _module(self) -> Module:
+    def _module(self, stage: str) -> Module:
         m = Module()
         m.submodules.inner = self.inner
+        remark(m, stage)
         return m
 
     def _count(self, m: Module, step: Value, final: Value, name: str, size: int) -> Signal:
@@ -64,7 +65,8 @@ class BitsIn(Adapter):
         return replace(own, always=always, beats_taken=self._position)
 
     def elaborate(self, platform: object) -> Module:
-        m, i, inner = self._module(), self.i, self.inner
+        m = self._module("The beats are counted, and all but the last shift into a register.")
+        i, inner = self.i, self.inner
         wiring.connect(m, inner.o, wiring.flipped(self.o))
         final = Signal(name="final_beat")
         earlier = Signal((self._beats - 1) * self._bits)
@@ -101,7 +103,8 @@ class LLRsIn(Adapter):
         return replace(own, always=always, beats_taken=self._position)
 
     def elaborate(self, platform: object) -> Module:
-        m, i, inner = self._module(), self.i, self.inner
+        m = self._module("Counters of the beats, and of the LLRs within a beat.")
+        i, inner = self.i, self.inner
         wiring.connect(m, inner.o, wiring.flipped(self.o))
         final_beat = Signal()
         final_lane = Signal()
@@ -137,7 +140,8 @@ class BitsOut(Adapter):
         return replace(own, always=always, beats_given=position)
 
     def elaborate(self, platform: object) -> Module:
-        m, o, inner, bits = self._module(), self.o, self.inner, self._bits
+        m = self._module("A counter of the beats chooses the bits that go out.")
+        o, inner, bits = self.o, self.inner, self._bits
         wiring.connect(m, wiring.flipped(self.i), inner.i)
         final = Signal(name="final_beat")
         self._position = self._count(m, o.valid & o.ready, final, "beats_given", self._beats)
@@ -161,7 +165,8 @@ class MessageOnly(Adapter):
         super().__init__(inner, given=data.StructLayout(fields | {"data": inner.code.k}))
 
     def elaborate(self, platform: object) -> Module:
-        m, code, inner = self._module(), self.code, self.inner
+        m = self._module("The message is a linear function of the codeword.")
+        code, inner = self.code, self.inner
         wiring.connect(m, wiring.flipped(self.i), inner.i)
         word, inversion = inner.o.payload.data, to_int(code.inversion)
         word = named(m, word ^ inversion, "uninverted") if inversion else word

@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from ...golden import LinearCode, to_int
 from ..common.linear import linear_map
 from .invariants import Invariants
-from .streams import Stream, beat
+from .streams import Stream, beat, remark
 
 
 class Encoder(wiring.Component):
@@ -30,6 +30,7 @@ class Encoder(wiring.Component):
         m, code = Module(), self.code
         word = linear_map(self.i.payload.data, [to_int(row) for row in code.G[::-1]], code.n)
         inversion = to_int(code.inversion)
+        remark(m, "The codeword is the message times the generator matrix, and is registered.")
         m.d.comb += self.i.ready.eq(~self.o.valid | self.o.ready)
         with m.If(self.i.ready):
             m.d.sync += self.o.valid.eq(self.i.valid)

@@ -6,6 +6,8 @@ from amaranth import ClockDomain, Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from .streams import remark
+
 RESETS = {
     "high": "synchronous, active high",
     "low": "synchronous, active low",
@@ -55,6 +57,7 @@ class Shell(wiring.Component):
         m.submodules.core = inner = self.inner
         m.domains.sync = domain = ClockDomain(async_reset=self._reset == "async-low")
         in_reset, running = (port, ~port) if self._reset == "high" else (~port, port)
+        remark(m, "The ports, joined to the core. Nothing is taken or offered during reset.")
         m.d.comb += [
             domain.clk.eq(self.clk),
             domain.rst.eq(in_reset),

@@ -38,3 +38,12 @@ def named(m: Module, value: Value, name: str) -> Signal:
     wire = Signal(len(value), name=name)
     m.d.comb += wire.eq(value)
     return wire
+
+
+def remark(m: Module, text: str) -> None:
+    """Begin a stage. In the Verilog, what is first assigned from here on stands under this text.
+
+    The text rides on a signal of no bits, which makes no hardware.
+    """
+    for domain in "comb", "sync":
+        m.d[domain] += Signal(0, name="remark", attrs={"remark": text}).eq(0)

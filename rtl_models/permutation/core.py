@@ -19,7 +19,7 @@ from ...golden.permutation.proof import prove_cover
 from ...golden.permutation.schedule import lane_trap, lanes_and_steps, load_schedule, places_of
 from ..common.core import DecoderCore
 from ..common.invariants import Invariants
-from ..common.streams import named
+from ..common.streams import named, remark
 from ..trapping.trap import ErrorCounter, ErrorTrap
 
 _GATES_PER_CLOCK = 3
@@ -44,7 +44,7 @@ _DIAGRAM = """
 class PermutationCore(DecoderCore):
     """Moves the word by an automorphism each clock until a trap catches the errors.
 
-    The errors are then moved back the short way: j turns and i shifts for step i·run + j. More
+    The errors are then moved back the short way: j turns and i shifts for step i * run + j. More
     ``lanes`` need fewer steps. An uncorrectable word runs through the whole schedule.
     """
 
@@ -99,11 +99,16 @@ class PermutationCore(DecoderCore):
         )
         counting = Signal(counter.latency)
 
+        remark(m, "The received word is kept until it is corrected.")
         m.d.comb += self.i.ready.eq(idle)
         with m.If(idle):
             m.d.sync += word.eq(self.i.payload)
 
-        # The word never waits: it has moved on by the time that its test comes out.
+        remark(
+            m,
+            "Each clock an automorphism moves the word: a turn, or after a run of turns a jump. "
+            "The word never waits, and has moved on by the time that its test comes out.",
+        )
         turn = Signal(range(schedule.run))
         jumping = Signal()
         m.d.sync += [turn.eq(turn + 1), jumping.eq(turn == schedule.run - 2)]
@@ -116,7 +121,11 @@ class PermutationCore(DecoderCore):
             m.d.sync += moving.eq(_moved(moving, schedule.turned))
         m.d.comb += [trap.word.eq(moving), counter.errors.eq(self._sent(errors))]
 
-        # (shifts, turns) is the step whose test is coming out, and then what is left to undo.
+        remark(
+            m,
+            "The control, with a register for each state: idle, loading, filling the trap's "
+            "pipeline, searching, turning_back, shifting_back, counting the errors, and done.",
+        )
         filling = Signal(trap.latency)
         turns = Signal.like(turn)
         shifts = Signal(range(self._steps // schedule.run + 2))
@@ -136,6 +145,11 @@ class PermutationCore(DecoderCore):
             counting.eq(Cat(home, counting[:-1])),
             done.eq(counting[-1] | exhausted & ~trap.found | done & ~delivered),
         ]
+        remark(
+            m,
+            "The trapped errors are moved back to their places. {shifts, turns} is the step whose "
+            "test is coming out, and then what is left to undo.",
+        )
         with m.If(searching):
             m.d.sync += [errors.eq(trap.errors), found.eq(trap.found)]
             with m.If(~trap.found):

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.codes.information_sets import InformationSet
 from ..common.linear import linear_map
-from ..common.streams import delayed, named
+from ..common.streams import delayed, named, remark
 from .counting import CountingLogic
 
 REGISTERS = ("tests", "syndrome", "count", "column", "inside tests", "inside count")
@@ -46,6 +46,7 @@ class ErrorTrap(wiring.Component):
         # The latency is known only once the logic is built, and the owner needs it early.
         self._m = m = Module()
         before, after = (int(step in registers) for step in ("syndrome", "column"))
+        remark(m, "The syndrome, in which each check place has a bit of its own.")
         syndrome = named(m, linear_map(self.word, information.columns, len(checks)), "syndrome")
         self.syndrome = syndrome = delayed(m, syndrome, before, "syndrome")
 
@@ -54,16 +55,19 @@ class ErrorTrap(wiring.Component):
         columns = [information.columns[place] for place in lane_places]
         self.tests = [(0, t), *((column, t - 1) for column in columns)]
         """For each lane: what it adds to ``syndrome``, and the most ones that it allows."""
-        tests = [
-            logic.at_most(
-                [b.flipped(column >> i & 1) for i, b in enumerate(bits)], most, f"lane{lane}"
-            )
-            for lane, (column, most) in enumerate(self.tests)
-        ]
+        tests = []
+        for lane, (column, most) in enumerate(self.tests):
+            added = f", plus the column {column:#x}," if lane else ""
+            remark(m, f"Lane {lane}: whether the syndrome{added} has a weight of at most {most}.")
+            with_column = [bit.flipped(column >> i & 1) for i, bit in enumerate(bits)]
+            tests.append(logic.at_most(with_column, most, f"lane{lane}"))
+        remark(m, "The verdicts of the lanes, brought to the same clock.")
         tested, self.test_clocks = logic.outputs(tests, registered="tests" in registers)
         self.hits = hits = named(m, tested, "hits")
 
-        # The errors are unique, so at most one lane hits.
+        remark(
+            m, "At most one lane hits. The errors are its place, and the syndrome plus its column."
+        )
         found = delayed(m, named(m, hits.any(), "any_hit"), after, "any_hit")
         column = named(m, linear_map(hits, [0, *columns], len(checks)), "column")
         tested_syndrome = delayed(m, syndrome, self.test_clocks + after, "tested_syndrome")
@@ -93,6 +97,7 @@ class ErrorCounter(wiring.Component):
         super().__init__({"errors": In(width), "count": Out(range(t + 1))})
         self._m = Module()
         logic = CountingLogic(self._m, gates_per_clock if "inside count" in registers else _NEVER)
+        remark(self._m, "A tree of full adders. In count_x2_sum0 each input counts for two.")
         digits = logic.count(logic.inputs(self.errors, "error"), t)
         count, self.latency = logic.outputs(digits, registered="count" in registers)
         self._m.d.comb += self.count.eq(count)

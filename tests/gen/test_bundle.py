@@ -42,7 +42,13 @@ def test_lint_is_clean_and_the_text_is_readable(code, arch, tmp_path, need):
         assert max(map(len, text.splitlines())) <= 120
         assert not re.search(r"\b(n|net)_?\d+\b|fsm_state (==|<=) \d", text)
         assert all(line.startswith("//") for line in re.findall(r"(.*)\nmodule ", text))
-        assert "ASSOCIATED_BUSIF s_axis:m_axis" in text
+        assert "ASSOCIATED_BUSIF s_axis:m_axis" in text and text.isascii()
+        for paragraph in text.split("\n\n"):
+            if re.search(r"^ +(always|assign)", paragraph, re.MULTILINE):
+                assert re.search(r"^ +// ", paragraph, re.MULTILINE), paragraph
+        assert not re.search(r"(?<!= )1'b[01]\)? [&|^?] |[&|^] 1'b[01]|~\(?1'b|if \(1'b", text)
+        for word in re.findall(r"(?:instructions\w*\[\d+\] =|d\d+: page\d+_word <=).*", text):
+            assert re.fullmatch(r"[^;]*;  // \w.*", word)
 
 
 @pytest.mark.parametrize("scale", ["", "`timescale 1ns / 1ps\n"])
