@@ -6,13 +6,19 @@ outputs and all the next values are shown to be equal. By induction they then st
 A memory must have the same contents, and be written and read alike.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from ...gen.design import Side
-from .logic import FALSE, Logic
+from ...gen.verilog.syntax import Net
+from .logic import FALSE, TRUE, Logic
 from .netlist import Bit, Cell, Clock, Netlist, read_netlists
+from .subset import checked
+from .tokens import ROM_MACRO, OutsideSubset
+
+_LARGEST_ROM_AS_GATES = 64  # words
 
 
 class Comparison(NamedTuple):
@@ -22,16 +28,31 @@ class Comparison(NamedTuple):
 
 
 def compare(side: Side, verilog: str) -> Comparison:
+    """With and without QUADRES_ROM_AS_CASE. Raises Undecided for a file outside the subset."""
+    plain, as_case = (checked(verilog, rom_as_case=setting) for setting in (False, True))
+    files = {"plain.v": plain} if plain == as_case else {"plain.v": plain, "as_case.v": as_case}
     rtlil, flat_name = side.printed.syntax.as_rtlil()
-    netlists = read_netlists(
-        {"design.il": rtlil, "file.v": verilog},
-        [
-            ("read_rtlil design.il", "top", ""),
-            ("read_verilog -sv -nomem2reg file.v", side.module, ""),
-        ],
+    design, *netlists = read_netlists(
+        {"design.il": rtlil} | {name: file.text for name, file in files.items()},
+        [("read_rtlil design.il", "top", "")]
+        + [(f"read_verilog -nomem2reg {name}", side.module, "") for name in files],
     )
-    miter = _Miter(netlists)
-    printed, (design, file) = side.printed, netlists
+    comparisons = []
+    for file, netlist in zip(files.values(), netlists, strict=True):
+        if name := netlist.net_in_a_loop():
+            line = file.lines.get(name.rpartition(".")[2], 1)
+            raise OutsideSubset(line, f"{name} is in a combinational loop")
+        comparisons.append(_compare_netlists(side, flat_name, design, netlist))
+    first, last = comparisons[0], comparisons[-1]
+    only_as_case = [text for text in last.differences if text not in first.differences]
+    differences = first.differences + [f"with {ROM_MACRO}, {text}" for text in only_as_case]
+    return first._replace(differences=differences)
+
+
+def _compare_netlists(
+    side: Side, flat_name: Callable[[Net], str], design: Netlist, file: Netlist
+) -> Comparison:
+    miter, printed = _Miter([design, file]), side.printed
     for net in filter(printed.routing.registers.__contains__, printed.routing.live):
         name = printed.path_of(net)
         bits = design.wires.get(flat_name(net), [])[net.offset : net.offset + net.width]
@@ -44,6 +65,18 @@ def compare(side: Side, verilog: str) -> Comparison:
                 )
     differences = list(dict.fromkeys(miter.differences()))
     return Comparison(differences, miter.compared_bits, len(miter.memories))
+
+
+def _is_rom(cell: Cell, *, whole: bool) -> bool:
+    """A ``whole`` one has a word at every address. In a file, any other can read x."""
+    if _number(cell, "WR_PORTS") or _number(cell, "OFFSET") or "x" in _words(cell):
+        return False
+    return not whole or _number(cell, "SIZE") == 1 << _number(cell, "ABITS")
+
+
+def _words(cell: Cell) -> str:
+    """A ROM's bits, from address 0, without the zeros at the end. Past its end it reads zeros."""
+    return cell["parameters"]["INIT"][::-1].rstrip("0")
 
 
 def _number(cell: Cell, parameter: str) -> int:
@@ -82,12 +115,38 @@ class _Miter:
         if cells[0] and cells[1] and cells[1]["type"] == "$mem_v2":
             self._pair_of[0][names[0]] = self._pair_of[1][names[1]] = names
             self.memories.append((names[1], cells[0], cells[1]))
+        elif cells[0] and not _number(cells[0], "WR_PORTS"):
+            self._pair_unnamed_rom(names[1], cells[0])
+
+    def _pair_unnamed_rom(self, name: str, design: Cell) -> None:
+        """A ROM that the file writes as a `case` has no name, and is known by its words."""
+        for cell in self._netlists[1].cells.values():
+            if cell["type"] != "$mem_v2" or not _is_rom(cell, whole=True):
+                continue
+            if (_words(cell), _number(cell, "WIDTH")) == (_words(design), _number(design, "WIDTH")):
+                pair = self._pair_of[1].setdefault(cell["name"], (design["name"], name))
+                self._pair_of[0][design["name"]] = pair
+                return
+        if _number(design, "SIZE") > _LARGEST_ROM_AS_GATES:
+            self._unpaired.append(f"the memory {name} differs")
+
+    def _as_gates(self, side: int, bit: Bit, cell: Cell) -> int:
+        width, address_bits = _number(cell, "WIDTH"), _number(cell, "ABITS")
+        port, column = divmod(cell["connections"]["RD_DATA"].index(bit), width)
+        literals = [TRUE if value == "1" else FALSE for value in _words(cell)[column::width]]
+        for select in self._pins(side, cell, "RD_ADDR", port, address_bits):
+            pairs = zip_longest(literals[1::2], literals[::2], fillvalue=FALSE)
+            literals = [self._logic.choice(select, *pair) for pair in pairs]
+        return literals[0] if literals else FALSE
 
     def _source(self, side: int, bit: Bit, cell: Cell | None) -> int:
         if cell is None:
             return self._logic.variable(self._netlists[side].inputs[bit])
         is_memory = cell["type"] == "$mem_v2"
         pair = self._pair_of[side].get(cell["name"] if is_memory else bit)
+        is_small = is_memory and _number(cell, "SIZE") <= _LARGEST_ROM_AS_GATES
+        if pair is None and is_small and _is_rom(cell, whole=side == 1):
+            return self._as_gates(side, bit, cell)
         if pair is None:
             name = cell["name"] if is_memory else self._netlists[side].name_of(bit)
             self._unpaired.append(f"{name} holds state only in the {('design', 'file')[side]}")
@@ -161,6 +220,20 @@ class _Miter:
             or self._differ(list(self._writes(0, design)), list(self._writes(1, file)))
         )
 
+    def _needless_reads(self, subject: str, bits: list[list[Bit]]) -> Iterator[str]:
+        """Logic such as r ^ r is zero in hardware, but x in simulation until r has been written."""
+        design, file = (self._registers_behind(side, own) for side, own in enumerate(bits))
+        for name in sorted(file - design):
+            yield f"{subject} also reads {name}, which in simulation may be x"
+
+    def _registers_behind(self, side: int, bits: list[Bit]) -> set[str]:
+        seen, waiting = set(bits), list(bits)
+        while waiting:
+            unseen = set(self._netlists[side].inputs_of(waiting.pop())) - seen
+            seen |= unseen
+            waiting += unseen
+        return {self._pair_of[side][bit][0] for bit in seen if bit in self._pair_of[side]}
+
     def differences(self) -> Iterator[str]:
         ports = [netlist.ports for netlist in self._netlists]
         for name in ports[0] | ports[1]:
@@ -175,19 +248,25 @@ class _Miter:
                 values = [list(map(self._clocks[i], ports[i][name]["bits"])) for i in (0, 1)]
                 if self._differ(*values):
                     yield f"the output {name} differs"
+                else:
+                    yield from self._needless_reads(
+                        f"the output {name}", [own[name]["bits"] for own in ports]
+                    )
         for name, design, file in self.memories:
             if self._memory_differs(design, file):
                 yield f"the memory {name} differs"
         # Comparing a pair can bring others into the proof.
         while pairs := list(self._assumed)[self.compared_bits :]:
             self.compared_bits += len(pairs)
-            by_name: dict[str, tuple[list[int], list[int]]] = {}
+            by_name: dict[str, list[list[Bit]]] = {}
             for name, *bits in pairs:
-                for side, pins in enumerate(by_name.setdefault(name, ([], []))):
-                    pins += self._register(side, bits[side])
-            yield from (
-                f"the register {name} differs"
-                for name, pins in by_name.items()
-                if self._differ(*pins)
-            )
+                by_name.setdefault(name, []).append(bits)
+            for name, own in by_name.items():
+                pins = [[pin for bits in own for pin in self._register(i, bits[i])] for i in (0, 1)]
+                if self._differ(*pins):
+                    yield f"the register {name} differs"
+                    continue
+                cells = [[self._netlists[i].drivers[bits[i]] for bits in own] for i in (0, 1)]
+                inputs = [[cell["connections"]["D"][0] for cell in side] for side in cells]
+                yield from self._needless_reads(f"the register {name}", inputs)
         yield from self._unpaired

@@ -1,12 +1,15 @@
 """Boolean functions as a shared graph of gates, and the SAT solver's verdict on them."""
 
 from collections.abc import Hashable, Iterable
+from concurrent.futures import wait
 
 from pysat.solvers import Cadical153
 
+from ...golden.kernels.threads import thread_pool
+
 # A literal is a node's number, or its negative for the inverse.
 TRUE, FALSE = 1, -1
-_MOST_CONFLICTS = 3_000_000
+_MOST_CONFLICTS, _CONFLICTS_A_CALL = 3_000_000, 4000
 
 
 class Undecided(Exception):
@@ -72,8 +75,19 @@ class Logic:
                         if gate[0] == "and"
                         else [[-y, a, b], [-y, -a, -b], [y, -a, b], [y, a, -b]]
                     )
-            solver.conf_budget(_MOST_CONFLICTS)
-            verdict = solver.solve_limited()
-        if verdict is None:
-            raise Undecided(f"the solver gave up after {_MOST_CONFLICTS:,} conflicts")
-        return verdict
+            # The solver keeps what it has learnt between calls, and Ctrl-C is seen between them.
+            for spent in range(0, _MOST_CONFLICTS, _CONFLICTS_A_CALL):
+                solver.conf_budget(min(_CONFLICTS_A_CALL, _MOST_CONFLICTS - spent))
+                if (verdict := _solve(solver)) is not None:
+                    return verdict
+        raise Undecided(f"the solver gave up after {_MOST_CONFLICTS:,} conflicts")
+
+
+def _solve(solver: Cadical153) -> bool | None:
+    """In the main thread PySAT would put in its own handler of Ctrl-C, and leave it there."""
+    with thread_pool(1) as pool:
+        call = pool.submit(solver.solve_limited)
+        try:
+            return call.result()
+        finally:
+            wait([call])  # the solver must not be freed while it runs

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from graphlib import CycleError, TopologicalSorter
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,8 +15,9 @@ from .logic import FALSE, TRUE, Undecided
 Bit = int | str
 Cell = dict[str, Any]
 
+# A `case` of constants may become a ROM, which is far quicker to compare than its gates.
 _TO_GATES = (
-    "proc -norom\nflatten\n{}\nmemory_collect\nmemory_nordff\ntechmap\ndffunmap\nwrite_json {}.json"
+    "proc\nflatten\n{}\nmemory_collect\nmemory_nordff\ntechmap\ndffunmap\nwrite_json {}.json"
 )
 _GATES = {
     "$_BUF_": lambda _, a: a,
@@ -58,6 +60,25 @@ class Netlist:
                     if bit in self.drivers or bit in self.inputs or isinstance(bit, str):
                         raise Undecided(f"{self.name_of(bit)} has more than one driver")
                     self.drivers[bit] = cell
+
+    def inputs_of(self, bit: Bit) -> list[Bit]:
+        """What a bit depends on within one clock."""
+        cell = self.drivers.get(bit, {"type": "$_DFF_"})
+        if cell["type"].startswith("$_DFF_"):
+            return []
+        pins = ["RD_ADDR"] if cell["type"] == "$mem_v2" else "ABS"
+        return [own for pin in pins for own in cell["connections"].get(pin, ())]
+
+    def net_in_a_loop(self) -> str | None:
+        """Simulation of a loop may never settle, even if nothing depends on it."""
+        try:
+            TopologicalSorter({bit: self.inputs_of(bit) for bit in self.drivers}).prepare()
+        except CycleError as loop:
+            return min(map(self.name_of, loop.args[1]), key=lambda name: name == "a net")
+        # Wires that only copy each other leave a net that nothing drives.
+        used = [bit for own in self.drivers for bit in self.inputs_of(own) if isinstance(bit, int)]
+        undriven = set(used) - self.drivers.keys() - self.inputs.keys()
+        return self.name_of(min(undriven)) if undriven else None
 
     def name_of(self, bit: Bit) -> str:
         return next((n for n, bits in self.wires.items() if bit in bits and n[0] != "$"), "a net")

@@ -22,6 +22,7 @@ from .counting import wrong_lanes
 from .equivalence import compare
 from .induction import stream_rules
 from .logic import Undecided
+from .tokens import ROM_MACRO
 
 _VERILOG, _METHOD = "the Verilog", "the method"
 _DIFFERENCES_SHOWN = 8
@@ -93,12 +94,12 @@ def _with_claims(proof: Proof) -> Proof:
             if rows:
                 text = f"it corrects every pattern of {rows[0].weight} to {rows[-1].weight} errors"
                 yield Claim(_METHOD, status if all(row.passed for row in rows) else "FAILED", text)
-        if not proof.evidence:
+        if not proof.evidence and not proof.claims:
             yield Claim(
                 _METHOD, "only sampled", "its error rate, by `quadres fer --decoder soft-core`"
             )
 
-    return replace(proof, claims=tuple(claims()))
+    return replace(proof, claims=(*claims(), *proof.claims))
 
 
 def _decided(topic: str, attempt: Callable[[], tuple[bool, str]]) -> Claim:
@@ -117,7 +118,11 @@ def _equivalence(side: Side, verilog: str) -> Claim:
             more = len(differences) - _DIFFERENCES_SHOWN
             listed = "; ".join(differences[:_DIFFERENCES_SHOWN]) + f"; and {more} more" * (more > 0)
             return False, f"{side.module} is not the design: {listed}"
-        state = f"{bits:,} register bits" + f", {memories} memories" * (memories > 0)
+        state = f"{bits:,} register bits"
+        if memories:
+            state += f", {memories} memories"
+        if ROM_MACRO in verilog:
+            state += f"; with and without {ROM_MACRO}"
         return True, f"{side.module} equals the Amaranth design on every input sequence ({state})"
 
     return _decided(f"that {side.module} is the design", attempt)

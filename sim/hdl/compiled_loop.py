@@ -2,9 +2,9 @@
 
 import subprocess
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, TemporaryFile
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +12,11 @@ import numpy as np
 from ...gen.beats import patience
 from ...gen.design import Design, Side
 from ...golden.kernels.compiler import Array
+from ...golden.kernels.threads import end_if_dropped
 from .simulators import SimulatorError, pin_width, run_tool, write_sources
 
 _BUILD = "verilator --cc --exe --build -O3 -Wno-fatal --no-timing --top-module harness"
+_SECONDS_BETWEEN_LOOKS = 0.1
 
 
 class Observed(NamedTuple):
@@ -27,6 +29,27 @@ class Observed(NamedTuple):
     fault: str | None = None
     offered_at: Array | None = None
     """Only with words back to back: the clocks since the first word's last beat."""
+
+
+def _output_of(command: list[str], given: bytes) -> bytes:
+    """This runs in a pool's thread, which Ctrl-C does not reach, so it asks whether to give up."""
+    with TemporaryFile() as offers, TemporaryFile() as results, TemporaryFile() as errors:
+        offers.write(given)
+        offers.seek(0)
+        with subprocess.Popen(command, stdin=offers, stdout=results, stderr=errors) as process:
+            try:
+                while process.poll() is None:
+                    end_if_dropped()
+                    with suppress(subprocess.TimeoutExpired):
+                        process.wait(_SECONDS_BETWEEN_LOOKS)
+            finally:
+                process.kill()
+        if process.returncode:
+            errors.seek(0)
+            message = errors.read().decode(errors="replace")[-1000:]
+            raise SimulatorError(f"the simulator failed:\n{message}")
+        results.seek(0)
+        return results.read()
 
 
 class CompiledLoop:
@@ -48,13 +71,7 @@ class CompiledLoop:
             patience(self._design),
             seed % 2**30 + 1,
         )
-        done = subprocess.run(
-            [self._program, *map(str, numbers)], input=offers.tobytes(), capture_output=True
-        )
-        if done.returncode:
-            raise SimulatorError(
-                f"the simulator failed:\n{done.stderr.decode(errors='replace')[-1000:]}"
-            )
+        printed = _output_of([str(self._program), *map(str, numbers)], offers.tobytes())
 
         fields = [
             ("data", "u1", (size,)),
@@ -63,7 +80,7 @@ class CompiledLoop:
             ("taken", "<i8"),
             ("given", "<i8"),
         ]
-        results = np.frombuffer(done.stdout, np.dtype(fields))
+        results = np.frombuffer(printed, np.dtype(fields))
         results = results[: len(results) // side.beats_out * side.beats_out].reshape(
             -1, side.beats_out
         )

@@ -18,7 +18,8 @@ def design_for(
     if verilog is None:
         return Design(code, options), {}
     text = short_text(verilog, _MOST_BYTES)
-    modules = re.findall(r"^\s*module\s+(\w+)_(decoder|encoder)\b", text, re.MULTILINE | re.ASCII)
+    uncommented = re.sub(r"//[^\n]*|/\*.*?\*/", " ", text, flags=re.DOTALL)
+    modules = re.findall(r"\bmodule\s+(\w+)_(decoder|encoder)\b", uncommented, re.ASCII)
     if not modules:
         raise ValueError(
             f"verilog must hold a module NAME_decoder or NAME_encoder, and {verilog} does not"

@@ -1,6 +1,10 @@
 """Each proof passes on the real thing, and fails on a subtle fault."""
 
 import re
+import signal
+import subprocess
+import sys
+import time
 
 import pytest
 from quadres import CoreOptions, prove
@@ -118,3 +122,33 @@ def test_exhaustive_simulation_finds_one_wrong_word(need):
         len(exhaust(design, {"decoder": text}, exhaustion_for(design), ignore_progress).problems)
         == 1
     )
+
+
+def test_the_solver_gives_way_to_ctrl_c():
+    # That two multipliers commute takes a SAT solver hours.
+    program = """
+from quadres.sim.formal.logic import FALSE, Logic
+logic = Logic()
+def product(a, b):
+    total = [FALSE] * 32
+    for i, bit in enumerate(b):
+        carry = FALSE
+        for j in range(i, 32):
+            term = logic.both(bit, a[j - i]) if j - i < 16 else FALSE
+            half = logic.differ(total[j], term)
+            total[j], carry = logic.differ(half, carry), logic.choice(half, carry, term)
+    return total
+a, b = ([logic.variable((name, i)) for i in range(16)] for name in "ab")
+miter = logic.any(map(logic.differ, product(a, b), product(b, a)))
+print(flush=True)
+logic.can_be_true(miter)
+"""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", program], **pipes) as process:
+        try:
+            process.stdout.readline()
+            time.sleep(0.5)
+            process.send_signal(signal.SIGINT)
+            assert b"KeyboardInterrupt" in process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
