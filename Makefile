@@ -1,13 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-long lint wheel-check benchmark plans schedules paper
+.PHONY: demo test test-long lint wheel-check benchmark records orbits plans schedules paper
 
 demo: .venv/.verilator
 	$(BIN)/quadres generate 47 -o build/demo
 	$(BIN)/quadres verify 47
-	$(BIN)/quadres generate golay --arch soft -o build/demo
-	$(BIN)/quadres verify golay --arch soft
+	$(BIN)/quadres generate golay --arch trellis -o build/demo
+	$(BIN)/quadres verify golay --arch trellis
 
 test: .venv/.test
 	$(BIN)/pytest -n auto --dist worksteal
@@ -25,6 +25,12 @@ wheel-check: .venv/.test
 
 benchmark: .venv/.verilator
 	$(BIN)/python benchmarks/speed.py
+
+records: .venv/.hardware
+	$(BIN)/python benchmarks/records.py
+
+orbits: .venv/.verilator
+	$(BIN)/python tools/run_orbits.py
 
 plans: .venv/.verilator
 	$(BIN)/python tools/make_plans.py

@@ -49,6 +49,11 @@ def measure(length: int, arch: str, folder: str) -> None:
 
 
 if __name__ == "__main__":
-    for core in [*((n, "permutation") for n in (24, 48, 72, 90, 98)), (24, "soft"), (48, "soft")]:
+    for core in [
+        *((n, "permutation") for n in (24, 48, 72, 90, 98)),
+        (24, "trellis"),
+        (24, "soft"),
+        (48, "soft"),
+    ]:
         with TemporaryDirectory() as scratch:
             measure(*core, scratch)

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..golden import Decoder, SoftCoreDecoder
+from ..golden import Decoder
 from ..golden.decoding.decoder import Fields
 from ..golden.kernels.compiler import Array
+from ..golden.soft.fixed_point import FixedPointDecoder
 from ..golden.soft.quantiser import quantise
 from ..golden.support.text import Source
 from .files import read_llrs, read_words
@@ -73,7 +74,7 @@ def decoded(
 def _taken_by(decoder: Decoder, received: Array) -> Array:
     if received.dtype == np.uint8:
         return 1 - 2.0 * received if decoder.soft else received
-    if not isinstance(decoder, SoftCoreDecoder):
+    if not isinstance(decoder, FixedPointDecoder):
         return received
     # A frame of whole numbers that fit the core's byte goes in as it is, like a test vector.
     is_levels = (received == received.round().clip(-128, 127)).all(axis=1, keepdims=True)

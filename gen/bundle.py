@@ -84,6 +84,10 @@ def _note_replacement(path: Path, design: Design) -> None:
 
 def _contents(design: Design) -> dict[str, str]:
     facts = facts_of(design)
+    own_code = {}
+    if design.code.layout is not None:
+        stamp = {"generated_by": f"{facts['generated_by']} {design.command}"}
+        own_code["_code.json"] = json.dumps(stamp | design.code.layout, indent=2) + "\n"
     return {
         "_decoder.v": design.decoder.verilog,
         "_encoder.v": design.encoder.verilog,
@@ -93,6 +97,7 @@ def _contents(design: Design) -> dict[str, str]:
         "_pkg.vhd": design.render("package.vhd"),
         "_rules.sv": rules_text(design),
         ".sby": design.render("rules.sby"),
+        **own_code,
         ".md": datasheet_text(design, facts),
         ".json": json.dumps(facts, indent=2) + "\n",
     }

@@ -6,14 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ..golden import QRCode, SoftCoreDecoder
+from ..golden import QRCode, SoftCoreDecoder, TrellisDecoder
 from ..golden.permutation.schedule import lanes_and_steps, load_schedule, places_of
+from ..golden.soft.fixed_point import FixedPointDecoder
 from ..golden.soft.flip_list import SLACK_SHIFT
 from ..golden.soft.quantiser import full_scale
 from ..golden.support.arguments import Bits
+from ..golden.trellis.circuit import Kind
+from ..golden.trellis.folding import circuit_of
 from .design import Design
 
 _MADE_UP, _REMOVED = 254, 255
+_SMALL_CIRCUIT = 100  # entries, of which each takes up to five bytes of stack
 
 
 def c_files(design: Design) -> dict[str, str]:
@@ -25,7 +29,11 @@ def c_files(design: Design) -> dict[str, str]:
         "message_at": _filled(code.message_indices),
         "message_masks": _filled(map(_bytes, code.message_matrix.T)),
     }
-    if isinstance(model, SoftCoreDecoder):
+    if isinstance(model, FixedPointDecoder):
+        values |= {"full_scale": full_scale(model.llr_bits), "margin": model.margin}
+    if isinstance(model, TrellisDecoder):
+        values |= _trellis_tables(model)
+    elif isinstance(model, SoftCoreDecoder):
         values |= _soft_tables(model)
     elif isinstance(code, QRCode):
         values |= _hard_tables(code)
@@ -55,13 +63,54 @@ def _type_bits(bits: int) -> int:
     return 32 if bits <= 32 else 64
 
 
+def _trellis_tables(model: TrellisDecoder) -> dict[str, object]:
+    foldings = [circuit_of(model.code, 1 << doublings) for doublings in range(6)]
+    circuit = next((own for own in foldings if own.size <= _SMALL_CIRCUIT), foldings[-1])
+    tables, entries = circuit.tables, []
+    starts = {i: table.first_place for i, table in enumerate(tables) if table.kind == Kind.LLR}
+    firsts: dict[str, int] = {}
+    for name, kinds in {
+        "FIRST_SUM": [Kind.SUM],
+        "FIRST_MAGNITUDE": [Kind.MAGNITUDE],
+        "FIRST_WAGNER": [Kind.WAGNER],
+        "FIRST_PARITY": [Kind.PARITY],
+        "FIRST_JOIN": [Kind.ADD, Kind.SELECT],
+        "ENTRIES": [],
+    }.items():
+        firsts[name] = circuit.n + len(entries)
+        for number, table in enumerate(tables):
+            if table.kind not in kinds:
+                continue
+            starts[number] = circuit.n + len(entries)
+            for left, right, odd in zip(table.left, table.right, table.odd, strict=True):
+                left, right = left + starts[table.sources[0]], right + starts[table.sources[-1]]
+                if table.kind == Kind.MAGNITUDE:
+                    right = table.first_place
+                entries.append(f"{{{left}, {right}, {int(odd or table.kind == Kind.SELECT)}}}")
+    del firsts["FIRST_SUM"]
+    return {
+        "decoder": "trellis.c",
+        "passes": len(circuit.leaders),
+        "firsts": firsts,
+        "leaders": _syndromes(circuit.leaders, circuit.n),
+        "index_bits": 8 if firsts["ENTRIES"] <= 256 else 16,
+        "entries": _filled(entries),
+        "blocks": _filled(
+            f"{{{word:#x}u, {table.places:#x}u}}"
+            for table in tables
+            if table.kind == Kind.MAGNITUDE
+            for word in table.words
+        ),
+    }
+
+
 def _soft_tables(model: SoftCoreDecoder) -> dict[str, Any]:
     code, flips, checks = model.code, model.flip_list, model.code.n - model.code.k
     return {
         "syndrome_bits": _type_bits(checks),
         "columns": _syndromes(code.columns, checks),
         "start": hex(code.clean_syndrome % (1 << checks)),
-        "full_scale": full_scale(model.llr_bits),
+        "decoder": "soft.c",
         "slack_shift": SLACK_SHIFT,
         "flips": flips,
         "steps": _filled("{" + ", ".join(map(str, row)) + "}" for row in flips.table.tolist()),
@@ -80,6 +129,7 @@ def _hard_tables(code: QRCode) -> dict[str, Any]:
     bit_in[n], bit_in[places] = _MADE_UP, np.arange(code.n)
     return {
         "syndrome_bits": _type_bits(half),
+        "decoder": "hard.c",
         "half": half,
         "run": schedule.run,
         "steps": lanes_and_steps(n, half + 1)[1],

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from ..golden import QRCode, SoftCoreDecoder, to_int
+from ..golden import QRCode, to_int
 from ..golden.decoding.radius import accepted_share
+from ..golden.soft.fixed_point import FixedPointDecoder
 from ..golden.soft.quantiser import full_scale, mean_level
-from ..rtl_models import DecoderCore, SoftCore
 from . import measured
 from .design import Design
+from .link_samples import link_samples
 from .timing_diagram import timing_diagram
-from .vectors import noisy, of_weights
+from .vectors import CLEAN_SIGMA, noisy, of_weights
 
 _OF_QR_CODES = ("cyclic_length", "generator", "extended", "shorten", "standard")
 
@@ -38,6 +39,7 @@ def facts_of(design: Design) -> dict[str, Any]:
         "architecture": design.arch,
         "lanes": core.lanes,
         "options": options.changed,
+        "digest": design.digest,
         "code": about | {"inversion": _in_hex(code.inversion)},
         "example": _example(design),
         "ports": {s.role: [port._asdict() for port in s.ports.values()] for s in design.sides},
@@ -48,38 +50,41 @@ def facts_of(design: Design) -> dict[str, Any]:
         },
         "measured": measured.of_core(design),
     }
-    if isinstance(core, SoftCore) and isinstance(model := core.model(), SoftCoreDecoder):
-        facts["cycles"]["interval_bound"] = core.interval_bound
-        facts["soft"] = _soft_facts(model) | {"error_rates": measured.error_rates(design)}
-    elif isinstance(core, DecoderCore):
-        facts |= {"radius": core.radius, "accepted_share": accepted_share(core.code, core.radius)}
+    if core.soft and isinstance(model := core.model(), FixedPointDecoder):
+        own = core.facts()
+        facts["cycles"]["interval_bound"] = own.pop("interval_bound", design.decoder.beats_in)
+        facts["soft"] = _soft_facts(design, model) | own
+    else:
+        radius = core.facts()["radius"]
+        facts |= {"radius": radius, "accepted_share": accepted_share(code, radius)}
     return facts
 
 
-def _soft_facts(model: SoftCoreDecoder) -> dict[str, Any]:
-    code, flips = model.code, model.flip_list
+def _soft_facts(design: Design, model: FixedPointDecoder) -> dict[str, Any]:
     return {
+        "model": model.name,
         "llr_bits": model.llr_bits,
+        "margin": model.margin,
         "full_scale": full_scale(model.llr_bits),
         "mean_magnitude": round(mean_level(model.llr_bits), 1),
-        "effort": len(flips.steps),
-        "guesses_a_step": flips.lanes,
-        "sure_errors": flips.sure_errors(code.proved_distance, code.n - code.k),
+        "error_rates": measured.error_rates(design),
+        "link": link_samples(design, model),
     }
 
 
 def _example(design: Design) -> dict[str, Any]:
     """A word with errors that the core corrects."""
     rng, core = np.random.default_rng(0), design.core
-    if isinstance(core, DecoderCore):
-        words = of_weights(design.code, np.array([core.radius]), rng)
-    else:
+    if core.soft:
         words = noisy(design, 100, 4, rng)
+    else:
+        words = of_weights(design.code, np.array([core.facts()["radius"]]), rng)
     fields = core.model().decode_checked(words.received)
     is_right = (fields["codeword"] == words.codewords).all(axis=1)
     i = int(np.argmax(is_right * (1 + fields["errors"].clip(max=3))))
     errors = int(fields["errors"][i])
-    user = errors << 1 | (min(int(fields["cost"][i]), 255) << 8 if core.soft else 0)
+    user = errors << 1 | int(not fields["ok"][i])
+    user |= min(int(fields["cost"][i]), 255) << 8 if core.soft else 0
     return {
         "message": _in_hex(words.messages[i]),
         "codeword": _in_hex(words.codewords[i]),
@@ -125,5 +130,10 @@ def datasheet_text(design: Design, facts: dict[str, Any]) -> str:
         method=inspect.cleandoc(type(design.core).__doc__ or "").replace("``", "`"),
         timing=timing_diagram(design.decoder.beats_in, design.core.cycle_bound > 0),
         typical=_typical(design, facts["measured"]),
+        model_flags="".join(
+            f" --{option.replace('_', '-')} {value}"
+            for option, value in design.options.settings.items()
+        ),
+        clean_sigma=CLEAN_SIGMA,
         has_rom="QUADRES_ROM_AS_CASE" in design.decoder.verilog,
     )

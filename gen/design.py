@@ -1,6 +1,8 @@
 # amaranth: UnusedElaboratable=no
 """One configuration of the generator, and the facts that every generated file draws on."""
 
+import hashlib
+import re
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -52,6 +54,13 @@ class Design:
         self.name = "_".join(words).replace("-", "_") if name is None else checked_name(name)
         self.command = f"quadres generate {self.arguments}" + f" --name {name}" * (name is not None)
 
+    @property
+    def arguments_in_bundle(self) -> str:
+        """The same within the bundle's folder, which has its own copy of a user's code."""
+        if self.code.layout is None:
+            return self.arguments
+        return f"{self.name}_code.json{self.arguments.removeprefix(self.code.argument)}"
+
     @cached_property
     def decoder(self) -> "Side":
         return Side(self, "decoder")
@@ -63,6 +72,15 @@ class Design:
     @property
     def sides(self) -> "tuple[Side, Side]":
         return self.decoder, self.encoder
+
+    @cached_property
+    def digest(self) -> str:
+        """Of the Verilog, apart from its header, its name and the breaks of its lines."""
+        words = []
+        for side in self.sides:
+            _, _, body = side.verilog.partition("\n\n")
+            words += re.sub(rf"\b{side.module}", side.role, body).split()
+        return hashlib.sha256(" ".join(words).encode()).hexdigest()[:16]
 
     def render(self, template: str, **values: Any) -> str:
         shared = {"design": self, "code": self.code, "core": self.core, "name": self.name}
@@ -77,7 +95,7 @@ class Side:
         self._design, self.role, self.module = design, role, f"{design.name}_{role}"
         self.shell = self.new_shell()
         n, beat, core = design.code.n, design.options.beat, design.core
-        beats = -(-n // (beat or (1 if core.soft and role == "decoder" else n)))
+        beats = -(-n // (beat or (core.beat if role == "decoder" else n)))
         self.beats_in, self.beats_out = (beats, 1) if role == "decoder" else (1, beats)
         self.cycle_bound = core.cycle_bound if role == "decoder" else 1
 
@@ -111,7 +129,9 @@ class Side:
         if design.core.soft and self.role == "decoder":
             order = ", the earliest lowest" * (shell.bits_in > 8)
             taken = f"a signed LLR a byte, positive for bit 0{order}, {self.beats_in} beats a word,"
-            user = "bit 0: 0; bits 7:1: bits changed; bits 15:8: their magnitudes' sum, up to 255"
+            flag = "flagged by the margin" if "margin" in design.options.settings else "0"
+            user = f"bit 0: {flag}; bits 7:1: bits changed; "
+            user += "bits 15:8: their magnitudes' sum, up to 255"
         return {
             "clk": "everything happens at its rising edge",
             shell.reset_name: f"{RESETS[design.options.reset]}; one clock is enough",

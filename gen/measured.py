@@ -29,15 +29,29 @@ def _plain_name(design: Design) -> str | None:
 
 
 def of_core(design: Design) -> dict[str, Any]:
-    flags = design.arguments.removeprefix(design.code.argument)
-    return table("cores").get(f"{_plain_name(design)}{flags}", {})
+    """The record of this very Verilog, under whatever name it was made; or nothing."""
+    records = (entry for entry in table("cores").values() if entry.get("digest") == design.digest)
+    return next(records, {})
+
+
+def _curves(design: Design) -> dict[str, Any]:
+    """The record of this very model, by its label."""
+    name = _plain_name(design) or design.code.key
+    curves = table("curves").get(f"{name} --arch {design.arch}", {})
+    return curves if curves.get("model") == design.core.model().label else {}
+
+
+def working_point(design: Design) -> float:
+    """The Eb/N0 of the mean cycles: where ML has a FER of 5e-4, or 2.75 dB at length 128."""
+    if design.code.n == 128:
+        return 2.75
+    levels, frames, errors, _ = np.array(_curves(design)["counted"]).T
+    return round(float(np.interp(-np.log(5e-4), -np.log(errors / frames), levels)), 2)
 
 
 def error_rates(design: Design) -> list[dict[str, Any]]:
-    """Of a soft core with the default model, beside ML and hard decoding."""
-    code, curves = design.code, table("curves").get(f"{_plain_name(design)} --arch soft", {})
-    if design.core.model().label != "soft-core":
-        return []
+    """Of a core that takes LLRs, with the default model, beside ML and hard decoding."""
+    code, curves = design.code, _curves(design)
     rows = [
         (db, ml / frames, own / frames, frames) for db, frames, ml, own in curves.get("counted", ())
     ]

@@ -12,6 +12,9 @@ from ..golden.soft.quantiser import full_scale, mean_level, quantise
 from ..golden.support.arguments import Bits
 from .design import Design
 
+CLEAN_SIGMA = 0.2
+_KINDS_OF_LLRS = 14
+
 
 class Vectors(NamedTuple):
     messages: Bits
@@ -59,13 +62,28 @@ def noisy(design: Design, count: int, ebn0_db: Array, rng: np.random.Generator) 
     return Vectors(messages, codewords, (symbols < 0).astype(np.uint8))
 
 
+def with_strong_errors(
+    design: Design, count: int, chance: Array, rng: np.random.Generator, *, clicks: bool = False
+) -> Vectors:
+    """LLRs of which each is inverted with that ``chance``, a number or a column.
+
+    They are flips, all at full scale; or ``clicks``, in a nearly clean signal at the advised scale.
+    """
+    messages, codewords = _sent(design.code, count, rng)
+    symbols = 1 - 2.0 * (codewords ^ (rng.random(codewords.shape) < chance))
+    if clicks:
+        symbols += CLEAN_SIGMA * rng.standard_normal(symbols.shape)
+        return Vectors(messages, codewords, quantise(symbols, _llr_bits(design)))
+    return Vectors(messages, codewords, (full_scale(_llr_bits(design)) * symbols).astype(np.int8))
+
+
 def _llr_bits(design: Design) -> int:
     return getattr(design.core.model(), "llr_bits")  # noqa: B009
 
 
 def round_size(design: Design) -> int:
     """The words after which ``mixed`` has been through all its kinds once."""
-    return 12 if design.core.soft else (design.code.t or 0) + 3
+    return _KINDS_OF_LLRS if design.core.soft else (design.code.t or 0) + 3
 
 
 def mixed(design: Design, count: int, rng: np.random.Generator) -> Vectors:
@@ -87,9 +105,9 @@ def mixed(design: Design, count: int, rng: np.random.Generator) -> Vectors:
 
 
 def _mixed_llrs(design: Design, count: int, rng: np.random.Generator) -> Vectors:
-    """Six noise levels, and six extremes: ties, erasures, saturation and plain noise."""
-    kinds = np.arange(count) % 12
-    decibels = np.array([4, 2, 3, 2, 2, 3, 1, 3, 0, 1, -3, -30])[kinds, None]
+    """Six noise levels; six extremes of ties, erasures, saturation and noise; flips and clicks."""
+    kinds = np.arange(count) % _KINDS_OF_LLRS
+    decibels = np.array([4, 2, 3, 2, 2, 3, 1, 3, 0, 1, -3, -30, 0, 0])[kinds, None]
     vectors, bits = noisy(design, count, decibels, rng), _llr_bits(design)
     llrs, top = vectors.received, full_scale(bits)
     signs = np.where(llrs < 0, -1, 1)
@@ -102,6 +120,12 @@ def _mixed_llrs(design: Design, count: int, rng: np.random.Generator) -> Vectors
         11: rng.integers(-128, 128, llrs.shape) >> rng.integers(8, size=(count, 1)),
     }.items():
         llrs[kinds == kind] = extreme[kinds == kind]
+    for kind, clicks in (12, False), (13, True):
+        rows = np.flatnonzero(kinds == kind)
+        chance = rng.uniform(0.02, 0.12, (len(rows), 1))
+        strong = with_strong_errors(design, len(rows), chance, rng, clicks=clicks)
+        for column, own in zip(vectors, strong, strict=True):
+            column[rows] = own
     return vectors
 
 

@@ -30,6 +30,7 @@ from .theory.bounds import (
     tangential_sphere_bound,
 )
 from .theory.channels import noise_sigma, raw_ber
+from .trellis.decoder import TrellisDecoder
 
 __all__ = [
     "DECODERS",
@@ -53,6 +54,7 @@ __all__ = [
     "SALPDecoder",
     "SoftCoreDecoder",
     "Trace",
+    "TrellisDecoder",
     "algorithm_1",
     "chase_bound",
     "compare_codes",

@@ -12,6 +12,7 @@ from .soft.core_model import SoftCoreDecoder
 from .soft.ml import MLDecoder, OSDecoder
 from .support.arguments import shown
 from .support.flags import options_of
+from .trellis.decoder import TrellisDecoder
 
 _CLASSES = (
     AlgebraicDecoder,
@@ -24,6 +25,7 @@ _CLASSES = (
     MLIPDecoder,
     MLDecoder,
     SoftCoreDecoder,
+    TrellisDecoder,
 )
 
 DECODER_CLASSES = {decoder.name: decoder for decoder in _CLASSES}

@@ -16,6 +16,7 @@ from .parallel.core import ParallelCore
 from .permutation.core import PermutationCore
 from .registry import architectures
 from .soft.core import SoftCore
+from .trellis.core import TrellisCore
 
 __all__ = [
     "AlgebraicCore",
@@ -29,6 +30,7 @@ __all__ = [
     "PermutationCore",
     "SoftCore",
     "SyndromeUnit",
+    "TrellisCore",
     "UnknownSyndromeUnit",
     "architectures",
     "make_core",

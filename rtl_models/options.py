@@ -9,20 +9,18 @@ from ..golden.codes.quadratic_residue import CodeLike, as_code
 from ..golden.support.arguments import shown, whole_number
 from ..golden.support.flags import flags_of, options_of
 from .common.adapters import BitsIn, BitsOut, LLRsIn, MessageOnly
-from .common.core import Core
+from .common.core import WIDEST_BEAT, Core
 from .common.encoder import Encoder
 from .common.shell import RESETS
 from .registry import ARCHITECTURES, architectures
-
-_WIDEST_BEAT = 128
 
 
 @dataclass(frozen=True, init=False)
 class CoreOptions:
     """What shapes a core. ``generate``, ``verify``, ``prove`` and ``synthesize`` take the same.
 
-    ``settings`` are the architecture's own: ``lanes``, ``latency``, ``radius``, ``llr_bits`` and
-    ``effort``. None stands for an option that is not given.
+    ``settings`` are the architecture's own: ``lanes``, ``latency``, ``radius``, ``llr_bits``,
+    ``effort`` and ``margin``. None stands for an option that is not given.
     """
 
     arch: str
@@ -47,7 +45,7 @@ class CoreOptions:
         known = ["reset", "beat", "message_only", *flags_of(ARCHITECTURES)]
         for option in sorted(settings.keys() - set(known)):
             raise TypeError(f"an option must be one of {', '.join(known)}, not {shown(option)}")
-        beat = None if beat is None else whole_number("beat", beat, 1, _WIDEST_BEAT)
+        beat = None if beat is None else whole_number("beat", beat, 1, WIDEST_BEAT)
         given = {name: settings[name] for name in known if settings.get(name) is not None}
         vars(self).update(
             arch=arch, reset=reset, beat=beat, message_only=message_only, settings=given
@@ -61,12 +59,13 @@ class CoreOptions:
         return self.settings | {name: value for name, value in own.items() if value is not None}
 
     def bare_core(self, code: LinearCode) -> Core:
-        if not isinstance(self.arch, str) or self.arch not in architectures(code):
+        build: Any = ARCHITECTURES.get(self.arch) if isinstance(self.arch, str) else None
+        if build is None or not build.offers(code):
+            reason = "" if build is None else f": {build.why_not(code)}"
             raise ValueError(
                 f"arch must be one of {', '.join(architectures(code))} for code {code.name}, "
-                f"not {shown(self.arch)}"
+                f"not {shown(self.arch)}{reason}"
             )
-        build: Any = ARCHITECTURES[self.arch]
         for option, value in self.settings.items():
             if option not in options_of(build):
                 takers = [
@@ -76,12 +75,14 @@ class CoreOptions:
                     f"{option} must be left out for the {self.arch} architecture, not "
                     f"{shown(value)}; only {', '.join(takers)} can use it"
                 )
+        if self.beat is not None and "beat" in options_of(build):
+            return build(code, beat=self.beat, **self.settings)
         return build(code, **self.settings)
 
     def around(self, core: Core) -> Any:
         """The core with the adapters that these options ask for."""
         outer: Any = MessageOnly(core) if self.message_only else core
-        if self.beat is None or self.beat == (1 if core.soft else core.code.n):
+        if self.beat is None or self.beat == core.beat:
             return outer
         return (LLRsIn if core.soft else BitsIn)(outer, self.beat)
 

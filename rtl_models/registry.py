@@ -6,12 +6,14 @@ from .common.core import Core
 from .parallel.core import ParallelCore
 from .permutation.core import PermutationCore
 from .soft.core import SoftCore
+from .trellis.core import TrellisCore
 
 ARCHITECTURES: dict[str, type[Core]] = {
     "algebraic": AlgebraicCore,
     "permutation": PermutationCore,
     "parallel": ParallelCore,
     "soft": SoftCore,
+    "trellis": TrellisCore,
 }
 
 

@@ -14,8 +14,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     from ...golden import LENGTHS, SOFTWARE_LENGTHS, QRCode, presets
-    from ...golden.codes.layouts import ALIASES
-    from ...golden.codes.quadratic_residue import generators
+    from ...golden.codes.layouts import ALIASES, linear_codes
+    from ...golden.codes.quadratic_residue import as_code, generators
     from ...rtl_models import architectures
 
     def row(code: QRCode) -> list[str]:
@@ -28,6 +28,11 @@ def run(arguments: Namespace) -> None:
     print_table(header, [row(QRCode(n)) for n in LENGTHS + SOFTWARE_LENGTHS], text=5)
     print()
     named = [(QRCode.named(name), standard) for name, standard in presets().items()]
-    rows = [(c.name, f"({c.n},{c.k},{c.d})", c.t, standard) for c, standard in named]
+    rows: list[tuple[object, ...]] = [
+        (c.name, f"({c.n},{c.k},{c.d})", c.t, standard) for c, standard in named
+    ]
+    for name, standard in linear_codes().items():
+        code = as_code(name)
+        rows.append((name, f"({code.n},{code.k})", "-", standard))
     print_table(("preset", "code", "t", "bits as in"), rows, text=4)
     print("\nalso: " + ", ".join(f"{alias} is {name}" for alias, name in ALIASES.items()))

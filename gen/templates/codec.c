@@ -13,17 +13,15 @@ enum {
     MESSAGE_PADDING = 8 * MESSAGE_BYTES - K
 };
 
-typedef uint{{ syndrome_bits }}_t syndrome_t;
-
 /* Bits are counted from the top of the first byte. */
 static int bit_at(const uint8_t *bytes, int position)
 {
     return bytes[position >> 3] >> (7 - (position & 7)) & 1;
 }
 
-static void flip(uint8_t *bytes, int position)
+static void add_bit(uint8_t *bytes, int position, int bit)
 {
-    bytes[position >> 3] ^= (uint8_t)(0x80 >> (position & 7));
+    bytes[position >> 3] ^= (uint8_t)(bit << (7 - (position & 7)));
 }
 
 static void copy(uint8_t *target, const uint8_t *source, int size)
@@ -44,10 +42,10 @@ void {{ name }}_encode(const uint8_t *message, uint8_t *codeword)
 
     copy(word, zero_word, WORD_BYTES);
     for (int row = 0; row < K; row++) {
-        if (bit_at(message, MESSAGE_PADDING + row)) {
-            for (int i = 0; i < WORD_BYTES; i++)
-                word[i] ^= generator[row][i];
-        }
+        const int mask = -bit_at(message, MESSAGE_PADDING + row);
+
+        for (int i = 0; i < WORD_BYTES; i++)
+            word[i] ^= (uint8_t)(generator[row][i] & mask);
     }
     copy(codeword, word, WORD_BYTES);
 }
@@ -72,25 +70,19 @@ void {{ name }}_message(const uint8_t *codeword, uint8_t *message)
 {% if code.systematic %}
         const int position = WORD_PADDING + message_index[i];
 
-        if (bit_at(codeword, position) != bit_at(zero_word, position))
-            flip(bits, MESSAGE_PADDING + i);
+        add_bit(bits, MESSAGE_PADDING + i, bit_at(codeword, position) ^ bit_at(zero_word, position));
 {% else %}
         for (int position = WORD_PADDING; position < WORD_PADDING + N; position++) {
-            if (bit_at(codeword, position) && bit_at(message_mask[i], position))
-                flip(bits, MESSAGE_PADDING + i);
+            const int term = bit_at(codeword, position) & bit_at(message_mask[i], position);
+
+            add_bit(bits, MESSAGE_PADDING + i, term);
         }
 {% endif %}
     }
     copy(message, bits, MESSAGE_BYTES);
 }
 
-/* The syndrome of the all-zero word, and what each bit adds to it. */
-static const syndrome_t zero_syndrome = {{ start }}u;
-static const syndrome_t column[N] = {
-{{ columns }}
-};
-
-{% include "soft.c" if core.soft else "hard.c" %}
+{% include decoder %}
 {% if code.n <= 64 %}
 
 static void to_bytes(uint64_t value, uint8_t *bytes, int size)

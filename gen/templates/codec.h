@@ -27,7 +27,12 @@ void {{ name }}_message(const uint8_t *codeword, uint8_t *message);
 
 {% if core.soft %}
 /* Takes {{ code.n }} LLRs, the first-sent first and positive for bit 0, and saturates them to {{ full_scale }}.
+{% if margin is none %}
  * Always gives a codeword. Returns the number of bits changed from the hard decision. */
+{% else %}
+ * Returns the number of bits changed from the hard decision; or -1 and the hard decision, if it
+ * finds another codeword that costs at most {{ margin }} more than the best. */
+{% endif %}
 int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword);
 {% else %}
 /* Returns the number of bits corrected, at most {{ core.radius }}, or else -1 and the word as received. */

@@ -1,3 +1,5 @@
+{% include "syndrome.c" %}
+
 /* Permutation decoding. It works in the extended, unshortened code, whose places are half check
  * places and half information places. If at most one error lies in an information place, the
  * syndrome shows them all. If not, a permutation that maps the code to itself moves the errors:
@@ -98,7 +100,7 @@ static int correct(uint8_t *word, uint8_t *places, int count, int step)
     if (corrected > RADIUS)
         return -1;
     for (int i = 0; i < corrected; i++)
-        flip(word, WORD_PADDING + places[i]);
+        add_bit(word, WORD_PADDING + places[i], 1);
     return corrected;
 }
 

@@ -1,5 +1,5 @@
 {% from "macros.txt" import bits, header, instance %}
-// The stream rules of {{ name }}, for all inputs and states. Prove them with: sby -f {{ name }}.sby
+// The stream rules of {{ name }}, for all inputs and states. {{ name }}.md has the command that proves them.
 // The assertions called "helper" say which states can be reached. They are proved with the rules,
 // and make them follow by induction. Yosys's `flatten` joins a `hierconn` wire to the net it names.
 {{ header("//", design, version) }}

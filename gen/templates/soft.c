@@ -1,3 +1,5 @@
+{% include "syndrome.c" %}
+
 /* Ordered-statistics decoding. The K most reliable independent bits, the basis, fix a codeword.
  * Each guess flips a few of them, and the codeword that changes the least total magnitude wins. */
 enum {
@@ -134,17 +136,17 @@ int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword)
     checks = search(&frame, flips);
     for (int i = 0; i < N; i++) {
         if (llrs[i] < 0)
-            flip(word, WORD_PADDING + i);
+            add_bit(word, WORD_PADDING + i, 1);
     }
     for (int i = 0; i < FLIPS; i++) {
         if (flips[i] != NONE) {
-            flip(word, WORD_PADDING + frame.basis_index[flips[i]]);
+            add_bit(word, WORD_PADDING + frame.basis_index[flips[i]], 1);
             changed++;
         }
     }
     for (int slot = 0; checks; slot++, checks >>= 1) {
         if (checks & 1) {
-            flip(word, WORD_PADDING + frame.check_index[slot]);
+            add_bit(word, WORD_PADDING + frame.check_index[slot], 1);
             changed++;
         }
     }

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, cast
 
 from amaranth import Const, Signal
 
-from .folding import overlaps
+from .folding import is_mux, overlaps
 from .syntax import Concat, Net, Operator, Slice, SwitchValue, Syntax, as_choice, refusal
 
 _REDUCTIONS = {"b": "|", "r|": "|", "r&": "&", "r^": "^"}
@@ -140,7 +140,7 @@ class Expressions:
         raise refusal(f"the operator {sign} on {', '.join(str(o.shape()) for o in value.operands)}")
 
     def _selection(self, value: Any, low: int, width: int) -> str:
-        if [patterns for patterns, _ in value.cases] == [("0" * len(value.test),), None]:
+        if is_mux(value):
             test, arms = None, [(value.test.any(), value.cases[1][1]), (None, value.cases[0][1])]
         else:
             test, arms = as_choice(value.test, list(value.cases))

@@ -29,6 +29,13 @@ def overlaps(
         offset += width
 
 
+def is_mux(value: Value) -> bool:
+    """Whether it is a choice of two, of which the first is for a test of zero."""
+    if not isinstance(value, SwitchValue):
+        return False
+    return [patterns for patterns, _ in value.cases] == [("0" * len(value.test),), None]
+
+
 def _constant(value: int, width: int) -> Const:
     return Const(value & (1 << width) - 1, width)
 
@@ -74,9 +81,12 @@ def _reduction(sign: str, value: Value) -> Value:
 def _choice(test: Value, if_set: Value, otherwise: Value) -> Value:
     if isinstance(test, Const):
         return if_set if test.value else otherwise
-    if isinstance(if_set, Const) and isinstance(otherwise, Const):
-        if if_set.value == otherwise.value:
-            return if_set
+    if (
+        isinstance(if_set, Const)
+        and isinstance(otherwise, Const)
+        and if_set.value == otherwise.value
+    ):
+        return if_set
     if len(if_set) == 1 and isinstance(otherwise, Const):
         if otherwise.value:
             return _bitwise("|", _inverse(test), if_set)
@@ -113,10 +123,9 @@ class Folder:
         if isinstance(value, Concat):
             parts = overlaps(value.parts, map(len, value.parts), low, high)
             return _joined([self.bits(part, first, last) for part, first, last, _ in parts])
-        if isinstance(value, SwitchValue):
-            if [patterns for patterns, _ in value.cases] == [("0" * len(value.test),), None]:
-                otherwise, if_set = (self.bits(result, low, high) for _, result in value.cases)
-                return _choice(_reduction("r|", self.whole(value.test)), if_set, otherwise)
+        if is_mux(value):
+            otherwise, if_set = (self.bits(result, low, high) for _, result in value.cases)
+            return _choice(_reduction("r|", self.whole(value.test)), if_set, otherwise)
         if (
             isinstance(value, Operator)
             and (folded := self._operation(value, low, high)) is not None

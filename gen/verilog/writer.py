@@ -1,7 +1,8 @@
 """From an Amaranth component to Verilog-2005 that reads like its source, and passes lint.
 
 A component becomes a module, a signal or one of its fields a net of the same name, a state a local
-parameter, and a remark the comment on a stage. No register gets an initial value: one without a reset must not need any.
+parameter, and a remark the comment on a stage. No register gets an initial value: one without a
+reset must not need any.
 """
 
 import re

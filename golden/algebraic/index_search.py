@@ -85,7 +85,7 @@ def search_plan(code: QRCode) -> Plan:
 
 
 def with_recorded_limits(n: int, weight: int, steps: tuple[Step, ...]) -> tuple[Step, ...]:
-    """Once every orbit has been run, a sweep may stop early, and no equation needs a last resort."""
+    """Once every orbit has been run, a sweep may stop early, and no last resort is needed."""
     run = recorded_run(n, weight, steps)
     if run is None or run.failures:
         return steps

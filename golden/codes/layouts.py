@@ -11,12 +11,18 @@ from ..support.text import short_text
 ALIASES = {"golay": "24", "golay23": "23", "hamming": "liquid-hamming7"}
 
 _KEYS = ("standard", "length", "shorten", "generator", "permutation", "message_bits", "inversion")
-_MOST_BYTES = 65_536
+_MATRICES = ("H", "G")
+_MOST_BYTES = 2_000_000
 
 
 def presets() -> dict[str, str]:
     """The name of each preset, and the standard or library whose bits it gives."""
     return {name: entry["standard"] for name, entry in shipped.load("presets").items()}
+
+
+def linear_codes() -> dict[str, str]:
+    """The same for the named codes that are not quadratic-residue codes."""
+    return {name: entry["standard"] for name, entry in shipped.load("linear_codes").items()}
 
 
 def read_layout(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -27,15 +33,33 @@ def read_layout(path: str | os.PathLike[str]) -> dict[str, Any]:
         raise ValueError(f"it must be JSON: {problem}") from None
     if not isinstance(layout, dict):
         raise ValueError(f"it must be an object with the key length, not {shown(layout)}")
+    layout.pop("generated_by", None)  # the checksum of a bundle's copy
+    keys = ("standard", *_MATRICES) if has_matrix(layout) else _KEYS
     for key in layout:
-        if key not in _KEYS:
-            raise ValueError(f"a key must be one of {', '.join(_KEYS)}, not {shown(key)}")
-    if "length" not in layout:
-        raise ValueError("it must have the key length")
+        if key not in keys:
+            raise ValueError(f"a key must be one of {', '.join(keys)}, not {shown(key)}")
+    if "length" not in layout and not has_matrix(layout):
+        raise ValueError("it must have the key length, or else H or G")
     standard = layout.get("standard", "")
     if not isinstance(standard, str) or not standard.isprintable() or len(standard) > 200:
         raise ValueError(f"standard must be a line of up to 200 characters, not {shown(standard)}")
     return layout
+
+
+def has_matrix(layout: dict[str, Any]) -> bool:
+    """Whether it describes any linear code, rather than a quadratic-residue one."""
+    return any(key in layout for key in _MATRICES)
+
+
+def matrices_in(layout: dict[str, Any]) -> dict[str, list[list[int]]]:
+    """H or G, whose rows are written as strings of 0s and 1s."""
+    matrices = {key: layout[key] for key in _MATRICES if key in layout}
+    for key, rows in matrices.items():
+        if not isinstance(rows, list) or not all(
+            isinstance(row, str) and not row.strip("01") for row in rows
+        ):
+            raise ValueError(f'{key} must list rows such as "0110", not {shown(rows)}')
+    return {key: [list(map(int, row)) for row in rows] for key, rows in matrices.items()}
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

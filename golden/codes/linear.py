@@ -39,6 +39,9 @@ class LinearCode:
     """An information set. It holds the message itself if the code is ``systematic``."""
     inversion: Bits
     """A mask that a standard XORs into every codeword. It is no part of G and H."""
+    standard: str | None = None
+    layout: dict[str, object] | None = None
+    """For a user's code: the keys of a layout file that gives it again."""
 
     def __init__(
         self, *, H: ArrayLike | None = None, G: ArrayLike | None = None, name: str | None = None
@@ -64,6 +67,8 @@ class LinearCode:
                 f"1 to {MOST_CHECKS}, not n = {self.n} and k = {self.k}"
             )
         self._given = rows, checks
+        key, given = ("G", rows) if H is None else ("H", checks)
+        self.layout = {key: ["".join(map(str, row)) for row in given.tolist()]}
         self.message_indices = np.array(information, np.int64)
         self.inversion = np.zeros(self.n, np.uint8)
         self._call(f"code{self.n}_{self.k}" if name is None else name, ".alist")

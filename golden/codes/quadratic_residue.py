@@ -12,7 +12,16 @@ from ..support import shipped
 from ..support.arguments import Bits, shown, whole_number
 from .field import Field
 from .gf2 import coset, mask_of, poly_divmod, poly_gcd, row_reduce, to_bits
-from .layouts import ALIASES, bit_numbers_in, mask_in, presets, read_layout
+from .layouts import (
+    ALIASES,
+    bit_numbers_in,
+    has_matrix,
+    linear_codes,
+    mask_in,
+    matrices_in,
+    presets,
+    read_layout,
+)
 from .linear import LinearCode, name_from
 
 LENGTHS = (7, 17, 23, 31, 41, 47, 71, 73, 79, 89, 97)
@@ -42,7 +51,9 @@ def _unknown_code(argument: str, value: object) -> ValueError:
         f"{argument} must name a quadratic-residue code, not {shown(value)}. "
         f"The lengths are {', '.join(map(str, LENGTHS))}, and in software only "
         f"{', '.join(map(str, SOFTWARE_LENGTHS))}; one more is the extended code. "
-        f"The presets are {', '.join([*presets(), *ALIASES])}. A file must end in .alist or .json"
+        f"The presets are {', '.join([*presets(), *ALIASES])}. "
+        f"Commands and decoders also take {', '.join(linear_codes())}. "
+        "A file must end in .alist or .json"
     )
 
 
@@ -85,7 +96,6 @@ class QRCode(LinearCode):
         self.name = str(length) + (f"-s{self.shorten}" if self.shorten else "")
         self.name += f"-g{other:x}" if self.generator == other else ""
         self.key = self.argument = self.name
-        self.standard: str | None = None
 
         # The layout: for each index of a word, its power of x; `prime` stands for the parity bit.
         cyclic = range(prime - self.shorten - 1, -1, -1)
@@ -98,7 +108,10 @@ class QRCode(LinearCode):
         """The code with this ``name``: a length, a preset, a form such as ``24-s4``, or x.json."""
         text = ALIASES.get(str(name).lower(), str(name).lower())
         if text.endswith(".json"):
-            return cls._from_file(str(name))
+            code = _from_file(str(name))
+            if not isinstance(code, QRCode):
+                raise ValueError(f"{name} must describe a quadratic-residue code, not a matrix")
+            return code
         if match := _NAME.fullmatch(text):
             length, shorten, generator = match.groups()
             generator = int(generator, 16) if generator else None
@@ -106,15 +119,8 @@ class QRCode(LinearCode):
         if text not in presets():
             raise _unknown_code("code", name)
         code = cls.from_layout(shipped.load("presets")[text], "preset")
-        code.name = code.key = code.argument = text
+        _ship_as(code, text)
         return code
-
-    @classmethod
-    def _from_file(cls, path: str) -> "QRCode":
-        try:
-            return cls.from_layout(read_layout(path), name_from(path))
-        except (ValueError, TypeError) as problem:
-            raise ValueError(f"cannot use {path} as a layout: {problem}") from None
 
     @classmethod
     def from_layout(cls, layout: dict[str, Any], name: str) -> "QRCode":
@@ -129,7 +135,7 @@ class QRCode(LinearCode):
         code.positions = code.positions[::-1][permutation][::-1].copy()
         code.message_indices = n - 1 - np.array(message_bits[::-1])
         code.inversion = to_bits(mask_in(layout, "inversion", n) or 0, n)
-        code.standard = layout.get("standard")
+        code.standard, code.layout = layout.get("standard"), dict(layout)
         if len(code.G) < k:
             raise ValueError(
                 f"message_bits must be bits that can hold any message, but only {len(code.G)} of "
@@ -181,6 +187,26 @@ class QRCode(LinearCode):
         return Field(min(factors))
 
 
+def _ship_as(code: LinearCode, name: str) -> None:
+    code.name = code.key = code.argument = name
+    code.layout = None
+
+
+def _from_matrix(layout: dict[str, Any], name: str) -> LinearCode:
+    code = LinearCode(**matrices_in(layout), name=name)
+    code.argument, code.standard = f"{name}.json", layout.get("standard")
+    return code
+
+
+def _from_file(path: str) -> LinearCode:
+    try:
+        layout = read_layout(path)
+        build = _from_matrix if has_matrix(layout) else QRCode.from_layout
+        return build(layout, name_from(path))
+    except (ValueError, TypeError) as problem:
+        raise ValueError(f"cannot use {path} as a layout: {problem}") from None
+
+
 CodeLike = LinearCode | str | int | os.PathLike[str]
 
 
@@ -190,6 +216,12 @@ def as_code(code: CodeLike) -> LinearCode:
         return code
     if str(code).lower().endswith(".alist"):
         return LinearCode.from_alist(str(code))
+    if str(code).lower().endswith(".json"):
+        return _from_file(str(code))
+    if (name := str(code).lower()) in linear_codes():
+        shipped_code = _from_matrix(shipped.load("linear_codes")[name], name)
+        _ship_as(shipped_code, name)
+        return shipped_code
     return QRCode.named(code if isinstance(code, int) else str(code))
 
 
@@ -203,6 +235,7 @@ def require_short(code: CodeLike, what: str) -> QRCode:
     if not is_short(code):
         raise ValueError(
             f"{what} needs a quadratic-residue code shorter than 100, not {code.name}; other codes "
-            "have only the software decoders osd, ml, soft-core and the LP ones, and --arch soft"
+            "have only the software decoders osd, ml, soft-core and the LP ones, and --arch soft; "
+            "up to length 32, also trellis"
         )
     return code

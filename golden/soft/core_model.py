@@ -1,6 +1,5 @@
 """The model of the soft core, bit for bit: once as the datasheet tells it, and once as a kernel."""
 
-import logging
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
@@ -8,17 +7,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..codes.gf2 import row_reduce
 from ..codes.linear import LinearCode
-from ..decoding.decoder import Decoder, Fields, blank_fields
+from ..decoding.decoder import Fields, blank_fields
 from ..kernels.compiler import Array, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount
 from ..kernels.threads import run_interruptibly
 from ..kernels.vectors import WIDE_WORDS, xor_where
-from ..support.arguments import Bits, as_llrs
+from ..support.arguments import Bits
+from .fixed_point import FixedPointDecoder, Levels, LLRBits
 from .flip_list import SLACK_SHIFT, flip_list
-from .quantiser import DEFAULT_LLR_BITS, checked_llr_bits, full_scale, quantise
+from .quantiser import DEFAULT_LLR_BITS, full_scale
 from .reliability import padded, rank, ranking_scratch
 
-LLRBits = Annotated[int, "bits of each LLR, 3 to 8 (default: 5)"]
 Effort = Annotated[int | None, "the most steps of the search, up to 16384"]
 
 
@@ -39,7 +38,7 @@ class SoftTrace(NamedTuple):
     codeword: Bits
 
 
-class SoftCoreDecoder(Decoder):
+class SoftCoreDecoder(FixedPointDecoder):
     """The answers of ``--arch soft``: a fixed list of flips on the most reliable basis.
 
     Integers are taken as the core takes them. Floats are first scaled so that the mean magnitude
@@ -47,37 +46,19 @@ class SoftCoreDecoder(Decoder):
     """
 
     name = "soft-core"
-    soft = always_answers = True
 
     def __init__(
         self, code: LinearCode, *, llr_bits: LLRBits = DEFAULT_LLR_BITS, effort: Effort = None
     ) -> None:
-        super().__init__(code)
-        self.llr_bits = checked_llr_bits(llr_bits)
+        super().__init__(code, llr_bits, None)
         self.flip_list = flip_list(self.code.n, self.code.k, effort)
-        if self.llr_bits != DEFAULT_LLR_BITS:
-            self._options["llr_bits"] = self.llr_bits
         if self.flip_list != flip_list(self.code.n, self.code.k):
             self._options["effort"] = len(self.flip_list.steps)
-
-    def _checked(self, received: ArrayLike) -> NDArray[Any]:
-        llrs = as_llrs(received, self.code.n)
-        if np.asarray(received).dtype.kind == "f":
-            return llrs
-        if llrs.size and (llrs.min() < -128 or llrs.max() > 127):
-            logging.getLogger("quadres").warning(
-                "soft-core saturates integers, and some of these do not even fit its byte; "
-                "pass floats to have them scaled"
-            )
-        return llrs.clip(-128, 127).astype(np.int8)
-
-    def _levels(self, llrs: NDArray[Any]) -> NDArray[np.int8]:
-        return llrs if llrs.dtype == np.int8 else quantise(llrs, self.llr_bits)
 
     def trace(self, llrs: ArrayLike) -> SoftTrace:
         """Decode one frame in plain steps, and return the intermediate values."""
         code, top = self.code, full_scale(self.llr_bits)
-        (levels,) = self._levels(self._checked(llrs).reshape(1, code.n)).astype(int)
+        (levels,) = self.levels(self._checked(llrs).reshape(1, code.n)).astype(int)
         magnitudes, decision = np.minimum(abs(levels), top), (levels < 0).astype(np.uint8)
 
         # Sort. The least reliable independent bits become the checks, and the rest the basis.
@@ -107,13 +88,13 @@ class SoftCoreDecoder(Decoder):
         codeword = decision ^ errors_of(flips)
         return SoftTrace(order, checks, basis, reduced, flips, steps, int(best), codeword)
 
-    def _decode(self, received: NDArray[Any]) -> Fields:
-        code, fields = self.code, blank_fields(np.empty(received.shape, np.uint8))
+    def search(self, levels: Levels, leads: NDArray[np.int64] | None = None) -> Fields:
+        code, fields = self.code, blank_fields(np.empty(levels.shape, np.uint8))
         fields["ok"][:] = True
-        fields["cost"], fields["steps"] = np.zeros((2, len(received)), np.int64)
+        fields["cost"], fields["steps"] = np.zeros((2, len(levels)), np.int64)
         run_interruptibly(
             _decode_batch,
-            self._levels(received),
+            levels,
             code.columns,
             code.clean_syndrome,
             full_scale(self.llr_bits),

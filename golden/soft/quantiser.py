@@ -11,7 +11,7 @@ DEFAULT_LLR_BITS = 5
 # Full scale over the mean magnitude. Few bits are better spent on the weak values.
 _HEADROOM = {3: 1.3, 4: 1.5, 5: 1.8}
 _OUTLIER = 4
-_MAGNITUDE, _INFINITY = (1 << 63) - 1, 0x7FF << 52
+_MAGNITUDE, _INFINITY, _MANTISSA = (1 << 63) - 1, 0x7FF << 52, (1 << 52) - 1
 
 
 def checked_llr_bits(llr_bits: object) -> int:
@@ -57,7 +57,9 @@ def _quantise(frames: Array, level: float, top: float, levels: Array) -> None:
             total = count = 0
             for i in range(len(llrs)):
                 counted = 0 < abs(llrs[i]) <= largest
-                total += int(min(abs(llrs[i]), largest) / largest * unit) * counted
+                units = np.floor(min(abs(llrs[i]), largest) / largest * unit)
+                # Added to 2^52, a whole number stands in the low bits. AVX2 has no such conversion.
+                total += float_to_bits(units + 2.0**52) & _MANTISSA if counted else 0
                 count += counted
             mean = max(total, 1) / unit / max(count, 1)  # as a share of the largest
             if _OUTLIER * mean >= 1 or not total:

@@ -69,30 +69,34 @@ def likely_offset(values: NDArray[Any]) -> str | None:
     return f"{2 ** (int(top).bit_length() - 1):d}"
 
 
-def as_llrs(values: ArrayLike, width: int) -> NDArray[np.float64]:
-    """``values`` as a C-ordered float64 array of shape (..., width), without NaN."""
+def as_llrs(values: ArrayLike, width: int, *, keep_integers: bool = False) -> NDArray[Any]:
+    """``values`` as a C-ordered array of shape (..., width), without NaN. It is of float64, unless
+    they are integers that are to be kept."""
     array = _batch("llrs", values, width, "values")
     kind = array.dtype.kind
     if kind not in "biuf":
         raise TypeError(f"llrs must be real numbers, not dtype {array.dtype}")
     # Floats of 0 and 1 can be meant (erasures and weak zeros), so only integers are refused.
-    if kind == "b" or (kind in "iu" and array.size and (array.min(), array.max()) == (0, 1)):
+    if kind == "b" or (kind in "iu" and array.size and array.min() == 0 and array.max() == 1):
         raise ValueError(
             f"llrs must be log-likelihood ratios, not bits (dtype {array.dtype}, all 0 or 1); "
             "pass 1.0 - 2.0 * bits, or use the decoder 'hard'"
         )
-    if array.size and (kind == "u" or (array.min() >= 0 and likely_offset(array))):
+    least = array.min() if array.size else -1  # NaN if any value is
+    if array.size and (kind == "u" or (least >= 0 and likely_offset(array))):
         warnings.warn(
             "llrs are all of one sign, which means bit 0. If they are offset soft bits, in which a "
             "large value is a 1, pass offset - values as floats, such as 127.5 - values for bytes",
             stacklevel=4,
         )
+    if keep_integers and kind != "f":
+        return np.ascontiguousarray(array)
     if array.dtype.itemsize > 8:
         # A long double can lie beyond float64's range, and only ratios matter.
         largest = np.where(np.isfinite(array), np.abs(array), 0).max(axis=-1, keepdims=True)
         array = array / np.where(largest > 0, largest, 1)
     llrs = np.ascontiguousarray(array, dtype=np.float64)
-    if llrs.size and np.isnan(llrs.min()):
+    if np.isnan(least):
         *frame, position = np.argwhere(np.isnan(llrs))[0].tolist()
         label = tuple(frame) if len(frame) > 1 else (frame or [0])[0]
         raise ValueError(f"llrs must not be NaN, but frame {label} has NaN at position {position}")

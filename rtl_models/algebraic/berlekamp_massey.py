@@ -62,7 +62,8 @@ class BerlekampMassey(wiring.Component):
         clock = Signal(range(2 * terms + latency))
         remark(
             m,
-            "The locator goes out. The multiplier takes the ends of the rings, unless C is updated.",
+            "The locator goes out. The multiplier takes the ends of the rings, unless C "
+            "is updated.",
         )
         m.d.comb += [self.o.payload.coefficients[j].eq(c[j]) for j in range(terms)]
         m.d.comb += [multiplier.a.eq(c[t]), multiplier.b.eq(window[t])]

@@ -57,7 +57,8 @@ class ChienSearch(wiring.Component):
         m.d.sync += is_root.eq(Cat(zeros[::-1]))
         remark(
             m,
-            "The search steps each term on to the next position, and collects and counts the roots.",
+            "The search steps each term on to the next position, and collects and "
+            "counts the roots.",
         )
         found = Signal.like(out.weight)
         length_fits = Signal()

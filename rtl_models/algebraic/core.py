@@ -68,7 +68,8 @@ class AlgebraicCore(DecoderCore):
         searching = Signal()
         remark(
             m,
-            "The units in a row. Between searches they are held in reset, which drops all attempts.",
+            "The units in a row. Between searches they are held in reset, which drops "
+            "all attempts.",
         )
         only_while_searching = ResetInserter(named(m, ~searching, "clear"))
         unknown, locator, chien = self._unknown, BerlekampMassey(code), ChienSearch(code)

@@ -28,9 +28,9 @@ class EuclidSequencer(wiring.Component):
     """Issues the products of Euclid's algorithm, without inverses, up to the linear remainder.
 
     A pass takes two degrees off the dividend A, at three products a coefficient: with p and q the
-    leading coefficients of A and B, it becomes q^2 A + q p x^s B + (the next factor) x^(s-1) B.
-    Register ``bank * k + i`` holds coefficient i of polynomial k. The remainder ends up in registers
-    0 and 1.
+    leading coefficients of A and B, it becomes q^2 A + q p x^s B + (the next factor)
+    x^(s-1) B. Register ``bank * k + i`` holds coefficient i of polynomial k. The remainder ends up
+    in registers 0 and 1.
     """
 
     start: Signal
@@ -82,7 +82,8 @@ class EuclidSequencer(wiring.Component):
 
         remark(
             m,
-            "Each state issues one product. `dividend` and `divisor` are the degrees, `side` is the "
+            "Each state issues one product. `dividend` and `divisor` are the degrees, "
+            "`side` is the "
             "dividend's bank, and `at` and `divisor_at` are the coefficients in hand.",
         )
         with m.If(self.start):

@@ -13,8 +13,11 @@ from ...golden.codes.quadratic_residue import is_short
 from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius, checked_radius
 from ...golden.kernels.compiler import Array
+from ...golden.soft.fixed_point import FixedPointDecoder
 from .invariants import Invariants
-from .streams import Stream, beat, decoded
+from .streams import Stream, beat, decoded, remark
+
+WIDEST_BEAT = 128
 
 
 class Core(wiring.Component):
@@ -29,24 +32,32 @@ class Core(wiring.Component):
     diagram: ClassVar[str] = ""
     """Its blocks, for the datasheet, which also quotes the class's docstring."""
     soft: ClassVar[bool] = False
-    """Whether it takes a word as n beats of one LLR, rather than as one beat of bits."""
+    """Whether it takes LLRs, a byte each, rather than bits."""
     cycle_bound: int
     """No word takes more clocks from its last handshake to ``o.valid``, unless ``o`` is stalled."""
     lanes: int | None = None
     """The number of tests side by side, where the architecture offers a choice."""
     pipelined = False
-    """Whether it takes a word every clock."""
+    """Whether it takes a beat every clock, and every word takes ``cycle_bound`` clocks."""
     invariants: Invariants
     """Known once it has been elaborated."""
 
-    def __init__(self, code: LinearCode) -> None:
+    def __init__(self, code: LinearCode, symbols: int | None = None) -> None:
         self.code = code
-        taken, given = beat(8 if self.soft else code.n), decoded(code.n, soft=self.soft)
+        self.beat = symbols or code.n
+        """The bits or LLRs that it takes at once."""
+        taken = beat(8 * self.beat if self.soft else self.beat)
+        given = decoded(code.n, soft=self.soft)
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
 
     @classmethod
     def offers(cls, code: LinearCode) -> bool:
-        return is_short(code)
+        return cls.why_not(code) is None
+
+    @classmethod
+    def why_not(cls, code: LinearCode) -> str | None:
+        """Why this architecture does not serve a code, or None if it does."""
+        return None if is_short(code) else "it needs a quadratic-residue code shorter than 100"
 
     @abstractmethod
     def model(self) -> Decoder:
@@ -68,12 +79,33 @@ class Core(wiring.Component):
         """Groups of error patterns, as words, that each reach a corner of this architecture."""
         return []
 
+    def facts(self) -> dict[str, int]:
+        """What its datasheet should say of this architecture alone."""
+        return {}
+
     def prove_method(self, sample: int, progress: Progress) -> Proof:
         """Show that the method, as configured here, corrects every pattern of up to t errors."""
         return self._prove(sample, progress)
 
     def _prove(self, sample: int, progress: Progress) -> Proof:
         return Proof(evidence=())
+
+
+class LLRCore(Core):
+    """A decoder of LLRs.
+
+    ``o`` also has ``cost``, the sum of the magnitudes of the bits that were changed. A word that
+    the margin flags is ``uncorrectable``: it comes out as its hard decision, with no bit changed.
+    """
+
+    soft = True
+
+    @abstractmethod
+    def model(self) -> FixedPointDecoder: ...
+
+    @staticmethod
+    def _in_a_byte(cost: Value) -> Value:
+        return Mux(cost[8:].any(), 255, cost[:8]) if len(cost) > 8 else cost
 
 
 class DecoderCore(Core):
@@ -93,6 +125,9 @@ class DecoderCore(Core):
 
     def model(self) -> Decoder:
         return HardDecoder(self.code, radius=self.radius)
+
+    def facts(self) -> dict[str, int]:
+        return {"radius": self.radius}
 
     def bounds_by_weight(self) -> list[int]:
         return [self.cycle_bound] * (self.code.t + 1)
@@ -132,6 +167,7 @@ class DecoderCore(Core):
             found &= ~Cat(errors[place] for place in removed).any()
         if self.radius < code.t:
             found &= count <= self.radius
+        remark(m, "The result. An uncorrectable word goes out as it came in.")
         ok = Signal()
         m.d.comb += ok.eq(found)
         result = [

@@ -34,3 +34,23 @@ def at_most(a: Value, b: Value) -> Value:
     for i in range(1, len(a)):
         result = Mux(a[i] ^ b[i], b[i], result)
     return result
+
+
+def negated_if(negate: Value, value: Value) -> Value:
+    """The two's complement if ``negate``, in gates: each bit above the lowest one is inverted."""
+    higher = (value[i] ^ (negate & value[:i].any()) for i in range(1, len(value)))
+    return Cat(value[0], *higher)
+
+
+def weight(bits: Value) -> Value:
+    """The number of ones, by full adders. For a few bits they are smaller than a carry chain."""
+    column, digits = list(bits), []
+    while column:
+        carries = []
+        while len(column) > 1:
+            a, b, c = [*column, Const(0, 1)][:3]
+            column = [*column[3:], a ^ b ^ c]
+            carries.append(a & b | c & (a | b))
+        digits.append(column[0])
+        column = carries
+    return Cat(digits)[: len(bits).bit_length()]

@@ -20,7 +20,7 @@ from ...golden.permutation.schedule import complementary_sets, lane_trap, places
 from ...golden.support.arguments import whole_number
 from ..common.core import DecoderCore
 from ..common.invariants import Invariants
-from ..common.streams import delay_line, delayed, named
+from ..common.streams import delay_line, delayed, named, remark
 from ..trapping.trap import REGISTERS, ErrorCounter, ErrorTrap
 
 _LONGEST, _MOST_LATENCY = 31, 64
@@ -79,8 +79,10 @@ class ParallelCore(DecoderCore):
         return self._traps[0].latency + self._counter.latency + own
 
     @classmethod
-    def offers(cls, code: LinearCode) -> bool:
-        return is_short(code) and code.cyclic_length <= _LONGEST
+    def why_not(cls, code: LinearCode) -> str | None:
+        if is_short(code) and code.cyclic_length <= _LONGEST:
+            return None
+        return f"it needs a quadratic-residue code of length {_LONGEST + 1} or less"
 
     def clocks_for(self, received: Array) -> Array:
         return np.full(len(received), self.latency)
@@ -100,9 +102,12 @@ class ParallelCore(DecoderCore):
 
     def elaborate(self, platform: object) -> Module:
         m, pipeline, counter = Module(), Module(), self._counter
+        remark(m, "Everything moves, unless a result waits.")
         m.d.comb += self.i.ready.eq(self._can_deliver())
         m.submodules.pipeline = EnableInserter(named(m, self._can_deliver(), "moving"))(pipeline)
 
+        remark(m, "The word in the order of the extended code's places, and what the traps find.")
+        remark(pipeline, "The word goes to both traps.")
         by_place = named(m, self._by_place(self.i.payload.data, make_parity=True), "by_place")
         by_place = delayed(pipeline, by_place, self._input_clocks, "by_place")
         for number, trap in enumerate(self._traps):
@@ -111,11 +116,13 @@ class ParallelCore(DecoderCore):
         # Where both traps catch the errors, they agree.
         errors = named(m, reduce(or_, [trap.errors for trap in self._traps]), "errors")
         found = named(m, reduce(or_, [trap.found for trap in self._traps]), "found")
+        remark(pipeline, "The errors wait while they are counted.")
         before = int("errors" in self._registers)
         errors = delay_line(pipeline, errors, before + counter.latency, "errors")
         pipeline.submodules.counter = counter
         pipeline.d.comb += counter.errors.eq(self._sent(errors[before]))
 
+        remark(pipeline, "The word and the verdict wait for the count.")
         registered = "output" in self._registers
         valid = delay_line(pipeline, self.i.valid, self.latency - registered, "valid", reset=True)
         self._deliver(

@@ -9,7 +9,7 @@ from ...golden import LinearCode, SoftCoreDecoder
 from ...golden.kernels.compiler import Array
 from ...golden.soft.core_model import Effort, LLRBits
 from ...golden.soft.quantiser import DEFAULT_LLR_BITS
-from ..common.core import Core
+from ..common.core import LLRCore
 from ..common.invariants import Invariants
 from .eliminator import Eliminator
 from .search import Search
@@ -25,7 +25,7 @@ _DIAGRAM = """
 """
 
 
-class SoftCore(Core):
+class SoftCore(LLRCore):
     """Ordered-statistics decoding of LLRs, with a fixed list of guesses.
 
     The bits are sorted by reliability, and elimination finds the k most reliable ones that fix a
@@ -35,13 +35,12 @@ class SoftCore(Core):
 
     summary = "takes LLRs, and comes close to maximum likelihood"
     diagram = _DIAGRAM
-    soft = True
 
     def __init__(
         self, code: LinearCode, *, llr_bits: LLRBits = DEFAULT_LLR_BITS, effort: Effort = None
     ) -> None:
         self._model = model = SoftCoreDecoder(code, llr_bits=llr_bits, effort=effort)
-        super().__init__(model.code)
+        super().__init__(model.code, 1)
         self._sorter, self._eliminator = Sorter(model), Eliminator(model)
         self._search, self._writer = Search(model), Writer(model)
         steps = len(model.flip_list.steps)
@@ -59,8 +58,8 @@ class SoftCore(Core):
         return self._sorter.latency + self._eliminator.latency + self.code.n
 
     @classmethod
-    def offers(cls, code: LinearCode) -> bool:
-        return True
+    def why_not(cls, code: LinearCode) -> None:
+        return None
 
     def model(self) -> SoftCoreDecoder:
         return self._model
@@ -70,6 +69,15 @@ class SoftCore(Core):
         steps = self._model.decode_checked(received)["steps"]
         searches = np.maximum(steps.astype(np.int64) + self._search.latency, self.code.n)
         return self._front_clocks + np.cumsum(searches) - 1 + self._writer.latency
+
+    def facts(self) -> dict[str, int]:
+        code, flips = self.code, self._model.flip_list
+        return {
+            "effort": len(flips.steps),
+            "guesses_a_step": flips.lanes,
+            "sure_errors": flips.sure_errors(code.proved_distance, code.n - code.k),
+            "interval_bound": self.interval_bound,
+        }
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

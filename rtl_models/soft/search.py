@@ -11,8 +11,8 @@ from ...golden import SoftCoreDecoder
 from ...golden.soft.flip_list import SLACK_SHIFT
 from ..common.linear import xor_all
 from ..common.streams import Stream, delay_line, delayed, named
+from ..common.trees import cheapest, levels, masked, total
 from . import payloads
-from .trees import cheapest, levels, masked, total
 
 _FETCH_CLOCKS, _READ_CLOCKS = 2, 2  # each a memory and a register
 

@@ -33,6 +33,7 @@ _IN_WORDS = {
     "ml-ip": "ML by integer program",
     "ml": "maximum likelihood",
     "soft-core": "soft core",
+    "trellis": "trellis core",
 }
 _Path = str | os.PathLike[str]
 

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ...golden import LinearCode, QRCode
+from ...golden import LinearCode
+from ...golden.codes.quadratic_residue import as_code
 from ...golden.support.arguments import shown
 
 COUNTS = ("frames", "frame_errors", "undetected_errors", "bit_errors")
@@ -25,7 +26,7 @@ def code_of(key: str) -> LinearCode:
         return stand_in
     if not re.fullmatch(r"[\w-]+", key, re.ASCII):  # so no file is ever opened for it
         raise ValueError(f"code must be the name of a code, not {shown(key)}")
-    return QRCode.named(key)
+    return as_code(key)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...golden import DECODERS, Decoder, LinearCode, SoftCoreDecoder, chase_bound, make_decoder
+from ...golden import DECODERS, Decoder, LinearCode, chase_bound, make_decoder
 from ...golden.codes.quadratic_residue import require_short
 from ...golden.kernels.compiler import Array
+from ...golden.registry import DECODER_CLASSES
+from ...golden.soft.fixed_point import FixedPointDecoder
 from ...golden.soft.quantiser import checked_llr_bits, quantise
 from ...golden.support.arguments import Bits, as_bits, shown
 
@@ -29,7 +31,9 @@ class Receiver:
         named = isinstance(decoder, str)
         if named and decoder not in (names := (*DECODERS, CHASE_BOUND)):
             raise ValueError(f"decoder must be one of {', '.join(names)}, not {shown(decoder)}")
-        has_own_quantiser = named and decoder == SoftCoreDecoder.name
+        has_own_quantiser = named and issubclass(
+            DECODER_CLASSES.get(decoder, Decoder), FixedPointDecoder
+        )
         bits = None if has_own_quantiser else options.pop("llr_bits", None)
         self._llr_bits = None if bits is None else checked_llr_bits(bits)
         if named and decoder != CHASE_BOUND:
@@ -51,7 +55,7 @@ class Receiver:
         self.bounded_distance = self._own and not self.soft
         """Its errors depend on the wrong bits alone, and not on the message."""
         self.ignores_scale = not self.is_users or not self.soft or bool(bits)
-        if bits and (not self.soft or isinstance(decoder, SoftCoreDecoder)):
+        if bits and (not self.soft or isinstance(decoder, FixedPointDecoder)):
             raise ValueError(f"llr_bits must be left out for the decoder {self.label}, not {bits}")
         if bits:
             opened = self.label[:-1] + " " if self.label.endswith(")") else self.label + "("

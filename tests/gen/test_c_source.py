@@ -64,6 +64,9 @@ def packed(bits, padding=0):
         *((n, {"arch": "soft"}) for n in (7, "ale-b", 47, 90, 128, "ebch", "tiny")),
         (24, {"arch": "soft", "llr_bits": 8, "effort": 1}),
         (42, {"arch": "soft", "llr_bits": 3}),
+        *((n, {"arch": "trellis"}) for n in (7, 23, "ale-b", "tiny")),
+        *((n, {"arch": "trellis", "margin": 3}) for n in (8, 24, "dmr-emb")),
+        (32, {"arch": "trellis", "llr_bits": 8, "margin": 20}),
     ],
 )
 def test_same_answers_under_the_sanitizers(code, options, write_c, rng, tmp_path):
@@ -129,6 +132,37 @@ def test_size_on_a_cortex_m0(code, most, write_c, need):
     run(["arm-none-eabi-gcc", "-mcpu=cortex-m0", "-mthumb", "-Os", *STRICT, "-c", "x.c"])
     text, data, zeroed = map(int, run(["arm-none-eabi-size", "x.o"]).splitlines()[1].split()[:3])
     assert text <= most and data == zeroed == 0
+
+
+def test_the_trellis_decoder_fits_a_cortex_m0(write_c, tmp_path, need):
+    need("arm-none-eabi-gcc")
+    write_c(24, "trellis", margin=4)
+    flags = ["-mcpu=cortex-m0", "-mthumb", "-Os", "-fstack-usage", *STRICT]
+    run(["arm-none-eabi-gcc", *flags, "-c", "x.c"])
+    text, data, zeroed = map(int, run(["arm-none-eabi-size", "x.o"]).splitlines()[1].split()[:3])
+    frames = re.findall(r":(\w+)\t(\d+)", (tmp_path / "x.su").read_text())
+    stack = sum(int(size) for name, size in frames if not re.match("x_(encode|message)", name))
+    assert text <= 2500 and data == zeroed == 0 and 300 < stack <= 512
+
+
+@pytest.mark.parametrize(
+    ("arch", "level"), [("trellis", "-O2"), ("trellis", "-Os"), ("soft", "-O2")]
+)
+def test_no_branch_or_address_of_the_trellis_decoder_depends_on_the_llrs(
+    arch, level, write_c, tmp_path, need
+):
+    """Valgrind reports any that depends on memory that was never written, as the soft one's do."""
+    need("valgrind")
+    write_c("ale-b", arch, **({"margin": 4} if arch == "trellis" else {}))
+    (tmp_path / "main.c").write_text(
+        '#include <stdlib.h>\n#include "x.h"\n'
+        "int main(void) { uint8_t w[3]; x_decode_soft(malloc(24), w); x_message(w, w); }"
+    )
+    run(["gcc", level, "-w", "x.c", "main.c"])
+    checked = subprocess.run(
+        ["valgrind", "-q", "--error-exitcode=9", "./a.out"], capture_output=True
+    )
+    assert checked.returncode == (0 if arch == "trellis" else 9), checked.stderr
 
 
 def test_through_dpi(write_c, tmp_path, need):

@@ -9,12 +9,13 @@ from quadres.gen.design import Design
 from quadres.sim.formal.induction import stream_rules
 
 CHOICES = {
-    "arch": ["algebraic", "permutation", "parallel", "soft"],
+    "arch": ["algebraic", "permutation", "parallel", "soft", "trellis"],
     "reset": ["high", "low", "async-low"],
     "beat": [None, 1, 5, 32],
     "message_only": [False, True],
     "radius": [None, 0, 1],
     "latency": [None, 0, 1, 13],
+    "margin": [None, 3],
 }
 
 
@@ -22,7 +23,10 @@ def pairwise():
     """A few sensible mixes that between them hold every possible pair of choices."""
     mixes = [dict(zip(CHOICES, values, strict=True)) for values in product(*CHOICES.values())]
     mixes = [m for m in mixes if m["latency"] is None or m["arch"] == "parallel"]
-    mixes = [m for m in mixes if m["radius"] is None or m["arch"] != "soft"]
+    mixes = [
+        m for m in mixes if m["radius" if m["arch"] in ("soft", "trellis") else "margin"] is None
+    ]
+    mixes = [m for m in mixes if m["margin"] is None or m["arch"] != "soft"]
     pairs = [set(combinations(mix.items(), 2)) for mix in mixes]
     left = set().union(*pairs)
     while left:

@@ -19,7 +19,8 @@ from quadres.golden import (
 )
 
 HARD, SOFT = DECODERS[:2], DECODERS[2:]
-FLOATING = [name for name in SOFT if name != "soft-core"]
+FIXED_POINT = ("soft-core", "trellis")
+FLOATING = [name for name in SOFT if name not in FIXED_POINT]
 GOLAY = QRCode(24)
 
 
@@ -28,9 +29,11 @@ def test_results_are_consistent_on_every_code(name, rng):
     extra = [] if name in (*HARD, "chase") else [*SOFTWARE_LENGTHS, 128]
     for label in [*LENGTHS, *extra, "ale-b", "ax100", "dmr-emb", "48-s5"]:
         code = QRCode.named(label)
+        if name == "trellis" and code.n > 32:
+            continue
         decoder = make_decoder(name, code)
         sent, llrs = with_noise(code, 12, 8 if name == "alp" else 4.5, rng)
-        llrs += np.sign(llrs) * 0.2 * (name == "soft-core")  # or it would round some to zero
+        llrs += np.sign(llrs) * 0.2 * (name in FIXED_POINT)  # or it would round some to zero
         decisions = (llrs < 0).astype(np.uint8)
         given = (llrs if decoder.soft else decisions).reshape(3, 4, code.n)
         before, result = given.copy(), decoder.decode(given)

@@ -42,6 +42,7 @@ def claim_about(tmp_path):
         (24, "algebraic", "every pattern of up to 3 errors"),
         (31, "permutation", "counts as defined"),
         (18, "parallel", "every word (262,144 simulated)"),
+        (18, "trellis", "paths are the 512 codewords, each once"),
         (24, "soft", "Only sampled, of the Verilog"),
     ],
 )
@@ -51,7 +52,7 @@ def test_a_line_for_each_claim(code, arch, expected, capsys, need):
     printed = capsys.readouterr().out
     assert expected in printed and printed.count("equals the Amaranth design") == 2
     assert "a stalled output holds" in printed and "of the method" in printed
-    assert ("on time" in printed) == (arch in ("permutation", "parallel"))
+    assert ("on time" in printed) == (arch in ("permutation", "parallel", "trellis"))
 
 
 @pytest.mark.long

@@ -1,11 +1,11 @@
-"""The pipelined trees of the soft core's search: a clock for each level."""
+"""Pipelined trees, with a clock for each level."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from amaranth import Module, Mux, Signal
 
-from ..common.streams import delayed
+from .streams import delayed
 
 
 def levels(leaves: int) -> int:

@@ -1,0 +1,107 @@
+"""Seeded samples of a core's model on a link, beside the hard core, for its datasheet.
+
+They are drawn as the datasheet is written, so they belong to the very options that it describes.
+"""
+
+from typing import TypedDict
+
+import numpy as np
+
+from ..golden import HardDecoder, LinearCode
+from ..golden.codes.quadratic_residue import is_short
+from ..golden.decoding.radius import accepted_share
+from ..golden.kernels.compiler import Array
+from ..golden.soft.fixed_point import FixedPointDecoder
+from ..golden.soft.quantiser import full_scale, quantise
+from .design import Design
+from .vectors import Vectors, noisy, with_strong_errors
+
+# Up to each length: Eb/N0 in dB, the chance of a strong error, the frames, and those of pure noise.
+_CONDITIONS = {
+    32: (4.0, 0.02, 100_000, 20_000),
+    64: (3.0, 0.03, 20_000, 4000),
+    100: (2.5, 0.04, 10_000, 1000),
+    128: (2.0, 0.04, 4000, 300),
+}
+_MARGINS = (0, 4, 8, 12, 16)  # at a full scale of 15
+
+
+class MarginRow(TypedDict):
+    margin: int | None
+    """None for the hard core."""
+    flagged: int
+    undetected: int
+    noise_accepted: float
+
+
+class ChannelRow(TypedDict):
+    channel: str
+    errors: int
+    hard_errors: int | None
+
+
+class LinkSamples(TypedDict):
+    ebn0_db: float
+    frames: int
+    noise_frames: int
+    channels: list[ChannelRow]
+    margins: list[MarginRow]
+
+
+def link_samples(design: Design, model: FixedPointDecoder) -> LinkSamples:
+    code, rng = design.code, np.random.default_rng(0)
+    ebn0_db, chance, frames, noise_frames = next(
+        own for longest, own in _CONDITIONS.items() if code.n <= longest
+    )
+    gaussian = noisy(design, frames, ebn0_db, rng)
+    others = {
+        f"Flips, {chance:.0%}": with_strong_errors(design, frames, chance, rng),
+        f"Clicks, {chance:.0%}": with_strong_errors(design, frames, chance, rng, clicks=True),
+    }
+    noise = quantise(rng.standard_normal((noise_frames, code.n)), model.llr_bits)
+    leads, noise_leads = np.empty(frames, np.int64), np.empty(noise_frames, np.int64)
+    is_wrong = _is_wrong(model.search(gaussian.received, leads)["codeword"], gaussian)
+    model.search(noise, noise_leads)
+
+    hard = _hard_counts(code, gaussian)
+    channels = [_channel_row(f"Gaussian, {ebn0_db:g} dB", is_wrong, hard)]
+    for name, vectors in others.items():
+        own = _is_wrong(model.search(vectors.received)["codeword"], vectors)
+        channels.append(_channel_row(name, own, _hard_counts(code, vectors)))
+
+    rows = []
+    if hard:
+        share = accepted_share(code, code.t or 0)
+        rows.append(
+            MarginRow(margin=None, flagged=hard[0], undetected=hard[1], noise_accepted=share)
+        )
+    margins = {round(margin * full_scale(model.llr_bits) / 15) for margin in _MARGINS}
+    for margin in sorted(margins | {model.margin or 0}):
+        rows.append(
+            MarginRow(
+                margin=margin,
+                flagged=int((leads <= margin).sum()),
+                undetected=int((is_wrong & (leads > margin)).sum()),
+                noise_accepted=float((noise_leads > margin).mean()),
+            )
+        )
+    return LinkSamples(
+        ebn0_db=ebn0_db, frames=frames, noise_frames=noise_frames, channels=channels, margins=rows
+    )
+
+
+def _is_wrong(codewords: Array, vectors: Vectors) -> Array:
+    return (codewords != vectors.codewords).any(axis=1)
+
+
+def _hard_counts(code: LinearCode, vectors: Vectors) -> tuple[int, int] | None:
+    """The frames that the hard core flags, and those that it gets wrong without a flag."""
+    if not is_short(code):
+        return None
+    fields = HardDecoder(code).decode_checked((vectors.received < 0).astype(np.uint8))
+    undetected = fields["ok"] & _is_wrong(fields["codeword"], vectors)
+    return int((~fields["ok"]).sum()), int(undetected.sum())
+
+
+def _channel_row(name: str, is_wrong: Array, hard: tuple[int, int] | None) -> ChannelRow:
+    return ChannelRow(channel=name, errors=int(is_wrong.sum()), hard_errors=hard and sum(hard))

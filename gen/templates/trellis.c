@@ -1,0 +1,223 @@
+/* Maximum-likelihood decoding by a fixed circuit: recursive trellis decoding with Wagner's rule.
+ * A pass gives the LLRs the signs of a leader, and finds the largest correlation in that coset of
+ * a subcode. The best pass is run once more, and traced back. Every choice is made with a mask, so
+ * no branch and no address depends on the LLRs. */
+enum {
+    FULL_SCALE = {{ full_scale }},
+{% if margin is not none %}
+    MARGIN = {{ margin }},
+{% endif %}
+    PASSES = {{ passes }},
+    /* The entries of the circuit are numbered by kind. The first N are the LLRs. */
+{% for kind, first in firsts.items() %}
+    {{ kind }} = {{ first }},
+{% endfor %}
+    /* In the traceback: the best codeword passes an entry, and has the entry's other word. */
+    ON_PATH = 1,
+    OTHER = 2
+};
+
+/* A processor with vector instructions runs several passes side by side, on a larger stack. */
+#if (defined(__SSE2__) || defined(__aarch64__)) && !defined(__OPTIMIZE_SIZE__)
+enum { LANES = {{ [passes, 8] | min }} };
+#else
+enum { LANES = 1 };
+#endif
+
+/* Bit i is place i. */
+static const uint32_t leaders[PASSES] = {
+{{ leaders }}
+};
+
+/* Each entry after the LLRs comes from two earlier ones. A magnitude has its block's first place as
+ * `right`. `odd` means: subtract, in a sum; the parity wanted; select rather than add, in a join. */
+static const struct entry {
+    uint{{ index_bits }}_t left, right;
+    uint8_t odd;
+} circuit[ENTRIES - N] = {
+{{ entries }}
+};
+
+/* For each magnitude, the word whose correlation it is, and the places of its block. */
+static const struct {
+    uint32_t word, places;
+} blocks[FIRST_WAGNER - FIRST_MAGNITUDE] = {
+{{ blocks }}
+};
+
+/* A value of each pass that is being run. */
+typedef struct {
+    int16_t of[LANES];
+} lanes_t;
+
+struct pass {
+    uint32_t leader[LANES];
+    /* Under Wagner's rule a correlation is not negative. Its top bit then holds the parity of the
+     * best word, so that one addition also adds the parities. */
+    lanes_t correlation[ENTRIES];
+    /* The extra cost of the best word of the other parity. */
+    lanes_t gap[FIRST_PARITY - FIRST_MAGNITUDE];
+};
+
+/* A mask: all ones if the value is negative, and otherwise zero. */
+static int16_t negative(int value)
+{
+    return (int16_t)-((uint16_t)value >> 15);
+}
+
+static int16_t negated_if(int16_t mask, int16_t value)
+{
+    return (int16_t)((value ^ mask) - mask);
+}
+
+static int16_t smaller(int a, int b)
+{
+    return (int16_t)(b + ((a - b) & negative(a - b)));
+}
+
+static int16_t larger(int a, int b)
+{
+    return (int16_t)(a - ((a - b) & negative(a - b)));
+}
+
+#define EACH_LANE for (int lane = 0; lane < LANES; lane++)
+#define GAP(entry) pass->gap[(entry) - FIRST_MAGNITUDE]
+
+/* Entries are copied in and out, so that the compiler can see that they do not overlap. */
+static void run(struct pass *pass, const uint32_t *leader)
+{
+    lanes_t *const correlation = pass->correlation;
+    lanes_t own, gap;
+
+    for (int i = 0; i < N; i++) {
+        own = correlation[i];
+        EACH_LANE {
+            const int changes = (int)((leader[lane] ^ pass->leader[lane]) >> i & 1);
+
+            own.of[lane] = negated_if((int16_t)-changes, own.of[lane]);
+        }
+        correlation[i] = own;
+    }
+    EACH_LANE pass->leader[lane] = leader[lane];
+    for (int i = N; i < ENTRIES; i++) {
+        const struct entry *const entry = &circuit[i - N];
+        const lanes_t left = correlation[entry->left], right = correlation[entry->right];
+        const int16_t odd = (int16_t)-entry->odd;
+
+        if (i < FIRST_MAGNITUDE) {
+            EACH_LANE own.of[lane] = (int16_t)(left.of[lane] + negated_if(odd, right.of[lane]));
+        } else if (i < FIRST_WAGNER) {
+            /* Of equals, the word with a 0 in its first place is better, whatever the leader. */
+            EACH_LANE {
+                const int first_bit = (int)(leader[lane] >> entry->right & 1);
+                const int complemented = negative(left.of[lane] - first_bit);
+
+                gap.of[lane] = negated_if(negative(left.of[lane]), left.of[lane]);
+                own.of[lane] = (int16_t)(gap.of[lane] | (complemented & INT16_MIN));
+            }
+            GAP(i) = gap;
+        } else if (i < FIRST_PARITY) {
+            EACH_LANE {
+                own.of[lane] = (int16_t)((uint16_t)left.of[lane] + (uint16_t)right.of[lane]);
+                gap.of[lane] = smaller(GAP(entry->left).of[lane], GAP(entry->right).of[lane]);
+            }
+            GAP(i) = gap;
+        } else if (i < FIRST_JOIN) {
+            EACH_LANE {
+                const int lost = GAP(entry->left).of[lane] & (negative(left.of[lane]) ^ odd);
+
+                own.of[lane] = (int16_t)((left.of[lane] & INT16_MAX) - 2 * lost);
+            }
+        } else if (odd) {
+            EACH_LANE own.of[lane] = larger(left.of[lane], right.of[lane]);
+        } else {
+            EACH_LANE own.of[lane] = (int16_t)(left.of[lane] + right.of[lane]);
+        }
+        correlation[i] = own;
+    }
+}
+
+/* Returns the best codeword of the first lane. Lowers `lead` to the extra cost of its second best. */
+static uint32_t trace_back(const struct pass *pass, int *lead)
+{
+    uint8_t path[ENTRIES - FIRST_MAGNITUDE] = {0};
+    const lanes_t *const correlation = pass->correlation;
+    uint32_t word = pass->leader[0];
+
+    path[ENTRIES - 1 - FIRST_MAGNITUDE] = ON_PATH;
+    for (int i = ENTRIES - 1; i >= FIRST_WAGNER; i--) {
+        const struct entry *const entry = &circuit[i - N];
+        const int own = path[i - FIRST_MAGNITUDE], is_on_path = -(own & ON_PATH);
+        int left = own, right = own, rival = *lead;
+
+        if (i >= FIRST_JOIN) {
+            const int difference = correlation[entry->left].of[0] - correlation[entry->right].of[0];
+
+            if (entry->odd) {
+                left &= ~negative(difference);
+                right &= negative(difference);
+                rival = larger(difference, -difference) >> 1;
+            }
+        } else if (i >= FIRST_PARITY) {
+            left |= (negative(correlation[entry->left].of[0]) ^ -entry->odd) & OTHER;
+        } else {
+            const int left_gap = GAP(entry->left).of[0], right_gap = GAP(entry->right).of[0];
+            const int right_is_weaker = negative(right_gap - left_gap);
+            const int gives_way = -(own >> 1);
+
+            left &= ON_PATH | ~right_is_weaker;
+            right &= ON_PATH | right_is_weaker;
+            rival = left_gap + right_gap - (2 * smaller(left_gap, right_gap) & gives_way);
+        }
+        path[entry->left - FIRST_MAGNITUDE] |= (uint8_t)(left & is_on_path);
+        path[entry->right - FIRST_MAGNITUDE] |= (uint8_t)(right & is_on_path);
+        *lead += (smaller(rival, *lead) - *lead) & is_on_path;
+    }
+    for (int i = 0; i < FIRST_WAGNER - FIRST_MAGNITUDE; i++) {
+        const int complemented = negative(correlation[FIRST_MAGNITUDE + i].of[0]) ^ -(path[i] >> 1);
+        const uint32_t bits = blocks[i].word ^ (blocks[i].places & (uint32_t)complemented);
+
+        word ^= bits & (uint32_t)-(path[i] & ON_PATH);
+    }
+    return word;
+}
+
+int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword)
+{
+    struct pass pass;
+    uint32_t decision = 0, best_leader[LANES] = {0}, word;
+    int best = -2 * N * FULL_SCALE, second = best, changed = 0, flagged = 0, lead;
+
+    EACH_LANE pass.leader[lane] = 0;
+    for (int i = 0; i < N; i++) {
+        const int16_t saturated = larger(smaller(llrs[i], FULL_SCALE), -FULL_SCALE);
+
+        EACH_LANE pass.correlation[i].of[lane] = saturated;
+        decision |= (uint32_t)(negative(saturated) & 1) << i;
+    }
+    for (int first = 0; first < PASSES; first += LANES) {
+        run(&pass, leaders + first);
+        EACH_LANE {
+            const int own = pass.correlation[ENTRIES - 1].of[lane];
+
+            best_leader[0] ^= (best_leader[0] ^ pass.leader[lane]) & (uint32_t)negative(best - own);
+            second = larger(second, smaller(best, own));
+            best = larger(best, own);
+        }
+    }
+    if (PASSES > 1)
+        run(&pass, best_leader);
+    lead = PASSES > 1 ? (best - second) >> 1 : N * FULL_SCALE;
+    word = trace_back(&pass, &lead);
+{% if margin is not none %}
+    flagged = negative(lead - MARGIN - 1);
+    word ^= (word ^ decision) & (uint32_t)flagged;
+{% endif %}
+    for (int i = 0; i < WORD_BYTES; i++)
+        codeword[i] = 0;
+    for (int i = 0; i < N; i++) {
+        add_bit(codeword, WORD_PADDING + i, (int)(word >> i & 1));
+        changed += (int)((word ^ decision) >> i & 1);
+    }
+    return changed | flagged;
+}

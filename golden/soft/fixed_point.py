@@ -1,0 +1,80 @@
+"""What the models of the cores that take LLRs share: their integer input, and the margin."""
+
+import logging
+from abc import abstractmethod
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..codes.linear import LinearCode
+from ..decoding.decoder import Decoder, Fields
+from ..support.arguments import as_llrs, whole_number
+from .quantiser import DEFAULT_LLR_BITS, checked_llr_bits, quantise
+
+LLRBits = Annotated[int, "bits of each LLR, 3 to 8 (default: 5)"]
+Margin = Annotated[int | None, "flag a word if another codeword costs at most N more"]
+Levels = NDArray[np.int8]
+LLRs = NDArray[np.float64] | Levels
+
+MOST_MARGIN = 1023
+NO_RIVAL = 1 << 14
+"""The lead of a codeword that has no rival. It is above every cost."""
+
+
+class FixedPointDecoder(Decoder):
+    """The bit-exact model of a core that takes LLRs.
+
+    Integers are taken as the core takes them, and saturated. Floats are first scaled so that the
+    mean magnitude of each frame is about half of full scale, and rounded. A codeword's cost is the
+    sum of the saturated magnitudes of the bits in which it differs from the hard decision. Every
+    frame gives a codeword, unless the ``margin`` flags it.
+    """
+
+    soft = always_answers = True
+
+    def __init__(self, code: LinearCode, llr_bits: int, margin: int | None) -> None:
+        super().__init__(code)
+        self.llr_bits = checked_llr_bits(llr_bits)
+        self.margin = None if margin is None else whole_number("margin", margin, 0, MOST_MARGIN)
+        if self.llr_bits != DEFAULT_LLR_BITS:
+            self._options["llr_bits"] = self.llr_bits
+        if self.margin is not None:
+            self._options["margin"] = self.margin
+
+    def _checked(self, received: ArrayLike) -> LLRs:
+        llrs = as_llrs(received, self.code.n, keep_integers=True)
+        if llrs.dtype in (np.float64, np.int8):
+            return llrs
+        if llrs.size and (llrs.min() < -128 or llrs.max() > 127):
+            logging.getLogger("quadres").warning(
+                "%s saturates integers, and some of these do not even fit its byte; "
+                "pass floats to have them scaled",
+                self.name,
+            )
+        return llrs.astype(np.float64).clip(-128, 127).astype(np.int8)
+
+    def levels(self, llrs: LLRs) -> Levels:
+        """The bytes that the core would be given for these frames."""
+        if llrs.dtype == np.int8:
+            return np.asarray(llrs, np.int8)
+        return quantise(np.asarray(llrs, np.float64), self.llr_bits)
+
+    @abstractmethod
+    def search(self, levels: Levels, leads: NDArray[np.int64] | None = None) -> Fields:
+        """The best codeword of each frame, whatever the margin.
+
+        ``leads``, if given, is filled with how much more the second best codeword costs.
+        """
+
+    def _decode(self, received: LLRs) -> Fields:
+        levels = self.levels(received)
+        if self.margin is None:
+            return self.search(levels)
+        leads = np.empty(len(levels), np.int64)
+        fields = self.search(levels, leads)
+        flagged = np.flatnonzero(leads <= self.margin)
+        fields["codeword"][flagged] = levels[flagged] < 0
+        for name in "ok", "errors", "cost":
+            fields[name][flagged] = 0
+        return fields

@@ -1,0 +1,4 @@
+"""Maximum-likelihood decoding by a fixed circuit: its search, its decoder and its proof.
+
+May import: support, kernels, codes, decoding, soft.
+"""

@@ -1,0 +1,164 @@
+"""A code's decoding circuit: recursive trellis decoding, with Wagner's rule at the bottom.
+
+A word's correlation is the sum of the LLRs where it has a 0, less those where it has a 1. The most
+likely codeword has the largest. The circuit is a list of tables. A table belongs to some places and
+to a subcode within them, and has an entry for each coset of that subcode that a codeword can meet:
+the largest correlation in the coset. The last table has all places and one entry (Fujiwara,
+Yamamoto, Kasami and Lin, 1998).
+
+At the bottom are blocks, whose words come in complementary pairs of opposite correlation. Where any
+two blocks together are a codeword, each takes its better word, and if the number of complemented
+blocks then has the wrong parity, the block that loses least gives way. That is Wagner's rule
+(Silverman and Balser, 1954), as Snyders and Be'ery (1989) apply it to the Golay code.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+from .sections import Section, places_in
+from .subspaces import Basis, extension, reduced, span, words_within
+
+
+class Kind(IntEnum):
+    """How an entry comes from the entries ``left`` and ``right`` of a table's two sources."""
+
+    LLR = 0
+    """The LLR of one place."""
+    SUM = 1
+    """left + right, or where ``odd`` left - right. The word has a 0 in its first place."""
+    MAGNITUDE = 2
+    """The better of the block's word and its complement, its parity (1 for the complement), and
+    the gap, which is the extra cost of the other."""
+    WAGNER = 3
+    """The correlations add, the parities add, and the smaller gap stays; of equals, the left."""
+    PARITY = 4
+    """The best word of the parity ``odd``."""
+    ADD = 5
+    """left + right."""
+    SELECT = 6
+    """The larger of two neighbours; of equals, the left."""
+
+
+@dataclass(frozen=True)
+class Table:
+    kind: Kind
+    places: int
+    """A mask."""
+    subcode: Basis
+    words: tuple[int, ...]
+    """A member of each entry's coset."""
+    sources: tuple[int, ...] = ()
+    """The numbers of earlier tables. With only one, both ``left`` and ``right`` are in that."""
+    left: tuple[int, ...] = ()
+    right: tuple[int, ...] = ()
+    odd: tuple[int, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.words)
+
+    @property
+    def first_place(self) -> int:
+        return places_in(self.places)[0]
+
+    @cached_property
+    def _entries(self) -> dict[int, int]:
+        return {reduced(word, self.subcode): entry for entry, word in enumerate(self.words)}
+
+    def entries_of(self, words: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(self._entries[reduced(word & self.places, self.subcode)] for word in words)
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """The tables decode a subcode. A pass applies the signs of one leader to the LLRs, and so
+    decodes one of its cosets. Of equal passes the earlier wins."""
+
+    n: int
+    tables: tuple[Table, ...]
+    leaders: tuple[int, ...]
+
+    @property
+    def size(self) -> int:
+        """The entries that one pass computes."""
+        return sum(len(table) for table in self.tables if table.kind != Kind.LLR)
+
+
+class TooLarge(Exception):
+    """The circuit has more entries than were allowed."""
+
+
+class Builder:
+    """Builds the tables for the subcode with the generators ``decoded``, of the code ``rows``."""
+
+    def __init__(self, rows: Basis, decoded: Basis, most_entries: int) -> None:
+        self._rows, self._decoded, self._room = rows, decoded, most_entries
+        self.tables: list[Table] = []
+
+    def section(self, section: Section, selected: Basis | None = None) -> int:
+        """The number of the section's last table. Its selections remove the vectors ``selected``,
+        in that order; by default, all the codewords within it that are still told apart."""
+        if section.halves:
+            kind, sources = Kind.ADD, tuple(self.section(half) for half in section.halves)
+            subcode = self.tables[sources[0]].subcode + self.tables[sources[1]].subcode
+        else:
+            kind, sources = Kind.PARITY, (self._wagner(section.blocks),)
+            subcode = extension((), (section.blocks[0] | block for block in section.blocks[1:]))
+        if selected is None:
+            selected = extension(subcode, words_within(self._rows, section.places))
+        words = self._cosets(section.places, subcode, selected)
+        first_places = sum(block & -block for block in section.blocks)
+        odd = tuple((word & first_places).bit_count() % 2 for word in words)
+        number = self._append(kind, section.places, subcode, words, sources, odd)
+        for vector in selected:
+            subcode, entries = (*subcode, vector), tuple(range(len(words)))
+            words, left, right = words[::2], entries[::2], entries[1::2]
+            odd = (0,) * len(words)
+            self.tables.append(
+                Table(Kind.SELECT, section.places, subcode, words, (number,), left, right, odd)
+            )
+            number += 1
+            self._room -= len(words)
+        return number
+
+    def _wagner(self, blocks: tuple[int, ...]) -> int:
+        if len(blocks) == 1:
+            kind, sources = Kind.MAGNITUDE, (self._signed_sums(blocks[0]),)
+        else:
+            half = 1 << (len(blocks) - 1).bit_length() - 1
+            kind, sources = Kind.WAGNER, (self._wagner(blocks[:half]), self._wagner(blocks[half:]))
+        words = self._cosets(sum(blocks), blocks)
+        return self._append(kind, sum(blocks), blocks, words, sources, (0,) * len(words))
+
+    def _signed_sums(self, block: int) -> int:
+        words, places = self._cosets(block, (block,)), places_in(block)
+        if len(places) == 1:
+            return self._append(Kind.LLR, block, (block,), words, (), (0,))
+        middle = places[len(places) // 2]
+        right = block >> middle << middle
+        sources = self._signed_sums(block ^ right), self._signed_sums(right)
+        odd = tuple(word >> middle & 1 for word in words)
+        return self._append(Kind.SUM, block, (block,), words, sources, odd)
+
+    def _cosets(self, places: int, subcode: Basis, selected: Basis = ()) -> tuple[int, ...]:
+        """The vectors to be selected come first, so that each selection is between neighbours."""
+        others = extension(subcode + selected, (row & places for row in self._decoded))
+        self._room -= 1 << len(selected + others)
+        if self._room < 0:
+            raise TooLarge
+        return tuple(span(selected + others))
+
+    def _append(
+        self,
+        kind: Kind,
+        places: int,
+        subcode: Basis,
+        words: tuple[int, ...],
+        sources: tuple[int, ...],
+        odd: tuple[int, ...],
+    ) -> int:
+        left = right = (0,)
+        if sources:
+            left, right = (self.tables[sources[i]].entries_of(words) for i in (0, -1))
+        self.tables.append(Table(kind, places, subcode, words, sources, left, right, odd))
+        return len(self.tables) - 1

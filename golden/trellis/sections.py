@@ -1,0 +1,208 @@
+"""The search for the order of the places, and for their division into sections.
+
+For a given order, dynamic programming finds the cheapest division (Fujiwara, Yamamoto, Kasami and
+Lin, 1998). The orders tried come from light codewords, and the best are improved by swaps. Ties
+between codewords break by this result, so the search is seeded and uses only integers.
+"""
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..codes.gf2 import pack_rows, row_reduce
+from ..codes.linear import LinearCode
+from ..kernels.compiler import Array, kernel
+
+# About the LUT4 of one entry of each kind of table.
+ADD_COST, SELECT_COST, WAGNER_COST, BLOCK_COST = 8, 15, 20, 19
+
+_LARGEST_BLOCK = 8
+_INFORMATION_SETS, _LIGHT_WORDS = 48, 3000
+_STARTS, _STARTS_IMPROVED, _SWAPS_A_PLACE = 60, 4, 40
+
+
+@dataclass(frozen=True)
+class Section:
+    """Some places, as a mask. They are divided either into two halves or into blocks.
+
+    Any two of the blocks together are a codeword, so that Wagner's rule applies to them.
+    """
+
+    places: int
+    halves: "tuple[Section, Section] | None" = None
+    blocks: tuple[int, ...] = ()
+
+
+def find_sections(code: LinearCode) -> Section:
+    rng = random.Random(0)
+    columns = code.columns, pack_rows(code.G.T)
+    light = _light_codewords(code, rng)
+
+    def cost(order: list[int]) -> int:
+        return int(_divide(np.array(order), *columns)[0])
+
+    def improved(order: list[int]) -> list[int]:
+        least = cost(order)
+        for _ in range(_SWAPS_A_PLACE * code.n):
+            i, j = _below(code.n, rng), _below(code.n, rng)
+            swapped = order.copy()
+            swapped[i], swapped[j] = order[j], order[i]
+            if (swapped_cost := cost(swapped)) <= least:
+                order, least = swapped, swapped_cost
+        return order
+
+    starts = [
+        _order_by(words(light, rng), code.n)
+        for words in (_wagner_blocks, _disjoint_codewords, _nested_codewords)
+        for _ in range(_STARTS)
+    ]
+    order = min(map(improved, sorted(starts, key=cost)[:_STARTS_IMPROVED]), key=cost)
+    choices = _divide(np.array(order), *columns)[1]
+    return _section(order, 0, code.n, choices, code.columns)
+
+
+def _below(limit: int, rng: random.Random) -> int:
+    """Of Python's random functions, only random() gives the same values in every version."""
+    return int(rng.random() * limit)
+
+
+def _light_codewords(code: LinearCode, rng: random.Random) -> Array:
+    """The lightest first, of the sums of up to three rows of many systematic generator matrices."""
+    found = []
+    for _ in range(_INFORMATION_SETS):
+        order = sorted(range(code.n), key=lambda _: rng.random())
+        rows = np.append(pack_rows(row_reduce(code.G, order)[0]), 0)
+        found.append(np.unique(rows[:, None, None] ^ rows[:, None] ^ rows))
+    words = np.unique(np.concatenate(found))[1:]
+    return words[np.argsort(np.bitwise_count(words), kind="stable")][:_LIGHT_WORDS]
+
+
+def _lightest(words: Array, weights: Array, rng: random.Random) -> int:
+    """A random one of the words of least weight."""
+    tied = words[weights == weights.min()]
+    return int(tied[_below(len(tied), rng)])
+
+
+def _disjoint(words: Array, used: int, rng: random.Random) -> Iterator[int]:
+    while len(words := words[words & used == 0]):
+        word = _lightest(words, np.bitwise_count(words), rng)
+        used |= word
+        yield word
+
+
+def _wagner_blocks(light: Array, rng: random.Random) -> list[int]:
+    """Half of a light codeword, and then disjoint words that have the same syndrome."""
+    block = _lightest(light, np.bitwise_count(light), rng)
+    places = sorted(places_in(block), key=lambda _: rng.random())
+    for place in places[: len(places) // 2]:
+        block ^= 1 << place
+    return [block, *_disjoint(light[light != block] ^ block, block, rng)]
+
+
+def _disjoint_codewords(light: Array, rng: random.Random) -> list[int]:
+    """Disjoint codewords, and then for each two neighbours the codewords within them."""
+    cells = list(_disjoint(light, 0, rng))
+    within = [light[light & ~(left | right) == 0] for left, right in pairwise(cells)]
+    return [*cells, *(int(word) for words in within for word in words)]
+
+
+def _nested_codewords(light: Array, rng: random.Random) -> list[int]:
+    """Codewords of which each adds as few places as possible to those before it."""
+    chosen, used = [], 0
+    while len(light := light[light & ~used != 0]):
+        chosen.append(_lightest(light, np.bitwise_count(light & ~used), rng))
+        used |= chosen[-1]
+    return chosen
+
+
+def _order_by(words: list[int], n: int) -> list[int]:
+    """The places of the first word, then those of the next, and so on."""
+    return sorted(range(n), key=lambda place: [~word >> place & 1 for word in words])
+
+
+def places_in(mask: int) -> list[int]:
+    return [place for place in range(mask.bit_length()) if mask >> place & 1]
+
+
+def _section(order: list[int], start: int, end: int, choices: Array, syndromes: Array) -> Section:
+    places, choice = sum(1 << place for place in order[start:end]), int(choices[start, end])
+    if choice > 0:
+        left = _section(order, start, choice, choices, syndromes)
+        return Section(places, halves=(left, _section(order, choice, end, choices, syndromes)))
+    first = order[start : start - choice]
+    target = np.bitwise_xor.reduce(syndromes[first])
+    blocks, block, syndrome = [sum(1 << place for place in first)], 0, 0
+    for place in order[start - choice : end]:
+        block, syndrome = block | 1 << place, syndrome ^ syndromes[place]
+        if syndrome == target:
+            blocks.append(block)
+            block = syndrome = 0
+    return Section(places, blocks=tuple(blocks))
+
+
+@kernel
+def _ranks(order: Array, columns: Array) -> Array:
+    """ranks[a, b]: the rank of the columns of the places order[a:b]."""
+    n = len(order)
+    ranks, basis = np.zeros((n + 1, n + 1), np.int64), np.empty(n, np.int64)
+    for start in range(n):
+        rank = 0
+        for end in range(start, n):
+            column = columns[order[end]]
+            for j in range(rank):
+                column ^= basis[j] if column & basis[j] & -basis[j] else 0
+            basis[rank] = column
+            rank += column != 0
+            ranks[start, end + 1] = rank
+    return ranks
+
+
+@kernel
+def _divide(order: Array, columns_of_h: Array, columns_of_g: Array) -> tuple[int, Array]:
+    """(the least cost, choices). choices[a, b] is where to halve the section order[a:b].
+
+    A negative choice divides it into blocks instead, and is minus the length of the first.
+    """
+    n = len(order)
+    # The dimensions of the code punctured to a section, and of the codewords within it.
+    punctured, within = _ranks(order, columns_of_g), _ranks(order, columns_of_h)
+    for start in range(n):
+        for end in range(start + 1, n + 1):
+            within[start, end] = end - start - within[start, end]
+    costs, choices = np.empty((n + 1, n + 1), np.int64), np.zeros((n + 1, n + 1), np.int64)
+    for start in range(n - 1, -1, -1):
+        for end in range(start + 1, n + 1):
+            costs[start, end] = 1 << 60
+        target = 0
+        for first in range(1, min(_LARGEST_BLOCK, n - start) + 1):
+            target ^= columns_of_h[order[start + first - 1]]
+            blocks, begun, syndrome, of_blocks = 0, start, 0, 0
+            for end in range(start + 1, n + 1):
+                syndrome ^= columns_of_h[order[end - 1]]
+                if end - begun > _LARGEST_BLOCK:
+                    break
+                if syndrome != target or end < start + first:
+                    continue
+                of_blocks += BLOCK_COST << min(end - begun - 1, punctured[begun, end])
+                blocks, begun, syndrome = blocks + 1, end, 0
+                entries = 1 << punctured[start, end] - (blocks - 1)
+                selects = entries - (1 << punctured[start, end] - within[start, end])
+                # The tables of Wagner's rule are smaller towards the blocks.
+                cost = of_blocks + WAGNER_COST * min(blocks - 1, 3) * entries * 3 // 4
+                cost += ADD_COST * entries + SELECT_COST * selects
+                if cost < costs[start, end]:
+                    costs[start, end], choices[start, end] = cost, -first
+        for end in range(start + 2, n + 1):
+            kept = 1 << punctured[start, end] - within[start, end]
+            # Only the last selections can be folded, and uneven halves would leave few of them.
+            least = max(3 * n // 8, 1) if end - start == n else 1
+            for middle in range(start + least, end - least + 1):
+                entries = 1 << punctured[start, end] - within[start, middle] - within[middle, end]
+                cost = costs[start, middle] + costs[middle, end]
+                cost += ADD_COST * entries + SELECT_COST * (entries - kept)
+                if cost < costs[start, end]:
+                    costs[start, end], choices[start, end] = cost, middle
+    return costs[0, n], choices

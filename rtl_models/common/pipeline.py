@@ -1,0 +1,74 @@
+"""Pipelines whose branches differ in length. A value knows its clock, and is delayed as needed."""
+
+from typing import NamedTuple
+
+from amaranth import Module, Signal, Value
+
+from .linear import selected
+from .streams import delayed
+
+_INDEX_BITS_A_CLOCK = 4
+
+
+class Timed(NamedTuple):
+    value: Value
+    clock: int
+    """In which it is valid, counted from the pipeline's input."""
+
+
+class Pipeline:
+    def __init__(self, m: Module) -> None:
+        self.m = m
+        self._taps: dict[int, list[Signal]] = {}
+
+    def register(self, value: Value, clock: int, name: str, width: int | None = None) -> Timed:
+        """``value`` is valid in ``clock``. The register may have another width than it."""
+        register = Signal(width or len(value), name=name, reset_less=True)
+        self.m.d.sync += register.eq(value)
+        return Timed(register, clock + 1)
+
+    def at(self, timed: Timed, clock: int) -> Value:
+        """The value in a later clock. All who ask for one signal share one delay line."""
+        if not isinstance(timed.value, Signal):
+            return timed.value  # a constant
+        taps = self._taps.setdefault(id(timed.value), [timed.value])
+        while len(taps) <= clock - timed.clock:
+            taps.append(Signal.like(taps[0], name=f"{taps[0].name}_d{len(taps)}", reset_less=True))
+            self.m.d.sync += taps[-1].eq(taps[-2])
+        return taps[clock - timed.clock]
+
+    def aligned(self, *values: Timed) -> tuple[int, list[Value]]:
+        """The first clock in which all are valid, and their values in it."""
+        clock = max(timed.clock for timed in values)
+        return clock, [self.at(timed, clock) for timed in values]
+
+    def look_up(self, table: Timed, index: Timed, name: str) -> Timed:
+        """One of the equal parts of ``table``, whose number is a power of two."""
+        width = len(table.value) >> len(index.value)
+        for low in range(0, len(index.value), _INDEX_BITS_A_CLOCK):
+            clock, (parts, whole_index) = self.aligned(table, index)
+            bits = whole_index[low : low + _INDEX_BITS_A_CLOCK]
+            items = [parts[start : start + width] for start in range(0, len(parts), width)]
+            chosen = Signal(len(parts) >> len(bits), name=f"{name}{low or ''}", reset_less=True)
+            for group, start in enumerate(range(0, len(items), 1 << len(bits))):
+                choice = selected(bits, items[start : start + (1 << len(bits))])
+                self.m.d.sync += chosen[group * width : (group + 1) * width].eq(choice)
+            table = Timed(chosen, clock + 1)
+        return table
+
+
+def held(m: Module, value: Timed, clock: int, due: list[Value], period: int, name: str) -> Value:
+    """A value that changes once a word, in a later clock.
+
+    ``due[c]`` is high in each word's clock c. Words are at least ``period`` clocks apart, so one
+    register does for that many clocks.
+    """
+    if period == 1:
+        return delayed(m, value.value, clock - value.clock, name)
+    latest = value.value
+    for number, start in enumerate(range(value.clock, clock, period), 1):
+        register = Signal(len(latest), name=f"{name}_held{number}", reset_less=True)
+        with m.If(due[start]):
+            m.d.sync += register.eq(latest)
+        latest = register
+    return latest

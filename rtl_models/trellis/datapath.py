@@ -1,0 +1,75 @@
+# amaranth: UnusedElaboratable=no
+"""One pass of the circuit, every clock."""
+
+from amaranth import Cat, Const, Module, Signal, Value, signed
+from amaranth.lib import wiring
+from amaranth.lib.wiring import Out
+
+from ...golden.soft.quantiser import full_scale
+from ...golden.trellis.circuit import Circuit
+from ..common.pipeline import Pipeline, Timed
+from ..common.streams import remark
+from .tables import Tables
+from .traceback import Traceback, mapped
+
+
+class Datapath(wiring.Component):
+    """Finds the most likely codeword of one coset of a subcode, by recursive trellis decoding.
+
+    Each table holds the best metric of each coset on some places, and comes from smaller tables a
+    clock earlier. The choices are kept, and traced back to give the codeword. Places are numbered
+    from the first LLR. The number of the pass comes a clock before its LLRs.
+    """
+
+    metric: Signal
+    """Comes after ``metric_latency`` clocks, which is earlier than the other outputs."""
+    codeword: Signal
+    """Bit i is place i."""
+    doubt: Signal
+    """Another codeword of this coset is within the margin."""
+
+    def __init__(self, circuit: Circuit, llr_bits: int, margin: int | None) -> None:
+        self._m = m = Module()
+        pipeline, n = Pipeline(m), circuit.n
+        self.llrs = [
+            Signal(signed(llr_bits), name=f"llr{place}", reset_less=True) for place in range(n)
+        ]
+        self.pass_number = Signal(range(len(circuit.leaders)), name="pass_number", reset_less=True)
+
+        remark(m, "The leader of this pass's coset.")
+        varying = [leader ^ circuit.leaders[0] for leader in circuit.leaders]
+        bits = mapped(self.pass_number, varying, n)
+        leader = []
+        for place in range(n):
+            inverted = circuit.leaders[0] >> place & 1
+            if any(word >> place & 1 for word in varying):
+                bit = ~bits[place] if inverted else bits[place]
+                leader.append(pipeline.register(bit, -1, f"leader{place}"))
+            else:
+                leader.append(Timed(Const(inverted, 1), 0))
+
+        self.tables = Tables(pipeline, circuit, self.llrs, leader, full_scale(llr_bits))
+        last = self.tables.entries[-1]
+        self.metric_latency, self.metric_offset = last.clock + 1, last.offset
+        (metric,) = self.tables.metrics(len(circuit.tables) - 1, self.metric_latency)
+        traceback = Traceback(pipeline, circuit, self.tables, margin)
+
+        remark(m, "The winner, with the leader added.")
+        results = [*(word for _, word in traceback.blocks), *traceback.doubts]
+        self.latency = max(self.metric_latency + 1, *(result.clock for result in results))
+        values = [pipeline.at(result, self.latency) for result in results]
+        by_place: dict[int, Value] = {}
+        for (places, _), word in zip(traceback.blocks, values, strict=False):
+            by_place |= {place: word[i] for i, place in enumerate(places)}
+        pass_number = pipeline.at(Timed(self.pass_number, -1), self.latency)
+        leader_now = mapped(pass_number, varying, n) ^ Const(circuit.leaders[0], n)
+
+        super().__init__({"metric": Out(len(metric)), "codeword": Out(n), "doubt": Out(1)})
+        m.d.comb += [
+            self.metric.eq(metric),
+            self.codeword.eq(Cat(by_place[place] for place in range(n)) ^ leader_now),
+            self.doubt.eq(Cat(values[len(traceback.blocks) :]).any()),
+        ]
+
+    def elaborate(self, platform: object) -> Module:
+        return self._m

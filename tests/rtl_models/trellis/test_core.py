@@ -1,0 +1,54 @@
+# amaranth: UnusedElaboratable=no
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from quadres import LinearCode, TrellisCore, make_core, verify
+from quadres.golden.decoding.evidence import ignore_progress
+from quadres.rtl_models.trellis.tables import Tables
+
+
+@pytest.mark.parametrize(
+    ("code", "options"),
+    [
+        (24, {"beat": 24, "margin": 0, "llr_bits": 3}),
+        (23, {"beat": 5, "margin": 30, "llr_bits": 8}),
+        ("ale-b", {"margin": 4}),
+        (32, {"margin": 5}),
+        (7, {"beat": 128, "margin": 1000}),
+        (LinearCode(G=np.ones((1, 32))), {"beat": 3, "margin": 9}),
+        (LinearCode(H=np.ones((1, 11))), {"margin": 2}),
+        (LinearCode(G=[[1, 0]]), {"margin": 2}),
+    ],
+    ids=str,
+)
+def test_the_verilog_gives_the_models_answers_in_fixed_time(code, options, need):
+    need("icarus")
+    result = verify(code, arch="trellis", simulator="icarus", words=42, **options)
+    assert result.problems == ()
+    assert {row.max_cycles for row in result.by_weight} - {None} == {result.cycle_bound}
+
+
+@pytest.mark.parametrize(("beat", "interval", "most_latency"), [(1, 24, 51), (24, 1, 32)])
+def test_golay_keeps_its_rate_and_its_latency(beat, interval, most_latency):
+    core = make_core(24, "trellis", beat=beat)
+    assert core.cycle_bound <= most_latency
+    assert np.diff(core.clocks_for(np.zeros((3, 24)))).tolist() == [interval] * 2
+
+
+def test_a_register_that_is_one_bit_short_fails_the_proof(monkeypatch):
+    assert TrellisCore(18).prove_method(1, ignore_progress).passed
+    sound = vars(Tables)["_add"]
+
+    def too_narrow(tables, number, table):
+        entries = sound(tables, number, table)
+        return replace(entries, largest=entries.largest // 2)
+
+    monkeypatch.setattr(Tables, "_add", too_narrow)
+    paths, widths = TrellisCore(18).prove_method(1, ignore_progress).claims
+    assert paths.passed and widths.status == "FAILED"
+
+
+def test_a_longer_code_is_pointed_to_the_soft_core():
+    with pytest.raises(ValueError, match="soft for code 41, not 'trellis': it needs a length of"):
+        make_core(41, "trellis")
