@@ -2,9 +2,9 @@
 
 import time
 
-from quadres import QRCode, hard_fer, required_ebn0, run_fer, tangential_sphere_bound
-from soft_core import EVERY_LENGTH
+from quadres import LENGTHS, QRCode, hard_fer, required_ebn0, run_fer, tangential_sphere_bound
 
+EVERY_LENGTH = [n + extended for n in LENGTHS for extended in (0, 1)]
 CASES = [
     *(("hard", n) for n in EVERY_LENGTH),
     *(("ml", n) for n in EVERY_LENGTH if n <= 48),

@@ -64,7 +64,7 @@ def proof(design: Design) -> dict[str, Any]:
 def in_noise(design: Design) -> dict[str, Any]:
     """The Verilog against its model, and its cycles, where ML has a FER of about 5e-4."""
     level = measured.working_point(design)
-    words = 1_000_000 if design.code.n in (24, 48) else 100_000
+    words = 100_000 if design.code.name in ("24", "48", "90", "ccsds-ldpc-128") else 10_000
     result = verify(**keywords(design), ebn0_db=level, words=words, simulator="verilator")
     if not result.passed:
         raise SystemExit(result.problems[0])

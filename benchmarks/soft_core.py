@@ -1,66 +1,80 @@
-"""The default soft cores against maximum likelihood, for the datasheets and the manual.
+"""The default cores that take LLRs against maximum likelihood, for the datasheets and the manual.
 
-    python benchmarks/soft_core.py count|verilog|rare [LENGTH ...]
+    python benchmarks/soft_core.py count|rare ["48 --arch soft" ...]
 
-count:   both decoders on the same frames, at an ML error rate of about 1e-3, 1e-4 and 1e-5.
-verilog: the Verilog against its model, and its cycles, where ML has a FER of 5e-4. After `count`.
-rare:    both curves down to 1e-9, by the rare-event estimator.
+count: both decoders on the same frames, at an ML error rate of about 1e-3, 1e-4 and 1e-5.
+rare:  both curves down to 1e-9, by the rare-event estimator.
+
+`ml` is exact, so its figures in gen/data/curves.json are kept. Delete a line to measure them again.
 """
 
 import sys
 
-import numpy as np
-from quadres import LENGTHS, QRCode, required_ebn0, run_fer, tangential_sphere_bound, verify
+from quadres import LENGTHS, required_ebn0, run_fer, tangential_sphere_bound
 from quadres.gen import measured
+from quadres.gen.design import Design
+from records import design_of
 from store import update
 
-EVERY_LENGTH = [n + extended for n in LENGTHS for extended in (0, 1)]
+CORES = [f"{n + extended} --arch soft" for n in LENGTHS for extended in (0, 1)]
+CORES += ["23 --arch trellis", "24 --arch trellis"]
+LONGEST = ["128 --arch soft", "ccsds-ldpc-128 --arch soft"]
+# Its weights are not known, so no bound can choose its points. (Eb/N0, ML's errors).
+CCSDS_POINTS = [(1.5, 300), (2.0, 300), (2.5, 200), (3.0, 100), (3.5, 30)]
 
 
-def level_for(n: int, fer: float) -> float:
+def level_for(design: Design, fer: float) -> float:
     """The bound is a little above the truth."""
-    return round(required_ebn0(tangential_sphere_bound, QRCode(n), 1.3 * fer), 2)
+    return round(required_ebn0(tangential_sphere_bound, design.code, 1.3 * fer), 2)
 
 
-def count(n: int) -> None:
-    rows = []
-    for fer, errors in [(1e-3, 1000), (1e-4, 300), (1e-5, 100)][: 3 if n < 100 else 2]:
-        level = level_for(n, fer)
-        (ml,) = run_fer(n, "ml", level, min_errors=errors if n < 100 else 100, workers=1)
-        (core,) = run_fer(n, "soft-core", level, min_errors=10**9, max_frames=ml.frames, workers=1)
-        rows.append([level, ml.frames, ml.frame_errors, core.frame_errors])
-    update("curves", f"{n} --arch soft", {"counted": rows})
+def stored(design: Design) -> dict[str, list[list[float]]]:
+    """What is on record for this code, after dropping the figures of any other model."""
+    label, curves = design.core.model().label, measured.table("curves")
+    entry = curves.get(design.arguments) or curves.get(f"{design.code.name} --arch soft", {})
+    if entry.get("model") != label:
+        of_ml = {"counted": 3, "estimated": 2}
+        entry = {key: [row[:size] for row in entry.get(key, [])] for key, size in of_ml.items()}
+        update("curves", design.arguments, entry | {"model": label}, replace=True)
+    return entry
 
 
-def verilog(n: int) -> None:
-    levels, frames, errors, _ = np.array(measured.table("curves")[f"{n} --arch soft"]["counted"]).T
-    level = round(float(np.interp(-np.log(5e-4), -np.log(errors / frames), levels)), 2)
-    words = 1_000_000 if n in (24, 48) else 100_000
-    result = verify(n, arch="soft", ebn0_db=level, words=words, simulator="verilator")
-    if not result.passed:
-        raise SystemExit(result.problems[0])
-    run = {"ebn0_db": level, "frames": words, "frame_errors": result.frame_errors}
-    run |= {
-        "mean_interval": round(result.mean_interval or 0, 2),
-        "max_interval": result.max_interval,
-    }
-    update("cores", f"{n} --arch soft", {"in_noise": run})
+def count(design: Design) -> None:
+    code, rows = design.code, [row[:3] for row in stored(design)["counted"]]
+    if code.name.startswith("ccsds"):
+        points = CCSDS_POINTS
+    else:
+        errors = (1000, 300, 100) if code.n < 100 else (100, 100, 30)
+        points = [(level_for(design, 10.0 ** (-3 - i)), own) for i, own in enumerate(errors)]
+    for level, errors in points[len(rows) :]:
+        (ml,) = run_fer(code, "ml", level, min_errors=errors, workers=1)
+        rows.append([level, ml.frames, ml.frame_errors])
+    for row in rows:
+        limits = {"min_errors": 10**9, "max_frames": int(row[1])}
+        (core,) = run_fer(code, design.core.model(), row[0], **limits, workers=1)
+        row.append(core.frame_errors)
+    update("curves", design.arguments, {"counted": rows})
 
 
-def rare(n: int) -> None:
-    levels = [level_for(n, 10.0**-power) for power in range(6, 10)]
-    ml, core = (run_fer(n, name, levels, rare=True, workers=1) for name in ("ml", "soft-core"))
-    rows = [
-        [a.level, float(f"{a.fer:.3g}"), float(f"{b.fer:.3g}")]
-        for a, b in zip(ml, core, strict=True)
-    ]
-    update("curves", f"{n} --arch soft", {"estimated": rows})
+def rare(design: Design) -> None:
+    rows = [row[:2] for row in stored(design)["estimated"]]
+    if not rows:
+        levels = [level_for(design, 10.0**-power) for power in range(6, 10)]
+        points = run_fer(design.code, "ml", levels, rare=True, workers=1)
+        rows = [[point.level, float(f"{point.fer:.3g}")] for point in points]
+    # Each point of a long code takes minutes, so only the last is run, and less precisely.
+    precision = measured.rare_precision(design.code)
+    rows = rows if design.code.n <= 48 else rows[-1:]
+    levels = [row[0] for row in rows]
+    points = run_fer(
+        design.code, design.core.model(), levels, rare=True, precision=precision, workers=1
+    )
+    rows = [[*row, float(f"{point.fer:.3g}")] for row, point in zip(rows, points, strict=True)]
+    update("curves", design.arguments, {"estimated": rows})
 
 
 if __name__ == "__main__":
-    step = {"count": count, "verilog": verilog, "rare": rare}[sys.argv[1]]
-    for length in map(
-        int, sys.argv[2:] or (EVERY_LENGTH if step is rare else [*EVERY_LENGTH, 128])
-    ):
-        step(length)
-        print(length, flush=True)
+    step = {"count": count, "rare": rare}[sys.argv[1]]
+    for arguments in sys.argv[2:] or (CORES if step is rare else CORES + LONGEST):
+        step(design_of(arguments))
+        print(arguments, flush=True)

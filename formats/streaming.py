@@ -78,6 +78,7 @@ def _taken_by(decoder: Decoder, received: Array) -> Array:
         return received
     # A frame of whole numbers that fit the core's byte goes in as it is, like a test vector.
     is_levels = (received == received.round().clip(-128, 127)).all(axis=1, keepdims=True)
+    decoder.warn_if_overdriven(received[is_levels[:, 0]].astype(np.int8))
     return np.where(is_levels, received, quantise(received, decoder.llr_bits)).astype(np.int8)
 
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..golden import QRCode, SoftCoreDecoder, TrellisDecoder
+from ..golden import AlgebraicDecoder, HardDecoder, SoftCoreDecoder, TrellisDecoder
 from ..golden.permutation.schedule import lanes_and_steps, load_schedule, places_of
 from ..golden.soft.fixed_point import FixedPointDecoder
-from ..golden.soft.flip_list import SLACK_SHIFT
+from ..golden.soft.flip_list import BOX_DELAY, SLACK_SHIFT
 from ..golden.soft.quantiser import full_scale
 from ..golden.support.arguments import Bits
 from ..golden.trellis.circuit import Kind
@@ -35,8 +35,8 @@ def c_files(design: Design) -> dict[str, str]:
         values |= _trellis_tables(model)
     elif isinstance(model, SoftCoreDecoder):
         values |= _soft_tables(model)
-    elif isinstance(code, QRCode):
-        values |= _hard_tables(code)
+    elif isinstance(model, HardDecoder | AlgebraicDecoder):
+        values |= _hard_tables(model)
     return {".h": design.render("codec.h", **values), ".c": design.render("codec.c", **values)}
 
 
@@ -89,7 +89,7 @@ def _trellis_tables(model: TrellisDecoder) -> dict[str, object]:
                 entries.append(f"{{{left}, {right}, {int(odd or table.kind == Kind.SELECT)}}}")
     del firsts["FIRST_SUM"]
     return {
-        "decoder": "trellis.c",
+        "decoders": ["trellis.c"],
         "passes": len(circuit.leaders),
         "firsts": firsts,
         "leaders": _syndromes(circuit.leaders, circuit.n),
@@ -106,19 +106,23 @@ def _trellis_tables(model: TrellisDecoder) -> dict[str, object]:
 
 def _soft_tables(model: SoftCoreDecoder) -> dict[str, Any]:
     code, flips, checks = model.code, model.flip_list, model.code.n - model.code.k
-    return {
-        "syndrome_bits": _type_bits(checks),
-        "columns": _syndromes(code.columns, checks),
-        "start": hex(code.clean_syndrome % (1 << checks)),
-        "decoder": "soft.c",
+    hard = _hard_tables(model.hard) if model.hard else {"decoders": []}
+    return hard | {
+        "decoders": [*hard["decoders"], "soft.c"],
+        "syndrome_bits": max(_type_bits(checks), hard.get("syndrome_bits", 0)),
+        "check_columns": _syndromes(code.columns, checks),
+        "zero_checks": hex(code.clean_syndrome % (1 << checks)),
         "slack_shift": SLACK_SHIFT,
+        "box_delay": BOX_DELAY,
         "flips": flips,
-        "steps": _filled("{" + ", ".join(map(str, row)) + "}" for row in flips.table.tolist()),
+        "list_steps": _filled("{" + ", ".join(map(str, row)) + "}" for row in flips.table.tolist()),
+        "key_flips": _filled(flips.key_flips),
     }
 
 
-def _hard_tables(code: QRCode) -> dict[str, Any]:
+def _hard_tables(model: HardDecoder | AlgebraicDecoder) -> dict[str, Any]:
     """Permutation decoding with every lane, on the syndrome alone."""
+    code = model.code
     n, places = code.cyclic_length, places_of(code)
     schedule, half = load_schedule(n), (n + 1) // 2
     checks, information = list(schedule.information.checks), list(schedule.information.places)
@@ -129,7 +133,8 @@ def _hard_tables(code: QRCode) -> dict[str, Any]:
     bit_in[n], bit_in[places] = _MADE_UP, np.arange(code.n)
     return {
         "syndrome_bits": _type_bits(half),
-        "decoder": "hard.c",
+        "decoders": ["hard.c"],
+        "radius": model.radius,
         "half": half,
         "run": schedule.run,
         "steps": lanes_and_steps(n, half + 1)[1],

@@ -134,6 +134,7 @@ def datasheet_text(design: Design, facts: dict[str, Any]) -> str:
             f" --{option.replace('_', '-')} {value}"
             for option, value in design.options.settings.items()
         ),
+        rare_precision=measured.rare_precision(design.code),
         clean_sigma=CLEAN_SIGMA,
         has_rom="QUADRES_ROM_AS_CASE" in design.decoder.verilog,
     )

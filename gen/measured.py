@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..golden import QRCode, hard_fer
+from ..golden import LinearCode, QRCode, hard_fer
 from ..golden.codes.quadratic_residue import is_short
 from .design import Design
 
@@ -45,8 +45,14 @@ def working_point(design: Design) -> float:
     """The Eb/N0 of the mean cycles: where ML has a FER of 5e-4, or 2.75 dB at length 128."""
     if design.code.n == 128:
         return 2.75
-    levels, frames, errors, _ = np.array(_curves(design)["counted"]).T
+    rows = table("curves")[f"{design.code.name} --arch soft"]["counted"]
+    levels, frames, errors = np.array([row[:3] for row in rows]).T
     return round(float(np.interp(-np.log(5e-4), -np.log(errors / frames), levels)), 2)
+
+
+def rare_precision(code: LinearCode) -> float:
+    """Of the rare-event estimates on record: half their 95% interval, as a share."""
+    return 0.1 if code.n <= 48 else 0.4
 
 
 def error_rates(design: Design) -> list[dict[str, Any]]:

@@ -100,8 +100,14 @@ def test_a_results_file_resumes_to_the_same_counts(release, tmp_path):
     assert [point.frame_errors for point in load_results(path)] == [30] * len(resumed)
     for entry in resumed:
         run_fer(*entry["task"], options=entry["options"], seed=5, min_errors=70, output=path)
-    counts = [
-        [p.frames, p.frame_errors, p.undetected_errors, p.bit_errors] for p in load_results(path)
-    ]
-    assert counts == [entry["counts"] for entry in resumed]
+    points = {point.decoder: point for point in load_results(path)[len(resumed) :]}
+    for point, entry in zip(load_results(path), resumed, strict=False):
+        counts = [point.frames, point.frame_errors, point.undetected_errors, point.bit_errors]
+        label = make_decoder("soft-core", 7).label
+        if entry["task"][1] == "soft-core" and point.decoder != label:
+            # Its answers have changed since, so its rows stay as they are, beside new ones.
+            assert point.frame_errors == 30 and points.pop(label).frame_errors == 70
+        else:
+            assert counts == entry["counts"]
+    assert not points
     assert path.read_text().startswith(release["results"]["file"])

@@ -82,7 +82,13 @@ void {{ name }}_message(const uint8_t *codeword, uint8_t *message)
     copy(message, bits, MESSAGE_BYTES);
 }
 
+{% if syndrome_bits is defined %}
+typedef uint{{ syndrome_bits }}_t syndrome_t;
+{% endif %}
+{% for decoder in decoders %}
+
 {% include decoder %}
+{% endfor %}
 {% if code.n <= 64 %}
 
 static void to_bytes(uint64_t value, uint8_t *bytes, int size)

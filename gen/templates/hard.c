@@ -1,13 +1,18 @@
-{% include "syndrome.c" %}
-
 /* Permutation decoding. It works in the extended, unshortened code, whose places are half check
  * places and half information places. If at most one error lies in an information place, the
  * syndrome shows them all. If not, a permutation that maps the code to itself moves the errors:
  * RUN - 1 turns, then a jump to the next cyclic shift, and so on. Every pattern of up to T errors
  * is proved to be caught within STEPS steps. */
+
+/* The syndrome of the all-zero word, and what each bit adds to it. */
+static const syndrome_t zero_syndrome = {{ start }}u;
+static const syndrome_t column[N] = {
+{{ columns }}
+};
+
 enum {
     T = {{ code.t }},
-    RADIUS = {{ core.radius }},
+    RADIUS = {{ radius }},
     PRIME = {{ code.cyclic_length }}, /* the place of this number is the parity bit's */
     HALF = {{ half }},
     RUN = {{ run }},
@@ -104,7 +109,7 @@ static int correct(uint8_t *word, uint8_t *places, int count, int step)
     return corrected;
 }
 
-int {{ name }}_decode(const uint8_t *received, uint8_t *codeword)
+{{ "static int decode_hard" if core.soft else "int %s_decode" % name }}(const uint8_t *received, uint8_t *codeword)
 {
     syndrome_t syndrome = zero_syndrome;
     uint8_t places[T];

@@ -1,21 +1,40 @@
-{% include "syndrome.c" %}
-
+{% set has_box, has_hard, has_margin = flips.key_bits > 0, "hard.c" in decoders, margin is not none %}
 /* Ordered-statistics decoding. The K most reliable independent bits, the basis, fix a codeword.
- * Each guess flips a few of them, and the codeword that changes the least total magnitude wins. */
+ * Each step flips a few of them, and the codeword that changes the least total magnitude wins. */
 enum {
     CHECKS = N - K,
     FULL_SCALE = {{ full_scale }},
-    LANES = {{ flips.lanes }},
-    FLIPS = {{ flips.most_shared + 1 }},
-    STEPS = {{ flips.steps | length }},
-    NONE = K
+    FLIPS = {{ flips.most_flips }},
+    LIST_STEPS = {{ flips.steps | length }},
+{% if has_box %}
+    KEY_BITS = {{ flips.key_bits }},
+    COLUMN_BITS = {{ flips.column_bits }},
+    BOX_DELAY = {{ box_delay }},
+{% endif %}
+{% if has_margin %}
+    MARGIN = {{ margin }},
+{% endif %}
+    NONE = K,
+    NO_COST = 0x7fff
 };
 
-/* The ranks in the basis that each step flips, counted from the least reliable. A step is tried
- * with its first rank, and with each of the LANES - 1 after that in its place. */
-static const uint8_t flip_list[STEPS][FLIPS] = {
-{{ steps }}
+/* The checks that the all-zero word fails, and the column of each bit in the check matrix. */
+static const syndrome_t zero_checks = {{ zero_checks }}u;
+static const syndrome_t check_column[N] = {
+{{ check_columns }}
 };
+
+/* The ranks in the basis that each step flips, counted from the least reliable. */
+static const uint8_t flip_list[LIST_STEPS][FLIPS] = {
+{{ list_steps }}
+};
+{% if has_box %}
+
+/* The bits of the key, the most reliable checks, that each step takes to be wrong. */
+static const uint16_t key_flips[LIST_STEPS] = {
+{{ key_flips }}
+};
+{% endif %}
 
 /* A word in terms of its own basis. The arrays by rank end in zeros, for a flip of NONE. */
 struct frame {
@@ -23,6 +42,15 @@ struct frame {
     syndrome_t basis_column[K + 1]; /* the check bits that change with each basis bit */
     uint8_t basis_index[K], check_index[CHECKS];
     uint8_t basis_cost[K + 1], check_cost[CHECKS];
+{% if has_box %}
+    uint8_t slot[CHECKS]; /* of each check bit, from the least reliable */
+{% endif %}
+};
+
+/* The best candidate is the sum of two steps' patterns. Step 0 flips nothing. */
+struct winner {
+    syndrome_t checks;
+    int step, partner, cost, second_cost, ran_out;
 };
 
 static uint8_t magnitude(int8_t llr)
@@ -53,11 +81,11 @@ static void eliminate(const int8_t *llrs, struct frame *frame)
     int rank = 0;
 
     sort(llrs, order);
-    reduced[N] = zero_syndrome;
+    reduced[N] = zero_checks;
     for (int i = 0; i < N; i++) {
-        reduced[i] = column[order[i]];
+        reduced[i] = check_column[order[i]];
         if (llrs[i] < 0)
-            reduced[N] ^= column[i];
+            reduced[N] ^= check_column[i];
     }
     for (int i = 0; i < N; i++) {
         const syndrome_t unused = reduced[i] & ~used;
@@ -73,6 +101,9 @@ static void eliminate(const int8_t *llrs, struct frame *frame)
         for (; !(unused & pivot); pivot <<= 1)
             slot++;
         used |= pivot;
+{% if has_box %}
+        frame->slot[i - rank] = (uint8_t)slot;
+{% endif %}
         frame->check_index[slot] = order[i];
         frame->check_cost[slot] = magnitude(llrs[order[i]]);
         for (int later = i + 1; later <= N; later++) {
@@ -92,64 +123,212 @@ static int cost_of_checks(const struct frame *frame, syndrome_t checks)
     return cost;
 }
 
-/* Gives the flips of the cheapest guess, and returns its check bits in error. A step is the last
- * if its own flips, and a share of all the check bits, cost as much as the best before it. */
-static syndrome_t search(const struct frame *frame, uint8_t *best_flips)
+/* Adds a step's flips to the check bits in error, and returns what they cost. */
+static int flip_basis(const struct frame *frame, int step, syndrome_t *checks)
+{
+    int cost = 0;
+
+    for (int i = 0; i < FLIPS; i++) {
+        *checks ^= frame->basis_column[flip_list[step][i]];
+        cost += frame->basis_cost[flip_list[step][i]];
+    }
+    return cost;
+}
+
+static void flip_word(const struct frame *frame, int step, uint8_t *word)
+{
+    for (int i = 0; i < FLIPS; i++) {
+        if (flip_list[step][i] != NONE)
+            add_bit(word, WORD_PADDING + frame->basis_index[flip_list[step][i]], 1);
+    }
+}
+{% if has_box %}
+
+/* Box and match: the first step of each key is kept, as a partner for later ones. The hardware
+ * rewrites a row of marks BOX_DELAY steps after it has read it, and so does this. */
+struct box {
+    uint16_t step[1 << KEY_BITS];
+    uint32_t marks[1 << (KEY_BITS - COLUMN_BITS)];
+    struct {
+        uint32_t marks;
+        int key;
+    } pending[BOX_DELAY];
+};
+
+static uint32_t mark_of(int key)
+{
+    return (uint32_t)1 << (key & ((1 << COLUMN_BITS) - 1));
+}
+
+static int key_of(const struct frame *frame, syndrome_t checks)
+{
+    int key = 0;
+
+    for (int i = 0; i < KEY_BITS; i++)
+        key |= (int)(checks >> frame->slot[CHECKS - KEY_BITS + i] & 1) << i;
+    return key;
+}
+
+/* Stores a step under `key`, and returns the one under `wanted`, or else step 0. */
+static int match(struct box *box, int step, int key, int wanted)
+{
+    const int turn = step % BOX_DELAY;
+
+    if (step >= BOX_DELAY) {
+        const int earlier = box->pending[turn].key;
+
+        if (!(box->pending[turn].marks & mark_of(earlier)))
+            box->step[earlier] = (uint16_t)(step - BOX_DELAY);
+        box->marks[earlier >> COLUMN_BITS] = box->pending[turn].marks | mark_of(earlier);
+    }
+    box->pending[turn].key = key;
+    box->pending[turn].marks = box->marks[key >> COLUMN_BITS];
+    return wanted && (box->marks[wanted >> COLUMN_BITS] & mark_of(wanted)) ? box->step[wanted] : 0;
+}
+{% endif %}
+{% if has_margin %}
+
+static int is_the_winner(const struct frame *frame, const struct winner *best, int step, int partner)
+{
+    uint8_t flips[WORD_BYTES] = {0};
+    int differences = 0;
+
+    flip_word(frame, step, flips);
+    flip_word(frame, partner, flips);
+    flip_word(frame, best->step, flips);
+    flip_word(frame, best->partner, flips);
+    for (int i = 0; i < WORD_BYTES; i++)
+        differences |= flips[i];
+    return !differences;
+}
+{% endif %}
+
+/* A step is the last if its own cost, and a share of all the check bits, reach the best before it. */
+static struct winner search(const struct frame *frame)
 {
     const int slack = cost_of_checks(frame, ~(syndrome_t)0) >> {{ slack_shift }};
-    syndrome_t best_checks = 0;
-    int best = N * FULL_SCALE + 1, last = 0;
+    struct winner best = {0, 0, 0, NO_COST, NO_COST, 0};
+    int last = 0;
+{% if has_box %}
+    const int syndrome_key = key_of(frame, frame->syndrome);
+    struct box box;
 
-    for (int step = 0; step < STEPS && !last; step++) {
-        const uint8_t *flips = flip_list[step];
-        syndrome_t shared = frame->syndrome;
-        int shared_cost = 0, rank = flips[0];
+    for (int row = 0; row < 1 << (KEY_BITS - COLUMN_BITS); row++)
+        box.marks[row] = 0;
+{% endif %}
 
-        for (int i = 1; i < FLIPS; i++) {
-            shared ^= frame->basis_column[flips[i]];
-            shared_cost += frame->basis_cost[flips[i]];
+    for (int step = 0; step < LIST_STEPS && !last; step++) {
+        syndrome_t checks = frame->syndrome;
+        int cost = flip_basis(frame, step, &checks), own_cost = cost, partner = 0;
+{% if has_box %}
+        const int wanted = key_of(frame, checks) ^ key_flips[step];
+
+        for (int i = 0; i < KEY_BITS; i++) {
+            if (key_flips[step] >> i & 1)
+                own_cost += frame->check_cost[frame->slot[CHECKS - KEY_BITS + i]];
         }
-        last = step > 0 && best <= shared_cost + frame->basis_cost[rank] + slack;
-        do {
-            const syndrome_t checks = shared ^ frame->basis_column[rank];
-            const int cost = shared_cost + frame->basis_cost[rank] + cost_of_checks(frame, checks);
+        own_cost += own_cost >> {{ flips.partner_shift }}; /* the share of a partner */
+        partner = match(&box, step, wanted ^ syndrome_key, wanted);
+        cost += flip_basis(frame, partner, &checks);
+{% endif %}
 
-            if (cost < best) {
-                best = cost;
-                best_checks = checks;
-                copy(best_flips, flips, FLIPS);
-                best_flips[0] = (uint8_t)rank;
-            }
-        } while (++rank < flips[0] + LANES && rank < K);
+        cost += cost_of_checks(frame, checks);
+        last = best.cost <= own_cost + slack;
+        best.ran_out = step == LIST_STEPS - 1;
+{% if has_margin %}
+        if (cost < best.second_cost && !is_the_winner(frame, &best, step, partner))
+            best.second_cost = cost < best.cost ? best.cost : cost;
+{% endif %}
+        if (cost < best.cost) {
+            best.cost = cost;
+            best.checks = checks;
+            best.step = step;
+            best.partner = partner;
+        }
     }
-    return best_checks;
+    return best;
 }
+
+/* Returns the number of bits in which a word differs from the hard decision, and gives their cost. */
+static int changes_of(const int8_t *llrs, const uint8_t *word, int *cost)
+{
+    int changed = 0;
+
+    *cost = 0;
+    for (int i = 0; i < N; i++) {
+        const int differs = bit_at(word, WORD_PADDING + i) != (llrs[i] < 0);
+
+        changed += differs;
+        *cost += differs ? magnitude(llrs[i]) : 0;
+    }
+    return changed;
+}
+{% if has_hard %}
+
+/* Gaussian noise hardly ever makes errors without a weak bit. Flips and clicks do. */
+static int has_no_weak_bit(const int8_t *llrs)
+{
+    int least = FULL_SCALE, most = 0;
+
+    for (int i = 0; i < N; i++) {
+        least = magnitude(llrs[i]) < least ? magnitude(llrs[i]) : least;
+        most = magnitude(llrs[i]) > most ? magnitude(llrs[i]) : most;
+    }
+    return 2 * least > most;
+}
+{% endif %}
 
 int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword)
 {
-    struct frame frame = {0, {0}, {0}, {0}, {0}, {0}};
-    uint8_t word[WORD_BYTES] = {0}, flips[FLIPS] = {0};
-    syndrome_t checks;
-    int changed = 0;
+    struct frame frame = {0, {0}, {0}, {0}, {0}, {0}{{ ", {0}" if has_box else "" }}};
+    struct winner best;
+    uint8_t decision[WORD_BYTES] = {0}, word[WORD_BYTES];
+    int changed, cost{{ ", lead" if has_margin else "" }};
 
     eliminate(llrs, &frame);
-    checks = search(&frame, flips);
-    for (int i = 0; i < N; i++) {
-        if (llrs[i] < 0)
-            add_bit(word, WORD_PADDING + i, 1);
-    }
-    for (int i = 0; i < FLIPS; i++) {
-        if (flips[i] != NONE) {
-            add_bit(word, WORD_PADDING + frame.basis_index[flips[i]], 1);
-            changed++;
+    best = search(&frame);
+    for (int i = 0; i < N; i++)
+        add_bit(decision, WORD_PADDING + i, llrs[i] < 0);
+    copy(word, decision, WORD_BYTES);
+    flip_word(&frame, best.step, word);
+    flip_word(&frame, best.partner, word);
+    for (int slot = 0; slot < CHECKS; slot++)
+        add_bit(word, WORD_PADDING + frame.check_index[slot], (int)(best.checks >> slot & 1));
+    changed = changes_of(llrs, word, &cost);
+{% if has_margin %}
+    lead = best.second_cost - best.cost;
+{% endif %}
+{% if has_hard %}
+
+    /* The hard decoder stands behind the list, and decides a word that has no weak bit. A codeword
+     * within T of the hard decision is its own already. */
+    if (changed > T && (best.ran_out || has_no_weak_bit(llrs))) {
+        uint8_t hard[WORD_BYTES];
+        int hard_cost;
+
+        if (decode_hard(decision, hard) >= 0) {
+            const int hard_changed = changes_of(llrs, hard, &hard_cost);
+            const int wins = hard_cost < cost || has_no_weak_bit(llrs);
+
+{% if has_margin %}
+            if (wins)
+                lead = cost - hard_cost;
+            else if (hard_cost - cost < lead)
+                lead = hard_cost - cost;
+{% endif %}
+            if (wins) {
+                copy(word, hard, WORD_BYTES);
+                changed = hard_changed;
+            }
         }
     }
-    for (int slot = 0; checks; slot++, checks >>= 1) {
-        if (checks & 1) {
-            add_bit(word, WORD_PADDING + frame.check_index[slot], 1);
-            changed++;
-        }
+{% endif %}
+{% if has_margin %}
+    if (lead <= MARGIN) {
+        copy(codeword, decision, WORD_BYTES);
+        return -1;
     }
+{% endif %}
     copy(codeword, word, WORD_BYTES);
     return changed;
 }

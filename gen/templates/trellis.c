@@ -199,8 +199,9 @@ int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword)
         run(&pass, leaders + first);
         EACH_LANE {
             const int own = pass.correlation[ENTRIES - 1].of[lane];
+            const uint32_t is_better = 0u - (uint32_t)(negative(best - own) & 1);
 
-            best_leader[0] ^= (best_leader[0] ^ pass.leader[lane]) & (uint32_t)negative(best - own);
+            best_leader[0] ^= (best_leader[0] ^ pass.leader[lane]) & is_better;
             second = larger(second, smaller(best, own));
             best = larger(best, own);
         }

@@ -38,7 +38,7 @@ class DecodeResult:
     cut_count: NDArray[np.int64] | None = None
     """LP decoders: the cuts added."""
     cost: NDArray[np.int64] | None = None
-    """`soft-core`: the sum of the saturated magnitudes of the bits changed."""
+    """`soft-core` and `trellis`: the sum of the saturated magnitudes of the bits changed."""
     steps: NDArray[np.int64] | None = None
     """`soft-core`: the steps of the search, a clock each in hardware."""
 

@@ -1,24 +1,32 @@
-"""The model of the soft core, bit for bit: once as the datasheet tells it, and once as a kernel."""
+"""The model of the soft core, bit for bit: ordered-statistics decoding with a fixed list.
 
-from typing import Annotated, Any, NamedTuple
+Long codes add box and match (Valembois and Fossorier, 2004): each test pattern is tried together
+with an earlier one, matched so that the two leave no error in the key, the most reliable check
+bits. A list of L patterns then reaches about L²/2.
+"""
+
+from functools import partial
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..codes.gf2 import row_reduce
+from ..codes.gf2 import mask_of, row_reduce
 from ..codes.linear import LinearCode
+from ..codes.quadratic_residue import is_short
 from ..decoding.decoder import Fields, blank_fields
-from ..kernels.compiler import Array, kernel, leaf_kernel
-from ..kernels.intrinsics import lowest_bit, popcount
 from ..kernels.threads import run_interruptibly
-from ..kernels.vectors import WIDE_WORDS, xor_where
+from ..permutation.decoder import HardDecoder
 from ..support.arguments import Bits
-from .fixed_point import FixedPointDecoder, Levels, LLRBits
-from .flip_list import SLACK_SHIFT, flip_list
+from .core_kernel import Results, Setting, decode_batch
+from .fixed_point import NO_RIVAL, FixedPointDecoder, Levels, LLRBits, Margin
+from .flip_list import BOX_DELAY, SLACK_SHIFT, FlipList, flip_list
 from .quantiser import DEFAULT_LLR_BITS, full_scale
-from .reliability import padded, rank, ranking_scratch
 
 Effort = Annotated[int | None, "the most steps of the search, up to 16384"]
+
+# Results files know the search by this. Raise it whenever an answer changes.
+_VERSION = 2
 
 
 class SoftTrace(NamedTuple):
@@ -32,210 +40,172 @@ class SoftTrace(NamedTuple):
     reduced: Bits
     """Column i holds the check bits, in the order of ``checks``, that change with bit i."""
     flips: tuple[int, ...]
-    """The ranks of the winning guess."""
+    """The ranks of the search's best candidate: its pattern's, then its partner's."""
     steps: int
     cost: int
     codeword: Bits
+    """After the hard decoder has had its turn, and whatever the margin."""
+    lead: int = NO_RIVAL
+    """How much more the second best codeword that was met costs."""
 
 
 class SoftCoreDecoder(FixedPointDecoder):
-    """The answers of ``--arch soft``: a fixed list of flips on the most reliable basis.
+    """The answers of ``--arch soft``: a fixed list of patterns, and the hard decoder behind it.
 
     Integers are taken as the core takes them. Floats are first scaled so that the mean magnitude
-    of each frame is about half of full scale, and rounded. Every frame gives a codeword.
+    of each frame is about half of full scale, and rounded. A frame is flagged if the search met
+    another codeword that costs at most ``margin`` more than the answer.
     """
 
     name = "soft-core"
 
     def __init__(
-        self, code: LinearCode, *, llr_bits: LLRBits = DEFAULT_LLR_BITS, effort: Effort = None
+        self,
+        code: LinearCode,
+        *,
+        llr_bits: LLRBits = DEFAULT_LLR_BITS,
+        effort: Effort = None,
+        margin: Margin = None,
     ) -> None:
-        super().__init__(code, llr_bits, None)
-        self.flip_list = flip_list(self.code.n, self.code.k, effort)
-        if self.flip_list != flip_list(self.code.n, self.code.k):
+        super().__init__(code, llr_bits, margin)
+        self.hard = HardDecoder(self.code) if is_short(self.code) else None
+        list_of = partial(flip_list, self.code.n, self.code.k, has_hard_decoder=bool(self.hard))
+        self.flip_list = list_of(effort)
+        self._options["version"] = _VERSION
+        if self.flip_list != list_of(None):
             self._options["effort"] = len(self.flip_list.steps)
+
+    def _magnitudes(self, levels: Levels) -> NDArray[np.int16]:
+        return np.minimum(abs(levels.astype(np.int16)), full_scale(self.llr_bits))
+
+    def _has_no_weak_bit(self, levels: Levels) -> NDArray[np.bool_]:
+        """Gaussian noise hardly ever makes errors without it. Flips and clicks do."""
+        magnitudes = self._magnitudes(levels)
+        return 2 * magnitudes.min(axis=1) > magnitudes.max(axis=1)
+
+    def consults_hard_decoder(self, levels: Levels, steps: NDArray[np.int64]) -> NDArray[np.bool_]:
+        return self._has_no_weak_bit(levels) | (steps == len(self.flip_list.steps))
+
+    def search(self, levels: Levels, leads: NDArray[np.int64] | None = None) -> Fields:
+        code, flips = self.code, self.flip_list
+        fields = blank_fields(np.empty(levels.shape, np.uint8))
+        fields["ok"][:] = True
+        fields["cost"], fields["steps"] = np.zeros((2, len(levels)), np.int64)
+        sizes = full_scale(self.llr_bits), code.k, flips.key_bits, flips.column_bits
+        setting = Setting(
+            code.columns,
+            code.clean_syndrome,
+            *sizes,
+            flips.partner_shift,
+            flips.table,
+            flips.key_flips,
+        )
+        columns = (fields[name] for name in ("codeword", "errors", "cost", "steps"))
+        results = Results(*columns, np.empty(0, np.int64) if leads is None else leads)
+        run_interruptibly(decode_batch, levels, setting, results)
+        self._consult_hard_decoder(levels, results)
+        return fields
+
+    def _consult_hard_decoder(self, levels: Levels, results: Results) -> None:
+        """Its codeword wins if it is cheaper, and in a frame with no weak bit in any case."""
+        if self.hard is None:
+            return
+        # A codeword within t of the hard decision is the hard decoder's own.
+        rows = np.flatnonzero(results.errors > self.hard.radius)
+        rows = rows[self.consults_hard_decoder(levels[rows], results.steps[rows])]
+        if not len(rows):
+            return
+        decisions = (levels[rows] < 0).astype(np.uint8)
+        hard = self.hard.decode_checked(decisions)
+        costs = (self._magnitudes(levels[rows]) * (hard["codeword"] != decisions)).sum(axis=1)
+        excess = costs - results.costs[rows]
+        wins = hard["ok"] & ((excess < 0) | self._has_no_weak_bit(levels[rows]))
+        if len(results.leads):
+            as_rival = np.minimum(results.leads[rows], np.where(hard["ok"], excess, NO_RIVAL))
+            results.leads[rows] = np.where(wins, -excess, as_rival)
+        won = rows[wins]
+        results.words[won], results.errors[won] = hard["codeword"][wins], hard["errors"][wins]
+        results.costs[won] = costs[wins]
 
     def trace(self, llrs: ArrayLike) -> SoftTrace:
         """Decode one frame in plain steps, and return the intermediate values."""
-        code, top = self.code, full_scale(self.llr_bits)
-        (levels,) = self.levels(self._checked(llrs).reshape(1, code.n)).astype(int)
-        magnitudes, decision = np.minimum(abs(levels), top), (levels < 0).astype(np.uint8)
+        code, flips = self.code, self.flip_list
+        levels = self.levels(self._checked(llrs).reshape(1, code.n))
+        magnitudes, decision = (
+            self._magnitudes(levels)[0].astype(int),
+            (levels[0] < 0).astype(np.uint8),
+        )
 
-        # Sort. The least reliable independent bits become the checks, and the rest the basis.
+        # The least reliable independent bits become the checks, and the rest the basis.
         order = np.argsort(magnitudes, kind="stable").tolist()
         reduced, checks = row_reduce(code.H, order)
         basis = [index for index in order if index not in checks]
+        key = checks[len(checks) - flips.key_bits :]
 
-        def errors_of(guess: tuple[int, ...]) -> Bits:
+        def errors_of(ranks: tuple[int, ...]) -> Bits:
             errors = np.zeros(code.n, np.uint8)
-            for flip in guess:
-                errors[basis[flip]] ^= 1
+            for rank in ranks:
+                errors[basis[rank]] ^= 1
             errors[checks] = reduced @ (code.invert(decision) ^ errors) % 2
             return errors
 
-        # Search. Of equal costs the earlier guess stays. A step is the last if its own flips, and
-        # a sixteenth of all the checks, already cost as much as the best codeword before it.
-        best, flips, steps = np.inf, (), 0
+        def key_errors(ranks: tuple[int, ...]) -> int:
+            return mask_of(np.flatnonzero(errors_of(ranks)[key]))
+
+        best, second, winner, steps, box = NO_RIVAL, 2 * NO_RIVAL, (), 0, _Box(flips)
         slack = magnitudes[checks].sum() >> SLACK_SHIFT
-        for step in self.flip_list.steps:
-            guesses, steps = self.flip_list.guesses(step), steps + 1
-            last = best <= sum(magnitudes[basis[flip]] for flip in guesses[0]) + slack
-            for guess in guesses:
-                if (cost := magnitudes @ errors_of(guess)) < best:
-                    best, flips = cost, guess
-            if last:
+        for ranks, key_flips in flips.steps:
+            own_cost = sum(magnitudes[basis[rank]] for rank in ranks)
+            own_cost += sum(magnitudes[key[bit]] for bit in range(len(key)) if key_flips >> bit & 1)
+            if key:
+                # Later steps cost no less, and their partners add a share to that.
+                own_cost += own_cost >> flips.partner_shift
+                left_over = key_errors(ranks) ^ key_flips
+                ranks += box.match(left_over ^ key_errors(()), ranks, left_over)
+            is_last, steps = best <= own_cost + slack, steps + 1
+            # A bit that both patterns flip is counted twice here, as in the hardware.
+            cost = magnitudes[checks] @ errors_of(ranks)[checks]
+            cost += sum(magnitudes[basis[rank]] for rank in ranks)
+            if steps > 1 and not np.array_equal(errors_of(ranks), errors_of(winner)):
+                second = min(second, max(best, cost))
+            if cost < best:
+                best, winner = cost, ranks
+            if is_last:
                 break
-        codeword = decision ^ errors_of(flips)
-        return SoftTrace(order, checks, basis, reduced, flips, steps, int(best), codeword)
 
-    def search(self, levels: Levels, leads: NDArray[np.int64] | None = None) -> Fields:
-        code, fields = self.code, blank_fields(np.empty(levels.shape, np.uint8))
-        fields["ok"][:] = True
-        fields["cost"], fields["steps"] = np.zeros((2, len(levels)), np.int64)
-        run_interruptibly(
-            _decode_batch,
-            levels,
-            code.columns,
-            code.clean_syndrome,
-            full_scale(self.llr_bits),
-            (code.k, self.flip_list.lanes, self.flip_list.table),
-            tuple(fields[name] for name in ("codeword", "errors", "cost", "steps")),
-        )
-        return fields
+        errors = errors_of(winner)
+        numbers = errors.sum(), magnitudes @ errors, steps, min(second - best, NO_RIVAL)
+        results = Results((decision ^ errors)[None], *np.array(numbers, np.int64)[:, None])
+        self._consult_hard_decoder(levels, results)
+        cost, lead = int(results.costs[0]), int(results.leads[0])
+        return SoftTrace(order, checks, basis, reduced, winner, steps, cost, results.words[0], lead)
 
 
-class _Work(NamedTuple):
-    """Scratch for one frame. Arrays by rank end in an entry of zeros, for a flip of nothing."""
+class _Box:
+    """Keeps the first pattern of each key, which is the likeliest.
 
-    magnitudes: Array
-    ranking: Array
-    order: Array
-    ranked: Array
-    reduced: Array
-    checks: Array
-    check_costs: Array
-    cheapest: Array
-    """cheapest[w]: the least that w check bits can cost."""
-    basis: Array
-    basis_columns: Array
-    basis_costs: Array
+    The hardware marks an entry as taken by rewriting a whole row of marks, some steps after it has
+    read that row. A mark that was made in between is lost, and so it is here.
+    """
 
+    def __init__(self, flips: FlipList) -> None:
+        self._column_bits = flips.column_bits
+        self._patterns: dict[int, tuple[int, ...]] = {}
+        self._taken: dict[int, set[int]] = {}
+        self._pending: list[tuple[int, tuple[int, ...], set[int]]] = []
 
-@kernel
-def _decode_batch(
-    frames: Array, columns: Array, offset: int, top: int, flips: Any, results: Any, stop: Array
-) -> None:
-    (k, lanes, table), (words, errors, costs, steps) = flips, results
-    n = len(columns)
+    def _row(self, key: int) -> set[int]:
+        return self._taken.get(key >> self._column_bits, set())
 
-    def integers(size: int) -> Array:
-        return np.zeros(size, np.int64)
+    def match(self, key: int, ranks: tuple[int, ...], wanted: int) -> tuple[int, ...]:
+        """Store a pattern under ``key``. Returns the one under ``wanted``, or no flips.
 
-    work = _Work(
-        np.empty(n, np.uint8),
-        ranking_scratch(n),
-        np.empty(n, np.uint8),
-        np.empty(n, np.uint8),
-        integers(padded(n + 1)),
-        integers(n - k),
-        integers(n - k),
-        integers(n - k + 1),
-        integers(k + 1),
-        integers(k + 1),
-        integers(k + 1),
-    )
-    _decode_frames(
-        frames, columns, offset, top, lanes, table, work, words, errors, costs, steps, stop
-    )
-
-
-@leaf_kernel
-def _decode_frames(
-    frames: Array,
-    columns: Array,
-    offset: int,
-    top: int,
-    lanes: int,
-    table: Array,
-    work: _Work,
-    words: Array,
-    errors: Array,
-    costs: Array,
-    steps: Array,
-    stop: Array,
-) -> None:
-    for frame in range(len(frames)):
-        if stop[0]:
-            return
-        levels, word, syndrome = frames[frame], words[frame], offset
-        for i in range(len(columns)):
-            word[i] = levels[i] < 0
-            syndrome ^= columns[i] & -np.int64(levels[i] < 0)
-            work.magnitudes[i] = min(abs(np.int32(levels[i])), top)
-        if not syndrome:  # the first guess costs nothing
-            steps[frame] = min(len(table), 2)
-            continue
-        rank(work.magnitudes, work.ranking, work.order, work.ranked)
-        syndrome = _eliminate(columns, syndrome, work)
-        costs[frame], steps[frame], step, lane, checks = _search(syndrome, lanes, table, work)
-        errors[frame] = popcount(checks)
-        while checks:
-            word[work.checks[lowest_bit(checks)]] ^= 1
-            checks &= checks - 1
-        for i in range(table.shape[1]):
-            flip = table[step, i] if i else lane
-            if flip < len(work.basis) - 1:
-                word[work.basis[flip]] ^= 1
-                errors[frame] += 1
-
-
-@leaf_kernel
-def _eliminate(columns: Array, syndrome: int, work: _Work) -> int:
-    """Fill in the checks and the basis, and return the reduced syndrome."""
-    reduced, n = work.reduced, len(columns)
-    for i in range(n):
-        reduced[i] = columns[work.order[i]]
-    reduced[n] = syndrome
-    used = ranks = 0
-    for i in range(n):
-        column, index, magnitude = reduced[i], work.order[i], work.ranked[i]
-        if column & ~used == 0:  # later pivots leave this column as it is
-            work.basis[ranks], work.basis_costs[ranks] = index, magnitude
-            work.basis_columns[ranks] = column
-            ranks += 1
-            continue
-        bit = lowest_bit(column & ~used)
-        used |= 1 << bit
-        for start in range(i & -WIDE_WORDS, n + 1, WIDE_WORDS):
-            xor_where(reduced, start, 1 << bit, column ^ 1 << bit)
-        work.checks[bit], work.check_costs[bit] = index, magnitude
-        work.cheapest[i - ranks + 1] = work.cheapest[i - ranks] + magnitude
-    return reduced[n]
-
-
-@leaf_kernel
-def _search(syndrome: int, lanes: int, table: Array, work: _Work) -> tuple[int, int, int, int, int]:
-    """(the best cost, the steps taken, the winner's step, its lane's rank, its check errors)."""
-    columns, costs, k = work.basis_columns, work.basis_costs, len(work.basis) - 1
-    slack = work.cheapest[-1] >> SLACK_SHIFT
-    best, winner, step = 1 << 30, (0, k, syndrome), 0
-    for step in range(len(table)):
-        shared, shared_cost, first = syndrome, 0, np.int64(table[step, 0])
-        for i in range(1, table.shape[1]):
-            shared, shared_cost = (
-                shared ^ columns[table[step, i]],
-                shared_cost + costs[table[step, i]],
-            )
-        last = best <= shared_cost + costs[first] + slack
-        for lane in range(first, max(min(first + lanes, k), first + 1)):
-            checks, cost = shared ^ columns[np.uint32(lane)], shared_cost + costs[np.uint32(lane)]
-            if cost + work.cheapest[np.uint32(popcount(checks))] < best:
-                left = checks
-                while left:
-                    cost += work.check_costs[np.uint32(lowest_bit(left))]
-                    left &= left - 1
-                if cost < best:
-                    best, winner = cost, (step, lane, checks)
-        if last:
-            break
-    return best, step + 1, winner[0], winner[1], winner[2]
+        A pattern that wants the key 0 leaves no error in the key, and needs no partner.
+        """
+        if len(self._pending) == BOX_DELAY:
+            earlier_key, earlier_ranks, row = self._pending.pop(0)
+            if earlier_key not in row:
+                self._patterns[earlier_key] = earlier_ranks
+            self._taken[earlier_key >> self._column_bits] = row | {earlier_key}
+        self._pending.append((key, ranks, self._row(key)))
+        return self._patterns[wanted] if wanted and wanted in self._row(wanted) else ()

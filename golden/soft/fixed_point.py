@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..codes.linear import LinearCode
 from ..decoding.decoder import Decoder, Fields
 from ..support.arguments import as_llrs, whole_number
-from .quantiser import DEFAULT_LLR_BITS, checked_llr_bits, quantise
+from .quantiser import DEFAULT_LLR_BITS, checked_llr_bits, full_scale, mean_level, quantise
 
 LLRBits = Annotated[int, "bits of each LLR, 3 to 8 (default: 5)"]
 Margin = Annotated[int | None, "flag a word if another codeword costs at most N more"]
@@ -18,6 +18,7 @@ Levels = NDArray[np.int8]
 LLRs = NDArray[np.float64] | Levels
 
 MOST_MARGIN = 1023
+_ENOUGH_INTEGERS = 100
 NO_RIVAL = 1 << 14
 """The lead of a codeword that has no rival. It is above every cost."""
 
@@ -41,18 +42,45 @@ class FixedPointDecoder(Decoder):
             self._options["llr_bits"] = self.llr_bits
         if self.margin is not None:
             self._options["margin"] = self.margin
+        self._integers = self._saturated = 0
+        self._has_warned = False
 
     def _checked(self, received: ArrayLike) -> LLRs:
         llrs = as_llrs(received, self.code.n, keep_integers=True)
-        if llrs.dtype in (np.float64, np.int8):
+        if llrs.dtype == np.float64:
             return llrs
-        if llrs.size and (llrs.min() < -128 or llrs.max() > 127):
+        levels = (
+            llrs if llrs.dtype == np.int8 else llrs.astype(float).clip(-128, 127).astype(np.int8)
+        )
+        self.warn_if_overdriven(levels)
+        if levels is not llrs and not np.array_equal(levels, llrs):
             logging.getLogger("quadres").warning(
                 "%s saturates integers, and some of these do not even fit its byte; "
                 "pass floats to have them scaled",
                 self.name,
             )
-        return llrs.astype(np.float64).clip(-128, 127).astype(np.int8)
+        return levels
+
+    def warn_if_overdriven(self, levels: Levels) -> None:
+        """Count a user's integers, and say once if so many saturate that errors will be made."""
+        if self._has_warned:
+            return
+        top = full_scale(self.llr_bits)
+        self._integers += levels.size
+        self._saturated += np.count_nonzero(levels > top) + np.count_nonzero(levels < -top)
+        share = self._saturated / max(self._integers, 1)
+        # At the advised scale about a tenth saturate. A few values must show more than many.
+        if share > (1 / 3 if self._integers >= _ENOUGH_INTEGERS else 3 / 4):
+            self._has_warned = True
+            logging.getLogger("quadres").warning(
+                "warning: %.0f%% of the integer LLRs so far saturate at %d, which costs errors. "
+                "Raise --llr-bits (llr_bits) from %d, up to 8, or scale them to a mean magnitude "
+                "of about %.0f",
+                100 * share,
+                top,
+                self.llr_bits,
+                mean_level(self.llr_bits),
+            )
 
     def levels(self, llrs: LLRs) -> Levels:
         """The bytes that the core would be given for these frames."""

@@ -1,11 +1,10 @@
-"""The soft core's fixed list of guesses at which of the most reliable bits are wrong."""
+"""The soft core's fixed list of test patterns, and the sizes of its box."""
 
 import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import islice
-from math import comb
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -17,103 +16,108 @@ from ..support.arguments import whole_number
 MOST_EFFORT = 16_384
 SLACK_SHIFT = 4
 """The early stop allows for a sixteenth of the check bits' magnitudes."""
+BOX_DELAY = 3
+"""What a step puts into the box is seen so many steps later, since the hardware is a pipeline."""
 
-# Up to each length: (lanes, default effort).
-_DEFAULTS = {24: (1, 48), 32: (1, 256), 48: (2, 560), 80: (4, 2900), 128: (8, 3900)}
-_SIGMA = 0.5  # of the noise for which the list is ordered; from 0.3 to 0.6 it hardly matters
+_MOST_FLIPS_WITH_A_BOX = 3  # of basis bits; each costs the hardware two memories
+
+
+class _Sizes(NamedTuple):
+    effort: int
+    key_bits: int = 0
+    partner_shift: int = 5
+    """The early stop counts much on a partner only where the distance is large enough for that."""
+    sigma: float = 0.5
+    """Of the noise for which the list is ordered. Less favours a few strong errors, which are what
+    a code of small distance meets at a low FER."""
+
+
+# Up to each length. A hard decoder covers what a shorter list misses.
+_BESIDE_A_HARD_DECODER = {
+    24: _Sizes(48),
+    32: _Sizes(72),
+    48: _Sizes(284),
+    80: _Sizes(1792, key_bits=11, sigma=0.35),
+    90: _Sizes(2272, key_bits=11, partner_shift=1),
+    98: _Sizes(2450, key_bits=11, partner_shift=2),
+}
+_ALONE = {
+    24: _Sizes(48),
+    32: _Sizes(256),
+    48: _Sizes(560, key_bits=8, sigma=0.35),
+    80: _Sizes(2900, key_bits=11, sigma=0.35),
+    112: _Sizes(3900, key_bits=12, partner_shift=2),
+    128: _Sizes(16_384, key_bits=13, partner_shift=1),
+}
 
 
 class Step(NamedTuple):
-    """Flip the basis bits of the ranks ``shared``, and in lane l also rank ``first`` + l.
+    """A test pattern. Rank 0 is the least reliable basis bit, and key bit 0 the least reliable."""
 
-    Rank 0 is the least reliable basis bit. The very first step flips nothing: ``first`` is None.
-    """
-
-    shared: tuple[int, ...]
-    first: int | None
+    ranks: tuple[int, ...]
+    key_flips: int
+    """A mask."""
 
 
 @dataclass(frozen=True)
 class FlipList:
     k: int
-    lanes: int
+    key_bits: int
+    """So many of the most reliable check bits are the key of the box. With none there is no box."""
+    partner_shift: int
+    """The early stop takes a partner to cost as much as its pattern, shifted right by this."""
     steps: tuple[Step, ...]
 
     @cached_property
-    def most_shared(self) -> int:
-        return max(1, *(len(step.shared) for step in self.steps))
+    def most_flips(self) -> int:
+        return max(1, *(len(step.ranks) for step in self.steps))
 
-    def guesses(self, step: Step) -> list[tuple[int, ...]]:
-        """The ranks that each lane flips. A rank that comes twice cancels, and never wins."""
-        if step.first is None:
-            return [()]
-        last = min(step.first + self.lanes, self.k)
-        return [(rank, *step.shared) for rank in range(step.first, last)]
+    @property
+    def column_bits(self) -> int:
+        """The low bits of a key. The marks of the taken entries are kept in rows, by the others."""
+        return max(self.key_bits - 2, 0) // 2
 
     @cached_property
     def table(self) -> Array:
-        """A row for each step: first, then the shared ranks. k stands for none."""
-        rows = [[self.k if first is None else first, *shared] for shared, first in self.steps]
-        return np.array(
-            [row + [self.k] * (1 + self.most_shared - len(row)) for row in rows], np.uint8
-        )
+        """The ranks of each step. k stands for none."""
+        rows = [[*ranks, *[self.k] * (self.most_flips - len(ranks))] for ranks, _ in self.steps]
+        return np.array(rows, np.uint8)
 
-    def sure_errors(self, distance: int, checks: int) -> int:
-        """The errors that are always corrected among bits of equal magnitude.
-
-        Every set of so many flips must be listed, and no wrong codeword cheap enough to end the
-        search before its turn.
-        """
-        listed = {
-            frozenset(g) for s in self.steps for g in self.guesses(s) if len(set(g)) == len(g)
-        }
-        errors = 0
-        while (
-            2 * (more := errors + 1) < distance
-            and sum(len(guess) == more for guess in listed) == comb(self.k, more)
-            and distance - more > self._widest_before_last(more) + checks / (1 << SLACK_SHIFT)
-        ):
-            errors = more
-        return errors
-
-    def _widest_before_last(self, size: int) -> int:
-        """The most flips in any step up to the last one whose guesses have ``size`` of them."""
-        sizes = [len(self.guesses(step)[0]) for step in self.steps]
-        return max(sizes[: 1 + max((i for i, own in enumerate(sizes) if own <= size), default=0)])
+    @cached_property
+    def key_flips(self) -> Array:
+        return np.array([step.key_flips for step in self.steps], np.uint16)
 
 
 @cache
-def _flip_list(n: int, k: int, lanes: int, effort: int) -> FlipList:
-    return FlipList(k, lanes, tuple(islice(_likeliest_first(n, k, lanes), effort)))
+def _flip_list(n: int, k: int, sizes: _Sizes) -> FlipList:
+    steps = islice(_likeliest_first(n, k, sizes.key_bits, sizes.sigma), sizes.effort)
+    return FlipList(k, sizes.key_bits, sizes.partner_shift, tuple(steps))
 
 
-def flip_list(n: int, k: int, effort: int | None = None) -> FlipList:
+def flip_list(n: int, k: int, effort: int | None, *, has_hard_decoder: bool) -> FlipList:
     """The first ``effort`` steps, or all that there are."""
-    lanes, default = next(entry for longest, entry in _DEFAULTS.items() if n <= longest)
-    effort = default if effort is None else whole_number("effort", effort, 1, MOST_EFFORT)
-    return _flip_list(n, k, lanes, effort)
+    defaults = _BESIDE_A_HARD_DECODER if has_hard_decoder else _ALONE
+    sizes = next(entry for longest, entry in defaults.items() if n <= longest)
+    # A box pays only if its key leaves checks to weigh, and if the list cannot hold everything.
+    key_bits = min(sizes.key_bits, (n - k) // 2) if 1 << k > sizes.effort else 0
+    effort = sizes.effort if effort is None else whole_number("effort", effort, 1, MOST_EFFORT)
+    return _flip_list(n, k, sizes._replace(effort=effort, key_bits=key_bits if key_bits > 1 else 0))
 
 
-def _likeliest_first(n: int, k: int, lanes: int) -> Iterator[Step]:
-    """Every step, in the order of the magnitudes that its ranks typically have."""
-    quantiles = [NormalDist(1, _SIGMA).inv_cdf((n - k + rank + 0.5) / n) for rank in range(k)]
+def _likeliest_first(n: int, k: int, key_bits: int, sigma: float) -> Iterator[Step]:
+    """Every pattern on the key and the basis, by the magnitudes that its bits typically have."""
+    places = range(n - k - key_bits, n)
+    quantiles = [NormalDist(1, sigma).inv_cdf((place + 0.5) / n) for place in places]
     typical = [max(round(256 * quantile), 32) for quantile in quantiles]
-
-    def entry(*ranks: int) -> tuple[int, tuple[int, ...]]:
-        return sum(typical[rank] for rank in ranks), ranks
-
-    yield Step((), None)
-    waiting = [entry(0)]
-    seen: set[tuple[int, ...]] = {(0,)}
+    waiting: list[tuple[int, tuple[int, ...]]] = [(0, ())]
     while waiting:
-        first, *shared = ranks = heapq.heappop(waiting)[1]
-        yield Step(tuple(shared), first)
-        # Its successors move one flip to a more reliable bit, or add the cheapest flip.
-        moved = [
-            (*ranks[:i], rank + (1 if i else lanes), *ranks[i + 1 :])
-            for i, rank in enumerate(ranks)
-        ]
-        for later in (*moved, (0, max(first, 1), *shared)):
-            if later not in seen and later[-1] < k and list(later) == sorted(set(later)):
-                seen.add(later)
-                heapq.heappush(waiting, entry(*later))
+        _, bits = heapq.heappop(waiting)
+        ranks = tuple(bit - key_bits for bit in bits if bit >= key_bits)
+        if key_bits and len(ranks) > _MOST_FLIPS_WITH_A_BOX:
+            continue
+        yield Step(ranks, sum(1 << bit for bit in bits if bit < key_bits))
+        # Adding the next bit, or moving the last flip to it, reaches every pattern once.
+        following = bits[-1] + 1 if bits else 0
+        if following < len(typical):
+            for later in {(*bits, following), (*bits[:-1], following)}:
+                heapq.heappush(waiting, (sum(typical[bit] for bit in later), later))

@@ -12,12 +12,15 @@ from numpy.typing import NDArray
 
 from ..codes.gf2 import row_reduce
 from ..codes.linear import LinearCode
+from ..codes.quadratic_residue import is_short
 from ..decoding.decoder import Decoder, Fields, blank_fields
 from ..decoding.radius import flag_beyond
 from ..kernels.compiler import Array
 from ..kernels.threads import run_interruptibly
+from ..permutation.decoder import HardDecoder
 from ..support.arguments import Bits, whole_number
 from .basis_search import UNLIMITED, search_batch, table_for
+from .nearest import beyond_the_radius, spreads
 
 _DEFAULT_ORDER = 2
 SLOW_SECONDS = 5.0
@@ -115,9 +118,33 @@ class MLDecoder(Decoder):
         if max_nodes is not None:
             self._max_nodes = whole_number("max_nodes", max_nodes, 1, UNLIMITED)
             self._options["max_nodes"] = self._max_nodes
+        self._hard = None
+        if is_short(self.code) and self.code.k > _ALWAYS_QUICK and max_nodes is None:
+            self._hard = HardDecoder(self.code)
 
     def _decode(self, received: NDArray[np.float64]) -> Fields:
-        return _search(self.code, received, self.code.k, self._max_nodes, None, self._said_slow)
+        code, said = self.code, self._said_slow
+        if self._hard is None or np.isinf(ratios := spreads(received)).all():
+            return _search(code, received, code.k, self._max_nodes, None, said)
+        # Without weak bits, the hard decoder's answer is usually proved best before any search.
+        fields = blank_fields((received < 0).astype(np.uint8))
+        flat = np.flatnonzero(np.isfinite(ratios))
+        hard = self._hard.decode_checked(fields["codeword"][flat])
+        guessed, guesses = flat[hard["ok"]], hard["codeword"][hard["ok"]]
+        fields["certified"] = fields["ok"].copy()
+        for row in flat[~hard["ok"] & (ratios[flat] == 1)]:
+            decision = fields["codeword"][row]
+            if (nearest := beyond_the_radius(self._hard, decision)) is not None:
+                fields["errors"][row] = np.count_nonzero(nearest != decision)
+                fields["codeword"][row] = nearest
+                fields["ok"][row] = fields["certified"][row] = True
+        others = np.setdiff1d(np.flatnonzero(~fields["ok"]), guessed)
+        for rows, starts in (guessed, guesses), (others, None):
+            for name, values in _search(
+                code, received[rows], code.k, UNLIMITED, starts, said
+            ).items():
+                fields[name][rows] = values
+        return fields
 
     def decode_checked(self, received: NDArray[np.float64], sent: Bits | None = None) -> Fields:
         if sent is None or self._max_nodes != UNLIMITED:

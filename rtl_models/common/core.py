@@ -103,10 +103,6 @@ class LLRCore(Core):
     @abstractmethod
     def model(self) -> FixedPointDecoder: ...
 
-    @staticmethod
-    def _in_a_byte(cost: Value) -> Value:
-        return Mux(cost[8:].any(), 255, cost[:8]) if len(cost) > 8 else cost
-
 
 class DecoderCore(Core):
     """A bounded-distance decoder.

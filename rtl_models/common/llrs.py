@@ -21,3 +21,7 @@ def saturated(llr: Value, llr_bits: int) -> Value:
 def saturated_magnitude(llr: Value, llr_bits: int) -> Value:
     magnitude = negated_if(llr[7], llr[: llr_bits - 1])
     return Mux(_is_too_large(llr, llr_bits), full_scale(llr_bits), magnitude)
+
+
+def in_a_byte(cost: Value) -> Value:
+    return Mux(cost[8:].any(), 255, cost[:8]) if len(cost) > 8 else cost

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from amaranth import Module, Mux, Signal
+from amaranth import Cat, Module, Signal, Value
 
-from .streams import delayed
+from .streams import delayed, named
 
 
 def levels(leaves: int) -> int:
@@ -24,9 +24,19 @@ def total(m: Module, terms: Sequence[Any], name: str) -> Any:
     return _tree(m, terms, lambda a, b: a + b, name)
 
 
-def cheapest(m: Module, guesses: Sequence[Any], name: str) -> Any:
-    """The guess of the least ``cost``; of equals, the first."""
-    return _tree(m, guesses, lambda a, b: a.shape()(Mux(b.cost < a.cost, b, a)), name)
+def one_hot(
+    m: Module, enable: Value, index: Value, size: int, name: str, *, clocks: int = 0
+) -> list[Value]:
+    """Whether ``index`` is 0, 1 and so on. Two small decoders take less logic than one large."""
+    split = len(index) // 2
+    rows = Cat(enable & (index[split:] == row) for row in range((size - 1 >> split) + 1))
+    columns = Cat(index[:split] == column for column in range(1 << split))
+    rows, columns = named(m, rows, f"{name}_row"), named(m, columns, f"{name}_column")
+    rows, columns = (
+        delayed(m, rows, clocks, f"{name}_row"),
+        delayed(m, columns, clocks, f"{name}_column"),
+    )
+    return [rows[i >> split] & columns[i % (1 << split)] for i in range(size)]
 
 
 def masked(m: Module, used: Any, value: Any, name: str) -> Signal:

@@ -1,4 +1,4 @@
-"""The core that takes soft input: sorter, eliminator, search and writer.
+"""The core that takes soft input: sorter, eliminator, search and writer, and a hard core.
 
-May import: golden, common.
+May import: golden, common, permutation.
 """

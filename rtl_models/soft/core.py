@@ -7,44 +7,54 @@ from amaranth.lib import wiring
 
 from ...golden import LinearCode, SoftCoreDecoder
 from ...golden.kernels.compiler import Array
-from ...golden.soft.core_model import Effort, LLRBits
+from ...golden.soft.core_model import Effort
+from ...golden.soft.fixed_point import LLRBits, Margin
 from ...golden.soft.quantiser import DEFAULT_LLR_BITS
 from ..common.core import LLRCore
 from ..common.invariants import Invariants
+from ..common.streams import remark
 from .eliminator import Eliminator
-from .search import Search
+from .search import HANDOVER_CLOCKS, Search
 from .sorter import Sorter
 from .writer import Writer
 
 _DIAGRAM = """
-         ┌────────────┐   ┌──────────────┐   ┌───────────────────┐ winner ┌────────────┐
- LLRs ──▶│ sorter: by ├──▶│ eliminator:  ├─┬▶│ search: list ROM, ├───────▶│ writer     ├─▶ codeword
-         │ magnitude  │   │ n - k slots  │ │ │ lanes, cost trees │     ┌─▶│            │
-         └────────────┘   └──────────────┘ │ └───────────────────┘     │  └────────────┘
-                                           └───── queue of sorted bits ┘
+         ┌────────────┐   ┌─────────────┐   ┌──────────────────────┐ winner ┌────────┐
+ LLRs ──▶│ sorter: by ├──▶│ eliminator: ├─┬▶│ search: list, box,   ├───────▶│ writer ├─▶ codeword
+         │ magnitude  │   │ n - k slots │ │ │ cost tree; hard core │     ┌─▶│        │
+         └────────────┘   └─────────────┘ │ └──────────────────────┘     │  └────────┘
+                                          └──────── queue of sorted bits ┘
 """
 
 
 class SoftCore(LLRCore):
-    """Ordered-statistics decoding of LLRs, with a fixed list of guesses.
+    """Ordered-statistics decoding of LLRs, with a fixed list of test patterns.
 
     The bits are sorted by reliability, and elimination finds the k most reliable ones that fix a
-    codeword. Each guess flips a few of those, and the codeword that changes the least total
-    magnitude wins. It takes an LLR every clock, unless a search outlasts the next word.
+    codeword. Each pattern flips a few of those, and the codeword that changes the least total
+    magnitude wins. In a long code each pattern is joined by an earlier one, by box and match. Where
+    the code has a hard core, that stands behind the list, and decides a word that has no weak bit.
+    It takes an LLR every clock, unless a search outlasts the next word.
     """
 
     summary = "takes LLRs, and comes close to maximum likelihood"
     diagram = _DIAGRAM
 
     def __init__(
-        self, code: LinearCode, *, llr_bits: LLRBits = DEFAULT_LLR_BITS, effort: Effort = None
+        self,
+        code: LinearCode,
+        *,
+        llr_bits: LLRBits = DEFAULT_LLR_BITS,
+        effort: Effort = None,
+        margin: Margin = None,
     ) -> None:
-        self._model = model = SoftCoreDecoder(code, llr_bits=llr_bits, effort=effort)
+        self._model = model = SoftCoreDecoder(code, llr_bits=llr_bits, effort=effort, margin=margin)
         super().__init__(model.code, 1)
         self._sorter, self._eliminator = Sorter(model), Eliminator(model)
         self._search, self._writer = Search(model), Writer(model)
         steps = len(model.flip_list.steps)
-        self.interval_bound = max(self.code.n, steps + self._search.latency)
+        hard = self._search.hard.cycle_bound + HANDOVER_CLOCKS if self._search.hard else 0
+        self.interval_bound = max(self.code.n, steps + self._search.latency, hard)
         """The most clocks between two results, with words back to back."""
         # A word stands still whenever one ahead of it waits for the search. Then it has its own
         # search, and a stall that is over may have left the writer a word behind.
@@ -66,16 +76,22 @@ class SoftCore(LLRCore):
 
     def clocks_for(self, received: Array) -> Array:
         """Here they all count from the first word's last LLR, since words hold each other up."""
-        steps = self._model.decode_checked(received)["steps"]
-        searches = np.maximum(steps.astype(np.int64) + self._search.latency, self.code.n)
+        levels = self._model.levels(received)
+        steps = self._model.search(levels)["steps"]
+        searches = np.maximum(steps + self._search.latency, self.code.n)
+        if hard := self._search.hard:
+            rows = np.flatnonzero(self._model.consults_hard_decoder(levels, steps))
+            clocks = hard.clocks_for((levels[rows] < 0).astype(np.uint8)) + HANDOVER_CLOCKS
+            searches[rows] = np.maximum(searches[rows], clocks)
         return self._front_clocks + np.cumsum(searches) - 1 + self._writer.latency
 
     def facts(self) -> dict[str, int]:
-        code, flips = self.code, self._model.flip_list
+        flips, hard = self._model.flip_list, self._model.hard
         return {
             "effort": len(flips.steps),
-            "guesses_a_step": flips.lanes,
-            "sure_errors": flips.sure_errors(code.proved_distance, code.n - code.k),
+            "guesses_a_step": 1,
+            "key_bits": flips.key_bits,
+            "sure_errors": hard.radius if hard else 0,
             "interval_bound": self.interval_bound,
         }
 
@@ -85,6 +101,7 @@ class SoftCore(LLRCore):
         m.submodules.eliminator = eliminator = self._eliminator
         m.submodules.search = search = self._search
         m.submodules.writer = writer = self._writer
+        remark(m, "The four units in a row. The writer also takes each sorted bit as it passes.")
         wiring.connect(m, wiring.flipped(self.i), sorter.i)
         wiring.connect(m, sorter.o, eliminator.i)
         wiring.connect(m, eliminator.o, search.i)

@@ -8,7 +8,7 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ...golden import SoftCoreDecoder
-from ..common.streams import Stream, delayed, named
+from ..common.streams import Stream, delayed, named, remark
 from . import payloads
 
 _SLOTS_PER_CLOCK = 2
@@ -36,17 +36,28 @@ class Eliminator(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, moving, checks = Module(), Module(), self._code.n - self._code.k
+        remark(
+            m,
+            "Everything moves while the output is ready. The reduced column goes out with its bit.",
+        )
         m.d.comb += self.i.ready.eq(self.o.ready)
         m.submodules.moving = EnableInserter(self.o.ready)(moving)
 
+        remark(moving, "The bit's column of H is fetched.")
         columns = [column % (1 << checks) for column in self._code.columns.tolist()]
-        moving.submodules.columns = rom = Memory(shape=checks, depth=len(columns), init=columns)
+        moving.submodules.columns = rom = Memory(
+            shape=checks, depth=len(columns), init=columns, attrs={"remark": "The columns of H."}
+        )
         column_of_h = rom.read_port()
         moving.d.comb += column_of_h.addr.eq(self.i.payload.index)
         valid, tag = self._register(moving, self.i.valid, self.i.payload, "fetch")
 
         column, is_check, slot = column_of_h.data, Const(0, 1), Const(0, len(self.o.payload.slot))
         for number in range(checks + 1):
+            title = (
+                f"Slot {number} keeps a column with bit {number} set, and adds it to later ones."
+            )
+            remark(moving, title if number < checks else "The reduced column.")
             if number % _SLOTS_PER_CLOCK == 0 or number == checks:
                 name = f"slot{number}" if number < checks else "reduced"
                 valid, tag = self._register(moving, valid, tag, name)

@@ -3,6 +3,7 @@
 from amaranth.lib import data
 
 from ...golden import SoftCoreDecoder
+from ...golden.soft.flip_list import SLACK_SHIFT
 from ...golden.soft.quantiser import full_scale
 
 
@@ -22,19 +23,60 @@ def reduced_bit(model: SoftCoreDecoder) -> data.StructLayout:
 
 
 def flips(model: SoftCoreDecoder) -> data.ArrayLayout:
-    """The lane's flip, then the shared ones. A rank's low bits are its lane."""
-    bits = max((model.code.k - 1).bit_length(), model.flip_list.lanes.bit_length())
-    flip = data.StructLayout({"rank": bits, "used": 1})
-    return data.ArrayLayout(flip, 1 + model.flip_list.most_shared)
+    """The basis bits of one pattern."""
+    flip = data.StructLayout({"rank": range(max(model.code.k, 2)), "used": 1})
+    return data.ArrayLayout(flip, model.flip_list.most_flips)
+
+
+def _candidate_flips(model: SoftCoreDecoder) -> data.ArrayLayout:
+    """A pattern's, and then its partner's."""
+    own = flips(model)
+    return data.ArrayLayout(own.elem_shape, own.length * (2 if model.flip_list.key_bits else 1))
 
 
 def cost_bits(model: SoftCoreDecoder) -> int:
     """Enough for any cost, with all ones to spare."""
-    terms = model.code.n - model.code.k + 1 + model.flip_list.most_shared
+    terms = model.code.n - model.code.k + _candidate_flips(model).length
     return (terms * full_scale(model.llr_bits) + 1).bit_length()
 
 
-def winner(model: SoftCoreDecoder) -> data.StructLayout:
+def candidate(model: SoftCoreDecoder) -> data.StructLayout:
     """``checks`` has a bit for each slot that is in error."""
     checks = model.code.n - model.code.k
-    return data.StructLayout({"cost": cost_bits(model), "checks": checks, "flips": flips(model)})
+    return data.StructLayout(
+        {"cost": cost_bits(model), "checks": checks, "flips": _candidate_flips(model)}
+    )
+
+
+def word(model: SoftCoreDecoder) -> data.StructLayout:
+    """What the search needs of a word, apart from its basis bits. The magnitudes are of the check
+    bits, by slot. Bit i of ``decision`` is index i."""
+    checks, key_bits = model.code.n - model.code.k, model.flip_list.key_bits
+    total_bits = (checks * full_scale(model.llr_bits)).bit_length()
+    key_bit = data.StructLayout({"slot": range(max(checks, 2)), "magnitude": model.llr_bits - 1})
+    return data.StructLayout(
+        {
+            "syndrome": checks,
+            "magnitude": data.ArrayLayout(model.llr_bits - 1, checks),
+            "check_total": max(total_bits, SLACK_SHIFT + 1),
+            "key": data.ArrayLayout(key_bit, key_bits),
+            "decision": model.code.n,
+            "has_no_weak_bit": 1,
+        }
+    )
+
+
+def hard_answer(model: SoftCoreDecoder) -> data.StructLayout:
+    """It ``counts`` if the hard core was consulted and has succeeded, and then ``overrules`` the
+    search if the word has no weak bit. Bit i of ``codeword`` is index i, without the inversion."""
+    errors = range(model.hard.radius + 1 if model.hard else 2)
+    return data.StructLayout(
+        {"counts": 1, "overrules": 1, "errors": errors, "codeword": model.code.n}
+    )
+
+
+def winner(model: SoftCoreDecoder) -> data.StructLayout:
+    """``second`` is the cost of the best other codeword, or all ones."""
+    return data.StructLayout(
+        {"best": candidate(model), "second": cost_bits(model), "hard": hard_answer(model)}
+    )

@@ -7,9 +7,9 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import SoftCoreDecoder
-from ...golden.soft.quantiser import full_scale
 from ..common.linear import at_most, selected
-from ..common.streams import Stream, beat, delay_line, named
+from ..common.llrs import saturated_magnitude
+from ..common.streams import Stream, beat, delay_line, named, remark
 from . import payloads
 
 
@@ -36,6 +36,7 @@ class Sorter(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, moving = Module(), Module()
+        remark(m, "Everything moves while the output is ready.")
         m.d.comb += self.i.ready.eq(self.o.ready)
         m.submodules.moving = EnableInserter(self.o.ready)(moving)
         self._insert(moving, *self._saturate(moving))
@@ -43,7 +44,8 @@ class Sorter(wiring.Component):
 
     def _saturate(self, m: Module) -> tuple[Any, Any]:
         """(whether there is a new bit, that bit), two clocks after its LLR."""
-        n, top, index = self._code.n, full_scale(self._llr_bits), self.index
+        remark(m, "Each LLR is registered with its index, and then saturated.")
+        n, index = self._code.n, self.index
         final = index == n - 1
         with m.If(self.i.valid):
             m.d.sync += index.eq(Mux(final, 0, index + 1))
@@ -52,13 +54,10 @@ class Sorter(wiring.Component):
         m.d.sync += [llr.eq(self.i.payload.data), offered.index.eq(index)]
         m.d.sync += [offered.final.eq(final), offered.last.eq(self.i.payload.last)]
 
-        negative, bits = llr[7], self._llr_bits - 1
-        # The most negative value that fits these bits has no opposite among them.
-        too_large = Mux(negative, ~llr[bits:].all() | ~llr[:bits].any(), llr[bits:].any())
-        opposite = Cat(llr[i] ^ (negative & llr[:i].any()) if i else llr[0] for i in range(bits))
+        negative = llr[7]
         inverted = selected(offered.index, [Const(int(bit), 1) for bit in self._code.inversion])
         m.d.sync += [
-            new.magnitude.eq(Mux(too_large, top, opposite)),
+            new.magnitude.eq(saturated_magnitude(llr, self._llr_bits)),
             new.bit.eq(negative ^ inverted if self._code.inversion.any() else negative),
             *(new[name].eq(offered[name]) for name in ("index", "final", "last")),
         ]
@@ -72,7 +71,11 @@ class Sorter(wiring.Component):
         layout = data.StructLayout({name: self._layout.members[name] for name in names})
         cells: list[Any] = [Signal(layout, name=f"cell{i}", reset_less=True) for i in range(n)]
         holds_new_word = Signal(n)
-        # A cell is ahead of the new bit if it belongs to the leaving word, or is no more reliable.
+        remark(
+            m,
+            "The row of cells. A cell is ahead of the new bit if it belongs to the leaving word, "
+            "or is no more reliable. Those move up, and the new bit goes in behind them.",
+        )
         ahead = [
             named(m, ~holds_new_word[i] | at_most(cell.magnitude, new.magnitude), f"cell{i}_ahead")
             for i, cell in enumerate(cells)
@@ -86,6 +89,7 @@ class Sorter(wiring.Component):
         with m.If(inserting):
             m.d.sync += holds_new_word.eq(Mux(new.final, 0, Cat(holds_new_word[1:], 1)))
 
+        remark(m, "The front cell goes out, while the bits that are left of its word are counted.")
         left = Signal(range(n))
         m.d.comb += [out[name].eq(cells[0][name]) for name in names]
         m.d.sync += [left.eq(left - 1), out.final.eq(left == 1)]

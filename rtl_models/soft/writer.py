@@ -1,22 +1,31 @@
 """The soft core's last unit: it puts the bits back in their places, with the winner's changes."""
 
-from typing import Any
+from typing import NamedTuple
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from ...golden import SoftCoreDecoder
-from ..common.linear import selected
-from ..common.streams import Stream, decoded, delayed, named
+from ...golden import SoftCoreDecoder, to_int
+from ..common.linear import selected, xor_all
+from ..common.llrs import in_a_byte
+from ..common.streams import Stream, decoded, delay_line, delayed, named, remark
+from ..common.trees import one_hot
 from . import payloads
 
 _WORDS_QUEUED = 4  # one collected, one searched, one written, and room to tell full from empty
 
 
+class _Answer(NamedTuple):
+    codeword: Value
+    errors: Value
+    cost: Value
+    doubt: Value
+
+
 class Writer(wiring.Component):
-    """Builds the codeword, a bit every clock, and counts the bits that change.
+    """Builds the codeword, a bit every clock, and chooses between it and the hard core's.
 
     The sorted bits wait in a queue, which cannot overflow, until their word's winner comes. The
     latency runs from that handshake. The whole unit stands still while its output is stalled.
@@ -27,10 +36,12 @@ class Writer(wiring.Component):
     o: Stream
 
     def __init__(self, model: SoftCoreDecoder) -> None:
-        self._code = code = model.code
-        self.latency = code.n + 2
+        self._model, code = model, model.code
+        self._code, self.latency = code, code.n + 4
         self._reduced = payloads.reduced_bit(model)
-        self.words: list[Any] = []
+        names = ("index", "magnitude", "bit", "final", "last", "is_check", "slot")
+        self._queued = data.StructLayout({name: self._reduced.members[name] for name in names})
+        self.words: list[Value] = []
         super().__init__(
             {
                 "bits": In(wiring.Signature({"valid": Out(1), "payload": Out(self._reduced)})),
@@ -39,25 +50,22 @@ class Writer(wiring.Component):
             }
         )
 
-    def _queue(self, m: Module, taking: Any) -> Any:
-        """The oldest bit. Its winner comes many clocks later, so it is there when it is taken."""
-        names = ("index", "bit", "final", "last", "is_check", "slot")
-        layout = data.StructLayout({name: self._reduced.members[name] for name in names})
-        depth = 1 << (_WORDS_QUEUED * self._code.n - 1).bit_length()
+    def _queue(self, m: Module, taking: Value, oldest: Stream) -> None:
+        """The oldest bit's winner comes many clocks later, so the bit is there when it is taken."""
+        remark(m, "The sorted bits wait in a queue. Two are read ahead, the second into `oldest`.")
+        names, depth = self._queued.members, 1 << (_WORDS_QUEUED * self._code.n - 1).bit_length()
+        attributes = {"no_rw_check": 1, "remark": "The queue."}
         m.submodules.queue = queue = Memory(
-            shape=layout.size, depth=depth, init=[], attrs={"no_rw_check": 1}
+            shape=self._queued.size, depth=depth, init=[], attrs=attributes
         )
         tail = queue.write_port()
         head = queue.read_port()
-        oldest = Signal(layout, reset_less=True)
         m.d.comb += [
             tail.en.eq(self.bits.valid),
             tail.data.eq(Cat(self.bits.payload[n] for n in names)),
         ]
         with m.If(tail.en):
             m.d.sync += tail.addr.eq(tail.addr + 1)
-
-        # Two bits are read ahead, into the memory's own register and into `oldest`.
         waiting = Signal()
         fetched = Signal()
         loaded = Signal()
@@ -65,49 +73,116 @@ class Writer(wiring.Component):
         with m.If(head.en):
             m.d.sync += [head.addr.eq(head.addr + waiting), fetched.eq(waiting)]
             m.d.sync += [oldest.eq(head.data), loaded.eq(fetched)]
-        return oldest
 
     def elaborate(self, platform: object) -> Module:
-        m, code, out = Module(), self._code, self.o.payload
+        m, stages = Module(), Module()
+        remark(m, "Everything moves, unless a result waits. A winner is held while its bits pass.")
         moving = named(m, ~self.o.valid | self.o.ready, "moving")
-        winner: Any = Signal(self.i.payload.shape(), reset_less=True)
+        winner = Signal(self.i.payload.shape(), name="winner", reset_less=True)
         walking = Signal()
-        oldest = self._queue(m, walking & moving)
+        oldest = Signal(self._queued, name="oldest", reset_less=True)
         m.d.comb += self.i.ready.eq(moving & (~walking | oldest.final))
         with m.If(self.i.ready):
             m.d.sync += [walking.eq(self.i.valid), winner.eq(self.i.payload)]
-
-        rank = Signal.like(winner.flips[0].rank)
-        flipped = Cat(flip.used & (flip.rank == rank) for flip in winner.flips).any()
-        in_error = named(
-            m, Mux(oldest.is_check, selected(oldest.slot, winner.checks), flipped), "in_error"
-        )
-        cost = Mux(winner.cost[8:].any(), 255, winner.cost) if len(winner.cost) > 8 else winner.cost
-        first = Signal(init=1)
-        errors = Signal(range(code.n - code.k + len(winner.flips) + 1))
-        m.d.comb += out.errors.eq(errors)
-        with m.If(moving):
-            with m.If(walking):
-                m.d.sync += rank.eq(Mux(oldest.final, 0, rank + ~oldest.is_check))
-            writing, changes = (
-                delayed(m, walking, 1, "walking", reset=True),
-                delayed(m, in_error, 1, "in_error"),
-            )
-            bit, cost = delayed(m, oldest, 1, "oldest"), delayed(m, cost, 1, "cost")
-            m.d.sync += self.o.valid.eq(writing & bit.final)
-            with m.If(writing):
-                m.d.sync += [first.eq(bit.final), errors.eq(Mux(first, 0, errors) + changes)]
-                m.d.sync += [out.last.eq(bit.last), out.cost.eq(cost)]
-            self._write(m, walking, oldest.index, bit.bit ^ changes)
-        self.words += [walking, writing & bit.final, self.o.valid]
+        self._queue(m, walking & moving, oldest)
+        m.submodules.stages = EnableInserter(moving)(stages)
+        self._write(stages, winner, walking, oldest)
         return m
 
-    def _write(self, m: Module, walking: Any, index: Any, value: Any) -> None:
-        """The result's bits lie far apart, so their addresses are half decoded a clock ahead."""
-        n, split = self._code.n, len(index) // 2
-        rows = Cat(walking & (index[split:] == row) for row in range((n - 1 >> split) + 1))
-        columns = Cat(index[:split] == column for column in range(1 << split))
-        rows, columns = delayed(m, rows, 1, "row"), delayed(m, columns, 1, "column")
-        for place, inverted in enumerate(self._code.inversion):
-            with m.If(rows[place >> split] & columns[place % (1 << split)]):
-                m.d.sync += self.o.payload.data[n - 1 - place].eq(~value if inverted else value)
+    def _write(self, m: Module, winner: Stream, walking: Signal, oldest: Stream) -> None:
+        code, best, hard = self._code, winner.best, winner.hard
+        remark(m, "Whether the winner changes this bit. A basis bit that is flipped twice stays.")
+        rank = Signal.like(best.flips[0].rank, name="rank")
+        with m.If(walking):
+            m.d.sync += rank.eq(Mux(oldest.final, 0, rank + ~oldest.is_check))
+        flipped = xor_all([flip.used & (flip.rank == rank) for flip in best.flips])
+        in_error = Mux(oldest.is_check, selected(oldest.slot, best.checks), flipped)
+        changes, bit = delayed(m, in_error, 1, "changes"), delayed(m, oldest, 1, "oldest")
+        writing = delayed(m, walking, 1, "walking", reset=True)
+        done = delay_line(m, writing & bit.final, 2, "done", reset=True)
+        self.words += [walking, writing & bit.final, *done[1:], self.o.valid]
+
+        remark(m, "The bit goes to its index. The addresses are half decoded a clock ahead.")
+        codeword = Signal(code.n, name="codeword", reset_less=True)
+        decision = Signal(code.n, name="decision", reset_less=True)
+        for index, is_here in enumerate(
+            one_hot(m, walking, oldest.index, code.n, "index", clocks=1)
+        ):
+            with m.If(is_here):
+                m.d.sync += [codeword[index].eq(bit.bit ^ changes), decision[index].eq(bit.bit)]
+
+        remark(m, "The bits that change are counted, and their magnitudes are added up.")
+        first = Signal(init=1)
+        with m.If(writing):
+            m.d.sync += first.eq(bit.final)
+
+        def summed(term: Value, bits: int, name: str) -> Signal:
+            register = Signal(bits, name=name, reset_less=True)
+            with m.If(writing):
+                m.d.sync += register.eq(Mux(first, 0, register) + term)
+            return register
+
+        errors = summed(changes, (code.n - code.k + len(best.flips)).bit_length(), "errors")
+        cost = summed(Mux(changes, bit.magnitude, 0), len(best.cost), "cost")
+        answer = _Answer(codeword, errors, cost, self._is_doubtful(m, winner))
+        if self._model.hard is None:
+            answer = _Answer(*self._a_clock_later(m, answer))
+        else:
+            remark(m, "The same for the hard core's codeword, which is kept for the choice.")
+            differs = selected(oldest.index, hard.codeword) ^ oldest.bit
+            hard_changes = delayed(m, differs, 1, "hard_changes")
+            hard_cost = summed(Mux(hard_changes, bit.magnitude, 0), len(best.cost), "hard_cost")
+            kept = Signal(hard.shape(), name="hard", reset_less=True)
+            with m.If(walking & oldest.final):
+                m.d.sync += kept.eq(hard)
+            answer = self._chosen(m, answer, kept, hard_cost)
+
+        remark(m, "The output register. A doubtful word goes out as its hard decision.")
+        out, inversion = self.o.payload, to_int(code.inversion)
+        word = Mux(answer.doubt, delayed(m, decision, 1, "decision"), answer.codeword)
+        last = delayed(m, bit.last, 2, "last")
+        m.d.sync += self.o.valid.eq(done[2])
+        with m.If(done[2]):
+            m.d.sync += [out.data.eq(word[::-1] ^ inversion), out.last.eq(last)]
+            m.d.sync += [
+                out.uncorrectable.eq(answer.doubt),
+                out.errors.eq(Mux(answer.doubt, 0, answer.errors)),
+            ]
+            m.d.sync += out.cost.eq(Mux(answer.doubt, 0, in_a_byte(answer.cost)))
+
+    def _is_doubtful(self, m: Module, winner: Stream) -> Value:
+        """By the search alone, in the clock in which the sums are complete."""
+        if self._model.margin is None:
+            return Const(0, 1)
+        remark(m, "Whether the search met another codeword within the margin.")
+        is_close = winner.second <= winner.best.cost + self._model.margin
+        return delayed(m, is_close & ~winner.second.all(), 2, "is_close")
+
+    def _a_clock_later(self, m: Module, answer: _Answer) -> list[Value]:
+        return [
+            value if isinstance(value, Const) else delayed(m, value, 1, f"found_{name}")
+            for name, value in answer._asdict().items()
+        ]
+
+    def _chosen(self, m: Module, own: _Answer, hard: Stream, hard_cost: Value) -> _Answer:
+        """The search's answer or the hard core's, a clock later."""
+        assert self._model.hard is not None
+        remark(m, "The hard core's codeword wins if it is cheaper, or if the word has no weak bit.")
+        # A codeword within t of the hard decision is the hard core's own.
+        is_rival = named(m, hard.counts & (own.errors > self._model.hard.radius), "is_rival")
+        hard_wins = named(m, is_rival & (hard.overrules | (hard_cost < own.cost)), "hard_wins")
+        doubt, margin = own.doubt, self._model.margin
+        if margin is not None:
+            as_loser = doubt | is_rival & (hard_cost <= own.cost + margin)
+            doubt = Mux(hard_wins, own.cost <= hard_cost + margin, as_loser)
+        later = _Answer(*self._a_clock_later(m, own._replace(doubt=doubt)))
+        hard_wins, hard_cost = (
+            delayed(m, hard_wins, 1, "hard_wins"),
+            delayed(m, hard_cost, 1, "hard_cost"),
+        )
+        return _Answer(
+            Mux(hard_wins, hard.codeword, later.codeword),
+            Mux(hard_wins, hard.errors, later.errors),
+            Mux(hard_wins, hard_cost, later.cost),
+            later.doubt,
+        )

@@ -18,7 +18,7 @@ from ...golden.trellis.sections import places_in
 from ..common.core import WIDEST_BEAT, LLRCore
 from ..common.invariants import Invariants
 from ..common.linear import negated_if, selected, weight
-from ..common.llrs import saturated
+from ..common.llrs import in_a_byte, saturated
 from ..common.pipeline import Timed, held
 from ..common.streams import delay_line, delayed, named, remark
 from ..common.trees import levels, masked, total
@@ -147,7 +147,7 @@ class TrellisCore(LLRCore):
             result.last.eq(last),
             result.uncorrectable.eq(flagged),
             result.errors.eq(sum(counts[1:], start=counts[0])[: self.code.n.bit_length()]),
-            result.cost.eq(Mux(flagged, 0, self._in_a_byte(cost))),
+            result.cost.eq(Mux(flagged, 0, in_a_byte(cost))),
         ]
         self.invariants = Invariants(
             words=[*output.tokens, output.o.valid],

@@ -37,12 +37,13 @@ def compare(side: Side, verilog: str) -> Comparison:
         [("read_rtlil design.il", "top", "")]
         + [(f"read_verilog -nomem2reg {name}", side.module, "") for name in files],
     )
+    is_edited = verilog != side.verilog
     comparisons = []
     for file, netlist in zip(files.values(), netlists, strict=True):
         if name := netlist.net_in_a_loop():
             line = file.lines.get(name.rpartition(".")[2], 1)
             raise OutsideSubset(line, f"{name} is in a combinational loop")
-        comparisons.append(_compare_netlists(side, flat_name, design, netlist))
+        comparisons.append(_compare_netlists(side, flat_name, [design, netlist], is_edited))
     first, last = comparisons[0], comparisons[-1]
     only_as_case = [text for text in last.differences if text not in first.differences]
     differences = first.differences + [f"with {ROM_MACRO}, {text}" for text in only_as_case]
@@ -50,13 +51,15 @@ def compare(side: Side, verilog: str) -> Comparison:
 
 
 def _compare_netlists(
-    side: Side, flat_name: Callable[[Net], str], design: Netlist, file: Netlist
+    side: Side, flat_name: Callable[[Net], str], netlists: list[Netlist], is_edited: bool
 ) -> Comparison:
-    miter, printed = _Miter([design, file]), side.printed
+    miter, printed, (design, file) = _Miter(netlists), side.printed, netlists
     for net in filter(printed.routing.registers.__contains__, printed.routing.live):
         name = printed.path_of(net)
         bits = design.wires.get(flat_name(net), [])[net.offset : net.offset + net.width]
         miter.pair_registers(name, bits, file.wires.get(name, []))
+        if is_edited and net.signal.reset_less:
+            miter.may_be_x.add(name)
     for unit, module in printed.modules.items():
         for memory in unit.memories:
             if memory.name in module.memory_names:
@@ -97,6 +100,8 @@ class _Miter:
         self._assumed: dict[tuple[Any, ...], None] = {}  # pairs that the proof has relied on
         self._unpaired: list[str] = []
         self.compared_bits = 0
+        self.may_be_x: set[str] = set()
+        """Registers that the file may read only where the design does."""
 
     def pair_registers(self, name: str, *bits: list[Bit]) -> None:
         for pair in zip(*bits, strict=False):
@@ -222,8 +227,10 @@ class _Miter:
 
     def _needless_reads(self, subject: str, bits: list[list[Bit]]) -> Iterator[str]:
         """Logic such as r ^ r is zero in hardware, but x in simulation until r has been written."""
+        if not self.may_be_x:
+            return
         design, file = (self._registers_behind(side, own) for side, own in enumerate(bits))
-        for name in sorted(file - design):
+        for name in sorted((file - design) & self.may_be_x):
             yield f"{subject} also reads {name}, which in simulation may be x"
 
     def _registers_behind(self, side: int, bits: list[Bit]) -> set[str]:

@@ -64,6 +64,7 @@ def packed(bits, padding=0):
         *((n, {"arch": "soft"}) for n in (7, "ale-b", 47, 90, 128, "ebch", "tiny")),
         (24, {"arch": "soft", "llr_bits": 8, "effort": 1}),
         (42, {"arch": "soft", "llr_bits": 3}),
+        *((n, {"arch": "soft", "margin": 5}) for n in (23, 73, "tiny")),
         *((n, {"arch": "trellis"}) for n in (7, 23, "ale-b", "tiny")),
         *((n, {"arch": "trellis", "margin": 3}) for n in (8, 24, "dmr-emb")),
         (32, {"arch": "trellis", "llr_bits": 8, "margin": 20}),

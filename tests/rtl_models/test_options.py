@@ -26,7 +26,6 @@ def pairwise():
     mixes = [
         m for m in mixes if m["radius" if m["arch"] in ("soft", "trellis") else "margin"] is None
     ]
-    mixes = [m for m in mixes if m["margin"] is None or m["arch"] != "soft"]
     pairs = [set(combinations(mix.items(), 2)) for mix in mixes]
     left = set().union(*pairs)
     while left:

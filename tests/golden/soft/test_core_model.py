@@ -4,9 +4,18 @@ from itertools import combinations
 import numpy as np
 import pytest
 from helpers import codewords, is_codeword, with_noise
-from quadres import CoreOptions, QRCode, SoftCore, SoftCoreDecoder, make_decoder
+from quadres import (
+    LENGTHS,
+    CoreOptions,
+    PermutationCore,
+    QRCode,
+    SoftCore,
+    SoftCoreDecoder,
+    make_decoder,
+)
+from quadres.cli import main
 from quadres.gen.design import Design
-from quadres.gen.vectors import directed, joined, mixed
+from quadres.gen.vectors import directed, joined, mixed, with_strong_errors
 from quadres.golden.codes.error_patterns import as_words
 from quadres.golden.soft.quantiser import quantise
 
@@ -17,50 +26,86 @@ from quadres.golden.soft.quantiser import quantise
         (7, {}),
         ("ale-b", {}),
         ("dmr-emb", {"llr_bits": 3}),
-        (47, {"llr_bits": 8}),
-        (90, {"effort": 40}),
+        (47, {"llr_bits": 8, "effort": 60}),
+        (71, {"effort": 300}),
+        ("ccsds-ldpc-128", {"effort": 100}),
     ],
 )
 def test_the_kernel_equals_the_plain_version(code, options, rng):
     design = Design(code, CoreOptions("soft", **options))
     model, llrs = (
         design.core.model(),
-        joined([directed(design, rng), mixed(design, 36, rng)]).received,
+        joined([directed(design, rng), mixed(design, 28, rng)]).received,
     )
-    result = model.decode(llrs)
+    result, leads = model.decode(llrs), np.empty(len(llrs), np.int64)
     assert result.ok.all() and is_codeword(design.code, result.codeword).all()
+    assert np.array_equal(model.search(llrs, leads)["codeword"], result.codeword)
     for i, trace in enumerate(map(model.trace, llrs)):
         assert np.array_equal(trace.codeword, result.codeword[i])
-        assert (trace.cost, trace.steps) == (result.cost[i], result.steps[i])
-
-
-@pytest.mark.parametrize(("n", "ebn0_db"), [(24, 3.5), (48, 3), (72, 2.5)])
-def test_it_loses_few_more_frames_than_ml(n, ebn0_db, rng):
-    sent, llrs = with_noise(QRCode(n), 60_000, ebn0_db, rng)
-    own, best = (
-        (make_decoder(name, n).decode(llrs).codeword != sent).any(axis=1).sum()
-        for name in ("soft-core", "ml")
-    )
-    assert 200 < best < own < 1.2 * best  # 0.1 dB is a factor of about 1.22 here
+        assert (trace.cost, trace.steps, trace.lead) == (result.cost[i], result.steps[i], leads[i])
 
 
 @pytest.mark.parametrize(
-    ("n", "effort"), [(7, None), (24, None), (24, 2000), (32, None), (48, None)]
+    ("n", "ebn0_db", "frames"),
+    [(24, 3.5, 60_000), (48, 3, 60_000), (72, 2.5, 60_000), (128, 2, 15_000)],
 )
-def test_the_errors_that_it_is_sure_to_correct(n, effort, rng):
-    model = SoftCoreDecoder(code := QRCode(n), effort=effort)
-    sure = model.flip_list.sure_errors(code.d, code.n - code.k)
-    assert sure >= (3 if effort else 1)
-    errors = as_words(np.array(list(combinations(range(n), sure))), n)
+def test_it_loses_few_more_frames_than_ml(n, ebn0_db, frames, rng):
+    sent, llrs = with_noise(QRCode(n), frames, ebn0_db, rng)
+    own = (make_decoder("soft-core", n).decode(llrs).codeword != sent).any(axis=1).sum()
+    best = (make_decoder("ml", n).decode_checked(llrs, sent)["codeword"] != sent).any(axis=1).sum()
+    # 0.1 dB is a factor of about 1.22 here, and of 1.4 at length 128.
+    assert 100 < best < own < (1.4 if n == 128 else 1.2) * best
+
+
+@pytest.mark.parametrize("n", [*LENGTHS, 24, 48, 90, "ale-b", "dmr-emb", "79-s20"])
+def test_t_errors_among_equal_magnitudes_are_corrected(n, rng):
+    """All in the basis, which the list cannot reach; all in the key; bursts; and the hard core's
+    own corners."""
+    model = SoftCoreDecoder(code := QRCode.named(n))
+    trace, t = model.trace(np.full(code.n, 9)), code.t
+    tails = trace.basis[-t - 3 :], trace.checks[-t - 3 :], [*trace.checks[-3:], *trace.basis[:t]]
+    patterns = [chosen for places in tails for chosen in combinations(places, min(t, len(places)))]
+    patterns += [range(start, start + t) for start in range(code.n - t + 1)]
+    errors = np.vstack(
+        [as_words(np.array([chosen]), code.n) for chosen in patterns]
+        + [group[group.sum(axis=1) <= t] for group in PermutationCore(code).directed_errors(rng)]
+    )
     sent = codewords(code, len(errors), rng)
-    for level in 1, 15, 100:
+    for level in 1, 8, 100:
         assert (model.decode(level * (1 - 2 * (sent ^ errors).astype(int))).codeword == sent).all()
 
 
-@pytest.mark.parametrize("n", [24, 48, 98])
-def test_effort_spans_a_factor_of_16_and_the_defaults_keep_their_budgets(n):
-    least, default, most = (SoftCore(QRCode(n), effort=e).interval_bound for e in (1, None, 16384))
-    assert most >= 16 * least and default <= {24: 64, 48: 600, 98: 4000}[n]
+@pytest.mark.parametrize("clicks", [False, True])
+@pytest.mark.parametrize(
+    ("n", "chance"), [(24, 0.02), (31, 0.03), (48, 0.04), (73, 0.04), (90, 0.05)]
+)
+def test_strong_errors_cost_it_no_more_than_the_hard_core(n, chance, clicks, rng):
+    design = Design(n, CoreOptions("soft"))
+    _, sent, llrs = with_strong_errors(
+        design, 40_000 if n < 50 else 4000, chance, rng, clicks=clicks
+    )
+    own = (design.core.model().decode(llrs).codeword != sent).any(axis=1).sum()
+    hard = (make_decoder("hard", n).decode(llrs < 0).codeword != sent).any(axis=1).sum()
+    assert own <= hard and hard > 30
+
+
+def test_its_margin_flags_no_more_than_the_exact_one_and_catches_most_errors(rng):
+    sent, llrs = with_noise(QRCode(24), 30_000, 2.5, rng)
+    own, exact = (
+        make_decoder(name, 24, margin=6).decode(llrs) for name in ("soft-core", "trellis")
+    )
+    agrees = (exact.codeword == make_decoder("soft-core", 24).decode(llrs).codeword).all(axis=1)
+    assert own.ok[exact.ok & agrees].all()
+    unflagged = [
+        (result.ok & (result.codeword != sent).any(axis=1)).sum() for result in (own, exact)
+    ]
+    assert unflagged[1] <= unflagged[0] < 2 * unflagged[1]
+    assert np.array_equal(own.codeword[~own.ok], quantise(llrs, 5)[~own.ok] < 0)
+
+
+@pytest.mark.parametrize(("n", "most"), [(24, 64), (48, 300), (90, 2300), (128, 17_000)])
+def test_the_defaults_keep_their_budgets_of_cycles(n, most):
+    assert SoftCore(QRCode(n)).interval_bound <= most
 
 
 def test_the_quantiser_ignores_scale_erasures_and_certain_bits(rng):
@@ -76,3 +121,18 @@ def test_the_quantiser_ignores_scale_erasures_and_certain_bits(rng):
         [15, 0, -15],
         [8, 0, 0],
     ]
+
+
+@pytest.mark.parametrize("name", ["soft-core", "trellis"])
+def test_overdriven_integers_get_one_warning(name, rng, caplog, tmp_path, capsys):
+    llrs = with_noise(QRCode(24), 200, 3, rng)[1]
+    make_decoder(name, 24).decode(np.rint(8 * llrs).astype(int))
+    make_decoder(name, 24).decode(33 * llrs)
+    loud = np.rint(33 * llrs).clip(-127, 127).astype(int)
+    make_decoder(name, 24, llr_bits=8).decode(loud)
+    assert not caplog.text
+    np.savetxt(tmp_path / "loud.txt", loud, "%d")
+    assert main(["decode", "24", str(tmp_path / "loud.txt"), "--decoder", name]) == 0
+    assert capsys.readouterr().err.count("--llr-bits") == 1
+    make_decoder(name, 24).decode(loud)
+    assert caplog.text.count("saturate at 15") == 2

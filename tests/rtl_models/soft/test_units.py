@@ -13,7 +13,7 @@ from quadres.rtl_models.soft.sorter import Sorter
 from quadres.rtl_models.soft.writer import Writer
 
 
-@pytest.fixture(params=["dmr-emb", "ale-b", "41"])
+@pytest.fixture(params=["dmr-emb", "ale-b", "72-s22"])
 def case(request, rng):
     design = Design(request.param, CoreOptions("soft", effort=30))
     model, frames = design.core.model(), mixed(design, 12, rng).received.astype(int)
@@ -43,9 +43,15 @@ def reduced_bits(model, llrs, trace):
 
 
 def winner(model, llrs, trace):
-    changed = trace.codeword ^ (llrs < 0)
+    """The search's own, before the hard core has had its turn."""
+    errors = np.zeros(model.code.n, np.uint8)
+    for rank in trace.flips:
+        errors[trace.basis[rank]] ^= 1
+    checks = trace.reduced @ (model.code.invert((llrs < 0).astype(np.uint8)) ^ errors) % 2
+    magnitudes = np.minimum(abs(llrs), 15)
+    cost = magnitudes[trace.checks] @ checks + sum(magnitudes[trace.basis[r]] for r in trace.flips)
     flips = [{"rank": rank, "used": 1} for rank in trace.flips]
-    return {"cost": trace.cost, "checks": to_int(changed[trace.checks][::-1]), "flips": flips}
+    return {"cost": int(cost), "checks": to_int(checks[::-1]), "flips": flips}
 
 
 def test_sorter(case):
@@ -74,12 +80,14 @@ def test_search(case):
     model, frames = case
     beats = [bit for frame in frames for bit in reduced_bits(model, *frame)]
     for found, frame in zip(through(Search(model), beats, len(frames)), frames, strict=True):
-        flips = [{"rank": flip.rank, "used": 1} for flip in found.flips if flip.used]
-        assert {"cost": found.cost, "checks": found.checks, "flips": flips} == winner(model, *frame)
+        best = found.best
+        flips = [{"rank": flip.rank, "used": 1} for flip in best.flips if flip.used]
+        assert {"cost": best.cost, "checks": best.checks, "flips": flips} == winner(model, *frame)
 
 
 def test_writer(case):
     model, frames = case
+    frames = [frame for frame in frames if frame[1].cost == winner(model, *frame)["cost"]]
     unit, results = Writer(model), []
 
     async def testbench(ctx):
@@ -90,7 +98,7 @@ def test_writer(case):
                 ctx.set(unit.bits.valid, 1)
                 await ctx.tick()
             ctx.set(unit.bits.valid, 0)
-            ctx.set(unit.i.payload, winner(model, *frame))
+            ctx.set(unit.i.payload, {"best": winner(model, *frame)})
             ctx.set(unit.i.valid, 1)
             await ctx.tick().until(unit.i.ready)
             ctx.set(unit.i.valid, 0)
@@ -98,5 +106,5 @@ def test_writer(case):
 
     simulate(unit, testbench)
     for result, (llrs, trace) in zip(results, frames, strict=True):
-        assert (result.data, result.cost) == (to_int(trace.codeword), trace.cost)
+        assert (result.data, result.cost) == (to_int(trace.codeword), min(trace.cost, 255))
         assert result.errors == (trace.codeword != (llrs < 0)).sum()

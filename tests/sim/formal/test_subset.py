@@ -125,7 +125,6 @@ def test_a_wrong_word_in_the_case_form_of_a_rom(code, arch, address, claim):
 def test_a_loop_and_a_needless_read_are_seen(text, claim):
     changed, line = edited(text, PLAIN, PLAIN + " wire ring; assign ring = ~ring & s_axis_tvalid;")
     assert re.match(f"UNDECIDED.*line {line} .*ring is in a combinational loop", claim(changed))
-    changed, _ = edited(
-        text, "= core_o_last;", "= core_o_last ^ (core_o_data[0] ^ core_o_data[0]);"
-    )
-    assert re.match("FAILED.*m_axis_tlast also reads .*o_data", claim(changed))
+    text = Design(7, CoreOptions("permutation")).decoder.verilog
+    changed, _ = edited(text, "i_ready = idle;", "i_ready = idle ^ (word_last ^ word_last);")
+    assert re.match("FAILED.*tready also reads .*word_last", claim(changed, arch="permutation"))

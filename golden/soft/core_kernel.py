@@ -1,0 +1,236 @@
+"""The soft core's search as a kernel. `core_model.py` has the plain version."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
+from ..kernels.intrinsics import lowest_bit, popcount, shift_right
+from ..kernels.vectors import WIDE_WORDS, xor_where
+from .fixed_point import NO_RIVAL
+from .flip_list import BOX_DELAY, SLACK_SHIFT
+from .reliability import padded, rank, ranking_scratch
+
+
+class Setting(NamedTuple):
+    columns: Array
+    clean_syndrome: int
+    top: int
+    k: int
+    key_bits: int
+    column_bits: int
+    partner_shift: int
+    table: Array
+    key_flips: Array
+
+
+class Results(NamedTuple):
+    words: Array
+    errors: Array
+    costs: Array
+    steps: Array
+    leads: Array
+    """May be empty."""
+
+
+class _Work(NamedTuple):
+    """Scratch for one frame. Arrays by rank end in an entry of zeros, for a flip of nothing."""
+
+    magnitudes: Array
+    ranking: Array
+    order: Array
+    ranked: Array
+    reduced: Array
+    checks: Array
+    check_costs: Array
+    slots: Array
+    """The bit of a reduced column that each check bit has, from the least reliable."""
+    cheapest: Array
+    """cheapest[w]: the least that w check bits can cost."""
+    basis: Array
+    basis_columns: Array
+    basis_costs: Array
+    basis_keys: Array
+    box: Array
+    """By key: a step."""
+    taken: Array
+    """By row of the box: a mask of its entries."""
+    pending: Array
+    """What the last few steps will write: the key, its row's mask, and the step or else -1."""
+    is_flipped: Array
+
+
+@kernel
+def decode_batch(frames: Array, setting: Setting, results: Results, stop: Array) -> None:
+    n, k = len(setting.columns), setting.k
+
+    def integers(size: int) -> Array:
+        return np.zeros(size, np.int64)
+
+    work = _Work(
+        magnitudes=np.empty(n, np.uint8),
+        ranking=ranking_scratch(n),
+        order=np.empty(n, np.uint8),
+        ranked=np.empty(n, np.uint8),
+        reduced=integers(padded(n + 1)),
+        checks=integers(n - k),
+        check_costs=integers(n - k),
+        slots=integers(n - k),
+        cheapest=integers(n - k + 1),
+        basis=integers(k + 1),
+        basis_columns=integers(k + 1),
+        basis_costs=integers(k + 1),
+        basis_keys=integers(k + 1),
+        box=np.zeros(1 << setting.key_bits, np.uint16),
+        taken=integers(1 << setting.key_bits - setting.column_bits),
+        pending=np.zeros((BOX_DELAY, 3), np.int64),
+        is_flipped=np.zeros(k + 1, np.bool_),
+    )
+    _decode_frames(frames, setting, work, results, stop)
+
+
+@leaf_kernel
+def _decode_frames(
+    frames: Array, setting: Setting, work: _Work, results: Results, stop: Array
+) -> None:
+    columns, table, wants_leads = setting.columns, setting.table, len(results.leads) > 0
+    for frame in range(len(frames)):
+        if stop[0]:
+            return
+        levels, word, syndrome = frames[frame], results.words[frame], setting.clean_syndrome
+        for i in range(len(columns)):
+            word[i] = levels[i] < 0
+            syndrome ^= columns[i] & -np.int64(levels[i] < 0)
+            work.magnitudes[i] = min(abs(np.int32(levels[i])), setting.top)
+        if not syndrome and not wants_leads:  # the first candidate costs nothing
+            results.steps[frame] = min(len(table), 2)
+            continue
+        rank(work.magnitudes, work.ranking, work.order, work.ranked)
+        syndrome = _eliminate(columns, syndrome, work)
+        results.steps[frame], step, partner, checks, lead = _search(
+            syndrome, setting, work, wants_leads
+        )
+        if wants_leads:
+            results.leads[frame] = lead
+        while checks:
+            word[work.checks[lowest_bit(checks)]] ^= 1
+            checks &= checks - 1
+        for i in range(table.shape[1]):
+            for flip in (table[step, i], table[partner, i]):
+                if flip < setting.k:
+                    word[work.basis[flip]] ^= 1
+        errors = cost = 0
+        for i in range(len(columns)):
+            is_changed = word[i] ^ (levels[i] < 0)
+            errors, cost = errors + is_changed, cost + is_changed * work.magnitudes[i]
+        results.errors[frame], results.costs[frame] = errors, cost
+
+
+@leaf_kernel
+def _eliminate(columns: Array, syndrome: int, work: _Work) -> int:
+    """Fill in the checks and the basis, and return the reduced syndrome."""
+    reduced, n = work.reduced, len(columns)
+    for i in range(n):
+        reduced[i] = columns[work.order[i]]
+    reduced[n] = syndrome
+    used = ranks = 0
+    for i in range(n):
+        column, index, magnitude = reduced[i], work.order[i], work.ranked[i]
+        if column & ~used == 0:  # later pivots leave this column as it is
+            work.basis[ranks], work.basis_costs[ranks] = index, magnitude
+            work.basis_columns[ranks] = column
+            ranks += 1
+            continue
+        bit = lowest_bit(column & ~used)
+        used |= 1 << bit
+        for start in range(i & -WIDE_WORDS, n + 1, WIDE_WORDS):
+            xor_where(reduced, start, 1 << bit, column ^ 1 << bit)
+        work.checks[bit], work.check_costs[bit] = index, magnitude
+        work.slots[i - ranks] = bit
+        work.cheapest[i - ranks + 1] = work.cheapest[i - ranks] + magnitude
+    return reduced[n]
+
+
+@inlined
+def _key_of(checks: int, key_bits: int, work: _Work) -> int:
+    key = 0
+    for bit in range(key_bits):
+        key |= (shift_right(checks, work.slots[len(work.slots) - key_bits + bit]) & 1) << bit
+    return key
+
+
+@inlined
+def _match(step: int, key: int, wanted: int, column_bits: int, work: _Work) -> int:
+    """Put a step into the box. Returns the step that is under ``wanted``, or else step 0."""
+    pending, columns = work.pending[step % BOX_DELAY], (1 << column_bits) - 1
+    if step >= BOX_DELAY:
+        work.taken[pending[0] >> column_bits] = pending[1]
+        if pending[2] >= 0:
+            work.box[pending[0]] = pending[2]
+    row, mark = work.taken[np.uint32(key >> column_bits)], 1 << (key & columns)
+    pending[0], pending[1], pending[2] = key, row | mark, -1 if row & mark else step
+    is_there = work.taken[np.uint32(wanted >> column_bits)] >> (wanted & columns) & 1
+    return work.box[np.uint32(wanted)] * (is_there & (wanted != 0))
+
+
+@leaf_kernel
+def _is_same(table: Array, steps: tuple[int, int, int, int], work: _Work) -> bool:
+    """Whether the flips of the four steps cancel."""
+    is_same, none = True, len(work.is_flipped) - 1
+    for step in steps:
+        for flip in table[step]:
+            work.is_flipped[flip] ^= True
+    for step in steps:
+        for flip in table[step]:
+            is_same &= flip == none or not work.is_flipped[flip]
+            work.is_flipped[flip] = False
+    return is_same
+
+
+@leaf_kernel
+def _search(
+    syndrome: int, setting: Setting, work: _Work, wants_leads: bool
+) -> tuple[int, int, int, int, int]:
+    """(the steps taken, the winner's step, its partner, its check errors, its lead)."""
+    table, key_bits = setting.table, setting.key_bits
+    columns, costs, keys = work.basis_columns, work.basis_costs, work.basis_keys
+    slack, first_key = work.cheapest[-1] >> SLACK_SHIFT, len(work.slots) - key_bits
+    syndrome_key, keyed = _key_of(syndrome, key_bits, work), 0
+    for row in range(len(work.taken)):
+        work.taken[row] = 0
+    best, second, winner, step = NO_RIVAL, 2 * NO_RIVAL, (0, 0, syndrome), 0
+    for step in range(len(table)):
+        checks, cost, key = syndrome, 0, np.int64(setting.key_flips[step])
+        own_cost, left = 0, key
+        while left:
+            own_cost += work.check_costs[work.slots[first_key + lowest_bit(left)]]
+            left &= left - 1
+        for i in range(table.shape[1]):
+            flip = table[step, i]
+            while keyed <= flip < setting.k:  # most frames never need the later ranks' keys
+                keys[keyed] = _key_of(columns[keyed], key_bits, work)
+                keyed += 1
+            checks, cost, key = checks ^ columns[flip], cost + costs[flip], key ^ keys[flip]
+        own_cost, partner = own_cost + cost, 0
+        if key_bits:
+            own_cost += own_cost >> setting.partner_shift
+            partner = _match(step, key, key ^ syndrome_key, setting.column_bits, work)
+            for i in range(table.shape[1]):
+                checks, cost = checks ^ columns[table[partner, i]], cost + costs[table[partner, i]]
+        is_last = best <= own_cost + slack
+        if cost + work.cheapest[np.uint32(popcount(checks))] < (second if wants_leads else best):
+            left = checks
+            while left:
+                cost += work.check_costs[np.uint32(lowest_bit(left))]
+                left &= left - 1
+            if (
+                wants_leads
+                and step
+                and not _is_same(table, (step, partner, winner[0], winner[1]), work)
+            ):
+                second = min(second, max(best, cost))
+            if cost < best:
+                best, winner = cost, (step, partner, checks)
+        if is_last:
+            break
+    return step + 1, winner[0], winner[1], winner[2], min(second - best, NO_RIVAL)

@@ -1,0 +1,52 @@
+"""Maximum likelihood on input without reliabilities, where it is the nearest codeword.
+
+The search over the most reliable basis has nothing to go on there, but a hard decoder does. Its
+answer lies within t, and so is the nearest. A codeword at the distance t + w is found by flipping
+w bits first, and is the nearest if no fewer flips have found one.
+"""
+
+from itertools import chain, combinations, islice
+
+import numpy as np
+
+from ..codes.error_patterns import as_words
+from ..kernels.compiler import Array, kernel
+from ..kernels.threads import end_if_dropped
+from ..permutation.decoder import HardDecoder
+from ..support.arguments import Bits
+
+_MOST_FLIPS, _BATCH = 5, 1024
+
+
+@kernel
+def spreads(llrs: Array) -> Array:
+    """For each frame, its largest magnitude over its least; infinity if that is 2 or more."""
+    ratios = np.full(len(llrs), np.inf)
+    for frame in range(len(llrs)):
+        least, most = np.inf, 0.0
+        for llr in llrs[frame]:
+            least, most = min(least, abs(llr)), max(most, abs(llr))
+            if most >= 2 * least:
+                break
+        else:
+            ratios[frame] = most / least
+    return ratios
+
+
+def beyond_the_radius(hard: HardDecoder, word: Bits) -> Bits | None:
+    """A nearest codeword to a word that ``hard`` cannot correct, unless all are far off."""
+    code = hard.code
+    parity = int(code.invert(word).sum()) % 2
+    for flips in range(1, _MOST_FLIPS + 1):
+        if code.extended and (code.t + flips) % 2 != parity:
+            continue  # every codeword has even weight
+        # Of so few blocks of places, one must hold that many of the t + flips errors.
+        count = (code.t + flips - 1) // (flips - 1) if flips > 1 else 1
+        blocks = (range(first, code.n, count) for first in range(count))
+        places = chain.from_iterable(own for block in blocks for own in combinations(block, flips))
+        while len(some := np.fromiter(islice(places, _BATCH * flips), np.int64)):
+            end_if_dropped()
+            fields = hard.decode_checked(word ^ as_words(some.reshape(-1, flips), code.n))
+            if fields["ok"].any():
+                return fields["codeword"][fields["ok"].argmax()]
+    return None

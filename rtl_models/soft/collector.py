@@ -1,0 +1,69 @@
+"""The stage before the search: it gathers a word's check bits while the last word is searched."""
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...golden import SoftCoreDecoder
+from ..common.streams import Stream, named, remark
+from ..common.trees import one_hot
+from . import payloads
+
+
+class Collector(wiring.Component):
+    """Sums the syndrome, and keeps the check bits' magnitudes and the hard decision.
+
+    The bits come from the least to the most reliable. `word` is complete after the final one, and
+    stays until the next word begins. `rank` is that of the next basis bit.
+    """
+
+    i: Stream
+    word: Stream
+    rank: Signal
+
+    def __init__(self, model: SoftCoreDecoder) -> None:
+        self._model = model
+        taken = wiring.Signature({"valid": Out(1), "payload": Out(payloads.reduced_bit(model))})
+        rank = payloads.flips(model).elem_shape["rank"].width
+        super().__init__({"i": In(taken), "word": Out(payloads.word(model)), "rank": Out(rank)})
+
+    def elaborate(self, platform: object) -> Module:
+        m, bit, code = Module(), self.i.payload, self._model.code
+        word = Signal(payloads.word(self._model), name="next", reset_less=True)
+        remark(
+            m, "The syndrome, the check bits' magnitudes and their sum, and the basis bits' count."
+        )
+        m.d.comb += self.word.eq(word)
+        first = Signal(init=1)
+        slots = range(code.n - code.k)
+        in_slot = named(m, Cat(bit.is_check & (bit.slot == slot) for slot in slots), "in_slot")
+        with m.If(self.i.valid):
+            column = Mux(bit.bit, Mux(bit.is_check, in_slot, bit.column), 0)
+            magnitude = Mux(bit.is_check, bit.magnitude, 0)
+            m.d.sync += [
+                word.syndrome.eq(Mux(first, 0, word.syndrome) ^ column),
+                word.check_total.eq(Mux(first, 0, word.check_total) + magnitude),
+                self.rank.eq(Mux(bit.final, 0, self.rank + ~bit.is_check)),
+                first.eq(bit.final),
+            ]
+            for slot in slots:
+                with m.If(in_slot[slot]):
+                    m.d.sync += word.magnitude[slot].eq(bit.magnitude)
+
+        remark(m, "The last check bits to come are the most reliable, and are the key.")
+        key = Value.cast(word.key)
+        with m.If(self.i.valid & bit.is_check):
+            m.d.sync += key.eq(Cat(key, bit.slot, bit.magnitude)[-len(key) :])
+
+        remark(
+            m, "For the hard core: the hard decision, and whether all bits are over half the last."
+        )
+        least = Signal.like(bit.magnitude, name="least", reset_less=True)
+        with m.If(self.i.valid & first):
+            m.d.sync += least.eq(bit.magnitude)
+        with m.If(self.i.valid):
+            m.d.sync += word.has_no_weak_bit.eq(bit.magnitude[1:] < least)
+        for index, is_here in enumerate(one_hot(m, self.i.valid, bit.index, code.n, "index")):
+            with m.If(is_here):
+                m.d.sync += word.decision[index].eq(bit.bit)
+        return m
