@@ -5,14 +5,15 @@ from statistics import fmean
 from typing import Any
 
 import numpy as np
-from quadres import LENGTHS, CoreOptions, QRCode, hard_fer
+from quadres import LENGTHS, QRCode, hard_fer
 from quadres.gen import measured
 from quadres.gen.design import Design
 from quadres.sim.fer.drawing import COLOURS, label_axes, new_axes, save
+from records import design_of
 
 DOCS = Path(__file__).parent.parent / "docs"
 CORES, CURVES = measured.table("cores"), measured.table("curves")
-SOFT_LENGTHS = (24, 32, 48, 72, 80, 90, 98, 128)  # that are plotted; the others lie close by
+SOFT_NAMES = ("24", "32", "48", "72", "90", "128")  # that are plotted; the others lie close by
 # (label, LUT4, MHz, cycles a word), by the same flow.
 PEERS = [
     ("golay-tp2 (24,12)", 741, 68, 1),
@@ -20,13 +21,8 @@ PEERS = [
     ("BCH(31,16)", 348, 160, 31),
     ("BCH(127,64)", 1580, 130, 127),
 ]
-
-
-def design_of(arguments: str) -> Design:
-    length, *flags = arguments.split()
-    options = dict(zip(flags[::2], flags[1::2], strict=True))
-    latency = int(options["--latency"]) if "--latency" in options else None
-    return Design(length, CoreOptions(options.get("--arch", "algebraic"), latency=latency))
+# From the University of Kaiserslautern's Database of Channel Codes and ML Simulation Results.
+PUBLISHED_CCSDS = [(1.5, 3.397e-2), (2, 8.773e-3), (2.5, 1.168e-3), (3, 1.321e-4), (3.5, 1.022e-5)]
 
 
 def print_table(header: str, rows: list[list[Any]], text: int = 1) -> None:
@@ -39,10 +35,12 @@ def print_table(header: str, rows: list[list[Any]], text: int = 1) -> None:
 
 def throughput(design: Design, entry: dict[str, Any]) -> float:
     """The mean is over the correctable weights 0 to t, each as likely as the others."""
+    if design.core.pipelined:
+        return (entry["ecp5"]["fmax_mhz"] or 0) / design.decoder.beats_in
     cycles = (
         entry["in_noise"]["mean_interval"] if design.core.soft else fmean(entry["mean_cycles"][:-2])
     )
-    return (entry["ecp5"]["fmax_mhz"] or 0) / (1 if design.core.pipelined else cycles)
+    return (entry["ecp5"]["fmax_mhz"] or 0) / cycles
 
 
 def losses(arguments: str) -> list[float]:
@@ -53,15 +51,21 @@ def losses(arguments: str) -> list[float]:
 
 
 def print_tables(designs: dict[str, Design]) -> None:
-    hard, by_errors, soft = [], [], []
+    hard, by_errors, soft, trellis = [], [], [], []
     for arguments, design in designs.items():
-        entry, core, n = CORES[arguments], design.core, str(design.code.n)
+        entry, core, n = CORES[arguments], design.core, design.code.name
         size, rate = list(entry["ecp5"].values()), throughput(design, entry)
+        if design.arch == "trellis":
+            options = arguments.partition("trellis")[2].strip()
+            timing = design.decoder.beats_in, core.cycle_bound, f"{rate:.3g}"
+            trellis.append([n, f"`{options}`" if options else "", *size, *timing])
+            continue
         if core.soft:
             loss, noise = losses(arguments), entry["in_noise"]
-            far = f"{loss[-1]:.2f}" if len(loss) > 3 else ""
+            counted = len(CURVES[arguments]["counted"])
+            far = f"{loss[-1]:.2f}" if len(loss) > counted else ""
             cycles = f"{noise['mean_interval']:.1f}", core.interval_bound, f"{rate:.3g}"
-            soft.append([n, *size, *cycles, f"{max(loss[:3]):.2f}", far])
+            soft.append([n, *size, *cycles, f"{max(loss[:counted]):.2f}", far])
             continue
         arch = design.arch + f", {core.lanes} lanes" * bool(core.lanes)
         arch += f", latency {core.cycle_bound}" * ("latency" in arguments)
@@ -70,6 +74,9 @@ def print_tables(designs: dict[str, Design]) -> None:
         if design.arch == "algebraic" and design.code.n in LENGTHS:
             most = entry["max_cycles"]
             by_errors.append([n, *most[:-2], *[None] * (11 - len(most)), max(most[-2:])])
+    print_table(
+        "Code | Options | LUT4 | FF | RAM | MHz | A word every | Latency | Mwords/s", trellis, 2
+    )
     print_table(
         "Code | LUT4 | FF | RAM | MHz | Mean cycles | Bound | Mwords/s | Loss to 1e-5 | At 1e-9",
         soft,
@@ -97,14 +104,15 @@ def draw_sizes(designs: dict[str, Design]) -> None:
     groups: dict[str, list[tuple[str, int, float]]] = {}
     for arguments, design in designs.items():
         entry, name = CORES[arguments], design.code.name
-        apart = design.code.n in SOFT_LENGTHS if design.core.soft else name not in ("23", "32")
-        if apart and "latency" not in arguments:
+        apart = name in SOFT_NAMES if design.core.soft else name not in ("23", "32", "48")
+        if apart and "latency" not in arguments and "margin" not in arguments:
+            name += f", beat {design.options.beat}" if design.options.beat else ""
             groups.setdefault(design.arch, []).append(
                 (name, entry["ecp5"]["lut4"], throughput(design, entry))
             )
     groups["other open cores"] = [(name, luts, mhz / cycles) for name, luts, mhz, cycles in PEERS]
     axes = new_axes(8.5, 5.6)
-    for (label, points), colour, marker in zip(groups.items(), COLOURS, "os^Dx", strict=False):
+    for (label, points), colour, marker in zip(groups.items(), COLOURS, "os^Dvx", strict=False):
         _, luts, rates = zip(*points, strict=True)
         axes.plot(luts, rates, marker, color=colour, label=label, markersize=5)
         for name, *where in points:
@@ -143,13 +151,22 @@ def draw_error_rates() -> None:
     save(axes.figure, DOCS / "fer.png")
 
 
+def draw_ccsds() -> None:
+    rows = measured.error_rates(design_of("ccsds-ldpc-128 --arch soft"))
+    levels, ml, core = ([row[key] for row in rows] for key in ("ebn0_db", "ml", "core"))
+    axes = new_axes(6.5, 4.4)
+    axes.plot(levels, core, "o-", color=COLOURS[0], label="soft core, 5-bit LLRs")
+    axes.plot(levels, ml, ":", color=COLOURS[1], label="maximum likelihood, same frames")
+    axes.plot(*zip(*PUBLISHED_CCSDS, strict=True), "x", color="black", label="published ML")
+    axes.set(yscale="log", title="CCSDS (128,64) telecommand code")
+    label_axes(axes, None)
+    axes.legend(frameon=False, loc="lower left")
+    save(axes.figure, DOCS / "ccsds.png")
+
+
 if __name__ == "__main__":
-    complete = [
-        key
-        for key, entry in CORES.items()
-        if "ecp5" in entry and entry.keys() & {"in_noise", "mean_cycles"}
-    ]
-    every = {arguments: design_of(arguments) for arguments in complete}
+    every = {arguments: design_of(arguments) for arguments in CORES}
     print_tables(every)
     draw_sizes(every)
     draw_error_rates()
+    draw_ccsds()

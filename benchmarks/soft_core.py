@@ -44,7 +44,7 @@ def count(design: Design) -> None:
     if code.name.startswith("ccsds"):
         points = CCSDS_POINTS
     else:
-        errors = (1000, 300, 100) if code.n < 100 else (100, 100, 30)
+        errors = (1000, 300, 100) if code.n < 100 else (100, 100)
         points = [(level_for(design, 10.0 ** (-3 - i)), own) for i, own in enumerate(errors)]
     for level, errors in points[len(rows) :]:
         (ml,) = run_fer(code, "ml", level, min_errors=errors, workers=1)

@@ -9,7 +9,6 @@ from ..golden.support.arguments import Bits
 from .design import Design, Side
 from .vectors import Vectors
 
-_PATIENCE = 20_000_000
 UNKNOWN = -1
 
 
@@ -26,8 +25,8 @@ class Traffic(NamedTuple):
 
 
 def patience(design: Design) -> int:
-    """The clocks after which a bench calls a core hung; length 89's bound is too long to await."""
-    return min(design.core.cycle_bound, _PATIENCE) + 2 * design.code.n + 200
+    """The clocks after which a bench calls a core hung."""
+    return design.core.cycle_bound + 2 * design.code.n + 200
 
 
 def as_integers(data: Array) -> list[int]:

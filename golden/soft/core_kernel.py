@@ -200,7 +200,7 @@ def _search(
         work.taken[row] = 0
     best, second, winner, step = NO_RIVAL, 2 * NO_RIVAL, (0, 0, syndrome), 0
     for step in range(len(table)):
-        checks, cost, key = syndrome, 0, np.int64(setting.key_flips[step])
+        checks, cost, key = syndrome, 0, int(np.int64(setting.key_flips[step]))
         own_cost, left = 0, key
         while left:
             own_cost += work.check_costs[work.slots[first_key + lowest_bit(left)]]

@@ -100,8 +100,10 @@ class SoftCoreDecoder(FixedPointDecoder):
             flips.table,
             flips.key_flips,
         )
-        columns = (fields[name] for name in ("codeword", "errors", "cost", "steps"))
-        results = Results(*columns, np.empty(0, np.int64) if leads is None else leads)
+        leads = np.empty(0, np.int64) if leads is None else leads
+        results = Results(
+            fields["codeword"], fields["errors"], fields["cost"], fields["steps"], leads
+        )
         run_interruptibly(decode_batch, levels, setting, results)
         self._consult_hard_decoder(levels, results)
         return fields

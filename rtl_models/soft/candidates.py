@@ -42,7 +42,7 @@ class Candidates(wiring.Component):
         self._rank_bits = self._flips.elem_shape["rank"].width
         basis = {"valid": 1, "address": self._rank_bits + 1, "column": self._checks}
         basis["magnitude"] = self._magnitude
-        # The dearest step flips all that it can, its partner adds up to half, and the checks a share.
+        # The dearest step flips all that it can, and its partner and the checks add a share.
         flips = self._list.most_flips + self._list.key_bits
         largest_bound = (2 * flips + (self._checks >> SLACK_SHIFT) + 1) * full_scale(model.llr_bits)
         super().__init__(

@@ -16,10 +16,11 @@ from helpers import (
 from quadres.golden import LENGTHS, AlgebraicDecoder, Field, QRCode, algorithm_1, newton_locator
 from quadres.golden.algebraic.determinant import determinants, exponents
 from quadres.golden.algebraic.index_search import has_lone_monic_term, monomials_of, search_plan
+from quadres.golden.algebraic.orbit_runs import recorded_run, run_orbits, run_patterns
 from quadres.golden.algebraic.plan import IndexSets, load_plan
 from quadres.golden.algebraic.proof import prove_algebraic
-from quadres.golden.algebraic.syndromes import candidates, keep_singular, known_syndromes
-from quadres.golden.codes.error_patterns import all_orbits, as_words, random_patterns
+from quadres.golden.algebraic.syndromes import candidates, known_syndromes
+from quadres.golden.codes.error_patterns import all_orbits, as_words, orbit_count, random_patterns
 
 PAPERS_SETS = IndexSets((0, 1, 3, 4, 72), (0, 2, 72, 71, 70), 1)
 
@@ -78,17 +79,39 @@ def test_expansion_is_the_determinant_by_its_definition(n, weight, rng):
     )
 
 
-@pytest.mark.parametrize(("n", "weight"), [(73, 5), (73, 6), (89, 7)])
-def test_elimination_finds_the_roots_of_the_polynomial(n, weight, rng):
+@pytest.mark.parametrize(("n", "weight"), [(73, 5), (73, 6), (89, 7), (89, 8)])
+def test_the_sweep_finds_the_roots_of_the_polynomial(n, weight, rng):
     field, step = QRCode(n).field, load_plan(n)[weight - 1][0]
     step = replace(step, matrices=step.matrices[:1], most_candidates=None)
-    known = known_syndromes(as_words(random_patterns(rng, 30, n, weight), n), field)
-    alive = np.ones((30, 1 << field.m), bool)
-    keep_singular(known, step.matrices[0], step.unknown, field, alive)
-    assert (
-        np.array_equal(np.nonzero(alive), candidates(known, step, field))
-        and alive.any(axis=1).all()
-    )
+    known = known_syndromes(as_words(random_patterns(rng, 12, n, weight), n), field)
+    polynomials = determinants(known, step.matrices[0], step.unknown, field.constants)
+    log, exp = (table.astype(int) for table in field.log_tables)
+    values = np.zeros((12, len(log)), int)
+    for coefficients in polynomials.T[::-1]:  # Horner's rule, at every element
+        values = exp[log[values] + log] ^ coefficients[:, None]
+    assert np.array_equal(np.nonzero(values == 0), candidates(known, step, field))
+    assert (values == 0).any(axis=1).all()
+
+
+@pytest.mark.parametrize(("weight", "orbits"), [(6, 593_572), (7, 7_038_068), (8, 72_140_197)])
+def test_the_recorded_run_at_length_89_is_of_this_plan(weight, orbits):
+    steps = load_plan(89)[weight - 1]
+    run = recorded_run(89, weight, steps)
+    assert (run.orbits, run.patterns) == (orbit_count(89, weight), comb(89, weight))
+    assert run.orbits == orbits and not run.failures
+    assert steps[0].most_candidates == run.most_candidates
+    piece = run_orbits(QRCode(89), weight, steps, (0, 1, 30, 45)[: 3 + (weight > 6)])
+    assert piece.orbits > 50 and not piece.failures
+    other = replace(steps[-1], matrices=steps[-1].matrices[1:])
+    assert recorded_run(89, weight, (*steps[:-1], other)) is None
+
+
+def test_a_run_finds_the_patterns_that_defeat_a_lone_equation(rng):
+    code, (sweep, division) = QRCode(89), load_plan(89)[7]
+    lone = sweep, replace(division, matrices=division.matrices[:1])
+    failures = np.array(run_patterns(code, lone, random_patterns(rng, 10_000, 89, 8)).failures)
+    assert 0 < len(failures) < 30
+    assert not AlgebraicDecoder(code).decode(as_words(failures, 89)[:, ::-1]).codeword.any()
 
 
 @pytest.mark.parametrize("positions", ZERO_POLYNOMIAL_PATTERNS)
@@ -144,7 +167,7 @@ def test_orbits_partition_the_patterns(n, weight):
         {frozenset((a * p + b) % n for p in pattern) for a in doublings for b in range(n)}
         for pattern in all_orbits(n, weight).tolist()
     ]
-    assert sum(map(len, orbits)) == comb(n, weight)
+    assert sum(map(len, orbits)) == comb(n, weight) and len(orbits) == orbit_count(n, weight)
     assert set().union(*orbits) == set(map(frozenset, combinations(range(n), weight)))
 
 
@@ -155,7 +178,8 @@ def test_proof_by_orbits(n):
     proof = prove_algebraic(QRCode(n), sample=100_000)
     assert proof.passed
     for row in proof.evidence:
-        assert row.covered == comb(n, row.weight) or (n, row.method) == (89, "sample")
+        assert (row.method, row.covered) == ("orbits", comb(n, row.weight))
+        assert row.run == orbit_count(n, row.weight)
 
 
 def test_proof_fails_on_a_broken_plan(monkeypatch):

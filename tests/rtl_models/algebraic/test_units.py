@@ -107,7 +107,7 @@ def test_an_equation_that_collapses_hands_over_to_the_next():
 
 @pytest.mark.parametrize("exhaustive", [True, False])
 def test_when_every_equation_collapses(exhaustive):
-    # At length 89 this takes one word in a million, so a weaker plan for length 31 stands in.
+    # No shipped plan needs this, since all their orbits have been run. A weaker one stands in.
     code, weak = QRCode(31), IndexSets((0, 1, 2, 7), (0, 18, 7, 1), 1)
     decoder = AlgebraicDecoder(code)
     decoder.plan = (*load_plan(31)[:2], (Step(3, "division", (weak,), exhaustive),))
@@ -145,6 +145,5 @@ def test_locator_and_roots(n, rng):
 def test_derived_cycle_bounds_are_within_budget(n):
     core = AlgebraicCore(QRCode(n))
     assert max(core.bounds_by_weight()[:4]) <= 1500
-    # The sweeps' bounds allow for every element being a root, so their budget is measured instead.
-    assert n in (73, 89) or core.cycle_bound <= {79: 30_000, 97: 60_000}.get(n, 3000)
+    assert core.cycle_bound <= {73: 10_000, 79: 30_000, 89: 200_000, 97: 60_000}.get(n, 3000)
     assert np.all(np.diff(core.bounds_by_weight()) > 0)
