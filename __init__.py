@@ -5,8 +5,9 @@
 >>> hex(to_int(result.message)), int(result.errors)
 ('0xabc', 3)
 
-Codes: ``QRCode``, ``LinearCode``. Software decoders: ``make_decoder``. Hardware: ``generate``,
-``verify``, ``prove``, ``synthesize``. Error rates: ``run_fer``, ``plot_fer``.
+Codes: ``QRCode``, ``CyclicCode``, ``LinearCode``. Software decoders: ``make_decoder``.
+Hardware: ``generate``, ``verify``, ``prove``, ``synthesize``.
+Error rates: ``run_fer``, ``plot_fer``.
 """
 
 from typing import TYPE_CHECKING
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
         Attempt,
         ChaseDecoder,
         Comparison,
+        CyclicCode,
         Decoder,
         DecodeResult,
         Field,
@@ -124,6 +126,7 @@ __all__ = [
     "Claim",
     "Comparison",
     "CoreOptions",
+    "CyclicCode",
     "DecodeResult",
     "Decoder",
     "DecoderCore",

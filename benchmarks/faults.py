@@ -33,7 +33,9 @@ _OPERATOR = re.compile(rf"{_SKIPPED}|(==|!=|>=|[&|^+~<>-])")
 
 
 _INPUT = "assign core_i_data = s_axis_tdata[16:0];"
-_WIRE = "wire [16:0] given = s_axis_tdata[16:0];\nwire [16:0] edited; assign core_i_data = edited;\n"
+_WIRE = (
+    "wire [16:0] given = s_axis_tdata[16:0];\nwire [16:0] edited; assign core_i_data = edited;\n"
+)
 _REG = _WIRE.replace("wire [16:0] edited", "reg [16:0] edited")
 _FORCED = _WIRE + "assign edited = given;\n{}\ninitial force edited = 0;\n{}\n"
 # By kind: (a pattern in the decoder of `generate 17`, what takes its place).

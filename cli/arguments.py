@@ -1,5 +1,6 @@
 """The arguments that several commands share."""
 
+import re
 from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Mapping
 from pathlib import Path
@@ -35,28 +36,42 @@ def add_code(parser: ArgumentParser, *, several: bool = False) -> None:
         "code",
         nargs="+" if several else 1,
         metavar="CODE",
-        help="a length (47), an extended length (24), a preset (dmr-emb), a layout (x.json) or "
-        "any code (x.alist); see `quadres codes`",
+        help="a quadratic-residue code by its length (47) or extended length (24), a BCH code "
+        "(bch-63-45), a preset (dmr-emb), a layout (x.json) or any code (x.alist); see "
+        "`quadres codes`",
     )
     parser.add_argument("--shorten", type=count, metavar="N", help="drop the top N message bits")
     parser.add_argument(
-        "--generator", type=_polynomial, metavar="HEX", help="one of the two generator polynomials"
+        "--generator",
+        type=_polynomial,
+        metavar="HEX",
+        help="the generator polynomial of any cyclic code of that length, with bit i for x^i",
     )
 
 
 def codes_of(arguments: Namespace) -> list["LinearCode"]:
-    from ..golden.codes.quadratic_residue import QRCode, as_code
+    from ..golden import CyclicCode
+    from ..golden.codes.catalogue import as_code, by_length
+    from ..golden.support.arguments import whole_number
 
-    codes = [as_code(name) for name in arguments.code]
     if arguments.shorten is None and arguments.generator is None:
-        return codes
-    for code in codes:
-        if not code.name.isdigit():
+        return [as_code(name) for name in arguments.code]
+    codes, shorten = [], arguments.shorten or 0
+    for name in arguments.code:
+        if re.fullmatch("[0-9]{1,9}", name):
+            codes.append(by_length(int(name), arguments.generator, shorten))
+            continue
+        code = as_code(name)
+        if isinstance(code, CyclicCode) and code.name.isdigit():  # another name for a length
+            codes.append(by_length(code.n, arguments.generator, shorten))
+        elif re.fullmatch("bch-[0-9]+-[0-9]+", name.lower()) and arguments.generator is None:
+            codes.append(as_code(f"{name}-s{whole_number('shorten', shorten, 0, code.k - 1)}"))
+        else:
             raise ValueError(
-                f"--shorten and --generator need a code given by length, not {code.name}"
+                f"--shorten and --generator need a code given by length, not {code.name}; "
+                "--shorten also takes a name such as bch-63-45"
             )
-    form = {"shorten": arguments.shorten or 0, "generator": arguments.generator}
-    return [QRCode(code.n, **form) for code in codes]
+    return codes
 
 
 def add_core(parser: ArgumentParser, default: str | None = "algebraic") -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..golden import Decoder, HardDecoder, LinearCode, OSDecoder
-from ..golden.codes.quadratic_residue import is_short
+from ..golden.codes.hard_decoding import with_hard_decoder
 from ..golden.kernels.compiler import Array
 from ..golden.support.arguments import Bits
 
@@ -33,7 +33,7 @@ def log_odds(n: int, checks: int, radius: int, p: float) -> Array:
 
 def quick_decoder(code: LinearCode, *, soft: bool) -> Decoder:
     """One that is quick on noise too."""
-    return HardDecoder(code) if is_short(code) and not soft else OSDecoder(code, order=1)
+    return HardDecoder(code) if with_hard_decoder(code) and not soft else OSDecoder(code, order=1)
 
 
 class Fit(NamedTuple):

@@ -8,7 +8,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ..golden.codes.quadratic_residue import CodeLike
+from ..golden.codes.catalogue import CodeLike
 from ..golden.support.atomic_write import replacing
 from ..rtl_models import CoreOptions
 from .bench import bench_text

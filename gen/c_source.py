@@ -6,7 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ..golden import AlgebraicDecoder, HardDecoder, SoftCoreDecoder, TrellisDecoder
+from ..golden import (
+    AlgebraicDecoder,
+    CyclicCode,
+    HardDecoder,
+    QRCode,
+    SoftCoreDecoder,
+    TrellisDecoder,
+)
+from ..golden.algebraic.syndromes import powers_of_beta
 from ..golden.permutation.schedule import lanes_and_steps, load_schedule, places_of
 from ..golden.soft.fixed_point import FixedPointDecoder
 from ..golden.soft.flip_list import BOX_DELAY, SLACK_SHIFT
@@ -121,8 +129,38 @@ def _soft_tables(model: SoftCoreDecoder) -> dict[str, Any]:
 
 
 def _hard_tables(model: HardDecoder | AlgebraicDecoder) -> dict[str, Any]:
-    """Permutation decoding with every lane, on the syndrome alone."""
     code = model.code
+    tables = _permutation_tables(code) if isinstance(code, QRCode) else _bch_tables(code)
+    return tables | {"radius": model.radius, "t": code.t, "cyclic_length": code.cyclic_length}
+
+
+def _bch_tables(code: CyclicCode) -> dict[str, object]:
+    checks, n = code.n - code.k, code.cyclic_length
+    tables: dict[str, object] = {
+        "decoders": ["bch.c"],
+        "syndrome_bits": _type_bits(checks),
+        "start": hex(code.clean_syndrome % (1 << checks)),
+        "columns": _syndromes(code.columns, checks),
+        "last_index": int(code.positions.argmax()) if code.extended else None,
+    }
+    if code.t:
+        field = code.field
+        tables |= {
+            "roots": code.roots,
+            "element_bits": next(bits for bits in (8, 16, 32, 64) if field.m < bits),
+            "powers": _syndromes(powers_of_beta(field, n), field.m),
+            "positions": _filled(code.positions),
+            "has_logarithms": field.m < 8,
+        }
+        if field.m < 8:
+            log, exp = field.log_tables
+            tables["logarithms"] = _filled([0, *log[1:]])
+            tables["antilogarithms"] = _filled(exp[: 2 * len(log) - 2])
+    return tables
+
+
+def _permutation_tables(code: QRCode) -> dict[str, object]:
+    """Permutation decoding with every lane, on the syndrome alone."""
     n, places = code.cyclic_length, places_of(code)
     schedule, half = load_schedule(n), (n + 1) // 2
     checks, information = list(schedule.information.checks), list(schedule.information.places)
@@ -134,7 +172,6 @@ def _hard_tables(model: HardDecoder | AlgebraicDecoder) -> dict[str, Any]:
     return {
         "syndrome_bits": _type_bits(half),
         "decoders": ["hard.c"],
-        "radius": model.radius,
         "half": half,
         "run": schedule.run,
         "steps": lanes_and_steps(n, half + 1)[1],

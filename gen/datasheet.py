@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from ..golden import QRCode, to_int
+from ..golden import CyclicCode, LinearCode, QRCode, to_int
+from ..golden.codes.hard_decoding import with_hard_decoder
 from ..golden.decoding.radius import accepted_share
 from ..golden.soft.fixed_point import FixedPointDecoder
 from ..golden.soft.quantiser import full_scale, mean_level
@@ -17,7 +18,7 @@ from .link_samples import link_samples
 from .timing_diagram import timing_diagram
 from .vectors import CLEAN_SIGMA, noisy, of_weights
 
-_OF_QR_CODES = ("cyclic_length", "generator", "extended", "shorten", "standard")
+_OF_CYCLIC_CODES = ("cyclic_length", "generator", "extended", "shorten", "standard")
 
 
 def _in_hex(bits: Any) -> str:
@@ -27,8 +28,8 @@ def _in_hex(bits: Any) -> str:
 def facts_of(design: Design) -> dict[str, Any]:
     code, core, options = design.code, design.core, design.options
     about = {name: getattr(code, name) for name in ("name", "key", "n", "k", "d", "t")}
-    about |= {name: getattr(code, name, None) for name in _OF_QR_CODES}
-    about["generator"] = hex(code.generator) if isinstance(code, QRCode) else None
+    about |= {name: getattr(code, name, None) for name in _OF_CYCLIC_CODES}
+    about["generator"] = hex(code.generator) if isinstance(code, CyclicCode) else None
     about["message_bits"] = (
         (code.n - 1 - code.message_indices).tolist() if code.systematic else None
     )
@@ -55,7 +56,10 @@ def facts_of(design: Design) -> dict[str, Any]:
         facts["cycles"]["interval_bound"] = own.pop("interval_bound", design.decoder.beats_in)
         facts["soft"] = _soft_facts(design, model) | own
     else:
-        radius = core.facts()["radius"]
+        own = core.facts()
+        radius = own["radius"]
+        if "interval_bound" in own:
+            facts["cycles"]["interval_bound"] = max(own["interval_bound"], design.decoder.beats_in)
         facts |= {"radius": radius, "accepted_share": accepted_share(code, radius)}
     return facts
 
@@ -119,11 +123,29 @@ def _typical(design: Design, known: dict[str, Any]) -> dict[str, Any] | None:
     }
 
 
+def _origin(code: LinearCode) -> str | None:
+    """What a cyclic code is built from."""
+    if not isinstance(code, CyclicCode):
+        return None
+    family = "quadratic-residue" if isinstance(code, QRCode) else "cyclic"
+    parts = [
+        f"the {family} code of length {code.cyclic_length}",
+        f"generator polynomial `{code.generator:#x}`",
+    ]
+    if code.extended:
+        parts.append("extended" if code.has_overall_parity else "with a last bit of its own rule")
+    if code.shorten:
+        parts.append(f"shortened by {code.shorten}")
+    return ", ".join(parts)
+
+
 def datasheet_text(design: Design, facts: dict[str, Any]) -> str:
     code = facts["code"]
     return design.render(
         "datasheet.md",
         facts=facts,
+        origin=_origin(design.code),
+        hard_radius=cyclic.t if (cyclic := with_hard_decoder(design.code)) else None,
         # A layout file's own words must not become markup.
         standard=re.sub(r"([\\`*_\[\]<>|&!~$])", r"\\\1", code["standard"] or ""),
         message_bits=code["message_bits"] and _as_ranges(code["message_bits"]),

@@ -11,7 +11,8 @@ import jinja2
 from amaranth.lib.wiring import In
 
 from .. import __version__
-from ..golden.codes.quadratic_residue import CodeLike, as_code
+from ..golden import QRCode
+from ..golden.codes.catalogue import CodeLike, as_code
 from ..rtl_models import CoreOptions
 from ..rtl_models.common.shell import RESETS, Shell
 from .verilog.names import checked_name
@@ -40,9 +41,11 @@ class Port(NamedTuple):
 
 class Design:
     def __init__(self, code: CodeLike, options: CoreOptions, name: str | None = None) -> None:
-        self.code, self.options, self.arch = as_code(code), options, options.arch
-        self.core = options.bare_core(self.code)
-        words = ["qr" + self.code.name if self.code.name[0].isdigit() else self.code.name]
+        self.options, self.arch = options, options.arch
+        self.core = options.bare_core(as_code(code))
+        self.code = self.core.code
+        family = "qr" if isinstance(self.code, QRCode) else "cyclic"
+        words = [family + self.code.name if self.code.name[0].isdigit() else self.code.name]
         self.arguments = self.code.argument
         """What every command takes to mean this design."""
         if self.arch != "algebraic":

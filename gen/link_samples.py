@@ -8,7 +8,7 @@ from typing import TypedDict
 import numpy as np
 
 from ..golden import HardDecoder, LinearCode
-from ..golden.codes.quadratic_residue import is_short
+from ..golden.codes.hard_decoding import with_hard_decoder
 from ..golden.decoding.radius import accepted_share
 from ..golden.kernels.compiler import Array
 from ..golden.soft.fixed_point import FixedPointDecoder
@@ -71,7 +71,7 @@ def link_samples(design: Design, model: FixedPointDecoder) -> LinkSamples:
 
     rows = []
     if hard:
-        share = accepted_share(code, code.t or 0)
+        share = accepted_share(code, HardDecoder(code).radius)
         rows.append(
             MarginRow(margin=None, flagged=hard[0], undetected=hard[1], noise_accepted=share)
         )
@@ -96,7 +96,7 @@ def _is_wrong(codewords: Array, vectors: Vectors) -> Array:
 
 def _hard_counts(code: LinearCode, vectors: Vectors) -> tuple[int, int] | None:
     """The frames that the hard core flags, and those that it gets wrong without a flag."""
-    if not is_short(code):
+    if not with_hard_decoder(code):
         return None
     fields = HardDecoder(code).decode_checked((vectors.received < 0).astype(np.uint8))
     undetected = fields["ok"] & _is_wrong(fields["codeword"], vectors)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..golden import LinearCode, QRCode, hard_fer
-from ..golden.codes.quadratic_residue import is_short
+from ..golden.codes.hard_decoding import with_hard_decoder
 from .design import Design
 
 FOLDER = Path(__file__).with_name("data")
@@ -57,13 +57,14 @@ def rare_precision(code: LinearCode) -> float:
 
 def error_rates(design: Design) -> list[dict[str, Any]]:
     """Of a core that takes LLRs, with the default model, beside ML and hard decoding."""
-    code, curves = design.code, _curves(design)
-    rows = [
-        (db, ml / frames, own / frames, frames) for db, frames, ml, own in curves.get("counted", ())
-    ]
-    rows += [(*row, None) for row in curves.get("estimated", ())]
+    cyclic, curves = with_hard_decoder(design.code), _curves(design)
+    # A row that has only ML's figure has not been measured for this model yet.
+    counted = [row for row in curves.get("counted", ()) if len(row) == 4]
+    estimated = [row for row in curves.get("estimated", ()) if len(row) == 3]
+    rows = [(db, ml / frames, own / frames, frames) for db, frames, ml, own in counted]
+    rows += [(*row, None) for row in estimated]
     return [
         dict(zip(("ebn0_db", "ml", "core", "frames"), row, strict=True))
-        | {"hard": float(f"{hard_fer(code, row[0]):.3g}") if is_short(code) else None}
+        | {"hard": float(f"{hard_fer(cyclic, row[0]):.3g}") if cyclic else None}
         for row in rows
     ]

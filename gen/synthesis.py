@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
-from ..golden.codes.quadratic_residue import CodeLike
+from ..golden.codes.catalogue import CodeLike
 from ..golden.support.arguments import shown, whole_number
 from ..golden.support.extras import require_extra
 from ..rtl_models import CoreOptions
@@ -24,6 +24,10 @@ class _Target(NamedTuple):
     ram_blocks: dict[str, int]
     device: tuple[str, ...] = ()
 
+
+# A core with more ports than the usual ECP5 has pins is placed on a larger one of the same speed.
+_ECP5_PINS = 245
+_WIDE_ECP5 = ("--85k", "--package", "CABGA756", "--speed", "6", "--lpf-allow-unconstrained")
 
 # Plain ABC: the default ABC9 mapping takes far too long under WebAssembly.
 _MAP = "abc -lut {0} -script +strash;dc2;if,-K,{0}\nclean"
@@ -99,7 +103,9 @@ def synthesize(
         require_extra("synth", f"yowasp_nextpnr_{target}")
     with TemporaryDirectory(prefix="quadres-") as scratch:
         cells = map_to_cells(design, Path(scratch), target=target)
-        fmax_mhz = _place_and_route(target, Path(scratch), seed) if chosen.device else None
+        pins = sum(port.width for port in design.decoder.ports.values())
+        device = _WIDE_ECP5 if target == "ecp5" and pins > _ECP5_PINS else chosen.device
+        fmax_mhz = _place_and_route(target, device, Path(scratch), seed) if device else None
 
     def count(sizes: dict[str, int]) -> int:
         return sum(
@@ -134,11 +140,11 @@ def map_to_cells(
     return json.loads((folder / "cells.json").read_text())["design"]["num_cells_by_type"]
 
 
-def _place_and_route(target: str, folder: Path, seed: int) -> float | None:
+def _place_and_route(target: str, device: tuple[str, ...], folder: Path, seed: int) -> float | None:
     files = ["--json", "design.json", "--report", "timing.json"]
     settings = ["--seed", str(seed), "--freq", "200", "--timing-allow-fail", "--quiet"]
     try:
-        run_nextpnr(target, [*TARGETS[target].device, *files, *settings], folder)
+        run_nextpnr(target, [*device, *files, *settings], folder)
     except RuntimeError as failure:
         if not (
             reason := re.search("(?:Unable to|Failed to) (?:place|find|expand).*", str(failure))

@@ -1,4 +1,4 @@
-"""The binary quadratic-residue codes, their software decoders and their bounds. No HDL.
+"""The codes, their software decoders and their bounds. No HDL.
 
 May import: nothing of ours.
 """
@@ -6,6 +6,7 @@ May import: nothing of ours.
 from .algebraic.decoder import AlgebraicDecoder, Attempt, Trace
 from .algebraic.index_search import algorithm_1
 from .algebraic.locator import newton_locator
+from .codes.cyclic import CyclicCode
 from .codes.field import Field
 from .codes.gf2 import to_bits, to_int
 from .codes.layouts import presets
@@ -13,8 +14,8 @@ from .codes.linear import LinearCode
 from .codes.quadratic_residue import LENGTHS, SOFTWARE_LENGTHS, QRCode
 from .codes.weights import weight_enumerator
 from .decoding.decoder import Decoder, DecodeResult
+from .decoding.hard import HardDecoder
 from .lp.decoders import ACGALPDecoder, ALPDecoder, MLIPDecoder, SALPDecoder
-from .permutation.decoder import HardDecoder
 from .registry import DECODERS, make_decoder
 from .soft.chase import ChaseDecoder, chase_bound
 from .soft.core_model import SoftCoreDecoder
@@ -42,6 +43,7 @@ __all__ = [
     "Attempt",
     "ChaseDecoder",
     "Comparison",
+    "CyclicCode",
     "DecodeResult",
     "Decoder",
     "Field",

@@ -3,10 +3,10 @@
 from typing import Any
 
 from .algebraic.decoder import AlgebraicDecoder
-from .codes.quadratic_residue import CodeLike, as_code
+from .codes.catalogue import CodeLike, as_code
 from .decoding.decoder import Decoder
+from .decoding.hard import HardDecoder
 from .lp.decoders import ACGALPDecoder, ALPDecoder, MLIPDecoder, SALPDecoder
-from .permutation.decoder import HardDecoder
 from .soft.chase import ChaseDecoder
 from .soft.core_model import SoftCoreDecoder
 from .soft.ml import MLDecoder, OSDecoder

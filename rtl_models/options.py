@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..golden import LinearCode
-from ..golden.codes.quadratic_residue import CodeLike, as_code
+from ..golden.codes.catalogue import CodeLike, as_code
 from ..golden.support.arguments import shown, whole_number
 from ..golden.support.flags import flags_of, options_of
 from .common.adapters import BitsIn, BitsOut, LLRsIn, MessageOnly
@@ -75,6 +75,7 @@ class CoreOptions:
                     f"{option} must be left out for the {self.arch} architecture, not "
                     f"{shown(value)}; only {', '.join(takers)} can use it"
                 )
+        build = build.class_for(code)
         if self.beat is not None and "beat" in options_of(build):
             return build(code, beat=self.beat, **self.settings)
         return build(code, **self.settings)

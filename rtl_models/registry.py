@@ -1,6 +1,6 @@
 """The architectures by name."""
 
-from ..golden.codes.quadratic_residue import CodeLike, as_code
+from ..golden.codes.catalogue import CodeLike, as_code
 from .algebraic.core import AlgebraicCore
 from .common.core import Core
 from .parallel.core import ParallelCore

@@ -14,8 +14,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     from ...golden import LENGTHS, SOFTWARE_LENGTHS, QRCode, presets
+    from ...golden.codes.bch import PRIMITIVE_POLYNOMIALS
+    from ...golden.codes.catalogue import as_code, bch_dimensions
     from ...golden.codes.layouts import ALIASES, linear_codes
-    from ...golden.codes.quadratic_residue import as_code, generators
+    from ...golden.codes.quadratic_residue import generators
     from ...rtl_models import architectures
 
     def row(code: QRCode) -> list[str]:
@@ -27,6 +29,12 @@ def run(arguments: Namespace) -> None:
     header = ("code", "extended", "t", "hardware", "generator (the first is the default)")
     print_table(header, [row(QRCode(n)) for n in LENGTHS + SOFTWARE_LENGTHS], text=5)
     print()
+    families = [
+        (f"bch-{n}-K", " ".join(f"{k} ({as_code(f'bch-{n}-{k}').t})" for k in bch_dimensions(n)))
+        for n in PRIMITIVE_POLYNOMIALS
+    ]
+    print_table(("BCH code", "K (t)"), families, text=2)
+    print("any other cyclic code: LENGTH --generator HEX\n")
     named = [(QRCode.named(name), standard) for name, standard in presets().items()]
     rows: list[tuple[object, ...]] = [
         (c.name, f"({c.n},{c.k},{c.d})", c.t, standard) for c, standard in named

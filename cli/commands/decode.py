@@ -6,7 +6,7 @@ quadres decode 47 sent.bin --format bitstream --to bitstream -o photo.jpg
 """
 
 from argparse import ArgumentParser, Namespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..arguments import (
     add_code,
@@ -19,6 +19,9 @@ from ..arguments import (
     writer_of,
 )
 from ..console import note, open_files
+
+if TYPE_CHECKING:
+    from ...golden import Decoder
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -37,14 +40,22 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
 
 
-def _decoder_of(arguments: Namespace) -> Any:
-    from ...golden import make_decoder
-    from ...golden.codes.quadratic_residue import is_short
+def _decoder_of(arguments: Namespace) -> "Decoder":
+    from ...golden import CyclicCode, make_decoder
+    from ...golden.codes.hard_decoding import with_hard_decoder
     from ...golden.soft.ml import WithinDistance
 
     (code,), options = codes_of(arguments), options_of(arguments)
-    if arguments.decoder is None and not is_short(code) and not options:
-        return WithinDistance(code)
+    if arguments.decoder is None and not options:
+        cyclic = with_hard_decoder(code)
+        if cyclic is None or (not isinstance(code, CyclicCode) and cyclic.t < (code.t or 0)):
+            decoder = WithinDistance(code)
+            if code.d is None:
+                note(
+                    f"the distance of {code.name} is not known, so words are corrected only up to "
+                    f"{decoder.radius} errors, which is sure to be safe"
+                )
+            return decoder
     return make_decoder(arguments.decoder or "hard", code, **options)
 
 

@@ -29,8 +29,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=count,
         default=100_000,
         metavar="N",
-        help="at length 89, the random patterns of 7 and of 8 errors that check the recorded run "
-        "of all their orbits (default: 100000)",
+        help="the random patterns to run of each weight that has too many to run all "
+        "(default: 100000)",
     )
 
 

@@ -11,9 +11,9 @@ static const syndrome_t column[N] = {
 };
 
 enum {
-    T = {{ code.t }},
+    T = {{ t }},
     RADIUS = {{ radius }},
-    PRIME = {{ code.cyclic_length }}, /* the place of this number is the parity bit's */
+    PRIME = {{ cyclic_length }}, /* the place of this number is the parity bit's */
     HALF = {{ half }},
     RUN = {{ run }},
     STEPS = {{ steps }},

@@ -7,6 +7,8 @@ from .statements import indented, under
 from .syntax import Memory, Net, ReadPort, WritePort, refusal
 
 _WORDS_A_LINE = 3
+# Yosys's time to read an initial block grows with the square of its length.
+_MOST_WORDS_IN_ONE_BLOCK, _LINES_A_BLOCK = 4096, 64
 
 
 def declared_range(width: int) -> str:
@@ -63,7 +65,9 @@ def memory_lines(
     words = [constant(word, width) for word in memory.contents]
     if any(memory.contents) or not memory.writers:
         filled = rows([f"{name}[{address}] = {word};" for address, word in enumerate(words)])
-        lines += ["initial begin", *indented(filled), "end"]
+        size = len(filled) if depth <= _MOST_WORDS_IN_ONE_BLOCK else _LINES_A_BLOCK
+        for start in range(0, len(filled), size):
+            lines += ["initial begin", *indented(filled[start : start + size]), "end"]
     if memory.writers or not all(port.clocked for port in readers):
         return lines
 

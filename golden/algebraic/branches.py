@@ -4,14 +4,15 @@ from math import comb
 
 import numpy as np
 
+from ..codes.cyclic import CyclicCode
 from ..codes.error_patterns import all_orbits, as_words, random_patterns
-from ..codes.gf2 import coset
+from ..codes.gf2 import coset, null_space
 from ..codes.quadratic_residue import QRCode
 from ..kernels.compiler import Array
 from ..support.arguments import Bits
 from .determinant import determinants
 from .plan import load_plan
-from .syndromes import known_syndromes
+from .syndromes import known_syndromes, powers_of_beta
 
 _TRIED, _KEPT = 6000, 8
 
@@ -46,3 +47,25 @@ def words_of(code: QRCode, patterns: Array) -> Bits:
             fits = (moved < room).all(axis=1)
             placed, waiting = [*placed, moved[fits]], waiting[~fits]
     return as_words(np.concatenate(placed), n + 1)[:, code.positions]
+
+
+def patterns_with_a_zero_syndrome(code: CyclicCode, rng: np.random.Generator) -> list[Bits]:
+    """For each weight up to t + 2, words of errors on which a step of Berlekamp-Massey is void.
+
+    A first syndrome of zero makes the locator's length jump. Words that pass every check of the
+    run, but lie outside the code, try the remaining checks.
+    """
+    if not code.t:
+        return []
+    n, run = code.cyclic_length, code.roots.run
+    powers = np.append(powers_of_beta(code.field, n), 0)
+    terms = [powers[np.where(code.positions < n, code.positions * i % n, n)] for i in run]
+    groups = []
+    for weight in range(2, min(code.t + 2, code.n) + 1):
+        patterns = random_patterns(rng, _TRIED, code.n, weight)
+        for own in terms[:3]:
+            is_zero = np.bitwise_xor.reduce(own[patterns], axis=1) == 0
+            groups.append(as_words(patterns[is_zero][:_KEPT], code.n))
+    checks = np.vstack([own >> bit & 1 for own in terms for bit in range(code.field.m)])
+    groups.append(null_space(checks.astype(np.uint8), range(code.n))[0][:_KEPT])
+    return [group for group in groups if len(group)]

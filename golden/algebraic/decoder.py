@@ -5,7 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..codes.quadratic_residue import QRCode, require_short
+from ..codes.catalogue import CodeLike
+from ..codes.cyclic import CyclicCode
+from ..codes.gf2 import coset_leaders, to_bits
+from ..codes.hard_decoding import require_hard_decoder
+from ..codes.quadratic_residue import QRCode
+from ..codes.roots import remainders
 from ..decoding.decoder import Decoder, Fields, blank_fields
 from ..decoding.radius import Radius, checked_radius, flag_beyond
 from ..support.arguments import Bits, as_bits
@@ -47,21 +52,36 @@ class Trace:
 class AlgebraicDecoder(Decoder):
     """Corrects up to t errors by syndromes, Berlekamp-Massey and a Chien search.
 
-    For each weight v = 1 ... t it finds the unknown syndromes that v errors would have, and
-    accepts the first locator with v roots whose correction gives a codeword.
+    In a quadratic-residue code, it finds for each weight v = 1 ... t the unknown syndromes that v
+    errors would have, and accepts the first locator with v roots whose correction gives a codeword.
+    In any other cyclic code all 2t syndromes are known, and one attempt is enough.
+
+    >>> result = AlgebraicDecoder("bch-15-7").decode([0, 1, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0])
+    >>> int(result.codeword.sum()), int(result.errors)
+    (0, 2)
     """
 
     name = "algebraic"
     soft = False
-    code: QRCode
+    code: CyclicCode
 
-    def __init__(self, code: QRCode, *, radius: Radius = None) -> None:
+    def __init__(self, code: CodeLike, *, radius: Radius = None) -> None:
         super().__init__(code)
-        self.code = require_short(self.code, "the algebraic decoder")
+        self.code = require_hard_decoder(self.code, "the algebraic decoder")
         self.radius = checked_radius(radius, self.code)
         if self.radius != self.code.t:
             self._options["radius"] = self.radius
-        self.plan = load_plan(self.code.cyclic_length)
+        code, n = self.code, self.code.cyclic_length
+        if isinstance(code, QRCode):
+            self.plan = load_plan(n)
+            self._known, self._run, self._stride = code.residues, range(1, 2 * code.t + 1), 2
+            self._attempts = list(enumerate(self.plan, 1))
+        else:
+            self.plan = ((),) * code.t
+            self._known, self._run = code.roots.exponents, code.roots.run
+            self._stride = 2 if code.roots.narrow_sense else 1
+            self._attempts = [(code.t, ())] if code.t else []
+        self._remainders = to_bits(remainders(code.generator, n), code.generator.bit_length() - 1)
 
     def trace(self, word: ArrayLike) -> Trace:
         """Decode the cyclic part of one word, and return every intermediate value."""
@@ -72,11 +92,18 @@ class AlgebraicDecoder(Decoder):
         attempts: list[Attempt] = []
         self._locate(cyclic, attempts)
         last = next((i for i, attempt in enumerate(attempts) if attempt.accepted), len(attempts))
-        known = known_syndromes(cyclic, self.code.field)[0]
-        return Trace(
-            known={i: int(known[i]) for i in self.code.residues},
-            attempts=tuple(attempts[: last + 1]),
-        )
+        known = {}
+        if self.code.t:
+            syndromes = self._known_syndromes(cyclic)[0]
+            known = {i: int(syndromes[i]) for i in self._known}
+        return Trace(known=known, attempts=tuple(attempts[: last + 1]))
+
+    def _known_syndromes(self, words: Bits) -> NDArray[np.int64]:
+        primary = coset_leaders(self._known, self.code.cyclic_length)
+        return known_syndromes(words, self.code.field, primary)
+
+    def _is_codeword(self, words: Bits) -> NDArray[np.bool_]:
+        return ~(words.astype(np.float32) @ self._remainders % 2).any(axis=1)
 
     def _to_parent(self, words: Bits) -> Bits:
         """Column j is the coefficient of x^j, and the last column the parity bit."""
@@ -90,8 +117,8 @@ class AlgebraicDecoder(Decoder):
             chunk = slice(start, start + _CHUNK)
             parent = self._to_parent(received[chunk])
             errors, found = self._locate(parent[:, :-1])
-            wrong_parity = (parent.sum(axis=1) + errors.sum(axis=1)) % 2 * code.extended
-            errors = np.column_stack([errors, wrong_parity.astype(np.uint8)])
+            last_bit = (parent[:, :-1] ^ errors) @ to_bits(code.last_bit, code.cyclic_length)[::-1]
+            errors = np.column_stack([errors, (last_bit ^ parent[:, -1]) & code.extended])
             sent = errors[:, code.positions]
             count = sent.sum(axis=1, dtype=np.int64)
             # A correction that falls on a bit removed by shortening is a failure.
@@ -105,12 +132,13 @@ class AlgebraicDecoder(Decoder):
         self, words: Bits, log: list[Attempt] | None = None
     ) -> tuple[Bits, NDArray[np.bool_]]:
         """The error pattern of each word of the cyclic code, and whether there is one."""
-        field, n = self.code.field, self.code.cyclic_length
-        constants = field.constants
-        known = known_syndromes(words, field)
-        errors, found = np.zeros_like(words), ~known.any(axis=1)
+        errors, found = np.zeros_like(words), self._is_codeword(words)
+        if not self.code.t:
+            return errors, found
+        field, n, t = self.code.field, self.code.cyclic_length, self.code.t
+        constants, known = field.constants, self._known_syndromes(words)
 
-        for weight, steps in enumerate(self.plan, 1):
+        for weight, steps in self._attempts:
             owners = np.flatnonzero(~found)  # for each candidate, its word
             if not len(owners):
                 break
@@ -120,11 +148,14 @@ class AlgebraicDecoder(Decoder):
                 owners, syndromes = owners[rows], syndromes[rows]
                 set_conjugates(syndromes, step.unknown, values, constants)
 
-            locators, lengths, deltas = berlekamp_massey(syndromes, weight, self.code.t, constants)
+            run = np.ascontiguousarray(syndromes[:, [0, *self._run]])
+            locators, lengths, deltas = berlekamp_massey(run, weight, t, constants, self._stride)
             roots = chien_search(locators, powers_of_beta(field, n), constants)
-            accepted = (lengths == weight) & (roots.sum(axis=1) == weight)
+            accepted = roots.sum(axis=1) == lengths
+            if isinstance(self.code, QRCode):
+                accepted &= lengths == weight
             corrected = words[owners[accepted]] ^ roots[accepted]
-            accepted[accepted] = ~known_syndromes(corrected, field).any(axis=1)
+            accepted[accepted] = self._is_codeword(corrected)
             errors[owners[accepted]] = roots[accepted]
             found[owners[accepted]] = True
 
@@ -133,7 +164,7 @@ class AlgebraicDecoder(Decoder):
                     Attempt(
                         weight=weight,
                         unknown={step.unknown: int(s[step.unknown]) for step in steps},
-                        syndromes=tuple(s[1 : 2 * weight + 1].tolist()),
+                        syndromes=tuple(run[i, 1 : 2 * weight + 1].tolist()),
                         discrepancies=tuple(deltas[i].tolist()),
                         locator=tuple(locators[i].tolist()),
                         length=int(lengths[i]),

@@ -10,12 +10,13 @@ from ..kernels.compiler import Array, kernel
 
 @kernel
 def berlekamp_massey(
-    syndromes: Array, weight: int, t: int, field: Constants
+    syndromes: Array, weight: int, t: int, field: Constants, stride: int = 2
 ) -> tuple[Array, Array, Array]:
     """The inverse-free algorithm on each row's S_1 ... S_2v: (C, length ℓ, discrepancies Δ).
 
-    Since S_2i = S_i², every second discrepancy is zero, and its step is left out. C keeps t + 1
-    coefficients, as the hardware does. A longer one is rejected whatever it holds.
+    Since S_2i = S_i², every second discrepancy is zero, and its step is left out. A run of roots
+    that does not begin at β has no such rule, and needs ``stride`` 1. C keeps t + 1 coefficients,
+    as the hardware does. A longer one is rejected whatever it holds.
     """
     locators = np.zeros((len(syndromes), t + 1), np.int64)
     lengths = np.zeros(len(syndromes), np.int64)
@@ -27,14 +28,14 @@ def berlekamp_massey(
         a[:] = 0
         length, r = (1, s[1]) if s[1] else (0, 1)
         c[0], c[1], a[1 - length], discrepancies[row, 0] = 1, s[1], 1, s[1]
-        for k in range(3, 2 * weight, 2):
+        for k in range(1 + stride, 2 * weight + 1, stride):
             discrepancy = 0
             for j in range(min(length, t) + 1):
                 discrepancy ^= multiply(c[j], s[k - j], field)
             discrepancies[row, k - 1] = discrepancy
             grows = discrepancy != 0 and 2 * length <= k - 1
             for j in range(t, -1, -1):
-                shifted = a[j - 2] if j > 1 else 0
+                shifted = a[j - stride] if j >= stride else 0
                 a[j] = c[j] if grows else shifted
                 c[j] = multiply(r, c[j], field) ^ multiply(discrepancy, shifted, field)
             if grows:

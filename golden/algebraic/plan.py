@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Literal
 
-from ..codes.gf2 import coset
+from ..codes.gf2 import coset_leaders
 from ..codes.quadratic_residue import quadratic_residues
 from ..support import shipped
 
@@ -59,10 +59,10 @@ def load_plan(n: int) -> Plan:
 
 def primary_known(n: int) -> list[int]:
     """The known syndromes from which the others follow by squaring."""
-    return sorted({min(coset(index, n)) for index in quadratic_residues(n)})
+    return coset_leaders(quadratic_residues(n), n)
 
 
 def primary_unknown(n: int, weight: int) -> list[int]:
     """The unknown syndromes from which the missing ones of S_1 ... S_2v follow by squaring."""
     missing = set(range(1, 2 * weight + 1)) - set(quadratic_residues(n))
-    return sorted({min(coset(index, n)) for index in missing})
+    return coset_leaders(missing, n)

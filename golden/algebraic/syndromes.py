@@ -19,11 +19,14 @@ def powers_of_beta(field: Field, n: int) -> Array:
     return np.array([field.beta(i) for i in range(n)], np.int64)
 
 
-def known_syndromes(words: Array, field: Field) -> Array:
-    """S_i = r(β^i) for each residue i. Column j of ``words`` is the coefficient of x^j."""
+def known_syndromes(words: Array, field: Field, primary: list[int] | None = None) -> Array:
+    """S_i = r(β^i) for each ``primary`` i and its conjugates; by default, for each residue i.
+
+    Column j of ``words`` is the coefficient of x^j.
+    """
     n = words.shape[1]
     syndromes = np.zeros(words.shape, np.int64)
-    for index in primary_known(n):
+    for index in primary_known(n) if primary is None else primary:
         locators = powers_of_beta(field, n)[index * np.arange(n) % n]
         values = np.bitwise_xor.reduce(words * locators, axis=1)
         set_conjugates(syndromes, index, values, field.constants)

@@ -13,11 +13,12 @@ from .gf2 import pack_rows, row_reduce
 _MOST_CODEWORDS = 100_000_000
 
 
-def distance_range(generator: Bits) -> tuple[int, int]:
+def distance_range(generator: Bits, at_least: int = 1) -> tuple[int, int]:
     """(a proved lower bound, the weight of the lightest codeword found).
 
     Every message of up to w ones is encoded on several information sets. A codeword that has not
     come up has more than w ones in each, less what that set shares with the earlier ones.
+    ``at_least`` is a lower bound that is known already.
     """
     k, n = generator.shape
     sets, unused = [], list(range(n))
@@ -25,12 +26,12 @@ def distance_range(generator: Bits) -> tuple[int, int]:
         rows, pivots = row_reduce(generator, [*unused, *range(n)])
         sets.append((pack_rows(np.delete(rows, pivots, axis=1)), len(set(pivots) - set(unused))))
         unused = [column for column in unused if column not in pivots]
-    least, lightest = 1, int(generator.sum(axis=1).min())
+    least, lightest = at_least, int(generator.sum(axis=1).min())
     for ones in range(1, k + 1):
         if least >= lightest or comb(k, ones) * len(sets) > _MOST_CODEWORDS:
             return min(least, lightest), lightest
         lightest = min(lightest, *(ones + _lightest_sum(checks, ones) for checks, _ in sets))
-        least = sum(max(ones + 1 - shared, 0) for _, shared in sets)
+        least = max(at_least, sum(max(ones + 1 - shared, 0) for _, shared in sets))
     return lightest, lightest
 
 

@@ -4,7 +4,8 @@ The orbits are those of the cyclic shifts and of doubling the positions. A shift
 syndrome and doubling squares it, so the algebraic decoder treats a whole orbit alike.
 """
 
-from itertools import product
+from collections.abc import Iterator
+from itertools import chain, combinations, islice, product
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,13 @@ def as_words(patterns: Array, n: int) -> Bits:
     words = np.zeros((len(patterns), n), np.uint8)
     np.put_along_axis(words, patterns, 1, axis=1)
     return words
+
+
+def every_pattern(n: int, weight: int, batch: int) -> Iterator[Bits]:
+    """All words of a positive weight, in batches."""
+    places = chain.from_iterable(combinations(range(n), weight))
+    while len(some := np.fromiter(islice(places, batch * weight), np.int64)):
+        yield as_words(some.reshape(-1, weight), n)
 
 
 def _extensions(prefix: tuple[int, ...], n: int) -> list[int]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..kernels.compiler import Array, kernel
 from ..kernels.intrinsics import HAS_CARRYLESS_MULTIPLY, carryless_multiply, shift_right
-from .gf2 import poly_divmod
+from .gf2 import poly_divmod, poly_product
 
 # (m, modulus, Barrett's constant): a field as the kernels take it.
 Constants = tuple[int, int, int]
@@ -27,10 +27,7 @@ class Field:
         return self.modulus.bit_length() - 1
 
     def multiply(self, a: int, b: int) -> int:
-        product = 0
-        for bit in range(b.bit_length()):
-            product ^= (b >> bit & 1) * a << bit
-        return poly_divmod(product, self.modulus)[1]
+        return poly_divmod(poly_product(a, b), self.modulus)[1]
 
     def beta(self, exponent: int) -> int:
         """β to a non-negative power."""

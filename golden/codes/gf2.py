@@ -23,6 +23,14 @@ def poly_divmod(dividend: int, divisor: int) -> tuple[int, int]:
     return quotient, dividend
 
 
+def poly_product(a: int, b: int) -> int:
+    product = 0
+    for shift in range(b.bit_length()):
+        if b >> shift & 1:
+            product ^= a << shift
+    return product
+
+
 def poly_gcd(a: int, b: int) -> int:
     while b:
         a, b = b, poly_divmod(a, b)[1]
@@ -39,6 +47,11 @@ def coset(index: int, n: int) -> list[int]:
     while (following := 2 * members[-1] % n) != members[0]:
         members.append(following)
     return members
+
+
+def coset_leaders(indices: Iterable[int], n: int) -> list[int]:
+    """The least member of each coset that the indices meet."""
+    return sorted({min(coset(index, n)) for index in indices})
 
 
 def row_reduce(matrix: Bits, columns: Iterable[int]) -> tuple[Bits, list[int]]:

@@ -2,7 +2,7 @@
 
 import json
 import os
-from typing import Any
+from typing import TypedDict
 
 from ..support import shipped
 from ..support.arguments import shown, whole_number
@@ -10,8 +10,24 @@ from ..support.text import short_text
 
 ALIASES = {"golay": "24", "golay23": "23", "hamming": "liquid-hamming7"}
 
-_KEYS = ("standard", "length", "shorten", "generator", "permutation", "message_bits", "inversion")
+
+class Layout(TypedDict, total=False):
+    """The keys of a layout file: those of a cyclic code, or else H or G."""
+
+    standard: str
+    length: int
+    shorten: int
+    generator: str | int
+    last_bit: list[int]
+    permutation: list[int]
+    message_bits: list[int]
+    inversion: str | int
+    H: list[str]
+    G: list[str]
+
+
 _MATRICES = ("H", "G")
+_KEYS = tuple(key for key in Layout.__annotations__ if key not in _MATRICES)
 _MOST_BYTES = 2_000_000
 
 
@@ -21,11 +37,11 @@ def presets() -> dict[str, str]:
 
 
 def linear_codes() -> dict[str, str]:
-    """The same for the named codes that are not quadratic-residue codes."""
+    """The same for the named codes that are not cyclic."""
     return {name: entry["standard"] for name, entry in shipped.load("linear_codes").items()}
 
 
-def read_layout(path: str | os.PathLike[str]) -> dict[str, Any]:
+def read_layout(path: str | os.PathLike[str]) -> Layout:
     """A layout file's keys. The code that they describe checks their values."""
     try:
         layout = json.loads(short_text(path, _MOST_BYTES), object_pairs_hook=_without_repeats)
@@ -43,15 +59,15 @@ def read_layout(path: str | os.PathLike[str]) -> dict[str, Any]:
     standard = layout.get("standard", "")
     if not isinstance(standard, str) or not standard.isprintable() or len(standard) > 200:
         raise ValueError(f"standard must be a line of up to 200 characters, not {shown(standard)}")
-    return layout
+    return Layout(**layout)
 
 
-def has_matrix(layout: dict[str, Any]) -> bool:
-    """Whether it describes any linear code, rather than a quadratic-residue one."""
+def has_matrix(layout: Layout) -> bool:
+    """Whether it describes any linear code, rather than a cyclic one."""
     return any(key in layout for key in _MATRICES)
 
 
-def matrices_in(layout: dict[str, Any]) -> dict[str, list[list[int]]]:
+def matrices_in(layout: Layout) -> dict[str, list[list[int]]]:
     """H or G, whose rows are written as strings of 0s and 1s."""
     matrices = {key: layout[key] for key in _MATRICES if key in layout}
     for key, rows in matrices.items():
@@ -62,8 +78,8 @@ def matrices_in(layout: dict[str, Any]) -> dict[str, list[list[int]]]:
     return {key: [list(map(int, row)) for row in rows] for key, rows in matrices.items()}
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    seen: dict[str, Any] = {}
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    seen: dict[str, object] = {}
     for key, value in pairs:
         if key in seen:
             raise ValueError(f"the key {shown(key)} must appear once, not twice")
@@ -71,7 +87,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return seen
 
 
-def mask_in(layout: dict[str, Any], key: str, bits: int) -> int | None:
+def mask_in(layout: Layout, key: str, bits: int) -> int | None:
     """A value that is written as a string of hex digits, or as a plain number."""
     value = layout.get(key)
     if isinstance(value, str):
@@ -82,14 +98,17 @@ def mask_in(layout: dict[str, Any], key: str, bits: int) -> int | None:
     return None if value is None else whole_number(key, value, 0, (1 << bits) - 1)
 
 
-def bit_numbers_in(layout: dict[str, Any], key: str, count: int, n: int) -> list[int] | None:
+def bit_numbers_in(layout: Layout, key: str, count: int | None, n: int) -> list[int] | None:
+    """``count`` is how many there must be, if that is fixed."""
     value = layout.get(key)
     if value is not None and not (
         isinstance(value, list)
         and all(type(bit) is int and 0 <= bit < n for bit in value)
-        and len(set(value)) == len(value) == count
+        and len(set(value)) == len(value)
+        and count in (None, len(value))
     ):
         raise ValueError(
-            f"{key} must list {count} different bit numbers from 0 to {n - 1}, not {shown(value)}"
+            f"{key} must list {f'{count} ' if count else ''}different bit numbers from 0 to "
+            f"{n - 1}, not {shown(value)}"
         )
     return value

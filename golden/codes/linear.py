@@ -15,6 +15,8 @@ from ..support.arguments import Bits, as_bits, shown
 from .alist import read_alist
 from .distance import distance_range
 from .gf2 import LONGEST_CODE, MOST_CHECKS, MOST_ROWS, null_space, pack_rows, row_reduce
+from .layouts import Layout
+from .roots import bch_bound
 
 
 class LinearCode:
@@ -40,7 +42,7 @@ class LinearCode:
     inversion: Bits
     """A mask that a standard XORs into every codeword. It is no part of G and H."""
     standard: str | None = None
-    layout: dict[str, object] | None = None
+    layout: Layout | None = None
     """For a user's code: the keys of a layout file that gives it again."""
 
     def __init__(
@@ -67,8 +69,8 @@ class LinearCode:
                 f"1 to {MOST_CHECKS}, not n = {self.n} and k = {self.k}"
             )
         self._given = rows, checks
-        key, given = ("G", rows) if H is None else ("H", checks)
-        self.layout = {key: ["".join(map(str, row)) for row in given.tolist()]}
+        given = ["".join(map(str, row)) for row in (rows if H is None else checks).tolist()]
+        self.layout = Layout(G=given) if H is None else Layout(H=given)
         self.message_indices = np.array(information, np.int64)
         self.inversion = np.zeros(self.n, np.uint8)
         self._call(f"code{self.n}_{self.k}" if name is None else name, ".alist")
@@ -114,12 +116,12 @@ class LinearCode:
 
     @cached_property
     def H(self) -> Bits:
-        """The parity-check matrix, as given. A quadratic-residue code has the cyclic one."""
+        """The parity-check matrix, as given. A cyclic code has the shifts of one check."""
         return _read_only(self._matrices()[1])
 
     @cached_property
     def _distance_range(self) -> tuple[int, int]:
-        return distance_range(self.G)
+        return distance_range(self.G, bch_bound(self.G))
 
     @property
     def proved_distance(self) -> int:

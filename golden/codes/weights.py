@@ -10,11 +10,12 @@ from ..kernels.compiler import Array, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount
 from ..kernels.threads import on_all_cores
 from ..support import shipped
+from .catalogue import as_code
 from .error_patterns import next_combination
 from .gf2 import pack_rows, row_reduce
 from .information_sets import InformationSet
 from .linear import LinearCode
-from .quadratic_residue import QRCode, as_code
+from .quadratic_residue import QRCode
 
 _LARGEST_ENUMERATED = 28  # message bits, or check bits
 

@@ -7,8 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..codes.linear import LinearCode
-from ..codes.quadratic_residue import as_code
+from ..codes.catalogue import CodeLike, as_code
 from ..support.arguments import Bits, as_bits, as_llrs
 from .erasures import flag_guesses
 
@@ -52,7 +51,7 @@ class Decoder(ABC):
     always_answers: ClassVar[bool] = False
     """Whether it gives a codeword even if the erasures leave it only a guess."""
 
-    def __init__(self, code: LinearCode) -> None:
+    def __init__(self, code: CodeLike) -> None:
         self.code = as_code(code)
         # The options that differ from their defaults and can change an answer.
         self._options: dict[str, object] = {}

@@ -5,15 +5,15 @@ from typing import Annotated
 
 import numpy as np
 
+from ..codes.cyclic import CyclicCode
 from ..codes.linear import LinearCode
-from ..codes.quadratic_residue import QRCode
 from ..support.arguments import Bits, whole_number
 from .decoder import Fields
 
 Radius = Annotated[int | None, "correct at most N errors, and flag the rest (default: t)"]
 
 
-def checked_radius(radius: int | None, code: QRCode) -> int:
+def checked_radius(radius: int | None, code: CyclicCode) -> int:
     return code.t if radius is None else whole_number("radius", radius, 0, code.t)
 
 

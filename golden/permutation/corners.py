@@ -7,10 +7,10 @@ import numpy as np
 from ..codes.error_patterns import as_words, random_patterns
 from ..codes.information_sets import InformationSet
 from ..codes.quadratic_residue import QRCode
+from ..decoding.hard import HardDecoder
 from ..kernels.compiler import Array
 from ..support import shipped
 from ..support.arguments import Bits
-from .decoder import HardDecoder
 from .pattern_walk import UNTRAPPED, Cover
 from .schedule import Trap, places_of
 

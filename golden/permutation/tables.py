@@ -9,6 +9,7 @@ import numpy as np
 from ..codes.information_sets import InformationSet
 from ..codes.quadratic_residue import QRCode
 from ..kernels.compiler import Array, aligned
+from ..kernels.linear_maps import by_bytes
 from ..kernels.vectors import WIDE_WORDS
 from ..support import shipped
 from .schedule import Schedule, Trap, load_schedule, places_of
@@ -56,12 +57,6 @@ class Tables(NamedTuple):
 
 
 MADE_UP, REMOVED = -1, -2  # origins of a plain code's parity bit, and of shortened bits
-
-
-def by_bytes(images: Array, count: int) -> Array:
-    """A linear map, given by the image of each bit, as one table for each byte of its input."""
-    padded = np.pad(images, (0, 8 * count - len(images))).reshape(-1, 1, 8)
-    return np.bitwise_xor.reduce(padded * (np.arange(256)[:, None] >> np.arange(8) & 1), 2).ravel()
 
 
 @cache

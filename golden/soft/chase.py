@@ -6,15 +6,22 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..algebraic.bch_kernel import SCRATCH
 from ..algebraic.decoder import AlgebraicDecoder
-from ..codes.quadratic_residue import QRCode, require_short
+from ..codes.cyclic import CyclicCode
+from ..codes.hard_decoding import require_hard_decoder
 from ..codes.syndrome import syndrome_of
 from ..decoding.decoder import Decoder, Fields, blank_fields
+from ..decoding.syndrome_decoding import (
+    HardTables,
+    find_errors,
+    find_errors_along,
+    follow,
+    hard_tables,
+)
 from ..kernels.compiler import Array, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount
 from ..kernels.threads import run_interruptibly
-from ..permutation.decoder import find_errors, find_errors_along, follow
-from ..permutation.tables import Tables, tables_for
 from ..support.arguments import Bits, as_bits, as_llrs, shown, whole_number
 from .reliability import (
     is_clearly_best,
@@ -29,31 +36,35 @@ _MOST_FLIPS = 16
 _REMEMBERED = 8  # candidates kept for recognising the test patterns that would find them again
 
 
+def _default_flips(code: CyclicCode) -> int:
+    return min(code.proved_distance // 2, _MOST_FLIPS)
+
+
 class ChaseDecoder(Decoder):
     """Chase-II: hard-decodes every way of flipping the least reliable bits, and keeps the best.
 
-    ``flips`` is the number of those bits, floor(d/2) by default. ``hard`` names the inner decoder,
-    'hard' or 'algebraic'. ``early_stop`` ends a frame once its best codeword is provably the most
-    likely. Only ``flips`` can change an answer.
+    ``flips`` is the number of those bits, floor(d/2) by default and at most 16. ``hard`` names
+    the inner decoder, 'hard' or 'algebraic'. ``early_stop`` ends a frame once its best codeword is
+    provably the most likely. Only ``flips`` can change an answer.
     """
 
     name = "chase"
     soft = True
-    code: QRCode
+    code: CyclicCode
 
     def __init__(
         self,
-        code: QRCode,
+        code: CyclicCode,
         *,
         flips: Annotated[int | None, "test bits (default: d // 2)"] = None,
         hard: str = "hard",
         early_stop: bool = True,
     ) -> None:
         super().__init__(code)
-        self.code = require_short(self.code, "the decoder 'chase'")
+        self.code = require_hard_decoder(self.code, "the decoder 'chase'")
         if hard not in ("hard", "algebraic"):
             raise ValueError(f"hard must be 'hard' or 'algebraic', not {shown(hard)}")
-        self._flips = self.code.d // 2
+        self._flips = _default_flips(self.code)
         if flips is not None and flips != self._flips:
             self._flips = whole_number("flips", flips, 0, min(_MOST_FLIPS, self.code.n))
             self._options["flips"] = self._flips
@@ -65,9 +76,9 @@ class ChaseDecoder(Decoder):
             return self._decode_plainly(received, self._algebraic)
         fields = blank_fields(np.empty(received.shape, np.uint8))
         settings = (
-            tables_for(self.code),
+            hard_tables(self.code),
             _columns_along(self.code),
-            self.code.d,
+            self.code.proved_distance,
             self._flips,
             self._early_stop,
         )
@@ -93,7 +104,7 @@ class ChaseDecoder(Decoder):
                 fields["ok"][frame], fields["errors"][frame] = True, weight
                 ranked = reliabilities[frame, order[frame]]
                 unsettled[frame] = not self._early_stop or not is_provably_best(
-                    costs[i], differs[i, order[frame]], weight, ranked, self.code.d
+                    costs[i], differs[i, order[frame]], weight, ranked, self.code.proved_distance
                 )
             if not unsettled.any():
                 break
@@ -101,19 +112,24 @@ class ChaseDecoder(Decoder):
 
 
 @cache
-def _columns_along(code: QRCode) -> Array:
+def _columns_along(code: CyclicCode) -> Array:
     """What each bit adds to the syndrome at every step of the hard decoder's schedule."""
-    tables = tables_for(code)
+    tables = hard_tables(code)
     columns = np.empty((code.n, tables.steps), np.int64)
-    for column, along in zip(tables.columns, columns, strict=True):
-        follow(column, tables, along)
+    _follow_columns(tables, columns)
     return columns
+
+
+@leaf_kernel
+def _follow_columns(tables: HardTables, columns: Array) -> None:
+    for bit in range(len(columns)):
+        follow(tables.columns[bit], tables, columns[bit])
 
 
 @kernel
 def _chase(
     llrs: Array,
-    tables: Tables,
+    tables: HardTables,
     columns: Array,
     d: int,
     flips: int,
@@ -128,7 +144,7 @@ def _chase(
         np.empty(n),
         np.empty(n),
         ranking_scratch(n),
-        np.empty((3, n), np.int64),
+        np.empty((3, SCRATCH), np.int64),
         np.empty((2, n), np.uint8),
         np.empty((_REMEMBERED, 2), np.int64),
         np.empty(tables.steps, np.int64),
@@ -146,7 +162,7 @@ def _chase(
 @leaf_kernel
 def _chase_frame(
     llrs: Array,
-    tables: Tables,
+    tables: HardTables,
     d: int,
     flips: int,
     early_stop: bool,
@@ -156,8 +172,8 @@ def _chase_frame(
 ) -> int:
     """Write the answer into ``word``; return the number of bits changed, or -1."""
     reliabilities, ranked, keys, integers, bits, seen, syndromes, columns = scratch
-    order, rank_of, found = integers[0], integers[1], integers[2]
     differs, best_differs, n = bits[0], bits[1], len(llrs)
+    order, rank_of, found = integers[0, :n], integers[1], integers[2]
     split_llrs(llrs, word, reliabilities)
     base = tables.start ^ syndrome_of(word, tables.columns)
     if early_stop and base == tables.clean:
@@ -232,12 +248,12 @@ def _chase_frame(
     return best_weight
 
 
-def chase_bound(code: QRCode, sent: ArrayLike, llrs: ArrayLike) -> NDArray[np.bool_]:
+def chase_bound(code: CyclicCode, sent: ArrayLike, llrs: ArrayLike) -> NDArray[np.bool_]:
     """The paper's Algorithm 2: true for each frame on which Chase-II is sure to fail.
 
     No test pattern brings such a frame within t bits of the ``sent`` codeword.
     """
-    code = require_short(code, "chase-bound")
+    code = require_hard_decoder(code, "chase-bound")
     words: Bits = as_bits("sent", sent, code.n)
     values = as_llrs(llrs, code.n)
     if words.shape != values.shape:
@@ -246,6 +262,8 @@ def chase_bound(code: QRCode, sent: ArrayLike, llrs: ArrayLike) -> NDArray[np.bo
     gamma_1 = wrong.sum(axis=1, dtype=np.uint8)
     failed = gamma_1 > code.t  # only these frames need their γ_2
     _, _, order = rank_all(values.reshape(-1, code.n)[failed])  # step 3
-    gamma_2 = np.take_along_axis(wrong[failed], order[:, : code.d // 2], axis=1).sum(axis=1)
+    gamma_2 = np.take_along_axis(wrong[failed], order[:, : _default_flips(code)], axis=1).sum(
+        axis=1
+    )
     failed[failed] = gamma_1[failed] > gamma_2 + code.t  # step 5
     return failed.reshape(words.shape[:-1])

@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..codes.gf2 import mask_of, row_reduce
+from ..codes.hard_decoding import has_unknown_syndromes, with_hard_decoder
 from ..codes.linear import LinearCode
-from ..codes.quadratic_residue import is_short
 from ..decoding.decoder import Fields, blank_fields
+from ..decoding.hard import HardDecoder
 from ..kernels.threads import run_interruptibly
-from ..permutation.decoder import HardDecoder
 from ..support.arguments import Bits
 from .core_kernel import Results, Setting, decode_batch
 from .fixed_point import NO_RIVAL, FixedPointDecoder, Levels, LLRBits, Margin
@@ -68,8 +68,12 @@ class SoftCoreDecoder(FixedPointDecoder):
         margin: Margin = None,
     ) -> None:
         super().__init__(code, llr_bits, margin)
-        self.hard = HardDecoder(self.code) if is_short(self.code) else None
-        list_of = partial(flip_list, self.code.n, self.code.k, has_hard_decoder=bool(self.hard))
+        cyclic = with_hard_decoder(self.code)
+        self.hard = HardDecoder(cyclic) if cyclic and cyclic.t else None
+        is_quadratic_residue = has_unknown_syndromes(self.code)
+        list_of = partial(
+            flip_list, self.code.n, self.code.k, quadratic_residue=is_quadratic_residue
+        )
         self.flip_list = list_of(effort)
         self._options["version"] = _VERSION
         if self.flip_list != list_of(None):

@@ -32,8 +32,8 @@ class _Sizes(NamedTuple):
     a code of small distance meets at a low FER."""
 
 
-# Up to each length. A hard decoder covers what a shorter list misses.
-_BESIDE_A_HARD_DECODER = {
+# Up to each length. The first are tuned to those codes, and to the hard decoder beside the list.
+_QUADRATIC_RESIDUE = {
     24: _Sizes(48),
     32: _Sizes(72),
     48: _Sizes(284),
@@ -41,7 +41,7 @@ _BESIDE_A_HARD_DECODER = {
     90: _Sizes(2272, key_bits=11, partner_shift=1),
     98: _Sizes(2450, key_bits=11, partner_shift=2),
 }
-_ALONE = {
+_OTHER_CODES = {
     24: _Sizes(48),
     32: _Sizes(256),
     48: _Sizes(560, key_bits=8, sigma=0.35),
@@ -94,9 +94,9 @@ def _flip_list(n: int, k: int, sizes: _Sizes) -> FlipList:
     return FlipList(k, sizes.key_bits, sizes.partner_shift, tuple(steps))
 
 
-def flip_list(n: int, k: int, effort: int | None, *, has_hard_decoder: bool) -> FlipList:
+def flip_list(n: int, k: int, effort: int | None, *, quadratic_residue: bool) -> FlipList:
     """The first ``effort`` steps, or all that there are."""
-    defaults = _BESIDE_A_HARD_DECODER if has_hard_decoder else _ALONE
+    defaults = _QUADRATIC_RESIDUE if quadratic_residue else _OTHER_CODES
     sizes = next(entry for longest, entry in defaults.items() if n <= longest)
     # A box pays only if its key leaves checks to weigh, and if the list cannot hold everything.
     key_bits = min(sizes.key_bits, (n - k) // 2) if 1 << k > sizes.effort else 0

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..codes.gf2 import row_reduce
+from ..codes.hard_decoding import with_hard_decoder
 from ..codes.linear import LinearCode
-from ..codes.quadratic_residue import is_short
 from ..decoding.decoder import Decoder, Fields, blank_fields
+from ..decoding.hard import HardDecoder
 from ..decoding.radius import flag_beyond
 from ..kernels.compiler import Array
 from ..kernels.threads import run_interruptibly
-from ..permutation.decoder import HardDecoder
 from ..support.arguments import Bits, whole_number
 from .basis_search import UNLIMITED, search_batch, table_for
 from .nearest import beyond_the_radius, spreads
@@ -119,7 +119,7 @@ class MLDecoder(Decoder):
             self._max_nodes = whole_number("max_nodes", max_nodes, 1, UNLIMITED)
             self._options["max_nodes"] = self._max_nodes
         self._hard = None
-        if is_short(self.code) and self.code.k > _ALWAYS_QUICK and max_nodes is None:
+        if with_hard_decoder(self.code) and self.code.k > _ALWAYS_QUICK and max_nodes is None:
             self._hard = HardDecoder(self.code)
 
     def _decode(self, received: NDArray[np.float64]) -> Fields:
@@ -178,8 +178,11 @@ class WithinDistance(Decoder):
     name = "hard"
     soft = False
 
+    @property
+    def radius(self) -> int:
+        return (self.code.proved_distance - 1) // 2
+
     def _decode(self, received: Bits) -> Fields:
-        radius = (self.code.proved_distance - 1) // 2
-        fields = _search(self.code, np.where(received, -1.0, 1.0), radius, UNLIMITED)
+        fields = _search(self.code, np.where(received, -1.0, 1.0), self.radius, UNLIMITED)
         del fields["certified"]
-        return flag_beyond(radius, fields, received)
+        return flag_beyond(self.radius, fields, received)

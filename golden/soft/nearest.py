@@ -10,9 +10,9 @@ from itertools import chain, combinations, islice
 import numpy as np
 
 from ..codes.error_patterns import as_words
+from ..decoding.hard import HardDecoder
 from ..kernels.compiler import Array, kernel
 from ..kernels.threads import end_if_dropped
-from ..permutation.decoder import HardDecoder
 from ..support.arguments import Bits
 
 _MOST_FLIPS, _BATCH = 5, 1024
@@ -38,7 +38,7 @@ def beyond_the_radius(hard: HardDecoder, word: Bits) -> Bits | None:
     code = hard.code
     parity = int(code.invert(word).sum()) % 2
     for flips in range(1, _MOST_FLIPS + 1):
-        if code.extended and (code.t + flips) % 2 != parity:
+        if code.has_overall_parity and (code.t + flips) % 2 != parity:
             continue  # every codeword has even weight
         # Of so few blocks of places, one must hold that many of the t + flips errors.
         count = (code.t + flips - 1) // (flips - 1) if flips > 1 else 1

@@ -11,8 +11,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from ..codes.catalogue import as_code
 from ..codes.linear import LinearCode
-from ..codes.quadratic_residue import as_code
 from ..codes.weights import weight_enumerator
 from ..support.arguments import shown
 from .channels import Channel, Gaussian, noise_sigma, raw_ber

@@ -11,8 +11,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from ..codes.catalogue import as_code
 from ..codes.linear import LinearCode
-from ..codes.quadratic_residue import as_code
 from ..kernels.compiler import Array, leaf_kernel
 from ..support.arguments import Bits, shown
 from .levels import (

@@ -5,9 +5,10 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import QRCode
-from ..common.linear import linear_map, xor_all
+from ..common.linear import xor_all
 from ..common.streams import Stream, delayed, remark
 from . import payloads
+from .multiplier import times_beta
 from .sizing import positions_a_clock
 
 
@@ -44,8 +45,7 @@ class ChienSearch(wiring.Component):
         def advanced(j: int, places: int) -> Value:
             # Dividing all by one power of β keeps the roots, and makes the shifts half as long.
             shift = (j - len(terms) // 2) * places
-            images = [field.beta((bit + shift) % n) for bit in range(field.m)]
-            return linear_map(terms[j], images, field.m)
+            return times_beta(terms[j], shift, field, n)
 
         # In round c, test w finds C(β^i) for i = c·at_once + w, which is position n - i.
         remark(m, "The locator's value is the sum of its terms. A root is where that is zero.")

@@ -5,16 +5,17 @@ import numpy as np
 from amaranth import Cat, Const, Module, ResetInserter, Signal
 from amaranth.lib import wiring
 
-from ...golden import AlgebraicDecoder, QRCode
+from ...golden import AlgebraicDecoder, LinearCode, QRCode
 from ...golden.algebraic.branches import branching_patterns, words_of
 from ...golden.algebraic.proof import prove_algebraic
-from ...golden.codes.quadratic_residue import require_short
+from ...golden.codes.hard_decoding import has_unknown_syndromes, require_quadratic_residue
 from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius
 from ...golden.kernels.compiler import Array
-from ..common.core import DecoderCore
+from ..common.core import Core, DecoderCore
 from ..common.invariants import Invariants
 from ..common.streams import delayed, named, remark
+from .bch_core import BCHCore
 from .berlekamp_massey import BerlekampMassey
 from .chien import ChienSearch
 from .syndrome import SyndromeUnit
@@ -41,15 +42,20 @@ class AlgebraicCore(DecoderCore):
     until a correction passes the syndrome unit as a codeword or the attempts run out.
     """
 
-    summary = "the paper's method"
+    summary = "syndromes, Berlekamp-Massey and a Chien search"
+    code: QRCode
     diagram = _DIAGRAM
 
-    def __init__(self, code: QRCode, *, radius: Radius = None) -> None:
-        code = require_short(code, "the algebraic core")
+    def __init__(self, code: LinearCode, *, radius: Radius = None) -> None:
+        code = require_quadratic_residue(code, "AlgebraicCore")
         super().__init__(code, code.positions, radius=radius)
         self._unknown = UnknownSyndromeUnit(code)
         bounds = self._unknown.program.worst_clocks
         *self._bounds, self.cycle_bound = [_CLEAN_CLOCKS, *(b + _CONTROL_CLOCKS for b in bounds)]
+
+    @classmethod
+    def class_for(cls, code: LinearCode) -> type[Core]:
+        return cls if has_unknown_syndromes(code) else BCHCore
 
     def bounds_by_weight(self) -> list[int]:
         return self._bounds

@@ -37,6 +37,24 @@ def _reduced(value: Value, field: Field) -> Value:
     return linear_map(value, [field.beta(i) for i in range(len(value))], field.m)
 
 
+def field_product(m: Module, a: Value, b: Value, field: Field, name: str) -> Signal:
+    """a · b, within the clock."""
+    return named(m, _reduced(_product(m, a, b, f"{name}_unreduced", 0), field), name)
+
+
+def squared(value: Value, field: Field, times: int = 1) -> Value:
+    """Squaring is linear over GF(2), so it needs no multiplier."""
+    images = [1 << bit for bit in range(field.m)]
+    for _ in range(times):
+        images = [field.multiply(image, image) for image in images]
+    return linear_map(value, images, field.m)
+
+
+def times_beta(value: Value, exponent: int, field: Field, n: int) -> Value:
+    """The value times a power of β, whose order is n."""
+    return linear_map(value, [field.beta((bit + exponent) % n) for bit in range(field.m)], field.m)
+
+
 class MultiplyAccumulate(wiring.Component):
     """Starts one product each clock.
 

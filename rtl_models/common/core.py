@@ -8,8 +8,8 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...golden import Decoder, HardDecoder, LinearCode, QRCode
-from ...golden.codes.quadratic_residue import is_short
+from ...golden import CyclicCode, Decoder, HardDecoder, LinearCode
+from ...golden.codes.hard_decoding import NEEDS_A_CYCLIC_CODE, with_hard_decoder
 from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius, checked_radius
 from ...golden.kernels.compiler import Array
@@ -57,7 +57,12 @@ class Core(wiring.Component):
     @classmethod
     def why_not(cls, code: LinearCode) -> str | None:
         """Why this architecture does not serve a code, or None if it does."""
-        return None if is_short(code) else "it needs a quadratic-residue code shorter than 100"
+        return None if with_hard_decoder(code) else f"it needs {NEEDS_A_CYCLIC_CODE}"
+
+    @classmethod
+    def class_for(cls, code: LinearCode) -> "type[Core]":
+        """The class that builds this architecture for a code that it serves."""
+        return cls
 
     @abstractmethod
     def model(self) -> Decoder:
@@ -111,9 +116,9 @@ class DecoderCore(Core):
     of bits corrected. An uncorrectable word comes out as it went in, with ``errors`` 0.
     """
 
-    code: QRCode
+    code: CyclicCode
 
-    def __init__(self, code: QRCode, places: Array, *, radius: Radius = None) -> None:
+    def __init__(self, code: CyclicCode, places: Array, *, radius: Radius = None) -> None:
         """``places`` gives each index of a word its place in the unshortened, extended code."""
         self.radius = checked_radius(radius, code)
         self._places: list[int] = places[::-1].tolist()  # by bit of ``data``

@@ -40,6 +40,13 @@ def named(m: Module, value: Value, name: str) -> Signal:
     return wire
 
 
+def staged(m: Module, value: Value, name: str, *, registered: bool) -> Signal:
+    """The value as a register, a clock later; or as a wire."""
+    signal = Signal(len(value), name=name, reset_less=True)
+    m.d["sync" if registered else "comb"] += signal.eq(value)
+    return signal
+
+
 def remark(m: Module, text: str) -> None:
     """Begin a stage. In the Verilog, what is first assigned from here on stands under this text.
 

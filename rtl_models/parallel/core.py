@@ -4,26 +4,30 @@
 from dataclasses import replace
 from functools import reduce
 from operator import or_
-from typing import Annotated
 
 import numpy as np
 from amaranth import EnableInserter, Module
 
 from ...golden import LinearCode, QRCode
-from ...golden.codes.quadratic_residue import is_short
+from ...golden.codes.hard_decoding import (
+    has_unknown_syndromes,
+    require_quadratic_residue,
+    with_hard_decoder,
+)
 from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius
 from ...golden.kernels.compiler import Array
 from ...golden.permutation.corners import lane_limits
 from ...golden.permutation.proof import prove_cover
 from ...golden.permutation.schedule import complementary_sets, lane_trap, places_of
-from ...golden.support.arguments import whole_number
-from ..common.core import DecoderCore
+from ..common.core import Core, DecoderCore
 from ..common.invariants import Invariants
 from ..common.streams import delay_line, delayed, named, remark
 from ..trapping.trap import REGISTERS, ErrorCounter, ErrorTrap
+from .bch_core import ParallelBCHCore
+from .latency import Latency, registers_within
 
-_LONGEST, _MOST_LATENCY = 31, 64
+_LONGEST, _MOST_ERRORS_IN_CLOSED_FORM = 31, 2
 _REGISTERS = ("output", *REGISTERS[:2], "errors", *REGISTERS[2:])
 _GATES_PER_CLOCK = 2
 
@@ -43,32 +47,19 @@ class ParallelCore(DecoderCore):
     ``i.ready`` follows ``o.ready`` within the clock.
     """
 
-    summary = "a word every clock, up to length 32"
+    summary = "a word every clock, for short codes and for t up to 2"
+    code: QRCode
     diagram = _DIAGRAM
     pipelined = True
 
-    def __init__(
-        self,
-        code: QRCode,
-        *,
-        latency: Annotated[int | None, "clocks, from 0 (no register at all) to 64"] = None,
-        radius: Radius = None,
-    ) -> None:
+    def __init__(self, code: LinearCode, *, latency: Latency = None, radius: Radius = None) -> None:
+        code = require_quadratic_residue(code, "the parallel core by trapping")
         if not self.offers(code):
             raise ValueError(f"code must be of length {_LONGEST + 1} or less, not {code.name}")
         super().__init__(code, places_of(code), radius=radius)
         self._sets = complementary_sets(code.cyclic_length)
-        most = (
-            _MOST_LATENCY if latency is None else whole_number("latency", latency, 0, _MOST_LATENCY)
-        )
-        self._registers: list[str] = []
-        for step in _REGISTERS:
-            if self._build([*self._registers, step]) <= most:
-                self._registers.append(step)
-        clocks = self._build(self._registers)
-        # Any further clocks are registers at the input, which a tool that retimes can move.
-        self._input_clocks = 1 if latency is None else most - clocks
-        self.cycle_bound = self.latency = clocks + self._input_clocks
+        self._registers, self._input_clocks = registers_within(latency, _REGISTERS, self._build)
+        self.cycle_bound = self.latency = self._build(self._registers) + self._input_clocks
 
     def _build(self, registers: list[str]) -> int:
         """Make the units with registers after these steps, and return the clocks of all."""
@@ -80,9 +71,21 @@ class ParallelCore(DecoderCore):
 
     @classmethod
     def why_not(cls, code: LinearCode) -> str | None:
-        if is_short(code) and code.cyclic_length <= _LONGEST:
+        cyclic = with_hard_decoder(code)
+        if isinstance(cyclic, QRCode):
+            serves = cyclic.cyclic_length <= _LONGEST
+        else:
+            serves = cyclic is not None and cyclic.t <= _MOST_ERRORS_IN_CLOSED_FORM
+        if serves:
             return None
-        return f"it needs a quadratic-residue code of length {_LONGEST + 1} or less"
+        return (
+            f"it needs a quadratic-residue code of length {_LONGEST + 1} or less, or another "
+            f"cyclic code with t of at most {_MOST_ERRORS_IN_CLOSED_FORM}"
+        )
+
+    @classmethod
+    def class_for(cls, code: LinearCode) -> type[Core]:
+        return cls if has_unknown_syndromes(code) else ParallelBCHCore
 
     def clocks_for(self, received: Array) -> Array:
         return np.full(len(received), self.latency)

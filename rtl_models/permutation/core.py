@@ -9,8 +9,8 @@ from typing import Annotated
 import numpy as np
 from amaranth import Cat, Module, Mux, Signal, Value
 
-from ...golden import QRCode
-from ...golden.codes.quadratic_residue import require_short
+from ...golden import LinearCode, QRCode
+from ...golden.codes.hard_decoding import has_unknown_syndromes, require_quadratic_residue
 from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius
 from ...golden.kernels.compiler import Array
@@ -50,15 +50,16 @@ class PermutationCore(DecoderCore):
 
     summary = "the least area"
     diagram = _DIAGRAM
+    code: QRCode
 
     def __init__(
         self,
-        code: QRCode,
+        code: LinearCode,
         *,
         lanes: Annotated[int | None, "tests side by side; more are faster"] = None,
         radius: Radius = None,
     ) -> None:
-        code = require_short(code, "the permutation core")
+        code = require_quadratic_residue(code, "the permutation core")
         lanes, self._steps = lanes_and_steps(code.cyclic_length, lanes)
         self.lanes = lanes
         super().__init__(code, places_of(code), radius=radius)
@@ -70,6 +71,12 @@ class PermutationCore(DecoderCore):
         self._counter = ErrorCounter(code.n, t=code.t, gates_per_clock=_GATES_PER_CLOCK)
         self._there_and_back = max(s + sum(divmod(s, schedule.run)) for s in range(self._steps))
         self.cycle_bound = self._there_and_back + self.trap.latency + self._counter.latency + 4
+
+    @classmethod
+    def why_not(cls, code: LinearCode) -> str | None:
+        if has_unknown_syndromes(code):
+            return None
+        return "it needs a quadratic-residue code shorter than 100"
 
     def clocks_for(self, received: Array) -> Array:
         steps = trapping_steps(self.code, self._schedule.places, self._rule, received)

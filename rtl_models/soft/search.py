@@ -5,7 +5,8 @@ from amaranth import Cat, Const, Module, Mux, ResetInserter, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...golden import SoftCoreDecoder, to_int
+from ...golden import QRCode, SoftCoreDecoder, to_int
+from ..algebraic.bch_core import BCHCore
 from ..common.linear import xor_all
 from ..common.streams import Stream, delayed, named, remark
 from ..permutation.core import PermutationCore
@@ -37,7 +38,10 @@ class Search(wiring.Component):
         self.hard = None
         if model.hard:
             code = model.hard.code
-            self.hard = PermutationCore(code, lanes=_HARD_LANES[code.cyclic_length])
+            if isinstance(code, QRCode):
+                self.hard = PermutationCore(code, lanes=_HARD_LANES[code.cyclic_length])
+            else:
+                self.hard = BCHCore(code)
         # With a margin, each candidate takes a clock more to be told from the best.
         self._clocks = self._candidates.latency + (model.margin is not None)
         self.latency = self._clocks + HANDOVER_CLOCKS

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...golden.codes.quadratic_residue import CodeLike, as_code
+from ...golden.codes.catalogue import CodeLike, as_code
 from ...golden.kernels.compiler import Array, leaf_kernel
 from ...golden.kernels.threads import end_if_dropped
 from ...golden.support.arguments import Bits

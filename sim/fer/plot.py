@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...golden import LinearCode
-from ...golden.codes.quadratic_residue import CodeLike, as_code
+from ...golden.codes.catalogue import CodeLike, as_code
 from ...golden.support.arguments import shown
 from ...golden.theory.bounds import CURVES, OF_SIZE_ALONE
 from ...golden.theory.channels import CHANNELS

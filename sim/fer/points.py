@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from ...golden import LinearCode
-from ...golden.codes.quadratic_residue import as_code
+from ...golden.codes.catalogue import as_code
 from ...golden.support.arguments import shown
 
 COUNTS = ("frames", "frame_errors", "undetected_errors", "bit_errors")

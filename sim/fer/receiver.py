@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...golden import DECODERS, Decoder, LinearCode, chase_bound, make_decoder
-from ...golden.codes.quadratic_residue import require_short
+from ...golden.codes.hard_decoding import require_hard_decoder
 from ...golden.kernels.compiler import Array
 from ...golden.registry import DECODER_CLASSES
 from ...golden.soft.fixed_point import FixedPointDecoder
@@ -43,7 +43,7 @@ class Receiver:
         self._decoder: Any = decoder
         self._own = type(decoder).__module__.startswith("quadres.")
         if isinstance(decoder, str):
-            require_short(code, CHASE_BOUND)
+            require_hard_decoder(code, CHASE_BOUND)
             self.label = decoder
         elif isinstance(decoder, Decoder) and decoder.code != code:
             raise ValueError(f"decoder must be one for the code {code}, not {decoder!r}")
@@ -75,7 +75,7 @@ class Receiver:
             llrs, ties = quantise(llrs, self._llr_bits).astype(np.float64), True
         if isinstance(self._decoder, str):
             # Algorithm 2 decodes nothing; as after any failure, the hard decision stands.
-            failed = chase_bound(require_short(self.code, CHASE_BOUND), sent, llrs)
+            failed = chase_bound(require_hard_decoder(self.code, CHASE_BOUND), sent, llrs)
             return self.code.message_of(np.where(failed[:, None], llrs < 0, sent)), ~failed
         if not self._own:
             return self._ask_users_decoder(llrs)

@@ -8,7 +8,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from ...golden.codes.quadratic_residue import CodeLike, as_code
+from ...golden.codes.catalogue import CodeLike, as_code
 from ...golden.registry import DECODER_CLASSES
 from ...golden.support.arguments import shown, whole_number
 from ...golden.support.flags import options_of

@@ -8,7 +8,10 @@ from functools import partial
 from typing import Any
 
 from ...gen.design import Design, Side
-from ...golden.codes.quadratic_residue import CodeLike, require_short
+from ...golden import HardDecoder, QRCode
+from ...golden.algebraic.bch_proof import prove_bch
+from ...golden.codes.catalogue import CodeLike
+from ...golden.codes.hard_decoding import require_hard_decoder
 from ...golden.decoding.evidence import Claim, Evidence, Progress, Proof, ignore_progress
 from ...golden.permutation.proof import prove_cover
 from ...golden.permutation.schedule import load_schedule
@@ -57,10 +60,7 @@ def prove(
             f"decoder must be left out if arch or a core's option is given, not {shown(decoder)}"
         )
     if decoder == "hard":
-        code = require_short(code, "the decoder 'hard'")
-        schedule = load_schedule(code.cyclic_length)
-        places = schedule.places[: lookup_steps(code.cyclic_length)]
-        return _with_claims(prove_cover(code, places, lookup_trap(schedule.information), progress))
+        return _with_claims(_prove_hard_decoder(code, sample, progress))
 
     design, texts = design_for(code, chosen, verilog)
     if texts:
@@ -83,6 +83,15 @@ def prove(
     return replace(
         proof, evidence=(*proof.evidence, *evidence), claims=(*proof.claims, *claims, simulated)
     )
+
+
+def _prove_hard_decoder(code: CodeLike, sample: int, progress: Progress) -> Proof:
+    code = require_hard_decoder(code, "the decoder 'hard'")
+    if not isinstance(code, QRCode):
+        return prove_bch(HardDecoder(code), code, sample, progress)
+    schedule = load_schedule(code.cyclic_length)
+    places = schedule.places[: lookup_steps(code.cyclic_length)]
+    return prove_cover(code, places, lookup_trap(schedule.information), progress)
 
 
 def _with_claims(proof: Proof) -> Proof:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import chain, combinations, islice
 from math import comb
 from typing import NamedTuple
 
@@ -10,9 +9,9 @@ import numpy as np
 
 from ...gen.design import Design
 from ...gen.vectors import Vectors, with_errors
-from ...golden import QRCode
+from ...golden import CyclicCode, QRCode
 from ...golden.algebraic.branches import words_of
-from ...golden.codes.error_patterns import all_orbits, as_words
+from ...golden.codes.error_patterns import all_orbits, every_pattern
 from ...golden.decoding.evidence import Progress
 from ...golden.support.arguments import Bits
 from .judge import Judge
@@ -20,6 +19,7 @@ from .runs import check_in_loop
 
 _LONGEST, _LONGEST_FOR_EVERY_WORD = 71, 24
 _MOST_CLOCKS = 200_000_000  # of all words' bounds, for a core that orbits would do for
+_MOST_PATTERNS = 16_000_000
 _BATCH = 1 << 17
 
 
@@ -32,14 +32,18 @@ class Exhaustion(NamedTuple):
 def exhaustion_for(design: Design) -> Exhaustion | None:
     """The most that this core can be run on in some minutes, if that is all of something."""
     code, core = design.code, design.core
-    if core.soft or not isinstance(code, QRCode) or code.cyclic_length > _LONGEST:
+    if core.soft or not isinstance(code, CyclicCode):
         return None
     if core.pipelined and code.n <= _LONGEST_FOR_EVERY_WORD and design.decoder.beats_in == 1:
         starts = range(0, 1 << code.n, _BATCH)
         return Exhaustion("every word", 1 << code.n, (partial(_counting, code, s) for s in starts))
     patterns = sum(comb(code.n, weight) for weight in range(code.t + 1))
+    if patterns > _MOST_PATTERNS or (isinstance(code, QRCode) and code.cyclic_length > _LONGEST):
+        return None
     if core.predicts_clocks or patterns * core.cycle_bound <= _MOST_CLOCKS:
         what, errors = f"every pattern of up to {code.t} errors", _every_pattern(code)
+    elif not isinstance(code, QRCode):
+        return None
     else:
         orbits = _every_orbit(code)
         what, patterns = f"one pattern of each orbit of up to {code.t} errors", len(orbits)
@@ -50,19 +54,17 @@ def exhaustion_for(design: Design) -> Exhaustion | None:
     return Exhaustion(f"{what}, each on a random codeword", patterns, batches)
 
 
-def _counting(code: QRCode, start: int) -> Vectors:
+def _counting(code: CyclicCode, start: int) -> Vectors:
     numbers = np.arange(start, min(start + _BATCH, 1 << code.n), dtype=">u4")
     words = np.unpackbits(numbers.view(np.uint8)).reshape(-1, 32)[:, -code.n :].copy()
     messages = code.message_of(words)
     return Vectors(messages, code.encode(messages), words)
 
 
-def _every_pattern(code: QRCode) -> Iterator[Bits]:
+def _every_pattern(code: CyclicCode) -> Iterator[Bits]:
     yield np.zeros((1, code.n), np.uint8)
     for weight in range(1, code.t + 1):
-        places = chain.from_iterable(combinations(range(code.n), weight))
-        while len(some := np.fromiter(islice(places, _BATCH * weight), np.int64)):
-            yield as_words(some.reshape(-1, weight), code.n)
+        yield from every_pattern(code.n, weight, _BATCH)
 
 
 def _every_orbit(code: QRCode) -> Bits:

@@ -4,7 +4,7 @@ import os
 import re
 
 from ...gen.design import Design
-from ...golden.codes.quadratic_residue import CodeLike
+from ...golden.codes.catalogue import CodeLike
 from ...golden.support.text import short_text
 from ...rtl_models import CoreOptions
 

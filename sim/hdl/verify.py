@@ -11,7 +11,7 @@ import numpy as np
 
 from ...gen.design import Design
 from ...gen.vectors import Vectors, directed, joined, mixed, noisy, of_weights, round_size
-from ...golden.codes.quadratic_residue import CodeLike
+from ...golden.codes.catalogue import CodeLike
 from ...golden.support.arguments import shown, whole_number
 from ...golden.theory.levels import as_decibels
 from ...rtl_models import CoreOptions

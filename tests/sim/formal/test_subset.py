@@ -108,7 +108,9 @@ def test_harmless_edits_pass(text, claim):
     )
     text, _ = edited(text, PLAIN, '(* keep = "true" *) ' + COPIED + "// synthesis was run; é /*")
     text, _ = edited(text, ".clk(clk)", ".clk(own_clock)")
-    text, _ = edited(text, "wire core_i_last;", "wire core_i_last; wire own_clock = clk; wire a, b;")
+    text, _ = edited(
+        text, "wire core_i_last;", "wire core_i_last; wire own_clock = clk; wire a, b;"
+    )
     assert claim(text.replace("core_o_ready", "taken").replace("\n", "\r\n")).startswith("Proved")
 
 

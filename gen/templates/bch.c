@@ -1,0 +1,162 @@
+{% if t %}
+/* Decoding within the BCH bound: the word's values at 2T consecutive roots of the generator, the
+ * inverse-free Berlekamp-Massey algorithm, and a Chien search. */
+{% else %}
+/* This code corrects nothing. A word is accepted if its syndrome is zero. */
+{% endif %}
+
+/* The syndrome of the all-zero word, and what each bit adds to it. */
+static const syndrome_t zero_syndrome = {{ start }}u;
+static const syndrome_t column[N] = {
+{{ columns }}
+};
+{% if t %}
+
+enum {
+    T = {{ t }},
+    RADIUS = {{ radius }},
+    ORDER = {{ cyclic_length }}, /* of beta; the place of this number is the last bit's */
+    FIRST_ROOT = {{ roots.run[0] }}, /* as a power of beta */
+    STRIDE = {{ 2 if roots.narrow_sense else 1 }} /* 2 if every second discrepancy is sure to be zero */
+};
+
+/* An element of GF(2^{{ roots.field.m }}), with bit i for beta^i. */
+typedef uint{{ element_bits }}_t element_t;
+
+static const element_t power_of_beta[ORDER] = {
+{{ powers }}
+};
+
+/* The power of x that each bit of a word belongs to. */
+static const uint8_t place_of_bit[N] = {
+{{ positions }}
+};
+{% if has_logarithms %}
+
+static const uint8_t logarithm[{{ 2 ** roots.field.m }}] = {
+{{ logarithms }}
+};
+static const uint8_t antilogarithm[{{ 2 * 2 ** roots.field.m - 2 }}] = {
+{{ antilogarithms }}
+};
+
+static element_t multiply(element_t a, element_t b)
+{
+    return a && b ? antilogarithm[logarithm[a] + logarithm[b]] : 0;
+}
+{% else %}
+
+static element_t multiply(element_t a, element_t b)
+{
+    element_t product = 0;
+
+    for (; b; b >>= 1) {
+        if (b & 1)
+            product ^= a;
+        a = (element_t)(a << 1);
+        if (a >> {{ roots.field.m }})
+            a ^= {{ "%#x" % roots.field.modulus }}u;
+    }
+    return product;
+}
+{% endif %}
+
+static void find_syndromes(const uint8_t *word, element_t *syndromes)
+{
+    for (int i = 0; i < N; i++) {
+        const int place = place_of_bit[i];
+        int exponent = place * FIRST_ROOT % ORDER;
+
+        if (place == ORDER || bit_at(word, WORD_PADDING + i) == bit_at(zero_word, WORD_PADDING + i))
+            continue;
+        for (int j = 0; j < 2 * T; j++) {
+            syndromes[j] ^= power_of_beta[exponent];
+            exponent += exponent + place < ORDER ? place : place - ORDER;
+        }
+    }
+}
+
+/* Leaves the locator's coefficients in c, the constant first, and returns its length. */
+static int berlekamp_massey(const element_t *syndromes, element_t *c)
+{
+    element_t correction[T + 1] = {0, 1};
+    element_t last_discrepancy = 1;
+    int length = 0;
+
+    for (int k = 1; k <= 2 * T && length <= T; k += STRIDE) {
+        element_t discrepancy = 0;
+        int grows;
+
+        for (int j = 0; j <= length; j++)
+            discrepancy ^= multiply(c[j], syndromes[k - 1 - j]);
+        grows = discrepancy && 2 * length < k;
+        for (int j = T; j >= 0; j--) {
+            c[j] = multiply(last_discrepancy, c[j]) ^ multiply(discrepancy, correction[j]);
+            correction[j] = j < STRIDE ? 0 : grows ? c[j - STRIDE] : correction[j - STRIDE];
+        }
+        if (grows) {
+            length = k - length;
+            last_discrepancy = discrepancy;
+        }
+    }
+    return length;
+}
+
+/* Lists the bits at whose places the locator has a root, and returns their number. */
+static int chien_search(const element_t *c, int length, uint8_t *bits)
+{
+    int count = 0;
+
+    for (int i = 0; i < N && count < length; i++) {
+        const int place = place_of_bit[i];
+        element_t value = c[0];
+
+        if (place == ORDER)
+            continue;
+        for (int j = 1; j <= length; j++)
+            value = multiply(value, power_of_beta[place]) ^ c[j];
+        if (value == 0)
+            bits[count++] = (uint8_t)i;
+    }
+    return count;
+}
+
+/* Corrects the word, if the errors that its locator shows account for the whole syndrome. */
+static int correct(uint8_t *word, syndrome_t syndrome)
+{
+    element_t syndromes[2 * T] = {0};
+    element_t locator[T + 1] = {1};
+    uint8_t bits[T + 1];
+    int length, count;
+
+    find_syndromes(word, syndromes);
+    length = berlekamp_massey(syndromes, locator);
+    if (length > T)
+        return -1;
+    count = chien_search(locator, length, bits);
+    for (int i = 0; i < count; i++)
+        syndrome ^= column[bits[i]];
+{% if last_index is not none %}
+    if (syndrome == column[{{ last_index }}]) {
+        bits[count++] = {{ last_index }};
+        syndrome = 0;
+    }
+{% endif %}
+    if (syndrome || count > RADIUS)
+        return -1;
+    for (int i = 0; i < count; i++)
+        add_bit(word, WORD_PADDING + bits[i], 1);
+    return count;
+}
+{% endif %}
+
+{{ "static int decode_hard" if core.soft else "int %s_decode" % name }}(const uint8_t *received, uint8_t *codeword)
+{
+    syndrome_t syndrome = zero_syndrome;
+
+    for (int i = 0; i < N; i++)
+        syndrome ^= column[i] & (0 - (syndrome_t)bit_at(received, WORD_PADDING + i));
+    copy(codeword, received, WORD_BYTES);
+    codeword[0] &= 0xff >> WORD_PADDING;
+    return syndrome ? {{ "correct(codeword, syndrome)" if t else "-1" }} : 0;
+}

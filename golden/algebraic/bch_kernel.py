@@ -1,0 +1,206 @@
+"""Fast decoding within the BCH bound, from a word's binary syndrome.
+
+It computes what ``AlgebraicDecoder`` does: the syndromes of the run of roots, the inverse-free
+Berlekamp-Massey algorithm, and a Chien search. The first and the last are linear over GF(2), so
+they are sums of rows of tables. The search is bit-sliced, with a word of bits for 64 places.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..codes.cyclic import CyclicCode
+from ..codes.field import Constants, multiply
+from ..codes.gf2 import pack_rows
+from ..kernels.compiler import Array, inlined, leaf_kernel
+from ..kernels.intrinsics import lowest_bit, shift_right
+
+SCRATCH = 512
+"""The integers that ``find_errors`` needs in ``found``: its answer, then these parts."""
+_SYNDROMES, _LOCATOR, _CORRECTION, _VALUES = 128, 256, 300, 352
+_LARGEST_TABLED_FIELD = 8  # bits
+
+
+class BCHTables(NamedTuple):
+    t: int
+    steps: int
+    """1. The Chase decoder keeps a syndrome for each step of a hard decoder."""
+    start: int
+    """The syndrome of the all-zero word."""
+    clean: int
+    """The syndrome of a codeword."""
+    columns: Array
+    """What each bit of a word adds to the syndrome."""
+    stride: int
+    """2 for a narrow-sense code, whose every second discrepancy is zero; else 1."""
+    field: Constants
+    products: Array
+    """Of all pairs of elements, in a small field; else empty."""
+    syndromes: Array
+    """By byte of the binary syndrome and its value: the run's syndromes, packed into words."""
+    values: Array
+    """By power j, digit and its value: the bits of that term of the locator, at every index."""
+    digit_bits: int
+    searched: Array
+    """The indices that belong to the cyclic code, as two masks."""
+    last_index: int
+    """Of an extended code's last bit; else -1."""
+
+
+def _sums(rows: Array, bits: int) -> Array:
+    """For each group of ``bits`` rows, the sum of every subset of them."""
+    groups = np.pad(rows, ((0, -len(rows) % bits), (0, 0))).reshape(-1, bits, rows.shape[1])
+    table = np.zeros((len(groups), 1 << bits, rows.shape[1]), np.int64)
+    for bit in range(bits):
+        table[:, 1 << bit : 2 << bit] = table[:, : 1 << bit] ^ groups[:, bit, None]
+    return table
+
+
+def _masks(bits: Array) -> Array:
+    """Rows of up to 128 bits as pairs of words."""
+    padded = np.pad(bits, ((0, 0), (0, 128 - bits.shape[1])))
+    return pack_rows(padded.reshape(-1, 64)).reshape(-1, 2)
+
+
+@cache
+def bch_tables(code: CyclicCode) -> BCHTables:
+    n, t, positions = code.cyclic_length, code.t, code.positions
+    # A code that only detects needs no field, and its own may be too large for a kernel.
+    field = code.field if t else CyclicCode(3, 0b111).field
+    m, is_searched = field.m, positions < n
+    powers = np.array([field.beta(i) for i in range(n)], np.int64)
+
+    # Bit i of the binary syndrome is an error in check index number i.
+    places = positions[code.check_indices]
+    run = powers[np.outer(places, code.roots.run).astype(np.int64) % n] * (places < n)[:, None]
+    in_a_word = 64 // m
+    packed = np.zeros((len(places), 2 * t // in_a_word + 1), np.int64)
+    for i in range(2 * t):
+        packed[:, i // in_a_word] |= run[:, i] << i % in_a_word * m
+
+    digit_bits = m if m <= _LARGEST_TABLED_FIELD else 4
+    values = []
+    for power in range(t + 1):
+        # Bit b of coefficient j adds β^(b - j·l) at the position l.
+        terms = powers[(np.arange(m)[:, None] - power * positions) % n]
+        sliced = terms[:, None, :] >> np.arange(m)[:, None] & 1
+        values.append(_sums(_masks(sliced.reshape(m * m, -1)).reshape(m, 2 * m), digit_bits))
+
+    products = np.zeros(0, np.uint8)
+    if m <= _LARGEST_TABLED_FIELD:
+        log, exp = field.log_tables
+        products = exp[np.add.outer(log, log)].astype(np.uint8).ravel()
+    return BCHTables(
+        t=t,
+        steps=1,
+        start=code.clean_syndrome,
+        clean=0,
+        columns=code.columns,
+        stride=2 if code.roots.narrow_sense else 1,
+        field=field.constants,
+        products=products,
+        syndromes=_sums(packed, 8),
+        values=np.array(values),
+        digit_bits=digit_bits,
+        searched=_masks(is_searched[None])[0],
+        last_index=int(positions.argmax()) if code.extended else -1,
+    )
+
+
+@inlined
+def _product(a: int, b: int, tables: BCHTables) -> int:
+    if len(tables.products):
+        return np.int64(tables.products[np.uint32(a << tables.field[0] | b)])
+    return multiply(a, b, tables.field)
+
+
+@inlined
+def _run_syndromes(syndrome: int, tables: BCHTables, s: Array) -> None:
+    m, count = tables.field[0], 0
+    for word in range(tables.syndromes.shape[2]):
+        packed = 0
+        for byte in range(len(tables.syndromes)):
+            packed ^= tables.syndromes[byte, np.uint8(shift_right(syndrome, 8 * byte)), word]
+        for shift in range(0, 65 - m, m):
+            count += 1
+            s[np.uint32(count)] = shift_right(packed, shift) & (1 << m) - 1
+
+
+@inlined
+def _berlekamp_massey(s: Array, tables: BCHTables, c: Array, b: Array) -> int:
+    """Leaves the locator in ``c`` and returns its length. Stops once that is above t."""
+    t, stride = tables.t, tables.stride
+    for j in range(t + 1):
+        c[j] = 0
+    c[0] = b[0] = 1
+    # The correction polynomial is x^shift · b(x), and b has the degree b_length.
+    length, b_length, shift, last_discrepancy = 0, 0, 1, 1
+    for k in range(1, 2 * t + 1, stride):
+        discrepancy = 0
+        for j in range(length + 1):
+            discrepancy ^= _product(c[j], s[np.uint32(k - j)], tables)
+        if discrepancy:
+            grows = 2 * length < k
+            new_length = k - length if grows else length
+            if new_length > t:
+                return new_length
+            for j in range(new_length, -1, -1):
+                own = c[np.uint32(j)]
+                term = _product(last_discrepancy, own, tables)
+                if 0 <= j - shift <= b_length:
+                    term ^= _product(discrepancy, b[np.uint32(j - shift)], tables)
+                c[np.uint32(j)] = term
+                if grows:
+                    b[np.uint32(j)] = own
+            if grows:
+                length, b_length, shift, last_discrepancy = new_length, length, 0, discrepancy
+        shift += stride
+    return length
+
+
+@inlined
+def _chien_search(c: Array, length: int, tables: BCHTables, values: Array) -> tuple[int, int]:
+    """The indices at which the locator is zero, as two masks."""
+    table, bits = tables.values, tables.digit_bits
+    words = table.shape[3]
+    for i in range(words):
+        values[i] = 0
+    for power in range(length + 1):
+        for digit in range(table.shape[1]):
+            row = table[power, digit, np.uint32(c[power] >> digit * bits & (1 << bits) - 1)]
+            for i in range(words):
+                values[i] ^= row[i]
+    low = high = 0
+    for bit in range(words // 2):
+        low |= values[2 * bit]
+        high |= values[2 * bit + 1]
+    return tables.searched[0] & ~low, tables.searched[1] & ~high
+
+
+@leaf_kernel
+def find_errors(syndrome: int, tables: BCHTables, found: Array) -> int:
+    """Write the indices of the errors into ``found``; return their number, or -1 for failure."""
+    if syndrome == 0:
+        return 0
+    s, c = found[_SYNDROMES:], found[_LOCATOR:]
+    _run_syndromes(syndrome, tables, s)
+    length = _berlekamp_massey(s, tables, c, found[_CORRECTION:])
+    if length > tables.t:
+        return -1
+    count = 0
+    for half, roots in enumerate(_chien_search(c, length, tables, found[_VALUES:])):
+        while roots:
+            found[count] = 64 * half + lowest_bit(roots)
+            syndrome ^= tables.columns[found[count]]
+            count += 1
+            roots &= roots - 1
+    if (
+        tables.last_index >= 0
+        and count < tables.t
+        and syndrome == tables.columns[tables.last_index]
+    ):
+        found[count] = tables.last_index
+        return count + 1
+    # The errors must account for the whole syndrome, also at the roots outside the run.
+    return -1 if syndrome else count

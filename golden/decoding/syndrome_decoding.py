@@ -1,0 +1,81 @@
+"""From a word's syndrome to its errors, for kernels, by the method that suits the code.
+
+A quadratic-residue code has permutation decoding, and any other cyclic code Berlekamp-Massey.
+Numba chooses between them as it compiles, by the type of the tables.
+"""
+
+from collections.abc import Callable
+
+from numba import types
+from numba.extending import overload
+
+from ..algebraic import bch_kernel
+from ..algebraic.bch_kernel import BCHTables, bch_tables
+from ..codes.cyclic import CyclicCode
+from ..codes.quadratic_residue import QRCode
+from ..kernels.compiler import Array
+from ..permutation import kernel as permutation
+from ..permutation.tables import Tables, tables_for
+
+HardTables = Tables | BCHTables
+
+
+def hard_tables(code: CyclicCode) -> HardTables:
+    return tables_for(code) if isinstance(code, QRCode) else bch_tables(code)
+
+
+def find_errors(syndrome: int, tables: HardTables, found: Array) -> int:
+    """Write the indices of the errors into ``found``; return their number, or -1 for failure.
+
+    ``found`` has ``bch_kernel.SCRATCH`` integers.
+    """
+    raise NotImplementedError("only kernels can call this")
+
+
+def follow(syndrome: int, tables: HardTables, syndromes: Array) -> None:
+    """Write down what a syndrome becomes at every step of the decoder."""
+    raise NotImplementedError("only kernels can call this")
+
+
+def find_errors_along(syndromes: Array, tables: HardTables, found: Array) -> int:
+    """``find_errors``, given the syndrome at every step."""
+    raise NotImplementedError("only kernels can call this")
+
+
+def prefetch_for(syndromes: Array, frame: int, tables: HardTables) -> None:
+    """Start to fetch what the frames after this one will look up."""
+    raise NotImplementedError("only kernels can call this")
+
+
+def _is_bch(tables: types.BaseNamedTuple) -> bool:
+    return tables.instance_class is BCHTables
+
+
+_OPTIONS = {"_nrt": False, "forceinline": True}
+
+
+@overload(find_errors, jit_options=_OPTIONS, strict=False)
+def _find_errors(syndrome: int, tables: types.BaseNamedTuple, found: Array) -> Callable[..., int]:
+    kernel = bch_kernel.find_errors if _is_bch(tables) else permutation.find_errors
+    return lambda syndrome, tables, found: kernel(syndrome, tables, found)
+
+
+@overload(follow, jit_options=_OPTIONS, strict=False)
+def _follow(syndrome: int, tables: types.BaseNamedTuple, syndromes: Array) -> Callable[..., None]:
+    if _is_bch(tables):
+        return lambda syndrome, tables, syndromes: syndromes.fill(syndrome)
+    return lambda syndrome, tables, syndromes: permutation.follow(syndrome, tables, syndromes)
+
+
+@overload(find_errors_along, jit_options=_OPTIONS, strict=False)
+def _along(syndromes: Array, tables: types.BaseNamedTuple, found: Array) -> Callable[..., int]:
+    if _is_bch(tables):
+        return lambda syndromes, tables, found: bch_kernel.find_errors(syndromes[0], tables, found)
+    return lambda syndromes, tables, found: permutation.find_errors_along(syndromes, tables, found)
+
+
+@overload(prefetch_for, jit_options=_OPTIONS, strict=False)
+def _prefetch(syndromes: Array, frame: int, tables: types.BaseNamedTuple) -> Callable[..., None]:
+    if _is_bch(tables):
+        return lambda syndromes, frame, tables: None
+    return lambda syndromes, frame, tables: permutation.prefetch_for(syndromes, frame, tables)

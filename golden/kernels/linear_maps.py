@@ -1,0 +1,21 @@
+"""Linear maps over GF(2) on machine words, by a table for each byte."""
+
+import numpy as np
+
+from .compiler import Array, inlined
+from .intrinsics import shift_right
+
+
+def by_bytes(images: Array, count: int) -> Array:
+    """A linear map, given by the image of each bit, as one table for each byte of its input."""
+    padded = np.pad(images, (0, 8 * count - len(images))).reshape(-1, 1, 8)
+    return np.bitwise_xor.reduce(padded * (np.arange(256)[:, None] >> np.arange(8) & 1), 2).ravel()
+
+
+@inlined
+def image_of(bits: int, table: Array, first: int, count: int) -> int:
+    """Under the map in ``count`` tables from ``first``. A constant count is unrolled."""
+    image = 0
+    for byte in range(count):
+        image ^= table[np.uint32(256 * (first + byte)) + np.uint8(shift_right(bits, 8 * byte))]
+    return image

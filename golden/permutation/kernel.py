@@ -1,0 +1,110 @@
+"""Permutation decoding in software, with a table for a wide trap.
+
+It follows the hardware's schedule. At each step the low bits of the syndrome are the key to a
+table of the patterns with a few errors in the information places and the key's own check places.
+Errors in the other check places cost nothing: they show in the rest of the syndrome.
+"""
+
+import numpy as np
+
+from ..kernels.compiler import Array, inlined, leaf_kernel
+from ..kernels.intrinsics import lowest_bit, popcount, prefetch
+from ..kernels.linear_maps import image_of
+from ..kernels.vectors import WIDE_WORDS, wide_image
+from .sieve import KEY_BITS, may_trap, which_may_trap
+from .tables import MADE_UP, REMOVED, SLOTS, SYNDROME_BYTES, Tables
+
+
+@inlined
+def find_errors(syndrome: int, tables: Tables, found: Array) -> int:
+    """Write the indices of the errors into ``found``; return their number, or -1 for failure."""
+    t, steps, run, _, _, _, moves, ahead, bucket, entries, sieve, origin = tables
+    # Most words are trapped at once, and the sieve would only be one more cache miss.
+    entry = _trapping_entry(syndrome, bucket, entries, t)
+    if entry >= 0:
+        return _indices(syndrome ^ entries[entry, 0], entries[entry, 1], origin[0], found)
+    # Runs are powers of two, so each block of steps makes the same moves as the first.
+    for first in range(0, steps, WIDE_WORDS):
+        block = wide_image(syndrome, ahead, SYNDROME_BYTES)
+        hopeful = which_may_trap(block, sieve, t) if len(sieve) else -1
+        hopeful &= (1 << min(steps - first, WIDE_WORDS)) - 1 - (first == 0)
+        while hopeful:
+            step, syndrome = first + lowest_bit(hopeful), block[lowest_bit(hopeful)]
+            entry = _trapping_entry(syndrome, bucket, entries, t)
+            if entry >= 0:
+                return _indices(
+                    syndrome ^ entries[entry, 0], entries[entry, 1], origin[step], found
+                )
+            hopeful &= hopeful - 1
+        syndrome = _moved(block[-1], moves, first + WIDE_WORDS - 1, run)
+    return -1
+
+
+@leaf_kernel
+def find_errors_along(syndromes: Array, tables: Tables, found: Array) -> int:
+    """The same, given the syndrome at every step. That is quicker where words share the work."""
+    t, _, _, _, _, _, _, _, bucket, entries, sieve, origin = tables
+    for step in range(len(syndromes)):
+        syndrome = syndromes[step]
+        if not len(sieve) or may_trap(syndrome, sieve, t):
+            entry = _trapping_entry(syndrome, bucket, entries, t)
+            if entry >= 0:
+                return _indices(
+                    syndrome ^ entries[entry, 0], entries[entry, 1], origin[step], found
+                )
+    return -1
+
+
+@leaf_kernel
+def follow(syndrome: int, tables: Tables, syndromes: Array) -> None:
+    """Write down what a syndrome becomes at every step."""
+    for step in range(len(syndromes)):
+        syndromes[step] = syndrome
+        syndrome = _moved(syndrome, tables.moves, step, tables.run)
+
+
+@inlined
+def _trapping_entry(syndrome: int, bucket: Array, entries: Array, t: int) -> int:
+    key = np.uint32(syndrome & (1 << KEY_BITS) - 1)
+    first, lightest = np.int64(bucket[key]), 1 << 30
+    while lightest >= (t + 1) * SLOTS:
+        if lightest < 1 << 30:
+            first += SLOTS
+            if first >= bucket[key + 1]:
+                return -1
+        # A few entries are tried whatever the bucket's size: a branch would cost more, and a
+        # neighbour's entry that passes is just as right.
+        for slot in range(SLOTS):
+            entry = np.uint32(first + slot)
+            weight = popcount(syndrome ^ entries[entry, 0]) + popcount(entries[entry, 1])
+            lightest = min(lightest, weight * SLOTS + slot)
+    return int(first + lightest % SLOTS)
+
+
+@inlined
+def _indices(in_checks: int, in_information: int, origin: Array, found: Array) -> int:
+    count = 0
+    for half, bits in enumerate((in_checks, in_information)):
+        while bits:
+            index = origin[half, lowest_bit(bits)]
+            if index == REMOVED:
+                return -1
+            found[count] = index
+            count += index != MADE_UP
+            bits &= bits - 1
+    return count
+
+
+@inlined
+def _moved(syndrome: int, moves: Array, step: int, run: int) -> int:
+    return image_of(syndrome, moves, SYNDROME_BYTES * (step & run - 1 == run - 1), SYNDROME_BYTES)
+
+
+@inlined
+def prefetch_for(syndromes: Array, frame: int, tables: Tables) -> None:
+    """The two dependent lookups of a word's first step miss the cache, so they start early."""
+    if frame + 2 < len(syndromes):
+        prefetch(tables.bucket, np.uint16(syndromes[frame + 2]))
+        first = 2 * tables.bucket[np.uint16(syndromes[frame + 1])]
+        prefetch(tables.entries, first)
+        prefetch(tables.entries, first + 2 * SLOTS - 1)

@@ -1,0 +1,218 @@
+# amaranth: UnusedElaboratable=no
+"""The decoder of a cyclic code within its BCH bound: three units in a pipeline of fixed timing."""
+
+from functools import reduce
+
+import numpy as np
+from amaranth import Cat, Const, EnableInserter, Module, Signal, Value
+
+from ...golden import AlgebraicDecoder, CyclicCode, LinearCode
+from ...golden.algebraic.bch_proof import prove_bch
+from ...golden.algebraic.branches import patterns_with_a_zero_syndrome
+from ...golden.codes.gf2 import poly_divmod
+from ...golden.codes.hard_decoding import require_hard_decoder
+from ...golden.codes.roots import exponents_of_roots, irreducible_factors, remainders
+from ...golden.decoding.evidence import Progress, Proof
+from ...golden.decoding.radius import Radius
+from ...golden.kernels.compiler import Array
+from ..common.core import DecoderCore
+from ..common.invariants import Invariants
+from ..common.linear import linear_map
+from ..common.pipeline import Timed, held
+from ..common.streams import delay_line, delayed, named, remark, staged
+from .bch_chien import RootSearch
+from .bch_locator import MasseyLocator, PetersonLocator, has_closed_form
+from .bch_syndromes import RunSyndromes
+
+STEPS = (
+    "output",
+    "locator",
+    "roots",
+    "syndromes",
+    "products",
+    "verdict",
+    "count",
+    "check",
+    "values",
+)
+"""Those that can end in a register, in the order in which they are given one."""
+
+_PLACES_A_CLOCK = 8  # beside a closed form; Berlekamp-Massey sets the pace itself
+_MOST_TERMS_AT_ONCE = (
+    600  # bits of the word times checks: a smaller sum is not worth a shift register
+)
+
+_DIAGRAM = """
+          ┌───────────┐ S_1…S_2t ┌─────────┐ C(x) ┌────────┐ errors ┌─────────┐
+ word ─┬─▶│ syndromes ├─────────▶│ locator ├─────▶│ Chien  ├───────▶│ verdict ├─▶ codeword
+       │  └───────────┘          └─────────┘      │ search │     ┌─▶│         │
+       │                                          └────────┘     │  └─────────┘
+       └─────────────────────────── the word waits ──────────────┘
+"""
+
+
+class BCHCore(DecoderCore):
+    """Syndromes, the error locator and a Chien search, which work on successive words at once.
+
+    The locator comes from a closed form for up to three errors, and otherwise from the
+    inverse-free Berlekamp-Massey algorithm. It is accepted if it has as many roots in the word as
+    its length. Every word takes the same number of clocks. A stall freezes the whole pipeline, and
+    ``i.ready`` follows ``o.ready`` within the clock.
+    """
+
+    diagram = _DIAGRAM
+
+    def __init__(self, code: LinearCode, *, radius: Radius = None) -> None:
+        code = require_hard_decoder(code, "the algebraic core")
+        super().__init__(code, code.positions, radius=radius)
+        self._length = code.cyclic_length - code.shorten
+        self._input_clocks = 0
+        self._build(list(STEPS), places_a_clock=_PLACES_A_CLOCK)
+
+    def _build(self, registers: list[str], *, places_a_clock: int) -> None:
+        """Make the units with registers after these steps, and work out the timing."""
+        code, self._registers = self.code, registers
+        self._unchecked = _unchecked_factor(code)
+        self._units, self.period = None, 1
+        """The clocks from one word to the next."""
+        if code.t:
+            if has_closed_form(code):
+                locator = PetersonLocator(code, registers)
+                self.period = -(-self._length // places_a_clock)
+            else:
+                locator = MasseyLocator(code)
+                self.period = locator.period
+            is_small = self._length * (code.n - code.k) <= _MOST_TERMS_AT_ONCE
+            rounds = 1 if is_small else max(self.period - 1, 1)
+            self._units = (
+                RunSyndromes(code, rounds=rounds, registered="syndromes" in registers),
+                locator,
+                RootSearch(code, rounds=self.period, registers=registers),
+            )
+        self._has_checks = self._unchecked > 1 or code.extended
+        own = ["verdict", "output", "check"] if self._has_checks else ["verdict", "output"]
+        self.cycle_bound = self._input_clocks + sum(step in registers for step in own)
+        self.cycle_bound += sum(unit.latency for unit in self._units or ())
+        self.latency, self.pipelined = self.cycle_bound, self.period == 1
+
+    def clocks_for(self, received: Array) -> Array:
+        return np.full(len(received), self.latency)
+
+    def facts(self) -> dict[str, int]:
+        return super().facts() | {"interval_bound": self.period}
+
+    def directed_errors(self, rng: np.random.Generator) -> list[Array]:
+        return patterns_with_a_zero_syndrome(self.code, rng)
+
+    def _prove(self, sample: int, progress: Progress) -> Proof:
+        return prove_bch(AlgebraicDecoder(self.code), self.code, sample, progress)
+
+    def elaborate(self, platform: object) -> Module:
+        m, pipeline, code = Module(), Module(), self.code
+        remark(m, "Everything moves, unless a result waits.")
+        moving = named(m, self._can_deliver(), "moving")
+        m.submodules.pipeline = EnableInserter(moving)(pipeline)
+        taken = named(m, self.i.valid & self.i.ready, "taken")
+        remark(pipeline, "A bit goes along with each word, and starts each unit in its turn.")
+        registered = "output" in self._registers
+        last_clock = self.latency - registered
+        due = delay_line(
+            pipeline, taken if self.period > 1 else self.i.valid, last_clock, "valid", reset=True
+        )
+        if self.period == 1:
+            m.d.comb += self.i.ready.eq(moving)
+        else:
+            busy = Signal()
+            pipeline.d.sync += busy.eq(taken | busy & ~due[self.period - 1])
+            m.d.comb += self.i.ready.eq(moving & ~busy)
+
+        def later(timed: Timed, clock: int, name: str) -> Timed:
+            return Timed(held(pipeline, timed, clock, due, self.period, name), clock)
+
+        payload = self.i.payload.as_value()
+        word = Timed(delayed(pipeline, payload, self._input_clocks, "received"), self._input_clocks)
+        errors, count, length = self._locate(pipeline, word, due)
+        remark(pipeline, "The word and the locator's length wait for the roots.")
+        word = later(word, errors.clock, "word")
+        fits = Timed(count.value == later(length, errors.clock, "length").value, errors.clock)
+        wrong_last_bit: Value = Const(0, 1)
+        if self._has_checks:
+            fits, wrong_last_bit = self._check(pipeline, word, errors, fits)
+            count = later(count, fits.clock, "count")
+
+        remark(pipeline, "The verdict. With a wrong last bit, there must be fewer than t roots.")
+        is_registered = "verdict" in self._registers
+        found = fits.value & ~(wrong_last_bit & (count.value == code.t))
+        total = (count.value + wrong_last_bit)[: max(code.t.bit_length(), 1)]
+        last_bit = staged(pipeline, wrong_last_bit, "last_bit", registered=is_registered)
+        self._deliver(
+            m,
+            valid=due[-1],
+            word=later(word, last_clock, "checked_word").value,
+            found=staged(pipeline, found, "found", registered=is_registered),
+            errors=Cat(later(errors, last_clock, "errors").value, Const(0, code.shorten), last_bit),
+            count=staged(pipeline, total, "corrected_bits", registered=is_registered),
+            registered=registered,
+        )
+        words = [*due[1:], self.o.valid] if registered else due[1:]
+        self.invariants = Invariants(words=words, in_step=True)
+        return m
+
+    def _locate(self, m: Module, word: Timed, due: list[Value]) -> tuple[Timed, Timed, Timed]:
+        """The errors by place, their number, and the locator's length."""
+        if self._units is None:
+            nothing = Timed(Const(0, 1), word.clock)
+            return Timed(Const(0, self._length), word.clock), nothing, nothing
+        remark(m, "The three units in a row.")
+        syndromes, locator, search = self._units
+        m.submodules.syndrome_unit, m.submodules.locator_unit = syndromes, locator
+        m.submodules.chien_search = search
+        located_at = word.clock + syndromes.latency + locator.latency
+        m.d.comb += [
+            syndromes.start.eq(due[word.clock]),
+            syndromes.word.eq(self._by_place(word.value[: self.code.n])),
+            locator.start.eq(due[word.clock + syndromes.latency]),
+            locator.syndromes.eq(syndromes.syndromes),
+            search.start.eq(due[located_at]),
+            search.coefficients.eq(locator.coefficients),
+        ]
+        end = located_at + search.latency
+        return (
+            Timed(search.errors, end),
+            Timed(search.count, end),
+            Timed(locator.length, located_at),
+        )
+
+    def _check(self, m: Module, word: Timed, errors: Timed, fits: Timed) -> tuple[Timed, Value]:
+        """The checks that the locator does not settle, and whether the last bit is wrong."""
+        code, is_registered = self.code, "check" in self._registers
+        remark(m, "The corrected word must pass the checks that its locator does not cover.")
+        by_place = self._by_place(word.value[: code.n])
+        corrected = named(m, by_place[: self._length] ^ errors.value, "corrected")
+        passes = staged(m, fits.value, "has_its_roots", registered=is_registered)
+        if degree := self._unchecked.bit_length() - 1:
+            remainder = linear_map(corrected, remainders(self._unchecked, self._length), degree)
+            passes &= ~staged(m, remainder, "remainder", registered=is_registered).any()
+        wrong_last_bit: Value = Const(0, 1)
+        if code.extended:
+            summed = [code.last_bit >> place & 1 for place in range(self._length)]
+            wrong_last_bit = linear_map(corrected, summed, 1) ^ by_place[-1]
+            wrong_last_bit = staged(m, wrong_last_bit, "wrong_last_bit", registered=is_registered)
+        return Timed(passes, word.clock + is_registered), wrong_last_bit
+
+
+def _unchecked_factor(code: CyclicCode) -> int:
+    """The factor of the generator by which a corrected word may still fail to be divisible.
+
+    In a narrow-sense code, a locator with enough roots accounts for S_1 ... S_2t. In any other,
+    it may stand for errors whose values are not 1.
+    """
+    roots, n = code.roots, code.cyclic_length
+    if not roots.narrow_sense:
+        return code.generator
+    covered = [
+        factor
+        for factor in irreducible_factors(code.generator, n)
+        if set(exponents_of_roots(factor, roots.field, n)) & set(roots.run)
+    ]
+    return reduce(lambda rest, factor: poly_divmod(rest, factor)[0], covered, code.generator)
