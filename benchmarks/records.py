@@ -34,7 +34,9 @@ SOFT += ["128 --arch soft", "ccsds-ldpc-128 --arch soft"]
 TRELLIS = [f"{n} --arch trellis" for n in (7, 8, 17, 18, 23, 24, 31, 32)]
 TRELLIS += [f"{n} --arch trellis --beat {n}" for n in (8, 18, 24)]
 TRELLIS += ["24 --arch trellis --margin 4", "24 --arch trellis --beat 4"]
-CORES = HARD + SOFT + TRELLIS
+CYCLIC = ["bch-31-16", "bch-63-45", "bch-127-64", "pocsag", "p25-nid", "sarsat-1", "sarsat-2"]
+CYCLIC += [f"{name} --arch parallel" for name in ("pocsag", "ccsds-tc", "teletext")]
+CORES = HARD + CYCLIC + SOFT + TRELLIS
 ON_EVERY_TARGET = ("24 --arch parallel", "24 --arch soft", "24 --arch trellis")
 ON_EVERY_TARGET += ("47", "47 --arch permutation")
 

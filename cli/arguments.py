@@ -89,10 +89,19 @@ def add_core(parser: ArgumentParser, default: str | None = "algebraic") -> None:
     parser.add_argument(
         "--message-only", action="store_true", help="the decoder gives only the message"
     )
+    parser.add_argument(
+        "--framed",
+        action="store_true",
+        help="tlast ends a word, and a frame of the wrong length gives one flagged result",
+    )
+    parser.add_argument(
+        "--id-bits", type=count, metavar="N", help="carry a tid of N bits from word to result"
+    )
 
 
 def core_of(arguments: Namespace) -> dict[str, Any]:
-    shared = {name: getattr(arguments, name) for name in ("arch", "reset", "beat", "message_only")}
+    names = ("arch", "reset", "beat", "message_only", "framed", "id_bits")
+    shared = {name: getattr(arguments, name) for name in names}
     return {"code": codes_of(arguments)[0], **shared, **options_of(arguments)}
 
 

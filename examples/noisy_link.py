@@ -6,21 +6,22 @@ Run it with: python examples/noisy_link.py
 from amaranth import Module
 from amaranth.lib import wiring
 from amaranth.sim import Simulator, SimulatorContext
-from quadres.golden import QRCode
-from quadres.rtl_models import Encoder, make_core
+from quadres import Encoder, make_core
+
+BEAT = 8
 
 
 class NoisyLink(wiring.Component):
-    """Messages go in at ``i``; ``noise`` is XORed into each codeword; ``o`` is the decoder's."""
+    """Messages go in at ``i``; ``noise`` is XORed into each beat; ``o`` is the decoder's."""
 
-    def __init__(self, code: QRCode) -> None:
-        self.encoder = Encoder(code)
-        self.decoder = make_core(code, "parallel")
+    def __init__(self, code: str) -> None:
+        self.encoder = Encoder(code, beat=BEAT, framed=True)
+        self.decoder = make_core(code, "parallel", beat=BEAT, framed=True)
         super().__init__(
             {
                 "i": self.encoder.signature.members["i"],
                 "o": self.decoder.signature.members["o"],
-                "noise": wiring.In(code.n),
+                "noise": wiring.In(BEAT),
             }
         )
 
@@ -39,12 +40,12 @@ class NoisyLink(wiring.Component):
         return m
 
 
-link = NoisyLink(QRCode(24))
+link = NoisyLink("golay")
 
 
 async def send_three_words(ctx: SimulatorContext) -> None:
     ctx.set(link.o.ready, 1)
-    for noise in (0x000000, 0xC00800, 0x00000F):
+    for noise in (0x00, 0x10, 0x81):
         ctx.set(link.noise, noise)
         ctx.set(link.i.payload.data, 0xABC)
         ctx.set(link.i.valid, 1)
@@ -52,7 +53,9 @@ async def send_three_words(ctx: SimulatorContext) -> None:
         ctx.set(link.i.valid, 0)
         (result,) = await ctx.tick().sample(link.o.payload).until(link.o.valid)
         verdict = "uncorrectable" if result.uncorrectable else f"{result.errors} errors corrected"
-        print(f"noise {noise:06x}: message {result.data >> 12:03x}, {verdict}")
+        print(
+            f"noise {noise:02x} in each of three beats: message {result.data >> 12:03x}, {verdict}"
+        )
 
 
 simulator = Simulator(link)

@@ -26,7 +26,15 @@ class Traffic(NamedTuple):
 
 def patience(design: Design) -> int:
     """The clocks after which a bench calls a core hung."""
-    return design.core.cycle_bound + 2 * design.code.n + 200
+    longest_frame = max(wrong_lengths(design), default=0)
+    return design.core.cycle_bound + 2 * (design.code.n + longest_frame) + 200
+
+
+def wrong_lengths(design: Design) -> list[int]:
+    """The beats of frames that a framed decoder must flag: off by one, and by much."""
+    beats = design.decoder.beats_in
+    lengths = {1, beats - 1, beats + 1, 2 * beats, 3 * beats + 2} - {0, beats}
+    return sorted(lengths) if design.options.framed else []
 
 
 def as_integers(data: Array) -> list[int]:

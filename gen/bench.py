@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from .beats import as_integers, patience, traffic
+from .beats import as_integers, patience, traffic, wrong_lengths
 from .design import Design, Side
 from .vectors import Vectors, directed, joined, mixed, round_size
 
 # About what an interpreting simulator runs in some seconds.
 _GATE_CLOCKS = 4_000_000
 _MOST_WORDS, _ENCODER_WORDS = 2000, 100
+_LEAST_FRAMED_WORDS = 40  # so that each wrong length comes up
 _DIGITS_A_NUMBER = 64
 
 
@@ -16,13 +17,17 @@ def bench_text(design: Design) -> str:
     rng, core, n = np.random.default_rng(0), design.core, design.code.n
     clocks = n * n / 8 if core.soft else max(core.cycle_bound / 3, design.decoder.beats_in)
     count = int(np.clip(_GATE_CLOCKS / n / clocks, round_size(design), _MOST_WORDS))
+    if design.options.framed:
+        count = max(count, _LEAST_FRAMED_WORDS)
     corners = directed(design, rng, each=4).part(slice(count // 2))
     vectors = joined([corners, mixed(design, count, rng)])
     words = {
         "decoder": _rows(design, design.decoder, vectors),
         "encoder": _rows(design, design.encoder, vectors.part(slice(_ENCODER_WORDS))),
     }
-    return design.render("bench.v", vectors=words, patience=patience(design))
+    return design.render(
+        "bench.v", vectors=words, patience=patience(design), wrong_lengths=wrong_lengths(design)
+    )
 
 
 def _rows(design: Design, side: Side, vectors: Vectors) -> list[tuple[str, str, int]]:

@@ -25,6 +25,8 @@ from ..golden.trellis.folding import circuit_of
 from .design import Design
 
 _MADE_UP, _REMOVED = 254, 255
+# Return addresses, saved registers and scalars, on the deepest path of calls. The tests check them.
+_STACK_FOR_CALLS, _STACK_FOR_SOFT_CALLS = 176, 96
 _SMALL_CIRCUIT = 100  # entries, of which each takes up to five bytes of stack
 
 
@@ -45,6 +47,7 @@ def c_files(design: Design) -> dict[str, str]:
         values |= _soft_tables(model)
     elif isinstance(model, HardDecoder | AlgebraicDecoder):
         values |= _hard_tables(model)
+    values["stack_bytes"] = _STACK_FOR_CALLS + values["array_bytes"]
     return {".h": design.render("codec.h", **values), ".c": design.render("codec.c", **values)}
 
 
@@ -98,6 +101,10 @@ def _trellis_tables(model: TrellisDecoder) -> dict[str, object]:
     del firsts["FIRST_SUM"]
     return {
         "decoders": ["trellis.c"],
+        # A correlation for each entry, a gap under Wagner's rule, and a byte of the path.
+        "array_bytes": 3 * firsts["ENTRIES"]
+        + 2 * firsts["FIRST_PARITY"]
+        - 3 * firsts["FIRST_MAGNITUDE"],
         "passes": len(circuit.leaders),
         "firsts": firsts,
         "leaders": _syndromes(circuit.leaders, circuit.n),
@@ -115,9 +122,18 @@ def _trellis_tables(model: TrellisDecoder) -> dict[str, object]:
 def _soft_tables(model: SoftCoreDecoder) -> dict[str, Any]:
     code, flips, checks = model.code, model.flip_list, model.code.n - model.code.k
     hard = _hard_tables(model.hard) if model.hard else {"decoders": []}
+    syndrome_bits = max(_type_bits(checks), hard.get("syndrome_bits", 0))
+    # The frame and the elimination; the sort's counts; and the box with its marks.
+    array_bytes = (code.k + code.n + 3) * syndrome_bits // 8 + 3 * code.n + checks
+    array_bytes += full_scale(model.llr_bits) + 4 * -(-code.n // 8) + hard.get("array_bytes", 0)
+    if flips.key_bits:
+        array_bytes += (
+            (2 << flips.key_bits) + (4 << flips.key_bits - flips.column_bits) + 8 * BOX_DELAY
+        )
     return hard | {
+        "array_bytes": array_bytes + _STACK_FOR_SOFT_CALLS,
         "decoders": [*hard["decoders"], "soft.c"],
-        "syndrome_bits": max(_type_bits(checks), hard.get("syndrome_bits", 0)),
+        "syndrome_bits": syndrome_bits,
         "check_columns": _syndromes(code.columns, checks),
         "zero_checks": hex(code.clean_syndrome % (1 << checks)),
         "slack_shift": SLACK_SHIFT,
@@ -138,6 +154,7 @@ def _bch_tables(code: CyclicCode) -> dict[str, object]:
     checks, n = code.n - code.k, code.cyclic_length
     tables: dict[str, object] = {
         "decoders": ["bch.c"],
+        "array_bytes": 0,
         "syndrome_bits": _type_bits(checks),
         "start": hex(code.clean_syndrome % (1 << checks)),
         "columns": _syndromes(code.columns, checks),
@@ -145,9 +162,12 @@ def _bch_tables(code: CyclicCode) -> dict[str, object]:
     }
     if code.t:
         field = code.field
+        element_bits = next(bits for bits in (8, 16, 32, 64) if field.m < bits)
         tables |= {
+            # The syndromes, the locator and its correction, and the bits in error.
+            "array_bytes": (4 * code.t + 8) * element_bits // 8 + code.t + 1,
             "roots": code.roots,
-            "element_bits": next(bits for bits in (8, 16, 32, 64) if field.m < bits),
+            "element_bits": element_bits,
             "powers": _syndromes(powers_of_beta(field, n), field.m),
             "positions": _filled(code.positions),
             "has_logarithms": field.m < 8,
@@ -172,6 +192,7 @@ def _permutation_tables(code: QRCode) -> dict[str, object]:
     return {
         "syndrome_bits": _type_bits(half),
         "decoders": ["hard.c"],
+        "array_bytes": code.t,
         "half": half,
         "run": schedule.run,
         "steps": lanes_and_steps(n, half + 1)[1],

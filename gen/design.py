@@ -29,7 +29,7 @@ _TEMPLATES = jinja2.Environment(
 )
 _TEMPLATES.filters |= {"comment": comment, "commas": "{:,}".format}
 _IN_NAMES = {"lanes": "l{}", "llr_bits": "q{}", "effort": "e{}", "radius": "r{}"}
-_IN_NAMES |= {"message_only": "message", "reset": "{}"}
+_IN_NAMES |= {"message_only": "message", "reset": "{}", "framed": "framed", "id_bits": "id{}"}
 
 
 class Port(NamedTuple):
@@ -132,22 +132,30 @@ class Side:
         if design.core.soft and self.role == "decoder":
             order = ", the earliest lowest" * (shell.bits_in > 8)
             taken = f"a signed LLR a byte, positive for bit 0{order}, {self.beats_in} beats a word,"
-            flag = "flagged by the margin" if "margin" in design.options.settings else "0"
+            flag = "flagged" if design.options.framed else "0"
+            flag = "flagged by the margin" if "margin" in design.options.settings else flag
             user = f"bit 0: {flag}; bits 7:1: bits changed; "
             user += "bits 15:8: their magnitudes' sum, up to 255"
+        last_in = "travels with its word" + ("; read on its last beat" if self.beats_in > 1 else "")
+        if design.options.framed and self.role == "decoder":
+            last_in, last = "high on a word's last beat, and only there", "always high"
+            user += "; after a frame of the wrong length, only bit 0 is set"
+        elif design.options.framed:
+            last_in, last = "ignored: each beat is a message", "high on a word's last beat"
         return {
             "clk": "everything happens at its rising edge",
             shell.reset_name: f"{RESETS[design.options.reset]}; one clock is enough",
             "s_axis_tdata": f"{taken} in bits {shell.bits_in - 1}:0",
             "s_axis_tvalid": "a beat is offered",
             "s_axis_tready": "a beat can be taken; low during reset",
-            "s_axis_tlast": "travels with its word"
-            + "; read on its last beat" * (self.beats_in > 1),
+            "s_axis_tlast": last_in,
             "m_axis_tdata": f"{given} in bits {shell.bits_out - 1}:0",
             "m_axis_tvalid": "a result is offered, and held until taken; low during reset",
             "m_axis_tready": "the result can be taken",
             "m_axis_tlast": last,
             "m_axis_tuser": user,
+            "s_axis_tid": "any value; read on a word's last beat",
+            "m_axis_tid": "the s_axis_tid of this result's word",
         }
 
     @cached_property

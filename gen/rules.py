@@ -1,8 +1,8 @@
 """The stream rules as assertions, with each core's own invariants to help prove them."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from amaranth import Cat
+from amaranth import Cat, Value
 
 from .design import Design, Side
 from .verilog.expressions import Expressions, Scope, constant
@@ -15,6 +15,9 @@ class _Claims(NamedTuple):
     always: list[str]
     in_step: bool
     has_deadline: bool
+    flags: bool
+    tags: int
+    """The depth of the queue of ids and flags."""
 
 
 def rules_text(design: Design) -> str:
@@ -41,11 +44,15 @@ def _claims(side: Side) -> _Claims:
 
     scope = Scope(probe, lambda net, value: constant(value, net.width), wire)
     show = Expressions(printed.syntax, scope)
-    values: dict[str, Any] = {
+    values: dict[str, Value | None] = {
         "beats_taken": invariants.beats_taken,
         "beats_given": invariants.beats_given,
     }
     values |= {"places": Cat(*invariants.words, 0), "clocks_left": invariants.clocks_left}
+    link = invariants.link
+    if link:
+        values |= {"misframed": link.misframed, "queued": link.queued}
+        values["queue"] = Cat(link.tags) if link.tags else None
     for name, value in values.items():
         if value is not None:
             width = min(len(value), 16) if name == "clocks_left" else len(value)
@@ -53,5 +60,10 @@ def _claims(side: Side) -> _Claims:
     wire(" + ".join(f"places[{i}]" for i in range(len(invariants.words))) or "0", 8, "words_inside")
     always = [show.text(claim) for claim in invariants.always]
     return _Claims(
-        list(lines.values()), always, invariants.in_step, invariants.clocks_left is not None
+        declarations=list(lines.values()),
+        always=always,
+        in_step=invariants.in_step,
+        has_deadline=invariants.clocks_left is not None,
+        flags=bool(link and link.flags),
+        tags=len(link.tags) if link else 0,
     )

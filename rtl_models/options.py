@@ -6,12 +6,14 @@ from typing import Any
 
 from ..golden import LinearCode
 from ..golden.codes.catalogue import CodeLike, as_code
-from ..golden.support.arguments import shown, whole_number
+from ..golden.support.arguments import shown
 from ..golden.support.flags import flags_of, options_of
-from .common.adapters import BitsIn, BitsOut, LLRsIn, MessageOnly
-from .common.core import WIDEST_BEAT, Core
-from .common.encoder import Encoder
+from .common.adapters import BitsIn, LLRsIn, MessageOnly
+from .common.core import Core
+from .common.encoder import adapted_encoder
+from .common.link import Link, checked_link_options
 from .common.shell import RESETS
+from .common.streams import Streaming
 from .registry import ARCHITECTURES, architectures
 
 
@@ -27,6 +29,8 @@ class CoreOptions:
     reset: str
     beat: int | None
     message_only: bool
+    framed: bool
+    id_bits: int
     settings: dict[str, int]
 
     def __init__(
@@ -36,25 +40,27 @@ class CoreOptions:
         reset: str = "high",
         beat: int | None = None,
         message_only: bool = False,
+        framed: bool = False,
+        id_bits: int | None = None,
         **settings: int | None,
     ) -> None:
         if not isinstance(reset, str) or reset not in RESETS:
             raise ValueError(f"reset must be one of {', '.join(RESETS)}, not {shown(reset)}")
         if message_only not in (True, False):
             raise TypeError(f"message_only must be True or False, not {shown(message_only)}")
-        known = ["reset", "beat", "message_only", *flags_of(ARCHITECTURES)]
+        known = ["reset", "beat", "message_only", "framed", "id_bits", *flags_of(ARCHITECTURES)]
         for option in sorted(settings.keys() - set(known)):
             raise TypeError(f"an option must be one of {', '.join(known)}, not {shown(option)}")
-        beat = None if beat is None else whole_number("beat", beat, 1, WIDEST_BEAT)
+        beat, framed, id_bits = checked_link_options(beat, framed, id_bits)
         given = {name: settings[name] for name in known if settings.get(name) is not None}
-        vars(self).update(
-            arch=arch, reset=reset, beat=beat, message_only=message_only, settings=given
-        )
+        vars(self).update(arch=arch, reset=reset, beat=beat, message_only=message_only)
+        vars(self).update(framed=framed, id_bits=id_bits, settings=given)
 
     @property
     def changed(self) -> dict[str, Any]:
         """The options that were given, apart from ``arch``."""
         own = {"beat": self.beat, "message_only": self.message_only or None}
+        own |= {"framed": self.framed or None, "id_bits": self.id_bits or None}
         own["reset"] = None if self.reset == "high" else self.reset
         return self.settings | {name: value for name, value in own.items() if value is not None}
 
@@ -80,15 +86,19 @@ class CoreOptions:
             return build(code, beat=self.beat, **self.settings)
         return build(code, **self.settings)
 
-    def around(self, core: Core) -> Any:
+    def around(self, core: Core) -> Streaming:
         """The core with the adapters that these options ask for."""
-        outer: Any = MessageOnly(core) if self.message_only else core
-        if self.beat is None or self.beat == core.beat:
+        outer: Streaming = MessageOnly(core) if self.message_only else core
+        if self.beat is not None and self.beat != core.beat:
+            outer = (LLRsIn if core.soft else BitsIn)(outer, self.beat)
+        if not self.framed and not self.id_bits:
             return outer
-        return (LLRsIn if core.soft else BitsIn)(outer, self.beat)
+        beats = -(-core.code.n // (self.beat or core.beat))
+        words = core.most_words(beats)
+        return Link(outer, framed=self.framed, id_bits=self.id_bits, beats=(beats, 1), words=words)
 
-    def encoder(self, code: LinearCode) -> Any:
-        return Encoder(code) if self.beat is None else BitsOut(Encoder(code), self.beat)
+    def encoder(self, code: LinearCode) -> Streaming:
+        return adapted_encoder(code, self.beat, self.framed, self.id_bits)
 
 
 def make_core(

@@ -7,7 +7,7 @@
 
 /* The syndrome of the all-zero word, and what each bit adds to it. */
 static const syndrome_t zero_syndrome = {{ start }}u;
-static const syndrome_t column[N] = {
+static const syndrome_t column[N] TABLE = {
 {{ columns }}
 };
 {% if t %}
@@ -22,27 +22,28 @@ enum {
 
 /* An element of GF(2^{{ roots.field.m }}), with bit i for beta^i. */
 typedef uint{{ element_bits }}_t element_t;
+#define READ_ELEMENT READ{{ element_bits }}
 
-static const element_t power_of_beta[ORDER] = {
+static const element_t power_of_beta[ORDER] TABLE = {
 {{ powers }}
 };
 
 /* The power of x that each bit of a word belongs to. */
-static const uint8_t place_of_bit[N] = {
+static const uint8_t place_of_bit[N] TABLE = {
 {{ positions }}
 };
 {% if has_logarithms %}
 
-static const uint8_t logarithm[{{ 2 ** roots.field.m }}] = {
+static const uint8_t logarithm[{{ 2 ** roots.field.m }}] TABLE = {
 {{ logarithms }}
 };
-static const uint8_t antilogarithm[{{ 2 * 2 ** roots.field.m - 2 }}] = {
+static const uint8_t antilogarithm[{{ 2 * 2 ** roots.field.m - 2 }}] TABLE = {
 {{ antilogarithms }}
 };
 
 static element_t multiply(element_t a, element_t b)
 {
-    return a && b ? antilogarithm[logarithm[a] + logarithm[b]] : 0;
+    return a && b ? READ8(antilogarithm[READ8(logarithm[a]) + READ8(logarithm[b])]) : 0;
 }
 {% else %}
 
@@ -64,13 +65,13 @@ static element_t multiply(element_t a, element_t b)
 static void find_syndromes(const uint8_t *word, element_t *syndromes)
 {
     for (int i = 0; i < N; i++) {
-        const int place = place_of_bit[i];
+        const int place = READ8(place_of_bit[i]);
         int exponent = place * FIRST_ROOT % ORDER;
 
-        if (place == ORDER || bit_at(word, WORD_PADDING + i) == bit_at(zero_word, WORD_PADDING + i))
+        if (place == ORDER || bit_at(word, WORD_PADDING + i) == table_bit_at(zero_word, WORD_PADDING + i))
             continue;
         for (int j = 0; j < 2 * T; j++) {
-            syndromes[j] ^= power_of_beta[exponent];
+            syndromes[j] ^= READ_ELEMENT(power_of_beta[exponent]);
             exponent += exponent + place < ORDER ? place : place - ORDER;
         }
     }
@@ -108,13 +109,13 @@ static int chien_search(const element_t *c, int length, uint8_t *bits)
     int count = 0;
 
     for (int i = 0; i < N && count < length; i++) {
-        const int place = place_of_bit[i];
+        const int place = READ8(place_of_bit[i]);
         element_t value = c[0];
 
         if (place == ORDER)
             continue;
         for (int j = 1; j <= length; j++)
-            value = multiply(value, power_of_beta[place]) ^ c[j];
+            value = multiply(value, READ_ELEMENT(power_of_beta[place])) ^ c[j];
         if (value == 0)
             bits[count++] = (uint8_t)i;
     }
@@ -135,9 +136,9 @@ static int correct(uint8_t *word, syndrome_t syndrome)
         return -1;
     count = chien_search(locator, length, bits);
     for (int i = 0; i < count; i++)
-        syndrome ^= column[bits[i]];
+        syndrome ^= READ_SYNDROME(column[bits[i]]);
 {% if last_index is not none %}
-    if (syndrome == column[{{ last_index }}]) {
+    if (syndrome == READ_SYNDROME(column[{{ last_index }}])) {
         bits[count++] = {{ last_index }};
         syndrome = 0;
     }
@@ -155,7 +156,7 @@ static int correct(uint8_t *word, syndrome_t syndrome)
     syndrome_t syndrome = zero_syndrome;
 
     for (int i = 0; i < N; i++)
-        syndrome ^= column[i] & (0 - (syndrome_t)bit_at(received, WORD_PADDING + i));
+        syndrome ^= READ_SYNDROME(column[i]) & (0 - (syndrome_t)bit_at(received, WORD_PADDING + i));
     copy(codeword, received, WORD_BYTES);
     codeword[0] &= 0xff >> WORD_PADDING;
     return syndrome ? {{ "correct(codeword, syndrome)" if t else "-1" }} : 0;

@@ -4,6 +4,22 @@
  */
 #include "{{ name }}.h"
 
+/* An AVR would copy the tables into its RAM. They stay in flash, which has its own instructions. */
+#ifdef __AVR__
+#include <avr/pgmspace.h>
+#define TABLE PROGMEM
+#define READ8(entry) pgm_read_byte(&(entry))
+#define READ16(entry) pgm_read_word(&(entry))
+#define READ32(entry) pgm_read_dword(&(entry))
+#define READ64(entry) ((uint64_t)pgm_read_dword((const uint32_t *)&(entry) + 1) << 32 | READ32(entry))
+#else
+#define TABLE
+#define READ8(entry) (entry)
+#define READ16(entry) (entry)
+#define READ32(entry) (entry)
+#define READ64(entry) (entry)
+#endif
+
 enum {
     N = {{ NAME }}_N,
     K = {{ NAME }}_K,
@@ -19,6 +35,11 @@ static int bit_at(const uint8_t *bytes, int position)
     return bytes[position >> 3] >> (7 - (position & 7)) & 1;
 }
 
+static int table_bit_at(const uint8_t *table, int position)
+{
+    return READ8(table[position >> 3]) >> (7 - (position & 7)) & 1;
+}
+
 static void add_bit(uint8_t *bytes, int position, int bit)
 {
     bytes[position >> 3] ^= (uint8_t)(bit << (7 - (position & 7)));
@@ -31,8 +52,8 @@ static void copy(uint8_t *target, const uint8_t *source, int size)
 }
 
 /* The codeword of the message 0, and what each message bit adds to it. */
-static const uint8_t zero_word[WORD_BYTES] = {{ inversion }};
-static const uint8_t generator[K][WORD_BYTES] = {
+static const uint8_t zero_word[WORD_BYTES] TABLE = {{ inversion }};
+static const uint8_t generator[K][WORD_BYTES] TABLE = {
 {{ rows }}
 };
 
@@ -40,24 +61,25 @@ void {{ name }}_encode(const uint8_t *message, uint8_t *codeword)
 {
     uint8_t word[WORD_BYTES];
 
-    copy(word, zero_word, WORD_BYTES);
+    for (int i = 0; i < WORD_BYTES; i++)
+        word[i] = READ8(zero_word[i]);
     for (int row = 0; row < K; row++) {
         const int mask = -bit_at(message, MESSAGE_PADDING + row);
 
         for (int i = 0; i < WORD_BYTES; i++)
-            word[i] ^= (uint8_t)(generator[row][i] & mask);
+            word[i] ^= (uint8_t)(READ8(generator[row][i]) & mask);
     }
     copy(codeword, word, WORD_BYTES);
 }
 
 {% if code.systematic %}
 /* Where each message bit lies in a word. */
-static const uint8_t message_index[K] = {
+static const uint8_t message_index[K] TABLE = {
 {{ message_at }}
 };
 {% else %}
 /* Each message bit is the sum of these bits of a word. */
-static const uint8_t message_mask[K][WORD_BYTES] = {
+static const uint8_t message_mask[K][WORD_BYTES] TABLE = {
 {{ message_masks }}
 };
 {% endif %}
@@ -68,12 +90,12 @@ void {{ name }}_message(const uint8_t *codeword, uint8_t *message)
 
     for (int i = 0; i < K; i++) {
 {% if code.systematic %}
-        const int position = WORD_PADDING + message_index[i];
+        const int position = WORD_PADDING + READ8(message_index[i]);
 
-        add_bit(bits, MESSAGE_PADDING + i, bit_at(codeword, position) ^ bit_at(zero_word, position));
+        add_bit(bits, MESSAGE_PADDING + i, bit_at(codeword, position) ^ table_bit_at(zero_word, position));
 {% else %}
         for (int position = WORD_PADDING; position < WORD_PADDING + N; position++) {
-            const int term = bit_at(codeword, position) & bit_at(message_mask[i], position);
+            const int term = bit_at(codeword, position) & table_bit_at(message_mask[i], position);
 
             add_bit(bits, MESSAGE_PADDING + i, term);
         }
@@ -84,6 +106,7 @@ void {{ name }}_message(const uint8_t *codeword, uint8_t *message)
 
 {% if syndrome_bits is defined %}
 typedef uint{{ syndrome_bits }}_t syndrome_t;
+#define READ_SYNDROME READ{{ syndrome_bits }}
 {% endif %}
 {% for decoder in decoders %}
 

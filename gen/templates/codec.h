@@ -16,6 +16,9 @@
 #define {{ NAME }}_WORD_BYTES {{ (code.n + 7) // 8 }}
 #define {{ NAME }}_MESSAGE_BYTES {{ (code.k + 7) // 8 }}
 
+/* No function here needs more stack than this, built with -Os for an AVR or a Cortex-M. */
+#define {{ NAME }}_STACK_BYTES {{ stack_bytes }}
+
 #ifdef __cplusplus
 extern "C" {
 #endif

@@ -6,7 +6,7 @@
 
 /* The syndrome of the all-zero word, and what each bit adds to it. */
 static const syndrome_t zero_syndrome = {{ start }}u;
-static const syndrome_t column[N] = {
+static const syndrome_t column[N] TABLE = {
 {{ columns }}
 };
 
@@ -21,29 +21,29 @@ enum {
     REMOVED = 255 /* a bit that shortening has fixed at 0 */
 };
 
-static const uint8_t check_place[HALF] = {
+static const uint8_t check_place[HALF] TABLE = {
 {{ check_places }}
 };
-static const uint8_t information_place[HALF] = {
+static const uint8_t information_place[HALF] TABLE = {
 {{ information_places }}
 };
-static const syndrome_t information_column[HALF] = {
+static const syndrome_t information_column[HALF] TABLE = {
 {{ information_columns }}
 };
 
 /* What each bit of the syndrome becomes in a turn, and in a jump. */
-static const syndrome_t turned[HALF] = {
+static const syndrome_t turned[HALF] TABLE = {
 {{ turned }}
 };
-static const syndrome_t jumped[HALF] = {
+static const syndrome_t jumped[HALF] TABLE = {
 {{ jumped }}
 };
 
 /* For each place: where it was before a turn, and which bit of the word starts there. */
-static const uint8_t before_turn[PRIME + 1] = {
+static const uint8_t before_turn[PRIME + 1] TABLE = {
 {{ unturned }}
 };
-static const uint8_t bit_in_place[PRIME + 1] = {
+static const uint8_t bit_in_place[PRIME + 1] TABLE = {
 {{ bit_in }}
 };
 
@@ -59,7 +59,7 @@ static syndrome_t moved(syndrome_t syndrome, const syndrome_t *image)
     syndrome_t sum = 0;
 
     for (int i = 0; i < HALF; i++, syndrome >>= 1)
-        sum ^= image[i] & (0 - (syndrome & 1));
+        sum ^= READ_SYNDROME(image[i]) & (0 - (syndrome & 1));
     return sum;
 }
 
@@ -71,36 +71,39 @@ static int trap(syndrome_t syndrome, uint8_t *places)
     if (!has_at_most(syndrome, T)) {
         int lane = 0;
 
-        while (!has_at_most(syndrome ^ information_column[lane], T - 1)) {
+        while (!has_at_most(syndrome ^ READ_SYNDROME(information_column[lane]), T - 1)) {
             if (++lane == HALF)
                 return -1;
         }
-        syndrome ^= information_column[lane];
-        places[count++] = information_place[lane];
+        syndrome ^= READ_SYNDROME(information_column[lane]);
+        places[count++] = READ8(information_place[lane]);
     }
     for (int i = 0; syndrome; i++, syndrome >>= 1) {
         if (syndrome & 1)
-            places[count++] = check_place[i];
+            places[count++] = READ8(check_place[i]);
     }
     return count;
 }
 
 /* Moves the errors back to where they were received, and corrects them. */
-static int correct(uint8_t *word, uint8_t *places, int count, int step)
+static int correct(uint8_t *word, uint8_t *places, int count, unsigned step)
 {
+    const int jumps = (int)(step / RUN);
     int corrected = 0;
 
     for (int i = 0; i < count; i++) {
         int place = places[i];
+        uint8_t bit;
 
-        for (int turn = step % RUN; turn > 0; turn--)
-            place = before_turn[place];
+        for (unsigned turn = step % RUN; turn > 0; turn--)
+            place = READ8(before_turn[place]);
         if (place != PRIME)
-            place += (place < step / RUN ? PRIME : 0) - step / RUN;
-        if (bit_in_place[place] == REMOVED)
+            place += (place < jumps ? PRIME : 0) - jumps;
+        bit = READ8(bit_in_place[place]);
+        if (bit == REMOVED)
             return -1;
-        if (bit_in_place[place] != MADE_UP)
-            places[corrected++] = bit_in_place[place];
+        if (bit != MADE_UP)
+            places[corrected++] = bit;
     }
     if (corrected > RADIUS)
         return -1;
@@ -115,10 +118,10 @@ static int correct(uint8_t *word, uint8_t *places, int count, int step)
     uint8_t places[T];
 
     for (int i = 0; i < N; i++)
-        syndrome ^= column[i] & (0 - (syndrome_t)bit_at(received, WORD_PADDING + i));
+        syndrome ^= READ_SYNDROME(column[i]) & (0 - (syndrome_t)bit_at(received, WORD_PADDING + i));
     copy(codeword, received, WORD_BYTES);
     codeword[0] &= 0xff >> WORD_PADDING;
-    for (int step = 0; step < STEPS; step++) {
+    for (unsigned step = 0; step < STEPS; step++) {
         const int count = trap(syndrome, places);
 
         if (count >= 0)

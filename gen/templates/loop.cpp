@@ -9,8 +9,8 @@
 #include "Vharness.h"
 
 #pragma pack(push, 1)
-struct Offer { uint8_t data[{{ width // 8 }}], last; };
-struct Result { uint8_t data[{{ width // 8 }}], last; uint16_t user; int64_t taken_at, given_at; };
+struct Offer { uint8_t data[{{ width // 8 }}], last; uint32_t id; };
+struct Result { uint8_t data[{{ width // 8 }}], last; uint16_t user; uint32_t id; int64_t taken_at, given_at; };
 #pragma pack(pop)
 
 int main(int, char **argv) {
@@ -32,6 +32,7 @@ int main(int, char **argv) {
         top.in_valid = now > 0 && sent < offers.size();
         memcpy(&top.in_data, offers[sent % offers.size()].data, sizeof(Offer::data));
         top.in_last = offers[sent % offers.size()].last;
+        top.in_id = offers[sent % offers.size()].id;
         top.clk = 0;
         top.eval();
         if (top.in_valid && top.out_ready) {
@@ -40,7 +41,7 @@ int main(int, char **argv) {
         }
         if (now > 0 && top.out_valid) {
             const size_t word = received++ / beats_out;
-            Result result = { {}, top.out_last, top.out_user, word < taken_at.size() ? taken_at[word] : -1, now };
+            Result result = { {}, top.out_last, top.out_user, top.out_id, word < taken_at.size() ? taken_at[word] : -1, now };
             memcpy(result.data, &top.out_data, sizeof result.data);
             fwrite(&result, sizeof result, 1, stdout);
             moved_at = now;

@@ -4,6 +4,9 @@
 // and make them follow by induction. Yosys's `flatten` joins a `hierconn` wire to the net it names.
 {{ header("//", design, version) }}
 {% for side, claims in sides %}
+{% set id_bits, final_beat = side.shell.id_bits, side.beats_in - 1 %}
+{% set offer_top = side.ports.s_axis_tdata.width + id_bits %}
+{% set result_top = side.ports.m_axis_tdata.width + side.shell.user_bits + id_bits %}
 
 module {{ side.module }}_rules (
     input wire clk,
@@ -23,14 +26,21 @@ module {{ side.module }}_rules (
 
     reg started = 1'b0;
     reg offer_waited, result_waited;
-    reg [{{ side.ports.s_axis_tdata.width }}:0] offer_before;
-    reg [{{ side.ports.m_axis_tdata.width + side.shell.user_bits }}:0] result_before;
+    reg [{{ offer_top }}:0] offer_before;
+    reg [{{ result_top }}:0] result_before;
     reg [7:0] beats_in, beats_out;
     reg [7:0] owed;  // words that have gone in and not come out
-    wire [{{ side.ports.s_axis_tdata.width }}:0] offer = {s_axis_tlast, s_axis_tdata};
-    wire [{{ side.ports.m_axis_tdata.width + side.shell.user_bits }}:0] result = {m_axis_tlast, {{ "m_axis_tuser, " if side.shell.user_bits else "" }}m_axis_tdata};
-    wire word_offered = s_axis_tvalid && beats_in == {{ side.beats_in - 1 }};
+    wire [{{ offer_top }}:0] offer = {s_axis_tlast, {{ "s_axis_tid, " if id_bits else "" }}s_axis_tdata};
+    wire [{{ result_top }}:0] result = {m_axis_tlast, {{ "m_axis_tid, " if id_bits else "" }}{{ "m_axis_tuser, " if side.shell.user_bits else "" }}m_axis_tdata};
+{% if claims.flags %}
+    // A word is a frame. The count of its beats stops at one too many.
+    wire word_offered = s_axis_tvalid && s_axis_tlast && beats_taken == {{ final_beat }};
+    wire word_in = s_axis_tvalid && s_axis_tlast && s_axis_tready;
+    wire wrong_length = beats_in != {{ final_beat }};
+{% else %}
+    wire word_offered = s_axis_tvalid && beats_in == {{ final_beat }};
     wire word_in = word_offered && s_axis_tready;
+{% endif %}
     wire word_out = m_axis_tvalid && m_axis_tready && beats_out == {{ side.beats_out - 1 }};
     wire stalled = m_axis_tvalid && !word_out;
     wire running = started && !in_reset;
@@ -41,7 +51,7 @@ module {{ side.module }}_rules (
         offer_before <= offer;
         result_waited <= m_axis_tvalid && !m_axis_tready;
         result_before <= result;
-        if (s_axis_tvalid && s_axis_tready) beats_in <= word_in ? 0 : beats_in + 1;
+        if (s_axis_tvalid && s_axis_tready) beats_in <= word_in ? 0 : beats_in + (beats_in <= {{ final_beat }});
         if (m_axis_tvalid && m_axis_tready) beats_out <= word_out ? 0 : beats_out + 1;
         owed <= owed + (word_in && owed != 255) - word_out;
         if (in_reset) {beats_in, beats_out, owed} <= 0;
@@ -55,12 +65,44 @@ module {{ side.module }}_rules (
             if (result_waited) a_stalled_output_holds: assert (m_axis_tvalid && result == result_before);
             no_result_is_doubled_or_invented: assert (!m_axis_tvalid || owed > 0{{ " || word_offered" if side.cycle_bound == 0 else "" }});
             helper_words: assert (words_inside {{ "==" if claims.in_step or claims.has_deadline else "<=" }} owed);
+{% if claims.flags %}
+            // Until a frame is seen to be short or long, the core has taken just its beats.
+            every_frame_starts_a_word: assert (misframed || beats_taken == beats_in);
+            helper_misframed: assert (!misframed || (beats_in > {{ final_beat }} ? beats_taken == {{ final_beat }} && beats_in == {{ side.beats_in }} : beats_taken > beats_in && offer_waited && offer_before[{{ offer_top }}]));
+            helper_beats: assert (beats_taken <= {{ final_beat }} && beats_given == beats_out);
+{% else %}
             helper_beats: assert (beats_taken == beats_in && beats_given == beats_out);
+{% endif %}
+{% if design.options.framed %}
+            each_result_is_one_frame: assert (!m_axis_tvalid || m_axis_tlast == (beats_out == {{ side.beats_out - 1 }}));
+{% endif %}
 {% for text in claims.always %}
             helper_{{ loop.index }}: assert ({{ text }});
 {% endfor %}
         end
     end
+{% if id_bits or claims.flags %}
+{% set width = id_bits + claims.flags %}
+
+    // What the oldest word that is owed must come out with.
+    wire [{{ width - 1 }}:0] tag = {{ "{" }}{{ ((["wrong_length"] if claims.flags else []) + (["s_axis_tid"] if id_bits else [])) | join(", ") }}};
+{% if claims.tags %}
+    reg [{{ width * claims.tags - 1 }}:0] tags;
+    always @(posedge clk) if (in_reset) tags <= 0; else if (word_in) tags <= {tags, tag};
+    wire [{{ width - 1 }}:0] oldest = tags >> {{ width }} * (owed - 1);
+    always @* if (running) helper_queue: assert (queued == owed && queue == tags);
+{% else %}
+    wire [{{ width - 1 }}:0] oldest = tag;
+{% endif %}
+    always @* if (running && m_axis_tvalid) begin
+{% if id_bits %}
+        ids_come_out_in_order: assert (m_axis_tid == oldest[{{ id_bits - 1 }}:0]);
+{% endif %}
+{% if claims.flags %}
+        a_frame_of_the_wrong_length_is_flagged_in_its_turn: assert (!oldest[{{ width - 1 }}] || m_axis_tuser == 1);
+{% endif %}
+    end
+{% endif %}
 {% if claims.in_step and side.cycle_bound == 0 %}
 
     always @* if (running) every_word_is_on_time: assert (m_axis_tvalid == word_offered);

@@ -1,4 +1,4 @@
-{% set has_box, has_hard, has_margin = flips.key_bits > 0, "hard.c" in decoders, margin is not none %}
+{% set has_box, has_hard, has_margin = flips.key_bits > 0, decoders | length > 1, margin is not none %}
 /* Ordered-statistics decoding. The K most reliable independent bits, the basis, fix a codeword.
  * Each step flips a few of them, and the codeword that changes the least total magnitude wins. */
 enum {
@@ -20,18 +20,18 @@ enum {
 
 /* The checks that the all-zero word fails, and the column of each bit in the check matrix. */
 static const syndrome_t zero_checks = {{ zero_checks }}u;
-static const syndrome_t check_column[N] = {
+static const syndrome_t check_column[N] TABLE = {
 {{ check_columns }}
 };
 
 /* The ranks in the basis that each step flips, counted from the least reliable. */
-static const uint8_t flip_list[LIST_STEPS][FLIPS] = {
+static const uint8_t flip_list[LIST_STEPS][FLIPS] TABLE = {
 {{ list_steps }}
 };
 {% if has_box %}
 
 /* The bits of the key, the most reliable checks, that each step takes to be wrong. */
-static const uint16_t key_flips[LIST_STEPS] = {
+static const uint16_t key_flips[LIST_STEPS] TABLE = {
 {{ key_flips }}
 };
 {% endif %}
@@ -83,9 +83,9 @@ static void eliminate(const int8_t *llrs, struct frame *frame)
     sort(llrs, order);
     reduced[N] = zero_checks;
     for (int i = 0; i < N; i++) {
-        reduced[i] = check_column[order[i]];
+        reduced[i] = READ_SYNDROME(check_column[order[i]]);
         if (llrs[i] < 0)
-            reduced[N] ^= check_column[i];
+            reduced[N] ^= READ_SYNDROME(check_column[i]);
     }
     for (int i = 0; i < N; i++) {
         const syndrome_t unused = reduced[i] & ~used;
@@ -129,8 +129,10 @@ static int flip_basis(const struct frame *frame, int step, syndrome_t *checks)
     int cost = 0;
 
     for (int i = 0; i < FLIPS; i++) {
-        *checks ^= frame->basis_column[flip_list[step][i]];
-        cost += frame->basis_cost[flip_list[step][i]];
+        const int rank = READ8(flip_list[step][i]);
+
+        *checks ^= frame->basis_column[rank];
+        cost += frame->basis_cost[rank];
     }
     return cost;
 }
@@ -138,8 +140,10 @@ static int flip_basis(const struct frame *frame, int step, syndrome_t *checks)
 static void flip_word(const struct frame *frame, int step, uint8_t *word)
 {
     for (int i = 0; i < FLIPS; i++) {
-        if (flip_list[step][i] != NONE)
-            add_bit(word, WORD_PADDING + frame->basis_index[flip_list[step][i]], 1);
+        const int rank = READ8(flip_list[step][i]);
+
+        if (rank != NONE)
+            add_bit(word, WORD_PADDING + frame->basis_index[rank], 1);
     }
 }
 {% if has_box %}
@@ -221,10 +225,11 @@ static struct winner search(const struct frame *frame)
         syndrome_t checks = frame->syndrome;
         int cost = flip_basis(frame, step, &checks), own_cost = cost, partner = 0;
 {% if has_box %}
-        const int wanted = key_of(frame, checks) ^ key_flips[step];
+        const int wrong_in_key = (int)READ16(key_flips[step]);
+        const int wanted = key_of(frame, checks) ^ wrong_in_key;
 
         for (int i = 0; i < KEY_BITS; i++) {
-            if (key_flips[step] >> i & 1)
+            if (wrong_in_key >> i & 1)
                 own_cost += frame->check_cost[frame->slot[CHECKS - KEY_BITS + i]];
         }
         own_cost += own_cost >> {{ flips.partner_shift }}; /* the share of a partner */

@@ -25,7 +25,7 @@ enum { LANES = 1 };
 #endif
 
 /* Bit i is place i. */
-static const uint32_t leaders[PASSES] = {
+static const uint32_t leaders[PASSES] TABLE = {
 {{ leaders }}
 };
 
@@ -34,14 +34,14 @@ static const uint32_t leaders[PASSES] = {
 static const struct entry {
     uint{{ index_bits }}_t left, right;
     uint8_t odd;
-} circuit[ENTRIES - N] = {
+} circuit[ENTRIES - N] TABLE = {
 {{ entries }}
 };
 
 /* For each magnitude, the word whose correlation it is, and the places of its block. */
 static const struct {
     uint32_t word, places;
-} blocks[FIRST_WAGNER - FIRST_MAGNITUDE] = {
+} blocks[FIRST_WAGNER - FIRST_MAGNITUDE] TABLE = {
 {{ blocks }}
 };
 
@@ -58,6 +58,10 @@ struct pass {
     /* The extra cost of the best word of the other parity. */
     lanes_t gap[FIRST_PARITY - FIRST_MAGNITUDE];
 };
+
+#define ENTRY_AT(number) \
+    {READ{{ index_bits }}(circuit[(number) - N].left), READ{{ index_bits }}(circuit[(number) - N].right), \
+     READ8(circuit[(number) - N].odd)}
 
 /* A mask: all ones if the value is negative, and otherwise zero. */
 static int16_t negative(int value)
@@ -100,16 +104,16 @@ static void run(struct pass *pass, const uint32_t *leader)
     }
     EACH_LANE pass->leader[lane] = leader[lane];
     for (int i = N; i < ENTRIES; i++) {
-        const struct entry *const entry = &circuit[i - N];
-        const lanes_t left = correlation[entry->left], right = correlation[entry->right];
-        const int16_t odd = (int16_t)-entry->odd;
+        const struct entry entry = ENTRY_AT(i);
+        const lanes_t left = correlation[entry.left], right = correlation[entry.right];
+        const int16_t odd = (int16_t)-entry.odd;
 
         if (i < FIRST_MAGNITUDE) {
             EACH_LANE own.of[lane] = (int16_t)(left.of[lane] + negated_if(odd, right.of[lane]));
         } else if (i < FIRST_WAGNER) {
             /* Of equals, the word with a 0 in its first place is better, whatever the leader. */
             EACH_LANE {
-                const int first_bit = (int)(leader[lane] >> entry->right & 1);
+                const int first_bit = (int)(leader[lane] >> entry.right & 1);
                 const int complemented = negative(left.of[lane] - first_bit);
 
                 gap.of[lane] = negated_if(negative(left.of[lane]), left.of[lane]);
@@ -119,12 +123,12 @@ static void run(struct pass *pass, const uint32_t *leader)
         } else if (i < FIRST_PARITY) {
             EACH_LANE {
                 own.of[lane] = (int16_t)((uint16_t)left.of[lane] + (uint16_t)right.of[lane]);
-                gap.of[lane] = smaller(GAP(entry->left).of[lane], GAP(entry->right).of[lane]);
+                gap.of[lane] = smaller(GAP(entry.left).of[lane], GAP(entry.right).of[lane]);
             }
             GAP(i) = gap;
         } else if (i < FIRST_JOIN) {
             EACH_LANE {
-                const int lost = GAP(entry->left).of[lane] & (negative(left.of[lane]) ^ odd);
+                const int lost = GAP(entry.left).of[lane] & (negative(left.of[lane]) ^ odd);
 
                 own.of[lane] = (int16_t)((left.of[lane] & INT16_MAX) - 2 * lost);
             }
@@ -146,22 +150,22 @@ static uint32_t trace_back(const struct pass *pass, int *lead)
 
     path[ENTRIES - 1 - FIRST_MAGNITUDE] = ON_PATH;
     for (int i = ENTRIES - 1; i >= FIRST_WAGNER; i--) {
-        const struct entry *const entry = &circuit[i - N];
+        const struct entry entry = ENTRY_AT(i);
         const int own = path[i - FIRST_MAGNITUDE], is_on_path = -(own & ON_PATH);
         int left = own, right = own, rival = *lead;
 
         if (i >= FIRST_JOIN) {
-            const int difference = correlation[entry->left].of[0] - correlation[entry->right].of[0];
+            const int difference = correlation[entry.left].of[0] - correlation[entry.right].of[0];
 
-            if (entry->odd) {
+            if (entry.odd) {
                 left &= ~negative(difference);
                 right &= negative(difference);
                 rival = larger(difference, -difference) >> 1;
             }
         } else if (i >= FIRST_PARITY) {
-            left |= (negative(correlation[entry->left].of[0]) ^ -entry->odd) & OTHER;
+            left |= (negative(correlation[entry.left].of[0]) ^ -entry.odd) & OTHER;
         } else {
-            const int left_gap = GAP(entry->left).of[0], right_gap = GAP(entry->right).of[0];
+            const int left_gap = GAP(entry.left).of[0], right_gap = GAP(entry.right).of[0];
             const int right_is_weaker = negative(right_gap - left_gap);
             const int gives_way = -(own >> 1);
 
@@ -169,13 +173,13 @@ static uint32_t trace_back(const struct pass *pass, int *lead)
             right &= ON_PATH | right_is_weaker;
             rival = left_gap + right_gap - (2 * smaller(left_gap, right_gap) & gives_way);
         }
-        path[entry->left - FIRST_MAGNITUDE] |= (uint8_t)(left & is_on_path);
-        path[entry->right - FIRST_MAGNITUDE] |= (uint8_t)(right & is_on_path);
+        path[entry.left - FIRST_MAGNITUDE] |= (uint8_t)(left & is_on_path);
+        path[entry.right - FIRST_MAGNITUDE] |= (uint8_t)(right & is_on_path);
         *lead += (smaller(rival, *lead) - *lead) & is_on_path;
     }
     for (int i = 0; i < FIRST_WAGNER - FIRST_MAGNITUDE; i++) {
         const int complemented = negative(correlation[FIRST_MAGNITUDE + i].of[0]) ^ -(path[i] >> 1);
-        const uint32_t bits = blocks[i].word ^ (blocks[i].places & (uint32_t)complemented);
+        const uint32_t bits = READ32(blocks[i].word) ^ (READ32(blocks[i].places) & (uint32_t)complemented);
 
         word ^= bits & (uint32_t)-(path[i] & ON_PATH);
     }
@@ -196,7 +200,10 @@ int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword)
         decision |= (uint32_t)(negative(saturated) & 1) << i;
     }
     for (int first = 0; first < PASSES; first += LANES) {
-        run(&pass, leaders + first);
+        uint32_t leader[LANES];
+
+        EACH_LANE leader[lane] = READ32(leaders[first + lane]);
+        run(&pass, leader);
         EACH_LANE {
             const int own = pass.correlation[ENTRIES - 1].of[lane];
             const uint32_t is_better = 0u - (uint32_t)(negative(best - own) & 1);

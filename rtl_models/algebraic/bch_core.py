@@ -98,6 +98,9 @@ class BCHCore(DecoderCore):
     def clocks_for(self, received: Array) -> Array:
         return np.full(len(received), self.latency)
 
+    def most_words(self, beats: int) -> int:
+        return -(-self.latency // max(beats, self.period))
+
     def facts(self) -> dict[str, int]:
         return super().facts() | {"interval_bound": self.period}
 

@@ -1,7 +1,6 @@
 """Components that go around any decoder or encoder to change one side. None adds a clock."""
 
 from dataclasses import replace
-from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
@@ -10,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from ...golden import to_int
 from .invariants import Invariants
 from .linear import linear_map, selected
-from .streams import Stream, beat, named, remark
+from .streams import Stream, Streaming, beat, named, remark
 
 
 class Adapter(wiring.Component):
@@ -19,7 +18,13 @@ class Adapter(wiring.Component):
     i: Stream
     o: Stream
 
-    def __init__(self, inner: Any, *, taken: Any = None, given: Any = None) -> None:
+    def __init__(
+        self,
+        inner: Streaming,
+        *,
+        taken: data.Layout | None = None,
+        given: data.Layout | None = None,
+    ) -> None:
         self.inner, self.code = inner, inner.code
         taken, given = taken or inner.i.payload.shape(), given or inner.o.payload.shape()
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
@@ -31,7 +36,7 @@ class Adapter(wiring.Component):
 
     @property
     def cycle_bound(self) -> int:
-        return self.inner.cycle_bound
+        return getattr(self.inner, "cycle_bound", 1)  # an encoder takes one clock
 
     def _module(self, stage: str) -> Module:
         m = Module()
@@ -54,7 +59,7 @@ class BitsIn(Adapter):
     clock keeps up with a beat every clock. The padding of a short last beat is ignored.
     """
 
-    def __init__(self, inner: Any, bits: int) -> None:
+    def __init__(self, inner: Streaming, bits: int) -> None:
         super().__init__(inner, taken=beat(bits))
         self._bits, self._beats = bits, -(-self.code.n // bits)
 
@@ -90,7 +95,7 @@ class LLRsIn(Adapter):
     A beat is taken in the clock of its last LLR. The spare bytes of a short last beat are ignored.
     """
 
-    def __init__(self, inner: Any, lanes: int) -> None:
+    def __init__(self, inner: Streaming, lanes: int) -> None:
         super().__init__(inner, taken=beat(8 * lanes))
         self._lanes, self._beats = lanes, -(-self.code.n // lanes)
         self._lane: Value = Const(0, 1)
@@ -129,7 +134,7 @@ class BitsOut(Adapter):
     A short last beat is filled with zeros at the bottom. Only the last beat can have ``last`` set.
     """
 
-    def __init__(self, inner: Any, bits: int) -> None:
+    def __init__(self, inner: Streaming, bits: int) -> None:
         super().__init__(inner, given=beat(bits))
         self._bits, self._beats = bits, -(-self.code.n // bits)
 
@@ -160,7 +165,7 @@ class BitsOut(Adapter):
 class MessageOnly(Adapter):
     """Gives the message in place of the codeword; for an uncorrectable word, as it was received."""
 
-    def __init__(self, inner: Any) -> None:
+    def __init__(self, inner: Streaming) -> None:
         fields = dict(inner.o.payload.shape().members)
         super().__init__(inner, given=data.StructLayout(fields | {"data": inner.code.k}))
 

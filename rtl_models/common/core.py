@@ -68,6 +68,13 @@ class Core(wiring.Component):
     def model(self) -> Decoder:
         """The software decoder that gives the same answers."""
 
+    def most_words(self, beats: int) -> int:
+        """The words that can be inside at once, if each has that many beats and nothing stalls.
+
+        A queue beside the core is sized by it. If it is too small, the core only runs slower.
+        """
+        return -(-self.cycle_bound // beats) if self.pipelined else 2
+
     def bounds_by_weight(self) -> list[int]:
         """Like ``cycle_bound``, for a codeword with 0 ... t errors; empty if that says nothing."""
         return []

@@ -5,9 +5,13 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import LinearCode, to_int
-from ..common.linear import linear_map
+from ...golden.codes.catalogue import CodeLike, as_code
+from .adapters import BitsOut
 from .invariants import Invariants
-from .streams import Stream, beat, remark
+from .linear import linear_map
+from .link import Link, checked_link_options
+from .streams import Stream, Streaming, remark
+from .streams import beat as payload_of
 
 
 class Encoder(wiring.Component):
@@ -20,14 +24,30 @@ class Encoder(wiring.Component):
     o: Stream
     invariants: Invariants
 
-    def __init__(self, code: LinearCode) -> None:
-        self.code = code
-        super().__init__(
-            {"i": In(stream.Signature(beat(code.k))), "o": Out(stream.Signature(beat(code.n)))}
-        )
+    def __init__(
+        self,
+        code: CodeLike,
+        *,
+        beat: int | None = None,
+        framed: bool = False,
+        id_bits: int | None = None,
+    ) -> None:
+        """The options are those of ``make_core``, so that ``o`` fits a hard decoder's ``i``."""
+        self.code = code = as_code(code)
+        self._adapted = None
+        taken, given = payload_of(code.k), payload_of(code.n)
+        if beat is not None or framed or id_bits is not None:
+            self._adapted = adapted_encoder(code, *checked_link_options(beat, framed, id_bits))
+            taken, given = self._adapted.i.payload.shape(), self._adapted.o.payload.shape()
+        super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
 
     def elaborate(self, platform: object) -> Module:
         m, code = Module(), self.code
+        if self._adapted is not None:
+            m.submodules.adapted = self._adapted
+            wiring.connect(m, wiring.flipped(self.i), self._adapted.i)
+            wiring.connect(m, self._adapted.o, wiring.flipped(self.o))
+            return m
         word = linear_map(self.i.payload.data, [to_int(row) for row in code.G[::-1]], code.n)
         inversion = to_int(code.inversion)
         remark(m, "The codeword is the message times the generator matrix, and is registered.")
@@ -39,3 +59,11 @@ class Encoder(wiring.Component):
             m.d.sync += self.o.payload.last.eq(self.i.payload.last)
         self.invariants = Invariants(words=[self.o.valid], in_step=True)
         return m
+
+
+def adapted_encoder(code: LinearCode, beat: int | None, framed: bool, id_bits: int) -> Streaming:
+    encoder = Encoder(code) if beat is None else BitsOut(Encoder(code), beat)
+    if not framed and not id_bits:
+        return encoder
+    beats = 1, -(-code.n // (beat or code.n))
+    return Link(encoder, framed=framed, id_bits=id_bits, beats=beats, words=1)

@@ -10,6 +10,17 @@ from amaranth import Const, Value
 
 
 @dataclass(frozen=True, kw_only=True)
+class LinkInvariants:
+    flags: bool
+    """Whether a frame of the wrong length is flagged."""
+    misframed: Value
+    """The frame that is coming in is known to have the wrong length."""
+    queued: Value
+    tags: Sequence[Value]
+    """For each of the latest words, the newest first: its id, and above that its flag."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Invariants:
     words: Sequence[Value]
     """A bit for each place that holds a whole word."""
@@ -22,3 +33,4 @@ class Invariants:
     """A core that works on one word at a time: the most until it offers that word."""
     in_step: bool = False
     """``words`` is a pipeline, from the input on, that moves unless the output is stalled."""
+    link: LinkInvariants | None = None

@@ -1,12 +1,10 @@
 """The top of every generated file: the clock, the reset, and AXI4-Stream's names and rules."""
 
-from typing import Any
-
-from amaranth import ClockDomain, Module
+from amaranth import ClockDomain, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from .streams import remark
+from .streams import Streaming, remark
 
 RESETS = {
     "high": "synchronous, active high",
@@ -22,22 +20,25 @@ def whole_bytes(bits: int) -> int:
 class Shell(wiring.Component):
     """AXI4-Stream. Nothing is taken or offered during reset, and data fills whole bytes."""
 
-    clk: Any
-    s_axis_tdata: Any
-    s_axis_tvalid: Any
-    s_axis_tready: Any
-    s_axis_tlast: Any
-    m_axis_tdata: Any
-    m_axis_tvalid: Any
-    m_axis_tready: Any
-    m_axis_tlast: Any
-    m_axis_tuser: Any
+    clk: Signal
+    s_axis_tdata: Signal
+    s_axis_tvalid: Signal
+    s_axis_tready: Signal
+    s_axis_tlast: Signal
+    m_axis_tdata: Signal
+    m_axis_tvalid: Signal
+    m_axis_tready: Signal
+    m_axis_tlast: Signal
+    m_axis_tuser: Signal
+    s_axis_tid: Signal
+    m_axis_tid: Signal
 
-    def __init__(self, inner: Any, reset: str = "high") -> None:
+    def __init__(self, inner: Streaming, reset: str = "high") -> None:
         self.inner, self._reset = inner, reset
         self.reset_name = "rst" if reset == "high" else "rst_n"
         self.bits_in, self.bits_out = len(inner.i.payload.data), len(inner.o.payload.data)
-        self.user_bits = len(inner.o.payload.as_value()) - self.bits_out - 1
+        self.id_bits = inner.i.payload.shape().members.get("id", 0)
+        self.user_bits = len(inner.o.payload.as_value()) - self.bits_out - 1 - self.id_bits
         ports = {
             "clk": In(1),
             self.reset_name: In(1),
@@ -50,7 +51,11 @@ class Shell(wiring.Component):
             "m_axis_tready": In(1),
             "m_axis_tlast": Out(1),
         }
-        super().__init__(ports | {"m_axis_tuser": Out(self.user_bits)} if self.user_bits else ports)
+        if self.user_bits:
+            ports["m_axis_tuser"] = Out(self.user_bits)
+        if self.id_bits:
+            ports |= {"s_axis_tid": In(self.id_bits), "m_axis_tid": Out(self.id_bits)}
+        super().__init__(ports)
 
     def elaborate(self, platform: object) -> Module:
         m, port = Module(), getattr(self, self.reset_name)
@@ -72,4 +77,7 @@ class Shell(wiring.Component):
         ]
         if self.user_bits:
             m.d.comb += self.m_axis_tuser.eq(inner.o.payload.as_value()[-self.user_bits :])
+        if self.id_bits:
+            m.d.comb += inner.i.payload.id.eq(self.s_axis_tid)
+            m.d.comb += self.m_axis_tid.eq(inner.o.payload.id)
         return m

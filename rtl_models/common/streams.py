@@ -1,12 +1,28 @@
 """The payloads of the cores' streams, and delay lines."""
 
-from typing import Any
+from typing import Any, Protocol
 
 from amaranth import Module, ShapeCastable, Signal, Value
 from amaranth.lib import data
 
+from ...golden import LinearCode
+from .invariants import Invariants
+
 # Amaranth builds ports from a signature at run time, where a type checker cannot follow.
 Stream = Any
+
+
+class Streaming(Protocol):
+    """A decoder or an encoder, with any adapters around it."""
+
+    i: Stream
+    o: Stream
+
+    @property
+    def code(self) -> LinearCode: ...
+
+    @property
+    def invariants(self) -> Invariants: ...
 
 
 def beat(width: int) -> data.StructLayout:

@@ -16,6 +16,7 @@ from ..common.trees import levels, masked, total
 from . import payloads
 from .box import Box
 
+_DEEPEST_WIDE_ROM = 4096
 _FETCH_CLOCKS, _READ_CLOCKS = 2, 2  # each a memory and a register
 
 
@@ -113,21 +114,29 @@ class Candidates(wiring.Component):
         words[-1] |= 1 << final_bit
         words += [0] * (2 - len(words))
         about = "From the low bits: each flip's rank and whether it is used, any flips of the key, "
-        m.submodules.flip_list = rom = Memory(
-            shape=final_bit + 1,
-            depth=len(words),
-            init=words,
-            attrs={"remark": f"The list. {about}and a mark on the last step."},
-        )
-        listed = rom.read_port()
+        about = f"The list. {about}and a mark on the last step."
+        # Synthesis cuts a deep, wide ROM by its addresses, and its multiplexer is the slowest path.
+        rom_bits = final_bit + 1 if len(words) <= _DEEPEST_WIDE_ROM else 8
+        ports = []
+        for low in range(0, final_bit + 1, rom_bits):
+            bits = min(rom_bits, final_bit + 1 - low)
+            m.submodules[f"flip_list_from_bit_{low}" if low else "flip_list"] = rom = Memory(
+                shape=bits,
+                depth=len(words),
+                init=[word >> low & (1 << bits) - 1 for word in words],
+                attrs={"remark": f"The list's bits from {low}." if low else about},
+            )
+            listed = rom.read_port()
+            ports.append(listed)
         step = Signal(range(len(words)), reset_less=True)
-        m.d.comb += listed.addr.eq(step)
+        m.d.comb += [port.addr.eq(step) for port in ports]
         with m.If(self.running):
             m.d.sync += step.eq(step + 1)
         with m.Else():
             m.d.sync += step.eq(0)
-        parts = {"flips": listed.data[:width], "key_flips": listed.data[width:final_bit]}
-        parts["listed_final"] = listed.data[final_bit]
+        entry = Cat(port.data for port in ports)
+        parts = {"flips": entry[:width], "key_flips": entry[width:final_bit]}
+        parts["listed_final"] = entry[final_bit]
         flips, key_flips, final = (
             Timed(delayed(m, value, 1, name), _FETCH_CLOCKS) for name, value in parts.items()
         )

@@ -85,6 +85,11 @@ class SoftCore(LLRCore):
             searches[rows] = np.maximum(searches[rows], clocks)
         return self._front_clocks + np.cumsum(searches) - 1 + self._writer.latency
 
+    def most_words(self, beats: int) -> int:
+        """Those before the search, the one in it, and those in the writer."""
+        n = self.code.n
+        return -(-self._front_clocks // n) + 1 + -(-self._writer.latency // n)
+
     def facts(self) -> dict[str, int]:
         flips, hard = self._model.flip_list, self._model.hard
         return {

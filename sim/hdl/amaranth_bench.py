@@ -16,13 +16,17 @@ class _Pins:
     def __init__(self, context: Any, shell: Shell) -> None:
         self._context, self._shell = context, shell
 
-    async def clock(self, *, rst: int, valid: int, data: int, last: int, ready: int) -> Outputs:
+    async def clock(
+        self, *, rst: int, valid: int, data: int, last: int, id: int, ready: int
+    ) -> Outputs:
         context, shell = self._context, self._shell
         context.set(getattr(shell, shell.reset_name), rst if shell.reset_name == "rst" else 1 - rst)
         context.set(shell.s_axis_tvalid, valid)
         context.set(shell.s_axis_tdata, data)
         context.set(shell.s_axis_tlast, last)
         context.set(shell.m_axis_tready, ready)
+        if shell.id_bits:
+            context.set(shell.s_axis_tid, id)
         user = shell.m_axis_tuser if shell.user_bits else 0
         pins = (
             shell.s_axis_tready,
@@ -30,6 +34,7 @@ class _Pins:
             shell.m_axis_tdata,
             user,
             shell.m_axis_tlast,
+            shell.m_axis_tid if shell.id_bits else 0,
         )
         outputs = Outputs(*map(context.get, pins))
         await self._tick()

@@ -59,11 +59,16 @@ class CompiledLoop:
     def run(self, side: Side, taken: Array, seed: int) -> Observed:
         """From a reset, with every other register at random. ``taken`` is as in ``Traffic``."""
         size, (words, beats, own_size) = pin_width(self._design) // 8, taken.shape
-        offers = np.zeros((words, beats, size + 1), np.uint8)
-        offers[..., :own_size] = taken
-        # tlast is set on every second word, and on the other beats is just the opposite.
-        odd = np.arange(words)[:, None] % 2 == 1
-        offers[..., -1] = odd == (np.arange(beats) == beats - 1)
+        framed, id_bits = self._design.options.framed, self._design.options.id_bits
+        offers = np.zeros((words, beats), [("data", "u1", (size,)), ("last", "u1"), ("id", "<u4")])
+        offers["data"][..., :own_size] = taken
+        # Unless it ends each word, tlast is set on every second one. On a word's other beats, tlast
+        # and tid are just the opposite.
+        is_last_beat = np.arange(beats) == beats - 1
+        marked = (np.arange(words)[:, None] % 2 == 1) | framed
+        ids = np.random.default_rng(seed).integers(1 << id_bits, size=(words, 1), dtype=np.uint32)
+        offers["last"] = marked == is_last_beat
+        offers["id"] = np.where(is_last_beat, ids, ~ids)
         numbers = (
             int(side.role == "encoder"),
             beats,
@@ -77,6 +82,7 @@ class CompiledLoop:
             ("data", "u1", (size,)),
             ("last", "u1"),
             ("user", "<u2"),
+            ("id", "<u4"),
             ("taken", "<i8"),
             ("given", "<i8"),
         ]
@@ -84,10 +90,11 @@ class CompiledLoop:
         results = results[: len(results) // side.beats_out * side.beats_out].reshape(
             -1, side.beats_out
         )
-        lasts = odd[: len(results)] & (np.arange(side.beats_out) == side.beats_out - 1)
+        lasts = marked[: len(results)] & (np.arange(side.beats_out) == side.beats_out - 1)
         fault = "the core hung" if len(results) < words else None
         for wrong, rule in (
             (results["last"] != lasts, "tlast did not travel with its word"),
+            (results["id"] != ids[: len(results)], "tid did not travel with its word"),
             (results["taken"] < 0, "a result came out that belongs to no word"),
         ):
             if len(rows := np.flatnonzero(wrong[: len(results)].any(axis=1))):

@@ -5,10 +5,12 @@ It runs inside the simulator, so it imports nothing heavy, and its job and log a
 
 import random
 from collections import deque
+from collections.abc import Iterator
 from typing import NamedTuple, Protocol, TypedDict
 
 _QUIET_CLOCKS = 60
 _RESETS = 6
+_SHARE_MISFRAMED = 0.3
 
 
 class Outputs(NamedTuple):
@@ -19,10 +21,13 @@ class Outputs(NamedTuple):
     data: int | None
     user: int | None
     last: int | None
+    id: int | None
 
 
 class Pins(Protocol):
-    async def clock(self, *, rst: int, valid: int, data: int, last: int, ready: int) -> Outputs:
+    async def clock(
+        self, *, rst: int, valid: int, data: int, last: int, id: int, ready: int
+    ) -> Outputs:
         """Drive the inputs for one clock, and return the outputs at its edge."""
         ...
 
@@ -40,6 +45,10 @@ class Job(TypedDict):
     """Groups of this many words go in turn at full speed, and with idles and stalls."""
     seed: int
     patience: int
+    framed: bool
+    wrong_lengths: list[int]
+    """Frames of so many beats are sent between the words, and must each give a flagged result."""
+    id_bits: int
 
 
 class Log(TypedDict):
@@ -47,6 +56,14 @@ class Log(TypedDict):
     """(beats of tdata, tuser, clocks taken) of each word; no time if a stall held it up."""
     fault: str | None
     """A breach of the protocol, which ended the run."""
+
+
+class _Beat(NamedTuple):
+    data: int
+    last: int
+    id: int
+    ends_word: bool = False
+    misframed: bool = False
 
 
 class _Fault(Exception):
@@ -66,6 +83,7 @@ class _Bench:
     def __init__(self, pins: Pins, job: Job) -> None:
         self.pins, self.job, self.rng = pins, job, random.Random(job["seed"])
         self.results: list[tuple[list[int], int, int | None]] = []
+        self.misframed_sent = 0
 
     async def run(self) -> None:
         words = self.job["words"]
@@ -79,16 +97,18 @@ class _Bench:
                 raise _Fault("a result came out that belongs to no word")
 
     async def clock(
-        self, *, valid: int = 0, data: int = 0, last: int = 0, ready: int = 0
+        self, *, valid: int = 0, data: int = 0, last: int = 0, id: int = 0, ready: int = 0
     ) -> Outputs:
-        outputs = await self.pins.clock(rst=0, valid=valid, data=data, last=last, ready=ready)
+        outputs = await self.pins.clock(
+            rst=0, valid=valid, data=data, last=last, id=id, ready=ready
+        )
         if None in outputs:
             raise _Fault("an output is X or Z after reset")
         return outputs
 
     async def reset(self) -> None:
         valid, ready = self.rng.getrandbits(1), self.rng.getrandbits(1)
-        outputs = await self.pins.clock(rst=1, valid=valid, data=0, last=0, ready=ready)
+        outputs = await self.pins.clock(rst=1, valid=valid, data=0, last=0, id=0, ready=ready)
         if (outputs.valid, outputs.ready) != (0, 0):
             raise _Fault("m_axis_tvalid or s_axis_tready is not low during reset")
 
@@ -96,44 +116,78 @@ class _Bench:
         """A word that is cut off, early or late or with the core full, must leave no trace."""
         sent, clocks = 0, (2, 200, 5, 30, 12, 70)[part] + 2 * (part % 2) * part * len(beats)
         for clock in range(clocks + self.rng.randrange(3)):
+            # Every second time, a framed core is cut off in a frame that never ends.
+            last = int(self.job["framed"] and part % 2 and (sent + 1) % len(beats) == 0)
             outputs = await self.clock(
-                valid=1, data=beats[sent % len(beats)], ready=int(clock < part)
+                valid=1, data=beats[sent % len(beats)], last=last, ready=int(clock < part)
             )
             sent += outputs.ready or 0
         await self.reset()
 
+    def random_beat(self) -> _Beat:
+        bits = self.rng.getrandbits
+        return _Beat(bits(self.job["width"]), bits(1), bits(self.job["id_bits"]))
+
+    def frame(self, beats: list[int], *, misframed: bool = False) -> Iterator[_Beat]:
+        for number, data in enumerate(beats, 1):
+            beat, ends_word = self.random_beat(), number == len(beats)
+            last = int(ends_word) if self.job["wrong_lengths"] else beat.last
+            yield _Beat(data, last, beat.id, ends_word, misframed)
+
+    def beats_of(self, indices: range) -> Iterator[_Beat]:
+        lengths = self.job["wrong_lengths"]
+        for index in indices:
+            while lengths and self.rng.random() < _SHARE_MISFRAMED:
+                length = lengths[self.misframed_sent % len(lengths)]
+                self.misframed_sent += 1
+                junk = [self.random_beat().data for _ in range(length)]
+                yield from self.frame(junk, misframed=True)
+            yield from self.frame(self.job["words"][index])
+
+    def check_result(self, out: Outputs, word: _Beat, *, ends: bool) -> None:
+        """``word`` is the last beat of the word whose result is offered."""
+        if out.last != ((word.last or self.job["framed"]) and ends):
+            raise _Fault("tlast did not travel with its word")
+        if out.id != word.id:
+            raise _Fault("tid did not travel with its word")
+        if word.misframed and out.user != 1:
+            raise _Fault(f"a frame of the wrong length gave tuser {out.user}, not 1")
+
     async def stream(self, indices: range) -> None:
         job, rng = self.job, self.rng
-        waiting = deque(
-            (beat, i == len(job["words"][0]) - 1)
-            for w in indices
-            for i, beat in enumerate(job["words"][w])
-        )
-        inside: deque[tuple[int, int]] = deque()  # (tlast, the clock that took its last beat)
+        waiting = deque(self.beats_of(indices))
+        inside: deque[tuple[_Beat, int]] = deque()  # a word's last beat, and the clock that took it
         offer, held, clocks, beats = None, None, None, []
         now = progress_at = resting = 0
         stalled_at = -1
         while waiting or inside:
             rough = len(self.results) // job["group"] % 2
             if offer is None and waiting and not (rough and rng.random() < 0.4):
-                offer = waiting[0][0], rng.getrandbits(1)
-            data, last = offer or (rng.getrandbits(job["width"]), rng.getrandbits(1))
+                offer = waiting[0]
+            shown = offer or self.random_beat()
             ready = int(not (resting or (rough and rng.random() < 0.6)))
-            out = await self.clock(valid=int(offer is not None), data=data, last=last, ready=ready)
+            out = await self.clock(
+                valid=int(offer is not None),
+                data=shown.data,
+                last=shown.last,
+                id=shown.id,
+                ready=ready,
+            )
 
             if offer and out.ready:
-                if waiting.popleft()[1]:
-                    inside.append((last, now))
+                if waiting.popleft().ends_word:
+                    inside.append((offer, now))
                 offer, progress_at = None, now
             if held and held != out[1:]:
                 raise _Fault("the output changed while it was stalled")
             ends = len(beats) == job["beats_out"] - 1
             if out.valid and not held:
-                if not inside and not (offer and waiting[0][1]):  # with no latency, it comes first
+                if not inside and not (
+                    offer and offer.ends_word
+                ):  # with no latency, it comes first
                     raise _Fault("a result came out that belongs to no word")
-                own_last, taken_at = inside[0] if inside else (last, -1)
-                if out.last != (own_last and ends):
-                    raise _Fault("tlast did not travel with its word")
+                word, taken_at = inside[0] if inside else (shown, -1)
+                self.check_result(out, word, ends=ends)
                 if not beats:
                     clocks = now - taken_at if stalled_at < taken_at else None
                 # Now and then a stall lasts until all of the core has filled up behind it.
@@ -146,8 +200,8 @@ class _Bench:
                 if ends:
                     if not inside:
                         raise _Fault("a result came out before its word was taken")
-                    inside.popleft()
-                    self.results.append((beats, out.user or 0, clocks))
+                    if not inside.popleft()[0].misframed:
+                        self.results.append((beats, out.user or 0, clocks))
                     beats = []
             now += 1
             if not out.ready and not out.valid and ready and (offer or not waiting):

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...gen.beats import UNKNOWN, as_integers, patience, traffic
+from ...gen.beats import UNKNOWN, as_integers, patience, traffic, wrong_lengths
 from ...gen.design import Design
 from ...gen.vectors import Vectors, round_size
 from ...golden.kernels.threads import core_count, on_all_cores
@@ -45,6 +45,9 @@ def check_protocol(
             group=round_size(design),
             seed=seed,
             patience=patience(design),
+            framed=design.options.framed,
+            wrong_lengths=wrong_lengths(design) if side.role == "decoder" else [],
+            id_bits=design.options.id_bits,
         )
         for side in design.sides
     }

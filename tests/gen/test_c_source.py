@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 from helpers import extended_bch, run
-from quadres import LENGTHS, CoreOptions, LinearCode, QRCode
+from quadres import CoreOptions, LinearCode, QRCode
 from quadres.gen.c_source import c_files
 from quadres.gen.design import Design
 from quadres.gen.vectors import directed, joined, mixed
@@ -58,13 +58,33 @@ def packed(bits, padding=0):
 @pytest.mark.parametrize(
     ("code", "options"),
     [
-        *((n, {}) for n in (*LENGTHS, 48, 98, "ale-b", "ax100", "dcs", "dmr-emb", "31-s5-ge309")),
+        *(
+            (n, {})
+            for n in (
+                7,
+                17,
+                23,
+                41,
+                48,
+                73,
+                89,
+                98,
+                "ale-b",
+                "ax100",
+                "dcs",
+                "dmr-emb",
+                "31-s5-ge309",
+            )
+        ),
         ("dmr-slot-type", {"radius": 1}),
         (23, {"radius": 0}),
         *((n, {"arch": "soft"}) for n in (7, "ale-b", 47, 90, 128, "ebch", "tiny")),
         (24, {"arch": "soft", "llr_bits": 8, "effort": 1}),
         (42, {"arch": "soft", "llr_bits": 3}),
         *((n, {"arch": "soft", "margin": 5}) for n in (23, 73, "tiny")),
+        *((n, {"arch": "algebraic"}) for n in ("bch-127-64", "ccsds-tc", "17-g34b", "15-g3")),
+        ("sarsat-1", {"arch": "algebraic", "radius": 2}),
+        ("flex", {"arch": "soft", "margin": 2}),
         *((n, {"arch": "trellis"}) for n in (7, 23, "ale-b", "tiny")),
         *((n, {"arch": "trellis", "margin": 3}) for n in (8, 24, "dmr-emb")),
         (32, {"arch": "trellis", "llr_bits": 8, "margin": 20}),
@@ -124,26 +144,6 @@ def test_every_golay_word_against_a_table_of_patterns(write_c, tmp_path):
     for pattern in patterns:
         expected[words ^ pattern] = words | pattern.bit_count() << 24
     assert np.array_equal(answers, expected)
-
-
-@pytest.mark.parametrize(("code", "most"), [(23, 2000), (24, 2000), (89, 8000), (98, 8000)])
-def test_size_on_a_cortex_m0(code, most, write_c, need):
-    need("arm-none-eabi-gcc")
-    write_c(code)
-    run(["arm-none-eabi-gcc", "-mcpu=cortex-m0", "-mthumb", "-Os", *STRICT, "-c", "x.c"])
-    text, data, zeroed = map(int, run(["arm-none-eabi-size", "x.o"]).splitlines()[1].split()[:3])
-    assert text <= most and data == zeroed == 0
-
-
-def test_the_trellis_decoder_fits_a_cortex_m0(write_c, tmp_path, need):
-    need("arm-none-eabi-gcc")
-    write_c(24, "trellis", margin=4)
-    flags = ["-mcpu=cortex-m0", "-mthumb", "-Os", "-fstack-usage", *STRICT]
-    run(["arm-none-eabi-gcc", *flags, "-c", "x.c"])
-    text, data, zeroed = map(int, run(["arm-none-eabi-size", "x.o"]).splitlines()[1].split()[:3])
-    frames = re.findall(r":(\w+)\t(\d+)", (tmp_path / "x.su").read_text())
-    stack = sum(int(size) for name, size in frames if not re.match("x_(encode|message)", name))
-    assert text <= 2500 and data == zeroed == 0 and 300 < stack <= 512
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,157 @@
+"""What any decoder or encoder needs on a real link: frames that end at ``last``, and an id."""
+
+from dataclasses import replace
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import data
+
+from ...golden.support.arguments import shown, whole_number
+from .adapters import Adapter
+from .core import WIDEST_BEAT
+from .invariants import Invariants, LinkInvariants
+from .linear import selected
+from .streams import Stream, Streaming, named, remark
+
+MOST_ID_BITS = 32
+
+
+def checked_link_options(
+    beat: int | None, framed: bool, id_bits: int | None
+) -> tuple[int | None, bool, int]:
+    if framed not in (True, False):
+        raise TypeError(f"framed must be True or False, not {shown(framed)}")
+    return (
+        None if beat is None else whole_number("beat", beat, 1, WIDEST_BEAT),
+        bool(framed),
+        0 if id_bits is None else whole_number("id_bits", id_bits, 1, MOST_ID_BITS),
+    )
+
+
+def _with_id(layout: data.StructLayout, id_bits: int) -> data.StructLayout:
+    """The id comes after ``last``, and before the fields that make up ``m_axis_tuser``."""
+    fields = list(layout.members.items())
+    return (
+        data.StructLayout(dict([*fields[:2], ("id", id_bits), *fields[2:]])) if id_bits else layout
+    )
+
+
+class Link(Adapter):
+    """Keeps a core in step with its frames, and carries each word's id to its result.
+
+    The core always gets a whole word. If a frame ends early, its last beat is repeated to fill the
+    word. If it ends late, the beats before its last are dropped once the word is nearly full.
+    Either way the result is flagged. Flags and ids wait in a queue beside the core.
+    """
+
+    def __init__(
+        self, inner: Streaming, *, framed: bool, id_bits: int, beats: tuple[int, int], words: int
+    ) -> None:
+        """``beats`` are those of a word and of a result. Up to ``words`` can be inside at once."""
+        taken, given = inner.i.payload.shape(), inner.o.payload.shape()
+        super().__init__(inner, taken=_with_id(taken, id_bits), given=_with_id(given, id_bits))
+        self._framed, self._id_bits = framed, id_bits
+        self._beats_in, self._beats_out = beats
+        # An encoder takes a message in each beat, and has no flag to raise.
+        self._flags = framed and "uncorrectable" in given.members
+        self._depth = words + 1 if words and (id_bits or self._flags) else 0
+        self._beats_given: Value = Const(0, 1)
+        self._misframed: Value = Const(0, 1)
+        self._queued: Value = Const(0, 1)
+        self._tags: list[Signal] = []
+
+    @property
+    def invariants(self) -> Invariants:
+        own = self.inner.invariants
+        always = [*own.always, self._position == own.beats_taken]
+        always += [self._beats_given == own.beats_given, self._queued <= self._depth]
+        link = LinkInvariants(
+            flags=self._flags, misframed=self._misframed, queued=self._queued, tags=self._tags
+        )
+        return replace(own, always=always, link=link)
+
+    def elaborate(self, platform: object) -> Module:
+        m = self._module("The beats that the core takes are counted.")
+        i, inner = self.i, self.inner
+        has_room = Signal(init=1, name="has_room")
+        # With a wide beat a soft core takes several clocks, and is ready only in the last.
+        passed = named(m, inner.i.valid & inner.i.ready, "passed")
+        final: Value = Const(1, 1)
+        if self._beats_in > 1:
+            final = Signal(name="final_beat")
+            self._position = self._count(m, passed, final, "beats_taken", self._beats_in)
+            m.d.comb += final.eq(self._position == self._beats_in - 1)
+        m.d.comb += inner.i.payload.data.eq(i.payload.data)
+        m.d.comb += inner.i.payload.last.eq(i.payload.last)
+        if self._flags:
+            self._frame(m, final, passed, has_room)
+        else:
+            m.d.comb += [inner.i.valid.eq(i.valid & has_room), i.ready.eq(inner.i.ready & has_room)]
+
+        tag = Cat(i.payload.id if self._id_bits else [], [self._misframed] if self._flags else [])
+        ends_result = self._count_beats_out(m)
+        if self._depth:
+            word_out = self.o.valid & self.o.ready & ends_result
+            tag = self._through_queue(m, tag, passed & final, word_out, has_room)
+        else:
+            m.d.comb += has_room.eq(1)
+        self._give(m, tag, ends_result)
+        return m
+
+    def _frame(self, m: Module, final: Value, passed: Value, has_room: Value) -> None:
+        remark(
+            m, "A last beat that is early is repeated. A final beat that is not last is dropped."
+        )
+        i, inner = self.i, self.inner
+        is_early = named(m, i.valid & i.payload.last & ~final, "is_early")
+        is_dropped = named(m, i.valid & ~i.payload.last & final, "is_dropped")
+        m.d.comb += [
+            inner.i.valid.eq(i.valid & ~is_dropped & has_room),
+            i.ready.eq(is_dropped | inner.i.ready & ~is_early & has_room),
+        ]
+        self._misframed = misframed = Signal(name="misframed")
+        with m.If(is_dropped | passed & is_early):
+            m.d.sync += misframed.eq(1)
+        with m.Elif(passed & final):
+            m.d.sync += misframed.eq(0)
+
+    def _count_beats_out(self, m: Module) -> Value:
+        """Returns whether a result's last beat is offered."""
+        if self._beats_out == 1:
+            return Const(1, 1)
+        remark(m, "The beats of a result are counted.")
+        final, given = Signal(name="final_beat_out"), self.o.valid & self.o.ready
+        self._beats_given = self._count(m, given, final, "beats_given", self._beats_out)
+        m.d.comb += final.eq(self._beats_given == self._beats_out - 1)
+        return final
+
+    def _through_queue(
+        self, m: Module, tag: Value, word_in: Value, word_out: Value, has_room: Signal
+    ) -> Value:
+        """Returns the oldest tag."""
+        remark(m, "Each word's tag shifts into a queue, and is read at the depth of the oldest.")
+        word_in, word_out = named(m, word_in, "word_in"), named(m, word_out, "word_out")
+        self._tags = tags = [Signal(len(tag), name=f"tag_{place}") for place in range(self._depth)]
+        with m.If(word_in):
+            m.d.sync += [own.eq(newer) for own, newer in zip(tags, [tag, *tags[:-1]], strict=True)]
+        self._queued = queued = Signal(range(self._depth + 1), name="queued")
+        with m.If(word_in != word_out):
+            m.d.sync += queued.eq(queued + Cat(1, word_out.replicate(len(queued) - 1)))
+        m.d.comb += has_room.eq(queued != self._depth)
+        return named(m, selected(queued, [tags[0], *tags]), "oldest_tag")
+
+    def _give(self, m: Module, tag: Value, ends_result: Value) -> None:
+        remark(m, "The result. That of a frame of the wrong length is flagged, and counts nothing.")
+        result: Stream = self.inner.o.payload
+        out = self.o.payload
+        m.d.comb += [self.o.valid.eq(self.inner.o.valid), self.inner.o.ready.eq(self.o.ready)]
+        for name in result.shape().members:
+            value = result[name]
+            if name == "last" and self._framed:
+                value = ends_result
+            elif name == "uncorrectable" and self._flags:
+                value = value | tag[-1]
+            elif name in ("errors", "cost") and self._flags:
+                value = Mux(tag[-1], 0, value)
+            m.d.comb += out[name].eq(value)
+        if self._id_bits:
+            m.d.comb += out.id.eq(tag[: self._id_bits])
