@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ..formats.format import Format
+    from ..formats.reading import Framing
     from ..golden import LinearCode
 
 
@@ -37,8 +39,11 @@ def add_code(parser: ArgumentParser, *, several: bool = False) -> None:
         nargs="+" if several else 1,
         metavar="CODE",
         help="a quadratic-residue code by its length (47) or extended length (24), a BCH code "
-        "(bch-63-45), a preset (dmr-emb), a layout (x.json) or any code (x.alist); see "
-        "`quadres codes`",
+        "(bch-63-45), a preset (dmr-emb), a layout (x.json) or any matrix (x.alist, .txt, "
+        ".csv, .npy, .mat); see `quadres codes`",
+    )
+    parser.add_argument(
+        "--matrix", choices=("H", "G"), help="what a file's matrix is (default: H, unless named G)"
     )
     parser.add_argument("--shorten", type=count, metavar="N", help="drop the top N message bits")
     parser.add_argument(
@@ -50,12 +55,17 @@ def add_code(parser: ArgumentParser, *, several: bool = False) -> None:
 
 
 def codes_of(arguments: Namespace) -> list["LinearCode"]:
-    from ..golden import CyclicCode
-    from ..golden.codes.catalogue import as_code, by_length
+    from ..golden import CyclicCode, LinearCode
+    from ..golden.codes.catalogue import as_code, by_length, is_matrix_file
     from ..golden.support.arguments import whole_number
 
+    if arguments.matrix and not any(map(is_matrix_file, arguments.code)):
+        raise ValueError(f"--matrix needs the file of a matrix, not {arguments.code[0]}")
     if arguments.shorten is None and arguments.generator is None:
-        return [as_code(name) for name in arguments.code]
+        return [
+            LinearCode.from_file(name, arguments.matrix) if is_matrix_file(name) else as_code(name)
+            for name in arguments.code
+        ]
     codes, shorten = [], arguments.shorten or 0
     for name in arguments.code:
         if re.fullmatch("[0-9]{1,9}", name):
@@ -169,8 +179,48 @@ def add_input(parser: ArgumentParser, *methods: str) -> None:
         "file", nargs="?", default="-", metavar="FILE", help="default: standard input"
     )
     listed = [f"{name} ({f.summary})" for name, f in BY_NAME.items() if any(map(f.can, methods))]
-    text = f"auto (the default: text, .npy or .mat), {', '.join(listed)}"
+    text = f"auto (the default: text, a dump, .npy, .mat or WAV), {', '.join(listed)}"
     parser.add_argument("--format", default="auto", help=text)
+
+
+def add_reading(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("where the words lie in the input")
+    group.add_argument(
+        "--column", metavar="NAME", help="of a table, by its header or number from 1"
+    )
+    group.add_argument("--transpose", action="store_true", help="each frame is a column")
+    group.add_argument(
+        "--skip", type=count, default=0, metavar="N", help="drop the first N bits or soft bits"
+    )
+    group.add_argument(
+        "--sync", metavar="HEX", help="find this sync word, at any bit and in either polarity"
+    )
+    group.add_argument("--words", type=count, metavar="N", help="the words after each sync word")
+    group.add_argument(
+        "--sync-errors",
+        type=count,
+        metavar="N",
+        help="wrong bits that a sync word may have (default: 3 of 32)",
+    )
+    group.add_argument(
+        "--byte-order",
+        metavar="ORDER",
+        help="big or little: of a packed word (default: big), or of a raw number (default: little)",
+    )
+    group.add_argument(
+        "--bit-order",
+        default="big",
+        metavar="ORDER",
+        help="little if each byte has its first bit lowest",
+    )
+    group.add_argument("--reverse", action="store_true", help="each word has its last bit first")
+    group.add_argument("--invert", action="store_true", help="every bit is the opposite")
+
+
+def framing_of(arguments: Namespace) -> "Framing":
+    from ..formats.reading import Framing
+
+    return Framing(**{name: getattr(arguments, name) for name in Framing.__annotations__})
 
 
 def add_output(parser: ArgumentParser, what: str) -> None:
@@ -180,9 +230,9 @@ def add_output(parser: ArgumentParser, what: str) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help="written whole or not at all")
 
 
-def writer_of(arguments: Namespace) -> Any:
+def writer_of(arguments: Namespace) -> "Format | None":
     """The format that --to or the output's name asks for, if any."""
-    from ..formats.files import named_format
+    from ..formats.capture import named_format
 
     suffix = Path(arguments.output or "").suffix.lower()
     name = arguments.to or ("npy" if suffix == ".npy" else None)

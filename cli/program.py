@@ -3,9 +3,12 @@
 import argparse
 import logging
 import os
+import signal
 import sys
 import textwrap
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -17,6 +20,31 @@ COMMANDS = (
     *("encode", "decode", "identify", "fer", "bound", "plot", "paper"),
 )
 _CHECK_FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
+_BY_SIGNAL = 128  # plus its number, as in a shell
+
+
+class _Terminated(KeyboardInterrupt):
+    pass
+
+
+@contextmanager
+def _ending_like_ctrl_c() -> Iterator[None]:
+    """SIGTERM and SIGHUP unwind the program, so that it saves its counts and removes its drafts."""
+
+    def terminate(number: int, frame: object) -> None:
+        signal.signal(number, signal.SIG_IGN)  # a second one must not cut the clean-up short
+        raise _Terminated(number)
+
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = [n for n in numbers if is_main and signal.getsignal(n) == signal.SIG_DFL]
+    for number in numbers:
+        signal.signal(number, terminate)
+    try:
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
 
 
 class _Once(argparse.Action):
@@ -33,7 +61,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="quadres",
         description="Verilog decoders, software decoders and error-rate studies for the binary\n"
-        "quadratic-residue codes, the Golay code among them.",
+        "quadratic-residue codes, the Golay code among them, and for BCH and other cyclic codes.",
         epilog="example:\n  quadres generate 47 && quadres verify 47",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
@@ -82,12 +110,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        passed = arguments.run(arguments)
+        with _ending_like_ctrl_c():
+            passed = arguments.run(arguments)
         sys.stdout.flush()
         return _CHECK_FAILED if passed is False else 0
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
+    except _Terminated as termination:
+        log.error("terminated")
+        return _BY_SIGNAL + termination.args[0]
     except KeyboardInterrupt:
         log.error("interrupted")
         return _INTERRUPTED

@@ -4,7 +4,7 @@ May import: golden.
 """
 
 from .files import read_llrs, read_words, write_words
-from .layout_search import Candidate, Identification, identify
+from .identification import Candidate, Identification, identify
 from .registry import FORMATS
 
 __all__ = [

@@ -14,7 +14,7 @@ from ..golden.codes.hard_decoding import with_hard_decoder
 from ..golden.kernels.compiler import Array
 from ..golden.support.arguments import Bits
 
-_ERROR_RATES = (0.005, 0.03, 0.07, 0.12)
+_ERROR_RATES = (0.0005, 0.005, 0.015, 0.03, 0.05, 0.08, 0.12)
 
 
 @cache
@@ -31,6 +31,16 @@ def log_odds(n: int, checks: int, radius: int, p: float) -> Array:
     return np.log(channel / noise + max(1 - channel.sum(), 1e-3))
 
 
+def radius_of(code: LinearCode) -> int:
+    """Of the judge, so that a word beyond it is a failure."""
+    cyclic = with_hard_decoder(code)
+    return cyclic.t if cyclic else (code.proved_distance - 1) // 2
+
+
+def odds_by_error_rate(code: LinearCode) -> Array:
+    return np.array([log_odds(code.n, code.n - code.k, radius_of(code), p) for p in _ERROR_RATES])
+
+
 def quick_decoder(code: LinearCode, *, soft: bool) -> Decoder:
     """One that is quick on noise too."""
     return HardDecoder(code) if with_hard_decoder(code) and not soft else OSDecoder(code, order=1)
@@ -41,6 +51,10 @@ class Fit(NamedTuple):
     corrections: Bits
     """The bits that were changed in each word that counted and could be corrected."""
     words: int
+    mean: float
+    """The nats of a word, over all that are not constant, repeats too."""
+    constant_share: float
+    """Of the words that decode to all zeros or all ones."""
 
 
 def fit_of(decoder: Decoder, received: Array) -> Fit:
@@ -53,18 +67,35 @@ def fit_of(decoder: Decoder, received: Array) -> Fit:
     bits = (received < 0).view(np.uint8) if is_soft else received
     llrs = received if is_soft else 1 - 2.0 * bits
     fields = decoder.decode_checked(np.ascontiguousarray(llrs if decoder.soft else bits))
-    radius, words = (code.proved_distance - 1) // 2, fields["codeword"]
+    radius, words = radius_of(code), fields["codeword"]
     outcomes = np.where(fields["ok"], np.minimum(fields["errors"], radius + 1), radius + 1)
     # The Hamming codes have too few codewords to show in one of each.
     quota = 1 + (2 * len(words) >> code.k) * (code.n - code.k <= 4)
-    counted = _within_quota(words, quota) & (words != words[:, :1]).any(axis=1)
+    is_varied = _is_varied(words)
+    counted = _within_quota(words, quota) & is_varied
     tally = np.bincount(outcomes[counted], minlength=radius + 2)
-    nats = max(tally @ log_odds(code.n, code.n - code.k, radius, p) for p in _ERROR_RATES)
+    odds = odds_by_error_rate(code)
+    nats = (odds @ tally).max()
     corrected = counted & (outcomes <= radius)
     corrections = (words ^ bits)[corrected]
     if is_soft and nats > 0:
         nats += _for_weak_errors(abs(llrs[corrected]), corrections)
-    return Fit(float(nats), corrections, int(counted.sum()))
+    mean = odds[:, outcomes[is_varied]].sum(axis=1).max() / max(is_varied.sum(), 1)
+    return Fit(
+        float(nats), corrections, int(counted.sum()), float(mean), 1 - float(is_varied.mean())
+    )
+
+
+def _is_varied(words: Bits) -> Array:
+    return (words != words[:, :1]).any(axis=1)
+
+
+def nats_of_each(decoder: Decoder, bits: Bits) -> Array:
+    """A quick score for each word, on a middling channel. It does not look for repeats."""
+    fields = decoder.decode_checked(1 - 2.0 * bits if decoder.soft else bits)
+    odds = odds_by_error_rate(decoder.code)[len(_ERROR_RATES) // 2]
+    outcomes = np.where(fields["ok"], np.minimum(fields["errors"], len(odds) - 1), len(odds) - 1)
+    return odds[outcomes] * _is_varied(fields["codeword"])
 
 
 def _within_quota(words: Bits, quota: int) -> Array:

@@ -4,25 +4,21 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import chain
-from numbers import Real
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..golden.codes.gf2 import LONGEST_CODE
-from ..golden.kernels.compiler import Array
 from ..golden.support.arguments import Bits, as_bits, shown, whole_number
 from ..golden.support.atomic_write import replacing
-from ..golden.support.text import Source, encoding_of
+from ..golden.support.text import Source
 from ..golden.theory.levels import Floats
-from .format import SOFT_HINT, Format, until_wrong
-from .registry import BY_NAME, names_that
-from .text_words import WordsInText
+from .capture import named_format, read_capture
+from .reading import Framing, Reading
 
 File = str | os.PathLike[str] | BinaryIO
-_CONTROLS = set(range(32)) - set(b"\t\n\v\f\r\x1a")
 
 
 @contextmanager
@@ -36,44 +32,30 @@ def opened(file: File | Source) -> Iterator[Source]:
         raise TypeError(f"file must be a path or a binary stream, not {shown(file)}")
 
 
-def named_format(name: str, method: str, argument: str = "format") -> Format:
-    if name not in (offered := names_that(method)):
-        known = isinstance(name, str) and name in BY_NAME and method == "words"
-        hint = SOFT_HINT * known
-        listed = ", ".join(["auto"] * (method != "write") + offered)
-        raise ValueError(f"{argument} must be one of {listed} here, not {shown(name)}{hint}")
-    return BY_NAME[name]
-
-
-def looks_binary(head: bytes) -> bool:
-    return bool(set(head[:256]) & _CONTROLS) and encoding_of(head) == "utf-8-sig"
-
-
-def _format_of(source: Source, name: str, method: str) -> Format:
-    if name != "auto":
-        return named_format(name, method)
-    is_binary = looks_binary(head := source.peek())
-    for form in BY_NAME.values():
-        if form.magic and head.startswith(form.magic) and (is_binary or b"MAT-file" in head[:20]):
-            return form
-    if is_binary:
-        raw = ", ".join(name for name, form in BY_NAME.items() if form.raw)
-        raise ValueError(f"this is not text, .npy or .mat; raw data needs its --format ({raw})")
-    return WordsInText("auto", "", None) if method == "words" else BY_NAME["text"]
-
-
 def read_words(
-    file: File | Source, width: int, format: str = "auto", *, fill: bool = False
+    file: File | Source,
+    width: int,
+    format: str = "auto",
+    *,
+    fill: bool = False,
+    **options: Unpack[Framing],
 ) -> Iterator[Bits]:
     """Batches of bits of shape (words, width), from a path or a binary stream.
 
     A last word that is cut short is left out with a notice. With ``fill``, a stream of raw bits is
-    filled up with zeros instead.
+    filled up with zeros instead. ``options`` are those of ``quadres decode``: ``skip``, ``sync``,
+    ``words``, ``column``, ``transpose``, ``byte_order`` and so on.
+
+    >>> import io
+    >>> next(read_words(io.BytesIO(b"time,word\\n100,0b\\n250,7f\\n"), 7, column="word")).tolist()
+    [[0, 0, 0, 1, 0, 1, 1], [1, 1, 1, 1, 1, 1, 1]]
     """
-    width = whole_number("width", width, 1, LONGEST_CODE)
+    width, reading = (
+        whole_number("width", width, 1, LONGEST_CODE),
+        Reading(format=format, **options),
+    )
     with opened(file) as source:
-        batches = _format_of(source, format, "words").words(source, width, fill)
-        yield from (np.ascontiguousarray(batch) for batch in batches if len(batch))
+        yield from read_capture(source, width, reading, soft=False, fill=fill)
 
 
 def read_llrs(
@@ -83,43 +65,34 @@ def read_llrs(
     *,
     offset: float | None = None,
     negate: bool = False,
+    **options: Unpack[Framing],
 ) -> Iterator[Floats]:
     """Batches of LLRs of shape (frames, width), positive for bit 0 and without NaN.
 
     With ``negate``, a positive value in the file means bit 1. Unsigned values, and any with an
     ``offset``, are offset soft bits: the middle is an erasure, and above it lies bit 1 in any case.
+    ``options`` are as for ``read_words``.
+
+    >>> import io
+    >>> next(read_llrs(io.BytesIO(b"9 0.5 -1 2\\n"), 3, skip=1, negate=True)).tolist()
+    [[-0.5, 1.0, -2.0]]
     """
     width = whole_number("width", width, 1, LONGEST_CODE)
-    if offset is not None and not (isinstance(offset, Real) and abs(offset) < 1e19):
-        raise ValueError(f"offset must be a finite number, not {shown(offset)}")
+    reading = Reading(format=format, offset=offset, negate=negate, **options)
     with opened(file) as source:
-        batches = filter(len, _format_of(source, format, "soft_bits").soft_bits(source, width))
-        for i, batch in enumerate(
-            filter(len, until_wrong(batches, np.isnan, lambda _: "not hold NaN"))
-        ):
-            if i == 0 and offset is None and np.array_equal(np.unique(batch), (0, 1)):
-                raise ValueError(
-                    "the values must be LLRs, but all are 0 or 1; bits need --decoder hard"
-                )
-            yield _centred(batch, offset, negate)
-
-
-def _centred(values: Array, offset: float | None, negate: bool) -> Floats:
-    """Offset soft bits come out within about ±1, so that nothing takes them for a core's levels."""
-    with np.errstate(all="ignore"):
-        llrs = values.astype(np.float64)
-    if offset is not None:
-        return (offset - llrs) / max(abs(offset), 1)
-    if values.dtype.kind != "u":
-        return -llrs if negate else llrs
-    middle = 2.0 ** (8 * values.dtype.itemsize - 1)  # both it and the value below it are in use
-    return (middle - (llrs < middle) - llrs) / middle
+        yield from read_capture(source, width, reading, soft=True)
 
 
 def write_words(file: File, words: ArrayLike | Iterable[ArrayLike], format: str = "hex") -> None:
-    """Write an array of bits, or an iterator of arrays. A path is written whole or not at all."""
+    """Write an array of bits, or an iterator of arrays. A path is written whole or not at all.
+
+    >>> import io
+    >>> write_words(file := io.BytesIO(), [[0, 0, 0, 1, 0, 1, 1]])
+    >>> file.getvalue()
+    b'0x0b\\n'
+    """
     form = named_format(format, "write")
-    parts: Any = words if isinstance(words, Iterator) else iter([words])
+    parts = words if isinstance(words, Iterator) else iter([words])
     first = np.asarray(next(parts, np.zeros((0, 1), np.uint8)))
     width = whole_number(
         "the width of words", first.shape[-1] if first.ndim else 0, 1, LONGEST_CODE

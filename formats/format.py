@@ -2,14 +2,16 @@
 
 import logging
 from collections.abc import Callable, Iterable, Iterator
+from tempfile import TemporaryFile
 from typing import BinaryIO, ClassVar
 
 import numpy as np
 
 from ..golden.kernels.compiler import Array
 from ..golden.support.arguments import Bits
-from ..golden.support.text import Source
+from ..golden.support.text import Source, looks_binary
 
+PIECE = 1 << 17  # values that are handled at a time
 SOFT_HINT = "; LLRs need a soft decoder, as in --decoder ml"
 
 
@@ -35,6 +37,23 @@ class Format:
         """The values as stored: unsigned ones are offset soft bits, and all others LLRs."""
         raise NotImplementedError
 
+    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
+        """All bits or soft bits in order, as flat arrays. They need not start at a word."""
+        rows = self.soft_bits(source, width) if soft else self.words(source, width, False)
+        return (batch.ravel() for batch in rows)
+
+    def stride(self, width: int) -> int:
+        """The values of the stream that one word takes up."""
+        return width
+
+    def columns(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
+        """The words or frames of a table of ``width`` rows, in which each is a column."""
+        return transposed(self.stream(source, width, soft), width)
+
+    def recognises(self, head: bytes) -> bool:
+        """Whether a file with these first bytes is sure to be of this format."""
+        return bool(self.magic) and head.startswith(self.magic) and looks_binary(head)
+
     def write(self, target: BinaryIO, batches: Iterable[Bits], width: int) -> None:
         raise NotImplementedError
 
@@ -54,14 +73,17 @@ def note_rest(count: int, unit: str, whole: int, size: int, hint: str = "") -> N
     notice(f"the last word is cut short, and left out: it has {rest} of {size}{hint}")
 
 
-def in_rows(pieces: Iterable[Array], width: int, unit: str, fill: bool = False) -> Iterator[Array]:
+def in_rows(
+    pieces: Iterable[Array], width: int, unit: str, fill: bool = False, spare: int = 0
+) -> Iterator[Array]:
+    """Up to ``spare`` values may be left over in silence, as the padding of a last byte is."""
     rest, whole = None, 0
     for piece in pieces:
         values = piece if rest is None or not len(rest) else np.concatenate([rest, piece])
         rows, rest = np.split(values, [len(values) // width * width])
         whole += len(rows)
         yield rows.reshape(-1, width)
-    if rest is None or not len(rest):
+    if rest is None or not len(rest) or (whole and len(rest) <= spare):
         return
     if fill:
         notice(
@@ -70,6 +92,28 @@ def in_rows(pieces: Iterable[Array], width: int, unit: str, fill: bool = False) 
         yield np.pad(rest, (0, width - len(rest)))[None]
     else:
         note_rest(len(rest), unit, whole, width)
+
+
+def transposed(pieces: Iterable[Array], rows: int) -> Iterator[Array]:
+    """The columns of a table that arrives row by row. It waits on the disk, not in memory."""
+    with TemporaryFile() as copy:
+        dtype, count = np.dtype(np.uint8), 0
+        for piece in pieces:
+            dtype, count = piece.dtype if len(piece) else dtype, count + len(piece)
+            copy.write(piece.tobytes())
+        columns, rest = divmod(count, rows)
+        if rest:
+            raise ValueError(
+                f"with --transpose there must be {rows} rows of equal length, not {count:,} values"
+            )
+        step = max(PIECE // rows, 1)
+        for start in range(0, columns, step):
+            parts = []
+            for row in range(rows):
+                copy.seek((row * columns + start) * dtype.itemsize)
+                size = min(step, columns - start) * dtype.itemsize
+                parts.append(np.frombuffer(copy.read(size), dtype))
+            yield np.column_stack(parts)
 
 
 def records(chunks: Iterable[bytes], dtype: np.dtype, width: int) -> Iterator[Array]:

@@ -1,9 +1,7 @@
-"""These codes are dense, so a misread file still decodes. This notices, and warns once."""
+"""These codes are dense, so a misread file still decodes. This notices, and warns once.
 
-import io
-import logging
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+It asks whether another reading fits the code far better, and whether this one fits at all.
+"""
 
 import numpy as np
 
@@ -12,52 +10,34 @@ from ..golden.decoding.decoder import Fields
 from ..golden.kernels.compiler import Array
 from ..golden.support.arguments import likely_offset
 from ..golden.support.text import Source
-from .evidence import fit_of, log_odds, quick_decoder
-from .files import read_llrs, read_words
+from .evidence import Fit, fit_of, log_odds, quick_decoder, radius_of
 from .format import notice
-from .registry import BY_NAME
+from .reading_search import SAMPLE_WORDS, Choice, Found, Head, as_signs, best_readings
 
 SURE = 12.0
 """Nats. A real channel gets so far by chance in under one run of 100,000."""
+FAR_BETTER = 20.0
+"""Nats by which another reading must lead. It allows for the thousand or so that are tried."""
 _WORST_DB = 0.0  # the channel that noise is told from; real ones are better
-_SOFT_FRAMES, _SAMPLE_WORDS = 2048, 200
+# In nats a check bit. Words that fit well are at worst a little out of step.
+_POORLY, _WELL = 0.1, 0.3
+_SOFT_FRAMES = 2048
 # Each frame is ranked by its cost among twins of the same magnitudes and random signs. Noise
 # takes every rank alike, and on a poor channel each rank is this much rarer than the one before.
 _TWINS, _DECAY = 7, 0.8
 _RANK_ODDS = np.log((_TWINS + 1) * (weights := _DECAY ** np.arange(_TWINS + 1)) / weights.sum())
 
 
-@contextmanager
-def without_notices() -> Iterator[None]:
-    def drop(record: logging.LogRecord) -> bool:
-        return record.levelno < logging.WARNING
-
-    logging.getLogger("quadres").addFilter(drop)
-    try:
-        yield
-    finally:
-        logging.getLogger("quadres").removeFilter(drop)
-
-
-def sample_of(
-    head: bytes, width: int, name: str, *, soft: bool, most: int = _SAMPLE_WORDS
-) -> Array | None:
-    """The first words or frames, if the data can be read in this format."""
-    with without_notices(), suppress(ValueError):
-        batches = (read_llrs if soft else read_words)(io.BytesIO(head), width, name)
-        return np.concatenate(list(batches))[:most]
-    return None
-
-
 class Guard:
-    def __init__(self, decoder: Decoder, source: Source, name: str) -> None:
-        self._decoder, self._source, self._name, code = decoder, source, name, decoder.code
+    def __init__(self, decoder: Decoder, source: Source, given: Choice) -> None:
+        self._decoder, self._source, self._given, code = decoder, source, given, decoder.code
         self._judge = quick_decoder(code, soft=decoder.soft)
         self._judge.decode_checked(np.ones((1, code.n), float if self._judge.soft else np.uint8))
-        self._radius = getattr(decoder, "radius", (code.proved_distance - 1) // 2)
+        self._radius = getattr(decoder, "radius", None)
+        self._radius = radius_of(code) if self._radius is None else self._radius
         self._rng = np.random.default_rng(0)
         self._words, self._nats, self._low, self._high = 0, 0.0, np.inf, -np.inf
-        self._first = np.empty((0, code.n))
+        self._first = np.empty((0, code.n), np.uint8)
         self._warned = self._compared = False
 
     def add(self, received: Array, fields: Fields) -> None:
@@ -71,10 +51,12 @@ class Guard:
             outcomes = np.where(fields["ok"], fields["errors"], self._radius + 1)
             odds = log_odds(code.n, code.n - code.k, self._radius, float(raw_ber(code, _WORST_DB)))
             self._nats += float(odds[np.minimum(outcomes, self._radius + 1)].sum())
-        if len(self._first) < _SAMPLE_WORDS:
-            self._first = np.concatenate([self._first, received[:_SAMPLE_WORDS]])
+        if len(self._first) < SAMPLE_WORDS:
+            self._first = np.concatenate([self._first, received[:SAMPLE_WORDS]])
         self._words += len(received)
-        if self._words >= _SAMPLE_WORDS or self._nats < -SURE:
+        if self._words < SAMPLE_WORDS and self._nats > -SURE:
+            return
+        if self._compared or not self._source.has_few_lines or self._source.is_all_in_head:
             self.conclude()
 
     def _soft_nats(self, llrs: Array) -> float:
@@ -93,77 +75,118 @@ class Guard:
         return float(np.interp(ranks[telling], np.arange(_TWINS + 1), _RANK_ODDS).sum())
 
     def conclude(self) -> None:
-        if self._warned or not self._words:
+        if self._warned:
             return
-        found = self._noise() or self._one_sign() or self._single_bytes()
-        better = self.better_format() if found or not self._compared else None
+        symptom = self._one_sign() or self._noise() if self._words else None
+        advice = self.better_reading() if symptom or not self._compared else None
+        cause = None if advice or self._compared else self._oversampling()
         self._compared = True
-        if found or better:
+        if advice or cause or symptom:
             self._warned = True
-            notice("warning: " + ". ".join(filter(None, [found, better])))
+            message = f"the input is probably misread. {advice}" if advice else cause or symptom
+            notice(f"warning: {message}")
 
     def _noise(self) -> str | None:
-        if self._nats > -SURE or self._one_sign():
+        if self._nats > -SURE:
             return None
-        causes = "the code or its layout, the --format, the bit order, or where a word starts"
-        causes += ", or the sign or offset (--negate, --offset)" * self._decoder.soft
+        causes = "the code or its layout, the --format, and whether words follow a --sync word"
+        if self._decoder.soft:
+            causes += ", or are centred on an --offset"
         return (
             f"the input looks like noise, so the status ok means nothing. Check {causes}; "
-            "`quadres identify` can search for the layout"
+            "`quadres identify` can search for the code"
         )
 
     def _one_sign(self) -> str | None:
         if not self._low < self._high or self._low < 0 < self._high:
             return None
         offset = likely_offset(self._first)
-        if offset is None and self._words < 3:
+        if offset is None and not self._has_two_levels():
             return None
         return (
             "all soft values have one sign, so every word decodes alike. If they are offset soft "
             f"bits, in which a large value is a 1, pass --offset {offset or 'and their middle'}"
         )
 
-    def _single_bytes(self) -> str | None:
-        words = self._first
-        if self._decoder.soft or words.shape[1] < 16 or words[:, :-8].any():
+    def _has_two_levels(self) -> bool:
+        """The all-zero word gives values of one sign too, but they have a single peak."""
+        values = self._first[np.isfinite(self._first)]
+        low, high = np.quantile(values, [0.05, 0.95]) if len(values) >= 100 else (0, 0)
+        return high > low and (abs(values - (low + high) / 2) < (high - low) / 6).mean() < 0.2
+
+    def _oversampling(self) -> str | None:
+        """Neighbouring values that are alike, in words that do not fit."""
+        values = self._first.ravel().clip(-1e100, 1e100).astype(np.float64)
+        signs = values < (0.5 if self._first.dtype == np.uint8 else 0)
+        changes = np.count_nonzero(signs[1:] != signs[:-1])
+        if changes < 50 or changes > 0.35 * len(signs) or not 0.3 < signs.mean() < 0.7:
             return None
-        if (words.sum(axis=1) > 3).sum() < 8:
+        # A run of equal bits does not end where a word does.
+        ends = np.flatnonzero(signs[1:] != signs[:-1]) + 1
+        fit = self._own_fit()
+        is_sound = fit.mean > _POORLY * (self._decoder.code.n - self._decoder.code.k)
+        if (
+            is_sound
+            or (ends % self._first.shape[1] == 0).mean() > 0.5
+            or not self._is_smooth(values)
+        ):
             return None
+        samples = max(round(len(signs) / changes / 2), 2)
         return (
-            "no word has more than 8 bits. If each line is one byte, put a word's bytes on one line"
+            f"the input has several samples a symbol (about {samples}), so the status ok means "
+            "nothing. quadres does not demodulate: recover the clock, and keep one sample a bit"
         )
 
-    def better_format(self) -> str | None:
-        """Advice, if the first bytes make far more sense in another format."""
-        given, head = BY_NAME.get(self._name), self._source.head
-        if self._words and not (given and given.raw):
-            return None
-        for name, form in BY_NAME.items():
-            if form.magic and head.startswith(form.magic):
-                return None if self._name in ("auto", name) else _advice(name, given)
-        scores = {}
-        readings = [(name, form.can("soft_bits")) for name, form in BY_NAME.items() if form.raw]
-        for name, soft in readings + [("auto", self._decoder.soft)] * bool(given):
-            if (sample := sample_of(head, self._decoder.code.n, name, soft=soft)) is not None:
-                scores[name] = fit_of(self._judge, sample).nats + _leaves_headroom(name, sample)
-        best, own = max(scores.values(), default=0), max(scores.get(self._name, 0), 0)
-        # Where reading has failed anyway, a hint needs less. Samples differ in length, hence 1.3.
-        if best < (max(own + SURE, 1.3 * own) if self._words else own + SURE / 2):
-            return None
-        first, *others = sorted(
-            (n for n in scores if scores[n] > best - 3), key=lambda n: -scores[n]
+    def _is_smooth(self, values: Array) -> bool:
+        """Whether each value is more like its neighbour than like those half a word away."""
+        centred, far = values - values.mean(), max(self._first.shape[1] // 2, 2)
+        near, distant = (centred[lag:] @ centred[:-lag] / (centred @ centred) for lag in (1, far))
+        return near > 0.3 and near > distant + 0.1
+
+    def _own_fit(self, words: int = SAMPLE_WORDS) -> Fit:
+        return fit_of(quick_decoder(self._decoder.code, soft=False), self._first[:words])
+
+    def better_reading(self, *, has_failed: bool = False) -> str | None:
+        """Advice, if the first bytes make far more sense when read in another way."""
+        code, source = self._decoder.code, self._source
+        source.read_what_is_there()
+        own = self._own_fit() if self._words and not has_failed else None
+        is_varied = own is not None and own.constant_share < 0.5
+        if own and is_varied and not len(own.corrections) < own.words and not own.corrections.any():
+            return None  # nothing fits better than codewords
+        head = Head(source.head, is_whole=source.is_all_in_head)
+        thorough = not (
+            own and is_varied and own.nats > SURE and own.mean > _WELL * (code.n - code.k)
         )
-        needs_soft = first != "auto" and BY_NAME[first].can("soft_bits") and not self._decoder.soft
-        alike = f" ({' and '.join(others)} would fit too)" if others else ""
-        return _advice(first + " --decoder ml" * needs_soft + alike, given)
+        found = best_readings(quick_decoder(code, soft=False), head, self._given, thorough=thorough)
+        found = [entry for entry in found if entry.choice.reading != self._given.reading]
+        if not found or not self._is_far_better(found[0], own):
+            return None
+        (reading, soft), _, fit = found[0]
+        options = str(reading) if reading.changed else "no options"
+        if soft and not self._decoder.soft:
+            options += " --decoder ml"
+        alike = {
+            other.choice.reading.format
+            for other in found[1:]
+            if other.fit.nats > fit.nats - 3 and "int" in other.choice.reading.format
+        } - {reading.format}
+        also = f" ({' and '.join(sorted(alike))} would fit too)" if alike else ""
+        return f"Its first words fit the code far better{also} with: {options}"
 
-
-def _advice(flags: str, given: object) -> str:
-    return f"The data {'is probably misread; it ' * bool(given)}fits --format {flags}"
-
-
-def _leaves_headroom(name: str, llrs: Array) -> bool:
-    """Signed and offset integers give the same signs. Receivers mostly keep below half scale."""
-    if "int" not in name:
-        return False
-    return abs(llrs).mean() < (0.5 if name.startswith("u") else np.iinfo(name).max / 2)
+    def _is_far_better(self, found: Found, own: Fit | None) -> bool:
+        if own is None:
+            return found.fit.nats > SURE  # reading has failed anyway, so a hint needs less
+        if np.array_equal(as_signs(found.rows), as_signs(self._first[: len(found.rows)])):
+            return found.fit.nats > own.nats + SURE  # by where the weak bits lie
+        # Repeated words, cut in other places, look more varied. So each word must fit better too.
+        checks = self._decoder.code.n - self._decoder.code.k
+        own_mean = max(own.mean, 0) if own.constant_share < 0.5 else 0
+        if own_mean < _POORLY * checks < found.fit.mean - own_mean:
+            return found.fit.nats > max(own.nats, 0) + FAR_BETTER
+        words = min(len(found.rows), len(self._first), SAMPLE_WORDS)
+        own = self._own_fit(words)
+        other = fit_of(quick_decoder(self._decoder.code, soft=False), found.rows[:words])
+        return (
+            min(other.nats - max(own.nats, 0), other.words * (other.mean - own.mean)) > FAR_BETTER
+        )

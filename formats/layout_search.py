@@ -1,10 +1,6 @@
-"""Which code, and which layout of it, some captured words belong to."""
+"""The layouts of known codes that some words fit: reversed, rotated, masked, or as they are."""
 
-import io
-import json
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cache
 from itertools import product
 from math import log
 from typing import NamedTuple
@@ -12,164 +8,117 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ..golden import LENGTHS, Decoder, QRCode, presets, to_int
-from ..golden.codes.quadratic_residue import generators
+from ..golden import CyclicCode, Decoder, QRCode, presets
+from ..golden.codes.roots import irreducible_factors
 from ..golden.kernels.compiler import Array
-from ..golden.support.arguments import Bits, shown, whole_number
-from ..golden.support.text import Source
+from ..golden.support.arguments import Bits
 from .evidence import Fit, fit_of, quick_decoder
-from .files import File, looks_binary, opened, read_words
-from .guard import sample_of
-from .registry import BY_NAME
+from .known_codes import code_shown_by, codes_of_length
+from .reading_search import Choice
 
-_SHORTEST, _LONGEST, _LEAST_MESSAGE = 5, LENGTHS[-1] + 1, 4
-_MOST_BYTES, _MOST_WORDS, _ENOUGH_WORDS, _MOST_SHOWN = 32_768, 100, 8, 8
-_MOST_SPARE = 16  # unused top bits
-_FITS, _AS_GOOD = 7.0, 9.0  # nats: over noise, and below the best
+FITS = 7.0
+"""Nats over noise, after all choices are paid for."""
+_MOST_REPEATED = 0.15  # of the words; a sync word among them is repeated too
 
 
-@dataclass(frozen=True, kw_only=True)
-class Candidate:
-    code: QRCode
-    description: str
-    same_as: list[str]
-    """Other names for the very same bits."""
-    layout: str | None
-    """The JSON of its layout file. None if ``code.name`` names it."""
-    format: str
-    soft: bool
-    """Whether the file holds soft bits."""
-    words: int
-    """Those that counted: repeats say little, and constant words nothing."""
-    corrected_bits: int
-    uncorrectable: int
-    log_odds: float
-    """Against noise, in nats, less what it took to find it."""
-
-
-@dataclass(frozen=True)
-class Identification:
-    candidates: tuple[Candidate, ...]
-    """The best first."""
-    too_few: bool
-    """Whether there were too few different words for an empty answer to mean anything."""
-
-
-class _Sample(NamedTuple):
-    format: str
-    soft: bool
+class Sample(NamedTuple):
+    choice: Choice
     words: Bits
     length_is_known: bool
+    cost: float = 0.0
+    """Nats, if it took a search to find this reading."""
+    only: CyclicCode | None = None
+    """The code for which it was found."""
 
 
-class _Variant(NamedTuple):
+class Variant(NamedTuple):
     score: float
     fit: Fit
-    sample: _Sample
-    base: QRCode
+    sample: Sample
+    base: CyclicCode
     order: Array
     """For each index of the base code's word, its index in the captured one."""
     changes: tuple[str, ...]
     mask: Bits
+    message_is_low: bool = False
 
 
-def identify(
-    file: File | Source, format: str = "auto", *, length: int | None = None
-) -> Identification:
-    """Try the presets, and each code with both generators, reversed, rotated and under a mask.
-
-    ``length`` is the number of bits in a word. A text file of one word a line shows it; without
-    it, other files are tried with the presets and the unshortened codes, and no rotations.
-    """
-    if format not in ("auto", *BY_NAME):
-        raise ValueError(f"format must be one of auto, {', '.join(BY_NAME)}, not {shown(format)}")
-    length = None if length is None else whole_number("length", length, _SHORTEST, _LONGEST)
-    with opened(file) as source:
-        is_matlab = source.peek().startswith(BY_NAME["mat"].magic)
-        if is_matlab and length is None:
-            raise ValueError("length (--length) must be given for a MATLAB file, not left out")
-        samples = list(_samples(source.read(_MOST_BYTES << 10 * is_matlab), format, length))
-    found = [
+def fitting_variants(samples: list[Sample], *, every_rotation: bool) -> list[Variant]:
+    return [
         variant
         for sample in samples
         if (sample.words != sample.words[0]).any()
-        for base in _bases(sample.words.shape[1], sample.length_is_known)
-        for variant in _variants(base, sample)
-        if variant.score > _FITS and _errors_are_spread(variant.fit)
+        for base, cost in _codes_for(sample)
+        for variant in _variants(base, sample, cost + sample.cost, every_rotation)
+        if variant.score > FITS and _errors_are_spread(variant.fit) and _errors_vary(variant)
     ]
-    found.sort(key=lambda variant: (-round(variant.score, 6), variant.base.n))
-    best: dict[tuple[str, bytes], Candidate] = {}
-    for variant in (v for v in found if v.score > found[0].score - _AS_GOOD):
-        new = _candidate(variant)
-        old = best.setdefault(
-            (new.format, new.code.G.tobytes() + new.code.inversion.tobytes()), new
+
+
+def _codes_for(sample: Sample) -> Iterator[tuple[CyclicCode, float]]:
+    """Each with the nats that it costs to choose it: the logarithm of the number of its kind."""
+    n = sample.words.shape[1]
+    codes = codes_of_length(n, sample.length_is_known)
+    if sample.only is not None:
+        codes = [code for code in codes if np.array_equal(code.H, sample.only.H)]
+    for code in codes:
+        cost = log(len(presets())) if code.standard else log(60)
+        yield (
+            code,
+            cost + (0 if code.standard or isinstance(code, QRCode) else 1 + 2 * bool(code.shorten)),
         )
-        if old is not new and new.layout is None:
-            old.same_as.append(new.code.name)
-    shown_by_file = [sample for sample in samples if sample.length_is_known] or samples
-    variety = max((len(np.unique(sample.words, axis=0)) for sample in shown_by_file), default=0)
-    return Identification(tuple(best.values())[:_MOST_SHOWN], variety < _ENOUGH_WORDS)
+    if sample.length_is_known and (code := code_shown_by(sample.words)) and code not in codes:
+        yield (
+            code,
+            log(60) + len(irreducible_factors(1 << code.cyclic_length | 1, code.cyclic_length)),
+        )
 
 
-def _samples(head: bytes, format: str, length: int | None) -> Iterator[_Sample]:
-    names, lines = [format], 0
-    if format == "auto" and looks_binary(head):
-        marked = any(head.startswith(form.magic) for form in BY_NAME.values() if form.magic)
-        names = names if marked else [name for name, form in BY_NAME.items() if form.raw]
-    elif format not in BY_NAME or not BY_NAME[format].raw:
-        lines = sum(bool(line.strip(b" \t\0")) for line in head.splitlines())
-    any_read = not head.strip()
-    for name, n in product(names, [length] if length else range(_SHORTEST, _LONGEST + 1)):
-        if not (lines or length or _bases(n, False)):
-            continue
-        words = sample_of(head, n, name, soft=False, most=lines + _MOST_WORDS)
-        soft = words is None
-        if soft and (llrs := sample_of(head, n, name, soft=True, most=len(head))) is not None:
-            words = (llrs < 0).view(np.uint8)
-        if words is not None:
-            any_read, spare = True, words.any(axis=0).argmax()  # top bits that no word uses
-            known = length is not None or (lines / 2 < len(words) <= lines and spare < 4)
-            if spare < _MOST_SPARE or length:
-                yield _Sample(name, soft, words[:_MOST_WORDS], known)
-    if not any_read:
-        try:
-            list(read_words(io.BytesIO(head), length or 24, format))
-        except ValueError as problem:
-            tried = f"as words of {length or 24} bits"
-            raise ValueError(f"no words can be read from it; {tried}, {problem}") from None
-
-
-@cache
-def _bases(n: int, shortened_too: bool) -> list[QRCode]:
-    codes = [code for code in map(QRCode.named, presets()) if code.n == n]
-    for prime, extended in product(LENGTHS, (0, 1)):
-        shorten = prime + extended - n
-        if shorten == 0 or (shortened_too and 0 < shorten <= (prime + 1) // 2 - _LEAST_MESSAGE):
-            codes += [
-                QRCode(prime + extended, shorten=shorten, generator=g) for g in generators(prime)
-            ]
-    return codes
-
-
-def _variants(base: QRCode, sample: _Sample) -> Iterator[_Variant]:
+def _variants(
+    base: CyclicCode, sample: Sample, base_cost: float, every_rotation: bool
+) -> Iterator[Variant]:
     """Each choice that could have gone another way costs the logarithm of their number."""
-    n, is_preset = base.n, base.name in presets()
+    n, is_preset = base.n, base.standard is not None
     decoder = quick_decoder(base, soft=False)
     # All rotations of a cyclic code fit alike: only a standard can tell where its message lies.
-    rotations = (
-        n if sample.length_is_known and not is_preset and (base.extended or base.shorten) else 1
-    )
-    for backwards, turn in product((False, True)[: 2 - is_preset], range(rotations)):
+    turns = [0]
+    if not is_preset and base.extended:
+        turns.append(n - 1)
+    if (
+        every_rotation
+        and not is_preset
+        and sample.length_is_known
+        and (base.extended or base.shorten)
+    ):
+        # A BCH code has too many shortened forms to try each in every rotation.
+        others = range(1, n) if isinstance(base, QRCode) else [base.k, n - base.k]
+        turns += [turn for turn in others if turn not in turns]
+    for backwards, turn in product((False,) if is_preset else (False, True), turns):
         order = np.roll(np.arange(n)[:: -1 if backwards else 1], turn)
-        changes = ("bits reversed",) * backwards + (f"rotated left by {turn}",) * (turn > 0)
-        cost = log(len(presets())) if is_preset else log(60) + backwards + (turn > 0) * log(4 * n)
+        moves_parity = base.extended and turn == n - 1
+        changes, cost = ["bits reversed"] if backwards else [], base_cost + backwards
+        if moves_parity:
+            changes.append("the parity bit last" if backwards else "the parity bit on top")
+            cost += 1
+        elif turn:
+            changes.append(f"rotated left by {turn}")
+            cost += log(4 * n)
         words, none = np.ascontiguousarray(sample.words[:, order]), np.zeros(n, np.uint8)
         plain = fit_of(decoder, words)
-        yield _Variant(plain.nats - cost, plain, sample, base, order, changes, none)
+        variants = [Variant(plain.nats - cost, plain, sample, base, order, tuple(changes), none)]
         if not is_preset and (mask := _likely_mask(decoder, words)).any():
             fit, cost = fit_of(decoder, words ^ mask), cost + (n - base.k) * log(2)
-            changes += ("under a mask",)
-            yield _Variant(fit.nats - cost, fit, sample, base, order, changes, mask)
+            variants.append(
+                Variant(fit.nats - cost, fit, sample, base, order, (*changes, "under a mask"), mask)
+            )
+        yield from variants
+        # Any k neighbouring places of a cyclic code can hold its message.
+        if not is_preset and not base.shorten and (turn == 0 or moves_parity):
+            for variant in variants:
+                end = "high" if backwards else "low"
+                changed = (*variant.changes, f"the message at the {end} end")
+                yield variant._replace(
+                    score=variant.score - 1.5, changes=changed, message_is_low=True
+                )
 
 
 def _likely_mask(decoder: Decoder, words: Bits) -> Bits:
@@ -195,28 +144,14 @@ def _errors_are_spread(fit: Fit) -> bool:
     return as_often * len(counts) > 1e-3 or counts.max() < 0.3 * words
 
 
-def _candidate(variant: _Variant) -> Candidate:
-    base, order, fit = variant.base, variant.order, variant.fit
-    code, layout, n = base, None, base.n
-    if variant.changes:
-        places = np.argsort(order)  # for each captured index, the base code's
-        keys = {
-            "length": n + base.shorten,
-            "shorten": base.shorten,
-            "generator": f"0x{base.generator:X}",
-            "permutation": (n - 1 - places)[::-1].tolist(),
-            "inversion": f"0x{to_int(variant.mask[places]):X}",
-        }
-        code, layout = QRCode.from_layout(keys, "layout"), json.dumps(keys)
-    return Candidate(
-        code=code,
-        description=", ".join([str(base), *filter(None, [base.standard]), *variant.changes]),
-        same_as=[],
-        layout=layout,
-        format=variant.sample.format,
-        soft=variant.sample.soft,
-        words=fit.words,
-        corrected_bits=int(fit.corrections.sum()),
-        uncorrectable=fit.words - len(fit.corrections),
-        log_odds=variant.score,
+def _errors_vary(variant: Variant) -> bool:
+    """A wrong layout makes the same error in the same word again and again; a channel does not."""
+    words = variant.sample.words[:, variant.order] ^ variant.mask
+    distinct, counts = np.unique(words, axis=0, return_counts=True)
+    fields = quick_decoder(variant.base, soft=False).decode_checked(np.ascontiguousarray(distinct))
+    seen = {word.tobytes(): count for word, count in zip(distinct, counts, strict=True)}
+    clean = np.array([seen.get(word.tobytes(), 0) for word in fields["codeword"]]) * fields["ok"]
+    is_wrong = ~fields["ok"] | (fields["errors"] > 0)
+    return counts[is_wrong & (counts > 2) & (2 * counts > clean)].sum() <= _MOST_REPEATED * len(
+        words
     )

@@ -1,10 +1,5 @@
-"""MATLAB files, which SciPy turns into .npy files.
+"""MATLAB files of words or soft bits."""
 
-It does so in a process of its own, because a damaged file can crash its reader.
-"""
-
-import subprocess
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,12 +7,10 @@ from tempfile import TemporaryDirectory
 
 from ..golden.kernels.compiler import Array
 from ..golden.support.arguments import Bits
-from ..golden.support.text import Source
+from ..golden.support.matlab import MOST_BYTES, convert_to_npy
+from ..golden.support.text import Source, looks_binary
 from .format import Format, notice
 from .npy import Npy
-
-MOST_BYTES, MOST_VALUES = 300_000_000, 32_000_000  # SciPy holds the whole array in memory
-_CONVERTER = Path(__file__).with_name("mat_to_npy.py")
 
 
 class Matlab(Format):
@@ -31,6 +24,17 @@ class Matlab(Format):
         with _as_npy(source, width, "soft") as array:
             yield from Npy().soft_bits(array, width)
 
+    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
+        with _as_npy(source, width, "soft" if soft else "words") as array:
+            yield from Npy().stream(array, width, soft)
+
+    def columns(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
+        with _as_npy(source, width, "soft columns" if soft else "words columns") as array:
+            yield from Npy().soft_bits(array, width) if soft else Npy().words(array, width, False)
+
+    def recognises(self, head: bytes) -> bool:
+        return head.startswith(self.magic) and (looks_binary(head) or b"MAT-file" in head[:20])
+
 
 @contextmanager
 def _as_npy(source: Source, width: int, kind: str) -> Iterator[Source]:
@@ -43,22 +47,7 @@ def _as_npy(source: Source, width: int, kind: str) -> Iterator[Source]:
                         f"a MATLAB file must have at most {MOST_BYTES:,} bytes, not more; "
                         "write the values with fwrite, and pass --format float64"
                     )
-        command = [
-            sys.executable,
-            "-P",
-            _CONVERTER,
-            given,
-            made,
-            str(width),
-            kind,
-            str(MOST_VALUES),
-        ]
-        done = subprocess.run(
-            command, stdin=subprocess.DEVNULL, capture_output=True, errors="replace"
-        )
-        if done.returncode:
-            raise ValueError(done.stdout.strip() or "this is no MATLAB file, or a damaged one")
-        if done.stdout:
-            notice(done.stdout.strip())
+        if remark := convert_to_npy(given, made, kind, width):
+            notice(remark)
         with made.open("rb") as file:
             yield Source(file)

@@ -15,9 +15,18 @@ from numpy.lib import format as npy
 from ..golden.kernels.compiler import Array
 from ..golden.support.arguments import Bits
 from ..golden.support.text import Source
-from .format import SOFT_HINT, Format, in_rows, notice, only_bits, right_aligned, until_wrong
+from .format import (
+    PIECE,
+    SOFT_HINT,
+    Format,
+    in_rows,
+    notice,
+    only_bits,
+    right_aligned,
+    transposed,
+    until_wrong,
+)
 
-_PIECE = 1 << 17  # values
 _LONGEST_HEADER = 10_000
 
 
@@ -41,6 +50,22 @@ class Npy(Format):
 
     def soft_bits(self, source: Source, width: int) -> Iterator[Array]:
         return (rows.real for rows in in_rows(_open(source, width)[2], width, "value"))
+
+    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
+        shape, _, _ = _header(Source.of([source.read_ahead(1)]))
+        if prod(shape) not in shape or (not soft and _has_words(source)):
+            return super().stream(source, width, soft)
+        return super().stream(source, 1, soft) if soft else _as_bits(_open(source, 1)[2])
+
+    def columns(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
+        shape, by_columns, dtype = _header(source)
+        if len(shape) != 2 or shape[0] != width:
+            raise ValueError(
+                f"with --transpose the array must have {width} rows, not shape {shape}"
+            )
+        values = _in_order(source, prod(shape), dtype, whole=not by_columns)
+        frames = in_rows(values, width, "value") if by_columns else transposed(values, width)
+        return (rows.real for rows in frames) if soft else only_bits(frames, SOFT_HINT)
 
     def write(self, target: BinaryIO, batches: Iterable[Bits], width: int) -> None:
         with TemporaryFile() as rows:  # the header needs their number, and the target may be a pipe
@@ -72,8 +97,20 @@ class _HeaderOf:
         return self._source.read(size)
 
 
-def _open(source: Source, width: int) -> tuple[np.dtype, bool, Iterator[Array]]:
-    """(its type, whether it is flat, its values row by row)."""
+def _as_bits(pieces: Iterable[Array]) -> Iterator[Bits]:
+    return (bits.ravel() for bits in only_bits((piece[:, None] for piece in pieces), SOFT_HINT))
+
+
+def _has_words(source: Source) -> bool:
+    """Whether the first values of a flat array are whole words, and not single bits."""
+    head = Source.of([source.head])
+    dtype = _header(head)[2]
+    data = head.read(PIECE)
+    return bool((np.frombuffer(data, dtype, len(data) // dtype.itemsize).real > 1).any())
+
+
+def _header(source: Source) -> tuple[tuple[int, ...], bool, np.dtype]:
+    """(the shape, whether it is in Fortran order, the type)."""
     start = _HeaderOf(source)
     try:
         old = npy.read_magic(start) == (1, 0)
@@ -84,24 +121,35 @@ def _open(source: Source, width: int) -> tuple[np.dtype, bool, Iterator[Array]]:
     shape, by_columns, dtype = header
     if dtype.kind not in "biufc":
         raise ValueError(f"the array must hold numbers, not dtype {dtype}")
+    return shape, by_columns, dtype
+
+
+def _open(source: Source, width: int) -> tuple[np.dtype, bool, Iterator[Array]]:
+    """(its type, whether it is flat, its values row by row)."""
+    shape, by_columns, dtype = _header(source)
     count, in_words = prod(shape), len(shape) > 1 and shape[-1] == width
     if min(shape, default=0) < 0 or not (in_words or count in (*shape, 1)):
+        hint = "; if each column is a frame, pass --transpose" if shape[0] == width else ""
         raise ValueError(
-            f"the array must be flat, or have {width} values along its last axis, not shape {shape}"
+            f"the array must be flat, or have {width} values along its last axis, not shape "
+            f"{shape}{hint}"
         )
     if by_columns and count not in (*shape, 0, 1):
         return dtype, False, _by_columns(source, shape, dtype)
     return dtype, not in_words, _in_order(source, count, dtype)
 
 
-def _in_order(source: Source, count: int, dtype: np.dtype) -> Iterator[Array]:
-    for start in range(0, count, _PIECE):
-        wanted = min(_PIECE, count - start)
+def _in_order(
+    source: Source, count: int, dtype: np.dtype, *, whole: bool = False
+) -> Iterator[Array]:
+    """With ``whole``, an array that is cut short is of no use."""
+    for start in range(0, count, PIECE):
+        wanted = min(PIECE, count - start)
         data = source.read(wanted * dtype.itemsize)
         yield (piece := np.frombuffer(data, dtype, len(data) // dtype.itemsize))
         if len(piece) < wanted:
             lack = f"it has {start + len(piece):,} of the {count:,} values that its header promises"
-            if not start + len(piece):
+            if whole or not start + len(piece):
                 raise ValueError(f"the array is cut short: {lack}")
             notice(f"the array is cut short: {lack}")
             return
@@ -113,14 +161,5 @@ def _by_columns(source: Source, shape: tuple[int, ...], dtype: np.dtype) -> Iter
     """An array in Fortran order, as from MATLAB: a row is spread over the whole file."""
     if len(shape) != 2:
         raise ValueError(f"an array in Fortran order must have two axes, not shape {shape}")
-    (rows, columns), size = shape, dtype.itemsize
-    with TemporaryFile() as copy:  # the stream may be a pipe
-        copy.writelines(source.chunks())
-        if copy.tell() != rows * columns * size:
-            raise ValueError(f"the array must hold the {rows} rows that its header promises")
-        for start in range(0, rows, step := _PIECE // columns):
-            pieces = []
-            for column in range(columns):
-                copy.seek((column * rows + start) * size)
-                pieces.append(np.frombuffer(copy.read(min(step, rows - start) * size), dtype))
-            yield np.column_stack(pieces).ravel()
+    for rows in transposed(_in_order(source, prod(shape), dtype, whole=True), shape[1]):
+        yield rows.ravel()

@@ -11,11 +11,21 @@ from ..golden.support.text import Source
 from .format import Format, as_bytes, in_rows, only_bits, records, right_aligned
 
 
+def _bits_of(source: Source) -> Iterator[Bits]:
+    return (np.unpackbits(np.frombuffer(chunk, np.uint8)) for chunk in source.chunks())
+
+
 class Packed(Format):
     name, summary, raw = "packed", "each word right-aligned in whole big-endian bytes", True
 
     def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
         return right_aligned(records(source.chunks(), np.dtype("u1"), -(-width // 8)), width)
+
+    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Bits]:
+        return _bits_of(source)
+
+    def stride(self, width: int) -> int:
+        return width + -width % 8
 
     def write(self, target: BinaryIO, batches: Iterable[Bits], width: int) -> None:
         for words in batches:
@@ -28,6 +38,14 @@ class Unpacked(Format):
     def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
         pieces = (np.frombuffer(chunk, np.uint8) for chunk in source.chunks())
         return only_bits(in_rows(pieces, width, "bit", fill), "")
+
+    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Bits]:
+        for chunk in source.chunks():
+            values = np.frombuffer(chunk, np.uint8)
+            if len(wrong := np.flatnonzero(values > 1)):
+                yield values[: wrong[0]]
+                raise ValueError(f"each byte must be a bit, 0 or 1, not {values[wrong[0]]}")
+            yield values
 
     def write(self, target: BinaryIO, batches: Iterable[Bits], width: int) -> None:
         for words in batches:
@@ -50,6 +68,9 @@ class Bitstream(Format):
 
         return in_rows(pieces(), width, "bit", fill)
 
+    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Bits]:
+        return _bits_of(source)
+
     def write(self, target: BinaryIO, batches: Iterable[Bits], width: int) -> None:
         held = np.zeros(0, np.uint8)
         try:
@@ -64,9 +85,12 @@ class Bitstream(Format):
 class Numbers(Format):
     raw = True
 
-    def __init__(self, name: str) -> None:
-        self.name, self._dtype = name, np.dtype(name).newbyteorder("<")
+    def __init__(self, name: str, *, big_endian: bool = False) -> None:
+        self.name, self._dtype = name, np.dtype(name).newbyteorder(">" if big_endian else "<")
         self.summary = {"u": "offset soft bits", "c": "BPSK symbols"}.get(self._dtype.kind, "LLRs")
 
     def soft_bits(self, source: Source, width: int) -> Iterator[Array]:
         return (rows.real for rows in records(source.chunks(), self._dtype, width))
+
+    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
+        return super().stream(source, 1, soft=True)

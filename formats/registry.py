@@ -6,6 +6,7 @@ from .npy import Npy
 from .raw import Bitstream, Numbers, Packed, Unpacked
 from .text_llrs import Text
 from .text_words import BitStrings, Hex, WordsInText
+from .wav import Wav
 
 _ALL = (
     Hex(),
@@ -18,6 +19,7 @@ _ALL = (
     *map(Numbers, ("float32", "float64", "complex64", "int8", "uint8", "int16", "uint16")),
     Npy(),
     Matlab(),
+    Wav(),
 )
 
 BY_NAME: dict[str, Format] = {form.name: form for form in _ALL}

@@ -12,9 +12,12 @@ from ..golden.kernels.compiler import Array
 from ..golden.soft.fixed_point import FixedPointDecoder
 from ..golden.soft.quantiser import quantise
 from ..golden.support.text import Source
-from .files import read_llrs, read_words
+from .capture import read_capture
 from .guard import Guard
+from .reading import Reading
+from .reading_search import Choice
 from .registry import BY_NAME
+from .sync import FrameCount
 from .text_words import hex_column
 
 CSV_HEADER = b"message,codeword,errors,status\n"
@@ -25,30 +28,29 @@ _ENDINGS = np.array(
 
 
 @dataclass
-class Tally:
+class Tally(FrameCount):
     words: int = 0
     failures: int = 0
     corrected: int = 0
 
 
-def decoded(
-    decoder: Decoder,
-    source: Source,
-    name: str,
-    tally: Tally,
-    *,
-    offset: float | None = None,
-    negate: bool = False,
-) -> Iterator[Fields]:
-    """Batches of results, with their messages. Hard words go to a soft decoder as ±1."""
-    code, guard = decoder.code, Guard(decoder, source, name)
+def reads_soft_bits(decoder: Decoder, reading: Reading) -> bool:
+    """Hard words go to a soft decoder as ±1."""
+    form = BY_NAME.get(reading.format)
+    return decoder.soft and (form is None or form.can("soft_bits"))
+
+
+def decoded(decoder: Decoder, source: Source, reading: Reading, tally: Tally) -> Iterator[Fields]:
+    """Batches of results, with their messages."""
+    code, soft = decoder.code, reads_soft_bits(decoder, reading)
+    if not soft and (reading.negate or reading.offset is not None):
+        raise ValueError(
+            "--negate and --offset are for LLRs, which need a soft decoder such as ml; "
+            "--invert inverts bits"
+        )
+    guard = Guard(decoder, source, Choice(reading, soft))
     decoder.decode_checked(_taken_by(decoder, np.zeros((1, code.n), np.uint8)))  # loads its kernels
-    if decoder.soft and not (name in BY_NAME and not BY_NAME[name].can("soft_bits")):
-        batches = read_llrs(source, code.n, name, offset=offset, negate=negate)
-    elif negate or offset is not None:
-        raise ValueError("--negate and --offset are for LLRs, which need a soft decoder such as ml")
-    else:
-        batches = read_words(source, code.n, name)
+    batches = read_capture(source, code.n, reading, soft=soft, count=tally)
     size = 1
     try:
         for batch in batches:
@@ -66,7 +68,7 @@ def decoded(
                     fields,
                 )
     except ValueError as problem:
-        advice = guard.better_format()
+        advice = guard.better_reading(has_failed=True)
         raise ValueError(f"{problem}. {advice}" if advice else problem) from None
     guard.conclude()
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..golden.kernels.compiler import Array
 from ..golden.support.text import Source
-from .format import Format, note_rest, notice
+from .format import Format, note_rest, notice, transposed
 from .text_rows import RowReader, as_numbers, read_rows
+from .text_stream import StreamReader
 
 _HARD_HINT = "; hard words need --decoder hard"
 
@@ -17,6 +18,12 @@ class Text(Format):
 
     def soft_bits(self, source: Source, width: int) -> Iterator[Array]:
         return read_rows(source, _FrameReader(width))
+
+    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
+        return read_rows(source, StreamReader(soft=True))
+
+    def columns(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
+        return transposed(read_rows(source, StreamReader(soft=True, rows=width)), width)
 
 
 class _FrameReader(RowReader):

@@ -27,8 +27,14 @@ class NotData(ValueError):
 class RowReader(ABC):
     """Collects the words or frames of the rows that it is given."""
 
+    any_length = False
+    """Whether a long line may be given to it in parts, of which only the last has ``ended``."""
+
     def __init__(self, width: int) -> None:
         self.width = width
+
+    def note_header(self, row: str) -> None:  # noqa: B027
+        """Called with each row that is passed over before the data."""
 
     @abstractmethod
     def take(self, row: str, ended: bool) -> None:
@@ -61,9 +67,13 @@ class _Comments:
 def read_rows(source: Source, reader: RowReader) -> Iterator[Array]:
     comments, index = _Comments(), None
     headers: list[tuple[int, ValueError]] | None = []
-    for lines in line_batches(source):
+    previous = 0
+    for lines in line_batches(source, any_length=reader.any_length):
         for number, line in lines:
-            ended = line[-1] == "\n"
+            ended, is_continued, previous = line[-1] == "\n", number == previous, number
+            as_written = line.rstrip("\n")
+            if is_continued and headers and headers[-1][0] == number:
+                continue
             if comments.opened or not line.rstrip("\n").isalnum():
                 if comments.opened or _COMMENT.search(line):
                     line = comments.removed(line, number)
@@ -72,7 +82,7 @@ def read_rows(source: Source, reader: RowReader) -> Iterator[Array]:
                     continue
             row = line.rstrip("\n")
             try:
-                if index and not _UNNAMED_FIRST.match(row):
+                if index and not is_continued and not _UNNAMED_FIRST.match(row):
                     row = _without_index(row, index)
                 if headers is not None and _numbers_the_columns(row, reader.width):
                     raise NotData("this row only numbers the columns")
@@ -82,6 +92,7 @@ def read_rows(source: Source, reader: RowReader) -> Iterator[Array]:
                     yield from reader.drain(final=False)
                     raise ValueError(f"line {number}: {problem}") from None
                 headers.append((number, problem))
+                reader.note_header(as_written)
                 # pandas and R leave the name of their index empty.
                 index = (match := _UNNAMED_FIRST.match(row)) and match[1]
                 continue
@@ -107,9 +118,10 @@ def _without_index(row: str, delimiter: str) -> str:
 
 
 def _numbers_the_columns(row: str, width: int) -> bool:
-    """0, 1, 2 as pandas writes them, or names such as b1, b2, b3."""
+    """0, 1, 2 as pandas writes them, or names such as b1, b2, b3. A width of 0 stands for any."""
     cells = SEPARATORS.split(row.strip(" \t,;").lower())
     stem = cells[0][:-1] if cells[0][:-1].isalpha() else ""
+    width = width or len(cells)
     if len(cells) != width and not (cells == ["0"] and re.match(" *[,;]", row)):
         return False
     if not stem and len(cells) in (1, 2):  # these could be bits

@@ -8,13 +8,15 @@ import numpy as np
 
 from ..golden.kernels.compiler import Array
 from ..golden.support.arguments import Bits, shown
-from ..golden.support.text import Source
-from .format import SOFT_HINT, Format, as_bytes, note_rest, notice
+from ..golden.support.text import Source, first_lines
+from .format import SOFT_HINT, Format, as_bytes, note_rest, notice, transposed
 from .numerals import PLAIN, VERILOG, Numerals
 from .text_rows import SEPARATORS, RowReader, as_numbers, read_rows
+from .text_stream import StreamReader
 
 _ONE_BIT = re.compile(r"([01])(\.0*(e[-+]?0+)?)?")
 _BYTE = re.compile(r"(?:0x|\\x)?([0-9a-f]{2})")
+_SHORT_BYTE = re.compile(r"^(?:0x)?([0-9a-f])$")
 _BYTE_MARKS = re.compile(r"(?<=^..)[:-]|(?<=[:-]..)[:-]|(?=\\x)")
 _VARIABLE_DIGITS = (4, 8, 16, 32)  # as %08x and its like pad a word
 _DUMP_BYTES = 8  # from so many bytes a row, words may run on into the next row
@@ -27,6 +29,19 @@ class WordsInText(Format):
 
     def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
         return read_rows(source, _WordReader(width, self._radix))
+
+    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Bits]:
+        """Words that do not fill their digits count for their own bits, and so do decimal ones."""
+        lines = [line for line in first_lines(source.read_ahead(8), 8)[:-1] if line.strip()]
+        cells = SEPARATORS.split(lines[-1].lower().strip(" \t,;")) if lines else [""]
+        digits = cells[0].removeprefix("0x")
+        is_one_word = len(digits) == -(-width // 4) and not PLAIN[2].fullmatch(digits)
+        if self._radix == 10 or VERILOG.fullmatch(cells[0]) or (width % 4 and is_one_word):
+            return super().stream(source, width, soft)
+        return read_rows(source, StreamReader(soft=False, radix=self._radix))
+
+    def columns(self, source: Source, width: int, soft: bool) -> Iterator[Bits]:
+        return transposed(read_rows(source, StreamReader(soft=False, radix=2, rows=width)), width)
 
 
 class Hex(WordsInText):
@@ -71,6 +86,7 @@ class _WordReader(RowReader):
         self._held: list[str] | None = [] if radix in (None, 2) else None
         self._is_column = False
         self._said: set[str] = set()
+        self._headers: list[str] = []
 
     @property
     def _count(self) -> int:
@@ -80,6 +96,20 @@ class _WordReader(RowReader):
         if message not in self._said:
             self._said.add(message)
             notice(message)
+
+    def note_header(self, row: str) -> None:
+        self._headers.append(row.strip(" \t,;"))
+
+    def _refuse_a_table(self, text: str, cells: list[str]) -> None:
+        """Columns with names are different things, such as a time and a word."""
+        marks = [mark for mark in ",;\t" if mark in text]
+        for header in self._headers:
+            names = header.split(marks[0] if marks else None)
+            if len(names) == len(cells) or (len(names) > 2 and marks):
+                raise ValueError(
+                    f"this table has several columns ({shown(header, 200)}), so --column must name "
+                    "the one with the words"
+                )
 
     def take(self, row: str, ended: bool) -> None:
         text = row.lower().replace("_", "").strip(" \t,;")
@@ -93,6 +123,8 @@ class _WordReader(RowReader):
             )
         if self._held:
             self._release_as_words()
+        if text == "*":
+            raise ValueError("* stands for lines that this dump does not count; dump it with -v")
         if text.startswith("@"):
             address, _, text = SEPARATORS.sub(" ", text[1:]).partition(" ")
             if not PLAIN[16].fullmatch(address) or int(address, 16) != self._count:
@@ -169,7 +201,17 @@ class _WordReader(RowReader):
 
     def _take_cells(self, text: str, ended: bool) -> None:
         width, cells = self.width, SEPARATORS.split(_BYTE_MARKS.sub(" ", text).strip())
+        # A program that prints bytes with %x leaves out their leading zeros.
+        is_row_of_bytes = self._size > 1 and len(cells) != width
+        if is_row_of_bytes and (len(cells) % self._size == 0 or self._row_bytes):
+            padded = [_SHORT_BYTE.sub(r"0\1", cell) for cell in cells]
+            if all(map(_BYTE.fullmatch, padded)) and (self._row_bytes or set(cells) - {"0", "1"}):
+                cells = padded
         pairs = [_BYTE.fullmatch(cell) for cell in cells]
+        if len(cells) not in (1, width, width + 1) and not (
+            all(pairs) and len(cells) == self._size
+        ):
+            self._refuse_a_table(text, cells)
         decimal = not re.search("[a-df-z']|(?<![0-9.])e|e(?![-+][0-9])", text)
         if set(cells) <= {"0", "1"} and (len(cells) % width == 0 or not self._radix):
             if len(cells) == width + 1 and not self._count:

@@ -2,16 +2,21 @@
 
 quadres bound 23 31 --ebn0 0:8:1
 quadres bound golay23 --p 0.01
+quadres bound ccsds-ldpc-128 --ebn0 3:6 --weights 14:16,16:528,18:5632
 """
 
+import re
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 from math import isnan
-from typing import Any
+from typing import TYPE_CHECKING
 
-from ..arguments import add_channel, add_code, codes_of
+from ..arguments import add_channel, add_code, codes_of, count
 from ..console import note, print_table
+
+if TYPE_CHECKING:
+    from ...golden import LinearCode
 
 _IN_GAUSSIAN_NOISE = {
     "hard": "hard (Theorem 1)",
@@ -32,6 +37,45 @@ def add_arguments(parser: ArgumentParser) -> None:
         default=1e-5,
         help="the rate at which codes are compared (default: 1e-5)",
     )
+    parser.add_argument("--distance", type=count, metavar="D", help="the code's, if you know it")
+    parser.add_argument(
+        "--weights",
+        metavar="W:COUNT,...",
+        help="its numbers of codewords by weight, as in 14:16,16:528; or a file of such pairs",
+    )
+
+
+def _weights_in(given: str) -> dict[int, float]:
+    from ...golden.support.arguments import shown
+    from ...golden.support.text import short_text
+
+    is_list = re.fullmatch(r"[\d\s:=,.eE+]*[:=][\d\s:=,.eE+]*", given)
+    lines = given.split(",") if is_list else short_text(given, 1_000_000).splitlines()
+    weights = {}
+    for line in filter(None, (re.split("[#%]", line)[0].strip(' \t,;"\x1a') for line in lines)):
+        pair = re.fullmatch(r'(\d{1,3})[\s:=,;"]+(\d+(?:\.\d*)?(?:[eE]\+?\d\d?)?)', line)
+        if pair and int(pair[1]) not in weights:
+            weights[int(pair[1])] = float(pair[2])
+        elif weights or is_list or not line[0].isalpha():  # or else it is a header
+            raise ValueError(
+                f"--weights must give each weight once, with its count, not {shown(line)}"
+            )
+    return weights
+
+
+def _with_what_is_known(codes: list["LinearCode"], arguments: Namespace) -> list["LinearCode"]:
+    if arguments.distance is None and arguments.weights is None:
+        return codes
+    if len(codes) > 1:
+        raise ValueError(f"--distance and --weights are for one code, not {len(codes)}")
+    weights = None if arguments.weights is None else _weights_in(arguments.weights)
+    code = codes[0].knowing(distance=arguments.distance, weights=weights)
+    if code.known_weights and sum(code.known_weights.values()) < 0.999 * (2**code.k - 1):
+        note(
+            "the weights leave out some codewords, so the ML columns are estimates for a high "
+            "Eb/N0, and not upper bounds"
+        )
+    return [code]
 
 
 def run(arguments: Namespace) -> None:
@@ -40,11 +84,12 @@ def run(arguments: Namespace) -> None:
     from ...golden.theory.channels import Gaussian, channel_and_levels
 
     codes = sorted(set(codes_of(arguments)), key=lambda code: (code.n, code.name))
+    codes = _with_what_is_known(codes, arguments)
     channel, levels = channel_and_levels(arguments.channel, arguments.ebn0, arguments.p)
     titles = _IN_GAUSSIAN_NOISE if channel is Gaussian else _ELSEWHERE
     rows, lacks = [], {}
 
-    def column(name: str, code: Any) -> list[str]:
+    def column(name: str, code: "LinearCode") -> list[str]:
         try:
             return ["-" if isnan(x) else f"{x:.4e}" for x in curve_on(channel, name, code, levels)]
         except ValueError as problem:
@@ -60,10 +105,11 @@ def run(arguments: Namespace) -> None:
     if lines:
         print("", *lines, sep="\n")
     for lack in lacks:
-        note(f"a column is left empty: {lack}")
+        option = "--weights" if "weights" in lack else "--distance" if "distance" in lack else None
+        note(f"a column is left empty: {lack}" + (f"; {option} can supply that" if option else ""))
 
 
-def _comparisons(codes: list[Any], fer: float) -> Iterator[str]:
+def _comparisons(codes: Sequence["LinearCode"], fer: float) -> Iterator[str]:
     from ...golden import compare_codes, hard_fer, ml_upper_bound
 
     for short, long in (pair for pair in combinations(codes, 2) if pair[0].d == pair[1].d):

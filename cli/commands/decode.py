@@ -3,9 +3,12 @@
 echo 0x6bca3c | quadres decode 24
 quadres decode 47 llrs.csv --decoder ml -o decoded.csv
 quadres decode 47 sent.bin --format bitstream --to bitstream -o photo.jpg
+quadres decode 24 symbols.wav --sync 1ACFFC1D --words 8 --decoder trellis
 """
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from ..arguments import (
@@ -13,15 +16,17 @@ from ..arguments import (
     add_decoder,
     add_input,
     add_output,
+    add_reading,
     codes_of,
     count,
+    framing_of,
     options_of,
     writer_of,
 )
 from ..console import note, open_files
 
 if TYPE_CHECKING:
-    from ...golden import Decoder
+    from ...golden import Decoder, LinearCode
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -34,6 +39,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--offset", type=float, metavar="X", help="soft bits are centred on X, and above it are 1"
     )
+    add_reading(parser)
     add_output(parser, "write the messages, not CSV")
     parser.add_argument(
         "--bytes", type=count, metavar="N", help="with --to bitstream: end the output after N bytes"
@@ -59,6 +65,24 @@ def _decoder_of(arguments: Namespace) -> "Decoder":
     return make_decoder(arguments.decoder or "hard", code, **options)
 
 
+@contextmanager
+def _naming_presets(code: "LinearCode") -> Iterator[None]:
+    """Words that do not suit a generator's plain code may be in a standard's layout of it."""
+    from ...golden import CyclicCode, presets
+
+    try:
+        yield
+    except ValueError as problem:
+        if not isinstance(code, CyclicCode) or code.standard or "must fit in" not in str(problem):
+            raise
+        named = [CyclicCode.named(name) for name in presets()]
+        longer = [c for c in named if c.generator == code.generator and c.n > code.n]
+        if not longer or "far better" in str(problem):
+            raise
+        advice = f"The preset {longer[0].name} has this generator, and words of {longer[0].n} bits"
+        raise ValueError(f"{problem}. {advice}") from None
+
+
 class _Limited:
     def __init__(self, target: Any, size: int) -> None:
         self._target, self.left = target, size
@@ -69,6 +93,7 @@ class _Limited:
 
 
 def run(arguments: Namespace) -> None:
+    from ...formats.reading import Reading
     from ...formats.streaming import CSV_HEADER, Tally, csv_rows, decoded
 
     decoder, writer, tally, size = (
@@ -79,9 +104,17 @@ def run(arguments: Namespace) -> None:
     )
     if size is not None and (arguments.to != "bitstream" or size < 0):
         raise ValueError(f"--bytes must be 0 or more, and come with --to bitstream, not {size}")
-    soft_bits = {"offset": arguments.offset, "negate": arguments.negate}
-    with open_files(arguments.file, arguments.output) as (source, target):
-        batches = decoded(decoder, source, arguments.format, tally, **soft_bits)
+    reading = Reading(
+        format=arguments.format,
+        offset=arguments.offset,
+        negate=arguments.negate,
+        **framing_of(arguments),
+    )
+    with (
+        _naming_presets(decoder.code),
+        open_files(arguments.file, arguments.output) as (source, target),
+    ):
+        batches = decoded(decoder, source, reading, tally)
         if writer:
             target = target if size is None else _Limited(target, size)
             writer.write(target, (fields["message"] for fields in batches), decoder.code.k)
@@ -95,8 +128,13 @@ def run(arguments: Namespace) -> None:
                 target.write(header + csv_rows(fields))
                 header = b""
             target.write(header)
+    frames = ""
+    if reading.sync is not None:
+        frames = f"frames: {tally.frames:,}, of which inverted: {tally.inverted:,}, "
+        if not tally.frames:
+            note(f"warning: the sync word {reading.sync} was not found, in either polarity")
     note(
-        f"words: {tally.words:,}, ok: {tally.words - tally.failures:,}, "
+        f"{frames}words: {tally.words:,}, ok: {tally.words - tally.failures:,}, "
         f"uncorrectable: {tally.failures:,}, bits corrected: {tally.corrected:,}"
     )
     if writer and tally.failures:

@@ -11,7 +11,10 @@ from ..arguments import Joined, names_in
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "files", nargs="+", metavar="FILE", help="results, a CSV of ebn0_db,fer, or AFF3CT's output"
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="results, a CSV of ebn0_db,fer, or a table of AFF3CT, Sionna or Kaiserslautern",
     )
     parser.add_argument(
         "-o",

@@ -63,6 +63,7 @@ class AlgebraicDecoder(Decoder):
 
     name = "algebraic"
     soft = False
+    bounded_distance = True
     code: CyclicCode
 
     def __init__(self, code: CodeLike, *, radius: Radius = None) -> None:

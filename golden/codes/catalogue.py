@@ -7,9 +7,19 @@ from ..support import shipped
 from .bch import PRIMITIVE_POLYNOMIALS, bch_generators
 from .cyclic import CyclicCode
 from .gf2 import MOST_CHECKS
-from .layouts import ALIASES, Layout, has_matrix, linear_codes, matrices_in, presets, read_layout
+from .layouts import (
+    ALIASES,
+    Layout,
+    has_matrix,
+    is_inline,
+    linear_codes,
+    matrices_in,
+    presets,
+    read_layout,
+)
 from .linear import LinearCode, name_from
-from .quadratic_residue import QRCode, unknown_code
+from .matrix_files import SUFFIXES
+from .quadratic_residue import QRCode, generators, is_quadratic_residue_length, unknown_code
 
 CodeLike = LinearCode | str | int | os.PathLike[str]
 
@@ -21,15 +31,19 @@ def as_code(code: CodeLike) -> LinearCode:
     """A code, from itself, its name, or the path of its file."""
     if isinstance(code, LinearCode):
         return code
-    if str(code).lower().endswith(".alist"):
-        return LinearCode.from_alist(str(code))
-    if str(code).lower().endswith(".json"):
+    if is_matrix_file(str(code)):
+        return LinearCode.from_file(str(code))
+    if str(code).lower().endswith(".json") or is_inline(str(code)):
         return _from_layout_file(str(code))
     if (name := str(code).lower()) in linear_codes():
         shipped_code = _from_matrix(shipped.load("linear_codes")[name], name)
         _name_as_shipped(shipped_code, name)
         return shipped_code
     return cyclic_code_named(code if isinstance(code, int) else str(code))
+
+
+def is_matrix_file(name: str) -> bool:
+    return name.lower().endswith(SUFFIXES)
 
 
 def cyclic_code_named(name: str | int) -> CyclicCode:
@@ -56,7 +70,13 @@ def by_length(length: int, generator: int | None, shorten: int) -> CyclicCode:
     """Without a generator, the quadratic-residue code."""
     if generator is None:
         return QRCode(length, shorten=shorten)
-    return CyclicCode(length, generator, shorten=shorten)
+    try:
+        return CyclicCode(length, generator, shorten=shorten)
+    except ValueError as problem:
+        if "must divide" not in str(problem) or not is_quadratic_residue_length(length):
+            raise
+        choices = " or ".join(map(hex, generators(length - 1 | 1)))
+        raise ValueError(f"{problem}. The quadratic-residue code has {choices}") from None
 
 
 def bch_dimensions(length: int) -> list[int]:
@@ -93,6 +113,6 @@ def _from_layout_file(path: str) -> LinearCode:
     try:
         layout = read_layout(path)
         build = _from_matrix if has_matrix(layout) else CyclicCode.from_layout
-        return build(layout, name_from(path))
+        return build(layout, "layout" if is_inline(path) else name_from(path))
     except (ValueError, TypeError) as problem:
         raise ValueError(f"cannot use {path} as a layout: {problem}") from None

@@ -1,12 +1,14 @@
 """The minimum distance by Brouwer and Zimmermann's search, as far as a limit on work allows."""
 
+from collections.abc import Mapping
 from math import comb
+from numbers import Real
 
 import numpy as np
 
 from ..kernels.compiler import Array, kernel
 from ..kernels.intrinsics import popcount
-from ..support.arguments import Bits
+from ..support.arguments import Bits, shown, whole_number
 from .error_patterns import next_combination
 from .gf2 import pack_rows, row_reduce
 
@@ -33,6 +35,24 @@ def distance_range(generator: Bits, at_least: int = 1) -> tuple[int, int]:
         lightest = min(lightest, *(ones + _lightest_sum(checks, ones) for checks, _ in sets))
         least = max(at_least, sum(max(ones + 1 - shared, 0) for _, shared in sets))
     return lightest, lightest
+
+
+def checked_weights(weights: Mapping[int, float], n: int, k: int) -> dict[int, float]:
+    """A user's numbers of codewords by weight, without the zero word and the empty weights."""
+    checked = {}
+    for weight, count in sorted(weights.items()):
+        whole_number("a weight", weight, 0, n)
+        if not isinstance(count, Real) or not 0 <= count <= comb(n, weight):
+            raise ValueError(
+                f"the count of weight {weight} must be from 0 to {comb(n, weight):,}, "
+                f"not {shown(count)}"
+            )
+        if weight and count:
+            checked[int(weight)] = float(count)
+    total = sum(checked.values())
+    if not 0 < total <= 1.001 * 2**k:  # published counts may be rounded
+        raise ValueError(f"weights must count from 1 to 2^{k} codewords, not {total:g}")
+    return checked
 
 
 @kernel

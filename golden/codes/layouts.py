@@ -1,7 +1,6 @@
 """How a standard lays out a code's bits: the presets, and users' own files of the same keys."""
 
 import json
-import os
 from typing import TypedDict
 
 from ..support import shipped
@@ -41,10 +40,16 @@ def linear_codes() -> dict[str, str]:
     return {name: entry["standard"] for name, entry in shipped.load("linear_codes").items()}
 
 
-def read_layout(path: str | os.PathLike[str]) -> Layout:
+def is_inline(name: str) -> bool:
+    """Whether it is a layout's JSON itself, rather than the path of a file."""
+    return name.lstrip().startswith("{") and name.rstrip().endswith("}")
+
+
+def read_layout(path: str) -> Layout:
     """A layout file's keys. The code that they describe checks their values."""
     try:
-        layout = json.loads(short_text(path, _MOST_BYTES), object_pairs_hook=_without_repeats)
+        text = path if is_inline(path) else short_text(path, _MOST_BYTES)
+        layout = json.loads(text, object_pairs_hook=_without_repeats)
     except (json.JSONDecodeError, RecursionError) as problem:
         raise ValueError(f"it must be JSON: {problem}") from None
     if not isinstance(layout, dict):

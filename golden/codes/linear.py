@@ -1,21 +1,25 @@
 """What any binary linear code has: its matrices, its encoder, and where its message lies."""
 
+import copy
 import hashlib
+import logging
 import os
 import re
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..kernels.compiler import Array, leaf_kernel
-from ..support.arguments import Bits, as_bits, shown
+from ..support.arguments import Bits, as_bits, shown, whole_number
 from .alist import read_alist
-from .distance import distance_range
+from .distance import checked_weights, distance_range
 from .gf2 import LONGEST_CODE, MOST_CHECKS, MOST_ROWS, null_space, pack_rows, row_reduce
 from .layouts import Layout
+from .matrix_files import read_matrix
 from .roots import bch_bound
 
 
@@ -42,6 +46,8 @@ class LinearCode:
     inversion: Bits
     """A mask that a standard XORs into every codeword. It is no part of G and H."""
     standard: str | None = None
+    known_weights: dict[int, float] | None = None
+    """As given to ``knowing``."""
     layout: Layout | None = None
     """For a user's code: the keys of a layout file that gives it again."""
 
@@ -83,6 +89,61 @@ class LinearCode:
             return LinearCode(H=matrix, name=name_from(path))
         except ValueError as problem:
             raise ValueError(f"{path}: {problem}") from None
+
+    @staticmethod
+    def from_file(path: str | os.PathLike[str], matrix: str | None = None) -> "LinearCode":
+        """The code of a 0/1 matrix in an alist, text, CSV, .npy, .npz or .mat file.
+
+        ``matrix`` is 'H' or 'G'. By default it is H, unless the variable or the file is named G.
+        """
+        if matrix not in (None, "H", "G"):
+            raise ValueError(f"matrix must be H or G, not {shown(matrix)}")
+        values, letter = read_matrix(path, matrix)
+        chosen, suffix = matrix or letter or "H", Path(path).suffix.lower()
+        try:
+            given = {"H": None, "G": None} | {chosen: values}
+            code = LinearCode(H=given["H"], G=given["G"], name=name_from(path))
+        except (ValueError, TypeError) as problem:
+            shape = np.shape(values)
+            is_tall = len(shape) == 2 and shape[0] > shape[1]
+            hint = "; a row must be as long as a word, so transpose it" if is_tall else ""
+            raise ValueError(f"{path}: {problem}{hint}") from None
+        code.argument = code.name + suffix + (f" --matrix {matrix}" if matrix else "")
+        if matrix is None and suffix != ".alist":
+            kinds = {"H": "the parity-check matrix H", "G": "the generator matrix G"}
+            other = "G" if chosen == "H" else "H"
+            logging.getLogger("quadres").warning(
+                "%s was taken as %s of a (%d,%d) code; if it is %s, pass --matrix %s",
+                *(path, kinds[chosen], code.n, code.k, other, other),
+            )
+        return code
+
+    def knowing(
+        self, *, distance: int | None = None, weights: Mapping[int, float] | None = None
+    ) -> Self:
+        """A copy that takes your word for its distance, or its numbers of codewords by weight.
+
+        The bounds use them. With only the lowest weights, a bound on ML becomes an estimate.
+
+        >>> LinearCode(G=[[1, 1, 1]]).knowing(weights={3: 1}).d
+        3
+        """
+        code = copy.copy(self)
+        if weights is not None:
+            code.known_weights = checked_weights(weights, self.n, self.k)
+            lightest = min(code.known_weights)
+            if distance not in (None, lightest):
+                raise ValueError(f"distance must be the least weight, {lightest}, not {distance}")
+            distance = lightest
+        if distance is not None:
+            least, most = (self.d, self.d) if self.d else self._distance_range
+            if not least <= whole_number("distance", distance, 1, self.n) <= most:
+                found = f"from {least} to {most}" if least < most else str(least)
+                raise ValueError(
+                    f"the distance of {self.name} is {found}, so it cannot be {distance}"
+                )
+            vars(code)["_distance_range"] = distance, distance
+        return code
 
     def _call(self, name: str, suffix: str) -> None:
         """Name a user's code. Its key tells it from any other of that name."""

@@ -9,6 +9,7 @@ from .cyclic import CyclicCode
 from .field import Field
 from .gf2 import mask_of, poly_gcd
 from .layouts import ALIASES, linear_codes, presets
+from .matrix_files import SUFFIXES
 from .roots import irreducible_factors
 
 LENGTHS = (7, 17, 23, 31, 41, 47, 71, 73, 79, 89, 97)
@@ -49,7 +50,7 @@ def unknown_code(argument: str, value: object) -> ValueError:
         "Any other length needs its generator (--generator), or a name such as bch-63-45. "
         f"The presets are {', '.join([*presets(), *ALIASES])}. "
         f"Commands and decoders also take {', '.join(linear_codes())}. "
-        "A file must end in .alist or .json"
+        f"A file must end in .json, or for a matrix in {', '.join(SUFFIXES)}"
     )
 
 

@@ -48,6 +48,11 @@ class Decoder(ABC):
     name: ClassVar[str]
     soft: ClassVar[bool]
     """Whether ``decode`` takes LLRs rather than bits."""
+    bounded_distance: ClassVar[bool] = False
+    """Whether it takes bits, and its corrections depend on the errors alone, not on the codeword.
+
+    A FER study then sends only the zero message. Each class must declare it for itself.
+    """
     always_answers: ClassVar[bool] = False
     """Whether it gives a codeword even if the erasures leave it only a guess."""
 

@@ -105,6 +105,7 @@ class HardDecoder(Decoder):
 
     name = "hard"
     soft = False
+    bounded_distance = True
     code: CyclicCode
 
     def __init__(self, code: CodeLike, *, radius: Radius = None) -> None:

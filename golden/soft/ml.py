@@ -177,6 +177,7 @@ class WithinDistance(Decoder):
 
     name = "hard"
     soft = False
+    bounded_distance = True
 
     @property
     def radius(self) -> int:

@@ -1,16 +1,20 @@
 """Streams as they arrive, and text as people save it: byte-order marks, UTF-16, any line ends."""
 
 import codecs
+import io
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
 LONGEST_LINE = 65_536
 _CHUNK = 1 << 17
+# A table whose frames are its columns has few lines, and makes sense only as a whole.
+_FEW_LINES, _LONGEST_HEAD = 200, 200 * LONGEST_LINE
 
+_CONTROLS = set(range(32)) - set(b"\t\n\v\f\r\x1a")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -26,14 +30,51 @@ class Source:
         self._read, self._unread, self._ended = getattr(stream, "read1", stream.read), b"", False
         self.head = b""
         """The first bytes, as far as they have arrived."""
+        self._head_is_full = False
+        self._is_file = getattr(stream, "seekable", bool)()
+
+    @staticmethod
+    def of(chunks: Iterable[bytes]) -> "Source":
+        """The bytes of an iterator, as they come."""
+        source, pieces = Source(io.BytesIO()), filter(None, chunks)
+        source._read = lambda _: next(pieces, b"")
+        return source
+
+    @property
+    def is_all_in_head(self) -> bool:
+        return self._ended and not self._head_is_full
+
+    @property
+    def has_few_lines(self) -> bool:
+        """Whether it is text that the head may yet hold in full."""
+        is_text = not looks_binary(self.head)
+        return is_text and not self._head_is_full and self.head.count(b"\n") <= _FEW_LINES
 
     def _fetch(self) -> bytes:
         data = b"" if self._ended else self._read(_CHUNK)
         if not isinstance(data, bytes):
             raise TypeError("a stream must be binary, as from open(path, 'rb'), not text")
         self._ended = not data
-        self.head += data[: _CHUNK - len(self.head)]
+        if data and not self._head_is_full:
+            room = _LONGEST_HEAD if self.has_few_lines else _CHUNK
+            self._head_is_full = len(self.head) >= room
+            if not self._head_is_full:
+                self.head += data
         return data
+
+    def read_ahead(self, lines: int) -> bytes:
+        """The head, once it has so many lines or can grow no more."""
+        while not self._ended and not self._head_is_full:
+            if max(self.head.count(b"\n"), self.head.count(b"\r")) >= lines:
+                break
+            self._unread += self._fetch()
+        return self.head
+
+    def arrived(self) -> bytes:
+        """The head, as soon as it has a byte."""
+        if not self.head:
+            self._unread += self._fetch()
+        return self.head
 
     def peek(self) -> bytes:
         """Enough of the head to tell the kind of file, without waiting for a second line."""
@@ -41,11 +82,20 @@ class Source:
             self._unread += self._fetch()
         return self.head
 
+    def read_what_is_there(self) -> None:
+        """Fill the head from a file. A pipe is left alone, since it may give nothing more."""
+        while self._is_file and not self._ended and not self._head_is_full:
+            self._unread += self._fetch()
+
     def chunks(self) -> Iterator[bytes]:
-        data, self._unread = self._unread, b""
-        while data := data or self._fetch():
+        while data := self.read_some(_CHUNK):
             yield data
-            data = b""
+
+    def read_some(self, most: int) -> bytes:
+        """Whatever has arrived, up to so many bytes."""
+        data = self._unread or self._fetch()
+        self._unread = data[most:]
+        return data[:most]
 
     def read(self, size: int) -> bytes:
         """So many bytes, or all that are left."""
@@ -67,8 +117,20 @@ def encoding_of(head: bytes) -> str:
     return "utf-8-sig"
 
 
-def line_batches(source: Source) -> Iterator[list[tuple[int, str]]]:
-    """The numbered lines that have arrived. All but an unfinished last one end in a newline."""
+def looks_binary(head: bytes) -> bool:
+    return bool(set(head[:256]) & _CONTROLS) and encoding_of(head) == "utf-8-sig"
+
+
+def first_lines(head: bytes, count: int) -> list[str]:
+    text = head[: 4 * LONGEST_LINE].decode(encoding_of(head), "replace")
+    return re.split("\r\n|\r|\n", text, maxsplit=count)[:count]
+
+
+def line_batches(source: Source, *, any_length: bool = False) -> Iterator[list[tuple[int, str]]]:
+    """The numbered lines that have arrived. All but an unfinished last one end in a newline.
+
+    With ``any_length``, a long line comes in parts that are cut between two values.
+    """
     decoder = codecs.getincrementaldecoder(encoding_of(source.peek()))("replace")
     number, unfinished, after_return = 1, "", False
     for data in chain(source.chunks(), [b""]):
@@ -79,14 +141,23 @@ def line_batches(source: Source) -> Iterator[list[tuple[int, str]]]:
         text = unfinished + text.replace("\r\n", "\n").replace("\r", "\n")
         *lines, unfinished = text.split("\n")
         sizes = [*map(len, lines), len(unfinished)]
-        long = max(sizes) > LONGEST_LINE
+        long = max(sizes) > LONGEST_LINE and not any_length
         lines = lines[: [size > LONGEST_LINE for size in sizes].index(True)] if long else lines
         yield list(enumerate([line + "\n" for line in lines], number))
         number += len(lines)
         if long:
             raise ValueError(f"line {number} is longer than the limit of {LONGEST_LINE} characters")
+        if len(unfinished) > LONGEST_LINE:
+            cut = _last_separator(unfinished) + 1 or len(unfinished) - 1
+            yield [(number, unfinished[:cut])]
+            unfinished = unfinished[cut:]
     if unfinished:
         yield [(number, unfinished)]
+
+
+def _last_separator(text: str) -> int:
+    """A comma comes last, since beside any other separator it may be a decimal comma."""
+    return next((place for mark in ";\t ," if (place := text.rfind(mark, 0, -1)) >= 0), -1)
 
 
 def short_text(path: str | os.PathLike[str], most_bytes: int) -> str:

@@ -57,8 +57,14 @@ def _more_than_t(code: LinearCode, p: ArrayLike) -> Floats:
     return scipy.special.bdtrc(code.t, code.n, p)
 
 
-@cache
 def _spectrum(code: LinearCode) -> tuple[Floats, Floats]:
+    if code.known_weights is None:
+        return _counted_spectrum(code)
+    return np.array(list(code.known_weights), float), np.array(list(code.known_weights.values()))
+
+
+@cache
+def _counted_spectrum(code: LinearCode) -> tuple[Floats, Floats]:
     weights, counts = np.array([*weight_enumerator(code).items()][1:], dtype=float).T
     return weights, counts
 

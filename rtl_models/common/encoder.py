@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The encoder."""
 
 from amaranth import Module

@@ -4,6 +4,7 @@ Frames are numbered, and drawn in blocks that each have their own random stream.
 the same whichever worker runs it, in whatever piece of work, and under every soft decoder.
 """
 
+import hashlib
 import math
 import time
 import zlib
@@ -21,6 +22,9 @@ from .receiver import Receiver
 
 # Stored results resume by frame number, so these sizes and the draws below are part of the format.
 _NOISE_BLOCK, _BIT_FLIP_BLOCK = 4096, 32768
+# From noise in which every decoder often fails, to noise in which only a poor one does.
+_FINGERPRINT_LEVELS = {"ebn0_db": (-1, 1, 2, 3, 5), "p": (0.02, 0.05, 0.1, 0.25, 0.45)}
+_FINGERPRINT_FRAMES = 48
 
 # glibc keeps freed memory up to twice the largest block that it has seen freed. Without this one,
 # every block of frames would fault its pages in again, which costs `hard` a quarter of its speed.
@@ -50,10 +54,25 @@ class Chain:
         self.code, self.channel = as_code(code), channel
         self.receiver = Receiver(self.code, decoder, options)
         self.block = _BIT_FLIP_BLOCK if self.receiver.bounded_distance else _NOISE_BLOCK
+        self.fingerprint = ""
+
+    def take_fingerprint(self) -> str:
+        """A digest of a user's decoder's answers on fixed frames, which changes if it is edited."""
+        if self.receiver.is_users and not self.fingerprint:
+            digest = hashlib.sha256()
+            for level in _FINGERPRINT_LEVELS[self.channel.parameter]:
+                rng, frames = self.stream(0, level, _NOISE_BLOCK, 1), slice(0, _FINGERPRINT_FRAMES)
+                _, messages, ok = self._add_noise(rng, self.channel(self.code, level), frames)
+                digest.update(messages.tobytes() + ok.tobytes())
+            self.fingerprint = (
+                f"f{digest.hexdigest()[:11]}"  # a letter keeps it text in a spreadsheet
+            )
+        return self.fingerprint
 
     def point(self, level: float) -> dict[str, Any]:
         """What names a point in the results."""
         names = {"code": self.code.key, "decoder": self.receiver.label}
+        names["fingerprint"] = self.fingerprint
         return names | {"channel": self.channel.name, self.channel.parameter: level}
 
     def stream(self, seed: int, level: float, *numbers: int) -> np.random.Generator:

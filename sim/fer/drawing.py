@@ -101,8 +101,8 @@ def label_axes(
     axes.set_title(title or "", parse_math=has_math(title or ""), fontsize=11)
 
 
-def with_legend(axes: Axes, columns: int = 1) -> Figure:
-    place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False}
+def with_legend(axes: Axes, columns: int = 1, *, beside: bool = True) -> Figure:
+    place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False} if beside else {}
     legend = axes.legend(fontsize=8, ncols=columns, handlelength=3.2, **place)
     for text in legend.get_texts():
         text.set_parse_math(False)  # a label comes from a file, and stays text
@@ -119,10 +119,11 @@ def check_picture_path(path: Path) -> None:
         )
 
 
-def save(figure: Figure, path: Path) -> None:
+def save(figure: Figure, path: Path, axes: Axes | None = None) -> None:
+    """pgfplots code is of the one ``axes``, by default the first."""
     suffix = path.suffix.lower()
     if suffix in _FOR_LATEX:
-        text = as_pgfplots(figure.axes[0]).encode()
+        text = as_pgfplots(axes or figure.axes[0]).encode()
         if path.is_file() and not path.read_bytes().startswith(text[: text.index(b"\n")]):
             raise FileExistsError(f"{path} exists, and is no plot of quadres; choose another name")
         with replacing(path) as file:

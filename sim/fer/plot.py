@@ -4,8 +4,9 @@ import logging
 import os
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TypeVar, cast
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -17,9 +18,9 @@ from ...golden.theory.bounds import CURVES, OF_SIZE_ALONE
 from ...golden.theory.channels import CHANNELS
 from . import drawing
 from .drawing import COLOURS, DASHES, MARKERS
-from .points import FerEstimate, Point, code_of
+from .points import FerEstimate, Point, Result, code_of
 from .published import PublishedCurve, read_published
-from .results import NoHeader, load_results
+from .results import is_results_file, load_results
 
 _IN_WORDS = {
     "hard": "hard decoding",
@@ -36,6 +37,7 @@ _IN_WORDS = {
     "trellis": "trellis core",
 }
 _Path = str | os.PathLike[str]
+_Item = TypeVar("_Item")
 
 
 def in_words(decoder: str) -> str:
@@ -44,7 +46,7 @@ def in_words(decoder: str) -> str:
 
 
 def plot_fer(
-    points: _Path | Iterable[Any],
+    points: _Path | Iterable[Result | _Path],
     output: _Path | None = None,
     *,
     bounds: Sequence[str] = (),
@@ -52,15 +54,25 @@ def plot_fer(
     ber: bool = False,
     codes: Iterable[CodeLike] | None = None,
     decoders: Iterable[str] | None = None,
+    ax: Axes | None = None,
 ) -> Figure:
     """Draw a curve for each code and decoder; with ``ber``, of the bit error rate.
 
-    ``points`` are results, or the paths of results files, plain CSV files and AFF3CT's output.
+    ``points`` are results, or the paths of results files, plain CSV files and the tables of
+    AFF3CT, Sionna and the Kaiserslautern database.
     ``output`` is a PNG, SVG or PDF file to write, or a .tex or .pgf file of pgfplots code.
     ``bounds`` names curves to add for each code: 'hard', 'ml', 'tsb', 'spb' or 'limit'.
     ``codes`` and ``decoders`` choose among the results. A code of your own gets its bounds 'hard',
     'ml' and 'tsb' only if it is among ``codes``, since results hold no more than its size.
+    With ``ax`` it draws into your own axes, and leaves the size of their figure alone.
+
+    >>> from quadres import run_fer
+    >>> figure = plot_fer(run_fer(7, "hard", [2, 4]), bounds=["hard"])
+    >>> figure.axes[0].get_ylabel()
+    'Frame error rate'
     """
+    if ax is not None and not isinstance(ax, Axes):
+        raise TypeError(f"ax must be one Axes of Matplotlib, not {shown(ax)}")
     bounds, rate = _listed(bounds), "ber" if ber else "fer"
     if output is not None:
         drawing.check_picture_path(Path(output))
@@ -70,6 +82,7 @@ def plot_fer(
         raise ValueError(f"bounds must be left out with ber, not {bounds}; they are of the FER")
     own, published = _gathered(_listed(points))
     own, known = _chosen(own, codes, decoders)
+    own = _with_versions_apart(own)
     parameters = {CHANNELS[p.channel].parameter for p in own} | {c.parameter for c in published}
     if not parameters:
         raise ValueError("there must be at least one simulated point to plot, not none")
@@ -77,7 +90,7 @@ def plot_fer(
         raise ValueError("the curves must share an axis, but some are over Eb/N0 and some over p")
     (parameter,) = parameters
 
-    axes = drawing.new_axes()
+    axes = drawing.new_axes() if ax is None else ax
     axes.set_xscale("log" if parameter == "p" else "linear")
     colours = _draw_results(axes, own, rate)
     _draw_published(axes, published, rate, len(set(colours.values())) + 3 * (len(colours) == 1))
@@ -86,21 +99,24 @@ def plot_fer(
         drawing.draw_bounds(
             axes, [(c, name, colours[c.key]) for c, name in wanted], CHANNELS[channel]
         )
-    drawing.label_axes(axes, title, parameter, rate)
+    drawing.label_axes(axes, title or axes.get_title(), parameter, rate)
     labels = axes.get_legend_handles_labels()[1]
     columns = 1 + (len(labels) - 1) // 24
-    figure = drawing.with_legend(axes, columns)
-    figure.set_figwidth(6 + columns * (0.7 + 0.06 * min(max(map(len, labels)), 250)))
+    figure = drawing.with_legend(axes, columns, beside=ax is None)
+    if ax is None:
+        figure.set_figwidth(6 + columns * (0.7 + 0.06 * min(max(map(len, labels)), 250)))
     if output is not None:
-        drawing.save(figure, Path(output))
+        drawing.save(figure, Path(output), axes)
     return figure
 
 
-def _listed(items: Any) -> list[Any]:
-    return [items] if isinstance(items, str) or not isinstance(items, Iterable) else list(items)
+def _listed(items: _Item | Iterable[_Item]) -> list[_Item]:
+    if isinstance(items, str) or not isinstance(items, Iterable):
+        return [cast(_Item, items)]
+    return list(items)
 
 
-def _gathered(items: list[Any]) -> tuple[list[Any], list[PublishedCurve]]:
+def _gathered(items: list[Result | _Path]) -> tuple[list[Result], list[PublishedCurve]]:
     own, paths, published = [], [], []
     for item in items:
         if isinstance(item, Point):
@@ -108,16 +124,16 @@ def _gathered(items: list[Any]) -> tuple[list[Any], list[PublishedCurve]]:
         elif not isinstance(item, str | os.PathLike):
             raise TypeError(f"points must be results or the paths of files, not {shown(item)}")
         else:
-            try:
-                paths += [item] * bool(load_results(item))
-            except NoHeader:
+            if is_results_file(item):
+                paths.append(item)
+            else:
                 published += read_published(item)
     return [point for point in own + load_results(*paths) if point.samples], published
 
 
 def _chosen(
-    points: list[Any], codes: Iterable[CodeLike] | None, decoders: Iterable[str] | None
-) -> tuple[list[Any], dict[str, LinearCode]]:
+    points: list[Result], codes: Iterable[CodeLike] | None, decoders: Iterable[str] | None
+) -> tuple[list[Result], dict[str, LinearCode]]:
     """The points that were asked for, and the codes that were given in full."""
     keys, known, wanted = dict.fromkeys(point.code for point in points), {}, []
     for item in _listed(codes or ()):
@@ -139,12 +155,30 @@ def _chosen(
     ], known
 
 
-def _draw_results(axes: Axes, points: list[Any], rate: str) -> dict[str, str]:
+def _with_versions_apart(points: list[Result]) -> list[Result]:
+    """A user's decoder that changed between runs gets a curve for each of its versions."""
+    versions: dict[tuple[str, ...], list[str]] = {}
+    for point in points:
+        own = versions.setdefault((point.code, point.decoder, point.channel), [])
+        if point.fingerprint and point.fingerprint not in own:
+            own.append(point.fingerprint)
+    renamed = []
+    for point in points:
+        own = versions[point.code, point.decoder, point.channel]
+        if len(own) > 1 and point.fingerprint:
+            point = replace(
+                point, decoder=f"{point.decoder}, version {own.index(point.fingerprint) + 1}"
+            )
+        renamed.append(point)
+    return renamed
+
+
+def _draw_results(axes: Axes, points: list[Result], rate: str) -> dict[str, str]:
     """Returns the colour for each code's bounds."""
     codes = list(dict.fromkeys(point.code for point in points))
     methods = list(dict.fromkeys((point.decoder, point.channel) for point in points))
     names = [str(code_of(key)) for key in codes]
-    curves: dict[tuple[Any, ...], list[Any]] = {}
+    curves: dict[tuple[str, str, str, bool], list[Result]] = {}
     for p in points:
         curves.setdefault((p.code, p.decoder, p.channel, isinstance(p, FerEstimate)), []).append(p)
     for (key, decoder, channel, estimated), curve in curves.items():

@@ -1,7 +1,7 @@
 """The points of a FER study: counts, which add, and estimates, which never mix with them."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from statistics import fmean, stdev
 from typing import Any
@@ -40,6 +40,8 @@ class Point:
     """A float on the channels 'bsc' and 'bec', and None on the others."""
     seconds: float = 0.0
     """Added over the workers."""
+    fingerprint: str = field(default="", compare=False)
+    """Of a user's decoder in a results file: a digest of its answers on some fixed frames."""
 
     @property
     def level(self) -> float:
@@ -59,6 +61,8 @@ class Point:
             raise TypeError("a count and an estimate do not add")
         if self.key != other.key:
             raise ValueError(f"only counts of one point add, not {self.key} and {other.key}")
+        if len({self.fingerprint, other.fingerprint} - {""}) > 1:
+            raise ValueError(f"only counts of one version of {shown(self.decoder)} add, not of two")
 
 
 def _tail(confidence: float) -> float:

@@ -1,4 +1,4 @@
-"""Other people's curves: a plain CSV, or the table that AFF3CT prints."""
+"""Other people's curves: a plain CSV, or a table of AFF3CT, Sionna or Kaiserslautern."""
 
 import math
 import os
@@ -11,6 +11,7 @@ from ...golden.support.text import short_text
 from .rows import cells_of
 
 _MOST_BYTES = 4_000_000
+_WIDE_SPACE = "  "  # between names that have spaces in them
 # What a column may be called, in lower case and with only its letters and digits.
 _NAMES = {
     "ebn0_db": "ebn[0o](db)?",
@@ -41,11 +42,31 @@ def read_published(path: str | os.PathLike[str]) -> list[PublishedCurve]:
 def _cells(line: str, delimiter: str) -> list[str]:
     if delimiter == "|":
         return [cell.strip() for cell in re.split(r"\|+", line)]
+    if delimiter == _WIDE_SPACE:
+        return re.split(r"\s{2,}|\t", line.strip())
     return line.split() if delimiter == " " else cells_of(line, delimiter)
 
 
+def _row(line: str, delimiter: str) -> list[str]:
+    """Below a header that spaces divide, the Kaiserslautern database has commas too."""
+    if delimiter not in (" ", _WIDE_SPACE):
+        return _cells(line, delimiter)
+    cells = _cells(line, delimiter)
+    if all(re.match(r"[-+\u2212.\d]", word) for word in line.split()):
+        cells = line.split()
+    return [cell.rstrip(",") for cell in cells]
+
+
+def _is_row(line: str) -> bool:
+    """And not a comment, a rule, or the remark with which Sionna stops."""
+    text = line.strip(' \t,;"')
+    if not text.strip("-=_+| ") or text[0] in "#%":
+        return False
+    return not text.startswith("Simulation stopped")
+
+
 def _header(line: str) -> tuple[str, dict[str, int], int] | None:
-    for delimiter in "|;\t, ":
+    for delimiter in (*"|;\t,", _WIDE_SPACE, " "):
         cells = _cells(line.lstrip("#% ") if line[:1] in "#%" else line, delimiter)
         names = [re.sub("[^a-z0-9]", "", cell.lower()) for cell in cells]
         found = [
@@ -66,11 +87,17 @@ def _curves(lines: list[str], label: str) -> list[PublishedCurve]:
         line = re.sub(r"\x1b\[[0-9;]*m|[\ufeff\x1a]", "", line)  # AFF3CT writes in colour
         if header is None and line.startswith("title="):
             label = line.removeprefix("title=").strip() or label
+        if header is None and (
+            title := re.match(r"(.+?)(?: Code)?: (.*) Simulation Results", line)
+        ):
+            label = f"{title[1]} {title[2]}".strip('" ')
         if len(line) < 2000 and (found := _header(line)):
             header = found
-        elif header and line.strip(' \t,;"') and line.lstrip(' "')[0] not in "#%":
+        elif header and _is_row(line):
             delimiter, columns, width = header
-            cells = _cells(line, delimiter)
+            if "iter:" in line and number < len(lines):
+                continue  # Sionna's progress, which its next line replaces
+            cells = _row(line, delimiter)
             if any(cells[width:]):
                 raise ValueError(f"line {number} must have {width} values, not {len(cells)}")
             row = {key: "".join(cells[i : i + 1]) for key, i in columns.items()}
@@ -81,8 +108,8 @@ def _curves(lines: list[str], label: str) -> list[PublishedCurve]:
                 curve.rates.setdefault(rate, []).append((level, _number(row, rate, number)))
     if not header:
         raise ValueError(
-            "it must be a results file, AFF3CT's output, or a table whose header names ebn0_db "
-            "or p, and fer or ber; it has no header of these"
+            "it must be a results file, the output of AFF3CT or Sionna, or a table whose header "
+            "names ebn0_db or p, and fer or ber; it has no header of these"
         )
     if not curves:
         raise ValueError("it must have rows below its header, not none")

@@ -3,8 +3,10 @@
 import re
 import threading
 import zlib
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
+from functools import partial
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -18,16 +20,34 @@ from ...golden.support.arguments import Bits, as_bits, shown
 
 CHASE_BOUND = "chase-bound"
 
-# A letter comes first, so that no spreadsheet takes a label for a formula.
-_LABEL = re.compile(r"[A-Za-z][\w .()=+-]{0,198}[\w)]|[A-Za-z]", re.ASCII)
+_LONGEST_NAME = 200
 _one_at_a_time = threading.Lock()
 
 
+class UsersDecoder(Protocol):
+    """It may also have ``name``, ``soft``, ``thread_safe`` and ``bounded_distance``."""
+
+    def decode(self, received: Array, /) -> object: ...
+
+
+DecoderLike = str | UsersDecoder | Callable[[Array], object]
+
+
+class Named(NamedTuple):
+    name: str
+    decoder: DecoderLike
+
+
 class Receiver:
-    """``decoder`` is a name or an object. The option ``llr_bits`` puts a quantiser before it."""
+    """``decoder`` is a name, an object or a function. ``llr_bits`` puts a quantiser before it."""
 
     def __init__(self, code: LinearCode, decoder: Any, options: Mapping[str, Any]) -> None:
         self.code, options = code, dict(options)
+        name, decoder = decoder if isinstance(decoder, Named) else (None, decoder)
+        if name is not None and isinstance(decoder, str):
+            raise TypeError(
+                f"a named decoder must be an object or a function, not {shown(decoder)}"
+            )
         named = isinstance(decoder, str)
         if named and decoder not in (names := (*DECODERS, CHASE_BOUND)):
             raise ValueError(f"decoder must be one of {', '.join(names)}, not {shown(decoder)}")
@@ -40,19 +60,21 @@ class Receiver:
             decoder = make_decoder(decoder, code, **options)
         elif options:
             raise ValueError(f"this decoder takes no options, not {shown(options)}")
-        self._decoder: Any = decoder
-        self._own = type(decoder).__module__.startswith("quadres.")
+        self.decoder: Any = decoder
+        self._own = name is None and type(decoder).__module__.startswith("quadres.")
         if isinstance(decoder, str):
             require_hard_decoder(code, CHASE_BOUND)
             self.label = decoder
         elif isinstance(decoder, Decoder) and decoder.code != code:
             raise ValueError(f"decoder must be one for the code {code}, not {decoder!r}")
         else:
-            self.label = decoder.label if self._own else _label_of_users(decoder)
+            self.label = decoder.label if self._own else _label_of_users(decoder, name)
 
         self.is_users = not self._own and not isinstance(decoder, str)
         self.soft = getattr(decoder, "soft", True)
-        self.bounded_distance = self._own and not self.soft
+        # A subclass may decode further than its parent, so it must declare that again.
+        declared = {**vars(type(decoder)), **getattr(decoder, "__dict__", {})}
+        self.bounded_distance = bool(declared.get("bounded_distance")) and not self.soft
         """Its errors depend on the wrong bits alone, and not on the message."""
         self.ignores_scale = not self.is_users or not self.soft or bool(bits)
         if bits and (not self.soft or isinstance(decoder, FixedPointDecoder)):
@@ -65,7 +87,7 @@ class Receiver:
         """(messages, whether each is called ok)."""
         if not self._own:
             return self._ask_users_decoder(received)
-        fields = self._decoder.decode_checked(received)
+        fields = self.decoder.decode_checked(received)
         return self.code.message_of(fields["codeword"]), fields["ok"]
 
     def from_llrs(self, llrs: Array, sent: Bits, *, ties: bool) -> tuple[Bits, Array]:
@@ -73,22 +95,25 @@ class Receiver:
             return self.from_bits((llrs < 0).astype(np.uint8))
         if self._llr_bits:
             llrs, ties = quantise(llrs, self._llr_bits).astype(np.float64), True
-        if isinstance(self._decoder, str):
+        if isinstance(self.decoder, str):
             # Algorithm 2 decodes nothing; as after any failure, the hard decision stands.
             failed = chase_bound(require_hard_decoder(self.code, CHASE_BOUND), sent, llrs)
             return self.code.message_of(np.where(failed[:, None], llrs < 0, sent)), ~failed
         if not self._own:
             return self._ask_users_decoder(llrs)
         # Among ties, a search that starts from the sent word would favour it.
-        fields = self._decoder.decode_checked(llrs, None if ties else sent)
+        fields = self.decoder.decode_checked(llrs, None if ties else sent)
         return self.code.message_of(fields["codeword"]), fields["ok"]
 
     def _ask_users_decoder(self, received: Array) -> tuple[Bits, Array]:
-        if getattr(self._decoder, "thread_safe", False):
-            result = self._decoder.decode(received)
-        else:
-            with _one_at_a_time:
-                result = self._decoder.decode(received)
+        decode = getattr(self.decoder, "decode", self.decoder)
+        with nullcontext() if getattr(self.decoder, "thread_safe", False) else _one_at_a_time:
+            result = decode(received)
+        if np.shape(getattr(result, "message", result))[-1:] == (self.code.n,):
+            raise ValueError(
+                f"the decoder must return messages of {self.code.k} bits, not words of "
+                f"{self.code.n}; code.message_of(words) gives them"
+            )
         messages = as_bits("the decoded messages", getattr(result, "message", result), self.code.k)
         ok = np.asarray(getattr(result, "ok", np.ones(len(received))), dtype=np.bool_)
         if messages.shape[:-1] != (len(received),) or ok.shape != (len(received),):
@@ -99,19 +124,35 @@ class Receiver:
         return messages, ok
 
 
-def _label_of_users(decoder: Any) -> str:
-    if isinstance(decoder, type) or not callable(getattr(decoder, "decode", None)):
-        raise TypeError(f"decoder must be a name or an object with decode(), not {shown(decoder)}")
-    label = getattr(decoder, "name", None)
-    if label is None or label in (*DECODERS, CHASE_BOUND):
+def _label_of_users(decoder: object, name: object) -> str:
+    is_object = callable(getattr(decoder, "decode", None))
+    if isinstance(decoder, type | bytes) or not (is_object or callable(decoder)):
+        raise TypeError(
+            f"decoder must be a name, a function or an object with decode(), not {shown(decoder)}"
+        )
+    name = getattr(decoder, "name", None) if name is None else name
+    if name is None and not is_object:
+        name = _name_of_function(decoder)
+    if name is None or (is_object and name in (*DECODERS, CHASE_BOUND)):
         # Its settings go into the label, so that rows of different settings do not mix.
         settings = getattr(decoder, "__dict__", {}).items()
         plain = sorted(f"{k}={v!r}" for k, v in settings if isinstance(v, int | float | str))
         digest = f" {zlib.crc32(' '.join(plain).encode()):08x}" if plain else ""
-        label = f"user {re.sub('[^A-Za-z0-9_]', '_', type(decoder).__name__)}{digest}"
-    if not isinstance(label, str) or not _LABEL.fullmatch(label):
+        name = f"user {re.sub('[^A-Za-z0-9_]', '_', type(decoder).__name__)}{digest}"
+    # A row of a results file is one line, and its cells lose their outer spaces.
+    label = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff]+", " ", str(name)).strip()
+    if not isinstance(name, str) or not 0 < len(label) <= _LONGEST_NAME:
         raise ValueError(
-            "the decoder's name must be a letter, then up to 199 letters, digits, inner spaces and "
-            f"_.()=+-, not {shown(label)}"
+            f"the decoder's name must be text of 1 to {_LONGEST_NAME} characters, not {shown(name)}"
         )
-    return label
+    return f"user {label}" if label in (*DECODERS, CHASE_BOUND) else label
+
+
+def _name_of_function(function: object) -> str | None:
+    if not isinstance(function, partial):
+        return getattr(function, "__name__", None)
+    settings = [
+        f"{k}={v}" for k, v in function.keywords.items() if isinstance(v, int | float | str)
+    ]
+    name = _name_of_function(function.func) or "function"
+    return f"{name}({' '.join(settings)})" if settings else name

@@ -1,6 +1,6 @@
 """The CSV file that keeps a FER study. Rows are only ever appended, and they add up.
 
-A file of format 1 goes on in format 1 while it can. Then it gets a second header, below its rows.
+A file goes on in its own format while it can. Then it gets a second header, below its rows.
 """
 
 import csv
@@ -8,8 +8,9 @@ import logging
 import os
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple, TypeVar
@@ -17,7 +18,7 @@ from typing import Any, BinaryIO, NamedTuple, TypeVar
 import portalocker
 
 from ...golden.support.text import Source, encoding_of, line_batches
-from .points import COUNTS, FerEstimate, FerPoint, Result
+from .points import COUNTS, FerEstimate, FerPoint, Result, code_of
 from .rows import COLUMNS, FORMAT_STEM, Header, Row, cells_of, row_from
 
 _TITLE_LINES = 10
@@ -43,7 +44,8 @@ def _parse(stream: BinaryIO, path: Path) -> _Table:
             ours = [Header(columns, delimiter).text for columns in COLUMNS.values()]
             if unfinished and (header or number == 1) and any(t.startswith(line) for t in ours):
                 return _Table(rows, header, torn=True)
-            if "ebn0_db" in line.lower() and (found := Header.in_line(line)):
+            is_row = FORMAT_STEM in line
+            if not is_row and "ebn0_db" in line.lower() and (found := Header.in_line(line)):
                 header = found
             elif header is None:
                 if number > _TITLE_LINES:
@@ -82,10 +84,39 @@ def _without_overlaps(rows: list[Row]) -> list[Row]:
     return kept[::-1]
 
 
+def _place_of(point: Result, seed: int) -> tuple[object, ...]:
+    return type(point), point.key, point.fingerprint, seed
+
+
+def _curve_of(point: Result) -> tuple[str, str, str]:
+    return point.code, point.decoder, point.channel
+
+
+def _fingerprints(rows: Iterable[Row]) -> dict[tuple[str, str, str], list[str]]:
+    """For each curve, those that its rows have, the earliest first. An old row has an empty one."""
+    found: dict[tuple[str, str, str], dict[str, None]] = defaultdict(dict)
+    for row in rows:
+        found[_curve_of(row.point)][row.point.fingerprint] = None
+    return {curve: list(own) for curve, own in found.items()}
+
+
+def _with_first_fingerprint(
+    rows: list[Row], known: dict[tuple[str, str, str], list[str]]
+) -> list[Row]:
+    """Rows without a fingerprint belong to the decoder that first went on from them."""
+    first = {curve: next(filter(None, own), "") for curve, own in known.items()}
+    return [
+        row._replace(point=replace(row.point, fingerprint=first[_curve_of(row.point)]))
+        if not row.point.fingerprint and first[_curve_of(row.point)]
+        else row
+        for row in rows
+    ]
+
+
 def _by_point_and_seed(rows: Iterable[Row]) -> dict[tuple[object, ...], list[Row]]:
     groups = defaultdict(list)
     for row in rows:
-        groups[type(row.point), row.point.key, row.seed].append(row)
+        groups[_place_of(row.point, row.seed)].append(row)
     return {key: _without_overlaps(group) for key, group in groups.items()}
 
 
@@ -93,16 +124,37 @@ def load_results(*paths: str | os.PathLike[str]) -> list[Result]:
     """The totals of each point in these files. Seeds add; the same frames count once.
 
     A point that was both counted and estimated comes twice: as a FerPoint, and as a FerEstimate.
+    So does one whose decoder was changed between two runs, and then there is a warning.
+
+    >>> from quadres import run_fer
+    >>> _ = run_fer(7, "hard", 4, min_errors=20, output="hamming.csv")
+    >>> load_results("hamming.csv")[0].frame_errors
+    20
     """
     rows = []
     for path in map(Path, paths):
         with path.open("rb") as file:
-            rows += _parse(file, path).rows
+            own = _parse(file, path).rows
+        rows += _with_first_fingerprint(own, _fingerprints(own))
+    for (code, decoder, _), versions in _fingerprints(rows).items():
+        if (count := len(set(versions) - {""})) > 1:
+            message = "the results of %r on %s are of %d different decoders, and are kept apart"
+            logging.getLogger("quadres").warning(message, decoder, code_of(code).name, count)
+    rows = _with_first_fingerprint(rows, _fingerprints(rows))
     totals: dict[object, Any] = {}
     for (*key, _), group in _by_point_and_seed(rows).items():
         for point, *_ in group:
             totals[*key] = totals[*key] + point if tuple(key) in totals else point
     return list(totals.values())
+
+
+def is_results_file(path: str | os.PathLike[str]) -> bool:
+    with Path(path).open("rb") as file:
+        try:
+            _parse(file, Path(path))
+        except NoHeader:
+            return False
+    return True
 
 
 def fer_table(*results: str | os.PathLike[str] | Iterable[Result]) -> list[dict[str, Any]]:
@@ -113,6 +165,7 @@ def fer_table(*results: str | os.PathLike[str] | Iterable[Result]) -> list[dict[
     return [
         {name: getattr(point, name) for name in names}
         | dict(zip(("fer_low", "fer_high"), point.interval(), strict=True))
+        | ({"fingerprint": point.fingerprint} if point.fingerprint else {})
         | {"method": "counted" if isinstance(point, FerPoint) else "estimated"}
         | {name: getattr(point, name, None) for name in (*COUNTS, "seconds")}
         for points in (load_results(*paths), *lists)
@@ -123,11 +176,17 @@ def fer_table(*results: str | os.PathLike[str] | Iterable[Result]) -> list[dict[
 class ResultsFile:
     """A results file that is open for appending; ``open_results`` makes one."""
 
-    def __init__(self, file: BinaryIO, path: Path) -> None:
+    def __init__(self, file: BinaryIO, path: Path, curves: Sequence[Result]) -> None:
         self._file = file
         file.seek(0)
         rows, header, torn = _parse(file, path)
-        self._groups, self._header = _by_point_and_seed(rows), header or Header()
+        known = _fingerprints(rows)
+        users = [point for point in curves if point.fingerprint]
+        for point in users:
+            _warn_of_a_change(point, known.get(_curve_of(point), []), path)
+            known.setdefault(_curve_of(point), []).append(point.fingerprint)
+        self._groups = _by_point_and_seed(_with_first_fingerprint(rows, known))
+        self._header = header or Header(COLUMNS[3 if users else 2])
         file.seek(0)
         content, columns = file.read(), self._header.columns
         if encoding_of(content) != "utf-8-sig":
@@ -144,17 +203,17 @@ class ResultsFile:
 
     def resume(self, blank: _Point, seed: int) -> tuple[_Point, int]:
         """The total so far of this point and seed, and the number of its next frame or run."""
-        rows = self._groups.get((type(blank), blank.key, seed), [])
+        rows = self._groups.get(_place_of(blank, seed), [])
         return sum((row.point for row in rows), blank), rows[-1].end if rows else 0
 
     def append(self, rows: list[Row]) -> None:
         lines = []
         for row in rows:
             if row.least_format > self._header.format:
-                self._header = Header(delimiter=self._header.delimiter)
+                self._header = Header(COLUMNS[row.least_format], self._header.delimiter)
                 lines.append(self._header.text)
             lines.append(self._header.line_of(row))
-            self._groups.setdefault((type(row.point), row.point.key, row.seed), []).append(row)
+            self._groups.setdefault(_place_of(row.point, row.seed), []).append(row)
         if lines:
             self._write(lines)
 
@@ -164,9 +223,28 @@ class ResultsFile:
         os.fsync(self._file.fileno())
 
 
+def _warn_of_a_change(point: Result, stored: list[str], path: Path) -> None:
+    if not stored or point.fingerprint in stored:
+        return
+    if any(stored):
+        message = (
+            "the decoder %r has changed: it answers differently from the one whose results %s "
+            "holds. Those stay in the file but are not used, and counting starts afresh"
+        )
+    else:
+        message = (
+            "the results of %r in %s are from before decoders had fingerprints, and are resumed "
+            "unchecked. If you have changed the decoder since, give it another name"
+        )
+    logging.getLogger("quadres").warning(message, point.decoder, path)
+
+
 @contextmanager
-def open_results(path: Path) -> Iterator[ResultsFile]:
-    """Create or open a results file, and keep other runs waiting until the block ends."""
+def open_results(path: Path, curves: Sequence[Result] = ()) -> Iterator[ResultsFile]:
+    """Create or open a results file, and keep other runs waiting until the block ends.
+
+    ``curves`` has a point of each curve that is about to be run.
+    """
     if path.exists() and not path.is_file():
         raise ValueError(f"the results file must be a regular file, not {path}")
     log = logging.getLogger("quadres")
@@ -181,4 +259,4 @@ def open_results(path: Path) -> Iterator[ResultsFile]:
             log.warning(
                 "%s cannot be locked here; give each run at the same time its own file", path
             )
-        yield ResultsFile(file, path)
+        yield ResultsFile(file, path, curves)

@@ -15,7 +15,8 @@ FORMAT_STEM = "quadres-fer-"
 _FIRST = ("code", "decoder", "ebn0_db", "seed", "first_frame", *COUNTS, "seconds")
 _ESTIMATES = ("fer_estimate", "ber_estimate")
 # The format comes last, where it also shows that the row was written to its end.
-COLUMNS = {1: (*_FIRST, "format"), 2: (*_FIRST, "channel", "p", "run", *_ESTIMATES, "format")}
+_SECOND = (*_FIRST, "channel", "p", "run", *_ESTIMATES)
+COLUMNS = {1: (*_FIRST, "format"), 2: (*_SECOND, "format"), 3: (*_SECOND, "fingerprint", "format")}
 
 
 class Row(NamedTuple):
@@ -32,6 +33,8 @@ class Row(NamedTuple):
     @property
     def least_format(self) -> int:
         point = self.point
+        if point.fingerprint:
+            return 3
         plain = isinstance(point, FerPoint) and point.channel == "awgn" and "@" not in point.code
         return 1 if plain else 2
 
@@ -59,7 +62,7 @@ class Header:
     @property
     def format(self) -> int:
         """The latest one that has all its columns."""
-        return 2 if all(self.columns.count(name) == 1 for name in COLUMNS[2]) else 1
+        return max(v for v in COLUMNS if all(self.columns.count(name) == 1 for name in COLUMNS[v]))
 
     @property
     def text(self) -> str:
@@ -68,8 +71,11 @@ class Header:
     def line_of(self, row: Row) -> str:
         point = row.point
         cells: dict[str, Any] = {
-            name: getattr(point, name) for name in ("code", "decoder", "channel")
+            name: getattr(point, name) for name in ("code", "decoder", "channel", "fingerprint")
         }
+        # After an apostrophe, no spreadsheet takes a name for a formula, a number or a date.
+        if not point.decoder[0].isalpha():
+            cells["decoder"] = "'" + point.decoder
         cells |= {"seed": row.seed, "format": f"{FORMAT_STEM}{self.format}"}
         reals = {"seconds": f"{point.seconds:.4f}".rstrip("0").rstrip(".")}
         if point.p is None:
@@ -109,19 +115,22 @@ def row_from(cells: dict[str, str]) -> Row:
     later = " (a later format needs a later quadres)" * cells.get("format", "").startswith(
         FORMAT_STEM
     )
-    version = cell("format", FORMAT_STEM + "[12]", f"{FORMAT_STEM}1 or 2{later}")[-1]
+    version = cell("format", FORMAT_STEM + "[123]", f"{FORMAT_STEM}1, 2 or 3{later}")[-1]
     channel = "awgn"
-    if version == "2":
+    if version != "1":
         channel = cell("channel", "|".join(CHANNELS), f"one of {', '.join(CHANNELS)}")
     parameter = CHANNELS[channel].parameter
     shared: dict[str, Any] = {
         "code": code_of(cells.get("code", "")).key,
-        "decoder": cell("decoder", r".+", "the name of a decoder"),
+        "decoder": cell("decoder", r".+", "the name of a decoder").removeprefix("'"),
+        "fingerprint": cell("fingerprint", "(f[0-9a-f]{11})?", "as written")
+        if version == "3"
+        else "",
         "channel": channel,
         parameter: rounded(parameter, real(parameter)),
         "seconds": real("seconds"),
     }
-    if version == "2" and cells.get("run"):
+    if version != "1" and cells.get("run"):
         cell("frames", "", "empty in the row of an estimate")
         fer, ber = map(real, _ESTIMATES)
         if min(fer, ber) < 0:

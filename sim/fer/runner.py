@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from .dispatch import Dispatcher
 from .estimating import LOWEST_FER, Estimating
 from .forecast import Forecast
 from .points import FerEstimate, FerPoint
+from .receiver import DecoderLike, Named
 from .results import ResultsFile, open_results
 from .workers import Workers, open_workers
 
@@ -29,7 +31,7 @@ _DEFAULT_ERRORS, _DEFAULT_PRECISION = 100, 0.1
 
 def run_fer(
     codes: CodeLike | Iterable[CodeLike],
-    decoder: Any,
+    decoder: DecoderLike | Sequence[DecoderLike] | Mapping[str, DecoderLike],
     ebn0_db: Levels | None = None,
     *,
     channel: str | None = None,
@@ -53,11 +55,17 @@ def run_fer(
     FerEstimates, whose 95% intervals are within the share ``precision`` (0.1) of the value. With
     ``output``, results are appended to that file as they come, and a later call goes on from there.
 
-    ``decoder`` is a name (with ``options``), 'chase-bound', a list of decoders, or an object whose
-    ``decode`` takes (frames, n) LLRs and returns the messages, or a result with ``message`` and
-    ``ok``. Such an object may set ``name``, ``soft = False`` to be given bits, and
-    ``thread_safe = True`` to be called from several threads at once. ``llr_bits`` quantises the
-    LLRs by the rule of the soft core.
+    ``decoder`` is a name (with ``options``), 'chase-bound', or your own: a function, or an object
+    with ``decode``, that takes (frames, n) LLRs and returns the messages, or a result with
+    ``message`` and ``ok``. Yours may set ``name``, ``soft = False`` to be given bits, and
+    ``thread_safe = True`` to be called from several threads at once. Several decoders come as a
+    list, or as a dict by name. ``llr_bits`` quantises the LLRs by the rule of the soft core.
+
+    >>> (point,) = run_fer("golay", "hard", ebn0_db=3, min_errors=500)
+    >>> point.frame_errors, round(point.fer, 1)
+    (500, 0.1)
+    >>> [point.decoder for point in run_fer(7, {"no decoding": lambda llrs: llrs[:, :4] < 0}, 3)]
+    ['no decoding']
     """
     kind, levels = channel_and_levels(channel, ebn0_db, p)
     listed = list(codes) if isinstance(codes, Iterable) and not isinstance(codes, str) else [codes]
@@ -69,7 +77,12 @@ def run_fer(
         for code in map(as_code, listed)
         for one, own in _with_options(decoder, options)
     )
-    chains = list({(chain.code, chain.receiver.label): chain for chain in every}.values())
+    chains = _without_repeats(every)
+    curves = []
+    for chain in chains if output is not None else ():
+        chain.take_fingerprint()
+        curves.append(FerPoint(**chain.point(levels[0])))
+    where = partial(open_study, seed, workers, scheduler, output, progress, curves)
     if rare:
         if min_errors != _DEFAULT_ERRORS or max_frames is not None:
             raise ValueError(
@@ -78,19 +91,36 @@ def run_fer(
         precision = _DEFAULT_PRECISION if precision is None else precision
         if not isinstance(precision, Real) or not 0.005 <= precision < 1:
             raise ValueError(f"precision must be from 0.005 to below 1, not {shown(precision)}")
-        with open_study(seed, workers, scheduler, output, progress) as study:
+        with where() as study:
             return study.estimate(chains, levels, precision)
     if precision is not None:
         raise ValueError(f"precision must be left out without rare, not {shown(precision)}")
     min_errors = whole_number("min_errors", min_errors, 1, _MOST_FRAMES)
     limit = _MOST_FRAMES if max_frames is None else max_frames
     limit = whole_number("max_frames", limit, 1, _MOST_FRAMES)
-    with open_study(seed, workers, scheduler, output, progress) as study:
+    with where() as study:
         return study.count([(chain, x) for chain in chains for x in levels], min_errors, limit)
+
+
+def _without_repeats(chains: Iterable[Chain]) -> list[Chain]:
+    by_name: dict[tuple[str, str], Chain] = {}
+    for chain in chains:
+        other = by_name.setdefault((chain.code.key, chain.receiver.label), chain)
+        if (
+            chain.receiver.decoder is not other.receiver.decoder
+            and chain.take_fingerprint() != other.take_fingerprint()
+        ):
+            raise ValueError(
+                f"different decoders must have different names, but two are called "
+                f"{shown(chain.receiver.label)}; pass a dict of them by name"
+            )
+    return list(by_name.values())
 
 
 def _with_options(decoder: Any, options: dict[str, Any]) -> list[tuple[Any, dict[str, Any]]]:
     """Of several decoders, each gets the options that it takes, and those that none takes."""
+    if isinstance(decoder, Mapping):
+        decoder = [Named(name, one) for name, one in decoder.items()]
     if not isinstance(decoder, list | tuple):
         return [(decoder, options)]
     if not decoder:
@@ -99,7 +129,7 @@ def _with_options(decoder: Any, options: dict[str, Any]) -> list[tuple[Any, dict
     def takes(one: Any, option: str) -> bool:
         known = DECODER_CLASSES.get(one) if isinstance(one, str) else None
         if option == "llr_bits":
-            return getattr(known or one, "soft", True)
+            return getattr(known or (one.decoder if isinstance(one, Named) else one), "soft", True)
         return known is not None and option in options_of(known)
 
     unknown = [option for option in options if not any(takes(one, option) for one in decoder)]
@@ -147,9 +177,12 @@ def open_study(
     scheduler: str | None,
     output: str | os.PathLike[str] | None,
     progress: Callable[[Any], None] | None,
+    curves: Sequence[FerPoint] = (),
 ) -> Iterator[Study]:
     seed = whole_number("seed", seed, 0, 2**32 - 1)
     with ExitStack() as stack:
         team = stack.enter_context(open_workers(workers, scheduler))
-        file = stack.enter_context(open_results(Path(output))) if output is not None else None
+        file = (
+            stack.enter_context(open_results(Path(output), curves)) if output is not None else None
+        )
         yield Study(seed, team, file, progress)

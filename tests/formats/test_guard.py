@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from helpers import codewords, with_noise
 from quadres import QRCode, make_decoder, write_words
+from quadres.formats.reading import Reading
 from quadres.formats.streaming import Tally, decoded
 from quadres.golden.support.text import Source
 
@@ -14,7 +15,11 @@ CODES = ["7", "17", "23", "24", "dmr-emb", "p25-golay18", "47", "89"]
 def warnings_of(caplog):
     def decode(code, data, name, decoder="hard"):
         caplog.clear()
-        list(decoded(make_decoder(decoder, code), Source(io.BytesIO(data)), name, Tally()))
+        list(
+            decoded(
+                make_decoder(decoder, code), Source(io.BytesIO(data)), Reading(format=name), Tally()
+            )
+        )
         return [message for message in caplog.messages if message.startswith("warning")]
 
     return decode
@@ -84,8 +89,8 @@ def test_a_wrong_format_gets_the_right_one_named(right, rng, warnings_of):
             said = warnings_of(code, data, name, "hard" if name in RAW[:2] else "ml")
         except ValueError as problem:
             said = [str(problem)]
-        assert not said if name == right else f"fits --format {right}" in said[0], (name, said)
-    with pytest.raises(ValueError, match=f"fits --format {right}"):
+        assert not said if name == right else f"with: --format {right}" in said[0], (name, said)
+    with pytest.raises(ValueError, match=f"with: --format {right}"):
         warnings_of(code, data, "auto")
 
 

@@ -8,8 +8,8 @@ from quadres import QRCode, identify, make_decoder, write_words
 from quadres.cli import main
 
 
-def capture(words, rng, name="hex"):
-    write_words(file := io.BytesIO(), words ^ (rng.random(words.shape) < 0.02), name)
+def capture(words, rng, name="hex", chance=0.02):
+    write_words(file := io.BytesIO(), words ^ (rng.random(words.shape) < chance), name)
     return io.BytesIO(file.getvalue())
 
 
@@ -60,3 +60,40 @@ def test_too_few_words():
     for text in b"", b"abc23c\n", b"abc23c\n" * 50, b"000000\n" * 50:
         found = identify(io.BytesIO(text))
         assert found.too_few and not found.candidates
+
+
+@pytest.mark.parametrize(
+    ("name", "order"),
+    [
+        ("23-gae3", np.roll(np.arange(23), 11)),  # the message at the low end
+        ("24", np.roll(np.arange(24), 1)),  # the parity bit on top
+        ("bch-63-45", np.arange(63)),
+        ("sarsat-2", np.arange(38)),
+        ("21-g3b3", np.arange(21)),  # found from the words alone
+    ],
+)
+def test_one_printed_command_gives_the_messages(name, order, rng, tmp_path, capsys):
+    code = QRCode.named(name)
+    words = codewords(code, 60, rng)
+    (tmp_path / "x").write_bytes(capture(words[:, order], rng, chance=0.003).getvalue())
+    assert main(["identify", str(tmp_path / "x")]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[-1].strip().startswith("quadres decode")
+    answers = []
+    for command in (line for line in lines if "quadres decode" in line):
+        assert main([*shlex.split(command)[1:], "--to", "bits"]) == 0
+        answers.append([list(map(int, row)) for row in capsys.readouterr().out.split()])
+    assert code.message_of(words).tolist() in answers
+
+
+def test_a_stream_that_starts_in_mid_word(rng):
+    bits = codewords(QRCode(23), 80, rng).ravel()[1:]
+    best = identify(io.BytesIO(np.packbits(bits).tobytes()), length=23).candidates[0]
+    assert (best.format, best.options, best.corrected_bits) == ("bitstream", {"skip": 22}, 0)
+
+
+def test_a_layout_of_a_tiny_code_is_right_or_not_offered(rng):
+    for _ in range(6):
+        words = codewords(QRCode(8), 64, rng)[:, rng.permutation(8)] ^ rng.integers(2, size=8)
+        for candidate in identify(capture(words, rng, chance=0)).candidates:
+            assert candidate.uncorrectable == candidate.corrected_bits == 0

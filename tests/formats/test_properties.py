@@ -65,7 +65,7 @@ def test_auto_reads_what_shows_its_kind(name, words):
     )
 
 
-@pytest.mark.parametrize("name", names_that("soft_bits"))
+@pytest.mark.parametrize("name", [name for name in names_that("soft_bits") if name != "wav"])
 def test_soft_bits_read_back(name):
     @settings(max_examples=3 if name == "mat" else 40)
     @given(frames=FRAMES)

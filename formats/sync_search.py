@@ -1,0 +1,62 @@
+"""A guess at a stream's sync word: a pattern that recurs, and that codewords follow."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+import scipy
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..golden import Decoder
+from ..golden.kernels.compiler import Array
+from ..golden.support.arguments import Bits
+from .evidence import nats_of_each
+
+_LENGTHS = (32, 24, 16)
+_LEAST_FRAMES, _PATTERNS_TRIED, _MOST_WORDS = 3, 40, 200
+
+
+def likely_frames(judge: Decoder, bits: Bits) -> Iterator[tuple[float, str, int]]:
+    """At most one (nats of its words, sync word in hex, words a frame)."""
+    n, best = judge.code.n, None
+    for length, pattern, ends in _recurring(bits.tobytes()):
+        words = min((int(np.diff(ends).min()) - length) // n, _MOST_WORDS)
+        ends = ends[ends + words * n <= len(bits)]
+        if words < 1 or len(ends) < _LEAST_FRAMES - 1:
+            continue
+        rows = bits[ends[:, None] + np.arange(words * n)].reshape(-1, n)
+        totals = nats_of_each(judge, rows).reshape(len(ends), words).sum(axis=0).cumsum()
+        # Of two sync words that end alike, the longer is tried first, and stays.
+        if best is None or totals.max() > best[0] + 1e-6:
+            best = float(totals.max()), f"{pattern:0{length // 4}X}", int(totals.argmax()) + 1
+    if best:
+        yield best
+
+
+@lru_cache(maxsize=64)
+def _recurring(data: bytes) -> list[tuple[int, int, Array]]:
+    """(length, pattern, the places just after it), for the commonest patterns of each length."""
+    bits, found = np.frombuffer(data, np.uint8), []
+    for length in _LENGTHS:
+        if len(bits) < length * _LEAST_FRAMES:
+            continue
+        windows = sliding_window_view(bits, length) @ (1 << np.arange(length)[::-1])
+        patterns, counts = np.unique(windows, return_counts=True)
+        # Those of idle data would otherwise be the commonest.
+        counts[counts < _LEAST_FRAMES] = 0
+        for index in np.flatnonzero(counts):
+            counts[index] *= _is_lively(int(patterns[index]), length)
+        for index in np.argsort(-counts, kind="stable")[:_PATTERNS_TRIED]:
+            pattern, count = int(patterns[index]), int(counts[index])
+            # Codewords recur more than random bits do, so a fifth of the bits do not count.
+            by_chance = 2**length * scipy.special.pdtrc(count - 1, len(bits) / 2 ** (0.8 * length))
+            is_common = count >= max(_LEAST_FRAMES, counts.max() // 2) and by_chance < 1
+            if is_common:
+                found.append((length, pattern, np.flatnonzero(windows == pattern) + length))
+    return found
+
+
+def _is_lively(pattern: int, length: int) -> bool:
+    """A sync word changes often, and idle data does not."""
+    changes = ((pattern ^ pattern >> 1) % (1 << length - 1)).bit_count()
+    return changes >= length // 5 and length // 5 <= pattern.bit_count() <= length - length // 5
