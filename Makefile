@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-long lint wheel-check benchmark records orbits plans schedules paper
+.PHONY: demo test test-quick test-oldest test-long lint wheel-check benchmark records orbits plans schedules paper
 
 demo: .venv/.verilator
 	$(BIN)/quadres generate 47 -o build/demo
@@ -11,6 +11,15 @@ demo: .venv/.verilator
 
 test: .venv/.test
 	$(BIN)/pytest -n auto --dist worksteal
+
+test-quick: .venv/.test
+	$(BIN)/pytest -n auto --dist worksteal -m "quick and not long"
+
+test-oldest:
+	$(PYTHON) -m venv --clear build/oldest
+	$(PYTHON) tools/lowest_versions.py > build/oldest/lowest.txt
+	build/oldest/bin/python -m pip install --quiet -c build/oldest/lowest.txt --editable '.[test]'
+	NUMBA_CACHE_DIR=$(CURDIR)/build/oldest/cache build/oldest/bin/pytest -n auto --dist worksteal -m "quick and not long"
 
 test-long: .venv/.test
 	$(BIN)/pytest -m long

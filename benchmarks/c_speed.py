@@ -1,6 +1,7 @@
-"""Size on a Cortex-M0 and speed on this machine of the bundle's C, for docs/c.md."""
+"""The bundle's C on a Cortex-M0, an ATmega328P and this machine, for docs/c.md."""
 
 import subprocess
+import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -10,7 +11,10 @@ from quadres.gen.c_source import c_files
 from quadres.gen.design import Design
 from quadres.gen.vectors import noisy, of_weights
 
-WORDS = 2000
+sys.path.append(str(Path(__file__).parent.parent / "tests"))
+import small_chips
+
+WORDS, WORDS_ON_AVR = 2000, 20
 TIMER = """
 #include <stdio.h>
 #include <time.h>
@@ -26,7 +30,7 @@ int main(void) {
 """
 
 
-def measure(length: int, arch: str, folder: str) -> None:
+def measure(length: int | str, arch: str, folder: str) -> None:
     def shell(command: str, given: bytes = b"") -> str:
         return subprocess.check_output(command, shell=True, cwd=folder, input=given).decode()
 
@@ -34,7 +38,6 @@ def measure(length: int, arch: str, folder: str) -> None:
     code, soft = design.code, design.core.soft
     for suffix, text in (c_files(design) | {"_timer.c": TIMER}).items():
         Path(folder, "x" + suffix).write_text(text)
-    size = shell("arm-none-eabi-gcc -mcpu=cortex-m0 -mthumb -Os -c x.c && arm-none-eabi-size x.o")
     defines = (
         "-DSIZE=X_N -DDECODE=x_decode_soft" if soft else "-DSIZE=X_WORD_BYTES -DDECODE=x_decode"
     )
@@ -42,15 +45,26 @@ def measure(length: int, arch: str, folder: str) -> None:
     if soft:
         inputs = [noisy(design, WORDS, db, rng).received for db in (4, 0)]
     else:
-        words = (of_weights(code, np.full(WORDS, code.t + more), rng).received for more in (0, 1))
-        inputs = [np.packbits(np.pad(bits, ((0, 0), (-code.n % 8, 0))), axis=1) for bits in words]
-    speeds = [f"{float(shell('./a.out', data.tobytes())):,.0f}" for data in inputs]
-    print("|", " | ".join([f"{code}, {arch}", f"{int(size.split()[6]):,}", *speeds]), "|")
+        weights = (np.full(WORDS, (code.t or 0) + more) for more in (0, 1))
+        inputs = [of_weights(code, own, rng).received for own in weights]
+    avr = small_chips.run_on_avr(design, inputs[0][:WORDS_ON_AVR], folder)
+    if not soft:
+        inputs = [np.packbits(np.pad(bits, ((0, 0), (-code.n % 8, 0))), axis=1) for bits in inputs]
+    figures = [
+        small_chips.sizes(small_chips.CORTEX_M0, folder)[0],
+        small_chips.stack_on_a_cortex_m0(folder),
+        *small_chips.sizes(small_chips.AVR, folder),
+        max(avr.stack),
+        float(f"{np.mean(avr.clocks):.2g}"),
+        *(float(shell("./a.out", data.tobytes())) for data in inputs),
+    ]
+    name = f"`{code.name}`, {arch if soft else 'hard'}"
+    print(f"| {name} | {' | '.join(f'{figure:,.0f}' for figure in figures)} |", flush=True)
 
 
 if __name__ == "__main__":
     for core in [
-        *((n, "permutation") for n in (24, 48, 72, 90, 98)),
+        *((n, "algebraic") for n in (24, 48, 90, "pocsag", "bch-127-64")),
         (24, "trellis"),
         (24, "soft"),
         (48, "soft"),

@@ -37,6 +37,8 @@ def throughput(design: Design, entry: dict[str, Any]) -> float:
     """The mean is over the correctable weights 0 to t, each as likely as the others."""
     if design.core.pipelined:
         return (entry["ecp5"]["fmax_mhz"] or 0) / design.decoder.beats_in
+    if not design.core.soft and "interval_bound" in design.core.facts():
+        return entry["ecp5"]["fmax_mhz"] / design.core.facts()["interval_bound"]
     cycles = (
         entry["in_noise"]["mean_interval"] if design.core.soft else fmean(entry["mean_cycles"][:-2])
     )
@@ -47,11 +49,11 @@ def losses(arguments: str) -> list[float]:
     """In dB at each point: the ratio of the two error rates, over the slope of ML's curve."""
     rows = measured.error_rates(design_of(arguments))
     levels, ml, core = (np.array([row[key] for row in rows]) for key in ("ebn0_db", "ml", "core"))
-    return (np.log(core / ml) / -np.gradient(np.log(ml), levels)).tolist()
+    return (np.log(core / ml) / -np.gradient(np.log(ml), levels)).clip(min=0).tolist()
 
 
 def print_tables(designs: dict[str, Design]) -> None:
-    hard, by_errors, soft, trellis = [], [], [], []
+    hard, cyclic, by_errors, soft, trellis = [], [], [], [], []
     for arguments, design in designs.items():
         entry, core, n = CORES[arguments], design.core, design.code.name
         size, rate = list(entry["ecp5"].values()), throughput(design, entry)
@@ -60,6 +62,12 @@ def print_tables(designs: dict[str, Design]) -> None:
             timing = design.decoder.beats_in, core.cycle_bound, f"{rate:.3g}"
             trellis.append([n, f"`{options}`" if options else "", *size, *timing])
             continue
+        if not core.soft and not isinstance(design.code, QRCode):
+            period = core.facts()["interval_bound"]
+            cyclic.append(
+                [f"`{arguments}`", design.code.t, *size, period, core.cycle_bound, f"{rate:.3g}"]
+            )
+            continue
         if core.soft:
             loss, noise = losses(arguments), entry["in_noise"]
             counted = len(CURVES[arguments]["counted"])
@@ -67,8 +75,9 @@ def print_tables(designs: dict[str, Design]) -> None:
             cycles = f"{noise['mean_interval']:.1f}", core.interval_bound, f"{rate:.3g}"
             soft.append([n, *size, *cycles, f"{max(loss[:counted]):.2f}", far])
             continue
-        arch = design.arch + f", {core.lanes} lanes" * bool(core.lanes)
-        arch += f", latency {core.cycle_bound}" * ("latency" in arguments)
+        arch = design.arch + (f", {core.lanes} lanes" if core.lanes else "")
+        if "latency" in arguments:
+            arch += f", latency {core.cycle_bound}"
         cycles = fmean(entry["mean_cycles"][:-2]), max(c or 0 for c in entry["max_cycles"])
         hard.append([n, arch, *size, *cycles, core.cycle_bound, f"{rate:.3g}" if rate else ""])
         if design.arch == "algebraic" and design.code.n in LENGTHS:
@@ -84,6 +93,7 @@ def print_tables(designs: dict[str, Design]) -> None:
     print_table(
         "Code | Core | LUT4 | FF | RAM | MHz | Mean cycles | Most seen | Bound | Mwords/s", hard, 2
     )
+    print_table("Core | t | LUT4 | FF | RAM | MHz | A word every | Latency | Mwords/s", cyclic)
     print_table("Length | 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | More than t", by_errors)
     targets = [
         [f"`{arguments}`", *(CORES[arguments][target][key] for target, key in _OTHER_TARGETS)]
@@ -105,14 +115,17 @@ def draw_sizes(designs: dict[str, Design]) -> None:
     for arguments, design in designs.items():
         entry, name = CORES[arguments], design.code.name
         apart = name in SOFT_NAMES if design.core.soft else name not in ("23", "32", "48")
+        family = design.arch
+        if not design.core.soft and not isinstance(design.code, QRCode):
+            family, apart = "algebraic, BCH codes", name in ("bch-31-16", "bch-127-64")
         if apart and "latency" not in arguments and "margin" not in arguments:
             name += f", beat {design.options.beat}" if design.options.beat else ""
-            groups.setdefault(design.arch, []).append(
+            groups.setdefault(family, []).append(
                 (name, entry["ecp5"]["lut4"], throughput(design, entry))
             )
     groups["other open cores"] = [(name, luts, mhz / cycles) for name, luts, mhz, cycles in PEERS]
     axes = new_axes(8.5, 5.6)
-    for (label, points), colour, marker in zip(groups.items(), COLOURS, "os^Dvx", strict=False):
+    for (label, points), colour, marker in zip(groups.items(), COLOURS, "os^Dv*x", strict=False):
         _, luts, rates = zip(*points, strict=True)
         axes.plot(luts, rates, marker, color=colour, label=label, markersize=5)
         for name, *where in points:

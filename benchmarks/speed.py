@@ -41,9 +41,9 @@ TURNS = 3
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+bmi,+bmi2,+fma,+popcnt,+pclmul"}
 
 
-def measure(name: str, length: int, ebn0_db: float, frames: int) -> tuple[float, str]:
+def measure(name: str, length: int | str, ebn0_db: float, frames: int) -> tuple[float, str]:
     """(frames a second, a digest of the answers)."""
-    code, rng = QRCode(length), np.random.default_rng(0)
+    code, rng = QRCode.named(length), np.random.default_rng(0)
     decoder, words = make_decoder(name, code), code.encode(rng.integers(0, 2, (frames, code.k)))
     received = 1 - 2.0 * words + noise_sigma(code, ebn0_db) * rng.standard_normal(words.shape)
     received = received if decoder.soft else (received < 0).astype(np.uint8)
@@ -91,11 +91,16 @@ def table() -> None:
     from quadres import run_fer
 
     print(
-        "| Decoder at 3 dB | FER, 47 | Frames/s, 47 | FER, 89 | Frames/s, 89 |\n" + "|---" * 5 + "|"
+        "| Decoder at 3 dB | FER, 24 | Frames/s | FER, 47 | Frames/s | FER, 89 | Frames/s |\n"
+        + "|---" * 7
+        + "|"
     )
     for name in DECODERS:
         cells = []
-        for length in (47, 89):
+        for length in (24, 47, 89):
+            if name == "trellis" and length > 32:
+                cells += ["", ""]
+                continue
             # ml-ip gives the answers of ml, and 100 errors at length 89 would take it hours.
             fer, frames = "as `ml`", 400
             if name != "ml-ip":
@@ -110,7 +115,7 @@ def table() -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("decoders", nargs="*")
-    parser.add_argument("--against", default="59a7a80")
+    parser.add_argument("--against", default="2a21c4d")
     parser.add_argument("--case", type=json.loads, help=argparse.SUPPRESS)
     for flag in "--avx2", "--table":
         parser.add_argument(flag, action="store_true")
@@ -119,5 +124,9 @@ if __name__ == "__main__":
         print(json.dumps(measure(*arguments.case)))
     elif arguments.table:
         table()
+        for code in "bch-31-16", "bch-127-64":
+            print(
+                f"hard, {code}, 4 dB: {max(measure('hard', code, 4, 400_000)[0] for _ in range(TURNS)):,.0f}"
+            )
     else:
         compare(arguments.against, arguments.decoders, AVX2 if arguments.avx2 else {})

@@ -12,6 +12,12 @@ if TYPE_CHECKING:
     from ..golden import LinearCode
 
 
+_BETTER_THAN_THE_DEFAULT = (
+    "The default, algebraic, is the slowest for a quadratic-residue code: take parallel up to "
+    "length 32, and permutation beyond"
+)
+
+
 def count(text: str) -> int:
     """A whole number, which may be written like 1e6."""
     try:
@@ -90,7 +96,7 @@ def add_core(parser: ArgumentParser, default: str | None = "algebraic") -> None:
 
     add_code(parser)
     listed = "; ".join(f"{name}: {core.summary}" for name, core in ARCHITECTURES.items())
-    parser.add_argument("--arch", default=default, help=f"{listed} (default: algebraic)")
+    parser.add_argument("--arch", default=default, help=f"{listed}. {_BETTER_THAN_THE_DEFAULT}")
     _add_flags(parser, ARCHITECTURES)
     parser.add_argument("--reset", default="high", help=f"{', '.join(RESETS)} (default: high)")
     parser.add_argument(
@@ -118,18 +124,17 @@ def core_of(arguments: Namespace) -> dict[str, Any]:
 def add_decoder(parser: ArgumentParser, *, default: str | None, also: str = "") -> None:
     from ..golden.registry import DECODER_CLASSES
 
-    joining: dict[str, Any] = {"action": Joined} if default is None else {}
     parser.add_argument(
         "--decoder",
         required=default is None,
-        **joining,
+        action=Joined if default is None else "store",
         metavar="NAME",
         help=", ".join(DECODER_CLASSES) + also + (f" (default: {default})" if default else ""),
     )
     _add_flags(parser, DECODER_CLASSES)
 
 
-def _add_flags(parser: ArgumentParser, registry: Mapping[str, Any]) -> None:
+def _add_flags(parser: ArgumentParser, registry: Mapping[str, type]) -> None:
     from ..golden.support.flags import flags_of
 
     flags = flags_of(registry)
@@ -147,7 +152,13 @@ def options_of(arguments: Namespace) -> dict[str, int]:
 class Joined(Action):
     """A list with commas, which may also be given in several parts."""
 
-    def __call__(self, parser: Any, namespace: Namespace, values: Any, flag: Any = None) -> None:
+    def __call__(
+        self,
+        parser: ArgumentParser,
+        namespace: Namespace,
+        values: object,
+        option_string: str | None = None,
+    ) -> None:
         earlier = getattr(namespace, self.dest)
         setattr(namespace, self.dest, values if earlier is None else f"{earlier},{values}")
 

@@ -5,7 +5,14 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, NoReturn
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
+
+    from ..formats.format import Sink
+    from ..golden.support.text import Source
+    from ..sim.fer.points import Result
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], text: int = 0) -> None:
@@ -28,26 +35,30 @@ def note(message: str) -> None:
 
 
 @contextmanager
-def progress_bar(form: str) -> Iterator[Any]:
+def progress_bar(form: str) -> Iterator["tqdm[NoReturn]"]:
     from tqdm import tqdm
     from tqdm.contrib.logging import logging_redirect_tqdm
 
     # In a log file, a line now and then is enough.
     live = sys.stderr.isatty()
-    pace: dict[str, Any] = {"mininterval": 0.2 if live else 10, "delay": 0.3, "miniters": 0}
+    pace = 0.2 if live else 10
     with (
-        tqdm(bar_format=form, maxinterval=1e9, leave=False, **pace) as bar,
+        tqdm(
+            bar_format=form, maxinterval=1e9, leave=False, mininterval=pace, delay=0.3, miniters=0
+        ) as bar,
         logging_redirect_tqdm([logging.getLogger("quadres")]) if live else nullcontext(),
     ):
         yield bar
 
 
 @contextmanager
-def fer_progress() -> Iterator[Callable[[Any], None]]:
+def fer_progress() -> Iterator[Callable[["Result"], None]]:
+    from ..sim import FerEstimate
+
     with progress_bar("{desc} [{elapsed}]") as bar:
 
-        def show(point: Any) -> None:
-            if hasattr(point, "runs"):
+        def show(point: "Result") -> None:
+            if isinstance(point, FerEstimate):
                 state = f"about {point.fer:.2g} after {point.samples} runs"
             else:
                 state = f"{point.frame_errors:,} errors in {point.frames:,} frames"
@@ -60,14 +71,14 @@ def fer_progress() -> Iterator[Callable[[Any], None]]:
 class _Flushed:
     """Standard output, where whatever is written goes out at once."""
 
-    def write(self, data: bytes) -> int:
+    def write(self, data: bytes, /) -> int:
         size = sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()
         return size
 
 
 @contextmanager
-def open_files(source: str, target: str | None) -> Iterator[tuple[Any, Any]]:
+def open_files(source: str, target: str | None) -> Iterator[tuple["Source", "Sink"]]:
     """The input and output streams. An error in the data gets the input's name in front."""
     from ..golden.support.atomic_write import replacing
     from ..golden.support.text import Source

@@ -10,7 +10,6 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
-from typing import Any
 
 from .. import __version__
 from .console import note
@@ -50,10 +49,16 @@ def _ending_like_ctrl_c() -> Iterator[None]:
 class _Once(argparse.Action):
     """Stores a value, and says so if that replaces another."""
 
-    def __call__(self, parser: Any, namespace: Any, values: Any, flag: Any = None) -> None:
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        values: object,
+        option_string: str | None = None,
+    ) -> None:
         given = vars(namespace).setdefault("given", {})
-        if flag and given.setdefault(self.dest, values) != values:
-            note(f"{flag} takes one value, so only the last counts: {values}")
+        if option_string and given.setdefault(self.dest, values) != values:
+            note(f"{option_string} takes one value, so only the last counts: {values}")
         setattr(namespace, self.dest, values)
 
 

@@ -25,8 +25,8 @@ _BITS_REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 def named_format(name: str, method: str, argument: str = "format") -> Format:
     if name not in (offered := names_that(method)):
         known = isinstance(name, str) and name in BY_NAME and method == "words"
-        hint = SOFT_HINT * known
-        listed = ", ".join(["auto"] * (method != "write") + offered)
+        hint = SOFT_HINT if known else ""
+        listed = ", ".join((["auto"] if method != "write" else []) + offered)
         raise ValueError(f"{argument} must be one of {listed} here, not {shown(name)}{hint}")
     return BY_NAME[name]
 
@@ -98,6 +98,7 @@ def read_capture(
         )
     is_stream = reading.skip or reading.sync is not None
     is_stream = is_stream or (stride > width and (swaps or reading.invert))
+    rows: Iterator[Array]
     if reading.transpose:
         rows = form.columns(source, width, soft)
     elif is_stream:
@@ -114,7 +115,7 @@ def read_capture(
     if swaps:
         rows = map(with_bytes_swapped, rows)
     if is_stream and stride > width:
-        rows = right_aligned((np.packbits(batch, axis=1) for batch in rows), width)
+        rows = right_aligned((np.packbits(batch != 0, axis=1) for batch in rows), width)
     for batch in filter(len, rows):
         yield np.ascontiguousarray(batch[:, ::-1] if reading.reverse else batch)
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..golden.codes.gf2 import LONGEST_CODE
+from ..golden.kernels.compiler import Array
 from ..golden.support.arguments import Bits, as_bits, shown, whole_number
 from ..golden.support.atomic_write import replacing
 from ..golden.support.text import Source
@@ -92,7 +93,7 @@ def write_words(file: File, words: ArrayLike | Iterable[ArrayLike], format: str 
     b'0x0b\\n'
     """
     form = named_format(format, "write")
-    parts = words if isinstance(words, Iterator) else iter([words])
+    parts: Iterator[Array] = words if isinstance(words, Iterator) else iter([words])
     first = np.asarray(next(parts, np.zeros((0, 1), np.uint8)))
     width = whole_number(
         "the width of words", first.shape[-1] if first.ndim else 0, 1, LONGEST_CODE

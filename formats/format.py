@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable, Iterator
 from tempfile import TemporaryFile
-from typing import BinaryIO, ClassVar
+from typing import ClassVar, Protocol
 
 import numpy as np
 
@@ -13,6 +13,10 @@ from ..golden.support.text import Source, looks_binary
 
 PIECE = 1 << 17  # values that are handled at a time
 SOFT_HINT = "; LLRs need a soft decoder, as in --decoder ml"
+
+
+class Sink(Protocol):
+    def write(self, data: bytes, /) -> object: ...
 
 
 class Format:
@@ -54,7 +58,7 @@ class Format:
         """Whether a file with these first bytes is sure to be of this format."""
         return bool(self.magic) and head.startswith(self.magic) and looks_binary(head)
 
-    def write(self, target: BinaryIO, batches: Iterable[Bits], width: int) -> None:
+    def write(self, target: Sink, batches: Iterable[Bits], width: int) -> None:
         raise NotImplementedError
 
     def can(self, method: str) -> bool:
@@ -67,7 +71,7 @@ def notice(message: str) -> None:
 
 def note_rest(count: int, unit: str, whole: int, size: int, hint: str = "") -> None:
     """Of a capture that was cut short. With no whole word before it, it is the wrong file."""
-    rest = f"{count} {unit}{'s' * (count != 1)}"
+    rest = f"{count} {unit}{'s' if count != 1 else ''}"
     if not whole:
         raise ValueError(f"a word must have {size} {unit}s, and there are only {rest}{hint}")
     notice(f"the last word is cut short, and left out: it has {rest} of {size}{hint}")

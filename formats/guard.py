@@ -33,8 +33,7 @@ class Guard:
         self._decoder, self._source, self._given, code = decoder, source, given, decoder.code
         self._judge = quick_decoder(code, soft=decoder.soft)
         self._judge.decode_checked(np.ones((1, code.n), float if self._judge.soft else np.uint8))
-        self._radius = getattr(decoder, "radius", None)
-        self._radius = radius_of(code) if self._radius is None else self._radius
+        self._radius: int = getattr(decoder, "radius", radius_of(code))
         self._rng = np.random.default_rng(0)
         self._words, self._nats, self._low, self._high = 0, 0.0, np.inf, -np.inf
         self._first = np.empty((0, code.n), np.uint8)
@@ -121,6 +120,8 @@ class Guard:
         changes = np.count_nonzero(signs[1:] != signs[:-1])
         if changes < 50 or changes > 0.35 * len(signs) or not 0.3 < signs.mean() < 0.7:
             return None
+        if abs(signs.reshape(self._first.shape).mean(axis=0) - 0.5).mean() > 0.15:
+            return None  # one word, repeated
         # A run of equal bits does not end where a word does.
         ends = np.flatnonzero(signs[1:] != signs[:-1]) + 1
         fit = self._own_fit()
@@ -177,11 +178,18 @@ class Guard:
     def _is_far_better(self, found: Found, own: Fit | None) -> bool:
         if own is None:
             return found.fit.nats > SURE  # reading has failed anyway, so a hint needs less
-        if np.array_equal(as_signs(found.rows), as_signs(self._first[: len(found.rows)])):
-            return found.fit.nats > own.nats + SURE  # by where the weak bits lie
+        signs, own_signs = as_signs(found.rows), as_signs(self._first[: len(found.rows)])
+        # Signed and offset integers differ only in which of the bits are weak.
+        is_soft = found.choice.soft and self._given.soft and signs.shape == own_signs.shape
+        if (
+            is_soft
+            and found.choice.reading.format != self._given.reading.format
+            and (signs == own_signs).mean() > 0.97
+        ):
+            return found.fit.nats > own.nats + SURE
         # Repeated words, cut in other places, look more varied. So each word must fit better too.
         checks = self._decoder.code.n - self._decoder.code.k
-        own_mean = max(own.mean, 0) if own.constant_share < 0.5 else 0
+        own_mean = max(own.mean, 0) if own.constant_share < 0.5 or own.nats > SURE else 0
         if own_mean < _POORLY * checks < found.fit.mean - own_mean:
             return found.fit.nats > max(own.nats, 0) + FAR_BETTER
         words = min(len(found.rows), len(self._first), SAMPLE_WORDS)

@@ -156,7 +156,9 @@ def _as_given(head: Head, given: Reading, length: int | None) -> Iterator[Sample
         if not (lines or length or codes_of_length(n, False)):
             continue
         is_recording = BY_NAME["wav"].recognises(head.data)
-        for choice in (Choice(reading, soft) for soft in (False, True)[is_recording:]):
+        for choice in (
+            Choice(reading, soft) for soft in ([True] if is_recording else [False, True])
+        ):
             if (rows := head.rows(choice, n, min(lines, _MOST_WORDS) + _MOST_WORDS)) is None:
                 continue
             words = as_signs(rows)
@@ -168,7 +170,9 @@ def _as_given(head: Head, given: Reading, length: int | None) -> Iterator[Sample
             )
             if spare < _MOST_SPARE or length:
                 yield Sample(
-                    choice, words[:_MOST_WORDS], length is not None or (is_one_a_line and spare < 4)
+                    choice,
+                    words[:_MOST_WORDS],
+                    length is not None or (is_one_a_line and bool(spare < 4)),
                 )
             break
 

@@ -22,7 +22,7 @@ _LEAST_MESSAGE = 4  # bits
 def codes_of_length(n: int, shortened_too: bool) -> list[CyclicCode]:
     """The presets of this length, and then the quadratic-residue and BCH codes."""
     codes = [code for code in _presets() if code.n == n]
-    families = [(prime, generators(prime)) for prime in LENGTHS]
+    families: list[tuple[int, tuple[int, ...]]] = [(prime, generators(prime)) for prime in LENGTHS]
     for length in 15, 31, 63, 127:
         families.append(
             (length, tuple(bch_generators(length)[k] for k in bch_dimensions(length + 1)))

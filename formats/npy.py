@@ -7,7 +7,6 @@ from math import prod
 from shutil import copyfileobj
 from tempfile import TemporaryFile
 from tokenize import TokenError
-from typing import BinaryIO
 
 import numpy as np
 from numpy.lib import format as npy
@@ -19,6 +18,7 @@ from .format import (
     PIECE,
     SOFT_HINT,
     Format,
+    Sink,
     in_rows,
     notice,
     only_bits,
@@ -67,7 +67,7 @@ class Npy(Format):
         frames = in_rows(values, width, "value") if by_columns else transposed(values, width)
         return (rows.real for rows in frames) if soft else only_bits(frames, SOFT_HINT)
 
-    def write(self, target: BinaryIO, batches: Iterable[Bits], width: int) -> None:
+    def write(self, target: Sink, batches: Iterable[Bits], width: int) -> None:
         with TemporaryFile() as rows:  # the header needs their number, and the target may be a pipe
             try:
                 for words in batches:
@@ -106,7 +106,7 @@ def _has_words(source: Source) -> bool:
     head = Source.of([source.head])
     dtype = _header(head)[2]
     data = head.read(PIECE)
-    return bool((np.frombuffer(data, dtype, len(data) // dtype.itemsize).real > 1).any())
+    return bool((abs(np.frombuffer(data, dtype, len(data) // dtype.itemsize)) > 1).any())
 
 
 def _header(source: Source) -> tuple[tuple[int, ...], bool, np.dtype]:
@@ -129,7 +129,7 @@ def _open(source: Source, width: int) -> tuple[np.dtype, bool, Iterator[Array]]:
     shape, by_columns, dtype = _header(source)
     count, in_words = prod(shape), len(shape) > 1 and shape[-1] == width
     if min(shape, default=0) < 0 or not (in_words or count in (*shape, 1)):
-        hint = "; if each column is a frame, pass --transpose" if shape[0] == width else ""
+        hint = "; if each column is a frame, pass --transpose" if shape[:1] == (width,) else ""
         raise ValueError(
             f"the array must be flat, or have {width} values along its last axis, not shape "
             f"{shape}{hint}"

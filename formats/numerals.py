@@ -26,7 +26,8 @@ class Numerals:
                 f"a word must fit in {self._width} bits, not {shown(text)}"
                 + (
                     "; if it is decimal, pass --format decimal"
-                    * (text.isdigit() and not self._radix)
+                    if text.isdigit() and not self._radix
+                    else ""
                 )
             )
         return word

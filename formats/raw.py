@@ -1,14 +1,13 @@
 """Files of plain bytes, as a radio's file sink writes them."""
 
 from collections.abc import Iterable, Iterator
-from typing import BinaryIO
 
 import numpy as np
 
 from ..golden.kernels.compiler import Array
 from ..golden.support.arguments import Bits
 from ..golden.support.text import Source
-from .format import Format, as_bytes, in_rows, only_bits, records, right_aligned
+from .format import Format, Sink, as_bytes, in_rows, only_bits, records, right_aligned
 
 
 def _bits_of(source: Source) -> Iterator[Bits]:
@@ -27,7 +26,7 @@ class Packed(Format):
     def stride(self, width: int) -> int:
         return width + -width % 8
 
-    def write(self, target: BinaryIO, batches: Iterable[Bits], width: int) -> None:
+    def write(self, target: Sink, batches: Iterable[Bits], width: int) -> None:
         for words in batches:
             target.write(as_bytes(words).tobytes())
 
@@ -47,7 +46,7 @@ class Unpacked(Format):
                 raise ValueError(f"each byte must be a bit, 0 or 1, not {values[wrong[0]]}")
             yield values
 
-    def write(self, target: BinaryIO, batches: Iterable[Bits], width: int) -> None:
+    def write(self, target: Sink, batches: Iterable[Bits], width: int) -> None:
         for words in batches:
             target.write(words.tobytes())
 
@@ -71,7 +70,7 @@ class Bitstream(Format):
     def stream(self, source: Source, width: int, soft: bool) -> Iterator[Bits]:
         return _bits_of(source)
 
-    def write(self, target: BinaryIO, batches: Iterable[Bits], width: int) -> None:
+    def write(self, target: Sink, batches: Iterable[Bits], width: int) -> None:
         held = np.zeros(0, np.uint8)
         try:
             for words in batches:

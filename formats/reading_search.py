@@ -191,6 +191,10 @@ def _merit(found: Found, given: Reading) -> float:
     return found.fit.nats + bonus - 2 * len(reading.changed)
 
 
+def _settings(may_be_on: bool) -> list[bool]:
+    return [False, True] if may_be_on else [False]
+
+
 def _scored_variants(
     judge: Decoder, head: Head, choice: Choice, thorough: bool, reversals: bool
 ) -> Iterator[tuple[float, Choice]]:
@@ -222,9 +226,9 @@ def _scored_variants(
     shows_polarity = reversals and bool((code.H.sum(axis=1) % 2).any())
     can_swap = not choice.soft and stride % 8 == 0 and stride > 8 and reading.format != "bitstream"
     for swap, reverse, invert in product(
-        (False, True)[: 1 + can_swap],
-        (False, True)[: 1 + reversals],
-        (False, True)[: 1 + shows_polarity],
+        _settings(can_swap),
+        _settings(reversals),
+        _settings(shows_polarity),
     ):
         rows = (with_bytes_swapped(windows) if swap else windows) ^ np.uint8(invert)
         is_padded = ~rows[..., : stride - code.n].any(axis=(1, 2))

@@ -84,7 +84,7 @@ class _FrameReader(RowReader):
         self._frames += whole // self.width
         yield np.array(frames).reshape(-1, self.width)
         if final and self._values:
-            hint = _HARD_HINT * (not self._frames)
+            hint = _HARD_HINT if not self._frames else ""
             if self._may_be_header and len(self._values) == 1:
                 hint = (
                     "; if the 0 in the first line is a header, remove it, or all frames are wrong"

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import BinaryIO
 
 import numpy as np
 
 from ..golden.kernels.compiler import Array
 from ..golden.support.arguments import Bits, shown
 from ..golden.support.text import Source, first_lines
-from .format import SOFT_HINT, Format, as_bytes, note_rest, notice, transposed
+from .format import SOFT_HINT, Format, Sink, as_bytes, note_rest, notice, transposed
 from .numerals import PLAIN, VERILOG, Numerals
 from .text_rows import SEPARATORS, RowReader, as_numbers, read_rows
 from .text_stream import StreamReader
@@ -48,7 +47,7 @@ class Hex(WordsInText):
     def __init__(self) -> None:
         super().__init__("hex", "words in hex", 16)
 
-    def write(self, target: BinaryIO, batches: Iterable[Bits], width: int) -> None:
+    def write(self, target: Sink, batches: Iterable[Bits], width: int) -> None:
         for words in batches:
             target.write(as_lines(hex_column(words)))
 
@@ -57,7 +56,7 @@ class BitStrings(WordsInText):
     def __init__(self) -> None:
         super().__init__("bits", "words as 0s and 1s", 2)
 
-    def write(self, target: BinaryIO, batches: Iterable[Bits], width: int) -> None:
+    def write(self, target: Sink, batches: Iterable[Bits], width: int) -> None:
         for words in batches:
             target.write(as_lines(words + ord("0")))
 
@@ -182,7 +181,7 @@ class _WordReader(RowReader):
             padded = length in _VARIABLE_DIGITS and not int(text, 16) >> width
             if padded or length in self._lengths or (is_bits and length >= width - 1):
                 return False
-            sizes = [2 * self._size] + [width // 4] * (width % 4 == 0)
+            sizes = [2 * self._size] + ([width // 4] if width % 4 == 0 else [])
             digits = next((size for size in sizes if self._fits(text, size)), 0)
         if not digits or digits == width:
             return False
@@ -282,11 +281,12 @@ class _WordReader(RowReader):
         self._words += [int(word, 2) for word in self._whole(bits, self.width, "bit", True)]
 
     def _count_complaint(self, count: int) -> str:
-        hint = "; remove any index column" * (count in (2, self.width + 1))
-        hint += SOFT_HINT * (count == 1)
+        hint = "; remove any index column" if count in (2, self.width + 1) else ""
+        if count == 1:
+            hint += SOFT_HINT
         return (
             f"a line must hold words of {-(-self.width // 4)} digits each, their bytes, or "
-            f"{self.width} separate bits, not {count} value{'s' * (count != 1)}{hint}"
+            f"{self.width} separate bits, not {count} value{'s' if count != 1 else ''}{hint}"
         )
 
     def drain(self, final: bool) -> Iterator[Bits]:
@@ -308,7 +308,7 @@ class _WordReader(RowReader):
             :, -width:
         ]
         if final and self._held:
-            hint = "; if the first line is a header, remove it" * (len(self._held) == 1)
+            hint = "; if the first line is a header, remove it" if len(self._held) == 1 else ""
             note_rest(len(self._held), "bit", self._count, width, hint)
         if final and self._bytes:
             note_rest(len(self._bytes) // 2, "byte", self._count, self._size)

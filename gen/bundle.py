@@ -33,6 +33,9 @@ def generate(
 
     ``options`` are those of ``CoreOptions``. A file that this function did not write, or that was
     edited since, is never overwritten: FileExistsError is raised before anything is written.
+
+    >>> [path.name for path in generate("hamming", "ip", arch="parallel", name="h")][:2]
+    ['h_decoder.v', 'h_encoder.v']
     """
     design, directory = (
         Design(code, CoreOptions(arch, lanes=lanes, **options), name),

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable
-from typing import Any
+from typing import SupportsInt
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from ..golden.soft.fixed_point import FixedPointDecoder
 from ..golden.soft.flip_list import BOX_DELAY, SLACK_SHIFT
 from ..golden.soft.quantiser import full_scale
 from ..golden.support.arguments import Bits
+from ..golden.support.shipped import Json
 from ..golden.trellis.circuit import Kind
 from ..golden.trellis.folding import circuit_of
 from .design import Design
@@ -32,7 +33,7 @@ _SMALL_CIRCUIT = 100  # entries, of which each takes up to five bytes of stack
 
 def c_files(design: Design) -> dict[str, str]:
     code, model = design.code, design.core.model()
-    values = {
+    values: Json = {
         "NAME": design.name.upper(),
         "rows": _filled(map(_bytes, code.G)),
         "inversion": _bytes(code.inversion),
@@ -54,8 +55,8 @@ def c_files(design: Design) -> dict[str, str]:
 def _filled(items: Iterable[object]) -> str:
     """The items of an initialiser, in lines. An item is never broken."""
     text = " ".join(f"{item},".replace(" ", "\0") for item in items)
-    indents: dict[str, Any] = {"initial_indent": "    ", "subsequent_indent": "    "}
-    return textwrap.fill(text, 100, break_long_words=False, **indents).replace("\0", " ")
+    lines = textwrap.wrap(text, 96, break_long_words=False)
+    return textwrap.indent("\n".join(lines), "    ").replace("\0", " ")
 
 
 def _bytes(bits: Bits) -> str:
@@ -66,7 +67,7 @@ def _bytes(bits: Bits) -> str:
     )
 
 
-def _syndromes(values: Iterable[Any], bits: int) -> str:
+def _syndromes(values: Iterable[SupportsInt], bits: int) -> str:
     return _filled(f"0x{int(value) % (1 << bits):0{-(-bits // 4)}x}u" for value in values)
 
 
@@ -74,7 +75,7 @@ def _type_bits(bits: int) -> int:
     return 32 if bits <= 32 else 64
 
 
-def _trellis_tables(model: TrellisDecoder) -> dict[str, object]:
+def _trellis_tables(model: TrellisDecoder) -> Json:
     foldings = [circuit_of(model.code, 1 << doublings) for doublings in range(6)]
     circuit = next((own for own in foldings if own.size <= _SMALL_CIRCUIT), foldings[-1])
     tables, entries = circuit.tables, []
@@ -119,9 +120,9 @@ def _trellis_tables(model: TrellisDecoder) -> dict[str, object]:
     }
 
 
-def _soft_tables(model: SoftCoreDecoder) -> dict[str, Any]:
+def _soft_tables(model: SoftCoreDecoder) -> Json:
     code, flips, checks = model.code, model.flip_list, model.code.n - model.code.k
-    hard = _hard_tables(model.hard) if model.hard else {"decoders": []}
+    hard: Json = _hard_tables(model.hard) if model.hard else {"decoders": []}
     syndrome_bits = max(_type_bits(checks), hard.get("syndrome_bits", 0))
     # The frame and the elimination; the sort's counts; and the box with its marks.
     array_bytes = (code.k + code.n + 3) * syndrome_bits // 8 + 3 * code.n + checks
@@ -144,15 +145,15 @@ def _soft_tables(model: SoftCoreDecoder) -> dict[str, Any]:
     }
 
 
-def _hard_tables(model: HardDecoder | AlgebraicDecoder) -> dict[str, Any]:
+def _hard_tables(model: HardDecoder | AlgebraicDecoder) -> Json:
     code = model.code
     tables = _permutation_tables(code) if isinstance(code, QRCode) else _bch_tables(code)
     return tables | {"radius": model.radius, "t": code.t, "cyclic_length": code.cyclic_length}
 
 
-def _bch_tables(code: CyclicCode) -> dict[str, object]:
+def _bch_tables(code: CyclicCode) -> Json:
     checks, n = code.n - code.k, code.cyclic_length
-    tables: dict[str, object] = {
+    tables: Json = {
         "decoders": ["bch.c"],
         "array_bytes": 0,
         "syndrome_bits": _type_bits(checks),
@@ -179,7 +180,7 @@ def _bch_tables(code: CyclicCode) -> dict[str, object]:
     return tables
 
 
-def _permutation_tables(code: QRCode) -> dict[str, object]:
+def _permutation_tables(code: QRCode) -> Json:
     """Permutation decoding with every lane, on the syndrome alone."""
     n, places = code.cyclic_length, places_of(code)
     schedule, half = load_schedule(n), (n + 1) // 2

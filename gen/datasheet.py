@@ -2,7 +2,6 @@
 
 import inspect
 import re
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,8 @@ from ..golden.codes.hard_decoding import with_hard_decoder
 from ..golden.decoding.radius import accepted_share
 from ..golden.soft.fixed_point import FixedPointDecoder
 from ..golden.soft.quantiser import full_scale, mean_level
+from ..golden.support.arguments import Bits
+from ..golden.support.shipped import Json
 from . import measured
 from .design import Design
 from .link_samples import link_samples
@@ -21,11 +22,11 @@ from .vectors import CLEAN_SIGMA, noisy, of_weights
 _OF_CYCLIC_CODES = ("cyclic_length", "generator", "extended", "shorten", "standard")
 
 
-def _in_hex(bits: Any) -> str:
+def _in_hex(bits: Bits) -> str:
     return f"0x{to_int(bits):0{-(-len(bits) // 4)}x}"
 
 
-def facts_of(design: Design) -> dict[str, Any]:
+def facts_of(design: Design) -> Json:
     code, core, options = design.code, design.core, design.options
     about = {name: getattr(code, name) for name in ("name", "key", "n", "k", "d", "t")}
     about |= {name: getattr(code, name, None) for name in _OF_CYCLIC_CODES}
@@ -64,7 +65,7 @@ def facts_of(design: Design) -> dict[str, Any]:
     return facts
 
 
-def _soft_facts(design: Design, model: FixedPointDecoder) -> dict[str, Any]:
+def _soft_facts(design: Design, model: FixedPointDecoder) -> Json:
     return {
         "model": model.name,
         "llr_bits": model.llr_bits,
@@ -76,7 +77,7 @@ def _soft_facts(design: Design, model: FixedPointDecoder) -> dict[str, Any]:
     }
 
 
-def _example(design: Design) -> dict[str, Any]:
+def _example(design: Design) -> Json:
     """A word with errors that the core corrects."""
     rng, core = np.random.default_rng(0), design.core
     if core.soft:
@@ -108,7 +109,7 @@ def _as_ranges(bits: list[int]) -> str:
     return ", ".join(f"{run[0]}:{run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
 
-def _typical(design: Design, known: dict[str, Any]) -> dict[str, Any] | None:
+def _typical(design: Design, known: Json) -> Json | None:
     """Mean clocks by number of errors: as measured, or else from the core's exact prediction."""
     code, core, words = design.code, design.core, 200
     weights = len(core.bounds_by_weight())
@@ -139,7 +140,7 @@ def _origin(code: LinearCode) -> str | None:
     return ", ".join(parts)
 
 
-def datasheet_text(design: Design, facts: dict[str, Any]) -> str:
+def datasheet_text(design: Design, facts: Json) -> str:
     code = facts["code"]
     return design.render(
         "datasheet.md",

@@ -5,7 +5,7 @@ import hashlib
 import re
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jinja2
 from amaranth.lib.wiring import In
@@ -14,6 +14,7 @@ from .. import __version__
 from ..golden import QRCode
 from ..golden.codes.catalogue import CodeLike, as_code
 from ..rtl_models import CoreOptions
+from ..rtl_models.common.core import Core
 from ..rtl_models.common.shell import RESETS, Shell
 from .verilog.names import checked_name
 from .verilog.writer import Verilog, comment, wrapped
@@ -53,9 +54,13 @@ class Design:
             self.arguments += f" --arch {self.arch}"
         for option, value in options.changed.items():
             words.append(_IN_NAMES.get(option, option + "{}").format(value))
-            self.arguments += f" --{option.replace('_', '-')}" + f" {value}" * (value is not True)
+            self.arguments += f" --{option.replace('_', '-')}" + (
+                f" {value}" if value is not True else ""
+            )
         self.name = "_".join(words).replace("-", "_") if name is None else checked_name(name)
-        self.command = f"quadres generate {self.arguments}" + f" --name {name}" * (name is not None)
+        self.command = f"quadres generate {self.arguments}" + (
+            f" --name {name}" if name is not None else ""
+        )
 
     @property
     def arguments_in_bundle(self) -> str:
@@ -85,7 +90,7 @@ class Design:
             words += re.sub(rf"\b{side.module}", side.role, body).split()
         return hashlib.sha256(" ".join(words).encode()).hexdigest()[:16]
 
-    def render(self, template: str, **values: Any) -> str:
+    def render(self, template: str, **values: object) -> str:
         shared = {"design": self, "code": self.code, "core": self.core, "name": self.name}
         text = _TEMPLATES.get_template(template).render(version=__version__, **shared, **values)
         return wrapped(text) if template.endswith((".v", ".sv")) else text
@@ -96,17 +101,18 @@ class Side:
 
     def __init__(self, design: Design, role: str) -> None:
         self._design, self.role, self.module = design, role, f"{design.name}_{role}"
-        self.shell = self.new_shell()
+        self.shell = self.new_shell(design.core)
         n, beat, core = design.code.n, design.options.beat, design.core
         beats = -(-n // (beat or (core.beat if role == "decoder" else n)))
         self.beats_in, self.beats_out = (beats, 1) if role == "decoder" else (1, beats)
         self.cycle_bound = core.cycle_bound if role == "decoder" else 1
 
-    def new_shell(self) -> Shell:
+    def new_shell(self, core: Core | None = None) -> Shell:
+        """Around ``core``, or else a fresh one: Amaranth elaborates a component only once."""
         options, code = self._design.options, self._design.code
         if self.role == "encoder":
             return Shell(options.encoder(code), options.reset)
-        return Shell(options.around(options.bare_core(code)), options.reset)
+        return Shell(options.around(core or options.bare_core(code)), options.reset)
 
     @cached_property
     def ports(self) -> dict[str, Port]:
@@ -130,7 +136,7 @@ class Side:
             given, last = "codeword bits" + in_beats, "as it came in, on a word's last beat"
         taken = "received bits" + in_beats if self.beats_in > 1 else taken
         if design.core.soft and self.role == "decoder":
-            order = ", the earliest lowest" * (shell.bits_in > 8)
+            order = ", the earliest lowest" if shell.bits_in > 8 else ""
             taken = f"a signed LLR a byte, positive for bit 0{order}, {self.beats_in} beats a word,"
             flag = "flagged" if design.options.framed else "0"
             flag = "flagged by the margin" if "margin" in design.options.settings else flag

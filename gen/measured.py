@@ -2,18 +2,18 @@
 
 import json
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ..golden import LinearCode, QRCode, hard_fer
 from ..golden.codes.hard_decoding import with_hard_decoder
+from ..golden.support.shipped import Json
 from .design import Design
 
 FOLDER = Path(__file__).with_name("data")
 
 
-def table(name: str) -> dict[str, Any]:
+def table(name: str) -> Json:
     """'cores' or 'curves', by the arguments that every command takes for a design."""
     return json.loads((FOLDER / f"{name}.json").read_text(encoding="utf-8"))
 
@@ -28,13 +28,13 @@ def _plain_name(design: Design) -> str | None:
     return plain.name if same else None
 
 
-def of_core(design: Design) -> dict[str, Any]:
+def of_core(design: Design) -> Json:
     """The record of this very Verilog, under whatever name it was made; or nothing."""
     records = (entry for entry in table("cores").values() if entry.get("digest") == design.digest)
     return next(records, {})
 
 
-def _curves(design: Design) -> dict[str, Any]:
+def _curves(design: Design) -> Json:
     """The record of this very model, by its label."""
     name = _plain_name(design) or design.code.key
     curves = table("curves").get(f"{name} --arch {design.arch}", {})
@@ -55,7 +55,7 @@ def rare_precision(code: LinearCode) -> float:
     return 0.1 if code.n <= 48 else 0.4
 
 
-def error_rates(design: Design) -> list[dict[str, Any]]:
+def error_rates(design: Design) -> list[Json]:
     """Of a core that takes LLRs, with the default model, beside ML and hard decoding."""
     cyclic, curves = with_hard_decoder(design.code), _curves(design)
     # A row that has only ML's figure has not been measured for this model yet.

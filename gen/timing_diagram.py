@@ -38,7 +38,7 @@ def timing_diagram(beats: int, has_latency: bool) -> str:
         "s_axis_tdata": bus(list(data)),
         "s_axis_tvalid": _wave("".join(valid)),
         "s_axis_tready": _wave("".join(ready)),
-        "m_axis_tdata": bus(["out" * (mark == "1") for mark in offered]),
+        "m_axis_tdata": bus([("out" if mark == "1" else "") for mark in offered]),
         "m_axis_tvalid": _wave("".join(offered)),
         "m_axis_tready": _wave("".join(taken)),
     }

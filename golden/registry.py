@@ -41,11 +41,13 @@ def make_decoder(name: str, code: CodeLike, **options: Any) -> Decoder:
     >>> result.message.tolist(), int(result.errors)
     ([0, 0, 0, 1], 1)
     """
-    if name not in DECODERS:
+    if not isinstance(name, str) or name not in DECODER_CLASSES:
         hint = (
             "; it needs the sent word, so it is for FER runs only" if name == "chase-bound" else ""
         )
-        raise ValueError(f"decoder must be one of {', '.join(DECODERS)}, not {shown(name)}{hint}")
+        raise ValueError(
+            f"decoder must be one of {', '.join(DECODER_CLASSES)}, not {shown(name)}{hint}"
+        )
     decoder: Any = DECODER_CLASSES[name]
     offered = options_of(decoder)
     for option in options.keys() - set(offered):

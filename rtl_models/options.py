@@ -57,9 +57,12 @@ class CoreOptions:
         vars(self).update(framed=framed, id_bits=id_bits, settings=given)
 
     @property
-    def changed(self) -> dict[str, Any]:
+    def changed(self) -> dict[str, int | str]:
         """The options that were given, apart from ``arch``."""
-        own = {"beat": self.beat, "message_only": self.message_only or None}
+        own: dict[str, int | str | None] = {
+            "beat": self.beat,
+            "message_only": self.message_only or None,
+        }
         own |= {"framed": self.framed or None, "id_bits": self.id_bits or None}
         own["reset"] = None if self.reset == "high" else self.reset
         return self.settings | {name: value for name, value in own.items() if value is not None}
@@ -103,10 +106,14 @@ class CoreOptions:
 
 def make_core(
     code: CodeLike, arch: str = "algebraic", *, lanes: int | None = None, **options: Any
-) -> Any:
+) -> Streaming:
     """The decoder of that architecture, as an Amaranth component with the streams ``i`` and ``o``.
 
     ``options`` are those of ``CoreOptions``, but for ``reset``, which is your clock domain's.
+
+    >>> core = make_core("golay", "parallel", latency=2)
+    >>> core.cycle_bound, len(core.i.payload.data)
+    (2, 24)
     """
     chosen = CoreOptions(arch, lanes=lanes, **options)
     if chosen.reset != "high":

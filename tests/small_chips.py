@@ -32,9 +32,9 @@ int main(void) {
         volatile uint8_t *low;
         memcpy_P(received, words[w], SIZE);
         for (low = &__heap_start; low < top; low++) *low = 0xa5;
-        TCNT1 = 0, TCCR1B = 4;  /* a tick every 256 clocks */
+        TCNT1 = 0, TCCR1B = 5;  /* a tick every 1,024 clocks */
         const int verdict = DECODE((void *)received, word);
-        const uint32_t clocks = TCNT1 * 256ul;
+        const uint32_t clocks = TCNT1 * 1024ul;
         x_message(word, again);
         x_encode(again, again);
         for (low = &__heap_start; *low == 0xa5; low++) {}

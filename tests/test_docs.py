@@ -42,9 +42,9 @@ def test_examples_and_links(page, tmp_path, monkeypatch, need):
 
 def test_the_amaranth_example():
     assert run([sys.executable, ROOT / "examples" / "noisy_link.py"]).splitlines() == [
-        "noise 000000: message abc, 0 errors corrected",
-        "noise c00800: message abc, 3 errors corrected",
-        "noise 00000f: message abc, uncorrectable",
+        "noise 00 in each of three beats: message abc, 0 errors corrected",
+        "noise 10 in each of three beats: message abc, 3 errors corrected",
+        "noise 81 in each of three beats: message 2a4, uncorrectable",
     ]
 
 

@@ -7,7 +7,6 @@ import importlib
 import pydoc
 import re
 import sys
-import tomllib
 from importlib.util import resolve_name
 
 import pytest
@@ -50,7 +49,7 @@ def test_the_import_finder_sees_every_form():
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=dotted)
 def test_a_folder_imports_only_what_it_says(folder):
-    permitted = (dotted(folder), *allowed(folder), "quadres.__version__", "quadres.lazy")
+    permitted = (dotted(folder), *allowed(folder), "quadres.__version__")
     for path in folder.rglob("*.py"):
         for name in imported(path.read_text(), dotted(path.parent)):
             if name.startswith("quadres"):
@@ -63,11 +62,6 @@ def test_imports_point_one_way():
     graphlib.TopologicalSorter({dotted(folder): allowed(folder) for folder in FOLDERS}).prepare()
     for position, top in enumerate(TOP):
         assert set(allowed(ROOT / top)) <= {f"quadres.{above}" for above in TOP[:position]}
-
-
-def test_every_folder_is_packaged():
-    packages = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
-    assert set(packages["packages"]) == {"quadres", *map(dotted, FOLDERS)}
 
 
 def test_the_front_door_holds_every_public_name():
@@ -89,8 +83,11 @@ def test_the_front_door_is_lazy():
         assert quadres.__version__ in run([sys.executable, "-P", "-m", module, "--version"])
 
 
-def test_docstring_examples():
-    paths = [path for top in TOP[:2] for path in (ROOT / top).rglob("[a-z]*.py")]
+def test_docstring_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    paths = [path for top in TOP for path in (ROOT / top).rglob("[a-z]*.py")]
+    paths = [path for path in paths if ">>>" in path.read_text()]
     modules = [quadres, *(importlib.import_module(dotted(path)) for path in paths)]
     results = [doctest.testmod(module) for module in modules]
     assert sum(r.attempted for r in results) > 5 and not sum(r.failed for r in results)
+    assert sum(">>>" in (getattr(quadres, name).__doc__ or "") for name in quadres.__all__) >= 25

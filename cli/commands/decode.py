@@ -9,7 +9,7 @@ quadres decode 24 symbols.wav --sync 1ACFFC1D --words 8 --decoder trellis
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ..arguments import (
     add_code,
@@ -26,6 +26,7 @@ from ..arguments import (
 from ..console import note, open_files
 
 if TYPE_CHECKING:
+    from ...formats.format import Sink
     from ...golden import Decoder, LinearCode
 
 
@@ -84,10 +85,10 @@ def _naming_presets(code: "LinearCode") -> Iterator[None]:
 
 
 class _Limited:
-    def __init__(self, target: Any, size: int) -> None:
+    def __init__(self, target: "Sink", size: int) -> None:
         self._target, self.left = target, size
 
-    def write(self, data: bytes) -> None:
+    def write(self, data: bytes, /) -> None:
         self._target.write(data[: self.left])
         self.left = max(self.left - len(data), 0)
 
@@ -116,11 +117,12 @@ def run(arguments: Namespace) -> None:
     ):
         batches = decoded(decoder, source, reading, tally)
         if writer:
-            target = target if size is None else _Limited(target, size)
-            writer.write(target, (fields["message"] for fields in batches), decoder.code.k)
-            if size is not None and target.left:
+            limited = _Limited(target, size or 0)
+            messages = (fields["message"] for fields in batches)
+            writer.write(target if size is None else limited, messages, decoder.code.k)
+            if size is not None and limited.left:
                 raise ValueError(
-                    f"it must hold {size:,} bytes of messages, not {size - target.left:,}"
+                    f"it must hold {size:,} bytes of messages, not {size - limited.left:,}"
                 )
         else:
             header = CSV_HEADER  # a file that is wrong from the start prints nothing

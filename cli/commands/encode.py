@@ -6,10 +6,13 @@ quadres encode 47 photo.jpg --format bitstream --to bitstream -o sent.bin
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..arguments import add_code, add_input, add_output, codes_of, writer_of
 from ..console import note, open_files
+
+if TYPE_CHECKING:
+    from ...golden.support.arguments import Bits
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,7 +29,7 @@ def run(arguments: Namespace) -> None:
     code.encode([0] * code.k)  # loads the kernel, before any word waits for it
     with open_files(arguments.file, arguments.output) as (source, target):
 
-        def codewords() -> Iterator[Any]:
+        def codewords() -> Iterator["Bits"]:
             nonlocal count
             for messages in read_words(source, code.k, arguments.format, fill=True):
                 count += len(messages)

@@ -6,7 +6,7 @@ quadres fer my.alist --decoder osd --channel bsc --p 0.01,0.02
 """
 
 from argparse import ArgumentParser, Namespace
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..arguments import (
     add_channel,
@@ -19,6 +19,9 @@ from ..arguments import (
     options_of,
 )
 from ..console import fer_progress, print_table
+
+if TYPE_CHECKING:
+    from ...sim.fer.points import Result
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -50,12 +53,14 @@ def run(arguments: Namespace) -> None:
         ("runs", "FER, estimated") if arguments.rare else ("frames", "errors", "undetected", "FER")
     )
     header = ("code", "decoder", "p" if arguments.p else "Eb/N0", *middle, "95% interval", "BER")
-    print_table(header, (_row(point, arguments.rare) for point in points), text=2)
+    print_table(header, (_row(point) for point in points), text=2)
 
 
-def _row(point: Any, estimated: bool) -> tuple[object, ...]:
+def _row(point: "Result") -> tuple[object, ...]:
+    from ...sim import FerEstimate
+
     low, high = point.interval()
-    if estimated:
+    if isinstance(point, FerEstimate):
         middle = point.samples, f"{point.fer:.2e}"
     else:
         fer = f"{point.fer:.3e}" if point.frame_errors else f"< {high:.2e}"

@@ -37,6 +37,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     from ...sim import plot_fer
 
-    lists = {name: names_in(getattr(arguments, name)) for name in ("bounds", "codes", "decoders")}
-    plot_fer(arguments.files, arguments.output, title=arguments.title, ber=arguments.ber, **lists)
+    plot_fer(
+        arguments.files,
+        arguments.output,
+        title=arguments.title,
+        ber=arguments.ber,
+        bounds=names_in(arguments.bounds),
+        codes=names_in(arguments.codes),
+        decoders=names_in(arguments.decoders),
+    )
     print(arguments.output)

@@ -8,7 +8,7 @@ quadres prove 47 --decoder hard
 
 import textwrap
 from argparse import ArgumentParser, Namespace
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..arguments import add_core, core_of, count
 from ..console import print_table, progress_bar
@@ -18,6 +18,9 @@ _METHODS = {
     "walk": "proof: a walk over every pattern",
     "sample": "argument, and a random sample",
 }
+
+if TYPE_CHECKING:
+    from ...sim import Evidence
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -65,7 +68,7 @@ def run(arguments: Namespace) -> bool:
     return proof.passed
 
 
-def _print_weights(weights: list[Any]) -> None:
+def _print_weights(weights: list["Evidence"]) -> None:
     rows = [
         (_METHODS[r.method], r.weight, r.run, r.covered, r.expected, "ok" if r.passed else "FAILED")
         for r in weights

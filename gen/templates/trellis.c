@@ -19,9 +19,9 @@ enum {
 
 /* A processor with vector instructions runs several passes side by side, on a larger stack. */
 #if (defined(__SSE2__) || defined(__aarch64__)) && !defined(__OPTIMIZE_SIZE__)
-enum { LANES = {{ [passes, 8] | min }} };
+enum { SLOTS = {{ [passes, 8] | min }} };
 #else
-enum { LANES = 1 };
+enum { SLOTS = 1 };
 #endif
 
 /* Bit i is place i. */
@@ -47,16 +47,16 @@ static const struct {
 
 /* A value of each pass that is being run. */
 typedef struct {
-    int16_t of[LANES];
-} lanes_t;
+    int16_t of[SLOTS];
+} slots_t;
 
 struct pass {
-    uint32_t leader[LANES];
+    uint32_t leader[SLOTS];
     /* Under Wagner's rule a correlation is not negative. Its top bit then holds the parity of the
      * best word, so that one addition also adds the parities. */
-    lanes_t correlation[ENTRIES];
+    slots_t correlation[ENTRIES];
     /* The extra cost of the best word of the other parity. */
-    lanes_t gap[FIRST_PARITY - FIRST_MAGNITUDE];
+    slots_t gap[FIRST_PARITY - FIRST_MAGNITUDE];
 };
 
 #define ENTRY_AT(number) \
@@ -84,68 +84,68 @@ static int16_t larger(int a, int b)
     return (int16_t)(a - ((a - b) & negative(a - b)));
 }
 
-#define EACH_LANE for (int lane = 0; lane < LANES; lane++)
+#define EACH_SLOT for (int slot = 0; slot < SLOTS; slot++)
 #define GAP(entry) pass->gap[(entry) - FIRST_MAGNITUDE]
 
 /* Entries are copied in and out, so that the compiler can see that they do not overlap. */
 static void run(struct pass *pass, const uint32_t *leader)
 {
-    lanes_t *const correlation = pass->correlation;
-    lanes_t own, gap;
+    slots_t *const correlation = pass->correlation;
+    slots_t own, gap;
 
     for (int i = 0; i < N; i++) {
         own = correlation[i];
-        EACH_LANE {
-            const int changes = (int)((leader[lane] ^ pass->leader[lane]) >> i & 1);
+        EACH_SLOT {
+            const int changes = (int)((leader[slot] ^ pass->leader[slot]) >> i & 1);
 
-            own.of[lane] = negated_if((int16_t)-changes, own.of[lane]);
+            own.of[slot] = negated_if((int16_t)-changes, own.of[slot]);
         }
         correlation[i] = own;
     }
-    EACH_LANE pass->leader[lane] = leader[lane];
+    EACH_SLOT pass->leader[slot] = leader[slot];
     for (int i = N; i < ENTRIES; i++) {
         const struct entry entry = ENTRY_AT(i);
-        const lanes_t left = correlation[entry.left], right = correlation[entry.right];
+        const slots_t left = correlation[entry.left], right = correlation[entry.right];
         const int16_t odd = (int16_t)-entry.odd;
 
         if (i < FIRST_MAGNITUDE) {
-            EACH_LANE own.of[lane] = (int16_t)(left.of[lane] + negated_if(odd, right.of[lane]));
+            EACH_SLOT own.of[slot] = (int16_t)(left.of[slot] + negated_if(odd, right.of[slot]));
         } else if (i < FIRST_WAGNER) {
             /* Of equals, the word with a 0 in its first place is better, whatever the leader. */
-            EACH_LANE {
-                const int first_bit = (int)(leader[lane] >> entry.right & 1);
-                const int complemented = negative(left.of[lane] - first_bit);
+            EACH_SLOT {
+                const int first_bit = (int)(leader[slot] >> entry.right & 1);
+                const int complemented = negative(left.of[slot] - first_bit);
 
-                gap.of[lane] = negated_if(negative(left.of[lane]), left.of[lane]);
-                own.of[lane] = (int16_t)(gap.of[lane] | (complemented & INT16_MIN));
+                gap.of[slot] = negated_if(negative(left.of[slot]), left.of[slot]);
+                own.of[slot] = (int16_t)(gap.of[slot] | (complemented & INT16_MIN));
             }
             GAP(i) = gap;
         } else if (i < FIRST_PARITY) {
-            EACH_LANE {
-                own.of[lane] = (int16_t)((uint16_t)left.of[lane] + (uint16_t)right.of[lane]);
-                gap.of[lane] = smaller(GAP(entry.left).of[lane], GAP(entry.right).of[lane]);
+            EACH_SLOT {
+                own.of[slot] = (int16_t)((uint16_t)left.of[slot] + (uint16_t)right.of[slot]);
+                gap.of[slot] = smaller(GAP(entry.left).of[slot], GAP(entry.right).of[slot]);
             }
             GAP(i) = gap;
         } else if (i < FIRST_JOIN) {
-            EACH_LANE {
-                const int lost = GAP(entry.left).of[lane] & (negative(left.of[lane]) ^ odd);
+            EACH_SLOT {
+                const int lost = GAP(entry.left).of[slot] & (negative(left.of[slot]) ^ odd);
 
-                own.of[lane] = (int16_t)((left.of[lane] & INT16_MAX) - 2 * lost);
+                own.of[slot] = (int16_t)((left.of[slot] & INT16_MAX) - 2 * lost);
             }
         } else if (odd) {
-            EACH_LANE own.of[lane] = larger(left.of[lane], right.of[lane]);
+            EACH_SLOT own.of[slot] = larger(left.of[slot], right.of[slot]);
         } else {
-            EACH_LANE own.of[lane] = (int16_t)(left.of[lane] + right.of[lane]);
+            EACH_SLOT own.of[slot] = (int16_t)(left.of[slot] + right.of[slot]);
         }
         correlation[i] = own;
     }
 }
 
-/* Returns the best codeword of the first lane. Lowers `lead` to the extra cost of its second best. */
+/* Returns the best codeword of the first slot. Lowers `lead` to the extra cost of its second best. */
 static uint32_t trace_back(const struct pass *pass, int *lead)
 {
     uint8_t path[ENTRIES - FIRST_MAGNITUDE] = {0};
-    const lanes_t *const correlation = pass->correlation;
+    const slots_t *const correlation = pass->correlation;
     uint32_t word = pass->leader[0];
 
     path[ENTRIES - 1 - FIRST_MAGNITUDE] = ON_PATH;
@@ -189,26 +189,26 @@ static uint32_t trace_back(const struct pass *pass, int *lead)
 int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword)
 {
     struct pass pass;
-    uint32_t decision = 0, best_leader[LANES] = {0}, word;
+    uint32_t decision = 0, best_leader[SLOTS] = {0}, word;
     int best = -2 * N * FULL_SCALE, second = best, changed = 0, flagged = 0, lead;
 
-    EACH_LANE pass.leader[lane] = 0;
+    EACH_SLOT pass.leader[slot] = 0;
     for (int i = 0; i < N; i++) {
         const int16_t saturated = larger(smaller(llrs[i], FULL_SCALE), -FULL_SCALE);
 
-        EACH_LANE pass.correlation[i].of[lane] = saturated;
+        EACH_SLOT pass.correlation[i].of[slot] = saturated;
         decision |= (uint32_t)(negative(saturated) & 1) << i;
     }
-    for (int first = 0; first < PASSES; first += LANES) {
-        uint32_t leader[LANES];
+    for (int first = 0; first < PASSES; first += SLOTS) {
+        uint32_t leader[SLOTS];
 
-        EACH_LANE leader[lane] = READ32(leaders[first + lane]);
+        EACH_SLOT leader[slot] = READ32(leaders[first + slot]);
         run(&pass, leader);
-        EACH_LANE {
-            const int own = pass.correlation[ENTRIES - 1].of[lane];
+        EACH_SLOT {
+            const int own = pass.correlation[ENTRIES - 1].of[slot];
             const uint32_t is_better = 0u - (uint32_t)(negative(best - own) & 1);
 
-            best_leader[0] ^= (best_leader[0] ^ pass.leader[lane]) & is_better;
+            best_leader[0] ^= (best_leader[0] ^ pass.leader[slot]) & is_better;
             second = larger(second, smaller(best, own));
             best = larger(best, own);
         }

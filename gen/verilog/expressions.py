@@ -1,12 +1,12 @@
 """Amaranth values as Verilog, with every operand at its exact width, so that lint finds nothing."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 
-from amaranth import Const, Signal
+from amaranth import Const, Signal, Value
 
 from .folding import is_mux, overlaps
-from .syntax import Concat, Net, Operator, Slice, SwitchValue, Syntax, as_choice, refusal
+from .syntax import Concat, Key, Net, Operator, Slice, SwitchValue, Syntax, as_choice, refusal
 
 _REDUCTIONS = {"b": "|", "r|": "|", "r&": "&", "r^": "^"}
 
@@ -36,14 +36,14 @@ class Expressions:
         self._syntax, self._scope = syntax, scope
 
     def text(
-        self, value: Any, low: int = 0, width: int | None = None, like: Net | None = None
+        self, value: Value, low: int = 0, width: int | None = None, like: Net | None = None
     ) -> str:
         """Bits from ``low`` on, extended as needed. A constant may be a state of ``like``."""
         return self._joined(value, low, width, like)[0]
 
     def operand(
         self,
-        value: Any,
+        value: Value,
         low: int = 0,
         width: int | None = None,
         like: Net | None = None,
@@ -53,12 +53,14 @@ class Expressions:
         text, operator = self._joined(value, low, width, like)
         return text if operator in ("", of) or (operator == "~" and of) else f"({text})"
 
-    def bracketed(self, value: Any, low: int, width: int, like: Net) -> tuple[str, str]:
+    def bracketed(self, value: Value, low: int, width: int, like: Net) -> tuple[str, str]:
         """Both the text, and its form as any operand."""
         text, operator = self._joined(value, low, width, like)
         return text, f"({text})" if operator else text
 
-    def _joined(self, value: Any, low: int, width: int | None, like: Net | None) -> tuple[str, str]:
+    def _joined(
+        self, value: Value, low: int, width: int | None, like: Net | None
+    ) -> tuple[str, str]:
         pieces = _merged(self._pieces(value, low, low + (len(value) if width is None else width)))
         if len(pieces) > 1:
             return "{" + ", ".join(map(self._piece, reversed(pieces))) + "}", ""
@@ -75,7 +77,7 @@ class Expressions:
             content = content.init >> low & (1 << width) - 1
         return content if isinstance(content, str) else constant(content, width)
 
-    def whole_net(self, value: Any) -> Net | None:
+    def whole_net(self, value: Value) -> Net | None:
         """The net that a value is, if it is one."""
         while isinstance(value, Slice) and len(value) == len(value.value):
             value = value.value
@@ -85,7 +87,7 @@ class Expressions:
                 return first.content
         return None
 
-    def _pieces(self, value: Any, low: int, high: int) -> list[Piece]:
+    def _pieces(self, value: Value, low: int, high: int) -> list[Piece]:
         size = len(value)
         if isinstance(value, Const):
             return [Piece(high - low, value.value >> low & (1 << high - low) - 1)]
@@ -113,7 +115,7 @@ class Expressions:
             return self._operation(value, low, high)
         raise refusal(f"the value {value!r}")
 
-    def _operation(self, value: Any, low: int, high: int) -> list[Piece]:
+    def _operation(self, value: Value, low: int, high: int) -> list[Piece]:
         sign, (a, *rest), width = value.operator, value.operands, high - low
         if sign in ("u", "s") or (sign in _REDUCTIONS and len(a) == 1):
             return self._pieces(a, low, high)
@@ -139,7 +141,7 @@ class Expressions:
             return [Piece(1, f"{self.operand(a, 0, wider)} {sign} {right}", operator="compare")]
         raise refusal(f"the operator {sign} on {', '.join(str(o.shape()) for o in value.operands)}")
 
-    def _selection(self, value: Any, low: int, width: int) -> str:
+    def _selection(self, value: Value, low: int, width: int) -> str:
         if is_mux(value):
             test, arms = None, [(value.test.any(), value.cases[1][1]), (None, value.cases[0][1])]
         else:
@@ -153,11 +155,11 @@ class Expressions:
             )
         return text + constant(0, width)
 
-    def condition(self, test: Any, key: Any) -> str:
+    def condition(self, test: Value, key: Key) -> str:
         """When an arm of a choice applies, as an operand."""
         if test is None:
             return self.operand(key, of="right")
-        return "(" + " || ".join(self.text(test == value) for value in key) + ")"
+        return "(" + " || ".join(self.text(test == value) for value in key or []) + ")"
 
 
 def constant(value: int, width: int) -> str:

@@ -28,9 +28,12 @@ def memory_lines(
         return lines if enable == "1'b1" else under(f"if ({enable})", lines)
 
     def writes(port: WritePort, target: str) -> list[str]:
-        lane, lines = width // len(port.enables), []
+        granule, lines = width // len(port.enables), []
         for i in range(len(port.enables)):
-            part, value = selection(width, i * lane, lane), show.text(port.data, i * lane, lane)
+            part, value = (
+                selection(width, i * granule, granule),
+                show.text(port.data, i * granule, granule),
+            )
             lines += when(show.text(port.enables[i]), [f"{target}{part} <= {value};"])
         return lines
 
@@ -52,7 +55,7 @@ def memory_lines(
         f"{key} = {json.dumps(value)}" for key, value in memory.attributes.items()
     )
     lines = [
-        f"(* {attributes} *) " * bool(attributes)
+        (f"(* {attributes} *) " if attributes else "")
         + f"reg {declared_range(width)}{name} [0:{depth - 1}];"
     ]
     written = [

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Any
+
+from amaranth import Value
 
 from .expressions import Expressions, Scope
 from .syntax import Memory, Net, Statement, Store, Syntax, Unit, refusal
@@ -39,7 +40,7 @@ class Routing:
         self._seen[net] = None
         return net.name or "_"
 
-    def _reads(self, value: Any) -> list[Net]:
+    def _reads(self, value: Value) -> list[Net]:
         self._seen = {}
         if len(value):
             self._expressions.text(value)
@@ -49,7 +50,7 @@ class Routing:
         if net in self.driver and (self.driver[net], net in self.registers) != (unit, clocked):
             raise refusal(f"{net.name}, whose bits have different drivers")
         self.driver[net] = unit
-        self._sources[net] |= dict.fromkeys([*[self.clock] * clocked, *sources])
+        self._sources[net] |= dict.fromkeys([*([self.clock] if clocked else []), *sources])
         if clocked:
             self.registers.add(net)
 
@@ -61,7 +62,7 @@ class Routing:
                 net, value = statement.net, statement.value
                 if clocked and net.signal.reset_less and net.init:
                     raise refusal(f"{net.name}, a register with an initial value but no reset")
-                reset = [self.reset] * (clocked and not net.signal.reset_less)
+                reset = [self.reset] if clocked and not net.signal.reset_less else []
                 self._drive(net, unit, [*reset, *guards, *self._reads(value)], clocked=clocked)
                 continue
             tested = guards + ([] if statement.test is None else self._reads(statement.test))
@@ -72,7 +73,8 @@ class Routing:
 
     def _note_memory(self, unit: Unit, memory: Memory) -> None:
         written = [net for port in memory.writers for value in port for net in self._reads(value)]
-        written += [self.clock] * bool(memory.writers)
+        if memory.writers:
+            written += [self.clock]
         for port in memory.readers:
             sources = [*written, *self._reads(port.address), *self._reads(port.enable)]
             self._drive(port.data, unit, sources, clocked=port.clocked)

@@ -16,14 +16,16 @@ def only(block: list[Statement], wanted: Callable[[Net], bool]) -> list[Statemen
     kept: list[Statement] = []
     for statement in block:
         if isinstance(statement, Store):
-            kept += [statement] * wanted(statement.net)
+            if wanted(statement.net):
+                kept.append(statement)
             continue
         arms = [(key, only(body, wanted)) for key, body in statement.arms]
         while arms and not arms[-1][1]:
             arms.pop()
         if statement.test is not None and arms and arms[-1][0] is not None:
             arms = [arm for arm in arms if arm[1]]  # the values of a case exclude each other
-        kept += [Choice(statement.test, arms)] * bool(arms)
+        if arms:
+            kept += [Choice(statement.test, arms)]
     return kept
 
 
@@ -44,7 +46,7 @@ def if_else(arms: list[tuple[str | None, list[str]]]) -> list[str]:
         return under(f"if ({arms[0][0]})", arms[0][1])
     lines = []
     for condition, body in arms:
-        head = "end else " * bool(lines) + (f"if ({condition}) " if condition else "")
+        head = ("end else " if lines else "") + (f"if ({condition}) " if condition else "")
         lines += [head + "begin", *indented(body)]
     return [*lines, "end"]
 
@@ -68,7 +70,7 @@ def clocked_lines(block: list[Statement], show: Expressions, names: dict[Net, st
                 show.text(Const(v, len(test)), like=show.whole_net(test)) for v in values or ()
             ]
             lines += indented(under((", ".join(labels) or "default") + ":", body))
-        lines += ["    default: ;"] * (arms[-1][0] is not None) + ["endcase"]
+        lines += (["    default: ;"] if arms[-1][0] is not None else []) + ["endcase"]
     return lines
 
 
@@ -99,7 +101,7 @@ def _value_after(
         if statement.test is not None:  # the values of a case exclude each other, so equals merge
             merged: dict[tuple[str, str], list[int]] = {}
             for values, result in arms:
-                merged.setdefault(result, []).extend(values)
+                merged.setdefault(result, []).extend(values or [])
             arms = [(values, result) for result, values in merged.items() if result != before]
         for key, result in reversed(arms):
             if result != before:

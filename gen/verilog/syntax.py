@@ -5,13 +5,13 @@ Whatever it does not know, it refuses: nothing is ever printed approximately.
 # ruff: noqa: SLF001, PLC2701
 
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 from amaranth.back import rtlil
-from amaranth.hdl import Const, Format, Fragment, Signal, _ast
+from amaranth.hdl import Const, Format, Fragment, Signal, Value, _ast
 from amaranth.hdl._mem import MemoryInstance
 from amaranth.lib import wiring
 
@@ -19,6 +19,10 @@ from .folding import Folder, overlaps
 
 Assign, Switch = _ast.Assign, _ast.Switch
 Concat, Operator, Slice, SwitchValue = _ast.Concat, _ast.Operator, _ast.Slice, _ast.SwitchValue
+
+Key = Value | list[int] | None
+"""Of an arm of a choice: a condition, some values of the test, or None for all the rest."""
+_Body = TypeVar("_Body")
 
 
 def refusal(what: str) -> NotImplementedError:
@@ -29,7 +33,7 @@ def refusal(what: str) -> NotImplementedError:
 class Net:
     """A signal, or one field of a structured signal."""
 
-    signal: Any
+    signal: Signal
     name: str
     offset: int
     width: int
@@ -47,14 +51,14 @@ class Store(NamedTuple):
     net: Net
     low: int
     width: int
-    value: Any
+    value: Value
 
 
 class Choice(NamedTuple):
     """The first arm that applies. Its key is a condition, or with a ``test`` some of its values."""
 
-    test: Any
-    arms: list[tuple[Any, list["Statement"]]]
+    test: Value | None
+    arms: list[tuple[Key, list["Statement"]]]
     """The key None always applies."""
 
 
@@ -62,15 +66,15 @@ Statement = Store | Choice
 
 
 class WritePort(NamedTuple):
-    address: Any
-    data: Any
-    enables: Any
+    address: Value
+    data: Value
+    enables: Value
 
 
 class ReadPort(NamedTuple):
-    address: Any
+    address: Value
     data: Net
-    enable: Any
+    enable: Value
     clocked: bool
     transparent_for: list[WritePort]
 
@@ -81,7 +85,7 @@ class Memory(NamedTuple):
     """Amaranth's name for it."""
     width: int
     contents: list[int]
-    attributes: dict[str, Any]
+    attributes: dict[str, str | int]
     remark: str
     listing: list[str]
     """What each word means, or nothing."""
@@ -120,7 +124,7 @@ class Unit:
 class Syntax:
     """``top`` has the ports ``clk`` and ``rst`` or ``rst_n``, which drive its domain ``sync``."""
 
-    def __init__(self, top: Any) -> None:
+    def __init__(self, top: wiring.Component) -> None:
         self.fragment = Fragment.get(top, None)
         domain = self.fragment.domains["sync"]
         self.edge, self.reset_is_async = domain.clk_edge + "edge", domain.async_reset
@@ -140,17 +144,21 @@ class Syntax:
         text, names = rtlil.convert_fragment(self.fragment, ports, "top", emit_src=False)
         return text, lambda net: ".".join(names[net.signal][1:])
 
-    def nets_of(self, signal: Any) -> list[Net]:
+    def nets_of(self, signal: Signal) -> list[Net]:
         if id(signal) not in self._nets:
             self._nets[id(signal)] = list(_fields(signal, signal.name, signal._format, 0))
         return self._nets[id(signal)]
 
     def _unit(
-        self, path: tuple[str, ...], parent: Unit | None, fragment: Any, component: Any
+        self,
+        path: tuple[str, ...],
+        parent: Unit | None,
+        fragment: Fragment,
+        component: wiring.Component,
     ) -> Unit:
         description = inspect.cleandoc(type(component).__doc__ or "").replace("``", "`")
         if (latency := getattr(component, "latency", None)) is not None:
-            description += f"\n\nLatency: {latency} clock{'s' * (latency != 1)}."
+            description += f"\n\nLatency: {latency} clock{'s' if latency != 1 else ''}."
         signals = [value for *_, value in component.signature.flatten(component)]
         signals = [value if isinstance(value, Signal) else value.as_value() for value in signals]
         unit = Unit(
@@ -159,7 +167,7 @@ class Syntax:
         self._absorb(unit, fragment, path)
         return unit
 
-    def _absorb(self, unit: Unit, fragment: Any, path: tuple[str, ...]) -> None:
+    def _absorb(self, unit: Unit, fragment: Fragment, path: tuple[str, ...]) -> None:
         if type(fragment) is not Fragment or (fragment.domains and fragment is not self.fragment):
             raise refusal("an instance, or a second clock domain")
         for domain, statements in fragment.statements.items():
@@ -177,7 +185,7 @@ class Syntax:
             else:
                 self._absorb(unit, child, (*path, name))
 
-    def _block(self, statements: Any, unit: Unit) -> list[Statement]:
+    def _block(self, statements: Iterable[_ast.Statement], unit: Unit) -> list[Statement]:
         block: list[Statement] = []
         for statement in statements:
             if isinstance(statement, Switch):
@@ -193,7 +201,7 @@ class Syntax:
                     block.append(store)
         return block
 
-    def _choice(self, switch: Any, unit: Unit) -> list[Statement]:
+    def _choice(self, switch: _ast.Switch, unit: Unit) -> list[Statement]:
         """Without the arms that never apply, and without the choice if one always does."""
         arms = [(patterns, self._block(body, unit)) for patterns, body, _ in switch.cases]
         test, arms = as_choice(switch.test, arms)
@@ -208,7 +216,9 @@ class Syntax:
                 kept.append((key, body))
         return [Choice(None, kept)] if kept else []
 
-    def _stores(self, target: Any, low: int, high: int, value: Any, start: int) -> Iterator[Store]:
+    def _stores(
+        self, target: Value, low: int, high: int, value: Value, start: int
+    ) -> Iterator[Store]:
         if isinstance(target, Slice):
             yield from self._stores(
                 target.value, target.start + low, target.start + high, value, start
@@ -226,7 +236,7 @@ class Syntax:
         else:
             raise refusal(f"an assignment to {target!r}")
 
-    def _memory(self, path: tuple[str, ...], instance: Any) -> Memory:
+    def _memory(self, path: tuple[str, ...], instance: MemoryInstance) -> Memory:
         name, fold = path[-1], self._folder.whole
         writers = [
             WritePort(fold(p._addr), fold(p._data), fold(p._en)) for p in instance._write_ports
@@ -249,7 +259,7 @@ class Syntax:
         return Memory(name, path, width, contents, attributes, remark, listing, writers, readers)
 
 
-def _driven(fragment: Any) -> Iterator[Signal]:
+def _driven(fragment: Fragment) -> Iterator[Signal]:
     for statements in fragment.statements.values():
         yield from statements._lhs_signals()
     for port in getattr(fragment, "_read_ports", ()):
@@ -264,7 +274,7 @@ def _is_clocked(domain: str) -> bool:
     return domain == "sync"
 
 
-def _fields(signal: Any, name: str, form: Any, offset: int) -> Iterator[Net]:
+def _fields(signal: Signal, name: str, form: Format, offset: int) -> Iterator[Net]:
     if isinstance(form, Format.Struct | Format.Array):
         members = (
             form._fields.items() if isinstance(form, Format.Struct) else enumerate(form._fields)
@@ -289,7 +299,9 @@ def _fields(signal: Any, name: str, form: Any, offset: int) -> Iterator[Net]:
         yield Net(signal, name.replace("__", "_"), offset, width, states)
 
 
-def as_choice(test: Any, arms: list[tuple[Any, Any]]) -> tuple[Any, list[tuple[Any, Any]]]:
+def as_choice(
+    test: Value, arms: list[tuple[tuple[str, ...] | None, _Body]]
+) -> tuple[Value | None, list[tuple[Key, _Body]]]:
     """Amaranth's patterns as a case on plain values, or else as a chain of conditions."""
     arms = arms[: next((i + 1 for i, (key, _) in enumerate(arms) if key is None), len(arms))]
     arms = [(patterns, body) for patterns, body in arms if patterns != ()]
@@ -297,7 +309,7 @@ def as_choice(test: Any, arms: list[tuple[Any, Any]]) -> tuple[Any, list[tuple[A
     if len(test) > 1 and "-" not in "".join(listed) and len(set(listed)) == len(listed):
         return test, [(p and [int(pattern, 2) for pattern in p], body) for p, body in arms]
 
-    def condition(patterns: tuple[str, ...]) -> Any:
+    def condition(patterns: tuple[str, ...]) -> Value:
         if len(patterns) == 1 and patterns[0].replace("-", "") == "1":
             return test[patterns[0][::-1].index("1")]
         return test.matches(*patterns)

@@ -9,9 +9,9 @@ import re
 import textwrap
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import Any
 
 from amaranth import Const
+from amaranth.lib import wiring
 
 from .expressions import Expressions, Scope, constant, selection
 from .memories import declared_range, memory_lines
@@ -27,7 +27,10 @@ class Verilog:
     """The modules of a design. ``remarks`` gives ports of the top (attributes, a comment)."""
 
     def __init__(
-        self, top: Any, name: str, remarks: Mapping[str, tuple[list[str], str]] | None = None
+        self,
+        top: wiring.Component,
+        name: str,
+        remarks: Mapping[str, tuple[list[str], str]] | None = None,
     ) -> None:
         self.syntax = Syntax(top)
         self.routing = Routing(self.syntax)
@@ -181,7 +184,7 @@ class _Module:
         header = []
         for number, (net, direction) in enumerate(self.ports.items(), 1):
             attributes, meaning = remarks.get(net.name, ([], ""))
-            port = f"{direction} {declaration(net)}" + "," * (number < len(self.ports))
+            port = f"{direction} {declaration(net)}" + ("," if number < len(self.ports) else "")
             header += [f"(* {attribute} *)" for attribute in attributes]
             header.append(f"{port:<34}  // {meaning}" if meaning else port)
         states = [
@@ -223,7 +226,9 @@ class _Module:
         if block := only(self._unit.clocked, lambda n: n in wanted and not n.signal.reset_less):
             nets = dict.fromkeys(store.net for store in stores_in(block))
             cleared = lines([Store(net, 0, net.width, Const(net.init, net.width)) for net in nets])
-            reset = "!" * self._design.syntax.reset_is_low + self._whole(self._design.routing.reset)
+            reset = ("!" if self._design.syntax.reset_is_low else "") + self._whole(
+                self._design.routing.reset
+            )
             body = if_else([(reset, cleared), (None, lines(block))])
             blocks += under(self._always(with_reset=True), body)
         if block := only(self._unit.clocked, lambda n: n in wanted and n.signal.reset_less):

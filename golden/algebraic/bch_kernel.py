@@ -111,7 +111,7 @@ def bch_tables(code: CyclicCode) -> BCHTables:
 @inlined
 def _product(a: int, b: int, tables: BCHTables) -> int:
     if len(tables.products):
-        return np.int64(tables.products[np.uint32(a << tables.field[0] | b)])
+        return int(np.int64(tables.products[np.uint32(a << tables.field[0] | b)]))
     return multiply(a, b, tables.field)
 
 

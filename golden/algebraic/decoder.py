@@ -104,7 +104,7 @@ class AlgebraicDecoder(Decoder):
         return known_syndromes(words, self.code.field, primary)
 
     def _is_codeword(self, words: Bits) -> NDArray[np.bool_]:
-        return ~(words.astype(np.float32) @ self._remainders % 2).any(axis=1)
+        return np.sum(words.astype(np.float32) @ self._remainders % 2, axis=1) == 0
 
     def _to_parent(self, words: Bits) -> Bits:
         """Column j is the coefficient of x^j, and the last column the parity bit."""

@@ -69,7 +69,8 @@ def prove_algebraic(code: QRCode, sample: int, progress: Progress = ignore_progr
                 run, covered = record.orbits, record.patterns
                 passed &= (run, covered) == (orbit_count(n, weight), comb(n, weight))
                 passed &= not record.failures
-                passed &= record.most_candidates <= (steps[0].most_candidates or 1 << code.field.m)
+                for step in steps[:1]:
+                    passed &= record.most_candidates <= (step.most_candidates or 1 << code.field.m)
                 notes.append(
                     f"The orbits of {weight} errors take too long to run here. Their row is the "
                     "project's recorded run, whose digest is that of these index sets, and whose "

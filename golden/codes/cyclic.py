@@ -83,7 +83,7 @@ class CyclicCode(LinearCode):
         from .catalogue import by_length
 
         generator = mask_in(layout, "generator", LONGEST_CODE)
-        code = by_length(layout["length"], generator, layout.get("shorten", 0))
+        code = by_length(layout.get("length", 0), generator, layout.get("shorten", 0))
         CyclicCode._lay_out(code, layout, name)
         return code
 
@@ -122,7 +122,7 @@ class CyclicCode(LinearCode):
     def roots(self) -> Roots:
         return roots_of(self.generator, self.cyclic_length)
 
-    @property
+    @cached_property
     def field(self) -> Field:
         """The field of the syndromes."""
         return self.roots.field

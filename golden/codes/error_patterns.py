@@ -6,7 +6,6 @@ syndrome and doubling squares it, so the algebraic decoder treats a whole orbit 
 
 from collections.abc import Iterator
 from itertools import chain, combinations, islice, product
-from typing import Any
 
 import numpy as np
 
@@ -98,7 +97,7 @@ def next_combination(chosen: Array, size: int) -> bool:
 def _representatives(
     prefix: Array, pool: Array, weight: int, leaders: Array, scaled: Array
 ) -> tuple[Array, Array]:
-    found: list[Any] = [0]  # a first item tells Numba the list's type
+    found = [0]  # a first item tells Numba the list's type
     pattern = np.empty(weight, np.int64)
     for i in range(len(prefix)):
         pattern[i] = prefix[i]
@@ -110,7 +109,7 @@ def _representatives(
         fixers = _fixers_if_least(pattern, leaders, scaled)
         if fixers:
             for position in pattern:
-                found.append(position)
+                found.append(int(position))
             found.append(fixers)
         more = next_combination(chosen, len(pool))
     table = np.array(found[1:]).reshape(-1, weight + 1)

@@ -1,6 +1,7 @@
 """How a standard lays out a code's bits: the presets, and users' own files of the same keys."""
 
 import json
+from collections.abc import Container
 from typing import TypedDict
 
 from ..support import shipped
@@ -31,7 +32,11 @@ _MOST_BYTES = 2_000_000
 
 
 def presets() -> dict[str, str]:
-    """The name of each preset, and the standard or library whose bits it gives."""
+    """The name of each preset, and the standard or library whose bits it gives.
+
+    >>> presets()["m17"]
+    'M17 LICH'
+    """
     return {name: entry["standard"] for name, entry in shipped.load("presets").items()}
 
 
@@ -67,14 +72,14 @@ def read_layout(path: str) -> Layout:
     return Layout(**layout)
 
 
-def has_matrix(layout: Layout) -> bool:
+def has_matrix(layout: Container[str]) -> bool:
     """Whether it describes any linear code, rather than a cyclic one."""
     return any(key in layout for key in _MATRICES)
 
 
 def matrices_in(layout: Layout) -> dict[str, list[list[int]]]:
     """H or G, whose rows are written as strings of 0s and 1s."""
-    matrices = {key: layout[key] for key in _MATRICES if key in layout}
+    matrices = {key: layout.get(key, []) for key in _MATRICES if key in layout}
     for key, rows in matrices.items():
         if not isinstance(rows, list) or not all(
             isinstance(row, str) and not row.strip("01") for row in rows

@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -261,7 +261,7 @@ def name_from(path: str | os.PathLike[str]) -> str:
     return (stem if stem[:1].isalpha() else f"code_{stem}")[:40]
 
 
-def _as_matrix(name: str, values: Any) -> Bits:
+def _as_matrix(name: str, values: Array) -> Bits:
     if isinstance(values, str | os.PathLike):
         raise TypeError(
             f"{name} must be a matrix, not {shown(values)}; LinearCode.from_alist reads a file"
@@ -273,7 +273,7 @@ def _as_matrix(name: str, values: Any) -> Bits:
         raise ValueError(f"{rule}, not rows of different lengths") from None
     if len(shape) != 2 or shape[0] > MOST_ROWS or not 0 < shape[1] <= LONGEST_CODE:
         raise ValueError(f"{rule}, not shape {shape}")
-    dense: Any = getattr(values, "toarray", lambda: values)()  # SciPy's sparse matrices
+    dense = getattr(values, "toarray", lambda: values)()  # SciPy's sparse matrices
     return as_bits(name, dense, shape[1]).copy()
 
 

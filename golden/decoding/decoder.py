@@ -2,17 +2,18 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..codes.catalogue import CodeLike, as_code
+from ..kernels.compiler import Array
 from ..support.arguments import Bits, as_bits, as_llrs
 from .erasures import flag_guesses
 
 # The fields of a DecodeResult but the message, for a flat batch.
-Fields = dict[str, NDArray[Any]]
+Fields = dict[str, Array]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -78,11 +79,11 @@ class Decoder(ABC):
         }
         return DecodeResult(message=self.code.message_of(fields["codeword"]), **fields)
 
-    def _checked(self, received: ArrayLike) -> NDArray[Any]:
+    def _checked(self, received: ArrayLike) -> Array:
         n = self.code.n
         return as_llrs(received, n) if self.soft else as_bits("words", received, n)
 
-    def decode_checked(self, received: NDArray[Any], sent: Bits | None = None) -> Fields:
+    def decode_checked(self, received: Array, sent: Bits | None = None) -> Fields:
         """For simulations: a C-ordered (frames, n) array that is known to be valid.
 
         A decoder may use the ``sent`` codewords to save time, but never to change an answer.
@@ -94,7 +95,7 @@ class Decoder(ABC):
         return fields
 
     @abstractmethod
-    def _decode(self, received: NDArray[Any]) -> Fields:
+    def _decode(self, received: Array) -> Fields:
         """Decode a checked array of shape (frames, n), leaving it unchanged."""
 
 

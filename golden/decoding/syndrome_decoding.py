@@ -5,6 +5,8 @@ Numba chooses between them as it compiles, by the type of the tables.
 """
 
 from collections.abc import Callable
+from functools import partial
+from typing import Any, cast
 
 from numba import types
 from numba.extending import overload
@@ -48,33 +50,37 @@ def prefetch_for(syndromes: Array, frame: int, tables: HardTables) -> None:
 
 
 def _is_bch(tables: types.BaseNamedTuple) -> bool:
-    return tables.instance_class is BCHTables
+    return vars(tables)["instance_class"] is BCHTables
 
 
-_OPTIONS = {"_nrt": False, "forceinline": True}
+_inlined_overload = partial(
+    cast(Callable[..., Any], overload),
+    jit_options={"_nrt": False, "forceinline": True},
+    strict=False,
+)
 
 
-@overload(find_errors, jit_options=_OPTIONS, strict=False)
+@_inlined_overload(find_errors)
 def _find_errors(syndrome: int, tables: types.BaseNamedTuple, found: Array) -> Callable[..., int]:
     kernel = bch_kernel.find_errors if _is_bch(tables) else permutation.find_errors
     return lambda syndrome, tables, found: kernel(syndrome, tables, found)
 
 
-@overload(follow, jit_options=_OPTIONS, strict=False)
+@_inlined_overload(follow)
 def _follow(syndrome: int, tables: types.BaseNamedTuple, syndromes: Array) -> Callable[..., None]:
     if _is_bch(tables):
         return lambda syndrome, tables, syndromes: syndromes.fill(syndrome)
     return lambda syndrome, tables, syndromes: permutation.follow(syndrome, tables, syndromes)
 
 
-@overload(find_errors_along, jit_options=_OPTIONS, strict=False)
+@_inlined_overload(find_errors_along)
 def _along(syndromes: Array, tables: types.BaseNamedTuple, found: Array) -> Callable[..., int]:
     if _is_bch(tables):
         return lambda syndromes, tables, found: bch_kernel.find_errors(syndromes[0], tables, found)
     return lambda syndromes, tables, found: permutation.find_errors_along(syndromes, tables, found)
 
 
-@overload(prefetch_for, jit_options=_OPTIONS, strict=False)
+@_inlined_overload(prefetch_for)
 def _prefetch(syndromes: Array, frame: int, tables: types.BaseNamedTuple) -> Callable[..., None]:
     if _is_bch(tables):
         return lambda syndromes, frame, tables: None

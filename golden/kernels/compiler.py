@@ -15,7 +15,7 @@ from numba.core import event
 
 # What a kernel takes and returns. Numba infers the element types itself.
 Array = Any
-_Function = TypeVar("_Function", bound=Callable[..., Any])
+_Function = TypeVar("_Function", bound=Callable[..., object])
 
 
 _RELATIVE_IMPORT = re.compile(r"^\s*from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)

@@ -1,55 +1,62 @@
 """Machine instructions for kernels. All work on int64, so that no sum turns into a float."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, cast
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext as Context
 from numba.core.registry import cpu_target
+from numba.core.typing.templates import Signature
 from numba.extending import intrinsic
 
 _CPU_FEATURES = cast(Any, cpu_target).target_context.codegen().magic_tuple()[2]
 HAS_CARRYLESS_MULTIPLY = "+pclmul" in _CPU_FEATURES
 
 I64 = ir.IntType(64)
+Values = Sequence[ir.Value]
+Intrinsic = tuple[Signature, Callable[..., ir.Value]] | None
+"""What defines an instruction: its Numba signature, and the function that emits its LLVM code."""
 # Callers omit the first argument.
 instruction = cast(Callable[[Any], Callable[..., Any]], intrinsic)
 
 
 @instruction
-def popcount(_: Any, word: Any) -> Any:
+def popcount(_: object, word: types.Type) -> Intrinsic:
     return types.int64(types.int64), lambda _, builder, __, args: builder.ctpop(args[0])
 
 
 @instruction
-def lowest_bit(_: Any, word: Any) -> Any:
+def lowest_bit(_: object, word: types.Type) -> Intrinsic:
     """The index of the lowest set bit."""
     defined_at_zero = ir.IntType(1)(0)
     return types.int64(types.int64), lambda _, b, __, args: b.cttz(args[0], defined_at_zero)
 
 
 @instruction
-def shift_right(_: Any, word: Any, count: Any) -> Any:
+def shift_right(_: object, word: types.Type, count: types.Type) -> Intrinsic:
     """A logical shift by 0 to 63 places."""
     return types.int64(types.int64, types.int64), lambda _, builder, __, args: builder.lshr(*args)
 
 
 @instruction
-def float_to_bits(_: Any, value: Any) -> Any:
+def float_to_bits(_: object, value: types.Type) -> Intrinsic:
     return types.int64(types.float64), lambda _, builder, __, args: builder.bitcast(args[0], I64)
 
 
 @instruction
-def bits_to_float(_: Any, word: Any) -> Any:
+def bits_to_float(_: object, word: types.Type) -> Intrinsic:
     return types.float64(types.int64), lambda _, b, __, args: b.bitcast(args[0], ir.DoubleType())
 
 
 @instruction
-def carryless_multiply(_: Any, a: Any, b: Any) -> Any:
+def carryless_multiply(_: object, a: types.Type, b: types.Type) -> Intrinsic:
     """The (low, high) halves of a 128-bit product. Needs HAS_CARRYLESS_MULTIPLY."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(
+        context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
+    ) -> ir.Value:
         pair, byte, index = ir.VectorType(I64, 2), ir.IntType(8), ir.IntType(32)
         product_of = cgutils.get_or_insert_function(
             builder.module, ir.FunctionType(pair, [pair, pair, byte]), "llvm.x86.pclmulqdq"
@@ -63,10 +70,12 @@ def carryless_multiply(_: Any, a: Any, b: Any) -> Any:
 
 
 @instruction
-def prefetch(_: Any, array: Any, index: Any) -> Any:
+def prefetch(_: object, array: types.Type, index: types.Type) -> Intrinsic:
     """Start to bring an item of a C-ordered array, by its flat index, into the cache."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(
+        context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
+    ) -> ir.Value:
         byte, number = ir.IntType(8).as_pointer(), ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [byte, number, number, number])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")

@@ -6,9 +6,11 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core.base import BaseContext as Context
+from numba.core.typing.templates import Signature
 from numba.extending import models, overload, register_model
 
-from .intrinsics import instruction
+from .intrinsics import Intrinsic, Values, instruction
 
 SHORTS = 64
 """The elements of one vector."""
@@ -30,7 +32,9 @@ class _Model(models.PrimitiveModel):
 _TYPE = _Shorts()
 
 
-def _row(context: Any, builder: Any, kind: Any, array: Any, row: Any) -> Any:
+def _row(
+    context: Context, builder: ir.IRBuilder, kind: types.Type, array: ir.Value, row: ir.Value
+) -> ir.Value:
     first = builder.bitcast(
         context.make_array(kind)(context, builder, array).data, _VECTOR.as_pointer()
     )
@@ -38,18 +42,22 @@ def _row(context: Any, builder: Any, kind: Any, array: Any, row: Any) -> Any:
 
 
 @instruction
-def load(_: Any, array: Any, row: Any) -> Any:
+def load(_: object, array: types.Type, row: types.Type) -> Intrinsic:
     """A row of a C-ordered array of int16 that has SHORTS columns."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(
+        context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
+    ) -> ir.Value:
         return builder.load(_row(context, builder, array, *args), align=2)
 
     return _TYPE(array, types.int64), emit
 
 
 @instruction
-def store(_: Any, array: Any, row: Any, vector: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def store(_: object, array: types.Type, row: types.Type, vector: types.Type) -> Intrinsic:
+    def emit(
+        context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
+    ) -> ir.Value:
         builder.store(args[2], _row(context, builder, array, *args[:2]), align=2)
         return context.get_dummy_value()
 
@@ -57,8 +65,10 @@ def store(_: Any, array: Any, row: Any, vector: Any) -> Any:
 
 
 @instruction
-def repeated(_: Any, value: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def repeated(_: object, value: types.Type) -> Intrinsic:
+    def emit(
+        context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
+    ) -> ir.Value:
         index = ir.IntType(32)
         first = builder.insert_element(_VECTOR(None), builder.trunc(args[0], _SHORT), index(0))
         return builder.shuffle_vector(first, first, ir.VectorType(index, SHORTS)(None))
@@ -66,9 +76,11 @@ def repeated(_: Any, value: Any) -> Any:
     return _TYPE(types.int64), emit
 
 
-def _elementwise(build: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
+def _elementwise(
+    build: Callable[[ir.IRBuilder, ir.Value, ir.Value], ir.Value],
+) -> Callable[..., Any]:
     @instruction
-    def apply(_: Any, a: Any, b: Any) -> Any:
+    def apply(_: object, a: types.Type, b: types.Type) -> Intrinsic:
         return _TYPE(_TYPE, _TYPE), lambda _, builder, __, args: build(builder, *args)
 
     return apply

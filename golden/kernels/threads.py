@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -37,7 +37,7 @@ def on_all_cores(work: Callable[[_Task], _Result], tasks: Iterable[_Task]) -> It
         yield from pool.map(work, tasks)
 
 
-def run_interruptibly(function: Callable[..., Any], *arguments: Any) -> None:
+def run_interruptibly(function: Callable[..., object], *arguments: object) -> None:
     """Call ``function(*arguments, stop)``, which must give up once it sees ``stop[0]`` set.
 
     Python handles signals only between bytecodes of the main thread, so that thread hands the

@@ -3,54 +3,60 @@
 LLVM splits such a vector to suit any processor; left alone, it does not vectorise loops so short.
 """
 
-from typing import Any
-
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext as Context
+from numba.core.typing.templates import Signature
 
-from .intrinsics import I64, instruction
+from .intrinsics import I64, Intrinsic, Values, instruction
 
 WIDE_WORDS = 8
 _WIDE = ir.VectorType(I64, WIDE_WORDS)
-_LANES = ir.IntType(WIDE_WORDS)
+_MASK = ir.IntType(WIDE_WORDS)
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, start: Any) -> Any:
+def _address(
+    context: Context, builder: ir.IRBuilder, kind: types.Type, array: ir.Value, start: ir.Value
+) -> ir.Value:
     first = context.make_array(kind)(context, builder, array).data
     return builder.bitcast(builder.gep(first, [start]), _WIDE.as_pointer())
 
 
-def _in_all_lanes(builder: Any, value: Any, lanes: int = WIDE_WORDS) -> Any:
+def _broadcast(builder: ir.IRBuilder, value: ir.Value, elements: int = WIDE_WORDS) -> ir.Value:
     index = ir.IntType(32)
-    vector = builder.insert_element(ir.VectorType(value.type, lanes)(None), value, index(0))
-    return builder.shuffle_vector(vector, vector, ir.VectorType(index, lanes)(None))
+    vector = builder.insert_element(ir.VectorType(value.type, elements)(None), value, index(0))
+    return builder.shuffle_vector(vector, vector, ir.VectorType(index, elements)(None))
 
 
 @instruction
-def share_a_bit(_: Any, a: Any, b: Any, b_start: Any) -> Any:
+def share_a_bit(_: object, a: types.Type, b: types.Type, b_start: types.Type) -> Intrinsic:
     """Whether the first three wide words of a, and the three of b from b_start, overlap."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(
+        context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
+    ) -> ir.Value:
         common = _WIDE(None)
         for offset in range(0, 3 * WIDE_WORDS, WIDE_WORDS):
             left = _address(context, builder, a, args[0], I64(offset))
             right = _address(context, builder, b, args[1], builder.add(args[2], I64(offset)))
             both = builder.and_(builder.load(left, align=8), builder.load(right, align=8))
             common = builder.or_(common, both)
-        flags = builder.bitcast(builder.icmp_signed("!=", common, _WIDE(None)), _LANES)
-        return builder.icmp_signed("!=", flags, _LANES(0))
+        flags = builder.bitcast(builder.icmp_signed("!=", common, _WIDE(None)), _MASK)
+        return builder.icmp_signed("!=", flags, _MASK(0))
 
     return types.boolean(a, b, types.int64), emit
 
 
 @instruction
-def wide_image(_: Any, bits: Any, table: Any, count: Any) -> Any:
+def wide_image(_: object, bits: types.Type, table: types.Type, count: types.Type) -> Intrinsic:
     """The XOR of the wide words table[i, byte i of bits] for ``count`` bytes, as a tuple."""
     if not isinstance(count, types.IntegerLiteral):
         return None  # Numba then asks again, with the constant
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(
+        context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
+    ) -> ir.Value:
         image = _WIDE(None)
         for i in range(count.literal_value):
             byte = builder.and_(builder.lshr(args[0], I64(8 * i)), I64(255))
@@ -67,10 +73,14 @@ COUNTED_KEYS = 32
 
 
 @instruction
-def count_below(_: Any, keys: Any, start: Any, total: Any, counts: Any) -> Any:
+def count_below(
+    _: object, keys: types.Type, start: types.Type, total: types.Type, counts: types.Type
+) -> Intrinsic:
     """For COUNTED_KEYS int32 keys from ``start``: how many of the first ``total`` are less."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(
+        context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
+    ) -> ir.Value:
         vector = ir.VectorType(ir.IntType(32), COUNTED_KEYS)
         own, result = (
             builder.bitcast(_address(context, builder, kind, array, args[1]), vector.as_pointer())
@@ -80,7 +90,7 @@ def count_below(_: Any, keys: Any, start: Any, total: Any, counts: Any) -> Any:
         below = cgutils.alloca_once_value(builder, vector(None))
         with cgutils.for_range(builder, args[2]) as loop:
             other = builder.load(builder.gep(first.data, [loop.index]))
-            is_below = builder.icmp_signed("<", _in_all_lanes(builder, other, COUNTED_KEYS), own)
+            is_below = builder.icmp_signed("<", _broadcast(builder, other, COUNTED_KEYS), own)
             builder.store(builder.sub(builder.load(below), builder.sext(is_below, vector)), below)
         builder.store(builder.load(below), result, align=4)
         return context.get_dummy_value()
@@ -89,14 +99,18 @@ def count_below(_: Any, keys: Any, start: Any, total: Any, counts: Any) -> Any:
 
 
 @instruction
-def xor_where(_: Any, words: Any, start: Any, mask: Any, change: Any) -> Any:
+def xor_where(
+    _: object, words: types.Type, start: types.Type, mask: types.Type, change: types.Type
+) -> Intrinsic:
     """XOR ``change`` into each word that has a bit in common with ``mask``."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(
+        context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
+    ) -> ir.Value:
         address = _address(context, builder, words, args[0], args[1])
         wide = builder.load(address, align=8)
-        masked = builder.and_(wide, _in_all_lanes(builder, args[2]))
-        changed = builder.xor(wide, _in_all_lanes(builder, args[3]))
+        masked = builder.and_(wide, _broadcast(builder, args[2]))
+        changed = builder.xor(wide, _broadcast(builder, args[3]))
         chosen = builder.select(builder.icmp_signed("!=", masked, _WIDE(None)), changed, wide)
         builder.store(chosen, address, align=8)
         return context.get_dummy_value()
@@ -104,19 +118,23 @@ def xor_where(_: Any, words: Any, start: Any, mask: Any, change: Any) -> Any:
     return types.void(words, types.int64, types.int64, types.int64), emit
 
 
-def _on_scaled_rows(arrays: tuple[Any, ...], width: Any, *, gathers: bool) -> Any:
+def _on_scaled_rows(
+    arrays: tuple[types.Type, ...], width: types.Type, *, gathers: bool
+) -> Intrinsic:
     """A part of a vector stays in registers while the listed rows of a matrix pass it."""
     if not isinstance(width, types.IntegerLiteral):
         return None  # Numba then asks again, with the constant
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(
+        context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
+    ) -> ir.Value:
         floats = ir.VectorType(ir.DoubleType(), width.literal_value)
         vector, matrix, rows, scales = (
             context.make_array(kind)(context, builder, array)
             for kind, array in zip(arrays, args, strict=False)
         )
 
-        def part(array: Any, start: Any) -> Any:
+        def part(array: ir.Value, start: ir.Value) -> ir.Value:
             return builder.bitcast(builder.gep(array.data, [start]), floats.as_pointer())
 
         start, pitch = args[4], builder.extract_value(matrix.shape, 1)
@@ -126,7 +144,7 @@ def _on_scaled_rows(arrays: tuple[Any, ...], width: Any, *, gathers: bool) -> An
             row, scale = (builder.load(builder.gep(a.data, [loop.index])) for a in (rows, scales))
             address = part(matrix, builder.add(builder.mul(row, pitch), start))
             source, target = (address, held) if gathers else (held, address)
-            factor = _in_all_lanes(builder, scale, width.literal_value)
+            factor = _broadcast(builder, scale, width.literal_value)
             term = builder.fmul(builder.load(source, align=8), factor)
             builder.store(builder.fadd(builder.load(target, align=8), term), target, align=8)
         if gathers:
@@ -138,34 +156,55 @@ def _on_scaled_rows(arrays: tuple[Any, ...], width: Any, *, gathers: bool) -> An
 
 @instruction
 def sum_rows(
-    _: Any, total: Any, matrix: Any, rows: Any, scales: Any, start: Any, width: Any
-) -> Any:
+    _: object,
+    total: types.Type,
+    matrix: types.Type,
+    rows: types.Type,
+    scales: types.Type,
+    start: types.Type,
+    width: types.Type,
+) -> Intrinsic:
     """total = the sum of scales[i] · matrix[rows[i]], in ``width`` columns from ``start``."""
     return _on_scaled_rows((total, matrix, rows, scales), width, gathers=True)
 
 
 @instruction
 def add_to_rows(
-    _: Any, added: Any, matrix: Any, rows: Any, scales: Any, start: Any, width: Any
-) -> Any:
+    _: object,
+    added: types.Type,
+    matrix: types.Type,
+    rows: types.Type,
+    scales: types.Type,
+    start: types.Type,
+    width: types.Type,
+) -> Intrinsic:
     """matrix[rows[i]] += scales[i] · added, in ``width`` columns from ``start``."""
     return _on_scaled_rows((added, matrix, rows, scales), width, gathers=False)
 
 
 @instruction
-def signed_sum(_: Any, values: Any, start: Any, plus: Any, minus: Any, count: Any) -> Any:
+def signed_sum(
+    _: object,
+    values: types.Type,
+    start: types.Type,
+    plus: types.Type,
+    minus: types.Type,
+    count: types.Type,
+) -> Intrinsic:
     """Of ``count`` float64 from ``start``: the sum over the bit set ``plus``, less ``minus``."""
     if not isinstance(count, types.IntegerLiteral):
         return None  # Numba then asks again, with the constant
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(
+        context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
+    ) -> ir.Value:
         floats, flags = (ir.VectorType(t, WIDE_WORDS) for t in (ir.DoubleType(), ir.IntType(1)))
         totals = [floats(None), floats(None)]
         for offset in range(0, count.literal_value, WIDE_WORDS):
             address = _address(context, builder, values, args[0], builder.add(args[1], I64(offset)))
             wide = builder.bitcast(builder.load(address, align=8), floats)
             for i, bits in enumerate(args[2:4]):
-                chosen = builder.trunc(builder.lshr(bits, I64(offset)), _LANES)
+                chosen = builder.trunc(builder.lshr(bits, I64(offset)), _MASK)
                 added = builder.fadd(totals[i], wide)
                 totals[i] = builder.select(builder.bitcast(chosen, flags), added, totals[i])
         difference = builder.fsub(*totals)
@@ -181,57 +220,77 @@ RELAX_BYTES = 32
 
 
 @instruction
-def relax(_: Any, table: Any, start: Any, other: Any, twist: Any, cost: Any, target: Any) -> Any:
+def relax(
+    _: object,
+    table: types.Type,
+    start: types.Type,
+    other: types.Type,
+    twist: types.Type,
+    cost: types.Type,
+    target: types.Type,
+) -> Intrinsic:
     """table[target + i] = min(table[start + i], table[other + (i ^ twist)] + cost), on RELAX_BYTES.
 
-    The table is of float32, or of bytes, whose sums stop at 255.
+    The table is of bytes, whose sums stop at 255.
     """
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        lanes = 8 * RELAX_BYTES // table.dtype.bitwidth
-        vector = ir.VectorType(context.get_value_type(table.dtype), lanes)
-        numbers = ir.VectorType(ir.IntType(32), lanes)
+    def emit(
+        context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
+    ) -> ir.Value:
+        elements = RELAX_BYTES
+        vector = ir.VectorType(ir.IntType(8), elements)
+        numbers = ir.VectorType(ir.IntType(32), elements)
         own, moved, result = (
             builder.bitcast(_address(context, builder, table, args[0], at), vector.as_pointer())
             for at in (args[1], args[2], args[5])
         )
         own, moved = builder.load(own, align=1), builder.load(moved, align=1)
-        for bit in (1 << i for i in range(lanes.bit_length() - 1)):
-            swapped = builder.shuffle_vector(moved, moved, numbers([i ^ bit for i in range(lanes)]))
+        for bit in (1 << i for i in range(elements.bit_length() - 1)):
+            swapped = builder.shuffle_vector(
+                moved, moved, numbers([i ^ bit for i in range(elements)])
+            )
             is_set = builder.icmp_signed("!=", builder.and_(args[3], I64(bit)), I64(0))
             moved = builder.select(is_set, swapped, moved)
-        costs = _in_all_lanes(builder, args[4], lanes)
-        if table.dtype == types.uint8:
-            kind = ir.FunctionType(vector, [vector, vector])
-            add = cgutils.get_or_insert_function(builder.module, kind, f"llvm.uadd.sat.v{lanes}i8")
-            moved = builder.call(add, [moved, costs])
-            is_less = builder.icmp_unsigned("<", moved, own)
-        else:
-            moved = builder.fadd(moved, costs)
-            is_less = builder.fcmp_ordered("<", moved, own)
+        costs = _broadcast(builder, args[4], elements)
+        kind = ir.FunctionType(vector, [vector, vector])
+        add = cgutils.get_or_insert_function(builder.module, kind, f"llvm.uadd.sat.v{elements}i8")
+        moved = builder.call(add, [moved, costs])
+        is_less = builder.icmp_unsigned("<", moved, own)
         builder.store(builder.select(is_less, moved, own), result, align=1)
         return context.get_dummy_value()
 
-    return types.void(table, *[types.int64] * 3, table.dtype, types.int64), emit
+    return types.void(table, *[types.int64] * 3, types.uint8, types.int64), emit
 
 
 TILE = 16
 
 
 @instruction
-def transpose(_: Any, source: Any, start: Any, pitch: Any, target: Any, at: Any, step: Any) -> Any:
+def transpose(
+    _: object,
+    source: types.Type,
+    start: types.Type,
+    pitch: types.Type,
+    target: types.Type,
+    at: types.Type,
+    step: types.Type,
+) -> Intrinsic:
     """target[at + step·i + j] = source[start + pitch·j + i], for TILE rows of RELAX_BYTES bytes."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        def row(kind: Any, place: Any, i: int, size: int) -> Any:
+    def emit(
+        context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
+    ) -> ir.Value:
+        def row(kind: types.Type, place: Values, i: int, size: int) -> ir.Value:
             array, first, apart = place
             offset = builder.add(first, builder.mul(apart, I64(i)))
             vector = ir.VectorType(ir.IntType(8), size)
             address = _address(context, builder, kind, array, offset)
             return builder.bitcast(address, vector.as_pointer())
 
-        def pick(a: Any, b: Any, lanes: list[int]) -> Any:
-            return builder.shuffle_vector(a, b, ir.VectorType(ir.IntType(32), len(lanes))(lanes))
+        def pick(a: ir.Value, b: ir.Value, indices: list[int]) -> ir.Value:
+            return builder.shuffle_vector(
+                a, b, ir.VectorType(ir.IntType(32), len(indices))(indices)
+            )
 
         tiles, half = range(0, RELAX_BYTES, TILE), TILE // 2
         rows = [builder.load(row(source, args[:3], j, RELAX_BYTES), align=1) for j in range(TILE)]
@@ -252,13 +311,15 @@ def transpose(_: Any, source: Any, start: Any, pitch: Any, target: Any, at: Any,
 
 
 @instruction
-def bytes_below(_: Any, table: Any, start: Any, limit: Any) -> Any:
+def bytes_below(_: object, table: types.Type, start: types.Type, limit: types.Type) -> Intrinsic:
     """The bit set of those of 64 bytes that are below the byte ``limit``."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(
+        context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
+    ) -> ir.Value:
         vector = ir.VectorType(ir.IntType(8), 64)
         address = builder.bitcast(_address(context, builder, table, *args[:2]), vector.as_pointer())
-        limits = _in_all_lanes(builder, args[2], 64)
+        limits = _broadcast(builder, args[2], 64)
         below = builder.icmp_unsigned("<", builder.load(address, align=1), limits)
         return builder.bitcast(below, I64)
 

@@ -1,7 +1,5 @@
 """The LP decoders' programs on HiGHS: the plain version of the cutting-plane loop, and the IP."""
 
-from typing import Any
-
 import highspy
 import numpy as np
 
@@ -13,7 +11,7 @@ from .work import MOST_CUTS
 _WIDEST_RANGE = 1e9
 
 
-def _model(costs: Array) -> Any:
+def _model(costs: Array) -> highspy.Highs:
     solver = highspy.Highs()
     for option, value in {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}.items():
         solver.setOptionValue(option, value)
@@ -25,18 +23,18 @@ def _model(costs: Array) -> Any:
     return solver
 
 
-def _add_rows(solver: Any, matrix: Array, lower: Array, upper: Array) -> None:
+def _add_rows(solver: highspy.Highs, matrix: Array, lower: Array, upper: Array) -> None:
     rows, columns = np.nonzero(matrix)
     starts = np.searchsorted(rows, np.arange(len(matrix)))
     solver.addRows(len(matrix), lower, upper, len(rows), starts, columns, matrix[rows, columns])
 
 
-def _add_cuts(solver: Any, cuts: Array, n: int) -> None:
+def _add_cuts(solver: highspy.Highs, cuts: Array, n: int) -> None:
     matrix, upper = as_inequalities(cuts, n)
     _add_rows(solver, matrix, np.full(len(cuts), -np.inf), upper)
 
 
-def _solution(solver: Any, n: int) -> Array:
+def _solution(solver: highspy.Highs, n: int) -> Array:
     if (status := solver.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
         raise RuntimeError(f"HiGHS ended with status {solver.modelStatusToString(status)}")
     return np.array(solver.getSolution().col_value[:n])

@@ -43,15 +43,15 @@ def watch_suspects(x: Array, count: int, work: Work) -> int:
     With x rounded to short integers, all the cuts are worked out side by side.
     """
     slacks, terms, suspects = work.slacks, 0, 0
-    lanes = count + -count % SIDE_BY_SIDE
-    for cut in range(lanes):
+    padded_count = count + -count % SIDE_BY_SIDE
+    for cut in range(padded_count):
         slacks[cut] = work.limits[cut]
     for i in range(len(x)):
         work.order[np.uint32(terms)] = i
         terms += x[i] * ONE >= 0.5
     for i in work.order[:terms]:
         signs, level = work.signs[i], np.int16(x[i] * ONE + 0.5)
-        for cut in range(lanes):
+        for cut in range(padded_count):
             slacks[cut] -= signs[cut] * level
     rounding = 1.0
     for i in range(len(x)):

@@ -1,13 +1,13 @@
 """The search for schedules: random draws, ranked on a sample, then proved by the full walk."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from ..codes.error_patterns import random_patterns
 from ..codes.information_sets import InformationSet
 from ..codes.quadratic_residue import QRCode
+from ..support.shipped import Json
 from .pattern_walk import Cover
 from .proof import prove_cover
 from .schedule import Schedule, default_lanes, lane_trap
@@ -35,7 +35,7 @@ def _draws(n: int, rng: np.random.Generator) -> Iterator[Schedule]:
             yield schedule
 
 
-def search_schedule(n: int) -> dict[str, Any]:
+def search_schedule(n: int) -> Json:
     """A schedule's entry in the shipped table, with its proved lengths. The same each time."""
     code, rng = QRCode(n + 1), np.random.default_rng(n)
     sample = random_patterns(rng, 100_000, n + 1, code.t)

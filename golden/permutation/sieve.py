@@ -1,14 +1,14 @@
 """The hard decoder's quick test of whether a step can trap the errors: one lookup by key."""
 
-from typing import Any
-
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext as Context
+from numba.core.typing.templates import Signature
 
 from ..kernels.compiler import Array, inlined
-from ..kernels.intrinsics import I64, instruction, popcount, shift_right
+from ..kernels.intrinsics import I64, Intrinsic, Values, instruction, popcount, shift_right
 
 KEY_BITS = 16
 _SIEVE_BITS, _CROWDED = 29, -1
@@ -37,19 +37,23 @@ def may_trap(syndrome: int, sieve: Array, t: int) -> bool:
 
 
 @instruction
-def which_may_trap(_: Any, syndromes: Any, sieve: Any, t: Any) -> Any:
+def which_may_trap(
+    _: object, syndromes: types.UniTuple, sieve: types.Type, t: types.Type
+) -> Intrinsic:
     """``may_trap`` of a tuple of syndromes, side by side, as a bit set."""
     count = len(syndromes)
     words, halves = ir.VectorType(I64, count), ir.VectorType(ir.IntType(32), 2 * count)
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        def side_by_side(values: list[Any]) -> Any:
+    def emit(
+        context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
+    ) -> ir.Value:
+        def side_by_side(values: list[ir.Value]) -> ir.Value:
             vector = words(None)
             for i, value in enumerate(values):
                 vector = builder.insert_element(vector, value, I64(i))
             return vector
 
-        def doubled(vector: Any) -> Any:
+        def doubled(vector: ir.Value) -> ir.Value:
             return builder.or_(vector, builder.shl(vector, words(32)))
 
         table = context.make_array(sieve)(context, builder, args[1]).data

@@ -1,13 +1,14 @@
 """Chase-II decoding, and the paper's Algorithm 2, a quick lower bound on its error rate."""
 
 from functools import cache
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..algebraic.bch_kernel import SCRATCH
 from ..algebraic.decoder import AlgebraicDecoder
+from ..codes.catalogue import CodeLike
 from ..codes.cyclic import CyclicCode
 from ..codes.hard_decoding import require_hard_decoder
 from ..codes.syndrome import syndrome_of
@@ -46,6 +47,9 @@ class ChaseDecoder(Decoder):
     ``flips`` is the number of those bits, floor(d/2) by default and at most 16. ``hard`` names
     the inner decoder, 'hard' or 'algebraic'. ``early_stop`` ends a frame once its best codeword is
     provably the most likely. Only ``flips`` can change an answer.
+
+    >>> ChaseDecoder(7).decode([3.1, 2.0, -0.4, -2.2, 1.5, -3.0, -1.1]).message.tolist()
+    [0, 0, 0, 1]
     """
 
     name = "chase"
@@ -54,7 +58,7 @@ class ChaseDecoder(Decoder):
 
     def __init__(
         self,
-        code: CyclicCode,
+        code: CodeLike,
         *,
         flips: Annotated[int | None, "test bits (default: d // 2)"] = None,
         hard: str = "hard",
@@ -167,7 +171,7 @@ def _chase_frame(
     flips: int,
     early_stop: bool,
     word: Array,
-    scratch: Any,
+    scratch: tuple[Array, ...],
     stop: Array,
 ) -> int:
     """Write the answer into ``word``; return the number of bits changed, or -1."""

@@ -6,10 +6,9 @@ import numpy as np
 
 from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount, shift_right
-from ..kernels.vectors import WIDE_WORDS, xor_where
 from .fixed_point import NO_RIVAL
 from .flip_list import BOX_DELAY, SLACK_SHIFT
-from .reliability import padded, rank, ranking_scratch
+from .reliability import eliminate_column, padded, rank, ranking_scratch
 
 
 class Setting(NamedTuple):
@@ -136,15 +135,13 @@ def _eliminate(columns: Array, syndrome: int, work: _Work) -> int:
     used = ranks = 0
     for i in range(n):
         column, index, magnitude = reduced[i], work.order[i], work.ranked[i]
-        if column & ~used == 0:  # later pivots leave this column as it is
+        bit = eliminate_column(reduced, i, n, used)
+        if bit < 0:  # later pivots leave this column as it is
             work.basis[ranks], work.basis_costs[ranks] = index, magnitude
             work.basis_columns[ranks] = column
             ranks += 1
             continue
-        bit = lowest_bit(column & ~used)
         used |= 1 << bit
-        for start in range(i & -WIDE_WORDS, n + 1, WIDE_WORDS):
-            xor_where(reduced, start, 1 << bit, column ^ 1 << bit)
         work.checks[bit], work.check_costs[bit] = index, magnitude
         work.slots[i - ranks] = bit
         work.cheapest[i - ranks + 1] = work.cheapest[i - ranks] + magnitude

@@ -55,6 +55,10 @@ class SoftCoreDecoder(FixedPointDecoder):
     Integers are taken as the core takes them. Floats are first scaled so that the mean magnitude
     of each frame is about half of full scale, and rounded. A frame is flagged if the search met
     another codeword that costs at most ``margin`` more than the answer.
+
+    >>> result = SoftCoreDecoder("golay").decode([-2] * 4 + [9] * 20)
+    >>> int(result.errors), int(result.cost)
+    (4, 8)
     """
 
     name = "soft-core"

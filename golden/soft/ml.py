@@ -5,11 +5,13 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from functools import cached_property
 from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..codes.catalogue import CodeLike
 from ..codes.gf2 import row_reduce
 from ..codes.hard_decoding import with_hard_decoder
 from ..codes.linear import LinearCode
@@ -19,12 +21,14 @@ from ..decoding.radius import flag_beyond
 from ..kernels.compiler import Array
 from ..kernels.threads import run_interruptibly
 from ..support.arguments import Bits, whole_number
-from .basis_search import UNLIMITED, search_batch, table_for
+from .ml_search import UNLIMITED, search_batch, table_for
 from .nearest import beyond_the_radius, spreads
 
 _DEFAULT_ORDER = 2
 SLOW_SECONDS = 5.0
 _ALWAYS_QUICK = 28  # message bits
+# With max_nodes, the answers depend on the order of the search. Raise this whenever that changes.
+_VERSION_WITH_A_LIMIT = 2
 
 
 def most_likely_codeword(code: LinearCode, llrs: NDArray[np.float64]) -> Bits:
@@ -58,31 +62,31 @@ def _search(
     depth: int,
     node_limit: int,
     guesses: Bits | None = None,
-    said: list[bool] | None = None,
+    said: threading.Event | None = None,
 ) -> Fields:
     fields = blank_fields(np.empty(llrs.shape, np.uint8))
     fields["certified"] = np.zeros(len(llrs), np.bool_)
     guesses = np.empty((0, code.n), np.uint8) if guesses is None else guesses
     settings = code.columns, code.clean_syndrome, code.k, code.proved_distance, depth, node_limit
-    quiet = said or code.k <= _ALWAYS_QUICK
-    with nullcontext() if said is None or quiet else _watched(fields["ok"], said):
-        table = table_for(code.n, code.k, node_limit)
+    may_be_slow = said is not None and not said.is_set() and code.k > _ALWAYS_QUICK
+    with _watched(fields["ok"], said) if said and may_be_slow else nullcontext():
+        table = table_for(code.n, code.k)
         run_interruptibly(search_batch, llrs, guesses, table, *settings, *fields.values())
     return fields
 
 
 @contextmanager
-def _watched(begun: Array, said: list[bool]) -> Iterator[None]:
+def _watched(begun: Array, said: threading.Event) -> Iterator[None]:
     """Say once that a frame is slow. The kernel sets ``begun`` as it takes up each."""
     finished = threading.Event()
 
     def watch() -> None:
         count, since = -1, time.monotonic()
-        while not finished.wait(SLOW_SECONDS / 20) and not said:
+        while not finished.wait(SLOW_SECONDS / 20) and not said.is_set():
             if count != (count := np.count_nonzero(begun)) or not count:
                 since = time.monotonic()
             elif time.monotonic() - since > SLOW_SECONDS:
-                said.append(True)
+                said.set()
                 logging.getLogger("quadres").warning(
                     "ml has spent over %g seconds on one frame, as it can on noise; "
                     "--max-nodes (max_nodes) limits that, as in --max-nodes 1e7",
@@ -101,6 +105,10 @@ class MLDecoder(Decoder):
 
     ``max_nodes`` limits the search nodes of each frame. A frame that runs out gets the best
     codeword found by then, and ``certified`` false.
+
+    >>> result = MLDecoder(7).decode([3.1, 2.0, -0.4, -2.2, 1.5, -3.0, -1.1])
+    >>> result.codeword.tolist(), bool(result.certified)
+    ([0, 0, 0, 1, 0, 1, 1], True)
     """
 
     name = "ml"
@@ -108,19 +116,26 @@ class MLDecoder(Decoder):
 
     def __init__(
         self,
-        code: LinearCode,
+        code: CodeLike,
         *,
         max_nodes: Annotated[int | None, "limit the work on a frame"] = None,
     ) -> None:
         super().__init__(code)
         self._max_nodes = UNLIMITED
-        self._said_slow: list[bool] = []
         if max_nodes is not None:
             self._max_nodes = whole_number("max_nodes", max_nodes, 1, UNLIMITED)
-            self._options["max_nodes"] = self._max_nodes
+            self._options |= {"max_nodes": self._max_nodes, "version": _VERSION_WITH_A_LIMIT}
         self._hard = None
         if with_hard_decoder(self.code) and self.code.k > _ALWAYS_QUICK and max_nodes is None:
             self._hard = HardDecoder(self.code)
+
+    @cached_property
+    def _said_slow(self) -> threading.Event:
+        return threading.Event()
+
+    def __getstate__(self) -> dict[str, object]:
+        """For a cluster's workers. An Event cannot be pickled."""
+        return {name: value for name, value in vars(self).items() if name != "_said_slow"}
 
     def _decode(self, received: NDArray[np.float64]) -> Fields:
         code, said = self.code, self._said_slow
@@ -153,13 +168,19 @@ class MLDecoder(Decoder):
 
 
 class OSDecoder(Decoder):
-    """Ordered statistics: the best codeword within ``order`` flips of the most reliable basis."""
+    """Ordered statistics: the best codeword within ``order`` flips of the most reliable basis.
+
+    This is the method of Fossorier and Lin (1995).
+
+    >>> OSDecoder(7, order=1).decode([3.1, 2.0, -0.4, -2.2, 1.5, -3.0, -1.1]).message.tolist()
+    [0, 0, 0, 1]
+    """
 
     name = "osd"
     soft = True
 
     def __init__(
-        self, code: LinearCode, *, order: Annotated[int, "its order (default: 2)"] = _DEFAULT_ORDER
+        self, code: CodeLike, *, order: Annotated[int, "its order (default: 2)"] = _DEFAULT_ORDER
     ) -> None:
         super().__init__(code)
         self._order = whole_number("order", order, 0, max(self.code.k, _DEFAULT_ORDER))

@@ -6,9 +6,9 @@ decision; the most likely codeword is the cheapest.
 
 import numpy as np
 
-from ..kernels.compiler import Array, kernel, leaf_kernel
-from ..kernels.intrinsics import bits_to_float, float_to_bits
-from ..kernels.vectors import COUNTED_KEYS, WIDE_WORDS, count_below
+from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
+from ..kernels.intrinsics import bits_to_float, float_to_bits, lowest_bit
+from ..kernels.vectors import COUNTED_KEYS, WIDE_WORDS, count_below, xor_where
 
 # Scaling the LLRs changes their ratios in the last bit or so. Rounding these bits away makes the
 # ratios, and with them every later tie, the same at any scale.
@@ -106,3 +106,19 @@ def rank_all(llrs: Array) -> tuple[Array, Array, Array]:
         split_llrs(llrs[frame], decisions[frame], reliabilities[frame])
         rank(reliabilities[frame], scratch, order[frame], ranked)
     return decisions, reliabilities, order
+
+
+@inlined
+def eliminate_column(columns: Array, i: int, n: int, used: int) -> int:
+    """One step of Gaussian elimination on n columns of H, and on the syndrome after them.
+
+    Returns the row of column i's pivot, which is none of the ``used`` ones; or -1 if the column
+    depends on earlier ones, so that its bit belongs to the basis.
+    """
+    column = columns[i]
+    if column & ~used == 0:
+        return -1
+    row = lowest_bit(column & ~used)
+    for start in range(i & -WIDE_WORDS, n + 1, WIDE_WORDS):
+        xor_where(columns, start, 1 << row, column ^ 1 << row)
+    return row

@@ -2,16 +2,16 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, get_args, get_origin
+from typing import Annotated, get_args, get_origin
 
 
-def options_of(build: Callable[..., Any]) -> list[str]:
+def options_of(build: Callable[..., object]) -> list[str]:
     """The names of its keyword-only arguments."""
     listed = inspect.signature(build).parameters.values()
     return [parameter.name for parameter in listed if parameter.kind is parameter.KEYWORD_ONLY]
 
 
-def flags_of(registry: Mapping[str, Callable[..., Any]]) -> dict[str, str]:
+def flags_of(registry: Mapping[str, Callable[..., object]]) -> dict[str, str]:
     """For each option of any class in a registry, a line of help that says who takes it."""
     takers: dict[str, dict[str, list[str]]] = {}
     for name, build in registry.items():

@@ -7,9 +7,12 @@ from typing import Any
 
 _FOLDER = Path(__file__).parent.with_name("data")
 
+Json = dict[str, Any]
+"""An object as it is read from JSON, or is about to be written."""
+
 
 @cache
-def load(name: str) -> dict[str, Any]:
+def load(name: str) -> Json:
     return json.loads((_FOLDER / f"{name}.json").read_text(encoding="utf-8"))
 
 

@@ -80,6 +80,9 @@ def tangential_sphere_bound(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
     """Poltyrev's upper bound on the ML error rate, which stays useful at low Eb/N0.
 
     It is a union bound inside a cone around the sent signal, plus the chance of leaving the cone.
+
+    >>> f"{tangential_sphere_bound('golay', 4):.0e}"
+    '2e-03'
     """
     code = as_code(code)
     n, special = code.n, scipy.special
@@ -158,7 +161,11 @@ def normal_approximation(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
 
 
 def required_ebn0(curve: Curve, code: LinearCode, fer: float) -> float:
-    """The Eb/N0 at which a curve, such as ``hard_fer``, falls to ``fer``."""
+    """The Eb/N0 at which a curve, such as ``hard_fer``, falls to ``fer``.
+
+    >>> round(required_ebn0(hard_fer, "golay23", 1e-5))
+    8
+    """
     if not 1e-100 <= fer <= 0.1:
         raise ValueError(f"fer must be from 1e-100 to 0.1, not {shown(fer)}")
     return scipy.optimize.brentq(lambda db: np.log((curve(code, db) + 1e-300) / fer), -20, 40)

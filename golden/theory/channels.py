@@ -28,7 +28,11 @@ from .levels import (
 
 
 def noise_sigma(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
-    """The noise's standard deviation, for symbols of ±1."""
+    """The noise's standard deviation, for symbols of ±1.
+
+    >>> float(noise_sigma("golay", 0))
+    1.0
+    """
     code = as_code(code)
     return (2 * code.k / code.n * 10 ** (as_decibels(ebn0_db) / 10)) ** -0.5
 

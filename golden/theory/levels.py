@@ -61,7 +61,9 @@ def _range(name: str, text: str, check: Callable[[ArrayLike], Floats]) -> Iterab
     start, stop = check(numbers[:2])[[0, -1]].tolist()
     step = numbers[2] if len(numbers) == 3 else 1.0
     as_in_matlab = len(numbers) == 3 and 0 < stop < step and start < step
-    hint = f"; for MATLAB's start:step:stop, write {start:g}:{step:g}:{stop:g}" * as_in_matlab
+    hint = (
+        f"; for MATLAB's start:step:stop, write {start:g}:{step:g}:{stop:g}" if as_in_matlab else ""
+    )
     if not (0 < step < np.inf and start <= stop) or (as_in_matlab and start + step > stop):
         raise ValueError(
             f"{name} must be start:stop:step, going up in steps, not {shown(text)}{hint}"

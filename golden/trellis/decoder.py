@@ -25,6 +25,10 @@ class TrellisDecoder(FixedPointDecoder):
     >>> result = TrellisDecoder(8, margin=2).decode([[9, 9, -2, 9, 9, 9, -3, 9], [0] * 8])
     >>> result.ok.tolist(), result.cost.tolist()
     ([True, False], [5, 0])
+
+    >>> decoder = TrellisDecoder(8, margin=3)
+    >>> decoder.decode([[9, 9, 9, 9, 9, 9, -2, -2], [2, 2, 2, 2, 2, 2, -2, -2]]).ok.tolist()
+    [True, False]
     """
 
     name = "trellis"

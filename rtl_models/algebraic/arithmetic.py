@@ -42,7 +42,10 @@ class Arithmetic:
         """
         product, k, steps = Instruction(a=a, b=self._one), 1, []
         for bit in f"{self._m - 1:b}"[1:]:
-            steps, k = [*steps, (k, 0), *[(1, None)] * int(bit)], 2 * k + int(bit)
+            steps.append((k, 0))
+            if bit == "1":
+                steps.append((1, None))
+            k = 2 * k + int(bit)
         for depth, own in steps[:-1]:
             powers = self.squares(product, {depth} if own is None else {0, depth})
             product = Instruction(a=powers[depth], b=powers.get(0, a))

@@ -142,7 +142,8 @@ class Assembler:
         start = self._used.find(bytes(len(group)), start)
         for address, instruction in enumerate(group, start):
             self._placed[address], self._used[address] = instruction, 1
-            for register in (*instruction.operands, *[instruction.target] * instruction.write):
+            written = [instruction.target] if instruction.write else []
+            for register in (*instruction.operands, *written):
                 span = self._spans.setdefault(register, [address, address])
                 span[1] = max(span[1], address)
             if instruction.write:

@@ -1,9 +1,8 @@
 """Euclid's algorithm on two polynomials in the register file: the one loop that data steers."""
 
 from functools import cache
-from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Signal
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -75,7 +74,7 @@ class EuclidSequencer(wiring.Component):
         )
         of_divisor = Mux(divisor_at[-1], zero, Cat(divisor_at[:-1], ~side))
 
-        def issue(a: Any, b: Any, target: Any = None, *, keep: bool = False) -> None:
+        def issue(a: Value, b: Value, target: Value = None, *, keep: bool = False) -> None:
             m.d.comb += [self.a.eq(a), self.b.eq(b), self.keep.eq(keep)]
             if target is not None:
                 m.d.comb += [self.target.eq(target), self.write.eq(1)]

@@ -6,7 +6,6 @@ another element of the field. Only what a code's program uses is built.
 
 from functools import reduce
 from operator import or_
-from typing import Any
 
 from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
@@ -41,7 +40,7 @@ def _read_program(
         own = words[start : start + (1 << _PAGE_BITS)]
         lines = listing[start : start + len(own)] + ["unused"] * (2 - len(own))
         own += [0] * (2 - len(own))
-        name = "instructions" + f"_{number}" * (number > 0)
+        name = "instructions" + (f"_{number}" if number > 0 else "")
         about = f"The program, from address {start}. {LISTING_KEY}"
         attributes = {"rom_style": "block", "remark": about, "listing": "\n".join(lines)}
         memory = Memory(shape=width, depth=len(own), init=own, attrs=attributes)
@@ -86,7 +85,7 @@ class UnknownSyndromeUnit(wiring.Component):
         )
         moving = named(m, ~self.o.valid | self.o.ready, "moving")
         m.submodules.running = EnableInserter(moving)(running)
-        conditions: dict[When, Any] = {When.ALWAYS: Const(1)}
+        conditions: dict[When, Value] = {When.ALWAYS: Const(1)}
         instruction, op, taken = self._fetch(running)
         m.d.comb += self.i.ready.eq((op == Op.ACCEPT) & moving)
         self._execute(running, instruction, op, conditions)
@@ -95,7 +94,7 @@ class UnknownSyndromeUnit(wiring.Component):
             m.d.comb += taken.eq((op == Op.BRANCH) & selected(instruction.target, listed))
         return m
 
-    def _fetch(self, m: Module) -> tuple[Any, Signal, Signal]:
+    def _fetch(self, m: Module) -> tuple[Value, Signal, Signal]:
         """The program counter and memory: (the instruction, its op, whether to branch)."""
         program = self.program
         depth = len(program.instructions)
@@ -115,7 +114,7 @@ class UnknownSyndromeUnit(wiring.Component):
         counter = Signal(range(depth))
         taken = Signal(name="branch_taken")
         op = Signal(Op)
-        instruction: Any = Signal(data.StructLayout(fields))
+        instruction: Value = Signal(data.StructLayout(fields))
         remark(
             m, "Fetch: the program counter, the program's registered output, and the instruction."
         )
@@ -130,7 +129,9 @@ class UnknownSyndromeUnit(wiring.Component):
             m.d.sync += counter.eq(0)
         return instruction, op, taken
 
-    def _sweep(self, m: Module, instruction: Any, op: Signal, conditions: dict[When, Any]) -> Any:
+    def _sweep(
+        self, m: Module, instruction: Value, op: Signal, conditions: dict[When, Value]
+    ) -> Value:
         """(the lanes that are still hits, the element of the current lane)."""
         program = self.program
         hits = Signal(program.lanes)
@@ -158,7 +159,7 @@ class UnknownSyndromeUnit(wiring.Component):
         return hits, Cat(lane, sweep_round)
 
     def _execute(
-        self, m: Module, instruction: Any, op: Signal, conditions: dict[When, Any]
+        self, m: Module, instruction: Value, op: Signal, conditions: dict[When, Value]
     ) -> None:
         code, program = self._code, self.program
         width, lanes = code.field.m, program.lanes

@@ -1,7 +1,8 @@
 """What the decoders of all architectures share: the ports, the bit layout and the verdict."""
 
 from abc import abstractmethod
-from typing import Any, ClassVar
+from collections.abc import Sequence
+from typing import ClassVar, Protocol
 
 import numpy as np
 from amaranth import Cat, Const, Module, Mux, Signal, Value
@@ -18,6 +19,19 @@ from .invariants import Invariants
 from .streams import Stream, beat, decoded, remark
 
 WIDEST_BEAT = 128
+
+
+class ThresholdTests(Protocol):
+    """Bit i of ``hits`` says whether ``syndrome`` is near enough to the column of test i."""
+
+    syndrome: Signal
+    hits: Signal
+    test_clocks: int
+
+    @property
+    def tests(self) -> Sequence[tuple[int, int]]:
+        """(a column, the most bits in which the syndrome may differ from it)."""
+        ...
 
 
 class Core(wiring.Component):
@@ -95,6 +109,10 @@ class Core(wiring.Component):
         """What its datasheet should say of this architecture alone."""
         return {}
 
+    def threshold_tests(self) -> "ThresholdTests | None":
+        """Logic of its own that ``prove`` should compare with its definition, if it has such."""
+        return None
+
     def prove_method(self, sample: int, progress: Progress) -> Proof:
         """Show that the method, as configured here, corrects every pattern of up to t errors."""
         return self._prove(sample, progress)
@@ -162,7 +180,7 @@ class DecoderCore(Core):
         m: Module,
         *,
         valid: Value,
-        word: Any,
+        word: Value | Stream,
         found: Value,
         errors: Value,
         count: Value,

@@ -35,7 +35,9 @@ def decoded(width: int, *, soft: bool = False) -> data.StructLayout:
     return data.StructLayout(fields | {"cost": 8} if soft else fields)
 
 
-def delay_line(m: Module, value: Any, clocks: int, name: str, *, reset: bool = False) -> list[Any]:
+def delay_line(
+    m: Module, value: Value, clocks: int, name: str, *, reset: bool = False
+) -> list[Value]:
     """The value now, and 1, 2 ... ``clocks`` clocks ago. The registers are NAME_d1 and so on."""
     taps = [value]
     shape = value.shape() if isinstance(value.shape(), ShapeCastable) else len(value)
@@ -45,7 +47,7 @@ def delay_line(m: Module, value: Any, clocks: int, name: str, *, reset: bool = F
     return taps
 
 
-def delayed(m: Module, value: Any, clocks: int, name: str, *, reset: bool = False) -> Any:
+def delayed(m: Module, value: Value, clocks: int, name: str, *, reset: bool = False) -> Value:
     return delay_line(m, value, clocks, name, reset=reset)[-1]
 
 

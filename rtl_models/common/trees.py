@@ -1,7 +1,6 @@
 """Pipelined trees, with a clock for each level."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from amaranth import Cat, Module, Signal, Value
 
@@ -12,7 +11,9 @@ def levels(leaves: int) -> int:
     return (leaves - 1).bit_length()
 
 
-def _tree(m: Module, items: Sequence[Any], join: Callable[[Any, Any], Any], name: str) -> Any:
+def _tree(
+    m: Module, items: Sequence[Value], join: Callable[[Value, Value], Value], name: str
+) -> Value:
     for level in range(1, levels(len(items)) + 1):
         pairs = [items[i : i + 2] for i in range(0, len(items), 2)]
         joined = [join(*pair) if len(pair) == 2 else pair[0] for pair in pairs]
@@ -20,7 +21,7 @@ def _tree(m: Module, items: Sequence[Any], join: Callable[[Any, Any], Any], name
     return items[0]
 
 
-def total(m: Module, terms: Sequence[Any], name: str) -> Any:
+def total(m: Module, terms: Sequence[Value], name: str) -> Value:
     return _tree(m, terms, lambda a, b: a + b, name)
 
 
@@ -39,7 +40,7 @@ def one_hot(
     return [rows[i >> split] & columns[i % (1 << split)] for i in range(size)]
 
 
-def masked(m: Module, used: Any, value: Any, name: str) -> Signal:
+def masked(m: Module, used: Value, value: Value, name: str) -> Signal:
     """The value or zero, a clock later. On an FPGA that costs only a register's own clear input."""
     register = Signal(len(value), name=name, reset_less=True)
     with m.If(used):

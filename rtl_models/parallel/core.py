@@ -137,5 +137,7 @@ class ParallelCore(DecoderCore):
             count=counter.count,
             registered=registered,
         )
-        self.invariants = Invariants(words=valid[1:] + [self.o.valid] * registered, in_step=True)
+        self.invariants = Invariants(
+            words=valid[1:] + ([self.o.valid] if registered else []), in_step=True
+        )
         return m

@@ -78,6 +78,9 @@ class PermutationCore(DecoderCore):
             return None
         return "it needs a quadratic-residue code shorter than 100"
 
+    def threshold_tests(self) -> ErrorTrap:
+        return self.trap
+
     def clocks_for(self, received: Array) -> Array:
         steps = trapping_steps(self.code, self._schedule.places, self._rule, received)
         caught = steps + sum(np.divmod(steps, self._schedule.run)) + self._counter.latency

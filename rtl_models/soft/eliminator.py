@@ -1,8 +1,6 @@
 """The soft core's second unit: Gaussian elimination, a column every clock."""
 
-from typing import Any
-
-from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal
+from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
@@ -30,7 +28,7 @@ class Eliminator(wiring.Component):
     def __init__(self, model: SoftCoreDecoder) -> None:
         self._code = code = model.code
         self.latency = 2 + -(-(code.n - code.k) // _SLOTS_PER_CLOCK)
-        self.words: list[Any] = []
+        self.words: list[Value] = []
         taken, given = payloads.sorted_bit(model), payloads.reduced_bit(model)
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
 
@@ -72,14 +70,14 @@ class Eliminator(wiring.Component):
         m.d.comb += self.o.payload.eq(Cat(tag, is_check, slot, column))
         return m
 
-    def _register(self, m: Module, valid: Any, tag: Any, name: str) -> tuple[Any, Any]:
+    def _register(self, m: Module, valid: Value, tag: Value, name: str) -> tuple[Value, Value]:
         valid, tag = delayed(m, valid, 1, f"{name}_valid", reset=True), delayed(m, tag, 1, name)
         self.words.append(valid & tag.final)
         return valid, tag
 
     def _slot(
-        self, m: Module, number: int, valid: Any, final: Any, column: Any, is_check: Any
-    ) -> tuple[Any, Any]:
+        self, m: Module, number: int, valid: Value, final: Value, column: Value, is_check: Value
+    ) -> tuple[Value, Value]:
         """The column after this slot, and whether it has been kept by now."""
         occupied = Signal(name=f"slot{number}_occupied")
         kept = Signal(len(column) - 1, name=f"slot{number}_kept", reset_less=True)

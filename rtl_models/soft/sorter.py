@@ -1,8 +1,6 @@
 """The soft core's first unit: from LLRs to bits in the order of their reliability."""
 
-from typing import Any
-
-from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal
+from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -29,7 +27,7 @@ class Sorter(wiring.Component):
         self._code, self._llr_bits = model.code, model.llr_bits
         self._layout = payloads.sorted_bit(model)
         self.index = Signal(range(model.code.n), name="index")
-        self.words: list[Any] = []
+        self.words: list[Value] = []
         super().__init__(
             {"i": In(stream.Signature(beat(8))), "o": Out(stream.Signature(self._layout))}
         )
@@ -42,7 +40,7 @@ class Sorter(wiring.Component):
         self._insert(moving, *self._saturate(moving))
         return m
 
-    def _saturate(self, m: Module) -> tuple[Any, Any]:
+    def _saturate(self, m: Module) -> tuple[Value, Value]:
         """(whether there is a new bit, that bit), two clocks after its LLR."""
         remark(m, "Each LLR is registered with its index, and then saturated.")
         n, index = self._code.n, self.index
@@ -65,11 +63,11 @@ class Sorter(wiring.Component):
         self.words += [valid[1] & offered.final, valid[2] & new.final]
         return valid[2], new
 
-    def _insert(self, m: Module, inserting: Any, new: Any) -> None:
+    def _insert(self, m: Module, inserting: Value, new: Value) -> None:
         n, out = self._code.n, self.o.payload
         names = ("index", "magnitude", "bit")
         layout = data.StructLayout({name: self._layout.members[name] for name in names})
-        cells: list[Any] = [Signal(layout, name=f"cell{i}", reset_less=True) for i in range(n)]
+        cells: list[Value] = [Signal(layout, name=f"cell{i}", reset_less=True) for i in range(n)]
         holds_new_word = Signal(n)
         remark(
             m,

@@ -47,8 +47,8 @@ class Chain:
     def __init__(
         self,
         code: CodeLike,
-        decoder: Any,
-        options: Mapping[str, Any],
+        decoder: object,
+        options: Mapping[str, object],
         channel: type[Channel] = Gaussian,
     ) -> None:
         self.code, self.channel = as_code(code), channel

@@ -67,7 +67,7 @@ class Counting(Job):
             return None
         self._issued, self._pending = stop, self._pending + 1
         work = partial(self.chain.run, self._blank.level, self._seed, start, stop)
-        return Task(work, self._accept, size * self.frame_seconds)
+        return Task(work, self._accept)
 
     def _accept(self, outcome: Outcome) -> None:
         frames = outcome.stop - outcome.start

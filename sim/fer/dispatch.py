@@ -7,7 +7,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from itertools import takewhile
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Generic, TypeVar
 
 from .results import ResultsFile
 from .rows import Row
@@ -15,18 +15,15 @@ from .workers import Workers
 
 _SAVE_SECONDS, _WAKE_SECONDS = 2.0, 0.25
 _IN_FLIGHT = 2  # tasks for each worker, so that none waits for its next
-_OVERDUE = 3  # times the expected time, or the time that answers have taken lately
+
+_Result = TypeVar("_Result")
 
 
 @dataclass(eq=False)
-class Task:
-    work: Callable[[], Any]
-    accept: Callable[[Any], None]
+class Task(Generic[_Result]):
+    work: Callable[[], _Result]
+    accept: Callable[[_Result], None]
     """Takes the result, in the main thread, once."""
-    seconds: float
-    """About how long it should take."""
-    settled: bool = False
-    copies: int = 0
 
 
 class Job(ABC):
@@ -49,27 +46,22 @@ class Job(ABC):
 class Dispatcher:
     def __init__(self, workers: Workers, file: ResultsFile | None, jobs: Sequence[Job]) -> None:
         self._workers, self._file, self._jobs = workers, file, list(jobs)
-        self._running: dict[Future[Any], tuple[Job, Task, float]] = {}  # and since when
-        self._in_flight: set[Future[Any]] = set()  # those of them that are not overdue
-        self._turnaround = 0.0
-        self._ended: SimpleQueue[Future[Any]] = SimpleQueue()
+        self._running: dict[Future[object], tuple[Job, Task]] = {}
+        self._ended: SimpleQueue[Future[object]] = SimpleQueue()
 
     def run(self) -> None:
-        saved_at = checked_at = time.monotonic()
+        saved_at = time.monotonic()
         try:
             while not all(job.done or job.optional for job in self._jobs):
                 self._fill()
                 self._collect()
-                if (now := time.monotonic()) - checked_at > _WAKE_SECONDS:
-                    self._repeat_overdue(checked_at := now)
-                if now - saved_at > _SAVE_SECONDS:
+                if (now := time.monotonic()) - saved_at > _SAVE_SECONDS:
                     # A point gets its first row after those before it, so a file keeps their order.
                     self._save(list(takewhile(lambda j: j.started or j.optional, self._jobs)))
                     saved_at = now
         finally:
             self._save(self._jobs)
-            for future in [] if self._workers.can_stall else self._running:
-                future.cancel()
+            self._workers.cancel(self._running)
 
     def _save(self, jobs: list[Job]) -> None:
         rows = [row for job in jobs for row in job.unsaved_rows()]
@@ -81,17 +73,15 @@ class Dispatcher:
         capacity = self._workers.capacity()
         for job in self._jobs:
             while not job.done:
-                if len(self._in_flight) >= _IN_FLIGHT * capacity:
+                if len(self._running) >= _IN_FLIGHT * capacity:
                     return
                 if not (task := job.next_task(capacity, self._workers.task_seconds)):
                     break
                 self._submit(job, task)
 
     def _submit(self, job: Job, task: Task) -> None:
-        task.copies += 1
         future = self._workers.submit(task.work)
-        self._running[future] = job, task, time.monotonic()
-        self._in_flight.add(future)
+        self._running[future] = job, task
         future.add_done_callback(self._ended.put)
 
     def _collect(self) -> None:
@@ -99,28 +89,10 @@ class Dispatcher:
             future = self._ended.get(timeout=_WAKE_SECONDS)
         except Empty:
             return
-        job, task, since = self._running.pop(future)
-        self._in_flight.discard(future)
-        if task.settled or job.done:
+        job, task = self._running.pop(future)
+        if job.done:
             return
         if (result := self._workers.result(future)) is None:
             self._submit(job, task)
         else:
-            task.settled = True
-            self._turnaround += (time.monotonic() - since - self._turnaround) / 4
             task.accept(result)
-
-    def _repeat_overdue(self, now: float) -> None:
-        """The late copy is left with its slow worker, which is then given little else.
-
-        Where all answers are late, copies would only lengthen the queue, and so breed more copies.
-        """
-        if not self._workers.can_stall or not self._workers.capacity():
-            return
-        for future in list(self._in_flight):
-            job, task, since = self._running[future]
-            expected = max(task.seconds + self._workers.task_seconds, self._turnaround)
-            if now - since > _OVERDUE * expected * 1.5 ** (task.copies - 1):
-                self._in_flight.remove(future)
-                if not task.settled and not job.done:
-                    self._submit(job, task)

@@ -34,7 +34,7 @@ _AXES = {
     "ber": "Bit error rate",
 }
 
-Curves = dict[tuple[str, str], list[Any]]
+Curves = dict[tuple[str, str], list[Result]]
 
 
 def as_curves(points: Iterable[Result]) -> Curves:

@@ -18,7 +18,6 @@ from .rows import Row
 
 LOWEST_FER = 1e-30
 _LEAST_RUNS, _MOST_RUNS = 20, 100_000
-_PILOTS_A_RUN = 20  # about, in time
 
 
 class Estimating(Job):
@@ -43,7 +42,7 @@ class Estimating(Job):
         self._early: dict[int, Run] = {}
         self._unsaved: list[Row] = []
         self._start: float | None = None
-        self._piloting, self._run_seconds = False, 0.0
+        self._piloting = False
         self._settle()
         self._issued = min(self._next_run.values(), default=0)
 
@@ -67,19 +66,19 @@ class Estimating(Job):
         if self._start is None:
             asked, self._piloting = self._piloting, True
             pilot = partial(find_start, self._chain, self._seed)
-            return None if asked else Task(pilot, self._accept_start, 10 * seconds)
+            return None if asked else Task(pilot, self._accept_start)
         if self._issued >= max(run + self._needed[x] for x, run in self._next_run.items()):
             return None
         number, self._issued = self._issued, self._issued + 1
         levels = [level for level, run in self._next_run.items() if run <= number]
         work = partial(run_once, self._chain, self._start, levels, self._seed, number)
-        return Task(work, partial(self._accept, number), self._run_seconds)
+        return Task(work, partial(self._accept, number))
 
-    def _accept_start(self, found: tuple[float, float]) -> None:
-        self._start, self._run_seconds = found[0], _PILOTS_A_RUN * found[1]
+    def _accept_start(self, level: float) -> None:
+        self._start = level
 
     def _accept(self, number: int, run: Run) -> None:
-        self._early[number], self._run_seconds = run, run.seconds
+        self._early[number] = run
         for level in self._next_run:
             while self._needed[level] and self._next_run[level] in self._early:
                 self._add(level, *self._early[self._next_run[level]].rates[level])

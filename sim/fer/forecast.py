@@ -2,65 +2,40 @@
 
 import logging
 from collections.abc import Sequence
-from functools import partial
 
-from .chain import Chain
 from .counting import Counting
-from .dispatch import Job, Task
-from .rare import find_start, run_once
+from .dispatch import Job
 
 _LONG_SECONDS = 3600
 _SETTLED_SECONDS = 2  # of work, after which the speed is known
-# A point with no errors yet says little. After so many frames a small rare-event run costs no
-# more than has been spent, and gives the FER of all the curve's points to a factor of two or so.
-_FRAMES_BEFORE_PROBE, _PROBE_POPULATION = 300_000, 48
 
 
 class Forecast(Job):
+    """It has no tasks of its own, and only looks at the counts each time it is asked for one."""
+
     optional = True
 
-    def __init__(self, jobs: Sequence[Counting], seed: int) -> None:
-        self._jobs, self._seed = jobs, seed
-        self._probed: set[Chain] = set()
-        self._rates: dict[Counting, float] = {}
+    def __init__(self, jobs: Sequence[Counting]) -> None:
+        self._jobs = jobs
 
-    def next_task(self, capacity: int, seconds: float) -> Task | None:
-        left = [job for job in self._jobs if not job.done]
-        measured = [job for job in left if job.timed_seconds > _SETTLED_SECONDS]
-        speeds = {job.chain: job.frame_seconds for job in measured}
-        work = sum(self._frames_left(job) * speeds.get(job.chain, 0) for job in left)
+    def next_task(self, capacity: int, seconds: float) -> None:
+        timed = [job for job in self._jobs if not job.done and job.timed_seconds > _SETTLED_SECONDS]
+        work = sum(_frames_left(job) * job.frame_seconds for job in timed)
         if work / capacity > _LONG_SECONDS:
-            sure = all(job in self._rates or job.total.frame_errors > 30 for job in left)
             logging.getLogger("quadres").warning(
-                "counting will take %s %s; --rare estimates such error rates in minutes",
-                "about" if sure else "at least",
+                "counting will take at least %s; --rare estimates such error rates in minutes",
                 _duration(work / capacity),
             )
             self.done = True
-            return None
-        for job in measured:
-            if job.chain not in self._probed and job.total.frames > _FRAMES_BEFORE_PROBE:
-                self._probed.add(job.chain)
-                curve = [other for other in left if other.chain is job.chain]
-                levels = [other.total.level for other in curve if other.total.frame_errors < 30]
-                if levels:
-                    probe = partial(_probe, job.chain, levels, self._seed)
-                    return Task(probe, partial(self._accept, curve), 30 * seconds)
-        return None
-
-    def _accept(self, curve: list[Counting], rates: dict[float, float]) -> None:
-        self._rates |= {job: rates[job.total.level] for job in curve if job.total.level in rates}
-
-    def _frames_left(self, job: Counting) -> float:
-        total = job.total
-        at_most = (total.frame_errors + 3) / max(total.frames, 1)
-        fer = max(min(self._rates.get(job, 1), at_most), 1e-40)
-        return min((job.min_errors - total.frame_errors) / fer, job.max_frames - total.frames)
 
 
-def _probe(chain: Chain, levels: list[float], seed: int) -> dict[float, float]:
-    run = run_once(chain, find_start(chain, seed)[0], levels, seed, 0, _PROBE_POPULATION)
-    return {level: rates[0] for level, rates in run.rates.items()}
+def _frames_left(job: Counting) -> float:
+    """With e errors so far, the FER is unlikely to be above e + 3 in as many frames."""
+    total = job.total
+    frames_an_error = total.frames / (total.frame_errors + 3)
+    return min(
+        (job.min_errors - total.frame_errors) * frames_an_error, job.max_frames - total.frames
+    )
 
 
 def _duration(seconds: float) -> str:

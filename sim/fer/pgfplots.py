@@ -4,9 +4,13 @@ import math
 import re
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 from matplotlib.mathtext import MathTextParser
+from matplotlib.text import Text
+from matplotlib.typing import ColorType
+from numpy.typing import ArrayLike
 
 _MARKS = {"o": "*", "s": "square*", "D": "diamond*", "^": "triangle*", "h": "pentagon*"}
 _MARKS |= {"x": "x", "X": "otimes*", "+": "+", "P": "oplus*", "_": "-", "|": "|", "*": "star"}
@@ -31,17 +35,19 @@ def has_math(text: str) -> bool:
     return all(formulas)
 
 
-def _as_tex(text: Any) -> str:
+def _as_tex(text: Text) -> str:
     """Only Matplotlib's short list of math commands gets through; all else stays text."""
     content = text.get_text()
     parts = content.split("$") if text.get_parse_math() and has_math(content) else [content]
     return "$".join(part if i % 2 else part.translate(_ESCAPES) for i, part in enumerate(parts))
 
 
-def _plot(style: list[str], colour: Any, points: Any) -> str:
+def _plot(style: list[str], colour: ColorType, points: ArrayLike) -> str:
     red, green, blue = bytes.fromhex(to_hex(colour)[1:])
     style = [f"color={{rgb,255:red,{red};green,{green};blue,{blue}}}", *style]
-    pairs = " ".join(f"({x:.6g},{y:.6g})" for x, y in points if y > 0 and math.isfinite(y))
+    pairs = " ".join(
+        f"({x:.6g},{y:.6g})" for x, y in np.asarray(points) if y > 0 and math.isfinite(y)
+    )
     return f"\\addplot[{', '.join(style)}] coordinates {{{pairs}}};\n" if pairs else ""
 
 
@@ -62,15 +68,18 @@ def as_pgfplots(axes: Axes) -> str:
     for line in axes.get_lines():
         style = [f"line width={0.7 * line.get_linewidth():.2g}pt"]
         if line.get_marker() != "None":
-            hollow = ", fill=white" * (line.get_markerfacecolor() == "white")
+            hollow = ", fill=white" if line.get_markerfacecolor() == "white" else ""
             mark = _MARKS.get(line.get_marker(), "asterisk")
             style += [f"mark={mark}, mark size=1.6pt, mark options={{solid{hollow}}}"]
-            style += ["mark repeat=8"] * bool(line.get_markevery())
+            if line.get_markevery():
+                style += ["mark repeat=8"]
         if dashes := vars(line)["_unscaled_dash_pattern"][1]:
             steps = [f"{'off' if i % 2 else 'on'} {size:g}pt" for i, size in enumerate(dashes)]
             style.append("dash pattern=" + " ".join(steps))
-        style += ["only marks"] * (line.get_linestyle() == "None")
-        style += ["forget plot"] * (line not in labels)
+        if line.get_linestyle() == "None":
+            style += ["only marks"]
+        if line not in labels:
+            style += ["forget plot"]
         if plot := _plot(style, line.get_color(), line.get_xydata()):
             text += plot + (
                 f"\\addlegendentry{{{_as_tex(labels[line])}}}\n" if line in labels else ""

@@ -136,7 +136,7 @@ def _chosen(
 ) -> tuple[list[Result], dict[str, LinearCode]]:
     """The points that were asked for, and the codes that were given in full."""
     keys, known, wanted = dict.fromkeys(point.code for point in points), {}, []
-    for item in _listed(codes or ()):
+    for item in _listed(codes) if codes else []:
         if not (found := [key for key in keys if item in (key, code_of(key).name)]):
             try:
                 found = [(code := as_code(item)).key]
@@ -147,7 +147,7 @@ def _chosen(
         if not found or found[0] not in keys:
             raise ValueError(f"codes must be among {', '.join(keys)}, not {shown(item)}")
         wanted += found
-    names, chosen = dict.fromkeys(point.decoder for point in points), _listed(decoders or ())
+    names, chosen = dict.fromkeys(point.decoder for point in points), _listed(decoders or [])
     for name in set(chosen) - set(names):
         raise ValueError(f"decoders must be among {', '.join(names)}, not {shown(name)}")
     return [
@@ -185,7 +185,9 @@ def _draw_results(axes: Axes, points: list[Result], rate: str) -> dict[str, str]
         which, code = methods.index((decoder, channel)), code_of(key)
         main = codes.index(key) if len(codes) > 1 else which
         label = f"{code if names.count(str(code)) == 1 else key} {in_words(decoder)}"
-        label += f", {CHANNELS[channel].title}" * (channel != "awgn") + ", estimated" * estimated
+        label += (f", {CHANNELS[channel].title}" if channel != "awgn" else "") + (
+            ", estimated" if estimated else ""
+        )
         drawing.draw_curve(
             axes,
             sorted(curve, key=lambda point: point.level),
@@ -215,7 +217,7 @@ def _bounds(
     keys: Iterable[str], known: dict[str, LinearCode], names: list[str]
 ) -> list[tuple[LinearCode, str]]:
     """'limit' brings Shannon's with it. Codes of one size share the bounds of that size."""
-    names, wanted = names + ["spb"] * ("limit" in names), {}
+    names, wanted = names + (["spb"] if "limit" in names else []), {}
     for key, name in ((key, name) for key in keys for name in names):
         code = known.get(key, code_of(key))
         if name in OF_SIZE_ALONE:

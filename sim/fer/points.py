@@ -48,8 +48,13 @@ class Point:
         return self.ebn0_db if self.p is None else self.p
 
     @property
-    def key(self) -> tuple[Any, ...]:
-        return self.code, self.decoder, self.level, *[self.channel] * (self.channel != "awgn")
+    def key(self) -> tuple[str | float, ...]:
+        return (
+            self.code,
+            self.decoder,
+            self.level,
+            *([self.channel] if self.channel != "awgn" else []),
+        )
 
     @property
     def place(self) -> str:

@@ -1,11 +1,12 @@
 """One run of the rare-event estimator: sequential Monte Carlo on the frames that fail.
 
-It counts errors at a level where that is cheap, and keeps the failing frames. Then it climbs a
-ladder of ever quieter levels. On each rung it weights the frames by the ratio of the two levels'
-densities, whose mean is the ratio of the two error rates; draws them again by weight; and moves
-each at random, keeping a move only if the decoder still fails. The decoder is a black box.
+This is the sampler of Del Moral, Doucet and Jasra (2006). It counts errors at a level where that is
+cheap, and keeps the failing frames as its particles. Then it goes through a fixed grid of ever
+quieter levels. At each it weights the frames by the ratio of the two levels' densities, whose mean
+is the ratio of the two error rates; resamples them by weight; and applies Metropolis moves, each of
+which is kept only if the decoder still fails. The decoder is a black box.
 
-The ladder does not depend on the levels asked for, so neither does any estimate. Stored runs
+The grid does not depend on the levels asked for, so neither does any estimate. Stored runs
 resume by number, so the constants and the draws here are part of the results format.
 """
 
@@ -26,15 +27,15 @@ from .chain import Chain, list_errors, random_messages
 from .strong_errors import StrongErrors
 
 POPULATION = 256
-_COUNTED = 32  # errors, at a level that is too noisy for the ladder
+_COUNTED = 32  # errors, at a level that is noisier than the start
 _BATCH = 2048
 # A kind of failure that the first frames lack can be missed, so the start has a low FER already.
 _START_ERRORS, _START_FRAMES = 10, 8000
 _STRIDE, _STRIDE_FRAMES = 4, 500
 _OUTLIER_TAIL, _OUTLIERS_A_PLACE = 5, 100  # the tail is so many times the FER
 _NEGLIGIBLE = 1e-40
-_PILOT, _LADDER, _POINT = range(1 << 62, (1 << 62) + 3)  # no block of counted frames has these
-_RUNGS = {
+_PILOT, _PARTICLES, _POINT = range(1 << 62, (1 << 62) + 3)  # no block of counted frames has these
+_GRIDS = {
     "ebn0_db": np.arange(LOWEST_DB, HIGHEST_DB + 0.1, 0.25).tolist(),
     "p": [float(f"{1 / (1 + np.exp(0.15 * i)):.6g}") for i in range(-40, 232)],
 }
@@ -43,7 +44,6 @@ _RUNGS = {
 class Run(NamedTuple):
     rates: dict[float, tuple[float, float, float]]
     """For each level: FER, BER, and the seconds spent since the level before it."""
-    seconds: float
 
 
 class _Frames(NamedTuple):
@@ -51,7 +51,7 @@ class _Frames(NamedTuple):
 
     messages: Bits
     normals: Floats
-    mistakes: Bits
+    message_errors: Bits
     """The decoded message plus the one sent."""
 
     def take(self, rows: Array) -> "_Frames":
@@ -61,35 +61,35 @@ class _Frames(NamedTuple):
         return _Frames._make(map(np.concatenate, zip(self, others, strict=True)))
 
 
-def _rungs(chain: Chain) -> list[float]:
+def _grid(chain: Chain) -> list[float]:
     """From the noisiest to the quietest."""
-    return [x for x in _RUNGS[chain.channel.parameter] if x <= chain.channel.limits[1]]
+    return [x for x in _GRIDS[chain.channel.parameter] if x <= chain.channel.limits[1]]
 
 
 def _quietness(chain: Chain, level: float) -> float:
     return -level if chain.channel.parameter == "p" else level
 
 
-def find_start(chain: Chain, seed: int) -> tuple[float, float]:
-    """(the quietest rung with a FER of about 2e-3, the seconds taken).
+def find_start(chain: Chain, seed: int) -> float:
+    """The quietest level that has a FER of about 2e-3.
 
     The search comes from the quiet side, where every decoder is quick.
     """
-    began, rungs = time.perf_counter(), _rungs(chain)
+    grid = _grid(chain)
 
-    def errors(rung: int, frames: int) -> int:
-        sampler = _Sampler(chain, rungs[rung], chain.stream(seed, rungs[rung], _PILOT, frames))
+    def errors(index: int, frames: int) -> int:
+        sampler = _Sampler(chain, grid[index], chain.stream(seed, grid[index], _PILOT, frames))
         return len(sampler.draw(frames)[1])
 
-    def is_noisy(rung: int) -> bool:
-        return errors(rung, _STRIDE_FRAMES) > 1
+    def is_noisy(index: int) -> bool:
+        return errors(index, _STRIDE_FRAMES) > 1
 
-    # A decoder that overflows fails on the very quietest rungs too.
-    strides = list(dropwhile(is_noisy, range(len(rungs) - 1, -1, -_STRIDE)))
-    near = next(filter(is_noisy, strides), 0) if strides else len(rungs) - 1
-    steps = range(min(near + _STRIDE, len(rungs) - 1), -1, -1)
-    start = next((rung for rung in steps if errors(rung, _START_FRAMES) >= _START_ERRORS), 0)
-    return rungs[start], time.perf_counter() - began
+    # A decoder that overflows fails on the very quietest levels too.
+    strides = list(dropwhile(is_noisy, range(len(grid) - 1, -1, -_STRIDE)))
+    near = next(filter(is_noisy, strides), 0) if strides else len(grid) - 1
+    steps = range(min(near + _STRIDE, len(grid) - 1), -1, -1)
+    start = next((index for index in steps if errors(index, _START_FRAMES) >= _START_ERRORS), 0)
+    return grid[start]
 
 
 def run_once(
@@ -98,42 +98,42 @@ def run_once(
     levels: Sequence[float],
     seed: int,
     number: int,
-    population: int = POPULATION,
 ) -> Run:
     """One estimate at each level, independent of the runs of other numbers."""
-    began = lap = time.perf_counter()
-    rates, ladder = {}, _climb(chain, start, seed, number, population)
-    rungs = _rungs(chain)
-    below, reached = None, rungs.index(start) - 1
+    lap = time.perf_counter()
+    rates, sweep = {}, _sweep_grid(chain, start, seed, number)
+    grid = _grid(chain)
+    below, reached = None, grid.index(start) - 1
     for level in sorted(levels, key=lambda level: _quietness(chain, level)):
-        while reached + 1 < len(rungs) and (
-            _quietness(chain, rungs[reached + 1]) <= _quietness(chain, level)
+        while reached + 1 < len(grid) and (
+            _quietness(chain, grid[reached + 1]) <= _quietness(chain, level)
         ):
-            below, reached = next(ladder), reached + 1
+            below, reached = next(sweep), reached + 1
         sampler = _Sampler(chain, level, chain.stream(seed, level, _POINT, number))
         if below is None:
             fer, frames = sampler.count(_COUNTED)
         elif below[0].level == level or below[1] < _NEGLIGIBLE:
             _, fer, frames = below
         else:
-            fer, frames = sampler.take_over(*below)
-        fer *= fer >= _NEGLIGIBLE
-        ber = fer * frames.mistakes.mean()
+            fer, frames = sampler.reweight(*below)
+        if fer < _NEGLIGIBLE:
+            fer = 0.0
+        ber = fer * frames.message_errors.mean()
         rates[level], lap = (fer, float(ber), time.perf_counter() - lap), time.perf_counter()
-    return Run(rates, lap - began)
+    return Run(rates)
 
 
-def _climb(
-    chain: Chain, start: float, seed: int, number: int, population: int
+def _sweep_grid(
+    chain: Chain, start: float, seed: int, number: int
 ) -> Iterator[tuple["_Sampler", float, _Frames]]:
-    rng, rungs = chain.stream(seed, start, _LADDER, number), _rungs(chain)
+    rng, grid = chain.stream(seed, start, _PARTICLES, number), _grid(chain)
     sampler = _Sampler(chain, start, rng)
-    fer, frames = sampler.count(population)
+    fer, frames = sampler.count(POPULATION)
     yield sampler, fer, frames
-    for level in rungs[rungs.index(start) + 1 :]:
+    for level in grid[grid.index(start) + 1 :]:
         if fer >= _NEGLIGIBLE:
             noisier, sampler = sampler, _Sampler(chain, level, rng)
-            fer, frames = sampler.take_over(noisier, fer, frames)
+            fer, frames = sampler.reweight(noisier, fer, frames)
         yield sampler, fer, frames
 
 
@@ -148,7 +148,7 @@ class _Sampler:
             self.channel = BitFlips(chain.code, max(self.channel.raw_ber, 1e-300))
 
     def errors(self, messages: Bits, values: Floats) -> tuple[Array, Bits]:
-        """The indices of the frames that fail, and their mistakes."""
+        """The indices of the frames that fail, and their message_errors."""
         end_if_dropped()
         words, channel = self._code.encode(messages), self.channel
         if self._receiver.soft:
@@ -163,8 +163,8 @@ class _Sampler:
         """The failures among some fresh frames, and their indices."""
         messages = random_messages(self._rng, count, self._code.k)
         normals = self._rng.standard_normal((count, self._code.n))
-        rows, mistakes = self.errors(messages, self.channel.values(normals))
-        return _Frames(messages[rows], normals[rows], mistakes), rows
+        rows, message_errors = self.errors(messages, self.channel.values(normals))
+        return _Frames(messages[rows], normals[rows], message_errors), rows
 
     def count(self, wanted: int) -> tuple[float, _Frames]:
         """Draw until so many frames have failed. The FER is Haldane's unbiased one."""
@@ -178,7 +178,7 @@ class _Sampler:
         found = _Frames(*(np.concatenate(column)[:wanted] for column in zip(*parts, strict=True)))
         return (wanted - 1) / indices[wanted - 1], found
 
-    def take_over(self, noisier: "_Sampler", fer: float, frames: _Frames) -> tuple[float, _Frames]:
+    def reweight(self, noisier: "_Sampler", fer: float, frames: _Frames) -> tuple[float, _Frames]:
         """The FER and failing frames of this level, from those of a noisier one."""
         size, values = len(frames.messages), noisier.channel.values(frames.normals)
         logs = self.channel.log_density(values) - noisier.channel.log_density(values)
@@ -192,10 +192,10 @@ class _Sampler:
             return 0.0, frames
         rows = self._resampled(weights, size)
         frames = frames.take(rows)._replace(normals=self.channel.normals(values[rows], self._rng))
-        self._slide(frames)
+        self._resample_orthogonal_part(frames)
         for move in _MOVES:
-            self._try(move, frames)
-        self._slide(frames)
+            self._metropolis_step(move, frames)
+        self._resample_orthogonal_part(frames)
         shared = size
         if bridged:
             shared = len(noisier.errors(frames.messages, self.channel.values(frames.normals))[0])
@@ -216,8 +216,8 @@ class _Sampler:
     def _failures(self, normals: Floats) -> tuple[_Frames, Array]:
         """The frames that fail, with fresh messages, and their indices."""
         messages = random_messages(self._rng, len(normals), self._code.k)
-        rows, mistakes = self.errors(messages, self.channel.values(normals))
-        return _Frames(messages[rows], normals[rows], mistakes), rows
+        rows, message_errors = self.errors(messages, self.channel.values(normals))
+        return _Frames(messages[rows], normals[rows], message_errors), rows
 
     def _with_strong_errors(self, fer: float, frames: _Frames) -> tuple[float, _Frames]:
         strong = StrongErrors(self._code.n, fer)
@@ -244,27 +244,27 @@ class _Sampler:
         weights = np.concatenate([(held == 0) * fer / size, 2 * tail * n / count / new.clip(1)])
         return float(weights.sum()), frames.joined(found).take(self._resampled(weights, size))
 
-    def _try(self, move: "_Move", frames: _Frames) -> None:
+    def _metropolis_step(self, move: "_Move", frames: _Frames) -> None:
         normals, messages = move(frames.normals, self._rng), frames.messages
-        if move is _redraw_the_harmless:  # a decoder's ties may favour some messages
+        if move is _resample_above_threshold:  # a decoder's ties may favour some messages
             messages = random_messages(self._rng, *messages.shape)
-        rows, mistakes = self.errors(messages, self.channel.values(normals))
+        rows, message_errors = self.errors(messages, self.channel.values(normals))
         frames.messages[rows], frames.normals[rows] = messages[rows], normals[rows]
-        frames.mistakes[rows] = mistakes
+        frames.message_errors[rows] = message_errors
 
-    def _slide(self, frames: _Frames) -> None:
-        """Redraw all but the noise's push towards the wrong codeword.
+    def _resample_orthogonal_part(self, frames: _Frames) -> None:
+        """Resample the noise that is orthogonal to the direction of the wrong codeword.
 
-        The move is reversible only among frames with the same mistake, so no other is kept.
+        The move is reversible only among frames with the same wrong message, so no other is kept.
         """
-        wrong = self._code.invert(self._code.encode(frames.mistakes))
+        wrong = self._code.invert(self._code.encode(frames.message_errors))
         towards = wrong / np.sqrt(wrong.sum(axis=1, keepdims=True, dtype=float).clip(1))
         share = self._rng.uniform(0.4, 1.4, (len(wrong), 1)).clip(max=1)
         fresh = self._rng.standard_normal(wrong.shape)
         normals = frames.normals * np.sqrt(1 - share**2) + share * fresh
         normals += towards * np.einsum("ij,ij->i", frames.normals - normals, towards)[:, None]
-        rows, mistakes = self.errors(frames.messages, self.channel.values(normals))
-        rows = rows[(mistakes == frames.mistakes[rows]).all(axis=1)]
+        rows, message_errors = self.errors(frames.messages, self.channel.values(normals))
+        rows = rows[(message_errors == frames.message_errors[rows]).all(axis=1)]
         frames.normals[rows] = normals[rows]
 
 
@@ -272,20 +272,23 @@ class _Sampler:
 _Move = Callable[[Floats, np.random.Generator], Floats]
 
 
-def _mix(normals: Floats, rng: np.random.Generator) -> Floats:
+def _crank_nicolson(normals: Floats, rng: np.random.Generator) -> Floats:
     share = np.exp(rng.uniform(np.log(0.1), np.log(0.6), (len(normals), 1)))
     return normals * np.sqrt(1 - share**2) + share * rng.standard_normal(normals.shape)
 
 
-def _redraw_some(normals: Floats, rng: np.random.Generator) -> Floats:
+def _resample_some(normals: Floats, rng: np.random.Generator) -> Floats:
     moved, (frames, n) = normals.copy(), normals.shape
     places = rng.integers(n, size=(frames, max(n // 8, 1)))
     np.put_along_axis(moved, places, rng.standard_normal(places.shape), axis=1)
     return moved
 
 
-def _redraw_the_harmless(normals: Floats, rng: np.random.Generator) -> Floats:
-    """All that lie above some threshold, within that range. Few of them make the frame fail."""
+def _resample_above_threshold(normals: Floats, rng: np.random.Generator) -> Floats:
+    """A Gibbs move on the noise values above a random threshold, which stay above it.
+
+    A frame fails because of its lowest values, so this move is seldom rejected.
+    """
     threshold = rng.uniform(-1.5, 0, (len(normals), 1))
     chances = scipy.special.ndtr(-threshold) * (1 - rng.random(normals.shape))
     return np.where(normals > threshold, -scipy.special.ndtri(chances), normals)
@@ -298,4 +301,4 @@ def _swap(normals: Floats, rng: np.random.Generator) -> Floats:
     return moved
 
 
-_MOVES = (_mix, _redraw_the_harmless, _redraw_some, _swap, _mix)
+_MOVES = (_crank_nicolson, _resample_above_threshold, _resample_some, _swap, _crank_nicolson)

@@ -49,7 +49,7 @@ class Receiver:
                 f"a named decoder must be an object or a function, not {shown(decoder)}"
             )
         named = isinstance(decoder, str)
-        if named and decoder not in (names := (*DECODERS, CHASE_BOUND)):
+        if named and decoder not in (names := (*DECODER_CLASSES, CHASE_BOUND)):
             raise ValueError(f"decoder must be one of {', '.join(names)}, not {shown(decoder)}")
         has_own_quantiser = named and issubclass(
             DECODER_CLASSES.get(decoder, Decoder), FixedPointDecoder

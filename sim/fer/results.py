@@ -17,6 +17,7 @@ from typing import Any, BinaryIO, NamedTuple, TypeVar
 
 import portalocker
 
+from ...golden.support.shipped import Json
 from ...golden.support.text import Source, encoding_of, line_batches
 from .points import COUNTS, FerEstimate, FerPoint, Result, code_of
 from .rows import COLUMNS, FORMAT_STEM, Header, Row, cells_of, row_from
@@ -157,8 +158,13 @@ def is_results_file(path: str | os.PathLike[str]) -> bool:
     return True
 
 
-def fer_table(*results: str | os.PathLike[str] | Iterable[Result]) -> list[dict[str, Any]]:
-    """A record for each point of these files or lists, as ``pandas.DataFrame`` takes them."""
+def fer_table(*results: str | os.PathLike[str] | Iterable[Result]) -> list[Json]:
+    """A record for each point of these files or lists, as ``pandas.DataFrame`` takes them.
+
+    >>> from quadres import run_fer
+    >>> fer_table(run_fer(7, "hard", 4, min_errors=20))[0]["frame_errors"]
+    20
+    """
     paths = [item for item in results if isinstance(item, str | os.PathLike)]
     lists = [item for item in results if not isinstance(item, str | os.PathLike)]
     names = ("code", "decoder", "channel", "ebn0_db", "p", "fer", "ber")

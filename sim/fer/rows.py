@@ -70,7 +70,7 @@ class Header:
 
     def line_of(self, row: Row) -> str:
         point = row.point
-        cells: dict[str, Any] = {
+        cells: dict[str, object] = {
             name: getattr(point, name) for name in ("code", "decoder", "channel", "fingerprint")
         }
         # After an apostrophe, no spreadsheet takes a name for a formula, a number or a date.
@@ -112,8 +112,10 @@ def row_from(cells: dict[str, str]) -> Row:
         text = cell(name, r"[-+]?(\d{1,40}[.,]?\d*|[.,]\d+)([eE][-+]?\d\d?)?", "a number")
         return float(text.replace(",", "."))
 
-    later = " (a later format needs a later quadres)" * cells.get("format", "").startswith(
-        FORMAT_STEM
+    later = (
+        " (a later format needs a later quadres)"
+        if cells.get("format", "").startswith(FORMAT_STEM)
+        else ""
     )
     version = cell("format", FORMAT_STEM + "[123]", f"{FORMAT_STEM}1, 2 or 3{later}")[-1]
     channel = "awgn"

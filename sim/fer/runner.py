@@ -20,7 +20,7 @@ from .counting import Counting
 from .dispatch import Dispatcher
 from .estimating import LOWEST_FER, Estimating
 from .forecast import Forecast
-from .points import FerEstimate, FerPoint
+from .points import FerEstimate, FerPoint, Result
 from .receiver import DecoderLike, Named
 from .results import ResultsFile, open_results
 from .workers import Workers, open_workers
@@ -36,7 +36,7 @@ def run_fer(
     *,
     channel: str | None = None,
     p: Levels | None = None,
-    options: Mapping[str, Any] | None = None,
+    options: Mapping[str, object] | None = None,
     llr_bits: int | None = None,
     min_errors: int = _DEFAULT_ERRORS,
     max_frames: int | None = None,
@@ -46,7 +46,7 @@ def run_fer(
     workers: int | None = None,
     scheduler: str | None = None,
     output: str | os.PathLike[str] | None = None,
-    progress: Callable[[Any], None] | None = None,
+    progress: Callable[[Result], None] | None = None,
 ) -> list[Any]:
     """Simulate each code at each level of a channel, and return this seed's points.
 
@@ -117,7 +117,9 @@ def _without_repeats(chains: Iterable[Chain]) -> list[Chain]:
     return list(by_name.values())
 
 
-def _with_options(decoder: Any, options: dict[str, Any]) -> list[tuple[Any, dict[str, Any]]]:
+def _with_options(
+    decoder: object, options: dict[str, object]
+) -> list[tuple[object, dict[str, object]]]:
     """Of several decoders, each gets the options that it takes, and those that none takes."""
     if isinstance(decoder, Mapping):
         decoder = [Named(name, one) for name, one in decoder.items()]
@@ -126,7 +128,7 @@ def _with_options(decoder: Any, options: dict[str, Any]) -> list[tuple[Any, dict
     if not decoder:
         raise ValueError("decoder must name at least one decoder, not none")
 
-    def takes(one: Any, option: str) -> bool:
+    def takes(one: object, option: str) -> bool:
         known = DECODER_CLASSES.get(one) if isinstance(one, str) else None
         if option == "llr_bits":
             return getattr(known or (one.decoder if isinstance(one, Named) else one), "soft", True)
@@ -147,14 +149,14 @@ class Study:
     seed: int
     workers: Workers
     file: ResultsFile | None
-    progress: Callable[[Any], None] | None
+    progress: Callable[[Result], None] | None
 
     def count(
         self, points: Sequence[tuple[Chain, float]], min_errors: int, max_frames: int
     ) -> list[FerPoint]:
         shared = (min_errors, max_frames), self.seed, self.file, self.progress
         jobs = [Counting(chain, level, *shared) for chain, level in points]
-        Dispatcher(self.workers, self.file, [Forecast(jobs, self.seed), *jobs]).run()
+        Dispatcher(self.workers, self.file, [Forecast(jobs), *jobs]).run()
         return [job.total for job in jobs]
 
     def estimate(
@@ -176,7 +178,7 @@ def open_study(
     workers: int | None,
     scheduler: str | None,
     output: str | os.PathLike[str] | None,
-    progress: Callable[[Any], None] | None,
+    progress: Callable[[Result], None] | None,
     curves: Sequence[FerPoint] = (),
 ) -> Iterator[Study]:
     seed = whole_number("seed", seed, 0, 2**32 - 1)

@@ -13,11 +13,12 @@ from ...golden.kernels.compiler import Array, kernel
 from ...golden.theory.levels import Floats
 
 _MOST_WRONG = 6
-_SHIFTED, _CUT_OFF = 160, 96  # frames for each number of wrong values
+_SHIFTED, _TRUNCATED = 160, 96  # frames for each number of wrong values
 _TAIL_SIZE = 4  # times the FER
-# The say of each frame where the samples overlap. Held frames share ancestors, and may have missed
-# a floor. Cut-off frames are all equally likely, so they are good wherever they reach.
-_SAY_OF_ALL_HELD, _SAY_OF_SHIFTED, _SAY_OF_CUT_OFF = 16, 1, 8
+# The mixture weights of multiple importance sampling. The particles that are held share ancestors,
+# and may have missed an error floor, so together they count for little. The truncated frames are
+# all equally likely, so they count for much wherever they reach.
+_WEIGHT_OF_PARTICLES, _WEIGHT_OF_SHIFTED, _WEIGHT_OF_TRUNCATED = 16, 1, 8
 
 
 class StrongErrors:
@@ -35,10 +36,10 @@ class StrongErrors:
         }
 
     def draw(self, rng: np.random.Generator) -> Floats:
-        normals = rng.standard_normal((len(self._tails), _SHIFTED + _CUT_OFF, self._n))
+        normals = rng.standard_normal((len(self._tails), _SHIFTED + _TRUNCATED, self._n))
         for frames, (count, tail) in zip(normals, self._tails.items(), strict=True):
             frames[:_SHIFTED, :count] += scipy.special.ndtri(tail)
-            chances = tail * (1 - rng.random((_CUT_OFF, count)))
+            chances = tail * (1 - rng.random((_TRUNCATED, count)))
             frames[_SHIFTED:, :count] = scipy.special.ndtri(chances)
         return rng.permuted(normals.reshape(-1, self._n), axis=1)
 
@@ -48,14 +49,21 @@ class StrongErrors:
         This is multiple importance sampling (Veach and Guibas, 1995).
         """
         normals = np.concatenate([held, fresh[rows]])
-        total = np.full(len(normals), _SAY_OF_ALL_HELD / self._fer)
+        total = np.full(len(normals), _WEIGHT_OF_PARTICLES / self._fer)
         for count, tail in self._tails.items():
             low, ways = scipy.special.ndtri(tail), comb(self._n, count)
             shifted = _sum_of_products(np.exp(low * (normals - low / 2)), count) / ways
-            cut_off = _sum_of_products((normals <= low) / tail, count) / ways
-            total += _SAY_OF_SHIFTED * _SHIFTED * shifted + _SAY_OF_CUT_OFF * _CUT_OFF * cut_off
-        says = np.where(rows % (_SHIFTED + _CUT_OFF) < _SHIFTED, _SAY_OF_SHIFTED, _SAY_OF_CUT_OFF)
-        return np.concatenate([np.full(len(held), _SAY_OF_ALL_HELD / len(held)), says]) / total
+            truncated = _sum_of_products((normals <= low) / tail, count) / ways
+            total += (
+                _WEIGHT_OF_SHIFTED * _SHIFTED * shifted
+                + _WEIGHT_OF_TRUNCATED * _TRUNCATED * truncated
+            )
+        mixture = np.where(
+            rows % (_SHIFTED + _TRUNCATED) < _SHIFTED, _WEIGHT_OF_SHIFTED, _WEIGHT_OF_TRUNCATED
+        )
+        return (
+            np.concatenate([np.full(len(held), _WEIGHT_OF_PARTICLES / len(held)), mixture]) / total
+        )
 
 
 @kernel

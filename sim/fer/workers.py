@@ -2,15 +2,18 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 from ... import __version__
 from ...golden.kernels.threads import core_count, thread_pool
 from ...golden.support.arguments import shown, whole_number
 from ...golden.support.extras import require_extra
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 _MOST_WORKERS = 1024
 _CONNECT_SECONDS, _POLL_SECONDS = 10, 1.0
@@ -19,7 +22,6 @@ _CONNECT_SECONDS, _POLL_SECONDS = 10, 1.0
 class Workers:
     """Threads of this process."""
 
-    can_stall = False
     task_seconds = 0.15
     """How long a task should last."""
 
@@ -30,11 +32,16 @@ class Workers:
         """The tasks that can run at once, just now."""
         return self._count or core_count()
 
-    def submit(self, work: Callable[[], Any]) -> Future[Any]:
+    def submit(self, work: Callable[[], object]) -> Future[object]:
         return self._executor.submit(work)
 
-    def result(self, future: Future[Any]) -> Any:
+    def result(self, future: Future[object]) -> object:
+        """None if the task has to be run again."""
         return future.result()
+
+    def cancel(self, futures: Iterable[Future[object]]) -> None:
+        for future in futures:
+            future.cancel()
 
 
 def cluster_task_seconds(threads: int) -> float:
@@ -45,12 +52,13 @@ def cluster_task_seconds(threads: int) -> float:
 class Cluster(Workers):
     """A task that dies with its worker is run again, and gives the same frames."""
 
-    can_stall = True
-
-    def __init__(self, client: Any, address: str, most: int | None) -> None:
+    def __init__(self, client: "Client", address: str, most: int | None) -> None:
         super().__init__(client.get_executor(pure=False), most)
         self._client, self._address = client, address
         self._threads, self._polled_at = -1, -_POLL_SECONDS
+
+    def cancel(self, futures: Iterable[Future[object]]) -> None:
+        """Closing the client drops them, and does not wait for a scheduler that has gone."""
 
     def _lost(self) -> ConnectionError:
         return ConnectionError(
@@ -63,7 +71,7 @@ class Cluster(Workers):
             raise self._lost()
         if time.monotonic() - self._polled_at > _POLL_SECONDS:
             try:
-                threads = sum(self._client.nthreads().values())
+                threads = sum(cast(dict[str, int], self._client.nthreads()).values())
             except (OSError, RuntimeError, AttributeError):
                 raise self._lost() from None
             if not threads and self._threads:
@@ -72,11 +80,11 @@ class Cluster(Workers):
             self.task_seconds = cluster_task_seconds(threads)
         return min(self._threads, self._count or self._threads)
 
-    def submit(self, work: Callable[[], Any]) -> Future[Any]:
+    def submit(self, work: Callable[[], object]) -> Future[object]:
         import cloudpickle
 
         # A nested function travels as code, so it runs even where quadres is another, or missing.
-        def fer_task(payload: bytes, wanted: str) -> Any:
+        def fer_task(payload: bytes, wanted: str) -> object:
             import importlib.util
             import pickle
 
@@ -104,7 +112,7 @@ class Cluster(Workers):
                 raise self._lost() from None
             raise
 
-    def result(self, future: Future[Any]) -> Any:
+    def result(self, future: Future[object]) -> object:
         from distributed import KilledWorker
 
         if future.cancelled():
@@ -131,7 +139,7 @@ def open_workers(workers: int | None, scheduler: str | None) -> Iterator[Workers
             f"scheduler must be an address such as tcp://host:8786, not {shown(scheduler)}"
         )
     try:
-        client: Any = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as problem:
         raise ConnectionError(
             f"no Dask scheduler answers at {shown(scheduler)}: {problem}"

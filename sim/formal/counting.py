@@ -3,13 +3,13 @@
 from functools import partial
 
 from ...gen.design import Side
-from ...rtl_models.trapping.trap import ErrorTrap
+from ...rtl_models.common.core import ThresholdTests
 from .diagrams import Diagrams
 from .logic import FALSE, TRUE
 from .netlist import Bit, Cell, Clock, read_netlists
 
 
-def wrong_lanes(side: Side, trap: ErrorTrap, verilog: str) -> list[int]:
+def wrong_lanes(side: Side, trap: ThresholdTests, verilog: str) -> list[int]:
     """Lanes that are not, for every syndrome: 'with my column added, it has few enough ones'."""
     read = "read_verilog -sv -nomem2reg file.v"
     (netlist,) = read_netlists({"file.v": verilog}, [(read, side.module, "")])

@@ -6,10 +6,10 @@ outputs and all the next values are shown to be equal. By induction they then st
 A memory must have the same contents, and be written and read alike.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import zip_longest
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...gen.design import Side
 from ...gen.verilog.syntax import Net
@@ -94,10 +94,10 @@ class _Miter:
         self._clocks = [
             Clock(n, self._logic, partial(self._source, i)) for i, n in enumerate(netlists)
         ]
-        self._pair_of: list[dict[Any, tuple[Any, ...]]] = [{}, {}]  # by bit, or by memory's name
+        self._pair_of: list[dict[Bit, tuple[Bit, ...]]] = [{}, {}]  # by bit, or by memory's name
         self.memories: list[tuple[str, Cell, Cell]] = []
-        self._addresses: dict[Any, list[tuple[int, ...]]] = {}
-        self._assumed: dict[tuple[Any, ...], None] = {}  # pairs that the proof has relied on
+        self._addresses: dict[tuple[Bit, ...], list[tuple[int, ...]]] = {}
+        self._assumed: dict[tuple[Bit, ...], None] = {}  # pairs that the proof has relied on
         self._unpaired: list[str] = []
         self.compared_bits = 0
         self.may_be_x: set[str] = set()
@@ -168,7 +168,8 @@ class _Miter:
             if address in earlier
             else next((a for a in earlier if not self._differ(a, address)), address)
         )
-        earlier += [same] * (same not in earlier)
+        if same not in earlier:
+            earlier += [same]
         return self._logic.variable((pair, same, column))
 
     def _pins(
@@ -178,7 +179,7 @@ class _Miter:
             map(self._clocks[side], cell["connections"][pin][port * width : (port + 1) * width])
         )
 
-    def _differ(self, first: Any, second: Any) -> bool:
+    def _differ(self, first: Sequence[int], second: Sequence[int]) -> bool:
         if len(first) != len(second):
             return True
         return self._logic.can_be_true(self._logic.any(map(self._logic.differ, first, second)))
@@ -239,7 +240,7 @@ class _Miter:
             unseen = set(self._netlists[side].inputs_of(waiting.pop())) - seen
             seen |= unseen
             waiting += unseen
-        return {self._pair_of[side][bit][0] for bit in seen if bit in self._pair_of[side]}
+        return {str(self._pair_of[side][bit][0]) for bit in seen if bit in self._pair_of[side]}
 
     def differences(self) -> Iterator[str]:
         ports = [netlist.ports for netlist in self._netlists]
@@ -267,7 +268,7 @@ class _Miter:
             self.compared_bits += len(pairs)
             by_name: dict[str, list[list[Bit]]] = {}
             for name, *bits in pairs:
-                by_name.setdefault(name, []).append(bits)
+                by_name.setdefault(str(name), []).append(bits)
             for name, own in by_name.items():
                 pins = [[pin for bits in own for pin in self._register(i, bits[i])] for i in (0, 1)]
                 if self._differ(*pins):

@@ -9,11 +9,12 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from ...gen.tools import run_yosys
+from ...golden.support.shipped import Json
 from .logic import FALSE, TRUE, Undecided
 
 # In Yosys's JSON a bit is a net's number, or the constant "0", "1", "x" or "z".
 Bit = int | str
-Cell = dict[str, Any]
+Cell = Json
 
 # A `case` of constants may become a ROM, which is far quicker to compare than its gates.
 _TO_GATES = (
@@ -32,8 +33,8 @@ _unknowns = count()
 
 
 class Netlist:
-    def __init__(self, module: dict[str, Any]) -> None:
-        self.ports: dict[str, Any] = module["ports"]
+    def __init__(self, module: Json) -> None:
+        self.ports: Json = module["ports"]
         self.cells: dict[str, Cell] = module["cells"]
         self.wires: dict[str, list[Bit]] = {
             name: net["bits"] for name, net in module["netnames"].items()

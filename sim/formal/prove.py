@@ -17,7 +17,8 @@ from ...golden.permutation.proof import prove_cover
 from ...golden.permutation.schedule import load_schedule
 from ...golden.permutation.tables import lookup_steps, lookup_trap
 from ...golden.support.arguments import shown, whole_number
-from ...rtl_models import CoreOptions, PermutationCore
+from ...rtl_models import CoreOptions
+from ...rtl_models.common.core import ThresholdTests
 from ..hdl.exhaustive import exhaust, exhaustion_for
 from ..hdl.simulators import what_is_missing
 from ..hdl.users_verilog import design_for
@@ -49,6 +50,9 @@ def prove(
     With the file ``verilog``, it is only about whether that file is the design. ``sample`` is the
     number of random patterns for each weight that has too many to enumerate. ``progress`` is called
     with the work done and the work in all. ``options`` are those of ``CoreOptions``.
+
+    >>> print(prove("golay", decoder="hard").claims[0])
+    Proved, of the method: it corrects every pattern of 1 to 3 errors.
     """
     sample = whole_number("sample", sample, 1, 10**9)
     chosen = CoreOptions(arch or "algebraic", lanes=lanes, **options)
@@ -60,7 +64,7 @@ def prove(
             f"decoder must be left out if arch or a core's option is given, not {shown(decoder)}"
         )
     if decoder == "hard":
-        return _with_claims(_prove_hard_decoder(code, sample, progress))
+        return _with_claims(_prove_hard_decoder(code, sample, progress), "hard")
 
     design, texts = design_for(code, chosen, verilog)
     if texts:
@@ -68,15 +72,15 @@ def prove(
             _equivalence(side, texts[side.role]) for side in design.sides if side.role in texts
         ]
         return Proof(evidence=(), claims=tuple(claims))
-    proof = _with_claims(design.core.prove_method(sample, progress))
+    proof = _with_claims(design.core.prove_method(sample, progress), design.core.model().name)
     proof = replace(proof, worst_cycles=design.core.cycle_bound)
     if not about_hardware:
         untried = Claim(_VERILOG, "not tried", "give an architecture, as in --arch algebraic")
         return replace(proof, claims=(*proof.claims, untried))
     claims = [_equivalence(side, side.verilog) for side in design.sides]
     claims.append(_decided("the stream rules", partial(_rules, design)))
-    if isinstance(design.core, PermutationCore):
-        claims.append(_decided("the trap's counting", partial(_counting, design.decoder)))
+    if trap := design.core.threshold_tests():
+        claims.append(_decided("the trap's counting", partial(_counting, design.decoder, trap)))
     simulated, evidence = _simulation(design, progress)
     # Callers add up the rows of the other cores, so a pattern must not be counted there twice.
     evidence = evidence if design.core.pipelined else ()
@@ -94,7 +98,7 @@ def _prove_hard_decoder(code: CodeLike, sample: int, progress: Progress) -> Proo
     return prove_cover(code, places, lookup_trap(schedule.information), progress)
 
 
-def _with_claims(proof: Proof) -> Proof:
+def _with_claims(proof: Proof, model: str) -> Proof:
     def claims() -> Iterator[Claim]:
         for status in "proved", "only sampled":
             rows = [
@@ -105,7 +109,7 @@ def _with_claims(proof: Proof) -> Proof:
                 yield Claim(_METHOD, status if all(row.passed for row in rows) else "FAILED", text)
         if not proof.evidence and not proof.claims:
             yield Claim(
-                _METHOD, "only sampled", "its error rate, by `quadres fer --decoder soft-core`"
+                _METHOD, "only sampled", f"its error rate, by `quadres fer --decoder {model}`"
             )
 
     return replace(proof, claims=(*claims(), *proof.claims))
@@ -125,7 +129,9 @@ def _equivalence(side: Side, verilog: str) -> Claim:
         differences, bits, memories = compare(side, verilog)
         if differences:
             more = len(differences) - _DIFFERENCES_SHOWN
-            listed = "; ".join(differences[:_DIFFERENCES_SHOWN]) + f"; and {more} more" * (more > 0)
+            listed = "; ".join(differences[:_DIFFERENCES_SHOWN]) + (
+                f"; and {more} more" if more > 0 else ""
+            )
             return False, f"{side.module} is not the design: {listed}"
         state = f"{bits:,} register bits"
         if memories:
@@ -148,13 +154,10 @@ def _rules(design: Design) -> tuple[bool, str]:
     return bool(rules), "in all states, " + ", ".join(rules)
 
 
-def _counting(side: Side) -> tuple[bool, str]:
-    verilog, core = side.verilog, side.shell.inner
-    while not isinstance(core, PermutationCore):
-        core = core.inner
-    if wrong := wrong_lanes(side, core.trap, verilog):
+def _counting(side: Side, trap: ThresholdTests) -> tuple[bool, str]:
+    if wrong := wrong_lanes(side, trap, side.verilog):
         return False, f"the trap's lanes {', '.join(map(str, wrong))} do not count as defined"
-    return True, f"each of the trap's {core.lanes} lanes counts as defined, on every syndrome"
+    return True, f"each of the trap's {len(trap.tests)} lanes counts as defined, on every syndrome"
 
 
 def _simulation(design: Design, progress: Progress) -> tuple[Claim, tuple[Evidence, ...]]:

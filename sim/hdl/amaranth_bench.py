@@ -2,9 +2,8 @@
 
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
 
-from amaranth.sim import Simulator
+from amaranth.sim import Simulator, SimulatorContext
 
 from ...rtl_models.common.shell import Shell
 from .protocol_bench import Job, Log, Outputs, run_bench
@@ -13,7 +12,7 @@ _HALF_PERIOD = 5e-9
 
 
 class _Pins:
-    def __init__(self, context: Any, shell: Shell) -> None:
+    def __init__(self, context: SimulatorContext, shell: Shell) -> None:
         self._context, self._shell = context, shell
 
     async def clock(
@@ -56,7 +55,7 @@ class _Pins:
 def simulate(shell: Shell, job: Job, waveform: Path | None = None) -> Log:
     logs = []
 
-    async def testbench(context: Any) -> None:
+    async def testbench(context: SimulatorContext) -> None:
         logs.append(await run_bench(_Pins(context, shell), job))
 
     simulator = Simulator(shell)

@@ -72,7 +72,7 @@ class Judge:
                 what = f"came after {clocks[i]} clocks, and should after exactly {exact[i]}"
             else:
                 what = f"took {seen.clocks[i]} clocks, against a stated {bounds[i]}"
-            self.problems.append(f"{'encoder, ' * (not decoding)}{word(i)} {what}")
+            self.problems.append(f"{'encoder, ' if not decoding else ''}{word(i)} {what}")
         if seen.fault and len(self.problems) < _MOST_PROBLEMS:
             self.problems.append(
                 f"{side.role}, at {word(min(count, len(expected.user) - 1))}: {seen.fault}"

@@ -7,12 +7,11 @@ from contextlib import ExitStack
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import numpy as np
 
-from ...gen.beats import UNKNOWN, as_integers, patience, traffic, wrong_lengths
-from ...gen.design import Design
+from ...gen.beats import UNKNOWN, Traffic, as_integers, patience, traffic, wrong_lengths
+from ...gen.design import Design, Side
 from ...gen.vectors import Vectors, round_size
 from ...golden.kernels.threads import core_count, on_all_cores
 from ...golden.support.atomic_write import replacing
@@ -91,7 +90,9 @@ def check_in_loop(
             # Nothing predicts this core's latency, so a user's copy must keep to a fresh one's.
             fresh = stack.enter_context(compiled_loop(design, {}))
 
-        def run(task: tuple[int, Callable[[], Vectors]]) -> list[tuple[Any, ...]]:
+        def run(
+            task: tuple[int, Callable[[], Vectors]],
+        ) -> list[tuple[Side, Vectors, Traffic, Observed]]:
             (number, make), outcomes = task, []
             vectors = make()
             for side in design.sides[: 1 + (number == 0)]:

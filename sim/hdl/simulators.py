@@ -116,7 +116,7 @@ def run_under_cocotb(
 ) -> dict[str, Log]:
     """Simulate the sources in ``scratch``. Waves go to dump.vcd."""
     (scratch / "jobs.json").write_text(json.dumps(jobs))
-    arguments = [simulator, str(jobs["decoder"]["seed"]), "waves" * waves]
+    arguments = [simulator, str(jobs["decoder"]["seed"]), "waves" if waves else ""]
     run_tool(
         [sys.executable, "-P", "-m", f"{__package__}.cocotb_bench", *arguments],
         scratch,

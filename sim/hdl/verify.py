@@ -70,6 +70,9 @@ def verify(
     ``simulator`` is 'verilator', 'icarus' or 'amaranth'; by default the first that can run.
     ``verilog`` is a file to check instead of a fresh one. ``waveform`` is a VCD to write. With
     ``ebn0_db`` the words come from the Gaussian channel. ``options`` are those of ``CoreOptions``.
+
+    >>> verify(7, arch="parallel", simulator="amaranth", words=20).passed
+    True
     """
     design, texts = design_for(code, CoreOptions(arch, lanes=lanes, **options), verilog)
     seed = whole_number("seed", seed, 0, 2**32 - 1)

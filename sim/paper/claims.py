@@ -38,7 +38,7 @@ class Measurements:
     def ebn0(self, n: int, decoder: str, fer: float | None = None) -> float:
         """Where a curve falls to the error rate, by interpolation; NaN if it ends above it."""
         fer = fer or self.fer
-        for a, b in pairwise(p for p in self._curves[str(n), decoder] if p.frame_errors):
+        for a, b in pairwise(p for p in self._curves[str(n), decoder] if p.fer):
             if a.fer > fer >= b.fer:
                 share = np.log(a.fer / fer) / np.log(a.fer / b.fer)
                 return float(a.ebn0_db + share * (b.ebn0_db - a.ebn0_db))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...golden.support.atomic_write import replacing
 from ..fer.drawing import as_curves, save
-from ..fer.points import FerPoint
+from ..fer.points import Result
 from .claims import NOISE_DB, Measurements
 from .figures import figures
 from .study import FULL, QUICK, simulate
@@ -20,7 +20,7 @@ def reproduce_paper(
     full: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
-    progress: Callable[[FerPoint], None] | None = None,
+    progress: Callable[[Result], None] | None = None,
 ) -> Path:
     """Write results.csv, seven figures and report.md into ``directory``; return the report's path.
 
@@ -42,7 +42,7 @@ def reproduce_paper(
 
     lines = [
         _HEADING,
-        f"Written by `quadres paper{' --full' * full}` from [results.csv](results.csv): "
+        f"Written by `quadres paper{' --full' if full else ''}` from [results.csv](results.csv): "
         f"{len(points)} points, {sum(p.frames for p in points):,} frames. A point stops at 100 "
         f"frame errors or {setting.frames:,} frames ({setting.lp_frames:,} for an LP decoder). "
         f"Gaps in dB are interpolated between points, and one below {NOISE_DB} dB counts as none. "

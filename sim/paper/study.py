@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...golden import LENGTHS
 from ..fer.chain import Chain
-from ..fer.points import FerPoint
+from ..fer.points import FerPoint, Result
 from ..fer.receiver import CHASE_BOUND
 from ..fer.runner import open_study
 
@@ -31,7 +31,7 @@ def simulate(
     setting: Setting,
     workers: int | None,
     scheduler: str | None,
-    progress: Callable[[FerPoint], None] | None,
+    progress: Callable[[Result], None] | None,
 ) -> list[FerPoint]:
     """Run, or resume, every curve. The file is the same for both settings."""
     points = []

@@ -171,5 +171,5 @@ def test_a_hopeless_count_says_how_long_and_names_rare(caplog):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        run_fer(47, "hard", 12, max_frames=10**15, progress=stop_once_warned)
-    assert re.search(r"counting will take about [\d,.]+ (days|years)", caplog.text)
+        run_fer(47, "hard", 12, min_errors=10**6, progress=stop_once_warned)
+    assert re.search(r"counting will take at least [\d,.]+ (days|years)", caplog.text)

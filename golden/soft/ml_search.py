@@ -1,10 +1,14 @@
 """Branch and bound over the most reliable basis: the kernels of `ml` and `osd`.
 
-Flipping a set of basis bits fixes the check bits, and so a codeword. The search lists those sets
-depth first, and drops a branch that cannot beat the best codeword so far. A frame starts with no
-table of bounds and moves to ever larger ones, each time it has spent about as long searching as
-the next takes to build. Small sets are searched first, because a good codeword found early prunes
-the most. A hard frame then goes on under a rising ceiling on the cost, which repeats less work.
+This is ``most_likely_codeword`` of ml.py, with a better lower bound on the cost of a branch
+(ml_bounds.py). Flipping a set of basis bits fixes the check bits, and so a codeword. The search
+lists those sets depth first (ml_passes.py), and drops a branch that cannot beat the best codeword
+so far.
+
+A frame starts with no table of bounds. It moves to a larger one each time it has spent about as
+long searching as that takes to build. Small sets come first, because a good codeword found early
+prunes the most. A hard frame then goes on under a rising ceiling on the cost, as iterative-
+deepening A* does (Korf, 1985). That makes length 128 about ten times as fast at 2 dB.
 """
 
 import numpy as np
@@ -12,26 +16,29 @@ import numpy as np
 from ..codes.syndrome import syndrome_of
 from ..kernels.compiler import Array, inlined, kernel
 from ..kernels.intrinsics import lowest_bit, popcount
-from ..kernels.vectors import WIDE_WORDS, xor_where
-from .bound_tables import CHILDREN, SPARE_ENTRIES, Work, list_children, tabulate
-from .reliability import is_provably_best, padded, rank, ranking_scratch, split_llrs
-from .search_passes import search_by_cost, search_by_size
+from .ml_bounds import CHILDREN, SPARE_ENTRIES, Work, list_children, tabulate
+from .ml_passes import search_by_cost, search_by_size
+from .reliability import (
+    eliminate_column,
+    is_provably_best,
+    padded,
+    rank,
+    ranking_scratch,
+    split_llrs,
+)
 
 UNLIMITED = 1 << 62
-_MORE_BITS, _NODES_A_ROW = 2, 8  # a row of a table costs so many nodes, whatever its length
-# (a first table's bits, the most bits, nodes searched for each entry of the next table)
-_FREE = 8, 14, 0.02
-# Stored results of a limited search depend on its count of nodes, and so on these.
-_LIMITED = 6, 16, 0.5
+# The key bits of the first table of bounds, the step to the next, and the most.
+_FIRST_BITS, _MORE_BITS, _MOST_BITS = 8, 2, 14
+# What building a table costs, in nodes of the search: each entry, and each row whatever its length.
+_NODES_AN_ENTRY, _NODES_A_ROW = 0.02, 8
 # The ceiling comes in after sets of this size, once a table has so many bits.
-_LARGEST_BY_SIZE, _BITS_BY_COST, _NODES_PER_CHILD = 2, 10, 0.05
+_LARGEST_BY_SIZE, _BITS_BY_COST, _NODES_A_CHILD = 2, 10, 0.05
 _FIRST_CEILING, _RISE = 0.72, 1.12
 
 
-def table_for(n: int, k: int, node_limit: int) -> Array:
-    _, most_bits, _ = _FREE if node_limit == UNLIMITED else _LIMITED
-    size = (k + 1 << min(n - k, most_bits)) + SPARE_ENTRIES
-    return np.empty(size, np.uint8 if node_limit == UNLIMITED else np.float32)
+def table_for(n: int, k: int) -> Array:
+    return np.empty((k + 1 << min(n - k, _MOST_BITS)) + SPARE_ENTRIES, np.uint8)
 
 
 @kernel
@@ -77,12 +84,12 @@ def search_batch(
         cheapest=np.zeros(r + 1),
         top_bits=integers(r),
         basis_keys=integers(k),
-        basis_units=np.empty(k, table.dtype),
+        basis_units=np.empty(k, np.uint8),
         path=np.zeros((k + 1, 3), np.int64),
         path_costs=np.zeros(k + 1),
         flipped=integers(k),
         table=table,
-        children=np.empty(CHILDREN << min(r, _FREE[1]), np.uint8),
+        children=np.empty(CHILDREN << min(r, _MOST_BITS), np.uint8),
         waiting=np.empty((k * k + 1, 4), np.int64),
         waiting_costs=np.empty(k * k + 1),
     )
@@ -127,7 +134,7 @@ def _search_frame(
             weight += differs[i]
         complete = is_provably_best(best, differs, weight, ranked, d)
     if not complete:
-        _reduce(work)
+        _find_basis(work)
         best, weight, complete = _improve(best, weight, d, depth, node_limit, work, stop)
     if best == np.inf:
         return 0, False, False  # no codeword was found that keeps all the certain bits
@@ -141,13 +148,13 @@ def _improve(
     best: float, weight: int, d: int, depth: int, node_limit: int, work: Work, stop: Array
 ) -> tuple[float, int, bool]:
     """(the best cost, its number of bits changed, whether the search was completed)."""
-    k, r, is_free = len(work.flipped), len(work.checks), node_limit == UNLIMITED
-    first_bits, most_bits, per_entry = _FREE if is_free else _LIMITED
+    k, r, per_entry = len(work.flipped), len(work.checks), _NODES_AN_ENTRY
     bits, unit, reach, ceiling, complete = 0, 1.0, min(depth, 1), np.inf, False
     while not complete and node_limit > 0 and not stop[0]:
-        larger = min(max(bits + _MORE_BITS, first_bits), r, most_bits)
-        budget = min(int(per_entry * (k << larger)) if larger > bits else UNLIMITED, node_limit)
-        budget += _NODES_A_ROW * k * (is_free and larger > bits)
+        larger = min(max(bits + _MORE_BITS, _FIRST_BITS), r, _MOST_BITS)
+        budget = node_limit
+        if larger > bits:
+            budget = min(int(per_entry * (k << larger)) + _NODES_A_ROW * k, node_limit)
         limit, by_cost = min(best, ceiling), ceiling < np.inf
         if by_cost:
             found, flips, checks, nodes, deeper = search_by_cost(
@@ -159,9 +166,9 @@ def _improve(
             )
         node_limit -= nodes
         ended = nodes <= budget and not stop[0]
-        if found < limit and (ended or not by_cost):
+        if found < limit and (ended or not by_cost or node_limit <= 0):
             best, weight = found, flips + popcount(checks)
-            _note(flips, checks, work)
+            _record_best(flips, checks, work)
             complete = is_provably_best(best, work.differs, weight, work.ranked, d)
         elif found < limit:
             ceiling = np.nextafter(found, np.inf)  # a tie may yet beat it
@@ -172,28 +179,25 @@ def _improve(
         elif not complete and node_limit > 0:
             bits, unit = larger, tabulate(larger, best, work)
         is_hard = reach > _LARGEST_BY_SIZE and bits >= _BITS_BY_COST and 1e-20 < best < np.inf
-        if is_hard and not by_cost and not complete and is_free and depth == k <= CHILDREN:
-            ceiling, per_entry = best * _FIRST_CEILING, _NODES_PER_CHILD
+        if is_hard and not by_cost and not complete and depth == k <= CHILDREN:
+            ceiling, per_entry = best * _FIRST_CEILING, _NODES_A_CHILD
         if ceiling < np.inf and not complete and not (by_cost and ended):
             list_children(bits, work)
     return best, weight, complete
 
 
 @inlined
-def _reduce(work: Work) -> None:
+def _find_basis(work: Work) -> None:
     """Gaussian elimination that makes the least reliable independent bits the check bits."""
     reduced, n, r = work.reduced, len(work.ranked), len(work.checks)
     used = in_basis = in_checks = 0
     for i in range(n):
-        column = reduced[i]
-        if column & ~used == 0:
+        bit = eliminate_column(reduced, i, n, used)
+        if bit < 0:
             work.basis[in_basis] = i
             in_basis += 1
             continue
-        bit = lowest_bit(column & ~used)
         used |= 1 << bit
-        for start in range(i & -WIDE_WORDS, n + 1, WIDE_WORDS):
-            xor_where(reduced, start, 1 << bit, column ^ 1 << bit)
         work.checks[bit], work.check_costs[bit] = i, work.ranked[i]
         work.cheapest[in_checks + 1] = work.cheapest[in_checks] + work.ranked[i]
         in_checks += 1
@@ -204,7 +208,7 @@ def _reduce(work: Work) -> None:
 
 
 @inlined
-def _note(flips: int, checks: int, work: Work) -> None:
+def _record_best(flips: int, checks: int, work: Work) -> None:
     for i in range(len(work.differs)):
         work.differs[i] = 0
     for i in range(flips):

@@ -8,7 +8,7 @@ import numpy as np
 from ..kernels.compiler import Array, inlined, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount, shift_right
 from ..kernels.vectors import bytes_below
-from .bound_tables import CHILDREN, MOST_UNITS, Work, key_of
+from .ml_bounds import CHILDREN, MOST_UNITS, Work, key_of
 
 
 @inlined

@@ -1,11 +1,11 @@
 """The lower bounds of the search over the most reliable basis.
 
 A bound is the exact cheapest completion in the code cut down to the few most reliable check bits,
-the key, and comes from a backward Viterbi pass. A table is of bytes, which stay in the cache; or,
-where the count of nodes is part of the answer, of float32.
+the key, and comes from a backward Viterbi pass.
+The table is of bytes, so that it stays in the cache.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,6 @@ SPARE_ENTRIES = (CHILDREN + 1) * RELAX_BYTES
 """At the end of a table, as scratch."""
 # This keeps rounding from ever lifting a bound above the truth.
 _SAFELY_BELOW = 1 - 2e-5
-_SMALLEST_IN_TABLE = 1e-30
 
 
 class Work(NamedTuple):
@@ -64,10 +63,8 @@ def key_of(syndrome: int, bits: int, work: Work) -> int:
 
 
 @leaf_kernel
-def _table_cost(cost: float, unit: float, table: Array) -> Any:
-    if table.itemsize == 1:
-        return table.dtype.type(min(cost * _SAFELY_BELOW / unit, MOST_UNITS))
-    return table.dtype.type(cost * _SAFELY_BELOW if cost > _SMALLEST_IN_TABLE else 0.0)
+def _in_units(cost: float, unit: float) -> np.uint8:
+    return np.uint8(min(cost * _SAFELY_BELOW / unit, MOST_UNITS))
 
 
 @leaf_kernel
@@ -77,22 +74,24 @@ def tabulate(bits: int, best: float, work: Work) -> float:
     Returns the table's unit.
     """
     k, size, table = len(work.flipped), 1 << bits, work.table
-    unit = max(min(best, len(work.ranked)) / MOST_UNITS, 1e-300) if table.itemsize == 1 else 1.0
-    last, lanes = table[k << bits :], RELAX_BYTES // table.itemsize
+    unit = max(min(best, len(work.ranked)) / MOST_UNITS, 1e-300)
+    last = table[k << bits :]
     last[0] = 0
     for i in range(bits):
-        cost = _table_cost(work.check_costs[work.top_bits[i]], unit, table)
-        half, room = last[1 << i :], table.dtype.type(MOST_UNITS - cost)
+        cost = _in_units(work.check_costs[work.top_bits[i]], unit)
+        half, room = last[1 << i :], np.uint8(MOST_UNITS - cost)
         for key in range(1 << i):
-            half[key] = (min(last[key], room) if table.itemsize == 1 else last[key]) + cost
+            half[key] = min(last[key], room) + cost
     for j in range(k - 1, -1, -1):
         step = work.basis_keys[j] = key_of(work.basis_columns[j], bits, work)
         row, later = table[j << bits :], table[j + 1 << bits :]
-        cost = work.basis_units[j] = _table_cost(work.basis_costs[j], unit, table)
-        for key in range(size if size < lanes else 0):
-            row[key] = min(later[key], later[np.uint32(key ^ step)] + cost)
-        for key in range(size, 2 * size if size >= lanes else 0, lanes):
-            relax(row, key, key ^ step & -lanes, step, cost, key - size)
+        cost = work.basis_units[j] = _in_units(work.basis_costs[j], unit)
+        if size < RELAX_BYTES:
+            for key in range(size):
+                row[key] = min(later[key], later[np.uint32(key ^ step)] + cost)
+        else:
+            for key in range(size, 2 * size, RELAX_BYTES):
+                relax(row, key, key ^ step & -RELAX_BYTES, step, cost, key - size)
     return unit
 
 
