@@ -12,13 +12,12 @@ Error rates: ``run_fer``, ``plot_fer``.
 
 import lazy_loader
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # A command then loads only what it needs. The names are listed in __init__.pyi.
 __getattr__, _, _names = lazy_loader.attach_stub(__name__, __file__)
-__all__ = [
-    name for name in _names if name not in ("cli", "formats", "gen", "golden", "rtl_models", "sim")
-]
+_FOLDERS = ("cli", "formats", "gen", "golden", "rtl_models", "sim")
+__all__ = sorted(set(_names) - set(_FOLDERS))  # pyright: ignore[reportUnsupportedDunderAll]
 
 
 def __dir__() -> list[str]:

@@ -5,19 +5,23 @@ from statistics import fmean
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 from quadres import LENGTHS, QRCode, hard_fer
 from quadres.gen import measured
 from quadres.gen.design import Design
-from quadres.sim.fer.drawing import COLOURS, label_axes, new_axes, save
+from quadres.sim.fer.drawing import COLOURS, label_axes, new_axes, save, with_grid
 from records import design_of
 
 DOCS = Path(__file__).parent.parent / "docs"
 CORES, CURVES = measured.table("cores"), measured.table("curves")
-SOFT_NAMES = ("24", "32", "48", "72", "90", "128")  # that are plotted; the others lie close by
+# The codes that are plotted. The others lie close to them.
+HARD_NAMES = ("7", "17", "24", "31", "47", "71", "89", "bch-31-16", "bch-127-64")
+SOFT_NAMES = ("24", "32", "48", "72", "90", "128")
 # (label, LUT4, MHz, cycles a word), by the same flow.
 PEERS = [
     ("golay-tp2 (24,12)", 741, 68, 1),
-    ("FEC (24,12)", 1474, 135, 24),
+    ("Chase-II (24,12)", 1474, 135, 24),
     ("BCH(31,16)", 348, 160, 31),
     ("BCH(127,64)", 1580, 130, 127),
 ]
@@ -111,31 +115,36 @@ _OTHER_TARGETS = [
 
 
 def draw_sizes(designs: dict[str, Design]) -> None:
-    groups: dict[str, list[tuple[str, int, float]]] = {}
+    """Cores that take bits on the left, and those that take LLRs on the right."""
+    panels: list[dict[str, list[tuple[str, int, float]]]] = [{}, {}]
     for arguments, design in designs.items():
         entry, name = CORES[arguments], design.code.name
-        apart = name in SOFT_NAMES if design.core.soft else name not in ("23", "32", "48")
-        family = design.arch
-        if not design.core.soft and not isinstance(design.code, QRCode):
-            family, apart = "algebraic, BCH codes", name in ("bch-31-16", "bch-127-64")
-        if apart and "latency" not in arguments and "margin" not in arguments:
-            name += f", beat {design.options.beat}" if design.options.beat else ""
-            groups.setdefault(family, []).append(
-                (name, entry["ecp5"]["lut4"], throughput(design, entry))
-            )
-    groups["other open cores"] = [(name, luts, mhz / cycles) for name, luts, mhz, cycles in PEERS]
-    axes = new_axes(8.5, 5.6)
-    for (label, points), colour, marker in zip(groups.items(), COLOURS, "os^Dv*x", strict=False):
-        _, luts, rates = zip(*points, strict=True)
-        axes.plot(luts, rates, marker, color=colour, label=label, markersize=5)
-        for name, *where in points:
-            below = name in ("89", "41", "FEC (24,12)")  # clear of their neighbours
-            offset, side = ((-3, -9), "right") if below else ((3, 3), "left")
-            style = {"textcoords": "offset points", "fontsize": 7, "color": colour, "ha": side}
-            axes.annotate(name, where, offset, **style)
-    axes.set(xscale="log", yscale="log", xlabel="LUT4 on an ECP5", ylabel="Million words a second")
-    axes.legend(frameon=False, loc="lower left")
-    save(axes.figure, DOCS / "area-throughput.png")
+        is_drawn = name in (SOFT_NAMES if design.core.soft else HARD_NAMES)
+        if is_drawn and "latency" not in arguments and "margin" not in arguments:
+            if design.options.beat:
+                name += f", beat {design.options.beat}"
+            point = name, entry["ecp5"]["lut4"], throughput(design, entry)
+            panels[design.core.soft].setdefault(design.arch, []).append(point)
+    for name, luts, mhz, cycles in PEERS:
+        panels["Chase" in name].setdefault("other open cores", []).append(
+            (name, luts, mhz / cycles)
+        )
+    figure = Figure(figsize=(10, 5), layout="constrained")
+    for axes, groups, title in zip(figure.subplots(1, 2), panels, ("bits", "LLRs"), strict=True):
+        for (label, points), colour, marker in zip(groups.items(), COLOURS, "os^x", strict=False):
+            _, luts, rates = zip(*points, strict=True)
+            axes.plot(luts, rates, marker, color=colour, label=label, markersize=5)
+            for name, *where in points:
+                on_the_left = name in ("89", "24, beat 24") or "Chase" in name
+                offset, side = ((-3, -9), "right") if on_the_left else ((3, 3), "left")
+                style = {"textcoords": "offset points", "fontsize": 7, "color": colour, "ha": side}
+                axes.annotate(name, where, offset, **style)
+        with_grid(axes).set(xscale="log", yscale="log", title=f"Cores that take {title}, by code")
+        axes.set(xlabel="LUT4 on an ECP5", ylabel="Million words a second")
+        axes.xaxis.set_minor_formatter(NullFormatter())
+        axes.margins(x=0.2)
+        axes.legend(frameon=False, loc="lower left", fontsize=9)
+    save(figure, DOCS / "area-throughput.png")
 
 
 def draw_error_rates() -> None:

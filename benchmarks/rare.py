@@ -9,11 +9,10 @@ CASES = [
     *(("hard", n) for n in EVERY_LENGTH),
     *(("ml", n) for n in EVERY_LENGTH if n <= 48),
     ("chase", 47),
-    ("soft-core", 90),
     ("ml", 90),
 ]
 # In dB, so that a decoder that is not ML gets down to 1e-12 too.
-BEHIND_ML = {"chase": 0.3, "soft-core": 0.1}
+BEHIND_ML = {"chase": 0.3}
 
 if __name__ == "__main__":
     for decoder, n in CASES:

@@ -125,8 +125,7 @@ if __name__ == "__main__":
     elif arguments.table:
         table()
         for code in "bch-31-16", "bch-127-64":
-            print(
-                f"hard, {code}, 4 dB: {max(measure('hard', code, 4, 400_000)[0] for _ in range(TURNS)):,.0f}"
-            )
+            speed = max(measure("hard", code, 4, 400_000)[0] for _ in range(TURNS))
+            print(f"hard, {code}, 4 dB: {speed:,.0f}")
     else:
         compare(arguments.against, arguments.decoders, AVX2 if arguments.avx2 else {})

@@ -1,10 +1,9 @@
 # The public names, for editors and type checkers. __init__.py imports each on its first use.
-from ..golden.decoding.evidence import Claim, Evidence, Proof
 from .fer.plot import plot_fer
 from .fer.points import FerEstimate, FerPoint
 from .fer.results import fer_table, load_results
 from .fer.runner import run_fer
-from .formal.prove import prove
+from .formal.prove import Claim, Evidence, Proof, prove
 from .hdl.judge import WeightSummary
 from .hdl.verify import Verification, verify
 from .paper.report import reproduce_paper
