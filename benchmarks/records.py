@@ -18,8 +18,8 @@ from quadres.cli.program import parse
 from quadres.gen import measured
 from quadres.gen.design import Design
 from quadres.gen.vectors import of_weights
-from quadres.sim.hdl.judge import Judge
 from quadres.sim.hdl.runs import check_in_loop
+from quadres.sim.hdl.scoreboard import Scoreboard
 from store import update
 
 HARD = [
@@ -77,16 +77,16 @@ def in_noise(design: Design) -> dict[str, Any]:
 
 def cycles(design: Design) -> dict[str, Any]:
     """Random words of each weight from 0 to t + 2, through the Verilog."""
-    each, judge = 100 if design.core.cycle_bound > 5000 else 600, Judge(design)
+    each, scoreboard = 100 if design.core.cycle_bound > 5000 else 600, Scoreboard(design)
     weights = np.repeat(np.arange((design.code.t or 0) + 3), each)
     words = of_weights(design.code, weights, np.random.default_rng(1))
-    check_in_loop(design, {}, [lambda: words], judge)
-    if judge.problems:
-        raise SystemExit(judge.problems[0])
+    check_in_loop(design, {}, [lambda: words], scoreboard)
+    if scoreboard.problems:
+        raise SystemExit(scoreboard.problems[0])
     return {
         "words_per_weight": each,
-        "mean_cycles": [round(row.mean_cycles or 0, 1) for row in judge.by_weight()],
-        "max_cycles": [row.max_cycles for row in judge.by_weight()],
+        "mean_cycles": [round(row.mean_cycles or 0, 1) for row in scoreboard.by_weight()],
+        "max_cycles": [row.max_cycles for row in scoreboard.by_weight()],
     }
 
 

@@ -110,7 +110,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Before NumPy is imported: the idle threads of its BLAS spin, and slow the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     arguments = parse(sys.argv[1:] if argv is None else argv)
-    log, handler = logging.getLogger("quadres"), logging.StreamHandler()
+    log = logging.getLogger("quadres")
+    handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("quadres: %(message)s"))
     log.addHandler(handler)
     log.setLevel(logging.INFO)

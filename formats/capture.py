@@ -90,7 +90,8 @@ def read_capture(
 ) -> Iterator[Array]:
     """Batches of shape (words, width): bits, or if ``soft`` LLRs that are positive for bit 0."""
     form, source = resolved(source, reading, soft=soft)
-    stride, swaps = form.stride(width), swaps_bytes(form, reading)
+    stride = form.stride(width)
+    swaps = swaps_bytes(form, reading)
     if swaps and (soft or stride % 8):
         raise ValueError(
             f"byte_order is for raw numbers and words in whole bytes, as in --format packed, not "

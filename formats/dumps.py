@@ -66,7 +66,8 @@ class _Dump:
 
     def drain(self, *, final: bool) -> bytes:
         size = max(len(self._bytes) - (0 if final else self._may_be_padded), 0)
-        ready, self._bytes = bytes(self._bytes[:size]), self._bytes[size:]
+        ready = bytes(self._bytes[:size])
+        self._bytes = self._bytes[size:]
         return ready
 
     def take(self, line: str, number: int) -> Iterator[bytes]:

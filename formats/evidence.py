@@ -20,10 +20,8 @@ _ERROR_RATES = (0.0005, 0.005, 0.015, 0.03, 0.05, 0.08, 0.12)
 @cache
 def log_odds(n: int, checks: int, radius: int, p: float) -> Array:
     """For 0 ... ``radius`` corrections, and last for a failure: a channel's chance over noise's."""
-    patterns, errors = (
-        np.array([float(comb(n, e)) for e in range(radius + 1)]),
-        np.arange(radius + 1),
-    )
+    patterns = np.array([float(comb(n, e)) for e in range(radius + 1)])
+    errors = np.arange(radius + 1)
     noise = patterns / 2.0**checks
     noise = np.append(noise, max(1 - noise.sum(), 1e-12))
     channel = np.append(patterns * p**errors * (1 - p) ** (n - errors), 0)
@@ -32,7 +30,7 @@ def log_odds(n: int, checks: int, radius: int, p: float) -> Array:
 
 
 def radius_of(code: LinearCode) -> int:
-    """Of the judge, so that a word beyond it is a failure."""
+    """The most corrections that count as a fit. A word that needs more counts as a failure."""
     cyclic = with_hard_decoder(code)
     return cyclic.t if cyclic else (code.proved_distance - 1) // 2
 
@@ -42,7 +40,7 @@ def odds_by_error_rate(code: LinearCode) -> Array:
 
 
 def quick_decoder(code: LinearCode, *, soft: bool) -> Decoder:
-    """One that is quick on noise too."""
+    """A decoder for scoring readings. Most of those are noise, on which ML would be slow."""
     return HardDecoder(code) if with_hard_decoder(code) and not soft else OSDecoder(code, order=1)
 
 
@@ -69,8 +67,10 @@ def fit_of(decoder: Decoder, received: Array) -> Fit:
     fields = decoder.decode_checked(np.ascontiguousarray(llrs if decoder.soft else bits))
     radius, words = radius_of(code), fields["codeword"]
     outcomes = np.where(fields["ok"], np.minimum(fields["errors"], radius + 1), radius + 1)
-    # The Hamming codes have too few codewords to show in one of each.
-    quota = 1 + (2 * len(words) >> code.k) * (code.n - code.k <= 4)
+    # A code with very few checks gives too little evidence if each codeword counts only once.
+    quota = 1
+    if code.n - code.k <= 4:
+        quota += 2 * len(words) >> code.k
     is_varied = _is_varied(words)
     counted = _within_quota(words, quota) & is_varied
     tally = np.bincount(outcomes[counted], minlength=radius + 2)

@@ -51,10 +51,8 @@ def read_words(
     >>> next(read_words(io.BytesIO(b"time,word\\n100,0b\\n250,7f\\n"), 7, column="word")).tolist()
     [[0, 0, 0, 1, 0, 1, 1], [1, 1, 1, 1, 1, 1, 1]]
     """
-    width, reading = (
-        whole_number("width", width, 1, LONGEST_CODE),
-        Reading(format=format, **options),
-    )
+    width = whole_number("width", width, 1, LONGEST_CODE)
+    reading = Reading(format=format, **options)
     with opened(file) as source:
         yield from read_capture(source, width, reading, soft=False, fill=fill)
 

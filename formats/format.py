@@ -70,7 +70,7 @@ def notice(message: str) -> None:
 
 
 def note_rest(count: int, unit: str, whole: int, size: int, hint: str = "") -> None:
-    """Of a capture that was cut short. With no whole word before it, it is the wrong file."""
+    """Warn of a last word that was cut short. If no whole word came before it, raise an error."""
     rest = f"{count} {unit}{'s' if count != 1 else ''}"
     if not whole:
         raise ValueError(f"a word must have {size} {unit}s, and there are only {rest}{hint}")
@@ -103,7 +103,9 @@ def transposed(pieces: Iterable[Array], rows: int) -> Iterator[Array]:
     with TemporaryFile() as copy:
         dtype, count = np.dtype(np.uint8), 0
         for piece in pieces:
-            dtype, count = piece.dtype if len(piece) else dtype, count + len(piece)
+            if len(piece):
+                dtype = piece.dtype
+            count += len(piece)
             copy.write(piece.tobytes())
         columns, rest = divmod(count, rows)
         if rest:

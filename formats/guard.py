@@ -31,8 +31,8 @@ _RANK_ODDS = np.log((_TWINS + 1) * (weights := _DECAY ** np.arange(_TWINS + 1)) 
 class Guard:
     def __init__(self, decoder: Decoder, source: Source, given: Choice) -> None:
         self._decoder, self._source, self._given, code = decoder, source, given, decoder.code
-        self._judge = quick_decoder(code, soft=decoder.soft)
-        self._judge.decode_checked(np.ones((1, code.n), float if self._judge.soft else np.uint8))
+        self._scorer = quick_decoder(code, soft=decoder.soft)
+        self._scorer.decode_checked(np.ones((1, code.n), float if self._scorer.soft else np.uint8))
         self._radius: int = getattr(decoder, "radius", radius_of(code))
         self._rng = np.random.default_rng(0)
         self._words, self._nats, self._low, self._high = 0, 0.0, np.inf, -np.inf
@@ -44,7 +44,8 @@ class Guard:
             return
         code = self._decoder.code
         if received.dtype.kind == "f":
-            self._low, self._high = min(self._low, received.min()), max(self._high, received.max())
+            self._low = min(self._low, received.min())
+            self._high = max(self._high, received.max())
             self._nats += self._soft_nats(received[: max(_SOFT_FRAMES - self._words, 0)])
         else:
             outcomes = np.where(fields["ok"], fields["errors"], self._radius + 1)
@@ -64,7 +65,7 @@ class Guard:
         signs = 1 - 2 * self._rng.integers(2, size=(_TWINS + 1, *llrs.shape), dtype=np.int8)
         signs[0] = 1
         twins = (llrs * signs).reshape(-1, llrs.shape[1])
-        fields = self._judge.decode_checked(twins)
+        fields = self._scorer.decode_checked(twins)
         changed = fields["codeword"] != (twins < 0)
         costs = np.where(changed, abs(twins).clip(max=1e300), 0).sum(axis=1)
         costs = np.where(fields["ok"], costs, np.inf).reshape(_TWINS + 1, -1)
@@ -140,7 +141,8 @@ class Guard:
 
     def _is_smooth(self, values: Array) -> bool:
         """Whether each value is more like its neighbour than like those half a word away."""
-        centred, far = values - values.mean(), max(self._first.shape[1] // 2, 2)
+        centred = values - values.mean()
+        far = max(self._first.shape[1] // 2, 2)
         near, distant = (centred[lag:] @ centred[:-lag] / (centred @ centred) for lag in (1, far))
         return near > 0.3 and near > distant + 0.1
 

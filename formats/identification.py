@@ -23,7 +23,10 @@ from .reading_search import Choice, Head, as_signs, best_readings, without_notic
 from .registry import BY_NAME
 
 _SHORTEST = 5
-_MOST_BYTES, _MOST_WORDS, _ENOUGH_WORDS, _MOST_SHOWN = 1 << 17, 100, 8, 10
+_MOST_BYTES = 1 << 17
+_MOST_WORDS = 100
+_ENOUGH_WORDS = 8
+_MOST_SHOWN = 10
 _MOST_SPARE = 16  # unused top bits
 _AS_GOOD = 9.0  # nats below the best
 _SEARCH_COST = 14.0  # nats, for one of some thousands of readings of each of a hundred codes
@@ -126,7 +129,8 @@ def _is_sure(found: list[Variant]) -> bool:
     best = max(found, key=lambda variant: variant.score, default=None)
     if best is None or best.score < 3 * FITS:
         return False
-    errors, checks = best.fit.corrections.sum(axis=0), best.base.n - best.base.k
+    errors = best.fit.corrections.sum(axis=0)
+    checks = best.base.n - best.base.k
     is_in_step = errors[[0, 1, -2, -1]].sum() <= 2 + 8 * errors.mean()
     return bool(is_in_step) and best.fit.mean > checks / 10
 
@@ -199,8 +203,8 @@ def _by_search(
             code.H.tobytes() + code.inversion.tobytes(): code for code in codes_of_length(n, False)
         }
         for code, soft in product(codes.values(), kinds):
-            judge = quick_decoder(code, soft=False)
-            for found in best_readings(judge, head, Choice(given, soft), reversals=False)[:1]:
+            scorer = quick_decoder(code, soft=False)
+            for found in best_readings(scorer, head, Choice(given, soft), reversals=False)[:1]:
                 cost = _SEARCH_COST * bool(set(found.choice.reading.changed) - {"format"})
                 if found.fit.nats > FITS + cost:
                     yield Sample(
@@ -223,7 +227,8 @@ def _candidate(variant: Variant) -> Candidate:
             keys["message_bits"] = (n - 1 - lowest).tolist()
         if variant.mask.any():
             keys["inversion"] = f"0x{to_int(variant.mask[places]):X}"
-        code, layout = CyclicCode.from_layout(keys, "layout"), json.dumps(keys)
+        code = CyclicCode.from_layout(keys, "layout")
+        layout = json.dumps(keys)
     reading, soft = variant.sample.choice
     return Candidate(
         code=code,

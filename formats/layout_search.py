@@ -95,18 +95,21 @@ def _variants(
     for backwards, turn in product((False,) if is_preset else (False, True), turns):
         order = np.roll(np.arange(n)[:: -1 if backwards else 1], turn)
         moves_parity = base.extended and turn == n - 1
-        changes, cost = ["bits reversed"] if backwards else [], base_cost + backwards
+        changes = ["bits reversed"] if backwards else []
+        cost = base_cost + backwards
         if moves_parity:
             changes.append("the parity bit last" if backwards else "the parity bit on top")
             cost += 1
         elif turn:
             changes.append(f"rotated left by {turn}")
             cost += log(4 * n)
-        words, none = np.ascontiguousarray(sample.words[:, order]), np.zeros(n, np.uint8)
+        words = np.ascontiguousarray(sample.words[:, order])
+        none = np.zeros(n, np.uint8)
         plain = fit_of(decoder, words)
         variants = [Variant(plain.nats - cost, plain, sample, base, order, tuple(changes), none)]
         if not is_preset and (mask := _likely_mask(decoder, words)).any():
-            fit, cost = fit_of(decoder, words ^ mask), cost + (n - base.k) * log(2)
+            fit = fit_of(decoder, words ^ mask)
+            cost = cost + (n - base.k) * log(2)
             variants.append(
                 Variant(fit.nats - cost, fit, sample, base, order, (*changes, "under a mask"), mask)
             )
@@ -136,7 +139,8 @@ def _likely_mask(decoder: Decoder, words: Bits) -> Bits:
 
 def _errors_are_spread(fit: Fit) -> bool:
     """A layout that is nearly right decodes well, but always mends the same few bits."""
-    counts, words = fit.corrections.sum(axis=0), len(fit.corrections)
+    counts = fit.corrections.sum(axis=0)
+    words = len(fit.corrections)
     if not counts.any():
         return True
     rate = (np.median(counts) + 1) / (words + 2)

@@ -127,7 +127,8 @@ def _header(source: Source) -> tuple[tuple[int, ...], bool, np.dtype]:
 def _open(source: Source, width: int) -> tuple[np.dtype, bool, Iterator[Array]]:
     """(its type, whether it is flat, its values row by row)."""
     shape, by_columns, dtype = _header(source)
-    count, in_words = prod(shape), len(shape) > 1 and shape[-1] == width
+    count = prod(shape)
+    in_words = len(shape) > 1 and shape[-1] == width
     if min(shape, default=0) < 0 or not (in_words or count in (*shape, 1)):
         hint = "; if each column is a frame, pass --transpose" if shape[:1] == (width,) else ""
         raise ValueError(

@@ -22,14 +22,10 @@ class Numerals:
     def word(self, text: str) -> int:
         word = self._number(text)
         if word >> self._width:
-            raise ValueError(
-                f"a word must fit in {self._width} bits, not {shown(text)}"
-                + (
-                    "; if it is decimal, pass --format decimal"
-                    if text.isdigit() and not self._radix
-                    else ""
-                )
-            )
+            message = f"a word must fit in {self._width} bits, not {shown(text)}"
+            if text.isdigit() and not self._radix:
+                message += "; if it is decimal, pass --format decimal"
+            raise ValueError(message)
         return word
 
     def _number(self, text: str) -> int:

@@ -85,7 +85,8 @@ class Numbers(Format):
     raw = True
 
     def __init__(self, name: str, *, big_endian: bool = False) -> None:
-        self.name, self._dtype = name, np.dtype(name).newbyteorder(">" if big_endian else "<")
+        self.name = name
+        self._dtype = np.dtype(name).newbyteorder(">" if big_endian else "<")
         self.summary = {"u": "offset soft bits", "c": "BPSK symbols"}.get(self._dtype.kind, "LLRs")
 
     def soft_bits(self, source: Source, width: int) -> Iterator[Array]:

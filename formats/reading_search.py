@@ -106,7 +106,8 @@ class Head:
         kept = ("sync", "words", "sync_errors", "negate", "offset")
         plain = Reading(**{name: getattr(given.reading, name) for name in kept})
         bare = replace(plain, negate=False, offset=None)
-        has_header, is_dumped = format_by_header(self.data), is_dump(self._source())
+        has_header = format_by_header(self.data)
+        is_dumped = is_dump(self._source())
         if has_header or (self.is_text and not is_dumped):
             name = given.reading.format
             own = replace(
@@ -161,19 +162,19 @@ def _first(batches: Iterator[Array], most: int) -> Array | None:
 
 
 def best_readings(
-    judge: Decoder, head: Head, given: Choice, *, thorough: bool = True, reversals: bool = True
+    scorer: Decoder, head: Head, given: Choice, *, thorough: bool = True, reversals: bool = True
 ) -> list[Found]:
     """The best first. A search that is not ``thorough`` leaves out what would look like noise."""
     scored = [
         entry
         for choice in dict.fromkeys(head.choices(given))
-        for entry in _scored_variants(judge, head, choice, thorough, reversals)
+        for entry in _scored_variants(scorer, head, choice, thorough, reversals)
     ]
     scored.sort(key=lambda entry: (-round(entry[0], 6), len(entry[1].reading.changed)))
     found = []
     for score, choice in scored[: 4 * _FINALISTS]:
-        if score > 0 and (rows := head.rows(choice, judge.code.n)) is not None:
-            found.append(Found(choice, rows, fit_of(judge, rows)))
+        if score > 0 and (rows := head.rows(choice, scorer.code.n)) is not None:
+            found.append(Found(choice, rows, fit_of(scorer, rows)))
             if len(found) == _FINALISTS:
                 break
     return sorted(found, key=lambda entry: _merit(entry, given.reading), reverse=True)
@@ -196,19 +197,21 @@ def _settings(may_be_on: bool) -> list[bool]:
 
 
 def _scored_variants(
-    judge: Decoder, head: Head, choice: Choice, thorough: bool, reversals: bool
+    scorer: Decoder, head: Head, choice: Choice, thorough: bool, reversals: bool
 ) -> Iterator[tuple[float, Choice]]:
     """The best offset for each order and polarity, with the nats that its words promise."""
-    code, reading = judge.code, choice.reading
+    code, reading = scorer.code, choice.reading
     if reading.transpose or reading.sync is not None:
         rows = head.rows(choice, code.n)
         if rows is None:
             return
-        stride, bits, skips = code.n, as_signs(rows).ravel(), np.zeros(1, np.int64)
+        stride = code.n
+        bits = as_signs(rows).ravel()
+        skips = np.zeros(1, np.int64)
     elif stream := head.stream(choice, code.n):
         if not stream[0].raw and (rows := head.rows(choice, code.n)) is not None:
             # As words, text can say more than its digits in a row do: leading zeros, for example.
-            yield float(nats_of_each(judge, as_signs(rows)).sum()), choice
+            yield float(nats_of_each(scorer, as_signs(rows)).sum()), choice
         stride, bits = stream[0].stride(code.n), stream[1]
         skips = np.arange(min(stride, len(bits) - stride + 1))
         if not thorough:
@@ -235,7 +238,7 @@ def _scored_variants(
         if not is_padded.any():
             continue
         rows = rows[is_padded, :, stride - code.n :][..., :: -1 if reverse else 1]
-        nats = nats_of_each(judge, np.ascontiguousarray(rows).reshape(-1, code.n))
+        nats = nats_of_each(scorer, np.ascontiguousarray(rows).reshape(-1, code.n))
         totals = nats.reshape(len(rows), -1).mean(axis=1) * words
         varied = replace(reading, reverse=reverse, invert=invert)
         varied = replace(varied, byte_order="little") if swap else varied
@@ -245,5 +248,5 @@ def _scored_variants(
             skip = int(skips[is_padded][best])
             yield float(totals[best]), choice._replace(reading=replace(varied, skip=skip))
     if thorough and stride == code.n and not reading.transpose and reading.sync is None:
-        for nats, sync, count in likely_frames(judge, bits[: (SAMPLE_WORDS + 1) * stride * 2]):
+        for nats, sync, count in likely_frames(scorer, bits[: (SAMPLE_WORDS + 1) * stride * 2]):
             yield nats, choice._replace(reading=replace(reading, sync=sync, words=count))

@@ -55,7 +55,9 @@ def decoded(decoder: Decoder, source: Source, reading: Reading, tally: Tally) ->
     try:
         for batch in batches:
             while len(batch):
-                received, batch, began = batch[:size], batch[size:], time.perf_counter()
+                received = batch[:size]
+                batch = batch[size:]
+                began = time.perf_counter()
                 fields = decoder.decode_checked(_taken_by(decoder, received))
                 pace = len(received) * _SLICE_SECONDS / (time.perf_counter() - began + 1e-9)
                 size = max(1, int(min(pace, 16 * size, 1 << 16)))

@@ -16,16 +16,16 @@ _LENGTHS = (32, 24, 16)
 _LEAST_FRAMES, _PATTERNS_TRIED, _MOST_WORDS = 3, 40, 200
 
 
-def likely_frames(judge: Decoder, bits: Bits) -> Iterator[tuple[float, str, int]]:
+def likely_frames(scorer: Decoder, bits: Bits) -> Iterator[tuple[float, str, int]]:
     """At most one (nats of its words, sync word in hex, words a frame)."""
-    n, best = judge.code.n, None
+    n, best = scorer.code.n, None
     for length, pattern, ends in _recurring(bits.tobytes()):
         words = min((int(np.diff(ends).min()) - length) // n, _MOST_WORDS)
         ends = ends[ends + words * n <= len(bits)]
         if words < 1 or len(ends) < _LEAST_FRAMES - 1:
             continue
         rows = bits[ends[:, None] + np.arange(words * n)].reshape(-1, n)
-        totals = nats_of_each(judge, rows).reshape(len(ends), words).sum(axis=0).cumsum()
+        totals = nats_of_each(scorer, rows).reshape(len(ends), words).sum(axis=0).cumsum()
         # Of two sync words that end alike, the longer is tried first, and stays.
         if best is None or totals.max() > best[0] + 1e-6:
             best = float(totals.max()), f"{pattern:0{length // 4}X}", int(totals.argmax()) + 1

@@ -136,8 +136,10 @@ def column_of(source: Source, column: str | int, *, as_bytes: bool, soft: bool) 
             parts = []
             for number, line in lines:
                 try:
-                    is_data = number >= table.first_line and _has_cells(line)
-                    parts.append(converted(line) if is_data else b"" if as_bytes else b"\n")
+                    if number >= table.first_line and _has_cells(line):
+                        parts.append(converted(line))
+                    elif not as_bytes:
+                        parts.append(b"\n")  # so that later messages have the right line numbers
                 except (ValueError, csv.Error) as problem:
                     yield b"".join(parts)
                     raise ValueError(f"line {number}: {problem}") from None

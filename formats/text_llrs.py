@@ -1,5 +1,6 @@
 """Soft values in text: a frame or several in a row, or one value a line."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -52,7 +53,7 @@ class _FrameReader(RowReader):
         if cut_short and cells[-1].rstrip("+-.eE") != cells[-1].rstrip("."):
             cells.pop()  # in the middle of a number
         values = as_numbers(cells)
-        if any(value != value for value in values):
+        if any(map(math.isnan, values)):
             raise ValueError("an LLR must not be NaN")
         is_column = (self._in_a_row or len(values)) == 1
         fits = len(values) == 1 if is_column else len(values) % width == 0
@@ -63,7 +64,8 @@ class _FrameReader(RowReader):
         if is_column and len(text) > 5 and text.isdigit():
             raise ValueError(f"an LLR must not have {len(text)} digits and no point{_HARD_HINT}")
         if not self._in_a_row:
-            self._in_a_row, self._may_be_header = len(values), text == "0"
+            self._in_a_row = len(values)
+            self._may_be_header = text == "0"
             if len(values) > width:
                 notice(f"the first row was read as {len(values) // width} frames")
         self._values += values

@@ -55,12 +55,15 @@ class _Comments:
         while line:
             if self.opened:
                 _, closed, line = line.partition("*/")
-                self.opened *= not closed
+                if closed:
+                    self.opened = 0
             elif match := _COMMENT.search(line):
                 kept += line[: match.start()] + " "
-                self.opened, line = (number, line[match.end() :]) if match[0] == "/*" else (0, "")
+                if match[0] != "/*":
+                    break
+                self.opened, line = number, line[match.end() :]
             else:
-                kept, line = kept + line, ""
+                return kept + line
         return kept
 
 
@@ -70,7 +73,9 @@ def read_rows(source: Source, reader: RowReader) -> Iterator[Array]:
     previous = 0
     for lines in line_batches(source, any_length=reader.any_length):
         for number, line in lines:
-            ended, is_continued, previous = line[-1] == "\n", number == previous, number
+            ended = line[-1] == "\n"
+            is_continued = number == previous
+            previous = number
             as_written = line.rstrip("\n")
             if is_continued and headers and headers[-1][0] == number:
                 continue
@@ -94,7 +99,8 @@ def read_rows(source: Source, reader: RowReader) -> Iterator[Array]:
                 headers.append((number, problem))
                 reader.note_header(as_written)
                 # pandas and R leave the name of their index empty.
-                index = (match := _UNNAMED_FIRST.match(row)) and match[1]
+                match = _UNNAMED_FIRST.match(row)
+                index = match[1] if match else None
                 continue
             if headers is not None:
                 for skipped, _ in headers:

@@ -64,7 +64,9 @@ class BitStrings(WordsInText):
 def hex_column(words: Bits) -> Array:
     """The characters of each word as 0x and digits, padded to its width."""
     digits = np.frombuffer(as_bytes(words).tobytes().hex().encode(), np.uint8)
-    digits = digits.reshape(len(words), (words.shape[1] + 7) // 8 * 2)[:, words.shape[1] // -4 :]
+    count, width = words.shape
+    needed = (width + 3) // 4
+    digits = digits.reshape(count, (width + 7) // 8 * 2)[:, -needed:]
     return np.hstack([np.tile(np.frombuffer(b"0x", np.uint8), (len(words), 1)), digits])
 
 
@@ -75,7 +77,9 @@ def as_lines(characters: Array) -> bytes:
 class _WordReader(RowReader):
     def __init__(self, width: int, radix: int | None) -> None:
         super().__init__(width)
-        self._radix, self._numerals, self._size = radix, Numerals(width, radix), -(-width // 8)
+        self._radix = radix
+        self._numerals = Numerals(width, radix)
+        self._size = -(-width // 8)
         self._words: list[int] = []
         self._drained = 0
         self._lengths: set[int] = set()  # of the words as written
@@ -84,16 +88,16 @@ class _WordReader(RowReader):
         # Lines of 0 and 1 can be words or the bits of words, so they are held until that shows.
         self._held: list[str] | None = [] if radix in (None, 2) else None
         self._is_column = False
-        self._said: set[str] = set()
+        self._warned: set[str] = set()
         self._headers: list[str] = []
 
     @property
     def _count(self) -> int:
         return self._drained + len(self._words)
 
-    def _say(self, message: str) -> None:
-        if message not in self._said:
-            self._said.add(message)
+    def _warn_once(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
             notice(message)
 
     def note_header(self, row: str) -> None:
@@ -149,7 +153,7 @@ class _WordReader(RowReader):
         if rest:
             note_rest(rest, unit, self._count, size)
         if len(units) >= 2 * size:
-            self._say(f"a line was read as several words of {size} {unit}s each")
+            self._warn_once(f"a line was read as several words of {size} {unit}s each")
         return ("".join(units[i : i + size]) for i in range(0, len(units) - rest, size))
 
     def _take_number(self, text: str, ended: bool) -> None:
@@ -199,7 +203,8 @@ class _WordReader(RowReader):
         return [self._numerals.word("0x" + word) for word in words]
 
     def _take_cells(self, text: str, ended: bool) -> None:
-        width, cells = self.width, SEPARATORS.split(_BYTE_MARKS.sub(" ", text).strip())
+        width = self.width
+        cells = SEPARATORS.split(_BYTE_MARKS.sub(" ", text).strip())
         # A program that prints bytes with %x leaves out their leading zeros.
         is_row_of_bytes = self._size > 1 and len(cells) != width
         if is_row_of_bytes and (len(cells) % self._size == 0 or self._row_bytes):
@@ -207,6 +212,8 @@ class _WordReader(RowReader):
             if all(map(_BYTE.fullmatch, padded)) and (self._row_bytes or set(cells) - {"0", "1"}):
                 cells = padded
         pairs = [_BYTE.fullmatch(cell) for cell in cells]
+        # The last byte of a file that was cut short may have only one digit.
+        whole_pairs = pairs if ended or not self._row_bytes else pairs[:-1]
         if len(cells) not in (1, width, width + 1) and not (
             all(pairs) and len(cells) == self._size
         ):
@@ -223,10 +230,7 @@ class _WordReader(RowReader):
             and not self._row_bytes
         ):
             self._take_values(text)
-        elif all(pairs[: None if ended or not self._row_bytes else -1]) and self._radix in (
-            None,
-            16,
-        ):
+        elif all(whole_pairs) and self._radix in (None, 16):
             self._take_bytes([byte[1] for byte in pairs if byte], ended)
         elif 2 * sum(map(bool, pairs)) > len(cells) and not decimal and self._size > 1:
             raise ValueError(
@@ -234,7 +238,7 @@ class _WordReader(RowReader):
             )
         elif self._are_words(cells, ended):
             if len(cells) > 1:
-                self._say("a line was read as several words")
+                self._warn_once("a line was read as several words")
             for cell in cells:
                 self._take_number(cell, ended or cell is not cells[-1])
         else:
@@ -252,12 +256,12 @@ class _WordReader(RowReader):
         self._row_bytes = self._row_bytes or len(row)
         if self._row_bytes % self._size == 0 or self._row_bytes < _DUMP_BYTES:
             if self._size > 1:
-                self._say(f"pairs of digits were read as bytes, {self._size} to a word")
+                self._warn_once(f"pairs of digits were read as bytes, {self._size} to a word")
             self._words += self._from_hex(self._whole(row, self._size, "byte", ended))
             return
         if len(row) > self._row_bytes or self._had_short_row:
             raise ValueError(f"all rows of a dump but the last must have {self._row_bytes} bytes")
-        self._say(f"the rows were read as one run of bytes, {self._size} to a word")
+        self._warn_once(f"the rows were read as one run of bytes, {self._size} to a word")
         self._had_short_row = len(row) < self._row_bytes
         digits, size = self._bytes + "".join(row), 2 * self._size
         whole = len(digits) // size * size
@@ -304,9 +308,8 @@ class _WordReader(RowReader):
             self._release_as_words()
         data = b"".join([word.to_bytes(self._size) for word in self._words])
         self._drained, self._words = self._count, []
-        yield np.unpackbits(np.frombuffer(data, np.uint8).reshape(-1, self._size), axis=1)[
-            :, -width:
-        ]
+        rows = np.frombuffer(data, np.uint8).reshape(-1, self._size)
+        yield np.unpackbits(rows, axis=1)[:, -width:]
         if final and self._held:
             hint = "; if the first line is a header, remove it" if len(self._held) == 1 else ""
             note_rest(len(self._held), "bit", self._count, width, hint)

@@ -61,7 +61,8 @@ def _up_to_the_samples(source: Source, order: _Order) -> tuple[bytes, int]:
     """The chunk that describes the samples, and the number of bytes that the header gives them."""
     description = b""
     while len(header := source.read(8)) == 8:
-        name, size = header[:4], int.from_bytes(header[4:], order)
+        name = header[:4]
+        size = int.from_bytes(header[4:], order)
         if name == b"data" and len(description) >= 16:
             return description, size
         if name == b"fmt " and size <= _LONGEST_DESCRIPTION:

@@ -52,12 +52,12 @@ def _as_beats(bits: Bits, width: int, padding: int = 0) -> Array:
 
 def traffic(design: Design, side: Side, vectors: Vectors) -> Traffic:
     """The input has ones in its padding."""
-    shell, core, count = side.shell, design.core, len(vectors.messages)
+    shell = side.shell
+    core = design.core
+    count = len(vectors.messages)
     if side.role == "encoder":
-        taken, given = (
-            _as_beats(vectors.messages, shell.bits_in, 1),
-            _as_beats(vectors.codewords, shell.bits_out),
-        )
+        taken = _as_beats(vectors.messages, shell.bits_in, 1)
+        given = _as_beats(vectors.codewords, shell.bits_out)
         return Traffic(
             taken,
             given,

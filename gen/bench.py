@@ -14,7 +14,9 @@ _DIGITS_A_NUMBER = 64
 
 
 def bench_text(design: Design) -> str:
-    rng, core, n = np.random.default_rng(0), design.core, design.code.n
+    rng = np.random.default_rng(0)
+    core = design.core
+    n = design.code.n
     clocks = n * n / 8 if core.soft else max(core.cycle_bound / 3, design.decoder.beats_in)
     count = int(np.clip(_GATE_CLOCKS / n / clocks, round_size(design), _MOST_WORDS))
     if design.options.framed:

@@ -37,10 +37,8 @@ def generate(
     >>> [path.name for path in generate("hamming", "ip", arch="parallel", name="h")][:2]
     ['h_decoder.v', 'h_encoder.v']
     """
-    design, directory = (
-        Design(code, CoreOptions(arch, lanes=lanes, **options), name),
-        Path(directory),
-    )
+    design = Design(code, CoreOptions(arch, lanes=lanes, **options), name)
+    directory = Path(directory)
     if directory.exists() and not directory.is_dir():
         raise NotADirectoryError(f"the output must be a folder, but {directory} is a file")
     files = {directory / (design.name + end): text for end, text in _contents(design).items()}

@@ -121,7 +121,9 @@ def _trellis_tables(model: TrellisDecoder) -> Json:
 
 
 def _soft_tables(model: SoftCoreDecoder) -> Json:
-    code, flips, checks = model.code, model.flip_list, model.code.n - model.code.k
+    code = model.code
+    flips = model.flip_list
+    checks = model.code.n - model.code.k
     hard: Json = _hard_tables(model.hard) if model.hard else {"decoders": []}
     syndrome_bits = max(_type_bits(checks), hard.get("syndrome_bits", 0))
     # The frame and the elimination; the sort's counts; and the box with its marks.
@@ -183,7 +185,8 @@ def _bch_tables(code: CyclicCode) -> Json:
 def _permutation_tables(code: QRCode) -> Json:
     """Permutation decoding with every lane, on the syndrome alone."""
     n, places = code.cyclic_length, places_of(code)
-    schedule, half = load_schedule(n), (n + 1) // 2
+    schedule = load_schedule(n)
+    half = (n + 1) // 2
     checks, information = list(schedule.information.checks), list(schedule.information.places)
     columns = np.array(schedule.information.columns)
     parity = 0 if code.extended else columns[n]

@@ -89,7 +89,8 @@ def _example(design: Design) -> Json:
     i = int(np.argmax(is_right * (1 + fields["errors"].clip(max=3))))
     errors = int(fields["errors"][i])
     user = errors << 1 | int(not fields["ok"][i])
-    user |= min(int(fields["cost"][i]), 255) << 8 if core.soft else 0
+    if core.soft:
+        user |= min(int(fields["cost"][i]), 255) << 8
     return {
         "message": _in_hex(words.messages[i]),
         "codeword": _in_hex(words.codewords[i]),

@@ -54,13 +54,13 @@ class Design:
             self.arguments += f" --arch {self.arch}"
         for option, value in options.changed.items():
             words.append(_IN_NAMES.get(option, option + "{}").format(value))
-            self.arguments += f" --{option.replace('_', '-')}" + (
-                f" {value}" if value is not True else ""
-            )
+            self.arguments += f" --{option.replace('_', '-')}"
+            if value is not True:
+                self.arguments += f" {value}"
         self.name = "_".join(words).replace("-", "_") if name is None else checked_name(name)
-        self.command = f"quadres generate {self.arguments}" + (
-            f" --name {name}" if name is not None else ""
-        )
+        self.command = f"quadres generate {self.arguments}"
+        if name is not None:
+            self.command += f" --name {name}"
 
     @property
     def arguments_in_bundle(self) -> str:
@@ -100,7 +100,9 @@ class Side:
     """The decoder or the encoder of a design: its ports, and its Verilog."""
 
     def __init__(self, design: Design, role: str) -> None:
-        self._design, self.role, self.module = design, role, f"{design.name}_{role}"
+        self._design = design
+        self.role = role
+        self.module = f"{design.name}_{role}"
         self.shell = self.new_shell(design.core)
         n, beat, core = design.code.n, design.options.beat, design.core
         beats = -(-n // (beat or (core.beat if role == "decoder" else n)))
@@ -129,11 +131,13 @@ class Side:
         taken, given, last = "message", "codeword", "as it came in"
         user = "bit 0: uncorrectable; bits 7:1: bits corrected"
         if self.role == "decoder":
-            taken, given = "received word", "message" if design.options.message_only else "codeword"
+            taken = "received word"
+            given = "message" if design.options.message_only else "codeword"
             given += "" if design.core.soft else ", as received if uncorrectable,"
         in_beats = f", the earliest on top, {max(self.beats_in, self.beats_out)} beats a word,"
         if self.beats_out > 1:
-            given, last = "codeword bits" + in_beats, "as it came in, on a word's last beat"
+            given = "codeword bits" + in_beats
+            last = "as it came in, on a word's last beat"
         taken = "received bits" + in_beats if self.beats_in > 1 else taken
         if design.core.soft and self.role == "decoder":
             order = ", the earliest lowest" if shell.bits_in > 8 else ""

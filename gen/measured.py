@@ -57,7 +57,8 @@ def rare_precision(code: LinearCode) -> float:
 
 def error_rates(design: Design) -> list[Json]:
     """Of a core that takes LLRs, with the default model, beside ML and hard decoding."""
-    cyclic, curves = with_hard_decoder(design.code), _curves(design)
+    cyclic = with_hard_decoder(design.code)
+    curves = _curves(design)
     # A row that has only ML's figure has not been measured for this model yet.
     counted = [row for row in curves.get("counted", ()) if len(row) == 4]
     estimated = [row for row in curves.get("estimated", ()) if len(row) == 3]

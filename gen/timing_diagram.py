@@ -10,8 +10,10 @@ def _wave(levels: str) -> str:
         if mark == "x":
             text, level = text + "x" * _CLOCK_WIDTH, "1"
             continue
-        edge = "" if mark in (level, ".") else "/" if mark == "1" else "\\"
-        level = level if mark == "." else mark
+        edge = ""
+        if mark not in (level, "."):
+            edge = "/" if mark == "1" else "\\"
+            level = mark
         line = "‾" if level == "1" else "_"
         text += (line + " ⋯ " if mark == "." else edge).ljust(_CLOCK_WIDTH, line)
     return text

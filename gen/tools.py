@@ -24,22 +24,20 @@ def run_nextpnr(family: str, arguments: list[str], folder: Path) -> None:
 
 
 def _run(tool: str, module: str, function: str, arguments: list[str], folder: Path) -> None:
-    pipe, program = (
-        subprocess.PIPE,
-        f"import sys, {module}; sys.exit({module}.{function}(sys.argv[1:]))",
-    )
+    pipe = subprocess.PIPE
+    program = f"import sys, {module}; sys.exit({module}.{function}(sys.argv[1:]))"
     # -P keeps a user's own files, in the working folder, from standing in for modules.
     command = [sys.executable, "-P", "-c", program, *arguments]
     with subprocess.Popen(
         command, cwd=folder, stdin=pipe, stdout=pipe, stderr=pipe, text=True
     ) as run:
         with thread_pool(1) as pool:
-            talk = pool.submit(run.communicate)
+            communication = pool.submit(run.communicate)
             try:
-                if not wait([talk], _SILENT_SECONDS).done:
+                if not wait([communication], _SILENT_SECONDS).done:
                     message = "running %s; its very first run also compiles it, for up to a minute"
                     logging.getLogger("quadres").info(message, tool)
-                output, errors = talk.result()
+                output, errors = communication.result()
             finally:
                 run.kill()
     if run.returncode and (limit := _address_space_limit()):

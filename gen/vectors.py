@@ -90,7 +90,9 @@ def mixed(design: Design, count: int, rng: np.random.Generator) -> Vectors:
     """The weights 0 ... t + 2 in turn, from t on, as random, burst and spaced errors."""
     if design.core.soft:
         return _mixed_llrs(design, count, rng)
-    code, size, numbers = design.code, round_size(design), np.arange(count)
+    code = design.code
+    size = round_size(design)
+    numbers = np.arange(count)
     weights = (numbers + size - 3) % size
     vectors = of_weights(code, weights, rng)
     kinds = numbers // size % 8
@@ -108,7 +110,8 @@ def _mixed_llrs(design: Design, count: int, rng: np.random.Generator) -> Vectors
     """Six noise levels; six extremes of ties, erasures, saturation and noise; flips and clicks."""
     kinds = np.arange(count) % _KINDS_OF_LLRS
     decibels = np.array([4, 2, 3, 2, 2, 3, 1, 3, 0, 1, -3, -30, 0, 0])[kinds, None]
-    vectors, bits = noisy(design, count, decibels, rng), _llr_bits(design)
+    vectors = noisy(design, count, decibels, rng)
+    bits = _llr_bits(design)
     llrs, top = vectors.received, full_scale(bits)
     signs = np.where(llrs < 0, -1, 1)
     for kind, extreme in {

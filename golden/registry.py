@@ -50,7 +50,7 @@ def make_decoder(name: str, code: CodeLike, **options: Any) -> Decoder:
         )
     decoder: Any = DECODER_CLASSES[name]
     offered = options_of(decoder)
-    for option in options.keys() - set(offered):
+    if unknown := sorted(options.keys() - set(offered)):
         takes = f"the options {', '.join(offered)}" if offered else "no options"
-        raise TypeError(f"the decoder {name} takes {takes}, not {shown(option)}")
+        raise TypeError(f"the decoder {name} takes {takes}, not {shown(unknown[0])}")
     return decoder(as_code(code), **options)

@@ -49,8 +49,8 @@ class CoreOptions:
         if message_only not in (True, False):
             raise TypeError(f"message_only must be True or False, not {shown(message_only)}")
         known = ["reset", "beat", "message_only", "framed", "id_bits", *flags_of(ARCHITECTURES)]
-        for option in sorted(settings.keys() - set(known)):
-            raise TypeError(f"an option must be one of {', '.join(known)}, not {shown(option)}")
+        if unknown := sorted(settings.keys() - set(known)):
+            raise TypeError(f"an option must be one of {', '.join(known)}, not {shown(unknown[0])}")
         beat, framed, id_bits = checked_link_options(beat, framed, id_bits)
         given = {name: settings[name] for name in known if settings.get(name) is not None}
         vars(self).update(arch=arch, reset=reset, beat=beat, message_only=message_only)

@@ -4,7 +4,7 @@ from .fer.points import FerEstimate, FerPoint
 from .fer.results import fer_table, load_results
 from .fer.runner import run_fer
 from .formal.prove import Claim, Evidence, Proof, prove
-from .hdl.judge import WeightSummary
+from .hdl.scoreboard import WeightSummary
 from .hdl.verify import Verification, verify
 from .paper.report import reproduce_paper
 

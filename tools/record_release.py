@@ -32,6 +32,9 @@ CORES = [
     {"code": 48, "arch": "soft", "llr_bits": 4, "beat": 4, "message_only": True},
     {"code": 24, "arch": "parallel", "latency": 2, "reset": "async-low"},
     {"code": 31, "arch": "permutation", "radius": 2, "beat": 8, "reset": "low"},
+    {"code": 23, "arch": "trellis", "beat": 4, "margin": 3},
+    {"code": "bch-31-16", "beat": 1, "framed": True, "id_bits": 3},
+    {"code": "pocsag", "arch": "parallel"},
 ]
 POINTS = [
     ("23", "hard", 3.0, {}),
@@ -43,6 +46,9 @@ POINTS = [
     ("17", "acg-alp", 2.0, {}),
     ("72", "soft-core", 2.0, {}),
     ("24", "ml", 2.0, {"llr_bits": 3}),
+    ("23", "trellis", 2.0, {"margin": 2}),
+    ("bch-63-45", "hard", 3.0, {}),
+    ("47", "ml", 1.0, {"max_nodes": 50}),
 ]
 
 

@@ -105,8 +105,12 @@ def run(arguments: Namespace) -> None:
     if lines:
         print("", *lines, sep="\n")
     for lack in lacks:
-        option = "--weights" if "weights" in lack else "--distance" if "distance" in lack else None
-        note(f"a column is left empty: {lack}" + (f"; {option} can supply that" if option else ""))
+        message = f"a column is left empty: {lack}"
+        if "weights" in lack:
+            message += "; --weights can supply that"
+        elif "distance" in lack:
+            message += "; --distance can supply that"
+        note(message)
 
 
 def _comparisons(codes: Sequence["LinearCode"], fer: float) -> Iterator[str]:

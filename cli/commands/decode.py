@@ -52,7 +52,8 @@ def _decoder_of(arguments: Namespace) -> "Decoder":
     from ...golden.codes.hard_decoding import with_hard_decoder
     from ...golden.soft.ml import WithinDistance
 
-    (code,), options = codes_of(arguments), options_of(arguments)
+    (code,) = codes_of(arguments)
+    options = options_of(arguments)
     if arguments.decoder is None and not options:
         cyclic = with_hard_decoder(code)
         if cyclic is None or (not isinstance(code, CyclicCode) and cyclic.t < (code.t or 0)):
@@ -97,12 +98,10 @@ def run(arguments: Namespace) -> None:
     from ...formats.reading import Reading
     from ...formats.streaming import CSV_HEADER, Tally, csv_rows, decoded
 
-    decoder, writer, tally, size = (
-        _decoder_of(arguments),
-        writer_of(arguments),
-        Tally(),
-        arguments.bytes,
-    )
+    decoder = _decoder_of(arguments)
+    writer = writer_of(arguments)
+    tally = Tally()
+    size = arguments.bytes
     if size is not None and (arguments.to != "bitstream" or size < 0):
         raise ValueError(f"--bytes must be 0 or more, and come with --to bitstream, not {size}")
     reading = Reading(

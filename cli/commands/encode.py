@@ -25,7 +25,9 @@ def run(arguments: Namespace) -> None:
     from ...formats import read_words
     from ...formats.registry import BY_NAME
 
-    (code,), writer, count = codes_of(arguments), writer_of(arguments) or BY_NAME["hex"], 0
+    (code,) = codes_of(arguments)
+    writer = writer_of(arguments) or BY_NAME["hex"]
+    count = 0
     code.encode([0] * code.k)  # loads the kernel, before any word waits for it
     with open_files(arguments.file, arguments.output) as (source, target):
 

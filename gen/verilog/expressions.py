@@ -92,10 +92,8 @@ class Expressions:
         if isinstance(value, Const):
             return [Piece(high - low, value.value >> low & (1 << high - low) - 1)]
         if high > size:
-            inside, spare = (
-                self._pieces(value, low, size) if low < size else [],
-                high - max(low, size),
-            )
+            inside = self._pieces(value, low, size) if low < size else []
+            spare = high - max(low, size)
             signed = value.shape().signed
             return inside + (
                 self._pieces(value, size - 1, size) * spare if signed else [Piece(spare, 0)]
@@ -116,7 +114,9 @@ class Expressions:
         raise refusal(f"the value {value!r}")
 
     def _operation(self, value: Value, low: int, high: int) -> list[Piece]:
-        sign, (a, *rest), width = value.operator, value.operands, high - low
+        sign = value.operator
+        (a, *rest) = value.operands
+        width = high - low
         if sign in ("u", "s") or (sign in _REDUCTIONS and len(a) == 1):
             return self._pieces(a, low, high)
         if sign in _REDUCTIONS:
@@ -128,10 +128,8 @@ class Expressions:
         if sign in ("+", "-", "*") and rest and low:
             return [Piece(width, self._scope.wire(self.text(value, 0, high), high), low)]
         if sign in ("&", "|", "^", "+", "-", "*") and rest:
-            left, right = (
-                self.operand(a, low, width, of=sign),
-                self.operand(rest[0], low, width, of="right"),
-            )
+            left = self.operand(a, low, width, of=sign)
+            right = self.operand(rest[0], low, width, of="right")
             return [Piece(width, f"{left} {sign} {right}", operator=sign)]
         if sign in ("==", "!=", "<", "<=", ">", ">=") and not any(
             o.shape().signed for o in value.operands
@@ -143,7 +141,8 @@ class Expressions:
 
     def _selection(self, value: Value, low: int, width: int) -> str:
         if is_mux(value):
-            test, arms = None, [(value.test.any(), value.cases[1][1]), (None, value.cases[0][1])]
+            test = None
+            arms = [(value.test.any(), value.cases[1][1]), (None, value.cases[0][1])]
         else:
             test, arms = as_choice(value.test, list(value.cases))
         text = ""
@@ -163,17 +162,15 @@ class Expressions:
 
 
 def constant(value: int, width: int) -> str:
-    return (
-        f"1'b{value}"
-        if width == 1
-        else f"{width}'d{value}"
-        if value < 256
-        else f"{width}'h{value:x}"
-    )
+    if width == 1:
+        return f"1'b{value}"
+    return f"{width}'d{value}" if value < 256 else f"{width}'h{value:x}"
 
 
 def selection(size: int, low: int, width: int) -> str:
-    return "" if width == size else f"[{low}]" if width == 1 else f"[{low + width - 1}:{low}]"
+    if width == size:
+        return ""
+    return f"[{low}]" if width == 1 else f"[{low + width - 1}:{low}]"
 
 
 def _merged(pieces: list[Piece]) -> list[Piece]:

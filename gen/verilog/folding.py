@@ -23,7 +23,8 @@ def overlaps(
     """Items lie end to end. For each that meets [low, high): its part, and the bits before that."""
     offset = 0
     for item, width in zip(items, widths, strict=True):
-        first, last = max(low - offset, 0), min(high - offset, width)
+        first = max(low - offset, 0)
+        last = min(high - offset, width)
         if first < last:
             yield item, first, last, offset + first - low
         offset += width

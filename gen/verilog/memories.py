@@ -30,15 +30,14 @@ def memory_lines(
     def writes(port: WritePort, target: str) -> list[str]:
         granule, lines = width // len(port.enables), []
         for i in range(len(port.enables)):
-            part, value = (
-                selection(width, i * granule, granule),
-                show.text(port.data, i * granule, granule),
-            )
+            part = selection(width, i * granule, granule)
+            value = show.text(port.data, i * granule, granule)
             lines += when(show.text(port.enables[i]), [f"{target}{part} <= {value};"])
         return lines
 
     def reads(port: ReadPort) -> list[str]:
-        target, word = names[port.data], f"{name}[{show.text(port.address)}]"
+        target = names[port.data]
+        word = f"{name}[{show.text(port.address)}]"
         if not port.clocked:
             return [f"assign {target} = {word};"]
         lines = [f"{target} <= {word};"]
@@ -54,16 +53,15 @@ def memory_lines(
     attributes = ", ".join(
         f"{key} = {json.dumps(value)}" for key, value in memory.attributes.items()
     )
-    lines = [
-        (f"(* {attributes} *) " if attributes else "")
-        + f"reg {declared_range(width)}{name} [0:{depth - 1}];"
-    ]
+    declaration = f"reg {declared_range(width)}{name} [0:{depth - 1}];"
+    lines = [f"(* {attributes} *) {declaration}" if attributes else declaration]
     written = [
         line
         for port in memory.writers
         for line in writes(port, f"{name}[{show.text(port.address)}]")
     ]
-    lines += under(always, written) if written else []
+    if written:
+        lines += under(always, written)
     lines += [line for port in readers for line in reads(port)]
     words = [constant(word, width) for word in memory.contents]
     if any(memory.contents) or not memory.writers:

@@ -48,8 +48,10 @@ class Namespace:
     def __init__(self) -> None:
         self._taken: set[str] = set(KEYWORDS)
 
-    def claim(self, wish: str) -> str:
-        stem = re.sub(r"\W+", "_", re.sub(r"\$\d+", "", wish), flags=re.ASCII).strip("_") or "net"
+    def claim(self, preferred: str) -> str:
+        stem = (
+            re.sub(r"\W+", "_", re.sub(r"\$\d+", "", preferred), flags=re.ASCII).strip("_") or "net"
+        )
         name, number = stem, 1
         while name in self._taken:
             number += 1

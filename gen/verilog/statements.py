@@ -70,7 +70,9 @@ def clocked_lines(block: list[Statement], show: Expressions, names: dict[Net, st
                 show.text(Const(v, len(test)), like=show.whole_net(test)) for v in values or ()
             ]
             lines += indented(under((", ".join(labels) or "default") + ":", body))
-        lines += (["    default: ;"] if arms[-1][0] is not None else []) + ["endcase"]
+        if arms[-1][0] is not None:
+            lines.append("    default: ;")
+        lines.append("endcase")
     return lines
 
 

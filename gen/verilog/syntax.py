@@ -127,9 +127,11 @@ class Syntax:
     def __init__(self, top: wiring.Component) -> None:
         self.fragment = Fragment.get(top, None)
         domain = self.fragment.domains["sync"]
-        self.edge, self.reset_is_async = domain.clk_edge + "edge", domain.async_reset
+        self.edge = domain.clk_edge + "edge"
+        self.reset_is_async = domain.async_reset
         self.reset_is_low = hasattr(top, "rst_n")
-        self.clock, self.reset = top.clk, top.rst_n if self.reset_is_low else top.rst
+        self.clock = top.clk
+        self.reset = top.rst_n if self.reset_is_low else top.rst
         self._nets: dict[int, list[Net]] = {}
         names = [name for name, member in top.signature.members.items() if member.flow == wiring.In]
         self.inputs = [net for name in names for net in self.nets_of(getattr(top, name))]
@@ -255,7 +257,8 @@ class Syntax:
         width = len(instance._read_ports[0]._data) if readers else 0
         contents = [word & (1 << width) - 1 for word in instance._data._init._raw]
         attributes = dict(instance._attrs)
-        remark, listing = attributes.pop("remark", ""), attributes.pop("listing", "").splitlines()
+        remark = attributes.pop("remark", "")
+        listing = attributes.pop("listing", "").splitlines()
         return Memory(name, path, width, contents, attributes, remark, listing, writers, readers)
 
 

@@ -5,10 +5,12 @@ parameter, and a remark the comment on a stage. No register gets an initial valu
 reset must not need any.
 """
 
+import operator
 import re
 import textwrap
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import partial
 
 from amaranth import Const
 from amaranth.lib import wiring
@@ -46,8 +48,8 @@ class Verilog:
             text = comment(unit.description), module.text({} if unit.parent else remarks or {})
             if text not in name_of_text:
                 path = [part.name for part in unit.lineage[1:]]
-                wish = "_".join([name, *path[:1], *path[1:][-1:]]).removesuffix("_0")
-                name_of_text[text] = names.claim(wish) if unit.parent else name
+                preferred = "_".join([name, *path[:1], *path[1:][-1:]]).removesuffix("_0")
+                name_of_text[text] = names.claim(preferred) if unit.parent else name
             self.module_names[unit] = name_of_text[text]
         *self.units, self.top = (
             about + wrapped(f"module {module} {body}")
@@ -90,7 +92,9 @@ def wrapped(text: str) -> str:
 
 class _Module:
     def __init__(self, design: Verilog, unit: Unit) -> None:
-        self._design, self._unit, self._namespace = design, unit, Namespace()
+        self._design = design
+        self._unit = unit
+        self._namespace = Namespace()
         routing, syntax = design.routing, design.syntax
         if unit.parent:
             order = [routing.clock, routing.reset, *unit.ports, *routing.ports[unit]]
@@ -104,7 +108,9 @@ class _Module:
         own += [port.data for memory in unit.memories for port in memory.readers]
         linked = [net for child in self._children for net in design.modules[child].ports]
         nets = [*self.ports, *(net for net in own + linked if net in routing.live)]
-        self.names = {net: self._namespace.claim(self._wish(net)) for net in dict.fromkeys(nets)}
+        self.names = {
+            net: self._namespace.claim(self._preferred_name(net)) for net in dict.fromkeys(nets)
+        }
         self.memory_names = {
             memory.name: self._namespace.claim(memory.name)
             for memory in unit.memories
@@ -116,7 +122,7 @@ class _Module:
         self._extra: list[str] = []
         self._show = Expressions(syntax, Scope(self._name_of, self._state, self._wire))
 
-    def _wish(self, net: Net) -> str:
+    def _preferred_name(self, net: Net) -> str:
         """A port of another unit is called after that unit."""
         owner = self._design.owner.get(net)
         if owner is None or owner in self._unit.lineage:
@@ -158,7 +164,9 @@ class _Module:
         stages: dict[str, list[Net]] = defaultdict(list)
         for net in self.names:
             stages[unit.stage_of.get(net, "")].append(net)
-        combinational, sections, declared = self._combinational(), [], set(self.ports)
+        combinational = self._combinational()
+        sections = []
+        declared = set(self.ports)
         for remark in sorted(stages, key=lambda text: unit.remarks.get(text, -1)):
             # A stage declares its own nets, but for those that an earlier stage reads.
             own = [n for n in stages[remark] if n not in self._mentioned and n not in declared]
@@ -203,7 +211,7 @@ class _Module:
         by_net: dict[Net, list[Statement]] = defaultdict(list)
         for statement in self._unit.combinational:
             for net in dict.fromkeys(store.net for store in stores_in([statement])):
-                by_net[net] += only([statement], {net}.__contains__)
+                by_net[net] += only([statement], partial(operator.is_, net))
         if not self._unit.parent:  # an output that nothing drives keeps its initial value
             outputs = [net for net, direction in self.ports.items() if direction == "output"]
             by_net |= {net: [] for net in outputs if net not in self._design.routing.driver}
@@ -226,9 +234,9 @@ class _Module:
         if block := only(self._unit.clocked, lambda n: n in wanted and not n.signal.reset_less):
             nets = dict.fromkeys(store.net for store in stores_in(block))
             cleared = lines([Store(net, 0, net.width, Const(net.init, net.width)) for net in nets])
-            reset = ("!" if self._design.syntax.reset_is_low else "") + self._whole(
-                self._design.routing.reset
-            )
+            reset = self._whole(self._design.routing.reset)
+            if self._design.syntax.reset_is_low:
+                reset = f"!{reset}"
             body = if_else([(reset, cleared), (None, lines(block))])
             blocks += under(self._always(with_reset=True), body)
         if block := only(self._unit.clocked, lambda n: n in wanted and n.signal.reset_less):

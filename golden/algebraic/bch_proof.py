@@ -21,7 +21,9 @@ def prove_bch(decoder: Decoder, code: CyclicCode, sample: int, progress: Progres
     totals = {weight: comb(code.n, weight) for weight in range(1, code.t + 1)}
     sampled = [weight for weight, total in totals.items() if total > max(_MOST_PATTERNS, sample)]
     work = sum(sample if weight in sampled else total for weight, total in totals.items())
-    rng, evidence, done = np.random.default_rng(0), [], 0
+    rng = np.random.default_rng(0)
+    evidence = []
+    done = 0
     for weight, total in totals.items():
         batches = every_pattern(code.n, weight, _BATCH)
         if weight in sampled:

@@ -29,7 +29,8 @@ def branching_patterns(code: QRCode, rng: np.random.Generator) -> list[Array]:
         patterns = all_orbits(n, weight) if few else random_patterns(rng, _TRIED, n, weight)
         known = known_syndromes(as_words(patterns, n), code.field)
         groups.append(patterns[known[:, 1] == 0][:_KEPT])  # the first discrepancy is zero
-        for step in steps[:1] if steps and steps[0].method != "sweep" else ():
+        if steps and steps[0].method != "sweep":
+            step = steps[0]
             for sets in step.matrices:
                 vanishes = determinants(known, sets, step.unknown, code.field.constants)[:, -1] == 0
                 patterns, known = patterns[vanishes], known[vanishes]

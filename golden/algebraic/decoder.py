@@ -75,7 +75,9 @@ class AlgebraicDecoder(Decoder):
         code, n = self.code, self.code.cyclic_length
         if isinstance(code, QRCode):
             self.plan = load_plan(n)
-            self._known, self._run, self._stride = code.residues, range(1, 2 * code.t + 1), 2
+            self._known = code.residues
+            self._run = range(1, 2 * code.t + 1)
+            self._stride = 2
             self._attempts = list(enumerate(self.plan, 1))
         else:
             self.plan = ((),) * code.t
@@ -133,7 +135,8 @@ class AlgebraicDecoder(Decoder):
         self, words: Bits, log: list[Attempt] | None = None
     ) -> tuple[Bits, NDArray[np.bool_]]:
         """The error pattern of each word of the cyclic code, and whether there is one."""
-        errors, found = np.zeros_like(words), self._is_codeword(words)
+        errors = np.zeros_like(words)
+        found = self._is_codeword(words)
         if not self.code.t:
             return errors, found
         field, n, t = self.code.field, self.code.cyclic_length, self.code.t

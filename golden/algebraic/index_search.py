@@ -41,7 +41,8 @@ def algorithm_1(code: QRCode, weight: int) -> IndexSets | None:
     The unknown is the first syndrome whose index is not a residue. Returns None if no sets pass
     step 6. The time grows steeply with ``weight``; up to 4 it is seconds.
     """
-    n, size = code.cyclic_length, whole_number("weight", weight, 1, code.t) + 1
+    n = code.cyclic_length
+    size = whole_number("weight", weight, 1, code.t) + 1
     unknown = min(set(range(1, n)) - set(code.residues))
     power_of = exponents(n, unknown)
     usable = {0, *code.residues, *power_of}  # step 1
@@ -249,7 +250,10 @@ def _by_rising_degree(n: int, weight: int, known: list[int], unknown: int) -> It
 @kernel
 def _enumerate(usable: Array, powers: Array, found: Array) -> Array:
     """Steps 2 to 5, depth first: fill ``found[degree - lowest]`` with pairs (I, J)."""
-    n, lowest, room, size = len(powers), len(found), found.shape[1], found.shape[3]
+    n = len(powers)
+    lowest = len(found)
+    room = found.shape[1]
+    size = found.shape[3]
     counts = np.zeros(lowest, np.int64)
     rows, columns = np.zeros(size, np.int64), np.zeros(size, np.int64)
     shared, pool = np.zeros((size, 2), np.int64), np.zeros(n, np.int64)
@@ -287,7 +291,8 @@ def _enumerate(usable: Array, powers: Array, found: Array) -> Array:
                     found[extra, counts[extra], 0, j] = rows[j]
                     found[extra, counts[extra], 1, j] = columns[j]
                 counts[extra] += 1
-                taken += lowest == 1
+                if lowest == 1:
+                    taken += 1
             if not next_combination(chosen, available):
                 break
     return counts
@@ -298,7 +303,9 @@ def _degree(rows: Array, columns: Array, powers: Array, best: Array) -> int:
     """The largest sum of exponents over one entry from each row and column."""
     n = len(powers)
     for subset in range(1, len(best)):
-        row, top, bits = rows[popcount(subset) - 1], _BARRED, subset
+        row = rows[popcount(subset) - 1]
+        top = _BARRED
+        bits = subset
         while bits:
             j = lowest_bit(bits)
             index = row + columns[j]

@@ -59,12 +59,14 @@ def prove_algebraic(code: QRCode, sample: int, progress: Progress = ignore_progr
     evidence, notes = [], []
     for weight in weights:
         run, covered, wrong = tally[weight].tolist()
-        passed, method = not wrong and covered == goals[weight], "orbits"
+        passed = not wrong and covered == goals[weight]
+        method = "orbits"
         if weight in sampled:
             steps = decoder.plan[weight - 1]
             record = recorded_run(n, weight, steps)
             if record is None:
-                method, passed = "sample", passed and all(map(_cannot_miss, steps))
+                method = "sample"
+                passed = passed and all(map(_cannot_miss, steps))
             else:
                 run, covered = record.orbits, record.patterns
                 passed &= (run, covered) == (orbit_count(n, weight), comb(n, weight))

@@ -55,7 +55,8 @@ def _keep_roots(
             values[i] = 0
         # Two terms a pass halve the stores. The last of an odd number is paired with zeros.
         for term in range(0, terms, 2):
-            first, second = table[starts[term, coefficients[row, term]] :], table
+            first = table[starts[term, coefficients[row, term]] :]
+            second = table
             if term + 1 < terms:
                 second = table[starts[term + 1, coefficients[row, term + 1]] :]
             for i in range(len(values)):

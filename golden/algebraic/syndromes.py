@@ -40,7 +40,8 @@ def set_conjugates(syndromes: Array, index: int, values: Array, field: Constants
         i, value = index, values[word]
         for _ in range(field[0]):
             syndromes[word, i] = value
-            i, value = 2 * i % syndromes.shape[1], multiply(value, value, field)
+            i = 2 * i % syndromes.shape[1]
+            value = multiply(value, value, field)
 
 
 def candidates(syndromes: Array, step: Step, field: Field) -> tuple[Array, Array]:
@@ -97,7 +98,9 @@ def _euclid(first: Array, second: Array, field: Constants) -> Array:
                 a, b, degree_a, degree_b = b, a, degree_b, degree_a
             if degree_b == 1:
                 break
-            lead_a, lead_b, shift = a[degree_a], b[degree_b], degree_a - degree_b
+            lead_a = a[degree_a]
+            lead_b = b[degree_b]
+            shift = degree_a - degree_b
             if lead_b == 0:
                 degree_b -= 1
                 continue

@@ -52,7 +52,8 @@ def _parse(numbers: Iterator[tuple[int, int]]) -> Bits:
                 raise ValueError(f"{what} {i + 1} must have {weight} different entries")
         return matrix
 
-    by_column, by_row = half(column_weights, m, "column").T, half(row_weights, n, "row")
+    by_column = half(column_weights, m, "column").T
+    by_row = half(row_weights, n, "row")
     if len(differences := np.argwhere(by_column != by_row)):
         row, column = differences[0] + 1
         raise ValueError(f"its two lists must agree, but differ at row {row}, column {column}")

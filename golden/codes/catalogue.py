@@ -105,7 +105,8 @@ def _name_as_shipped(code: LinearCode, name: str) -> None:
 
 def _from_matrix(layout: Layout, name: str) -> LinearCode:
     code = LinearCode(**matrices_in(layout), name=name)
-    code.argument, code.standard = f"{name}.json", layout.get("standard")
+    code.argument = f"{name}.json"
+    code.standard = layout.get("standard")
     return code
 
 

@@ -98,13 +98,14 @@ class CyclicCode(LinearCode):
         self.positions = self.positions[::-1][permutation][::-1].copy()
         self.message_indices = n - 1 - np.array(message_bits[::-1])
         self.inversion = to_bits(mask_in(layout, "inversion", n) or 0, n)
-        self.standard, self.layout = layout.get("standard"), layout.copy()
+        self.standard = layout.get("standard")
+        self.layout = layout.copy()
         if len(self.G) < k:
             raise ValueError(
                 f"message_bits must be bits that can hold any message, but only {len(self.G)} of "
                 f"{shown(message_bits)} are independent"
             )
-        self._call(name, ".json")
+        self._set_name(name, ".json")
 
     def _choose_last_bit(self, bits: list[int]) -> None:
         if not self.extended or 0 in bits:

@@ -57,7 +57,9 @@ def checked_weights(weights: Mapping[int, float], n: int, k: int) -> dict[int, f
 
 @kernel
 def _lightest_sum(checks: Array, ones: int) -> int:
-    chosen, lightest, more = np.arange(ones - 1), 64, True
+    chosen = np.arange(ones - 1)
+    lightest = 64
+    more = True
     while more:
         total, last = 0, -1
         for last in chosen:

@@ -56,8 +56,8 @@ def orbits(n: int, weight: int, prefix: tuple[int, ...]) -> tuple[Array, Array]:
     pool = np.array(_extensions(prefix, n), np.int64)
     # No two errors of a representative lie apart by a difference whose leader is below its own.
     pool = pool[(leaders[np.subtract.outer(pool, prefix) % n] >= prefix[1]).all(axis=1)]
-    patterns, fixers = _representatives(np.array(prefix), pool, weight, leaders, scaled)
-    return patterns, n * len(coset(1, n)) // fixers
+    patterns, stabiliser = _representatives(np.array(prefix), pool, weight, leaders, scaled)
+    return patterns, n * len(coset(1, n)) // stabiliser
 
 
 def orbit_count(n: int, weight: int) -> int:
@@ -65,7 +65,8 @@ def orbit_count(n: int, weight: int) -> int:
     fixed, multipliers = 0, coset(1, n)
     for a, b in product(multipliers, range(n)):
         # A fixed pattern is a union of the map's cycles. unions[w] counts those of w places.
-        unions, unseen = [1] + [0] * weight, set(range(n))
+        unions = [1] + [0] * weight
+        unseen = set(range(n))
         while unseen:
             place, length = min(unseen), 0
             while place in unseen:
@@ -106,24 +107,24 @@ def _representatives(
     while more:
         for i in range(len(chosen)):
             pattern[len(prefix) + i] = pool[chosen[i]]
-        fixers = _fixers_if_least(pattern, leaders, scaled)
-        if fixers:
+        stabiliser = _stabiliser_if_least(pattern, leaders, scaled)
+        if stabiliser:
             for position in pattern:
                 found.append(int(position))
-            found.append(fixers)
+            found.append(stabiliser)
         more = next_combination(chosen, len(pool))
     table = np.array(found[1:]).reshape(-1, weight + 1)
     return table[:, :weight], table[:, weight]
 
 
 @leaf_kernel
-def _fixers_if_least(pattern: Array, leaders: Array, scaled: Array) -> int:
-    """How many maps fix the pattern, or 0 if one of its images comes before it.
+def _stabiliser_if_least(pattern: Array, leaders: Array, scaled: Array) -> int:
+    """The order of the pattern's stabiliser, or 0 if one of its images comes before it.
 
     The images to compare are those that, like the pattern, hold 0 and a coset leader. Each
     ordered pair of errors gives exactly one.
     """
-    n, fixers = len(leaders), 0
+    n, stabiliser = len(leaders), 0
     own = (0, 0, 0)
     for a in pattern:
         for b in pattern:
@@ -138,9 +139,9 @@ def _fixers_if_least(pattern: Array, leaders: Array, scaled: Array) -> int:
                 low |= (image < 60) << (image & 63)
                 high |= (image >= 60) << (image - 60 & 63)
             key = (leaders[difference], high, low)
-            if fixers == 0:
+            if stabiliser == 0:
                 own = key  # the first pair is the pattern's own 0 and leader
             if key < own:
                 return 0
-            fixers += key == own
-    return fixers
+            stabiliser += key == own
+    return stabiliser

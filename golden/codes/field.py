@@ -72,6 +72,7 @@ def multiply_portably(a: int, b: int, field: Constants) -> int:
 
 @kernel
 def _multiply_by_instruction(a: int, b: int, field: Constants) -> int:
+    """A carry-less product, followed by Barrett's reduction."""
     m, modulus, reciprocal = field
     # Shifting one factor puts the split between x^(m-1) and x^m on the word boundary.
     low, high = carryless_multiply(a << (64 - m), b)

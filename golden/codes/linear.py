@@ -79,7 +79,7 @@ class LinearCode:
         self.layout = Layout(G=given) if H is None else Layout(H=given)
         self.message_indices = np.array(information, np.int64)
         self.inversion = np.zeros(self.n, np.uint8)
-        self._call(f"code{self.n}_{self.k}" if name is None else name, ".alist")
+        self._set_name(f"code{self.n}_{self.k}" if name is None else name, ".alist")
 
     @staticmethod
     def from_alist(path: str | os.PathLike[str]) -> "LinearCode":
@@ -99,7 +99,8 @@ class LinearCode:
         if matrix not in (None, "H", "G"):
             raise ValueError(f"matrix must be H or G, not {shown(matrix)}")
         values, letter = read_matrix(path, matrix)
-        chosen, suffix = matrix or letter or "H", Path(path).suffix.lower()
+        chosen = matrix or letter or "H"
+        suffix = Path(path).suffix.lower()
         try:
             given = {"H": None, "G": None} | {chosen: values}
             code = LinearCode(H=given["H"], G=given["G"], name=name_from(path))
@@ -145,7 +146,7 @@ class LinearCode:
             vars(code)["_distance_range"] = distance, distance
         return code
 
-    def _call(self, name: str, suffix: str) -> None:
+    def _set_name(self, name: str, suffix: str) -> None:
         """Name a user's code. Its key tells it from any other of that name."""
         if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][\w-]{0,39}", name, re.ASCII):
             raise ValueError(
@@ -273,7 +274,7 @@ def _as_matrix(name: str, values: Array) -> Bits:
         raise ValueError(f"{rule}, not rows of different lengths") from None
     if len(shape) != 2 or shape[0] > MOST_ROWS or not 0 < shape[1] <= LONGEST_CODE:
         raise ValueError(f"{rule}, not shape {shape}")
-    dense = getattr(values, "toarray", lambda: values)()  # SciPy's sparse matrices
+    dense = values.toarray() if hasattr(values, "toarray") else values  # SciPy's sparse matrices
     return as_bits(name, dense, shape[1]).copy()
 
 

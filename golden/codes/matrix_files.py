@@ -98,7 +98,8 @@ def _from_text(text: str) -> tuple[NDArray[np.uint8], str]:
             is_numbering = len(cells) > 2 and cells == [str(i) for i in range(len(cells))]
             is_title = any(re.match(r"[^\W\d]", cell) for cell in cells)
             if not rows and titles < _TITLE_LINES and (is_numbering or is_title):
-                titles, has_index = titles + 1, bool(re.match(r" *[,;\t]", part))
+                titles = titles + 1
+                has_index = bool(re.match(r" *[,;\t]", part))
                 continue
             rows.append(_bits(cells[1:] if has_index else cells, number))
             if len(rows[-1]) != len(rows[0]):

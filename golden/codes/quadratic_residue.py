@@ -28,7 +28,8 @@ def quadratic_residues(n: int) -> tuple[int, ...]:
 def generators(n: int) -> tuple[int, int]:
     """Both generator polynomials of prime length n, the default first."""
     # The sum of x^q over the residues is 0 on one half of the n-th roots of unity, 1 on the other.
-    idempotent, all_ones = mask_of(quadratic_residues(n)), (1 << n) - 1
+    idempotent = mask_of(quadratic_residues(n))
+    all_ones = (1 << n) - 1
     low, high = sorted(poly_gcd(all_ones, idempotent ^ constant) for constant in (0, 1))
     return (high, low) if high == _GOLAY_AS_DEPLOYED else (low, high)
 
@@ -39,7 +40,12 @@ def is_quadratic_residue_length(length: object) -> bool:
 
 
 def is_quadratic_residue(length: int, generator: int | None) -> bool:
-    return is_quadratic_residue_length(length) and generator in generators(int(length) - 1 | 1)
+    return is_quadratic_residue_length(length) and generator in generators(_prime_of(length))
+
+
+def _prime_of(length: int) -> int:
+    """An even length is that of an extended code."""
+    return int(length) if length % 2 else int(length) - 1
 
 
 def unknown_code(argument: str, value: object) -> ValueError:
@@ -73,7 +79,7 @@ class QRCode(CyclicCode):
     def __init__(self, length: int, generator: int | None = None, *, shorten: int = 0) -> None:
         if not is_quadratic_residue_length(length):
             raise unknown_code("length", length)
-        prime = int(length) - 1 | 1
+        prime = _prime_of(length)
         default, other = generators(prime)
         generator = default if generator is None else whole_number("generator", generator, 0)
         if generator not in (default, other):

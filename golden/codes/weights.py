@@ -31,10 +31,12 @@ def weight_enumerator(code: LinearCode) -> dict[int, int]:
     if not isinstance(code, QRCode) or code.shorten:
         return _enumerate(code)
     counts: Counter[int] = Counter()
-    for weight, count in shipped.load("weight_enumerators")[str(code.cyclic_length)][
-        "counts"
-    ].items():
-        counts[int(weight) + int(weight) % 2 * code.extended] += count
+    table = shipped.load("weight_enumerators")[str(code.cyclic_length)]["counts"]
+    for key, count in table.items():
+        weight = int(key)
+        if code.extended and weight % 2:
+            weight += 1
+        counts[weight] += count
     return dict(counts)
 
 
@@ -80,10 +82,14 @@ def recompute_weight_enumerator(n: int) -> dict[int, int]:
     size = n + 1
     # The extended code's enumerator is a polynomial in two known ones, here written in z = y².
     if n % 8 == 7:
-        first, second, spacing = [1, 0, 14, 0, 1], [0, 0, 1, 0, -4, 0, 6, 0, -4, 0, 1], 4
+        first = [1, 0, 14, 0, 1]
+        second = [0, 0, 1, 0, -4, 0, 6, 0, -4, 0, 1]
+        spacing = 4
         exponents = [(size // 8 - 3 * j, j) for j in range(size // 24 + 1)]
     else:
-        first, second, spacing = [1, 1], [0, 1, -2, 1], 2
+        first = [1, 1]
+        second = [0, 1, -2, 1]
+        spacing = 2
         exponents = [(size // 2 - 4 * j, j) for j in range(size // 8 + 1)]
     low = _low_weights(n, spacing * (len(exponents) - 1))
 
@@ -152,7 +158,9 @@ def _count_tails(
             piece, lightest = tail[start : start + 256], 64
             for i in range(len(piece)):
                 lightest = min(lightest, popcount(checks ^ piece[i]))
-            for i in range(len(piece) if lightest < len(counts) else 0):
+            if lightest >= len(counts):
+                continue
+            for i in range(len(piece)):
                 weight = popcount(checks ^ piece[i])
                 if weight < len(counts):
                     counts[weight] += 1

@@ -100,7 +100,7 @@ class Decoder(ABC):
 
 
 def blank_fields(decisions: Bits) -> Fields:
-    """The result in which every frame has failed, for a kernel to mend in place."""
+    """The result in which every frame has failed, for a kernel to fill in."""
     frames = len(decisions)
     return {
         "codeword": decisions,

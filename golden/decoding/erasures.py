@@ -17,12 +17,15 @@ def flag_guesses(code: LinearCode, llrs: Array, fields: dict[str, Array]) -> Non
 @kernel
 def _hide_a_codeword(llrs: Array, columns: Array) -> Array:
     """For each frame, whether the columns of its erased bits are dependent."""
-    hidden, basis = np.zeros(len(llrs), np.bool_), np.empty(len(columns), np.int64)
+    hidden = np.zeros(len(llrs), np.bool_)
+    basis = np.empty(len(columns), np.int64)
     for frame in range(len(llrs)):
         erased = rank = 0
         for i in range(len(columns)):
             erased += llrs[frame, i] == 0
-        for i in range(len(columns) if erased else 0):
+        if not erased:
+            continue
+        for i in range(len(columns)):
             if llrs[frame, i] == 0:
                 column = columns[i]
                 for j in range(rank):  # a basis vector's lowest bit is in no later one

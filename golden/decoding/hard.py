@@ -24,7 +24,8 @@ _MOST_TABLED_BITS = 16  # of a syndrome, in a code of up to 32 bits
 @kernel
 def _every_answer(tables: HardTables, size: int) -> Array:
     """For each syndrome of a short code, the errors as a bit set; _FAILED if there are too many."""
-    answers, found = np.zeros(size, np.uint32), np.empty(SCRATCH, np.int64)
+    answers = np.zeros(size, np.uint32)
+    found = np.empty(SCRATCH, np.int64)
     for syndrome in range(size):
         count = find_errors(syndrome, tables, found)
         for i in range(count):
@@ -37,7 +38,8 @@ def _every_answer(tables: HardTables, size: int) -> Array:
 @cache
 def _word_tables(code: CyclicCode) -> tuple[Array, Array]:
     """A packed word's syndrome by bytes, and for a short code all the answers."""
-    tables, answers = hard_tables(code), np.zeros(0, np.uint32)
+    tables = hard_tables(code)
+    answers = np.zeros(0, np.uint32)
     bits = (int(np.bitwise_or.reduce(tables.columns)) % (1 << 64) | tables.start).bit_length()
     if bits <= _MOST_TABLED_BITS and code.n <= 32:
         answers = _every_answer(tables, 1 << bits)
@@ -46,7 +48,8 @@ def _word_tables(code: CyclicCode) -> tuple[Array, Array]:
 
 @inlined
 def _bits_at(stream: Array, position: int) -> int:
-    word, shift = np.uint64(position >> 6), position & 63
+    word = np.uint64(position >> 6)
+    shift = position & 63
     return shift_right(stream[word], shift) | stream[word + np.uint64(1)] << 1 << 63 - shift
 
 
@@ -88,10 +91,12 @@ def _correct(
 def _search(stream: Array, tables: HardTables, found: Array, ok: Array, errors: Array) -> None:
     for frame in range(len(ok)):
         prefetch_for(errors, frame, tables)
-        at, count = frame * len(tables.columns), find_errors(errors[frame], tables, found)
+        at = frame * len(tables.columns)
+        count = find_errors(errors[frame], tables, found)
         for i in range(count):
             stream[at + found[i] >> 6] ^= 1 << (at + found[i] & 63)
-        ok[frame], errors[frame] = count >= 0, max(count, 0)
+        ok[frame] = count >= 0
+        errors[frame] = max(count, 0)
 
 
 class HardDecoder(Decoder):

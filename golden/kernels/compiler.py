@@ -36,7 +36,8 @@ def _read(path: Path) -> tuple[bytes, list[Path]]:
 @cache
 def source_stamp(path: Path) -> str:
     """A digest of a file and of all that it imports from this package, however indirectly."""
-    seen, waiting = set(), [path]
+    seen = set()
+    waiting = [path]
     while waiting:
         if (file := waiting.pop()) not in seen:
             seen.add(file)
@@ -89,13 +90,13 @@ def _remove_outdated(dispatcher: Any) -> None:
 
 
 class _CompileListener(event.Listener):
-    said = False
+    has_logged = False
 
     def on_start(self, event: Any) -> None:
         if event.data["dispatcher"].py_func.__module__.startswith("quadres."):
             _remove_outdated(event.data["dispatcher"])
-            if not self.said:
-                self.said = True
+            if not self.has_logged:
+                self.has_logged = True
                 logging.getLogger("quadres").info("compiling kernels; later runs reuse them")
 
     def on_end(self, event: Any) -> None:

@@ -57,7 +57,9 @@ def carryless_multiply(_: object, a: types.Type, b: types.Type) -> Intrinsic:
     def emit(
         context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
     ) -> ir.Value:
-        pair, byte, index = ir.VectorType(I64, 2), ir.IntType(8), ir.IntType(32)
+        pair = ir.VectorType(I64, 2)
+        byte = ir.IntType(8)
+        index = ir.IntType(32)
         product_of = cgutils.get_or_insert_function(
             builder.module, ir.FunctionType(pair, [pair, pair, byte]), "llvm.x86.pclmulqdq"
         )
@@ -76,7 +78,8 @@ def prefetch(_: object, array: types.Type, index: types.Type) -> Intrinsic:
     def emit(
         context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
     ) -> ir.Value:
-        byte, number = ir.IntType(8).as_pointer(), ir.IntType(32)
+        byte = ir.IntType(8).as_pointer()
+        number = ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [byte, number, number, number])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         item = builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])

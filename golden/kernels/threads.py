@@ -52,6 +52,6 @@ def run_interruptibly(function: Callable[..., object], *arguments: object) -> No
 
 
 def end_if_dropped() -> None:
-    """For a long loop in a pool's thread."""
+    """Raise InterruptedError if this thread's pool has been left. A long loop calls this."""
     if getattr(_this_thread, "stop", [False])[0]:
         raise InterruptedError("the work was dropped")

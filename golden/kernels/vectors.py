@@ -86,7 +86,8 @@ def count_below(
             builder.bitcast(_address(context, builder, kind, array, args[1]), vector.as_pointer())
             for kind, array in ((keys, args[0]), (counts, args[3]))
         )
-        own, first = builder.load(own, align=4), context.make_array(keys)(context, builder, args[0])
+        own = builder.load(own, align=4)
+        first = context.make_array(keys)(context, builder, args[0])
         below = cgutils.alloca_once_value(builder, vector(None))
         with cgutils.for_range(builder, args[2]) as loop:
             other = builder.load(builder.gep(first.data, [loop.index]))
@@ -292,7 +293,8 @@ def transpose(
                 a, b, ir.VectorType(ir.IntType(32), len(indices))(indices)
             )
 
-        tiles, half = range(0, RELAX_BYTES, TILE), TILE // 2
+        tiles = range(0, RELAX_BYTES, TILE)
+        half = TILE // 2
         rows = [builder.load(row(source, args[:3], j, RELAX_BYTES), align=1) for j in range(TILE)]
         # Interleaving rows moves one bit of the row's number into the column's, and one back.
         interleaved = [

@@ -98,7 +98,7 @@ def _eliminate(checks: Array, columns: Array, rows: Array) -> None:
 
 @leaf_kernel
 def _cuts_from(x: Array, checks: Array, most_fractional: int, cuts: Array) -> int:
-    """Zhang and Siegel's cut search: round x, then mend the parity at the bit nearest to 1/2."""
+    """Zhang and Siegel's cut search: round x, then correct the parity at the bit nearest to 1/2."""
     ones_low, ones_high = as_two_words(x, 0.5)
     above_zero, at_one = as_two_words(x, INTEGRAL), as_two_words(x, 1 - INTEGRAL)
     fractional_low, fractional_high = above_zero[0] ^ at_one[0], above_zero[1] ^ at_one[1]
@@ -124,12 +124,10 @@ def _cuts_from(x: Array, checks: Array, most_fractional: int, cuts: Array) -> in
             v_low ^= np.int64(nearest < 64) << (nearest & 63)
             v_high ^= np.int64(nearest >= 64) << (nearest & 63)
         if distance < 1 - _VIOLATED:
-            cuts[count, 0], cuts[count, 1], cuts[count, 2], cuts[count, 3] = (
-                low,
-                high,
-                v_low,
-                v_high,
-            )
+            cuts[count, 0] = low
+            cuts[count, 1] = high
+            cuts[count, 2] = v_low
+            cuts[count, 3] = v_high
             count += 1
     return count
 
@@ -137,5 +135,6 @@ def _cuts_from(x: Array, checks: Array, most_fractional: int, cuts: Array) -> in
 def as_inequalities(cuts: Array, n: int) -> tuple[Array, Array]:
     """(A, b) of A·x <= b."""
     bits = np.unpackbits(np.ascontiguousarray(cuts).view(np.uint8), axis=1, bitorder="little")
-    support, subset = bits[:, :n].astype(float), bits[:, 128 : 128 + n].astype(float)
+    support = bits[:, :n].astype(float)
+    subset = bits[:, 128 : 128 + n].astype(float)
     return 2 * subset - support, subset.sum(axis=1) - 1

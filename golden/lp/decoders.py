@@ -16,7 +16,7 @@ from ..kernels.threads import run_interruptibly
 from ..soft.reliability import rank_all
 from ..support.arguments import Bits, as_bits, shown
 from . import cuts as cutting
-from .simplex import TROUBLE, solve_batch
+from .simplex import BREAKDOWN, solve_batch
 from .work import Work, new_work
 
 _CERTAIN = 1e4  # the cost of an infinite LLR; the finite ones are at most 1 each
@@ -66,15 +66,17 @@ class _LPDecoder(Decoder):
 
     def _decode(self, received: NDArray[np.float64]) -> Fields:
         decisions, reliabilities, _ = rank_all(received)
-        costs, flipped = np.minimum(reliabilities, _CERTAIN), self.code.invert(decisions)
+        costs = np.minimum(reliabilities, _CERTAIN)
+        flipped = self.code.invert(decisions)
         points = np.zeros(received.shape)
-        programs, cuts = np.full(len(costs), TROUBLE), np.zeros(len(costs), np.int64)
+        programs = np.full(len(costs), BREAKDOWN)
+        cuts = np.zeros(len(costs), np.int64)
         work = new_work(self._checks, self.code.n)
         if not self._on_highs:
             run_interruptibly(
                 solve_batch, costs, flipped, self._method, work, points, programs, cuts
             )
-        for frame in np.flatnonzero(programs == TROUBLE):
+        for frame in np.flatnonzero(programs == BREAKDOWN):
             points[frame], programs[frame], found = self._solve_on_highs(
                 costs[frame], flipped[frame]
             )
@@ -85,9 +87,9 @@ class _LPDecoder(Decoder):
         ok &= ~((flipped ^ changes) @ self._H.T % 2).any(axis=1)
         points = np.where(ok[:, None], changes, points.clip(0, 1))
         for frame in np.flatnonzero(~ok):
-            rescued = self._rescue(costs[frame], flipped[frame], work)
-            if rescued is not None:
-                changes[frame], ok[frame] = rescued, True
+            resolved = self._resolve_fractional(costs[frame], flipped[frame], work)
+            if resolved is not None:
+                changes[frame], ok[frame] = resolved, True
         ok &= ~(np.isinf(reliabilities) & (changes == 1)).any(axis=1)
         changes *= ok[:, None]
         return {
@@ -107,7 +109,7 @@ class _LPDecoder(Decoder):
         cutting.set_parities(checks, flipped)
         return cutting_planes(costs, checks, self._method)
 
-    def _rescue(self, costs: Array, flipped: Bits, work: Work) -> Array | None:
+    def _resolve_fractional(self, costs: Array, flipped: Bits, work: Work) -> Array | None:
         """The bits to change in a frame whose optimum is fractional, if the decoder has a way."""
         return None
 
@@ -141,16 +143,17 @@ class MLIPDecoder(ACGALPDecoder):
 
     name = "ml-ip"
 
-    def _rescue(self, costs: Array, flipped: Bits, work: Work) -> Array | None:
+    def _resolve_fractional(self, costs: Array, flipped: Bits, work: Work) -> Array | None:
         from .highs import integer_program
 
-        # A batch keeps no cuts, so this frame is run again; that is nothing beside the program.
-        programs, count = np.full(1, TROUBLE), np.zeros(1, np.int64)
+        # A batch keeps no cuts, so this frame is run again. The integer program costs far more.
+        programs = np.full(1, BREAKDOWN)
+        count = np.zeros(1, np.int64)
         if not self._on_highs:
             frame = costs[None], flipped[None], self._method, work, np.empty((1, len(costs)))
             run_interruptibly(solve_batch, *frame, programs, count)
         cuts = work.cuts[: count[0]]
-        if programs[0] == TROUBLE:
+        if programs[0] == BREAKDOWN:
             cuts = self._solve_on_highs(costs, flipped)[2]
         # Reduced on the least reliable bits, the checks fix those once the others are branched on.
         rows = row_reduce(self._H, np.argsort(costs, kind="stable"))[0]

@@ -42,16 +42,19 @@ def _solution(solver: highspy.Highs, n: int) -> Array:
 
 def cutting_planes(costs: Array, checks: Array, method: int) -> tuple[Array, int, Array]:
     """(the last optimum, the programs solved, the cuts). Each starts from the last basis."""
-    n, solver = len(costs), _model(costs)
-    x, programs, cuts = np.zeros(n), 1, np.empty((0, CUT_WORDS), np.int64)
-    scratch, new = (
-        (checks.copy(), np.empty(n, np.int64)),
-        np.empty((len(checks), CUT_WORDS), np.int64),
-    )
+    n = len(costs)
+    solver = _model(costs)
+    x = np.zeros(n)
+    programs = 1
+    cuts = np.empty((0, CUT_WORDS), np.int64)
+    scratch = (checks.copy(), np.empty(n, np.int64))
+    new = np.empty((len(checks), CUT_WORDS), np.int64)
     while len(cuts) < MOST_CUTS and (count := find_cuts(x, checks, method, *scratch, new)):
         _add_cuts(solver, new[:count], n)
         solver.run()
-        x, programs, cuts = _solution(solver, n), programs + 1, np.vstack([cuts, new[:count]])
+        x = _solution(solver, n)
+        programs = programs + 1
+        cuts = np.vstack([cuts, new[:count]])
     return x, programs, cuts
 
 
@@ -60,7 +63,9 @@ def integer_program(costs: Array, cuts: Array, rows: Array, parities: Array) -> 
 
     The cuts alone would let non-codewords through, hence one whole number z a row: H·x - 2z = s.
     """
-    n, checks, solver = len(costs), len(rows), _model(costs)
+    n = len(costs)
+    checks = len(rows)
+    solver = _model(costs)
     solver.addVars(checks, np.zeros(checks), (rows.sum(axis=1) // 2).astype(float))
     everything = np.arange(n + checks)
     solver.changeColsIntegrality(n + checks, everything, np.ones(n + checks, np.uint8))

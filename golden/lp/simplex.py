@@ -11,15 +11,16 @@ from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import bits_to_float, float_to_bits, lowest_bit
 from ..kernels.vectors import WIDE_WORDS, add_to_rows, sum_rows
 from .cuts import find_cuts, set_parities
-from .violations import ONE, excess_over, tabulate, watch_suspects
+from .violations import ONE, excess_over, find_violated, tabulate
 from .work import MOST_CUTS, Work
 
-TROUBLE = -1
+BREAKDOWN = -1
 
 _FEASIBLE = 1e-9
 _SMALLEST_PIVOT = 1e-7
 _BLOCK = 32  # columns of a row that fit in registers
 _DRIFT = 1e-7
+_PROGRAMS_WITHOUT_DRIFT = 20
 _PIVOTS_PER_VARIABLE = 100  # in one program; more means that the method is cycling
 
 
@@ -34,7 +35,7 @@ def solve_batch(
     cuts: Array,
     stop: Array,
 ) -> None:
-    """Run the cutting-plane loop on each frame. ``programs`` is TROUBLE where it broke down."""
+    """Run the cutting-plane loop on each frame. ``programs`` is BREAKDOWN where it broke down."""
     for frame in range(len(costs)):
         if stop[0]:
             return
@@ -48,7 +49,7 @@ def solve_batch(
 def start_at_zero(costs: Array, work: Work) -> None:
     work.free[0] = work.free[1] = 0
     for i in range(len(costs)):
-        work.vertex[i], work.prices[i], work.tight[i], work.edge_of[i] = 0.0, costs[i], ~i, i
+        work.vertex[i], work.reduced_costs[i], work.tight[i], work.edge_of[i] = 0.0, costs[i], ~i, i
         for j in range(len(costs)):
             work.edges[i, j] = i == j
 
@@ -65,20 +66,22 @@ def _solve(costs: Array, method: int, work: Work, stop: Array) -> tuple[int, int
             break
         programs, count = programs + 1, count + new
         if not reoptimise(x, count - new, count, work):
-            return TROUBLE, count
-    # The prices must still express the costs along each edge, or rounding has built up.
+            return BREAKDOWN, count
+    # The reduced costs must still express the costs along each edge, or rounding has built up.
+    if programs <= _PROGRAMS_WITHOUT_DRIFT:
+        return programs, count
     for j in range(n):
-        price = size = 0.0
-        for i in range(n if programs > 20 else 0):
-            price, size = price + costs[i] * work.edges[i, j], size + costs[i]
-        if size and abs(price - work.prices[j]) > _DRIFT * size:
-            return TROUBLE, count
+        reduced_cost = size = 0.0
+        for i in range(n):
+            reduced_cost, size = reduced_cost + costs[i] * work.edges[i, j], size + costs[i]
+        if size and abs(reduced_cost - work.reduced_costs[j]) > _DRIFT * size:
+            return BREAKDOWN, count
     return programs, count
 
 
 @leaf_kernel
 def reoptimise(x: Array, first_new: int, count: int, work: Work) -> bool:
-    """Pivot until the box and the first ``count`` cuts all hold. False on numerical trouble."""
+    """Pivot until the box and the first ``count`` cuts all hold. False on a numerical breakdown."""
     n, watched = len(x), work.watched
     watching = count - first_new
     tabulate(first_new, count, n, work)
@@ -99,7 +102,7 @@ def reoptimise(x: Array, first_new: int, count: int, work: Work) -> bool:
             if everything and (bound >= 0 or cut >= 0):
                 break
             if everything:
-                watching = watch_suspects(x, count, work)
+                watching = find_violated(x, count, work)
             kept = 0
             for candidate in watched[:watching]:
                 excess = excess_over(work.cuts, candidate, work.vertex, n)
@@ -120,15 +123,22 @@ def reoptimise(x: Array, first_new: int, count: int, work: Work) -> bool:
 
 @inlined
 def _rates(x: Array, violated: int, work: Work) -> None:
-    """row[j]: how fast edge j takes the violation away."""
-    rows, scales, terms, width = work.order, work.scales, 0, len(work.row)
+    """The pivot row: row[j] is the rate at which edge j reduces the violation."""
+    rows = work.order
+    scales = work.scales
+    terms = 0
+    width = len(work.row)
     words = 2 if violated >= 0 else 0
     if violated < 0:
-        rows[0], scales[0], terms = ~violated, 1.0 if x[~violated] < 0 else -1.0, 1
+        rows[0] = ~violated
+        scales[0] = 1.0 if x[~violated] < 0 else -1.0
+        terms = 1
     for word in range(words):
-        bits, plus = work.cuts[violated, word] & work.free[word], work.cuts[violated, 2 + word]
+        bits = work.cuts[violated, word] & work.free[word]
+        plus = work.cuts[violated, 2 + word]
         while bits:
-            at, bit = np.uint32(terms), lowest_bit(bits)
+            at = np.uint32(terms)
+            bit = lowest_bit(bits)
             rows[at], scales[at] = 64 * word + bit, 1 - 2 * (plus >> bit & 1)
             bits, terms = bits & bits - 1, terms + 1
     for start in range(0, width & -_BLOCK, _BLOCK):
@@ -136,21 +146,27 @@ def _rates(x: Array, violated: int, work: Work) -> None:
     for start in range(width & -_BLOCK, width, WIDE_WORDS):
         sum_rows(work.row, work.edges, rows[:terms], scales, start, WIDE_WORDS)
     for word in range(words):
-        bits, plus = work.cuts[violated, word] & ~work.free[word], work.cuts[violated, 2 + word]
+        bits = work.cuts[violated, word] & ~work.free[word]
+        plus = work.cuts[violated, 2 + word]
         while bits:
-            bit, bits = lowest_bit(bits), bits & bits - 1
+            bit = lowest_bit(bits)
+            bits = bits & bits - 1
             i = np.uint32(64 * word + bit)
             work.row[np.uint32(work.edge_of[i])] += 1 - 2 * (plus >> bit & 1 ^ (x[i] > 0.5))
 
 
 @inlined
 def _pivot(x: Array, violation: float, violated: int, work: Work) -> bool:
-    """Walk the cheapest edge that meets the violated constraint, which becomes tight."""
-    n, row, prices, edges, ratios = len(x), work.row, work.prices, work.edges, work.ratios
+    """The dual ratio test and the pivot, after which the violated constraint is tight."""
+    n = len(x)
+    row = work.row
+    reduced_costs = work.reduced_costs
+    edges = work.edges
+    ratios = work.ratios
     # The loops are written without branches, which would be mispredicted half the time.
     least = float_to_bits(np.inf)
     for j in range(len(row)):
-        ratios[j] = abs(prices[j] / row[j]) if row[j] > _SMALLEST_PIVOT else np.inf
+        ratios[j] = abs(reduced_costs[j] / row[j]) if row[j] > _SMALLEST_PIVOT else np.inf
         least = min(least, float_to_bits(ratios[j]))
     if bits_to_float(least) == np.inf:
         return False
@@ -161,16 +177,22 @@ def _pivot(x: Array, violation: float, violated: int, work: Work) -> bool:
             entering, pivot = j, row[j]
     ratio, inverse = ratios[entering], 1 / pivot
     for j in range(len(row)):
-        prices[j] = max(prices[j] - ratio * row[j], 0.0)
-    prices[entering] = ratio
+        reduced_costs[j] = max(reduced_costs[j] - ratio * row[j], 0.0)
+    reduced_costs[entering] = ratio
 
-    _mark(work.tight[entering], False, work)
-    rows, scales, moved, column, width = work.order, work.scales, 0, np.uint32(entering), len(row)
+    _set_tight(work.tight[entering], False, work)
+    rows = work.order
+    scales = work.scales
+    moved = 0
+    column = np.uint32(entering)
+    width = len(row)
     for word in range(2):
         bits = work.free[word]
         while bits:
-            i, bits = np.uint32(64 * word + lowest_bit(bits)), bits & bits - 1
-            rows[np.uint32(moved)], scales[np.uint32(moved)] = i, edges[i, column] * -inverse
+            i = np.uint32(64 * word + lowest_bit(bits))
+            bits = bits & bits - 1
+            rows[np.uint32(moved)] = i
+            scales[np.uint32(moved)] = edges[i, column] * -inverse
             moved += abs(edges[i, column]) > 1e-14
     for start in range(0, width & -_BLOCK, _BLOCK):
         add_to_rows(row, edges, rows[:moved], scales, start, _BLOCK)
@@ -182,14 +204,14 @@ def _pivot(x: Array, violation: float, violated: int, work: Work) -> bool:
     work.tight[column] = violated
     if violated < 0:
         work.edge_of[~violated] = column
-    _mark(violated, True, work)
+    _set_tight(violated, True, work)
     return True
 
 
 @inlined
-def _mark(constraint: int, tight: bool, work: Work) -> None:
+def _set_tight(constraint: int, tight: bool, work: Work) -> None:
     if constraint < 0:
         work.free[~constraint >> 6] ^= 1 << (~constraint & 63)
     else:
-        # A tight cut cannot be violated. With its limit out of reach, it is no suspect.
+        # A tight cut cannot be violated. Raising its limit keeps it out of find_violated.
         work.limits[constraint] += ONE if tight else -ONE

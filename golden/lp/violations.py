@@ -7,7 +7,7 @@ from ..kernels.intrinsics import popcount, shift_right
 from ..kernels.vectors import signed_sum
 from .work import SIDE_BY_SIDE, Work
 
-ONE = 250  # 129 such ones fit a short integer
+ONE = 250  # 1.0 in fixed point, so small that a sum of 129 of them fits 16 bits
 
 
 @inlined
@@ -28,21 +28,19 @@ def excess_over(cuts: Array, cut: int, vertex: Array, n: int) -> float:
 def tabulate(first: int, count: int, n: int, work: Work) -> None:
     for cut in range(first, count):
         for i in range(n):
-            inside, plus = (
-                shift_right(work.cuts[cut, i >> 6], i & 63) & 1,
-                shift_right(work.cuts[cut, 2 + (i >> 6)], i & 63) & 1,
-            )
+            inside = shift_right(work.cuts[cut, i >> 6], i & 63) & 1
+            plus = shift_right(work.cuts[cut, 2 + (i >> 6)], i & 63) & 1
             work.signs[i, cut] = 2 * plus - inside
         work.limits[cut] = ONE * (popcount(work.cuts[cut, 2]) + popcount(work.cuts[cut, 3]) - 1)
 
 
 @leaf_kernel
-def watch_suspects(x: Array, count: int, work: Work) -> int:
-    """Watch the cuts that a point in the box may violate, and return their number.
+def find_violated(x: Array, count: int, work: Work) -> int:
+    """List in ``work.watched`` the cuts that x may violate, and return their number.
 
     With x rounded to short integers, all the cuts are worked out side by side.
     """
-    slacks, terms, suspects = work.slacks, 0, 0
+    slacks, terms, listed = work.slacks, 0, 0
     padded_count = count + -count % SIDE_BY_SIDE
     for cut in range(padded_count):
         slacks[cut] = work.limits[cut]
@@ -58,6 +56,6 @@ def watch_suspects(x: Array, count: int, work: Work) -> int:
         rounding += abs(x[i] * ONE - np.floor(x[i] * ONE + 0.5))
     margin = np.int16(rounding)
     for cut in range(count):
-        work.watched[np.uint32(suspects)] = cut
-        suspects += slacks[cut] <= margin
-    return suspects
+        work.watched[np.uint32(listed)] = cut
+        listed += slacks[cut] <= margin
+    return listed

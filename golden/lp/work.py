@@ -18,7 +18,7 @@ class Work(NamedTuple):
     """x, padded to two words of bits."""
     edges: Array
     """edges[i, j]: how x_i moves as the slack of tight constraint j grows."""
-    prices: Array
+    reduced_costs: Array
     """The cost of each edge; never negative."""
     tight: Array
     """The constraint of each edge: a cut, or ~i for a bound of x_i."""
@@ -46,7 +46,7 @@ def new_work(checks: Array, n: int) -> Work:
     return Work(
         vertex=aligned(np.zeros(128)),
         edges=aligned(np.zeros((n, padded(n)))),
-        prices=aligned(np.zeros(padded(n))),
+        reduced_costs=aligned(np.zeros(padded(n))),
         tight=np.empty(n, np.int64),
         edge_of=np.empty(n, np.int64),
         free=np.empty(2, np.int64),

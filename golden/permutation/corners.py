@@ -25,7 +25,8 @@ def trapping_steps(code: QRCode, places: Array, trap: Trap, received: Bits) -> A
     if not code.extended:
         by_place[:, n] = (by_place.sum(axis=1) + code.t) % 2
     words = by_place[:, parent.positions]
-    result, cover = HardDecoder(parent).decode(words), Cover(places, trap, parent.positions)
+    result = HardDecoder(parent).decode(words)
+    cover = Cover(places, trap, parent.positions)
     steps = np.where(result.ok, 0, UNTRAPPED)
     for weight in range(1, code.t + 1):
         rows = np.flatnonzero(result.errors == weight)

@@ -29,7 +29,8 @@ def find_errors(syndrome: int, tables: Tables, found: Array) -> int:
         hopeful = which_may_trap(block, sieve, t) if len(sieve) else -1
         hopeful &= (1 << min(steps - first, WIDE_WORDS)) - 1 - (first == 0)
         while hopeful:
-            step, syndrome = first + lowest_bit(hopeful), block[lowest_bit(hopeful)]
+            step = first + lowest_bit(hopeful)
+            syndrome = block[lowest_bit(hopeful)]
             entry = _trapping_entry(syndrome, bucket, entries, t)
             if entry >= 0:
                 return _indices(
@@ -66,7 +67,8 @@ def follow(syndrome: int, tables: Tables, syndromes: Array) -> None:
 @inlined
 def _trapping_entry(syndrome: int, bucket: Array, entries: Array, t: int) -> int:
     key = np.uint32(syndrome & (1 << KEY_BITS) - 1)
-    first, lightest = np.int64(bucket[key]), 1 << 30
+    first = np.int64(bucket[key])
+    lightest = 1 << 30
     while lightest >= (t + 1) * SLOTS:
         if lightest < 1 << 30:
             first += SLOTS

@@ -29,7 +29,8 @@ def prove_cover(
         return weight, *cover.walk(parity + head, weight - len(head), head[-1] + 1, n, known)
 
     tasks = [(v, head) for v in weights for head in combinations(range(n), 1 + (v > 6))]
-    counts, missed = dict.fromkeys(weights, 0), set()
+    counts = dict.fromkeys(weights, 0)
+    missed = set()
     for weight, count, latest in on_all_cores(walk, tasks):
         counts[weight] += count
         worst = max(worst, latest)

@@ -1,4 +1,6 @@
-"""Permutation decoding: a sequence of automorphisms that leads every error pattern into a trap.
+"""Permutation decoding: a sequence of automorphisms, under one of which every pattern is trapped.
+
+The method is MacWilliams's (1964), with Kasami's error trapping (1964) as the test at each step.
 
 All of it happens in the extended code, whose automorphisms include PSL(2, n). Places 0 ... n - 1
 are the powers of x, and place n, the point at infinity, is the parity bit. A plain code's word is

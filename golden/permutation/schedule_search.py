@@ -20,7 +20,7 @@ _LARGEST_MEAN_STEPS = 125
 
 def _draws(n: int, rng: np.random.Generator) -> Iterator[Schedule]:
     # A power of two, near the square root of the steps: undoing a step costs i + j moves.
-    run = 4 if n < 17 else 8 if n < 41 else 16 if n < 71 else 32
+    run = next(run for limit, run in ((17, 4), (41, 8), (71, 16), (128, 32)) if n < limit)
     while True:
         a, b, c, d = rng.integers(n, size=4).tolist()
         if (a * d - b * c) % n != 1:
@@ -31,13 +31,14 @@ def _draws(n: int, rng: np.random.Generator) -> Iterator[Schedule]:
         except ValueError:
             continue
         schedule = Schedule(information, (a, b, c, d), run)
-        if (schedule.places[1:run] != schedule.places[0]).all():  # no bit comes home within a run
+        if (schedule.places[1:run] != schedule.places[0]).all():  # no bit is back within a run
             yield schedule
 
 
 def search_schedule(n: int) -> Json:
     """A schedule's entry in the shipped table, with its proved lengths. The same each time."""
-    code, rng = QRCode(n + 1), np.random.default_rng(n)
+    code = QRCode(n + 1)
+    rng = np.random.default_rng(n)
     sample = random_patterns(rng, 100_000, n + 1, code.t)
 
     def first_steps(schedule: Schedule, lanes: int) -> np.ndarray:
@@ -70,7 +71,8 @@ def search_schedule(n: int) -> Json:
 def slowest_pattern(schedule: Schedule, steps: int) -> list[int]:
     """The places of t errors that need all of ``steps`` with the default lanes."""
     n = schedule.information.n
-    trap, t = lane_trap(schedule.information, default_lanes(n)), QRCode(n).t
+    trap = lane_trap(schedule.information, default_lanes(n))
+    t = QRCode(n).t
     cover, pattern = Cover(schedule.places, trap, np.arange(n + 1)), []
 
     def leads_there(place: int) -> bool:

@@ -32,7 +32,8 @@ def make_sieve(bucket: Array, syndromes: Array, weights: Array) -> Array:
 def may_trap(syndrome: int, sieve: Array, t: int) -> bool:
     pair = sieve[np.uint16(syndrome)]
     rest = syndrome >> KEY_BITS & (1 << _SIEVE_BITS) - 1
-    low, high = pair & 0xFFFFFFFF, shift_right(pair, 32)
+    low = pair & 0xFFFFFFFF
+    high = shift_right(pair, 32)
     return (min(popcount(low ^ rest), popcount(high ^ rest)) <= t) | (pair == _CROWDED)
 
 
@@ -69,10 +70,10 @@ def which_may_trap(
         ones = builder.call(count_ones, [sums])
         limits = builder.bitcast(doubled(side_by_side([args[2]] * count)), halves)
         light = builder.sext(builder.icmp_signed("<=", ones, limits), halves)
-        hopeful = builder.or_(
+        may_be_trapped = builder.or_(
             builder.icmp_signed("!=", builder.bitcast(light, words), words(0)),
             builder.icmp_signed("==", pairs, words(_CROWDED)),
         )
-        return builder.zext(builder.bitcast(hopeful, ir.IntType(count)), I64)
+        return builder.zext(builder.bitcast(may_be_trapped, ir.IntType(count)), I64)
 
     return types.int64(syndromes, sieve, types.int64), emit

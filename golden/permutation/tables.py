@@ -67,7 +67,8 @@ def _pattern_table(schedule: Schedule) -> tuple[Array, Array, Array]:
     marks = np.array([1 << i if i < len(information.places) else 0 for i in range(len(columns))])
     # Each row: the whole syndrome, the part that information places give, and those places.
     singles = np.column_stack([columns, columns * (marks > 0), marks])
-    layers, top = [np.zeros((1, 3), np.int64)], np.array([-1])
+    layers = [np.zeros((1, 3), np.int64)]
+    top = np.array([-1])
     for _ in range(trap.budget):
         parent, top = np.nonzero(top[:, None] < np.arange(len(singles)))
         layers.append(layers[-1][parent] ^ singles[top])
@@ -83,8 +84,11 @@ def _pattern_table(schedule: Schedule) -> tuple[Array, Array, Array]:
 @cache
 def tables_for(code: QRCode) -> Tables:
     n = code.cyclic_length
-    schedule, steps, places = load_schedule(n), lookup_steps(n), places_of(code)
-    checks, columns = list(schedule.information.checks), np.array(schedule.information.columns)
+    schedule = load_schedule(n)
+    steps = lookup_steps(n)
+    places = places_of(code)
+    checks = list(schedule.information.checks)
+    columns = np.array(schedule.information.columns)
     parity = 0 if code.extended else columns[n]
     own_columns = columns[places] ^ parity
     index_of = np.full(n + 1, REMOVED, np.int8)

@@ -1,4 +1,4 @@
-"""Chase-II decoding, and the paper's Algorithm 2, a quick lower bound on its error rate."""
+"""Chase-II decoding (Chase, 1972), and the paper's Algorithm 2, a lower bound on its FER."""
 
 from functools import cache
 from typing import Annotated
@@ -93,7 +93,8 @@ class ChaseDecoder(Decoder):
         """The algorithm as written, over any hard decoder."""
         decisions, reliabilities, order = rank_all(llrs)
         fields = blank_fields(decisions.copy())
-        best, unsettled = np.full(len(llrs), np.inf), np.ones(len(llrs), np.bool_)
+        best = np.full(len(llrs), np.inf)
+        unsettled = np.ones(len(llrs), np.bool_)
         for pattern in range(1 << self._flips):
             frames = np.flatnonzero(unsettled)
             words = decisions[frames]
@@ -158,7 +159,8 @@ def _chase(
         weight = _chase_frame(
             llrs[frame], tables, d, flips, early_stop, words[frame], scratch, stop
         )
-        ok[frame], errors[frame] = weight >= 0, max(weight, 0)
+        ok[frame] = weight >= 0
+        errors[frame] = max(weight, 0)
         if stop[0]:
             return
 
@@ -176,7 +178,9 @@ def _chase_frame(
 ) -> int:
     """Write the answer into ``word``; return the number of bits changed, or -1."""
     reliabilities, ranked, keys, integers, bits, seen, syndromes, columns = scratch
-    differs, best_differs, n = bits[0], bits[1], len(llrs)
+    differs = bits[0]
+    best_differs = bits[1]
+    n = len(llrs)
     order, rank_of, found = integers[0, :n], integers[1], integers[2]
     split_llrs(llrs, word, reliabilities)
     base = tables.start ^ syndrome_of(word, tables.columns)
@@ -233,7 +237,9 @@ def _chase_frame(
             if position < flips:
                 inside ^= 1 << position
             else:
-                differs[position], outside, cost = 1, outside + 1, cost + ranked[position]
+                differs[position] = 1
+                outside = outside + 1
+                cost = cost + ranked[position]
         for i in range(flips):
             differs[i] = inside >> i & 1
             cost += ranked[i] if differs[i] else 0.0
@@ -266,8 +272,7 @@ def chase_bound(code: CyclicCode, sent: ArrayLike, llrs: ArrayLike) -> NDArray[n
     gamma_1 = wrong.sum(axis=1, dtype=np.uint8)
     failed = gamma_1 > code.t  # only these frames need their γ_2
     _, _, order = rank_all(values.reshape(-1, code.n)[failed])  # step 3
-    gamma_2 = np.take_along_axis(wrong[failed], order[:, : _default_flips(code)], axis=1).sum(
-        axis=1
-    )
+    least_reliable = order[:, : _default_flips(code)]
+    gamma_2 = np.take_along_axis(wrong[failed], least_reliable, axis=1).sum(axis=1)
     failed[failed] = gamma_1[failed] > gamma_2 + code.t  # step 5
     return failed.reshape(words.shape[:-1])

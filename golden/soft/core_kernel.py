@@ -92,7 +92,9 @@ def decode_batch(frames: Array, setting: Setting, results: Results, stop: Array)
 def _decode_frames(
     frames: Array, setting: Setting, work: _Work, results: Results, stop: Array
 ) -> None:
-    columns, table, wants_leads = setting.columns, setting.table, len(results.leads) > 0
+    columns = setting.columns
+    table = setting.table
+    wants_leads = len(results.leads) > 0
     for frame in range(len(frames)):
         if stop[0]:
             return
@@ -159,13 +161,17 @@ def _key_of(checks: int, key_bits: int, work: _Work) -> int:
 @inlined
 def _match(step: int, key: int, wanted: int, column_bits: int, work: _Work) -> int:
     """Put a step into the box. Returns the step that is under ``wanted``, or else step 0."""
-    pending, columns = work.pending[step % BOX_DELAY], (1 << column_bits) - 1
+    pending = work.pending[step % BOX_DELAY]
+    columns = (1 << column_bits) - 1
     if step >= BOX_DELAY:
         work.taken[pending[0] >> column_bits] = pending[1]
         if pending[2] >= 0:
             work.box[pending[0]] = pending[2]
-    row, mark = work.taken[np.uint32(key >> column_bits)], 1 << (key & columns)
-    pending[0], pending[1], pending[2] = key, row | mark, -1 if row & mark else step
+    row = work.taken[np.uint32(key >> column_bits)]
+    mark = 1 << (key & columns)
+    pending[0] = key
+    pending[1] = row | mark
+    pending[2] = -1 if row & mark else step
     is_there = work.taken[np.uint32(wanted >> column_bits)] >> (wanted & columns) & 1
     return work.box[np.uint32(wanted)] * (is_there & (wanted != 0))
 
@@ -195,9 +201,14 @@ def _search(
     syndrome_key, keyed = _key_of(syndrome, key_bits, work), 0
     for row in range(len(work.taken)):
         work.taken[row] = 0
-    best, second, winner, step = NO_RIVAL, 2 * NO_RIVAL, (0, 0, syndrome), 0
+    best = NO_RIVAL
+    second = 2 * NO_RIVAL
+    winner = (0, 0, syndrome)
+    step = 0
     for step in range(len(table)):
-        checks, cost, key = syndrome, 0, int(np.int64(setting.key_flips[step]))
+        checks = syndrome
+        cost = 0
+        key = int(np.int64(setting.key_flips[step]))
         own_cost, left = 0, key
         while left:
             own_cost += work.check_costs[work.slots[first_key + lowest_bit(left)]]

@@ -141,10 +141,8 @@ class SoftCoreDecoder(FixedPointDecoder):
         """Decode one frame in plain steps, and return the intermediate values."""
         code, flips = self.code, self.flip_list
         levels = self.levels(self._checked(llrs).reshape(1, code.n))
-        magnitudes, decision = (
-            self._magnitudes(levels)[0].astype(int),
-            (levels[0] < 0).astype(np.uint8),
-        )
+        magnitudes = self._magnitudes(levels)[0].astype(int)
+        decision = (levels[0] < 0).astype(np.uint8)
 
         # The least reliable independent bits become the checks, and the rest the basis.
         order = np.argsort(magnitudes, kind="stable").tolist()
@@ -162,7 +160,11 @@ class SoftCoreDecoder(FixedPointDecoder):
         def key_errors(ranks: tuple[int, ...]) -> int:
             return mask_of(np.flatnonzero(errors_of(ranks)[key]))
 
-        best, second, winner, steps, box = NO_RIVAL, 2 * NO_RIVAL, (), 0, _Box(flips)
+        best = NO_RIVAL
+        second = 2 * NO_RIVAL
+        winner = ()
+        steps = 0
+        box = _Box(flips)
         slack = magnitudes[checks].sum() >> SLACK_SHIFT
         for ranks, key_flips in flips.steps:
             own_cost = sum(magnitudes[basis[rank]] for rank in ranks)
@@ -172,7 +174,8 @@ class SoftCoreDecoder(FixedPointDecoder):
                 own_cost += own_cost >> flips.partner_shift
                 left_over = key_errors(ranks) ^ key_flips
                 ranks += box.match(left_over ^ key_errors(()), ranks, left_over)
-            is_last, steps = best <= own_cost + slack, steps + 1
+            is_last = best <= own_cost + slack
+            steps = steps + 1
             # A bit that both patterns flip is counted twice here, as in the hardware.
             cost = magnitudes[checks] @ errors_of(ranks)[checks]
             cost += sum(magnitudes[basis[rank]] for rank in ranks)

@@ -38,7 +38,8 @@ def most_likely_codeword(code: LinearCode, llrs: NDArray[np.float64]) -> Bits:
     reliable independent bits fix all the others, so only sets of flips among them are tried, and
     a set is dropped, with all that contain it, once its flips alone cost as much as the best.
     """
-    reliabilities, decision = np.abs(llrs), code.invert((llrs < 0).astype(np.uint8))
+    reliabilities = np.abs(llrs)
+    decision = code.invert((llrs < 0).astype(np.uint8))
     rows, basis = row_reduce(code.G, np.argsort(-reliabilities))
     best = start = decision[basis] @ rows % 2
 
@@ -62,31 +63,32 @@ def _search(
     depth: int,
     node_limit: int,
     guesses: Bits | None = None,
-    said: threading.Event | None = None,
+    warned: threading.Event | None = None,
 ) -> Fields:
     fields = blank_fields(np.empty(llrs.shape, np.uint8))
     fields["certified"] = np.zeros(len(llrs), np.bool_)
     guesses = np.empty((0, code.n), np.uint8) if guesses is None else guesses
     settings = code.columns, code.clean_syndrome, code.k, code.proved_distance, depth, node_limit
-    may_be_slow = said is not None and not said.is_set() and code.k > _ALWAYS_QUICK
-    with _watched(fields["ok"], said) if said and may_be_slow else nullcontext():
+    may_be_slow = warned is not None and not warned.is_set() and code.k > _ALWAYS_QUICK
+    with _watched(fields["ok"], warned) if warned and may_be_slow else nullcontext():
         table = table_for(code.n, code.k)
         run_interruptibly(search_batch, llrs, guesses, table, *settings, *fields.values())
     return fields
 
 
 @contextmanager
-def _watched(begun: Array, said: threading.Event) -> Iterator[None]:
-    """Say once that a frame is slow. The kernel sets ``begun`` as it takes up each."""
+def _watched(begun: Array, warned: threading.Event) -> Iterator[None]:
+    """Warn once that a frame is slow. The kernel sets ``begun`` as it takes up each."""
     finished = threading.Event()
 
     def watch() -> None:
         count, since = -1, time.monotonic()
-        while not finished.wait(SLOW_SECONDS / 20) and not said.is_set():
-            if count != (count := np.count_nonzero(begun)) or not count:
+        while not finished.wait(SLOW_SECONDS / 20) and not warned.is_set():
+            previous, count = count, np.count_nonzero(begun)
+            if count != previous or not count:
                 since = time.monotonic()
             elif time.monotonic() - since > SLOW_SECONDS:
-                said.set()
+                warned.set()
                 logging.getLogger("quadres").warning(
                     "ml has spent over %g seconds on one frame, as it can on noise; "
                     "--max-nodes (max_nodes) limits that, as in --max-nodes 1e7",
@@ -130,17 +132,17 @@ class MLDecoder(Decoder):
             self._hard = HardDecoder(self.code)
 
     @cached_property
-    def _said_slow(self) -> threading.Event:
+    def _warned_of_slowness(self) -> threading.Event:
         return threading.Event()
 
     def __getstate__(self) -> dict[str, object]:
         """For a cluster's workers. An Event cannot be pickled."""
-        return {name: value for name, value in vars(self).items() if name != "_said_slow"}
+        return {name: value for name, value in vars(self).items() if name != "_warned_of_slowness"}
 
     def _decode(self, received: NDArray[np.float64]) -> Fields:
-        code, said = self.code, self._said_slow
+        code, warned = self.code, self._warned_of_slowness
         if self._hard is None or np.isinf(ratios := spreads(received)).all():
-            return _search(code, received, code.k, self._max_nodes, None, said)
+            return _search(code, received, code.k, self._max_nodes, None, warned)
         # Without weak bits, the hard decoder's answer is usually proved best before any search.
         fields = blank_fields((received < 0).astype(np.uint8))
         flat = np.flatnonzero(np.isfinite(ratios))
@@ -156,7 +158,7 @@ class MLDecoder(Decoder):
         others = np.setdiff1d(np.flatnonzero(~fields["ok"]), guessed)
         for rows, starts in (guessed, guesses), (others, None):
             for name, values in _search(
-                code, received[rows], code.k, UNLIMITED, starts, said
+                code, received[rows], code.k, UNLIMITED, starts, warned
             ).items():
                 fields[name][rows] = values
         return fields
@@ -164,7 +166,7 @@ class MLDecoder(Decoder):
     def decode_checked(self, received: NDArray[np.float64], sent: Bits | None = None) -> Fields:
         if sent is None or self._max_nodes != UNLIMITED:
             return super().decode_checked(received)
-        return _search(self.code, received, self.code.k, UNLIMITED, sent, self._said_slow)
+        return _search(self.code, received, self.code.k, UNLIMITED, sent, self._warned_of_slowness)
 
 
 class OSDecoder(Decoder):

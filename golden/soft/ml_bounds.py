@@ -73,13 +73,16 @@ def tabulate(bits: int, best: float, work: Work) -> float:
 
     Returns the table's unit.
     """
-    k, size, table = len(work.flipped), 1 << bits, work.table
+    k = len(work.flipped)
+    size = 1 << bits
+    table = work.table
     unit = max(min(best, len(work.ranked)) / MOST_UNITS, 1e-300)
     last = table[k << bits :]
     last[0] = 0
     for i in range(bits):
         cost = _in_units(work.check_costs[work.top_bits[i]], unit)
-        half, room = last[1 << i :], np.uint8(MOST_UNITS - cost)
+        half = last[1 << i :]
+        room = np.uint8(MOST_UNITS - cost)
         for key in range(1 << i):
             half[key] = min(last[key], room) + cost
     for j in range(k - 1, -1, -1):
@@ -98,7 +101,9 @@ def tabulate(bits: int, best: float, work: Work) -> float:
 @leaf_kernel
 def list_children(bits: int, work: Work) -> None:
     """children[key][j]: the bound if basis bit j is flipped next. A key's lie in one cache line."""
-    k, table, children = len(work.flipped), work.table, work.children
+    k = len(work.flipped)
+    table = work.table
+    children = work.children
     unreached = len(table) - SPARE_ENTRIES
     rows = unreached + RELAX_BYTES
     for i in range(RELAX_BYTES):

@@ -55,7 +55,9 @@ def search_by_size(
         if with_j + work.cheapest[np.uint32(popcount(next_syndrome))] < best:
             total = with_j + _check_cost(next_syndrome, work)
             if total < best:
-                best, best_flips, best_checks = total, level + 1, next_syndrome
+                best = total
+                best_flips = level + 1
+                best_checks = next_syndrome
                 for i in range(level):
                     work.flipped[i] = path[i, 0] - 1
                 work.flipped[level] = j - 1
@@ -89,27 +91,39 @@ def search_by_cost(
     limit: float, bits: int, unit: float, budget: int, work: Work, stop: Array
 ) -> tuple[float, int, int, int, bool]:
     """One pass over the sets of any size that may cost less than ``limit``; results as above."""
-    waiting, path, per_unit = work.waiting, work.path, 1 / unit
+    waiting = work.waiting
+    path = work.path
+    per_unit = 1 / unit
     costs, columns, keys = work.basis_costs, work.basis_columns, work.basis_keys
-    syndrome, basis = work.reduced[len(work.ranked)], shift_right(-1, CHILDREN - len(work.flipped))
+    syndrome = work.reduced[len(work.ranked)]
+    basis = shift_right(-1, CHILDREN - len(work.flipped))
     key = key_of(syndrome, bits, work)
     best, best_flips, best_checks = limit, 0, syndrome
-    cost, level, top, nodes, later = 0.0, 0, 0, 0, basis & _promising(key, limit * per_unit, work)
+    cost = 0.0
+    level = 0
+    top = 0
+    nodes = 0
+    later = basis & _promising(key, limit * per_unit, work)
     while True:
         while later:
-            j, later = np.uint32(lowest_bit(later)), later & later - 1
+            j = np.uint32(lowest_bit(later))
+            later = later & later - 1
             own, next_key, checks = cost + costs[j], key ^ keys[j], syndrome ^ columns[j]
             if own + work.cheapest[np.uint32(popcount(checks))] < limit:
-                total, path[level, 0] = own + _check_cost(checks, work), j
+                total = own + _check_cost(checks, work)
+                path[level, 0] = j
                 if total < best or (total < limit and _wins_tie(level + 1, best_flips, work)):
-                    best, best_flips, best_checks = total, level + 1, checks
+                    best = total
+                    best_flips = level + 1
+                    best_checks = checks
                     limit = np.nextafter(total, np.inf)
                     for i in range(level + 1):
                         work.flipped[i] = path[i, 0]
             # It is written down in any case, since a branch would cost more.
             more = basis & -2 << np.int64(j) & _promising(next_key, (limit - own) * per_unit, work)
             at = np.uint32(top)
-            waiting[at, 0], waiting[at, 1] = next_key << 16 | level << 8 | np.int64(j), checks
+            waiting[at, 0] = next_key << 16 | level << 8 | np.int64(j)
+            waiting[at, 1] = checks
             waiting[at, 2], work.waiting_costs[at] = more, own
             top, nodes = top + (more != 0), nodes + 1
         if not top or nodes > budget or stop[0]:
@@ -117,5 +131,7 @@ def search_by_cost(
         top -= 1
         at = np.uint32(top)
         packed, syndrome, later = waiting[at, 0], waiting[at, 1], waiting[at, 2]
-        key, level, cost = packed >> 16, (packed >> 8 & 255) + 1, work.waiting_costs[at]
+        key = packed >> 16
+        level = (packed >> 8 & 255) + 1
+        cost = work.waiting_costs[at]
         path[np.uint32(level - 1), 0] = packed & 255

@@ -119,7 +119,10 @@ def _search_frame(
     work: Work,
     stop: Array,
 ) -> tuple[int, bool, bool]:
-    n, order, ranked, differs = len(word), work.order, work.ranked, work.differs
+    n = len(word)
+    order = work.order
+    ranked = work.ranked
+    differs = work.differs
     rank(work.reliabilities, work.keys, order, ranked)
     for i in range(n):
         work.reduced[i] = columns[np.uint32(order[i])]
@@ -148,14 +151,21 @@ def _improve(
     best: float, weight: int, d: int, depth: int, node_limit: int, work: Work, stop: Array
 ) -> tuple[float, int, bool]:
     """(the best cost, its number of bits changed, whether the search was completed)."""
-    k, r, per_entry = len(work.flipped), len(work.checks), _NODES_AN_ENTRY
-    bits, unit, reach, ceiling, complete = 0, 1.0, min(depth, 1), np.inf, False
+    k = len(work.flipped)
+    r = len(work.checks)
+    per_entry = _NODES_AN_ENTRY
+    bits = 0
+    unit = 1.0
+    reach = min(depth, 1)
+    ceiling = np.inf
+    complete = False
     while not complete and node_limit > 0 and not stop[0]:
         larger = min(max(bits + _MORE_BITS, _FIRST_BITS), r, _MOST_BITS)
         budget = node_limit
         if larger > bits:
             budget = min(int(per_entry * (k << larger)) + _NODES_A_ROW * k, node_limit)
-        limit, by_cost = min(best, ceiling), ceiling < np.inf
+        limit = min(best, ceiling)
+        by_cost = ceiling < np.inf
         if by_cost:
             found, flips, checks, nodes, deeper = search_by_cost(
                 limit, bits, unit, budget, work, stop
@@ -173,9 +183,11 @@ def _improve(
         elif found < limit:
             ceiling = np.nextafter(found, np.inf)  # a tie may yet beat it
         if ended and by_cost:
-            complete, ceiling = complete or best <= ceiling, ceiling * _RISE
+            complete = complete or best <= ceiling
+            ceiling = ceiling * _RISE
         elif ended:
-            complete, reach = complete or reach == depth or not deeper, reach + 1
+            complete = complete or reach == depth or not deeper
+            reach = reach + 1
         elif not complete and node_limit > 0:
             bits, unit = larger, tabulate(larger, best, work)
         is_hard = reach > _LARGEST_BY_SIZE and bits >= _BITS_BY_COST and 1e-20 < best < np.inf
@@ -189,7 +201,9 @@ def _improve(
 @inlined
 def _find_basis(work: Work) -> None:
     """Gaussian elimination that makes the least reliable independent bits the check bits."""
-    reduced, n, r = work.reduced, len(work.ranked), len(work.checks)
+    reduced = work.reduced
+    n = len(work.ranked)
+    r = len(work.checks)
     used = in_basis = in_checks = 0
     for i in range(n):
         bit = eliminate_column(reduced, i, n, used)

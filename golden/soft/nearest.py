@@ -25,7 +25,8 @@ def spreads(llrs: Array) -> Array:
     for frame in range(len(llrs)):
         least, most = np.inf, 0.0
         for llr in llrs[frame]:
-            least, most = min(least, abs(llr)), max(most, abs(llr))
+            least = min(least, abs(llr))
+            most = max(most, abs(llr))
             if most >= 2 * least:
                 break
         else:

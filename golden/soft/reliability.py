@@ -44,7 +44,9 @@ def rank(reliabilities: Array, scratch: Array, order: Array, ranked: Array) -> N
     Counting has no branch to mispredict, which at these lengths beats any sort. It is done on
     rounded values, and the few that rounding has swapped are then put right.
     """
-    n, keys, places = len(reliabilities), scratch[0], scratch[1]
+    n = len(reliabilities)
+    keys = scratch[0]
+    places = scratch[1]
     for i in range(n):
         keys[i] = np.float32(reliabilities[i]).view(np.int32) & -_MOST_BITS | i
     for start in range(0, n, COUNTED_KEYS):
@@ -66,7 +68,7 @@ def padded(n: int) -> int:
 
 @leaf_kernel
 def is_provably_best(cost: float, differs: Array, weight: int, ranked: Array, d: int) -> bool:
-    """The sufficient optimality condition, for a codeword ``weight`` bits from the hard decision.
+    """Taipale and Pursley's optimality test, for a codeword ``weight`` bits from the decision.
 
     Any other codeword is d bits from this one, so it differs from the hard decision in at least
     d - weight bits where this one agrees. ``differs`` and ``ranked`` are in order of reliability.

@@ -27,16 +27,19 @@ class Source:
     """A file or a pipe. Reading waits only while nothing at all has arrived."""
 
     def __init__(self, stream: BinaryIO) -> None:
-        self._read, self._unread, self._ended = getattr(stream, "read1", stream.read), b"", False
+        self._read = getattr(stream, "read1", stream.read)
+        self._unread = b""
+        self._ended = False
         self.head = b""
         """The first bytes, as far as they have arrived."""
         self._head_is_full = False
-        self._is_file = getattr(stream, "seekable", bool)()
+        self._is_file = hasattr(stream, "seekable") and stream.seekable()
 
     @staticmethod
     def of(chunks: Iterable[bytes]) -> "Source":
         """The bytes of an iterator, as they come."""
-        source, pieces = Source(io.BytesIO()), filter(None, chunks)
+        source = Source(io.BytesIO())
+        pieces = filter(None, chunks)
         source._read = lambda _: next(pieces, b"")
         return source
 
@@ -137,12 +140,17 @@ def line_batches(source: Source, *, any_length: bool = False) -> Iterator[list[t
         # Files joined end to end have a mark at the start of each.
         text = decoder.decode(data, final=not data).replace("\ufeff", "")
         if text:
-            text, after_return = text[after_return and text[0] == "\n" :], text[-1] == "\r"
+            # A CR LF pair may be split between two chunks.
+            rest = text.removeprefix("\n") if after_return else text
+            after_return = text.endswith("\r")
+            text = rest
         text = unfinished + text.replace("\r\n", "\n").replace("\r", "\n")
         *lines, unfinished = text.split("\n")
         sizes = [*map(len, lines), len(unfinished)]
         long = max(sizes) > LONGEST_LINE and not any_length
-        lines = lines[: [size > LONGEST_LINE for size in sizes].index(True)] if long else lines
+        if long:
+            first_long = next(i for i, size in enumerate(sizes) if size > LONGEST_LINE)
+            lines = lines[:first_long]
         yield list(enumerate([line + "\n" for line in lines], number))
         number += len(lines)
         if long:

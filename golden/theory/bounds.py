@@ -88,7 +88,8 @@ def tangential_sphere_bound(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
     n, special = code.n, scipy.special
     weights, counts = _spectrum(code)
     # Each neighbour's decision boundary, as the tangent of its angle to the cone's axis.
-    slopes, counts = np.sqrt(weights[weights < n] / (n - weights[weights < n])), counts[weights < n]
+    slopes = np.sqrt(weights[weights < n] / (n - weights[weights < n]))
+    counts = counts[weights < n]
 
     def surplus(slope: float) -> float:
         # The best cone is the one whose surface the neighbours' caps cover exactly once.
@@ -222,4 +223,4 @@ def curve_on(kind: type[Channel], name: str, code: LinearCode, levels: ArrayLike
     if name == "hard":
         return _more_than_t(code, [channel.raw_ber for channel in channels])
     weights, counts = _spectrum(code)
-    return np.minimum([counts @ channel.confusion(weights) for channel in channels], 1)
+    return np.minimum([counts @ channel.pairwise_error(weights) for channel in channels], 1)

@@ -73,7 +73,7 @@ class Channel(ABC):
         """Up to a constant that is the same at every level."""
 
     @abstractmethod
-    def confusion(self, distances: Array) -> Floats:
+    def pairwise_error(self, distances: Array) -> Floats:
         """The chance that ML, between the sent word and one at this distance, loses the frame."""
 
     def llrs(self, words: Bits, normals: Floats) -> Floats:
@@ -87,7 +87,8 @@ class Gaussian(Channel):
     def __init__(self, code: LinearCode, level: float) -> None:
         super().__init__(code, level)
         self.sigma = float(noise_sigma(code, level))
-        self.llr_scale, self.raw_ber = 2 / self.sigma**2, float(raw_ber(code, level))
+        self.llr_scale = 2 / self.sigma**2
+        self.raw_ber = float(raw_ber(code, level))
 
     def values(self, normals: Floats) -> Floats:
         return 1 + self.sigma * normals
@@ -98,7 +99,7 @@ class Gaussian(Channel):
     def log_density(self, values: Floats) -> Floats:
         return -(((values - 1) / self.sigma) ** 2) / 2 - np.log(self.sigma)
 
-    def confusion(self, distances: Array) -> Floats:
+    def pairwise_error(self, distances: Array) -> Floats:
         return scipy.special.ndtr(-np.sqrt(distances) / self.sigma)
 
     def llrs(self, words: Bits, normals: Floats) -> Floats:
@@ -138,7 +139,7 @@ class Rayleigh(Channel):
     def log_density(self, values: Floats) -> Floats:
         return self._exponent(values) - np.log(self._above + self._below)
 
-    def confusion(self, distances: Array) -> Floats:
+    def pairwise_error(self, distances: Array) -> Floats:
         return scipy.special.betainc(distances, distances, self.raw_ber)
 
 
@@ -161,26 +162,33 @@ class _Discrete(Channel):
 
 
 class BitFlips(_Discrete):
-    name, title, limits, _hit = "bsc", "bit flips", (LEAST_CHANCE, 0.5), -1.0
+    name = "bsc"
+    title = "bit flips"
+    limits = (LEAST_CHANCE, 0.5)
+    _hit = -1.0
 
     def __init__(self, code: LinearCode, level: float) -> None:
         super().__init__(code, level)
-        self.raw_ber, self.llr_scale = level, max(np.log((1 - level) / level), 1e-9)
+        self.raw_ber = level
+        self.llr_scale = max(np.log((1 - level) / level), 1e-9)
 
-    def confusion(self, distances: Array) -> Floats:
+    def pairwise_error(self, distances: Array) -> Floats:
         half = (distances + 1) // 2  # a tie is lost half the time
         return scipy.special.betainc(half, half, self.level)
 
 
 class Erasures(_Discrete):
-    name, title, limits, _hit = "bec", "erasures", (LEAST_CHANCE, 1.0), 0.0
+    name = "bec"
+    title = "erasures"
+    limits = (LEAST_CHANCE, 1.0)
+    _hit = 0.0
 
     def __init__(self, code: LinearCode, level: float) -> None:
         super().__init__(code, level)
         # A hard decoder must guess an erased bit. Infinite LLRs would trip up users' decoders.
         self.raw_ber, self.llr_scale = level / 2, 40.0
 
-    def confusion(self, distances: Array) -> Floats:
+    def pairwise_error(self, distances: Array) -> Floats:
         return self.level**distances
 
 

@@ -99,7 +99,8 @@ class Builder:
         """The number of the section's last table. Its selections remove the vectors ``selected``,
         in that order; by default, all the codewords within it that are still told apart."""
         if section.halves:
-            kind, sources = Kind.ADD, tuple(self.section(half) for half in section.halves)
+            kind = Kind.ADD
+            sources = tuple(self.section(half) for half in section.halves)
             subcode = self.tables[sources[0]].subcode + self.tables[sources[1]].subcode
         else:
             kind, sources = Kind.PARITY, (self._wagner(section.blocks),)
@@ -111,7 +112,8 @@ class Builder:
         odd = tuple((word & first_places).bit_count() % 2 for word in words)
         number = self._append(kind, section.places, subcode, words, sources, odd)
         for vector in selected:
-            subcode, entries = (*subcode, vector), tuple(range(len(words)))
+            subcode = (*subcode, vector)
+            entries = tuple(range(len(words)))
             words, left, right = words[::2], entries[::2], entries[1::2]
             odd = (0,) * len(words)
             self.tables.append(
@@ -123,15 +125,18 @@ class Builder:
 
     def _wagner(self, blocks: tuple[int, ...]) -> int:
         if len(blocks) == 1:
-            kind, sources = Kind.MAGNITUDE, (self._signed_sums(blocks[0]),)
+            kind = Kind.MAGNITUDE
+            sources = (self._signed_sums(blocks[0]),)
         else:
             half = 1 << (len(blocks) - 1).bit_length() - 1
-            kind, sources = Kind.WAGNER, (self._wagner(blocks[:half]), self._wagner(blocks[half:]))
+            kind = Kind.WAGNER
+            sources = (self._wagner(blocks[:half]), self._wagner(blocks[half:]))
         words = self._cosets(sum(blocks), blocks)
         return self._append(kind, sum(blocks), blocks, words, sources, (0,) * len(words))
 
     def _signed_sums(self, block: int) -> int:
-        words, places = self._cosets(block, (block,)), places_in(block)
+        words = self._cosets(block, (block,))
+        places = places_in(block)
         if len(places) == 1:
             return self._append(Kind.LLR, block, (block,), words, (), (0,))
         middle = places[len(places) // 2]

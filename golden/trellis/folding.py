@@ -55,13 +55,15 @@ def _rows(code: LinearCode) -> Basis:
 @lru_cache(maxsize=64)
 def _plan(code: LinearCode) -> tuple[Section, Basis, Basis] | None:
     """(the sections, the subcode before the last selections, the vectors that those remove)."""
-    root, builder = find_sections(code), Builder(_rows(code), _rows(code), MOST_ENTRIES)
+    root = find_sections(code)
+    builder = Builder(_rows(code), _rows(code), MOST_ENTRIES)
     try:
         builder.section(root)
     except TooLarge:
         return None
     last = max(i for i, table in enumerate(builder.tables) if table.kind != Kind.SELECT)
-    tables, rng = builder.tables[: last + 1], random.Random(0)
+    tables = builder.tables[: last + 1]
+    rng = random.Random(0)
     _, vectors = min(_greedy_order(tables, rng) for _ in range(_ORDERS_TRIED))
     return root, tables[-1].subcode, extension(tables[-1].subcode, vectors)
 

@@ -146,7 +146,9 @@ def _take(levels: Array, top: int, llrs: Array) -> None:
 
 @leaf_kernel
 def _forward(circuit: CircuitArrays, work: _Work) -> None:
-    correlations, gaps, zero = work.correlations, work.gaps, repeated(0)
+    correlations = work.correlations
+    gaps = work.gaps
+    zero = repeated(0)
     left, right, odd = circuit.left, circuit.right, circuit.odd
     for table in range(len(circuit.kinds)):
         kind, place = circuit.kinds[table], circuit.first_places[table]
@@ -162,7 +164,8 @@ def _forward(circuit: CircuitArrays, work: _Work) -> None:
         elif kind == Kind.MAGNITUDE:
             for i in entries:
                 a = load(correlations, left[i])
-                magnitude, is_complemented = maximum(a, zero - a), is_less(a, repeated(inverted))
+                magnitude = maximum(a, zero - a)
+                is_complemented = is_less(a, repeated(inverted))
                 store(correlations, i, magnitude | is_complemented & repeated(_PARITY_BIT))
                 store(gaps, i, magnitude)
         elif kind == Kind.WAGNER:
@@ -187,7 +190,9 @@ def _forward(circuit: CircuitArrays, work: _Work) -> None:
 @leaf_kernel
 def _trace_back(circuit: CircuitArrays, work: _Work, wants_leads: bool) -> None:
     """The second best codeword differs from the best in one choice along the best's own path."""
-    correlations, chosen, last = work.correlations, work.chosen, len(circuit.kinds) - 1
+    correlations = work.correlations
+    chosen = work.chosen
+    last = len(circuit.kinds) - 1
     for frame in range(SHORTS):
         chosen[last, frame], work.words[frame] = circuit.starts[last], circuit.leader
         work.leads[frame] = NO_RIVAL
@@ -205,10 +210,8 @@ def _trace_back(circuit: CircuitArrays, work: _Work, wants_leads: bool) -> None:
         elif kind == Kind.ADD:
             for frame in range(SHORTS):
                 entry = chosen[table, frame]
-                chosen[first, frame], chosen[second, frame] = (
-                    circuit.left[entry],
-                    circuit.right[entry],
-                )
+                chosen[first, frame] = circuit.left[entry]
+                chosen[second, frame] = circuit.right[entry]
         elif kind == Kind.PARITY:
             _apply_wagners_rule(table, circuit, work, wants_leads)
 
@@ -217,7 +220,9 @@ def _trace_back(circuit: CircuitArrays, work: _Work, wants_leads: bool) -> None:
 def _apply_wagners_rule(table: int, circuit: CircuitArrays, work: _Work, wants_leads: bool) -> None:
     blocks, chosen, words = circuit.blocks[table], work.chosen[table], work.words
     # The two smallest gaps, each with its block's column below it, so that the left wins a tie.
-    weakest, next_weakest, column = work.weakest[0], work.weakest[1], np.uint32(0)
+    weakest = work.weakest[0]
+    next_weakest = work.weakest[1]
+    column = np.uint32(0)
     for frame in range(SHORTS):
         weakest[frame] = next_weakest[frame] = NO_RIVAL << 8
     while blocks[column]:

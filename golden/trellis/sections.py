@@ -128,13 +128,16 @@ def places_in(mask: int) -> list[int]:
 
 
 def _section(order: list[int], start: int, end: int, choices: Array, syndromes: Array) -> Section:
-    places, choice = sum(1 << place for place in order[start:end]), int(choices[start, end])
+    places = sum(1 << place for place in order[start:end])
+    choice = int(choices[start, end])
     if choice > 0:
         left = _section(order, start, choice, choices, syndromes)
         return Section(places, halves=(left, _section(order, choice, end, choices, syndromes)))
     first = order[start : start - choice]
     target = np.bitwise_xor.reduce(syndromes[first])
-    blocks, block, syndrome = [sum(1 << place for place in first)], 0, 0
+    blocks = [sum(1 << place for place in first)]
+    block = 0
+    syndrome = 0
     for place in order[start - choice : end]:
         block, syndrome = block | 1 << place, syndrome ^ syndromes[place]
         if syndrome == target:
@@ -147,7 +150,8 @@ def _section(order: list[int], start: int, end: int, choices: Array, syndromes: 
 def _ranks(order: Array, columns: Array) -> Array:
     """ranks[a, b]: the rank of the columns of the places order[a:b]."""
     n = len(order)
-    ranks, basis = np.zeros((n + 1, n + 1), np.int64), np.empty(n, np.int64)
+    ranks = np.zeros((n + 1, n + 1), np.int64)
+    basis = np.empty(n, np.int64)
     for start in range(n):
         rank = 0
         for end in range(start, n):
@@ -172,7 +176,8 @@ def _divide(order: Array, columns_of_h: Array, columns_of_g: Array) -> tuple[int
     for start in range(n):
         for end in range(start + 1, n + 1):
             within[start, end] = end - start - within[start, end]
-    costs, choices = np.empty((n + 1, n + 1), np.int64), np.zeros((n + 1, n + 1), np.int64)
+    costs = np.empty((n + 1, n + 1), np.int64)
+    choices = np.zeros((n + 1, n + 1), np.int64)
     for start in range(n - 1, -1, -1):
         for end in range(start + 1, n + 1):
             costs[start, end] = 1 << 60
@@ -187,7 +192,9 @@ def _divide(order: Array, columns_of_h: Array, columns_of_g: Array) -> tuple[int
                 if syndrome != target or end < start + first:
                     continue
                 of_blocks += BLOCK_COST << min(end - begun - 1, punctured[begun, end])
-                blocks, begun, syndrome = blocks + 1, end, 0
+                blocks = blocks + 1
+                begun = end
+                syndrome = 0
                 entries = 1 << punctured[start, end] - (blocks - 1)
                 selects = entries - (1 << punctured[start, end] - within[start, end])
                 # The tables of Wagner's rule are smaller towards the blocks.

@@ -40,7 +40,9 @@ class Arithmetic:
 
         With p(k) = a^(2^k - 1): p(2k) is p(k) times its k-th square, and p(k + 1) is p(k)² · a.
         """
-        product, k, steps = Instruction(a=a, b=self._one), 1, []
+        product = Instruction(a=a, b=self._one)
+        k = 1
+        steps = []
         for bit in f"{self._m - 1:b}"[1:]:
             steps.append((k, 0))
             if bit == "1":

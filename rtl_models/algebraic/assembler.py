@@ -154,7 +154,8 @@ class Assembler:
 
     def barrier(self) -> None:
         """Nothing after this point is issued until all results before it have arrived."""
-        self._clocks_before, self.floor = self.clocks_until(self._end), self._end
+        self._clocks_before = self.clocks_until(self._end)
+        self.floor = self._end
 
     def control(self, instruction: Instruction, clocks: int = 1) -> None:
         self.barrier()
@@ -169,7 +170,9 @@ class Assembler:
 
     def branch(self, when: When, label: Label) -> None:
         self.control(Instruction(Op.BRANCH, target=when, label=label), BRANCH_CLOCKS)
-        for span in self._spans.values() if label.address >= 0 else ():
+        if label.address < 0:  # a branch forward makes no loop
+            return
+        for span in self._spans.values():
             if span[0] < label.address <= span[1]:  # the next turn of this loop needs it again
                 span[1] = self.floor
 
@@ -188,7 +191,8 @@ class Assembler:
 
     def finished(self) -> tuple[list[Instruction], int]:
         """The instructions, and the number of real registers."""
-        real, size = {register: register for register in range(self._reserved)}, self._reserved
+        real = {register: register for register in range(self._reserved)}
+        size = self._reserved
         busy: list[tuple[int, int]] = []  # (until when, which)
         for register, (first, last) in sorted(self._spans.items(), key=lambda item: item[1]):
             if register not in real:

@@ -25,7 +25,8 @@ class RootSearch(wiring.Component):
 
     def __init__(self, code: CyclicCode, *, rounds: int, registers: Collection[str]) -> None:
         """With one round, ``registers`` names the steps that end in one: values, roots, count."""
-        self._code, self._length = code, code.cyclic_length - code.shorten
+        self._code = code
+        self._length = code.cyclic_length - code.shorten
         self._places = -(-self._length // rounds)
         self._rounds = -(-self._length // self._places)
         self._registers = {"values", "roots", "count"}

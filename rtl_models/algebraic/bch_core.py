@@ -93,7 +93,8 @@ class BCHCore(DecoderCore):
         own = ["verdict", "output", "check"] if self._has_checks else ["verdict", "output"]
         self.cycle_bound = self._input_clocks + sum(step in registers for step in own)
         self.cycle_bound += sum(unit.latency for unit in self._units or ())
-        self.latency, self.pipelined = self.cycle_bound, self.period == 1
+        self.latency = self.cycle_bound
+        self.pipelined = self.period == 1
 
     def clocks_for(self, received: Array) -> Array:
         return np.full(len(received), self.latency)
@@ -111,7 +112,9 @@ class BCHCore(DecoderCore):
         return prove_bch(AlgebraicDecoder(self.code), self.code, sample, progress)
 
     def elaborate(self, platform: object) -> Module:
-        m, pipeline, code = Module(), Module(), self.code
+        m = Module()
+        pipeline = Module()
+        code = self.code
         remark(m, "Everything moves, unless a result waits.")
         moving = named(m, self._can_deliver(), "moving")
         m.submodules.pipeline = EnableInserter(moving)(pipeline)

@@ -126,7 +126,10 @@ class MasseyLocator(_Locator):
         self.latency = self.period = _CLOCKS_A_STEP * (2 * self._t // self._stride) + 1
 
     def elaborate(self, platform: object) -> Module:
-        m, field, t, stride = Module(), self._field, self._t, self._stride
+        m = Module()
+        field = self._field
+        t = self._t
+        stride = self._stride
 
         def elements(name: str, count: int) -> list[Signal]:
             return [Signal(field.m, name=f"{name}_{j}", reset_less=True) for j in range(count)]

@@ -32,7 +32,9 @@ class RunSyndromes(wiring.Component):
         super().__init__({"start": In(1), "word": In(self._length), "syndromes": Out(syndromes)})
 
     def elaborate(self, platform: object) -> Module:
-        m, n, run = Module(), self._code.cyclic_length, self._code.roots.run
+        m = Module()
+        n = self._code.cyclic_length
+        run = self._code.roots.run
         leaders = coset_leaders(run, n)
         sums = self._at_once(m, leaders) if self._rounds == 1 else self._by_horner(m, leaders)
         remark(m, "S_2i is the square of S_i.")

@@ -41,10 +41,15 @@ class BerlekampMassey(wiring.Component):
         )
 
     def elaborate(self, platform: object) -> Module:
-        m, field, t, pace = Module(), self._code.field, self._code.t, clocks_a_product(self._code)
+        m = Module()
+        field = self._code.field
+        t = self._code.t
+        pace = clocks_a_product(self._code)
         serial = SerialMultiplier(field, pace) if pace > 1 else None
         m.submodules.multiplier = multiplier = serial or MultiplyAccumulate(field)
-        tick, latency, terms = serial.tick if serial else Const(1), multiplier.LATENCY, t + 1
+        tick = serial.tick if serial else Const(1)
+        latency = multiplier.LATENCY
+        terms = t + 1
         length, weight, value = self.o.payload.length, self.o.payload.weight, self.i.payload.value
 
         def element(name: str) -> Signal:

@@ -36,7 +36,9 @@ class ChienSearch(wiring.Component):
         )
 
     def elaborate(self, platform: object) -> Module:
-        m, field, n = Module(), self._code.field, self._code.cyclic_length
+        m = Module()
+        field = self._code.field
+        n = self._code.cyclic_length
         locator, out = self.i.payload, self.o.payload
         terms = [Signal(field.m, name=f"term_{j}") for j in range(self._code.t + 1)]
         at_once = positions_a_clock(self._code)

@@ -78,7 +78,9 @@ class AlgebraicCore(DecoderCore):
             "all attempts.",
         )
         only_while_searching = ResetInserter(named(m, ~searching, "clear"))
-        unknown, locator, chien = self._unknown, BerlekampMassey(code), ChienSearch(code)
+        unknown = self._unknown
+        locator = BerlekampMassey(code)
+        chien = ChienSearch(code)
         m.submodules.syndrome_unit = syndrome = SyndromeUnit(code)
         m.submodules.unknown_syndrome_unit = only_while_searching(unknown)
         m.submodules.berlekamp_massey = only_while_searching(locator)

@@ -46,7 +46,8 @@ class EuclidSequencer(wiring.Component):
 
     def __init__(self, bank: int, result_latency: int) -> None:
         self._bank, self._wait = bank, result_latency
-        degree, address = In(range(bank)), Out(range(2 * bank + SPARE_REGISTERS))
+        degree = In(range(bank))
+        address = Out(range(2 * bank + SPARE_REGISTERS))
         super().__init__(
             {"start": In(1), "first": degree, "second": degree, "was_zero": In(1), "busy": Out(1)}
             | {"a": address, "b": address, "target": address}
@@ -67,11 +68,9 @@ class EuclidSequencer(wiring.Component):
         remark(m, "The clocks until a product's result has been written.")
         with m.If(pause != 0):
             m.d.sync += pause.eq(pause - 1)
-        p, q, of_dividend = (
-            Mux(level, zero, Cat(dividend, side)),
-            Cat(divisor, ~side),
-            Cat(at, side),
-        )
+        p = Mux(level, zero, Cat(dividend, side))
+        q = Cat(divisor, ~side)
+        of_dividend = Cat(at, side)
         of_divisor = Mux(divisor_at[-1], zero, Cat(divisor_at[:-1], ~side))
 
         def issue(a: Value, b: Value, target: Value = None, *, keep: bool = False) -> None:

@@ -18,7 +18,7 @@ def _plain_product(a: Value, b: Value) -> Value:
 
 
 def _product(m: Module, a: Value, b: Value, name: str, clocks: int) -> Value:
-    """Of polynomials of one width. Karatsuba's way needs three products of halves, not four.
+    """Of polynomials of one width. Karatsuba's method takes three products of halves.
 
     The smallest products are delayed by ``clocks``.
     """
@@ -136,7 +136,9 @@ class SerialMultiplier(MultiplyAccumulate):
         return {"tick": Out(1)}
 
     def elaborate(self, platform: object) -> Module:
-        m, width, clocks = Module(), self._field.m, self._clocks
+        m = Module()
+        width = self._field.m
+        clocks = self._clocks
         digit = -(-width // clocks)
         remark(m, "A single one goes round, and marks the clocks of a product.")
         phase = Signal(clocks, init=1)

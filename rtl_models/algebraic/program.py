@@ -40,10 +40,8 @@ def compile_program(code: QRCode, plan: Plan) -> Program:
 class _Compiler:
     def __init__(self, code: QRCode, plan: Plan) -> None:
         self.n, self.field, self.plan = code.cyclic_length, code.field, plan
-        self.step_clocks, self.search_clocks = (
-            step_clocks(code),
-            search_clocks(code) + _CHECK_CLOCKS,
-        )
+        self.step_clocks = step_clocks(code)
+        self.search_clocks = search_clocks(code) + _CHECK_CLOCKS
         steps = [step for steps in plan for step in steps]
         degrees = [sets.degree for step in steps if step.method == "gcd" for sets in step.matrices]
         self.bank = 1 << max(degrees).bit_length() if degrees else 0
@@ -58,7 +56,8 @@ class _Compiler:
         self.run_of_emits = self.locator_free = self.search_free = self.last_emit = 0
 
     def program(self) -> Program:
-        asm, needed = self.asm, self.needed(len(self.plan), sum(self.plan, ()))
+        asm = self.asm
+        needed = self.needed(len(self.plan), sum(self.plan, ()))
         asm.place([Instruction(Op.CONSTANT, write=True, target=self.one, a=1)])
         known: _Syndromes = {}
         for number, index in enumerate(primary_known(self.n)):
@@ -99,9 +98,10 @@ class _Compiler:
         else:
             self.linear(weight, steps, s)
 
-    def go_on(
+    def substitute(
         self, x: Instruction, weight: int, steps: tuple[Step, ...], s: _Syndromes, tested: int = 0
     ) -> None:
+        """Take ``x`` as the first step's unknown, and solve the remaining steps."""
         found = self.conjugates(x, steps[0].unknown, self.needed(weight, steps[1:]))
         self.solve(weight, steps[1:], s | found, tested)
 
@@ -143,7 +143,7 @@ class _Compiler:
         tested = math.test([(a, self.one)], Op.TEST, after=self.last_emit)
         if not (fallbacks or step.exhaustive or steps[1:]):
             # With no branch, the next weight's work can fill the waits of this division.
-            self.go_on(math.quotient(b, a), weight, steps, s, tested)
+            self.substitute(math.quotient(b, a), weight, steps, s, tested)
             return
         solvable, end = Label(), Label()
         asm.branch(When.NONZERO, solvable)
@@ -155,19 +155,20 @@ class _Compiler:
             self.try_every_element(weight, steps, s)
         asm.branch(When.ALWAYS, end)
         asm.label(solvable)
-        self.go_on(math.quotient(b, a), weight, steps, s)
+        self.substitute(math.quotient(b, a), weight, steps, s)
         asm.label(end)
 
     def polynomial(
         self, sets: IndexSets, unknown: int, s: _Syndromes, targets: Iterable[int] = ()
     ) -> dict[int, int]:
         """det S(I, J): the register of each power's coefficient, which ``targets`` may choose."""
-        expansion, chosen = expand(self.n, sets, unknown), dict(enumerate(targets))
-        wishes = {slot: chosen.get(power) for power, slot in expansion.coefficients.items()}
+        expansion = expand(self.n, sets, unknown)
+        chosen = dict(enumerate(targets))
+        target_of = {slot: chosen.get(power) for power, slot in expansion.coefficients.items()}
         registers = s | {0: self.one}
         for slot, terms in expansion.sums.items():
             products = [(registers[a], registers[b]) for a, b in terms]
-            registers[slot] = self.math.sum(products, wishes.get(slot))
+            registers[slot] = self.math.sum(products, target_of.get(slot))
         own = {power: registers[slot] for power, slot in expansion.coefficients.items()}
         for power, target in chosen.items():
             if own.get(power) != target:
@@ -185,14 +186,14 @@ class _Compiler:
 
     def try_every_element(self, weight: int, steps: tuple[Step, ...], s: _Syndromes) -> None:
         asm, math = self.asm, self.math
-        self.go_on(Instruction(Op.CONSTANT), weight, steps, s)
+        self.substitute(Instruction(Op.CONSTANT), weight, steps, s)
         x, alpha = (
             math.squares(Instruction(Op.CONSTANT, a=value), {0})[0]
             for value in self.field.primitive_powers[:2]
         )
         with asm.running(asm.runs * ((1 << self.field.m) - 1)):
             again = asm.label()
-            self.go_on(Instruction(a=x, b=self.one), weight, steps, s)
+            self.substitute(Instruction(a=x, b=self.one), weight, steps, s)
             math.test([(math.sum([(x, alpha)], x), self.one), (self.one, self.one)], Op.TEST)
             asm.branch(When.NONZERO, again)
 
@@ -214,7 +215,7 @@ class _Compiler:
                 next_lane = asm.label()
                 asm.branch(When.LANE_MISSED, missed)
                 with asm.running(most):
-                    self.go_on(Instruction(Op.ELEMENT), weight, steps, s)
+                    self.substitute(Instruction(Op.ELEMENT), weight, steps, s)
                 asm.label(missed)
                 asm.control(Instruction(Op.NEXT_LANE))
                 asm.branch(When.NO_HITS, round_end)

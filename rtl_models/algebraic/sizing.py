@@ -7,7 +7,9 @@ SWEEP_LANES = 16
 
 def clocks_a_product(code: QRCode) -> int:
     """In Berlekamp-Massey. In a large field the unknown syndromes take far longer than it does."""
-    return 1 if code.field.m <= 20 else 2 if code.field.m <= 35 else 6
+    if code.field.m <= 20:
+        return 1
+    return 2 if code.field.m <= 35 else 6
 
 
 def product_latency(field: Field) -> int:

@@ -29,7 +29,9 @@ class SyndromeUnit(wiring.Component):
         super().__init__({"word": In(code.cyclic_length), "syndromes": Out(known_layout(code))})
 
     def elaborate(self, platform: object) -> Module:
-        m, n, field = Module(), self._code.cyclic_length, self._code.field
+        m = Module()
+        n = self._code.cyclic_length
+        field = self._code.field
         remark(m, "S_i is the sum of beta^(i * j) over the set bits j of the word.")
         for number, index in enumerate(primary_known(n)):
             locators = [field.beta(index * j % n) for j in range(n)]

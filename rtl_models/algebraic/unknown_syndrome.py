@@ -154,7 +154,8 @@ class UnknownSyndromeUnit(wiring.Component):
                 m.d.sync += [left.eq(instruction.a), spent.eq(0)]
             with m.Elif((op == Op.ELEMENT) & left.any()):
                 m.d.sync += [left.eq(left - 1), spent.eq(left == 1)]
-        conditions[When.NO_HITS], conditions[When.LANE_MISSED] = ~hits.any() | spent, ~hits[0]
+        conditions[When.NO_HITS] = ~hits.any() | spent
+        conditions[When.LANE_MISSED] = ~hits[0]
         conditions[When.MORE_ROUNDS] = sweep_round.any() & ~spent
         return hits, Cat(lane, sweep_round)
 

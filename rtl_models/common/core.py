@@ -187,7 +187,9 @@ class DecoderCore(Core):
         registered: bool = True,
     ) -> None:
         """Drive the output. ``word`` is a payload of ``i``; ``errors`` is by place."""
-        code, out, word = self.code, self.o.payload, Value.cast(word)
+        code = self.code
+        out = self.o.payload
+        word = Value.cast(word)
         removed = [place for place in range(code.cyclic_length) if place not in self._places]
         if removed:
             found &= ~Cat(errors[place] for place in removed).any()

@@ -39,7 +39,8 @@ class Encoder(wiring.Component):
         taken, given = payload_of(code.k), payload_of(code.n)
         if beat is not None or framed or id_bits is not None:
             self._adapted = adapted_encoder(code, *checked_link_options(beat, framed, id_bits))
-            taken, given = self._adapted.i.payload.shape(), self._adapted.o.payload.shape()
+            taken = self._adapted.i.payload.shape()
+            given = self._adapted.o.payload.shape()
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
 
     def elaborate(self, platform: object) -> Module:

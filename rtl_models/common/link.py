@@ -47,7 +47,8 @@ class Link(Adapter):
         self, inner: Streaming, *, framed: bool, id_bits: int, beats: tuple[int, int], words: int
     ) -> None:
         """``beats`` are those of a word and of a result. Up to ``words`` can be inside at once."""
-        taken, given = inner.i.payload.shape(), inner.o.payload.shape()
+        taken = inner.i.payload.shape()
+        given = inner.o.payload.shape()
         super().__init__(inner, taken=_with_id(taken, id_bits), given=_with_id(given, id_bits))
         self._framed, self._id_bits = framed, id_bits
         self._beats_in, self._beats_out = beats

@@ -58,7 +58,8 @@ class Shell(wiring.Component):
         super().__init__(ports)
 
     def elaborate(self, platform: object) -> Module:
-        m, port = Module(), getattr(self, self.reset_name)
+        m = Module()
+        port = getattr(self, self.reset_name)
         m.submodules.core = inner = self.inner
         m.domains.sync = domain = ClockDomain(async_reset=self._reset == "async-low")
         in_reset, running = (port, ~port) if self._reset == "high" else (~port, port)

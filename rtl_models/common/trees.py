@@ -33,10 +33,8 @@ def one_hot(
     rows = Cat(enable & (index[split:] == row) for row in range((size - 1 >> split) + 1))
     columns = Cat(index[:split] == column for column in range(1 << split))
     rows, columns = named(m, rows, f"{name}_row"), named(m, columns, f"{name}_column")
-    rows, columns = (
-        delayed(m, rows, clocks, f"{name}_row"),
-        delayed(m, columns, clocks, f"{name}_column"),
-    )
+    rows = delayed(m, rows, clocks, f"{name}_row")
+    columns = delayed(m, columns, clocks, f"{name}_column")
     return [rows[i >> split] & columns[i % (1 << split)] for i in range(size)]
 
 

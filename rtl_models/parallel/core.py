@@ -104,7 +104,9 @@ class ParallelCore(DecoderCore):
         return replace(proof, steps=None)
 
     def elaborate(self, platform: object) -> Module:
-        m, pipeline, counter = Module(), Module(), self._counter
+        m = Module()
+        pipeline = Module()
+        counter = self._counter
         remark(m, "Everything moves, unless a result waits.")
         m.d.comb += self.i.ready.eq(self._can_deliver())
         m.submodules.pipeline = EnableInserter(named(m, self._can_deliver(), "moving"))(pipeline)

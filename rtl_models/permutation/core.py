@@ -95,7 +95,9 @@ class PermutationCore(DecoderCore):
         return prove_cover(self.code, self._schedule.places[: self._steps], self._rule, progress)
 
     def elaborate(self, platform: object) -> Module:
-        m, code, schedule = Module(), self.code, self._schedule
+        m = Module()
+        code = self.code
+        schedule = self._schedule
         m.submodules.trap = trap = self.trap
         m.submodules.counter = counter = self._counter
         word = Signal(self.i.payload.shape(), reset_less=True)

@@ -30,7 +30,8 @@ class Box(wiring.Component):
 
     def __init__(self, model: SoftCoreDecoder) -> None:
         self._key_bits, self._column_bits = model.flip_list.key_bits, model.flip_list.column_bits
-        width, key = payloads.flips(model).size, In(self._key_bits)
+        width = payloads.flips(model).size
+        key = In(self._key_bits)
         ports = {"live": In(1), "key": key, "wanted": key, "flips": In(width)}
         super().__init__(ports | {"partner": Out(width)})
 

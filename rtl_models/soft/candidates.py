@@ -38,7 +38,9 @@ class Candidates(wiring.Component):
     final: Signal
 
     def __init__(self, model: SoftCoreDecoder) -> None:
-        self._model, self._list, self._flips = model, model.flip_list, payloads.flips(model)
+        self._model = model
+        self._list = model.flip_list
+        self._flips = payloads.flips(model)
         self._checks, self._magnitude = model.code.n - model.code.k, model.llr_bits - 1
         self._rank_bits = self._flips.elem_shape["rank"].width
         basis = {"valid": 1, "address": self._rank_bits + 1, "column": self._checks}

@@ -28,7 +28,9 @@ class Collector(wiring.Component):
         super().__init__({"i": In(taken), "word": Out(payloads.word(model)), "rank": Out(rank)})
 
     def elaborate(self, platform: object) -> Module:
-        m, bit, code = Module(), self.i.payload, self._model.code
+        m = Module()
+        bit = self.i.payload
+        code = self._model.code
         word = Signal(payloads.word(self._model), name="next", reset_less=True)
         remark(
             m, "The syndrome, the check bits' magnitudes and their sum, and the basis bits' count."

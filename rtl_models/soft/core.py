@@ -50,8 +50,10 @@ class SoftCore(LLRCore):
     ) -> None:
         self._model = model = SoftCoreDecoder(code, llr_bits=llr_bits, effort=effort, margin=margin)
         super().__init__(model.code, 1)
-        self._sorter, self._eliminator = Sorter(model), Eliminator(model)
-        self._search, self._writer = Search(model), Writer(model)
+        self._sorter = Sorter(model)
+        self._eliminator = Eliminator(model)
+        self._search = Search(model)
+        self._writer = Writer(model)
         steps = len(model.flip_list.steps)
         hard = self._search.hard.cycle_bound + HANDOVER_CLOCKS if self._search.hard else 0
         self.interval_bound = max(self.code.n, steps + self._search.latency, hard)

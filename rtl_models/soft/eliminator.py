@@ -29,11 +29,14 @@ class Eliminator(wiring.Component):
         self._code = code = model.code
         self.latency = 2 + -(-(code.n - code.k) // _SLOTS_PER_CLOCK)
         self.words: list[Value] = []
-        taken, given = payloads.sorted_bit(model), payloads.reduced_bit(model)
+        taken = payloads.sorted_bit(model)
+        given = payloads.reduced_bit(model)
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
 
     def elaborate(self, platform: object) -> Module:
-        m, moving, checks = Module(), Module(), self._code.n - self._code.k
+        m = Module()
+        moving = Module()
+        checks = self._code.n - self._code.k
         remark(
             m,
             "Everything moves while the output is ready. The reduced column goes out with its bit.",
@@ -50,7 +53,9 @@ class Eliminator(wiring.Component):
         moving.d.comb += column_of_h.addr.eq(self.i.payload.index)
         valid, tag = self._register(moving, self.i.valid, self.i.payload, "fetch")
 
-        column, is_check, slot = column_of_h.data, Const(0, 1), Const(0, len(self.o.payload.slot))
+        column = column_of_h.data
+        is_check = Const(0, 1)
+        slot = Const(0, len(self.o.payload.slot))
         for number in range(checks + 1):
             title = (
                 f"Slot {number} keeps a column with bit {number} set, and adds it to later ones."

@@ -9,7 +9,8 @@ from ...golden.soft.quantiser import full_scale
 
 def sorted_bit(model: SoftCoreDecoder) -> data.StructLayout:
     """``bit`` is the hard decision without the inversion. ``final`` marks a word's n-th."""
-    index, magnitude = range(model.code.n), model.llr_bits - 1
+    index = range(model.code.n)
+    magnitude = model.llr_bits - 1
     return data.StructLayout(
         {"index": index, "magnitude": magnitude, "bit": 1, "final": 1, "last": 1}
     )
@@ -51,7 +52,8 @@ def candidate(model: SoftCoreDecoder) -> data.StructLayout:
 def word(model: SoftCoreDecoder) -> data.StructLayout:
     """What the search needs of a word, apart from its basis bits. The magnitudes are of the check
     bits, by slot. Bit i of ``decision`` is index i."""
-    checks, key_bits = model.code.n - model.code.k, model.flip_list.key_bits
+    checks = model.code.n - model.code.k
+    key_bits = model.flip_list.key_bits
     total_bits = (checks * full_scale(model.llr_bits)).bit_length()
     key_bit = data.StructLayout({"slot": range(max(checks, 2)), "magnitude": model.llr_bits - 1})
     return data.StructLayout(

@@ -48,7 +48,8 @@ class Search(wiring.Component):
         self._full, self._busy = Signal(name="collected"), Signal(name="busy")
         self._found = Signal(name="found")
         self.words = [self._full, self._busy]
-        taken, given = payloads.reduced_bit(model), payloads.winner(model)
+        taken = payloads.reduced_bit(model)
+        given = payloads.winner(model)
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
         self.always = [~self._found | self._busy]
 
@@ -109,10 +110,8 @@ class Search(wiring.Component):
             m, "The best candidate so far; of equals, the first. It is compared with each bound."
         )
         wait = self._clocks - source.latency
-        candidate, bound = (
-            delayed(m, source.candidate, wait, "candidate"),
-            delayed(m, source.bound, wait, "bound"),
-        )
+        candidate = delayed(m, source.candidate, wait, "candidate")
+        bound = delayed(m, source.bound, wait, "bound")
         final = delayed(m, source.final, wait, "final_step")
         best = Signal(source.candidate.shape(), name="best", reset_less=True)
         comparing, ran_out = Signal(name="comparing"), Signal(name="ran_out", reset_less=True)
@@ -169,7 +168,9 @@ class Search(wiring.Component):
         if self.hard is None:
             return Const(1, 1)
         remark(m, "The hard core starts with the search, and is held in reset between searches.")
-        hard, answer, inversion = self.hard, self.o.payload.hard, to_int(self._model.code.inversion)
+        hard = self.hard
+        answer = self.o.payload.hard
+        inversion = to_int(self._model.code.inversion)
         m.submodules.hard = ResetInserter(named(m, ~self._busy, "clear"))(hard)
         is_consulted = named(m, ran_out | word.has_no_weak_bit, "is_consulted")
         m.d.comb += [

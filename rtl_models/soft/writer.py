@@ -53,7 +53,8 @@ class Writer(wiring.Component):
     def _queue(self, m: Module, taking: Value, oldest: Stream) -> None:
         """The oldest bit's winner comes many clocks later, so the bit is there when it is taken."""
         remark(m, "The sorted bits wait in a queue. Two are read ahead, the second into `oldest`.")
-        names, depth = self._queued.members, 1 << (_WORDS_QUEUED * self._code.n - 1).bit_length()
+        names = self._queued.members
+        depth = 1 << (_WORDS_QUEUED * self._code.n - 1).bit_length()
         attributes = {"no_rw_check": 1, "remark": "The queue."}
         m.submodules.queue = queue = Memory(
             shape=self._queued.size, depth=depth, init=[], attrs=attributes
@@ -176,10 +177,8 @@ class Writer(wiring.Component):
             as_loser = doubt | is_rival & (hard_cost <= own.cost + margin)
             doubt = Mux(hard_wins, own.cost <= hard_cost + margin, as_loser)
         later = _Answer(*self._a_clock_later(m, own._replace(doubt=doubt)))
-        hard_wins, hard_cost = (
-            delayed(m, hard_wins, 1, "hard_wins"),
-            delayed(m, hard_cost, 1, "hard_cost"),
-        )
+        hard_wins = delayed(m, hard_wins, 1, "hard_wins")
+        hard_cost = delayed(m, hard_cost, 1, "hard_cost")
         return _Answer(
             Mux(hard_wins, hard.codeword, later.codeword),
             Mux(hard_wins, hard.errors, later.errors),

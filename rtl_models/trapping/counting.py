@@ -120,7 +120,8 @@ class CountingLogic:
         return max(depth - 1, 0) // self._gates_per_clock
 
     def _at(self, bit: Bit, clock: int) -> Value:
-        taps, delay = self._taps[bit.node], clock - self._clock_of(bit.depth)
+        taps = self._taps[bit.node]
+        delay = clock - self._clock_of(bit.depth)
         while len(taps) <= delay:
             later = Signal(name=f"{self._names[bit.node]}_d{len(taps)}", reset_less=True)
             self._m.d.sync += later.eq(taps[-1])

@@ -51,7 +51,8 @@ class ErrorTrap(wiring.Component):
         self.syndrome = syndrome = delayed(m, syndrome, before, "syndrome")
 
         logic = CountingLogic(m, gates_per_clock if "inside tests" in registers else _NEVER)
-        bits, lane_places = logic.inputs(syndrome, "syndrome_bit"), information.places[: lanes - 1]
+        bits = logic.inputs(syndrome, "syndrome_bit")
+        lane_places = information.places[: lanes - 1]
         columns = [information.columns[place] for place in lane_places]
         self.tests = [(0, t), *((column, t - 1) for column in columns)]
         """For each lane: what it adds to ``syndrome``, and the most ones that it allows."""

@@ -179,7 +179,8 @@ class TrellisCore(LLRCore):
         self, m: Module, lanes: list[Value], due: list[Value], beat_due: list[Value]
     ) -> Timed:
         remark(m, "The sum of a word's magnitudes. The spare lanes of its last beat count as zero.")
-        magnitudes, last_lanes = [], self.code.n - (self._beats - 1) * self._lanes
+        magnitudes = []
+        last_lanes = self.code.n - (self._beats - 1) * self._lanes
         for lane, llr in enumerate(lanes):
             counts = Const(1, 1) if lane < last_lanes else ~due[1]
             magnitudes.append(masked(m, counts, negated_if(llr[-1], llr[:-1]), f"magnitude{lane}"))

@@ -50,7 +50,8 @@ class Datapath(wiring.Component):
 
         self.tables = Tables(pipeline, circuit, self.llrs, leader, full_scale(llr_bits))
         last = self.tables.entries[-1]
-        self.metric_latency, self.metric_offset = last.clock + 1, last.offset
+        self.metric_latency = last.clock + 1
+        self.metric_offset = last.offset
         (metric,) = self.tables.metrics(len(circuit.tables) - 1, self.metric_latency)
         traceback = Traceback(pipeline, circuit, self.tables, margin)
 

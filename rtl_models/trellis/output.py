@@ -51,7 +51,8 @@ class OutputQueue(wiring.Component):
             with m.If(self.arrived):
                 m.d.sync += waiting.eq(self.result)
             return waiting
-        result, depth = Value.cast(self.result), 1 << (self._most_waiting - 1).bit_length()
+        result = Value.cast(self.result)
+        depth = 1 << (self._most_waiting - 1).bit_length()
         attributes = {"remark": "A ring of results, which cannot overflow."}
         m.submodules.ring = ring = Memory(shape=len(result), depth=depth, init=[], attrs=attributes)
         tail = ring.write_port()

@@ -116,8 +116,11 @@ class Tables:
         return Entries(clock, sum(self.entries[source].largest for source in table.sources), sums)
 
     def _magnitudes(self, number: int, table: Table) -> Entries:
-        clock, (source,), m = self._clock_after(table), table.sources, self._pipeline.m
-        sums, largest = self.metrics(source, clock), self.entries[source].largest
+        clock = self._clock_after(table)
+        (source,) = table.sources
+        m = self._pipeline.m
+        sums = self.metrics(source, clock)
+        largest = self.entries[source].largest
         self.begin(number)
         swapped = self._pipeline.at(self._leader[table.first_place], clock)
         gaps: list[Value] = [
@@ -129,11 +132,9 @@ class Tables:
 
     def _paired(self, number: int, clock: int) -> tuple[list[Value], list[Value], Value]:
         """Register a table of Wagner's rule: its metrics, gaps and parities in that clock."""
-        pipeline, entries, metrics = (
-            self._pipeline,
-            self.entries[number],
-            self.metrics(number, clock),
-        )
+        pipeline = self._pipeline
+        entries = self.entries[number]
+        metrics = self.metrics(number, clock)
         gaps = self.registered_gaps(number)
         parities = pipeline.at(self.registered_parities(number), clock)
         return (
@@ -157,7 +158,8 @@ class Tables:
 
     def registered_parities(self, number: int) -> Timed:
         if number not in self.parities:
-            entries, name = self.entries[number], f"table{number}_parities"
+            entries = self.entries[number]
+            name = f"table{number}_parities"
             self.parities[number] = self._pipeline.register(
                 Cat(entries.parities), entries.clock, name
             )
@@ -169,7 +171,8 @@ class Tables:
         right, right_gaps, right_parities = self._paired(table.sources[1], clock)
         sources = [self.entries[source] for source in table.sources]
         own = Entries(clock, sources[0].largest + sources[1].largest, [])
-        own.largest_gap, choices = min(source.largest_gap for source in sources), []
+        own.largest_gap = min(source.largest_gap for source in sources)
+        choices = []
         self.begin(number)
         for entry, (i, j) in enumerate(zip(table.left, table.right, strict=True)):
             name = f"table{number}_right_is_weaker{entry}"
@@ -185,7 +188,8 @@ class Tables:
     def _parity(self, number: int, table: Table) -> Entries:
         """Adding the inverted gap, and not subtracting the gap, keeps the metrics positive."""
         clock, m = self._clock_after(table), self._pipeline.m
-        source, best = self.entries[table.sources[0]], self.metrics(table.sources[0], clock)
+        source = self.entries[table.sources[0]]
+        best = self.metrics(table.sources[0], clock)
         offset, metrics = (1 << source.largest_gap.bit_length()) - 1, []
         self.begin(number)
         for entry, (i, odd) in enumerate(zip(table.left, table.odd, strict=True)):
@@ -205,8 +209,11 @@ class Tables:
         return Entries(clock, first.largest + second.largest, sums, first.offset + second.offset)
 
     def _select(self, number: int, table: Table) -> Entries:
-        clock, (before,), pipeline = self._clock_after(table), table.sources, self._pipeline
-        source, metrics = self.entries[before], self.metrics(before, clock)
+        clock = self._clock_after(table)
+        (before,) = table.sources
+        pipeline = self._pipeline
+        source = self.entries[before]
+        metrics = self.metrics(before, clock)
         paths = [
             pipeline.register(path, source.clock, f"table{before}_path{i}").value
             for i, path in enumerate(source.paths)

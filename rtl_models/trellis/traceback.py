@@ -33,12 +33,10 @@ class Traceback:
     def __init__(
         self, pipeline: Pipeline, circuit: Circuit, tables: Tables, margin: int | None
     ) -> None:
-        self._pipeline, self._circuit, self._tables, self._margin = (
-            pipeline,
-            circuit,
-            tables,
-            margin,
-        )
+        self._pipeline = pipeline
+        self._circuit = circuit
+        self._tables = tables
+        self._margin = margin
         self.blocks: list[tuple[list[int], Timed]] = []
         """The places of each block, and the winner's bits there, without the leader."""
         self.doubts: list[Timed] = []
@@ -101,7 +99,8 @@ class Traceback:
         waiting = [(table.sources[0], table.left)]
         while waiting:
             source, entries = waiting.pop()
-            indices[source], own = self._index(source, index, entries), tables[source]
+            indices[source] = self._index(source, index, entries)
+            own = tables[source]
             if own.kind == Kind.WAGNER:
                 waiting.append((own.sources[0], tuple(own.left[entry] for entry in entries)))
                 waiting.append((own.sources[1], tuple(own.right[entry] for entry in entries)))
@@ -133,17 +132,16 @@ class Traceback:
 
         known_at = max(bit.clock for bit, _ in conditions)
         if table.kind == Kind.MAGNITUDE:
-            clock, places = max(known_at, parities[number].clock), places_in(table.places)
+            clock = max(known_at, parities[number].clock)
+            places = places_in(table.places)
             complemented = pipeline.at(parities[number], clock) ^ gives_way(clock)
             word = mapped(pipeline.at(index, clock), table.words, self._circuit.n)
             bits = Cat(word[place] ^ complemented for place in places)
             self.blocks.append((places, pipeline.register(bits, clock, f"table{number}_word")))
             if self._margin is None or len(conditions) == 1:
                 return None
-            clock, gaps = (
-                self._tables.entries[number].clock + 1,
-                self._tables.registered_gaps(number),
-            )
+            clock = self._tables.entries[number].clock + 1
+            gaps = self._tables.registered_gaps(number)
             all_gaps = pipeline.register(Cat(gaps), clock, f"table{number}_gaps")
             return pipeline.look_up(all_gaps, index, f"table{number}_chosen_gap")
 

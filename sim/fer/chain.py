@@ -61,7 +61,8 @@ class Chain:
         if self.receiver.is_users and not self.fingerprint:
             digest = hashlib.sha256()
             for level in _FINGERPRINT_LEVELS[self.channel.parameter]:
-                rng, frames = self.stream(0, level, _NOISE_BLOCK, 1), slice(0, _FINGERPRINT_FRAMES)
+                rng = self.stream(0, level, _NOISE_BLOCK, 1)
+                frames = slice(0, _FINGERPRINT_FRAMES)
                 _, messages, ok = self._add_noise(rng, self.channel(self.code, level), frames)
                 digest.update(messages.tobytes() + ok.tobytes())
             self.fingerprint = (
@@ -84,7 +85,9 @@ class Chain:
         return np.random.Generator(np.random.SFC64([seed, *point, *numbers]))
 
     def run(self, level: float, seed: int, start: int, stop: int) -> Outcome:
-        began, errors, channel = time.perf_counter(), [], self.channel(self.code, level)
+        began = time.perf_counter()
+        errors = []
+        channel = self.channel(self.code, level)
         step = self._flip_bits if self.receiver.bounded_distance else self._add_noise
         for block in range(start // self.block, -(-stop // self.block)):
             end_if_dropped()
@@ -148,6 +151,8 @@ def _list_errors(sent: Array, decoded: Array, ok: Array, first: int, rows: Array
         wrong = 0
         for i in range(sent.shape[1]):
             wrong += sent[frame, i] ^ decoded[frame, i]
-        rows[count, 0], rows[count, 1], rows[count, 2] = first + frame, ok[frame], wrong
+        rows[count, 0] = first + frame
+        rows[count, 1] = ok[frame]
+        rows[count, 2] = wrong
         count += (wrong != 0) | (not ok[frame])
     return count

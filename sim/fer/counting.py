@@ -61,7 +61,9 @@ class Counting(Job):
             share = max(min(likely_end, self.max_frames) / (4 * capacity), full / 16)
             listed = _MOST_ERRORS * self._frames / (self._errors + 1)
             size = int(min(full, share, max(ahead, 64), listed, _GROWTH * self._largest)) + 1
-        start, stop, block = self._issued, self._issued + size, self.chain.block
+        start = self._issued
+        stop = self._issued + size
+        block = self.chain.block
         stop = min(stop - stop % block if size >= block else stop, self.max_frames + self._offset)
         if stop == start:
             return None
@@ -73,7 +75,8 @@ class Counting(Job):
         frames = outcome.stop - outcome.start
         self._time(frames, outcome.seconds)
         self._frames, self._errors = self._frames + frames, self._errors + len(outcome.errors)
-        self._early[outcome.start], self._pending = outcome, self._pending - 1
+        self._early[outcome.start] = outcome
+        self._pending = self._pending - 1
         while not self.done and (next_one := self._early.pop(self._unsaved.end, None)):
             counts = _counted(self._blank, next_one, self.min_errors - self.total.frame_errors)
             self.total += counts
@@ -93,7 +96,8 @@ class Counting(Job):
             self.timed_seconds += frames * self.frame_seconds
 
     def unsaved_rows(self) -> list[Row]:
-        row, self._unsaved = self._unsaved, Row(self._blank, self._seed, self._unsaved.end)
+        row = self._unsaved
+        self._unsaved = Row(self._blank, self._seed, self._unsaved.end)
         return [row] if row.point.frames else []
 
 

@@ -45,7 +45,9 @@ class Job(ABC):
 
 class Dispatcher:
     def __init__(self, workers: Workers, file: ResultsFile | None, jobs: Sequence[Job]) -> None:
-        self._workers, self._file, self._jobs = workers, file, list(jobs)
+        self._workers = workers
+        self._file = file
+        self._jobs = list(jobs)
         self._running: dict[Future[object], tuple[Job, Task]] = {}
         self._ended: SimpleQueue[Future[object]] = SimpleQueue()
 

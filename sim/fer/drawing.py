@@ -60,14 +60,15 @@ def draw_curve(
     axes: Axes, curve: Sequence[Result], label: str, rate: str = "fer", **style: Any
 ) -> None:
     """A FER has its 95% intervals, and a point without errors is an arrow."""
-    seen, colour = [point for point in curve if point.fer], style["color"]
+    seen = [point for point in curve if point.fer]
+    colour = style["color"]
     levels, rates = [p.level for p in seen], [getattr(p, rate) for p in seen]
     style = {"linewidth": 1.2, "markersize": 4.5, **style}
     axes.plot(levels, rates, label=label, **style)
     if rate == "fer" and seen:
         axes.vlines(levels, *np.array([p.interval() for p in seen]).T, color=colour, linewidth=0.8)
-    for point in curve if rate == "fer" else ():
-        if not point.fer:
+    for point in curve:
+        if rate == "fer" and not point.fer:
             limit = point.interval()[1]
             axes.errorbar(point.level, limit, limit / 2, uplims=True, marker="_", color=colour)
 

@@ -59,14 +59,16 @@ class Estimating(Job):
 
     def _settle(self) -> None:
         self._next_run = {x: run for x, run in self._next_run.items() if self._needed[x]}
-        self.started, self.done = any(p.runs for p in self.totals.values()), not self._next_run
+        self.started = any(p.runs for p in self.totals.values())
+        self.done = not self._next_run
         self.started |= self.done
 
     def next_task(self, capacity: int, seconds: float) -> Task | None:
         if self._start is None:
-            asked, self._piloting = self._piloting, True
-            pilot = partial(find_start, self._chain, self._seed)
-            return None if asked else Task(pilot, self._accept_start)
+            if self._piloting:
+                return None
+            self._piloting = True
+            return Task(partial(find_start, self._chain, self._seed), self._accept_start)
         if self._issued >= max(run + self._needed[x] for x, run in self._next_run.items()):
             return None
         number, self._issued = self._issued, self._issued + 1

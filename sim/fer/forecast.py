@@ -40,6 +40,11 @@ def _frames_left(job: Counting) -> float:
 
 def _duration(seconds: float) -> str:
     hours = seconds / 3600
-    size, unit = (1, "hours") if hours < 48 else (24, "days") if hours < 17_500 else (8766, "years")
+    if hours < 48:
+        size, unit = 1, "hours"
+    elif hours < 17_500:
+        size, unit = 24, "days"
+    else:
+        size, unit = 8766, "years"
     number = float(f"{hours / size:.2g}")
     return "an hour" if number == 1 else f"{number:,.10g} {unit}"

@@ -52,7 +52,8 @@ def _plot(style: list[str], colour: ColorType, points: ArrayLike) -> str:
 
 
 def as_pgfplots(axes: Axes) -> str:
-    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    (left, right) = axes.get_xlim()
+    (bottom, top) = axes.get_ylim()
     options = [
         f"xmode={'log' if axes.get_xscale() == 'log' else 'normal'}, ymode=log, grid=major",
         f"xmin={left:.6g}, xmax={right:.6g}, ymin={bottom:.6g}, ymax={top:.6g}",
@@ -81,9 +82,9 @@ def as_pgfplots(axes: Axes) -> str:
         if line not in labels:
             style += ["forget plot"]
         if plot := _plot(style, line.get_color(), line.get_xydata()):
-            text += plot + (
-                f"\\addlegendentry{{{_as_tex(labels[line])}}}\n" if line in labels else ""
-            )
+            text += plot
+            if line in labels:
+                text += f"\\addlegendentry{{{_as_tex(labels[line])}}}\n"
     bars: Any
     for bars in axes.collections:
         for bar in bars.get_segments():

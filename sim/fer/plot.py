@@ -73,11 +73,13 @@ def plot_fer(
     """
     if ax is not None and not isinstance(ax, Axes):
         raise TypeError(f"ax must be one Axes of Matplotlib, not {shown(ax)}")
-    bounds, rate = _listed(bounds), "ber" if ber else "fer"
+    bounds = _listed(bounds)
+    rate = "ber" if ber else "fer"
     if output is not None:
         drawing.check_picture_path(Path(output))
-    for name in set(bounds) - set(CURVES):
-        raise ValueError(f"bounds must be among {', '.join(CURVES)}, not {shown(name)}")
+    for name in bounds:
+        if name not in CURVES:
+            raise ValueError(f"bounds must be among {', '.join(CURVES)}, not {shown(name)}")
     if ber and bounds:
         raise ValueError(f"bounds must be left out with ber, not {bounds}; they are of the FER")
     own, published = _gathered(_listed(points))
@@ -93,7 +95,9 @@ def plot_fer(
     axes = drawing.new_axes() if ax is None else ax
     axes.set_xscale("log" if parameter == "p" else "linear")
     colours = _draw_results(axes, own, rate)
-    _draw_published(axes, published, rate, len(set(colours.values())) + 3 * (len(colours) == 1))
+    # With a single code, the first colours have gone to its decoders.
+    first_free_colour = 4 if len(colours) == 1 else len(set(colours.values()))
+    _draw_published(axes, published, rate, first_free_colour)
     for channel in dict.fromkeys(point.channel for point in own):
         wanted = _bounds(dict.fromkeys(p.code for p in own if p.channel == channel), known, bounds)
         drawing.draw_bounds(
@@ -123,11 +127,10 @@ def _gathered(items: list[Result | _Path]) -> tuple[list[Result], list[Published
             own.append(item)
         elif not isinstance(item, str | os.PathLike):
             raise TypeError(f"points must be results or the paths of files, not {shown(item)}")
+        elif is_results_file(item):
+            paths.append(item)
         else:
-            if is_results_file(item):
-                paths.append(item)
-            else:
-                published += read_published(item)
+            published += read_published(item)
     return [point for point in own + load_results(*paths) if point.samples], published
 
 
@@ -135,7 +138,9 @@ def _chosen(
     points: list[Result], codes: Iterable[CodeLike] | None, decoders: Iterable[str] | None
 ) -> tuple[list[Result], dict[str, LinearCode]]:
     """The points that were asked for, and the codes that were given in full."""
-    keys, known, wanted = dict.fromkeys(point.code for point in points), {}, []
+    keys = dict.fromkeys(point.code for point in points)
+    known = {}
+    wanted = []
     for item in _listed(codes) if codes else []:
         if not (found := [key for key in keys if item in (key, code_of(key).name)]):
             try:
@@ -147,9 +152,11 @@ def _chosen(
         if not found or found[0] not in keys:
             raise ValueError(f"codes must be among {', '.join(keys)}, not {shown(item)}")
         wanted += found
-    names, chosen = dict.fromkeys(point.decoder for point in points), _listed(decoders or [])
-    for name in set(chosen) - set(names):
-        raise ValueError(f"decoders must be among {', '.join(names)}, not {shown(name)}")
+    names = dict.fromkeys(point.decoder for point in points)
+    chosen = _listed(decoders or [])
+    for name in chosen:
+        if name not in names:
+            raise ValueError(f"decoders must be among {', '.join(names)}, not {shown(name)}")
     return [
         p for p in points if p.code in (wanted or keys) and p.decoder in (chosen or names)
     ], known
@@ -182,12 +189,14 @@ def _draw_results(axes: Axes, points: list[Result], rate: str) -> dict[str, str]
     for p in points:
         curves.setdefault((p.code, p.decoder, p.channel, isinstance(p, FerEstimate)), []).append(p)
     for (key, decoder, channel, estimated), curve in curves.items():
-        which, code = methods.index((decoder, channel)), code_of(key)
+        which = methods.index((decoder, channel))
+        code = code_of(key)
         main = codes.index(key) if len(codes) > 1 else which
         label = f"{code if names.count(str(code)) == 1 else key} {in_words(decoder)}"
-        label += (f", {CHANNELS[channel].title}" if channel != "awgn" else "") + (
-            ", estimated" if estimated else ""
-        )
+        if channel != "awgn":
+            label += f", {CHANNELS[channel].title}"
+        if estimated:
+            label += ", estimated"
         drawing.draw_curve(
             axes,
             sorted(curve, key=lambda point: point.level),
@@ -209,7 +218,8 @@ def _draw_published(axes: Axes, curves: list[PublishedCurve], rate: str, first_c
             raise ValueError(f"the curve {shown(curve.label)} must have a {rate} above 0, not none")
         style = {"marker": "x+1234"[i % 6], "linestyle": ":", "linewidth": 1.0}
         # Matplotlib would hide a label that starts with an underscore.
-        label, colour = curve.label.lstrip("_"), COLOURS[(first_colour + i) % len(COLOURS)]
+        label = curve.label.lstrip("_")
+        colour = COLOURS[(first_colour + i) % len(COLOURS)]
         axes.plot(*zip(*pairs, strict=True), label=f"{label} (reference)", color=colour, **style)
 
 

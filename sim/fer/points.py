@@ -49,12 +49,8 @@ class Point:
 
     @property
     def key(self) -> tuple[str | float, ...]:
-        return (
-            self.code,
-            self.decoder,
-            self.level,
-            *([self.channel] if self.channel != "awgn" else []),
-        )
+        key = self.code, self.decoder, self.level
+        return key if self.channel == "awgn" else (*key, self.channel)
 
     @property
     def place(self) -> str:
@@ -107,7 +103,9 @@ class FerPoint(Point):
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
         """The FER's Clopper-Pearson interval. With no errors it is from 0 to an upper limit."""
-        tail, wrong, right = _tail(confidence), self.frame_errors, self.frames - self.frame_errors
+        tail = _tail(confidence)
+        wrong = self.frame_errors
+        right = self.frames - self.frame_errors
         low = scipy.special.betaincinv(wrong, right + 1, tail) if wrong else 0
         high = scipy.special.betaincinv(wrong + 1, right, 1 - tail) if right else 1
         return float(low), float(high)
@@ -141,7 +139,8 @@ class FerEstimate(Point):
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
         """Student's interval, from the scatter of the runs."""
-        tail, count = _tail(confidence), len(self.runs)
+        tail = _tail(confidence)
+        count = len(self.runs)
         if count < 2 or not self.fer:
             return 0.0, 1.0
         error = stdev(fer for fer, _ in self.runs) / count**0.5

@@ -101,7 +101,8 @@ def _curves(lines: list[str], label: str) -> list[PublishedCurve]:
             if any(cells[width:]):
                 raise ValueError(f"line {number} must have {width} values, not {len(cells)}")
             row = {key: "".join(cells[i : i + 1]) for key, i in columns.items()}
-            name, parameter = row.get("label") or label, "ebn0_db" if "ebn0_db" in row else "p"
+            name = row.get("label") or label
+            parameter = "ebn0_db" if "ebn0_db" in row else "p"
             curve = curves.setdefault(name, PublishedCurve(name, parameter, {}))
             level = _number(row, parameter, number)
             for rate in filter(row.get, ("fer", "ber")):

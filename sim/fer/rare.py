@@ -108,7 +108,8 @@ def run_once(
         while reached + 1 < len(grid) and (
             _quietness(chain, grid[reached + 1]) <= _quietness(chain, level)
         ):
-            below, reached = next(sweep), reached + 1
+            below = next(sweep)
+            reached = reached + 1
         sampler = _Sampler(chain, level, chain.stream(seed, level, _POINT, number))
         if below is None:
             fer, frames = sampler.count(_COUNTED)
@@ -119,14 +120,16 @@ def run_once(
         if fer < _NEGLIGIBLE:
             fer = 0.0
         ber = fer * frames.message_errors.mean()
-        rates[level], lap = (fer, float(ber), time.perf_counter() - lap), time.perf_counter()
+        rates[level] = (fer, float(ber), time.perf_counter() - lap)
+        lap = time.perf_counter()
     return Run(rates)
 
 
 def _sweep_grid(
     chain: Chain, start: float, seed: int, number: int
 ) -> Iterator[tuple["_Sampler", float, _Frames]]:
-    rng, grid = chain.stream(seed, start, _PARTICLES, number), _grid(chain)
+    rng = chain.stream(seed, start, _PARTICLES, number)
+    grid = _grid(chain)
     sampler = _Sampler(chain, start, rng)
     fer, frames = sampler.count(POPULATION)
     yield sampler, fer, frames
@@ -180,7 +183,8 @@ class _Sampler:
 
     def reweight(self, noisier: "_Sampler", fer: float, frames: _Frames) -> tuple[float, _Frames]:
         """The FER and failing frames of this level, from those of a noisier one."""
-        size, values = len(frames.messages), noisier.channel.values(frames.normals)
+        size = len(frames.messages)
+        values = noisier.channel.values(frames.normals)
         logs = self.channel.log_density(values) - noisier.channel.log_density(values)
         weights = np.exp(logs.sum(axis=1))
         # The same values make other LLRs here, and a user's decoder may fail on other frames for
@@ -203,10 +207,12 @@ class _Sampler:
         # A sample that raises the FER much has found a floor, and the next looks nearer its top.
         before = _NEGLIGIBLE
         while self.channel.continuous and fer > 2 * before:
-            before, (fer, frames) = fer, self._with_strong_errors(fer, frames)
+            before = fer
+            (fer, frames) = self._with_strong_errors(fer, frames)
         before = 0.0
         while self._receiver.is_users and self.channel.continuous and fer > 3 * before:
-            before, (fer, frames) = fer, self._with_outliers(fer, frames)
+            before = fer
+            (fer, frames) = self._with_outliers(fer, frames)
         return fer, frames
 
     def _resampled(self, weights: Floats, size: int) -> Array:
@@ -232,8 +238,11 @@ class _Sampler:
         A floor from clipping or overflow can rise out of nothing as the LLRs grow, far from every
         frame that is held. This finds one that a single value sets off.
         """
-        rng, n, size = self._rng, self._code.n, len(frames.messages)
-        tail, count = min(_OUTLIER_TAIL * fer, 0.5), _OUTLIERS_A_PLACE * n
+        rng = self._rng
+        n = self._code.n
+        size = len(frames.messages)
+        tail = min(_OUTLIER_TAIL * fer, 0.5)
+        count = _OUTLIERS_A_PLACE * n
         extreme = -scipy.special.ndtri(tail * (1 - rng.random(count))) * rng.choice([-1, 1], count)
         normals = rng.standard_normal((count, n))
         normals[np.arange(count), np.arange(count) % n] = extreme
@@ -245,7 +254,8 @@ class _Sampler:
         return float(weights.sum()), frames.joined(found).take(self._resampled(weights, size))
 
     def _metropolis_step(self, move: "_Move", frames: _Frames) -> None:
-        normals, messages = move(frames.normals, self._rng), frames.messages
+        normals = move(frames.normals, self._rng)
+        messages = frames.messages
         if move is _resample_above_threshold:  # a decoder's ties may favour some messages
             messages = random_messages(self._rng, *messages.shape)
         rows, message_errors = self.errors(messages, self.channel.values(normals))
@@ -295,7 +305,8 @@ def _resample_above_threshold(normals: Floats, rng: np.random.Generator) -> Floa
 
 
 def _swap(normals: Floats, rng: np.random.Generator) -> Floats:
-    moved, rows = normals.copy(), np.arange(len(normals))
+    moved = normals.copy()
+    rows = np.arange(len(normals))
     a, b = rng.integers(normals.shape[1], size=(2, len(normals)))
     moved[rows, a], moved[rows, b] = normals[rows, b], normals[rows, a]
     return moved

@@ -94,7 +94,8 @@ class Receiver:
         if not self.soft:
             return self.from_bits((llrs < 0).astype(np.uint8))
         if self._llr_bits:
-            llrs, ties = quantise(llrs, self._llr_bits).astype(np.float64), True
+            llrs = quantise(llrs, self._llr_bits).astype(np.float64)
+            ties = True
         if isinstance(self.decoder, str):
             # Algorithm 2 decodes nothing; as after any failure, the hard decision stands.
             failed = chase_bound(require_hard_decoder(self.code, CHASE_BOUND), sent, llrs)

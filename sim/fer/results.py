@@ -41,7 +41,8 @@ def _parse(stream: BinaryIO, path: Path) -> _Table:
     rows, header, torn, number = [], None, False, 0
     try:
         for number, line in chain.from_iterable(line_batches(Source(stream))):
-            unfinished, delimiter = not line.endswith("\n"), header.delimiter if header else ","
+            unfinished = not line.endswith("\n")
+            delimiter = header.delimiter if header else ","
             ours = [Header(columns, delimiter).text for columns in COLUMNS.values()]
             if unfinished and (header or number == 1) and any(t.startswith(line) for t in ours):
                 return _Table(rows, header, torn=True)
@@ -68,6 +69,7 @@ def _without_overlaps(rows: list[Row]) -> list[Row]:
     """The most frames that rows of one point and seed give with no frame counted twice.
 
     Rows overlap when a file is given together with its copy, or with another run of its seed.
+    This is weighted interval scheduling, by dynamic programming.
     """
     rows = sorted(rows, key=lambda row: row.end)
     ends = [row.end for row in rows]
@@ -143,9 +145,10 @@ def load_results(*paths: str | os.PathLike[str]) -> list[Result]:
             logging.getLogger("quadres").warning(message, decoder, code_of(code).name, count)
     rows = _with_first_fingerprint(rows, _fingerprints(rows))
     totals: dict[object, Any] = {}
-    for (*key, _), group in _by_point_and_seed(rows).items():
+    for place, group in _by_point_and_seed(rows).items():
+        key = place[:-1]  # without the seed
         for point, *_ in group:
-            totals[*key] = totals[*key] + point if tuple(key) in totals else point
+            totals[key] = totals[key] + point if key in totals else point
     return list(totals.values())
 
 

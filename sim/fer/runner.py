@@ -79,9 +79,10 @@ def run_fer(
     )
     chains = _without_repeats(every)
     curves = []
-    for chain in chains if output is not None else ():
-        chain.take_fingerprint()
-        curves.append(FerPoint(**chain.point(levels[0])))
+    if output is not None:
+        for chain in chains:
+            chain.take_fingerprint()
+            curves.append(FerPoint(**chain.point(levels[0])))
     where = partial(open_study, seed, workers, scheduler, output, progress, curves)
     if rare:
         if min_errors != _DEFAULT_ERRORS or max_frames is not None:
@@ -183,8 +184,8 @@ def open_study(
 ) -> Iterator[Study]:
     seed = whole_number("seed", seed, 0, 2**32 - 1)
     with ExitStack() as stack:
-        team = stack.enter_context(open_workers(workers, scheduler))
+        pool = stack.enter_context(open_workers(workers, scheduler))
         file = (
             stack.enter_context(open_results(Path(output), curves)) if output is not None else None
         )
-        yield Study(seed, team, file, progress)
+        yield Study(seed, pool, file, progress)

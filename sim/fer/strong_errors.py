@@ -51,7 +51,8 @@ class StrongErrors:
         normals = np.concatenate([held, fresh[rows]])
         total = np.full(len(normals), _WEIGHT_OF_PARTICLES / self._fer)
         for count, tail in self._tails.items():
-            low, ways = scipy.special.ndtri(tail), comb(self._n, count)
+            low = scipy.special.ndtri(tail)
+            ways = comb(self._n, count)
             shifted = _sum_of_products(np.exp(low * (normals - low / 2)), count) / ways
             truncated = _sum_of_products((normals <= low) / tail, count) / ways
             total += (

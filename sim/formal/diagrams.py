@@ -1,4 +1,4 @@
-"""Binary decision diagrams. They settle counting, which is hard for a SAT solver."""
+"""Binary decision diagrams (Bryant, 1986). They decide counting, which is hard for SAT solvers."""
 
 from collections.abc import Hashable
 
@@ -34,7 +34,9 @@ class Diagrams:
 
     def _branch(self, literal: int, level: int, side: int) -> int:
         node = self._nodes[abs(literal)]
-        return literal if node[0] != level else node[side] if literal > 0 else -node[side]
+        if node[0] != level:
+            return literal
+        return node[side] if literal > 0 else -node[side]
 
     def choice(self, select: int, if_set: int, otherwise: int) -> int:
         if abs(select) == TRUE or if_set == otherwise:

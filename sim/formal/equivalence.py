@@ -53,7 +53,9 @@ def compare(side: Side, verilog: str) -> Comparison:
 def _compare_netlists(
     side: Side, flat_name: Callable[[Net], str], netlists: list[Netlist], is_edited: bool
 ) -> Comparison:
-    miter, printed, (design, file) = _Miter(netlists), side.printed, netlists
+    miter = _Miter(netlists)
+    printed = side.printed
+    (design, file) = netlists
     for net in filter(printed.routing.registers.__contains__, printed.routing.live):
         name = printed.path_of(net)
         bits = design.wires.get(flat_name(net), [])[net.offset : net.offset + net.width]
@@ -188,30 +190,30 @@ class _Miter:
         """All that steers a flip-flop: its clock, its next value, and any asynchronous reset."""
         cell = self._netlists[side].drivers[bit]
         kind = cell["type"].split("_")[2]  # the clock's edge, then the reset's level and value
-        pins = [self._pins(side, cell, pin)[0] for pin in "CDR"[: 2 + (len(kind) > 1)]]
-        pins[0] *= 1 if kind[0] == "P" else -1
+        (clock,) = self._pins(side, cell, "C")
+        (value,) = self._pins(side, cell, "D")
+        if kind[0] != "P":
+            clock = -clock
         if len(kind) == 1:
-            return [*pins, FALSE, FALSE]
-        return [
-            *pins[:2],
-            pins[2] * (1 if kind[1] == "P" else -1),
-            FALSE if kind[2] == "0" else -FALSE,
-        ]
+            return [clock, value, FALSE, FALSE]
+        (reset,) = self._pins(side, cell, "R")
+        if kind[1] != "P":
+            reset = -reset
+        return [clock, value, reset, FALSE if kind[2] == "0" else TRUE]
 
     def _writes(self, side: int, cell: Cell) -> Iterator[int]:
         """For each column in turn, all that steers each port that can write it."""
-        width, edges = _number(cell, "WIDTH"), cell["parameters"]["WR_CLK_POLARITY"][::-1]
+        width = _number(cell, "WIDTH")
+        edges = cell["parameters"]["WR_CLK_POLARITY"][::-1]
         for column in range(width):
             for port in range(_number(cell, "WR_PORTS")):
                 (enable,) = self._pins(side, cell, "WR_EN", port * width + column)
                 if enable != FALSE:
                     address = self._pins(side, cell, "WR_ADDR", port, _number(cell, "ABITS"))
                     value = self._pins(side, cell, "WR_DATA", port * width + column)
-                    yield from (
-                        enable,
-                        self._pins(side, cell, "WR_CLK", port)[0]
-                        * (1 if edges[port] == "1" else -1),
-                    )
+                    (clock,) = self._pins(side, cell, "WR_CLK", port)
+                    yield enable
+                    yield clock if edges[port] == "1" else -clock
                     yield from (self._logic.both(enable, bit) for bit in (*address, *value))
 
     def _memory_differs(self, design: Cell, file: Cell) -> bool:
@@ -235,7 +237,8 @@ class _Miter:
             yield f"{subject} also reads {name}, which in simulation may be x"
 
     def _registers_behind(self, side: int, bits: list[Bit]) -> set[str]:
-        seen, waiting = set(bits), list(bits)
+        seen = set(bits)
+        waiting = list(bits)
         while waiting:
             unseen = set(self._netlists[side].inputs_of(waiting.pop())) - seen
             seen |= unseen

@@ -1,4 +1,4 @@
-"""The proof of the bundle's assertions, for all inputs and states, by induction over clocks."""
+"""The proof of the bundle's assertions, for all inputs and states, by k-induction over clocks."""
 
 from functools import partial
 

@@ -35,13 +35,18 @@ class Logic:
     def both(self, a: int, b: int) -> int:
         if FALSE in (a, b) or a == -b:
             return FALSE
-        return a if b in (TRUE, a) else b if a == TRUE else self._gate("and", a, b)
+        if b in (TRUE, a):
+            return a
+        return b if a == TRUE else self._gate("and", a, b)
 
     def differ(self, a: int, b: int) -> int:
-        sign, (low, high) = 1 if a * b > 0 else -1, sorted((abs(a), abs(b)))
-        return sign * (
-            FALSE if low == high else -high if low == TRUE else self._gate("xor", low, high)
-        )
+        sign = 1 if a * b > 0 else -1
+        (low, high) = sorted((abs(a), abs(b)))
+        if low == high:
+            return sign * FALSE
+        if low == TRUE:
+            return -sign * high
+        return sign * self._gate("xor", low, high)
 
     def choice(self, select: int, if_set: int, otherwise: int) -> int:
         if if_set == otherwise:
@@ -55,6 +60,7 @@ class Logic:
         return -none
 
     def can_be_true(self, literal: int) -> bool:
+        """By CaDiCaL, on Tseitin's encoding of the gates that the literal depends on."""
         if abs(literal) == TRUE:
             return literal == TRUE
         numbers, waiting = {abs(literal): 1}, [abs(literal)]  # the solver wants them dense

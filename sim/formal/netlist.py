@@ -57,7 +57,9 @@ class Netlist:
         for name, cell in self.cells.items():
             cell["name"] = name
             for pin, bits in cell["connections"].items():
-                for bit in bits if cell.get("port_directions", {}).get(pin) != "input" else ():
+                if cell.get("port_directions", {}).get(pin) == "input":
+                    continue
+                for bit in bits:
                     if bit in self.drivers or bit in self.inputs or isinstance(bit, str):
                         raise Undecided(f"{self.name_of(bit)} has more than one driver")
                     self.drivers[bit] = cell
@@ -128,7 +130,9 @@ class Clock:
         )
 
     def __call__(self, wanted: Bit) -> int:
-        values, waiting, entered = self._values, [wanted], set()
+        values = self._values
+        waiting = [wanted]
+        entered = set()
         while waiting:
             bit = waiting[-1]
             cell = self._netlist.drivers.get(bit)

@@ -129,9 +129,9 @@ def _equivalence(side: Side, verilog: str) -> Claim:
         differences, bits, memories = compare(side, verilog)
         if differences:
             more = len(differences) - _DIFFERENCES_SHOWN
-            listed = "; ".join(differences[:_DIFFERENCES_SHOWN]) + (
-                f"; and {more} more" if more > 0 else ""
-            )
+            listed = "; ".join(differences[:_DIFFERENCES_SHOWN])
+            if more > 0:
+                listed += f"; and {more} more"
             return False, f"{side.module} is not the design: {listed}"
         state = f"{bits:,} register bits"
         if memories:

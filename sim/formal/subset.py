@@ -91,7 +91,8 @@ class _Parser:
         digits, base = next(
             pair for pair in zip(match.groups()[1:], (10, 16, 2, 8, 10), strict=True) if pair[0]
         )
-        value, width = int(digits, base), int(match[1]) if match[1] else None
+        value = int(digits, base)
+        width = int(match[1]) if match[1] else None
         if width is not None and not 0 < width <= _WIDEST:
             self._refuse(f"a number of 1 to {_WIDEST:,} bits")
         self._take()
@@ -131,7 +132,9 @@ class _Parser:
 
     def _ports(self) -> None:
         self._expect("(")
-        direction, kind, bounds = "", "wire", (0, 0)
+        direction = ""
+        kind = "wire"
+        bounds = (0, 0)
         while not direction or self._accept(","):
             if self._next.text in ("input", "output"):
                 direction = self._take().text

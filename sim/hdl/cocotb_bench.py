@@ -60,7 +60,8 @@ def _main(simulator: str, seed: str, waves: str) -> None:
         if " " in str(original := getattr(cocotb_tools.config, folder)):
             Path(folder).symlink_to(original)
             setattr(cocotb_tools.config, folder, Path(folder).absolute())
-    runner, on_verilator = get_runner(simulator), simulator == "verilator"
+    runner = get_runner(simulator)
+    on_verilator = simulator == "verilator"
     runner.build(
         sources=["harness.v", "decoder.v", "encoder.v"],
         hdl_toplevel="harness",

@@ -58,7 +58,8 @@ class CompiledLoop:
 
     def run(self, side: Side, taken: Array, seed: int) -> Observed:
         """From a reset, with every other register at random. ``taken`` is as in ``Traffic``."""
-        size, (words, beats, own_size) = pin_width(self._design) // 8, taken.shape
+        size = pin_width(self._design) // 8
+        (words, beats, own_size) = taken.shape
         framed, id_bits = self._design.options.framed, self._design.options.id_bits
         offers = np.zeros((words, beats), [("data", "u1", (size,)), ("last", "u1"), ("id", "<u4")])
         offers["data"][..., :own_size] = taken

@@ -14,8 +14,8 @@ from ...golden.algebraic.branches import words_of
 from ...golden.codes.error_patterns import all_orbits, every_pattern
 from ...golden.decoding.evidence import Progress
 from ...golden.support.arguments import Bits
-from .judge import Judge
 from .runs import check_in_loop
+from .scoreboard import Scoreboard
 
 _LONGEST, _LONGEST_FOR_EVERY_WORD = 71, 24
 _MOST_CLOCKS = 200_000_000  # of all words' bounds, for a core that orbits would do for
@@ -41,12 +41,14 @@ def exhaustion_for(design: Design) -> Exhaustion | None:
     if patterns > _MOST_PATTERNS or (isinstance(code, QRCode) and code.cyclic_length > _LONGEST):
         return None
     if core.predicts_clocks or patterns * core.cycle_bound <= _MOST_CLOCKS:
-        what, errors = f"every pattern of up to {code.t} errors", _every_pattern(code)
+        what = f"every pattern of up to {code.t} errors"
+        errors = _every_pattern(code)
     elif not isinstance(code, QRCode):
         return None
     else:
         orbits = _every_orbit(code)
-        what, patterns = f"one pattern of each orbit of up to {code.t} errors", len(orbits)
+        what = f"one pattern of each orbit of up to {code.t} errors"
+        patterns = len(orbits)
         errors = iter(np.array_split(orbits, 8))
     batches = (
         partial(with_errors, code, part, np.random.default_rng(i)) for i, part in enumerate(errors)
@@ -76,13 +78,13 @@ def _every_orbit(code: QRCode) -> Bits:
 
 def exhaust(
     design: Design, texts: dict[str, str], exhaustion: Exhaustion, progress: Progress
-) -> Judge:
-    judge = Judge(design)
+) -> Scoreboard:
+    scoreboard = Scoreboard(design)
 
     def reporting() -> Iterator[Callable[[], Vectors]]:
         for batch in exhaustion.batches:
-            progress(judge.words, exhaustion.words)
+            progress(scoreboard.words, exhaustion.words)
             yield batch
 
-    check_in_loop(design, texts, reporting(), judge)
-    return judge
+    check_in_loop(design, texts, reporting(), scoreboard)
+    return scoreboard

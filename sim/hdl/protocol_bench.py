@@ -81,7 +81,9 @@ async def run_bench(pins: Pins, job: Job) -> Log:
 
 class _Bench:
     def __init__(self, pins: Pins, job: Job) -> None:
-        self.pins, self.job, self.rng = pins, job, random.Random(job["seed"])
+        self.pins = pins
+        self.job = job
+        self.rng = random.Random(job["seed"])
         self.results: list[tuple[list[int], int, int | None]] = []
         self.misframed_sent = 0
 
@@ -114,7 +116,8 @@ class _Bench:
 
     async def reset_in_mid_word(self, beats: list[int], part: int) -> None:
         """A word that is cut off, early or late or with the core full, must leave no trace."""
-        sent, clocks = 0, (2, 200, 5, 30, 12, 70)[part] + 2 * (part % 2) * part * len(beats)
+        sent = 0
+        clocks = (2, 200, 5, 30, 12, 70)[part] + 2 * (part % 2) * part * len(beats)
         for clock in range(clocks + self.rng.randrange(3)):
             # Every second time, a framed core is cut off in a frame that never ends.
             last = int(self.job["framed"] and part % 2 and (sent + 1) % len(beats) == 0)
@@ -130,7 +133,8 @@ class _Bench:
 
     def frame(self, beats: list[int], *, misframed: bool = False) -> Iterator[_Beat]:
         for number, data in enumerate(beats, 1):
-            beat, ends_word = self.random_beat(), number == len(beats)
+            beat = self.random_beat()
+            ends_word = number == len(beats)
             last = int(ends_word) if self.job["wrong_lengths"] else beat.last
             yield _Beat(data, last, beat.id, ends_word, misframed)
 
@@ -158,14 +162,15 @@ class _Bench:
         waiting = deque(self.beats_of(indices))
         inside: deque[tuple[_Beat, int]] = deque()  # a word's last beat, and the clock that took it
         offer, held, clocks, beats = None, None, None, []
-        now = progress_at = resting = 0
+        now = progress_at = stall_left = 0
         stalled_at = -1
+        long_stall = 40 + 8 * len(job["words"][0])
         while waiting or inside:
-            rough = len(self.results) // job["group"] % 2
-            if offer is None and waiting and not (rough and rng.random() < 0.4):
+            with_stalls = len(self.results) // job["group"] % 2
+            if offer is None and waiting and not (with_stalls and rng.random() < 0.4):
                 offer = waiting[0]
             shown = offer or self.random_beat()
-            ready = int(not (resting or (rough and rng.random() < 0.6)))
+            ready = int(not (stall_left or (with_stalls and rng.random() < 0.6)))
             out = await self.clock(
                 valid=int(offer is not None),
                 data=shown.data,
@@ -182,19 +187,21 @@ class _Bench:
                 raise _Fault("the output changed while it was stalled")
             ends = len(beats) == job["beats_out"] - 1
             if out.valid and not held:
-                if not inside and not (
-                    offer and offer.ends_word
-                ):  # with no latency, it comes first
+                # A core without latency offers a result before it has taken the word.
+                if not inside and not (offer and offer.ends_word):
                     raise _Fault("a result came out that belongs to no word")
                 word, taken_at = inside[0] if inside else (shown, -1)
                 self.check_result(out, word, ends=ends)
                 if not beats:
                     clocks = now - taken_at if stalled_at < taken_at else None
                 # Now and then a stall lasts until all of the core has filled up behind it.
-                resting = (rough and rng.random() < 0.1) * (40 + 8 * len(job["words"][0])) + 1
-            held, resting = out[1:] if out.valid and not ready else None, max(resting - 1, 0)
+                stall_left = long_stall + 1 if with_stalls and rng.random() < 0.1 else 1
+            held = out[1:] if out.valid and not ready else None
+            stall_left = max(stall_left - 1, 0)
             if out.valid:
-                progress_at, stalled_at = now, now if held or not ends else stalled_at
+                progress_at = now
+                if held or not ends:
+                    stalled_at = now
             if out.valid and ready:
                 beats.append(out.data or 0)
                 if ends:
@@ -206,5 +213,5 @@ class _Bench:
             now += 1
             if not out.ready and not out.valid and ready and (offer or not waiting):
                 now += await self.pins.skip(job["patience"])
-            if now - progress_at > job["patience"] + 40 + 8 * len(job["words"][0]):
+            if now - progress_at > job["patience"] + long_stall:
                 raise _Fault(f"the core hung: nothing moved for {now - progress_at} clocks")

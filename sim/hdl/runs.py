@@ -17,8 +17,8 @@ from ...golden.kernels.threads import core_count, on_all_cores
 from ...golden.support.atomic_write import replacing
 from . import amaranth_bench
 from .compiled_loop import Observed, compiled_loop
-from .judge import Judge
 from .protocol_bench import Job
+from .scoreboard import Scoreboard
 from .simulators import (
     run_under_cocotb,
     write_sources,
@@ -31,7 +31,7 @@ def check_protocol(
     vectors: Vectors,
     simulator: str,
     seed: int,
-    judge: Judge,
+    scoreboard: Scoreboard,
     waveform: str | os.PathLike[str] | None = None,
 ) -> int:
     """Run the words with idles, stalls and resets. Returns the frame errors among them."""
@@ -75,12 +75,15 @@ def check_protocol(
             np.array([UNKNOWN if clocks is None else clocks for *_, clocks in results], int),
             logs[side.role]["fault"],
         )
-        judge.check(side, vectors, expected[side.role], seen)
+        scoreboard.check(side, vectors, expected[side.role], seen)
     return expected["decoder"].frame_errors
 
 
 def check_in_loop(
-    design: Design, texts: dict[str, str], batches: Iterable[Callable[[], Vectors]], judge: Judge
+    design: Design,
+    texts: dict[str, str],
+    batches: Iterable[Callable[[], Vectors]],
+    scoreboard: Scoreboard,
 ) -> int:
     """Make and run batches on all cores, until one shows a problem. Returns the frame errors."""
     with ExitStack() as stack:
@@ -95,7 +98,8 @@ def check_in_loop(
         ) -> list[tuple[Side, Vectors, Traffic, Observed]]:
             (number, make), outcomes = task, []
             vectors = make()
-            for side in design.sides[: 1 + (number == 0)]:
+            sides = design.sides if number == 0 else [design.decoder]  # one batch tests the encoder
+            for side in sides:
                 expected = traffic(design, side, vectors)
                 if fresh and side.role == "decoder":
                     expected = expected._replace(
@@ -105,9 +109,9 @@ def check_in_loop(
             return outcomes
 
         errors, tasks = 0, enumerate(batches)
-        while not judge.problems and (some := list(islice(tasks, 2 * core_count()))):
+        while not scoreboard.problems and (some := list(islice(tasks, 2 * core_count()))):
             for outcomes in on_all_cores(run, some):
                 errors += outcomes[0][2].frame_errors
                 for outcome in outcomes:
-                    judge.check(*outcome)
+                    scoreboard.check(*outcome)
         return errors

@@ -15,8 +15,8 @@ from ...golden.codes.catalogue import CodeLike
 from ...golden.support.arguments import shown, whole_number
 from ...golden.theory.levels import as_decibels
 from ...rtl_models import CoreOptions
-from .judge import Judge, WeightSummary
 from .runs import check_in_loop, check_protocol
+from .scoreboard import Scoreboard, WeightSummary
 from .simulators import (
     SIMULATORS,
     SimulatorError,
@@ -92,16 +92,16 @@ def verify(
     return _verify_on(last, design, texts, words, seed, ebn0_db, waveform)
 
 
-def _usable(wish: str | None, *, needs_verilog: bool) -> list[str]:
+def _usable(requested: str | None, *, needs_verilog: bool) -> list[str]:
     offered = [name for name in SIMULATORS if name != "amaranth" or not needs_verilog]
-    if wish is not None and wish not in offered:
-        raise ValueError(f"simulator must be one of {', '.join(offered)}, not {shown(wish)}")
-    lacks = {name: what_is_missing(name) for name in offered if wish in (name, None)}
+    if requested is not None and requested not in offered:
+        raise ValueError(f"simulator must be one of {', '.join(offered)}, not {shown(requested)}")
+    lacks = {name: what_is_missing(name) for name in offered if requested in (name, None)}
     usable = [name for name, lack in lacks.items() if not lack]
     advice = "\n".join(filter(None, lacks.values()))
     if not usable:
         raise ModuleNotFoundError(advice)
-    if usable == ["amaranth"] and wish is None:
+    if usable == ["amaranth"] and requested is None:
         logging.getLogger("quadres").warning(
             "falling back to Amaranth's simulator, which does not read the Verilog.\n%s", advice
         )
@@ -117,15 +117,20 @@ def _verify_on(
     ebn0_db: float | None,
     waveform: str | os.PathLike[str] | None,
 ) -> Verification:
-    judge, rng, log = Judge(design), np.random.default_rng(seed), logging.getLogger("quadres")
+    scoreboard = Scoreboard(design)
+    rng = np.random.default_rng(seed)
+    log = logging.getLogger("quadres")
     looping, core = simulator == "verilator", design.core
     if not looping and words is not None:
         whole_number(f"words, on {simulator},", words, 1, _MOST_INTERPRETED)
-    rounds = _ROUNDS[simulator][core.cycle_bound > _SLOW_CORE or core.soft] * (
-        2 if core.soft else 1
-    )
+    rounds, few_rounds = _ROUNDS[simulator]
+    if core.soft:
+        rounds = 2 * few_rounds
+    elif core.cycle_bound > _SLOW_CORE:
+        rounds = few_rounds
     count = rounds * round_size(design)
-    count = count if words is None else min(count, words) if looping else words
+    if words is not None:
+        count = min(count, words) if looping else words
     if ebn0_db is None:
         first = mixed(design, count, rng)
         if words is None and not looping and (core.soft or core.cycle_bound <= _SLOW_CORE):
@@ -143,19 +148,21 @@ def _verify_on(
                 "the stalls and resets run on Amaranth's simulator, not the Verilog. %s", lack
             )
             simulator, reported = "amaranth", "verilator and amaranth"
-        errors = check_protocol(design, texts, first, simulator, seed, judge, waveform)
-    if looping and not judge.problems:
-        total = _default_words(design) if words is None else words - judge.words
+        errors = check_protocol(design, texts, first, simulator, seed, scoreboard, waveform)
+    if looping and not scoreboard.problems:
+        total = _default_words(design) if words is None else words - scoreboard.words
         if total > 0:
             log.info("simulating %d words back to back", total)
-            errors += check_in_loop(design, texts, _batches(design, total, seed, ebn0_db), judge)
-    gaps, clocks, longest = judge.intervals.tolist()
+            errors += check_in_loop(
+                design, texts, _batches(design, total, seed, ebn0_db), scoreboard
+            )
+    gaps, clocks, longest = scoreboard.intervals.tolist()
     return Verification(
         simulator=reported,
         seed=seed,
         cycle_bound=core.cycle_bound,
-        by_weight=judge.by_weight(),
-        problems=tuple(judge.problems),
+        by_weight=scoreboard.by_weight(),
+        problems=tuple(scoreboard.problems),
         frame_errors=None if ebn0_db is None else errors,
         mean_interval=clocks / gaps if gaps else None,
         max_interval=longest if gaps else None,
@@ -180,7 +187,8 @@ def _batches(
     size = min(_BATCH, max(_default_words(design) // 4, 1))
 
     def batch(start: int) -> Vectors:
-        rng, count = np.random.default_rng([seed, start]), min(size, total - start)
+        rng = np.random.default_rng([seed, start])
+        count = min(size, total - start)
         if ebn0_db is not None:
             return noisy(design, count, ebn0_db, rng)
         parts = [directed(design, rng)] if start == 0 else []

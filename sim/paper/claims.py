@@ -24,7 +24,9 @@ class Claim(NamedTuple):
 
 
 def _verdict(*parts: bool) -> str:
-    return "holds" if all(parts) else "holds in part" if any(parts) else "fails"
+    if all(parts):
+        return "holds"
+    return "holds in part" if any(parts) else "fails"
 
 
 def _listed(values: dict[int, float], form: str = ".2f") -> str:

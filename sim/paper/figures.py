@@ -44,7 +44,8 @@ def figures(curves: Curves) -> Iterator[tuple[str, Figure]]:
 
 
 def _success() -> Figure:
-    axes, gamma = new_axes(6, 4), np.linspace(0, 1, 401)
+    axes = new_axes(6, 4)
+    gamma = np.linspace(0, 1, 401)
     for n, colour, dashes in zip((23, 31), COLOURS, ("-", "--"), strict=False):
         success = scipy.special.bdtr(QRCode(n).t, n, 1 - gamma)
         axes.plot(

@@ -26,7 +26,8 @@ def reproduce_paper(
 
     The quick setting goes down to a FER of 1e-3, and the ``full`` one to 1e-5. Either resumes.
     """
-    directory, setting = Path(directory), FULL if full else QUICK
+    directory = Path(directory)
+    setting = FULL if full else QUICK
     report, results = directory / "report.md", directory / "results.csv"
     pictures = [directory / f"figure-{number}.png" for number in range(1, 8)]
     foreign = [path for path in pictures if path.exists() and not results.exists()]

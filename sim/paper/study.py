@@ -40,7 +40,8 @@ def simulate(
             frames = setting.lp_frames if decoder.endswith("alp") else setting.frames
             # ALP is still far from the goal where the figure ends.
             last_db = 7.0 if decoder == "alp" else 12.0
-            rising, ebn0_db = [Chain(length, decoder, {}) for length in CODES], _FIRST_DB
+            rising = [Chain(length, decoder, {}) for length in CODES]
+            ebn0_db = _FIRST_DB
             while rising and ebn0_db <= last_db:
                 row = study.count([(chain, ebn0_db) for chain in rising], _ERRORS, frames)
                 points, ebn0_db = points + row, ebn0_db + _STEP_DB

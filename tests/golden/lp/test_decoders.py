@@ -80,7 +80,7 @@ def test_highs_takes_over_on_numerical_trouble(rng, monkeypatch):
     def breaks_down(*arguments):
         simplex.solve_batch(*arguments)
         points, programs = arguments[4:6]
-        points[::2], programs[::2] = 0.3, simplex.TROUBLE
+        points[::2], programs[::2] = 0.3, simplex.BREAKDOWN
 
     monkeypatch.setattr("quadres.golden.lp.decoders.solve_batch", breaks_down)
     assert same_answers(decode("ml-ip", code, llrs), expected)

@@ -1,13 +1,14 @@
 """Researchers' own decoders, matrices and tables."""
 
 import csv
+import shutil
 from functools import partial
 
 import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
-from helpers import counts
+from helpers import DATA, counts
 from matplotlib.figure import Figure
 from quadres import (
     CyclicCode,
@@ -41,6 +42,17 @@ def test_a_slightly_edited_decoder_never_gets_its_old_results(tmp_path, caplog):
     assert counts(load_results(path)) == counts(first + study(4)) and "kept apart" in caplog.text
     labels = plot_fer(path).axes[0].get_legend_handles_labels()[1]
     assert [label[-9:] for label in labels] == ["version 1", "version 2"]
+
+
+def test_a_stored_file_with_fingerprints_resumes(tmp_path, caplog):
+    def study(**settings):
+        decoders = {"=Chase, 2 flips": partial(chase, flips=2)}
+        return run_fer(23, decoders, [1, 2], seed=3, **settings)
+
+    path = shutil.copy(DATA / "results-format-3.csv", tmp_path)
+    assert counts(load_results(path)) == counts(study(min_errors=30))
+    assert counts(study(min_errors=60, output=path)) == counts(study(min_errors=60))
+    assert len(load_results(path)) == 2 and not caplog.text
 
 
 def test_rows_without_a_fingerprint_are_resumed_with_a_warning(tmp_path, caplog):

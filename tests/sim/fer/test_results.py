@@ -168,6 +168,17 @@ def test_format_2_opens_and_resumes(tmp_path):
         assert run_fer(code, point.decoder, **task, output=path) == [point]
 
 
+def test_rows_of_an_earlier_limited_search_stay_apart(tmp_path):
+    header = (DATA / "results-format-2.csv").read_text().splitlines()[0]
+    of_version_0_2 = "47,ml(max_nodes=50),2,0,0,519,30,30,181,14.4201,awgn,,,,,quadres-fer-2"
+    (path := tmp_path / "r.csv").write_text(f"{header}\n{of_version_0_2}\n")
+    task = {"options": {"max_nodes": 50}, "min_errors": 40}
+    run_fer(47, "ml", 2, output=path, **task)
+    old, new = load_results(path)
+    assert (old.frames, old.frame_errors) == (519, 30)
+    assert counts([new]) == counts(run_fer(47, "ml", 2, **task))
+
+
 def test_a_table_tells_counts_from_estimates():
     table = pandas.DataFrame(fer_table(DATA / "results-format-2.csv"))
     assert (table.frames.isna() == (table.method == "estimated")).all()

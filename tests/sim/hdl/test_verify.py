@@ -8,8 +8,8 @@ from quadres import LENGTHS, CoreOptions, LinearCode, QRCode, presets, verify
 from quadres.cli import main
 from quadres.gen.design import Design
 from quadres.gen.vectors import Vectors, with_errors
-from quadres.sim.hdl.judge import Judge
 from quadres.sim.hdl.runs import check_in_loop, check_protocol
+from quadres.sim.hdl.scoreboard import Scoreboard
 
 HARD = ("algebraic", "permutation", "parallel")
 
@@ -93,9 +93,9 @@ def test_a_full_search_after_easy_words_meets_the_interval_bound_exactly(need, r
     noise = rng.choice([-7, 7], (2000, 24)).astype(np.int8)
     steps = design.core.model().decode_checked(noise)["steps"]
     llrs[3::5] = noise[np.argsort(steps)[-80:]]
-    zeros, judge = np.zeros((400, 24), np.uint8), Judge(design)
-    check_in_loop(design, {}, [lambda: Vectors(zeros[:, :12], zeros, llrs)], judge)
-    assert not judge.problems and judge.intervals[2] == design.core.interval_bound
+    zeros, scoreboard = np.zeros((400, 24), np.uint8), Scoreboard(design)
+    check_in_loop(design, {}, [lambda: Vectors(zeros[:, :12], zeros, llrs)], scoreboard)
+    assert not scoreboard.problems and scoreboard.intervals[2] == design.core.interval_bound
 
 
 def test_default_verify_on_verilator(need):
@@ -110,9 +110,11 @@ def test_the_papers_zero_polynomial_patterns_in_verilog(need, rng):
     need("icarus")
     design = Design(QRCode(73, generator=PAPERS_GENERATOR_73), CoreOptions())
     errors = np.array([word_with_errors_at(design.code, p) for p in ZERO_POLYNOMIAL_PATTERNS])
-    judge = Judge(design)
-    lost = check_protocol(design, {}, with_errors(design.code, errors, rng), "icarus", 1, judge)
-    assert (lost, judge.words, judge.problems) == (0, 3, [])
+    scoreboard = Scoreboard(design)
+    lost = check_protocol(
+        design, {}, with_errors(design.code, errors, rng), "icarus", 1, scoreboard
+    )
+    assert (lost, scoreboard.words, scoreboard.problems) == (0, 3, [])
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ class WeightSummary:
     max_cycles: int | None
 
 
-class Judge:
+class Scoreboard:
     def __init__(self, design: Design) -> None:
         self._design = design
         self.problems: list[str] = []
@@ -36,11 +36,13 @@ class Judge:
         """Between results, with words back to back: their number, sum and maximum."""
 
     def check(self, side: Side, vectors: Vectors, expected: Traffic, seen: Observed) -> None:
-        count, core, decoding = len(seen.user), self._design.core, side.role == "decoder"
-        weights, (given, user, exact) = (
-            vectors.weights[:count],
-            (part[:count] for part in expected[1:4]),
-        )
+        count = len(seen.user)
+        core = self._design.core
+        decoding = side.role == "decoder"
+        weights = vectors.weights[:count]
+        given = expected.given[:count]
+        user = expected.user[:count]
+        exact = expected.clocks[:count]
         wrong = (seen.given != given).any(axis=(1, 2)) | (seen.user != user)
         listed = [*core.bounds_by_weight(), core.cycle_bound] if decoding else [side.beats_out + 1]
         bounds = np.array(listed)[np.minimum(weights, len(listed) - 1)]
@@ -50,7 +52,7 @@ class Judge:
         untimely = (exact != UNKNOWN) & (clocks != UNKNOWN) & (clocks != exact)
 
         def word(i: int) -> str:
-            number = i + self.words * decoding
+            number = self.words + i if decoding else i
             if not decoding:
                 return f"word {number} ({to_int(vectors.messages[i]):#x})"
             received = vectors.received[i]
@@ -60,9 +62,8 @@ class Judge:
         def beats(data: Array) -> str:
             return " ".join(map(hex, as_integers(data)))
 
-        for i in np.flatnonzero(wrong | untimely | (seen.clocks > bounds))[
-            : _MOST_PROBLEMS - len(self.problems)
-        ].tolist():
+        faulty = np.flatnonzero(wrong | untimely | (seen.clocks > bounds))
+        for i in faulty[: _MOST_PROBLEMS - len(self.problems)].tolist():
             if wrong[i]:
                 what = (
                     f"gave tdata {beats(seen.given[i])}, tuser {seen.user[i]:#x}; "
