@@ -14,7 +14,7 @@ from .codes.linear import LinearCode
 from .codes.quadratic_residue import LENGTHS, SOFTWARE_LENGTHS, QRCode
 from .codes.weights import weight_enumerator
 from .decoding.decoder import Decoder, DecodeResult
-from .decoding.hard import HardDecoder
+from .hard.decoder import HardDecoder
 from .lp.decoders import ACGALPDecoder, ALPDecoder, MLIPDecoder, SALPDecoder
 from .registry import DECODERS, make_decoder
 from .soft.chase import ChaseDecoder, chase_bound

@@ -5,7 +5,7 @@ from typing import Any
 from .algebraic.decoder import AlgebraicDecoder
 from .codes.catalogue import CodeLike, as_code
 from .decoding.decoder import Decoder
-from .decoding.hard import HardDecoder
+from .hard.decoder import HardDecoder
 from .lp.decoders import ACGALPDecoder, ALPDecoder, MLIPDecoder, SALPDecoder
 from .soft.chase import ChaseDecoder
 from .soft.core_model import SoftCoreDecoder

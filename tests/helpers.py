@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from quadres.golden import LinearCode, noise_sigma, to_bits
 from quadres.golden.codes.error_patterns import as_words, random_patterns
+from quadres.sim.hdl.simulators import tool_environment
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -89,3 +90,7 @@ def wait_for(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.02)
+
+
+def lint(folder, *arguments):
+    run(["verilator", "--lint-only", "-Wall", *arguments], env=tool_environment(folder), cwd=folder)

@@ -13,6 +13,8 @@ import pytest
 import quadres
 from helpers import ROOT, run
 
+pytestmark = pytest.mark.quick
+
 TOP = ["golden", "formats", "rtl_models", "gen", "sim", "cli"]
 FOLDERS = [path.parent for top in TOP for path in sorted((ROOT / top).rglob("__init__.py"))]
 

@@ -56,6 +56,7 @@ def test_each_kind_of_break_is_seen():
         assert list(breaks(changed, promised))
 
 
+@pytest.mark.quick
 def test_names_and_arguments(release):
     assert len(release["names"]) > 50
     for path, promised in release["names"].items():
@@ -94,6 +95,7 @@ def test_file_names_and_verilog_ports(release, tmp_path):
             assert list(map(list, found)) == ports
 
 
+@pytest.mark.quick
 def test_a_results_file_resumes_to_the_same_counts(release, tmp_path):
     path, resumed = tmp_path / "results.csv", release["results"]["resumed"]
     path.write_text(release["results"]["file"])

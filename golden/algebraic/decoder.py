@@ -78,12 +78,10 @@ class AlgebraicDecoder(Decoder):
             self._known = code.residues
             self._run = range(1, 2 * code.t + 1)
             self._stride = 2
-            self._attempts = list(enumerate(self.plan, 1))
         else:
             self.plan = ((),) * code.t
             self._known, self._run = code.roots.exponents, code.roots.run
             self._stride = 2 if code.roots.narrow_sense else 1
-            self._attempts = [(code.t, ())] if code.t else []
         self._remainders = to_bits(remainders(code.generator, n), code.generator.bit_length() - 1)
 
     def trace(self, word: ArrayLike) -> Trace:
@@ -142,7 +140,8 @@ class AlgebraicDecoder(Decoder):
         field, n, t = self.code.field, self.code.cyclic_length, self.code.t
         constants, known = field.constants, self._known_syndromes(words)
 
-        for weight, steps in self._attempts:
+        attempts = enumerate(self.plan, 1) if isinstance(self.code, QRCode) else [(t, ())]
+        for weight, steps in attempts:
             owners = np.flatnonzero(~found)  # for each candidate, its word
             if not len(owners):
                 break

@@ -1,4 +1,4 @@
-"""Permutation decoding: schedules, the fast hard decoder, and their proof.
+"""Permutation decoding: schedules, the kernel that follows them, and their proof.
 
 May import: support, kernels, codes, decoding.
 """

@@ -13,7 +13,7 @@ from ..codes.cyclic import CyclicCode
 from ..codes.hard_decoding import require_hard_decoder
 from ..codes.syndrome import syndrome_of
 from ..decoding.decoder import Decoder, Fields, blank_fields
-from ..decoding.syndrome_decoding import (
+from ..hard.syndrome_decoding import (
     HardTables,
     find_errors,
     find_errors_along,

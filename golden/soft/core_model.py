@@ -15,7 +15,7 @@ from ..codes.gf2 import mask_of, row_reduce
 from ..codes.hard_decoding import has_unknown_syndromes, with_hard_decoder
 from ..codes.linear import LinearCode
 from ..decoding.decoder import Fields, blank_fields
-from ..decoding.hard import HardDecoder
+from ..hard.decoder import HardDecoder
 from ..kernels.threads import run_interruptibly
 from ..support.arguments import Bits
 from .core_kernel import Results, Setting, decode_batch

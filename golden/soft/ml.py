@@ -16,8 +16,8 @@ from ..codes.gf2 import row_reduce
 from ..codes.hard_decoding import with_hard_decoder
 from ..codes.linear import LinearCode
 from ..decoding.decoder import Decoder, Fields, blank_fields
-from ..decoding.hard import HardDecoder
 from ..decoding.radius import flag_beyond
+from ..hard.decoder import HardDecoder
 from ..kernels.compiler import Array
 from ..kernels.threads import run_interruptibly
 from ..support.arguments import Bits, whole_number

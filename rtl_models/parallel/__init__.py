@@ -1,4 +1,4 @@
 """The core that takes a word every clock.
 
-May import: golden, common, trapping.
+May import: golden, common, algebraic, trapping.
 """

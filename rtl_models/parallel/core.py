@@ -16,8 +16,8 @@ from ...golden.codes.hard_decoding import (
 )
 from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius
+from ...golden.hard.trapping_corners import lane_limits
 from ...golden.kernels.compiler import Array
-from ...golden.permutation.corners import lane_limits
 from ...golden.permutation.proof import prove_cover
 from ...golden.permutation.schedule import complementary_sets, lane_trap, places_of
 from ..common.core import Core, DecoderCore

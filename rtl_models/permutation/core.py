@@ -13,8 +13,8 @@ from ...golden import LinearCode, QRCode
 from ...golden.codes.hard_decoding import has_unknown_syndromes, require_quadratic_residue
 from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius
+from ...golden.hard.trapping_corners import lane_limits, latest_trapped, trapping_steps
 from ...golden.kernels.compiler import Array
-from ...golden.permutation.corners import lane_limits, latest_trapped, trapping_steps
 from ...golden.permutation.proof import prove_cover
 from ...golden.permutation.schedule import lane_trap, lanes_and_steps, load_schedule, places_of
 from ..common.core import DecoderCore

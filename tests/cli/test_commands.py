@@ -8,6 +8,8 @@ from quadres.cli import main
 from quadres.cli.program import COMMANDS
 from quadres.golden import DECODERS
 
+pytestmark = pytest.mark.quick
+
 
 def test_help_has_examples_and_imports_nothing_heavy(capsys):
     for command in COMMANDS:

@@ -10,6 +10,8 @@ from quadres import QRCode, make_decoder
 from quadres.cli import main
 from quadres.golden.soft import ml
 
+pytestmark = pytest.mark.quick
+
 
 @pytest.mark.parametrize("to", ["hex", "bits", "packed", "unpacked", "bitstream", "npy"])
 @pytest.mark.parametrize(("name", "size"), [("23", 100), ("7", 3), ("dmr-emb", 70), ("47", 0)])

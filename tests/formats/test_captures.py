@@ -16,6 +16,8 @@ from quadres import CyclicCode, read_llrs, read_words, to_bits, to_int
 from quadres.cli import main
 from quadres.formats.sync import false_alarm_rate, tolerated_errors
 
+pytestmark = pytest.mark.quick
+
 GOLAY, SYNC = CyclicCode.named("golay"), to_bits(0x1ACFFC1D, 32)
 
 

@@ -7,6 +7,8 @@ import scipy.io
 from quadres.formats import read_llrs, read_words
 from quadres.golden import to_bits, to_int
 
+pytestmark = pytest.mark.quick
+
 WORDS = [0x6BCA3C, 0x00000F, 0x0B1101]
 BITS = to_bits(WORDS, 24)
 LLRS = np.array([[1.5, -2.25, 0, 4, -0.125, 3, 1000], [-1, 2, -3, 0.5, 0.25, -7, np.inf]])

@@ -8,6 +8,8 @@ from quadres.formats.reading import Reading
 from quadres.formats.streaming import Tally, decoded
 from quadres.golden.support.text import Source
 
+pytestmark = pytest.mark.quick
+
 CODES = ["7", "17", "23", "24", "dmr-emb", "p25-golay18", "47", "89"]
 
 

@@ -5,50 +5,18 @@ import subprocess
 import sys
 
 import pytest
-from helpers import QUADRES, ROOT, run
+from helpers import QUADRES, ROOT, lint, run
 from quadres import CoreOptions, LinearCode
 from quadres.gen import generate
 from quadres.gen.design import Design
-from quadres.golden import LENGTHS
-from quadres.rtl_models import architectures
 from quadres.sim.hdl.simulators import tool_environment
 
-EVERY_CORE = [(c, arch) for c in (*LENGTHS, "ale-b", "18-s3", 128) for arch in architectures(c)]
 TOOLS = os.environ | {"PATH": os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]}
-
-
-def lint(folder, *arguments):
-    run(["verilator", "--lint-only", "-Wall", *arguments], env=tool_environment(folder), cwd=folder)
 
 
 def run_bench(folder, *flags):
     run(["iverilog", *flags, "-o", "bench", *folder.glob("*.v")], cwd=folder)
     return subprocess.run(["vvp", "-n", "bench"], cwd=folder, capture_output=True, text=True)
-
-
-@pytest.mark.parametrize(("code", "arch"), EVERY_CORE)
-def test_lint_is_clean_and_the_text_is_readable(code, arch, tmp_path, need):
-    need("verilator")
-    for side in Design(code, CoreOptions(arch)).sides:
-        (path := tmp_path / f"{side.module}.v").write_text(text := side.verilog)
-        lint(tmp_path, "--language", "1364-2005", path)
-        assert re.findall(r"lint_off (\w+)", text) == ["TIMESCALEMOD", "DECLFILENAME"]
-        assert not re.search(r"\breg\b[^;]*=", re.sub("//.*", "", text))
-        assert set(re.findall(r"initial begin\s+([a-z_]*[a-z])", text)) <= {
-            "instructions",
-            "columns",
-            "flip_list",
-        }
-        assert max(map(len, text.splitlines())) <= 120
-        assert not re.search(r"\b(n|net)_?\d+\b|fsm_state (==|<=) \d", text)
-        assert all(line.startswith("//") for line in re.findall(r"(.*)\nmodule ", text))
-        assert "ASSOCIATED_BUSIF s_axis:m_axis" in text and text.isascii()
-        for paragraph in text.split("\n\n"):
-            if re.search(r"^ +(always|assign)", paragraph, re.MULTILINE):
-                assert re.search(r"^ +// ", paragraph, re.MULTILINE), paragraph
-        assert not re.search(r"(?<!= )1'b[01]\)? [&|^?] |[&|^] 1'b[01]|~\(?1'b|if \(1'b", text)
-        for word in re.findall(r"(?:instructions\w*\[\d+\] =|d\d+: page\d+_word <=).*", text):
-            assert re.fullmatch(r"[^;]*;  // \w.*", word)
 
 
 @pytest.mark.parametrize("scale", ["", "`timescale 1ns / 1ps\n"])
@@ -120,6 +88,7 @@ def test_the_datasheets_worked_word(tmp_path):
     assert all(f"`{example[key]}`" in sheet.read_text() for key in ("message", "received", "tuser"))
 
 
+@pytest.mark.quick
 def test_the_datasheets_facts(tmp_path):
     sheet = generate("dmr-slot-type", tmp_path, arch="parallel")[-2].read_text()
     assert "with the chance 33%" in sheet and "has not been measured" in sheet

@@ -1,6 +1,9 @@
-"""A claim in a datasheet belongs to the Verilog that earned it."""
+"""The Verilog of every recorded core: it is the one that earned the record, and it is readable."""
+
+import re
 
 import pytest
+from helpers import lint
 from quadres import LENGTHS, CoreOptions, PermutationCore, architectures, generate
 from quadres.cli.arguments import core_of
 from quadres.cli.program import parse
@@ -8,13 +11,55 @@ from quadres.gen import measured
 from quadres.gen.design import Design
 
 RECORDS = measured.table("cores")
+UNRECORDED = [
+    *(f"{code} --arch {arch}" for code in ("ale-b", "18-s3") for arch in ("algebraic", "soft")),
+    "ale-b --arch parallel --beat 1 --framed --id-bits 3",
+    "18-s3 --arch permutation",
+    "18-s3 --arch trellis --framed --margin 2",
+    "flex --arch soft --framed",
+]
 
 
-@pytest.mark.parametrize("arguments", RECORDS)
-def test_no_record_is_stale(arguments):
+@pytest.fixture(scope="module", params=[*RECORDS, *UNRECORDED])
+def arguments(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def design(arguments):
+    """Printing its Verilog takes most of the time, so two tests share it."""
     options = core_of(parse(["synth", *arguments.split()]))
-    record = measured.of_core(Design(options.pop("code"), CoreOptions(**options)))
-    assert record.keys() >= {"ecp5", "proof"}, "run `make records`"
+    return Design(options.pop("code"), CoreOptions(**options))
+
+
+def test_no_record_is_stale(arguments, design):
+    is_recorded = measured.of_core(design).keys() >= {"ecp5", "proof"}
+    assert is_recorded == (arguments in RECORDS), "run `make records`"
+
+
+def test_lint_is_clean_and_the_text_is_readable(design, tmp_path, need):
+    need("verilator")
+    for side in design.sides:
+        (path := tmp_path / f"{side.module}.v").write_text(text := side.verilog)
+        lint(tmp_path, "--language", "1364-2005", path)
+        assert re.findall(r"lint_off (\w+)", text) == ["TIMESCALEMOD", "DECLFILENAME"]
+        assert not re.search(r"\breg\b[^;]*=", re.sub("//.*", "", text))
+        assert set(re.findall(r"initial begin\s+([a-z_]*[a-z])", text)) <= {
+            "instructions",
+            "columns",
+            "flip_list",
+            "flip_list_from_bit",
+        }
+        assert max(map(len, text.splitlines())) <= 120
+        assert not re.search(r"\b(n|net)_?\d+\b|fsm_state (==|<=) \d", text)
+        assert all(line.startswith("//") for line in re.findall(r"(.*)\nmodule ", text))
+        assert "ASSOCIATED_BUSIF s_axis:m_axis" in text and text.isascii()
+        for paragraph in text.split("\n\n"):
+            if re.search(r"^ +(always|assign)", paragraph, re.MULTILINE):
+                assert re.search(r"^ +// ", paragraph, re.MULTILINE), paragraph
+        assert not re.search(r"(?<!= )1'b[01]\)? [&|^?] |[&|^] 1'b[01]|~\(?1'b|if \(1'b", text)
+        for word in re.findall(r"(?:instructions\w*\[\d+\] =|d\d+: page\d+_word <=).*", text):
+            assert re.fullmatch(r"[^;]*;  // \w.*", word)
 
 
 def test_every_default_core_has_a_record():

@@ -34,8 +34,37 @@ def pairwise():
         yield mixes[best]
 
 
-@pytest.mark.parametrize("options", list(pairwise()), ids=lambda o: "-".join(map(str, o.values())))
-def test_every_pair_of_options(options, tmp_path, need, monkeypatch):
+def each_choice(mixes):
+    """Those of the mixes that bring a choice which no earlier one had."""
+    seen = set()
+    for mix in mixes:
+        if mix.items() - seen:
+            seen |= mix.items()
+            yield mix
+
+
+def label(options):
+    return "-".join(map(str, options.values()))
+
+
+MIXES = list(pairwise())
+
+
+@pytest.mark.parametrize("options", MIXES, ids=label)
+@pytest.mark.quick
+def test_every_pair_of_options(options):
+    assert verify("dmr-emb", **options, simulator="amaranth", words=30).problems == ()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        pytest.param(mix, marks=[] if mix in each_choice(MIXES) else [pytest.mark.long])
+        for mix in MIXES
+    ],
+    ids=label,
+)
+def test_the_verilog_under_each_option(options, tmp_path, need, monkeypatch):
     need("icarus")
     monkeypatch.setattr("quadres.gen.bench._MOST_WORDS", 60)
     decoder, encoder, bench, *_ = generate("dmr-emb", tmp_path, **options)

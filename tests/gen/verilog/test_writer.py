@@ -10,6 +10,8 @@ from amaranth.sim import Simulator
 from helpers import run
 from quadres.gen.verilog.writer import Verilog
 
+pytestmark = pytest.mark.quick
+
 
 class Top(wiring.Component):
     """A design under test."""

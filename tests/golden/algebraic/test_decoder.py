@@ -22,6 +22,8 @@ from quadres.golden.algebraic.proof import prove_algebraic
 from quadres.golden.algebraic.syndromes import candidates, known_syndromes
 from quadres.golden.codes.error_patterns import all_orbits, as_words, orbit_count, random_patterns
 
+pytestmark = pytest.mark.quick
+
 PAPERS_SETS = IndexSets((0, 1, 3, 4, 72), (0, 2, 72, 71, 70), 1)
 
 

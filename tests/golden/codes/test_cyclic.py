@@ -25,6 +25,8 @@ from quadres.golden.codes.catalogue import bch_dimensions
 from quadres.golden.codes.gf2 import poly_product
 from quadres.golden.codes.roots import Roots, irreducible_factors
 
+pytestmark = pytest.mark.quick
+
 
 def against_galois(n, k, rng):
     ours = CyclicCode.named(f"bch-{n}-{k}")

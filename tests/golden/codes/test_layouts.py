@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 from quadres import QRCode, make_decoder, presets, to_bits, to_int
 from quadres.golden.support import shipped
 
+pytestmark = pytest.mark.quick
+
 
 def layout(path, content):
     path.write_text(content if isinstance(content, str) else json.dumps(content))
@@ -56,7 +58,7 @@ def test_any_order_and_mask(scratch, order, mask):
         ({"length": "24"}, "length must"),
         ({"length": 24, "invert": "1"}, "not 'invert'"),
         ({"length": 24, "shorten": 1.5}, "shorten must"),
-        ({"length": 24, "generator": "0xC77"}, "generator must be 0xc75 or 0xae3"),
+        ({"length": 24, "generator": "0xC77"}, r"generator must divide x\^23 \+ 1"),
         ({"length": 24, "inversion": "0x1000000"}, "inversion must"),
         ({"length": 7, "permutation": [0, 1, 2, 3, 4, 5, 5]}, "permutation must list 7"),
         ({"length": 7, "message_bits": [0, 1, 2]}, "message_bits must list 4"),

@@ -58,8 +58,10 @@ def test_bch_distances_and_weights(n, k, d):
     assert k != 120 or weights[4] == comb(128, 3) // 4
 
 
-def test_a_distance_out_of_reach_is_not_guessed():
-    code = extended_bch(128, 64)
+def test_a_distance_out_of_reach_is_not_guessed(rng):
+    bch = extended_bch(128, 64)
+    assert bch.d == 22  # by the BCH bound, which a shuffle hides
+    code = LinearCode(G=bch.G[:, rng.permutation(128)])
     assert (code.d, code.t) == (None, None) and 10 <= code.proved_distance <= 22
 
 
@@ -105,8 +107,8 @@ def test_bad_matrices(arguments, message):
 
 @pytest.mark.parametrize("name", ["hard", "algebraic", "chase"])
 def test_the_hard_decoders_refuse_other_codes(name):
-    with pytest.raises(ValueError, match="needs a quadratic-residue code"):
-        make_decoder(name, LinearCode(H=[[1, 1, 1]]))
+    with pytest.raises(ValueError, match="needs a cyclic code"):
+        make_decoder(name, "ccsds-ldpc-128")
 
 
 def test_mackays_padding(rng):

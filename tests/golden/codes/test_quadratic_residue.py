@@ -4,6 +4,7 @@ import galois
 import numpy as np
 import pytest
 from helpers import all_codewords, is_codeword, recorded
+from quadres import CyclicCode
 from quadres.golden import (
     LENGTHS,
     SOFTWARE_LENGTHS,
@@ -17,6 +18,8 @@ from quadres.golden import (
 from quadres.golden.codes.error_patterns import as_words
 from quadres.golden.codes.field import divide, multiply, multiply_portably
 from quadres.golden.codes.quadratic_residue import generators
+
+pytestmark = pytest.mark.quick
 
 PUBLISHED = {
     7: (3, 0xB),
@@ -101,7 +104,8 @@ def test_bad_arguments_are_named(call, message):
 
 
 def test_the_catalogue_is_complete():
-    assert list(presets()) == [*FORMATS, "dcs"]
+    ours = [name for name in presets() if isinstance(CyclicCode.named(name), QRCode)]
+    assert ours == [*FORMATS, "dcs", "teletext"]
 
 
 def test_dcs_gives_the_published_squelch_words():

@@ -7,6 +7,8 @@ from quadres.golden import QRCode, make_decoder
 from quadres.golden.lp import simplex
 from scipy.optimize import linprog
 
+pytestmark = pytest.mark.quick
+
 
 def decode(name, code, llrs, **options):
     return make_decoder(name, code, **options).decode(llrs)

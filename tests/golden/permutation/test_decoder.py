@@ -15,6 +15,8 @@ from quadres.golden.support import shipped
 from quadres.rtl_models import make_core
 from quadres.sim import prove
 
+pytestmark = pytest.mark.quick
+
 QUICK_OR_LONG = [n if n < 79 else pytest.param(n, marks=pytest.mark.long) for n in LENGTHS]
 
 

@@ -6,6 +6,8 @@ from helpers import all_codewords, is_codeword, same_answers, with_noise
 from quadres.golden import QRCode, chase_bound, make_decoder
 from quadres.golden.codes.gf2 import row_reduce
 
+pytestmark = pytest.mark.quick
+
 
 def decode(name, code, llrs, **options):
     return make_decoder(name, code, **options).decode(llrs)

@@ -24,6 +24,8 @@ from quadres.golden import (
 from quadres.golden.codes.weights import recompute_weight_enumerator
 from quadres.golden.theory.channels import Gaussian
 
+pytestmark = pytest.mark.quick
+
 
 def test_eb_is_not_taken_for_es():
     values = [function(QRCode(23), 4) for function in (noise_sigma, raw_ber, hard_fer)]

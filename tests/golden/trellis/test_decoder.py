@@ -6,6 +6,8 @@ from quadres.golden.soft.quantiser import full_scale, quantise
 from quadres.golden.trellis.decoder import decode_plainly
 from quadres.golden.trellis.folding import circuit_of
 
+pytestmark = pytest.mark.quick
+
 
 def own_code(name):
     rng = np.random.default_rng(5)

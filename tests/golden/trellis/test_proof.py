@@ -6,6 +6,8 @@ from quadres.golden.trellis.circuit import Kind
 from quadres.golden.trellis.folding import circuit_of
 from quadres.golden.trellis.proof import paths_claim
 
+pytestmark = pytest.mark.quick
+
 
 @pytest.mark.parametrize("name", [7, 18, 24, 31, "ale-b", "dmr-emb"])
 @pytest.mark.parametrize("passes", [1, 16])

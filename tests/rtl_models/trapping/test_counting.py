@@ -4,6 +4,8 @@ from hardware import simulate
 from quadres.golden import to_int
 from quadres.rtl_models.trapping.counting import CountingLogic
 
+pytestmark = pytest.mark.quick
+
 
 @pytest.mark.parametrize(
     ("width", "limit"), [(1, 0), (4, 1), (9, 2), (12, 3), (23, 4), (45, 7), (45, 8)]

@@ -2,8 +2,11 @@
 
 import time
 
+import pytest
 from quadres import run_fer
 from quadres.sim.fer import forecast
+
+pytestmark = pytest.mark.quick
 
 
 class SlowToStart:

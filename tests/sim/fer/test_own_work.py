@@ -25,6 +25,8 @@ from quadres import (
 from quadres.cli import main
 from quadres.sim.fer.chain import Chain
 
+pytestmark = pytest.mark.quick
+
 
 def chase(llrs, flips):
     return make_decoder("chase", 23, flips=flips).decode(llrs).message

@@ -4,6 +4,8 @@ from helpers import DATA
 from quadres import LinearCode, run_fer
 from quadres.sim import FerEstimate, FerPoint, load_results, plot_fer
 
+pytestmark = pytest.mark.quick
+
 
 @pytest.mark.parametrize(
     ("suffix", "magic"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("PDF", b"%PDF")]

@@ -10,6 +10,8 @@ import pytest
 from helpers import DATA, QUADRES, counts, wait_for
 from quadres import FerEstimate, fer_table, load_results, run_fer
 
+pytestmark = pytest.mark.quick
+
 STORED = DATA / "results-format-1.csv"
 
 
@@ -127,7 +129,7 @@ def test_a_file_saved_by_a_spreadsheet_resumes(resave, tmp_path):
         (b"\n", "no header"),
         (bytes(range(256)), "no header"),
         (STORED.read_text().encode("utf-16"), "UTF-16"),
-        (STORED.read_bytes().replace(b"fer-1", b"fer-3"), "later quadres"),
+        (STORED.read_bytes().replace(b"fer-1", b"fer-4"), "later quadres"),
         (STORED.read_bytes().replace(b",seed", b",sown"), "column seed"),
         (
             STORED.read_bytes().replace(b",3,0,", b",3,1.2E+07,"),

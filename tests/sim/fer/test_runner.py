@@ -75,8 +75,8 @@ def test_a_users_decoder(tmp_path):
     assert point.ber == pytest.approx(0.0655, rel=0.06) and point.undetected_errors == 5000
     run_fer(7, FirstBits(1), 3, output=path)
     assert len(load_results(path)) == 2
-    FirstBits.name = "=cmd()"
-    with pytest.raises(ValueError, match="name must be a letter"):
+    FirstBits.name = ""
+    with pytest.raises(ValueError, match="name must be text"):
         run_fer(7, FirstBits(0), 3)
 
 

@@ -53,6 +53,7 @@ def cluster(tmp_path):
         process.wait()
 
 
+@pytest.mark.quick
 def test_workers_join_and_die_without_changing_a_count(cluster):
     first, joined = cluster.add_worker("first"), []
 

@@ -67,7 +67,13 @@ def test_the_golay_core_equals_the_reference_on_every_input(need):
     [
         (47, "permutation", r"(lane7_x4_all\d+ = )&", r"\1|", "the register u_core.*lane7"),
         (23, "algebraic", r"(instructions\[57\] = )", r"\1 4'd8 ^ ", "the memory .*instructions"),
-        (24, "soft", r"guess_cost < best_cost", "guess_cost <= best_cost", "the register .*best_"),
+        (
+            24,
+            "soft",
+            r"candidate_cost < best_cost",
+            "candidate_cost <= best_cost",
+            "the register .*best_",
+        ),
         (
             8,
             "parallel",
@@ -82,8 +88,9 @@ def test_a_difference_is_named(code, arch, pattern, damage, named, claim_about):
     assert re.match(f"FAILED.*{named}", claim_about(code, arch, pattern, damage))
 
 
+@pytest.mark.quick
 def test_an_equal_rewriting_is_proved_and_a_doubt_is_no_pass(claim_about, monkeypatch):
-    rewriting = 24, "soft", r"guess_cost < best_cost", "{1'b0, guess_cost} + 1'b1 <= best_cost"
+    rewriting = 24, "soft", r"(\w+_cost) < best_cost", r"{1'b0, \1} + 1'b1 <= best_cost"
     assert claim_about(*rewriting).startswith("Proved")
     assert claim_about(8, "parallel", "endmodule", "oops").startswith("UNDECIDED")
     monkeypatch.setattr(logic, "_MOST_CONFLICTS", 1)

@@ -4,7 +4,7 @@ import re
 import numpy as np
 import pytest
 from helpers import PAPERS_GENERATOR_73, ZERO_POLYNOMIAL_PATTERNS, extended_bch, word_with_errors_at
-from quadres import LENGTHS, CoreOptions, LinearCode, QRCode, presets, verify
+from quadres import LENGTHS, CoreOptions, LinearCode, QRCode, architectures, presets, verify
 from quadres.cli import main
 from quadres.gen.design import Design
 from quadres.gen.vectors import Vectors, with_errors
@@ -12,6 +12,8 @@ from quadres.sim.hdl.runs import check_in_loop, check_protocol
 from quadres.sim.hdl.scoreboard import Scoreboard
 
 HARD = ("algebraic", "permutation", "parallel")
+LIKE_97 = (71, 79)  # their cores have the same units, and take long to simulate
+EVERY_LENGTH = [pytest.param(n, marks=[pytest.mark.long] if n in LIKE_97 else []) for n in LENGTHS]
 
 
 def check(result, code):
@@ -19,7 +21,7 @@ def check(result, code):
     assert [row.weight for row in result.by_weight] == list(range(QRCode.named(code).t + 3))
 
 
-@pytest.mark.parametrize("n", LENGTHS)
+@pytest.mark.parametrize("n", EVERY_LENGTH)
 def test_algebraic_verilog_of_every_code(n, need):
     simulator = "verilator" if n > 47 else "icarus"
     need(simulator)
@@ -31,7 +33,8 @@ def test_algebraic_verilog_of_every_code(n, need):
 @pytest.mark.parametrize(
     ("code", "arch", "lanes"),
     [
-        *((n, "permutation", None) for n in LENGTHS),
+        *((n, "permutation", None) for n in LENGTHS if n not in LIKE_97),
+        *(pytest.param(n, "permutation", None, marks=pytest.mark.long) for n in LIKE_97),
         *((n, "parallel", None) for n in (7, 18, 23, 32)),
         *((c, "permutation", lanes) for c, lanes in (("24", 1), ("48", 25), ("80-s9", 13))),
         *((code, arch, None) for code in ("31-s5-ge309", "8-s3") for arch in HARD),
@@ -46,7 +49,10 @@ def test_other_architectures_and_forms(code, arch, lanes, need):
 
 @pytest.mark.parametrize(("number", "name"), list(enumerate(presets())))
 def test_presets(number, name):
-    result = verify(name, arch=(*HARD, "soft")[number % 4], simulator="amaranth", words=12)
+    offered = [arch for arch in architectures(name) if arch != "trellis"]
+    if "permutation" not in offered:
+        offered.remove("soft")  # these are long, and Amaranth's simulator is slow
+    result = verify(name, arch=offered[number % len(offered)], simulator="amaranth", words=12)
     assert result.passed and sum(row.words for row in result.by_weight) == 12
 
 
@@ -73,7 +79,8 @@ def test_soft_cores_on_noisy_and_extreme_frames_without_x(code, options, need):
     ("code", "ebn0_db", "cycles"),
     [
         (24, 4, (24, 32)),
-        (90, 2.5, (90, 500)),
+        (48, 2.5, (48, 120)),
+        pytest.param(90, 2.5, (90, 500), marks=pytest.mark.long),
         pytest.param(128, 2, (128, 4000), marks=pytest.mark.long),
     ],
 )
@@ -98,6 +105,7 @@ def test_a_full_search_after_easy_words_meets_the_interval_bound_exactly(need, r
     assert not scoreboard.problems and scoreboard.intervals[2] == design.core.interval_bound
 
 
+@pytest.mark.quick
 def test_default_verify_on_verilator(need):
     """Verilator starts every register at random."""
     need("verilator")

@@ -7,6 +7,8 @@ from quadres.sim import load_results, reproduce_paper
 from quadres.sim.fer.drawing import as_curves
 from quadres.sim.paper.claims import Measurements
 
+pytestmark = pytest.mark.quick
+
 PAPER = ROOT / "docs" / "paper"
 
 

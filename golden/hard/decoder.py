@@ -8,12 +8,12 @@ from ..algebraic.bch_kernel import SCRATCH
 from ..codes.catalogue import CodeLike
 from ..codes.cyclic import CyclicCode
 from ..codes.hard_decoding import require_hard_decoder
+from ..decoding.decoder import Decoder, Fields
+from ..decoding.radius import Radius, checked_radius, flag_beyond
 from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import popcount, shift_right
 from ..kernels.linear_maps import by_bytes, image_of
 from ..support.arguments import Bits
-from .decoder import Decoder, Fields
-from .radius import Radius, checked_radius, flag_beyond
 from .syndrome_decoding import HardTables, find_errors, hard_tables, prefetch_for
 
 _CHUNK = 1 << 15  # Ctrl-C is seen between chunks

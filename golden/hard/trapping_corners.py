@@ -7,12 +7,12 @@ import numpy as np
 from ..codes.error_patterns import as_words, random_patterns
 from ..codes.information_sets import InformationSet
 from ..codes.quadratic_residue import QRCode
-from ..decoding.hard import HardDecoder
 from ..kernels.compiler import Array
+from ..permutation.pattern_walk import UNTRAPPED, Cover
+from ..permutation.schedule import Trap, places_of
 from ..support import shipped
 from ..support.arguments import Bits
-from .pattern_walk import UNTRAPPED, Cover
-from .schedule import Trap, places_of
+from .decoder import HardDecoder
 
 _SAMPLED, _KEPT = 100_000, 8
 
