@@ -51,6 +51,7 @@ TARGETS = {
     ),
     "xc7": _Target(
         f"synth_xilinx -flatten -noiopad -noclkbuf -nowidelut -run :map_luts\n{_MAP.format(6)}\n"
+        "techmap -map +/xilinx/ff_map.v\n"  # Yosys 0.50 has not done that yet
         "xilinx_srl -fixed -minlen 3\ntechmap -map +/xilinx/lut_map.v -map +/xilinx/cells_map.v "
         "-D LUT_WIDTH=6\nclean\nblackbox =A:whitebox",
         {"LUT.|INV|SRL.*": 1, "RAM(32|64)M": 4, "RAM(32|64)X1D": 2, "RAM128X1D": 4},

@@ -36,6 +36,7 @@ def test_too_little_address_space_names_the_remedy(tmp_path):
 
 
 @pytest.mark.parametrize("target", ["ice40", "xc7", "gates"])
+@pytest.mark.quick
 def test_the_other_targets(target):
     report = synthesize(8, arch="parallel", latency=1, target=target)
     # The word, its verdict of two bits, tlast and tvalid.

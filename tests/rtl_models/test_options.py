@@ -51,7 +51,6 @@ MIXES = list(pairwise())
 
 
 @pytest.mark.parametrize("options", MIXES, ids=label)
-@pytest.mark.quick
 def test_every_pair_of_options(options):
     assert verify("dmr-emb", **options, simulator="amaranth", words=30).problems == ()
 
@@ -75,6 +74,12 @@ def test_the_verilog_under_each_option(options, tmp_path, need, monkeypatch):
     assert prove("dmr-emb", **options, verilog=decoder).passed
     verdicts = stream_rules(Design("dmr-emb", CoreOptions(**options)), {})
     assert all(len(own) > 4 and all(own.values()) for own in verdicts.values())
+
+
+@pytest.mark.quick
+@pytest.mark.parametrize("arch", CHOICES["arch"])
+def test_each_architecture_with_no_options(arch):
+    assert verify("18-s3", arch=arch, simulator="amaranth", words=12).problems == ()
 
 
 def test_a_parallel_core_keeps_up_with_a_bit_every_clock(need):

@@ -25,8 +25,6 @@ from quadres.golden.codes.catalogue import bch_dimensions
 from quadres.golden.codes.gf2 import poly_product
 from quadres.golden.codes.roots import Roots, irreducible_factors
 
-pytestmark = pytest.mark.quick
-
 
 def against_galois(n, k, rng):
     ours = CyclicCode.named(f"bch-{n}-{k}")
@@ -86,6 +84,7 @@ def test_the_largest_fields_and_radii(name, rng):
 
 
 @pytest.mark.parametrize("entry", recorded("deployed_codes")["codes"], ids=lambda e: e["name"])
+@pytest.mark.quick
 def test_presets_give_the_words_of_their_standards(entry, rng):
     code = CyclicCode.named(entry["name"])
     assert [code.n, code.k, code.d, code.t] == entry["n_k_d_t"]
@@ -118,6 +117,7 @@ def test_a_wrong_generator_is_explained(length, generator, advice):
         CyclicCode(length, generator)
 
 
+@pytest.mark.quick
 def test_names_and_classes():
     assert type(CyclicCode(23, 0xC75)) is QRCode and CyclicCode(23, 0xC75).t == 3
     for code in CyclicCode(31, 0x769, shorten=3), CyclicCode(22, 0x57), QRCode(24):
@@ -159,6 +159,7 @@ def test_chase_and_the_soft_core_over_berlekamp_massey(rng):
     assert np.array_equal(result.codeword, sent)
 
 
+@pytest.mark.quick
 def test_the_proof_and_a_run_that_is_one_root_too_long(capsys):
     proof = prove("bch-63-30", decoder="hard", sample=500)
     assert proof.passed and [row.method for row in proof.evidence] == ["walk"] * 4 + ["sample"] * 2

@@ -10,12 +10,11 @@ import pytest
 from helpers import DATA, QUADRES, counts, wait_for
 from quadres import FerEstimate, fer_table, load_results, run_fer
 
-pytestmark = pytest.mark.quick
-
 STORED = DATA / "results-format-1.csv"
 
 
 @pytest.mark.parametrize("decoder", ["hard", "ml"])
+@pytest.mark.quick
 def test_a_run_extends_to_the_counts_of_an_unbroken_one(decoder, tmp_path):
     path = tmp_path / "r.csv"
     for limits in (
@@ -181,12 +180,14 @@ def test_rows_of_an_earlier_limited_search_stay_apart(tmp_path):
     assert counts([new]) == counts(run_fer(47, "ml", 2, **task))
 
 
+@pytest.mark.quick
 def test_a_table_tells_counts_from_estimates():
     table = pandas.DataFrame(fer_table(DATA / "results-format-2.csv"))
     assert (table.frames.isna() == (table.method == "estimated")).all()
     assert ((table.fer_low < table.fer) & (table.fer < table.fer_high)).all()
 
 
+@pytest.mark.quick
 def test_a_file_system_without_locks(tmp_path, monkeypatch, caplog):
     def refuse(*_):
         raise OSError(errno.ENOLCK, "No locks available")

@@ -53,7 +53,6 @@ def cluster(tmp_path):
         process.wait()
 
 
-@pytest.mark.quick
 def test_workers_join_and_die_without_changing_a_count(cluster):
     first, joined = cluster.add_worker("first"), []
 
@@ -73,6 +72,7 @@ def test_workers_join_and_die_without_changing_a_count(cluster):
     )
 
 
+@pytest.mark.quick
 def test_a_scheduler_that_dies_loses_nothing(cluster, tmp_path):
     cluster.add_worker("only")
     task = TASK | {"min_errors": 3000, "output": tmp_path / "r.csv"}

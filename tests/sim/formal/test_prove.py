@@ -88,7 +88,6 @@ def test_a_difference_is_named(code, arch, pattern, damage, named, claim_about):
     assert re.match(f"FAILED.*{named}", claim_about(code, arch, pattern, damage))
 
 
-@pytest.mark.quick
 def test_an_equal_rewriting_is_proved_and_a_doubt_is_no_pass(claim_about, monkeypatch):
     rewriting = 24, "soft", r"(\w+_cost) < best_cost", r"{1'b0, \1} + 1'b1 <= best_cost"
     assert claim_about(*rewriting).startswith("Proved")
