@@ -126,23 +126,25 @@ def draw_sizes(designs: dict[str, Design]) -> None:
             point = name, entry["ecp5"]["lut4"], throughput(design, entry)
             panels[design.core.soft].setdefault(design.arch, []).append(point)
     for name, luts, mhz, cycles in PEERS:
-        panels["Chase" in name].setdefault("other open cores", []).append(
-            (name, luts, mhz / cycles)
-        )
+        panel = panels[1] if "Chase" in name else panels[0]
+        panel.setdefault("other open cores", []).append((name, luts, mhz / cycles))
     figure = Figure(figsize=(10, 5), layout="constrained")
     for axes, groups, title in zip(figure.subplots(1, 2), panels, ("bits", "LLRs"), strict=True):
         for (label, points), colour, marker in zip(groups.items(), COLOURS, "os^x", strict=False):
+            if label == "other open cores":
+                colour, marker = "black", "x"
             _, luts, rates = zip(*points, strict=True)
             axes.plot(luts, rates, marker, color=colour, label=label, markersize=5)
             for name, *where in points:
-                on_the_left = name in ("89", "24, beat 24") or "Chase" in name
+                on_the_left = name in ("89", "24, beat 24", "bch-31-16") or "Chase" in name
+                on_the_left |= (label, name) in (("algebraic", "31"), ("permutation", "24"))
                 offset, side = ((-3, -9), "right") if on_the_left else ((3, 3), "left")
                 style = {"textcoords": "offset points", "fontsize": 7, "color": colour, "ha": side}
                 axes.annotate(name, where, offset, **style)
         with_grid(axes).set(xscale="log", yscale="log", title=f"Cores that take {title}, by code")
         axes.set(xlabel="LUT4 on an ECP5", ylabel="Million words a second")
         axes.xaxis.set_minor_formatter(NullFormatter())
-        axes.margins(x=0.2)
+        axes.margins(x=0.33)
         axes.legend(frameon=False, loc="lower left", fontsize=9)
     save(figure, DOCS / "area-throughput.png")
 
