@@ -12,6 +12,7 @@ from .rows import cells_of
 
 _MOST_BYTES = 4_000_000
 _WIDE_SPACE = "  "  # between names that have spaces in them
+_FRACTION = r"[-+]?(\d*[.,]\d+([eE][-+]?\d+)?|\d+[eE]-\d+)"
 # What a column may be called, in lower case and with only its letters and digits.
 _NAMES = {
     "ebn0_db": "ebn[0o](db)?",
@@ -65,6 +66,13 @@ def _is_row(line: str) -> bool:
     return not text.startswith("Simulation stopped")
 
 
+def _is_prose(line: str) -> bool:
+    """Whether it has letters and no fraction, like the credits that follow a published table."""
+    cells = re.split(r'[\s;|"]+', line) + re.split(r'[\s,"]+', line)
+    has_fraction = any(re.fullmatch(_FRACTION, cell.rstrip(",%")) for cell in cells)
+    return any(map(str.isalpha, line)) and not has_fraction
+
+
 def _header(line: str) -> tuple[str, dict[str, int], int] | None:
     for delimiter in (*"|;\t,", _WIDE_SPACE, " "):
         cells = _cells(line.lstrip("#% ") if line[:1] in "#%" else line, delimiter)
@@ -83,6 +91,7 @@ def _header(line: str) -> tuple[str, dict[str, int], int] | None:
 def _curves(lines: list[str], label: str) -> list[PublishedCurve]:
     curves: dict[str, PublishedCurve] = {}
     header = None
+    has_ended = False  # by an empty line below some rows
     for number, line in enumerate(lines, 1):
         line = re.sub(r"\x1b\[[0-9;]*m|[\ufeff\x1a]", "", line)  # AFF3CT writes in colour
         if header is None and line.startswith("title="):
@@ -93,7 +102,10 @@ def _curves(lines: list[str], label: str) -> list[PublishedCurve]:
             label = f"{title[1]} {title[2]}".strip('" ')
         if len(line) < 2000 and (found := _header(line)):
             header = found
-        elif header and _is_row(line):
+        elif not _is_row(line):
+            has_ended = bool(curves)
+        elif header and not (has_ended and _is_prose(line)):
+            has_ended = False
             delimiter, columns, width = header
             if "iter:" in line and number < len(lines):
                 continue  # Sionna's progress, which its next line replaces

@@ -107,6 +107,11 @@ Channel: AWGN
 Eb/N0 (dB)   FER     error frames   total frames
  -1.00,   3.663e-01,    200,             546
   5.00,   2.481e-04,    200,          806163
+
+The authors
+67663 Their town, their country, 2020
+
+From: https://example.org/10.1000/codes
 """
 SIONNA = """EbNo [dB] |  BER |  BLER |  bit errors | block errors | runtime [s] |    status
 -----------------------------------------------------------------------
@@ -117,6 +122,12 @@ SIONNA = """EbNo [dB] |  BER |  BLER |  bit errors | block errors | runtime [s] 
 
 Simulation stopped as no error occurred @ EbNo = 6.0 dB.
 """
+
+
+def test_a_damaged_row_is_not_taken_for_the_credits(tmp_path):
+    (path := tmp_path / "t.txt").write_text(KAISERSLAUTERN.replace("\n  5.00", "\n\n  five"))
+    with pytest.raises(ValueError, match="line 7"):
+        plot_fer(path)
 
 
 @pytest.mark.parametrize("table", [KAISERSLAUTERN, SIONNA])
