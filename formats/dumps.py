@@ -17,6 +17,8 @@ _FIRST_LINE = re.compile(
       | 0{7}(?:\ [0-7]{3})+ | 0{7}(?:\ [0-7]{6})+                             # od -b, od""",
     re.VERBOSE | re.IGNORECASE,
 )
+# A dump that is copied from a web page has no-break spaces.
+_AS_PASTED = str.maketrans("\u00a0\x1a", "  ")
 _LINE = re.compile(r"([0-9a-f]+)(:?)(.*)", re.IGNORECASE)
 # By the digits of a group: their radix, and the bytes that they stand for.
 _GROUPS = {2: (16, 1), 4: (16, 2), 8: (16, 4), 3: (8, 1), 6: (8, 2)}
@@ -28,7 +30,7 @@ def is_dump(source: Source) -> bool:
         head = source.head
         if looks_binary(head) or looks_binary(head := source.read_ahead(count)):
             return False
-        line = "".join(first_lines(head, count)[count - 1 :]).strip()
+        line = "".join(first_lines(head, count)[count - 1 :]).translate(_AS_PASTED).strip()
         if _FIRST_LINE.fullmatch(line):
             return True
         if not line.isprintable() or re.match(r"[-+.\d\[\ufffd]|[0-9a-fA-F]+\b", line):
@@ -42,7 +44,7 @@ def dumped_bytes(source: Source) -> Source:
         for lines in line_batches(source):
             try:
                 for number, line in lines:
-                    yield from dump.take(line.strip(" \t\n\x1a"), number)
+                    yield from dump.take(line.translate(_AS_PASTED).strip(" \t\n"), number)
             except ValueError as problem:
                 yield dump.drain(final=True)
                 raise ValueError(f"line {dump.number}: {problem}") from None

@@ -92,9 +92,10 @@ class Table:
         if wanted.isdecimal() and 1 <= int(wanted) <= len(self.names):
             return int(wanted) - 1
         named = ", ".join(shown(name) for name in self.names[:40] if name)
+        lack = "" if named else "; no header with rows below it was found"
         raise ValueError(
             f"column must be a number from 1 to {len(self.names)}"
-            f"{f', or name just one of {named}' if named else ''}, not {shown(column)}"
+            f"{f', or name just one of {named}' if named else ''}, not {shown(column)}{lack}"
         )
 
     def name_of(self, index: int) -> str:
@@ -107,7 +108,9 @@ def column_of(source: Source, column: str | int, *, as_bytes: bool, soft: bool) 
     """The column's cells as text, each on the line that it had; or ``as_bytes``, a cell each."""
     table = Table.in_head(source.read_ahead(SAMPLE_LINES))
     if table is None:
-        raise ValueError(f"column needs a table in text, and {shown(column)} was asked of none")
+        is_binary = looks_binary(source.head)
+        found = "has control characters, as binary data does" if is_binary else "has no rows"
+        raise ValueError(f"column {shown(column)} needs a table in text, but this file {found}")
     index = table.index_of(column)
     radix = "".join(table.radixes[index : index + 1])
     if soft and not as_bytes and radix in ("HEX", "BINARY", "OCTAL"):

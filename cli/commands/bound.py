@@ -47,19 +47,25 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def _weights_in(given: str) -> dict[int, float]:
     from ...golden.support.arguments import shown
-    from ...golden.support.text import short_text
+    from ...golden.support.text import short_text, without_comment
 
     is_list = re.fullmatch(r"[\d\s:=,.eE+]*[:=][\d\s:=,.eE+]*", given)
     lines = given.split(",") if is_list else short_text(given, 1_000_000).splitlines()
     weights = {}
-    for line in filter(None, (re.split("[#%]", line)[0].strip(' \t,;"\x1a') for line in lines)):
-        pair = re.fullmatch(r'(\d{1,3})[\s:=,;"]+(\d+(?:\.\d*)?(?:[eE]\+?\d\d?)?)', line)
+    for line in filter(None, (without_comment(line).strip(' \t,;"\x1a') for line in lines)):
+        pair = re.fullmatch(
+            r'(\d{1,3})(?:\.0*)?(?:[eE]\+?00)?[\s:=,;"]+(\d+(?:\.\d*)?(?:[eE]\+?\d\d?)?)', line
+        )
+        is_header = line[0].isalpha() and not re.search(r'[,;\t]\s*"?[\d.]+$', line)
         if pair and int(pair[1]) not in weights:
             weights[int(pair[1])] = float(pair[2])
-        elif weights or is_list or not line[0].isalpha():  # or else it is a header
+        elif weights or is_list or not is_header:
             raise ValueError(
-                f"--weights must give each weight once, with its count, not {shown(line)}"
+                "--weights must give each weight once, followed by its count in plain digits and "
+                f"nothing else, not {shown(line)}"
             )
+    if not weights:
+        raise ValueError(f"--weights must give at least one weight, and {given} has none")
     return weights
 
 

@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 
 from ..support.arguments import shown
 from ..support.matlab import convert_to_npy
-from ..support.text import short_text
+from ..support.text import short_text, without_comment
 from .alist import read_alist
 
 SUFFIXES = (".alist", ".txt", ".csv", ".tsv", ".dat", ".npy", ".npz", ".mat")
 _MOST_BYTES = 16_000_000
-_BIT = re.compile(r"([01])([.,]0*(e[-+]?0+)?)?", re.IGNORECASE)
+_BIT = re.compile(r"([01])([.,]0*)?(e[-+]?0+)?", re.IGNORECASE)
 _TITLE_LINES = 3
 
 
@@ -79,7 +79,7 @@ def _from_text(text: str) -> tuple[NDArray[np.uint8], str]:
     rows: list[list[int]] = []
     variable, titles, has_index = "", 0, False
     for number, line in enumerate(text.splitlines(), 1):
-        line = re.split("[#%]|//", line)[0]
+        line = without_comment(line)
         if not rows and (assigned := re.match(r"\s*(\w+)\s*=", line)):
             variable, line = assigned[1], line[assigned.end() :]
         line = re.sub(r"""[][{}()"'\x1a\ufeff]|\.\.\.""", " ", line)
@@ -96,8 +96,7 @@ def _from_text(text: str) -> tuple[NDArray[np.uint8], str]:
             if not cells:
                 continue
             is_numbering = len(cells) > 2 and cells == [str(i) for i in range(len(cells))]
-            is_title = any(re.match(r"[^\W\d]", cell) for cell in cells)
-            if not rows and titles < _TITLE_LINES and (is_numbering or is_title):
+            if not rows and titles < _TITLE_LINES and (is_numbering or _is_title(cells)):
                 titles = titles + 1
                 has_index = bool(re.match(r" *[,;\t]", part))
                 continue
@@ -109,6 +108,14 @@ def _from_text(text: str) -> tuple[NDArray[np.uint8], str]:
     if not rows:
         raise ValueError("it must have rows of 0s and 1s, not none")
     return np.array(rows, np.uint8), variable
+
+
+def _is_title(cells: list[str]) -> bool:
+    """A line that is mostly bits is a damaged row, and passing over it would change the code."""
+    bits = sum(bool(_BIT.fullmatch(cell)) for cell in cells)
+    if 2 * bits > len(cells) or any(re.search("[01]{6}", cell) for cell in cells):
+        return False
+    return any(re.match(r"[^\W\d]", cell) for cell in cells)
 
 
 def _bits(cells: list[str], line: int) -> list[int]:

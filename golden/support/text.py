@@ -168,6 +168,11 @@ def _last_separator(text: str) -> int:
     return next((place for mark in ";\t ," if (place := text.rfind(mark, 0, -1)) >= 0), -1)
 
 
+def without_comment(line: str) -> str:
+    """A comment starts at #, % or //. A spreadsheet's #N/A or #DIV/0! is a damaged value."""
+    return re.split(r"%|//|#(?!N/A|[A-Z/0]+[!?])", line)[0]
+
+
 def short_text(path: str | os.PathLike[str], most_bytes: int) -> str:
     """All of a file that should be small."""
     with Path(path).open("rb") as file:

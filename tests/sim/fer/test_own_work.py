@@ -162,6 +162,19 @@ def test_a_matrix_in_any_file_is_h_unless_told(name, tmp_path, caplog):
     assert np.array_equal(LinearCode.from_file(tmp_path / name, "G").G, BCH.H)
 
 
+@pytest.mark.parametrize("first", ["NaN,1,1,0,1", "#DIV/0!,1,1,0,1", "l0110101"])
+def test_a_damaged_first_row_of_a_matrix_is_no_title(first, tmp_path):
+    (path := tmp_path / "h.csv").write_text(f"{first}\n0,1,1,1,0\n")
+    with pytest.raises(ValueError, match="line 1 must hold only 0s and 1s"):
+        LinearCode.from_file(path)
+
+
+def test_a_damaged_first_weight_is_no_header(tmp_path, capsys):
+    (path := tmp_path / "w.csv").write_text("weight,count\nn/a,759\n12,2576\n")
+    assert main(["bound", "24", "--ebn0", "4", "--weights", str(path)]) == 2
+    assert "not 'n/a,759'" in capsys.readouterr().err
+
+
 def test_a_matlab_variable_says_what_it_is(tmp_path):
     scipy.io.savemat(tmp_path / "x.mat", {"G": BCH.G, "snr": [1, 2, 3]})
     scipy.io.savemat(tmp_path / "y.mat", {"G": BCH.G, "H": BCH.H})
