@@ -1,3 +1,4 @@
+import logging
 import os
 import shutil
 
@@ -9,6 +10,12 @@ from quadres.sim.hdl.simulators import what_is_missing
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def only_warnings():
+    """An earlier test may have run the command line, which also logs its progress."""
+    logging.getLogger("quadres").setLevel(logging.NOTSET)
 
 
 @pytest.fixture

@@ -279,7 +279,7 @@ static int has_no_weak_bit(const int8_t *llrs)
         least = magnitude(llrs[i]) < least ? magnitude(llrs[i]) : least;
         most = magnitude(llrs[i]) > most ? magnitude(llrs[i]) : most;
     }
-    return 2 * least > most;
+    return 4 * least > most + 1;
 }
 {% endif %}
 

@@ -87,9 +87,14 @@ class SoftCoreDecoder(FixedPointDecoder):
         return np.minimum(abs(levels.astype(np.int16)), full_scale(self.llr_bits))
 
     def _has_no_weak_bit(self, levels: Levels) -> NDArray[np.bool_]:
-        """Gaussian noise hardly ever makes errors without it. Flips and clicks do."""
+        """A weak bit has at most (the frame's largest magnitude + 1) / 4.
+
+        Gaussian noise hardly ever makes more than t errors without one, but flips and clicks do.
+        With an eighth, the FER in Gaussian noise would be several times as high at short lengths.
+        The added 1 makes a magnitude of 1 weak among LLRs of three bits.
+        """
         magnitudes = self._magnitudes(levels)
-        return 2 * magnitudes.min(axis=1) > magnitudes.max(axis=1)
+        return 4 * magnitudes.min(axis=1) > magnitudes.max(axis=1) + 1
 
     def consults_hard_decoder(self, levels: Levels, steps: NDArray[np.int64]) -> NDArray[np.bool_]:
         return self._has_no_weak_bit(levels) | (steps == len(self.flip_list.steps))

@@ -58,13 +58,16 @@ class Collector(wiring.Component):
             m.d.sync += key.eq(Cat(key, bit.slot, bit.magnitude)[-len(key) :])
 
         remark(
-            m, "For the hard core: the hard decision, and whether all bits are over half the last."
+            m,
+            "For the hard core: the hard decision, and whether the first magnitude is over a "
+            "quarter of the last.",
         )
         least = Signal.like(bit.magnitude, name="least", reset_less=True)
+        quarter = named(m, bit.magnitude + 1, "magnitude_plus_1")[2:]
         with m.If(self.i.valid & first):
             m.d.sync += least.eq(bit.magnitude)
         with m.If(self.i.valid):
-            m.d.sync += word.has_no_weak_bit.eq(bit.magnitude[1:] < least)
+            m.d.sync += word.has_no_weak_bit.eq(quarter < least)
         for index, is_here in enumerate(one_hot(m, self.i.valid, bit.index, code.n, "index")):
             with m.If(is_here):
                 m.d.sync += word.decision[index].eq(bit.bit)

@@ -7,6 +7,7 @@ from helpers import codewords, is_codeword, with_noise
 from quadres import (
     LENGTHS,
     CoreOptions,
+    CyclicCode,
     PermutationCore,
     QRCode,
     SoftCore,
@@ -77,7 +78,8 @@ def test_t_errors_among_equal_magnitudes_are_corrected(n, rng):
 
 @pytest.mark.parametrize("clicks", [False, True])
 @pytest.mark.parametrize(
-    ("n", "chance"), [(24, 0.02), (31, 0.03), (48, 0.04), (73, 0.04), (90, 0.05)]
+    ("n", "chance"),
+    [(17, 0.03), (24, 0.02), (31, 0.03), (47, 0.03), (48, 0.04), (73, 0.04), (90, 0.05)],
 )
 def test_strong_errors_cost_it_no_more_than_the_hard_core(n, chance, clicks, rng):
     design = Design(n, CoreOptions("soft"))
@@ -86,6 +88,17 @@ def test_strong_errors_cost_it_no_more_than_the_hard_core(n, chance, clicks, rng
     )
     own = (design.core.model().decode(llrs).codeword != sent).any(axis=1).sum()
     hard = (make_decoder("hard", n).decode(llrs < 0).codeword != sent).any(axis=1).sum()
+    assert own <= hard and hard > 30
+
+
+@pytest.mark.parametrize("name", ["23", "pocsag", "bch-63-45"])
+def test_clicks_in_light_noise_are_left_to_the_hard_decoder(name, rng):
+    """On these codes even ML makes more errors than the hard decoder there."""
+    code = CyclicCode.named(name)
+    sent = code.encode(rng.integers(0, 2, (20_000, code.k)))
+    llrs = 1 - 2.0 * (sent ^ (rng.random(sent.shape) < 0.025)) + rng.normal(0, 0.15, sent.shape)
+    own = (make_decoder("soft-core", code).decode(llrs).codeword != sent).any(axis=1).sum()
+    hard = (make_decoder("hard", code).decode(llrs < 0).codeword != sent).any(axis=1).sum()
     assert own <= hard and hard > 30
 
 
