@@ -17,7 +17,7 @@ from ..golden import (
 from ..golden.algebraic.syndromes import powers_of_beta
 from ..golden.permutation.schedule import lanes_and_steps, load_schedule, places_of
 from ..golden.soft.fixed_point import FixedPointDecoder
-from ..golden.soft.flip_list import BOX_DELAY, SLACK_SHIFT
+from ..golden.soft.flip_list import BOX_DELAY
 from ..golden.soft.quantiser import full_scale
 from ..golden.support.arguments import Bits
 from ..golden.support.shipped import Json
@@ -139,7 +139,7 @@ def _soft_tables(model: SoftCoreDecoder) -> Json:
         "syndrome_bits": syndrome_bits,
         "check_columns": _syndromes(code.columns, checks),
         "zero_checks": hex(code.clean_syndrome % (1 << checks)),
-        "slack_shift": SLACK_SHIFT,
+        "cost_limit": model.cost_limit,
         "box_delay": BOX_DELAY,
         "flips": flips,
         "list_steps": _filled("{" + ", ".join(map(str, row)) + "}" for row in flips.table.tolist()),

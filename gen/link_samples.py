@@ -56,7 +56,8 @@ def link_samples(design: Design, model: FixedPointDecoder) -> LinkSamples:
     gaussian = noisy(design, frames, ebn0_db, rng)
     others = {
         f"Flips, {chance:.0%}": with_strong_errors(design, frames, chance, rng),
-        f"Clicks, {chance:.0%}": with_strong_errors(design, frames, chance, rng, clicks=True),
+        f"Clicks, {chance:.0%}": with_strong_errors(design, frames, chance, rng, click_size=1),
+        f"Loud clicks, {chance:.0%}": with_strong_errors(design, frames, chance, rng, click_size=2),
     }
     noise = quantise(rng.standard_normal((noise_frames, code.n)), model.llr_bits)
     leads, noise_leads = np.empty(frames, np.int64), np.empty(noise_frames, np.int64)

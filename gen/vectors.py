@@ -63,15 +63,23 @@ def noisy(design: Design, count: int, ebn0_db: Array, rng: np.random.Generator) 
 
 
 def with_strong_errors(
-    design: Design, count: int, chance: Array, rng: np.random.Generator, *, clicks: bool = False
+    design: Design,
+    count: int,
+    chance: Array,
+    rng: np.random.Generator,
+    *,
+    click_size: Array | None = None,
 ) -> Vectors:
     """LLRs of which each is inverted with that ``chance``, a number or a column.
 
-    They are flips, all at full scale; or ``clicks``, in a nearly clean signal at the advised scale.
+    They are flips, all at full scale. With a ``click_size`` they are clicks, in a nearly clean
+    signal at the advised scale, and have that many times the signal's amplitude.
     """
     messages, codewords = _sent(design.code, count, rng)
-    symbols = 1 - 2.0 * (codewords ^ (rng.random(codewords.shape) < chance))
-    if clicks:
+    is_inverted = rng.random(codewords.shape) < chance
+    symbols = 1 - 2.0 * (codewords ^ is_inverted)
+    if click_size is not None:
+        symbols *= np.where(is_inverted, click_size, 1)
         symbols += CLEAN_SIGMA * rng.standard_normal(symbols.shape)
         return Vectors(messages, codewords, quantise(symbols, _llr_bits(design)))
     return Vectors(messages, codewords, (full_scale(_llr_bits(design)) * symbols).astype(np.int8))
@@ -123,10 +131,11 @@ def _mixed_llrs(design: Design, count: int, rng: np.random.Generator) -> Vectors
         11: rng.integers(-128, 128, llrs.shape) >> rng.integers(8, size=(count, 1)),
     }.items():
         llrs[kinds == kind] = extreme[kinds == kind]
-    for kind, clicks in (12, False), (13, True):
+    for kind, are_clicks in (12, False), (13, True):
         rows = np.flatnonzero(kinds == kind)
         chance = rng.uniform(0.02, 0.12, (len(rows), 1))
-        strong = with_strong_errors(design, len(rows), chance, rng, clicks=clicks)
+        size = rng.uniform(1, 2, (len(rows), 1)) if are_clicks else None
+        strong = with_strong_errors(design, len(rows), chance, rng, click_size=size)
         for column, own in zip(vectors, strong, strict=True):
             column[rows] = own
     return vectors

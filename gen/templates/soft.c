@@ -210,7 +210,7 @@ static int is_the_winner(const struct frame *frame, const struct winner *best, i
 /* A step is the last if its own cost, and a share of all the check bits, reach the best before it. */
 static struct winner search(const struct frame *frame)
 {
-    const int slack = cost_of_checks(frame, ~(syndrome_t)0) >> {{ slack_shift }};
+    const int slack = cost_of_checks(frame, ~(syndrome_t)0) >> {{ flips.slack_shift }};
     struct winner best = {0, 0, 0, NO_COST, NO_COST, 0};
     int last = 0;
 {% if has_box %}
@@ -270,16 +270,16 @@ static int changes_of(const int8_t *llrs, const uint8_t *word, int *cost)
 }
 {% if has_hard %}
 
-/* Gaussian noise hardly ever makes errors without a weak bit. Flips and clicks do. */
-static int has_no_weak_bit(const int8_t *llrs)
+/* Gaussian noise seldom makes errors that cost more than this. Flips and clicks do. */
+static int cost_limit(const int8_t *llrs)
 {
-    int least = FULL_SCALE, most = 0;
+    int least = FULL_SCALE, total = 0;
 
     for (int i = 0; i < N; i++) {
         least = magnitude(llrs[i]) < least ? magnitude(llrs[i]) : least;
-        most = magnitude(llrs[i]) > most ? magnitude(llrs[i]) : most;
+        total += magnitude(llrs[i]);
     }
-    return 4 * least > most + 1;
+    return (int)((uint32_t)(total - {{ cost_limit.least_weight }} * least) * {{ cost_limit.factor }}u >> {{ cost_limit.shift }});
 }
 {% endif %}
 
@@ -305,15 +305,15 @@ int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword)
 {% endif %}
 {% if has_hard %}
 
-    /* The hard decoder stands behind the list, and decides a word that has no weak bit. A codeword
+    /* The hard decoder stands behind the list, and overrules a winner above the limit. A codeword
      * within T of the hard decision is its own already. */
-    if (changed > T && (best.ran_out || has_no_weak_bit(llrs))) {
+    if (changed > T && (best.ran_out || best.cost > cost_limit(llrs))) {
         uint8_t hard[WORD_BYTES];
         int hard_cost;
 
         if (decode_hard(decision, hard) >= 0) {
             const int hard_changed = changes_of(llrs, hard, &hard_cost);
-            const int wins = hard_cost < cost || has_no_weak_bit(llrs);
+            const int wins = hard_cost < cost || best.cost > cost_limit(llrs);
 
 {% if has_margin %}
             if (wins)

@@ -7,7 +7,7 @@ import numpy as np
 from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount, shift_right
 from .fixed_point import NO_RIVAL
-from .flip_list import BOX_DELAY, SLACK_SHIFT
+from .flip_list import BOX_DELAY
 from .reliability import eliminate_column, padded, rank, ranking_scratch
 
 
@@ -19,6 +19,7 @@ class Setting(NamedTuple):
     key_bits: int
     column_bits: int
     partner_shift: int
+    slack_shift: int
     table: Array
     key_flips: Array
 
@@ -27,6 +28,8 @@ class Results(NamedTuple):
     words: Array
     errors: Array
     costs: Array
+    weighed_costs: Array
+    """As the search counted them: a bit that a pattern and its partner both flip counts twice."""
     steps: Array
     leads: Array
     """May be empty."""
@@ -108,9 +111,8 @@ def _decode_frames(
             continue
         rank(work.magnitudes, work.ranking, work.order, work.ranked)
         syndrome = _eliminate(columns, syndrome, work)
-        results.steps[frame], step, partner, checks, lead = _search(
-            syndrome, setting, work, wants_leads
-        )
+        steps, step, partner, checks, best, lead = _search(syndrome, setting, work, wants_leads)
+        results.steps[frame], results.weighed_costs[frame] = steps, best
         if wants_leads:
             results.leads[frame] = lead
         while checks:
@@ -193,11 +195,12 @@ def _is_same(table: Array, steps: tuple[int, int, int, int], work: _Work) -> boo
 @leaf_kernel
 def _search(
     syndrome: int, setting: Setting, work: _Work, wants_leads: bool
-) -> tuple[int, int, int, int, int]:
-    """(the steps taken, the winner's step, its partner, its check errors, its lead)."""
+) -> tuple[int, int, int, int, int, int]:
+    """(the steps taken, the winner's step, its partner, its check errors, its cost, its lead)."""
     table, key_bits = setting.table, setting.key_bits
     columns, costs, keys = work.basis_columns, work.basis_costs, work.basis_keys
-    slack, first_key = work.cheapest[-1] >> SLACK_SHIFT, len(work.slots) - key_bits
+    slack = work.cheapest[-1] >> setting.slack_shift
+    first_key = len(work.slots) - key_bits
     syndrome_key, keyed = _key_of(syndrome, key_bits, work), 0
     for row in range(len(work.taken)):
         work.taken[row] = 0
@@ -241,4 +244,4 @@ def _search(
                 best, winner = cost, (step, partner, checks)
         if is_last:
             break
-    return step + 1, winner[0], winner[1], winner[2], min(second - best, NO_RIVAL)
+    return step + 1, winner[0], winner[1], winner[2], best, min(second - best, NO_RIVAL)

@@ -5,22 +5,22 @@ with an earlier one, matched so that the two leave no error in the key, the most
 bits. A list of L patterns then reaches about L²/2.
 """
 
-from functools import partial
 from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..codes.gf2 import mask_of, row_reduce
-from ..codes.hard_decoding import has_unknown_syndromes, with_hard_decoder
+from ..codes.hard_decoding import with_hard_decoder
 from ..codes.linear import LinearCode
-from ..decoding.decoder import Fields, blank_fields
+from ..decoding.decoder import Fields
 from ..hard.decoder import HardDecoder
 from ..kernels.threads import run_interruptibly
 from ..support.arguments import Bits
 from .core_kernel import Results, Setting, decode_batch
+from .cost_limit import CostLimit
 from .fixed_point import NO_RIVAL, FixedPointDecoder, Levels, LLRBits, Margin
-from .flip_list import BOX_DELAY, SLACK_SHIFT, FlipList, flip_list
+from .flip_list import BOX_DELAY, FlipList, flip_list
 from .quantiser import DEFAULT_LLR_BITS, full_scale
 
 Effort = Annotated[int | None, "the most steps of the search, up to 16384"]
@@ -74,67 +74,73 @@ class SoftCoreDecoder(FixedPointDecoder):
         super().__init__(code, llr_bits, margin)
         cyclic = with_hard_decoder(self.code)
         self.hard = HardDecoder(cyclic) if cyclic and cyclic.t else None
-        is_quadratic_residue = has_unknown_syndromes(self.code)
-        list_of = partial(
-            flip_list, self.code.n, self.code.k, quadratic_residue=is_quadratic_residue
+        self.cost_limit = CostLimit.of(
+            self.code.n, self.code.k, self.hard.radius if self.hard else 0
         )
-        self.flip_list = list_of(effort)
+        self.flip_list = flip_list(self.code, effort)
         self._options["version"] = _VERSION
-        if self.flip_list != list_of(None):
+        if self.flip_list != flip_list(self.code, None):
             self._options["effort"] = len(self.flip_list.steps)
 
     def _magnitudes(self, levels: Levels) -> NDArray[np.int16]:
         return np.minimum(abs(levels.astype(np.int16)), full_scale(self.llr_bits))
 
-    def _has_no_weak_bit(self, levels: Levels) -> NDArray[np.bool_]:
-        """A weak bit has at most (the frame's largest magnitude + 1) / 4.
+    def _is_over_limit(self, levels: Levels, costs: NDArray[np.int64]) -> NDArray[np.bool_]:
+        return costs > self.cost_limit.for_frames(self._magnitudes(levels))
 
-        Gaussian noise hardly ever makes more than t errors without one, but flips and clicks do.
-        With an eighth, the FER in Gaussian noise would be several times as high at short lengths.
-        The added 1 makes a magnitude of 1 weak among LLRs of three bits.
-        """
-        magnitudes = self._magnitudes(levels)
-        return 4 * magnitudes.min(axis=1) > magnitudes.max(axis=1) + 1
-
-    def consults_hard_decoder(self, levels: Levels, steps: NDArray[np.int64]) -> NDArray[np.bool_]:
-        return self._has_no_weak_bit(levels) | (steps == len(self.flip_list.steps))
+    def effort_for(self, levels: Levels) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+        """For each frame: the steps of the search, and whether the hard decoder is waited for."""
+        results = self._run_list(levels, None)
+        ran_out = results.steps == len(self.flip_list.steps)
+        return results.steps, ran_out | self._is_over_limit(levels, results.weighed_costs)
 
     def search(self, levels: Levels, leads: NDArray[np.int64] | None = None) -> Fields:
+        results = self._run_list(levels, leads)
+        self._consult_hard_decoder(levels, results)
+        return {
+            "codeword": results.words,
+            "ok": np.ones(len(levels), np.bool_),
+            "errors": results.errors,
+            "cost": results.costs,
+            "steps": results.steps,
+        }
+
+    def _run_list(self, levels: Levels, leads: NDArray[np.int64] | None) -> Results:
         code, flips = self.code, self.flip_list
-        fields = blank_fields(np.empty(levels.shape, np.uint8))
-        fields["ok"][:] = True
-        fields["cost"], fields["steps"] = np.zeros((2, len(levels)), np.int64)
         sizes = full_scale(self.llr_bits), code.k, flips.key_bits, flips.column_bits
         setting = Setting(
             code.columns,
             code.clean_syndrome,
             *sizes,
             flips.partner_shift,
+            flips.slack_shift,
             flips.table,
             flips.key_flips,
         )
         leads = np.empty(0, np.int64) if leads is None else leads
-        results = Results(
-            fields["codeword"], fields["errors"], fields["cost"], fields["steps"], leads
-        )
+        errors, costs, weighed_costs, steps = np.zeros((4, len(levels)), np.int64)
+        words = np.empty(levels.shape, np.uint8)
+        results = Results(words, errors, costs, weighed_costs, steps, leads)
         run_interruptibly(decode_batch, levels, setting, results)
-        self._consult_hard_decoder(levels, results)
-        return fields
+        return results
 
     def _consult_hard_decoder(self, levels: Levels, results: Results) -> None:
-        """Its codeword wins if it is cheaper, and in a frame with no weak bit in any case."""
+        """Its codeword wins if the search's is over the cost limit, or if the list ran out and the
+        search's is dearer."""
         if self.hard is None:
             return
         # A codeword within t of the hard decision is the hard decoder's own.
         rows = np.flatnonzero(results.errors > self.hard.radius)
-        rows = rows[self.consults_hard_decoder(levels[rows], results.steps[rows])]
+        overrules = self._is_over_limit(levels[rows], results.weighed_costs[rows])
+        is_consulted = overrules | (results.steps[rows] == len(self.flip_list.steps))
+        rows, overrules = rows[is_consulted], overrules[is_consulted]
         if not len(rows):
             return
         decisions = (levels[rows] < 0).astype(np.uint8)
         hard = self.hard.decode_checked(decisions)
         costs = (self._magnitudes(levels[rows]) * (hard["codeword"] != decisions)).sum(axis=1)
         excess = costs - results.costs[rows]
-        wins = hard["ok"] & ((excess < 0) | self._has_no_weak_bit(levels[rows]))
+        wins = hard["ok"] & ((excess < 0) | overrules)
         if len(results.leads):
             as_rival = np.minimum(results.leads[rows], np.where(hard["ok"], excess, NO_RIVAL))
             results.leads[rows] = np.where(wins, -excess, as_rival)
@@ -170,7 +176,7 @@ class SoftCoreDecoder(FixedPointDecoder):
         winner = ()
         steps = 0
         box = _Box(flips)
-        slack = magnitudes[checks].sum() >> SLACK_SHIFT
+        slack = magnitudes[checks].sum() >> flips.slack_shift
         for ranks, key_flips in flips.steps:
             own_cost = sum(magnitudes[basis[rank]] for rank in ranks)
             own_cost += sum(magnitudes[key[bit]] for bit in range(len(key)) if key_flips >> bit & 1)
@@ -192,7 +198,7 @@ class SoftCoreDecoder(FixedPointDecoder):
                 break
 
         errors = errors_of(winner)
-        numbers = errors.sum(), magnitudes @ errors, steps, min(second - best, NO_RIVAL)
+        numbers = errors.sum(), magnitudes @ errors, best, steps, min(second - best, NO_RIVAL)
         results = Results((decision ^ errors)[None], *np.array(numbers, np.int64)[:, None])
         self._consult_hard_decoder(levels, results)
         cost, lead = int(results.costs[0]), int(results.leads[0])

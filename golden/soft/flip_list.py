@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..codes.distance import distance_range
+from ..codes.hard_decoding import has_unknown_syndromes
+from ..codes.linear import LinearCode
 from ..kernels.compiler import Array
 from ..support.arguments import whole_number
 
 MOST_EFFORT = 16_384
-SLACK_SHIFT = 4
-"""The early stop allows for a sixteenth of the check bits' magnitudes."""
 BOX_DELAY = 3
 """What a step puts into the box is seen so many steps later, since the hardware is a pipeline."""
 
@@ -30,6 +31,7 @@ class _Sizes(NamedTuple):
     sigma: float = 0.5
     """Of the noise for which the list is ordered. Less favours a few strong errors, which are what
     a code of small distance meets at a low FER."""
+    slack_shift: int = 4
 
 
 # Up to each length. The first are tuned to those codes, and to the hard decoder beside the list.
@@ -49,6 +51,9 @@ _OTHER_CODES = {
     112: _Sizes(3900, key_bits=12, partner_shift=2),
     128: _Sizes(16_384, key_bits=13, partner_shift=1),
 }
+# A box and its early stop count on a large distance, which a long code with few checks lacks.
+_MOST_CHECKS_WITHOUT_A_BOX, _WITHOUT_A_BOX = 18, _Sizes(560, sigma=0.35)
+_MOST_CHECKS_OF_LENGTH_80 = 40
 
 
 class Step(NamedTuple):
@@ -66,6 +71,8 @@ class FlipList:
     """So many of the most reliable check bits are the key of the box. With none there is no box."""
     partner_shift: int
     """The early stop takes a partner to cost as much as its pattern, shifted right by this."""
+    slack_shift: int
+    """It also allows for the sum of the check bits' magnitudes, shifted right by this."""
     steps: tuple[Step, ...]
 
     @cached_property
@@ -91,13 +98,32 @@ class FlipList:
 @cache
 def _flip_list(n: int, k: int, sizes: _Sizes) -> FlipList:
     steps = islice(_likeliest_first(n, k, sizes.key_bits, sizes.sigma), sizes.effort)
-    return FlipList(k, sizes.key_bits, sizes.partner_shift, tuple(steps))
+    return FlipList(k, sizes.key_bits, sizes.partner_shift, sizes.slack_shift, tuple(steps))
 
 
-def flip_list(n: int, k: int, effort: int | None, *, quadratic_residue: bool) -> FlipList:
+@cache
+def _default_sizes(code: LinearCode) -> _Sizes:
+    n, checks = code.n, code.n - code.k
+    if has_unknown_syndromes(code):
+        return next(sizes for longest, sizes in _QUADRATIC_RESIDUE.items() if n <= longest)
+    if checks <= _MOST_CHECKS_OF_LENGTH_80:
+        n = min(n, 80)
+    sizes = next(sizes for longest, sizes in _OTHER_CODES.items() if n <= longest)
+    if n > 32 and checks <= _MOST_CHECKS_WITHOUT_A_BOX:
+        sizes = _WITHOUT_A_BOX
+    # The closer two codewords can lie, the later the search may stop. A distance that the user has
+    # stated is not used, since one code must have one core.
+    _, lightest = distance_range(code.G)
+    if lightest < 12:
+        sizes = sizes._replace(partner_shift=5)
+    if lightest <= 8:
+        sizes = sizes._replace(slack_shift=6)
+    return sizes
+
+
+def flip_list(code: LinearCode, effort: int | None) -> FlipList:
     """The first ``effort`` steps, or all that there are."""
-    defaults = _QUADRATIC_RESIDUE if quadratic_residue else _OTHER_CODES
-    sizes = next(entry for longest, entry in defaults.items() if n <= longest)
+    n, k, sizes = code.n, code.k, _default_sizes(code)
     # A box pays only if its key leaves checks to weigh, and if the list cannot hold everything.
     key_bits = min(sizes.key_bits, (n - k) // 2) if 1 << k > sizes.effort else 0
     effort = sizes.effort if effort is None else whole_number("effort", effort, 1, MOST_EFFORT)

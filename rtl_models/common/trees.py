@@ -25,6 +25,12 @@ def total(m: Module, terms: Sequence[Value], name: str) -> Value:
     return _tree(m, terms, lambda a, b: a + b, name)
 
 
+def times(m: Module, value: Value, factor: int, name: str) -> Value:
+    """By shifts and adds, so that synthesis spends no multiplier block on it."""
+    terms = [value.shift_left(bit) for bit in range(factor.bit_length()) if factor >> bit & 1]
+    return total(m, terms, name)
+
+
 def one_hot(
     m: Module, enable: Value, index: Value, size: int, name: str, *, clocks: int = 0
 ) -> list[Value]:

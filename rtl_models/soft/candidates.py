@@ -7,7 +7,6 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ...golden import SoftCoreDecoder
-from ...golden.soft.flip_list import SLACK_SHIFT
 from ...golden.soft.quantiser import full_scale
 from ..common.linear import selected, xor_all
 from ..common.pipeline import Pipeline, Timed
@@ -47,7 +46,8 @@ class Candidates(wiring.Component):
         basis["magnitude"] = self._magnitude
         # The dearest step flips all that it can, and its partner and the checks add a share.
         flips = self._list.most_flips + self._list.key_bits
-        largest_bound = (2 * flips + (self._checks >> SLACK_SHIFT) + 1) * full_scale(model.llr_bits)
+        slack = self._checks >> self._list.slack_shift
+        largest_bound = (2 * flips + slack + 1) * full_scale(model.llr_bits)
         super().__init__(
             {
                 "running": In(1),
@@ -89,7 +89,7 @@ class Candidates(wiring.Component):
         ]
         checks_cost = Timed(total(m, terms, "sum"), checks.clock + 1 + levels(len(terms)))
 
-        remark(m, "The candidate. The bound adds a sixteenth of the check bits to the step's cost.")
+        remark(m, "The candidate. The bound adds a share of the check bits to the step's cost.")
         clock = max(checks_cost.clock, flips_cost.clock, own_cost.clock)
         candidate = Signal(self.candidate.shape(), name="weighed", reset_less=True)
         bound = Signal(len(self.bound), name="limit", reset_less=True)
@@ -97,7 +97,9 @@ class Candidates(wiring.Component):
             candidate.cost.eq(pipeline.at(checks_cost, clock) + pipeline.at(flips_cost, clock)),
             candidate.checks.eq(pipeline.at(checks, clock)),
             candidate.flips.eq(Cat(pipeline.at(own, clock) for own in all_flips)),
-            bound.eq(pipeline.at(own_cost, clock) + self.word.check_total[SLACK_SHIFT:]),
+            bound.eq(
+                pipeline.at(own_cost, clock) + self.word.check_total[self._list.slack_shift :]
+            ),
         ]
         m.d.comb += [self.candidate.eq(candidate), self.bound.eq(bound)]
         m.d.comb += self.final.eq(pipeline.at(final, clock + 1))

@@ -57,17 +57,11 @@ class Collector(wiring.Component):
         with m.If(self.i.valid & bit.is_check):
             m.d.sync += key.eq(Cat(key, bit.slot, bit.magnitude)[-len(key) :])
 
-        remark(
-            m,
-            "For the hard core: the hard decision, and whether the first magnitude is over a "
-            "quarter of the last.",
-        )
-        least = Signal.like(bit.magnitude, name="least", reset_less=True)
-        quarter = named(m, bit.magnitude + 1, "magnitude_plus_1")[2:]
+        remark(m, "For the hard core: the least magnitude, the sum of all, and the hard decision.")
         with m.If(self.i.valid & first):
-            m.d.sync += least.eq(bit.magnitude)
+            m.d.sync += word.least.eq(bit.magnitude)
         with m.If(self.i.valid):
-            m.d.sync += word.has_no_weak_bit.eq(quarter < least)
+            m.d.sync += word.total.eq(Mux(first, 0, word.total) + bit.magnitude)
         for index, is_here in enumerate(one_hot(m, self.i.valid, bit.index, code.n, "index")):
             with m.If(is_here):
                 m.d.sync += word.decision[index].eq(bit.bit)

@@ -33,7 +33,7 @@ class SoftCore(LLRCore):
     The bits are sorted by reliability, and elimination finds the k most reliable ones that fix a
     codeword. Each pattern flips a few of those, and the codeword that changes the least total
     magnitude wins. In a long code each pattern is joined by an earlier one, by box and match. Where
-    the code has a hard core, that stands behind the list, and decides a word that has no weak bit.
+    the code has a hard core, that stands behind the list, and overrules an implausible winner.
     It takes an LLR every clock, unless a search outlasts the next word.
     """
 
@@ -79,10 +79,10 @@ class SoftCore(LLRCore):
     def clocks_for(self, received: Array) -> Array:
         """Here they all count from the first word's last LLR, since words hold each other up."""
         levels = self._model.levels(received)
-        steps = self._model.search(levels)["steps"]
+        steps, waits_for_hard_core = self._model.effort_for(levels)
         searches = np.maximum(steps + self._search.latency, self.code.n)
         if hard := self._search.hard:
-            rows = np.flatnonzero(self._model.consults_hard_decoder(levels, steps))
+            rows = np.flatnonzero(waits_for_hard_core)
             clocks = hard.clocks_for((levels[rows] < 0).astype(np.uint8)) + HANDOVER_CLOCKS
             searches[rows] = np.maximum(searches[rows], clocks)
         return self._front_clocks + np.cumsum(searches) - 1 + self._writer.latency

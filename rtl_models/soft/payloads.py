@@ -3,7 +3,6 @@
 from amaranth.lib import data
 
 from ...golden import SoftCoreDecoder
-from ...golden.soft.flip_list import SLACK_SHIFT
 from ...golden.soft.quantiser import full_scale
 
 
@@ -51,7 +50,8 @@ def candidate(model: SoftCoreDecoder) -> data.StructLayout:
 
 def word(model: SoftCoreDecoder) -> data.StructLayout:
     """What the search needs of a word, apart from its basis bits. The magnitudes are of the check
-    bits, by slot. Bit i of ``decision`` is index i."""
+    bits, by slot. Bit i of ``decision`` is index i. ``least`` and ``total`` are of the magnitudes
+    of all bits."""
     checks = model.code.n - model.code.k
     key_bits = model.flip_list.key_bits
     total_bits = (checks * full_scale(model.llr_bits)).bit_length()
@@ -60,17 +60,19 @@ def word(model: SoftCoreDecoder) -> data.StructLayout:
         {
             "syndrome": checks,
             "magnitude": data.ArrayLayout(model.llr_bits - 1, checks),
-            "check_total": max(total_bits, SLACK_SHIFT + 1),
+            "check_total": max(total_bits, model.flip_list.slack_shift + 1),
             "key": data.ArrayLayout(key_bit, key_bits),
             "decision": model.code.n,
-            "has_no_weak_bit": 1,
+            "least": model.llr_bits - 1,
+            "total": range(model.code.n * full_scale(model.llr_bits) + 1),
         }
     )
 
 
 def hard_answer(model: SoftCoreDecoder) -> data.StructLayout:
     """It ``counts`` if the hard core was consulted and has succeeded, and then ``overrules`` the
-    search if the word has no weak bit. Bit i of ``codeword`` is index i, without the inversion."""
+    search if that is over the cost limit. Bit i of ``codeword`` is index i, without the
+    inversion."""
     errors = range(model.hard.radius + 1 if model.hard else 2)
     return data.StructLayout(
         {"counts": 1, "overrules": 1, "errors": errors, "codeword": model.code.n}

@@ -9,6 +9,7 @@ from ...golden import QRCode, SoftCoreDecoder, to_int
 from ..algebraic.bch_core import BCHCore
 from ..common.linear import xor_all
 from ..common.streams import Stream, delayed, named, remark
+from ..common.trees import levels, times
 from ..permutation.core import PermutationCore
 from . import payloads
 from .candidates import Candidates
@@ -24,10 +25,10 @@ class Search(wiring.Component):
     """Weighs a candidate every clock, until the best codeword is cheap enough.
 
     The next word is collected meanwhile. If the code has a hard core, that works on the hard
-    decision at the same time. It is waited for if the list runs out, or if the word has no weak
-    bit. A word's winner comes as many clocks after its last bit as it takes steps, plus the
-    latency, but never before n clocks. Easy words thus gain no head start that a hard one could
-    lose, in one long gap between results.
+    decision at the same time. It is waited for if the list runs out, or if the best codeword is
+    over the cost limit. A word's winner comes as many clocks after its last bit as it takes steps,
+    plus the latency, but never before n clocks. Easy words thus gain no head start that a hard one
+    could lose, in one long gap between results.
     """
 
     i: Stream
@@ -89,14 +90,25 @@ class Search(wiring.Component):
         m.d.comb += [candidates.word.eq(word), candidates.bank.eq(bank)]
         m.d.comb += candidates.running.eq(self._busy)
 
-        is_due, ran_out = self._keep_best(m)
-        is_complete = self._run_hard_core(m, word, ran_out)
+        is_due, ran_out, is_over_limit = self._keep_best(m, self._cost_limit(m, word))
+        is_complete = self._run_hard_core(m, word, ran_out, is_over_limit)
         remark(m, "The winner is offered.")
         m.d.comb += self.o.valid.eq(self._found & is_due & is_complete)
         return m
 
-    def _keep_best(self, m: Module) -> tuple[Signal, Signal]:
-        """Returns whether n clocks have passed, and whether the search ended with the list."""
+    def _cost_limit(self, m: Module, word: Stream) -> Value | None:
+        if self.hard is None:
+            return None
+        remark(m, "The cost above which the hard core overrules. It settles before it is needed.")
+        weight, factor, shift = self._model.cost_limit
+        assert levels(weight.bit_count()) + 1 + levels(factor.bit_count()) <= self._clocks
+        discount = times(m, word.least, weight, "discount")
+        spread = delayed(m, (word.total - discount)[: len(word.total)], 1, "spread")
+        return named(m, times(m, spread, factor, "scaled_spread")[shift:], "cost_limit")
+
+    def _keep_best(self, m: Module, limit: Value | None) -> tuple[Signal, Signal, Signal]:
+        """Returns whether n clocks have passed, whether the search ended with the list, and whether
+        its best codeword is over the limit."""
         model, source, found = self._model, self._candidates, self._found
         remark(
             m, "The clocks since the search began. The first candidate and the result wait on it."
@@ -116,6 +128,7 @@ class Search(wiring.Component):
         best = Signal(source.candidate.shape(), name="best", reset_less=True)
         comparing, ran_out = Signal(name="comparing"), Signal(name="ran_out", reset_less=True)
         has_best = Signal(name="has_best", reset_less=True)
+        is_over_limit = Signal(name="is_over_limit", reset_less=True)
         is_better = named(m, candidate.cost < best.cost, "is_better")
         m.d.comb += self.o.payload.best.eq(best)
         m.d.sync += has_best.eq(comparing)
@@ -123,6 +136,8 @@ class Search(wiring.Component):
             m.d.sync += ran_out.eq(final)
             with m.If(is_better):
                 m.d.sync += best.eq(candidate)
+                if limit is not None:
+                    m.d.sync += is_over_limit.eq(candidate.cost > limit)
             with m.If(has_best & (best.cost <= bound) | final):
                 m.d.sync += [comparing.eq(0), found.eq(1)]
         with m.Elif(found):
@@ -134,7 +149,7 @@ class Search(wiring.Component):
         self.always.append(~comparing | self._busy & ~found)
         if model.margin is not None:
             self._keep_second(m, comparing, has_best, is_better, candidate.cost, best.cost)
-        return is_due, ran_out
+        return is_due, ran_out, is_over_limit
 
     def _keep_second(
         self,
@@ -163,7 +178,9 @@ class Search(wiring.Component):
             with m.Elif((flipped != best_flipped) & (cost < second)):
                 m.d.sync += second.eq(Mux(is_better, least, cost))
 
-    def _run_hard_core(self, m: Module, word: Stream, ran_out: Value) -> Value:
+    def _run_hard_core(
+        self, m: Module, word: Stream, ran_out: Value, is_over_limit: Value
+    ) -> Value:
         """Returns whether the hard core has either ended or is not needed."""
         if self.hard is None:
             return Const(1, 1)
@@ -172,12 +189,12 @@ class Search(wiring.Component):
         answer = self.o.payload.hard
         inversion = to_int(self._model.code.inversion)
         m.submodules.hard = ResetInserter(named(m, ~self._busy, "clear"))(hard)
-        is_consulted = named(m, ran_out | word.has_no_weak_bit, "is_consulted")
+        is_consulted = named(m, ran_out | is_over_limit, "is_consulted")
         m.d.comb += [
             hard.i.valid.eq(1),
             hard.i.payload.data.eq(word.decision[::-1] ^ inversion),
             answer.counts.eq(is_consulted & ~hard.o.payload.uncorrectable),
-            answer.overrules.eq(word.has_no_weak_bit),
+            answer.overrules.eq(is_over_limit),
             answer.errors.eq(hard.o.payload.errors),
             answer.codeword.eq((hard.o.payload.data ^ inversion)[::-1]),
         ]

@@ -168,7 +168,7 @@ class Writer(wiring.Component):
     def _chosen(self, m: Module, own: _Answer, hard: Stream, hard_cost: Value) -> _Answer:
         """The search's answer or the hard core's, a clock later."""
         assert self._model.hard is not None
-        remark(m, "The hard core's codeword wins if it is cheaper, or if the word has no weak bit.")
+        remark(m, "The hard core's codeword wins if it is cheaper, or if it overrules the search.")
         # A codeword within t of the hard decision is the hard core's own.
         is_rival = named(m, hard.counts & (own.errors > self._model.hard.radius), "is_rival")
         hard_wins = named(m, is_rival & (hard.overrules | (hard_cost < own.cost)), "hard_wins")

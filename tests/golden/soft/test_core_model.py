@@ -1,4 +1,5 @@
 # amaranth: UnusedElaboratable=no
+from functools import reduce
 from itertools import combinations
 
 import numpy as np
@@ -8,6 +9,7 @@ from quadres import (
     LENGTHS,
     CoreOptions,
     CyclicCode,
+    LinearCode,
     PermutationCore,
     QRCode,
     SoftCore,
@@ -58,6 +60,29 @@ def test_it_loses_few_more_frames_than_ml(n, ebn0_db, frames, rng):
     assert 100 < best < own < (1.4 if n == 128 else 1.2) * best
 
 
+@pytest.mark.parametrize(
+    ("name", "ebn0_db"), [("ccsds-tc", 6), ("bch-127-113", 5.2), ("bch-127-99", 4)]
+)
+def test_it_does_not_stop_too_early_on_a_code_with_few_checks(name, ebn0_db, rng):
+    sent, llrs = with_noise(CyclicCode.named(name), 100_000, ebn0_db, rng)
+    own = (make_decoder("soft-core", name).decode(llrs).codeword != sent).any(axis=1).sum()
+    best = make_decoder("ml", name).decode_checked(llrs, sent)["codeword"]
+    # The curves are steep here, and 5-bit LLRs alone cost a factor of about 1.3.
+    assert 40 < own < 1.7 * (best != sent).any(axis=1).sum()
+
+
+@pytest.mark.parametrize(("k", "ebn0_db"), [(64, 3.5), (96, 4.5)])
+def test_it_does_not_stop_too_early_on_a_long_code_of_small_distance(k, ebn0_db, rng):
+    """These polar codes of length 128 have the distances 8 and 4."""
+    rows = reduce(np.kron, [np.array([[1, 0], [1, 1]])] * 7)
+    reliabilities = [sum(2 ** (bit / 4) for bit in range(7) if i >> bit & 1) for i in range(128)]
+    code = LinearCode(G=rows[np.argsort(reliabilities)[-k:]])
+    sent, llrs = with_noise(code, 15_000, ebn0_db, rng)
+    own = (make_decoder("soft-core", code).decode(llrs).codeword != sent).any(axis=1).sum()
+    osd = (make_decoder("osd", code, order=2).decode(llrs).codeword != sent).any(axis=1).sum()
+    assert 40 < own < 1.6 * osd
+
+
 @pytest.mark.parametrize("n", [*LENGTHS, 24, 48, 90, "ale-b", "dmr-emb", "79-s20"])
 def test_t_errors_among_equal_magnitudes_are_corrected(n, rng):
     """All in the basis, which the list cannot reach; all in the key; bursts; and the hard core's
@@ -76,27 +101,30 @@ def test_t_errors_among_equal_magnitudes_are_corrected(n, rng):
         assert (model.decode(level * (1 - 2 * (sent ^ errors).astype(int))).codeword == sent).all()
 
 
-@pytest.mark.parametrize("clicks", [False, True])
+@pytest.mark.parametrize("click_size", [None, 1, 2])
 @pytest.mark.parametrize(
     ("n", "chance"),
     [(17, 0.03), (24, 0.02), (31, 0.03), (47, 0.03), (48, 0.04), (73, 0.04), (90, 0.05)],
 )
-def test_strong_errors_cost_it_no_more_than_the_hard_core(n, chance, clicks, rng):
+def test_strong_errors_cost_it_no_more_than_the_hard_core(n, chance, click_size, rng):
     design = Design(n, CoreOptions("soft"))
     _, sent, llrs = with_strong_errors(
-        design, 40_000 if n < 50 else 4000, chance, rng, clicks=clicks
+        design, 40_000 if n < 50 else 4000, chance, rng, click_size=click_size
     )
     own = (design.core.model().decode(llrs).codeword != sent).any(axis=1).sum()
     hard = (make_decoder("hard", n).decode(llrs < 0).codeword != sent).any(axis=1).sum()
-    assert own <= hard and hard > 30
+    # Noise leaves a few frames of loud clicks under the cost limit, which tells on a short code.
+    assert own <= hard * (1.02 if click_size == 2 else 1) and hard > 30
 
 
-@pytest.mark.parametrize("name", ["23", "pocsag", "bch-63-45"])
-def test_clicks_in_light_noise_are_left_to_the_hard_decoder(name, rng):
+@pytest.mark.parametrize("name", ["23", "pocsag", "bch-63-45", "ccsds-tc"])
+@pytest.mark.parametrize("click_size", [1, 2])
+def test_clicks_in_light_noise_are_left_to_the_hard_decoder(name, click_size, rng):
     """On these codes even ML makes more errors than the hard decoder there."""
     code = CyclicCode.named(name)
     sent = code.encode(rng.integers(0, 2, (20_000, code.k)))
-    llrs = 1 - 2.0 * (sent ^ (rng.random(sent.shape) < 0.025)) + rng.normal(0, 0.15, sent.shape)
+    gains = np.where(rng.random(sent.shape) < 0.6 * code.t / code.n, -click_size, 1)
+    llrs = gains * (1 - 2.0 * sent) + rng.normal(0, 0.17, sent.shape)
     own = (make_decoder("soft-core", code).decode(llrs).codeword != sent).any(axis=1).sum()
     hard = (make_decoder("hard", code).decode(llrs < 0).codeword != sent).any(axis=1).sum()
     assert own <= hard and hard > 30
