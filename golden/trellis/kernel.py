@@ -79,6 +79,7 @@ class _Work(NamedTuple):
     """For each table, the entry that the best codeword passes."""
     weakest: Array
     words: Array
+    decisions: Array
     leads: Array
 
 
@@ -100,6 +101,7 @@ def decode_batch(
         np.zeros((len(circuit.left), SHORTS), np.int16),
         np.zeros((len(circuit.kinds), SHORTS), np.uint32),
         np.zeros((3, SHORTS), np.int32),
+        np.zeros(SHORTS, np.uint32),
         np.zeros(SHORTS, np.uint32),
         np.zeros(SHORTS, np.int64),
     )
@@ -248,13 +250,18 @@ def _apply_wagners_rule(table: int, circuit: CircuitArrays, work: _Work, wants_l
 
 @leaf_kernel
 def _write(levels: Array, work: _Work, words: Array, errors: Array, costs: Array) -> None:
-    n = levels.shape[1]
+    n, decisions = levels.shape[1], work.decisions
+    for frame in range(SHORTS):
+        decisions[frame] = 0
+    for place in range(n):
+        bit = np.uint32(1 << place)
+        for frame in range(SHORTS):
+            decisions[frame] |= bit & work.llrs[place, frame] >> 15
     for frame in range(len(levels)):
-        word, decision = np.uint32(work.words[frame]), np.uint32(0)
+        word = np.uint32(work.words[frame])
         for place in range(np.uint32(n)):
             words[frame, place] = np.uint32(word >> np.uint32(place)) & 1
-            decision |= np.uint32(np.uint32(levels[frame, place] < 0) << np.uint32(place))
-        errors[frame] = popcount(word ^ decision)
+        errors[frame] = popcount(word ^ decisions[frame])
         costs[frame] = (
             work.llrs[n, frame] - work.correlations[len(work.correlations) - 1, frame] >> 1
         )
