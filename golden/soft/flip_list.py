@@ -97,7 +97,7 @@ class FlipList:
 
 @cache
 def _flip_list(n: int, k: int, sizes: _Sizes) -> FlipList:
-    steps = islice(_likeliest_first(n, k, sizes.key_bits, sizes.sigma), sizes.effort)
+    steps = islice(_steps_in_order(n, k, sizes.key_bits, sizes.sigma), sizes.effort)
     return FlipList(k, sizes.key_bits, sizes.partner_shift, sizes.slack_shift, tuple(steps))
 
 
@@ -128,6 +128,19 @@ def flip_list(code: LinearCode, effort: int | None) -> FlipList:
     key_bits = min(sizes.key_bits, (n - k) // 2) if 1 << k > sizes.effort else 0
     effort = sizes.effort if effort is None else whole_number("effort", effort, 1, MOST_EFFORT)
     return _flip_list(n, k, sizes._replace(effort=effort, key_bits=key_bits if key_bits > 1 else 0))
+
+
+def _steps_in_order(n: int, k: int, key_bits: int, sigma: float) -> Iterator[Step]:
+    """The likeliest first, but the flip of the least reliable basis bit comes before the key's.
+
+    That bit is typically stronger than the key bits. It is weaker if a light codeword lies among
+    the weakest places, and those frames set the FER at a high Eb/N0. The search would stop at a
+    flip of the key, before it had tried that bit.
+    """
+    likeliest, first_flip = _likeliest_first(n, k, key_bits, sigma), Step((0,), 0)
+    yield next(likeliest)
+    yield first_flip
+    yield from (step for step in likeliest if step != first_flip)
 
 
 def _likeliest_first(n: int, k: int, key_bits: int, sigma: float) -> Iterator[Step]:

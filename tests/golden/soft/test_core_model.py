@@ -177,3 +177,16 @@ def test_overdriven_integers_get_one_warning(name, rng, caplog, tmp_path, capsys
     assert capsys.readouterr().err.count("--llr-bits") == 1
     make_decoder(name, 24).decode(loud)
     assert caplog.text.count("saturate at 15") == 2
+
+
+@pytest.mark.parametrize("n", [71, 72])
+def test_the_search_does_not_stop_before_it_has_flipped_a_weak_basis_bit(n):
+    """The weakest places hold a lightest codeword, so the strongest of them is in the basis."""
+    code, rng = QRCode(n), np.random.default_rng(1)
+    found = make_decoder("osd", code).decode(1 + rng.standard_normal((20_000, n))).codeword
+    lightest = found[found.sum(axis=1) == code.d]
+    assert len(lightest) >= 10
+    weak = [-6, -3, -2, -1, 1, 2, 2, 3, 3, 4, 4, 1][: code.d]
+    llrs = np.full(lightest.shape, 9, np.int8)
+    llrs[lightest == 1] = np.tile(weak, len(lightest))
+    assert not SoftCoreDecoder(code).decode(llrs).codeword.any()
