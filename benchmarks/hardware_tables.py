@@ -182,8 +182,8 @@ def draw_ccsds() -> None:
     axes.plot(levels, core, "o-", color=COLOURS[0], label="soft core, 5-bit LLRs")
     axes.plot(levels, ml, ":", color=COLOURS[1], label="maximum likelihood, same frames")
     axes.plot(*zip(*PUBLISHED_CCSDS, strict=True), "x", color="black", label="published ML")
-    axes.set(yscale="log", title="CCSDS (128,64) telecommand code")
-    label_axes(axes, None)
+    axes.set_yscale("log")
+    label_axes(axes, "CCSDS (128,64) telecommand code")
     axes.legend(frameon=False, loc="lower left")
     save(axes.figure, DOCS / "ccsds.png")
 
