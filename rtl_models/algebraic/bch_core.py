@@ -20,9 +20,9 @@ from ..common.invariants import Invariants
 from ..common.linear import linear_map
 from ..common.pipeline import Timed, held
 from ..common.streams import delay_line, delayed, named, remark, staged
-from .bch_chien import RootSearch
 from .bch_locator import MasseyLocator, PetersonLocator, has_closed_form
-from .bch_syndromes import RunSyndromes
+from .chien import RootSearch
+from .syndrome import SyndromeUnit
 
 STEPS = (
     "output",
@@ -85,9 +85,15 @@ class BCHCore(DecoderCore):
             is_small = self._length * (code.n - code.k) <= _MOST_TERMS_AT_ONCE
             rounds = 1 if is_small else max(self.period - 1, 1)
             self._units = (
-                RunSyndromes(code, rounds=rounds, registered="syndromes" in registers),
+                SyndromeUnit(
+                    code,
+                    exponents=code.roots.run,
+                    length=self._length,
+                    rounds=rounds,
+                    registered="syndromes" in registers,
+                ),
                 locator,
-                RootSearch(code, rounds=self.period, registers=registers),
+                RootSearch(code, length=self._length, rounds=self.period, registers=registers),
             )
         self._has_checks = self._unchecked > 1 or code.extended
         own = ["verdict", "output", "check"] if self._has_checks else ["verdict", "output"]
@@ -174,8 +180,12 @@ class BCHCore(DecoderCore):
         m.submodules.syndrome_unit, m.submodules.locator_unit = syndromes, locator
         m.submodules.chien_search = search
         located_at = word.clock + syndromes.latency + locator.latency
+        if syndromes.rounds > 1:
+            m.d.comb += syndromes.start.eq(due[word.clock])
+        if search.rounds > 1:
+            m.d.comb += search.first_round.eq(due[located_at + search.first_round_clock])
+            m.d.comb += search.last_round.eq(due[located_at + search.last_round_clock])
         m.d.comb += [
-            syndromes.start.eq(due[word.clock]),
             syndromes.word.eq(self._by_place(word.value[: self.code.n])),
             locator.start.eq(due[word.clock + syndromes.latency]),
             locator.syndromes.eq(syndromes.syndromes),

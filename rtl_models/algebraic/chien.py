@@ -1,20 +1,123 @@
+# amaranth: UnusedElaboratable=no
 """The Chien search. Since β is the element x, multiplying by β^j is little more than a shift."""
 
-from amaranth import Cat, Module, Signal, Value
-from amaranth.lib import stream, wiring
+from collections.abc import Collection
+
+from amaranth import Cat, EnableInserter, Module, Mux, Signal, Value
+from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...golden import QRCode
-from ..common.linear import xor_all
-from ..common.streams import Stream, delayed, remark
+from ...golden import CyclicCode, QRCode
+from ..common.linear import weight, xor_all
+from ..common.streams import Stream, delayed, named, remark, staged
 from . import payloads
 from .multiplier import times_beta
-from .sizing import positions_a_clock
+from .sizing import positions_per_clock
+
+
+class RootSearch(wiring.Component):
+    """Bit l of ``errors`` is set if beta^-l is a root of the locator, and ``count`` counts those.
+
+    It searches the first ``length`` positions, in ``rounds`` clocks. The result is valid for one
+    clock, ``latency`` clocks after ``start``. The owner counts the clocks anyway, so it drives
+    ``first_round``, which clears the count, and ``last_round``, which may run past the end. They
+    are due ``first_round_clock`` and ``last_round_clock`` clocks after ``start``.
+    """
+
+    start: Signal
+    first_round: Signal
+    last_round: Signal
+    coefficients: Stream
+    errors: Signal
+    count: Signal
+
+    def __init__(
+        self, code: CyclicCode, *, length: int, rounds: int, registers: Collection[str]
+    ) -> None:
+        """``registers`` names the steps that end in one: values, roots and count. With several
+        rounds the first two always do."""
+        self._code = code
+        self._length = length
+        self._positions = -(-length // rounds)
+        self.rounds = -(-length // self._positions)
+        self._registers = {"values", "roots", "count"} & set(registers)
+        if self.rounds > 1:
+            self._registers |= {"values", "roots"}
+        self.latency = len(self._registers) + (self.rounds + 1 if self.rounds > 1 else 0)
+        self.first_round_clock = len(self._registers) + 1
+        self.last_round_clock = self.rounds + 1
+        super().__init__(
+            {
+                "start": In(1),
+                "first_round": In(1),
+                "last_round": In(1),
+                "coefficients": In(data.ArrayLayout(code.field.m, code.t + 1)),
+                "errors": Out(length),
+                "count": Out(range(code.t + 1)),
+            }
+        )
+
+    def _advanced(self, term: Value, j: int, positions: int) -> Value:
+        # Dividing all terms by one power of β keeps the roots, and makes the shifts half as long.
+        shift = (self._code.t // 2 - j) * positions
+        return times_beta(term, shift, self._code.field, self._code.cyclic_length)
+
+    def _staged(self, m: Module, value: Value, step: str, name: str) -> Signal:
+        return staged(m, value, name, registered=step in self._registers)
+
+    def _zeros(self, m: Module, terms: list[Signal]) -> Value:
+        remark(m, "The locator's value at a position is the sum of its terms. A root gives zero.")
+        zeros = []
+        for position in range(self._positions):
+            value = xor_all([self._advanced(term, j, position) for j, term in enumerate(terms)])
+            zeros.append(~self._staged(m, value, "values", f"value_{position}").any())
+        return Cat(zeros)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        if self.rounds == 1:
+            self._search_at_once(m)
+        else:
+            self._search_in_rounds(m)
+        return m
+
+    def _search_at_once(self, m: Module) -> None:
+        remark(m, "The terms of the locator.")
+        terms = [named(m, value, f"term_{j}") for j, value in enumerate(self.coefficients)]
+        is_root = self._staged(m, self._zeros(m, terms), "roots", "is_root")
+        remark(m, "The roots are counted. There are no more of them than the locator's degree.")
+        if self._code.t <= 2:
+            is_odd = named(m, is_root.xor(), "is_odd")
+            count = Cat(is_odd, is_root.any() & ~is_odd)
+        else:
+            count = weight(is_root)
+        m.d.comb += self.count.eq(self._staged(m, count[: len(self.count)], "count", "roots"))
+        m.d.comb += self.errors.eq(self._staged(m, is_root, "count", "found"))
+
+    def _search_in_rounds(self, m: Module) -> None:
+        positions, wait = self._positions, int("count" in self._registers)
+        remark(m, f"Each clock moves the terms of the locator on by {positions} in position.")
+        terms = []
+        for j, value in enumerate(self.coefficients):
+            terms.append(Signal(len(value), name=f"term_{j}", reset_less=True))
+            m.d.sync += terms[j].eq(Mux(self.start, value, self._advanced(terms[j], j, positions)))
+        zeros = self._zeros(m, terms)
+        if spare := positions * self.rounds - self._length:
+            zeros = Cat(zeros[:-spare], Mux(self.last_round, 0, zeros[-spare:])[:spare])
+        is_root = self._staged(m, zeros, "roots", "is_root")
+
+        remark(m, "The roots are collected and counted.")
+        in_round = self._staged(m, weight(is_root)[: len(self.count)], "count", "in_round")
+        total = Signal.like(self.count, name="total", reset_less=True)
+        found = Signal(positions * self.rounds, name="found", reset_less=True)
+        m.d.sync += total.eq(Mux(self.first_round, 0, total) + in_round)
+        m.d.sync += found.eq(Cat(found[positions:], delayed(m, is_root, wait, "is_root")))
+        m.d.comb += [self.count.eq(total), self.errors.eq(found)]
 
 
 def search_clocks(code: QRCode) -> int:
-    """From taking a locator to offering its roots."""
-    return (code.cyclic_length + 1) // positions_a_clock(code) + 3
+    """The clocks from taking a locator to offering its roots."""
+    return ChienSearch(code).latency
 
 
 class ChienSearch(wiring.Component):
@@ -27,7 +130,10 @@ class ChienSearch(wiring.Component):
     o: Stream
 
     def __init__(self, code: QRCode) -> None:
-        self._code, self.latency = code, search_clocks(code)
+        n = code.cyclic_length
+        rounds = -(-n // positions_per_clock(code))
+        self._search = RootSearch(code, length=n, rounds=rounds, registers=())
+        self.latency = self._search.latency
         super().__init__(
             {
                 "i": In(stream.Signature(payloads.locator(code))),
@@ -37,55 +143,31 @@ class ChienSearch(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        field = self._code.field
-        n = self._code.cyclic_length
-        locator, out = self.i.payload, self.o.payload
-        terms = [Signal(field.m, name=f"term_{j}") for j in range(self._code.t + 1)]
-        at_once = positions_a_clock(self._code)
-        rounds = (n + 1) // at_once
-
-        def advanced(j: int, places: int) -> Value:
-            # Dividing all by one power of β keeps the roots, and makes the shifts half as long.
-            shift = (j - len(terms) // 2) * places
-            return times_beta(terms[j], shift, field, n)
-
-        # In round c, test w finds C(β^i) for i = c·at_once + w, which is position n - i.
-        remark(m, "The locator's value is the sum of its terms. A root is where that is zero.")
-        sums = [xor_all([advanced(j, w) for j in range(len(terms))]) for w in range(at_once)]
-        zeros = [~delayed(m, value, 1, f"value{w}").any() for w, value in enumerate(sums)]
-        is_root = Signal(at_once)
-        clock = Signal(range(rounds + 2))
-        zeros[0] &= clock != 1  # i = 0 comes again as i = n
-        m.d.sync += is_root.eq(Cat(zeros[::-1]))
-        remark(
-            m,
-            "The search steps each term on to the next position, and collects and "
-            "counts the roots.",
-        )
-        found = Signal.like(out.weight)
+        locator, out, search = self.i.payload, self.o.payload, self._search
+        remark(m, "The search starts over while it is idle, and stands still once it has ended.")
+        idle = Signal(init=1)
+        done = Signal()
         length_fits = Signal()
-        m.d.comb += out.consistent.eq(length_fits & (found == out.weight))
-
-        with m.FSM():
-            with m.State("idle"):
-                m.d.comb += self.i.ready.eq(1)
-                with m.If(self.i.valid):
-                    m.d.sync += [t.eq(c) for t, c in zip(terms, locator.coefficients, strict=True)]
-                    m.d.sync += [clock.eq(0), found.eq(0), out.weight.eq(locator.weight)]
-                    m.d.sync += length_fits.eq(locator.length == locator.weight)
-                    m.next = "search"
-                    with m.If(locator.weight == 0):
-                        m.next = "done"
-            with m.State("search"):
-                m.d.sync += [term.eq(advanced(j, at_once)) for j, term in enumerate(terms)]
-                m.d.sync += clock.eq(clock + 1)
-                with m.If(clock[1:].any()):
-                    m.d.sync += out.errors.eq(Cat(is_root, out.errors))
-                    m.d.sync += found.eq(sum(is_root, found))
-                with m.If(clock == rounds + 1):
-                    m.next = "done"
-            with m.State("done"):
-                m.d.comb += self.o.valid.eq(1)
-                with m.If(self.o.ready):
-                    m.next = "idle"
+        clock = Signal(range(self.latency), reset_less=True)
+        m.submodules.search = EnableInserter(named(m, ~done, "running"))(search)
+        m.d.comb += [
+            self.i.ready.eq(idle),
+            self.o.valid.eq(done),
+            search.start.eq(idle),
+            search.first_round.eq(clock == search.first_round_clock - 1),
+            search.last_round.eq(clock == search.last_round_clock - 1),
+            search.coefficients.eq(locator.coefficients),
+            out.errors.eq(search.errors),
+            out.consistent.eq(length_fits & (search.count == out.weight)),
+        ]
+        with m.If(idle):
+            m.d.sync += [clock.eq(0), out.weight.eq(locator.weight)]
+            m.d.sync += length_fits.eq(locator.length == locator.weight)
+            with m.If(self.i.valid):
+                m.d.sync += [idle.eq(0), done.eq(locator.weight == 0)]
+        with m.Elif(done):
+            with m.If(self.o.ready):
+                m.d.sync += [idle.eq(1), done.eq(0)]
+        with m.Else():
+            m.d.sync += [clock.eq(clock + 1), done.eq(clock == self.latency - 2)]
         return m

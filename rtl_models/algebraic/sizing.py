@@ -22,6 +22,6 @@ def result_latency(field: Field) -> int:
     return 1 + product_latency(field) + 1
 
 
-def positions_a_clock(code: QRCode) -> int:
-    """In the Chien search. It divides n + 1."""
+def positions_per_clock(code: QRCode) -> int:
+    """The positions that the Chien search tries at once."""
     return {23: 2, 31: 4}.get(code.cyclic_length, 1)
