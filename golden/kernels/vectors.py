@@ -30,14 +30,18 @@ def _broadcast(builder: ir.IRBuilder, value: ir.Value, elements: int = WIDE_WORD
 
 
 @instruction
-def share_a_bit(_: object, a: types.Type, b: types.Type, b_start: types.Type) -> Intrinsic:
-    """Whether the first three wide words of a, and the three of b from b_start, overlap."""
+def share_a_bit(
+    _: object, a: types.Type, b: types.Type, b_start: types.Type, count: types.Type
+) -> Intrinsic:
+    """Whether the first ``count`` wide words of a, and as many of b from b_start, overlap."""
+    if not isinstance(count, types.IntegerLiteral):
+        return None  # Numba then asks again, with the constant
 
     def emit(
         context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
     ) -> ir.Value:
         common = _WIDE(None)
-        for offset in range(0, 3 * WIDE_WORDS, WIDE_WORDS):
+        for offset in range(0, count.literal_value * WIDE_WORDS, WIDE_WORDS):
             left = _address(context, builder, a, args[0], I64(offset))
             right = _address(context, builder, b, args[1], builder.add(args[2], I64(offset)))
             both = builder.and_(builder.load(left, align=8), builder.load(right, align=8))
@@ -45,7 +49,35 @@ def share_a_bit(_: object, a: types.Type, b: types.Type, b_start: types.Type) ->
         flags = builder.bitcast(builder.icmp_signed("!=", common, _WIDE(None)), _MASK)
         return builder.icmp_signed("!=", flags, _MASK(0))
 
-    return types.boolean(a, b, types.int64), emit
+    return types.boolean(a, b, types.int64, count), emit
+
+
+@instruction
+def and_or(
+    _: object,
+    out: types.Type,
+    out_start: types.Type,
+    a: types.Type,
+    a_starts: types.Type,
+    b: types.Type,
+    b_starts: types.Type,
+) -> Intrinsic:
+    """Write one wide word: a[i] & b[j] | a[k] & b[l], for the starts (i, k) and (j, l)."""
+
+    def emit(
+        context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
+    ) -> ir.Value:
+        result = _WIDE(None)
+        for term in range(2):
+            left = _address(context, builder, a, args[2], builder.extract_value(args[3], term))
+            right = _address(context, builder, b, args[4], builder.extract_value(args[5], term))
+            both = builder.and_(builder.load(left, align=8), builder.load(right, align=8))
+            result = builder.or_(result, both)
+        builder.store(result, _address(context, builder, out, args[0], args[1]), align=8)
+        return context.get_dummy_value()
+
+    starts = types.UniTuple(types.int64, 2)
+    return types.none(out, types.int64, a, starts, b, starts), emit
 
 
 @instruction

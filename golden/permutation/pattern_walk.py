@@ -26,14 +26,14 @@ class Cover:
             packed = np.packbits(padded, axis=1, bitorder="little")
             return np.ascontiguousarray(packed).view(np.int64)
 
-        self._budget = trap.budget
-        self._free = step_sets(~np.isin(places[:, sources], trap.counted + trap.banned))
-        self._allowed = step_sets(~np.isin(places[:, sources], trap.banned))
+        self.budget = trap.budget
+        self.free = step_sets(~np.isin(places[:, sources], trap.counted + trap.banned))
+        self.allowed = step_sets(~np.isin(places[:, sources], trap.banned))
         self._pair_tables: dict[int, tuple[Array, Array]] = {}
 
     def first_steps(self, patterns: Array) -> Array:
         """For each row of sources, the first step that traps it, or UNTRAPPED."""
-        return _first_steps(patterns, self._free, self._allowed, self._budget)
+        return _first_steps(patterns, self.free, self.allowed, self.budget)
 
     def walk(
         self, prefix: tuple[int, ...], more: int, low: int, high: int, worst: int
@@ -49,14 +49,14 @@ class Cover:
                 return 0, worst
             return len(patterns), max(worst, int(self.first_steps(patterns).max()))
         pattern = np.array(prefix + (low,) * more)
-        sets = self._free, self._allowed, self._budget
+        sets = self.free, self.allowed, self.budget
         return _walk(pattern, len(prefix), high, *self._pairs(high), *sets, worst)
 
     def _pairs(self, high: int) -> tuple[Array, Array]:
         """All pairs in order, and the early steps where at most 0, 1 or 2 of a pair are counted."""
         if high not in self._pair_tables:
             x, y = np.triu_indices(high, 1)
-            free, allowed = self._free[:, :WIDE_WORDS], self._allowed[:, :WIDE_WORDS]
+            free, allowed = self.free[:, :WIDE_WORDS], self.allowed[:, :WIDE_WORDS]
             one = free[x] & allowed[y] | allowed[x] & free[y]
             table = np.hstack([free[x] & free[y], one, allowed[x] & allowed[y]])
             self._pair_tables[high] = np.column_stack([x, y]), aligned(table.ravel())
@@ -64,7 +64,8 @@ class Cover:
 
 
 @leaf_kernel
-def _first_step(pattern: Array, free: Array, allowed: Array, budget: int) -> int:
+def first_step(pattern: Array, free: Array, allowed: Array, budget: int) -> int:
+    """The first step that traps a pattern, or UNTRAPPED."""
     for word in range(free.shape[1]):
         # Steps with no banned error and at most 0, 1 ... 4 counted ones.
         a0 = a1 = a2 = a3 = a4 = -1
@@ -82,7 +83,7 @@ def _first_step(pattern: Array, free: Array, allowed: Array, budget: int) -> int
 def _first_steps(patterns: Array, free: Array, allowed: Array, budget: int) -> Array:
     steps = np.empty(len(patterns), np.int64)
     for row in range(len(patterns)):
-        steps[row] = _first_step(patterns[row], free, allowed, budget)
+        steps[row] = first_step(patterns[row], free, allowed, budget)
     return steps
 
 
@@ -150,7 +151,7 @@ def _finish(
     worst: int,
 ) -> int:
     for pair in range(first, len(pairs)):
-        if not share_a_bit(state, table, pair * _ROW):
+        if not share_a_bit(state, table, pair * _ROW, 3):
             pattern[-2], pattern[-1] = pairs[pair, 0], pairs[pair, 1]
-            worst = max(worst, _first_step(pattern, free, allowed, budget))
+            worst = max(worst, first_step(pattern, free, allowed, budget))
     return worst

@@ -1,26 +1,35 @@
 """The search for schedules: random draws, ranked on a sample, then proved by the full walk."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from ..codes.error_patterns import random_patterns
 from ..codes.information_sets import InformationSet
 from ..codes.quadratic_residue import QRCode
+from ..decoding.evidence import Progress
 from ..support.shipped import Json
 from .pattern_walk import Cover
 from .proof import prove_cover
 from .schedule import Schedule, default_lanes, lane_trap
+from .shift_proof import walk_digest, walk_shift_classes
+from .shift_walk import pattern_count
 from .tables import lookup_trap
 
 _DRAWS = 200
 # With a larger mean, the schedule runs out of steps or its proof takes too long.
 _LARGEST_MEAN_STEPS = 125
 
+# From length 103: the run for each number of lanes. With these, fewer than 0.05 shift classes are
+# expected to escape a random schedule. The fewest lanes are for the soft core.
+LONG_RUNS = {103: {27: 32}, 113: {4: 32, 28: 8}, 127: {12: 64, 28: 32}}
+_LONG_LOOKUP_RUN = 8
+_SLOW_SAMPLE = 1_000_000
 
-def _draws(n: int, rng: np.random.Generator) -> Iterator[Schedule]:
-    # A power of two, near the square root of the steps: undoing a step costs i + j moves.
-    run = next(run for limit, run in ((17, 4), (41, 8), (71, 16), (128, 32)) if n < limit)
+
+def _draws(n: int, run: int, rng: np.random.Generator) -> Iterator[Schedule]:
     while True:
         a, b, c, d = rng.integers(n, size=4).tolist()
         if (a * d - b * c) % n != 1:
@@ -40,13 +49,15 @@ def search_schedule(n: int) -> Json:
     code = QRCode(n + 1)
     rng = np.random.default_rng(n)
     sample = random_patterns(rng, 100_000, n + 1, code.t)
+    # A power of two, near the square root of the steps: undoing a step costs i + j moves.
+    run = next(run for limit, run in ((17, 4), (41, 8), (71, 16), (128, 32)) if n < limit)
 
     def first_steps(schedule: Schedule, lanes: int) -> np.ndarray:
         cover = Cover(schedule.places, lane_trap(schedule.information, lanes), np.arange(n + 1))
         return cover.first_steps(sample).astype(float)
 
     # A high power weighs the slow patterns, which set the worst case.
-    draws = _draws(n, rng)
+    draws = _draws(n, run, rng)
     schedule = min(
         (next(draws) for _ in range(_DRAWS)),
         key=lambda draw: np.mean(first_steps(draw, default_lanes(n)) ** 4),
@@ -82,3 +93,34 @@ def slowest_pattern(schedule: Schedule, steps: int) -> list[int]:
     while len(pattern) < t:
         pattern.append(next(filter(leads_there, range(max(pattern, default=-1) + 1, n + 1))))
     return pattern
+
+
+def search_long_schedule(n: int, states: Path, progress: Progress) -> Json:
+    """The same from length 103: the first draw whose whole schedules trap every shift class."""
+    t, runs = QRCode(n).t, LONG_RUNS[n]
+    rng = np.random.default_rng(n)
+    for draw in _draws(n, max(runs.values()), rng):
+        information = draw.information
+        # No shift moves the parity bit, so it must lie in a check place in half of each run.
+        is_free = np.isin(draw.places[:, n], information.checks)
+        if any(2 * is_free[:run].sum() != run for run in (*runs.values(), _LONG_LOOKUP_RUN)):
+            continue
+        walks = [
+            (replace(draw, run=run), lane_trap(information, lanes))
+            for lanes, run in sorted(runs.items(), reverse=True)
+        ]
+        walks.append((replace(draw, run=_LONG_LOOKUP_RUN), lookup_trap(information)))
+        if any(walk_shift_classes(*walk, t, states, progress) for walk in walks):
+            continue
+        schedule, trap = walks[0]
+        sample = random_patterns(rng, _SLOW_SAMPLE, n + 1, t)
+        steps = Cover(schedule.places, trap, np.arange(n + 1)).first_steps(sample)
+        return {
+            "information": information.places,
+            "turn": draw.turn,
+            "steps": {lanes: n * run for lanes, run in runs.items()},
+            "slowest": sorted(sample[steps.argmax()].tolist()),
+            "lookup_steps": n * _LONG_LOOKUP_RUN,
+            "walks": {walk_digest(*walk): pattern_count(n, t) for walk in walks},
+        }
+    raise AssertionError("the draws do not end")

@@ -1,0 +1,107 @@
+"""The proof of a schedule that is too long to walk at every call of `prove`.
+
+One pattern of each shift class is walked once, by `tools/make_schedules.py`. The result ships with
+a digest of the schedule and the trap, and holds for no others.
+"""
+
+import hashlib
+import json
+from math import comb
+from pathlib import Path
+
+import numpy as np
+
+from ..codes.error_patterns import random_patterns
+from ..codes.quadratic_residue import QRCode
+from ..decoding.evidence import Evidence, Progress, Proof, ignore_progress
+from ..kernels.threads import on_all_cores
+from ..support import shipped
+from ..support.atomic_write import replacing
+from .pattern_walk import UNTRAPPED, Cover
+from .schedule import Schedule, Trap
+from .shift_walk import ShiftWalk, pattern_count, pieces
+
+_PIECES_PER_SAVE = 500
+_SAMPLE_BATCH = 100_000
+
+
+def walk_digest(schedule: Schedule, trap: Trap) -> str:
+    """The digest covers the code's checks and every step, as well as the trap."""
+    listed = schedule.information.columns, schedule.places.tolist(), trap
+    return hashlib.sha256(repr(listed).encode()).hexdigest()[:16]
+
+
+def _cover(schedule: Schedule, trap: Trap) -> Cover:
+    return Cover(schedule.places, trap, np.arange(schedule.information.n + 1))
+
+
+def walk_shift_classes(
+    schedule: Schedule, trap: Trap, t: int, states: Path, progress: Progress = ignore_progress
+) -> tuple[int, ...] | None:
+    """Returns a pattern of t errors that the whole schedule does not trap, or None.
+
+    The state is kept in the folder ``states``, so that an interrupted walk resumes.
+    """
+    n = schedule.information.n
+    state = states / f"walk-{n}-{walk_digest(schedule, trap)}.json"
+    done, visited = json.loads(state.read_text()) if state.exists() else (0, 0)
+    remaining, expected = list(pieces(n, t))[done:], pattern_count(n, t)
+    for count, untrapped in on_all_cores(ShiftWalk(_cover(schedule, trap)).walk, remaining):
+        if untrapped:
+            return untrapped
+        done += 1
+        visited += count
+        progress(visited, expected)
+        if done % _PIECES_PER_SAVE == 0 or visited == expected:
+            with replacing(state) as file:
+                file.write(json.dumps([done, visited]).encode())
+    if visited != expected:
+        raise RuntimeError(f"the walk must visit {expected:,} patterns, not {visited:,}")
+    return None
+
+
+def recorded_patterns(schedule: Schedule, trap: Trap) -> int:
+    """The patterns of the shipped walk that holds for this trap, or 0 if there is none.
+
+    A walk with fewer lanes holds too, since a further lane only traps more.
+    """
+    walks = shipped.load("schedules")[str(schedule.information.n)]["walks"]
+    for size in range(len(trap.counted), -1, -1):
+        narrower = Trap(trap.counted[:size], trap.counted[size:] + trap.banned, trap.budget)
+        if (digest := walk_digest(schedule, narrower)) in walks:
+            return walks[digest]
+    return 0
+
+
+def prove_by_record(
+    code: QRCode, schedule: Schedule, trap: Trap, sample: int, progress: Progress
+) -> Proof:
+    """Check the shipped walk's digest and count, and run ``sample`` random patterns now."""
+    n, t = code.cyclic_length, code.t
+    cover, rng = _cover(schedule, trap), np.random.default_rng(0)
+    visited = recorded_patterns(schedule, trap)
+    passed = visited == pattern_count(n, t)
+    for start in range(0, sample, _SAMPLE_BATCH):
+        patterns = random_patterns(rng, min(_SAMPLE_BATCH, sample - start), n + 1, t)
+        passed &= bool(cover.first_steps(patterns).max() < UNTRAPPED)
+        progress(start + len(patterns), sample)
+    evidence = tuple(
+        Evidence(
+            weight=weight,
+            method="shifts",
+            run=visited if weight == t else 0,
+            covered=comb(code.n, weight) if visited else 0,
+            expected=comb(code.n, weight),
+            passed=passed,
+        )
+        for weight in range(1, t + 1)
+    )
+    note = (
+        "The patterns take too long to walk here. The rows are the project's recorded walk, whose "
+        f"digest is that of this schedule. It visited a cyclic shift of every pattern of {t} "
+        "errors, and its count agrees with the closed form. A trap that catches a pattern also "
+        f"catches each part of it. {sample:,} random patterns were run now."
+    )
+    if not visited:
+        note = "The project has no recorded walk of this schedule; `make schedules` runs one."
+    return Proof(evidence=evidence, notes=(note,))
