@@ -9,36 +9,49 @@ today's Verilog. Each part is stored as it ends, so a run resumes.
 
 import sys
 import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-from quadres import LENGTHS, CoreOptions, architectures, prove, synthesize, verify
+from quadres import LENGTHS, SOFTWARE_LENGTHS, CoreOptions, architectures, prove, synthesize, verify
 from quadres.cli.arguments import core_of
 from quadres.cli.program import parse
 from quadres.gen import measured
 from quadres.gen.design import Design
-from quadres.gen.vectors import of_weights
+from quadres.gen.synthesis import TARGETS, map_to_cells, place_and_route
+from quadres.gen.vectors import of_weights, round_size
 from quadres.sim.hdl.runs import check_in_loop
 from quadres.sim.hdl.scoreboard import Scoreboard
 from store import update
 
 HARD = [
     f"{n}" if arch == "algebraic" else f"{n} --arch {arch}"
-    for n in sorted((*LENGTHS, 24, 32, 48))
+    for n in sorted((*LENGTHS, *SOFTWARE_LENGTHS, 24, 32, 48, 104, 114, 128))
     for arch in architectures(n)
     if arch not in ("soft", "trellis")
 ]
 HARD += [f"24 --arch parallel --latency {clocks}" for clocks in (0, 2, 3)]
 SOFT = [f"{n + extended} --arch soft" for n in LENGTHS for extended in (0, 1)]
-SOFT += ["128 --arch soft", "ccsds-ldpc-128 --arch soft"]
+SOFT += [f"{name} --arch soft" for name in (104, 114, 128, "ccsds-ldpc-128")]
 TRELLIS = [f"{n} --arch trellis" for n in (7, 8, 17, 18, 23, 24, 31, 32)]
 TRELLIS += [f"{n} --arch trellis --beat {n}" for n in (8, 18, 24)]
 TRELLIS += ["24 --arch trellis --margin 4", "24 --arch trellis --beat 4"]
+TRELLIS += [f"24 --arch trellis --interval {clocks}" for clocks in (64, 160)]
 CYCLIC = ["bch-31-16", "bch-63-45", "bch-127-64", "pocsag", "p25-nid", "sarsat-1", "sarsat-2"]
 CYCLIC += [f"{name} --arch parallel" for name in ("pocsag", "ccsds-tc", "teletext")]
-CORES = HARD + CYCLIC + SOFT + TRELLIS
+ANY_CODE = ["secded-64 --arch parallel", "poly-26-5b9 --arch parallel"]
+ANY_CODE += ["secded-64 --arch parallel --latency 0 --message-only --interface plain"]
+ANY_CODE += ["poly-112-1fff409 --arch syndrome", "poly-128-104c11db7 --arch syndrome"]
+ERASURES = ["24 --arch parallel", "48 --arch permutation", "48", "bch-63-45"]
+ERASURES = [f"{name} --erasures" for name in (*ERASURES, "poly-112-1fff409 --arch syndrome")]
+CORES = HARD + CYCLIC + ANY_CODE + ERASURES + SOFT + TRELLIS
 ON_EVERY_TARGET = ("24 --arch parallel", "24 --arch soft", "24 --arch trellis")
-ON_EVERY_TARGET += ("47", "47 --arch permutation")
+ON_EVERY_TARGET += ("24 --arch trellis --interval 160", "47", "47 --arch permutation")
+IN_THE_README = ("24 --arch trellis", "24 --arch trellis --interval 160", "48 --arch soft")
+IN_THE_README += ("24 --arch parallel", "47 --arch permutation", "bch-127-64")
+SEEDS = 5
+OSU_018 = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib"  # of Debian's qflow-tech-osu018
 
 
 def design_of(arguments: str) -> Design:
@@ -51,8 +64,18 @@ def keywords(design: Design) -> dict[str, Any]:
 
 
 def size(design: Design, target: str) -> dict[str, Any]:
-    report = vars(synthesize(**keywords(design), target=target))
-    return {key: report[key] for key in ("lut4", "flip_flops", "ram_blocks", "fmax_mhz")}
+    where = {"liberty": OSU_018} if target == "osu018" else {"target": target}
+    report = vars(synthesize(**keywords(design), **where))
+    record = {key: report[key] for key in ("lut4", "flip_flops", "ram_blocks", "fmax_mhz")}
+    return record | {key: report[key] for key in ("logic_cells", "area", "cells") if report[key]}
+
+
+def by_seed(design: Design) -> list[float | None]:
+    """The MHz on the ECP5 with the placer's seeds from 1."""
+    with TemporaryDirectory() as folder:
+        map_to_cells(design, Path(folder))
+        device = TARGETS["ecp5"].device
+        return [place_and_route("ecp5", device, Path(folder), seed) for seed in range(1, SEEDS + 1)]
 
 
 def proof(design: Design) -> dict[str, Any]:
@@ -78,7 +101,7 @@ def in_noise(design: Design) -> dict[str, Any]:
 def cycles(design: Design) -> dict[str, Any]:
     """Random words of each weight from 0 to t + 2, through the Verilog."""
     each, scoreboard = 100 if design.core.cycle_bound > 5000 else 600, Scoreboard(design)
-    weights = np.repeat(np.arange((design.code.t or 0) + 3), each)
+    weights = np.repeat(np.arange(round_size(design)), each)
     words = of_weights(design.code, weights, np.random.default_rng(1))
     check_in_loop(design, {}, [lambda: words], scoreboard)
     if scoreboard.problems:
@@ -96,11 +119,15 @@ def renew(arguments: str) -> None:
     if record.get("digest") != design.digest:
         record = {"digest": design.digest}
         update("cores", arguments, record, replace=True)
-    parts = ["ecp5", "ice40", "xc7", "gates"] if arguments in ON_EVERY_TARGET else ["ecp5"]
-    parts.append("proof")
+    parts = (
+        ["ecp5", "ice40", "up5k", "xc7", "gates", "osu018"]
+        if arguments in ON_EVERY_TARGET
+        else ["ecp5"]
+    )
+    parts += ["seeds", "proof"] if arguments in IN_THE_README else ["proof"]
     if not design.core.soft:
         parts.append("mean_cycles")
-    elif not design.core.pipelined:
+    elif not design.core.period:
         parts.append("in_noise")
     for part in parts:
         if part in record:
@@ -108,8 +135,8 @@ def renew(arguments: str) -> None:
         began = time.perf_counter()
         if part == "mean_cycles":
             entry = cycles(design)
-        elif part in ("proof", "in_noise"):
-            entry = {part: proof(design) if part == "proof" else in_noise(design)}
+        elif part in (steps := {"proof": proof, "in_noise": in_noise, "seeds": by_seed}):
+            entry = {part: steps[part](design)}
         else:
             entry = {part: size(design, part)}
         update("cores", arguments, entry)

@@ -1,6 +1,5 @@
 """The arguments that several commands share."""
 
-import re
 from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,11 +9,12 @@ if TYPE_CHECKING:
     from ..formats.format import Format
     from ..formats.reading import Framing
     from ..golden import LinearCode
+    from ..golden.support.flags import Flag
 
 
 _BETTER_THAN_THE_DEFAULT = (
-    "The default, algebraic, is the slowest for a quadratic-residue code: take parallel up to "
-    "length 32, and permutation beyond"
+    "The default is algebraic for a cyclic code that has it, and otherwise the fastest hard core. "
+    "For a quadratic-residue code, parallel and permutation are far faster"
 )
 
 
@@ -45,8 +45,9 @@ def add_code(parser: ArgumentParser, *, several: bool = False) -> None:
         nargs="+" if several else 1,
         metavar="CODE",
         help="a quadratic-residue code by its length (47) or extended length (24), a BCH code "
-        "(bch-63-45), a preset (dmr-emb), a layout (x.json) or any matrix (x.alist, .txt, "
-        ".csv, .npy, .mat); see `quadres codes`",
+        "(bch-78-64), a CRC or other polynomial code (poly-26-5b9), a Hsiao code (secded-64), a "
+        "preset (dmr-emb), a layout (x.json) or any matrix (x.alist, .txt, .csv, .npy, .mat); "
+        "see `quadres codes`",
     )
     parser.add_argument(
         "--matrix", choices=("H", "G"), help="what a file's matrix is (default: H, unless named G)"
@@ -56,48 +57,49 @@ def add_code(parser: ArgumentParser, *, several: bool = False) -> None:
         "--generator",
         type=_polynomial,
         metavar="HEX",
-        help="the generator polynomial of any cyclic code of that length, with bit i for x^i",
+        help="the generator polynomial of a cyclic or CRC code of that length, with bit i for x^i",
     )
 
 
 def codes_of(arguments: Namespace) -> list["LinearCode"]:
-    from ..golden import CyclicCode, LinearCode
-    from ..golden.codes.catalogue import as_code, by_length, is_matrix_file
-    from ..golden.support.arguments import whole_number
+    from ..golden import LinearCode
+    from ..golden.codes.catalogue import is_matrix_file, with_options
 
     if arguments.matrix and not any(map(is_matrix_file, arguments.code)):
         raise ValueError(f"--matrix needs the file of a matrix, not {arguments.code[0]}")
-    if arguments.shorten is None and arguments.generator is None:
-        return [
-            LinearCode.from_file(name, arguments.matrix) if is_matrix_file(name) else as_code(name)
-            for name in arguments.code
-        ]
-    codes, shorten = [], arguments.shorten or 0
-    for name in arguments.code:
-        if re.fullmatch("[0-9]{1,9}", name):
-            codes.append(by_length(int(name), arguments.generator, shorten))
-            continue
-        code = as_code(name)
-        if isinstance(code, CyclicCode) and code.name.isdigit():  # another name for a length
-            codes.append(by_length(code.n, arguments.generator, shorten))
-        elif re.fullmatch("bch-[0-9]+-[0-9]+", name.lower()) and arguments.generator is None:
-            codes.append(as_code(f"{name}-s{whole_number('shorten', shorten, 0, code.k - 1)}"))
-        else:
-            raise ValueError(
-                f"--shorten and --generator need a code given by length, not {code.name}; "
-                "--shorten also takes a name such as bch-63-45"
-            )
-    return codes
+    if arguments.shorten is not None or arguments.generator is not None:
+        shorten = arguments.shorten or 0
+        return [with_options(name, arguments.generator, shorten) for name in arguments.code]
+    return [
+        LinearCode.from_file(name, arguments.matrix)
+        if is_matrix_file(name)
+        else LinearCode.named(name)
+        for name in arguments.code
+    ]
 
 
-def add_core(parser: ArgumentParser, default: str | None = "algebraic") -> None:
+def add_core(parser: ArgumentParser) -> None:
     from ..rtl_models.common.shell import RESETS
+    from ..rtl_models.options import INTERFACES, architecture_flags
     from ..rtl_models.registry import ARCHITECTURES
 
     add_code(parser)
-    listed = "; ".join(f"{name}: {core.summary}" for name, core in ARCHITECTURES.items())
-    parser.add_argument("--arch", default=default, help=f"{listed}. {_BETTER_THAN_THE_DEFAULT}")
-    _add_flags(parser, ARCHITECTURES)
+    listed = "; ".join(f"{name}: {classes[0].summary}" for name, classes in ARCHITECTURES.items())
+    parser.add_argument("--arch", help=f"{listed}. {_BETTER_THAN_THE_DEFAULT}")
+    _add_flags(parser, architecture_flags())
+    parser.add_argument(
+        "--erasures", action="store_true", help="a hard core: s_axis_tuser marks the erased bits"
+    )
+    parser.add_argument(
+        "--interface",
+        default=INTERFACES[0],
+        help="axi-stream (the default), or plain: no handshake, for one word per clock",
+    )
+    parser.add_argument(
+        "--external-ram",
+        action="store_true",
+        help="each RAM is a module in NAME_ram.v, which you may replace with a macro",
+    )
     parser.add_argument("--reset", default="high", help=f"{', '.join(RESETS)} (default: high)")
     parser.add_argument(
         "--beat", type=count, metavar="N", help="bits or LLRs in a beat of the channel side"
@@ -116,13 +118,15 @@ def add_core(parser: ArgumentParser, default: str | None = "algebraic") -> None:
 
 
 def core_of(arguments: Namespace) -> dict[str, Any]:
-    names = ("arch", "reset", "beat", "message_only", "framed", "id_bits")
+    names = ("arch", "reset", "beat", "message_only", "framed", "id_bits", "erasures")
+    names += ("interface", "external_ram")
     shared = {name: getattr(arguments, name) for name in names}
     return {"code": codes_of(arguments)[0], **shared, **options_of(arguments)}
 
 
 def add_decoder(parser: ArgumentParser, *, default: str | None, also: str = "") -> None:
     from ..golden.registry import DECODER_CLASSES
+    from ..golden.support.flags import flags_of
 
     parser.add_argument(
         "--decoder",
@@ -131,15 +135,16 @@ def add_decoder(parser: ArgumentParser, *, default: str | None, also: str = "") 
         metavar="NAME",
         help=", ".join(DECODER_CLASSES) + also + (f" (default: {default})" if default else ""),
     )
-    _add_flags(parser, DECODER_CLASSES)
+    _add_flags(parser, flags_of(DECODER_CLASSES.items()))
 
 
-def _add_flags(parser: ArgumentParser, registry: Mapping[str, type]) -> None:
-    from ..golden.support.flags import flags_of
-
-    flags = flags_of(registry)
-    for name, text in flags.items():
-        parser.add_argument("--" + name.replace("_", "-"), type=count, metavar="N", help=text)
+def _add_flags(parser: ArgumentParser, flags: Mapping[str, "Flag"]) -> None:
+    for name, (text, is_switch) in flags.items():
+        flag = "--" + name.replace("_", "-")
+        if is_switch:
+            parser.add_argument(flag, action="store_true", default=None, help=text)
+        else:
+            parser.add_argument(flag, type=count, metavar="N", help=text)
     parser.set_defaults(flags=list(flags))
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..golden import Decoder, HardDecoder, LinearCode, OSDecoder
-from ..golden.codes.hard_decoding import with_hard_decoder
+from ..golden.hard.method import cyclic_method, max_radius
 from ..golden.kernels.compiler import Array
 from ..golden.support.arguments import Bits
 
@@ -31,8 +31,8 @@ def log_odds(n: int, checks: int, radius: int, p: float) -> Array:
 
 def radius_of(code: LinearCode) -> int:
     """The most corrections that count as a fit. A word that needs more counts as a failure."""
-    cyclic = with_hard_decoder(code)
-    return cyclic.t if cyclic else (code.proved_distance - 1) // 2
+    method = cyclic_method(code)
+    return method.t if method else max_radius(code)
 
 
 def odds_by_error_rate(code: LinearCode) -> Array:
@@ -41,7 +41,9 @@ def odds_by_error_rate(code: LinearCode) -> Array:
 
 def quick_decoder(code: LinearCode, *, soft: bool) -> Decoder:
     """A decoder for scoring readings. Most of those are noise, on which ML would be slow."""
-    return HardDecoder(code) if with_hard_decoder(code) and not soft else OSDecoder(code, order=1)
+    if soft or (method := cyclic_method(code)) is None:
+        return OSDecoder(code, order=1)
+    return HardDecoder(code, radius=method.t)
 
 
 class Fit(NamedTuple):

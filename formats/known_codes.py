@@ -7,11 +7,9 @@ import numpy as np
 import scipy
 
 from ..golden import LENGTHS, CyclicCode, presets, to_bits
-from ..golden.codes.bch import bch_generators
-from ..golden.codes.catalogue import bch_dimensions
+from ..golden.codes.bch import bch_dimensions, bch_generators
 from ..golden.codes.gf2 import MOST_CHECKS, poly_product
-from ..golden.codes.hard_decoding import with_hard_decoder
-from ..golden.codes.quadratic_residue import generators
+from ..golden.codes.residues import generators
 from ..golden.codes.roots import irreducible_factors, remainders
 from ..golden.support.arguments import Bits
 
@@ -48,7 +46,7 @@ def code_shown_by(words: Bits) -> CyclicCode | None:
     distinct = np.unique(words, axis=0)
     n = words.shape[1] - 1 | 1
     factors = []
-    for factor in irreducible_factors(1 << n | 1, n):
+    for factor in irreducible_factors(1 << n | 1):
         degree = factor.bit_length() - 1
         checks = to_bits(remainders(factor, n)[::-1], degree)
         divided = np.count_nonzero(~(distinct[:, :n] @ checks % 2).any(axis=1))
@@ -60,4 +58,4 @@ def code_shown_by(words: Bits) -> CyclicCode | None:
     generator = reduce(poly_product, factors, 1)
     if not 1 < generator.bit_length() <= min(n + 1 - _LEAST_MESSAGE, MOST_CHECKS):
         return None
-    return with_hard_decoder(CyclicCode(words.shape[1], generator))
+    return CyclicCode(words.shape[1], generator)

@@ -69,7 +69,7 @@ def _codes_for(sample: Sample) -> Iterator[tuple[CyclicCode, float]]:
     if sample.length_is_known and (code := code_shown_by(sample.words)) and code not in codes:
         yield (
             code,
-            log(60) + len(irreducible_factors(1 << code.cyclic_length | 1, code.cyclic_length)),
+            log(60) + len(irreducible_factors(1 << code.cyclic_length | 1)),
         )
 
 

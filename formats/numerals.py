@@ -11,6 +11,10 @@ _DIGITS = {16: "[0-9a-f]+", 2: "[01]+", 8: "[0-7]+", 10: "[0-9]{1,60}"}
 PLAIN = {base: re.compile(digits) for base, digits in _DIGITS.items()}
 
 
+class WordTooWideError(ValueError):
+    """A number has more bits than a word of the code."""
+
+
 class Numerals:
     """Without a ``radix``, digits are hex unless they are exactly ``width`` bits."""
 
@@ -25,7 +29,7 @@ class Numerals:
             message = f"a word must fit in {self._width} bits, not {shown(text)}"
             if text.isdigit() and not self._radix:
                 message += "; if it is decimal, pass --format decimal"
-            raise ValueError(message)
+            raise WordTooWideError(message)
         return word
 
     def _number(self, text: str) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..golden import Decoder
+from ..golden import CyclicCode, Decoder, LinearCode, presets
 from ..golden.decoding.decoder import Fields
 from ..golden.kernels.compiler import Array
 from ..golden.soft.fixed_point import FixedPointDecoder
@@ -14,6 +14,7 @@ from ..golden.soft.quantiser import quantise
 from ..golden.support.text import Source
 from .capture import read_capture
 from .guard import Guard
+from .numerals import WordTooWideError
 from .reading import Reading
 from .reading_search import Choice
 from .registry import BY_NAME
@@ -71,8 +72,19 @@ def decoded(decoder: Decoder, source: Source, reading: Reading, tally: Tally) ->
                 )
     except ValueError as problem:
         advice = guard.better_reading(has_failed=True)
+        if advice is None and isinstance(problem, WordTooWideError):
+            advice = _longer_preset(code)
         raise ValueError(f"{problem}. {advice}" if advice else problem) from None
     guard.conclude()
+
+
+def _longer_preset(code: LinearCode) -> str | None:
+    """Words that do not suit a generator's plain code may be in a standard's layout of it."""
+    generator = None if code.standard else getattr(code, "generator", None)
+    for preset in map(CyclicCode.named, presets()):
+        if preset.generator == generator and preset.n > code.n and preset.k == code.k:
+            return f"The preset {preset.name} has this generator, and words of {preset.n} bits"
+    return None
 
 
 def _taken_by(decoder: Decoder, received: Array) -> Array:

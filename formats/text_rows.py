@@ -95,7 +95,8 @@ def read_rows(source: Source, reader: RowReader) -> Iterator[Array]:
             except ValueError as problem:
                 if headers is None or len(headers) == _HEADER_ROWS or type(problem) is not NotData:
                     yield from reader.drain(final=False)
-                    raise ValueError(f"line {number}: {problem}") from None
+                    problem.args = (f"line {number}: {problem}",)  # Its class tells the cause.
+                    raise
                 headers.append((number, problem))
                 reader.note_header(as_written)
                 # pandas and R leave the name of their index empty.

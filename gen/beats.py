@@ -6,14 +6,18 @@ import numpy as np
 
 from ..golden.kernels.compiler import Array
 from ..golden.support.arguments import Bits
-from .design import Design, Side
-from .vectors import Vectors
+from .design import Design
+from .sides import StreamSide
+from .vectors import ERASED, Vectors, answers
 
 UNKNOWN = -1
 
 
 class Traffic(NamedTuple):
-    """Data has the shape (words, beats, bytes), with the low byte first."""
+    """Data has the shape (words, beats, bytes), with the low byte first.
+
+    The bytes of s_axis_tuser, where there is one, follow those of s_axis_tdata.
+    """
 
     taken: Array
     given: Array
@@ -50,7 +54,7 @@ def _as_beats(bits: Bits, width: int, padding: int = 0) -> Array:
     return np.packbits(beats.reshape(-1)).reshape(*beats.shape[:2], -(-width // 8))[..., ::-1]
 
 
-def traffic(design: Design, side: Side, vectors: Vectors) -> Traffic:
+def traffic(design: Design, side: StreamSide, vectors: Vectors) -> Traffic:
     """The input has ones in its padding."""
     shell = side.shell
     core = design.core
@@ -66,7 +70,7 @@ def traffic(design: Design, side: Side, vectors: Vectors) -> Traffic:
         )
 
     received = np.ascontiguousarray(vectors.received)
-    fields = core.model().decode_checked(received)
+    fields = answers(design, received)
     user = fields["errors"] << 1 | ~fields["ok"]
     if core.soft:
         user |= np.minimum(fields["cost"], 255) << 8
@@ -74,7 +78,9 @@ def traffic(design: Design, side: Side, vectors: Vectors) -> Traffic:
         taken = np.pad(received, ((0, 0), (0, spare)), constant_values=-1).view(np.uint8)
         taken = taken.reshape(count, side.beats_in, shell.bits_in // 8)
     else:
-        taken = _as_beats(received, shell.bits_in, 1)
+        taken = _as_beats(received & 1, shell.bits_in, 1)
+    if shell.erasures:
+        taken = np.concatenate([taken, _as_beats(received // ERASED, shell.bits_in, 1)], axis=2)
     words = fields["codeword"]
     given = design.code.message_of(words) if design.options.message_only else words
     clocks = core.clocks_for(received)

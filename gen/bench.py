@@ -3,7 +3,8 @@
 import numpy as np
 
 from .beats import as_integers, patience, traffic, wrong_lengths
-from .design import Design, Side
+from .design import Design
+from .sides import StreamSide
 from .vectors import Vectors, directed, joined, mixed, round_size
 
 # About what an interpreting simulator runs in some seconds.
@@ -13,26 +14,26 @@ _LEAST_FRAMED_WORDS = 40  # so that each wrong length comes up
 _DIGITS_A_NUMBER = 64
 
 
-def bench_text(design: Design) -> str:
+def bench_text(design: Design, gate_clocks: int = _GATE_CLOCKS) -> str:
     rng = np.random.default_rng(0)
     core = design.core
     n = design.code.n
     clocks = n * n / 8 if core.soft else max(core.cycle_bound / 3, design.decoder.beats_in)
-    count = int(np.clip(_GATE_CLOCKS / n / clocks, round_size(design), _MOST_WORDS))
+    count = int(np.clip(gate_clocks / n / clocks, round_size(design), _MOST_WORDS))
     if design.options.framed:
         count = max(count, _LEAST_FRAMED_WORDS)
     corners = directed(design, rng, each=4).part(slice(count // 2))
     vectors = joined([corners, mixed(design, count, rng)])
     words = {
-        "decoder": _rows(design, design.decoder, vectors),
-        "encoder": _rows(design, design.encoder, vectors.part(slice(_ENCODER_WORDS))),
+        "decoder": _rows(design, design.streams[0], vectors),
+        "encoder": _rows(design, design.streams[1], vectors.part(slice(_ENCODER_WORDS))),
     }
     return design.render(
         "bench.v", vectors=words, patience=patience(design), wrong_lengths=wrong_lengths(design)
     )
 
 
-def _rows(design: Design, side: Side, vectors: Vectors) -> list[tuple[str, str, int]]:
+def _rows(design: Design, side: StreamSide, vectors: Vectors) -> list[tuple[str, str, int]]:
     taken, given, user, clocks, _ = traffic(design, side, vectors)
     user_bytes = user.astype("<u2")[:, None].view(np.uint8)[:, : side.shell.user_bits // 8]
     expected = np.hstack([given.reshape(len(given), -1), user_bytes])

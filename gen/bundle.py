@@ -11,6 +11,7 @@ from typing import Any
 from ..golden.codes.catalogue import CodeLike
 from ..golden.support.atomic_write import replacing
 from ..rtl_models import CoreOptions
+from ..rtl_models.options import DEFAULT_ARCH
 from .bench import bench_text
 from .c_source import c_files
 from .datasheet import datasheet_text, facts_of
@@ -24,7 +25,7 @@ def generate(
     code: CodeLike,
     directory: str | os.PathLike[str] = ".",
     *,
-    arch: str = "algebraic",
+    arch: str = DEFAULT_ARCH,
     lanes: int | None = None,
     name: str | None = None,
     **options: Any,
@@ -89,15 +90,19 @@ def _contents(design: Design) -> dict[str, str]:
     if design.code.layout is not None:
         stamp = {"generated_by": f"{facts['generated_by']} {design.command}"}
         own_code["_code.json"] = json.dumps(stamp | design.code.layout, indent=2) + "\n"
+    rules = {}
+    if not design.is_plain:
+        rules = {"_rules.sv": rules_text(design), ".sby": design.render("rules.sby")}
     return {
         "_decoder.v": design.decoder.verilog,
         "_encoder.v": design.encoder.verilog,
+        **({"_ram.v": design.render("ram.v")} if design.options.external_ram else {}),
         "_tb.v": bench_text(design),
+        ".sdc": design.render("constraints.sdc"),
         ".core": design.render("fusesoc.core"),
         **c_files(design),
         "_pkg.vhd": design.render("package.vhd"),
-        "_rules.sv": rules_text(design),
-        ".sby": design.render("rules.sby"),
+        **rules,
         **own_code,
         ".md": datasheet_text(design, facts),
         ".json": json.dumps(facts, indent=2) + "\n",

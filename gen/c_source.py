@@ -6,16 +6,12 @@ from typing import SupportsInt
 
 import numpy as np
 
-from ..golden import (
-    AlgebraicDecoder,
-    CyclicCode,
-    HardDecoder,
-    QRCode,
-    SoftCoreDecoder,
-    TrellisDecoder,
-)
-from ..golden.algebraic.syndromes import powers_of_beta
+from ..golden import SoftCoreDecoder, TrellisDecoder
+from ..golden.codes.roots import powers_of_beta
+from ..golden.hard.bounded_distance import BoundedDistanceDecoder
+from ..golden.hard.method import BCHMethod, HardMethod, PermutationMethod
 from ..golden.permutation.schedule import lanes_and_steps, load_schedule, places_of
+from ..golden.soft.erasure_rule import GAP_RATIO, WEAK_RATIO
 from ..golden.soft.fixed_point import FixedPointDecoder
 from ..golden.soft.flip_list import BOX_DELAY
 from ..golden.soft.quantiser import full_scale
@@ -28,6 +24,7 @@ from .design import Design
 _MADE_UP, _REMOVED = 254, 255
 # Return addresses, saved registers and scalars, on the deepest path of calls. The tests check them.
 _STACK_FOR_CALLS, _STACK_FOR_SOFT_CALLS = 176, 96
+_STACK_FOR_PASSES = 64
 _SMALL_CIRCUIT = 100  # entries, of which each takes up to five bytes of stack
 
 
@@ -46,8 +43,11 @@ def c_files(design: Design) -> dict[str, str]:
         values |= _trellis_tables(model)
     elif isinstance(model, SoftCoreDecoder):
         values |= _soft_tables(model)
-    elif isinstance(model, HardDecoder | AlgebraicDecoder):
-        values |= _hard_tables(model)
+    elif isinstance(model, BoundedDistanceDecoder):
+        values |= _hard_tables(model.method)
+        if design.core.erasures:
+            values["decoders"] += ["two_passes.c", "erasures.c"]
+            values["array_bytes"] += 2 * -(-code.n // 8) + _STACK_FOR_PASSES
     values["stack_bytes"] = _STACK_FOR_CALLS + values["array_bytes"]
     return {".h": design.render("codec.h", **values), ".c": design.render("codec.c", **values)}
 
@@ -124,7 +124,11 @@ def _soft_tables(model: SoftCoreDecoder) -> Json:
     code = model.code
     flips = model.flip_list
     checks = model.code.n - model.code.k
-    hard: Json = _hard_tables(model.hard) if model.hard else {"decoders": []}
+    hard: Json = {"decoders": []}
+    if model.hard:
+        hard = _hard_tables(model.hard.method)
+        hard["decoders"].append("two_passes.c")
+        hard["array_bytes"] += 2 * -(-code.n // 8) + _STACK_FOR_PASSES
     syndrome_bits = max(_type_bits(checks), hard.get("syndrome_bits", 0))
     # The frame and the elimination; the sort's counts; and the box with its marks.
     array_bytes = (code.k + code.n + 3) * syndrome_bits // 8 + 3 * code.n + checks
@@ -140,6 +144,9 @@ def _soft_tables(model: SoftCoreDecoder) -> Json:
         "check_columns": _syndromes(code.columns, checks),
         "zero_checks": hex(code.clean_syndrome % (1 << checks)),
         "cost_limit": model.cost_limit,
+        "erasure_distance": model.erasure_distance,
+        "weak_ratio": WEAK_RATIO,
+        "gap_ratio": GAP_RATIO,
         "box_delay": BOX_DELAY,
         "flips": flips,
         "list_steps": _filled("{" + ", ".join(map(str, row)) + "}" for row in flips.table.tolist()),
@@ -147,50 +154,71 @@ def _soft_tables(model: SoftCoreDecoder) -> Json:
     }
 
 
-def _hard_tables(model: HardDecoder | AlgebraicDecoder) -> Json:
-    code = model.code
-    tables = _permutation_tables(code) if isinstance(code, QRCode) else _bch_tables(code)
-    return tables | {"radius": model.radius, "t": code.t, "cyclic_length": code.cyclic_length}
+def _hard_tables(method: HardMethod) -> Json:
+    if isinstance(method, PermutationMethod):
+        tables = _permutation_tables(method)
+    elif isinstance(method, BCHMethod) and method.t:
+        tables = _bch_tables(method)
+    else:
+        tables = _search_tables(method)
+    distance = method.erasure_distance
+    return tables | {"radius": method.radius, "t": method.t, "erasure_distance": distance}
 
 
-def _bch_tables(code: CyclicCode) -> Json:
-    checks, n = code.n - code.k, code.cyclic_length
+def _search_tables(method: HardMethod) -> Json:
+    code = method.code
+    checks = code.n - code.k
+    return {
+        "decoders": ["search.c"],
+        "array_bytes": method.radius,
+        "syndrome_bits": _type_bits(checks),
+        "start": hex(code.clean_syndrome % (1 << checks)),
+        "columns": _syndromes(code.columns, checks),
+        "information_indices": _filled(code.message_indices),
+        "check_indices": _filled(code.check_indices),
+    }
+
+
+def _bch_tables(method: BCHMethod) -> Json:
+    code = method.cyclic
+    checks, n, field = code.n - code.k, code.cyclic_length, code.field
+    element_bits = next(bits for bits in (8, 16, 32, 64) if field.m < bits)
+    is_last = code.positions == n
+    powers = np.where(is_last, 0, powers_of_beta(field, n)[code.positions % n])
+    first_terms = powers_of_beta(field, n)[code.positions * code.roots.run[0] % n] * ~is_last
     tables: Json = {
         "decoders": ["bch.c"],
-        "array_bytes": 0,
+        # The syndromes, the locator and its correction, and the bits in error.
+        "array_bytes": (4 * code.t + 8) * element_bits // 8 + code.t + 1,
         "syndrome_bits": _type_bits(checks),
         "start": hex(code.clean_syndrome % (1 << checks)),
         "columns": _syndromes(code.columns, checks),
         "last_index": int(code.positions.argmax()) if code.extended else None,
+        "roots": code.roots,
+        "element_bits": element_bits,
+        "locators": _syndromes(powers, field.m),
+        "first_terms": _syndromes(first_terms, field.m),
+        "has_logarithms": field.m < 8,
     }
-    if code.t:
-        field = code.field
-        element_bits = next(bits for bits in (8, 16, 32, 64) if field.m < bits)
-        tables |= {
-            # The syndromes, the locator and its correction, and the bits in error.
-            "array_bytes": (4 * code.t + 8) * element_bits // 8 + code.t + 1,
-            "roots": code.roots,
-            "element_bits": element_bits,
-            "powers": _syndromes(powers_of_beta(field, n), field.m),
-            "positions": _filled(code.positions),
-            "has_logarithms": field.m < 8,
-        }
-        if field.m < 8:
-            log, exp = field.log_tables
-            tables["logarithms"] = _filled([0, *log[1:]])
-            tables["antilogarithms"] = _filled(exp[: 2 * len(log) - 2])
+    if field.m < 8:
+        log, exp = field.log_tables
+        tables["logarithms"] = _filled([0, *log[1:]])
+        tables["antilogarithms"] = _filled(exp[: 2 * len(log) - 2])
     return tables
 
 
-def _permutation_tables(code: QRCode) -> Json:
+def _permutation_tables(method: PermutationMethod) -> Json:
     """Permutation decoding with every lane, on the syndrome alone."""
+    code = method.cyclic
     n, places = code.cyclic_length, places_of(code)
-    schedule = load_schedule(n)
     half = (n + 1) // 2
+    _, steps = lanes_and_steps(n, half + 1)
+    schedule = load_schedule(n, steps)
     checks, information = list(schedule.information.checks), list(schedule.information.places)
-    columns = np.array(schedule.information.columns)
+    columns = schedule.information.column_array
     parity = 0 if code.extended else columns[n]
     own_columns = columns[places] ^ parity
+    start = np.bitwise_xor.reduce(own_columns * code.inversion) ^ parity * (code.t % 2)
     bit_in = np.full(n + 1, _REMOVED)
     bit_in[n], bit_in[places] = _MADE_UP, np.arange(code.n)
     return {
@@ -199,8 +227,9 @@ def _permutation_tables(code: QRCode) -> Json:
         "array_bytes": code.t,
         "half": half,
         "run": schedule.run,
-        "steps": lanes_and_steps(n, half + 1)[1],
-        "start": hex(np.bitwise_xor.reduce(own_columns * code.inversion) ^ parity * (code.t % 2)),
+        "steps": steps,
+        "cyclic_length": n,
+        "start": hex(int(start) % (1 << half)),
         "columns": _syndromes(own_columns, half),
         "information_columns": _syndromes(columns[information], half),
         "turned": _syndromes(columns[schedule.turned[checks]], half),

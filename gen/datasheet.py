@@ -6,18 +6,25 @@ import re
 import numpy as np
 
 from .. import __version__
-from ..golden import CyclicCode, LinearCode, QRCode, to_int
-from ..golden.codes.hard_decoding import with_hard_decoder
+from ..golden import LinearCode, to_int
 from ..golden.decoding.radius import accepted_share
+from ..golden.hard.method import cyclic_method
+from ..golden.soft.core_model import hard_core_of
 from ..golden.soft.fixed_point import FixedPointDecoder
 from ..golden.soft.quantiser import full_scale, mean_level
 from ..golden.support.arguments import Bits
 from ..golden.support.shipped import Json
+from ..rtl_models.common.core import Core
+from ..rtl_models.common.shell import RESETS
+from ..rtl_models.erasures.core import ErasureCore
 from . import measured
 from .design import Design
+from .impairments import CLEAN_SIGMA
 from .link_samples import link_samples
 from .timing_diagram import timing_diagram
-from .vectors import CLEAN_SIGMA, noisy, of_weights
+from .vectors import answers, noisy, of_weights
+from .verilog.memories import ROM_MACRO
+from .verilog.rams import RULES
 
 _OF_CYCLIC_CODES = ("cyclic_length", "generator", "extended", "shorten", "standard")
 
@@ -30,7 +37,7 @@ def facts_of(design: Design) -> Json:
     code, core, options = design.code, design.core, design.options
     about = {name: getattr(code, name) for name in ("name", "key", "n", "k", "d", "t")}
     about |= {name: getattr(code, name, None) for name in _OF_CYCLIC_CODES}
-    about["generator"] = hex(code.generator) if isinstance(code, CyclicCode) else None
+    about["generator"] = about["generator"] and hex(about["generator"])
     about["message_bits"] = (
         (code.n - 1 - code.message_indices).tolist() if code.systematic else None
     )
@@ -50,6 +57,9 @@ def facts_of(design: Design) -> Json:
             "bound_by_errors": core.bounds_by_weight(),
             "word_every_clock": core.pipelined and design.decoder.beats_in == 1,
         },
+        "rams": [
+            {"name": name, **ram._asdict()} for name, ram in design.decoder.printed.rams.items()
+        ],
         "measured": measured.of_core(design),
     }
     if core.soft and isinstance(model := core.model(), FixedPointDecoder):
@@ -61,6 +71,8 @@ def facts_of(design: Design) -> Json:
         radius = own["radius"]
         if "interval_bound" in own:
             facts["cycles"]["interval_bound"] = max(own["interval_bound"], design.decoder.beats_in)
+        if core.erasures:
+            facts["erasure_distance"] = own["erasure_distance"]
         facts |= {"radius": radius, "accepted_share": accepted_share(code, radius)}
     return facts
 
@@ -73,6 +85,7 @@ def _soft_facts(design: Design, model: FixedPointDecoder) -> Json:
         "full_scale": full_scale(model.llr_bits),
         "mean_magnitude": round(mean_level(model.llr_bits), 1),
         "error_rates": measured.error_rates(design),
+        "weak_cells": measured.weak_cells(design),
         "link": link_samples(design, model),
     }
 
@@ -84,7 +97,7 @@ def _example(design: Design) -> Json:
         words = noisy(design, 100, 4, rng)
     else:
         words = of_weights(design.code, np.array([core.facts()["radius"]]), rng)
-    fields = core.model().decode_checked(words.received)
+    fields = answers(design, words.received)
     is_right = (fields["codeword"] == words.codewords).all(axis=1)
     i = int(np.argmax(is_right * (1 + fields["errors"].clip(max=3))))
     errors = int(fields["errors"][i])
@@ -96,7 +109,7 @@ def _example(design: Design) -> Json:
         "codeword": _in_hex(words.codewords[i]),
         "received": words.received[i].tolist() if core.soft else _in_hex(words.received[i]),
         "errors": errors,
-        "tuser": f"0x{user:0{design.decoder.shell.user_bits // 4}x}",
+        "tuser": f"0x{user:0{design.streams[0].shell.user_bits // 4}x}",
     }
 
 
@@ -126,10 +139,13 @@ def _typical(design: Design, known: Json) -> Json | None:
 
 
 def _origin(code: LinearCode) -> str | None:
-    """What a cyclic code is built from."""
-    if not isinstance(code, CyclicCode):
-        return None
-    family = "quadratic-residue" if isinstance(code, QRCode) else "cyclic"
+    """What a code is built from, if that is a generator polynomial."""
+    method = cyclic_method(code)
+    if method is None:
+        generator = getattr(code, "generator", None)
+        return generator and f"the multiples of the generator polynomial `{generator:#x}`"
+    code = method.cyclic
+    family = "quadratic-residue" if method.has_unknown_syndromes else "cyclic"
     parts = [
         f"the {family} code of length {code.cyclic_length}",
         f"generator polynomial `{code.generator:#x}`",
@@ -141,24 +157,34 @@ def _origin(code: LinearCode) -> str | None:
     return ", ".join(parts)
 
 
+def _method(core: Core) -> str:
+    """The docstring of the core, and that of any core inside it."""
+    cores = [core, core.inner] if isinstance(core, ErasureCore) else [core]
+    texts = [inspect.cleandoc(type(own).__doc__ or "") for own in cores]
+    return "\n\nThe hard core: ".join(texts).replace("``", "`")
+
+
 def datasheet_text(design: Design, facts: Json) -> str:
     code = facts["code"]
     return design.render(
         "datasheet.md",
         facts=facts,
         origin=_origin(design.code),
-        hard_radius=cyclic.t if (cyclic := with_hard_decoder(design.code)) else None,
+        hard_radius=hard_core_of(design.code)[0] if design.core.soft else None,
         # A layout file's own words must not become markup.
         standard=re.sub(r"([\\`*_\[\]<>|&!~$])", r"\\\1", code["standard"] or ""),
         message_bits=code["message_bits"] and _as_ranges(code["message_bits"]),
-        method=inspect.cleandoc(type(design.core).__doc__ or "").replace("``", "`"),
+        method=_method(design.core),
         timing=timing_diagram(design.decoder.beats_in, design.core.cycle_bound > 0),
         typical=_typical(design, facts["measured"]),
         model_flags="".join(
             f" --{option.replace('_', '-')} {value}"
             for option, value in design.options.settings.items()
+            if option != "interval"
         ),
         rare_precision=measured.rare_precision(design.code),
+        resets=RESETS,
+        rules=RULES,
         clean_sigma=CLEAN_SIGMA,
-        has_rom="QUADRES_ROM_AS_CASE" in design.decoder.verilog,
+        has_rom=ROM_MACRO in design.decoder.verilog,
     )

@@ -7,10 +7,10 @@ from typing import TypedDict
 
 import numpy as np
 
-from ..golden import HardDecoder, LinearCode
-from ..golden.codes.hard_decoding import with_hard_decoder
+from ..golden import HardDecoder
 from ..golden.decoding.radius import accepted_share
 from ..golden.kernels.compiler import Array
+from ..golden.soft.core_model import hard_core_of
 from ..golden.soft.fixed_point import FixedPointDecoder
 from ..golden.soft.quantiser import full_scale, quantise
 from .design import Design
@@ -64,15 +64,17 @@ def link_samples(design: Design, model: FixedPointDecoder) -> LinkSamples:
     is_wrong = _is_wrong(model.search(gaussian.received, leads)["codeword"], gaussian)
     model.search(noise, noise_leads)
 
-    hard = _hard_counts(code, gaussian)
+    radius, _ = hard_core_of(code)
+    decoder = HardDecoder(code, radius=radius) if radius else None
+    hard = _hard_counts(decoder, gaussian)
     channels = [_channel_row(f"Gaussian, {ebn0_db:g} dB", is_wrong, hard)]
     for name, vectors in others.items():
         own = _is_wrong(model.search(vectors.received)["codeword"], vectors)
-        channels.append(_channel_row(name, own, _hard_counts(code, vectors)))
+        channels.append(_channel_row(name, own, _hard_counts(decoder, vectors)))
 
     rows = []
     if hard:
-        share = accepted_share(code, HardDecoder(code).radius)
+        share = accepted_share(code, radius)
         rows.append(
             MarginRow(margin=None, flagged=hard[0], undetected=hard[1], noise_accepted=share)
         )
@@ -95,11 +97,11 @@ def _is_wrong(codewords: Array, vectors: Vectors) -> Array:
     return (codewords != vectors.codewords).any(axis=1)
 
 
-def _hard_counts(code: LinearCode, vectors: Vectors) -> tuple[int, int] | None:
+def _hard_counts(decoder: HardDecoder | None, vectors: Vectors) -> tuple[int, int] | None:
     """The frames that the hard core flags, and those that it gets wrong without a flag."""
-    if not with_hard_decoder(code):
+    if decoder is None:
         return None
-    fields = HardDecoder(code).decode_checked((vectors.received < 0).astype(np.uint8))
+    fields = decoder.decode_checked((vectors.received < 0).astype(np.uint8))
     undetected = fields["ok"] & _is_wrong(fields["codeword"], vectors)
     return int((~fields["ok"]).sum()), int(undetected.sum())
 

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from ..golden import LinearCode, QRCode, hard_fer
-from ..golden.codes.hard_decoding import with_hard_decoder
 from ..golden.support.shipped import Json
 from .design import Design
 
@@ -57,7 +56,6 @@ def rare_precision(code: LinearCode) -> float:
 
 def error_rates(design: Design) -> list[Json]:
     """Of a core that takes LLRs, with the default model, beside ML and hard decoding."""
-    cyclic = with_hard_decoder(design.code)
     curves = _curves(design)
     # A row that has only ML's figure has not been measured for this model yet.
     counted = [row for row in curves.get("counted", ()) if len(row) == 4]
@@ -66,6 +64,21 @@ def error_rates(design: Design) -> list[Json]:
     rows += [(*row, None) for row in estimated]
     return [
         dict(zip(("ebn0_db", "ml", "core", "frames"), row, strict=True))
-        | {"hard": float(f"{hard_fer(cyclic, row[0]):.3g}") if cyclic else None}
+        | {"hard": float(f"{hard_fer(design.code, row[0]):.3g}") if design.code.t else None}
         for row in rows
     ]
+
+
+def weak_cells(design: Design) -> Json | None:
+    """The impairments under which a soft core is behind the hard core, or far behind ML.
+
+    A difference counts if it is over three standard deviations of the sample.
+    """
+    if (grid := _curves(design).get("grid")) is None:
+        return None
+    rows = [
+        {"impairment": name, "core": own, "hard": hard, "ml": ml}
+        for name, (own, hard, ml) in grid["cells"].items()
+        if own > min(hard, 3 * ml) + 3 * own**0.5
+    ]
+    return {"frames": grid["frames"], "rows": rows}

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from amaranth import Cat, Value
 
-from .design import Design, Side
+from .design import Design
+from .sides import StreamSide
 from .verilog.expressions import Expressions, Scope, constant
 from .verilog.memories import declared_range
 from .verilog.syntax import Net
@@ -21,10 +22,10 @@ class _Claims(NamedTuple):
 
 
 def rules_text(design: Design) -> str:
-    return design.render("rules.sv", sides=[(side, _claims(side)) for side in design.sides])
+    return design.render("rules.sv", sides=[(side, _claims(side)) for side in design.streams])
 
 
-def _claims(side: Side) -> _Claims:
+def _claims(side: StreamSide) -> _Claims:
     printed, lines = side.printed, {}
     invariants = side.shell.inner.invariants
 

@@ -1,7 +1,9 @@
-"""Size and speed by Yosys and nextpnr, on an ECP5, an iCE40, a Xilinx 7-series or in gates."""
+"""Size and speed by Yosys and nextpnr, on an ECP5, an iCE40, a Xilinx 7-series, in gates, or in
+a library of standard cells."""
 
 import json
 import logging
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +14,9 @@ from ..golden.codes.catalogue import CodeLike
 from ..golden.support.arguments import shown, whole_number
 from ..golden.support.extras import require_extra
 from ..rtl_models import CoreOptions
+from ..rtl_models.options import DEFAULT_ARCH
 from .design import Design
+from .standard_cells import clock_rate, map_to_library
 from .tools import run_nextpnr, run_yosys
 
 
@@ -23,6 +27,8 @@ class _Target(NamedTuple):
     flip_flops: str
     ram_blocks: dict[str, int]
     device: tuple[str, ...] = ()
+    family: str = "ecp5"
+    """Which nextpnr places it."""
 
 
 # A core with more ports than the usual ECP5 has pins is placed on a larger one of the same speed.
@@ -31,6 +37,16 @@ _WIDE_ECP5 = ("--85k", "--package", "CABGA756", "--speed", "6", "--lpf-allow-unc
 
 # Plain ABC: the default ABC9 mapping takes far too long under WebAssembly.
 _MAP = "abc -lut {0} -script +strash;dc2;if,-K,{0}\nclean"
+_ICE40 = _Target(
+    "synth_ice40 -run :map_luts\nice40_opt\ntechmap -map +/ice40/ff_map.v\n"
+    f"{_MAP.format(4)}\nice40_wrapcarry -unwrap\nopt_lut -tech ice40\n"
+    "synth_ice40 -run map_cells:",
+    {"SB_LUT4": 1},
+    "SB_DFF.*",
+    {"SB_RAM40_4K.*": 1},
+    ("--hx8k", "--package", "ct256", "--pcf-allow-unconstrained"),
+    "ice40",
+)
 TARGETS = {
     "ecp5": _Target(
         f"synth_ecp5 -nowidelut -run :map_luts\n{_MAP.format(4)}\n"
@@ -40,14 +56,11 @@ TARGETS = {
         {"P?DPW?16KD": 1},
         ("--45k", "--package", "CABGA554", "--speed", "6", "--lpf-allow-unconstrained"),
     ),
-    "ice40": _Target(
-        "synth_ice40 -run :map_luts\nice40_opt\ntechmap -map +/ice40/ff_map.v\n"
-        f"{_MAP.format(4)}\nice40_wrapcarry -unwrap\nopt_lut -tech ice40\n"
-        "synth_ice40 -run map_cells:",
-        {"SB_LUT4": 1},
-        "SB_DFF.*",
-        {"SB_RAM40_4K.*": 1},
-        ("--hx8k", "--package", "ct256", "--pcf-allow-unconstrained"),
+    "ice40": _ICE40,
+    # The UP5K has too few pins for most cores. Only the clock gets one, once all logic is mapped.
+    "up5k": _ICE40._replace(
+        flow=_ICE40.flow + "\ndelete -port x:* w:clk %d",
+        device=("--up5k", "--package", "sg48", "--pcf-allow-unconstrained"),
     ),
     "xc7": _Target(
         f"synth_xilinx -flatten -noiopad -noclkbuf -nowidelut -run :map_luts\n{_MAP.format(6)}\n"
@@ -81,32 +94,47 @@ class SynthesisReport:
     fmax_mhz: float | None
     """From register to register, after place and route. None if that was not done."""
     target: str = "ecp5"
+    area: float | None = None
+    """In a library of standard cells, in its unit."""
+    cells: int | None = None
+    """In a library: all cells, flip-flops included. `lut4` is then the others."""
+    logic_cells: int | None = None
+    """On an iCE40: the cells that the core fills. Each has one LUT and one flip-flop."""
 
 
 def synthesize(
     code: CodeLike,
     *,
-    arch: str = "algebraic",
+    arch: str = DEFAULT_ARCH,
     lanes: int | None = None,
     seed: int = 1,
     target: str = "ecp5",
+    liberty: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> SynthesisReport:
-    """Map a decoder to a ``target``. On an LFE5U-45F of speed grade 6 ('ecp5') or an HX8K ('ice40')
-    also place and route it, with the placer's ``seed``. ``options`` are those of ``CoreOptions``.
+    """Map a decoder to a ``target``. On an LFE5U-45F of speed grade 6 ('ecp5'), an HX8K ('ice40')
+    or a UP5K ('up5k') also place and route it, with the placer's ``seed``. ``options`` are those of
+    ``CoreOptions``.
+
+    With the file ``liberty``, map it to that library of standard cells instead.
     """
     design = Design(code, CoreOptions(arch, lanes=lanes, **options))
     seed = whole_number("seed", seed, 0, 2**31 - 1)
     if target not in TARGETS:
         raise ValueError(f"target must be one of {', '.join(TARGETS)}, not {shown(target)}")
+    if liberty is not None:
+        if target != "ecp5":
+            raise ValueError(f"target must be left out if liberty is given, not {shown(target)}")
+        return _in_library(design, liberty)
     chosen = TARGETS[target]
     if chosen.device:
-        require_extra("synth", f"yowasp_nextpnr_{target}")
+        require_extra("synth", f"yowasp_nextpnr_{chosen.family}")
     with TemporaryDirectory(prefix="quadres-") as scratch:
         cells = map_to_cells(design, Path(scratch), target=target)
         pins = sum(port.width for port in design.decoder.ports.values())
         device = _WIDE_ECP5 if target == "ecp5" and pins > _ECP5_PINS else chosen.device
-        fmax_mhz = _place_and_route(target, device, Path(scratch), seed) if device else None
+        fmax_mhz = place_and_route(chosen.family, device, Path(scratch), seed) if device else None
+        logic_cells = _logic_cells(device, Path(scratch)) if chosen.family == "ice40" else None
 
     def count(sizes: dict[str, int]) -> int:
         return sum(
@@ -118,13 +146,32 @@ def synthesize(
 
     return SynthesisReport(
         code=design.code.name,
-        arch=arch,
+        arch=design.arch,
         lanes=design.core.lanes,
         lut4=count(chosen.logic),
         flip_flops=count({chosen.flip_flops: 1}),
         ram_blocks=count(chosen.ram_blocks),
         fmax_mhz=fmax_mhz,
         target=target,
+        logic_cells=logic_cells,
+    )
+
+
+def _in_library(design: Design, liberty: str | os.PathLike[str]) -> SynthesisReport:
+    with TemporaryDirectory(prefix="quadres-") as scratch:
+        report = map_to_library(design, liberty, Path(scratch))
+        fmax_mhz = clock_rate(design, Path(scratch))
+    return SynthesisReport(
+        code=design.code.name,
+        arch=design.arch,
+        lanes=design.core.lanes,
+        lut4=report.cells - report.flip_flops,
+        flip_flops=report.flip_flops,
+        ram_blocks=report.macros,
+        fmax_mhz=fmax_mhz,
+        target="liberty",
+        area=report.area,
+        cells=report.cells,
     )
 
 
@@ -132,7 +179,7 @@ def map_to_cells(
     design: Design, folder: Path, afterwards: str = "", target: str = "ecp5"
 ) -> dict[str, int]:
     """Run Yosys in ``folder``, and return the number of cells of each type."""
-    (folder / "design.v").write_text(design.decoder.verilog)
+    (folder / "design.v").write_text(design.decoder.with_rams(design.decoder.verilog))
     run_yosys(
         f"read_verilog design.v\nhierarchy -top {design.decoder.module}\n{TARGETS[target].flow}\n"
         f"write_json design.json\ntee -q -o cells.json stat -json\n{afterwards}",
@@ -141,11 +188,18 @@ def map_to_cells(
     return json.loads((folder / "cells.json").read_text())["design"]["num_cells_by_type"]
 
 
-def _place_and_route(target: str, device: tuple[str, ...], folder: Path, seed: int) -> float | None:
+def _logic_cells(device: tuple[str, ...], folder: Path) -> int:
+    """Packing gives the count even for a core that does not fit."""
+    files = ["--json", "design.json", "--report", "packed.json"]
+    run_nextpnr("ice40", [*device, *files, "--pack-only", "--quiet"], folder)
+    return json.loads((folder / "packed.json").read_text())["utilization"]["ICESTORM_LC"]["used"]
+
+
+def place_and_route(family: str, device: tuple[str, ...], folder: Path, seed: int) -> float | None:
     files = ["--json", "design.json", "--report", "timing.json"]
     settings = ["--seed", str(seed), "--freq", "200", "--timing-allow-fail", "--quiet"]
     try:
-        run_nextpnr(target, [*device, *files, *settings], folder)
+        run_nextpnr(family, [*device, *files, *settings], folder)
     except RuntimeError as failure:
         if not (
             reason := re.search("(?:Unable to|Failed to) (?:place|find|expand).*", str(failure))

@@ -7,29 +7,42 @@ import numpy as np
 
 from ..golden import LinearCode, noise_sigma
 from ..golden.codes.error_patterns import as_words
+from ..golden.decoding.decoder import Fields
+from ..golden.hard.bounded_distance import BoundedDistanceDecoder
 from ..golden.kernels.compiler import Array
 from ..golden.soft.quantiser import full_scale, mean_level, quantise
 from ..golden.support.arguments import Bits
 from .design import Design
+from .impairments import CLEAN_SIGMA
 
-CLEAN_SIGMA = 0.2
-_KINDS_OF_LLRS = 14
+ERASED = 2
+"""This is added to a received bit that is marked as erased."""
+_KINDS_OF_LLRS = 16
 
 
 class Vectors(NamedTuple):
     messages: Bits
     codewords: Bits
     received: Array
-    """Bits, or for a soft core LLRs of type int8."""
+    """Bits, which may be marked as ERASED, or for a soft core LLRs of type int8."""
 
     @property
     def weights(self) -> Array:
-        """The number of wrong bits in each word, or in its hard decision."""
-        decisions = self.received < 0 if self.received.dtype == np.int8 else self.received
-        return (decisions != self.codewords).sum(axis=1)
+        """The number of wrong bits in each word outside its erasures, or in its hard decision."""
+        if self.received.dtype == np.int8:
+            return ((self.received < 0) != self.codewords).sum(axis=1)
+        return (self.received ^ self.codewords == 1).sum(axis=1)
 
     def part(self, rows: slice | Array) -> "Vectors":
         return Vectors(*(column[rows] for column in self))
+
+
+def answers(design: Design, received: Array) -> Fields:
+    """What the core must give."""
+    model = design.core.model()
+    if design.core.erasures and isinstance(model, BoundedDistanceDecoder):
+        return model.decode_marked(received & 1, received // ERASED)
+    return model.decode_checked(received)
 
 
 def joined(parts: Sequence[Vectors]) -> Vectors:
@@ -89,9 +102,14 @@ def _llr_bits(design: Design) -> int:
     return getattr(design.core.model(), "llr_bits")  # noqa: B009
 
 
+def located_errors(design: Design) -> int:
+    """The most errors that a hard core finds, which may be more than it corrects."""
+    return len(design.core.bounds_by_weight()) - 1
+
+
 def round_size(design: Design) -> int:
     """The words after which ``mixed`` has been through all its kinds once."""
-    return _KINDS_OF_LLRS if design.core.soft else (design.code.t or 0) + 3
+    return _KINDS_OF_LLRS if design.core.soft else located_errors(design) + 3
 
 
 def mixed(design: Design, count: int, rng: np.random.Generator) -> Vectors:
@@ -111,13 +129,46 @@ def mixed(design: Design, count: int, rng: np.random.Generator) -> Vectors:
         )
         places = rng.integers(code.n, size=(len(rows), 1)) + spacing[:, None] * np.arange(weight)
         vectors.received[rows] = vectors.codewords[rows] ^ as_words(places % code.n, code.n)
-    return vectors
+    return with_erasures(design, vectors, rng)
+
+
+def with_erasures(design: Design, vectors: Vectors, rng: np.random.Generator) -> Vectors:
+    """For a core that takes them, erase some right bits and give them random values.
+
+    Most words get just as many as can be corrected, or one more.
+    """
+    if not design.core.erasures:
+        return vectors
+    count, n = vectors.received.shape
+    room = design.core.facts()["erasure_distance"] - 1 - 2 * vectors.weights
+    choices = [room, room, room + 1, room - 1, 0 * room, rng.integers(n + 1, size=count)]
+    erasures = np.choose(rng.integers(len(choices), size=count), choices)
+    keys = rng.random((count, n)) + (vectors.received != vectors.codewords)
+    is_erased = np.argsort(np.argsort(keys, axis=1), axis=1) < erasures[:, None]
+    marked = ERASED + rng.integers(2, size=(count, n), dtype=np.uint8)
+    return vectors._replace(received=np.where(is_erased, marked, vectors.received))
+
+
+def near_the_bound(design: Design, count: int, rng: np.random.Generator) -> Vectors:
+    """LLRs of one magnitude with e errors, and f weak ones such that 2e + f is d - 1 or d."""
+    code, top = design.code, full_scale(_llr_bits(design))
+    distance = design.core.facts().get("erasure_distance", code.proved_distance)
+    errors = rng.integers((distance + 1) // 2, size=(count, 1))
+    erasures = distance - 2 * errors - (rng.random((count, 1)) < 0.75)
+    messages, codewords = _sent(code, count, rng)
+    ranks = np.argsort(rng.random((count, code.n)), axis=1)
+    strong = rng.integers(1, top + 1, (count, 1))
+    weak = rng.integers(-1, 2, (count, code.n)) * rng.integers(strong // 2 + 1)
+    llrs = np.where(ranks < errors, -strong, strong) * (1 - 2 * codewords.astype(int))
+    llrs = np.where(ranks >= code.n - erasures, weak, llrs)
+    return Vectors(messages, codewords, llrs.astype(np.int8))
 
 
 def _mixed_llrs(design: Design, count: int, rng: np.random.Generator) -> Vectors:
-    """Six noise levels; six extremes of ties, erasures, saturation and noise; flips and clicks."""
+    """Six noise levels; six extremes of ties, erasures, saturation and noise; flips; clicks; and
+    two of errors with erasures."""
     kinds = np.arange(count) % _KINDS_OF_LLRS
-    decibels = np.array([4, 2, 3, 2, 2, 3, 1, 3, 0, 1, -3, -30, 0, 0])[kinds, None]
+    decibels = np.array([4, 2, 3, 2, 2, 3, 1, 3, 0, 1, -3, -30, 0, 0, 0, 0])[kinds, None]
     vectors = noisy(design, count, decibels, rng)
     bits = _llr_bits(design)
     llrs, top = vectors.received, full_scale(bits)
@@ -138,6 +189,9 @@ def _mixed_llrs(design: Design, count: int, rng: np.random.Generator) -> Vectors
         strong = with_strong_errors(design, len(rows), chance, rng, click_size=size)
         for column, own in zip(vectors, strong, strict=True):
             column[rows] = own
+    rows = np.flatnonzero(kinds >= 14)
+    for column, own in zip(vectors, near_the_bound(design, len(rows), rng), strict=True):
+        column[rows] = own
     return vectors
 
 
@@ -148,4 +202,5 @@ def directed(design: Design, rng: np.random.Generator, each: int | None = None) 
         levels = np.array([0, -128, 127, -1, 1, -full_scale(_llr_bits(design))], np.int8)
         return Vectors(*_sent(code, len(levels), rng), np.tile(levels[:, None], code.n))
     groups = [group[:each] for group in design.core.directed_errors(rng)]
-    return with_errors(code, np.vstack([*groups, np.eye(code.n, dtype=np.uint8)]), rng)
+    vectors = with_errors(code, np.vstack([*groups, np.eye(code.n, dtype=np.uint8)]), rng)
+    return with_erasures(design, vectors, rng)

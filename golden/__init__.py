@@ -11,7 +11,8 @@ from .codes.field import Field
 from .codes.gf2 import to_bits, to_int
 from .codes.layouts import presets
 from .codes.linear import LinearCode
-from .codes.quadratic_residue import LENGTHS, SOFTWARE_LENGTHS, QRCode
+from .codes.quadratic_residue import QRCode
+from .codes.residues import LENGTHS, SOFTWARE_LENGTHS
 from .codes.weights import weight_enumerator
 from .decoding.decoder import Decoder, DecodeResult
 from .hard.decoder import HardDecoder

@@ -16,6 +16,7 @@ from .parallel.core import ParallelCore
 from .permutation.core import PermutationCore
 from .registry import architectures
 from .soft.core import SoftCore
+from .syndrome.core import SyndromeCore
 from .trellis.core import TrellisCore
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "ParallelCore",
     "PermutationCore",
     "SoftCore",
+    "SyndromeCore",
     "SyndromeUnit",
     "TrellisCore",
     "UnknownSyndromeUnit",

@@ -6,23 +6,38 @@ from typing import Any
 
 from ..golden import LinearCode
 from ..golden.codes.catalogue import CodeLike, as_code
-from ..golden.support.arguments import shown
-from ..golden.support.flags import flags_of, options_of
+from ..golden.support.arguments import shown, true_or_false
+from ..golden.support.flags import Flag, flags_of, options_of
 from .common.adapters import BitsIn, LLRsIn, MessageOnly
-from .common.core import Core
+from .common.core import Core, DecoderCore, class_that_serves
 from .common.encoder import adapted_encoder
 from .common.link import Link, checked_link_options
 from .common.shell import RESETS
 from .common.streams import Streaming
-from .registry import ARCHITECTURES, architectures
+from .erasures.core import ErasureCore
+from .registry import ARCHITECTURES, architectures, default_architecture
+
+INTERFACES = ("axi-stream", "plain")
+
+
+class _NotChosen(str):
+    """It reads as 'algebraic', which most codes get, but leaves the choice to the code."""
+
+
+DEFAULT_ARCH = _NotChosen("algebraic")
+
+
+def architecture_flags() -> dict[str, Flag]:
+    return flags_of((name, core) for name, classes in ARCHITECTURES.items() for core in classes)
 
 
 @dataclass(frozen=True, init=False)
 class CoreOptions:
     """What shapes a core. ``generate``, ``verify``, ``prove`` and ``synthesize`` take the same.
 
-    ``settings`` are the architecture's own: ``lanes``, ``latency``, ``radius``, ``llr_bits``,
-    ``effort`` and ``margin``. None stands for an option that is not given.
+    If ``arch`` is left out, a code without the algebraic core gets another hard one. ``settings``
+    are the architecture's own: ``lanes``, ``latency``, ``radius``, ``llr_bits``, ``effort`` and
+    ``margin``. None stands for an option that is not given.
     """
 
     arch: str
@@ -32,62 +47,112 @@ class CoreOptions:
     framed: bool
     id_bits: int
     settings: dict[str, int]
+    erasures: bool
+    interface: str
+    external_ram: bool
 
     def __init__(
         self,
-        arch: str = "algebraic",
+        arch: str | None = DEFAULT_ARCH,
         *,
         reset: str = "high",
         beat: int | None = None,
         message_only: bool = False,
         framed: bool = False,
         id_bits: int | None = None,
+        erasures: bool = False,
+        interface: str = "axi-stream",
+        external_ram: bool = False,
         **settings: int | None,
     ) -> None:
-        if not isinstance(reset, str) or reset not in RESETS:
-            raise ValueError(f"reset must be one of {', '.join(RESETS)}, not {shown(reset)}")
-        if message_only not in (True, False):
-            raise TypeError(f"message_only must be True or False, not {shown(message_only)}")
-        known = ["reset", "beat", "message_only", "framed", "id_bits", *flags_of(ARCHITECTURES)]
+        for name, value, choices in ("reset", reset, RESETS), ("interface", interface, INTERFACES):
+            if not isinstance(value, str) or value not in choices:
+                raise ValueError(f"{name} must be one of {', '.join(choices)}, not {shown(value)}")
+        known = [*options_of(CoreOptions), *architecture_flags()]
         if unknown := sorted(settings.keys() - set(known)):
             raise TypeError(f"an option must be one of {', '.join(known)}, not {shown(unknown[0])}")
         beat, framed, id_bits = checked_link_options(beat, framed, id_bits)
-        given = {name: settings[name] for name in known if settings.get(name) is not None}
-        vars(self).update(arch=arch, reset=reset, beat=beat, message_only=message_only)
-        vars(self).update(framed=framed, id_bits=id_bits, settings=given)
+        fields = {
+            "arch": DEFAULT_ARCH if arch is None else arch,
+            "reset": reset,
+            "beat": beat,
+            "message_only": true_or_false("message_only", message_only),
+            "framed": framed,
+            "id_bits": id_bits,
+            "settings": {name: settings[name] for name in known if settings.get(name) is not None},
+            "erasures": true_or_false("erasures", erasures),
+            "interface": interface,
+            "external_ram": true_or_false("external_ram", external_ram),
+        }
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)  # This is how a frozen dataclass is filled.
+        stream_only = self.changed.keys() & {"reset", "beat", "framed", "id_bits", "erasures"}
+        if interface == "plain" and stream_only:
+            raise ValueError(
+                f"{min(stream_only)} must be left out with the interface plain, which has no "
+                "handshake and no reset"
+            )
 
     @property
     def changed(self) -> dict[str, int | str]:
         """The options that were given, apart from ``arch``."""
         own: dict[str, int | str | None] = {
+            "erasures": self.erasures or None,
             "beat": self.beat,
             "message_only": self.message_only or None,
+            "framed": self.framed or None,
+            "id_bits": self.id_bits or None,
+            "reset": None if self.reset == "high" else self.reset,
+            "interface": None if self.interface == "axi-stream" else self.interface,
+            "external_ram": self.external_ram or None,
         }
-        own |= {"framed": self.framed or None, "id_bits": self.id_bits or None}
-        own["reset"] = None if self.reset == "high" else self.reset
         return self.settings | {name: value for name, value in own.items() if value is not None}
 
+    def arch_for(self, code: LinearCode) -> str:
+        """The architecture that was given, or else the code's default."""
+        if isinstance(self.arch, _NotChosen):
+            return default_architecture(code, self.settings.get("radius"))
+        return self.arch
+
     def bare_core(self, code: LinearCode) -> Core:
-        build: Any = ARCHITECTURES.get(self.arch) if isinstance(self.arch, str) else None
-        if build is None or not build.offers(code):
-            reason = "" if build is None else f": {build.why_not(code)}"
+        arch = self.arch_for(code)
+        build: Any = self._class_for(arch, code)
+        has_own_beat = self.beat is not None and "beat" in options_of(build)
+        core = build(code, **self.settings, **({"beat": self.beat} if has_own_beat else {}))
+        if self.interface == "plain" and (core.soft or not core.pipelined):
+            raise ValueError(
+                f"interface must be axi-stream for the {arch} architecture, not 'plain'; that "
+                "needs a hard core that takes one word per clock, as --arch parallel does"
+            )
+        if not self.erasures:
+            return core
+        if not isinstance(core, DecoderCore):
+            raise ValueError(
+                f"erasures must be left out for --arch {arch}, in which an LLR of 0 is one"
+            )
+        return ErasureCore(core)
+
+    def _class_for(self, arch: str, code: LinearCode) -> type[Core]:
+        classes = ARCHITECTURES.get(arch, ()) if isinstance(arch, str) else ()
+        radius = self.settings.get("radius") if classes and not classes[0].soft else None
+        build = class_that_serves(classes, code, radius)
+        if build is None:
+            asked = (code,) if radius is None else (code, radius)
+            reason = f": {classes[-1].why_not(*asked)}" if classes else ""
             raise ValueError(
                 f"arch must be one of {', '.join(architectures(code))} for code {code.name}, "
-                f"not {shown(self.arch)}{reason}"
+                f"not {shown(arch)}{reason}"
             )
         for option, value in self.settings.items():
             if option not in options_of(build):
                 takers = [
-                    name for name, core in ARCHITECTURES.items() if option in options_of(core)
+                    name for name, own in ARCHITECTURES.items() if option in options_of(own[0])
                 ]
                 raise ValueError(
-                    f"{option} must be left out for the {self.arch} architecture, not "
+                    f"{option} must be left out for the {arch} architecture, not "
                     f"{shown(value)}; only {', '.join(takers)} can use it"
                 )
-        build = build.class_for(code)
-        if self.beat is not None and "beat" in options_of(build):
-            return build(code, beat=self.beat, **self.settings)
-        return build(code, **self.settings)
+        return build
 
     def around(self, core: Core) -> Streaming:
         """The core with the adapters that these options ask for."""
@@ -105,11 +170,12 @@ class CoreOptions:
 
 
 def make_core(
-    code: CodeLike, arch: str = "algebraic", *, lanes: int | None = None, **options: Any
+    code: CodeLike, arch: str = DEFAULT_ARCH, *, lanes: int | None = None, **options: Any
 ) -> Streaming:
     """The decoder of that architecture, as an Amaranth component with the streams ``i`` and ``o``.
 
-    ``options`` are those of ``CoreOptions``, but for ``reset``, which is your clock domain's.
+    ``options`` are those of ``CoreOptions``, but for ``reset``, which is your clock domain's,
+    ``interface`` and ``external_ram``.
 
     >>> core = make_core("golay", "parallel", latency=2)
     >>> core.cycle_bound, len(core.i.payload.data)
@@ -118,4 +184,6 @@ def make_core(
     chosen = CoreOptions(arch, lanes=lanes, **options)
     if chosen.reset != "high":
         raise ValueError(f"reset must be left out, not {shown(chosen.reset)}; your domain sets it")
+    for option in chosen.changed.keys() & {"interface", "external_ram"}:
+        raise ValueError(f"{option} must be left out, since it shapes only the generated Verilog")
     return chosen.around(chosen.bare_core(as_code(code)))

@@ -1,38 +1,77 @@
-"""The architectures by name."""
+"""The architectures by name, and the choice among them."""
 
+from ..golden import LinearCode
 from ..golden.codes.catalogue import CodeLike, as_code
-from .algebraic.core import AlgebraicCore
-from .common.core import Core
-from .parallel.core import ParallelCore
+from ..golden.codes.gf2 import LONGEST_CODE
+from ..golden.hard.method import cyclic_method, hard_method, max_radius
+from .algebraic.core import ALGEBRAIC_CLASSES
+from .common.core import Core, class_that_serves
+from .parallel.core import PARALLEL_CLASSES
 from .permutation.core import PermutationCore
 from .soft.core import SoftCore
+from .syndrome.core import SyndromeCore
 from .trellis.core import TrellisCore
 
-ARCHITECTURES: dict[str, type[Core]] = {
-    "algebraic": AlgebraicCore,
-    "permutation": PermutationCore,
-    "parallel": ParallelCore,
-    "soft": SoftCore,
-    "trellis": TrellisCore,
+ARCHITECTURES: dict[str, tuple[type[Core], ...]] = {
+    "algebraic": ALGEBRAIC_CLASSES,
+    "permutation": (PermutationCore,),
+    "parallel": PARALLEL_CLASSES,
+    "syndrome": (SyndromeCore,),
+    "soft": (SoftCore,),
+    "trellis": (TrellisCore,),
 }
+"""The first class that serves a code builds its core. The first of all gives the summary."""
+
+_PREFERRED = ("parallel", "permutation", "syndrome", "algebraic")
 
 
 def architectures(code: CodeLike) -> list[str]:
-    """The names of the architectures that ``code`` offers.
+    """The names of the architectures that ``code`` offers, without a smaller radius.
 
     >>> architectures(47)
     ['algebraic', 'permutation', 'soft']
     """
     code = as_code(code)
-    return [name for name, core in ARCHITECTURES.items() if core.offers(code)]
+    return [name for name, classes in ARCHITECTURES.items() if class_that_serves(classes, code)]
+
+
+def default_architecture(code: LinearCode, radius: int | None) -> str:
+    """It is `algebraic` for a cyclic code of length up to 128 that has it. Any other code gets the
+    fastest hard core for its whole radius."""
+    method = cyclic_method(code)
+    is_cyclic = method and (method.code is method.cyclic or not method.cyclic.shorten)
+    is_short = is_cyclic and method and method.cyclic.cyclic_length < LONGEST_CODE
+    if is_short and class_that_serves(ALGEBRAIC_CLASSES, code, radius):
+        return "algebraic"
+    wanted = hard_method(code, radius).radius
+    for name in _PREFERRED:
+        if class_that_serves(ARCHITECTURES[name], code, wanted):
+            return name
+    raise ValueError(
+        f"arch must be given for the code {code.name}, since no hard core corrects its {wanted} "
+        f"errors. The choices are {', '.join(_choices(code))}"
+    )
+
+
+def _choices(code: LinearCode) -> list[str]:
+    """Each architecture that serves a code, as flags, with the largest radius at which it does."""
+    choices = []
+    for name, classes in ARCHITECTURES.items():
+        if classes[0].soft:
+            choices += [f"--arch {name}"] if class_that_serves(classes, code) else []
+        elif radii := [
+            r for r in range(max_radius(code) + 1) if class_that_serves(classes, code, r)
+        ]:
+            choices.append(f"--arch {name} --radius {radii[-1]}")
+    return choices
 
 
 def advice_on(code: CodeLike) -> str:
-    """Which architectures serve a code better than the default does, in a line."""
+    """Which architectures serve a code better than the algebraic one does, in a line."""
     offered = architectures(code)
     for_llrs = f"--arch {'trellis' if 'trellis' in offered else 'soft'} takes LLRs"
     if "parallel" in offered:
         return f"--arch parallel takes a word every clock, and {for_llrs}"
     if "permutation" in offered:
         return f"--arch permutation is smaller and far faster, and {for_llrs}"
-    return f"it is the only one for this code's bits, and {for_llrs}"
+    return f"it is the fastest for this code's bits, and {for_llrs}"

@@ -25,11 +25,11 @@ def rng():
 
 @pytest.fixture
 def need():
-    """need("icarus") skips the test without that tool; in CI it fails instead."""
+    """need("icarus") skips the test without that tool or file; in CI it fails instead."""
 
     def check(tool):
         lack = what_is_missing(tool) if tool in ("icarus", "verilator") else not shutil.which(tool)
-        if lack:
+        if lack and not (os.path.isabs(tool) and os.path.isfile(tool)):
             (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{tool} is missing: {lack}")
 
     return check

@@ -86,6 +86,7 @@ def _with_what_is_known(codes: list["LinearCode"], arguments: Namespace) -> list
 
 def run(arguments: Namespace) -> None:
     from ...golden import QRCode
+    from ...golden.codes.errors import UnknownDistanceError, UnknownWeightsError
     from ...golden.theory.bounds import curve_on
     from ...golden.theory.channels import Gaussian, channel_and_levels
 
@@ -94,12 +95,16 @@ def run(arguments: Namespace) -> None:
     channel, levels = channel_and_levels(arguments.channel, arguments.ebn0, arguments.p)
     titles = _IN_GAUSSIAN_NOISE if channel is Gaussian else _ELSEWHERE
     rows, lacks = [], {}
+    remedies: dict[type, str] = {
+        UnknownWeightsError: "; --weights can supply that",
+        UnknownDistanceError: "; --distance can supply that",
+    }
 
     def column(name: str, code: "LinearCode") -> list[str]:
         try:
             return ["-" if isnan(x) else f"{x:.4e}" for x in curve_on(channel, name, code, levels)]
         except ValueError as problem:
-            lacks[str(problem)] = code
+            lacks[f"{problem}{remedies.get(type(problem), '')}"] = code
             return ["-"] * len(levels)
 
     for code in codes:
@@ -111,12 +116,7 @@ def run(arguments: Namespace) -> None:
     if lines:
         print("", *lines, sep="\n")
     for lack in lacks:
-        message = f"a column is left empty: {lack}"
-        if "weights" in lack:
-            message += "; --weights can supply that"
-        elif "distance" in lack:
-            message += "; --distance can supply that"
-        note(message)
+        note(f"a column is left empty: {lack}")
 
 
 def _comparisons(codes: Sequence["LinearCode"], fer: float) -> Iterator[str]:

@@ -14,10 +14,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     from ...golden import LENGTHS, SOFTWARE_LENGTHS, QRCode, presets
-    from ...golden.codes.bch import PRIMITIVE_POLYNOMIALS
-    from ...golden.codes.catalogue import as_code, bch_dimensions
+    from ...golden.codes.bch import PRIMITIVE_POLYNOMIALS, bch_dimensions
+    from ...golden.codes.catalogue import as_code
+    from ...golden.codes.gf2 import LONGEST_CODE
     from ...golden.codes.layouts import ALIASES, linear_codes
-    from ...golden.codes.quadratic_residue import generators
+    from ...golden.codes.residues import generators
     from ...rtl_models import architectures
 
     def row(code: QRCode) -> list[str]:
@@ -32,9 +33,12 @@ def run(arguments: Namespace) -> None:
     families = [
         (f"bch-{n}-K", " ".join(f"{k} ({as_code(f'bch-{n}-{k}').t})" for k in bch_dimensions(n)))
         for n in PRIMITIVE_POLYNOMIALS
+        if n <= LONGEST_CODE
     ]
     print_table(("BCH code", "K (t)"), families, text=2)
-    print("any other cyclic code: LENGTH --generator HEX\n")
+    print("a shortened BCH code: bch-N-K, for any N up to 128")
+    print("any other cyclic or CRC code: LENGTH --generator HEX, or poly-LENGTH-HEX")
+    print("a Hsiao code for K data bits, up to 120: secded-K\n")
     named = [(QRCode.named(name), standard) for name, standard in presets().items()]
     rows: list[tuple[object, ...]] = [
         (c.name, f"({c.n},{c.k},{c.d})", c.t, standard) for c, standard in named

@@ -7,8 +7,6 @@ quadres decode 24 symbols.wav --sync 1ACFFC1D --words 8 --decoder trellis
 """
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from ..arguments import (
@@ -27,7 +25,7 @@ from ..console import note, open_files
 
 if TYPE_CHECKING:
     from ...formats.format import Sink
-    from ...golden import Decoder, LinearCode
+    from ...golden import Decoder
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -48,41 +46,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def _decoder_of(arguments: Namespace) -> "Decoder":
-    from ...golden import CyclicCode, make_decoder
-    from ...golden.codes.hard_decoding import with_hard_decoder
-    from ...golden.soft.ml import WithinDistance
+    from ...golden import HardDecoder, make_decoder
 
     (code,) = codes_of(arguments)
     options = options_of(arguments)
-    if arguments.decoder is None and not options:
-        cyclic = with_hard_decoder(code)
-        if cyclic is None or (not isinstance(code, CyclicCode) and cyclic.t < (code.t or 0)):
-            decoder = WithinDistance(code)
-            if code.d is None:
-                note(
-                    f"the distance of {code.name} is not known, so words are corrected only up to "
-                    f"{decoder.radius} errors, which is sure to be safe"
-                )
-            return decoder
-    return make_decoder(arguments.decoder or "hard", code, **options)
-
-
-@contextmanager
-def _naming_presets(code: "LinearCode") -> Iterator[None]:
-    """Words that do not suit a generator's plain code may be in a standard's layout of it."""
-    from ...golden import CyclicCode, presets
-
-    try:
-        yield
-    except ValueError as problem:
-        if not isinstance(code, CyclicCode) or code.standard or "must fit in" not in str(problem):
-            raise
-        named = [CyclicCode.named(name) for name in presets()]
-        longer = [c for c in named if c.generator == code.generator and c.n > code.n]
-        if not longer or "far better" in str(problem):
-            raise
-        advice = f"The preset {longer[0].name} has this generator, and words of {longer[0].n} bits"
-        raise ValueError(f"{problem}. {advice}") from None
+    decoder = make_decoder(arguments.decoder or HardDecoder.name, code, **options)
+    if isinstance(decoder, HardDecoder) and "radius" not in options and code.t is None:
+        note(
+            f"the distance of {code.name} is not known, so words are corrected only up to "
+            f"{decoder.radius} errors, which is sure to be safe"
+        )
+    return decoder
 
 
 class _Limited:
@@ -110,10 +84,7 @@ def run(arguments: Namespace) -> None:
         negate=arguments.negate,
         **framing_of(arguments),
     )
-    with (
-        _naming_presets(decoder.code),
-        open_files(arguments.file, arguments.output) as (source, target),
-    ):
+    with open_files(arguments.file, arguments.output) as (source, target):
         batches = decoded(decoder, source, reading, tally)
         if writer:
             limited = _Limited(target, size or 0)

@@ -11,19 +11,19 @@ from ..console import note
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_core(parser, default=None)
+    add_core(parser)
     parser.add_argument("--name", help="the modules are NAME_decoder and NAME_encoder (qr47)")
     parser.add_argument("-o", "--output", default=".", metavar="DIR", help="default: this folder")
 
 
 def run(arguments: Namespace) -> None:
     from ...gen import generate
-    from ...rtl_models.registry import advice_on
+    from ...rtl_models.registry import advice_on, default_architecture
 
     core = core_of(arguments)
-    if arguments.arch is None:
-        core["arch"] = "algebraic"
     paths = generate(**core, directory=arguments.output, name=arguments.name)
     print(*paths, sep="\n", flush=True)
     if arguments.arch is None:
-        note(f"this is the default core, algebraic: {advice_on(core['code'])}")
+        arch = default_architecture(core["code"], core.get("radius"))
+        advice = f": {advice_on(core['code'])}" if arch == "algebraic" else ""
+        note(f"this is the default core, {arch}{advice}")

@@ -16,6 +16,7 @@ from ..console import print_table, progress_bar
 _METHODS = {
     "orbits": "proof: the reference on one pattern of each orbit",
     "walk": "proof: a walk over every pattern",
+    "shifts": "proof: a walk over one cyclic shift of every pattern",
     "sample": "argument, and a random sample",
 }
 
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_core(parser, default=None)
+    add_core(parser)
     parser.add_argument("--verilog", metavar="FILE", help="only prove that this file is the design")
     parser.add_argument("--decoder", metavar="NAME", help="a software decoder: algebraic or hard")
     parser.add_argument(

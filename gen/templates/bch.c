@@ -1,37 +1,31 @@
-{% if t %}
 /* Decoding within the BCH bound: the word's values at 2T consecutive roots of the generator, the
  * inverse-free Berlekamp-Massey algorithm, and a Chien search. */
-{% else %}
-/* This code corrects nothing. A word is accepted if its syndrome is zero. */
-{% endif %}
 
 /* The syndrome of the all-zero word, and what each bit adds to it. */
 static const syndrome_t zero_syndrome = {{ start }}u;
 static const syndrome_t column[N] TABLE = {
 {{ columns }}
 };
-{% if t %}
 
-enum {
-    T = {{ t }},
-    RADIUS = {{ radius }},
-    ORDER = {{ cyclic_length }}, /* of beta; the place of this number is the last bit's */
-    FIRST_ROOT = {{ roots.run[0] }}, /* as a power of beta */
-    STRIDE = {{ 2 if roots.narrow_sense else 1 }} /* 2 if every second discrepancy is sure to be zero */
-};
+#define T {{ t }}
+#define RADIUS {{ radius }}
+#define STRIDE {{ 2 if roots.narrow_sense else 1 }} /* 2 if every second discrepancy is sure to be zero */
 
 /* An element of GF(2^{{ roots.field.m }}), with bit i for beta^i. */
 typedef uint{{ element_bits }}_t element_t;
 #define READ_ELEMENT READ{{ element_bits }}
 
-static const element_t power_of_beta[ORDER] TABLE = {
-{{ powers }}
+/* For each bit of a word, beta to its power of x. An extended code's last bit has 0. */
+static const element_t locator_of_bit[N] TABLE = {
+{{ locators }}
 };
+{% if not roots.narrow_sense %}
 
-/* The power of x that each bit of a word belongs to. */
-static const uint8_t place_of_bit[N] TABLE = {
-{{ positions }}
+/* What each bit adds to the syndrome of the first root. */
+static const element_t first_term[N] TABLE = {
+{{ first_terms }}
 };
+{% endif %}
 {% if has_logarithms %}
 
 static const uint8_t logarithm[{{ 2 ** roots.field.m }}] TABLE = {
@@ -65,16 +59,24 @@ static element_t multiply(element_t a, element_t b)
 static void find_syndromes(const uint8_t *word, element_t *syndromes)
 {
     for (int i = 0; i < N; i++) {
-        const int place = READ8(place_of_bit[i]);
-        int exponent = place * FIRST_ROOT % ORDER;
+        const element_t locator = READ_ELEMENT(locator_of_bit[i]);
+        element_t term = {{ "locator" if roots.narrow_sense else "READ_ELEMENT(first_term[i])" }};
+{% if roots.narrow_sense %}
+        const element_t factor = multiply(locator, locator);
+{% endif %}
 
-        if (place == ORDER || bit_at(word, WORD_PADDING + i) == table_bit_at(zero_word, WORD_PADDING + i))
+        if (bit_at(word, WORD_PADDING + i) == table_bit_at(zero_word, WORD_PADDING + i))
             continue;
-        for (int j = 0; j < 2 * T; j++) {
-            syndromes[j] ^= READ_ELEMENT(power_of_beta[exponent]);
-            exponent += exponent + place < ORDER ? place : place - ORDER;
+        for (int j = 0; j < 2 * T; j += STRIDE) {
+            syndromes[j] ^= term;
+            term = multiply(term, {{ "factor" if roots.narrow_sense else "locator" }});
         }
     }
+{% if roots.narrow_sense %}
+    /* S_2i is the square of S_i. */
+    for (int j = 1; j < 2 * T; j += 2)
+        syndromes[j] = multiply(syndromes[j / 2], syndromes[j / 2]);
+{% endif %}
 }
 
 /* Leaves the locator's coefficients in c, the constant first, and returns its length. */
@@ -109,13 +111,13 @@ static int chien_search(const element_t *c, int length, uint8_t *bits)
     int count = 0;
 
     for (int i = 0; i < N && count < length; i++) {
-        const int place = READ8(place_of_bit[i]);
+        const element_t locator = READ_ELEMENT(locator_of_bit[i]);
         element_t value = c[0];
 
-        if (place == ORDER)
+        if (!locator)
             continue;
         for (int j = 1; j <= length; j++)
-            value = multiply(value, READ_ELEMENT(power_of_beta[place])) ^ c[j];
+            value = multiply(value, locator) ^ c[j];
         if (value == 0)
             bits[count++] = (uint8_t)i;
     }
@@ -149,7 +151,6 @@ static int correct(uint8_t *word, syndrome_t syndrome)
         add_bit(word, WORD_PADDING + bits[i], 1);
     return count;
 }
-{% endif %}
 
 {{ "static int decode_hard" if core.soft else "int %s_decode" % name }}(const uint8_t *received, uint8_t *codeword)
 {
@@ -159,5 +160,5 @@ static int correct(uint8_t *word, syndrome_t syndrome)
         syndrome ^= READ_SYNDROME(column[i]) & (0 - (syndrome_t)bit_at(received, WORD_PADDING + i));
     copy(codeword, received, WORD_BYTES);
     codeword[0] &= 0xff >> WORD_PADDING;
-    return syndrome ? {{ "correct(codeword, syndrome)" if t else "-1" }} : 0;
+    return syndrome ? correct(codeword, syndrome) : 0;
 }

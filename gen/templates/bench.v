@@ -32,9 +32,9 @@ module {{ name }}_tb;
 `endif
         end
     endtask
-{% for side in design.sides %}
+{% for side in design.streams %}
 {% set r, ports, words = side.role, side.ports, vectors[side.role] %}
-{% set width_in, width_out, user = ports.s_axis_tdata.width, ports.m_axis_tdata.width, side.shell.user_bits %}
+{% set width_in, width_out, user = side.input_bits, ports.m_axis_tdata.width, side.shell.user_bits %}
 {% set framed, id_bits = design.options.framed, side.shell.id_bits %}
 {% set slips = framed and r == "decoder" %}
 {% set WORDS, TIMED = r | upper ~ "_WORDS", r | upper ~ "_TIMED" %}
@@ -84,7 +84,7 @@ module {{ name }}_tb;
     wire [{{ width_out + user }}:0] {{ r }}_output = {{ "{" }}{{ r }}_m_axis_tlast, {{ r ~ "_m_axis_tuser, " if user else "" }}{{ r }}_m_axis_tdata};
     wire [{{ width_out + user }}:0] {{ r }}_right = {% if slips %}length_of(decoder_checked) != {{ side.beats_in }} ? {1'b1, {{ user }}'d1, decoder_m_axis_tdata} : {% endif %}{{ "{" }}{{ "" if framed else r ~ "_checked[0] && " }}{{ r }}_ends_out, {{ "%s_answer[%d +: %d], " % (r, width_out * side.beats_out, user) if user else "" }}{{ r }}_answer[{{ r }}_beats_out % {{ side.beats_out }} * {{ width_out }} +: {{ width_out }}]};
 
-    assign {{ r }}_s_axis_tdata = {{ r }}_offer[{{ r }}_beat % {{ side.beats_in }} * {{ width_in }} +: {{ width_in }}];
+    assign {{ "{%s_s_axis_tuser, %s_s_axis_tdata}" % (r, r) if side.shell.erasures else r ~ "_s_axis_tdata" }} = {{ r }}_offer[{{ r }}_beat % {{ side.beats_in }} * {{ width_in }} +: {{ width_in }}];
     assign {{ r }}_s_axis_tvalid = {{ r }}_offering && {{ r }}_sent < {{ WORDS }};
     assign {{ r }}_s_axis_tlast = {{ "" if slips else r ~ "_sent[0] == " }}{{ r }}_ends_in;
 {% if id_bits %}
@@ -146,3 +146,7 @@ module {{ name }}_tb;
         end
     end
 endmodule
+{% for side in design.streams if side.wrapper %}
+
+{{ side.wrapper }}
+{%- endfor %}

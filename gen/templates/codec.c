@@ -20,14 +20,12 @@
 #define READ64(entry) (entry)
 #endif
 
-enum {
-    N = {{ NAME }}_N,
-    K = {{ NAME }}_K,
-    WORD_BYTES = {{ NAME }}_WORD_BYTES,
-    MESSAGE_BYTES = {{ NAME }}_MESSAGE_BYTES,
-    WORD_PADDING = 8 * WORD_BYTES - N,
-    MESSAGE_PADDING = 8 * MESSAGE_BYTES - K
-};
+#define N {{ NAME }}_N
+#define K {{ NAME }}_K
+#define WORD_BYTES {{ NAME }}_WORD_BYTES
+#define MESSAGE_BYTES {{ NAME }}_MESSAGE_BYTES
+#define WORD_PADDING (8 * WORD_BYTES - N)
+#define MESSAGE_PADDING (8 * MESSAGE_BYTES - K)
 
 /* Bits are counted from the top of the first byte. */
 static int bit_at(const uint8_t *bytes, int position)
@@ -51,6 +49,15 @@ static void copy(uint8_t *target, const uint8_t *source, int size)
         target[i] = source[i];
 }
 
+/* A compiler that knows a mask to be all ones or all zeros may turn its use into a branch. So this
+ * zero, whose value it cannot know, is added to each mask that depends on a secret. */
+static int16_t hidden_zero(void)
+{
+    volatile int16_t zero = 0;
+
+    return zero;
+}
+
 /* The codeword of the message 0, and what each message bit adds to it. */
 static const uint8_t zero_word[WORD_BYTES] TABLE = {{ inversion }};
 static const uint8_t generator[K][WORD_BYTES] TABLE = {
@@ -59,12 +66,13 @@ static const uint8_t generator[K][WORD_BYTES] TABLE = {
 
 void {{ name }}_encode(const uint8_t *message, uint8_t *codeword)
 {
+    const int16_t zero = hidden_zero();
     uint8_t word[WORD_BYTES];
 
     for (int i = 0; i < WORD_BYTES; i++)
         word[i] = READ8(zero_word[i]);
     for (int row = 0; row < K; row++) {
-        const int mask = -bit_at(message, MESSAGE_PADDING + row);
+        const int mask = -bit_at(message, MESSAGE_PADDING + row) ^ zero;
 
         for (int i = 0; i < WORD_BYTES; i++)
             word[i] ^= (uint8_t)(READ8(generator[row][i]) & mask);
@@ -95,7 +103,8 @@ void {{ name }}_message(const uint8_t *codeword, uint8_t *message)
         add_bit(bits, MESSAGE_PADDING + i, bit_at(codeword, position) ^ table_bit_at(zero_word, position));
 {% else %}
         for (int position = WORD_PADDING; position < WORD_PADDING + N; position++) {
-            const int term = bit_at(codeword, position) & table_bit_at(message_mask[i], position);
+            const int bit = bit_at(codeword, position) ^ table_bit_at(zero_word, position);
+            const int term = bit & table_bit_at(message_mask[i], position);
 
             add_bit(bits, MESSAGE_PADDING + i, term);
         }

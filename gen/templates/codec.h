@@ -40,6 +40,12 @@ int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword);
 {% else %}
 /* Returns the number of bits corrected, at most {{ core.radius }}, or else -1 and the word as received. */
 int {{ name }}_decode(const uint8_t *received, uint8_t *codeword);
+{% if core.erasures %}
+
+/* A one in `erased` marks the same bit of `received` as unknown. With f such bits, it finds the
+ * codeword that differs in e others, with 2e + f < {{ erasure_distance }}. Returns e, or else -1 and the word as received. */
+int {{ name }}_decode_erasures(const uint8_t *received, const uint8_t *erased, uint8_t *codeword);
+{% endif %}
 {% endif %}
 {% if code.n <= 64 %}
 

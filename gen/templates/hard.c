@@ -10,16 +10,14 @@ static const syndrome_t column[N] TABLE = {
 {{ columns }}
 };
 
-enum {
-    T = {{ t }},
-    RADIUS = {{ radius }},
-    PRIME = {{ cyclic_length }}, /* the place of this number is the parity bit's */
-    HALF = {{ half }},
-    RUN = {{ run }},
-    STEPS = {{ steps }},
-    MADE_UP = 254, /* a parity bit that is not sent */
-    REMOVED = 255 /* a bit that shortening has fixed at 0 */
-};
+#define T {{ t }}
+#define RADIUS {{ radius }}
+#define PRIME {{ cyclic_length }} /* the place of this number is the parity bit's */
+#define HALF {{ half }}
+#define RUN {{ run }}
+#define STEPS {{ steps }}
+#define MADE_UP 254 /* a parity bit that is not sent */
+#define REMOVED 255 /* a bit that shortening has fixed at 0 */
 
 static const uint8_t check_place[HALF] TABLE = {
 {{ check_places }}

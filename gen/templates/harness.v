@@ -8,10 +8,13 @@ module harness (
     output wire {{ bits(width) }}{{ name }} /* verilator public_flat_rw */{{ "" if loop.last else "," }}
 {% endfor %}
 );
-{% for side in design.sides %}
+{% for side in design.streams %}
 {{ nets(side, side.role ~ "_") }}
 {{ instance(side, side.role, side.role ~ "_", "in_rst") }}
     assign {{ side.role }}_s_axis_tdata = in_data[{{ side.ports.s_axis_tdata.width - 1 }}:0];
+{% if side.shell.erasures %}
+    assign {{ side.role }}_s_axis_tuser = in_data[{{ side.input_bits - 1 }}:{{ side.ports.s_axis_tdata.width }}];
+{% endif %}
     assign {{ side.role }}_s_axis_tvalid = in_valid & {{ "~" if side.role == "decoder" else "" }}encoding;
     assign {{ side.role }}_s_axis_tlast = in_last;
     assign {{ side.role }}_m_axis_tready = in_ready;

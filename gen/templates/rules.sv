@@ -5,7 +5,7 @@
 {{ header("//", design, version) }}
 {% for side, claims in sides %}
 {% set id_bits, final_beat = side.shell.id_bits, side.beats_in - 1 %}
-{% set offer_top = side.ports.s_axis_tdata.width + id_bits %}
+{% set offer_top = side.input_bits + id_bits %}
 {% set result_top = side.ports.m_axis_tdata.width + side.shell.user_bits + id_bits %}
 
 module {{ side.module }}_rules (
@@ -30,7 +30,7 @@ module {{ side.module }}_rules (
     reg [{{ result_top }}:0] result_before;
     reg [7:0] beats_in, beats_out;
     reg [7:0] owed;  // words that have gone in and not come out
-    wire [{{ offer_top }}:0] offer = {s_axis_tlast, {{ "s_axis_tid, " if id_bits else "" }}s_axis_tdata};
+    wire [{{ offer_top }}:0] offer = {s_axis_tlast, {{ "s_axis_tid, " if id_bits else "" }}{{ "s_axis_tuser, " if side.shell.erasures else "" }}s_axis_tdata};
     wire [{{ result_top }}:0] result = {m_axis_tlast, {{ "m_axis_tid, " if id_bits else "" }}{{ "m_axis_tuser, " if side.shell.user_bits else "" }}m_axis_tdata};
 {% if claims.flags %}
     // A word is a frame. The count of its beats stops at one too many.

@@ -1,23 +1,27 @@
 {% set has_box, has_hard, has_margin = flips.key_bits > 0, decoders | length > 1, margin is not none %}
 /* Ordered-statistics decoding. The K most reliable independent bits, the basis, fix a codeword.
  * Each step flips a few of them, and the codeword that changes the least total magnitude wins. */
-enum {
-    CHECKS = N - K,
-    FULL_SCALE = {{ full_scale }},
-    FLIPS = {{ flips.most_flips }},
-    LIST_STEPS = {{ flips.steps | length }},
+#define CHECKS (N - K)
+#define FULL_SCALE {{ full_scale }}
+#define FLIPS {{ flips.most_flips }}
+#define LIST_STEPS {{ flips.steps | length }}
 {% if has_box %}
-    KEY_BITS = {{ flips.key_bits }},
-    COLUMN_BITS = {{ flips.column_bits }},
-    BOX_DELAY = {{ box_delay }},
+#define KEY_BITS {{ flips.key_bits }}
+#define COLUMN_BITS {{ flips.column_bits }}
+#define BOX_DELAY {{ box_delay }}
 {% endif %}
 {% if has_margin %}
-    MARGIN = {{ margin }},
+#define MARGIN {{ margin }}
 {% endif %}
-    NONE = K,
-    NO_COST = 0x7fff
-};
+#define NONE K
+#define NO_COST 0x7fff
 
+{% if flips.steps | length * [flips.most_flips, 2 if has_box else 1] | max > 32767 %}
+#if PTRDIFF_MAX < 0x10000
+#error "The list of {{ flips.steps | length }} steps is too large for a 16-bit processor. Generate the core with --effort {{ 32767 // [flips.most_flips, 2 if has_box else 1] | max }} or less."
+#endif
+
+{% endif %}
 /* The checks that the all-zero word fails, and the column of each bit in the check matrix. */
 static const syndrome_t zero_checks = {{ zero_checks }}u;
 static const syndrome_t check_column[N] TABLE = {
@@ -281,6 +285,36 @@ static int cost_limit(const int8_t *llrs)
     }
     return (int)((uint32_t)(total - {{ cost_limit.least_weight }} * least) * {{ cost_limit.factor }}u >> {{ cost_limit.shift }});
 }
+
+/* Marks the bits that count as erased, and returns whether there are any. A bit is weak if it is
+ * under half the DISTANCE-th magnitude. The weak bits are erased if the next one is over a quarter
+ * of the largest. `rival_cost` is the sum of the DISTANCE least magnitudes. */
+static int find_erasures(const int8_t *llrs, uint8_t *erased, int *rival_cost)
+{
+    int reference = 0, following = FULL_SCALE, largest = 0, any = 0;
+
+    *rival_cost = 0;
+    for (int size = 0, count = 0; count < DISTANCE; size++) {
+        for (int i = 0; i < N && count < DISTANCE; i++) {
+            if (magnitude(llrs[i]) == size) {
+                *rival_cost += size;
+                reference = size;
+                count++;
+            }
+        }
+    }
+    for (int i = 0; i < N; i++) {
+        const int size = magnitude(llrs[i]);
+
+        largest = size > largest ? size : largest;
+        following = {{ weak_ratio }} * size >= reference && size < following ? size : following;
+    }
+    for (int i = 0; i < N && {{ gap_ratio }} * following > largest; i++) {
+        add_bit(erased, WORD_PADDING + i, magnitude(llrs[i]) < following);
+        any |= magnitude(llrs[i]) < following;
+    }
+    return any;
+}
 {% endif %}
 
 int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword)
@@ -289,6 +323,10 @@ int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword)
     struct winner best;
     uint8_t decision[WORD_BYTES] = {0}, word[WORD_BYTES];
     int changed, cost{{ ", lead" if has_margin else "" }};
+{% if has_hard %}
+    uint8_t erased[WORD_BYTES] = {0};
+    int is_over_limit, has_erasures, rival_cost;
+{% endif %}
 
     eliminate(llrs, &frame);
     best = search(&frame);
@@ -305,15 +343,20 @@ int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword)
 {% endif %}
 {% if has_hard %}
 
-    /* The hard decoder stands behind the list, and overrules a winner above the limit. A codeword
-     * within T of the hard decision is its own already. */
-    if (changed > T && (best.ran_out || best.cost > cost_limit(llrs))) {
+    /* The hard decoder stands behind the list. It also overrules a winner that changes more than T
+     * bits at a cost above the limit. */
+    is_over_limit = best.cost > cost_limit(llrs);
+    has_erasures = find_erasures(llrs, erased, &rival_cost);
+    if (best.ran_out || is_over_limit || (has_erasures && 2 * best.cost >= rival_cost)) {
         uint8_t hard[WORD_BYTES];
-        int hard_cost;
+        const int found = better_pass(decision, erased, hard);
+        int hard_cost, is_other = 0;
 
-        if (decode_hard(decision, hard) >= 0) {
+        for (int i = 0; i < WORD_BYTES; i++)
+            is_other |= hard[i] ^ word[i];
+        if (found && is_other) {
             const int hard_changed = changes_of(llrs, hard, &hard_cost);
-            const int wins = hard_cost < cost || best.cost > cost_limit(llrs);
+            const int wins = hard_cost < cost || (is_over_limit && changed > T);
 
 {% if has_margin %}
             if (wins)

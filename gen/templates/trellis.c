@@ -2,26 +2,24 @@
  * A pass gives the LLRs the signs of a leader, and finds the largest correlation in that coset of
  * a subcode. The best pass is run once more, and traced back. Every choice is made with a mask, so
  * no branch and no address depends on the LLRs. */
-enum {
-    FULL_SCALE = {{ full_scale }},
+#define FULL_SCALE {{ full_scale }}
 {% if margin is not none %}
-    MARGIN = {{ margin }},
+#define MARGIN {{ margin }}
 {% endif %}
-    PASSES = {{ passes }},
-    /* The entries of the circuit are numbered by kind. The first N are the LLRs. */
+#define PASSES {{ passes }}
+/* The entries of the circuit are numbered by kind. The first N are the LLRs. */
 {% for kind, first in firsts.items() %}
-    {{ kind }} = {{ first }},
+#define {{ kind }} {{ first }}
 {% endfor %}
-    /* In the traceback: the best codeword passes an entry, and has the entry's other word. */
-    ON_PATH = 1,
-    OTHER = 2
-};
+/* In the traceback: the best codeword passes an entry, and has the entry's other word. */
+#define ON_PATH 1
+#define OTHER 2
 
 /* A processor with vector instructions runs several passes side by side, on a larger stack. */
 #if (defined(__SSE2__) || defined(__aarch64__)) && !defined(__OPTIMIZE_SIZE__)
-enum { SLOTS = {{ [passes, 8] | min }} };
+#define SLOTS {{ [passes, 8] | min }}
 #else
-enum { SLOTS = 1 };
+#define SLOTS 1
 #endif
 
 /* Bit i is place i. */
@@ -63,10 +61,10 @@ struct pass {
     {READ{{ index_bits }}(circuit[(number) - N].left), READ{{ index_bits }}(circuit[(number) - N].right), \
      READ8(circuit[(number) - N].odd)}
 
-/* A mask: all ones if the value is negative, and otherwise zero. */
-static int16_t negative(int value)
+/* A mask: all ones if the value is negative, and otherwise zero. `zero` is a hidden_zero(). */
+static int16_t negative(int value, int16_t zero)
 {
-    return (int16_t)-((uint16_t)value >> 15);
+    return (int16_t)(-((uint16_t)value >> 15) ^ zero);
 }
 
 static int16_t negated_if(int16_t mask, int16_t value)
@@ -74,14 +72,14 @@ static int16_t negated_if(int16_t mask, int16_t value)
     return (int16_t)((value ^ mask) - mask);
 }
 
-static int16_t smaller(int a, int b)
+static int16_t smaller(int a, int b, int16_t zero)
 {
-    return (int16_t)(b + ((a - b) & negative(a - b)));
+    return (int16_t)(b + ((a - b) & negative(a - b, zero)));
 }
 
-static int16_t larger(int a, int b)
+static int16_t larger(int a, int b, int16_t zero)
 {
-    return (int16_t)(a - ((a - b) & negative(a - b)));
+    return (int16_t)(a - ((a - b) & negative(a - b, zero)));
 }
 
 #define EACH_SLOT for (int slot = 0; slot < SLOTS; slot++)
@@ -91,6 +89,7 @@ static int16_t larger(int a, int b)
 static void run(struct pass *pass, const uint32_t *leader)
 {
     slots_t *const correlation = pass->correlation;
+    const int16_t zero = hidden_zero();
     slots_t own, gap;
 
     for (int i = 0; i < N; i++) {
@@ -98,7 +97,7 @@ static void run(struct pass *pass, const uint32_t *leader)
         EACH_SLOT {
             const int changes = (int)((leader[slot] ^ pass->leader[slot]) >> i & 1);
 
-            own.of[slot] = negated_if((int16_t)-changes, own.of[slot]);
+            own.of[slot] = negated_if((int16_t)(-changes ^ zero), own.of[slot]);
         }
         correlation[i] = own;
     }
@@ -114,26 +113,26 @@ static void run(struct pass *pass, const uint32_t *leader)
             /* Of equals, the word with a 0 in its first place is better, whatever the leader. */
             EACH_SLOT {
                 const int first_bit = (int)(leader[slot] >> entry.right & 1);
-                const int complemented = negative(left.of[slot] - first_bit);
+                const int complemented = negative(left.of[slot] - first_bit, zero);
 
-                gap.of[slot] = negated_if(negative(left.of[slot]), left.of[slot]);
+                gap.of[slot] = negated_if(negative(left.of[slot], zero), left.of[slot]);
                 own.of[slot] = (int16_t)(gap.of[slot] | (complemented & INT16_MIN));
             }
             GAP(i) = gap;
         } else if (i < FIRST_PARITY) {
             EACH_SLOT {
                 own.of[slot] = (int16_t)((uint16_t)left.of[slot] + (uint16_t)right.of[slot]);
-                gap.of[slot] = smaller(GAP(entry.left).of[slot], GAP(entry.right).of[slot]);
+                gap.of[slot] = smaller(GAP(entry.left).of[slot], GAP(entry.right).of[slot], zero);
             }
             GAP(i) = gap;
         } else if (i < FIRST_JOIN) {
             EACH_SLOT {
-                const int lost = GAP(entry.left).of[slot] & (negative(left.of[slot]) ^ odd);
+                const int lost = GAP(entry.left).of[slot] & (negative(left.of[slot], zero) ^ odd);
 
                 own.of[slot] = (int16_t)((left.of[slot] & INT16_MAX) - 2 * lost);
             }
         } else if (odd) {
-            EACH_SLOT own.of[slot] = larger(left.of[slot], right.of[slot]);
+            EACH_SLOT own.of[slot] = larger(left.of[slot], right.of[slot], zero);
         } else {
             EACH_SLOT own.of[slot] = (int16_t)(left.of[slot] + right.of[slot]);
         }
@@ -146,58 +145,60 @@ static uint32_t trace_back(const struct pass *pass, int *lead)
 {
     uint8_t path[ENTRIES - FIRST_MAGNITUDE] = {0};
     const slots_t *const correlation = pass->correlation;
+    const int16_t zero = hidden_zero();
     uint32_t word = pass->leader[0];
 
     path[ENTRIES - 1 - FIRST_MAGNITUDE] = ON_PATH;
     for (int i = ENTRIES - 1; i >= FIRST_WAGNER; i--) {
         const struct entry entry = ENTRY_AT(i);
-        const int own = path[i - FIRST_MAGNITUDE], is_on_path = -(own & ON_PATH);
+        const int own = path[i - FIRST_MAGNITUDE], is_on_path = -(own & ON_PATH) ^ zero;
         int left = own, right = own, rival = *lead;
 
         if (i >= FIRST_JOIN) {
             const int difference = correlation[entry.left].of[0] - correlation[entry.right].of[0];
 
             if (entry.odd) {
-                left &= ~negative(difference);
-                right &= negative(difference);
-                rival = larger(difference, -difference) >> 1;
+                left &= ~negative(difference, zero);
+                right &= negative(difference, zero);
+                rival = larger(difference, -difference, zero) >> 1;
             }
         } else if (i >= FIRST_PARITY) {
-            left |= (negative(correlation[entry.left].of[0]) ^ -entry.odd) & OTHER;
+            left |= (negative(correlation[entry.left].of[0], zero) ^ -entry.odd) & OTHER;
         } else {
             const int left_gap = GAP(entry.left).of[0], right_gap = GAP(entry.right).of[0];
-            const int right_is_weaker = negative(right_gap - left_gap);
-            const int gives_way = -(own >> 1);
+            const int right_is_weaker = negative(right_gap - left_gap, zero);
+            const int gives_way = -(own >> 1) ^ zero;
 
             left &= ON_PATH | ~right_is_weaker;
             right &= ON_PATH | right_is_weaker;
-            rival = left_gap + right_gap - (2 * smaller(left_gap, right_gap) & gives_way);
+            rival = left_gap + right_gap - (2 * smaller(left_gap, right_gap, zero) & gives_way);
         }
         path[entry.left - FIRST_MAGNITUDE] |= (uint8_t)(left & is_on_path);
         path[entry.right - FIRST_MAGNITUDE] |= (uint8_t)(right & is_on_path);
-        *lead += (smaller(rival, *lead) - *lead) & is_on_path;
+        *lead += (smaller(rival, *lead, zero) - *lead) & is_on_path;
     }
     for (int i = 0; i < FIRST_WAGNER - FIRST_MAGNITUDE; i++) {
-        const int complemented = negative(correlation[FIRST_MAGNITUDE + i].of[0]) ^ -(path[i] >> 1);
+        const int complemented = negative(correlation[FIRST_MAGNITUDE + i].of[0], zero) ^ -(path[i] >> 1);
         const uint32_t bits = READ32(blocks[i].word) ^ (READ32(blocks[i].places) & (uint32_t)complemented);
 
-        word ^= bits & (uint32_t)-(path[i] & ON_PATH);
+        word ^= bits & (uint32_t)(-(path[i] & ON_PATH) ^ zero);
     }
     return word;
 }
 
 int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword)
 {
+    const int16_t zero = hidden_zero();
     struct pass pass;
     uint32_t decision = 0, best_leader[SLOTS] = {0}, word;
     int best = -2 * N * FULL_SCALE, second = best, changed = 0, flagged = 0, lead;
 
     EACH_SLOT pass.leader[slot] = 0;
     for (int i = 0; i < N; i++) {
-        const int16_t saturated = larger(smaller(llrs[i], FULL_SCALE), -FULL_SCALE);
+        const int16_t saturated = larger(smaller(llrs[i], FULL_SCALE, zero), -FULL_SCALE, zero);
 
         EACH_SLOT pass.correlation[i].of[slot] = saturated;
-        decision |= (uint32_t)(negative(saturated) & 1) << i;
+        decision |= (uint32_t)(negative(saturated, zero) & 1) << i;
     }
     for (int first = 0; first < PASSES; first += SLOTS) {
         uint32_t leader[SLOTS];
@@ -206,11 +207,11 @@ int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword)
         run(&pass, leader);
         EACH_SLOT {
             const int own = pass.correlation[ENTRIES - 1].of[slot];
-            const uint32_t is_better = 0u - (uint32_t)(negative(best - own) & 1);
+            const uint32_t is_better = (uint32_t)negative(best - own, zero);
 
             best_leader[0] ^= (best_leader[0] ^ pass.leader[slot]) & is_better;
-            second = larger(second, smaller(best, own));
-            best = larger(best, own);
+            second = larger(second, smaller(best, own, zero), zero);
+            best = larger(best, own, zero);
         }
     }
     if (PASSES > 1)
@@ -218,7 +219,7 @@ int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword)
     lead = PASSES > 1 ? (best - second) >> 1 : N * FULL_SCALE;
     word = trace_back(&pass, &lead);
 {% if margin is not none %}
-    flagged = negative(lead - MARGIN - 1);
+    flagged = negative(lead - MARGIN - 1, zero);
     word ^= (word ^ decision) & (uint32_t)flagged;
 {% endif %}
     for (int i = 0; i < WORD_BYTES; i++)

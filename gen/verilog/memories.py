@@ -6,6 +6,7 @@ from .expressions import Expressions, constant, selection
 from .statements import indented, under
 from .syntax import Memory, Net, ReadPort, WritePort, refusal
 
+ROM_MACRO = "QUADRES_ROM_AS_CASE"
 _WORDS_A_LINE = 3
 # Yosys's time to read an initial block grows with the square of its length.
 _MOST_WORDS_IN_ONE_BLOCK, _LINES_A_BLOCK = 4096, 64
@@ -82,4 +83,4 @@ def memory_lines(
         arms.append(f"default: {target} <= {constant(0, width)};")
         case = [f"case ({show.text(port.address)})", *indented(arms), "endcase"]
         as_case += under(always, when(show.text(port.enable), case))
-    return ["`ifdef QUADRES_ROM_AS_CASE", *as_case, "`else", *lines, "`endif"]
+    return [f"`ifdef {ROM_MACRO}", *as_case, "`else", *lines, "`endif"]

@@ -16,6 +16,7 @@ class Routing:
         self.driver: dict[Net, Unit] = {}
         self.registers: set[Net] = set()
         self._sources: dict[Net, dict[Net, None]] = defaultdict(dict)  # dicts keep their order
+        self._sources_within_a_clock: dict[Net, dict[Net, None]] = defaultdict(dict)
         self._seen: dict[Net, None] = {}
         self._expressions = Expressions(syntax, Scope(self._see, lambda *_: "", _unnamed))
         for unit in top.walk():
@@ -35,6 +36,15 @@ class Routing:
                 if net not in self.live:
                     self.live[net] = None
                     waiting += [(source, self.driver[net]) for source in self._sources[net]]
+
+    def inputs_behind(self, net: Net) -> list[Net]:
+        """The inputs of the top from which a net follows within one clock."""
+        seen, waiting = {net}, [net]
+        while waiting:
+            if (own := waiting.pop()) not in self.registers:
+                waiting += self._sources_within_a_clock[own].keys() - seen
+                seen |= self._sources_within_a_clock[own].keys()
+        return [own for own in self._syntax.inputs if own in seen]
 
     def _see(self, net: Net, low: int, width: int) -> str:
         self._seen[net] = None
@@ -64,6 +74,7 @@ class Routing:
                     raise refusal(f"{net.name}, a register with an initial value but no reset")
                 reset = [self.reset] if clocked and not net.signal.reset_less else []
                 self._drive(net, unit, [*reset, *guards, *self._reads(value)], clocked=clocked)
+                self._sources_within_a_clock[net] = self._sources[net]
                 continue
             tested = guards + ([] if statement.test is None else self._reads(statement.test))
             for key, body in statement.arms:
@@ -78,6 +89,7 @@ class Routing:
         for port in memory.readers:
             sources = [*written, *self._reads(port.address), *self._reads(port.enable)]
             self._drive(port.data, unit, sources, clocked=port.clocked)
+            self._sources_within_a_clock[port.data] = dict.fromkeys(self._reads(port.address))
 
     def _route(self, net: Net, reader: Unit) -> None:
         up, down = self.driver.get(net, self._syntax.top).lineage, reader.lineage

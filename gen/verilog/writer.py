@@ -18,22 +18,28 @@ from amaranth.lib import wiring
 from .expressions import Expressions, Scope, constant, selection
 from .memories import declared_range, memory_lines
 from .names import Namespace
+from .rams import ARRAY_NAME, Ram, ram_of
 from .routing import Routing, stores_in
 from .statements import assignments, clocked_lines, if_else, indented, only, under
-from .syntax import Net, Statement, Store, Syntax, Unit
+from .syntax import Memory, Net, ReadPort, Statement, Store, Syntax, Unit
 
 LONGEST_LINE = 120
 
 
 class Verilog:
-    """The modules of a design. ``remarks`` gives ports of the top (attributes, a comment)."""
+    """The modules of a design. ``remarks`` gives ports of the top (attributes, a comment).
+
+    With a ``ram_prefix``, each RAM is an instance of a module whose name begins with that.
+    """
 
     def __init__(
         self,
         top: wiring.Component,
         name: str,
         remarks: Mapping[str, tuple[list[str], str]] | None = None,
+        ram_prefix: str | None = None,
     ) -> None:
+        self.ram_prefix = ram_prefix
         self.syntax = Syntax(top)
         self.routing = Routing(self.syntax)
         self.owner = {net: unit for unit in self.syntax.top.walk() for net in unit.ports}
@@ -55,6 +61,15 @@ class Verilog:
             about + wrapped(f"module {module} {body}")
             for (about, body), module in name_of_text.items()
         )
+
+    @property
+    def rams(self) -> dict[str, Ram]:
+        """Each RAM, by its hierarchical name."""
+        return {
+            self.path(unit, module.memory_names[name]): ram
+            for unit, module in self.modules.items()
+            for name, ram in module.rams.items()
+        }
 
     def path(self, unit: Unit, name: str) -> str:
         """The hierarchical name of something in a unit."""
@@ -116,11 +131,41 @@ class _Module:
             for memory in unit.memories
             if any(port.data in self.names for port in memory.readers)
         }
+        self.rams = {
+            memory.name: ram_of(memory, self._readers(memory))
+            for memory in unit.memories
+            if memory.writers and memory.name in self.memory_names
+        }
+        self._external = self.rams if design.ram_prefix else {}
         self._read: dict[Net, int] = defaultdict(int)
         self._mentioned: set[Net] = set()
         self._states: dict[tuple[Net, int], str] = {}
         self._extra: list[str] = []
         self._show = Expressions(syntax, Scope(self._name_of, self._state, self._wire))
+
+    def _readers(self, memory: Memory) -> list[ReadPort]:
+        return [port for port in memory.readers if port.data in self.names]
+
+    def path_to(self, memory: Memory) -> str:
+        """The name of a memory's array, from within this module."""
+        name = self.memory_names[memory.name]
+        return f"u_{name}.{ARRAY_NAME}" if memory.name in self._external else name
+
+    def _ram_instance(self, memory: Memory) -> list[str]:
+        ram, show, (writer,) = self._external[memory.name], self._show.text, memory.writers
+        nets = {
+            "clk": self._whole(self._design.routing.clock),
+            "write_enable": show(writer.enables),
+        }
+        nets |= {"write_address": show(writer.address), "write_data": show(writer.data)}
+        for number, port in enumerate(self._readers(memory)):
+            if port.clocked:
+                nets[f"read{number}_enable"] = show(port.enable)
+            nets[f"read{number}_address"] = show(port.address)
+            nets[f"read{number}_data"] = self.names[port.data]
+        links = ",\n".join(f".{port}({nets[port]})" for port in ram.ports)
+        head = f"{self._design.ram_prefix}_{ram.suffix} u_{self.memory_names[memory.name]} ("
+        return [head, *indented(links.splitlines()), ");"]
 
     def _preferred_name(self, net: Net) -> str:
         """A port of another unit is called after that unit."""
@@ -156,8 +201,12 @@ class _Module:
         """All of the module after its name."""
         unit, routing = self._unit, self._design.routing
 
+        external = [memory for memory in unit.memories if memory.name in self._external]
+        from_rams = {port.data for memory in external for port in memory.readers}
+
         def declaration(net: Net) -> str:
             is_register = net in routing.registers and routing.driver[net] is unit
+            is_register &= net not in from_rams
             kind = "reg" if is_register else "wire"
             return f"{kind} {declared_range(net.width)}{self.names[net]}"
 
@@ -179,7 +228,9 @@ class _Module:
             lines += self._registers(set(stages[remark]))
             sections.append(comment(remark).splitlines() + lines)
         for memory in unit.memories:
-            if name := self.memory_names.get(memory.name):
+            if memory.name in self._external:
+                sections.append(comment(memory.remark).splitlines() + self._ram_instance(memory))
+            elif name := self.memory_names.get(memory.name):
                 clocked = memory.writers or any(port.clocked for port in memory.readers)
                 always = self._always(with_reset=False) if clocked else ""
                 lines = memory_lines(memory, name, always, self._show, self.names)

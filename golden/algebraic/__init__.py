@@ -1,4 +1,4 @@
 """The paper's sections II and III: index sets, syndromes, the locator, and their proof.
 
-May import: support, kernels, codes, decoding.
+May import: support, kernels, codes, decoding, hard.
 """

@@ -8,11 +8,12 @@ from ..codes.cyclic import CyclicCode
 from ..codes.error_patterns import all_orbits, as_words, random_patterns
 from ..codes.gf2 import coset, null_space
 from ..codes.quadratic_residue import QRCode
+from ..codes.roots import powers_of_beta
 from ..kernels.compiler import Array
 from ..support.arguments import Bits
 from .determinant import determinants
 from .plan import load_plan
-from .syndromes import known_syndromes, powers_of_beta
+from .syndromes import known_syndromes
 
 _TRIED, _KEPT = 6000, 8
 

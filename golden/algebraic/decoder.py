@@ -5,21 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..codes.catalogue import CodeLike
-from ..codes.cyclic import CyclicCode
+from ..codes.catalogue import CodeLike, as_code
 from ..codes.gf2 import coset_leaders, to_bits
-from ..codes.hard_decoding import require_hard_decoder
-from ..codes.quadratic_residue import QRCode
-from ..codes.roots import remainders
-from ..decoding.decoder import Decoder, Fields, blank_fields
-from ..decoding.radius import Radius, checked_radius, flag_beyond
+from ..codes.residues import quadratic_residues
+from ..codes.roots import powers_of_beta, remainders
+from ..decoding.decoder import Fields, blank_fields
+from ..decoding.radius import Erasures, Radius
+from ..hard.bounded_distance import BoundedDistanceDecoder
+from ..hard.method import algebraic_method
 from ..support.arguments import Bits, as_bits
 from .locator import berlekamp_massey, chien_search
 from .plan import load_plan
-from .syndromes import candidates, known_syndromes, powers_of_beta, set_conjugates
+from .syndromes import candidates, known_syndromes, set_conjugates
 
-# Words handled at a time: bounds the memory, and the wait after Ctrl-C.
-_CHUNK = 256
+# So many positions are handled at a time. That bounds the memory, and the wait after Ctrl-C.
+_MAX_CHUNK_WORDS, _MAX_CHUNK_POSITIONS = 256, 1 << 18
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +49,7 @@ class Trace:
     """In the order tried; none for a codeword. Only the last can be accepted."""
 
 
-class AlgebraicDecoder(Decoder):
+class AlgebraicDecoder(BoundedDistanceDecoder):
     """Corrects up to t errors by syndromes, Berlekamp-Massey and a Chien search.
 
     In a quadratic-residue code, it finds for each weight v = 1 ... t the unknown syndromes that v
@@ -62,20 +62,19 @@ class AlgebraicDecoder(Decoder):
     """
 
     name = "algebraic"
-    soft = False
     bounded_distance = True
-    code: CyclicCode
 
-    def __init__(self, code: CodeLike, *, radius: Radius = None) -> None:
-        super().__init__(code)
-        self.code = require_hard_decoder(self.code, "the algebraic decoder")
-        self.radius = checked_radius(radius, self.code)
-        if self.radius != self.code.t:
-            self._options["radius"] = self.radius
-        code, n = self.code, self.code.cyclic_length
-        if isinstance(code, QRCode):
+    def __init__(
+        self, code: CodeLike, *, radius: Radius = None, erasures: Erasures = False
+    ) -> None:
+        method = algebraic_method(as_code(code), radius, "the algebraic decoder")
+        super().__init__(method, erasures)
+        self._cyclic = code = method.cyclic
+        self._has_unknown_syndromes = method.has_unknown_syndromes
+        n = code.cyclic_length
+        if method.has_unknown_syndromes:
             self.plan = load_plan(n)
-            self._known = code.residues
+            self._known = quadratic_residues(n)
             self._run = range(1, 2 * code.t + 1)
             self._stride = 2
         else:
@@ -86,36 +85,39 @@ class AlgebraicDecoder(Decoder):
 
     def trace(self, word: ArrayLike) -> Trace:
         """Decode the cyclic part of one word, and return every intermediate value."""
-        bits = as_bits("word", word, self.code.n)
+        bits = as_bits("word", word, self._cyclic.n)
         if bits.ndim != 1:
-            raise ValueError(f"word must be one word of {self.code.n} bits, not shape {bits.shape}")
+            raise ValueError(
+                f"word must be one word of {self._cyclic.n} bits, not shape {bits.shape}"
+            )
         cyclic = self._to_parent(bits[None])[:, :-1]
         attempts: list[Attempt] = []
         self._locate(cyclic, attempts)
         last = next((i for i, attempt in enumerate(attempts) if attempt.accepted), len(attempts))
         known = {}
-        if self.code.t:
+        if self._cyclic.t:
             syndromes = self._known_syndromes(cyclic)[0]
             known = {i: int(syndromes[i]) for i in self._known}
         return Trace(known=known, attempts=tuple(attempts[: last + 1]))
 
     def _known_syndromes(self, words: Bits) -> NDArray[np.int64]:
-        primary = coset_leaders(self._known, self.code.cyclic_length)
-        return known_syndromes(words, self.code.field, primary)
+        primary = coset_leaders(self._known, self._cyclic.cyclic_length)
+        return known_syndromes(words, self._cyclic.field, primary)
 
     def _is_codeword(self, words: Bits) -> NDArray[np.bool_]:
         return np.sum(words.astype(np.float32) @ self._remainders % 2, axis=1) == 0
 
     def _to_parent(self, words: Bits) -> Bits:
         """Column j is the coefficient of x^j, and the last column the parity bit."""
-        parent = np.zeros((len(words), self.code.cyclic_length + 1), np.uint8)
-        parent[:, self.code.positions] = self.code.invert(words)
+        parent = np.zeros((len(words), self._cyclic.cyclic_length + 1), np.uint8)
+        parent[:, self._cyclic.positions] = self._cyclic.invert(words)
         return parent
 
-    def _decode(self, received: Bits) -> Fields:
-        code, fields = self.code, blank_fields(received.copy())
-        for start in range(0, len(received), _CHUNK):
-            chunk = slice(start, start + _CHUNK)
+    def _correct_up_to_t(self, received: Bits) -> Fields:
+        code, fields = self._cyclic, blank_fields(received.copy())
+        size = min(_MAX_CHUNK_WORDS, _MAX_CHUNK_POSITIONS // code.cyclic_length)
+        for start in range(0, len(received), size):
+            chunk = slice(start, start + size)
             parent = self._to_parent(received[chunk])
             errors, found = self._locate(parent[:, :-1])
             last_bit = (parent[:, :-1] ^ errors) @ to_bits(code.last_bit, code.cyclic_length)[::-1]
@@ -127,7 +129,7 @@ class AlgebraicDecoder(Decoder):
             fields["codeword"][chunk] ^= sent * ok[:, None]
             fields["ok"][chunk] = ok
             fields["errors"][chunk] = count * ok
-        return flag_beyond(self.radius, fields, received)
+        return fields
 
     def _locate(
         self, words: Bits, log: list[Attempt] | None = None
@@ -135,12 +137,12 @@ class AlgebraicDecoder(Decoder):
         """The error pattern of each word of the cyclic code, and whether there is one."""
         errors = np.zeros_like(words)
         found = self._is_codeword(words)
-        if not self.code.t:
+        if not self._cyclic.t:
             return errors, found
-        field, n, t = self.code.field, self.code.cyclic_length, self.code.t
+        field, n, t = self._cyclic.field, self._cyclic.cyclic_length, self._cyclic.t
         constants, known = field.constants, self._known_syndromes(words)
 
-        attempts = enumerate(self.plan, 1) if isinstance(self.code, QRCode) else [(t, ())]
+        attempts = enumerate(self.plan, 1) if self._has_unknown_syndromes else [(t, ())]
         for weight, steps in attempts:
             owners = np.flatnonzero(~found)  # for each candidate, its word
             if not len(owners):
@@ -155,7 +157,7 @@ class AlgebraicDecoder(Decoder):
             locators, lengths, deltas = berlekamp_massey(run, weight, t, constants, self._stride)
             roots = chien_search(locators, powers_of_beta(field, n), constants)
             accepted = roots.sum(axis=1) == lengths
-            if isinstance(self.code, QRCode):
+            if self._has_unknown_syndromes:
                 accepted &= lengths == weight
             corrected = words[owners[accepted]] ^ roots[accepted]
             accepted[accepted] = self._is_codeword(corrected)

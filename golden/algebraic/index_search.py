@@ -8,6 +8,7 @@ from math import comb
 
 import numpy as np
 
+from ..codes.catalogue import CodeLike, as_code
 from ..codes.error_patterns import all_orbits, as_words, next_combination, random_patterns
 from ..codes.gf2 import coset
 from ..codes.quadratic_residue import QRCode
@@ -35,12 +36,15 @@ _SPARE_EQUATIONS = 4  # each collapses on about one pattern in 2^m
 _BARRED = -(1 << 20)  # the exponent of an entry that a determinant's terms cannot use
 
 
-def algorithm_1(code: QRCode, weight: int) -> IndexSets | None:
+def algorithm_1(code: CodeLike, weight: int) -> IndexSets | None:
     """The paper's Algorithm 1: sets whose determinant is never the zero polynomial.
 
     The unknown is the first syndrome whose index is not a residue. Returns None if no sets pass
     step 6. The time grows steeply with ``weight``; up to 4 it is seconds.
     """
+    code = as_code(code)
+    if not isinstance(code, QRCode):
+        raise ValueError(f"code must be a quadratic-residue code, not {code.name}")
     n = code.cyclic_length
     size = whole_number("weight", weight, 1, code.t) + 1
     unknown = min(set(range(1, n)) - set(code.residues))

@@ -13,11 +13,12 @@ import numpy as np
 
 from ..codes.error_patterns import as_words, orbits
 from ..codes.quadratic_residue import QRCode
+from ..codes.roots import powers_of_beta
 from ..kernels.compiler import Array
 from ..support import shipped
 from .locator import berlekamp_massey, chien_search
 from .plan import Step, primary_known
-from .syndromes import candidates, powers_of_beta, set_conjugates
+from .syndromes import candidates, set_conjugates
 
 _BATCH = 1024  # patterns whose syndromes and sweeps stay in the cache
 

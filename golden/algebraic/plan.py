@@ -8,7 +8,7 @@ from functools import cache
 from typing import Literal
 
 from ..codes.gf2 import coset_leaders
-from ..codes.quadratic_residue import quadratic_residues
+from ..codes.residues import quadratic_residues
 from ..support import shipped
 
 

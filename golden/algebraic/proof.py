@@ -41,8 +41,8 @@ def prove_algebraic(code: QRCode, sample: int, progress: Progress = ignore_progr
         # Which candidates come first differs within an orbit, but their number does not.
         for step in decoder.plan[weight - 1][:1]:
             if step.most_candidates:
-                known = known_syndromes(as_words(patterns, n), decoder.code.field)
-                wrong |= most_candidates(known, step, decoder.code.field) > step.most_candidates
+                known = known_syndromes(as_words(patterns, n), code.field)
+                wrong |= most_candidates(known, step, code.field) > step.most_candidates
         return weight, np.array([len(patterns), sizes.sum(), wrong.sum()])
 
     batches = [(start,) for start in range(0, sample, _SAMPLE_BATCH)]

@@ -3,20 +3,14 @@
 A batch of syndromes is an array with S_i in column i, and 0 where S_i is not found yet.
 """
 
-from functools import cache
-
 import numpy as np
 
 from ..codes.field import Constants, Field, divide, multiply
+from ..codes.roots import powers_of_beta
 from ..kernels.compiler import Array, kernel
 from .determinant import determinants, sparse_determinants
 from .plan import Step, primary_known
 from .sweep import keep_roots
-
-
-@cache
-def powers_of_beta(field: Field, n: int) -> Array:
-    return np.array([field.beta(i) for i in range(n)], np.int64)
 
 
 def known_syndromes(words: Array, field: Field, primary: list[int] | None = None) -> Array:

@@ -3,25 +3,62 @@
 from functools import cache
 
 from .field import Field
-from .gf2 import poly_product
-from .roots import exponents_of_roots, irreducible_factors
+from .gf2 import MOST_CHECKS, coset, mask_of, poly_product
 
 # By length: the primitive polynomials that galois and MATLAB take by default.
-PRIMITIVE_POLYNOMIALS = {7: 0xB, 15: 0x13, 31: 0x25, 63: 0x43, 127: 0x89}
+PRIMITIVE_POLYNOMIALS = {
+    7: 0xB,
+    15: 0x13,
+    31: 0x25,
+    63: 0x43,
+    127: 0x89,
+    255: 0x11D,
+    511: 0x211,
+    1023: 0x409,
+    2047: 0x805,
+    4095: 0x1053,
+    8191: 0x201B,
+    16383: 0x4443,
+    32767: 0x8003,
+    65535: 0x1100B,
+}
 
 
 @cache
 def bch_generators(n: int) -> dict[int, int]:
-    """By the dimension k, from the largest down. Empty unless n is 2^m - 1."""
+    """The generators within the limit on checks, by the dimension k, from the largest down.
+
+    There are none unless n is 2^m - 1.
+    """
     if n not in PRIMITIVE_POLYNOMIALS:
         return {}
     field = Field(PRIMITIVE_POLYNOMIALS[n])
-    first_root = {
-        factor: exponents_of_roots(factor, field, n)[0]
-        for factor in irreducible_factors(1 << n | 1, n)
-    }
     generators, generator = {}, 1
-    for factor in sorted(first_root, key=first_root.__getitem__)[1:]:  # all but x + 1
-        generator = poly_product(generator, factor)
-        generators[n + 1 - generator.bit_length()] = generator
+    for index in range(1, n):
+        if index == min(conjugates := coset(index, n)):
+            generator = poly_product(generator, _minimal_polynomial(field, conjugates))
+            if generator.bit_length() - 1 > MOST_CHECKS:
+                break
+            generators[n + 1 - generator.bit_length()] = generator
     return generators
+
+
+def bch_dimensions(length: int) -> list[int]:
+    """The k of each BCH code of this length, plain or extended, within the limit on checks."""
+    return [k for k in bch_generators(length - 1 | 1) if length - k <= MOST_CHECKS]
+
+
+def shortest_parent(n: int, k: int) -> int | None:
+    """The least length, plain or extended, of a BCH code that can be shortened to (n, k)."""
+    lengths = (length + extended for length in PRIMITIVE_POLYNOMIALS for extended in (0, 1))
+    fitting = (own for own in lengths if own >= n and own - (n - k) in bch_dimensions(own))
+    return next(fitting, None)
+
+
+def _minimal_polynomial(field: Field, conjugates: list[int]) -> int:
+    """The product of x + β^i over the exponents i of a set of conjugates."""
+    coefficients = [1]
+    for exponent in conjugates:
+        scaled = [field.multiply(field.beta(exponent), value) for value in coefficients]
+        coefficients = [a ^ b for a, b in zip([0, *coefficients], [*scaled, 0], strict=True)]
+    return mask_of(power for power, value in enumerate(coefficients) if value)

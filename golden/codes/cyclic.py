@@ -7,20 +7,22 @@ import numpy as np
 
 from ..support.arguments import Bits, shown, whole_number
 from .bch import bch_generators
-from .distance import distance_range
+from .errors import NotCyclicError
 from .field import Field
 from .gf2 import LONGEST_CODE, MOST_CHECKS, mask_of, poly_divmod, row_reduce, to_bits
-from .layouts import Layout, bit_numbers_in, mask_in
+from .layouts import Description, Layout, bit_numbers_in, mask_in, message_indices_in, order_in
 from .linear import LinearCode
-from .roots import LONGEST_PERIOD, Roots, period, roots_of
+from .residues import generators_of_length
+from .roots import LONGEST_PERIOD, Roots, roots_of
 
 
 class CyclicCode(LinearCode):
     """A binary cyclic code, such as a BCH code, of up to 128 bits and 64 checks.
 
     ``length`` is odd, or one more for the extended code. Bit i of ``generator`` is the coefficient
-    of x^i. ``shorten`` drops that many top message bits. Index 0 of a bit array is the most
-    significant bit, the one sent first. A quadratic-residue generator gives a ``QRCode``.
+    of x^i. ``shorten`` drops that many top message bits, and the limit of 128 is on those that are
+    left. Index 0 of a bit array is the most significant bit, the one sent first. A
+    quadratic-residue generator gives a ``QRCode``.
 
     >>> code = CyclicCode(31, generator=0x769)
     >>> code.name, code.n, code.k, code.d, code.t
@@ -28,36 +30,63 @@ class CyclicCode(LinearCode):
     >>> hex(CyclicCode.named("bch-127-64").generator)
     '0xa1ab815bc7ec8025'
 
-    ``t`` is what the hard decoders guarantee: half the generator's longest run of roots.
+    ``t`` is what the algebraic decoder guarantees: half the generator's longest run of roots.
     """
 
-    def __new__(cls, length: int = 0, generator: int | None = None, *, shorten: int = 0) -> Self:
-        from .quadratic_residue import QRCode, is_quadratic_residue
+    def __new__(
+        cls,
+        length: int = 0,
+        generator: int | None = None,
+        *,
+        shorten: int = 0,
+        _description: Description | None = None,
+    ) -> Self:
+        families = cls.__subclasses__() if cls is CyclicCode else []
+        return object.__new__(next((f for f in families if f.includes(length, generator)), cls))
 
-        if cls is CyclicCode and is_quadratic_residue(length, generator):
-            return object.__new__(QRCode)  # pyright: ignore[reportReturnType]
-        return object.__new__(cls)
+    @classmethod
+    def includes(cls, length: int, generator: int | None) -> bool:
+        """Whether ``CyclicCode(length, generator)`` should be of this subclass."""
+        return False
 
-    def __init__(self, length: int, generator: int | None = None, *, shorten: int = 0) -> None:
-        length = whole_number("length", length, 3, LONGEST_CODE)
+    def __init__(
+        self,
+        length: int,
+        generator: int | None = None,
+        *,
+        shorten: int = 0,
+        _description: Description | None = None,
+    ) -> None:
+        length, shorten = checked_length(length, shorten)
         if generator is None:
             raise TypeError(f"generator must be given for a cyclic code of length {length}")
         self.extended = length % 2 == 0
         self.cyclic_length = n = length - self.extended
         self.generator = whole_number("generator", generator, 2, (1 << LONGEST_CODE) - 1)
-        _check_generator(self.generator, n, self.extended)
+        _check_generator(self.generator, length, shorten)
         dimension = n + 1 - self.generator.bit_length()
         self.shorten = whole_number("shorten", shorten, 0, dimension - 1)
         self.n, self.k = length - self.shorten, dimension - self.shorten
-        self.name = self.key = self.argument = self._plain_name(length, dimension)
 
-        powers = range(n - self.shorten - 1, -1, -1)
-        self.positions = np.array([*powers, n] if self.extended else powers)
-        """For each index of a word, its power of x. ``cyclic_length`` stands for the last bit."""
+        description = _description or Description()
+        layout = description.layout
         self.last_bit = (1 << n) - 1
         """An extended code's last bit is the sum of these powers' coefficients, as a mask."""
-        self.message_indices = np.arange(self.k)
-        self.inversion = np.zeros(self.n, np.uint8)
+        if "last_bit" in layout:
+            bits = bit_numbers_in(layout, "last_bit", None, self.n)
+            self.last_bit = self._last_bit_of(bits or [])
+        powers = range(n - self.shorten - 1, -1, -1)
+        self.positions = np.array([*powers, n] if self.extended else powers)[
+            order_in(layout, self.n)
+        ]
+        """For each index of a word, its power of x. ``cyclic_length`` stands for the last bit."""
+        self.positions.flags.writeable = False
+        self.message_indices = message_indices_in(layout, self.n, self.k)
+        self._complete(description, self._plain_name(length, dimension))
+
+    def _described_by(self, description: Description) -> Self:
+        length = self.n + self.shorten
+        return type(self)(length, self.generator, shorten=self.shorten, _description=description)
 
     def _plain_name(self, length: int, dimension: int) -> str:
         shortened = f"-s{self.shorten}" if self.shorten else ""
@@ -73,47 +102,31 @@ class CyclicCode(LinearCode):
         >>> CyclicCode.named("pocsag").n
         32
         """
-        from .catalogue import cyclic_code_named
-
-        return cyclic_code_named(name)
+        code = LinearCode.named(name)
+        if not isinstance(code, CyclicCode):
+            raise NotCyclicError(
+                f"{name} must describe a cyclic code, and does not; LinearCode.named takes any code"
+            )
+        return code
 
     @staticmethod
     def from_layout(layout: Layout, name: str) -> "CyclicCode":
         """The code that the keys of a layout file describe."""
-        from .catalogue import by_length
+        length, generator = layout.get("length", 0), mask_in(layout, "generator", LONGEST_CODE)
+        return CyclicCode(
+            length,
+            generators_of_length(length)[0] if generator is None else generator,
+            shorten=layout.get("shorten", 0),
+            _description=Description(name=name, layout=layout),
+        )
 
-        generator = mask_in(layout, "generator", LONGEST_CODE)
-        code = by_length(layout.get("length", 0), generator, layout.get("shorten", 0))
-        CyclicCode._lay_out(code, layout, name)
-        return code
-
-    def _lay_out(self, layout: Layout, name: str) -> None:
-        n, k = self.n, self.k
-        if "last_bit" in layout:
-            self._choose_last_bit(bit_numbers_in(layout, "last_bit", None, n) or [])
-        # A layout counts bits as integers do, from the last one sent.
-        permutation = bit_numbers_in(layout, "permutation", n, n) or list(range(n))
-        message_bits = bit_numbers_in(layout, "message_bits", k, n)
-        message_bits = message_bits or [permutation.index(bit) for bit in range(n - k, n)]
-        self.positions = self.positions[::-1][permutation][::-1].copy()
-        self.message_indices = n - 1 - np.array(message_bits[::-1])
-        self.inversion = to_bits(mask_in(layout, "inversion", n) or 0, n)
-        self.standard = layout.get("standard")
-        self.layout = layout.copy()
-        if len(self.G) < k:
-            raise ValueError(
-                f"message_bits must be bits that can hold any message, but only {len(self.G)} of "
-                f"{shown(message_bits)} are independent"
-            )
-        self._set_name(name, ".json")
-
-    def _choose_last_bit(self, bits: list[int]) -> None:
+    def _last_bit_of(self, bits: list[int]) -> int:
         if not self.extended or 0 in bits:
             raise ValueError(
                 "last_bit must list bits from 1 up, and needs an even length, "
                 f"not {shown(bits)} at length {self.n + self.shorten}"
             )
-        self.last_bit = mask_of(bit - 1 for bit in bits)
+        return mask_of(bit - 1 for bit in bits)
 
     @property
     def has_overall_parity(self) -> bool:
@@ -132,12 +145,9 @@ class CyclicCode(LinearCode):
     def t(self) -> int:
         return self.roots.t
 
-    @cached_property
-    def _distance_range(self) -> tuple[int, int]:
+    def _designed_distance(self) -> int:
         designed = self.roots.designed_distance
-        return distance_range(
-            self.G, designed + designed % 2 if self.has_overall_parity else designed
-        )
+        return designed + designed % 2 if self.has_overall_parity else designed
 
     def _matrices(self) -> tuple[Bits, Bits]:
         """The systematic G and the cyclic H, to which an extended code adds one row."""
@@ -160,32 +170,32 @@ class CyclicCode(LinearCode):
         return sizes if self.name.isdigit() else f"{self.name} {sizes}"
 
 
-def _check_generator(generator: int, n: int, extended: bool) -> None:
-    degree = generator.bit_length() - 1
-    if degree + extended > MOST_CHECKS:
+def checked_length(length: int, shorten: int) -> tuple[int, int]:
+    """A length and a shortening that leave a word within the limit."""
+    length = whole_number("length", length, 2)
+    shorten = whole_number("shorten", shorten, 0)
+    if length - shorten > LONGEST_CODE:
         raise ValueError(
-            f"generator must give at most {MOST_CHECKS} checks, not {degree + extended} "
-            f"({generator:#x})"
+            f"a word must have at most {LONGEST_CODE} bits, not {shown(length - shorten)}; "
+            f"length {shown(length)} must be shortened by at least {shown(length - LONGEST_CODE)}"
         )
+    return whole_number("length", length, 2, LONGEST_PERIOD + 1), shorten
+
+
+def _check_generator(generator: int, length: int, shorten: int) -> None:
+    n, degree = length - 1 | 1, generator.bit_length() - 1
     if poly_divmod(1 << n | 1, generator)[1]:
+        message = (
+            f"generator must divide x^{n} + 1 for length {length}, and {generator:#x} does not"
+        )
+        if generator % 2 and degree < length - shorten and degree <= MOST_CHECKS:
+            name = f"poly-{length - shorten}-{generator:x}"
+            message += f"; its multiples are the polynomial code {name}, for LinearCode.named"
+        raise NotCyclicError(message)
+    if degree + length - n > MOST_CHECKS:
         raise ValueError(
-            f"generator must divide x^{n} + 1 for length {n + extended}, and {generator:#x} does "
-            f"not; {_length_that_suits(generator, n, extended)}"
+            f"generator must give at most {MOST_CHECKS} checks, not {degree + length - n} "
+            f"({generator:#x})"
         )
     if degree == n:
         raise ValueError(f"generator must leave a message bit at length {n}, not be {generator:#x}")
-
-
-def _length_that_suits(generator: int, n: int, extended: bool) -> str:
-    if generator % 2 == 0:
-        return "no length would do, since its constant term is 0"
-    length = period(generator)
-    if length is None:
-        return f"no length up to {LONGEST_PERIOD:,} would do"
-    if length % 2 == 0:
-        return f"it has a repeated factor, and divides x^{length} + 1, but no odd length would do"
-    if length >= LONGEST_CODE:
-        return f"it would at length {length:,}, but the limit is {LONGEST_CODE}"
-    if generator.bit_length() <= n < length:
-        return f"it does at length {length}: take {length + extended} with --shorten {length - n}"
-    return f"it does at length {length}"

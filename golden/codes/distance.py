@@ -1,4 +1,4 @@
-"""The minimum distance by Brouwer and Zimmermann's search, as far as a limit on work allows."""
+"""The minimum distance, as far as a limit on work allows."""
 
 from collections.abc import Mapping
 from math import comb
@@ -9,18 +9,41 @@ import numpy as np
 from ..kernels.compiler import Array, kernel
 from ..kernels.intrinsics import popcount
 from ..support.arguments import Bits, shown, whole_number
-from .error_patterns import next_combination
+from .error_patterns import next_combination, sums_by_weight
 from .gf2 import pack_rows, row_reduce
 
 _MOST_CODEWORDS = 100_000_000
+_MAX_COMPARED_ERRORS = 3  # 128 positions have 350,000 such patterns
+
+
+def proved_range(generator: Bits, columns: Array, at_least: int) -> tuple[int, int]:
+    """The bounds of ``distance_range``, of which two further arguments may raise the lower.
+
+    ``columns`` are the syndromes of the single errors.
+    """
+    least, lightest = distance_range(generator, at_least)
+    if least < min(lightest, 2 * _MAX_COMPARED_ERRORS + 1):
+        # Two patterns have the same syndrome exactly if they differ by a codeword.
+        layers = sums_by_weight(columns, _MAX_COMPARED_ERRORS)
+        syndromes = np.concatenate(layers)
+        weights = np.repeat(np.arange(len(layers)), [len(layer) for layer in layers])
+        order = np.argsort(syndromes, kind="stable")
+        collides = np.diff(syndromes[order]) == 0
+        if collides.any():
+            distance = int((weights[order][1:] + weights[order][:-1])[collides].min())
+            return distance, distance
+        least = 2 * _MAX_COMPARED_ERRORS + 1
+    if not (generator.sum(axis=1) % 2).any():
+        least += least % 2  # Every codeword has even weight.
+    return least, lightest
 
 
 def distance_range(generator: Bits, at_least: int = 1) -> tuple[int, int]:
     """(a proved lower bound, the weight of the lightest codeword found).
 
-    Every message of up to w ones is encoded on several information sets. A codeword that has not
-    come up has more than w ones in each, less what that set shares with the earlier ones.
-    ``at_least`` is a lower bound that is known already.
+    This is Brouwer and Zimmermann's search. Every message of up to w ones is encoded on several
+    information sets. A codeword that has not come up has more than w ones in each, less what that
+    set shares with the earlier ones. ``at_least`` is a lower bound that is known already.
     """
     k, n = generator.shape
     sets, unused = [], list(range(n))

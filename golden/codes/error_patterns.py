@@ -31,6 +31,16 @@ def every_pattern(n: int, weight: int, batch: int) -> Iterator[Bits]:
         yield as_words(some.reshape(-1, weight), n)
 
 
+def sums_by_weight(values: Array, max_weight: int) -> list[Array]:
+    """For each weight from 0 up, the XOR of every choice of that many rows of ``values``."""
+    layers = [np.zeros((1, *values.shape[1:]), np.int64)]
+    last = np.array([-1])
+    for _ in range(max_weight):
+        parent, last = np.nonzero(last[:, None] < np.arange(len(values)))
+        layers.append(layers[-1][parent] ^ values[last])
+    return layers
+
+
 def _extensions(prefix: tuple[int, ...], n: int) -> list[int]:
     """After 0 and the leader, the positions ascend."""
     return [x for x in range(max(prefix[2:], default=0) + 1, n) if x not in prefix]

@@ -11,6 +11,7 @@ from .gf2 import poly_divmod, poly_product
 
 # (m, modulus, Barrett's constant): a field as the kernels take it.
 Constants = tuple[int, int, int]
+_SHORT_EXPONENT = 128  # A larger power is quicker by squaring.
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,10 @@ class Field:
 
     def beta(self, exponent: int) -> int:
         """β to a non-negative power."""
-        return poly_divmod(1 << exponent, self.modulus)[1]
+        if exponent < _SHORT_EXPONENT:
+            return poly_divmod(1 << exponent, self.modulus)[1]
+        root = self.beta(exponent // 2)
+        return self.multiply(root, root << exponent % 2)
 
     @cached_property
     def constants(self) -> Constants:

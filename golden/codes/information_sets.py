@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..kernels.compiler import Array
 from .gf2 import mask_of, row_reduce
 from .quadratic_residue import QRCode
 
@@ -29,3 +30,8 @@ class InformationSet:
         if len(pivots) < len(by_place):
             raise ValueError(f"places must be an information set, not {self.places}")
         return tuple(mask_of(np.flatnonzero(column)) for column in rows.T)
+
+    @cached_property
+    def column_array(self) -> Array:
+        """The columns as the kernels take them. One of 64 bits may be negative."""
+        return np.array(self.columns, np.uint64).view(np.int64)

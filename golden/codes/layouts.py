@@ -1,8 +1,12 @@
 """How a standard lays out a code's bits: the presets, and users' own files of the same keys."""
 
 import json
-from collections.abc import Container
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field
 from typing import TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..support import shipped
 from ..support.arguments import shown, whole_number
@@ -12,7 +16,7 @@ ALIASES = {"golay": "24", "golay23": "23", "hamming": "liquid-hamming7"}
 
 
 class Layout(TypedDict, total=False):
-    """The keys of a layout file: those of a cyclic code, or else H or G."""
+    """The keys of a layout file. It gives a code by its length and generator, or by H or G."""
 
     standard: str
     length: int
@@ -26,7 +30,23 @@ class Layout(TypedDict, total=False):
     G: list[str]
 
 
+@dataclass(frozen=True, kw_only=True)
+class Description:
+    """What the catalogue or the user says of a code, beyond its generator or its matrix."""
+
+    name: str | None = None
+    """None if the code is known by its own numbers, as 24-s4 is."""
+    argument: str | None = None
+    """What the command line calls it, if that is not the name's layout file."""
+    is_shipped: bool = False
+    """Whether the name alone identifies the code, as a preset's does."""
+    layout: Layout = field(default_factory=Layout)
+    distance: int | None = None
+    weights: Mapping[int, float] | None = None
+
+
 _MATRICES = ("H", "G")
+_KEYS_BESIDE_A_MATRIX = ("standard", *_MATRICES, "message_bits", "inversion")
 _KEYS = tuple(key for key in Layout.__annotations__ if key not in _MATRICES)
 _MOST_BYTES = 2_000_000
 
@@ -60,7 +80,7 @@ def read_layout(path: str) -> Layout:
     if not isinstance(layout, dict):
         raise ValueError(f"it must be an object with the key length, not {shown(layout)}")
     layout.pop("generated_by", None)  # the checksum of a bundle's copy
-    keys = ("standard", *_MATRICES) if has_matrix(layout) else _KEYS
+    keys = _KEYS_BESIDE_A_MATRIX if has_matrix(layout) else _KEYS
     for key in layout:
         if key not in keys:
             raise ValueError(f"a key must be one of {', '.join(keys)}, not {shown(key)}")
@@ -73,7 +93,7 @@ def read_layout(path: str) -> Layout:
 
 
 def has_matrix(layout: Container[str]) -> bool:
-    """Whether it describes any linear code, rather than a cyclic one."""
+    """Whether the layout gives its code by a matrix, rather than by a generator."""
     return any(key in layout for key in _MATRICES)
 
 
@@ -122,3 +142,17 @@ def bit_numbers_in(layout: Layout, key: str, count: int | None, n: int) -> list[
             f"{n - 1}, not {shown(value)}"
         )
     return value
+
+
+def order_in(layout: Layout, n: int) -> NDArray[np.int64]:
+    """For each index of a word, its index in the base code's word."""
+    # A layout counts bits as integers do, from the last one sent.
+    permutation = bit_numbers_in(layout, "permutation", n, n) or list(range(n))
+    return n - 1 - np.array(permutation[::-1])
+
+
+def message_indices_in(layout: Layout, n: int, k: int) -> NDArray[np.int64]:
+    """Where the message lies in a word. By default it is the top of the base code's word."""
+    if message_bits := bit_numbers_in(layout, "message_bits", k, n):
+        return n - 1 - np.array(message_bits[::-1])
+    return np.argsort(order_in(layout, n))[:k]

@@ -6,9 +6,10 @@ import logging
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,18 +17,23 @@ from numpy.typing import ArrayLike, NDArray
 from ..kernels.compiler import Array, leaf_kernel
 from ..support.arguments import Bits, as_bits, shown, whole_number
 from .alist import read_alist
-from .distance import checked_weights, distance_range
-from .gf2 import LONGEST_CODE, MOST_CHECKS, MOST_ROWS, null_space, pack_rows, row_reduce
-from .layouts import Layout
+from .distance import checked_weights, proved_range
+from .gf2 import LONGEST_CODE, MOST_CHECKS, MOST_ROWS, null_space, pack_rows, row_reduce, to_bits
+from .layouts import Description, Layout, mask_in, message_indices_in
 from .matrix_files import read_matrix
+from .names import NameTable
 from .roots import bch_bound
+
+_Scalar = TypeVar("_Scalar", bound=np.generic)
+NAMES: "NameTable[LinearCode]" = NameTable()
 
 
 class LinearCode:
     """A binary linear code with n up to 128 and n - k up to 64, from ``H`` or from ``G``.
 
     Redundant rows are fine. From ``G``, a codeword is message · G. From ``H``, the message lies in
-    the earliest bits that can hold it. ``name`` labels curves and generated files.
+    the earliest bits that can hold it. ``name`` labels curves and generated files. A code does not
+    change once it is built.
 
     >>> code = LinearCode(H=[[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])
     >>> code.n, code.k, code.d, code.encode([1, 0, 0, 0]).tolist()
@@ -46,13 +52,15 @@ class LinearCode:
     inversion: Bits
     """A mask that a standard XORs into every codeword. It is no part of G and H."""
     standard: str | None = None
-    known_weights: dict[int, float] | None = None
-    """As given to ``knowing``."""
-    layout: Layout | None = None
-    """For a user's code: the keys of a layout file that gives it again."""
+    _is_built = False
 
     def __init__(
-        self, *, H: ArrayLike | None = None, G: ArrayLike | None = None, name: str | None = None
+        self,
+        *,
+        H: ArrayLike | None = None,
+        G: ArrayLike | None = None,
+        name: str | None = None,
+        _description: Description | None = None,
     ) -> None:
         if (H is None) == (G is None):
             raise TypeError(
@@ -74,12 +82,87 @@ class LinearCode:
                 f"{'G' if H is None else 'H'} must give a code with k of at least 1 and n - k from "
                 f"1 to {MOST_CHECKS}, not n = {self.n} and k = {self.k}"
             )
-        self._given = rows, checks
-        given = ["".join(map(str, row)) for row in (rows if H is None else checks).tolist()]
-        self.layout = Layout(G=given) if H is None else Layout(H=given)
+        self._source = {"G": rows} if H is None else {"H": checks}
+        description = _description or Description(
+            name=f"code{self.n}_{self.k}" if name is None else name,
+            argument=f"code{self.n}_{self.k}.alist" if name is None else f"{name}.alist",
+        )
         self.message_indices = np.array(information, np.int64)
-        self.inversion = np.zeros(self.n, np.uint8)
-        self._set_name(f"code{self.n}_{self.k}" if name is None else name, ".alist")
+        if "message_bits" in description.layout:
+            self.message_indices = message_indices_in(description.layout, self.n, self.k)
+            rows = row_reduce(rows, self.message_indices)[0]
+        self._given = rows, checks
+        self._complete(description)
+
+    def _complete(self, description: Description, plain_name: str = "") -> None:
+        """The last step of every constructor. It applies the description, and ends all changes."""
+        layout = description.layout
+        self._description = copy.deepcopy(description)
+        self.standard = layout.get("standard")
+        self.inversion = _read_only(to_bits(mask_in(layout, "inversion", self.n) or 0, self.n))
+        self.message_indices = _read_only(self.message_indices)
+        if "message_bits" in layout and len(self.G) < self.k:
+            raise ValueError(
+                f"message_bits must be bits that can hold any message, but only {len(self.G)} of "
+                f"{shown(layout['message_bits'])} are independent"
+            )
+        name = plain_name if description.name is None else description.name
+        self.name = self.key = self.argument = name
+        if self._is_users_own:
+            _check_name(name)
+            # The digest tells a user's code from any other of that name.
+            matrices = np.vstack([self.G, self.H, self.inversion])
+            digest = hashlib.sha256(matrices.tobytes()).hexdigest()
+            self.key = f"{name}@{self.n}-{self.k}-{digest[:10]}"
+            self.argument = description.argument or f"{name}.json"
+        self._is_built = True
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if self._is_built:
+            raise AttributeError(
+                f"a code does not change once it is built, so {name} cannot be set"
+            )
+        super().__setattr__(name, value)
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError(f"a code does not change once it is built, so {name} must stay")
+
+    def _described_by(self, description: Description) -> Self:
+        """The same code, built again with another description."""
+        matrices = self._source
+        return type(self)(H=matrices.get("H"), G=matrices.get("G"), _description=description)
+
+    @property
+    def _is_users_own(self) -> bool:
+        return self._description.name is not None and not self._description.is_shipped
+
+    @property
+    def layout(self) -> Layout | None:
+        """For a user's code: the keys of a layout file that gives it again."""
+        return self._layout() if self._is_users_own else None
+
+    def _layout(self) -> Layout:
+        layout = copy.deepcopy(self._description.layout)
+        if not layout:
+            ((letter, matrix),) = self._source.items()
+            rows = ["".join(map(str, row)) for row in matrix.tolist()]
+            return Layout(H=rows) if letter == "H" else Layout(G=rows)
+        return layout
+
+    @property
+    def known_weights(self) -> dict[int, float] | None:
+        """The numbers of codewords by weight, as given to ``knowing``."""
+        weights = self._description.weights
+        return None if weights is None else dict(weights)
+
+    @staticmethod
+    def named(name: str | int | os.PathLike[str]) -> "LinearCode":
+        """The code of any name or file that the command line takes.
+
+        >>> [LinearCode.named(name).k for name in ("poly-26-5b9", "bch-78-64", "secded-32")]
+        [16, 64, 32]
+        """
+        return NAMES.build(str(name))
 
     @staticmethod
     def from_alist(path: str | os.PathLike[str]) -> "LinearCode":
@@ -101,15 +184,16 @@ class LinearCode:
         values, letter = read_matrix(path, matrix)
         chosen = matrix or letter or "H"
         suffix = Path(path).suffix.lower()
+        argument = name_from(path) + suffix + (f" --matrix {matrix}" if matrix else "")
+        description = Description(name=name_from(path), argument=argument)
         try:
             given = {"H": None, "G": None} | {chosen: values}
-            code = LinearCode(H=given["H"], G=given["G"], name=name_from(path))
+            code = LinearCode(H=given["H"], G=given["G"], _description=description)
         except (ValueError, TypeError) as problem:
             shape = np.shape(values)
             is_tall = len(shape) == 2 and shape[0] > shape[1]
             hint = "; a row must be as long as a word, so transpose it" if is_tall else ""
             raise ValueError(f"{path}: {problem}{hint}") from None
-        code.argument = code.name + suffix + (f" --matrix {matrix}" if matrix else "")
         if matrix is None and suffix != ".alist":
             kinds = {"H": "the parity-check matrix H", "G": "the generator matrix G"}
             other = "G" if chosen == "H" else "H"
@@ -129,32 +213,28 @@ class LinearCode:
         >>> LinearCode(G=[[1, 1, 1]]).knowing(weights={3: 1}).d
         3
         """
-        code = copy.copy(self)
+        description = self._description
         if weights is not None:
-            code.known_weights = checked_weights(weights, self.n, self.k)
-            lightest = min(code.known_weights)
+            description = replace(description, weights=checked_weights(weights, self.n, self.k))
+            lightest = min(description.weights or ())
             if distance not in (None, lightest):
                 raise ValueError(f"distance must be the least weight, {lightest}, not {distance}")
             distance = lightest
         if distance is not None:
-            least, most = (self.d, self.d) if self.d else self._distance_range
+            least, most = self._distance_range
             if not least <= whole_number("distance", distance, 1, self.n) <= most:
                 found = f"from {least} to {most}" if least < most else str(least)
                 raise ValueError(
                     f"the distance of {self.name} is {found}, so it cannot be {distance}"
                 )
-            vars(code)["_distance_range"] = distance, distance
-        return code
+            description = replace(description, distance=int(distance))
+        return self._described_by(description)
 
-    def _set_name(self, name: str, suffix: str) -> None:
-        """Name a user's code. Its key tells it from any other of that name."""
-        if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][\w-]{0,39}", name, re.ASCII):
-            raise ValueError(
-                f"name must be a letter, then up to 39 letters, digits, _ and -, not {shown(name)}"
-            )
-        digest = hashlib.sha256(np.vstack([self.G, self.H, self.inversion]).tobytes()).hexdigest()
-        self.name, self.argument = name, name + suffix
-        self.key = f"{name}@{self.n}-{self.k}-{digest[:10]}"
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """Pickling makes arrays writeable again."""
+        for name, value in state.items():
+            is_array = isinstance(value, np.ndarray)
+            object.__setattr__(self, name, _read_only(value) if is_array else value)
 
     def __repr__(self) -> str:
         return f"<LinearCode {self}>"
@@ -182,8 +262,17 @@ class LinearCode:
         return _read_only(self._matrices()[1])
 
     @cached_property
+    def found_distance(self) -> tuple[int, int]:
+        """The bounds on the distance that are found here, whatever ``knowing`` was told."""
+        return proved_range(self.G, self.columns, self._designed_distance())
+
+    def _designed_distance(self) -> int:
+        return bch_bound(self.G)
+
+    @property
     def _distance_range(self) -> tuple[int, int]:
-        return distance_range(self.G, bch_bound(self.G))
+        stated = self._description.distance
+        return self.found_distance if stated is None else (stated, stated)
 
     @property
     def proved_distance(self) -> int:
@@ -211,16 +300,16 @@ class LinearCode:
         both = np.hstack([self.G[:, self.message_indices], np.eye(self.k, dtype=np.uint8)])
         matrix = np.zeros((self.n, self.k), np.uint8)
         matrix[self.message_indices] = row_reduce(both, range(self.k))[0][:, self.k :]
-        return matrix
+        return _read_only(matrix)
 
     @cached_property
     def check_indices(self) -> NDArray[np.int64]:
-        return np.setdiff1d(np.arange(self.n), self.message_indices)
+        return _read_only(np.setdiff1d(np.arange(self.n), self.message_indices))
 
     @cached_property
     def columns(self) -> NDArray[np.int64]:
         """The syndrome of each single error. Check index number i gives bit i alone."""
-        return pack_rows(row_reduce(self.H, self.check_indices)[0].T)
+        return _read_only(pack_rows(row_reduce(self.H, self.check_indices)[0].T))
 
     @cached_property
     def clean_syndrome(self) -> int:
@@ -231,7 +320,7 @@ class LinearCode:
         """(..., k) message bits to (..., n) codeword bits."""
         bits = as_bits("messages", messages, self.k)
         if not self.systematic:
-            return bits @ self.G % 2
+            return self.invert(bits @ self.G % 2)
         words = np.empty((*bits.shape[:-1], self.n), np.uint8)
         _encode(
             bits.reshape(-1, self.k),
@@ -248,7 +337,7 @@ class LinearCode:
 
     def message_of(self, words: Bits) -> Bits:
         if not self.systematic:
-            return words @ self.message_matrix % 2
+            return self.invert(words) @ self.message_matrix % 2
         if np.array_equal(self.message_indices, np.arange(self.k)):
             # As one item of k bytes, each row is a single copy rather than a loop.
             rows = np.ascontiguousarray(self.invert(words))[..., : self.k].view(f"V{self.k}")
@@ -260,6 +349,13 @@ def name_from(path: str | os.PathLike[str]) -> str:
     """A file's stem, made into the name of a code."""
     stem = re.sub(r"[^\w-]+", "_", Path(path).stem, flags=re.ASCII)
     return (stem if stem[:1].isalpha() else f"code_{stem}")[:40]
+
+
+def _check_name(name: str) -> None:
+    if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][\w-]{0,39}", name, re.ASCII):
+        raise ValueError(
+            f"name must be a letter, then up to 39 letters, digits, _ and -, not {shown(name)}"
+        )
 
 
 def _as_matrix(name: str, values: Array) -> Bits:
@@ -278,7 +374,7 @@ def _as_matrix(name: str, values: Array) -> Bits:
     return as_bits(name, dense, shape[1]).copy()
 
 
-def _read_only(array: Bits) -> Bits:
+def _read_only(array: NDArray[_Scalar]) -> NDArray[_Scalar]:
     array = np.ascontiguousarray(array)
     array.flags.writeable = False
     return array

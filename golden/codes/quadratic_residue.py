@@ -1,63 +1,19 @@
 """The quadratic-residue codes: cyclic codes whose distance is beyond their BCH bound."""
 
 from functools import cached_property
-from numbers import Integral
 
 from ..support import shipped
 from ..support.arguments import shown, whole_number
 from .cyclic import CyclicCode
 from .field import Field
-from .gf2 import mask_of, poly_gcd
-from .layouts import ALIASES, linear_codes, presets
-from .matrix_files import SUFFIXES
+from .layouts import Description
+from .residues import (
+    generators,
+    generators_of_length,
+    is_quadratic_residue_length,
+    quadratic_residues,
+)
 from .roots import irreducible_factors
-
-LENGTHS = (7, 17, 23, 31, 41, 47, 71, 73, 79, 89, 97)
-"""The lengths that have every decoder, and hardware."""
-
-SOFTWARE_LENGTHS = (103, 113, 127)
-"""The lengths that have only the decoders and the core that take any linear code."""
-
-_GOLAY_AS_DEPLOYED = 0xC75
-
-
-def quadratic_residues(n: int) -> tuple[int, ...]:
-    return tuple(sorted({j * j % n for j in range(1, n)}))
-
-
-def generators(n: int) -> tuple[int, int]:
-    """Both generator polynomials of prime length n, the default first."""
-    # The sum of x^q over the residues is 0 on one half of the n-th roots of unity, 1 on the other.
-    idempotent = mask_of(quadratic_residues(n))
-    all_ones = (1 << n) - 1
-    low, high = sorted(poly_gcd(all_ones, idempotent ^ constant) for constant in (0, 1))
-    return (high, low) if high == _GOLAY_AS_DEPLOYED else (low, high)
-
-
-def is_quadratic_residue_length(length: object) -> bool:
-    primes = LENGTHS + SOFTWARE_LENGTHS
-    return isinstance(length, Integral) and (length in primes or length - 1 in primes)
-
-
-def is_quadratic_residue(length: int, generator: int | None) -> bool:
-    return is_quadratic_residue_length(length) and generator in generators(_prime_of(length))
-
-
-def _prime_of(length: int) -> int:
-    """An even length is that of an extended code."""
-    return int(length) if length % 2 else int(length) - 1
-
-
-def unknown_code(argument: str, value: object) -> ValueError:
-    return ValueError(
-        f"{argument} must name a quadratic-residue code, not {shown(value)}. "
-        f"The lengths are {', '.join(map(str, LENGTHS))}, and in software only "
-        f"{', '.join(map(str, SOFTWARE_LENGTHS))}; one more is the extended code. "
-        "Any other length needs its generator (--generator), or a name such as bch-63-45. "
-        f"The presets are {', '.join([*presets(), *ALIASES])}. "
-        f"Commands and decoders also take {', '.join(linear_codes())}. "
-        f"A file must end in .json, or for a matrix in {', '.join(SUFFIXES)}"
-    )
 
 
 class QRCode(CyclicCode):
@@ -76,21 +32,27 @@ class QRCode(CyclicCode):
     ``d`` is the distance of the unshortened code, which shortening cannot lower.
     """
 
-    def __init__(self, length: int, generator: int | None = None, *, shorten: int = 0) -> None:
-        if not is_quadratic_residue_length(length):
-            raise unknown_code("length", length)
-        prime = _prime_of(length)
-        default, other = generators(prime)
+    def __init__(
+        self,
+        length: int,
+        generator: int | None = None,
+        *,
+        shorten: int = 0,
+        _description: Description | None = None,
+    ) -> None:
+        default, other = generators_of_length(length)
         generator = default if generator is None else whole_number("generator", generator, 0)
         if generator not in (default, other):
             raise ValueError(
                 f"generator must be {default:#x} or {other:#x} for length {length}, "
                 f"not {generator:#x}"
             )
-        super().__init__(length, generator, shorten=shorten)
-        weights = shipped.load("weight_enumerators")[str(prime)]["counts"]
-        self._d = min(int(weight) for weight in weights if weight != "0") + self.extended
-        self.residues = quadratic_residues(prime)
+        self.residues = quadratic_residues(int(length) - 1 | 1)
+        super().__init__(length, generator, shorten=shorten, _description=_description)
+
+    @classmethod
+    def includes(cls, length: int, generator: int | None) -> bool:
+        return is_quadratic_residue_length(length) and generator in generators_of_length(length)
 
     def _plain_name(self, length: int, dimension: int) -> str:
         name = f"{length}-s{self.shorten}" if self.shorten else str(length)
@@ -98,24 +60,26 @@ class QRCode(CyclicCode):
             name += f"-g{self.generator:x}"
         return name
 
-    def _choose_last_bit(self, bits: list[int]) -> None:
+    def _last_bit_of(self, bits: list[int]) -> int:
         raise ValueError(
             f"last_bit must be left out for a quadratic-residue code, not {shown(bits)}"
         )
 
-    @property
-    def d(self) -> int:
-        return self._d
+    @cached_property
+    def found_distance(self) -> tuple[int, int]:
+        weights = shipped.load("weight_enumerators")[str(self.cyclic_length)]["counts"]
+        distance = min(int(weight) for weight in weights if weight != "0") + self.extended
+        return distance, distance
 
     @property
-    def proved_distance(self) -> int:
-        return self._d
+    def d(self) -> int:
+        return self.found_distance[0]
 
     @property
     def t(self) -> int:
-        return (self._d - 1) // 2
+        return (self.d - 1) // 2
 
     @cached_property
     def field(self) -> Field:
         """The field of the syndromes. Its modulus is the generator's smallest prime factor."""
-        return Field(irreducible_factors(self.generator, self.cyclic_length)[0])
+        return Field(irreducible_factors(self.generator)[0])

@@ -12,6 +12,7 @@ from ..kernels.threads import on_all_cores
 from ..support import shipped
 from .catalogue import as_code
 from .error_patterns import next_combination
+from .errors import UnknownWeightsError
 from .gf2 import pack_rows, row_reduce
 from .information_sets import InformationSet
 from .linear import LinearCode
@@ -44,7 +45,7 @@ def _enumerate(code: LinearCode) -> dict[int, int]:
     """Count the code's words, or else its dual's and apply the MacWilliams identity."""
     n, k = code.n, code.k
     if min(k, n - k) > _LARGEST_ENUMERATED:
-        raise ValueError(
+        raise UnknownWeightsError(
             f"the weights of {code.name} are counted one by one, so it must have at most "
             f"{_LARGEST_ENUMERATED} message bits or check bits, not {k} and {n - k}"
         )

@@ -47,7 +47,7 @@ class Decoder(ABC):
     """The base of every decoder. One decoder can serve several threads at once."""
 
     name: ClassVar[str]
-    soft: ClassVar[bool]
+    soft: bool
     """Whether ``decode`` takes LLRs rather than bits."""
     bounded_distance: ClassVar[bool] = False
     """Whether it takes bits, and its corrections depend on the errors alone, not on the codeword.

@@ -13,8 +13,8 @@ class Evidence:
 
     weight: int | None
     method: str
-    """'orbits' and 'walk' cover every pattern; 'sample' covers only those run. 'verilog' has no
-    weight: it is the simulation of every word, pattern or orbit."""
+    """'orbits', 'shifts' and 'walk' cover every pattern; 'sample' covers only those run. 'verilog'
+    has no weight: it is the simulation of every word, pattern or orbit."""
     run: int
     covered: int
     expected: int

@@ -1,20 +1,16 @@
-"""Correcting fewer errors than a code can, so as to detect more."""
+"""The options of the bounded-distance decoders and cores, and what a radius lets through."""
 
 from math import comb
 from typing import Annotated
 
 import numpy as np
 
-from ..codes.cyclic import CyclicCode
 from ..codes.linear import LinearCode
-from ..support.arguments import Bits, whole_number
+from ..support.arguments import Bits
 from .decoder import Fields
 
 Radius = Annotated[int | None, "correct at most N errors, and flag the rest (default: t)"]
-
-
-def checked_radius(radius: int | None, code: CyclicCode) -> int:
-    return code.t if radius is None else whole_number("radius", radius, 0, code.t)
+Erasures = Annotated[bool, "take soft values, of which 0 is an erasure"]
 
 
 def flag_beyond(radius: int, fields: Fields, received: Bits) -> Fields:

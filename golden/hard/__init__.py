@@ -1,4 +1,4 @@
-"""The fast hard decoder: by permutation for a quadratic-residue code, and algebraic for the others.
+"""Hard decoding of any code: the choice of a method, and the fast decoder that follows it.
 
-May import: support, kernels, codes, decoding, algebraic, permutation.
+May import: support, kernels, codes, decoding, permutation.
 """

@@ -1,22 +1,24 @@
-"""The fast bounded-distance decoder of the cyclic codes."""
+"""The fast bounded-distance decoder of any code."""
 
 from functools import cache
 
 import numpy as np
 
-from ..algebraic.bch_kernel import SCRATCH
 from ..codes.catalogue import CodeLike
-from ..codes.cyclic import CyclicCode
-from ..codes.hard_decoding import require_hard_decoder
-from ..decoding.decoder import Decoder, Fields
-from ..decoding.radius import Radius, checked_radius, flag_beyond
+from ..decoding.decoder import Fields
+from ..decoding.radius import Erasures, Radius
 from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import popcount, shift_right
 from ..kernels.linear_maps import by_bytes, image_of
+from ..kernels.threads import end_if_dropped
 from ..support.arguments import Bits
-from .syndrome_decoding import HardTables, find_errors, hard_tables, prefetch_for
+from .bch_kernel import SCRATCH
+from .bounded_distance import BoundedDistanceDecoder
+from .method import HardMethod, hard_method
+from .search_plan import MAX_STEPS
+from .syndrome_decoding import HardTables, find_errors, prefetch_for
 
-_CHUNK = 1 << 15  # Ctrl-C is seen between chunks
+_STEPS_PER_CHUNK = 1 << 25  # Ctrl-C is seen between chunks.
 _FAILED = (1 << 32) - 1
 _MOST_TABLED_BITS = 16  # of a syndrome, in a code of up to 32 bits
 
@@ -36,12 +38,12 @@ def _every_answer(tables: HardTables, size: int) -> Array:
 
 
 @cache
-def _word_tables(code: CyclicCode) -> tuple[Array, Array]:
+def _word_tables(method: HardMethod) -> tuple[Array, Array]:
     """A packed word's syndrome by bytes, and for a short code all the answers."""
-    tables = hard_tables(code)
+    tables = method.tables
     answers = np.zeros(0, np.uint32)
     bits = (int(np.bitwise_or.reduce(tables.columns)) % (1 << 64) | tables.start).bit_length()
-    if bits <= _MOST_TABLED_BITS and code.n <= 32:
+    if bits <= _MOST_TABLED_BITS and method.code.n <= 32:
         answers = _every_answer(tables, 1 << bits)
     return by_bytes(tables.columns, 16), answers
 
@@ -56,6 +58,7 @@ def _bits_at(stream: Array, position: int) -> int:
 @leaf_kernel
 def _correct(
     stream: Array,
+    first: int,
     tables: HardTables,
     syndromes: Array,
     answers: Array,
@@ -63,10 +66,10 @@ def _correct(
     ok: Array,
     errors: Array,
 ) -> None:
-    """Correct, in place, words that are packed end to end."""
+    """Correct, in place, words that are packed end to end, from word number ``first`` on."""
     n = len(tables.columns)
     for frame in range(len(ok)):
-        at = frame * n
+        at = (first + frame) * n
         syndrome = tables.start ^ image_of(_bits_at(stream, at), syndromes, 0, 4)
         if n > 32:
             syndrome ^= image_of(_bits_at(stream, at + 32), syndromes, 4, 4)
@@ -84,14 +87,16 @@ def _correct(
         else:
             errors[frame] = syndrome  # kept there for the search
     if not len(answers):
-        _search(stream, tables, found, ok, errors)
+        _search(stream, first, tables, found, ok, errors)
 
 
 @inlined
-def _search(stream: Array, tables: HardTables, found: Array, ok: Array, errors: Array) -> None:
+def _search(
+    stream: Array, first: int, tables: HardTables, found: Array, ok: Array, errors: Array
+) -> None:
     for frame in range(len(ok)):
         prefetch_for(errors, frame, tables)
-        at = frame * len(tables.columns)
+        at = (first + frame) * len(tables.columns)
         count = find_errors(errors[frame], tables, found)
         for i in range(count):
             stream[at + found[i] >> 6] ^= 1 << (at + found[i] & 63)
@@ -99,37 +104,53 @@ def _search(stream: Array, tables: HardTables, found: Array, ok: Array, errors: 
         errors[frame] = max(count, 0)
 
 
-class HardDecoder(Decoder):
-    """Gives exactly the answers of the algebraic decoder, much sooner.
+class HardDecoder(BoundedDistanceDecoder):
+    """Corrects every word within ``radius`` of a codeword, and flags the others, in any code.
+
+    Where the algebraic decoder serves the code too, the two give the same answers. With
+    ``erasures`` it takes soft values, of which only the signs and the zeros count.
 
     >>> from quadres import to_bits, to_int
     >>> result = HardDecoder("pocsag").decode(to_bits(0x7CD215D8 ^ 0x0101, 32))
     >>> hex(to_int(result.codeword)), int(result.errors)
     ('0x7cd215d8', 2)
+    >>> HardDecoder(7, erasures=True).decode([0, 1, 1, 0, 1, -1, -1]).codeword.tolist()
+    [0, 0, 0, 1, 0, 1, 1]
     """
 
     name = "hard"
-    soft = False
     bounded_distance = True
-    code: CyclicCode
 
-    def __init__(self, code: CodeLike, *, radius: Radius = None) -> None:
-        super().__init__(code)
-        self.code = require_hard_decoder(self.code, "the decoder 'hard'")
-        self.radius = checked_radius(radius, self.code)
-        if self.radius != self.code.t:
-            self._options["radius"] = self.radius
+    def __init__(
+        self, code: CodeLike, *, radius: Radius = None, erasures: Erasures = False
+    ) -> None:
+        super().__init__(quick_method(code, radius), erasures)
 
-    def _decode(self, received: Bits) -> Fields:
+    def _correct_up_to_t(self, received: Bits) -> Fields:
         frames, n = received.shape
         # Two spare words let the kernel read 128 bits from anywhere.
         stream = np.zeros(received.size // 64 + 3, np.int64)
         stream.view(np.uint8)[: (received.size + 7) // 8] = np.packbits(received, bitorder="little")
         ok, errors = np.empty(frames, np.bool_), np.empty(frames, np.int64)
-        tables = hard_tables(self.code), *_word_tables(self.code), np.empty(SCRATCH, np.int64)
-        for start in range(0, frames, _CHUNK):
-            chunk = slice(start, start + _CHUNK)
-            _correct(stream[start * n // 64 :], *tables, ok[chunk], errors[chunk])
+        tables = self.method.tables, *_word_tables(self.method), np.empty(SCRATCH, np.int64)
+        size = max(_STEPS_PER_CHUNK // self.method.max_steps, 1)
+        for first in range(0, frames, size):
+            end_if_dropped()
+            chunk = slice(first, first + size)
+            _correct(stream, first, *tables, ok[chunk], errors[chunk])
         words = np.unpackbits(stream.view(np.uint8), count=received.size, bitorder="little")
-        fields = {"codeword": words.reshape(frames, n), "ok": ok, "errors": errors}
-        return fields if self.radius == self.code.t else flag_beyond(self.radius, fields, received)
+        return {"codeword": words.reshape(frames, n), "ok": ok, "errors": errors}
+
+
+def quick_method(code: CodeLike, radius: int | None = None) -> HardMethod:
+    """The code's method. One that could stall on a word is refused at once."""
+    method = hard_method(code, radius)
+    if method.max_steps > MAX_STEPS:
+        smaller = range(method.radius)
+        quick = max(r for r in smaller if hard_method(method.code, r).max_steps <= MAX_STEPS)
+        raise ValueError(
+            f"radius must be at most {quick} for {method.code.name}, not {method.radius}: the "
+            f"search could take {method.max_steps:.1e} steps for one word, and the limit is "
+            f"{MAX_STEPS:.1e}. Pass --radius {quick} (radius={quick}) to the decoder hard"
+        )
+    return method

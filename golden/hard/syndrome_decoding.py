@@ -1,7 +1,6 @@
 """From a word's syndrome to its errors, for kernels, by the method that suits the code.
 
-A quadratic-residue code has permutation decoding, and any other cyclic code Berlekamp-Massey.
-Numba chooses between them as it compiles, by the type of the tables.
+Each method has its own type of tables, and Numba chooses the kernel by that type as it compiles.
 """
 
 from collections.abc import Callable
@@ -11,19 +10,19 @@ from typing import Any, cast
 from numba import types
 from numba.extending import overload
 
-from ..algebraic import bch_kernel
-from ..algebraic.bch_kernel import BCHTables, bch_tables
-from ..codes.cyclic import CyclicCode
-from ..codes.quadratic_residue import QRCode
 from ..kernels.compiler import Array
 from ..permutation import kernel as permutation
-from ..permutation.tables import Tables, tables_for
+from ..permutation.tables import Tables
+from . import bch_kernel, search_kernel
+from .bch_kernel import BCHTables
+from .search_kernel import SearchTables
 
-HardTables = Tables | BCHTables
-
-
-def hard_tables(code: CyclicCode) -> HardTables:
-    return tables_for(code) if isinstance(code, QRCode) else bch_tables(code)
+HardTables = Tables | BCHTables | SearchTables
+_KERNELS = {
+    Tables: permutation.find_errors,
+    BCHTables: bch_kernel.find_errors,
+    SearchTables: search_kernel.find_errors,
+}
 
 
 def find_errors(syndrome: int, tables: HardTables, found: Array) -> int:
@@ -49,8 +48,12 @@ def prefetch_for(syndromes: Array, frame: int, tables: HardTables) -> None:
     raise NotImplementedError("only kernels can call this")
 
 
-def _is_bch(tables: types.BaseNamedTuple) -> bool:
-    return vars(tables)["instance_class"] is BCHTables
+def _kernel_for(tables: types.BaseNamedTuple) -> Callable[..., int]:
+    return _KERNELS[vars(tables)["instance_class"]]
+
+
+def _has_one_step(tables: types.BaseNamedTuple) -> bool:
+    return _kernel_for(tables) is not permutation.find_errors
 
 
 _inlined_overload = partial(
@@ -62,26 +65,27 @@ _inlined_overload = partial(
 
 @_inlined_overload(find_errors)
 def _find_errors(syndrome: int, tables: types.BaseNamedTuple, found: Array) -> Callable[..., int]:
-    kernel = bch_kernel.find_errors if _is_bch(tables) else permutation.find_errors
+    kernel = _kernel_for(tables)
     return lambda syndrome, tables, found: kernel(syndrome, tables, found)
 
 
 @_inlined_overload(follow)
 def _follow(syndrome: int, tables: types.BaseNamedTuple, syndromes: Array) -> Callable[..., None]:
-    if _is_bch(tables):
+    if _has_one_step(tables):
         return lambda syndrome, tables, syndromes: syndromes.fill(syndrome)
     return lambda syndrome, tables, syndromes: permutation.follow(syndrome, tables, syndromes)
 
 
 @_inlined_overload(find_errors_along)
 def _along(syndromes: Array, tables: types.BaseNamedTuple, found: Array) -> Callable[..., int]:
-    if _is_bch(tables):
-        return lambda syndromes, tables, found: bch_kernel.find_errors(syndromes[0], tables, found)
+    if _has_one_step(tables):
+        kernel = _kernel_for(tables)
+        return lambda syndromes, tables, found: kernel(syndromes[0], tables, found)
     return lambda syndromes, tables, found: permutation.find_errors_along(syndromes, tables, found)
 
 
 @_inlined_overload(prefetch_for)
 def _prefetch(syndromes: Array, frame: int, tables: types.BaseNamedTuple) -> Callable[..., None]:
-    if _is_bch(tables):
+    if _has_one_step(tables):
         return lambda syndromes, frame, tables: None
     return lambda syndromes, frame, tables: permutation.prefetch_for(syndromes, frame, tables)

@@ -12,7 +12,7 @@ from ..kernels.intrinsics import lowest_bit, popcount, prefetch
 from ..kernels.linear_maps import image_of
 from ..kernels.vectors import WIDE_WORDS, wide_image
 from .sieve import KEY_BITS, may_trap, which_may_trap
-from .tables import MADE_UP, REMOVED, SLOTS, SYNDROME_BYTES, Tables
+from .tables import MADE_UP, REMOVED, SHORT_SYNDROME_BYTES, SLOTS, Tables
 
 
 @inlined
@@ -25,7 +25,10 @@ def find_errors(syndrome: int, tables: Tables, found: Array) -> int:
         return _indices(syndrome ^ entries[entry, 0], entries[entry, 1], origin[0], found)
     # Runs are powers of two, so each block of steps makes the same moves as the first.
     for first in range(0, steps, WIDE_WORDS):
-        block = wide_image(syndrome, ahead, SYNDROME_BYTES)
+        if _is_short(moves):
+            block = wide_image(syndrome, ahead, SHORT_SYNDROME_BYTES)
+        else:
+            block = wide_image(syndrome, ahead, 8)
         hopeful = which_may_trap(block, sieve, t) if len(sieve) else -1
         hopeful &= (1 << min(steps - first, WIDE_WORDS)) - 1 - (first == 0)
         while hopeful:
@@ -99,7 +102,15 @@ def _indices(in_checks: int, in_information: int, origin: Array, found: Array) -
 
 @inlined
 def _moved(syndrome: int, moves: Array, step: int, run: int) -> int:
-    return image_of(syndrome, moves, SYNDROME_BYTES * (step & run - 1 == run - 1), SYNDROME_BYTES)
+    is_jump = step & run - 1 == run - 1
+    if _is_short(moves):
+        return image_of(syndrome, moves, SHORT_SYNDROME_BYTES * is_jump, SHORT_SYNDROME_BYTES)
+    return image_of(syndrome, moves, 8 * is_jump, 8)
+
+
+@inlined
+def _is_short(moves: Array) -> bool:
+    return len(moves) == 2 * 256 * SHORT_SYNDROME_BYTES
 
 
 @inlined

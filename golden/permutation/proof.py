@@ -6,11 +6,22 @@ from math import comb
 import numpy as np
 
 from ..codes.quadratic_residue import QRCode
+from ..codes.residues import LENGTHS
 from ..decoding.evidence import Evidence, Progress, Proof, ignore_progress
 from ..kernels.compiler import Array
 from ..kernels.threads import on_all_cores
 from .pattern_walk import UNTRAPPED, Cover
-from .schedule import Trap, places_of
+from .schedule import Schedule, Trap, places_of
+from .shift_proof import prove_by_record
+
+
+def prove_schedule(
+    code: QRCode, schedule: Schedule, steps: int, trap: Trap, sample: int, progress: Progress
+) -> Proof:
+    """Walk every pattern now. From length 103 that takes too long, and a recorded walk stands."""
+    if code.cyclic_length in LENGTHS:
+        return prove_cover(code, schedule.places[:steps], trap, progress)
+    return prove_by_record(code, schedule, trap, sample, progress)
 
 
 def prove_cover(

@@ -13,10 +13,13 @@ from functools import cache, cached_property
 import numpy as np
 
 from ..codes.information_sets import InformationSet
-from ..codes.quadratic_residue import QRCode, generators
+from ..codes.quadratic_residue import QRCode
+from ..codes.residues import generators
 from ..kernels.compiler import Array
 from ..support import shipped
 from ..support.arguments import whole_number
+
+_MAX_DEFAULT_LANES = 28  # More would take the core of length 127 beyond 3,500 LUT4.
 
 
 @dataclass(frozen=True)
@@ -72,14 +75,15 @@ class Schedule:
 
 
 @cache
-def load_schedule(n: int) -> Schedule:
+def load_schedule(n: int, steps: int = 0) -> Schedule:
+    """From length 103 the run depends on the trap: the schedule has just ``steps`` steps."""
     entry = shipped.load("schedules")[str(n)]
     information = InformationSet(n, tuple(entry["information"]))
-    return Schedule(information, tuple(entry["turn"]), entry["run"])
+    return Schedule(information, tuple(entry["turn"]), entry.get("run") or steps // n)
 
 
 def default_lanes(n: int) -> int:
-    return (n + 1) // 4 + 1
+    return min((n + 1) // 4 + 1, _MAX_DEFAULT_LANES)
 
 
 def lanes_and_steps(n: int, lanes: int | None) -> tuple[int, int]:
@@ -87,7 +91,7 @@ def lanes_and_steps(n: int, lanes: int | None) -> tuple[int, int]:
     proved = {int(key): steps for key, steps in shipped.load("schedules")[str(n)]["steps"].items()}
     if lanes is None:
         lanes = default_lanes(n)
-    lanes = whole_number("lanes", lanes, min(proved), max(proved))
+    lanes = whole_number("lanes", lanes, min(proved), (n + 1) // 2 + 1)
     # More lanes trap every pattern that fewer do.
     return lanes, min(steps for fewer, steps in proved.items() if fewer <= lanes)
 

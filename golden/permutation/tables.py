@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..codes.error_patterns import sums_by_weight
 from ..codes.information_sets import InformationSet
 from ..codes.quadratic_residue import QRCode
 from ..kernels.compiler import Array, aligned
@@ -15,7 +16,8 @@ from ..support import shipped
 from .schedule import Schedule, Trap, load_schedule, places_of
 from .sieve import KEY_BITS, make_sieve
 
-SLOTS, SYNDROME_BYTES = 4, 7
+SLOTS = 4
+SHORT_SYNDROME_BYTES = 7  # Only lengths 113 and 127 pay for an eighth lookup.
 _ENTRY_LIMIT = 120_000  # keeps the table within a core's own cache
 
 
@@ -26,8 +28,10 @@ def lookup_trap(information: InformationSet) -> Trap:
     return Trap(counted, (), budget)
 
 
-def lookup_steps(n: int) -> int:
-    return shipped.load("schedules")[str(n)]["lookup_steps"]
+def lookup_schedule(n: int) -> tuple[Schedule, int]:
+    """The schedule of the software decoder, and the steps that are proved to be enough."""
+    steps = shipped.load("schedules")[str(n)]["lookup_steps"]
+    return load_schedule(n, steps), steps
 
 
 class Tables(NamedTuple):
@@ -63,15 +67,12 @@ MADE_UP, REMOVED = -1, -2  # origins of a plain code's parity bit, and of shorte
 def _pattern_table(schedule: Schedule) -> tuple[Array, Array, Array]:
     information = schedule.information
     trap = lookup_trap(information)
-    columns = np.array(information.columns)[list(trap.counted)]
-    marks = np.array([1 << i if i < len(information.places) else 0 for i in range(len(columns))])
+    columns = information.column_array[list(trap.counted)]
+    marks = np.zeros(len(columns), np.int64)
+    marks[: len(information.places)] = 1 << np.arange(len(information.places))
     # Each row: the whole syndrome, the part that information places give, and those places.
-    singles = np.column_stack([columns, columns * (marks > 0), marks])
-    layers = [np.zeros((1, 3), np.int64)]
-    top = np.array([-1])
-    for _ in range(trap.budget):
-        parent, top = np.nonzero(top[:, None] < np.arange(len(singles)))
-        layers.append(layers[-1][parent] ^ singles[top])
+    singles = np.column_stack([columns, columns * (marks != 0), marks])
+    layers = sums_by_weight(singles, trap.budget)
     entries = np.concatenate(layers)
     keys = entries[:, 0] & (1 << KEY_BITS) - 1
     order = np.argsort(keys, kind="stable")
@@ -84,11 +85,11 @@ def _pattern_table(schedule: Schedule) -> tuple[Array, Array, Array]:
 @cache
 def tables_for(code: QRCode) -> Tables:
     n = code.cyclic_length
-    schedule = load_schedule(n)
-    steps = lookup_steps(n)
+    schedule, steps = lookup_schedule(n)
     places = places_of(code)
     checks = list(schedule.information.checks)
-    columns = np.array(schedule.information.columns)
+    columns = schedule.information.column_array
+    size = max(SHORT_SYNDROME_BYTES, -(-len(checks) // 8))
     parity = 0 if code.extended else columns[n]
     own_columns = columns[places] ^ parity
     index_of = np.full(n + 1, REMOVED, np.int8)
@@ -97,7 +98,7 @@ def tables_for(code: QRCode) -> Tables:
     began_in = np.argsort(schedule.places[:steps], axis=1)
     moves = (schedule.turned, schedule.jumped)
     first_steps = schedule.places[np.arange(WIDE_WORDS).clip(max=steps - 1)]
-    ahead = [by_bytes(columns[move[checks]], SYNDROME_BYTES) for move in first_steps]
+    ahead = [by_bytes(columns[move[checks]], size) for move in first_steps]
     return Tables(
         code.t,
         steps,
@@ -105,7 +106,7 @@ def tables_for(code: QRCode) -> Tables:
         int(np.bitwise_xor.reduce(own_columns * code.inversion) ^ parity * (code.t % 2)),
         int(parity * (code.t % 2)),
         own_columns,
-        np.concatenate([by_bytes(columns[move[checks]], SYNDROME_BYTES) for move in moves]),
+        np.concatenate([by_bytes(columns[move[checks]], size) for move in moves]),
         aligned(np.column_stack(ahead)),
         *_pattern_table(schedule),
         np.ascontiguousarray(index_of[began_in[:, [checks, schedule.information.places]]]),

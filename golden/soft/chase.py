@@ -6,19 +6,18 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..algebraic.bch_kernel import SCRATCH
 from ..algebraic.decoder import AlgebraicDecoder
-from ..codes.catalogue import CodeLike
-from ..codes.cyclic import CyclicCode
-from ..codes.hard_decoding import require_hard_decoder
+from ..codes.catalogue import CodeLike, as_code
 from ..codes.syndrome import syndrome_of
 from ..decoding.decoder import Decoder, Fields, blank_fields
+from ..hard.bch_kernel import SCRATCH
+from ..hard.decoder import quick_method
+from ..hard.method import HardMethod, cyclic_method
 from ..hard.syndrome_decoding import (
     HardTables,
     find_errors,
     find_errors_along,
     follow,
-    hard_tables,
 )
 from ..kernels.compiler import Array, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount
@@ -37,8 +36,13 @@ _MOST_FLIPS = 16
 _REMEMBERED = 8  # candidates kept for recognising the test patterns that would find them again
 
 
-def _default_flips(code: CyclicCode) -> int:
-    return min(code.proved_distance // 2, _MOST_FLIPS)
+def _inner_method(code: CodeLike) -> HardMethod:
+    """A cyclic code's own method is far quicker than the search, even where it corrects less."""
+    return cyclic_method(as_code(code)) or quick_method(code)
+
+
+def _default_flips(method: HardMethod) -> int:
+    return min(method.distance // 2, _MOST_FLIPS)
 
 
 class ChaseDecoder(Decoder):
@@ -54,7 +58,6 @@ class ChaseDecoder(Decoder):
 
     name = "chase"
     soft = True
-    code: CyclicCode
 
     def __init__(
         self,
@@ -65,10 +68,10 @@ class ChaseDecoder(Decoder):
         early_stop: bool = True,
     ) -> None:
         super().__init__(code)
-        self.code = require_hard_decoder(self.code, "the decoder 'chase'")
+        self._method = _inner_method(self.code)
         if hard not in ("hard", "algebraic"):
             raise ValueError(f"hard must be 'hard' or 'algebraic', not {shown(hard)}")
-        self._flips = _default_flips(self.code)
+        self._flips = _default_flips(self._method)
         if flips is not None and flips != self._flips:
             self._flips = whole_number("flips", flips, 0, min(_MOST_FLIPS, self.code.n))
             self._options["flips"] = self._flips
@@ -80,9 +83,9 @@ class ChaseDecoder(Decoder):
             return self._decode_plainly(received, self._algebraic)
         fields = blank_fields(np.empty(received.shape, np.uint8))
         settings = (
-            hard_tables(self.code),
-            _columns_along(self.code),
-            self.code.proved_distance,
+            self._method.tables,
+            _columns_along(self._method),
+            self._method.distance,
             self._flips,
             self._early_stop,
         )
@@ -109,7 +112,7 @@ class ChaseDecoder(Decoder):
                 fields["ok"][frame], fields["errors"][frame] = True, weight
                 ranked = reliabilities[frame, order[frame]]
                 unsettled[frame] = not self._early_stop or not is_provably_best(
-                    costs[i], differs[i, order[frame]], weight, ranked, self.code.proved_distance
+                    costs[i], differs[i, order[frame]], weight, ranked, self._method.distance
                 )
             if not unsettled.any():
                 break
@@ -117,10 +120,10 @@ class ChaseDecoder(Decoder):
 
 
 @cache
-def _columns_along(code: CyclicCode) -> Array:
+def _columns_along(method: HardMethod) -> Array:
     """What each bit adds to the syndrome at every step of the hard decoder's schedule."""
-    tables = hard_tables(code)
-    columns = np.empty((code.n, tables.steps), np.int64)
+    tables = method.tables
+    columns = np.empty((method.code.n, tables.steps), np.int64)
     _follow_columns(tables, columns)
     return columns
 
@@ -258,21 +261,22 @@ def _chase_frame(
     return best_weight
 
 
-def chase_bound(code: CyclicCode, sent: ArrayLike, llrs: ArrayLike) -> NDArray[np.bool_]:
+def chase_bound(code: CodeLike, sent: ArrayLike, llrs: ArrayLike) -> NDArray[np.bool_]:
     """The paper's Algorithm 2: true for each frame on which Chase-II is sure to fail.
 
     No test pattern brings such a frame within t bits of the ``sent`` codeword.
     """
-    code = require_hard_decoder(code, "chase-bound")
+    method = _inner_method(code)
+    code = method.code
     words: Bits = as_bits("sent", sent, code.n)
     values = as_llrs(llrs, code.n)
     if words.shape != values.shape:
         raise ValueError(f"sent must have the shape of llrs, {values.shape}, not {words.shape}")
     wrong = words.reshape(-1, code.n) ^ (values.reshape(-1, code.n) < 0)  # step 2
     gamma_1 = wrong.sum(axis=1, dtype=np.uint8)
-    failed = gamma_1 > code.t  # only these frames need their γ_2
+    failed = gamma_1 > method.t  # only these frames need their γ_2
     _, _, order = rank_all(values.reshape(-1, code.n)[failed])  # step 3
-    least_reliable = order[:, : _default_flips(code)]
+    least_reliable = order[:, : _default_flips(method)]
     gamma_2 = np.take_along_axis(wrong[failed], least_reliable, axis=1).sum(axis=1)
-    failed[failed] = gamma_1[failed] > gamma_2 + code.t  # step 5
+    failed[failed] = gamma_1[failed] > gamma_2 + method.t  # step 5
     return failed.reshape(words.shape[:-1])

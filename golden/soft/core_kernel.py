@@ -22,6 +22,7 @@ class Setting(NamedTuple):
     slack_shift: int
     table: Array
     key_flips: Array
+    distance: int
 
 
 class Results(NamedTuple):
@@ -31,6 +32,8 @@ class Results(NamedTuple):
     weighed_costs: Array
     """As the search counted them: a bit that a pattern and its partner both flip counts twice."""
     steps: Array
+    is_unproved: Array
+    """Whether the weighed cost is at least half of `erasure_rule.least_rival_cost`."""
     leads: Array
     """May be empty."""
 
@@ -113,6 +116,10 @@ def _decode_frames(
         syndrome = _eliminate(columns, syndrome, work)
         steps, step, partner, checks, best, lead = _search(syndrome, setting, work, wants_leads)
         results.steps[frame], results.weighed_costs[frame] = steps, best
+        rival_cost = 0
+        for i in range(setting.distance):
+            rival_cost += work.ranked[i]
+        results.is_unproved[frame] = 2 * best >= rival_cost
         if wants_leads:
             results.leads[frame] = lead
         while checks:

@@ -11,14 +11,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..codes.gf2 import mask_of, row_reduce
-from ..codes.hard_decoding import with_hard_decoder
 from ..codes.linear import LinearCode
 from ..decoding.decoder import Fields
 from ..hard.decoder import HardDecoder
+from ..hard.method import cyclic_method
+from ..hard.trials import MAX_TRIAL_RADIUS
+from ..hard.two_passes import better_pass
 from ..kernels.threads import run_interruptibly
 from ..support.arguments import Bits
 from .core_kernel import Results, Setting, decode_batch
 from .cost_limit import CostLimit
+from .erasure_rule import erased_bits, least_rival_cost
 from .fixed_point import NO_RIVAL, FixedPointDecoder, Levels, LLRBits, Margin
 from .flip_list import BOX_DELAY, FlipList, flip_list
 from .quantiser import DEFAULT_LLR_BITS, full_scale
@@ -26,7 +29,7 @@ from .quantiser import DEFAULT_LLR_BITS, full_scale
 Effort = Annotated[int | None, "the most steps of the search, up to 16384"]
 
 # Results files know the search by this. Raise it whenever an answer changes.
-_VERSION = 2
+_VERSION = 3
 
 
 class SoftTrace(NamedTuple):
@@ -47,6 +50,29 @@ class SoftTrace(NamedTuple):
     """After the hard decoder has had its turn, and whatever the margin."""
     lead: int = NO_RIVAL
     """How much more the second best codeword that was met costs."""
+
+
+class FrameWork(NamedTuple):
+    """What sets the clocks of each frame."""
+
+    steps: NDArray[np.int64]
+    waits: NDArray[np.bool_]
+    """Whether the hard decoder is waited for."""
+    erased: Bits
+
+
+def hard_core_of(code: LinearCode) -> tuple[int, int]:
+    """The largest radius for which the code has a hard core, and its distance with erasures.
+
+    A distance that the user has stated is not used, since one code must have one core.
+    """
+    by_roots = cyclic_method(code)
+    is_exact = by_roots and by_roots.has_unknown_syndromes
+    distance = (by_roots.cyclic if by_roots and is_exact else code).found_distance[0]
+    radius = (distance - 1) // 2
+    if radius > MAX_TRIAL_RADIUS:
+        radius = by_roots.t if by_roots else 0
+    return radius, min(distance, 2 * radius + 2)
 
 
 class SoftCoreDecoder(FixedPointDecoder):
@@ -72,8 +98,8 @@ class SoftCoreDecoder(FixedPointDecoder):
         margin: Margin = None,
     ) -> None:
         super().__init__(code, llr_bits, margin)
-        cyclic = with_hard_decoder(self.code)
-        self.hard = HardDecoder(cyclic) if cyclic and cyclic.t else None
+        radius, self.erasure_distance = hard_core_of(self.code)
+        self.hard = HardDecoder(self.code, radius=radius) if radius else None
         self.cost_limit = CostLimit.of(
             self.code.n, self.code.k, self.hard.radius if self.hard else 0
         )
@@ -85,14 +111,22 @@ class SoftCoreDecoder(FixedPointDecoder):
     def _magnitudes(self, levels: Levels) -> NDArray[np.int16]:
         return np.minimum(abs(levels.astype(np.int16)), full_scale(self.llr_bits))
 
-    def _is_over_limit(self, levels: Levels, costs: NDArray[np.int64]) -> NDArray[np.bool_]:
-        return costs > self.cost_limit.for_frames(self._magnitudes(levels))
-
-    def effort_for(self, levels: Levels) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
-        """For each frame: the steps of the search, and whether the hard decoder is waited for."""
+    def work_for(self, levels: Levels) -> FrameWork:
         results = self._run_list(levels, None)
-        ran_out = results.steps == len(self.flip_list.steps)
-        return results.steps, ran_out | self._is_over_limit(levels, results.weighed_costs)
+        waits, _, erased = self._waits(levels, results, np.arange(len(levels)))
+        return FrameWork(results.steps, waits, erased)
+
+    def _waits(
+        self, levels: Levels, results: Results, rows: NDArray[np.int64]
+    ) -> tuple[NDArray[np.bool_], NDArray[np.bool_], Bits]:
+        """For some frames: whether the hard decoder is waited for, whether the search is over the
+        cost limit, and the erased bits."""
+        magnitudes = self._magnitudes(levels[rows])
+        is_over_limit = results.weighed_costs[rows] > self.cost_limit.for_frames(magnitudes)
+        erased = erased_bits(magnitudes, self.erasure_distance)
+        ran_out = results.steps[rows] == len(self.flip_list.steps)
+        is_doubted = erased.any(axis=1) & (results.is_unproved[rows] != 0)
+        return ran_out | is_over_limit | is_doubted, is_over_limit, erased
 
     def search(self, levels: Levels, leads: NDArray[np.int64] | None = None) -> Fields:
         results = self._run_list(levels, leads)
@@ -116,36 +150,40 @@ class SoftCoreDecoder(FixedPointDecoder):
             flips.slack_shift,
             flips.table,
             flips.key_flips,
+            self.erasure_distance,
         )
         leads = np.empty(0, np.int64) if leads is None else leads
         errors, costs, weighed_costs, steps = np.zeros((4, len(levels)), np.int64)
         words = np.empty(levels.shape, np.uint8)
-        results = Results(words, errors, costs, weighed_costs, steps, leads)
+        is_unproved = np.zeros(len(levels), np.bool_)
+        results = Results(words, errors, costs, weighed_costs, steps, is_unproved, leads)
         run_interruptibly(decode_batch, levels, setting, results)
         return results
 
     def _consult_hard_decoder(self, levels: Levels, results: Results) -> None:
-        """Its codeword wins if the search's is over the cost limit, or if the list ran out and the
-        search's is dearer."""
+        """Where it is waited for, its codeword wins by being cheaper. It also overrules a search
+        that has changed more than t bits at a cost over the limit."""
         if self.hard is None:
             return
-        # A codeword within t of the hard decision is the hard decoder's own.
-        rows = np.flatnonzero(results.errors > self.hard.radius)
-        overrules = self._is_over_limit(levels[rows], results.weighed_costs[rows])
-        is_consulted = overrules | (results.steps[rows] == len(self.flip_list.steps))
-        rows, overrules = rows[is_consulted], overrules[is_consulted]
+        is_far = results.errors > self.hard.radius
+        # In any other frame the hard decoder can only give a rival.
+        rows = np.flatnonzero(is_far | (results.is_unproved != 0) | (len(results.leads) > 0))
+        waits, is_over_limit, erased = self._waits(levels, results, rows)
+        rows, overrules = rows[waits], (is_over_limit & is_far[rows])[waits]
         if not len(rows):
             return
         decisions = (levels[rows] < 0).astype(np.uint8)
-        hard = self.hard.decode_checked(decisions)
-        costs = (self._magnitudes(levels[rows]) * (hard["codeword"] != decisions)).sum(axis=1)
+        hard = better_pass(self.hard.decode_checked, decisions, erased[waits])
+        is_rival = hard["ok"] & (hard["codeword"] != results.words[rows]).any(axis=1)
+        changes = hard["codeword"] != decisions
+        costs = (self._magnitudes(levels[rows]) * changes).sum(axis=1)
         excess = costs - results.costs[rows]
-        wins = hard["ok"] & ((excess < 0) | overrules)
+        wins = is_rival & ((excess < 0) | overrules)
         if len(results.leads):
-            as_rival = np.minimum(results.leads[rows], np.where(hard["ok"], excess, NO_RIVAL))
+            as_rival = np.minimum(results.leads[rows], np.where(is_rival, excess, NO_RIVAL))
             results.leads[rows] = np.where(wins, -excess, as_rival)
         won = rows[wins]
-        results.words[won], results.errors[won] = hard["codeword"][wins], hard["errors"][wins]
+        results.words[won], results.errors[won] = hard["codeword"][wins], changes[wins].sum(axis=1)
         results.costs[won] = costs[wins]
 
     def trace(self, llrs: ArrayLike) -> SoftTrace:
@@ -198,7 +236,9 @@ class SoftCoreDecoder(FixedPointDecoder):
                 break
 
         errors = errors_of(winner)
-        numbers = errors.sum(), magnitudes @ errors, best, steps, min(second - best, NO_RIVAL)
+        is_unproved = 2 * best >= least_rival_cost(magnitudes[None], self.erasure_distance)[0]
+        lead = min(second - best, NO_RIVAL)
+        numbers = errors.sum(), magnitudes @ errors, best, steps, is_unproved, lead
         results = Results((decision ^ errors)[None], *np.array(numbers, np.int64)[:, None])
         self._consult_hard_decoder(levels, results)
         cost, lead = int(results.costs[0]), int(results.leads[0])

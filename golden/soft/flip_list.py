@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..codes.distance import distance_range
-from ..codes.hard_decoding import has_unknown_syndromes
 from ..codes.linear import LinearCode
+from ..hard.method import cyclic_method
 from ..kernels.compiler import Array
 from ..support.arguments import whole_number
 
@@ -23,7 +23,7 @@ BOX_DELAY = 3
 _MOST_FLIPS_WITH_A_BOX = 3  # of basis bits; each costs the hardware two memories
 
 
-class _Sizes(NamedTuple):
+class ListSizes(NamedTuple):
     effort: int
     key_bits: int = 0
     partner_shift: int = 5
@@ -34,25 +34,26 @@ class _Sizes(NamedTuple):
     slack_shift: int = 4
 
 
-# Up to each length. The first are tuned to those codes, and to the hard decoder beside the list.
+# These hold up to each length. `benchmarks/flip_lists.py` is their fit: it varies each size in turn,
+# and shows what that does to the error rate and to the steps.
 _QUADRATIC_RESIDUE = {
-    24: _Sizes(48),
-    32: _Sizes(72),
-    48: _Sizes(284),
-    80: _Sizes(1792, key_bits=11, sigma=0.35),
-    90: _Sizes(2272, key_bits=11, partner_shift=1),
-    98: _Sizes(2450, key_bits=11, partner_shift=2),
+    24: ListSizes(48),
+    32: ListSizes(72),
+    48: ListSizes(284),
+    80: ListSizes(1792, key_bits=11, sigma=0.35),
+    90: ListSizes(2272, key_bits=11, partner_shift=1),
+    98: ListSizes(2450, key_bits=11, partner_shift=2),
 }
 _OTHER_CODES = {
-    24: _Sizes(48),
-    32: _Sizes(256),
-    48: _Sizes(560, key_bits=8, sigma=0.35),
-    80: _Sizes(2900, key_bits=11, sigma=0.35),
-    112: _Sizes(3900, key_bits=12, partner_shift=2),
-    128: _Sizes(16_384, key_bits=13, partner_shift=1),
+    24: ListSizes(48),
+    32: ListSizes(256),
+    48: ListSizes(560, key_bits=8, sigma=0.35),
+    80: ListSizes(2900, key_bits=11, sigma=0.35),
+    112: ListSizes(3900, key_bits=12, partner_shift=2),
+    128: ListSizes(16_384, key_bits=13, partner_shift=1),
 }
 # A box and its early stop count on a large distance, which a long code with few checks lacks.
-_MOST_CHECKS_WITHOUT_A_BOX, _WITHOUT_A_BOX = 18, _Sizes(560, sigma=0.35)
+_MOST_CHECKS_WITHOUT_A_BOX, _WITHOUT_A_BOX = 18, ListSizes(560, sigma=0.35)
 _MOST_CHECKS_OF_LENGTH_80 = 40
 
 
@@ -96,15 +97,16 @@ class FlipList:
 
 
 @cache
-def _flip_list(n: int, k: int, sizes: _Sizes) -> FlipList:
+def _flip_list(n: int, k: int, sizes: ListSizes) -> FlipList:
     steps = islice(_steps_in_order(n, k, sizes.key_bits, sizes.sigma), sizes.effort)
     return FlipList(k, sizes.key_bits, sizes.partner_shift, sizes.slack_shift, tuple(steps))
 
 
 @cache
-def _default_sizes(code: LinearCode) -> _Sizes:
+def default_sizes(code: LinearCode) -> ListSizes:
     n, checks = code.n, code.n - code.k
-    if has_unknown_syndromes(code):
+    method = cyclic_method(code)
+    if method and method.has_unknown_syndromes and n <= max(_QUADRATIC_RESIDUE):
         return next(sizes for longest, sizes in _QUADRATIC_RESIDUE.items() if n <= longest)
     if checks <= _MOST_CHECKS_OF_LENGTH_80:
         n = min(n, 80)
@@ -121,9 +123,9 @@ def _default_sizes(code: LinearCode) -> _Sizes:
     return sizes
 
 
-def flip_list(code: LinearCode, effort: int | None) -> FlipList:
+def flip_list(code: LinearCode, effort: int | None, sizes: ListSizes | None = None) -> FlipList:
     """The first ``effort`` steps, or all that there are."""
-    n, k, sizes = code.n, code.k, _default_sizes(code)
+    n, k, sizes = code.n, code.k, sizes or default_sizes(code)
     # A box pays only if its key leaves checks to weigh, and if the list cannot hold everything.
     key_bits = min(sizes.key_bits, (n - k) // 2) if 1 << k > sizes.effort else 0
     effort = sizes.effort if effort is None else whole_number("effort", effort, 1, MOST_EFFORT)

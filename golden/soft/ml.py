@@ -13,11 +13,10 @@ from numpy.typing import NDArray
 
 from ..codes.catalogue import CodeLike
 from ..codes.gf2 import row_reduce
-from ..codes.hard_decoding import with_hard_decoder
 from ..codes.linear import LinearCode
 from ..decoding.decoder import Decoder, Fields, blank_fields
-from ..decoding.radius import flag_beyond
 from ..hard.decoder import HardDecoder
+from ..hard.method import cyclic_method
 from ..kernels.compiler import Array
 from ..kernels.threads import run_interruptibly
 from ..support.arguments import Bits, whole_number
@@ -128,8 +127,9 @@ class MLDecoder(Decoder):
             self._max_nodes = whole_number("max_nodes", max_nodes, 1, UNLIMITED)
             self._options |= {"max_nodes": self._max_nodes, "version": _VERSION_WITH_A_LIMIT}
         self._hard = None
-        if with_hard_decoder(self.code) and self.code.k > _ALWAYS_QUICK and max_nodes is None:
-            self._hard = HardDecoder(self.code)
+        is_slow = self.code.k > _ALWAYS_QUICK and max_nodes is None
+        if is_slow and (method := cyclic_method(self.code)):
+            self._hard = HardDecoder(self.code, radius=method.t)
 
     @cached_property
     def _warned_of_slowness(self) -> threading.Event:
@@ -193,20 +193,3 @@ class OSDecoder(Decoder):
         fields = _search(self.code, received, self._order, UNLIMITED)
         del fields["certified"]  # a finished search of limited order certifies nothing
         return fields
-
-
-class WithinDistance(Decoder):
-    """Hard decoding for a code that has no decoder of its own for it, up to the proved distance."""
-
-    name = "hard"
-    soft = False
-    bounded_distance = True
-
-    @property
-    def radius(self) -> int:
-        return (self.code.proved_distance - 1) // 2
-
-    def _decode(self, received: Bits) -> Fields:
-        fields = _search(self.code, np.where(received, -1.0, 1.0), self.radius, UNLIMITED)
-        del fields["certified"]
-        return flag_beyond(self.radius, fields, received)

@@ -36,13 +36,14 @@ def spreads(llrs: Array) -> Array:
 
 def beyond_the_radius(hard: HardDecoder, word: Bits) -> Bits | None:
     """A nearest codeword to a word that ``hard`` cannot correct, unless all are far off."""
-    code = hard.code
+    code, t = hard.code, hard.radius
+    is_even = not (code.G.sum(axis=1) % 2).any()
     parity = int(code.invert(word).sum()) % 2
     for flips in range(1, _MOST_FLIPS + 1):
-        if code.has_overall_parity and (code.t + flips) % 2 != parity:
+        if is_even and (t + flips) % 2 != parity:
             continue  # every codeword has even weight
         # Of so few blocks of places, one must hold that many of the t + flips errors.
-        count = (code.t + flips - 1) // (flips - 1) if flips > 1 else 1
+        count = (t + flips - 1) // (flips - 1) if flips > 1 else 1
         blocks = (range(first, code.n, count) for first in range(count))
         places = chain.from_iterable(own for block in blocks for own in combinations(block, flips))
         while len(some := np.fromiter(islice(places, _BATCH * flips), np.int64)):

@@ -28,6 +28,12 @@ def whole_number(name: str, value: object, low: int, high: int | None = None) ->
     return number
 
 
+def true_or_false(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_ | Integral) or value not in (True, False):
+        raise TypeError(f"{name} must be True or False, not {shown(value)}")
+    return bool(value)
+
+
 def _batch(name: str, values: ArrayLike, width: int, unit: str) -> NDArray[Any]:
     try:
         array = np.asarray(values)

@@ -1,8 +1,16 @@
-"""Options that a class offers on the command line: its arguments of type Annotated[int, help]."""
+"""Options that a class offers on the command line: its arguments of type Annotated[int, help].
+
+An argument of type Annotated[bool, help] is a switch, which takes no value.
+"""
 
 import inspect
-from collections.abc import Callable, Mapping
-from typing import Annotated, get_args, get_origin
+from collections.abc import Callable, Iterable
+from typing import Annotated, NamedTuple, get_args, get_origin
+
+
+class Flag(NamedTuple):
+    help: str
+    is_switch: bool
 
 
 def options_of(build: Callable[..., object]) -> list[str]:
@@ -11,15 +19,23 @@ def options_of(build: Callable[..., object]) -> list[str]:
     return [parameter.name for parameter in listed if parameter.kind is parameter.KEYWORD_ONLY]
 
 
-def flags_of(registry: Mapping[str, Callable[..., object]]) -> dict[str, str]:
-    """For each option of any class in a registry, a line of help that says who takes it."""
+def flags_of(classes: Iterable[tuple[str, Callable[..., object]]]) -> dict[str, Flag]:
+    """The flag of each option of any of some named classes. Its help says who takes it."""
     takers: dict[str, dict[str, list[str]]] = {}
-    for name, build in registry.items():
+    switches = set()
+    for name, build in classes:
         for parameter in inspect.signature(build).parameters.values():
             if get_origin(parameter.annotation) is Annotated:
-                text = get_args(parameter.annotation)[1]
-                takers.setdefault(parameter.name, {}).setdefault(text, []).append(name)
+                kind, text = get_args(parameter.annotation)
+                names = takers.setdefault(parameter.name, {}).setdefault(text, [])
+                if name not in names:
+                    names.append(name)
+                if kind is bool:
+                    switches.add(parameter.name)
     return {
-        option: "; ".join(f"{', '.join(names)}: {text}" for text, names in texts.items())
+        option: Flag(
+            "; ".join(f"{', '.join(names)}: {text}" for text, names in texts.items()),
+            option in switches,
+        )
         for option, texts in takers.items()
     }

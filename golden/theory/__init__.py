@@ -1,4 +1,4 @@
 """Channels, the paper's theorems, and bounds.
 
-May import: support, kernels, codes.
+May import: support, kernels, codes, hard.
 """

@@ -12,8 +12,10 @@ import scipy
 from numpy.typing import ArrayLike
 
 from ..codes.catalogue import as_code
+from ..codes.errors import UnknownDistanceError
 from ..codes.linear import LinearCode
 from ..codes.weights import weight_enumerator
+from ..hard.method import hard_method
 from ..support.arguments import shown
 from .channels import Channel, Gaussian, noise_sigma, raw_ber
 from .levels import Floats
@@ -53,8 +55,10 @@ def hard_fer(code: LinearCode, ebn0_db: ArrayLike, *, by_integral: bool = False)
 
 def _more_than_t(code: LinearCode, p: ArrayLike) -> Floats:
     if code.t is None:
-        raise ValueError(f"code must have a known distance for the hard FER, and {code} has not")
-    return scipy.special.bdtrc(code.t, code.n, p)
+        raise UnknownDistanceError(
+            f"code must have a known distance for the hard FER, and {code} has not"
+        )
+    return scipy.special.bdtrc(hard_method(code).radius, code.n, p)
 
 
 def _spectrum(code: LinearCode) -> tuple[Floats, Floats]:

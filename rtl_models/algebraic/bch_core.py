@@ -6,19 +6,18 @@ from functools import reduce
 import numpy as np
 from amaranth import Cat, Const, EnableInserter, Module, Signal, Value
 
-from ...golden import AlgebraicDecoder, CyclicCode, LinearCode
-from ...golden.algebraic.bch_proof import prove_bch
+from ...golden import AlgebraicDecoder, CyclicCode, HardDecoder, LinearCode
 from ...golden.algebraic.branches import patterns_with_a_zero_syndrome
-from ...golden.codes.gf2 import poly_divmod
-from ...golden.codes.hard_decoding import require_hard_decoder
+from ...golden.codes.gf2 import LONGEST_CODE, poly_divmod
 from ...golden.codes.roots import exponents_of_roots, irreducible_factors, remainders
 from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius
+from ...golden.hard.method import algebraic_method, cyclic_method, why_not_algebraic
 from ...golden.kernels.compiler import Array
 from ..common.core import DecoderCore
 from ..common.invariants import Invariants
 from ..common.linear import linear_map
-from ..common.pipeline import Timed, held
+from ..common.pipeline import Timed, except_after, held
 from ..common.streams import delay_line, delayed, named, remark, staged
 from .bch_locator import MasseyLocator, PetersonLocator, has_closed_form
 from .chien import RootSearch
@@ -57,21 +56,32 @@ class BCHCore(DecoderCore):
     The locator comes from a closed form for up to three errors, and otherwise from the
     inverse-free Berlekamp-Massey algorithm. It is accepted if it has as many roots in the word as
     its length. Every word takes the same number of clocks. A stall freezes the whole pipeline, and
-    ``i.ready`` follows ``o.ready`` within the clock.
+    stops the input within the same clock.
     """
 
     diagram = _DIAGRAM
+    period: int
 
     def __init__(self, code: LinearCode, *, radius: Radius = None) -> None:
-        code = require_hard_decoder(code, "the algebraic core")
-        super().__init__(code, code.positions, radius=radius)
-        self._length = code.cyclic_length - code.shorten
+        method = algebraic_method(self._served(code, radius), radius, "BCHCore")
+        self._cyclic = cyclic = method.cyclic
+        self._length = cyclic.cyclic_length - cyclic.shorten
+        # The removed places are not searched, so the last bit follows the others directly.
+        places = cyclic.positions.clip(max=self._length)
+        super().__init__(code, places, method=method, last_place=self._length)
         self._input_clocks = 0
         self._build(list(STEPS), places_a_clock=_PLACES_A_CLOCK)
 
+    @classmethod
+    def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
+        method = cyclic_method(code)
+        if method and method.is_algebraic and method.has_unknown_syndromes:
+            return "it needs a cyclic code that is no quadratic-residue code"
+        return why_not_algebraic(code, radius)
+
     def _build(self, registers: list[str], *, places_a_clock: int) -> None:
         """Make the units with registers after these steps, and work out the timing."""
-        code, self._registers = self.code, registers
+        code, self._registers = self._cyclic, registers
         self._unchecked = _unchecked_factor(code)
         self._units, self.period = None, 1
         """The clocks from one word to the next."""
@@ -112,15 +122,18 @@ class BCHCore(DecoderCore):
         return super().facts() | {"interval_bound": self.period}
 
     def directed_errors(self, rng: np.random.Generator) -> list[Array]:
-        return patterns_with_a_zero_syndrome(self.code, rng)
+        return patterns_with_a_zero_syndrome(self._cyclic, rng)
 
     def _prove(self, sample: int, progress: Progress) -> Proof:
-        return prove_bch(AlgebraicDecoder(self.code), self.code, sample, progress)
+        # The plain reference searches all of the parent code, which is too slow in a long one.
+        is_short = self._cyclic.cyclic_length < LONGEST_CODE
+        decoder = (AlgebraicDecoder if is_short else HardDecoder)(self.code, radius=self.method.t)
+        return self.method.prove(decoder, sample, progress)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         pipeline = Module()
-        code = self.code
+        code = self._cyclic
         remark(m, "Everything moves, unless a result waits.")
         moving = named(m, self._can_deliver(), "moving")
         m.submodules.pipeline = EnableInserter(moving)(pipeline)
@@ -162,7 +175,7 @@ class BCHCore(DecoderCore):
             valid=due[-1],
             word=later(word, last_clock, "checked_word").value,
             found=staged(pipeline, found, "found", registered=is_registered),
-            errors=Cat(later(errors, last_clock, "errors").value, Const(0, code.shorten), last_bit),
+            errors=Cat(later(errors, last_clock, "errors").value, last_bit),
             count=staged(pipeline, total, "corrected_bits", registered=is_registered),
             registered=registered,
         )
@@ -179,19 +192,26 @@ class BCHCore(DecoderCore):
         syndromes, locator, search = self._units
         m.submodules.syndrome_unit, m.submodules.locator_unit = syndromes, locator
         m.submodules.chien_search = search
-        located_at = word.clock + syndromes.latency + locator.latency
-        if syndromes.rounds > 1:
-            m.d.comb += syndromes.start.eq(due[word.clock])
-        if search.rounds > 1:
-            m.d.comb += search.first_round.eq(due[located_at + search.first_round_clock])
-            m.d.comb += search.last_round.eq(due[located_at + search.last_round_clock])
+        summed_at = word.clock + syndromes.latency
+        located_at = summed_at + locator.latency
         m.d.comb += [
             syndromes.word.eq(self._by_place(word.value[: self.code.n])),
-            locator.start.eq(due[word.clock + syndromes.latency]),
             locator.syndromes.eq(syndromes.syndromes),
-            search.start.eq(due[located_at]),
             search.coefficients.eq(locator.coefficients),
         ]
+        if syndromes.rounds > 1:
+            waits = except_after(m, due, word.clock, syndromes.rounds, "syndromes_wait")
+            m.d.comb += syndromes.start.eq(waits)
+        if not has_closed_form(self._cyclic):
+            waits = except_after(m, due, summed_at, locator.latency - 1, "locator_waits")
+            m.d.comb += locator.start.eq(waits)
+        if search.rounds > 1:
+            waits = except_after(m, due, located_at, search.rounds - 1, "search_waits")
+            m.d.comb += [
+                search.start.eq(waits),
+                search.first_round.eq(delayed(m, waits, search.first_round_clock, "search_waits")),
+                search.last_round.eq(due[located_at + search.last_round_clock]),
+            ]
         end = located_at + search.latency
         return (
             Timed(search.errors, end),
@@ -201,7 +221,7 @@ class BCHCore(DecoderCore):
 
     def _check(self, m: Module, word: Timed, errors: Timed, fits: Timed) -> tuple[Timed, Value]:
         """The checks that the locator does not settle, and whether the last bit is wrong."""
-        code, is_registered = self.code, "check" in self._registers
+        code, is_registered = self._cyclic, "check" in self._registers
         remark(m, "The corrected word must pass the checks that its locator does not cover.")
         by_place = self._by_place(word.value[: code.n])
         corrected = named(m, by_place[: self._length] ^ errors.value, "corrected")
@@ -228,7 +248,7 @@ def _unchecked_factor(code: CyclicCode) -> int:
         return code.generator
     covered = [
         factor
-        for factor in irreducible_factors(code.generator, n)
+        for factor in irreducible_factors(code.generator)
         if set(exponents_of_roots(factor, roots.field, n)) & set(roots.run)
     ]
     return reduce(lambda rest, factor: poly_divmod(rest, factor)[0], covered, code.generator)

@@ -73,6 +73,14 @@ class RootSearch(wiring.Component):
             zeros.append(~self._staged(m, value, "values", f"value_{position}").any())
         return Cat(zeros)
 
+    def _counted(self, m: Module, is_root: Value, name: str) -> Signal:
+        if self._code.t <= 2 < len(is_root):
+            is_odd = named(m, is_root.xor(), "is_odd")
+            count = Cat(is_odd, is_root.any() & ~is_odd)
+        else:
+            count = weight(is_root)
+        return self._staged(m, count[: len(self.count)], "count", name)
+
     def elaborate(self, platform: object) -> Module:
         m = Module()
         if self.rounds == 1:
@@ -86,12 +94,7 @@ class RootSearch(wiring.Component):
         terms = [named(m, value, f"term_{j}") for j, value in enumerate(self.coefficients)]
         is_root = self._staged(m, self._zeros(m, terms), "roots", "is_root")
         remark(m, "The roots are counted. There are no more of them than the locator's degree.")
-        if self._code.t <= 2:
-            is_odd = named(m, is_root.xor(), "is_odd")
-            count = Cat(is_odd, is_root.any() & ~is_odd)
-        else:
-            count = weight(is_root)
-        m.d.comb += self.count.eq(self._staged(m, count[: len(self.count)], "count", "roots"))
+        m.d.comb += self.count.eq(self._counted(m, is_root, "roots"))
         m.d.comb += self.errors.eq(self._staged(m, is_root, "count", "found"))
 
     def _search_in_rounds(self, m: Module) -> None:
@@ -107,7 +110,7 @@ class RootSearch(wiring.Component):
         is_root = self._staged(m, zeros, "roots", "is_root")
 
         remark(m, "The roots are collected and counted.")
-        in_round = self._staged(m, weight(is_root)[: len(self.count)], "count", "in_round")
+        in_round = self._counted(m, is_root, "in_round")
         total = Signal.like(self.count, name="total", reset_less=True)
         found = Signal(positions * self.rounds, name="found", reset_less=True)
         m.d.sync += total.eq(Mux(self.first_round, 0, total) + in_round)

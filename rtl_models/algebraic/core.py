@@ -5,14 +5,19 @@ import numpy as np
 from amaranth import Cat, Const, Module, ResetInserter, Signal
 from amaranth.lib import wiring
 
-from ...golden import AlgebraicDecoder, LinearCode, QRCode
+from ...golden import AlgebraicDecoder, LinearCode
 from ...golden.algebraic.branches import branching_patterns, words_of
 from ...golden.algebraic.proof import prove_algebraic
-from ...golden.codes.hard_decoding import has_unknown_syndromes, require_quadratic_residue
 from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius
+from ...golden.hard.method import (
+    PermutationMethod,
+    algebraic_method,
+    cyclic_method,
+    why_not_algebraic,
+)
 from ...golden.kernels.compiler import Array
-from ..common.core import Core, DecoderCore
+from ..common.core import Core, DecoderCore, class_that_serves
 from ..common.invariants import Invariants
 from ..common.streams import delayed, named, remark
 from .bch_core import BCHCore
@@ -43,19 +48,27 @@ class AlgebraicCore(DecoderCore):
     """
 
     summary = "syndromes, Berlekamp-Massey and a Chien search"
-    code: QRCode
     diagram = _DIAGRAM
 
     def __init__(self, code: LinearCode, *, radius: Radius = None) -> None:
-        code = require_quadratic_residue(code, "AlgebraicCore")
-        super().__init__(code, code.positions, radius=radius)
-        self._unknown = UnknownSyndromeUnit(code)
+        method = algebraic_method(self._served(code, radius), radius, "AlgebraicCore")
+        assert isinstance(method, PermutationMethod)
+        self._cyclic = cyclic = method.cyclic
+        super().__init__(code, cyclic.positions, method=method, last_place=cyclic.cyclic_length)
+        self._unknown = UnknownSyndromeUnit(cyclic)
         bounds = self._unknown.program.worst_clocks
         *self._bounds, self.cycle_bound = [_CLEAN_CLOCKS, *(b + _CONTROL_CLOCKS for b in bounds)]
 
     @classmethod
+    def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
+        method = cyclic_method(code)
+        if method and not method.has_unknown_syndromes:
+            return "it needs a quadratic-residue code; make_core builds a core for any cyclic code"
+        return why_not_algebraic(code, radius)
+
+    @classmethod
     def class_for(cls, code: LinearCode) -> type[Core]:
-        return cls if has_unknown_syndromes(code) else BCHCore
+        return class_that_serves(ALGEBRAIC_CLASSES, code) or cls
 
     def bounds_by_weight(self) -> list[int]:
         return self._bounds
@@ -64,13 +77,13 @@ class AlgebraicCore(DecoderCore):
         return AlgebraicDecoder(self.code, radius=self.radius)
 
     def directed_errors(self, rng: np.random.Generator) -> list[Array]:
-        return [words_of(self.code, group) for group in branching_patterns(self.code, rng)]
+        return [words_of(self._cyclic, group) for group in branching_patterns(self._cyclic, rng)]
 
     def _prove(self, sample: int, progress: Progress) -> Proof:
-        return prove_algebraic(self.code, sample, progress)
+        return prove_algebraic(self._cyclic, sample, progress)
 
     def elaborate(self, platform: object) -> Module:
-        m, code = Module(), self.code
+        m, code = Module(), self._cyclic
         searching = Signal()
         remark(
             m,
@@ -148,3 +161,6 @@ class AlgebraicCore(DecoderCore):
         )
         self.invariants = Invariants(words=[fsm.state != 0, self.o.valid])
         return m
+
+
+ALGEBRAIC_CLASSES = (AlgebraicCore, BCHCore)

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from ...golden import to_int
 from .invariants import Invariants
 from .linear import linear_map, selected
-from .streams import Stream, Streaming, beat, named, remark
+from .streams import Stream, Streaming, beat, data_fields, named, remark
 
 
 class Adapter(wiring.Component):
@@ -60,7 +60,8 @@ class BitsIn(Adapter):
     """
 
     def __init__(self, inner: Streaming, bits: int) -> None:
-        super().__init__(inner, taken=beat(bits))
+        self._fields = data_fields(inner.i)
+        super().__init__(inner, taken=beat(bits, erasures="erased" in self._fields))
         self._bits, self._beats = bits, -(-self.code.n // bits)
 
     @property
@@ -74,16 +75,19 @@ class BitsIn(Adapter):
         i, inner = self.i, self.inner
         wiring.connect(m, inner.o, wiring.flipped(self.o))
         final = Signal(name="final_beat")
-        earlier = Signal((self._beats - 1) * self._bits)
         self._position = self._count(m, i.valid & i.ready, final, "beats_taken", self._beats)
-        word = Cat(i.payload.data, earlier)
-        with m.If(i.valid & ~final):
-            m.d.sync += earlier.eq(word)
+        words = {}
+        for field in self._fields:
+            name = "earlier" if field == "data" else f"earlier_{field}"
+            earlier = Signal((self._beats - 1) * self._bits, name=name)
+            words[field] = Cat(i.payload[field], earlier)
+            with m.If(i.valid & ~final):
+                m.d.sync += earlier.eq(words[field])
         m.d.comb += [
             final.eq(self._position == self._beats - 1),
             i.ready.eq(~final | inner.i.ready),
             inner.i.valid.eq(i.valid & final),
-            inner.i.payload.data.eq(word[-self.code.n :]),
+            *(inner.i.payload[field].eq(word[-self.code.n :]) for field, word in words.items()),
             inner.i.payload.last.eq(i.payload.last),
         ]
         return m

@@ -9,10 +9,12 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...golden import CyclicCode, Decoder, HardDecoder, LinearCode
-from ...golden.codes.hard_decoding import NEEDS_A_CYCLIC_CODE, with_hard_decoder
+from ...golden import Decoder, HardDecoder, LinearCode
+from ...golden.codes.catalogue import as_code
 from ...golden.decoding.evidence import Progress, Proof
-from ...golden.decoding.radius import Radius, checked_radius
+from ...golden.decoding.radius import Radius
+from ...golden.hard.bounded_distance import BoundedDistanceDecoder
+from ...golden.hard.method import HardMethod, hard_method
 from ...golden.kernels.compiler import Array
 from ...golden.soft.fixed_point import FixedPointDecoder
 from .invariants import Invariants
@@ -53,6 +55,10 @@ class Core(wiring.Component):
     """The number of tests side by side, where the architecture offers a choice."""
     pipelined = False
     """Whether it takes a beat every clock, and every word takes ``cycle_bound`` clocks."""
+    period: int | None = None
+    """The clocks from one word to the next, if those and the latency are the same for all."""
+    erasures: ClassVar[bool] = False
+    """Whether ``i`` also has ``erased``, which marks the bits of ``data`` that are not known."""
     invariants: Invariants
     """Known once it has been elaborated."""
 
@@ -60,23 +66,32 @@ class Core(wiring.Component):
         self.code = code
         self.beat = symbols or code.n
         """The bits or LLRs that it takes at once."""
-        taken = beat(8 * self.beat if self.soft else self.beat)
+        taken = beat(8 * self.beat if self.soft else self.beat, erasures=self.erasures)
         given = decoded(code.n, soft=self.soft)
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
 
     @classmethod
     def offers(cls, code: LinearCode) -> bool:
-        return cls.why_not(code) is None
+        """Whether the constructor takes this code, with no options."""
+        return cls.why_not(as_code(code)) is None
 
     @classmethod
-    def why_not(cls, code: LinearCode) -> str | None:
-        """Why this architecture does not serve a code, or None if it does."""
-        return None if with_hard_decoder(code) else f"it needs {NEEDS_A_CYCLIC_CODE}"
+    def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
+        """Why this class does not serve a code, at that radius or its default; or None."""
+        return None
 
     @classmethod
     def class_for(cls, code: LinearCode) -> "type[Core]":
         """The class that builds this architecture for a code that it serves."""
         return cls
+
+    @classmethod
+    def _served(cls, code: LinearCode, radius: int | None = None) -> LinearCode:
+        """The code, for a constructor. It is an error if the class does not serve it."""
+        code = as_code(code)
+        if reason := cls.why_not(code, radius):
+            raise ValueError(f"{cls.__name__} cannot serve the code {code.name}: {reason}")
+        return code
 
     @abstractmethod
     def model(self) -> Decoder:
@@ -141,32 +156,44 @@ class DecoderCore(Core):
     of bits corrected. An uncorrectable word comes out as it went in, with ``errors`` 0.
     """
 
-    code: CyclicCode
+    def __init__(
+        self,
+        code: LinearCode,
+        places: Array,
+        *,
+        radius: Radius = None,
+        method: HardMethod | None = None,
+        last_place: int | None = None,
+    ) -> None:
+        """``places`` gives each index of a word its place in the unshortened, extended code.
 
-    def __init__(self, code: CyclicCode, places: Array, *, radius: Radius = None) -> None:
-        """``places`` gives each index of a word its place in the unshortened, extended code."""
-        self.radius = checked_radius(radius, code)
+        ``last_place`` is that of the parity bit, whether or not it is sent. By default it is the
+        cyclic length. A ``method`` stands for the ``radius``.
+        """
+        self.method = method or hard_method(code, radius)
+        self.radius = self.method.radius
         self._places: list[int] = places[::-1].tolist()  # by bit of ``data``
-        super().__init__(code)
+        self._last_place = last_place or getattr(code, "cyclic_length", code.n)
+        super().__init__(self.method.code)
 
-    def model(self) -> Decoder:
+    def model(self) -> BoundedDistanceDecoder:
         return HardDecoder(self.code, radius=self.radius)
 
     def facts(self) -> dict[str, int]:
         return {"radius": self.radius}
 
     def bounds_by_weight(self) -> list[int]:
-        return [self.cycle_bound] * (self.code.t + 1)
+        return [self.cycle_bound] * (self.method.t + 1)
 
     def _by_place(self, word: Value, *, make_parity: bool = False) -> Value:
         """Undo the layout. A plain code's parity place can be made to suit a permutation trap."""
-        code = self.code
-        bits: list[Value] = [Const(0, 1)] * (code.cyclic_length + 1)
-        for bit, (place, flip) in enumerate(zip(self._places, code.inversion[::-1], strict=True)):
+        inversion = self.code.inversion[::-1]
+        bits: list[Value] = [Const(0, 1)] * (self._last_place + 1)
+        for bit, (place, flip) in enumerate(zip(self._places, inversion, strict=True)):
             bits[place] = ~word[bit] if flip else word[bit]
-        if make_parity and not code.extended:
+        if make_parity and self._last_place not in self._places:
             parity = Cat(bits).xor()
-            bits[-1] = ~parity if code.t % 2 else parity
+            bits[-1] = ~parity if self.method.t % 2 else parity
         return Cat(bits)
 
     def _sent(self, errors: Value) -> Value:
@@ -185,24 +212,31 @@ class DecoderCore(Core):
         errors: Value,
         count: Value,
         registered: bool = True,
+        zero_unless_found: bool = False,
     ) -> None:
-        """Drive the output. ``word`` is a payload of ``i``; ``errors`` is by place."""
+        """Drive the output. ``word`` is a payload of ``i``; ``errors`` is by place.
+
+        If ``errors`` and ``count`` are ``zero_unless_found``, they need no further gates.
+        """
         code = self.code
         out = self.o.payload
         word = Value.cast(word)
-        removed = [place for place in range(code.cyclic_length) if place not in self._places]
+        removed = [place for place in range(self._last_place) if place not in self._places]
         if removed:
             found &= ~Cat(errors[place] for place in removed).any()
-        if self.radius < code.t:
+        if self.radius < self.method.t:
             found &= count <= self.radius
         remark(m, "The result. An uncorrectable word goes out as it came in.")
         ok = Signal()
         m.d.comb += ok.eq(found)
+        changes = self._sent(errors)
+        if not zero_unless_found:
+            changes, count = Mux(ok, changes, 0), Mux(ok, count, 0)
         result = [
-            out.data.eq(word[: code.n] ^ Mux(ok, self._sent(errors), 0)),
+            out.data.eq(word[: code.n] ^ changes),
             out.last.eq(word[code.n]),
             out.uncorrectable.eq(~ok),
-            out.errors.eq(Mux(ok, count, 0)),
+            out.errors.eq(count),
         ]
         if not registered:
             m.d.comb += [self.o.valid.eq(valid), *result]
@@ -211,3 +245,12 @@ class DecoderCore(Core):
             m.d.sync += self.o.valid.eq(valid)
             with m.If(valid):
                 m.d.sync += result
+
+
+def class_that_serves(
+    classes: Sequence[type[Core]], code: LinearCode, radius: int | None = None
+) -> type[Core] | None:
+    """The first of an architecture's classes that serves a code."""
+    # A class without a radius is asked only about the code.
+    asked = (code,) if radius is None else (code, radius)
+    return next((core for core in classes if core.why_not(*asked) is None), None)

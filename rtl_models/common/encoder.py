@@ -1,7 +1,7 @@
 # amaranth: UnusedElaboratable=no
 """The encoder."""
 
-from amaranth import Module
+from amaranth import Module, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -15,10 +15,16 @@ from .streams import Stream, Streaming, remark
 from .streams import beat as payload_of
 
 
+def encoded(code: LinearCode, message: Value) -> Value:
+    word = linear_map(message, [to_int(row) for row in code.G[::-1]], code.n)
+    inversion = to_int(code.inversion)
+    return word ^ inversion if inversion else word
+
+
 class Encoder(wiring.Component):
     """Encodes one message each clock, with one clock of latency.
 
-    Both streams carry ``data`` and ``last``. ``i.ready`` follows ``o.ready`` within the clock.
+    Both streams carry ``data`` and ``last``. A stall stops the input within the same clock.
     """
 
     i: Stream
@@ -50,14 +56,12 @@ class Encoder(wiring.Component):
             wiring.connect(m, wiring.flipped(self.i), self._adapted.i)
             wiring.connect(m, self._adapted.o, wiring.flipped(self.o))
             return m
-        word = linear_map(self.i.payload.data, [to_int(row) for row in code.G[::-1]], code.n)
-        inversion = to_int(code.inversion)
         remark(m, "The codeword is the message times the generator matrix, and is registered.")
         m.d.comb += self.i.ready.eq(~self.o.valid | self.o.ready)
         with m.If(self.i.ready):
             m.d.sync += self.o.valid.eq(self.i.valid)
         with m.If(self.i.ready & self.i.valid):
-            m.d.sync += self.o.payload.data.eq(word ^ inversion if inversion else word)
+            m.d.sync += self.o.payload.data.eq(encoded(code, self.i.payload.data))
             m.d.sync += self.o.payload.last.eq(self.i.payload.last)
         self.invariants = Invariants(words=[self.o.valid], in_step=True)
         return m

@@ -5,12 +5,12 @@ from dataclasses import replace
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
 
-from ...golden.support.arguments import shown, whole_number
+from ...golden.support.arguments import true_or_false, whole_number
 from .adapters import Adapter
 from .core import WIDEST_BEAT
 from .invariants import Invariants, LinkInvariants
 from .linear import selected
-from .streams import Stream, Streaming, named, remark
+from .streams import Stream, Streaming, data_fields, named, remark
 
 MOST_ID_BITS = 32
 
@@ -18,11 +18,9 @@ MOST_ID_BITS = 32
 def checked_link_options(
     beat: int | None, framed: bool, id_bits: int | None
 ) -> tuple[int | None, bool, int]:
-    if framed not in (True, False):
-        raise TypeError(f"framed must be True or False, not {shown(framed)}")
     return (
         None if beat is None else whole_number("beat", beat, 1, WIDEST_BEAT),
-        bool(framed),
+        true_or_false("framed", framed),
         0 if id_bits is None else whole_number("id_bits", id_bits, 1, MOST_ID_BITS),
     )
 
@@ -81,7 +79,7 @@ class Link(Adapter):
             final = Signal(name="final_beat")
             self._position = self._count(m, passed, final, "beats_taken", self._beats_in)
             m.d.comb += final.eq(self._position == self._beats_in - 1)
-        m.d.comb += inner.i.payload.data.eq(i.payload.data)
+        m.d.comb += [inner.i.payload[name].eq(i.payload[name]) for name in data_fields(i)]
         m.d.comb += inner.i.payload.last.eq(i.payload.last)
         if self._flags:
             self._frame(m, final, passed, has_room)

@@ -1,5 +1,6 @@
 """Pipelines whose branches differ in length. A value knows its clock, and is delayed as needed."""
 
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from amaranth import Module, Signal, Value
@@ -57,7 +58,14 @@ class Pipeline:
         return table
 
 
-def held(m: Module, value: Timed, clock: int, due: list[Value], period: int, name: str) -> Value:
+def held(
+    m: Module,
+    value: Timed,
+    clock: int,
+    due: Sequence[Value] | Mapping[int, Value],
+    period: int,
+    name: str,
+) -> Value:
     """A value that changes once a word, in a later clock.
 
     ``due[c]`` is high in each word's clock c. Words are at least ``period`` clocks apart, so one
@@ -72,3 +80,13 @@ def held(m: Module, value: Timed, clock: int, due: list[Value], period: int, nam
             m.d.sync += register.eq(latest)
         latest = register
     return latest
+
+
+def except_after(m: Module, due: list[Value], clock: int, steps: int, name: str) -> Signal:
+    """A signal that is low only in the ``steps`` clocks after each word's ``clock``.
+
+    As the start of a unit with feedback, it keeps that unit from toggling between words.
+    """
+    waits = Signal(name=name, init=1)
+    m.d.sync += waits.eq(due[clock + steps] | waits & ~due[clock])
+    return waits

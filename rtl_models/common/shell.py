@@ -4,7 +4,7 @@ from amaranth import ClockDomain, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from .streams import Streaming, remark
+from .streams import Streaming, data_fields, remark
 
 RESETS = {
     "high": "synchronous, active high",
@@ -30,6 +30,7 @@ class Shell(wiring.Component):
     m_axis_tready: Signal
     m_axis_tlast: Signal
     m_axis_tuser: Signal
+    s_axis_tuser: Signal
     s_axis_tid: Signal
     m_axis_tid: Signal
 
@@ -39,6 +40,7 @@ class Shell(wiring.Component):
         self.bits_in, self.bits_out = len(inner.i.payload.data), len(inner.o.payload.data)
         self.id_bits = inner.i.payload.shape().members.get("id", 0)
         self.user_bits = len(inner.o.payload.as_value()) - self.bits_out - 1 - self.id_bits
+        self.erasures = "erased" in data_fields(inner.i)
         ports = {
             "clk": In(1),
             self.reset_name: In(1),
@@ -53,6 +55,8 @@ class Shell(wiring.Component):
         }
         if self.user_bits:
             ports["m_axis_tuser"] = Out(self.user_bits)
+        if self.erasures:
+            ports["s_axis_tuser"] = In(whole_bytes(self.bits_in))
         if self.id_bits:
             ports |= {"s_axis_tid": In(self.id_bits), "m_axis_tid": Out(self.id_bits)}
         super().__init__(ports)
@@ -78,6 +82,8 @@ class Shell(wiring.Component):
         ]
         if self.user_bits:
             m.d.comb += self.m_axis_tuser.eq(inner.o.payload.as_value()[-self.user_bits :])
+        if self.erasures:
+            m.d.comb += inner.i.payload.erased.eq(self.s_axis_tuser)
         if self.id_bits:
             m.d.comb += inner.i.payload.id.eq(self.s_axis_tid)
             m.d.comb += self.m_axis_tid.eq(inner.o.payload.id)

@@ -25,8 +25,14 @@ class Streaming(Protocol):
     def invariants(self) -> Invariants: ...
 
 
-def beat(width: int) -> data.StructLayout:
-    return data.StructLayout({"data": width, "last": 1})
+def beat(width: int, *, erasures: bool = False) -> data.StructLayout:
+    fields = {"data": width, "last": 1}
+    return data.StructLayout(fields | {"erased": width} if erasures else fields)
+
+
+def data_fields(taken: Stream) -> list[str]:
+    """The fields of an input stream that have a bit for each bit of the word."""
+    return [name for name in ("data", "erased") if name in taken.payload.shape().members]
 
 
 def decoded(width: int, *, soft: bool = False) -> data.StructLayout:

@@ -1,4 +1,4 @@
 """The core that takes a word every clock.
 
-May import: golden, common, algebraic, trapping.
+May import: golden, common, algebraic, trapping, syndrome.
 """

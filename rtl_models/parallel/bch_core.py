@@ -3,21 +3,31 @@
 
 from ...golden import LinearCode
 from ...golden.decoding.radius import Radius
+from ...golden.hard.method import BCHMethod, cyclic_method
 from ..algebraic.bch_core import STEPS, BCHCore
 from .latency import Latency, registers_within
+
+_MAX_ERRORS_IN_CLOSED_FORM = 2
 
 
 class ParallelBCHCore(BCHCore):
     """Syndromes, the error locator in closed form, and a Chien search of all places at once.
 
     It takes a word every clock, and every word takes the same number of clocks. A stall freezes
-    the whole pipeline, and ``i.ready`` follows ``o.ready`` within the clock.
+    the whole pipeline, and stops the input within the same clock.
     """
 
     def __init__(self, code: LinearCode, *, latency: Latency = None, radius: Radius = None) -> None:
         super().__init__(code, radius=radius)
         registers, self._input_clocks = registers_within(latency, STEPS, self._clocks_with)
         self._clocks_with(registers)
+
+    @classmethod
+    def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
+        method = cyclic_method(code)
+        if not isinstance(method, BCHMethod) or method.t > _MAX_ERRORS_IN_CLOSED_FORM:
+            return f"it needs a cyclic code with t of at most {_MAX_ERRORS_IN_CLOSED_FORM}"
+        return super().why_not(code, radius)
 
     def _clocks_with(self, registers: list[str]) -> int:
         self._build(registers, places_a_clock=self.code.n)

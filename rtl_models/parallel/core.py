@@ -8,26 +8,23 @@ from operator import or_
 import numpy as np
 from amaranth import EnableInserter, Module
 
-from ...golden import LinearCode, QRCode
-from ...golden.codes.hard_decoding import (
-    has_unknown_syndromes,
-    require_quadratic_residue,
-    with_hard_decoder,
-)
+from ...golden import LinearCode
 from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius
+from ...golden.hard.method import PermutationMethod, cyclic_method, hard_method
 from ...golden.hard.trapping_corners import lane_limits
 from ...golden.kernels.compiler import Array
 from ...golden.permutation.proof import prove_cover
 from ...golden.permutation.schedule import complementary_sets, lane_trap, places_of
-from ..common.core import Core, DecoderCore
+from ..common.core import Core, DecoderCore, class_that_serves
 from ..common.invariants import Invariants
 from ..common.streams import delay_line, delayed, named, remark
 from ..trapping.trap import REGISTERS, ErrorCounter, ErrorTrap
 from .bch_core import ParallelBCHCore
 from .latency import Latency, registers_within
+from .single_error import SingleErrorCore
 
-_LONGEST, _MOST_ERRORS_IN_CLOSED_FORM = 31, 2
+_LONGEST = 31
 _REGISTERS = ("output", *REGISTERS[:2], "errors", *REGISTERS[2:])
 _GATES_PER_CLOCK = 2
 
@@ -44,55 +41,48 @@ class ParallelCore(DecoderCore):
     """Two traps side by side, on complementary information sets: one holds at most one error.
 
     Every word takes the same number of clocks. A stall freezes the whole pipeline, and
-    ``i.ready`` follows ``o.ready`` within the clock.
+    stops the input within the same clock.
     """
 
-    summary = "a word every clock, for short codes and for t up to 2"
-    code: QRCode
+    summary = "one word per clock: short codes, cyclic codes up to t = 2, any code at radius 1"
     diagram = _DIAGRAM
     pipelined = True
+    period = 1
 
     def __init__(self, code: LinearCode, *, latency: Latency = None, radius: Radius = None) -> None:
-        code = require_quadratic_residue(code, "the parallel core by trapping")
-        if not self.offers(code):
-            raise ValueError(f"code must be of length {_LONGEST + 1} or less, not {code.name}")
-        super().__init__(code, places_of(code), radius=radius)
-        self._sets = complementary_sets(code.cyclic_length)
+        method = hard_method(self._served(code, radius), radius)
+        assert isinstance(method, PermutationMethod)
+        self._cyclic = cyclic = method.cyclic
+        super().__init__(code, places_of(cyclic), method=method, last_place=cyclic.cyclic_length)
+        self._sets = complementary_sets(cyclic.cyclic_length)
         self._registers, self._input_clocks = registers_within(latency, _REGISTERS, self._build)
         self.cycle_bound = self.latency = self._build(self._registers) + self._input_clocks
 
     def _build(self, registers: list[str]) -> int:
         """Make the units with registers after these steps, and return the clocks of all."""
-        shared = {"t": self.code.t, "gates_per_clock": _GATES_PER_CLOCK, "registers": registers}
+        shared = {"t": self.method.t, "gates_per_clock": _GATES_PER_CLOCK, "registers": registers}
         self._traps = [ErrorTrap(s, lanes=len(s.places) + 1, **shared) for s in self._sets]
         self._counter = ErrorCounter(self.code.n, **shared)
         own = ("output" in registers) + ("errors" in registers)
         return self._traps[0].latency + self._counter.latency + own
 
     @classmethod
-    def why_not(cls, code: LinearCode) -> str | None:
-        cyclic = with_hard_decoder(code)
-        if isinstance(cyclic, QRCode):
-            serves = cyclic.cyclic_length <= _LONGEST
-        else:
-            serves = cyclic is not None and cyclic.t <= _MOST_ERRORS_IN_CLOSED_FORM
-        if serves:
-            return None
-        return (
-            f"it needs a quadratic-residue code of length {_LONGEST + 1} or less, or another "
-            f"cyclic code with t of at most {_MOST_ERRORS_IN_CLOSED_FORM}"
-        )
+    def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
+        method = cyclic_method(code) if radius is None else hard_method(code, radius)
+        if not isinstance(method, PermutationMethod) or method.cyclic.cyclic_length > _LONGEST:
+            return f"it needs a quadratic-residue code of length {_LONGEST + 1} or less"
+        return None
 
     @classmethod
     def class_for(cls, code: LinearCode) -> type[Core]:
-        return cls if has_unknown_syndromes(code) else ParallelBCHCore
+        return class_that_serves(PARALLEL_CLASSES, code) or cls
 
     def clocks_for(self, received: Array) -> Array:
         return np.full(len(received), self.latency)
 
     def directed_errors(self, rng: np.random.Generator) -> list[Array]:
         lanes = len(self._sets[0].places) + 1
-        return [group for s in self._sets for group in lane_limits(self.code, s, lanes, rng)]
+        return [group for s in self._sets for group in lane_limits(self._cyclic, s, lanes, rng)]
 
     def _prove(self, sample: int, progress: Progress) -> Proof:
         # Each trap is one step, which renames its information set as the first one.
@@ -100,7 +90,7 @@ class ParallelCore(DecoderCore):
         places = np.empty((len(self._sets), first.n + 1), np.int64)
         for row, information in zip(places, self._sets, strict=True):
             row[list(information.places + information.checks)] = first.places + first.checks
-        proof = prove_cover(self.code, places, lane_trap(first, len(first.places) + 1), progress)
+        proof = prove_cover(self._cyclic, places, lane_trap(first, len(first.places) + 1), progress)
         return replace(proof, steps=None)
 
     def elaborate(self, platform: object) -> Module:
@@ -143,3 +133,6 @@ class ParallelCore(DecoderCore):
             words=valid[1:] + ([self.o.valid] if registered else []), in_step=True
         )
         return m
+
+
+PARALLEL_CLASSES = (ParallelCore, ParallelBCHCore, SingleErrorCore)

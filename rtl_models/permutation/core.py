@@ -9,13 +9,13 @@ from typing import Annotated
 import numpy as np
 from amaranth import Cat, Module, Mux, Signal, Value
 
-from ...golden import LinearCode, QRCode
-from ...golden.codes.hard_decoding import has_unknown_syndromes, require_quadratic_residue
+from ...golden import LinearCode
 from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius
+from ...golden.hard.method import PermutationMethod, cyclic_method, hard_method
 from ...golden.hard.trapping_corners import lane_limits, latest_trapped, trapping_steps
 from ...golden.kernels.compiler import Array
-from ...golden.permutation.proof import prove_cover
+from ...golden.permutation.proof import prove_schedule
 from ...golden.permutation.schedule import lane_trap, lanes_and_steps, load_schedule, places_of
 from ..common.core import DecoderCore
 from ..common.invariants import Invariants
@@ -50,7 +50,6 @@ class PermutationCore(DecoderCore):
 
     summary = "the least area"
     diagram = _DIAGRAM
-    code: QRCode
 
     def __init__(
         self,
@@ -59,11 +58,13 @@ class PermutationCore(DecoderCore):
         lanes: Annotated[int | None, "tests side by side; more are faster"] = None,
         radius: Radius = None,
     ) -> None:
-        code = require_quadratic_residue(code, "the permutation core")
+        method = hard_method(self._served(code, radius), radius)
+        assert isinstance(method, PermutationMethod)
+        self._cyclic = code = method.cyclic
         lanes, self._steps = lanes_and_steps(code.cyclic_length, lanes)
         self.lanes = lanes
-        super().__init__(code, places_of(code), radius=radius)
-        self._schedule = schedule = load_schedule(code.cyclic_length)
+        super().__init__(code, places_of(code), method=method, last_place=code.cyclic_length)
+        self._schedule = schedule = load_schedule(code.cyclic_length, self._steps)
         self._rule = lane_trap(schedule.information, lanes)
         self.trap = ErrorTrap(
             schedule.information, t=code.t, lanes=lanes, gates_per_clock=_GATES_PER_CLOCK
@@ -73,30 +74,33 @@ class PermutationCore(DecoderCore):
         self.cycle_bound = self._there_and_back + self.trap.latency + self._counter.latency + 4
 
     @classmethod
-    def why_not(cls, code: LinearCode) -> str | None:
-        if has_unknown_syndromes(code):
-            return None
-        return "it needs a quadratic-residue code shorter than 100"
+    def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
+        method = cyclic_method(code) if radius is None else hard_method(code, radius)
+        return (
+            None if isinstance(method, PermutationMethod) else "it needs a quadratic-residue code"
+        )
 
     def threshold_tests(self) -> ErrorTrap:
         return self.trap
 
     def clocks_for(self, received: Array) -> Array:
-        steps = trapping_steps(self.code, self._schedule.places, self._rule, received)
+        steps = trapping_steps(self._cyclic, self._schedule.places, self._rule, received)
         caught = steps + sum(np.divmod(steps, self._schedule.run)) + self._counter.latency
         return np.where(steps < self._steps, caught, self._steps - 1) + self.trap.latency + 4
 
     def directed_errors(self, rng: np.random.Generator) -> list[Array]:
-        slowest = latest_trapped(self.code, self._schedule.places, self._rule, rng)
+        slowest = latest_trapped(self._cyclic, self._schedule.places, self._rule, rng)
         lanes = len(self.trap.tests)
-        return [slowest, *lane_limits(self.code, self._schedule.information, lanes, rng)]
+        return [slowest, *lane_limits(self._cyclic, self._schedule.information, lanes, rng)]
 
     def _prove(self, sample: int, progress: Progress) -> Proof:
-        return prove_cover(self.code, self._schedule.places[: self._steps], self._rule, progress)
+        return prove_schedule(
+            self._cyclic, self._schedule, self._steps, self._rule, sample, progress
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        code = self.code
+        code = self._cyclic
         schedule = self._schedule
         m.submodules.trap = trap = self.trap
         m.submodules.counter = counter = self._counter
@@ -121,16 +125,17 @@ class PermutationCore(DecoderCore):
             "Each clock an automorphism moves the word: a turn, or after a run of turns a jump. "
             "The word never waits, and has moved on by the time that its test comes out.",
         )
-        turn = Signal(range(schedule.run))
-        jumping = Signal()
-        m.d.sync += [turn.eq(turn + 1), jumping.eq(turn == schedule.run - 2)]
-        with m.If(loading):
-            m.d.sync += moving.eq(self._by_place(word.data, make_parity=True))
-            m.d.sync += [turn.eq(0), jumping.eq(0)]
-        with m.Elif(jumping):
-            m.d.sync += moving.eq(_moved(moving, schedule.jumped))
-        with m.Else():
-            m.d.sync += moving.eq(_moved(moving, schedule.turned))
+        turn = Signal(range(schedule.run), reset_less=True)
+        jumping = Signal(reset_less=True)
+        with m.If(~idle):
+            m.d.sync += [turn.eq(turn + 1), jumping.eq(turn == schedule.run - 2)]
+            with m.If(loading):
+                m.d.sync += moving.eq(self._by_place(word.data, make_parity=True))
+                m.d.sync += [turn.eq(0), jumping.eq(0)]
+            with m.Elif(jumping):
+                m.d.sync += moving.eq(_moved(moving, schedule.jumped))
+            with m.Else():
+                m.d.sync += moving.eq(_moved(moving, schedule.turned))
         m.d.comb += [trap.word.eq(moving), counter.errors.eq(self._sent(errors))]
 
         remark(

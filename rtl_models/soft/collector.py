@@ -1,10 +1,12 @@
 """The stage before the search: it gathers a word's check bits while the last word is searched."""
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import SoftCoreDecoder
+from ...golden.soft.erasure_rule import GAP_RATIO
+from ..common.linear import at_most
 from ..common.streams import Stream, named, remark
 from ..common.trees import one_hot
 from . import payloads
@@ -65,4 +67,31 @@ class Collector(wiring.Component):
         for index, is_here in enumerate(one_hot(m, self.i.valid, bit.index, code.n, "index")):
             with m.If(is_here):
                 m.d.sync += word.decision[index].eq(bit.bit)
+                if self._model.hard:
+                    m.d.sync += word.weak[index].eq(bit.is_weak)
+        if self._model.hard:
+            self._judge_erasures(m, word, first)
         return m
+
+    def _judge_erasures(self, m: Module, word: Stream, first: Value) -> None:
+        remark(m, "The weak bits are erasures if the next is over a quarter of the strongest.")
+        bit, distance = self.i.payload, self._model.erasure_distance
+        follows_weak = Signal(reset_less=True)
+        following = Signal(len(bit.magnitude), reset_less=True)
+        # A one shifts along, and is at the top while the d-th bit is awaited.
+        awaited = Signal(distance - 1, reset_less=True)
+        shift = GAP_RATIO.bit_length() - 1
+        quarter = Cat(bit.magnitude[shift:], Const(0, shift))
+        with m.If(self.i.valid):
+            m.d.sync += [follows_weak.eq(bit.is_weak), awaited.eq(Cat(0, awaited[:-1]))]
+            with m.If(first):
+                m.d.sync += [following.eq(0), awaited.eq(1)]
+            with m.Elif(follows_weak):
+                m.d.sync += following.eq(bit.magnitude)
+            # Only in a repetition code can the bit after the weak ones be the last.
+            latest = following
+            if distance == self._model.code.n:
+                latest = Mux(follows_weak, bit.magnitude, following)
+            m.d.sync += word.has_erasures.eq(~at_most(latest, quarter))
+            with m.If(awaited[-1]):
+                m.d.sync += word.rival_cost.eq(word.total + bit.magnitude)

@@ -33,8 +33,9 @@ class SoftCore(LLRCore):
     The bits are sorted by reliability, and elimination finds the k most reliable ones that fix a
     codeword. Each pattern flips a few of those, and the codeword that changes the least total
     magnitude wins. In a long code each pattern is joined by an earlier one, by box and match. Where
-    the code has a hard core, that stands behind the list, and overrules an implausible winner.
-    It takes an LLR every clock, unless a search outlasts the next word.
+    the code has a hard core, that stands behind the list: it decodes errors and erasures in two
+    passes, and overrules an implausible winner. The core takes an LLR every clock, unless a search
+    outlasts the next word.
     """
 
     summary = "takes LLRs, and comes close to maximum likelihood"
@@ -69,21 +70,18 @@ class SoftCore(LLRCore):
         """From a word's last LLR to the clock in which the search can start on it."""
         return self._sorter.latency + self._eliminator.latency + self.code.n
 
-    @classmethod
-    def why_not(cls, code: LinearCode) -> None:
-        return None
-
     def model(self) -> SoftCoreDecoder:
         return self._model
 
     def clocks_for(self, received: Array) -> Array:
         """Here they all count from the first word's last LLR, since words hold each other up."""
         levels = self._model.levels(received)
-        steps, waits_for_hard_core = self._model.effort_for(levels)
+        steps, waits_for_hard_core, erased = self._model.work_for(levels)
         searches = np.maximum(steps + self._search.latency, self.code.n)
         if hard := self._search.hard:
             rows = np.flatnonzero(waits_for_hard_core)
-            clocks = hard.clocks_for((levels[rows] < 0).astype(np.uint8)) + HANDOVER_CLOCKS
+            decisions = (levels[rows] < 0).astype(np.uint8)
+            clocks = hard.clocks_for(decisions, erased[rows]) + HANDOVER_CLOCKS
             searches[rows] = np.maximum(searches[rows], clocks)
         return self._front_clocks + np.cumsum(searches) - 1 + self._writer.latency
 
@@ -99,6 +97,7 @@ class SoftCore(LLRCore):
             "guesses_a_step": 1,
             "key_bits": flips.key_bits,
             "sure_errors": hard.radius if hard else 0,
+            "erasure_distance": self._model.erasure_distance,
             "interval_bound": self.interval_bound,
         }
 

@@ -7,12 +7,14 @@ from ...golden.soft.quantiser import full_scale
 
 
 def sorted_bit(model: SoftCoreDecoder) -> data.StructLayout:
-    """``bit`` is the hard decision without the inversion. ``final`` marks a word's n-th."""
+    """``bit`` is the hard decision without the inversion. ``final`` marks a word's n-th.
+
+    With a hard core, ``is_weak`` marks a bit that may count as erased.
+    """
     index = range(model.code.n)
     magnitude = model.llr_bits - 1
-    return data.StructLayout(
-        {"index": index, "magnitude": magnitude, "bit": 1, "final": 1, "last": 1}
-    )
+    fields = {"index": index, "magnitude": magnitude, "bit": 1, "final": 1, "last": 1}
+    return data.StructLayout(fields | {"is_weak": 1} if model.hard else fields)
 
 
 def reduced_bit(model: SoftCoreDecoder) -> data.StructLayout:
@@ -50,8 +52,8 @@ def candidate(model: SoftCoreDecoder) -> data.StructLayout:
 
 def word(model: SoftCoreDecoder) -> data.StructLayout:
     """What the search needs of a word, apart from its basis bits. The magnitudes are of the check
-    bits, by slot. Bit i of ``decision`` is index i. ``least`` and ``total`` are of the magnitudes
-    of all bits."""
+    bits, by slot. Bit i of ``decision`` and of ``weak`` is index i. ``least`` and ``total`` are of
+    the magnitudes of all bits, and ``rival_cost`` is the sum of the d least."""
     checks = model.code.n - model.code.k
     key_bits = model.flip_list.key_bits
     total_bits = (checks * full_scale(model.llr_bits)).bit_length()
@@ -65,18 +67,17 @@ def word(model: SoftCoreDecoder) -> data.StructLayout:
             "decision": model.code.n,
             "least": model.llr_bits - 1,
             "total": range(model.code.n * full_scale(model.llr_bits) + 1),
+            "weak": model.code.n,
+            "has_erasures": 1,
+            "rival_cost": range(model.erasure_distance * full_scale(model.llr_bits) + 1),
         }
     )
 
 
 def hard_answer(model: SoftCoreDecoder) -> data.StructLayout:
-    """It ``counts`` if the hard core was consulted and has succeeded, and then ``overrules`` the
-    search if that is over the cost limit. Bit i of ``codeword`` is index i, without the
-    inversion."""
-    errors = range(model.hard.radius + 1 if model.hard else 2)
-    return data.StructLayout(
-        {"counts": 1, "overrules": 1, "errors": errors, "codeword": model.code.n}
-    )
+    """It ``counts`` if the hard core was consulted and has succeeded. ``is_over_limit`` is of the
+    search's cost. Bit i of ``codeword`` is index i, without the inversion."""
+    return data.StructLayout({"counts": 1, "is_over_limit": 1, "codeword": model.code.n})
 
 
 def winner(model: SoftCoreDecoder) -> data.StructLayout:

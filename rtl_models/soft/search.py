@@ -1,34 +1,43 @@
 # amaranth: UnusedElaboratable=no
 """The soft core's third unit: it runs the list and the hard core, and keeps the best codeword."""
 
+from typing import NamedTuple
+
 from amaranth import Cat, Const, Module, Mux, ResetInserter, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...golden import QRCode, SoftCoreDecoder, to_int
-from ..algebraic.bch_core import BCHCore
+from ...golden import SoftCoreDecoder, to_int
 from ..common.linear import xor_all
 from ..common.streams import Stream, delayed, named, remark
 from ..common.trees import levels, times
-from ..permutation.core import PermutationCore
+from ..erasures.two_passes import TwoPasses
 from . import payloads
 from .candidates import Candidates
 from .collector import Collector
+from .hard_core import hard_core_for
 
-# By cyclic length: the fewest lanes with which the hard core ends no later than the default list.
-_HARD_LANES = {7: 1, 17: 2, 23: 3, 31: 3, 41: 2, 47: 4, 71: 2, 73: 4, 79: 12, 89: 16, 97: 8}
 HANDOVER_CLOCKS = 2
 """From the clock in which a winner is offered to the first of the next word's search."""
+
+
+class _Outcome(NamedTuple):
+    is_due: Signal
+    """Whether n clocks have passed."""
+    ran_out: Signal
+    is_over_limit: Signal
+    is_unproved: Signal
 
 
 class Search(wiring.Component):
     """Weighs a candidate every clock, until the best codeword is cheap enough.
 
     The next word is collected meanwhile. If the code has a hard core, that works on the hard
-    decision at the same time. It is waited for if the list runs out, or if the best codeword is
-    over the cost limit. A word's winner comes as many clocks after its last bit as it takes steps,
-    plus the latency, but never before n clocks. Easy words thus gain no head start that a hard one
-    could lose, in one long gap between results.
+    decision at the same time, and again with any erased bits complemented. It is waited for if the
+    list runs out, if the best codeword is over the cost limit, or if there are erasures and the
+    best codeword is not proved to be so. A word's winner comes as many clocks after its last bit as
+    it takes steps, plus the latency, but never before n clocks. Easy words thus gain no head start
+    that a hard one could lose, in one long gap between results.
     """
 
     i: Stream
@@ -36,13 +45,7 @@ class Search(wiring.Component):
 
     def __init__(self, model: SoftCoreDecoder) -> None:
         self._model, self._candidates = model, Candidates(model)
-        self.hard = None
-        if model.hard:
-            code = model.hard.code
-            if isinstance(code, QRCode):
-                self.hard = PermutationCore(code, lanes=_HARD_LANES[code.cyclic_length])
-            else:
-                self.hard = BCHCore(code)
+        self.hard = TwoPasses(hard_core_for(model.hard.method)) if model.hard else None
         # With a margin, each candidate takes a clock more to be told from the best.
         self._clocks = self._candidates.latency + (model.margin is not None)
         self.latency = self._clocks + HANDOVER_CLOCKS
@@ -90,10 +93,10 @@ class Search(wiring.Component):
         m.d.comb += [candidates.word.eq(word), candidates.bank.eq(bank)]
         m.d.comb += candidates.running.eq(self._busy)
 
-        is_due, ran_out, is_over_limit = self._keep_best(m, self._cost_limit(m, word))
-        is_complete = self._run_hard_core(m, word, ran_out, is_over_limit)
+        outcome = self._keep_best(m, self._cost_limit(m, word), word.rival_cost)
+        is_complete = self._run_hard_core(m, word, outcome)
         remark(m, "The winner is offered.")
-        m.d.comb += self.o.valid.eq(self._found & is_due & is_complete)
+        m.d.comb += self.o.valid.eq(self._found & outcome.is_due & is_complete)
         return m
 
     def _cost_limit(self, m: Module, word: Stream) -> Value | None:
@@ -106,9 +109,7 @@ class Search(wiring.Component):
         spread = delayed(m, (word.total - discount)[: len(word.total)], 1, "spread")
         return named(m, times(m, spread, factor, "scaled_spread")[shift:], "cost_limit")
 
-    def _keep_best(self, m: Module, limit: Value | None) -> tuple[Signal, Signal, Signal]:
-        """Returns whether n clocks have passed, whether the search ended with the list, and whether
-        its best codeword is over the limit."""
+    def _keep_best(self, m: Module, limit: Value | None, rival_cost: Value) -> _Outcome:
         model, source, found = self._model, self._candidates, self._found
         remark(
             m, "The clocks since the search began. The first candidate and the result wait on it."
@@ -129,6 +130,7 @@ class Search(wiring.Component):
         comparing, ran_out = Signal(name="comparing"), Signal(name="ran_out", reset_less=True)
         has_best = Signal(name="has_best", reset_less=True)
         is_over_limit = Signal(name="is_over_limit", reset_less=True)
+        is_unproved = Signal(name="is_unproved", reset_less=True)
         is_better = named(m, candidate.cost < best.cost, "is_better")
         m.d.comb += self.o.payload.best.eq(best)
         m.d.sync += has_best.eq(comparing)
@@ -138,6 +140,7 @@ class Search(wiring.Component):
                 m.d.sync += best.eq(candidate)
                 if limit is not None:
                     m.d.sync += is_over_limit.eq(candidate.cost > limit)
+                    m.d.sync += is_unproved.eq(candidate.cost.shift_left(1) >= rival_cost)
             with m.If(has_best & (best.cost <= bound) | final):
                 m.d.sync += [comparing.eq(0), found.eq(1)]
         with m.Elif(found):
@@ -149,7 +152,7 @@ class Search(wiring.Component):
         self.always.append(~comparing | self._busy & ~found)
         if model.margin is not None:
             self._keep_second(m, comparing, has_best, is_better, candidate.cost, best.cost)
-        return is_due, ran_out, is_over_limit
+        return _Outcome(is_due, ran_out, is_over_limit, is_unproved)
 
     def _keep_second(
         self,
@@ -178,9 +181,7 @@ class Search(wiring.Component):
             with m.Elif((flipped != best_flipped) & (cost < second)):
                 m.d.sync += second.eq(Mux(is_better, least, cost))
 
-    def _run_hard_core(
-        self, m: Module, word: Stream, ran_out: Value, is_over_limit: Value
-    ) -> Value:
+    def _run_hard_core(self, m: Module, word: Stream, outcome: _Outcome) -> Value:
         """Returns whether the hard core has either ended or is not needed."""
         if self.hard is None:
             return Const(1, 1)
@@ -189,13 +190,17 @@ class Search(wiring.Component):
         answer = self.o.payload.hard
         inversion = to_int(self._model.code.inversion)
         m.submodules.hard = ResetInserter(named(m, ~self._busy, "clear"))(hard)
-        is_consulted = named(m, ran_out | is_over_limit, "is_consulted")
+        is_doubted = word.has_erasures & outcome.is_unproved
+        is_consulted = named(
+            m, outcome.ran_out | outcome.is_over_limit | is_doubted, "is_consulted"
+        )
         m.d.comb += [
             hard.i.valid.eq(1),
             hard.i.payload.data.eq(word.decision[::-1] ^ inversion),
+            hard.i.payload.erased.eq(word.weak[::-1]),
+            hard.i.payload.twice.eq(word.has_erasures),
             answer.counts.eq(is_consulted & ~hard.o.payload.uncorrectable),
-            answer.overrules.eq(is_over_limit),
-            answer.errors.eq(hard.o.payload.errors),
+            answer.is_over_limit.eq(outcome.is_over_limit),
             answer.codeword.eq((hard.o.payload.data ^ inversion)[::-1]),
         ]
         return ~is_consulted | hard.o.valid

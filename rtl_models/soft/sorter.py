@@ -5,9 +5,10 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import SoftCoreDecoder
+from ...golden.soft.erasure_rule import WEAK_RATIO
 from ..common.linear import at_most, selected
 from ..common.llrs import saturated_magnitude
-from ..common.streams import Stream, beat, delay_line, named, remark
+from ..common.streams import Stream, beat, delay_line, delayed, named, remark
 from . import payloads
 
 
@@ -25,6 +26,7 @@ class Sorter(wiring.Component):
 
     def __init__(self, model: SoftCoreDecoder) -> None:
         self._code, self._llr_bits = model.code, model.llr_bits
+        self._distance = model.erasure_distance if model.hard else None
         self._layout = payloads.sorted_bit(model)
         self.index = Signal(range(model.code.n), name="index")
         self.words: list[Value] = []
@@ -90,9 +92,23 @@ class Sorter(wiring.Component):
         remark(m, "The front cell goes out, while the bits that are left of its word are counted.")
         left = Signal(range(n))
         m.d.comb += [out[name].eq(cells[0][name]) for name in names]
-        m.d.sync += [left.eq(left - 1), out.final.eq(left == 1)]
+        with m.If(self.o.valid):
+            m.d.sync += [left.eq(left - 1), out.final.eq(left == 1)]
         with m.If(out.final):
             m.d.sync += self.o.valid.eq(0)
         with m.If(inserting & new.final):
             m.d.sync += [self.o.valid.eq(1), left.eq(n - 1), out.final.eq(0), out.last.eq(new.last)]
         self.words.append(self.o.valid)
+        if self._distance:
+            self._mark_weak(m, cells[self._distance - 1].magnitude, inserting & new.final)
+
+    def _mark_weak(self, m: Module, in_cell: Value, completes_word: Value) -> None:
+        remark(m, "A bit is weak if its magnitude is under half that of its word's d-th bit.")
+        out = self.o.payload
+        is_first = delayed(m, completes_word, 1, "completes_word")
+        kept = Signal(len(in_cell), name="kept_reference", reset_less=True)
+        reference = named(m, Mux(is_first, in_cell, kept), "reference")
+        m.d.sync += kept.eq(reference)
+        doubled = out.magnitude.shift_left(WEAK_RATIO.bit_length() - 1)
+        is_strong = doubled[len(kept) :].any() | at_most(reference, doubled[: len(kept)])
+        m.d.comb += out.is_weak.eq(~is_strong)

@@ -133,10 +133,14 @@ class Writer(wiring.Component):
             differs = selected(oldest.index, hard.codeword) ^ oldest.bit
             hard_changes = delayed(m, differs, 1, "hard_changes")
             hard_cost = summed(Mux(hard_changes, bit.magnitude, 0), len(best.cost), "hard_cost")
+            hard_errors = summed(hard_changes, len(errors), "hard_errors")
+            is_other = Signal(name="is_other_codeword", reset_less=True)
+            with m.If(writing):
+                m.d.sync += is_other.eq(is_other & ~first | (changes != hard_changes))
             kept = Signal(hard.shape(), name="hard", reset_less=True)
             with m.If(walking & oldest.final):
                 m.d.sync += kept.eq(hard)
-            answer = self._chosen(m, answer, kept, hard_cost)
+            answer = self._chosen(m, answer, kept, is_other, hard_errors, hard_cost)
 
         remark(m, "The output register. A doubtful word goes out as its hard decision.")
         out, inversion = self.o.payload, to_int(code.inversion)
@@ -165,13 +169,21 @@ class Writer(wiring.Component):
             for name, value in answer._asdict().items()
         ]
 
-    def _chosen(self, m: Module, own: _Answer, hard: Stream, hard_cost: Value) -> _Answer:
+    def _chosen(
+        self,
+        m: Module,
+        own: _Answer,
+        hard: Stream,
+        is_other: Value,
+        hard_errors: Value,
+        hard_cost: Value,
+    ) -> _Answer:
         """The search's answer or the hard core's, a clock later."""
         assert self._model.hard is not None
         remark(m, "The hard core's codeword wins if it is cheaper, or if it overrules the search.")
-        # A codeword within t of the hard decision is the hard core's own.
-        is_rival = named(m, hard.counts & (own.errors > self._model.hard.radius), "is_rival")
-        hard_wins = named(m, is_rival & (hard.overrules | (hard_cost < own.cost)), "hard_wins")
+        is_rival = named(m, hard.counts & is_other, "is_rival")
+        overrules = hard.is_over_limit & (own.errors > self._model.hard.radius)
+        hard_wins = named(m, is_rival & (overrules | (hard_cost < own.cost)), "hard_wins")
         doubt, margin = own.doubt, self._model.margin
         if margin is not None:
             as_loser = doubt | is_rival & (hard_cost <= own.cost + margin)
@@ -181,7 +193,7 @@ class Writer(wiring.Component):
         hard_cost = delayed(m, hard_cost, 1, "hard_cost")
         return _Answer(
             Mux(hard_wins, hard.codeword, later.codeword),
-            Mux(hard_wins, hard.errors, later.errors),
+            Mux(hard_wins, delayed(m, hard_errors, 1, "hard_errors"), later.errors),
             Mux(hard_wins, hard_cost, later.cost),
             later.doubt,
         )

@@ -28,13 +28,17 @@ class Datapath(wiring.Component):
     doubt: Signal
     """Another codeword of this coset is within the margin."""
 
-    def __init__(self, circuit: Circuit, llr_bits: int, margin: int | None) -> None:
+    def __init__(
+        self, circuit: Circuit, llr_bits: int, margin: int | None, *, is_compact: bool = False
+    ) -> None:
         self._m = m = Module()
         pipeline, n = Pipeline(m), circuit.n
         self.llrs = [
             Signal(signed(llr_bits), name=f"llr{place}", reset_less=True) for place in range(n)
         ]
         self.pass_number = Signal(range(len(circuit.leaders)), name="pass_number", reset_less=True)
+        self.ending_pass = Signal.like(self.pass_number, name="ending_pass")
+        """The number of the pass whose codeword is coming out. A counter is cheaper than a delay."""
 
         remark(m, "The leader of this pass's coset.")
         varying = [leader ^ circuit.leaders[0] for leader in circuit.leaders]
@@ -48,7 +52,7 @@ class Datapath(wiring.Component):
             else:
                 leader.append(Timed(Const(inverted, 1), 0))
 
-        self.tables = Tables(pipeline, circuit, self.llrs, leader, full_scale(llr_bits))
+        self.tables = Tables(pipeline, circuit, self.llrs, leader, full_scale(llr_bits), is_compact)
         last = self.tables.entries[-1]
         self.metric_latency = last.clock + 1
         self.metric_offset = last.offset
@@ -62,8 +66,7 @@ class Datapath(wiring.Component):
         by_place: dict[int, Value] = {}
         for (places, _), word in zip(traceback.blocks, values, strict=False):
             by_place |= {place: word[i] for i, place in enumerate(places)}
-        pass_number = pipeline.at(Timed(self.pass_number, -1), self.latency)
-        leader_now = mapped(pass_number, varying, n) ^ Const(circuit.leaders[0], n)
+        leader_now = mapped(self.ending_pass, varying, n) ^ Const(circuit.leaders[0], n)
 
         super().__init__({"metric": Out(len(metric)), "codeword": Out(n), "doubt": Out(1)})
         m.d.comb += [

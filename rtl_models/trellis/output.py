@@ -6,7 +6,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from ..common.streams import Stream, remark
+from ..common.streams import Stream, named, remark
 
 
 class OutputQueue(wiring.Component):
@@ -18,7 +18,6 @@ class OutputQueue(wiring.Component):
 
     taken: Signal
     """A word's last beat is being taken."""
-    moving: Signal
     arrived: Signal
     result: Signal
     o: Stream
@@ -28,16 +27,20 @@ class OutputQueue(wiring.Component):
         # A result is early only if another word stood in the output register meanwhile.
         self._most_waiting = max(-(-word_latency // beats) - 1, 1)
         self.tokens = Signal(word_latency - 1, name="tokens")
-        ports = {"taken": In(1), "moving": Out(1), "arrived": In(1), "result": In(layout)}
+        self.is_empty = Signal(init=1, name="is_empty")
+        ports = {"taken": In(1), "arrived": In(1), "result": In(layout)}
         super().__init__(ports | {"o": Out(stream.Signature(layout))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         remark(m, "A token moves a place each clock, unless a result waits to be taken.")
-        m.d.comb += self.moving.eq(~self.o.valid | self.o.ready)
-        with m.If(self.moving):
+        # The port's valid goes to a pin and to the input, which may lie far off. So the enables here
+        # come from a register of their own.
+        moving = named(m, self.is_empty | self.o.ready, "moving")
+        with m.If(moving):
+            m.d.sync += self.is_empty.eq(~self.tokens[-1])
             m.d.sync += Cat(self.tokens, self.o.valid).eq(Cat(self.taken, self.tokens))
-        leaves = self.moving & self.tokens[-1]
+        leaves = moving & self.tokens[-1]
         oldest = self._oldest(m, leaves)
         remark(m, "The output register.")
         with m.If(leaves):

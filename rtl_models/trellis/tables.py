@@ -42,7 +42,10 @@ class Entries:
 
 
 class Tables:
-    """``llrs`` and the bits of the ``leader`` are by place, and valid in clock 0."""
+    """``llrs`` and the bits of the ``leader`` are by place, and valid in clock 0.
+
+    A compact circuit has no registers between the signs of the LLRs and their first sums.
+    """
 
     def __init__(
         self,
@@ -51,9 +54,11 @@ class Tables:
         llrs: list[Signal],
         leader: list[Timed],
         top: int,
+        is_compact: bool,
     ) -> None:
         self._pipeline, self._circuit, self._top = pipeline, circuit, top
         self._llrs, self._leader = llrs, leader
+        self._llr_clock = -1 if is_compact else 0
         self.entries: list[Entries] = []
         self.registers: dict[int, list[Signal]] = {}
         """By table: the registers of its metrics."""
@@ -90,7 +95,7 @@ class Tables:
         for i, metric in enumerate(entries.metrics):
             shape = signed(width + 1) if is_signed else width
             registers.append(Signal(shape, name=f"table{number}_metric{i}", reset_less=True))
-            m.d.sync += registers[-1].eq(metric)
+            m.d["comb" if entries.clock < 0 else "sync"] += registers[-1].eq(metric)
         return [self._pipeline.at(Timed(own, entries.clock + 1), clock) for own in registers]
 
     def _clock_after(self, table: Table) -> int:
@@ -102,9 +107,9 @@ class Tables:
         blocks = (t for t in self._circuit.tables if t.kind == Kind.MAGNITUDE)
         first = next(block.first_place for block in blocks if block.places >> place & 1)
         if all(leader >> place & 1 == leader >> first & 1 for leader in self._circuit.leaders):
-            return Entries(0, self._top, [llr])
+            return Entries(self._llr_clock, self._top, [llr])
         negate = self._leader[place].value ^ self._leader[first].value
-        return Entries(0, self._top, [negated_if(negate, llr)])
+        return Entries(self._llr_clock, self._top, [negated_if(negate, llr)])
 
     def _sums(self, number: int, table: Table) -> Entries:
         clock = self._clock_after(table)

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from ...golden import DECODERS, Decoder, LinearCode, chase_bound, make_decoder
-from ...golden.codes.hard_decoding import require_hard_decoder
 from ...golden.kernels.compiler import Array
 from ...golden.registry import DECODER_CLASSES
 from ...golden.soft.fixed_point import FixedPointDecoder
@@ -63,7 +62,6 @@ class Receiver:
         self.decoder: Any = decoder
         self._own = name is None and type(decoder).__module__.startswith("quadres.")
         if isinstance(decoder, str):
-            require_hard_decoder(code, CHASE_BOUND)
             self.label = decoder
         elif isinstance(decoder, Decoder) and decoder.code != code:
             raise ValueError(f"decoder must be one for the code {code}, not {decoder!r}")
@@ -98,7 +96,7 @@ class Receiver:
             ties = True
         if isinstance(self.decoder, str):
             # Algorithm 2 decodes nothing; as after any failure, the hard decision stands.
-            failed = chase_bound(require_hard_decoder(self.code, CHASE_BOUND), sent, llrs)
+            failed = chase_bound(self.code, sent, llrs)
             return self.code.message_of(np.where(failed[:, None], llrs < 0, sent)), ~failed
         if not self._own:
             return self._ask_users_decoder(llrs)

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from ...gen.design import Side
+from ...gen.sides import Side
 from ...rtl_models.common.core import ThresholdTests
 from .diagrams import Diagrams
 from .logic import FALSE, TRUE
@@ -12,7 +12,7 @@ from .netlist import Bit, Cell, Clock, read_netlists
 def wrong_lanes(side: Side, trap: ThresholdTests, verilog: str) -> list[int]:
     """Lanes that are not, for every syndrome: 'with my column added, it has few enough ones'."""
     read = "read_verilog -sv -nomem2reg file.v"
-    (netlist,) = read_netlists({"file.v": verilog}, [(read, side.module, "")])
+    (netlist,) = read_netlists({"file.v": side.with_rams(verilog)}, [(read, side.module, "")])
     syndrome, hits = (
         netlist.wires[side.printed.path_of(*side.printed.syntax.nets_of(signal))]
         for signal in (trap.syndrome, trap.hits)

@@ -11,12 +11,13 @@ from functools import partial
 from itertools import zip_longest
 from typing import NamedTuple
 
-from ...gen.design import Side
+from ...gen.sides import Side
+from ...gen.verilog.memories import ROM_MACRO
 from ...gen.verilog.syntax import Net
 from .logic import FALSE, TRUE, Logic
 from .netlist import Bit, Cell, Clock, Netlist, read_netlists
 from .subset import checked
-from .tokens import ROM_MACRO, OutsideSubset
+from .tokens import OutsideSubset
 
 _LARGEST_ROM_AS_GATES = 64  # words
 
@@ -29,25 +30,35 @@ class Comparison(NamedTuple):
 
 def compare(side: Side, verilog: str) -> Comparison:
     """With and without QUADRES_ROM_AS_CASE. Raises Undecided for a file outside the subset."""
-    plain, as_case = (checked(verilog, rom_as_case=setting) for setting in (False, True))
-    files = {"plain.v": plain} if plain == as_case else {"plain.v": plain, "as_case.v": as_case}
+    is_edited = verilog != side.verilog
+    verilog = side.with_rams(verilog)
+    settings = (False, True) if ROM_MACRO in verilog else (False,)
+    lines = [checked(verilog, rom_as_case=setting) for setting in settings]
     rtlil, flat_name = side.printed.syntax.as_rtlil()
     design, *netlists = read_netlists(
-        {"design.il": rtlil} | {name: file.text for name, file in files.items()},
+        {"design.il": rtlil, "file.v": verilog},
         [("read_rtlil design.il", "top", "")]
-        + [(f"read_verilog -nomem2reg {name}", side.module, "") for name in files],
+        + [(read_command("file.v", rom_as_case=own), side.module, "") for own in settings],
     )
-    is_edited = verilog != side.verilog
     comparisons = []
-    for file, netlist in zip(files.values(), netlists, strict=True):
+    for line_of, netlist in zip(lines, netlists, strict=True):
         if name := netlist.net_in_a_loop():
-            line = file.lines.get(name.rpartition(".")[2], 1)
+            line = line_of.get(name.rpartition(".")[2], 1)
             raise OutsideSubset(line, f"{name} is in a combinational loop")
         comparisons.append(_compare_netlists(side, flat_name, [design, netlist], is_edited))
     first, last = comparisons[0], comparisons[-1]
     only_as_case = [text for text in last.differences if text not in first.differences]
     differences = first.differences + [f"with {ROM_MACRO}, {text}" for text in only_as_case]
     return first._replace(differences=differences)
+
+
+def read_command(file: str, *, rom_as_case: bool = False) -> str:
+    """Yosys reads the file as it is. The attributes that would stop the flattening are removed."""
+    macro = f" -D{ROM_MACRO}" if rom_as_case else ""
+    return (
+        f"read_verilog -nomem2reg{macro} {file}\n"
+        "setattr -unset keep_hierarchy\nsetattr -mod -unset keep_hierarchy"
+    )
 
 
 def _compare_netlists(
@@ -66,7 +77,7 @@ def _compare_netlists(
         for memory in unit.memories:
             if memory.name in module.memory_names:
                 miter.pair_memories(
-                    ".".join(memory.path), printed.path(unit, module.memory_names[memory.name])
+                    ".".join(memory.path), printed.path(unit, module.path_to(memory))
                 )
     differences = list(dict.fromkeys(miter.differences()))
     return Comparison(differences, miter.compared_bits, len(miter.memories))
@@ -99,6 +110,7 @@ class _Miter:
         self._pair_of: list[dict[Bit, tuple[Bit, ...]]] = [{}, {}]  # by bit, or by memory's name
         self.memories: list[tuple[str, Cell, Cell]] = []
         self._addresses: dict[tuple[Bit, ...], list[tuple[int, ...]]] = {}
+        self._reads: list[set[tuple[tuple[Bit, ...], tuple[int, ...]]]] = [set(), set()]
         self._assumed: dict[tuple[Bit, ...], None] = {}  # pairs that the proof has relied on
         self._unpaired: list[str] = []
         self.compared_bits = 0
@@ -172,6 +184,7 @@ class _Miter:
         )
         if same not in earlier:
             earlier += [same]
+        self._reads[side].add((pair, same))
         return self._logic.variable((pair, same, column))
 
     def _pins(
@@ -281,3 +294,6 @@ class _Miter:
                 inputs = [[cell["connections"]["D"][0] for cell in side] for side in cells]
                 yield from self._needless_reads(f"the register {name}", inputs)
         yield from self._unpaired
+        # Such a word may be x in simulation, even if in hardware it cancels out.
+        for name in sorted({str(pair[1]) for pair, _ in self._reads[1] - self._reads[0]}):
+            yield f"the memory {name} is read at an address at which the design does not read it"

@@ -13,7 +13,10 @@ _LOWERED = "async2sync\nchformal -lower\nopt_clean"
 
 def stream_rules(design: Design, texts: dict[str, str]) -> dict[str, dict[str, bool]]:
     """For the decoder and the encoder, whether each assertion was proved."""
-    files = {f"{side.role}.v": texts.get(side.role, side.verilog) for side in design.sides}
+    files = {
+        f"{side.role}.v": side.with_rams(texts.get(side.role, side.verilog))
+        for side in design.sides
+    }
     read = "read_verilog -sv -nomem2reg {}.v\nread_verilog -formal -sv rules.sv"
     netlists = read_netlists(
         files | {"rules.sv": rules_text(design)},

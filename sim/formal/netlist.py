@@ -95,7 +95,7 @@ def read_netlists(files: dict[str, str], designs: list[tuple[str, str, str]]) ->
     )
     with TemporaryDirectory(prefix="quadres-") as scratch:
         for name, text in files.items():
-            (Path(scratch) / name).write_text(text, encoding="utf-8")
+            (Path(scratch) / name).write_bytes(text.encode())
         try:
             run_yosys(script, Path(scratch))
         except RuntimeError as failure:

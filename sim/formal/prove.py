@@ -7,26 +7,24 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ...gen.design import Design, Side
-from ...golden import HardDecoder, QRCode
-from ...golden.algebraic.bch_proof import prove_bch
-from ...golden.codes.catalogue import CodeLike
-from ...golden.codes.hard_decoding import require_hard_decoder
+from ...gen.design import Design
+from ...gen.sides import Side
+from ...gen.verilog.memories import ROM_MACRO
+from ...golden import Decoder, HardDecoder
+from ...golden.codes.catalogue import CodeLike, as_code
 from ...golden.decoding.evidence import Claim, Evidence, Progress, Proof, ignore_progress
-from ...golden.permutation.proof import prove_cover
-from ...golden.permutation.schedule import load_schedule
-from ...golden.permutation.tables import lookup_steps, lookup_trap
+from ...golden.hard.method import algebraic_method, hard_method, why_not_algebraic
 from ...golden.support.arguments import shown, whole_number
 from ...rtl_models import CoreOptions
 from ...rtl_models.common.core import ThresholdTests
 from ..hdl.exhaustive import exhaust, exhaustion_for
+from ..hdl.short_run import short_simulation
 from ..hdl.simulators import what_is_missing
 from ..hdl.users_verilog import design_for
 from .counting import wrong_lanes
 from .equivalence import compare
 from .induction import stream_rules
 from .logic import Undecided
-from .tokens import ROM_MACRO
 
 _VERILOG, _METHOD = "the Verilog", "the method"
 _DIFFERENCES_SHOWN = 8
@@ -46,39 +44,58 @@ def prove(
     """Show that every pattern of up to t errors is corrected, and with an ``arch`` that the
     Verilog is the design and keeps the stream rules.
 
-    With the software ``decoder`` 'hard' or 'algebraic' (the default), it is about the method alone.
-    With the file ``verilog``, it is only about whether that file is the design. ``sample`` is the
-    number of random patterns for each weight that has too many to enumerate. ``progress`` is called
-    with the work done and the work in all. ``options`` are those of ``CoreOptions``.
+    With the software ``decoder`` 'hard' or 'algebraic', it is about the method alone. The default
+    is 'algebraic' where the code has that. With the file ``verilog``, it is only about whether that
+    file is the design. ``sample`` is the number of random patterns for each weight that has too
+    many to enumerate. ``progress`` is called with the work done and the work in all. ``options``
+    are those of ``CoreOptions``.
 
     >>> print(prove("golay", decoder="hard").claims[0])
     Proved, of the method: it corrects every pattern of 1 to 3 errors.
     """
     sample = whole_number("sample", sample, 1, 10**9)
-    chosen = CoreOptions(arch or "algebraic", lanes=lanes, **options)
-    about_hardware = bool(arch or chosen.changed or verilog)
+    code, chosen = as_code(code), CoreOptions(arch, lanes=lanes, **options)
+    radius = chosen.settings.get("radius")
+    about_hardware = bool(
+        arch or verilog or chosen.changed.keys() - ({"radius"} if decoder else set())
+    )
     if decoder not in (None, "algebraic", "hard"):
         raise ValueError(f"decoder must be algebraic or hard, not {shown(decoder)}")
     if decoder and about_hardware:
         raise ValueError(
             f"decoder must be left out if arch or a core's option is given, not {shown(decoder)}"
         )
-    if decoder == "hard":
-        return _with_claims(_prove_hard_decoder(code, sample, progress), "hard")
+    if decoder == "algebraic":
+        algebraic_method(code, radius, "the algebraic decoder")
+    if decoder == "hard" or (not about_hardware and why_not_algebraic(code, radius)):
+        hard = HardDecoder(code, radius=hard_method(code, radius).t)
+        return _with_claims(hard.method.prove(hard, sample, progress), hard)
+    if not about_hardware:
+        chosen = CoreOptions("algebraic", radius=radius)
 
     design, texts = design_for(code, chosen, verilog)
     if texts:
         claims = [
             _equivalence(side, texts[side.role]) for side in design.sides if side.role in texts
         ]
+        if all(claim.passed for claim in claims):
+            logging.getLogger("quadres").info("simulating the file")
+            claims.append(short_simulation(design, texts))
+        else:
+            claims.append(Claim(_VERILOG, "not tried", "a simulation, since the proof has failed"))
         return Proof(evidence=(), claims=tuple(claims))
-    proof = _with_claims(design.core.prove_method(sample, progress), design.core.model().name)
+    proof = _with_claims(design.core.prove_method(sample, progress), design.core.model())
     proof = replace(proof, worst_cycles=design.core.cycle_bound)
     if not about_hardware:
-        untried = Claim(_VERILOG, "not tried", "give an architecture, as in --arch algebraic")
+        untried = Claim(
+            _VERILOG,
+            "not tried",
+            f"all claims, which `quadres prove {design.arguments} --arch algebraic` tries",
+        )
         return replace(proof, claims=(*proof.claims, untried))
     claims = [_equivalence(side, side.verilog) for side in design.sides]
-    claims.append(_decided("the stream rules", partial(_rules, design)))
+    if not design.is_plain:
+        claims.append(_decided("the stream rules", partial(_rules, design)))
     if trap := design.core.threshold_tests():
         claims.append(_decided("the trap's counting", partial(_counting, design.decoder, trap)))
     simulated, evidence = _simulation(design, progress)
@@ -89,16 +106,9 @@ def prove(
     )
 
 
-def _prove_hard_decoder(code: CodeLike, sample: int, progress: Progress) -> Proof:
-    code = require_hard_decoder(code, "the decoder 'hard'")
-    if not isinstance(code, QRCode):
-        return prove_bch(HardDecoder(code), code, sample, progress)
-    schedule = load_schedule(code.cyclic_length)
-    places = schedule.places[: lookup_steps(code.cyclic_length)]
-    return prove_cover(code, places, lookup_trap(schedule.information), progress)
+def _with_claims(proof: Proof, decoder: Decoder) -> Proof:
+    arguments = f"{decoder.code.argument} --decoder {decoder.name} --ebn0 1:3"
 
-
-def _with_claims(proof: Proof, model: str) -> Proof:
     def claims() -> Iterator[Claim]:
         for status in "proved", "only sampled":
             rows = [
@@ -108,9 +118,8 @@ def _with_claims(proof: Proof, model: str) -> Proof:
                 text = f"it corrects every pattern of {rows[0].weight} to {rows[-1].weight} errors"
                 yield Claim(_METHOD, status if all(row.passed for row in rows) else "FAILED", text)
         if not proof.evidence and not proof.claims:
-            yield Claim(
-                _METHOD, "only sampled", f"its error rate, by `quadres fer --decoder {model}`"
-            )
+            text = f"its error rate, which `quadres fer {arguments}` samples"
+            yield Claim(_METHOD, "not tried", text)
 
     return replace(proof, claims=(*claims(), *proof.claims))
 
@@ -163,8 +172,8 @@ def _counting(side: Side, trap: ThresholdTests) -> tuple[bool, str]:
 def _simulation(design: Design, progress: Progress) -> tuple[Claim, tuple[Evidence, ...]]:
     exhaustion = exhaustion_for(design)
     if exhaustion is None:
-        text = f"that it gives the reference's answers, by `quadres verify {design.arguments}`"
-        return Claim(_VERILOG, "only sampled", text), ()
+        text = f"that it gives the reference's answers, which `quadres verify {design.arguments}` samples"
+        return Claim(_VERILOG, "not tried", text), ()
     if lack := what_is_missing("verilator"):
         return Claim(_VERILOG, "not tried", f"simulation of {exhaustion.what}. {lack}"), ()
     logging.getLogger("quadres").info("simulating %s", exhaustion.what)

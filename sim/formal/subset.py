@@ -7,103 +7,40 @@ the same circuit, so a file must first pass this parser, which knows only what i
     always      on one edge of a clock, and perhaps a reset; if, case and <=
     initial     constant words of a memory, each once
     instance    ports by name, each joined to nets or constants of its own width
-    expression  unsigned, without x or z, and with no operator that can give x
+    expression  unsigned, without x or z, and within the rules of `expressions.py`
 
 Each bit has at most one driver, and has one if it is read. A clock or an asynchronous reset comes
 straight from a port.
 """
 
-import re
-from typing import NamedTuple, NoReturn
-
 from ...gen.verilog.names import KEYWORDS
-from .tokens import OutsideSubset, Token, as_text, tokens_of
+from .expressions import MAX_WIDTH, ExpressionParser, Shape
+from .tokens import OutsideSubset, Token, tokens_of
 from .wiring import Bits, Instance, Module, Net, check_connections
 
-_UNARY = frozenset(("~", "!", "&", "|", "^", "-"))
-_BINARY = frozenset("& | ^ + - * == != < <= > >= && || << >>".split())  # noqa: SIM905
-_NUMBER = re.compile(r"(\d+)'(?:d(\d+)|h([0-9a-f]+)|b([01]+)|o([0-7]+))|(\d{1,9})", re.IGNORECASE)
-_WIDEST, _DEEPEST = 1 << 16, 200
-_REASONS = {
-    "#": "synthesis ignores a delay, and parameters are not supported",
-    "*": "combinational logic must be written with assign",
-    "inout": "a port must be an input or an output",
-    "signed": "all values must be unsigned",
-}
 
+def checked(text: str, *, rom_as_case: bool) -> dict[str, int]:
+    """Returns the line in which each name is first declared.
 
-class Checked(NamedTuple):
-    text: str
-    """The file without comments, attributes and macros."""
-    lines: dict[str, int]
-    """Where each name is first declared."""
-
-
-def checked(text: str, *, rom_as_case: bool) -> Checked:
-    """Raises OutsideSubset, which names the line and the reason."""
-    tokens = tokens_of(text, rom_as_case=rom_as_case)
-    modules = _Parser(tokens).modules()
+    Raises OutsideSubset, which names the line and the reason.
+    """
+    modules = _Parser(tokens_of(text, rom_as_case=rom_as_case)).modules()
     for module in modules.values():
         check_connections(module, modules, ())
-    lines = {name: net.line for own in reversed(modules.values()) for name, net in own.nets.items()}
-    return Checked(as_text(tokens), lines)
+    return {name: net.line for own in reversed(modules.values()) for name, net in own.nets.items()}
 
 
-class _Parser:
+class _Parser(ExpressionParser):
     def __init__(self, tokens: list[Token]) -> None:
-        self._tokens, self._at, self._depth = tokens, 0, 0
-        self._module = Module()
+        super().__init__(tokens)
         self._filled: set[tuple[str, int]] = set()
-
-    @property
-    def _next(self) -> Token:
-        return self._tokens[self._at]
-
-    def _take(self) -> Token:
-        self._at += 1
-        return self._tokens[self._at - 1]
-
-    def _accept(self, text: str) -> bool:
-        if self._next.text != text:
-            return False
-        self._at += 1
-        return True
-
-    def _refuse(self, wanted: str) -> NoReturn:
-        found = self._next.text
-        reason = _REASONS.get(found, f"{wanted} must come here")
-        raise OutsideSubset(self._next.line, f"{reason}, not {found[:40]!r}")
-
-    def _expect(self, text: str, wanted: str = "") -> None:
-        if not self._accept(text):
-            self._refuse(wanted or repr(text))
-
-    def _name(self, wanted: str = "a name") -> Token:
-        if self._next.kind != "name" or self._next.text in KEYWORDS:
-            self._refuse(wanted)
-        return self._take()
-
-    def _number(self) -> tuple[int, int | None]:
-        """(its value, its width if it has one)."""
-        match = _NUMBER.fullmatch(self._next.text.replace("_", ""))
-        if self._next.kind != "number" or not match or len(match[0]) > 4000:
-            self._refuse("an unsigned number without x or z")
-        digits, base = next(
-            pair for pair in zip(match.groups()[1:], (10, 16, 2, 8, 10), strict=True) if pair[0]
-        )
-        value = int(digits, base)
-        width = int(match[1]) if match[1] else None
-        if width is not None and not 0 < width <= _WIDEST:
-            self._refuse(f"a number of 1 to {_WIDEST:,} bits")
-        self._take()
-        return value if width is None else value % (1 << width), width
 
     def _range(self) -> tuple[int, int]:
         first, _ = self._number()
         self._expect(":")
         second, _ = self._number()
-        if max(first, second) > _WIDEST:
-            self._refuse(f"a range within {_WIDEST:,}")
+        if max(first, second) > MAX_WIDTH:
+            self._refuse(f"a range within {MAX_WIDTH:,}")
         self._expect("]")
         return first, second
 
@@ -121,11 +58,12 @@ class _Parser:
                 self._item()
         return modules
 
-    def _declare(self, kind: str, direction: str, bounds: tuple[int, int]) -> Bits:
-        name = self._name()
+    def _declare(self, kind: str, direction: str, given: tuple[int, int] | None) -> Bits:
+        name, bounds = self._name(), given or (0, 0)
         if name.text in self._module.nets or bounds[0] < bounds[1]:
             raise OutsideSubset(name.line, f"{name.text} must be declared once, from high to low")
         net = self._module.nets[name.text] = Net(kind, direction, bounds[1], bounds[0], name.line)
+        net.has_range = given is not None
         if direction == "input" or kind == "localparam":
             net.driven = net.mask
         return Bits(name.text, net.mask, name.line)
@@ -134,12 +72,12 @@ class _Parser:
         self._expect("(")
         direction = ""
         kind = "wire"
-        bounds = (0, 0)
+        bounds = None
         while not direction or self._accept(","):
             if self._next.text in ("input", "output"):
                 direction = self._take().text
                 kind = self._take().text if self._next.text in ("wire", "reg") else "wire"
-                bounds = self._range() if self._accept("[") else (0, 0)
+                bounds = self._range() if self._accept("[") else None
             elif not direction:
                 self._refuse("input or output")
             self._declare(kind, direction, bounds)
@@ -162,23 +100,35 @@ class _Parser:
             self._instance()
 
     def _declaration(self, kind: str) -> None:
-        has_range = self._accept("[")
-        bounds = self._range() if has_range else (0, 0)
+        bounds = self._range() if self._accept("[") else None
         while True:
             bits = self._declare(kind, "", bounds)
             if kind == "reg" and self._accept("["):
-                self._range()
+                first, last = self._range()
+                self._require(first == 0, f"the words of {bits.name} must run from 0 up")
                 self._module.nets[bits.name].kind = "memory"
+                self._module.nets[bits.name].depth = last + 1
             elif kind == "reg" and self._next.text == "=":
                 raise OutsideSubset(bits.line, "an ASIC ignores a register's initial value")
             elif kind == "localparam":
                 self._expect("=")
-                self._constant_expression()
+                self._parameter(bits.name)
             elif self._next.text == "=":
                 self._assignment([bits])
             if not self._accept(","):
                 break
         self._expect(";")
+
+    def _parameter(self, name: str) -> None:
+        net = self._module.nets[name]
+        value, width = self._number()
+        if self._next.text not in (",", ";"):
+            self._refuse("the end of a localparam, which must be one number,")
+        if not net.has_range:
+            self._require(width is not None, f"{name} must have a range, or a number with a size")
+            net.high = (width or 1) - 1
+            net.driven = net.mask
+        self._require(value >> net.mask.bit_count() == 0, f"the value of {name} must fit its range")
 
     def _assignment(self, targets: list[Bits]) -> None:
         self._expect("=")
@@ -189,78 +139,28 @@ class _Parser:
         if self._at == start + 1 and len(targets) == 1:
             self._module.nets[targets[0].name].copies = self._tokens[start].text
 
-    def _bits(self, *, any_index: bool = False) -> Bits:
-        """A net or a part of it. A memory's address may be an expression."""
-        name = self._name("a net")
-        net = self._module.nets.get(name.text)
-        if net is None:
-            raise OutsideSubset(
-                name.line, f"{name.text} must be declared in this module, before its use"
-            )
-        if net.kind == "memory":
-            self._expect("[")
-            self._expression()
-            self._expect("]")
-        if not self._accept("["):
-            return Bits(name.text, net.mask, name.line)
-        if any_index and (
-            self._next.kind != "number" or self._tokens[self._at + 1].text not in ":]"
-        ):
-            self._expression()
-            self._expect("]")
-            return Bits(name.text, net.mask, name.line)
-        high, _ = self._number()
-        low = self._number()[0] if self._accept(":") else high
-        self._expect("]")
-        if not net.low <= low <= high <= net.high:
-            raise OutsideSubset(name.line, f"{name.text} has no bits {high}:{low}")
-        return Bits(name.text, (2 << high) - (1 << low), name.line)
-
     def _targets(self, *, or_constants: bool = False) -> list[Bits]:
         has_braces, parts = self._accept("{"), []
         while not parts or (has_braces and self._accept(",")):
             if or_constants and self._next.kind == "number":
-                line = self._next.line
-                parts.append(Bits("", (1 << (self._number()[1] or 32)) - 1, line))
+                line, (_, width) = self._next.line, self._number()
+                self._require(width is not None, "a number at a port must have a size")
+                parts.append(Bits("", (1 << (width or 0)) - 1, line))
             else:
-                parts.append(self._bits())
+                parts.append(self._selection()[0])
         if has_braces:
             self._expect("}")
         return parts
 
-    def _expression(self) -> None:
-        """Precedence does not bear on what is allowed, so this reads operands and operators."""
-        self._nest(1)
-        self._operand()
-        while self._next.text in _BINARY or self._next.text == "?":
-            if self._take().text == "?":
-                self._expression()
-                self._expect(":")
-            self._operand()
-        self._nest(-1)
-
-    def _nest(self, step: int) -> None:
-        self._depth += step
-        if self._depth > _DEEPEST:
-            raise OutsideSubset(self._next.line, f"it is nested more than {_DEEPEST} deep")
-
-    def _operand(self) -> None:
-        while self._next.text in _UNARY:
+    def _constant(self) -> None:
+        """One number or local parameter. Tools give the operators of a constant different widths."""
+        net = self._module.nets.get(self._next.text)
+        if net and net.kind == "localparam":
             self._take()
-        if self._next.kind == "number":
-            self._number()
-        elif self._accept("("):
-            self._expression()
-            self._expect(")")
-        elif self._accept("{"):
-            self._expression()
-            if self._next.text == "{":  # a repetition
-                self._operand()
-            while self._accept(","):
-                self._expression()
-            self._expect("}")
         else:
-            self._module.reads.append(self._bits(any_index=True))
+            self._number()
+        if self._next.text not in (",", ":", ";"):
+            self._refuse("the end of a constant, which must be one number or one localparam,")
 
     def _constant_expression(self) -> None:
         before = len(self._module.reads)
@@ -276,7 +176,7 @@ class _Parser:
         while not events or (len(events) < 2 and (self._accept("or") or self._accept(","))):
             if self._next.text not in ("posedge", "negedge"):
                 self._refuse("a clock's edge (combinational logic must use assign)")
-            events.append((self._take().text, self._bits()))
+            events.append((self._take().text, self._selection()[0]))
         self._expect(")")
         self._module.edges += [bits for _, bits in events]
         block = object()
@@ -317,19 +217,22 @@ class _Parser:
                 self._module.drive(bits, "reg", block)
         self._nest(-1)
 
-    def _tested(self) -> None:
+    def _tested(self) -> Shape:
         self._expect("(")
-        self._expression()
+        shape = self._require_sized(self._expression(), "a condition")
         self._expect(")")
+        return shape
 
     def _case(self, block: object) -> None:
-        self._tested()
+        self._require(
+            not self._tested().can_grow, "the value of a case must be assigned to a wire first"
+        )
         while not self._accept("endcase"):
             is_default = self._accept("default")
             if not is_default:
-                self._constant_expression()
+                self._constant()
                 while self._accept(","):
-                    self._constant_expression()
+                    self._constant()
             self._expect(":")
             self._statement(block)
             if is_default and self._next.text != "endcase":
@@ -344,6 +247,7 @@ class _Parser:
             name = self._take()
             self._expect("[")
             word = name.text, self._number()[0]
+            self._require(word[1] < net.depth, f"{name.text} has no word {word[1]}")
             self._expect("]")
             self._expect("=")
             self._constant_expression()

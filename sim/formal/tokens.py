@@ -1,15 +1,15 @@
 """The tokens of a Verilog file, for one setting of the only macro that may change it.
 
-Comments and attributes are dropped, once it is clear that no tool takes them for an order.
+They serve only to check the file: Yosys reads the user's own text. Comments and attributes are
+dropped, once it is clear that no tool takes them for an order.
 """
 
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ...gen.verilog.memories import ROM_MACRO
 from .logic import Undecided
-
-ROM_MACRO = "QUADRES_ROM_AS_CASE"
 
 _TOKEN = re.compile(
     r"""(?P<space>[ \t\n]+|\r\n)
@@ -21,7 +21,8 @@ _TOKEN = re.compile(
         | \w*))
     | (?P<number>\d[\d_]*(?:'[sS]?[a-zA-Z][\w?]+)?)
     | (?P<name>[A-Za-z_]\w*)
-    | (?P<symbol>===|!==|>>>|<<<|\*\*|\+\+|--|<=|>=|==|!=|&&|\|\||<<|>>|\$\w*|.)""",
+    | (?P<symbol>===|!==|>>>|<<<|\*\*|\+\+|--|<=|>=|==|!=|&&|\|\||<<|>>
+        |\^~|~\^|~&|~\||[-+]:|->|\$\w*|.)""",
     re.VERBOSE | re.DOTALL | re.ASCII,
 )
 # These steer placement, mapping or debugging, and leave the behaviour as it is.
@@ -41,6 +42,7 @@ _ORDER_TO_A_TOOL = re.compile(
     r"|(?:\w+\s+)?((?:translate|synthesis|compile)[_ ](?:off|on))\b)",
     re.IGNORECASE,
 )
+_OPERATOR_ENDS, _SIGNS = set("<>&|^+-*"), set("&|^+-")
 _WITHOUT_EFFECT = ("timescale", "resetall", "default_nettype")
 
 
@@ -101,6 +103,9 @@ def _scanned(text: str) -> Iterator[tuple[str, str, int]]:
             for item in re.sub(r'"[^"]*"', "0", word[2:-2]).split(","):
                 if (name := item.partition("=")[0].strip()).lower() not in _HARMLESS_ATTRIBUTES:
                     raise OutsideSubset(line, f"the attribute {name!r} is not known to be harmless")
+        elif word[-1] in _OPERATOR_ENDS and text[match.end() : match.end() + 1] in _SIGNS:
+            joined = word + text[match.end()]
+            raise OutsideSubset(line, f"some tools read {joined} as one operator; add a space")
         elif kind != "space":
             yield kind, word, line
         line += word.count("\n")
@@ -113,12 +118,3 @@ def _check_comment(comment: str, line: int) -> None:
         raise OutsideSubset(line, f"some tools obey the comment {word}, and others do not")
     if comment.startswith("//") and comment.rstrip().endswith("\\"):
         raise OutsideSubset(line, "some tools let a comment that ends in \\ go on in the next line")
-
-
-def as_text(tokens: list[Token]) -> str:
-    """The tokens alone, each in its own line of the file."""
-    parts, line = [], 1
-    for token in tokens[:-1]:
-        parts.append("\n" * (token.line - line) + token.text)
-        line = token.line
-    return " ".join(parts) + "\n"

@@ -22,6 +22,9 @@ class Net:
     low: int
     high: int
     line: int
+    has_range: bool = False
+    depth: int = 0
+    """The words of a memory."""
     driven: int = 0
     drivers: dict[object, int] = field(default_factory=dict)
     copies: str | None = None

@@ -21,7 +21,10 @@ class _Pins:
         context, shell = self._context, self._shell
         context.set(getattr(shell, shell.reset_name), rst if shell.reset_name == "rst" else 1 - rst)
         context.set(shell.s_axis_tvalid, valid)
-        context.set(shell.s_axis_tdata, data)
+        marks, bits = divmod(data, 1 << len(shell.s_axis_tdata))
+        context.set(shell.s_axis_tdata, bits)
+        if shell.erasures:
+            context.set(shell.s_axis_tuser, marks)
         context.set(shell.s_axis_tlast, last)
         context.set(shell.m_axis_tready, ready)
         if shell.id_bits:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...gen.beats import patience
-from ...gen.design import Design, Side
+from ...gen.design import Design
+from ...gen.sides import StreamSide
 from ...golden.kernels.compiler import Array
 from ...golden.kernels.threads import end_if_dropped
 from .simulators import SimulatorError, pin_width, run_tool, write_sources
@@ -56,7 +57,7 @@ class CompiledLoop:
     def __init__(self, design: Design, program: Path) -> None:
         self._design, self._program = design, program
 
-    def run(self, side: Side, taken: Array, seed: int) -> Observed:
+    def run(self, side: StreamSide, taken: Array, seed: int) -> Observed:
         """From a reset, with every other register at random. ``taken`` is as in ``Traffic``."""
         size = pin_width(self._design) // 8
         (words, beats, own_size) = taken.shape

@@ -8,17 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ...gen.design import Design
-from ...gen.vectors import Vectors, with_errors
-from ...golden import CyclicCode, QRCode
+from ...gen.vectors import ERASED, Vectors, with_errors
+from ...golden import LinearCode, QRCode
 from ...golden.algebraic.branches import words_of
 from ...golden.codes.error_patterns import all_orbits, every_pattern
 from ...golden.decoding.evidence import Progress
+from ...golden.hard.method import PermutationMethod
 from ...golden.support.arguments import Bits
+from ...rtl_models import DecoderCore
 from .runs import check_in_loop
 from .scoreboard import Scoreboard
 
-_LONGEST, _LONGEST_FOR_EVERY_WORD = 71, 24
-_MOST_CLOCKS = 200_000_000  # of all words' bounds, for a core that orbits would do for
+_LONGEST, _LONGEST_FOR_EVERY_WORD = 72, 24
+_MOST_CLOCKS = 200_000_000  # the sum of all words' bounds
+_BOUND_OVER_MEAN = 25
 _MOST_PATTERNS = 16_000_000
 _BATCH = 1 << 17
 
@@ -32,22 +35,30 @@ class Exhaustion(NamedTuple):
 def exhaustion_for(design: Design) -> Exhaustion | None:
     """The most that this core can be run on in some minutes, if that is all of something."""
     code, core = design.code, design.core
-    if core.soft or not isinstance(code, CyclicCode):
+    if not isinstance(core, DecoderCore):
         return None
-    if core.pipelined and code.n <= _LONGEST_FOR_EVERY_WORD and design.decoder.beats_in == 1:
-        starts = range(0, 1 << code.n, _BATCH)
-        return Exhaustion("every word", 1 << code.n, (partial(_counting, code, s) for s in starts))
-    patterns = sum(comb(code.n, weight) for weight in range(code.t + 1))
-    if patterns > _MOST_PATTERNS or (isinstance(code, QRCode) and code.cyclic_length > _LONGEST):
+    bits = code.n * (2 if core.erasures else 1)
+    is_quick = (core.period or core.cycle_bound) << bits <= _MOST_CLOCKS
+    is_quick = is_quick if core.erasures else core.pipelined and design.decoder.beats_in == 1
+    if bits <= _LONGEST_FOR_EVERY_WORD and is_quick:
+        what = "every word with every set of erasures" if core.erasures else "every word"
+        starts = range(0, 1 << bits, _BATCH)
+        return Exhaustion(what, 1 << bits, (partial(_counting, code, bits, s) for s in starts))
+    method, t = core.method, core.method.t
+    patterns = sum(comb(code.n, weight) for weight in range(t + 1))
+    has_orbits = isinstance(method, PermutationMethod)
+    if core.erasures or patterns > _MOST_PATTERNS or (has_orbits and code.n > _LONGEST):
         return None
-    if core.predicts_clocks or patterns * core.cycle_bound <= _MOST_CLOCKS:
-        what = f"every pattern of up to {code.t} errors"
-        errors = _every_pattern(code)
-    elif not isinstance(code, QRCode):
+    # A core that predicts its clocks is usually done well before its bound.
+    most_clocks = _MOST_CLOCKS * (_BOUND_OVER_MEAN if core.predicts_clocks else 1)
+    if patterns * (core.period or core.cycle_bound) <= most_clocks:
+        what = f"every pattern of up to {t} errors"
+        errors = _every_pattern(code.n, t)
+    elif not isinstance(method, PermutationMethod):
         return None
     else:
-        orbits = _every_orbit(code)
-        what = f"one pattern of each orbit of up to {code.t} errors"
+        orbits = _every_orbit(method.cyclic)
+        what = f"one pattern of each orbit of up to {t} errors"
         patterns = len(orbits)
         errors = iter(np.array_split(orbits, 8))
     batches = (
@@ -56,17 +67,21 @@ def exhaustion_for(design: Design) -> Exhaustion | None:
     return Exhaustion(f"{what}, each on a random codeword", patterns, batches)
 
 
-def _counting(code: CyclicCode, start: int) -> Vectors:
-    numbers = np.arange(start, min(start + _BATCH, 1 << code.n), dtype=">u4")
-    words = np.unpackbits(numbers.view(np.uint8)).reshape(-1, 32)[:, -code.n :].copy()
+def _counting(code: LinearCode, bits: int, start: int) -> Vectors:
+    """The numbers from ``start`` as words. Any bits beyond n mark the erasures."""
+    numbers = np.arange(start, min(start + _BATCH, 1 << bits), dtype=">u4")
+    digits = np.unpackbits(numbers.view(np.uint8)).reshape(-1, 32)[:, -bits:]
+    words = digits[:, -code.n :].copy()
     messages = code.message_of(words)
+    if bits > code.n:
+        words += ERASED * digits[:, : code.n]
     return Vectors(messages, code.encode(messages), words)
 
 
-def _every_pattern(code: CyclicCode) -> Iterator[Bits]:
-    yield np.zeros((1, code.n), np.uint8)
-    for weight in range(1, code.t + 1):
-        yield from every_pattern(code.n, weight, _BATCH)
+def _every_pattern(n: int, t: int) -> Iterator[Bits]:
+    yield np.zeros((1, n), np.uint8)
+    for weight in range(1, t + 1):
+        yield from every_pattern(n, weight, _BATCH)
 
 
 def _every_orbit(code: QRCode) -> Bits:

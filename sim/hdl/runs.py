@@ -11,7 +11,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from ...gen.beats import UNKNOWN, Traffic, as_integers, patience, traffic, wrong_lengths
-from ...gen.design import Design, Side
+from ...gen.design import Design
+from ...gen.sides import StreamSide
 from ...gen.vectors import Vectors, round_size
 from ...golden.kernels.threads import core_count, on_all_cores
 from ...golden.support.atomic_write import replacing
@@ -35,11 +36,11 @@ def check_protocol(
     waveform: str | os.PathLike[str] | None = None,
 ) -> int:
     """Run the words with idles, stalls and resets. Returns the frame errors among them."""
-    expected = {side.role: traffic(design, side, vectors) for side in design.sides}
+    expected = {side.role: traffic(design, side, vectors) for side in design.streams}
     jobs = {
         side.role: Job(
             words=[as_integers(word) for word in expected[side.role].taken],
-            width=side.ports["s_axis_tdata"].width,
+            width=side.input_bits,
             beats_out=side.beats_out,
             group=round_size(design),
             seed=seed,
@@ -48,7 +49,7 @@ def check_protocol(
             wrong_lengths=wrong_lengths(design) if side.role == "decoder" else [],
             id_bits=design.options.id_bits,
         )
-        for side in design.sides
+        for side in design.streams
     }
     with TemporaryDirectory(prefix="quadres-") as folder:
         scratch = Path(folder)
@@ -56,7 +57,7 @@ def check_protocol(
         if simulator == "amaranth":
             logs = {
                 side.role: amaranth_bench.simulate(side.new_shell(), jobs[side.role], target)
-                for side, target in zip(design.sides, (dump, None), strict=True)
+                for side, target in zip(design.streams, (dump, None), strict=True)
             }
         else:
             write_sources(design, texts, scratch)
@@ -64,7 +65,7 @@ def check_protocol(
         if dump and waveform:
             with dump.open("rb") as source, replacing(Path(waveform)) as target:
                 shutil.copyfileobj(source, target)
-    for side in design.sides:
+    for side in design.streams:
         results, shape = logs[side.role]["results"], expected[side.role].given.shape[1:]
         data = b"".join(
             beat.to_bytes(shape[1], "little") for beats, *_ in results for beat in beats
@@ -95,10 +96,12 @@ def check_in_loop(
 
         def run(
             task: tuple[int, Callable[[], Vectors]],
-        ) -> list[tuple[Side, Vectors, Traffic, Observed]]:
+        ) -> list[tuple[StreamSide, Vectors, Traffic, Observed]]:
             (number, make), outcomes = task, []
             vectors = make()
-            sides = design.sides if number == 0 else [design.decoder]  # one batch tests the encoder
+            sides = (
+                design.streams if number == 0 else design.streams[:1]
+            )  # one batch tests the encoder
             for side in sides:
                 expected = traffic(design, side, vectors)
                 if fresh and side.role == "decoder":

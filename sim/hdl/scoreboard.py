@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...gen.beats import UNKNOWN, Traffic, as_integers
-from ...gen.design import Design, Side
-from ...gen.vectors import Vectors
+from ...gen.design import Design
+from ...gen.sides import Side
+from ...gen.vectors import ERASED, Vectors
 from ...golden import to_int
 from ...golden.kernels.compiler import Array
 from .compiled_loop import Observed
@@ -56,7 +57,9 @@ class Scoreboard:
             if not decoding:
                 return f"word {number} ({to_int(vectors.messages[i]):#x})"
             received = vectors.received[i]
-            shown = f"LLRs {received.tolist()}" if core.soft else f"{to_int(received):#x}"
+            shown = f"LLRs {received.tolist()}" if core.soft else f"{to_int(received & 1):#x}"
+            if core.erasures:
+                shown += f", erased {to_int(received // ERASED):#x}"
             return f"word {number} ({shown}, {vectors.weights[i]} errors)"
 
         def beats(data: Array) -> str:

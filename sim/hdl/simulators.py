@@ -97,18 +97,17 @@ def run_tool(command: list[str], scratch: Path, product: str) -> None:
 
 def pin_width(design: Design) -> int:
     """The bits of the harness's data pins."""
-    return max(
-        side.ports[port].width for side in design.sides for port in ("s_axis_tdata", "m_axis_tdata")
-    )
+    return max(max(side.input_bits, side.ports["m_axis_tdata"].width) for side in design.streams)
 
 
 def write_sources(design: Design, texts: dict[str, str], scratch: Path) -> None:
     """The harness, and the Verilog of each role: from ``texts``, or else the design's own."""
     for side in design.sides:
         (scratch / f"{side.role}.v").write_text(
-            texts.get(side.role) or side.verilog, encoding="utf-8"
+            side.with_rams(texts.get(side.role) or side.verilog), encoding="utf-8"
         )
-    (scratch / "harness.v").write_text(design.render("harness.v", width=pin_width(design)))
+    harness = design.render("harness.v", width=pin_width(design))
+    (scratch / "harness.v").write_text(harness + "".join(side.wrapper for side in design.streams))
 
 
 def run_under_cocotb(

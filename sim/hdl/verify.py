@@ -10,11 +10,22 @@ from typing import Any
 import numpy as np
 
 from ...gen.design import Design
-from ...gen.vectors import Vectors, directed, joined, mixed, noisy, of_weights, round_size
+from ...gen.vectors import (
+    Vectors,
+    directed,
+    joined,
+    located_errors,
+    mixed,
+    noisy,
+    of_weights,
+    round_size,
+    with_erasures,
+)
 from ...golden.codes.catalogue import CodeLike
 from ...golden.support.arguments import shown, whole_number
 from ...golden.theory.levels import as_decibels
 from ...rtl_models import CoreOptions
+from ...rtl_models.options import DEFAULT_ARCH
 from .runs import check_in_loop, check_protocol
 from .scoreboard import Scoreboard, WeightSummary
 from .simulators import (
@@ -55,7 +66,7 @@ class Verification:
 def verify(
     code: CodeLike,
     *,
-    arch: str = "algebraic",
+    arch: str = DEFAULT_ARCH,
     lanes: int | None = None,
     simulator: str | None = None,
     words: int | None = None,
@@ -193,7 +204,8 @@ def _batches(
             return noisy(design, count, ebn0_db, rng)
         parts = [directed(design, rng)] if start == 0 else []
         if not design.core.soft:  # the words of full weight take the longest ways
-            parts.append(of_weights(design.code, np.full(count // 2, design.code.t), rng))
+            slowest = of_weights(design.code, np.full(count // 2, located_errors(design)), rng)
+            parts.append(with_erasures(design, slowest, rng))
         return joined([*parts, mixed(design, count, rng)]).part(slice(count))
 
     return (lambda start=start: batch(start) for start in range(0, total, size))

@@ -10,7 +10,7 @@ from helpers import extended_bch, run
 from quadres import CoreOptions, LinearCode, QRCode
 from quadres.gen.c_source import c_files
 from quadres.gen.design import Design
-from quadres.gen.vectors import directed, joined, mixed
+from quadres.gen.vectors import ERASED, answers, directed, joined, mixed
 from quadres.sim.hdl.simulators import tool_environment
 
 STRICT = ["-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"]
@@ -85,6 +85,15 @@ def packed(bits, padding=0):
         *((n, {"arch": "algebraic"}) for n in ("bch-127-64", "ccsds-tc", "17-g34b", "15-g3")),
         ("sarsat-1", {"arch": "algebraic", "radius": 2}),
         ("flex", {"arch": "soft", "margin": 2}),
+        (128, {}),
+        ("bch-128-72", {"arch": "algebraic"}),
+        ("poly-112-1fff409", {"arch": "syndrome"}),
+        ("poly-70-104c11db7", {"arch": "syndrome", "radius": 3}),
+        ('{"G": ["1011000", "0101100", "0010111"], "inversion": "0x65"}', {"arch": "parallel"}),
+        ("secded-32", {"arch": "soft", "margin": 1}),
+        *((n, {"erasures": True}) for n in ("ale-b", 47)),
+        ("pocsag", {"arch": "algebraic", "erasures": True, "radius": 1}),
+        ("poly-9-3", {"arch": "parallel", "erasures": True}),
         *((n, {"arch": "trellis"}) for n in (7, 23, "ale-b", "tiny")),
         *((n, {"arch": "trellis", "margin": 3}) for n in (8, 24, "dmr-emb")),
         (32, {"arch": "trellis", "llr_bits": 8, "margin": 20}),
@@ -98,12 +107,15 @@ def test_same_answers_under_the_sanitizers(code, options, write_c, rng, tmp_path
     design = write_c(others[code]() if code in others else code, **options)
     code, soft = design.code, design.core.soft
     run(["gcc", "-std=c99", *STRICT, "-O2", "-c", "x.c"])
-    run(["g++", "-x", "c++", *STRICT, "-fsyntax-only", "x.c"])
+    run(["g++", "-x", "c++", "-std=c++20", *STRICT, "-fsyntax-only", "x.c"])
     assert not re.search(
         r" [UBbDdC] (?!mem(set|cpy|move)|__stack)", run(["nm", "x.o"])
     )  # no calls or state
     (tmp_path / "main.c").write_text(DRIVER)
     defines = [f"-DSIZE=X_{'N' if soft else 'WORD_BYTES'}", "-DDECODE=x_decode" + "_soft" * soft]
+    if design.core.erasures:
+        marks = "(uint8_t *)r+X_WORD_BYTES"
+        defines = ["-DSIZE=2*X_WORD_BYTES", f"-DDECODE(r,w)=x_decode_erasures(r,{marks},w)"]
     run(
         [
             "gcc",
@@ -116,12 +128,15 @@ def test_same_answers_under_the_sanitizers(code, options, write_c, rng, tmp_path
     )
 
     words = joined([directed(design, rng, each=2), mixed(design, 300, rng)])
-    received = words.received.view(np.uint8) if soft else packed(words.received, 1)
+    received = words.received.view(np.uint8) if soft else packed(words.received & 1, 1)
+    if design.core.erasures:
+        received = np.hstack([received, packed(words.received // ERASED, 1)])
     given = np.hstack([packed(words.messages, 1), received]).tobytes()
     printed = subprocess.run(["./a.out"], input=given, capture_output=True, check=True).stdout
-    result = design.core.model().decode(words.received)
-    count = np.where(result.ok, result.errors, 255).astype(np.uint8)[:, None]
-    expected = [packed(words.codewords), count, packed(result.codeword), packed(result.message)]
+    fields = answers(design, words.received)
+    count = np.where(fields["ok"], fields["errors"], 255).astype(np.uint8)[:, None]
+    messages = code.message_of(fields["codeword"])
+    expected = [packed(words.codewords), count, packed(fields["codeword"]), packed(messages)]
     assert printed == np.hstack(expected).tobytes()
 
 
@@ -146,24 +161,47 @@ def test_every_golay_word_against_a_table_of_patterns(write_c, tmp_path):
     assert np.array_equal(answers, expected)
 
 
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
 @pytest.mark.parametrize(
-    ("arch", "level"), [("trellis", "-O2"), ("trellis", "-Os"), ("soft", "-O2")]
+    ("code", "arch", "options"),
+    [
+        ("ale-b", "trellis", {"margin": 4}),
+        (23, "trellis", {}),
+        (8, "trellis", {}),
+        (24, "soft", {}),
+    ],
 )
-def test_no_branch_or_address_of_the_trellis_decoder_depends_on_the_llrs(
-    arch, level, write_c, tmp_path, need
+def test_no_branch_or_address_depends_on_the_llrs_or_the_message(
+    compiler, code, arch, options, write_c, tmp_path, need
 ):
     """Valgrind reports any that depends on memory that was never written, as the soft one's do."""
     need("valgrind")
-    write_c("ale-b", arch, **({"margin": 4} if arch == "trellis" else {}))
+    need(compiler)
+    write_c(code, arch, **options)
     (tmp_path / "main.c").write_text(
         '#include <stdlib.h>\n#include "x.h"\n'
-        "int main(void) { uint8_t w[3]; x_decode_soft(malloc(24), w); x_message(w, w); }"
+        "int main(void) { uint8_t w[3]; x_decode_soft(malloc(24), w); x_message(w, w);"
+        "x_encode(malloc(2), w); x_encode_word(*(uint64_t *)malloc(8)); }"
     )
-    run(["gcc", level, "-w", "x.c", "main.c"])
-    checked = subprocess.run(
-        ["valgrind", "-q", "--error-exitcode=9", "./a.out"], capture_output=True
+    for level in ["-O1", "-O2", "-O3", "-Os"] if arch == "trellis" else ["-O2"]:
+        run([compiler, level, "-w", "x.c", "main.c"])
+        checked = subprocess.run(
+            ["valgrind", "-q", "--error-exitcode=9", "./a.out"], capture_output=True
+        )
+        assert checked.returncode == (0 if arch == "trellis" else 9), (level, checked.stderr)
+
+
+def test_a_list_that_is_too_long_for_an_avr_is_explained(write_c, need):
+    need("avr-gcc")
+    write_c(48, "soft", effort=16384)
+    command = ["avr-gcc", "-mmcu=atmega2560", "-Os", "-c", "x.c"]
+    (effort,) = set(
+        re.findall(
+            r"--effort (\d+)", subprocess.run(command, capture_output=True, text=True).stderr
+        )
     )
-    assert checked.returncode == (0 if arch == "trellis" else 9), checked.stderr
+    write_c(48, "soft", effort=int(effort))
+    run(command)
 
 
 def test_through_dpi(write_c, tmp_path, need):

@@ -20,10 +20,10 @@ from quadres import (
     to_int,
 )
 from quadres.cli import main
-from quadres.golden.algebraic.bch_proof import bch_bound_claim
-from quadres.golden.codes.catalogue import bch_dimensions
+from quadres.golden.codes.bch import bch_dimensions
 from quadres.golden.codes.gf2 import poly_product
 from quadres.golden.codes.roots import Roots, irreducible_factors
+from quadres.golden.hard.bch_proof import bch_bound_claim
 
 
 def against_galois(n, k, rng):
@@ -57,7 +57,7 @@ def test_every_cyclic_code_of_a_length_against_brute_force(length, rng):
     """A word is corrected exactly if a codeword lies within t, shortened or not."""
     n = length - 1 | 1
     generators = [1]
-    for factor in irreducible_factors(1 << n | 1, n):
+    for factor in irreducible_factors(1 << n | 1):
         generators += [poly_product(generator, factor) for generator in generators]
     for generator in generators[1:-1]:
         k = n + 1 - generator.bit_length()

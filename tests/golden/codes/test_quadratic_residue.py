@@ -17,7 +17,7 @@ from quadres.golden import (
 )
 from quadres.golden.codes.error_patterns import as_words
 from quadres.golden.codes.field import divide, multiply, multiply_portably
-from quadres.golden.codes.quadratic_residue import generators
+from quadres.golden.codes.residues import generators
 
 pytestmark = pytest.mark.quick
 

@@ -3,7 +3,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from quadres import LinearCode, TrellisCore, make_core, verify
+from quadres import CoreOptions, LinearCode, TrellisCore, make_core, prove, verify
+from quadres.gen.design import Design
 from quadres.golden.decoding.evidence import ignore_progress
 from quadres.rtl_models.trellis.tables import Tables
 
@@ -52,3 +53,37 @@ def test_a_register_that_is_one_bit_short_fails_the_proof(monkeypatch):
 def test_a_longer_code_is_pointed_to_the_soft_core():
     with pytest.raises(ValueError, match="soft for code 41, not 'trellis': it needs a length of"):
         make_core(41, "trellis")
+
+
+@pytest.mark.parametrize(
+    ("code", "options", "passes", "period"),
+    [
+        (24, {"interval": 160, "margin": 3}, 128, 152),
+        (24, {"interval": 39}, 16, 24),
+        ("ale-b", {"interval": 100, "beat": 24, "llr_bits": 3}, 64, None),
+        (17, {"interval": 10**6, "beat": 5, "framed": True, "id_bits": 2}, None, None),
+        (7, {"interval": 40, "margin": 0, "message_only": True}, None, None),
+        ("poly-4-3", {"interval": 40, "margin": 1}, 1, None),
+    ],
+)
+def test_a_longer_interval_gives_a_compact_core(code, options, passes, period, need):
+    need("icarus")
+    facts = Design(code, CoreOptions("trellis", **options)).core.facts()
+    assert facts["interval_bound"] <= options["interval"]
+    assert passes in (None, facts["passes"])
+    assert period in (None, facts["interval_bound"])
+    assert verify(code, arch="trellis", simulator="icarus", words=32, **options).problems == ()
+
+
+@pytest.mark.parametrize(
+    ("code", "options"), [(24, {"interval": 160}), (8, {"interval": 30, "beat": 8})]
+)
+def test_the_timing_of_a_compact_core_is_proved(code, options):
+    proof = prove(code, arch="trellis", **options)
+    assert proof.passed
+    assert any("every word is on time" in claim.text for claim in proof.claims)
+
+
+def test_an_interval_that_is_shorter_than_the_beats():
+    with pytest.raises(ValueError, match="interval must be a whole number from 24"):
+        Design(24, CoreOptions("trellis", interval=23))

@@ -43,7 +43,7 @@ def claim_about(tmp_path):
         (31, "permutation", "counts as defined"),
         (18, "parallel", "every word (262,144 simulated)"),
         (18, "trellis", "paths are the 512 codewords, each once"),
-        (24, "soft", "Only sampled, of the Verilog"),
+        (24, "soft", "Not tried, of the Verilog"),
     ],
 )
 def test_a_line_for_each_claim(code, arch, expected, capsys, need):

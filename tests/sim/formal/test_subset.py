@@ -7,6 +7,7 @@ from quadres import CoreOptions, prove
 from quadres.gen.design import Design
 from quadres.sim.formal.subset import checked
 from quadres.sim.formal.tokens import OutsideSubset
+from verilog_fuzz import Item, disagreements, fuzz
 
 PLAIN = "assign core_i_data = s_axis_tdata[6:0];"
 VIA = "wire [6:0] edited; assign core_i_data = edited; "
@@ -130,3 +131,86 @@ def test_a_loop_and_a_needless_read_are_seen(text, claim):
     text = Design(7, CoreOptions("permutation")).decoder.verilog
     changed, _ = edited(text, "i_ready = idle;", "i_ready = idle ^ (word_last ^ word_last);")
     assert re.match("FAILED.*tready also reads .*word_last", claim(changed, arch="permutation"))
+
+
+@pytest.mark.parametrize(
+    ("statements", "reason"),
+    [
+        ("wire w = s_axis_tdata[s_axis_tdata[4:0]];", "can lie outside"),
+        ("reg [3:0] m [0:7]; wire [3:0] w = m[edited[2:0] + 3'd7 + 3'd1];", "a sum, a shift or"),
+        ("reg [3:0] m [0:7]; wire [3:0] w = m[3'd7 - ~edited[2:0]];", "a sum, a shift or"),
+        ("reg [3:0] m [0:7]; wire [3:0] w = m[edited[3:0]];", "at most 3 bits"),
+        ("localparam BASE = 2'd3 + 2'd1;", "must be one number"),
+        ("localparam [1:0] BASE = 3'd4;", "must fit its range"),
+        ("wire [7:0] w = {0, edited};", "must have a size"),
+        ("wire w = edited + 1 == 0;", "must have a size"),
+        ("wire w = edited <+edited;", "as one operator"),
+        ("wire w = clk[0];", "without a range"),
+        ("wire [1:0] w = 2'd4;", "fits its size"),
+    ],
+)
+def test_a_width_or_an_index_of_two_meanings_is_refused(text, statements, reason):
+    changed, line = edited(text, PLAIN, COPIED + statements)
+    with pytest.raises(OutsideSubset, match=rf"line {line} .*{re.escape(reason)}"):
+        checked(changed, rom_as_case=False)
+
+
+@pytest.mark.parametrize(
+    ("expression", "status"),
+    [
+        ("a ^ {7{(^~a) ^ (^a) ^ 1'b1}}", "Proved"),
+        ("a ^ {7{(~&a) ^ !(&a) ^ (~|a) ^ !(|a)}}", "Proved"),
+        ("a ^ {7{(^~a) ^ (^a)}}", "FAILED"),
+        ("a ^~7'h7f & 7'h7f", "Proved"),
+        ("a ^~7'h7f & 7'h0f", "FAILED"),
+    ],
+)
+def test_operators_of_two_characters_are_read_as_simulators_read_them(
+    text, claim, expression, status
+):
+    changed, _ = edited(
+        text, PLAIN, f"wire [6:0] a = s_axis_tdata[6:0]; assign core_i_data = {expression};"
+    )
+    assert claim(changed).startswith(status)
+
+
+def test_a_read_of_a_memory_that_cancels_out_is_seen(claim):
+    text = Design(7, CoreOptions("soft")).decoder.verilog
+    read = re.search(r"(\w+) <= (queue)\[(\w+)\];", text)
+    other = f"queue[{{{read[3]}[0], {read[3]}[4:1]}}]"
+    changed = text.replace(read[0], f"{read[0][:-1]} ^ {other} ^ {other};")
+    assert re.match("FAILED.*queue is read at an address", claim(changed, arch="soft"))
+
+
+def test_the_file_is_also_simulated(text, tmp_path, monkeypatch, need):
+    need("icarus")
+
+    def claims(changed):
+        (tmp_path / "x.v").write_text(changed)
+        return [str(own) for own in prove(7, verilog=tmp_path / "x.v", reset="async-low").claims]
+
+    assert claims(text)[1].endswith("in a short simulation on Icarus.")
+    # Were the subset to let a wrong file through, the simulation would still fail it.
+    monkeypatch.setattr("quadres.sim.formal.prove.compare", lambda *_: ([], 0, 0))
+    assert claims(text.replace(PLAIN, PLAIN.replace("= ", "= ~")))[1].startswith("FAILED")
+    monkeypatch.setenv("PATH", "")
+    assert claims(text)[1].startswith("Not tried")
+
+
+def test_random_expressions_are_refused_or_agree_in_all_tools(need):
+    need("icarus")
+    need("verilator")
+    ((tally, found),) = fuzz(600, 5)
+    assert 200 < tally["accepted"] < 500
+    assert found == []
+
+
+def test_the_fuzzer_sees_what_the_subset_keeps_out(need):
+    need("icarus")
+    need("verilator")
+    items = [
+        Item("wire [0:0] y0 = f[e];\n", "y0", 1),
+        Item("localparam P = 2'd3 + 2'd1; wire [3:0] y1 = P;\n", "y1", 4),
+        Item("wire [3:0] y2 = d + c;\n", "y2", 4),
+    ]
+    assert {re.search(r"y\d", text)[0] for text in disagreements(items)} == {"y0", "y1"}

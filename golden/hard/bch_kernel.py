@@ -13,6 +13,7 @@ import numpy as np
 from ..codes.cyclic import CyclicCode
 from ..codes.field import Constants, multiply
 from ..codes.gf2 import pack_rows
+from ..codes.roots import powers_of_beta
 from ..kernels.compiler import Array, inlined, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, shift_right
 
@@ -69,7 +70,7 @@ def bch_tables(code: CyclicCode) -> BCHTables:
     # A code that only detects needs no field, and its own may be too large for a kernel.
     field = code.field if t else CyclicCode(3, 0b111).field
     m, is_searched = field.m, positions < n
-    powers = np.array([field.beta(i) for i in range(n)], np.int64)
+    powers = powers_of_beta(field, n)
 
     # Bit i of the binary syndrome is an error in check index number i.
     places = positions[code.check_indices]

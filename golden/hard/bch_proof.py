@@ -1,0 +1,42 @@
+"""The proof that a cyclic code's decoder corrects up to t errors, where t is by the BCH bound."""
+
+import numpy as np
+
+from ..codes.cyclic import CyclicCode
+from ..codes.roots import Roots, irreducible_factors, period
+from ..decoding.evidence import Claim
+
+
+def bch_bound_claim(code: CyclicCode, roots: Roots) -> Claim:
+    """It is checked on the rows of G, so that it holds for the layout too."""
+    field, n, run = roots.field, code.cyclic_length, roots.run
+    if not run:
+        return Claim("the method", "proved", "it corrects nothing, and only accepts codewords")
+    conditions = {
+        f"beta has the order {n}": period(field.modulus) == n and _is_irreducible(field.modulus),
+        f"the {len(run)} exponents from {run[0]} are consecutive": len(run) >= 2 * code.t
+        and all((run[0] + i) % n == exponent for i, exponent in enumerate(run)),
+        "every codeword is zero at those powers of beta": all(
+            _vanishes(code, roots, exponent) for exponent in run
+        ),
+    }
+    if failed := [text for text, holds in conditions.items() if not holds]:
+        return Claim("the method", "FAILED", "it is not so that " + ", nor that ".join(failed))
+    text = (
+        f"the BCH bound's conditions hold ({'; '.join(conditions)}), so by Massey's theorem it "
+        f"locates every pattern of up to {code.t} errors"
+    )
+    return Claim("the method", "proved", text)
+
+
+def _is_irreducible(modulus: int) -> bool:
+    return irreducible_factors(modulus) == [modulus]
+
+
+def _vanishes(code: CyclicCode, roots: Roots, exponent: int) -> bool:
+    n = code.cyclic_length
+    terms = [
+        roots.field.beta(exponent * place % n) if place < n else 0
+        for place in code.positions.tolist()
+    ]
+    return not np.bitwise_xor.reduce(code.G * np.array(terms), axis=1).any()

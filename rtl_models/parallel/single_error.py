@@ -1,0 +1,89 @@
+# amaranth: UnusedElaboratable=no
+"""The parallel decoder of any code at radius 1, such as the SECDED code of a memory."""
+
+import numpy as np
+from amaranth import EnableInserter, Module
+
+from ...golden import LinearCode
+from ...golden.decoding.evidence import Progress, Proof
+from ...golden.decoding.radius import Radius
+from ...golden.hard.method import SearchMethod, hard_method
+from ...golden.kernels.compiler import Array
+from ..common.core import DecoderCore
+from ..common.invariants import Invariants
+from ..common.streams import delay_line, named, remark
+from ..syndrome.matcher import ColumnMatcher
+from .latency import Latency, registers_within
+
+_REGISTERS = ("output", "syndrome", "groups")
+
+_DIAGRAM = """
+          ┌──────────┐   ┌─────────────────────────────┐
+ word ─┬─▶│ syndrome ├──▶│ equal to a column of H?     ├─▶ ⊕ ─▶ codeword
+       │  └──────────┘   └─────────────────────────────┘   ▲
+       └───────────────────────────────────────────────────┘
+"""
+
+
+class SingleErrorCore(DecoderCore):
+    """Compares the syndrome with every column of H at once, and corrects the bit that matches.
+
+    Any other syndrome but zero is flagged. Every word takes the same number of clocks. A stall
+    freezes the whole pipeline, and stops the input within the same clock.
+    """
+
+    diagram = _DIAGRAM
+    pipelined = True
+    period = 1
+
+    def __init__(self, code: LinearCode, *, latency: Latency = None, radius: Radius = None) -> None:
+        code = self._served(code, radius)
+        radius = hard_method(code, radius).radius
+        method = SearchMethod(code=code, t=radius, radius=radius)
+        super().__init__(code, np.arange(code.n)[::-1], method=method, last_place=code.n)
+        self._registers, self._input_clocks = registers_within(latency, _REGISTERS, len)
+        self.cycle_bound = self.latency = len(self._registers) + self._input_clocks
+
+    @classmethod
+    def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
+        if hard_method(code, radius).radius <= 1:
+            return None
+        return (
+            "it needs a quadratic-residue code of length 32 or less, another cyclic code with t of "
+            "at most 2, or else --radius 1"
+        )
+
+    def clocks_for(self, received: Array) -> Array:
+        return np.full(len(received), self.latency)
+
+    def _prove(self, sample: int, progress: Progress) -> Proof:
+        return self.method.prove(self.model(), sample, progress)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        pipeline = Module()
+        remark(m, "Everything moves, unless a result waits.")
+        m.d.comb += self.i.ready.eq(self._can_deliver())
+        m.submodules.pipeline = EnableInserter(named(m, self._can_deliver(), "moving"))(pipeline)
+
+        remark(pipeline, "The word waits while its syndrome is compared.")
+        registered = "output" in self._registers
+        matcher = ColumnMatcher(self.code, corrects=self.radius > 0, registers=self._registers)
+        pipeline.submodules.matcher = matcher
+        words = delay_line(pipeline, self.i.payload, self.latency - registered, "word")
+        valid = delay_line(pipeline, self.i.valid, self.latency - registered, "valid", reset=True)
+        pipeline.d.comb += matcher.word.eq(words[self._input_clocks].data)
+        self._deliver(
+            m,
+            valid=valid[-1],
+            word=words[-1],
+            found=matcher.is_codeword | matcher.any_hit,
+            errors=matcher.hits,
+            count=matcher.any_hit,
+            registered=registered,
+            zero_unless_found=True,
+        )
+        self.invariants = Invariants(
+            words=valid[1:] + ([self.o.valid] if registered else []), in_step=True
+        )
+        return m

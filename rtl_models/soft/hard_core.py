@@ -1,0 +1,20 @@
+# amaranth: UnusedElaboratable=no
+"""The hard core that stands behind the soft core's list."""
+
+from ...golden.hard.method import BCHMethod, HardMethod, PermutationMethod
+from ..algebraic.bch_core import BCHCore
+from ..common.core import DecoderCore
+from ..permutation.core import PermutationCore
+from ..syndrome.core import SyndromeCore
+
+# By cyclic length: the fewest lanes with which two passes take at most 1.4 times as long as the
+# default list. At 103 and 113 they are the fewest that are proved.
+_LANES = {7: 1, 17: 2, 23: 5, 31: 4, 41: 2, 47: 8, 71: 2, 73: 4, 79: 12, 89: 23, 97: 8}
+_LANES |= {103: 27, 113: 4, 127: 12}
+
+
+def hard_core_for(method: HardMethod) -> DecoderCore:
+    if isinstance(method, PermutationMethod):
+        return PermutationCore(method.code, lanes=_LANES[method.cyclic.cyclic_length])
+    build = BCHCore if isinstance(method, BCHMethod) else SyndromeCore
+    return build(method.code, radius=method.radius)
