@@ -14,7 +14,7 @@ from .formats import (
     read_words,
     write_words,
 )
-from .gen import SynthesisReport, generate, synthesize
+from .gen import Choice, SynthesisReport, choose, generate, synthesize
 from .golden import (
     DECODERS,
     LENGTHS,
@@ -108,6 +108,7 @@ __all__ = [
     "Candidate",
     "ChaseDecoder",
     "ChienSearch",
+    "Choice",
     "Claim",
     "Comparison",
     "CoreOptions",
@@ -146,6 +147,7 @@ __all__ = [
     "algorithm_1",
     "architectures",
     "chase_bound",
+    "choose",
     "compare_codes",
     "fer_table",
     "generate",

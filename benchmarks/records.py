@@ -10,6 +10,7 @@ today's Verilog. Each part is stored as it ends, so a run resumes.
 import sys
 import time
 from pathlib import Path
+from statistics import fmean
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -45,7 +46,8 @@ ANY_CODE += ["secded-64 --arch parallel --latency 0 --message-only --interface p
 ANY_CODE += ["poly-112-1fff409 --arch syndrome", "poly-128-104c11db7 --arch syndrome"]
 ERASURES = ["24 --arch parallel", "48 --arch permutation", "48", "bch-63-45"]
 ERASURES = [f"{name} --erasures" for name in (*ERASURES, "poly-112-1fff409 --arch syndrome")]
-CORES = HARD + CYCLIC + ANY_CODE + ERASURES + SOFT + TRELLIS
+BUS = [f"24 --arch {own} --interface axi-lite" for own in ("permutation", "trellis --interval 160")]
+CORES = HARD + CYCLIC + ANY_CODE + ERASURES + BUS + SOFT + TRELLIS
 ON_EVERY_TARGET = ("24 --arch parallel", "24 --arch soft", "24 --arch trellis")
 ON_EVERY_TARGET += ("24 --arch trellis --interval 160", "47", "47 --arch permutation")
 IN_THE_README = ("24 --arch trellis", "24 --arch trellis --interval 160", "48 --arch soft")
@@ -113,6 +115,21 @@ def cycles(design: Design) -> dict[str, Any]:
     }
 
 
+def about(design: Design, record: dict[str, Any]) -> dict[str, Any]:
+    """What `quadres choose` needs, so that it builds no core."""
+    core, code = design.core, design.code
+    most = core.facts().get("interval_bound") or core.period or core.cycle_bound
+    mean = most
+    if not core.period and not core.erasures:
+        # For a hard core it is the mean over the weights that it corrects, each as likely.
+        mean = (
+            record["in_noise"]["mean_interval"] if core.soft else fmean(record["mean_cycles"][:-2])
+        )
+    sizes = {"n": code.n, "k": code.k, "distance": code.proved_distance}
+    clocks = {"max_clocks": most, "mean_clocks": round(mean, 2)}
+    return sizes | {"radius": core.facts().get("radius")} | clocks
+
+
 def renew(arguments: str) -> None:
     design = design_of(arguments)
     record = measured.table("cores").get(arguments, {})
@@ -141,6 +158,7 @@ def renew(arguments: str) -> None:
             entry = {part: size(design, part)}
         update("cores", arguments, entry)
         print(f"{arguments}: {part}, {time.perf_counter() - began:.0f} s", flush=True)
+    update("cores", arguments, {"about": about(design, measured.table("cores")[arguments])})
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ from store import update
 
 CORES = [f"{n + extended} --arch soft" for n in LENGTHS for extended in (0, 1)]
 CORES += ["23 --arch trellis", "24 --arch trellis"]
-LONGEST = ["128 --arch soft", "ccsds-ldpc-128 --arch soft"]
+LONGEST = [f"{name} --arch soft" for name in (104, 114, 128, "ccsds-ldpc-128")]
 # Its weights are not known, so no bound can choose its points. (Eb/N0, ML's errors).
 CCSDS_POINTS = [(1.5, 300), (2.0, 300), (2.5, 200), (3.0, 100), (3.5, 30)]
 

@@ -93,7 +93,8 @@ def add_core(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--interface",
         default=INTERFACES[0],
-        help="axi-stream (the default), or plain: no handshake, for one word per clock",
+        help="axi-stream (the default); plain: no handshake, for one word per clock; axi-lite: "
+        "also a block of registers and its driver",
     )
     parser.add_argument(
         "--external-ram",

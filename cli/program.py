@@ -15,7 +15,7 @@ from .. import __version__
 from .console import note
 
 COMMANDS = (
-    *("codes", "generate", "verify", "prove", "synth"),
+    *("codes", "choose", "generate", "verify", "prove", "synth"),
     *("encode", "decode", "identify", "fer", "bound", "plot", "paper"),
 )
 _CHECK_FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141

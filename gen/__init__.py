@@ -4,6 +4,7 @@ May import: golden, rtl_models.
 """
 
 from .bundle import generate
+from .choice import Choice, choose
 from .synthesis import SynthesisReport, synthesize
 
-__all__ = ["SynthesisReport", "generate", "synthesize"]
+__all__ = ["Choice", "SynthesisReport", "choose", "generate", "synthesize"]

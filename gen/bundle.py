@@ -13,6 +13,7 @@ from ..golden.support.atomic_write import replacing
 from ..rtl_models import CoreOptions
 from ..rtl_models.options import DEFAULT_ARCH
 from .bench import bench_text
+from .bus import bus_bench_text, driver_text
 from .c_source import c_files
 from .datasheet import datasheet_text, facts_of
 from .design import Design
@@ -90,6 +91,10 @@ def _contents(design: Design) -> dict[str, str]:
     if design.code.layout is not None:
         stamp = {"generated_by": f"{facts['generated_by']} {design.command}"}
         own_code["_code.json"] = json.dumps(stamp | design.code.layout, indent=2) + "\n"
+    bus = {}
+    if design.bus:
+        bus = {"_axil.v": design.bus.verilog, "_axil_tb.v": bus_bench_text(design)}
+        bus["_driver.h"] = driver_text(design)
     rules = {}
     if not design.is_plain:
         rules = {"_rules.sv": rules_text(design), ".sby": design.render("rules.sby")}
@@ -101,6 +106,7 @@ def _contents(design: Design) -> dict[str, str]:
         ".sdc": design.render("constraints.sdc"),
         ".core": design.render("fusesoc.core"),
         **c_files(design),
+        **bus,
         "_pkg.vhd": design.render("package.vhd"),
         **rules,
         **own_code,

@@ -12,7 +12,8 @@ from .. import __version__
 from ..golden.codes.catalogue import CodeLike, as_code
 from ..golden.hard.method import cyclic_method
 from ..rtl_models import CoreOptions
-from .sides import PlainSide, Side, StreamSide
+from ..rtl_models.bus.registers import register_map
+from .sides import BusSide, PlainSide, Side, StreamSide
 from .verilog.names import checked_name
 from .verilog.writer import comment, wrapped
 
@@ -80,8 +81,17 @@ class Design:
         return StreamSide(self, "decoder"), StreamSide(self, "encoder")
 
     @property
-    def sides(self) -> tuple[Side, Side]:
-        return self.decoder, self.encoder
+    def sides(self) -> tuple[Side, ...]:
+        return self.decoder, self.encoder, *filter(None, [self.bus])
+
+    @cached_property
+    def bus(self) -> BusSide | None:
+        return BusSide(self, "axil") if self.options.interface == "axi-lite" else None
+
+    @property
+    def top(self) -> Side:
+        """The module whose size and speed are measured."""
+        return self.bus or self.decoder
 
     @cached_property
     def digest(self) -> str:
@@ -95,5 +105,6 @@ class Design:
 
     def render(self, template: str, **values: object) -> str:
         shared = {"design": self, "code": self.code, "core": self.core, "name": self.name}
+        shared["registers"] = register_map(self.core)
         text = _TEMPLATES.get_template(template).render(version=__version__, **shared, **values)
         return wrapped(text) if template.endswith((".v", ".sv")) else text

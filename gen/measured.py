@@ -41,8 +41,8 @@ def _curves(design: Design) -> Json:
 
 
 def working_point(design: Design) -> float:
-    """The Eb/N0 of the mean cycles: where ML has a FER of 5e-4, or 2.75 dB at length 128."""
-    if design.code.n == 128:
+    """The Eb/N0 of the mean cycles: where ML has a FER of 5e-4, or 2.75 dB beyond length 100."""
+    if design.code.n > 100:
         return 2.75
     rows = table("curves")[f"{design.code.name} --arch soft"]["counted"]
     levels, frames, errors = np.array([row[:3] for row in rows]).T

@@ -11,6 +11,7 @@ from amaranth.lib.wiring import In
 
 from ..golden import LinearCode, to_int
 from ..rtl_models import CoreOptions
+from ..rtl_models.bus.axi_lite import AxiLite
 from ..rtl_models.common.checks import check_rows
 from ..rtl_models.common.core import Core
 from ..rtl_models.common.plain import PlainDecoder, PlainEncoder
@@ -134,6 +135,45 @@ class PlainSide(Side):
         }
 
 
+class BusSide(Side):
+    """The block of registers, with a decoder and an encoder of its own inside."""
+
+    @cached_property
+    def top(self) -> AxiLite:
+        options = self._design.options
+        return AxiLite(options.bare_core(self._design.code), options.reset)
+
+    def _meanings(self) -> dict[str, str]:
+        meanings = {
+            "clk": "everything happens at its rising edge",
+            self.top.reset_name: f"{RESETS[self._design.options.reset]}; one clock is enough",
+            "irq": "high while a result waits, if IRQ_ENABLE is set",
+        }
+        channels = {"aw": "write address", "w": "write data", "b": "write response"}
+        channels |= {"ar": "read address", "r": "read data"}
+        for name in self.top.signature.members.keys() - meanings.keys():
+            channel = next(own for own in channels if name.startswith(f"s_axil_{own}"))
+            meanings[name] = "ignored" if name.endswith("prot") else f"{channels[channel]} channel"
+        return meanings
+
+    def _attributes(self) -> dict[str, list[str]]:
+        return _clock_attributes("s_axil", self.top.reset_name)
+
+
+def _clock_attributes(buses: str, reset: str) -> dict[str, list[str]]:
+    """From these, Vivado's block designer groups the ports and finds their clock and reset."""
+    return {
+        "clk": [
+            'X_INTERFACE_INFO = "xilinx.com:signal:clock:1.0 clk CLK"',
+            f'X_INTERFACE_PARAMETER = "ASSOCIATED_BUSIF {buses}, ASSOCIATED_RESET {reset}"',
+        ],
+        reset: [
+            f'X_INTERFACE_INFO = "xilinx.com:signal:reset:1.0 {reset} RST"',
+            f'X_INTERFACE_PARAMETER = "POLARITY ACTIVE_{"HIGH" if reset == "rst" else "LOW"}"',
+        ],
+    }
+
+
 class StreamSide(Side):
     """A side with AXI4-Stream's ports. For a plain design it is only the benches' wrapper."""
 
@@ -215,16 +255,4 @@ class StreamSide(Side):
         }
 
     def _attributes(self) -> dict[str, list[str]]:
-        reset = self.shell.reset_name
-        associated = f"ASSOCIATED_BUSIF s_axis:m_axis, ASSOCIATED_RESET {reset}"
-        # From these, Vivado's block designer groups the ports and finds their clock and reset.
-        return {
-            "clk": [
-                'X_INTERFACE_INFO = "xilinx.com:signal:clock:1.0 clk CLK"',
-                f'X_INTERFACE_PARAMETER = "{associated}"',
-            ],
-            reset: [
-                f'X_INTERFACE_INFO = "xilinx.com:signal:reset:1.0 {reset} RST"',
-                f'X_INTERFACE_PARAMETER = "POLARITY ACTIVE_{"HIGH" if reset == "rst" else "LOW"}"',
-            ],
-        }
+        return _clock_attributes("s_axis:m_axis", self.shell.reset_name)

@@ -42,7 +42,7 @@ class CellReport(NamedTuple):
 def map_to_library(design: Design, liberty: str | os.PathLike[str], folder: Path) -> CellReport:
     """Write the mapped decoder to NETLIST in ``folder``."""
     (folder / _LIBRARY).write_bytes(_library_text(liberty))
-    side = design.decoder
+    side = design.top
     (folder / "design.v").write_text(side.verilog)
     (folder / "rams.v").write_text("".join(side.ram_modules.values()))
     script = f"""
@@ -112,9 +112,9 @@ def clock_rate(design: Design, folder: Path) -> float | None:
     if not shutil.which("sta"):
         log.warning("OpenSTA is not installed, so there is no clock rate; on Debian it is opensta")
         return None
-    if "clk" not in design.decoder.ports:
+    if "clk" not in design.top.ports:
         return None
-    (folder / "timing.tcl").write_text(_TIMING.format(module=design.decoder.module))
+    (folder / "timing.tcl").write_text(_TIMING.format(module=design.top.module))
     done = subprocess.run(
         ["sta", "-no_splash", "-exit", "timing.tcl"],
         cwd=folder,

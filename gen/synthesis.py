@@ -131,7 +131,7 @@ def synthesize(
         require_extra("synth", f"yowasp_nextpnr_{chosen.family}")
     with TemporaryDirectory(prefix="quadres-") as scratch:
         cells = map_to_cells(design, Path(scratch), target=target)
-        pins = sum(port.width for port in design.decoder.ports.values())
+        pins = sum(port.width for port in design.top.ports.values())
         device = _WIDE_ECP5 if target == "ecp5" and pins > _ECP5_PINS else chosen.device
         fmax_mhz = place_and_route(chosen.family, device, Path(scratch), seed) if device else None
         logic_cells = _logic_cells(device, Path(scratch)) if chosen.family == "ice40" else None
@@ -179,9 +179,9 @@ def map_to_cells(
     design: Design, folder: Path, afterwards: str = "", target: str = "ecp5"
 ) -> dict[str, int]:
     """Run Yosys in ``folder``, and return the number of cells of each type."""
-    (folder / "design.v").write_text(design.decoder.with_rams(design.decoder.verilog))
+    (folder / "design.v").write_text(design.top.with_rams(design.top.verilog))
     run_yosys(
-        f"read_verilog design.v\nhierarchy -top {design.decoder.module}\n{TARGETS[target].flow}\n"
+        f"read_verilog design.v\nhierarchy -top {design.top.module}\n{TARGETS[target].flow}\n"
         f"write_json design.json\ntee -q -o cells.json stat -json\n{afterwards}",
         folder,
     )

@@ -17,7 +17,12 @@ from .common.streams import Streaming
 from .erasures.core import ErasureCore
 from .registry import ARCHITECTURES, architectures, default_architecture
 
-INTERFACES = ("axi-stream", "plain")
+INTERFACES = ("axi-stream", "plain", "axi-lite")
+# These options have no meaning without a handshake, or behind registers.
+_NOT_WITH = {
+    "plain": {"reset", "beat", "framed", "id_bits", "erasures"},
+    "axi-lite": {"beat", "framed", "id_bits", "message_only"},
+}
 
 
 class _NotChosen(str):
@@ -86,12 +91,8 @@ class CoreOptions:
         }
         for name, value in fields.items():
             object.__setattr__(self, name, value)  # This is how a frozen dataclass is filled.
-        stream_only = self.changed.keys() & {"reset", "beat", "framed", "id_bits", "erasures"}
-        if interface == "plain" and stream_only:
-            raise ValueError(
-                f"{min(stream_only)} must be left out with the interface plain, which has no "
-                "handshake and no reset"
-            )
+        if unfit := self.changed.keys() & _NOT_WITH.get(interface, set()):
+            raise ValueError(f"{min(unfit)} must be left out with the interface {interface}")
 
     @property
     def changed(self) -> dict[str, int | str]:

@@ -1,6 +1,7 @@
 """Compute error rates and bounds without simulation, and compare codes of equal distance.
 
 quadres bound 23 31 --ebn0 0:8:1
+quadres bound 24 48 --fer 1e-6
 quadres bound golay23 --p 0.01
 quadres bound ccsds-ldpc-128 --ebn0 3:6 --weights 14:16,16:528,18:5632
 """
@@ -17,7 +18,9 @@ from ..console import note, print_table
 
 if TYPE_CHECKING:
     from ...golden import LinearCode
+    from ...golden.theory.channels import Channel
 
+_DEFAULT_FER = 1e-5
 _IN_GAUSSIAN_NOISE = {
     "hard": "hard (Theorem 1)",
     "ml": "ML <= (Theorem 3)",
@@ -34,8 +37,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--fer",
         type=float,
-        default=1e-5,
-        help="the rate at which codes are compared (default: 1e-5)",
+        help="without --ebn0, give the Eb/N0 that each code needs for this rate; with it, compare "
+        "codes at this rate (default: 1e-5)",
     )
     parser.add_argument("--distance", type=count, metavar="D", help="the code's, if you know it")
     parser.add_argument(
@@ -87,12 +90,18 @@ def _with_what_is_known(codes: list["LinearCode"], arguments: Namespace) -> list
 def run(arguments: Namespace) -> None:
     from ...golden import QRCode
     from ...golden.codes.errors import UnknownDistanceError, UnknownWeightsError
-    from ...golden.theory.bounds import curve_on
+    from ...golden.theory.bounds import checked_fer, curve_on
     from ...golden.theory.channels import Gaussian, channel_and_levels
 
     codes = sorted(set(codes_of(arguments)), key=lambda code: (code.n, code.name))
     codes = _with_what_is_known(codes, arguments)
-    channel, levels = channel_and_levels(arguments.channel, arguments.ebn0, arguments.p)
+    is_inverse = arguments.fer is not None and arguments.ebn0 is None and arguments.p is None
+    fer = _DEFAULT_FER if arguments.fer is None else arguments.fer
+    channel, levels = channel_and_levels(
+        arguments.channel, 0 if is_inverse else arguments.ebn0, arguments.p
+    )
+    if is_inverse:
+        levels = [checked_fer(fer)]
     titles = _IN_GAUSSIAN_NOISE if channel is Gaussian else _ELSEWHERE
     rows, lacks = [], {}
     remedies: dict[type, str] = {
@@ -102,6 +111,8 @@ def run(arguments: Namespace) -> None:
 
     def column(name: str, code: "LinearCode") -> list[str]:
         try:
+            if is_inverse:
+                return [_needed(channel, name, code, fer)]
             return ["-" if isnan(x) else f"{x:.4e}" for x in curve_on(channel, name, code, levels)]
         except ValueError as problem:
             lacks[f"{problem}{remedies.get(type(problem), '')}"] = code
@@ -111,12 +122,22 @@ def run(arguments: Namespace) -> None:
         columns = [column(name, code) for name in titles]
         rows += [(code.name, f"{x:g}", *cells) for x, *cells in zip(levels, *columns, strict=True)]
     compared = [code for code in codes if isinstance(code, QRCode) and code not in lacks.values()]
-    lines = list(_comparisons(compared, arguments.fer)) if channel is Gaussian else []
-    print_table(("code", "p" if arguments.p else "Eb/N0", *titles.values()), rows, text=1)
+    lines = list(_comparisons(compared, fer)) if channel is Gaussian else []
+    if is_inverse:
+        print("The Eb/N0 in dB that each code needs:")
+    level = "FER" if is_inverse else "p" if arguments.p else "Eb/N0"
+    print_table(("code", level, *titles.values()), rows, text=1)
     if lines:
         print("", *lines, sep="\n")
     for lack in lacks:
         note(f"a column is left empty: {lack}")
+
+
+def _needed(channel: "type[Channel]", name: str, code: "LinearCode", fer: float) -> str:
+    from ...golden.theory.bounds import ebn0_on
+
+    level = ebn0_on(channel, name, code, fer)
+    return "-" if isnan(level) else f"{level:.2f}"
 
 
 def _comparisons(codes: Sequence["LinearCode"], fer: float) -> Iterator[str]:

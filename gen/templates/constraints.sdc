@@ -1,7 +1,7 @@
 {% from "macros.txt" import header %}
-{% set ports = (design.decoder.ports.values() | list) + (design.encoder.ports.values() | list) %}
+{% set ports = (design.decoder.ports.values() | list) + (design.encoder.ports.values() | list) + (design.top.ports.values() | list) %}
 {% set reset = design.streams[0].shell.reset_name %}
-# Timing constraints for {{ name }}_decoder or {{ name }}_encoder as the top module.
+# Timing constraints for {{ design.sides | map(attribute="module") | join(" or ") }} as the top module.
 {{ header("#", design, version) }}
 
 # The period is in the library's unit of time, which is usually 1 ns.

@@ -128,3 +128,7 @@ module {{ side.module }}_rules (
 {% endif %}
 endmodule
 {% endfor %}
+{% if design.bus %}
+
+{% include "bus_rules.sv" %}
+{% endif %}

@@ -1,5 +1,5 @@
 {% from "macros.txt" import header %}
-// {{ side.module }}: the {{ design.arch ~ " " if side.role == "decoder" else "" }}{{ side.role }} of the code {{ code }}, in Verilog-2005.
+// {{ side.module }}: the {{ design.arch ~ " " if side.role == "decoder" else "" }}{{ "AXI4-Lite slave" if side.role == "axil" else side.role }} of the code {{ code }}, in Verilog-2005.
 {{ header("//", design, version) }}
 
 // There are no delays here. Verilator wants a time scale in all files or in none, and so gets none.
@@ -9,7 +9,9 @@
 `default_nettype none
 // verilator lint_off TIMESCALEMOD
 
-{% if side.role == "encoder" %}
+{% if side.role == "axil" %}
+// The {{ design.arch }} decoder and the encoder behind registers. {{ name }}_driver.h and the datasheet list them.
+{% elif side.role == "encoder" %}
 // Encodes a message {{ "with no register" if design.is_plain else "in one clock" }}.
 {% elif design.is_plain %}
 // Corrects up to {{ core.radius }} error{{ "s" if core.radius != 1 else "" }}, {{ "with a latency of %d enabled clocks" % core.cycle_bound if core.cycle_bound else "with no register" }}.

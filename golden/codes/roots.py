@@ -70,7 +70,8 @@ def period(polynomial: int) -> int | None:
 
 @cache
 def powers_of_beta(field: Field, n: int) -> Array:
-    return np.array(remainders(field.modulus, n), np.int64)
+    """A field that is too large for the kernels, as a code with t = 0 may have, gives objects."""
+    return np.array(remainders(field.modulus, n), np.int64 if field.m < 64 else object)
 
 
 def exponents_of_roots(polynomial: int, field: Field, n: int) -> tuple[int, ...]:

@@ -131,7 +131,7 @@ class SearchMethod(HardMethod):
 
     @property
     def max_steps(self) -> int:
-        return search_plan(self.code, self.t).steps
+        return max(search_plan(self.code, self.t).steps, _QUICK_STEPS)
 
     @property
     def tables(self) -> SearchTables:

@@ -171,9 +171,14 @@ def required_ebn0(curve: Curve, code: LinearCode, fer: float) -> float:
     >>> round(required_ebn0(hard_fer, "golay23", 1e-5))
     8
     """
+    checked_fer(fer)
+    return scipy.optimize.brentq(lambda db: np.log((curve(code, db) + 1e-300) / fer), -20, 40)
+
+
+def checked_fer(fer: float) -> float:
     if not 1e-100 <= fer <= 0.1:
         raise ValueError(f"fer must be from 1e-100 to 0.1, not {shown(fer)}")
-    return scipy.optimize.brentq(lambda db: np.log((curve(code, db) + 1e-300) / fer), -20, 40)
+    return fer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -215,6 +220,20 @@ CURVES: dict[str, tuple[Curve, str]] = {
 }
 OF_SIZE_ALONE = ("limit", "spb")
 ON_EVERY_CHANNEL = ("hard", "ml")
+
+
+def ebn0_on(kind: type[Channel], name: str, code: LinearCode, fer: float) -> float:
+    """The Eb/N0 at which one of ``CURVES`` falls to ``fer``. It is NaN if the curve has none."""
+
+    def curve(own: LinearCode, level: ArrayLike) -> Floats:
+        if name == "limit":
+            return normal_approximation(own, level)
+        return np.ravel(curve_on(kind, name, own, [float(np.ravel(level)[0])]))[0]
+
+    if not curve(code, 40) < fer < curve(code, -20):
+        return np.nan
+    level = required_ebn0(curve, code, fer)
+    return np.nan if np.isnan(curve_on(kind, name, code, [level])[0]) else level
 
 
 def curve_on(kind: type[Channel], name: str, code: LinearCode, levels: ArrayLike) -> Floats:

@@ -157,9 +157,8 @@ def _rules(design: Design) -> tuple[bool, str]:
     failed = [f"{role}: {name}" for role, own in verdicts.items() for name in own if not own[name]]
     if failed:
         return False, "the stream rules do not follow: " + ", ".join(failed)
-    rules = [
-        name.replace("_", " ") for name in verdicts["decoder"] if not name.startswith("helper")
-    ]
+    names = [*verdicts["decoder"], *verdicts.get("axil", ())]
+    rules = [name.replace("_", " ") for name in names if not name.startswith("helper")]
     return bool(rules), "in all states, " + ", ".join(rules)
 
 

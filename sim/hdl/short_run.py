@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from ...gen.bench import bench_text
+from ...gen.bus import bus_bench_text
 from ...gen.design import Design
 from ...gen.vectors import mixed, round_size
 from ...gen.verilog.memories import ROM_MACRO
@@ -22,14 +23,14 @@ _VERILATOR_ROUNDS = 4
 
 def short_simulation(design: Design, texts: dict[str, str]) -> Claim:
     """Icarus is preferred, since it shows x. The file must be within the subset, and so harmless."""
-    if shutil.which("iverilog") and shutil.which("vvp"):
-        simulator, run = "Icarus", _on_icarus
-    elif not what_is_missing("verilator"):
+    if has_icarus():
+        simulator, run = "Icarus", on_icarus
+    elif "axil" not in texts and not what_is_missing("verilator"):
         simulator, run = "Verilator", _on_verilator
     else:
         text = (
-            "a simulation of the file, since neither Icarus Verilog nor Verilator is installed. "
-            f"With one, `quadres verify {design.arguments} --verilog FILE` runs a longer one"
+            "a simulation of the file, since no simulator for it is installed. "
+            f"With Icarus Verilog, `quadres verify {design.arguments} --verilog FILE` runs a longer one"
         )
         return Claim("the Verilog", "not tried", text)
     try:
@@ -42,22 +43,22 @@ def short_simulation(design: Design, texts: dict[str, str]) -> Claim:
     return Claim("the Verilog", "only sampled", text)
 
 
-def _on_icarus(design: Design, texts: dict[str, str]) -> str | None:
+def has_icarus() -> bool:
+    return bool(shutil.which("iverilog") and shutil.which("vvp"))
+
+
+def on_icarus(design: Design, texts: dict[str, str]) -> str | None:
+    """Run the bundle's bench of the sides that have a text. Returns what went wrong, if anything."""
+    if "axil" in texts:
+        bench, sources = bus_bench_text(design), ["axil.v"]
+    else:
+        bench, sources = bench_text(design, _GATE_CLOCKS), ["decoder.v", "encoder.v"]
     has_roms = any(ROM_MACRO in text for text in texts.values())
     with TemporaryDirectory(prefix="quadres-") as folder:
         write_sources(design, texts, Path(folder))
-        (Path(folder) / "bench.v").write_text(bench_text(design, _GATE_CLOCKS))
+        (Path(folder) / "bench.v").write_text(bench)
         for macros in ([], [f"-D{ROM_MACRO}"])[: 1 + has_roms]:
-            build = [
-                "iverilog",
-                "-g2005",
-                *macros,
-                "-o",
-                "bench",
-                "bench.v",
-                "decoder.v",
-                "encoder.v",
-            ]
+            build = ["iverilog", "-g2005", *macros, "-o", "bench", "bench.v", *sources]
             for command in build, ["vvp", "-n", "bench"]:
                 done = subprocess.run(
                     command, cwd=folder, capture_output=True, text=True, errors="replace"

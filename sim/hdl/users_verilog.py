@@ -19,12 +19,16 @@ def design_for(
         return Design(code, options), {}
     text = short_text(verilog, _MOST_BYTES)
     uncommented = re.sub(r"//[^\n]*|/\*.*?\*/", " ", text, flags=re.DOTALL)
-    modules = re.findall(r"\bmodule\s+(\w+)_(decoder|encoder)\b", uncommented, re.ASCII)
+    modules = re.findall(r"\bmodule\s+(\w+)_(decoder|encoder|axil)\b", uncommented, re.ASCII)
     if not modules:
         raise ValueError(
             f"verilog must hold a module NAME_decoder or NAME_encoder, and {verilog} does not"
         )
+    # The block of registers has units that are named like a decoder.
+    modules = [module for module in modules if module[1] == "axil"] or modules
     name, role = modules[0]
+    if role == "axil" and options.interface != "axi-lite":
+        raise ValueError(f"interface must be axi-lite for {verilog}, which holds {name}_axil")
     if len(set(modules)) > 1:
         listed = ", ".join("_".join(module) for module in dict.fromkeys(modules))
         raise ValueError(f"verilog must hold one decoder or encoder, and {verilog} has {listed}")

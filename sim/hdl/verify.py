@@ -28,6 +28,7 @@ from ...rtl_models import CoreOptions
 from ...rtl_models.options import DEFAULT_ARCH
 from .runs import check_in_loop, check_protocol
 from .scoreboard import Scoreboard, WeightSummary
+from .short_run import has_icarus, on_icarus
 from .simulators import (
     SIMULATORS,
     SimulatorError,
@@ -167,6 +168,11 @@ def _verify_on(
             errors += check_in_loop(
                 design, texts, _batches(design, total, seed, ebn0_db), scoreboard
             )
+    if design.bus and not scoreboard.problems:
+        if not has_icarus():
+            log.warning("the block of registers is not simulated, since that needs Icarus Verilog")
+        elif problem := on_icarus(design, {"axil": design.bus.verilog} | texts):
+            scoreboard.problems.append(f"{design.bus.module}: {problem}")
     gaps, clocks, longest = scoreboard.intervals.tolist()
     return Verification(
         simulator=reported,

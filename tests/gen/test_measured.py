@@ -18,6 +18,8 @@ UNRECORDED = [
     "18-s3 --arch trellis --framed --margin 2",
     "flex --arch soft --framed",
     "secded-8 --arch soft",
+    "41 --arch permutation --erasures --interface axi-lite --reset low",
+    "18 --arch trellis --interval 70 --margin 1 --beat 5",
     "secded-32 --latency 2 --interface plain",
     "pocsag --arch parallel --interface plain",
     "ale-b --arch syndrome --erasures --beat 8 --framed",
@@ -58,7 +60,7 @@ def test_lint_is_clean_and_the_text_is_readable(design, tmp_path, need):
         assert max(map(len, text.splitlines())) <= 120
         assert not re.search(r"\b(n|net)_?\d+\b|fsm_state (==|<=) \d", text)
         assert all(line.startswith("//") for line in re.findall(r"(.*)\nmodule ", text))
-        assert ("ASSOCIATED_BUSIF s_axis:m_axis" in text) != design.is_plain
+        assert ("ASSOCIATED_BUSIF s_axi" in text) != design.is_plain
         assert text.isascii()
         for paragraph in text.split("\n\n"):
             if re.search(r"^ +(always|assign)", paragraph, re.MULTILINE):

@@ -103,11 +103,9 @@ def test_presets_give_the_words_of_their_standards(entry, rng):
 @pytest.mark.parametrize(
     ("length", "generator", "advice"),
     [
-        (63, 0x769, "it does at length 31$"),
-        (38, 0x1539, "take 64 with --shorten 26"),
-        (31, 0x11D, "at length 255, but the limit is 128"),
-        (31, 0x768, "constant term is 0"),
-        (7, 0x5, "repeated factor"),
+        (38, 0x1539, "must divide .* the polynomial code poly-38-1539"),
+        (31, 0x768, r"must divide x\^31 \+ 1"),
+        (255, 0x11D, "at most 128 bits, not 255"),
         (7, 0x81, "must leave a message bit"),
         (127, (1 << 127) - 1, "at most 64 checks"),
     ],
@@ -122,8 +120,8 @@ def test_names_and_classes():
     assert type(CyclicCode(23, 0xC75)) is QRCode and CyclicCode(23, 0xC75).t == 3
     for code in CyclicCode(31, 0x769, shorten=3), CyclicCode(22, 0x57), QRCode(24):
         assert CyclicCode.named(code.name) == code == pickle.loads(pickle.dumps(code))
-    assert architectures("pocsag") == ["algebraic", "parallel", "soft", "trellis"]
-    assert architectures("bch-63-45") == ["algebraic", "soft"]
+    assert architectures("pocsag") == ["algebraic", "parallel", "syndrome", "soft", "trellis"]
+    assert architectures("bch-63-45") == ["algebraic", "syndrome", "soft"]
 
 
 def test_a_matrix_that_is_cyclic_keeps_its_name_and_its_encoding(rng):
@@ -138,7 +136,7 @@ def test_a_matrix_that_is_cyclic_keeps_its_name_and_its_encoding(rng):
         )
         assert (decoder.code, code.d) == (code, 21)
     with pytest.raises(ValueError, match="needs a cyclic code"):
-        make_decoder("hard", LinearCode(H=bch.H[:, rng.permutation(127)]))
+        make_decoder("algebraic", LinearCode(H=bch.H[:, rng.permutation(127)]))
 
 
 def test_the_error_rate_of_bch_127_64_in_closed_form():
@@ -170,4 +168,4 @@ def test_the_proof_and_a_run_that_is_one_root_too_long(capsys):
         wrong = Roots(roots.field, roots.exponents, run, 7)
         assert bch_bound_claim(code, wrong).status == "FAILED"
     assert main(["generate", "bch-63-45", "--arch", "parallel"]) == 2
-    assert "one of algebraic, soft" in capsys.readouterr().err
+    assert "one of algebraic, syndrome, soft" in capsys.readouterr().err

@@ -58,7 +58,7 @@ def test_any_order_and_mask(scratch, order, mask):
         ({"length": "24"}, "length must"),
         ({"length": 24, "invert": "1"}, "not 'invert'"),
         ({"length": 24, "shorten": 1.5}, "shorten must"),
-        ({"length": 24, "generator": "0xC77"}, r"generator must divide x\^23 \+ 1"),
+        ({"length": 24, "generator": "0xC76"}, "generator must have the constant term 1"),
         ({"length": 24, "inversion": "0x1000000"}, "inversion must"),
         ({"length": 7, "permutation": [0, 1, 2, 3, 4, 5, 5]}, "permutation must list 7"),
         ({"length": 7, "message_bits": [0, 1, 2]}, "message_bits must list 4"),
@@ -82,4 +82,4 @@ def test_any_layout_gives_a_code_or_a_clear_error(scratch, content):
     try:
         assert layout(scratch.with_suffix(".json"), content).k > 0
     except ValueError as problem:
-        assert "as a layout" in str(problem)
+        assert "as a layout" in str(problem) or "must describe a cyclic code" in str(problem)

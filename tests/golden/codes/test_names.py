@@ -145,7 +145,7 @@ def test_hsiao_codes_are_the_lightest_and_never_change():
 @pytest.mark.parametrize(
     "matrix", [{"H": HAMMING_ROWS}, {"G": ["1011000", "0101100", "0010110", "0001011"]}]
 )
-@pytest.mark.parametrize("bits", [{}, {"message_bits": [3, 0, 1, 2]}])
+@pytest.mark.parametrize("bits", [{}, {"message_bits": [3, 6, 4, 5]}])
 def test_a_layout_beside_a_matrix(matrix, bits, rng):
     plain, code = (
         named(json.dumps(matrix)),

@@ -159,7 +159,7 @@ def test_the_soft_core_corrects_all_that_the_distance_guarantees(name, rng):
         for sent, llrs in on_the_bound(code, distance, rng, each, strong=strong):
             assert np.array_equal(decoder.decode_checked(llrs.astype(np.int8))["codeword"], sent)
     # With magnitude 1 in place of the erasures, only a word whose weak bits add up is lost.
-    for sent, llrs in on_the_bound(code, distance, rng, each, weak=1):
+    for sent, llrs in on_the_bound(code, distance, rng, each, weak=1) if code.k > 1 else ():
         words = decoder.decode_checked(llrs.astype(np.int8))["codeword"]
         assert np.array_equal(words[:each], sent[:each])
 

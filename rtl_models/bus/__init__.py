@@ -1,0 +1,4 @@
+"""Any decoder and its encoder behind the registers of an AXI4-Lite slave.
+
+May import: golden, common.
+"""

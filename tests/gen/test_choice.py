@@ -1,0 +1,66 @@
+"""`choose` and `bound --fer`, against the closed form, simulation and the records."""
+
+import re
+import shlex
+
+import pytest
+from quadres import choose, hard_fer, required_ebn0, run_fer
+from quadres.cli import main
+from quadres.cli.program import parse
+from quadres.gen import measured
+
+pytestmark = pytest.mark.quick
+
+
+def by_arguments(**requirement):
+    return {choice.arguments: choice for choice in choose(**requirement)}
+
+
+@pytest.mark.parametrize("fer", [1e-2, 1e-5, 1e-12])
+def test_a_hard_core_needs_what_the_closed_form_says(fer):
+    choices = by_arguments(fer=fer, input="bits")
+    for name in "47", "pocsag", "bch-127-64":
+        assert choices[name].ebn0_db == pytest.approx(required_ebn0(hard_fer, name, fer), abs=1e-6)
+    assert {(choice.input, choice.source) for choice in choices.values()} == {("bits", "exact")}
+
+
+@pytest.mark.parametrize(("fer", "source"), [(3e-4, "measured"), (1e-2, "estimate")])
+def test_a_soft_core_has_its_fer_where_it_is_said_to(fer, source):
+    choice = by_arguments(fer=fer)["24 --arch trellis --interval 160"]
+    (point,) = run_fer(24, "trellis", choice.ebn0_db, min_errors=200)
+    assert choice.source == source
+    assert 0.6 < point.fer / fer < 1.3
+
+
+def test_what_is_listed_meets_the_requirement_and_the_smallest_is_first():
+    choices = choose(fer=1e-4, ebn0_db=5.5, max_luts=4000, min_rate=1e6)
+    fitting = [choice for choice in choices if not choice.misses]
+    assert 1 < len(fitting) < len(choices)
+    assert fitting == choices[: len(fitting)] == sorted(fitting, key=lambda choice: choice.lut4)
+    for choice in fitting:
+        assert choice.lut4 == measured.table("cores")[choice.arguments]["ecp5"]["lut4"] <= 4000
+        assert min(choice.margin_db, choice.words_per_second - 1e6) >= 0
+
+
+def test_the_rate_is_that_of_the_worst_case_unless_asked():
+    worst, mean = (
+        by_arguments(min_rate=1e6, mean_rate=own)["48 --arch soft"] for own in (False, True)
+    )
+    assert (worst.misses, mean.misses) == (("min_rate",), ())
+
+
+def test_the_commands_can_be_pasted_and_a_miss_gives_status_1(capsys):
+    assert main(["choose", "--ebn0", "6.5", "--input", "llrs"]) == 0
+    commands = re.findall(r"^quadres (generate .*?)  ", capsys.readouterr().out, re.MULTILINE)
+    assert [parse(shlex.split(command)).run for command in commands]
+    assert main(["choose", "--ebn0", "4", "--max-luts", "500"]) == 1
+    assert "misses" in capsys.readouterr().out
+    for wrong in ["--fer", "2"], ["--ebn0", "nan"], ["--input", "soft"], ["--min-rate", "-1"]:
+        assert main(["choose", *wrong]) == 2
+
+
+def test_bound_gives_the_ebn0_that_a_code_needs(capsys):
+    assert main(["bound", "24", "48", "--fer", "1e-6"]) == 0
+    row = re.search(r"^48 +1e-06 +(.*)", capsys.readouterr().out, re.MULTILINE)[1].split()
+    assert hard_fer(48, float(row[0])) == pytest.approx(1e-6, rel=0.03)
+    assert float(row[0]) > float(row[1]) >= float(row[2]) > float(row[4])
