@@ -1,8 +1,8 @@
 """The fit of the soft core's cost limit: python benchmarks/cost_limit.py [CODE...]
 
 A lower limit trusts the hard core sooner. That helps on clicks, and costs errors in Gaussian noise.
-For several multiples of the shipped limit this prints both, as ratios on the same frames: the errors
-in noise over those with no limit, and the errors on clicks over those of the hard core.
+For several multiples of the shipped limit this prints both, as ratios on the same frames: the
+errors in noise over those with no limit, and the errors on clicks over those of the hard core.
 """
 
 import sys
@@ -34,7 +34,8 @@ def row(code: LinearCode) -> list[str]:
     hard_lost = (hard.decode(clicks < 0).codeword != sent).any(axis=1).sum()
     unlimited = lost(code, NO_LIMIT, noisy, sent)
     return [
-        f"{lost(code, q, noisy, sent) / unlimited:.2f}, {lost(code, q, clicks, sent) / hard_lost:.2f}"
+        f"{lost(code, q, noisy, sent) / unlimited:.2f}, "
+        f"{lost(code, q, clicks, sent) / hard_lost:.2f}"
         for q in QUARTERS
     ]
 

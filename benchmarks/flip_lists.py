@@ -1,8 +1,8 @@
 """The fit of the soft core's lists: python benchmarks/flip_lists.py [CODE...]
 
 It changes one size of a code's list at a time. For each it prints the frame errors over those of
-`ml`, on the same Gaussian frames at a FER of about 3e-3, and the mean steps. A shipped size is right
-if no change lowers one of the two by much without raising the other, or the list's length.
+`ml`, on the same Gaussian frames at a FER of about 3e-3, and the mean steps. A shipped size is
+right if no change lowers one of the two by much without raising the other, or the list's length.
 """
 
 import sys

@@ -1,22 +1,37 @@
-"""Prints the tables of docs/choosing-a-core.md from gen/data, and redraws its figures."""
+"""Rewrites the manual's tables of cores from gen/data, and redraws its figures.
 
+A table is found by its header, which must already stand in its page.
+"""
+
+import re
+from collections.abc import Iterator
 from pathlib import Path
-from statistics import fmean
-from typing import Any
+from statistics import fmean, median
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 from quadres import LENGTHS, QRCode, hard_fer
 from quadres.gen import measured
-from quadres.gen.design import Design
 from quadres.sim.fer.drawing import COLOURS, label_axes, new_axes, save, with_grid
-from records import design_of
+from records import (
+    ANY_CODE,
+    BUS,
+    CYCLIC,
+    ERASURES,
+    HARD,
+    IN_THE_README,
+    ON_EVERY_TARGET,
+    SOFT,
+    TRELLIS,
+    design_of,
+)
 
+Row = list[str | float | None]
 DOCS = Path(__file__).parent.parent / "docs"
 CORES, CURVES = measured.table("cores"), measured.table("curves")
 # The codes that are plotted. The others lie close to them.
-HARD_NAMES = ("7", "17", "24", "31", "47", "71", "89", "bch-31-16", "bch-127-64")
+HARD_NAMES = ("7", "17", "24", "31", "47", "71", "89", "127", "bch-31-16", "bch-127-64")
 SOFT_NAMES = ("24", "32", "48", "72", "90", "128")
 # (label, LUT4, MHz, cycles a word), by the same flow.
 PEERS = [
@@ -29,102 +44,153 @@ PEERS = [
 PUBLISHED_CCSDS = [(1.5, 3.397e-2), (2, 8.773e-3), (2.5, 1.168e-3), (3, 1.321e-4), (3.5, 1.022e-5)]
 
 
-def print_table(header: str, rows: list[list[Any]], text: int = 1) -> None:
-    print(f"| {header} |\n" + "|---" * text + "|--:" * (header.count("|") + 1 - text) + "|")
+def table(header: str, rows: list[Row], text_columns: int = 1) -> str:
+    number_columns = header.count("|") + 1 - text_columns
+    lines = [f"| {header} |", "|---" * text_columns + "|--:" * number_columns + "|"]
     for row in rows:
         cells = [c if isinstance(c, str) else "" if c is None else f"{c:,.0f}" for c in row]
-        print(f"| {' | '.join(cells)} |")
-    print()
+        lines.append(f"| {' | '.join(cells)} |")
+    return "\n".join(lines) + "\n"
 
 
-def throughput(design: Design, entry: dict[str, Any]) -> float:
-    """The mean is over the correctable weights 0 to t, each as likely as the others."""
-    if design.core.pipelined:
-        return (entry["ecp5"]["fmax_mhz"] or 0) / design.decoder.beats_in
-    if not design.core.soft and "interval_bound" in design.core.facts():
-        return entry["ecp5"]["fmax_mhz"] / design.core.facts()["interval_bound"]
-    cycles = (
-        entry["in_noise"]["mean_interval"] if design.core.soft else fmean(entry["mean_cycles"][:-2])
-    )
-    return (entry["ecp5"]["fmax_mhz"] or 0) / cycles
+def size(arguments: str) -> Row:
+    return [
+        CORES[arguments]["ecp5"][key] for key in ("lut4", "flip_flops", "ram_blocks", "fmax_mhz")
+    ]
 
 
-def losses(arguments: str) -> list[float]:
-    """In dB at each point: the ratio of the two error rates, over the slope of ML's curve."""
+def throughput(arguments: str) -> float:
+    """In millions of words per second."""
+    record = CORES[arguments]
+    return (record["ecp5"]["fmax_mhz"] or 0) / record["about"]["mean_clocks"]
+
+
+def timing(arguments: str) -> Row:
+    about, rate = CORES[arguments]["about"], throughput(arguments)
+    return [about["max_clocks"], about["max_latency"], f"{rate:.3g}" if rate else ""]
+
+
+def losses(arguments: str) -> tuple[str, str]:
+    """The loss in dB is the ratio of the two error rates, over the slope of ML's curve."""
     rows = measured.error_rates(design_of(arguments))
     levels, ml, core = (np.array([row[key] for row in rows]) for key in ("ebn0_db", "ml", "core"))
-    return (np.log(core / ml) / -np.gradient(np.log(ml), levels)).clip(min=0).tolist()
+    loss = (np.log(core / ml) / -np.gradient(np.log(ml), levels)).clip(min=0)
+    counted = len(CURVES[arguments]["counted"])
+    return f"{max(loss[:counted]):.2f}", f"{loss[-1]:.2f}" if len(loss) > counted else ""
 
 
-def print_tables(designs: dict[str, Design]) -> None:
-    hard, cyclic, by_errors, soft, trellis = [], [], [], [], []
-    for arguments, design in designs.items():
-        entry, core, n = CORES[arguments], design.core, design.code.name
-        size, rate = list(entry["ecp5"].values()), throughput(design, entry)
-        if design.arch == "trellis":
-            options = arguments.partition("trellis")[2].strip()
-            timing = design.decoder.beats_in, core.cycle_bound, f"{rate:.3g}"
-            trellis.append([n, f"`{options}`" if options else "", *size, *timing])
-            continue
-        if not core.soft and not isinstance(design.code, QRCode):
-            period = core.facts()["interval_bound"]
-            cyclic.append(
-                [f"`{arguments}`", design.code.t, *size, period, core.cycle_bound, f"{rate:.3g}"]
-            )
-            continue
-        if core.soft:
-            loss, noise = losses(arguments), entry["in_noise"]
-            counted = len(CURVES[arguments]["counted"])
-            far = f"{loss[-1]:.2f}" if len(loss) > counted else ""
-            cycles = f"{noise['mean_interval']:.1f}", core.interval_bound, f"{rate:.3g}"
-            soft.append([n, *size, *cycles, f"{max(loss[:counted]):.2f}", far])
-            continue
-        arch = design.arch + (f", {core.lanes} lanes" if core.lanes else "")
-        if "latency" in arguments:
-            arch += f", latency {core.cycle_bound}"
-        cycles = fmean(entry["mean_cycles"][:-2]), max(c or 0 for c in entry["max_cycles"])
-        hard.append([n, arch, *size, *cycles, core.cycle_bound, f"{rate:.3g}" if rate else ""])
-        if design.arch == "algebraic" and design.code.n in LENGTHS:
-            most = entry["max_cycles"]
-            by_errors.append([n, *most[:-2], *[None] * (11 - len(most)), max(most[-2:])])
-    print_table(
-        "Code | Options | LUT4 | FF | RAM | MHz | A word every | Latency | Mwords/s", trellis, 2
-    )
-    print_table(
-        "Code | LUT4 | FF | RAM | MHz | Mean cycles | Bound | Mwords/s | Loss to 1e-5 | At 1e-9",
-        soft,
-    )
-    print_table(
-        "Code | Core | LUT4 | FF | RAM | MHz | Mean cycles | Most seen | Bound | Mwords/s", hard, 2
-    )
-    print_table("Core | t | LUT4 | FF | RAM | MHz | A word every | Latency | Mwords/s", cyclic)
-    print_table("Length | 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | More than t", by_errors)
-    targets = [
-        [f"`{arguments}`", *(CORES[arguments][target][key] for target, key in _OTHER_TARGETS)]
-        for arguments in designs
-        if "xc7" in CORES[arguments]
+def trellis_row(arguments: str) -> Row:
+    code, _, options = arguments.partition(" --arch trellis")
+    return [code, f"`{options.strip()}`" if options else "", *size(arguments), *timing(arguments)]
+
+
+def soft_row(arguments: str) -> Row:
+    about = CORES[arguments]["about"]
+    cycles = f"{about['mean_clocks']:.1f}", about["max_clocks"], f"{throughput(arguments):.3g}"
+    return [arguments.split()[0], *size(arguments), *cycles, *losses(arguments)]
+
+
+def hard_row(arguments: str) -> Row:
+    record = CORES[arguments]
+    code, _, core = arguments.partition(" --arch ")
+    cycles = fmean(record["mean_cycles"][:-2]), max(c or 0 for c in record["max_cycles"])
+    core = core.replace(" --", ", ") or "algebraic"
+    return [code, core, *size(arguments), *cycles, *timing(arguments)[1:]]
+
+
+def cycles_by_errors(length: int) -> Row:
+    cycles = CORES[str(length)]["max_cycles"]
+    return [str(length), *cycles[:-2], *[None] * (11 - len(cycles)), max(cycles[-2:])]
+
+
+def on_targets(columns: str) -> list[Row]:
+    keys = [column.split(".") for column in columns.split()]
+    return [
+        [f"`{core}`", *(CORES[core][target][key] for target, key in keys)]
+        for core in ON_EVERY_TARGET
     ]
-    print_table("Core | iCE40 LUT4 | RAM | MHz | 7-series LUT6 | FF | RAM | Gates | FF", targets)
 
 
-_OTHER_TARGETS = [
-    *(("ice40", key) for key in ("lut4", "ram_blocks", "fmax_mhz")),
-    *(("xc7", key) for key in ("lut4", "flip_flops", "ram_blocks")),
-    *(("gates", key) for key in ("lut4", "flip_flops")),
-]
+def tables_of_cores() -> Iterator[str]:
+    sizes, clocks = "LUT4 | FF | RAM | MHz", "Clocks per word | Latency | Mwords/s"
+    seeds = {core: CORES[core]["seeds"] for core in IN_THE_README}
+    rows = [[f"`{core}`", min(mhz), median(mhz), max(mhz)] for core, mhz in seeds.items()]
+    yield table("Core | Least MHz | Median | Most", rows)
+    rows = [trellis_row(core) for core in sorted(TRELLIS, key=lambda core: int(core.split()[0]))]
+    yield table(f"Code | Options | {sizes} | {clocks}", rows, 2)
+    header = f"Code | {sizes} | Mean cycles | Bound | Mwords/s | Loss to 1e-5 | At 1e-9"
+    yield table(header, [soft_row(core) for core in SOFT])
+    header = f"Code | Core | {sizes} | Mean cycles | Most seen | Bound | Mwords/s"
+    rows = [hard_row(core) for core in sorted(HARD, key=lambda core: int(core.split()[0]))]
+    yield table(header, rows, 2)
+    header = "Length | 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | More than t"
+    yield table(header, [cycles_by_errors(length) for length in LENGTHS])
+    rows = [
+        [f"`{core}`", CORES[core]["about"]["radius"], *size(core), *timing(core)]
+        for core in CYCLIC + ANY_CODE + ERASURES
+    ]
+    yield table(f"Core | t | {sizes} | {clocks}", rows)
+    header = (
+        "Core | iCE40 cells | RAM | HX8K MHz | UP5K MHz | 7-series LUT6 | FF | RAM | Gates | FF"
+    )
+    columns = "ice40.logic_cells ice40.ram_blocks ice40.fmax_mhz up5k.fmax_mhz "
+    columns += "xc7.lut4 xc7.flip_flops xc7.ram_blocks gates.lut4 gates.flip_flops"
+    yield table(header, on_targets(columns))
+    yield table(
+        "Core | Cells | Area, µm² | MHz", on_targets("osu018.cells osu018.area osu018.fmax_mhz")
+    )
+    rows = []
+    for core in BUS:
+        luts, flip_flops, _, mhz = size(core)
+        rows.append(
+            [f"`{core}`", luts, flip_flops, mhz, *size(core.partition(" --interface")[0])[:2]]
+        )
+    yield table("Core | LUT4 | FF | MHz | Decoder's LUT4 | Decoder's FF", rows)
 
 
-def draw_sizes(designs: dict[str, Design]) -> None:
-    """Cores that take bits on the left, and those that take LLRs on the right."""
+def readme_table() -> str:
+    rows = []
+    for core, name in IN_THE_README.items():
+        record = CORES[core]
+        mean, worst = record["about"]["mean_clocks"], record["about"]["max_clocks"]
+        clocks = f"{worst:,}" if mean == worst else f"{mean:,.0f}, at worst {worst:,}"
+        loss = "exact on 5-bit LLRs" if core in TRELLIS else "hard input"
+        if core in SOFT:
+            loss = f"{losses(core)[0]} dB"
+        rows.append([name, record["ecp5"]["lut4"], median(record["seeds"]), clocks, loss])
+    header = "Decoder on an ECP5 | LUT4 | MHz, median of five seeds | Clocks per word | "
+    return table(header + "Loss against ML, to a FER of 1e-5", rows)
+
+
+def tables_by_page() -> dict[Path, list[str]]:
+    return {
+        DOCS / "choosing-a-core.md": list(tables_of_cores()),
+        DOCS.parent / "README.md": [readme_table()],
+    }
+
+
+def rewrite_tables() -> None:
+    for page, tables in tables_by_page().items():
+        text = page.read_text()
+        for new in tables:
+            [old] = re.findall(re.escape(new.splitlines()[0]) + r"\n(?:\|.*\n)*", text)
+            text = text.replace(old, new)
+        page.write_text(text)
+
+
+def draw_sizes() -> None:
+    """Cores that take bits are on the left, and those that take LLRs on the right."""
     panels: list[dict[str, list[tuple[str, int, float]]]] = [{}, {}]
-    for arguments, design in designs.items():
-        entry, name = CORES[arguments], design.code.name
-        is_drawn = name in (SOFT_NAMES if design.core.soft else HARD_NAMES)
-        if is_drawn and "latency" not in arguments and "margin" not in arguments:
-            if design.options.beat:
-                name += f", beat {design.options.beat}"
-            point = name, entry["ecp5"]["lut4"], throughput(design, entry)
-            panels[design.core.soft].setdefault(design.arch, []).append(point)
+    for arguments in HARD + CYCLIC + SOFT + TRELLIS:
+        name, *options = arguments.split()
+        is_soft = arguments in SOFT + TRELLIS
+        is_drawn = name in (SOFT_NAMES if is_soft else HARD_NAMES)
+        if is_drawn and "--latency" not in options and "--margin" not in options:
+            arch = options[1] if options else "algebraic"
+            if options[2:]:
+                name += f", {options[2].removeprefix('--')} {options[3]}"
+            point = name, CORES[arguments]["ecp5"]["lut4"], throughput(arguments)
+            panels[is_soft].setdefault(arch, []).append(point)
     for name, luts, mhz, cycles in PEERS:
         panel = panels[1] if "Chase" in name else panels[0]
         panel.setdefault("other open cores", []).append((name, luts, mhz / cycles))
@@ -142,7 +208,7 @@ def draw_sizes(designs: dict[str, Design]) -> None:
                 style = {"textcoords": "offset points", "fontsize": 7, "color": colour, "ha": side}
                 axes.annotate(name, where, offset, **style)
         with_grid(axes).set(xscale="log", yscale="log", title=f"Cores that take {title}, by code")
-        axes.set(xlabel="LUT4 on an ECP5", ylabel="Million words a second")
+        axes.set(xlabel="LUT4 on an ECP5", ylabel="Million words per second")
         axes.xaxis.set_minor_formatter(NullFormatter())
         axes.margins(x=0.33)
         axes.legend(frameon=False, loc="lower left", fontsize=9)
@@ -189,8 +255,7 @@ def draw_ccsds() -> None:
 
 
 if __name__ == "__main__":
-    every = {arguments: design_of(arguments) for arguments in CORES}
-    print_tables(every)
-    draw_sizes(every)
+    rewrite_tables()
+    draw_sizes()
     draw_error_rates()
     draw_ccsds()

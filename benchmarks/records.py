@@ -4,7 +4,7 @@
 
 Renews the records in gen/data/cores.json, of all default cores or of those named, that are not of
 today's Verilog. Each part is stored as it ends, so a run resumes.
-`hardware_tables.py` then prints the manual's tables and redraws its plots.
+`hardware_tables.py` then rewrites the manual's tables and redraws its plots.
 """
 
 import sys
@@ -30,7 +30,7 @@ HARD = [
     f"{n}" if arch == "algebraic" else f"{n} --arch {arch}"
     for n in sorted((*LENGTHS, *SOFTWARE_LENGTHS, 24, 32, 48, 104, 114, 128))
     for arch in architectures(n)
-    if arch not in ("soft", "trellis")
+    if arch not in ("soft", "trellis", "syndrome")
 ]
 HARD += [f"24 --arch parallel --latency {clocks}" for clocks in (0, 2, 3)]
 SOFT = [f"{n + extended} --arch soft" for n in LENGTHS for extended in (0, 1)]
@@ -50,8 +50,14 @@ BUS = [f"24 --arch {own} --interface axi-lite" for own in ("permutation", "trell
 CORES = HARD + CYCLIC + ANY_CODE + ERASURES + BUS + SOFT + TRELLIS
 ON_EVERY_TARGET = ("24 --arch parallel", "24 --arch soft", "24 --arch trellis")
 ON_EVERY_TARGET += ("24 --arch trellis --interval 160", "47", "47 --arch permutation")
-IN_THE_README = ("24 --arch trellis", "24 --arch trellis --interval 160", "48 --arch soft")
-IN_THE_README += ("24 --arch parallel", "47 --arch permutation", "bch-127-64")
+IN_THE_README = {
+    "24 --arch trellis": "Golay (24,12,8), trellis",
+    "24 --arch trellis --interval 160": "The same, folded for a slow link",
+    "48 --arch soft": "(48,24,12), soft",
+    "24 --arch parallel": "Golay (24,12,8), parallel",
+    "47 --arch permutation": "(47,24,11), permutation",
+    "bch-127-64": "BCH(127,64), algebraic",
+}
 SEEDS = 5
 OSU_018 = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib"  # of Debian's qflow-tech-osu018
 
@@ -126,7 +132,7 @@ def about(design: Design, record: dict[str, Any]) -> dict[str, Any]:
             record["in_noise"]["mean_interval"] if core.soft else fmean(record["mean_cycles"][:-2])
         )
     sizes = {"n": code.n, "k": code.k, "distance": code.proved_distance}
-    clocks = {"max_clocks": most, "mean_clocks": round(mean, 2)}
+    clocks = {"max_clocks": most, "mean_clocks": round(mean, 2), "max_latency": core.cycle_bound}
     return sizes | {"radius": core.facts().get("radius")} | clocks
 
 

@@ -5,8 +5,8 @@
 It stores the frames that each decoder lost in gen/data/curves.json, for the datasheets, and draws
 docs/soft-grid.png. It stops if the soft core misses a word that the distance guarantees.
 
-`ml` gets the LLRs before they are rounded and saturated. Above length 48 it takes minutes on some of
-these frames. There the count is a lower bound: the frames in which the soft core's wrong codeword
+`ml` gets the LLRs before they are rounded and saturated. Above length 48 it takes minutes on some
+of these frames. There the count is a lower bound: the frames where the soft core's wrong codeword
 is at least as likely as the right one.
 """
 

@@ -47,7 +47,7 @@ def choose(
     input: str | None = None,
     mean_rate: bool = False,
 ) -> list[Choice]:
-    """All measured cores, of which those without ``misses`` come first, and the best of those first.
+    """Return all measured cores. Those without ``misses`` come first, in order of merit.
 
     With ``ebn0_db`` the best is the smallest, and otherwise the one that needs the least Eb/N0. The
     others follow by how nearly they fit. Size and speed are those on an ECP5. The rate is that of

@@ -26,7 +26,8 @@ read_verilog {NETLIST}
 link_design {{module}}
 set_cmd_units -time ns
 create_clock -name clk -period 1000 [get_ports clk]
-report_checks -path_delay max -from [all_registers -clock_pins] -to [all_registers -data_pins] -digits 4
+report_checks -path_delay max -from [all_registers -clock_pins] \\
+    -to [all_registers -data_pins] -digits 4
 """
 
 

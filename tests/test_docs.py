@@ -62,3 +62,12 @@ def test_the_m17_example(tmp_path, need):
 def test_the_reference_lists_every_public_name():
     text = (ROOT / "docs" / "python.md").read_text()
     assert [name for name in quadres.__all__ if not re.search(rf"`{name}\b", text)] == []
+
+
+def test_the_tables_of_cores_are_those_of_the_records(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    from hardware_tables import tables_by_page
+
+    for page, tables in tables_by_page().items():
+        for table in tables:
+            assert table in page.read_text(), "run benchmarks/hardware_tables.py"

@@ -145,7 +145,7 @@ def is_accepted(item):
 
 
 class Columns:
-    """Gates on all vectors at once. Bit i + 1 of an odd literal is set if it is false in vector i."""
+    """Gates on all vectors at once. Bit i + 1 of an odd literal says: false in vector i."""
 
     def __init__(self):
         self.rng = random.Random(0)
@@ -212,8 +212,8 @@ def by_simulators(text, items, vectors):
     clock = "module top; reg clk = 1; always #1 clk = !clk; bench b (clk); endmodule\n"
     commands = {
         "Icarus": "iverilog -g2005 -s top -o run top.v b.v f.v && vvp -n run",
-        "Verilator": "verilator --cc --exe --build -Wno-fatal -Wno-lint --no-timing --top-module bench "
-        "-MAKEFLAGS OPT_FAST=-O0 b.v f.v main.cpp >/dev/null && obj_dir/Vbench",
+        "Verilator": "verilator --cc --exe --build -Wno-fatal -Wno-lint --no-timing "
+        "--top-module bench -MAKEFLAGS OPT_FAST=-O0 b.v f.v main.cpp >/dev/null && obj_dir/Vbench",
     }
     with TemporaryDirectory() as folder:
         files = {"f.v": text, "b.v": bench_of(items, vectors), "top.v": clock, "main.cpp": MAIN}

@@ -4,7 +4,7 @@
 set -eu
 here=$(dirname "$0")
 quadres generate golay --arch trellis --interval 160 --interface axi-lite --name golay -o ip >/dev/null
-echo 'SECTIONS { . = 0; .text : { *(.text.start) *(.text*) } }' > program.ld
+echo 'SECTIONS { . = 0; .text : { *(.text.start) *(.text*) *(.*data*) } }' > program.ld
 clang --target=riscv32 -march=rv32i -Os -ffreestanding -nostdlib -fuse-ld=lld -mno-relax \
     -Wl,-T,program.ld -Wl,--oformat=binary -I ip "$here/main.c" -o program.bin
 cpu=$(python -c 'import pythondata_cpu_picorv32 as cpu; print(cpu.data_file("picorv32.v"))')

@@ -16,8 +16,8 @@ _FACTOR_BITS = 5
 class CostLimit(NamedTuple):
     """(t + 1) (9/8 - 3k/4n) (the mean magnitude - 2/3 of the least), in whole numbers.
 
-    A code of low rate works in more noise, so its errors may be stronger. `benchmarks/cost_limit.py`
-    is the fit: the limit is the lowest at which the FER in Gaussian noise rises by only a few
+    A code of low rate works in more noise, so its errors may be stronger. The fit is in
+    `benchmarks/cost_limit.py`: it is the lowest at which the Gaussian FER rises by only a few
     percent, on codes of rate 0.2 to 0.9.
 
     Among LLRs of one magnitude, the limit is under half the cost of t + 1 bits. The hard decoder

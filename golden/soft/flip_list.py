@@ -34,8 +34,8 @@ class ListSizes(NamedTuple):
     slack_shift: int = 4
 
 
-# These hold up to each length. `benchmarks/flip_lists.py` is their fit: it varies each size in turn,
-# and shows what that does to the error rate and to the steps.
+# These hold up to each length. `benchmarks/flip_lists.py` is their fit: it varies each size in
+# turn, and shows what that does to the error rate and to the steps.
 _QUADRATIC_RESIDUE = {
     24: ListSizes(48),
     32: ListSizes(72),

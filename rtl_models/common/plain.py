@@ -11,7 +11,7 @@ from .streams import Streaming, delayed, remark
 
 
 class _PlainTop(wiring.Component):
-    """The Verilog writer expects ``clk`` and ``rst``. Where they are no ports, they are tied low."""
+    """The Verilog writer expects ``clk`` and ``rst``. They are tied low if they are no ports."""
 
     clk: Signal
 

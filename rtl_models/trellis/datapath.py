@@ -38,7 +38,7 @@ class Datapath(wiring.Component):
         ]
         self.pass_number = Signal(range(len(circuit.leaders)), name="pass_number", reset_less=True)
         self.ending_pass = Signal.like(self.pass_number, name="ending_pass")
-        """The number of the pass whose codeword is coming out. A counter is cheaper than a delay."""
+        """The pass whose codeword is coming out. A counter is cheaper than a delay line."""
 
         remark(m, "The leader of this pass's coset.")
         varying = [leader ^ circuit.leaders[0] for leader in circuit.leaders]

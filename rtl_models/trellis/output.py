@@ -34,8 +34,8 @@ class OutputQueue(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         remark(m, "A token moves a place each clock, unless a result waits to be taken.")
-        # The port's valid goes to a pin and to the input, which may lie far off. So the enables here
-        # come from a register of their own.
+        # The port's valid goes to a pin and to the input, which may lie far off. So the enables
+        # here come from a register of their own.
         moving = named(m, self.is_empty | self.o.ready, "moving")
         with m.If(moving):
             m.d.sync += self.is_empty.eq(~self.tokens[-1])

@@ -221,7 +221,7 @@ class ExpressionParser:
             bits = self._index_bits(name.text)
             self._require(
                 net.low == 0 and 1 << bits <= net.high + 1,
-                f"an index of {bits} bits can lie outside {name.text}, which a simulator reads as x",
+                f"an index of {bits} bits can lie outside {name.text}, where a simulator reads x",
             )
             return whole, 1
         high, _ = self._number()
@@ -244,7 +244,8 @@ class ExpressionParser:
         most = max((memory.depth - 1).bit_length(), 1)
         self._require(
             self._index_bits(name) <= most,
-            f"an address of {name} must have at most {most} bits, since tools wrap a wider one or read x",
+            f"an address of {name} must have at most {most} bits, "
+            "since tools wrap a wider one or read x",
         )
 
     def _index_bits(self, name: str) -> int:

@@ -171,7 +171,8 @@ def _counting(side: Side, trap: ThresholdTests) -> tuple[bool, str]:
 def _simulation(design: Design, progress: Progress) -> tuple[Claim, tuple[Evidence, ...]]:
     exhaustion = exhaustion_for(design)
     if exhaustion is None:
-        text = f"that it gives the reference's answers, which `quadres verify {design.arguments}` samples"
+        command = f"quadres verify {design.arguments}"
+        text = f"that it gives the reference's answers, which `{command}` samples"
         return Claim(_VERILOG, "not tried", text), ()
     if lack := what_is_missing("verilator"):
         return Claim(_VERILOG, "not tried", f"simulation of {exhaustion.what}. {lack}"), ()

@@ -153,7 +153,7 @@ class _Parser(ExpressionParser):
         return parts
 
     def _constant(self) -> None:
-        """One number or local parameter. Tools give the operators of a constant different widths."""
+        """Read a number or a local parameter. Tools differ on the width of an operator here."""
         net = self._module.nets.get(self._next.text)
         if net and net.kind == "localparam":
             self._take()

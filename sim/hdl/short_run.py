@@ -22,7 +22,7 @@ _VERILATOR_ROUNDS = 4
 
 
 def short_simulation(design: Design, texts: dict[str, str]) -> Claim:
-    """Icarus is preferred, since it shows x. The file must be within the subset, and so harmless."""
+    """Icarus is preferred, since it shows x. The file must have passed the subset's check."""
     if has_icarus():
         simulator, run = "Icarus", on_icarus
     elif "axil" not in texts and not what_is_missing("verilator"):
@@ -30,7 +30,8 @@ def short_simulation(design: Design, texts: dict[str, str]) -> Claim:
     else:
         text = (
             "a simulation of the file, since no simulator for it is installed. "
-            f"With Icarus Verilog, `quadres verify {design.arguments} --verilog FILE` runs a longer one"
+            f"With Icarus Verilog, `quadres verify {design.arguments} --verilog FILE` "
+            "runs a longer one"
         )
         return Claim("the Verilog", "not tried", text)
     try:
@@ -48,7 +49,7 @@ def has_icarus() -> bool:
 
 
 def on_icarus(design: Design, texts: dict[str, str]) -> str | None:
-    """Run the bundle's bench of the sides that have a text. Returns what went wrong, if anything."""
+    """Run the bundle's bench on the given texts, and return what went wrong, if anything."""
     if "axil" in texts:
         bench, sources = bus_bench_text(design), ["axil.v"]
     else:

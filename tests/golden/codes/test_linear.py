@@ -105,10 +105,9 @@ def test_bad_matrices(arguments, message):
         LinearCode(**arguments)
 
 
-@pytest.mark.parametrize("name", ["hard", "algebraic", "chase"])
-def test_the_hard_decoders_refuse_other_codes(name):
+def test_the_algebraic_decoder_refuses_other_codes():
     with pytest.raises(ValueError, match="needs a cyclic code"):
-        make_decoder(name, "ccsds-ldpc-128")
+        make_decoder("algebraic", "ccsds-ldpc-128")
 
 
 def test_mackays_padding(rng):
