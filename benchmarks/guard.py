@@ -10,7 +10,7 @@ from collections import Counter
 
 import numpy as np
 from quadres import CyclicCode, make_decoder, noise_sigma, write_words
-from quadres.formats.reading import Reading
+from quadres.formats.framing.reading import Reading
 from quadres.formats.streaming import Tally, decoded
 from quadres.golden.support.text import Source
 

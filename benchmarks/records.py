@@ -20,7 +20,7 @@ from quadres.cli.arguments import core_of
 from quadres.cli.program import parse
 from quadres.gen import measured
 from quadres.gen.design import Design
-from quadres.gen.synthesis import TARGETS, map_to_cells, place_and_route
+from quadres.gen.synthesis import device_for, map_to_cells, place_and_route
 from quadres.gen.vectors import of_weights, round_size
 from quadres.sim.hdl.runs import check_in_loop
 from quadres.sim.hdl.scoreboard import Scoreboard
@@ -82,7 +82,7 @@ def by_seed(design: Design) -> list[float | None]:
     """The MHz on the ECP5 with the placer's seeds from 1."""
     with TemporaryDirectory() as folder:
         map_to_cells(design, Path(folder))
-        device = TARGETS["ecp5"].device
+        device = device_for(design, "ecp5")
         return [place_and_route("ecp5", device, Path(folder), seed) for seed in range(1, SEEDS + 1)]
 
 

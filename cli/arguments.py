@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ..formats.format import Format
-    from ..formats.reading import Framing
+    from ..formats.framing.reading import Framing
+    from ..formats.readers.format import Format
     from ..golden import LinearCode
     from ..golden.support.flags import Flag
 
@@ -190,7 +190,7 @@ def add_workers(parser: ArgumentParser) -> None:
 
 
 def add_input(parser: ArgumentParser, *methods: str) -> None:
-    from ..formats.registry import BY_NAME
+    from ..formats.readers.registry import BY_NAME
 
     parser.add_argument(
         "file", nargs="?", default="-", metavar="FILE", help="default: standard input"
@@ -214,6 +214,16 @@ def add_reading(parser: ArgumentParser) -> None:
     )
     group.add_argument("--words", type=count, metavar="N", help="the words after each sync word")
     group.add_argument(
+        "--take",
+        metavar="LIST",
+        help="the bit positions of a frame's words, as in 0:22,24:66, or a file of them; 0 is the "
+        "first bit after the sync word",
+    )
+    group.add_argument("--frame-bits", type=count, metavar="N", help="the length of a frame")
+    group.add_argument(
+        "--modulation", default="bpsk", help="4fsk: each soft value is a symbol of two bits"
+    )
+    group.add_argument(
         "--sync-errors",
         type=count,
         metavar="N",
@@ -235,13 +245,13 @@ def add_reading(parser: ArgumentParser) -> None:
 
 
 def framing_of(arguments: Namespace) -> "Framing":
-    from ..formats.reading import Framing
+    from ..formats.framing.reading import Framing
 
     return Framing(**{name: getattr(arguments, name) for name in Framing.__annotations__})
 
 
 def add_output(parser: ArgumentParser, what: str) -> None:
-    from ..formats.registry import names_that
+    from ..formats.readers.registry import names_that
 
     parser.add_argument("--to", metavar="FORMAT", help=f"{what}: {', '.join(names_that('write'))}")
     parser.add_argument("-o", "--output", metavar="FILE", help="written whole or not at all")
@@ -249,7 +259,7 @@ def add_output(parser: ArgumentParser, what: str) -> None:
 
 def writer_of(arguments: Namespace) -> "Format | None":
     """The format that --to or the output's name asks for, if any."""
-    from ..formats.capture import named_format
+    from ..formats.framing.capture import named_format
 
     suffix = Path(arguments.output or "").suffix.lower()
     name = arguments.to or ("npy" if suffix == ".npy" else None)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NoReturn
 if TYPE_CHECKING:
     from tqdm import tqdm
 
-    from ..formats.format import Sink
+    from ..formats.readers.format import Sink
     from ..golden.support.text import Source
     from ..sim.fer.points import Result
 

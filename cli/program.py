@@ -98,7 +98,8 @@ def _with_negative_ranges(words: Sequence[str]) -> list[str]:
     """Join `--ebn0 -1:3`, whose value argparse would take for an option."""
     joined: list[str] = []
     for word in words:
-        if joined[-1:] == ["--ebn0"] and word.startswith("-") and not word.startswith("--"):
+        is_negative = word.startswith("-") and not word.startswith("--")
+        if is_negative and joined[-1:] in (["--ebn0"], ["--take"]):
             joined[-1] += f"={word}"
         else:
             joined.append(word)

@@ -4,8 +4,8 @@ May import: golden.
 """
 
 from .files import read_llrs, read_words, write_words
-from .identification import Candidate, Identification, identify
-from .registry import FORMATS
+from .inference.identification import Candidate, Identification, identify
+from .readers.registry import FORMATS
 
 __all__ = [
     "FORMATS",

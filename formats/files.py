@@ -2,35 +2,23 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
-from typing import BinaryIO, Unpack
+from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..golden.codes.gf2 import LONGEST_CODE
 from ..golden.kernels.compiler import Array
-from ..golden.support.arguments import Bits, as_bits, shown, whole_number
+from ..golden.support.arguments import Bits, as_bits, whole_number
 from ..golden.support.atomic_write import replacing
 from ..golden.support.text import Source
 from ..golden.theory.levels import Floats
-from .capture import named_format, read_capture
-from .reading import Framing, Reading
-
-File = str | os.PathLike[str] | BinaryIO
-
-
-@contextmanager
-def opened(file: File | Source) -> Iterator[Source]:
-    if isinstance(file, str | os.PathLike):
-        with Path(file).open("rb") as stream:
-            yield Source(stream)
-    elif hasattr(file, "read"):
-        yield file if isinstance(file, Source) else Source(file)
-    else:
-        raise TypeError(f"file must be a path or a binary stream, not {shown(file)}")
+from .framing.capture import named_format, read_capture
+from .framing.reading import Framing, Reading
+from .readers.format import File, opened
 
 
 def read_words(
@@ -45,7 +33,7 @@ def read_words(
 
     A last word that is cut short is left out with a notice. With ``fill``, a stream of raw bits is
     filled up with zeros instead. ``options`` are those of ``quadres decode``: ``skip``, ``sync``,
-    ``words``, ``column``, ``transpose``, ``byte_order`` and so on.
+    ``take``, ``column``, ``transpose``, ``byte_order`` and so on.
 
     >>> import io
     >>> next(read_words(io.BytesIO(b"time,word\\n100,0b\\n250,7f\\n"), 7, column="word")).tolist()
@@ -54,7 +42,8 @@ def read_words(
     width = whole_number("width", width, 1, LONGEST_CODE)
     reading = Reading(format=format, **options)
     with opened(file) as source:
-        yield from read_capture(source, width, reading, soft=False, fill=fill)
+        for batch in read_capture(source, width, reading, soft=False, fill=fill):
+            yield batch.values
 
 
 def read_llrs(
@@ -79,7 +68,8 @@ def read_llrs(
     width = whole_number("width", width, 1, LONGEST_CODE)
     reading = Reading(format=format, offset=offset, negate=negate, **options)
     with opened(file) as source:
-        yield from read_capture(source, width, reading, soft=True)
+        for batch in read_capture(source, width, reading, soft=True):
+            yield batch.values
 
 
 def write_words(file: File, words: ArrayLike | Iterable[ArrayLike], format: str = "hex") -> None:

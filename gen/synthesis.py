@@ -131,8 +131,7 @@ def synthesize(
         require_extra("synth", f"yowasp_nextpnr_{chosen.family}")
     with TemporaryDirectory(prefix="quadres-") as scratch:
         cells = map_to_cells(design, Path(scratch), target=target)
-        pins = sum(port.width for port in design.top.ports.values())
-        device = _WIDE_ECP5 if target == "ecp5" and pins > _ECP5_PINS else chosen.device
+        device = device_for(design, target)
         fmax_mhz = place_and_route(chosen.family, device, Path(scratch), seed) if device else None
         logic_cells = _logic_cells(device, Path(scratch)) if chosen.family == "ice40" else None
 
@@ -155,6 +154,12 @@ def synthesize(
         target=target,
         logic_cells=logic_cells,
     )
+
+
+def device_for(design: Design, target: str) -> tuple[str, ...]:
+    """Return the arguments of nextpnr that name the device."""
+    pins = sum(port.width for port in design.top.ports.values())
+    return _WIDE_ECP5 if target == "ecp5" and pins > _ECP5_PINS else TARGETS[target].device
 
 
 def _in_library(design: Design, liberty: str | os.PathLike[str]) -> SynthesisReport:

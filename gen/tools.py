@@ -23,7 +23,9 @@ def run_nextpnr(family: str, arguments: list[str], folder: Path) -> None:
     _run("nextpnr", f"yowasp_nextpnr_{family}", f"run_nextpnr_{family}", arguments, folder)
 
 
-def _run(tool: str, module: str, function: str, arguments: list[str], folder: Path) -> None:
+def _run(
+    tool: str, module: str, function: str, arguments: list[str], folder: Path, retries: int = 1
+) -> None:
     pipe = subprocess.PIPE
     program = f"import sys, {module}; sys.exit({module}.{function}(sys.argv[1:]))"
     # -P keeps a user's own files, in the working folder, from standing in for modules.
@@ -46,6 +48,9 @@ def _run(tool: str, module: str, function: str, arguments: list[str], folder: Pa
             f"but `ulimit -v` allows {limit / 1e9:.1f} GB. Run `ulimit -v unlimited` first, or "
             "limit resident memory instead, as cgroups and Slurm's --mem do"
         )
+    if run.returncode < 0 and retries:
+        # Two first runs at once both write the compiled tool, and that can crash the earlier one.
+        return _run(tool, module, function, arguments, folder, retries - 1)
     if run.returncode:
         if not errors and (folder / _LOG).exists():
             errors = (folder / _LOG).read_text(errors="replace")

@@ -1,3 +1,4 @@
+import io
 import json
 import subprocess
 import sys
@@ -94,3 +95,13 @@ def wait_for(condition):
 
 def lint(folder, *arguments):
     run(["verilator", "--lint-only", "-Wall", *arguments], env=tool_environment(folder), cwd=folder)
+
+
+class Trickle(io.RawIOBase):
+    """A pipe that gives a few bytes at a time, and cannot seek."""
+
+    def __init__(self, data, size=7):
+        self.data, self.size = io.BytesIO(data), size
+
+    def read(self, size=-1):
+        return self.data.read(min(size, self.size))

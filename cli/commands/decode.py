@@ -24,7 +24,7 @@ from ..arguments import (
 from ..console import note, open_files
 
 if TYPE_CHECKING:
-    from ...formats.format import Sink
+    from ...formats.readers.format import Sink
     from ...golden import Decoder
 
 
@@ -39,6 +39,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--offset", type=float, metavar="X", help="soft bits are centred on X, and above it are 1"
     )
     add_reading(parser)
+    parser.add_argument(
+        "--positions", action="store_true", help="add the columns frame, word and bit_offset"
+    )
     add_output(parser, "write the messages, not CSV")
     parser.add_argument(
         "--bytes", type=count, metavar="N", help="with --to bitstream: end the output after N bytes"
@@ -69,8 +72,8 @@ class _Limited:
 
 
 def run(arguments: Namespace) -> None:
-    from ...formats.reading import Reading
-    from ...formats.streaming import CSV_HEADER, Tally, csv_rows, decoded
+    from ...formats.framing.reading import Reading
+    from ...formats.streaming import Tally, csv_header, csv_rows, decoded
 
     decoder = _decoder_of(arguments)
     writer = writer_of(arguments)
@@ -78,6 +81,8 @@ def run(arguments: Namespace) -> None:
     size = arguments.bytes
     if size is not None and (arguments.to != "bitstream" or size < 0):
         raise ValueError(f"--bytes must be 0 or more, and come with --to bitstream, not {size}")
+    if arguments.positions and writer:
+        raise ValueError(f"--positions needs CSV as the output, not {writer.name}")
     reading = Reading(
         format=arguments.format,
         offset=arguments.offset,
@@ -85,7 +90,7 @@ def run(arguments: Namespace) -> None:
         **framing_of(arguments),
     )
     with open_files(arguments.file, arguments.output) as (source, target):
-        batches = decoded(decoder, source, reading, tally)
+        batches = decoded(decoder, source, reading, tally, positions=arguments.positions)
         if writer:
             limited = _Limited(target, size or 0)
             messages = (fields["message"] for fields in batches)
@@ -95,7 +100,8 @@ def run(arguments: Namespace) -> None:
                     f"it must hold {size:,} bytes of messages, not {size - limited.left:,}"
                 )
         else:
-            header = CSV_HEADER  # a file that is wrong from the start prints nothing
+            # The header waits, so that a file that is wrong from the start prints nothing.
+            header = csv_header(positions=arguments.positions)
             for fields in batches:
                 target.write(header + csv_rows(fields))
                 header = b""
@@ -103,8 +109,6 @@ def run(arguments: Namespace) -> None:
     frames = ""
     if reading.sync is not None:
         frames = f"frames: {tally.frames:,}, of which inverted: {tally.inverted:,}, "
-        if not tally.frames:
-            note(f"warning: the sync word {reading.sync} was not found, in either polarity")
     note(
         f"{frames}words: {tally.words:,}, ok: {tally.words - tally.failures:,}, "
         f"uncorrectable: {tally.failures:,}, bits corrected: {tally.corrected:,}"

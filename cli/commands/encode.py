@@ -23,7 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     from ...formats import read_words
-    from ...formats.registry import BY_NAME
+    from ...formats.readers.registry import BY_NAME
 
     (code,) = codes_of(arguments)
     writer = writer_of(arguments) or BY_NAME["hex"]

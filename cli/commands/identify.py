@@ -51,7 +51,7 @@ def run(arguments: Namespace) -> bool:
 
 def _report(rank: int, candidate: "Candidate", file: str, output: str | None) -> str:
     """Print a candidate, save its layout if asked, and return the command that decodes with it."""
-    from ...formats.reading import as_arguments
+    from ...formats.framing.reading import as_arguments
 
     print(f"{rank}. {candidate.description}")
     if candidate.same_as:

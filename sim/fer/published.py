@@ -1,9 +1,10 @@
 """Other people's curves: a plain CSV, or a table of AFF3CT, Sionna or Kaiserslautern."""
 
+import logging
 import math
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...golden.support.arguments import shown
@@ -12,6 +13,7 @@ from .rows import cells_of
 
 _MOST_BYTES = 4_000_000
 _WIDE_SPACE = "  "  # between names that have spaces in them
+_UNFINISHED = ("", "nan", "-nan", "na", "n/a", "#n/a", "-")
 _FRACTION = r"[-+]?(\d*[.,]\d+([eE][-+]?\d+)?|\d+[eE]-\d+)"
 # What a column may be called, in lower case and with only its letters and digits.
 _NAMES = {
@@ -33,7 +35,7 @@ class PublishedCurve:
 
 
 def read_published(path: str | os.PathLike[str]) -> list[PublishedCurve]:
-    """A curve for each value of a column ``label``; without one, a single curve."""
+    """Return a curve for each table in the file, or for each value of a column ``label``."""
     try:
         return _curves(short_text(path, _MOST_BYTES).splitlines(), Path(path).stem)
     except ValueError as problem:
@@ -89,22 +91,22 @@ def _header(line: str) -> tuple[str, dict[str, int], int] | None:
 
 
 def _curves(lines: list[str], label: str) -> list[PublishedCurve]:
-    curves: dict[str, PublishedCurve] = {}
-    header = None
+    curves: dict[tuple[str, int], PublishedCurve] = {}
+    header, table, passed_over = None, 0, []
     has_ended = False  # by an empty line below some rows
     for number, line in enumerate(lines, 1):
         line = re.sub(r"\x1b\[[0-9;]*m|[\ufeff\x1a]", "", line)  # AFF3CT writes in colour
-        if header is None and line.startswith("title="):
+        if line.startswith("title="):
             label = line.removeprefix("title=").strip() or label
-        if header is None and (
-            title := re.match(r"(.+?)(?: Code)?: (.*) Simulation Results", line)
-        ):
+        if title := re.match(r"(.+?)(?: Code)?: (.*) Simulation Results", line):
             label = f"{title[1]} {title[2]}".strip('" ')
         if len(line) < 2000 and (found := _header(line)):
-            header = found
+            header, table = found, table + 1
         elif not _is_row(line):
             has_ended = bool(curves)
-        elif header and not (has_ended and _is_prose(line)):
+        elif not header or (has_ended and _is_prose(line)):
+            passed_over.append(number)
+        else:
             has_ended = False
             delimiter, columns, width = header
             if "iter:" in line and number < len(lines):
@@ -115,9 +117,17 @@ def _curves(lines: list[str], label: str) -> list[PublishedCurve]:
             row = {key: "".join(cells[i : i + 1]) for key, i in columns.items()}
             name = row.get("label") or label
             parameter = "ebn0_db" if "ebn0_db" in row else "p"
-            curve = curves.setdefault(name, PublishedCurve(name, parameter, {}))
             level = _number(row, parameter, number)
-            for rate in filter(row.get, ("fer", "ber")):
+            rates = [
+                rate for rate in ("fer", "ber") if row.get(rate, "").lower() not in _UNFINISHED
+            ]
+            if not rates:
+                passed_over.append(number)
+                continue
+            # Rows with a label say themselves which curve they belong to.
+            key = name, 0 if row.get("label") else table
+            curve = curves.setdefault(key, PublishedCurve(name, parameter, {}))
+            for rate in rates:
                 curve.rates.setdefault(rate, []).append((level, _number(row, rate, number)))
     if not header:
         raise ValueError(
@@ -126,7 +136,22 @@ def _curves(lines: list[str], label: str) -> list[PublishedCurve]:
         )
     if not curves:
         raise ValueError("it must have rows below its header, not none")
-    return list(curves.values())
+    if passed_over:
+        listed = ", ".join(map(str, passed_over[:20])) + (" and more" if passed_over[20:] else "")
+        logging.getLogger("quadres").warning(
+            "these lines hold no point, and were passed over: %s", listed
+        )
+    return _with_distinct_labels(list(curves.values()))
+
+
+def _with_distinct_labels(curves: list[PublishedCurve]) -> list[PublishedCurve]:
+    labels = [curve.label for curve in curves]
+    return [
+        replace(curve, label=f"{curve.label}, table {labels[: i + 1].count(curve.label)}")
+        if labels.count(curve.label) > 1
+        else curve
+        for i, curve in enumerate(curves)
+    ]
 
 
 def _number(row: dict[str, str], name: str, line: int) -> float:

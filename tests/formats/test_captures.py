@@ -2,7 +2,6 @@
 
 import io
 import shlex
-import shutil
 import signal
 import subprocess
 import tracemalloc
@@ -11,24 +10,14 @@ import numpy as np
 import pytest
 import scipy.io
 import soundfile
-from helpers import QUADRES, codewords, wait_for
+from helpers import QUADRES, Trickle, codewords, wait_for
 from quadres import CyclicCode, read_llrs, read_words, to_bits, to_int
 from quadres.cli import main
-from quadres.formats.sync import false_alarm_rate, tolerated_errors
+from quadres.formats.framing.sync import false_alarm_rate, tolerated_errors
 
 pytestmark = pytest.mark.quick
 
 GOLAY, SYNC = CyclicCode.named("golay"), to_bits(0x1ACFFC1D, 32)
-
-
-class Trickle(io.RawIOBase):
-    """A pipe that gives a few bytes at a time, and cannot seek."""
-
-    def __init__(self, data, size=7):
-        self.data, self.size = io.BytesIO(data), size
-
-    def read(self, size=-1):
-        return self.data.read(min(size, self.size))
 
 
 def read(data, width=24, reader=read_words, **options):
@@ -91,42 +80,6 @@ def test_wav_that_needs_a_demodulator(rng, tmp_path, capsys):
                 "several samples a symbol"
                 in decode(capsys, code, tmp_path / "x", "--decoder", decoder)[2]
             )
-
-
-@pytest.mark.parametrize(
-    "command",
-    [
-        "od -t x1",
-        "od -Ax -t x1z",
-        "od -Ad -t x1 -w6",
-        "od -x",
-        "od",
-        "od -b",
-        "xxd",
-        "xxd -a -g1 -u",
-        "xxd -b",
-        "hexdump -C",
-        "hexdump",
-    ],
-)
-def test_dumps_with_repeated_lines(command, rng):
-    if not shutil.which(command.split()[0]):
-        pytest.skip("od stands for the others where they are missing")
-    data = rng.bytes(40) + bytes(200) + rng.bytes(18) + b"|" * 99
-    dump = subprocess.run(command.split(), input=data, capture_output=True, check=True).stdout
-    assert np.packbits(read(b"$ dump it\n" + dump)).tobytes() == data
-    assert read(dump, 7, read_llrs, format="int8").astype(np.int8).tobytes() == data
-    lines = dump.splitlines(keepends=True)
-    with pytest.raises(ValueError, match=r"line [23]: the address .* missing"):
-        read(b"".join(lines[:1] + lines[2:]))
-
-
-def test_dumps_as_text():
-    xxd = b"00000000: 0000 0000 0000  ......\n*\n00000012: abc2 3c         ..<\n"
-    hexdump = b"00000000  00 00 00 00 00 00  |......|\n*\n00000012  ab c2 3c  |..<|\n00000015\n"
-    for dump in xxd, hexdump, b"0 0 0\n".replace(b"0 0 0", b"00 00 00") * 6 + b"ab c2 3c\n":
-        assert list(map(to_int, read(dump))) == [0] * 6 + [0xABC23C]
-    assert list(map(to_int, read(b"a 5 17\n0 1 0\n"))) == [0x0A0517, 0x100]
 
 
 @pytest.mark.parametrize("form", ["bitstream", "unpacked", "bits", "hex", "int8", "text", "npy"])

@@ -2,9 +2,11 @@ import io
 
 import numpy as np
 import pytest
+import soundfile
 from helpers import codewords, with_noise
-from quadres import QRCode, make_decoder, write_words
-from quadres.formats.reading import Reading
+from quadres import LinearCode, QRCode, make_decoder, to_bits, to_int, write_words
+from quadres.cli import main
+from quadres.formats.framing.reading import Reading
 from quadres.formats.streaming import Tally, decoded
 from quadres.golden.support.text import Source
 
@@ -109,3 +111,61 @@ def test_offset_soft_bits_in_text_and_in_python(rng, warnings_of):
 def test_one_byte_a_line(rng, warnings_of):
     text = "".join(f"{byte:02x}\n" for byte in np.packbits(codewords(QRCode(24), 9, rng)))
     assert warnings_of(QRCode(24), text.encode(), "auto")
+
+
+@pytest.mark.parametrize("soft", [False, True])
+@pytest.mark.parametrize("has_sync", [False, True])
+@pytest.mark.parametrize("kind", ["interleaved", "padded"])
+def test_the_take_that_is_advised_undoes_the_frame(kind, has_sync, soft, rng, tmp_path, capsys):
+    code = LinearCode.named("bch-31-21")
+    words = codewords(code, 48, rng).reshape(12, 4, 31)
+    frames = (
+        words.transpose(0, 2, 1)
+        if kind == "interleaved"
+        else np.pad(words, ((0, 0), (0, 0), (0, 3)))
+    )
+    frames = frames.reshape(12, -1)
+    if has_sync:
+        frames = np.hstack([np.tile(to_bits(0x1ACFFC1D, 32), (12, 1)), frames])
+    llrs = 1 - 2.0 * frames + 0.35 * rng.standard_normal(frames.shape)
+    name = "float32" if soft else "unpacked"
+    (tmp_path / "x").write_bytes(llrs.astype("f4").tobytes() if soft else (llrs < 0).tobytes())
+    command = [
+        "decode",
+        code.name,
+        str(tmp_path / "x"),
+        "--to",
+        "hex",
+        "--decoder",
+        "osd" if soft else "hard",
+    ]
+    main(
+        [*command, "--format", name, *(["--sync", "1ACFFC1D", "--words", "4"] if has_sync else ())]
+    )
+    advice = capsys.readouterr().err.partition("with: ")[2].splitlines()[0]
+    assert "--take" in advice
+    assert main([*command, *advice.split()]) == 0
+    printed = capsys.readouterr()
+    assert "warning" not in printed.err
+    assert [int(x, 16) for x in printed.out.split()] == list(
+        map(to_int, code.message_of(words.reshape(48, 31)))
+    )
+
+
+def test_oversampling_is_named_although_no_sync_word_is_found(rng, tmp_path, capsys):
+    bits = codewords(LinearCode.named("pocsag"), 50, rng).ravel()
+    samples = 1 - 2.0 * bits[(np.arange(29000) / 18.375).astype(int)]
+    (8000 * samples + 1000 * rng.standard_normal(29000)).astype("i2").tofile(tmp_path / "x")
+    options = "--format int16 --decoder chase --sync 7CD215D8 --words 16"
+    main(["decode", "pocsag", str(tmp_path / "x"), *options.split()])
+    assert "several samples a symbol (about 18.4)" in capsys.readouterr().err
+
+
+def test_a_recording_with_one_level_at_zero(rng, tmp_path, capsys):
+    words = codewords(QRCode(24), 24, rng)
+    soundfile.write(tmp_path / "x.wav", 0.9 * words.ravel(), 9600)
+    command = ["decode", "24", str(tmp_path / "x.wav"), "--to", "hex"]
+    main(command)
+    assert "with: --offset 0.45" in capsys.readouterr().err
+    main([*command, "--offset", "0.45"])
+    assert [int(x, 16) for x in capsys.readouterr().out.split()] == [to_int(w[:12]) for w in words]

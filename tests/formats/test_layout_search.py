@@ -4,7 +4,7 @@ import shlex
 import numpy as np
 import pytest
 from helpers import codewords
-from quadres import QRCode, identify, make_decoder, write_words
+from quadres import LinearCode, QRCode, identify, make_decoder, to_bits, to_int, write_words
 from quadres.cli import main
 
 
@@ -97,3 +97,30 @@ def test_a_layout_of_a_tiny_code_is_right_or_not_offered(rng):
         words = codewords(QRCode(8), 64, rng)[:, rng.permutation(8)] ^ rng.integers(2, size=8)
         for candidate in identify(capture(words, rng, chance=0)).candidates:
             assert candidate.uncorrectable == candidate.corrected_bits == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "mask"),
+    [
+        ("poly-112-1fff409", 0),
+        ("poly-26-5b9", 0xFC),
+        ("poly-48-11021", 0x1D0F),
+        ("bch-79-64", 0),
+        ("secded-32", 0),
+    ],
+)
+def test_the_most_specific_code_is_found_from_words_with_a_few_errors(name, mask, rng):
+    code = LinearCode.named(name)
+    words = codewords(code, 40, rng) ^ to_bits(mask, code.n)
+    best = identify(capture(words, rng, chance=0.25 / code.n)).candidates[0]
+    assert np.array_equal(best.code.G, code.G)
+    assert to_int(best.code.inversion) == mask
+
+
+def test_words_that_are_padded_at_the_end(rng):
+    code = LinearCode.named("bch-63-36-s4")
+    best = identify(
+        capture(np.pad(codewords(code, 30, rng), ((0, 0), (0, 5))), rng, chance=0)
+    ).candidates[0]
+    assert np.array_equal(best.code.G, code.G)
+    assert best.options == {"take": "0:59", "frame_bits": 64}

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from quadres import FORMATS, read_llrs, read_words, write_words
-from quadres.formats.registry import BY_NAME, names_that
+from quadres.formats.readers.registry import BY_NAME, names_that
 from scipy.io import savemat
 
 WIDTHS = st.sampled_from([8, 9, 12, 16, 20, 23, 24, 47, 97, 128])
@@ -94,7 +94,9 @@ def test_any_bytes_give_a_result_or_a_clear_error(name):
                 try:
                     values = read(reader, data, width, name)
                 except ValueError as problem:
-                    assert type(problem) is ValueError and len(str(problem)) < 500
+                    kind = type(problem)
+                    assert kind is ValueError or kind.__module__.startswith("quadres")
+                    assert len(str(problem)) < 500
                     assert not str(problem).startswith(("invalid", "cannot", "could not", "zero-"))
                 else:
                     assert not np.isnan(values).any() and (method != "words" or (values <= 1).all())

@@ -194,3 +194,13 @@ def test_bounds_from_a_known_distance_or_weights(capsys, tmp_path):
         assert main(["bound", "ccsds-ldpc-128", "--ebn0", "5", "--weights", given]) == 0
         printed = capsys.readouterr()
         assert " - " not in printed.out and "not upper bounds" in printed.err
+
+
+def test_each_run_of_sionna_is_a_curve_and_unfinished_points_are_named(tmp_path, caplog):
+    (tmp_path / "x.txt").write_text(SIONNA + SIONNA.replace("3.663e-01", "2e-01"))
+    first, second = plot_fer(tmp_path / "x.txt").axes[0].lines
+    assert [line.get_ydata()[0] for line in (first, second)] == [0.3663, 0.2]
+    assert first.get_label() != second.get_label()
+    (tmp_path / "x.txt").write_text("% EbNo wer ber\n2.5 0.0051 0.0026\n3 NaN NaN\n")
+    assert plot_fer(tmp_path / "x.txt").axes[0].lines[0].get_xydata().tolist() == [[2.5, 0.0051]]
+    assert "passed over: 3" in caplog.text

@@ -4,10 +4,10 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
-from ..golden.kernels.compiler import Array
-from ..golden.support.arguments import shown
-from ..golden.support.text import Source, line_batches
-from .format import notice
+from ...golden.kernels.compiler import Array
+from ...golden.support.arguments import shown
+from ...golden.support.text import Source, first_lines, line_batches
+from .format import PassedOver, notice
 
 SEPARATORS = re.compile(r"[\s,;]+")
 # A spreadsheet's #N/A, #DIV/0! or 50% is a damaged value, and no comment.
@@ -18,6 +18,7 @@ _CLEANED = str.maketrans('[]{}"\u00a0\u2212\x1a', "      - ")
 _HEX_LIKE = re.compile("[0-9a-fxz]{3,}", re.IGNORECASE)
 _UNNAMED_FIRST = re.compile(r" *([,;\t])")
 _HEADER_ROWS = 3
+_SAMPLE_LINES = 8
 
 
 class NotData(ValueError):
@@ -70,7 +71,7 @@ class _Comments:
 def read_rows(source: Source, reader: RowReader) -> Iterator[Array]:
     comments, index = _Comments(), None
     headers: list[tuple[int, ValueError]] | None = []
-    previous = 0
+    previous, comment_lines = 0, PassedOver("a comment")
     for lines in line_batches(source, any_length=reader.any_length):
         for number, line in lines:
             ended = line[-1] == "\n"
@@ -80,10 +81,13 @@ def read_rows(source: Source, reader: RowReader) -> Iterator[Array]:
             if is_continued and headers and headers[-1][0] == number:
                 continue
             if comments.opened or not line.rstrip("\n").isalnum():
-                if comments.opened or _COMMENT.search(line):
+                has_comment = comments.opened or _COMMENT.search(line)
+                if has_comment:
                     line = comments.removed(line, number)
                 line = line.translate(_CLEANED)
                 if not line.strip(" \t\n\f\v,;"):
+                    if has_comment:
+                        comment_lines.add(number)
                     continue
             row = line.rstrip("\n")
             try:
@@ -110,11 +114,19 @@ def read_rows(source: Source, reader: RowReader) -> Iterator[Array]:
                     notice("the first column has no name, and was taken as an index")
                 headers = None
         yield from reader.drain(final=False)
+    comment_lines.conclude()
     if comments.opened:
         raise ValueError(f"line {comments.opened}: this /* comment is never closed")
     if headers:
         raise ValueError(f"line {headers[0][0]}: {headers[0][1]}, and no data follows")
     yield from reader.drain(final=True)
+
+
+def first_rows(source: Source) -> list[str]:
+    """Some whole lines from the start, in lower case and without comments or brackets."""
+    lines = first_lines(source.read_ahead(_SAMPLE_LINES), _SAMPLE_LINES)
+    rows = (_COMMENT.split(line)[0].translate(_CLEANED).strip(" \t,;").lower() for line in lines)
+    return list(filter(None, rows))
 
 
 def _without_index(row: str, delimiter: str) -> str:

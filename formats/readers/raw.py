@@ -4,14 +4,23 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..golden.kernels.compiler import Array
-from ..golden.support.arguments import Bits
-from ..golden.support.text import Source
+from ...golden.kernels.compiler import Array
+from ...golden.support.arguments import Bits
+from ...golden.support.text import Source
 from .format import Format, Sink, as_bytes, in_rows, only_bits, records, right_aligned
 
 
 def _bits_of(source: Source) -> Iterator[Bits]:
     return (np.unpackbits(np.frombuffer(chunk, np.uint8)) for chunk in source.chunks())
+
+
+def _bytes_up_to(source: Source, largest: int, rule: str) -> Iterator[Bits]:
+    for chunk in source.chunks():
+        values = np.frombuffer(chunk, np.uint8)
+        if len(wrong := np.flatnonzero(values > largest)):
+            yield values[: wrong[0]]
+            raise ValueError(f"each byte must be {rule}, not {values[wrong[0]]}")
+        yield values
 
 
 class Packed(Format):
@@ -32,23 +41,29 @@ class Packed(Format):
 
 
 class Unpacked(Format):
-    name, summary, raw = "unpacked", "one bit a byte", True
+    name, summary, raw = "unpacked", "one bit per byte", True
 
     def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
         pieces = (np.frombuffer(chunk, np.uint8) for chunk in source.chunks())
         return only_bits(in_rows(pieces, width, "bit", fill), "")
 
     def stream(self, source: Source, width: int, soft: bool) -> Iterator[Bits]:
-        for chunk in source.chunks():
-            values = np.frombuffer(chunk, np.uint8)
-            if len(wrong := np.flatnonzero(values > 1)):
-                yield values[: wrong[0]]
-                raise ValueError(f"each byte must be a bit, 0 or 1, not {values[wrong[0]]}")
-            yield values
+        return _bytes_up_to(source, 1, "a bit, 0 or 1")
 
     def write(self, target: Sink, batches: Iterable[Bits], width: int) -> None:
         for words in batches:
             target.write(words.tobytes())
+
+
+class Dibits(Format):
+    name, summary, raw = "dibits", "two bits in each byte", True
+
+    def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
+        return in_rows(self.stream(source, width, soft=False), width, "bit", fill, spare=1)
+
+    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Bits]:
+        for values in _bytes_up_to(source, 3, "a dibit, from 0 to 3"):
+            yield np.column_stack([values >> 1, values & 1]).ravel()
 
 
 class Bitstream(Format):

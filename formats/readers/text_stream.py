@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..golden.kernels.compiler import Array
-from ..golden.support.arguments import shown
+from ...golden.kernels.compiler import Array
+from ...golden.support.arguments import shown
 from .format import SOFT_HINT
 from .text_rows import SEPARATORS, NotData, RowReader, as_numbers
 
 _BITS = re.compile(r"[01\s,;_]+")
-_HEX_MARKS = re.compile(r"0x|\\x|[\s,;:_-]+")
+HEX_MARKS = re.compile(r"0x|\\x|[\s,;:_-]+")
 
 
 class StreamReader(RowReader):
@@ -57,7 +57,7 @@ class StreamReader(RowReader):
             if len(wrong := values[(values != 0) & (values != 1)]):
                 raise ValueError(f"bits must be 0 or 1, not {wrong[0]:g}{SOFT_HINT}")
             return values.astype(np.uint8)
-        digits = _HEX_MARKS.sub("", text)
+        digits = HEX_MARKS.sub("", text)
         if not re.fullmatch("[0-9a-f]+", digits):
             is_title = not re.search(r"\d", text[:3])
             raise (NotData if is_title else ValueError)(f"{shown(text)} is neither bits nor hex")
@@ -68,7 +68,7 @@ class StreamReader(RowReader):
                     f"bits must be 0 or 1, not {shown(text)}; for hex pass --format hex"
                 )
             return np.frombuffer(digits.encode(), np.uint8) - ord("0")
-        if len({len(cell) % 2 for cell in _HEX_MARKS.split(text) if cell}) > 1:
+        if len({len(cell) % 2 for cell in HEX_MARKS.split(text) if cell}) > 1:
             raise ValueError(f"hex in a stream must keep its leading zeros, not be {shown(text)}")
         data = bytes.fromhex(digits + "0" * (len(digits) % 2))
         return np.unpackbits(np.frombuffer(data, np.uint8))[: 4 * len(digits)]

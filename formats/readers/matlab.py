@@ -1,16 +1,24 @@
 """MATLAB files of words or soft bits."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ..golden.kernels.compiler import Array
-from ..golden.support.arguments import Bits
-from ..golden.support.matlab import MOST_BYTES, convert_to_npy
-from ..golden.support.text import Source, looks_binary
+from ...golden.kernels.compiler import Array
+from ...golden.support.arguments import Bits
+from ...golden.support.matlab import MOST_BYTES, convert_to_npy
+from ...golden.support.text import Source, looks_binary
 from .format import Format, notice
 from .npy import Npy
+
+# Version 4 has no magic number. It begins with five 32-bit numbers: the type, the rows, the
+# columns, whether it is complex, and the size of the name that follows.
+_VERSION_4 = re.compile(
+    rb"[\0\x0a\x14\x1e\x28\x32]\0{3}.{8}[\0\1]\0{3}(?P<size>.)\0{3}(?P<name>[A-Za-z]\w*\0)",
+    re.DOTALL,
+)
 
 
 class Matlab(Format):
@@ -33,7 +41,10 @@ class Matlab(Format):
             yield from Npy().soft_bits(array, width) if soft else Npy().words(array, width, False)
 
     def recognises(self, head: bytes) -> bool:
-        return head.startswith(self.magic) and (looks_binary(head) or b"MAT-file" in head[:20])
+        if head.startswith(self.magic):
+            return looks_binary(head) or b"MAT-file" in head[:20]
+        match = _VERSION_4.match(head)
+        return match is not None and match["size"][0] == len(match["name"])
 
 
 @contextmanager

@@ -11,9 +11,10 @@ from tokenize import TokenError
 import numpy as np
 from numpy.lib import format as npy
 
-from ..golden.kernels.compiler import Array
-from ..golden.support.arguments import Bits
-from ..golden.support.text import Source
+from ...golden.codes.gf2 import LONGEST_CODE
+from ...golden.kernels.compiler import Array
+from ...golden.support.arguments import Bits
+from ...golden.support.text import Source
 from .format import (
     PIECE,
     SOFT_HINT,
@@ -39,7 +40,8 @@ class Npy(Format):
         pieces = chain([first], pieces)
         # A flat array holds either a stream of bits, or a whole word in each number.
         too_narrow = np.isin(first, (0, 1)).all() and (first.any() or 8 * dtype.itemsize < width)
-        if flat and dtype.kind in "iu" and not (too_narrow and len(first) >= width):
+        are_bits = width > LONGEST_CODE or (too_narrow and len(first) >= width)
+        if flat and dtype.kind in "iu" and not are_bits:
             columns = (piece[:, None] for piece in pieces)
             numbers = until_wrong(
                 columns, lambda x: x < 0, lambda x: f"not be negative, as {x[0]} is"

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..golden.kernels.compiler import Array
-from ..golden.support.text import Source
+from ...golden.kernels.compiler import Array
+from ...golden.support.text import Source
 from .format import Format, note_rest, notice, transposed
-from .text_rows import RowReader, as_numbers, read_rows
+from .text_rows import SEPARATORS, RowReader, as_numbers, first_rows, read_rows
 from .text_stream import StreamReader
 
 _HARD_HINT = "; hard words need --decoder hard"
@@ -22,6 +22,9 @@ class Text(Format):
 
     def stream(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
         return read_rows(source, StreamReader(soft=True))
+
+    def has_rows_of(self, source: Source, width: int) -> bool:
+        return any(len(SEPARATORS.split(row)) == width for row in first_rows(source))
 
     def columns(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
         return transposed(read_rows(source, StreamReader(soft=True, rows=width)), width)

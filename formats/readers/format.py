@@ -1,18 +1,35 @@
 """What every format is, and the cutting of a stream of values into words."""
 
 import logging
+import os
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from tempfile import TemporaryFile
-from typing import ClassVar, Protocol
+from typing import BinaryIO, ClassVar, Protocol
 
 import numpy as np
 
-from ..golden.kernels.compiler import Array
-from ..golden.support.arguments import Bits
-from ..golden.support.text import Source, looks_binary
+from ...golden.kernels.compiler import Array
+from ...golden.support.arguments import Bits, shown
+from ...golden.support.text import Source, looks_binary
 
 PIECE = 1 << 17  # values that are handled at a time
 SOFT_HINT = "; LLRs need a soft decoder, as in --decoder ml"
+
+
+File = str | os.PathLike[str] | BinaryIO
+
+
+@contextmanager
+def opened(file: File | Source) -> Iterator[Source]:
+    if isinstance(file, str | os.PathLike):
+        with Path(file).open("rb") as stream:
+            yield Source(stream)
+    elif hasattr(file, "read"):
+        yield file if isinstance(file, Source) else Source(file)
+    else:
+        raise TypeError(f"file must be a path or a binary stream, not {shown(file)}")
 
 
 class Sink(Protocol):
@@ -46,6 +63,10 @@ class Format:
         rows = self.soft_bits(source, width) if soft else self.words(source, width, False)
         return (batch.ravel() for batch in rows)
 
+    def has_rows_of(self, source: Source, width: int) -> bool:
+        """Whether frames of this width can be read as words are, rather than cut from a stream."""
+        return True
+
     def stride(self, width: int) -> int:
         """The values of the stream that one word takes up."""
         return width
@@ -67,6 +88,22 @@ class Format:
 
 def notice(message: str) -> None:
     logging.getLogger("quadres").warning("%s", message)
+
+
+class PassedOver:
+    """Lines of one kind that hold no data. The first gets a notice, and their number another."""
+
+    def __init__(self, reason: str) -> None:
+        self._reason, self._count = reason, 0
+
+    def add(self, line: int) -> None:
+        if not self._count:
+            notice(f"line {line} was passed over as {self._reason}")
+        self._count += 1
+
+    def conclude(self) -> None:
+        if self._count > 1:
+            notice(f"{self._count:,} lines in all were passed over as {self._reason}")
 
 
 def note_rest(count: int, unit: str, whole: int, size: int, hint: str = "") -> None:

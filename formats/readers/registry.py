@@ -3,7 +3,7 @@
 from .format import Format
 from .matlab import Matlab
 from .npy import Npy
-from .raw import Bitstream, Numbers, Packed, Unpacked
+from .raw import Bitstream, Dibits, Numbers, Packed, Unpacked
 from .text_llrs import Text
 from .text_words import BitStrings, Hex, WordsInText
 from .wav import Wav
@@ -16,6 +16,7 @@ _ALL = (
     Unpacked(),
     Packed(),
     Bitstream(),
+    Dibits(),
     *map(Numbers, ("float32", "float64", "complex64", "int8", "uint8", "int16", "uint16")),
     Npy(),
     Matlab(),

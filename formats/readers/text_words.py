@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from ..golden.kernels.compiler import Array
-from ..golden.support.arguments import Bits, shown
-from ..golden.support.text import Source, first_lines
+from ...golden.kernels.compiler import Array
+from ...golden.support.arguments import Bits, shown
+from ...golden.support.text import Source, first_lines
 from .format import SOFT_HINT, Format, Sink, as_bytes, note_rest, notice, transposed
 from .numerals import PLAIN, VERILOG, Numerals
-from .text_rows import SEPARATORS, RowReader, as_numbers, read_rows
-from .text_stream import StreamReader
+from .text_rows import SEPARATORS, RowReader, as_numbers, first_rows, read_rows
+from .text_stream import HEX_MARKS, StreamReader
 
 _ONE_BIT = re.compile(r"([01])(\.0*(e[-+]?0+)?)?")
 _BYTE = re.compile(r"(?:0x|\\x)?([0-9a-f]{2})")
@@ -38,6 +38,12 @@ class WordsInText(Format):
         if self._radix == 10 or VERILOG.fullmatch(cells[0]) or (width % 4 and is_one_word):
             return super().stream(source, width, soft)
         return read_rows(source, StreamReader(soft=False, radix=self._radix))
+
+    def has_rows_of(self, source: Source, width: int) -> bool:
+        rows = first_rows(source)
+        lengths = {len(HEX_MARKS.sub("", row)) for row in rows}
+        are_numbers = any(re.fullmatch("0x[0-9a-f]{3,}", row) for row in rows) and len(lengths) > 1
+        return bool(lengths & {width, -(-width // 4)}) or (are_numbers and 4 * max(lengths) < width)
 
     def columns(self, source: Source, width: int, soft: bool) -> Iterator[Bits]:
         return transposed(read_rows(source, StreamReader(soft=False, radix=2, rows=width)), width)

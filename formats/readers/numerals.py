@@ -2,7 +2,7 @@
 
 import re
 
-from ..golden.support.arguments import shown
+from ...golden.support.arguments import shown
 from .text_rows import NotData
 
 VERILOG = re.compile(r"(\d{1,4})?'s?([hbod])([0-9a-f]+)")

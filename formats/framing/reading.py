@@ -3,13 +3,18 @@
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from functools import cached_property
 from numbers import Real
 from typing import TypedDict
 
-from ..golden.support.arguments import shown, whole_number
-from .sync import sync_bits, tolerated_errors
+import numpy as np
 
-_MOST_WORDS = 100_000  # of a frame, which is held in memory
+from ...golden.support.arguments import shown, whole_number
+from .frame import MAX_FRAME_BITS, Frame, Positions, Take, frame_of, take_as_text, taken_positions
+from .sync import FourLevelSyncWord, SyncWord, sync_bits, tolerated_errors
+
+MODULATIONS = ("bpsk", "4fsk")
+_MAX_WORDS = 100_000  # of a frame, which is held in memory
 
 
 class Framing(TypedDict, total=False):
@@ -22,7 +27,10 @@ class Framing(TypedDict, total=False):
     skip: int
     sync: str | int | None
     words: int | None
+    take: Take | None
+    frame_bits: int | None
     sync_errors: int | None
+    modulation: str
     reverse: bool
     invert: bool
 
@@ -43,9 +51,14 @@ class Reading:
     skip: int = 0
     """The bits or soft bits to drop first."""
     sync: str | int | None = None
-    """In hex. Only the ``words`` after each sync word are read."""
+    """It is in hex. Only the frames that it marks are read."""
     words: int | None = None
+    """It is short for taking so many words from position 0 on."""
+    take: Take | None = None
+    """The positions of a frame's words. It becomes text."""
+    frame_bits: int | None = None
     sync_errors: int | None = None
+    modulation: str = "bpsk"
     reverse: bool = False
     """Each word has its last bit first."""
     invert: bool = False
@@ -66,26 +79,63 @@ class Reading:
             raise ValueError(f"offset must be a finite number, not {shown(offset)}")
         if self.transpose and (self.skip or self.sync is not None or self.column is not None):
             raise ValueError("transpose must be left out with skip, sync or column, not given too")
+        if self.modulation not in MODULATIONS:
+            raise ValueError(f"modulation must be bpsk or 4fsk, not {shown(self.modulation)}")
+        if self.is_4fsk and (self.skip % 2 or self.transpose):
+            raise ValueError("4fsk needs whole symbols in order, so an even skip and no transpose")
         self._check_frames()
 
     def _check_frames(self) -> None:
+        if self.frame_bits is not None:
+            whole_number("frame_bits", self.frame_bits, 1, MAX_FRAME_BITS)
+        if self.take is not None:
+            object.__setattr__(self, "take", take_as_text(self.take))
+            if self.words is not None:
+                raise ValueError(f"words must be left out with take, not {shown(self.words)}")
+            _ = self._taken  # A wrong list is refused before any input is read.
+        if self.words is not None:
+            if self.sync is None and self.frame_bits is None:
+                raise ValueError(f"words must be left out without sync, not {shown(self.words)}")
+            whole_number("words", self.words, 1, _MAX_WORDS)
         if self.sync is None:
-            for name in "words", "sync_errors":
-                if (value := getattr(self, name)) is not None:
-                    raise ValueError(f"{name} must be left out without sync, not {shown(value)}")
+            if self.sync_errors is not None:
+                raise ValueError(
+                    f"sync_errors must be left out without sync, not {self.sync_errors}"
+                )
             return
         length = len(sync_bits(self.sync))
-        if self.words is None:
-            raise ValueError("sync needs words (--words), the number of words after each sync word")
-        whole_number("words", self.words, 1, _MOST_WORDS)
+        if self.words is None and self.take is None:
+            raise ValueError(
+                "sync needs words (--words), the number of words after each sync word, or take "
+                "(--take), the positions of their bits"
+            )
         if self.sync_errors is not None:
             whole_number("sync_errors", self.sync_errors, 0, length // 4)
 
     @property
-    def tolerated_errors(self) -> int:
-        if self.sync_errors is not None or self.sync is None:
-            return self.sync_errors or 0
-        return tolerated_errors(len(sync_bits(self.sync)))
+    def is_4fsk(self) -> bool:
+        return self.modulation == "4fsk"
+
+    @cached_property
+    def _taken(self) -> Positions:
+        return taken_positions(str(self.take), self.frame_bits)
+
+    def frame(self, width: int) -> Frame:
+        """Describe the frame for words of this width. By default each word is a frame."""
+        if self.take is not None:
+            positions = self._taken
+        elif self.words is not None:
+            positions = np.arange(self.words * width, dtype=np.int32)
+        else:
+            positions = np.arange(self.frame_bits or width, dtype=np.int32)
+        return frame_of(positions, self.frame_bits, width, has_sync=self.sync is not None)
+
+    def sync_word(self) -> SyncWord | None:
+        if self.sync is None:
+            return None
+        pattern = sync_bits(self.sync)
+        errors = tolerated_errors(len(pattern)) if self.sync_errors is None else self.sync_errors
+        return (FourLevelSyncWord if self.is_4fsk else SyncWord)(pattern, errors)
 
     @property
     def changed(self) -> dict[str, object]:

@@ -1,0 +1,157 @@
+"""Frames that are marked by a sync word, at any bit of a stream."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from math import comb
+
+import numpy as np
+
+from ...golden.codes.gf2 import to_bits
+from ...golden.kernels.compiler import Array
+from ...golden.support.arguments import Bits, shown
+from ..readers.format import notice
+from .four_fsk import bit_llrs, levels_of
+from .frame import Batch, Frame
+
+_MAX_FALSE_ALARMS = 1e-5  # at each position of random bits
+
+
+@dataclass
+class FrameCount:
+    frames: int = 0
+    inverted: int = 0
+
+
+def sync_bits(sync: str | int) -> Bits:
+    """Each hex digit is four bits, leading zeros too."""
+    text = f"{sync:x}" if isinstance(sync, int) else str(sync)
+    digits = re.sub(r"^0x|[\s_]", "", text.lower())
+    if not re.fullmatch("[0-9a-f]{2,32}", digits):
+        raise ValueError(f"sync must be 2 to 32 hex digits, such as 1ACFFC1D, not {shown(sync)}")
+    return to_bits(int(digits, 16), 4 * len(digits))
+
+
+def false_alarm_rate(length: int, errors: int) -> float:
+    """The chance that random bits pass for the sync word or its complement, at one position."""
+    return 2 * sum(comb(length, wrong) for wrong in range(errors + 1)) / 2**length
+
+
+def tolerated_errors(length: int) -> int:
+    """The most, up to one bit in eight, that keep false alarms rare; from 16 bits, at least one."""
+    rare = [e for e in range(length // 8 + 1) if false_alarm_rate(length, e) <= _MAX_FALSE_ALARMS]
+    return max([*rare, int(length >= 16)])
+
+
+def inverted(values: Array) -> Array:
+    return values ^ 1 if values.dtype == np.uint8 else -values
+
+
+def wrong_bits(values: Array, pattern: Bits) -> Array:
+    """Count at each position the signs that differ from the pattern. An erasure counts as half."""
+    if len(values) < len(pattern):
+        return np.zeros(0, np.float32)
+    signs = 1 - 2 * values.astype(np.float32) if values.dtype == np.uint8 else np.sign(values)
+    agreement = np.correlate(signs.astype(np.float32), 1 - 2 * pattern.astype(np.float32))
+    return (len(pattern) - agreement) / 2
+
+
+@dataclass(frozen=True)
+class SyncWord:
+    """It is sought among bits or LLRs, in either polarity."""
+
+    pattern: Bits
+    errors: int
+
+    def matches(self, values: Array) -> tuple[Array, Array, Array]:
+        """Return where each match begins, its wrong bits, and the gain of the channel there."""
+        wrong = wrong_bits(values, self.pattern)
+        distances = np.minimum(wrong, len(self.pattern) - wrong)
+        starts = np.flatnonzero(distances <= self.errors)
+        return starts, distances[starts], np.where(wrong[starts] > distances[starts], -1, 1)
+
+    def corrected(self, values: Array, indices: Array, gains: Array) -> Array:
+        """Undo the gain of each row, whose values come from those indices of the stream."""
+        if values.dtype == np.uint8:
+            return values ^ (gains < 0)[:, None]
+        return values * gains[:, None]
+
+
+class FourLevelSyncWord(SyncWord):
+    """It is sought among 4FSK symbols, each of which stands twice: once for each of its bits.
+
+    A symbol counts as one error for each level by which it is off.
+    """
+
+    def matches(self, values: Array) -> tuple[Array, Array, Array]:
+        symbols, levels = values[::2], levels_of(self.pattern)
+        starts = np.flatnonzero(wrong_bits(symbols, self.pattern[::2]) <= self.errors)
+        windows = symbols[starts[:, None] + np.arange(len(levels))]
+        # The gain ignores the signs. It would otherwise be so small for a false match that all of
+        # its symbols would seem to be at the outer levels.
+        gains = abs(windows) @ abs(levels) / (levels @ levels)
+        decided = np.sign(windows) * np.where(abs(windows) > 2 * gains[:, None], 3, 1)
+        distances = abs(decided - levels).sum(axis=1) / 2
+        fits = (distances <= self.errors) & (gains > 0)
+        return 2 * starts[fits], distances[fits], gains[fits]
+
+    def corrected(self, values: Array, indices: Array, gains: Array) -> Array:
+        return bit_llrs(values / gains[:, None], indices % 2 == 1)
+
+
+def synchronised_words(
+    pieces: Iterable[Array], sync: SyncWord, frame: Frame, count: FrameCount
+) -> Iterator[Batch]:
+    """Yield the words of each frame.
+
+    The search goes on where a frame ends. A match gives way to a better one within its frame.
+    """
+    length, per_frame = len(sync.pattern), len(frame.positions)
+    offsets = frame.positions + length  # from the start of the sync word
+    before, reach = max(-int(offsets.min()), 0), max(int(offsets.max()) + 1, length)
+    # The next sync word may come a little early, if the receiver's clock has slipped.
+    period = max(reach, frame.length - length // 2)
+    held, dropped, free = None, 0, 0
+    for piece, is_last in _with_end(pieces):
+        held = piece if held is None else np.concatenate([held, piece])
+        if len(held) < free + reach and not is_last and len(held) < before + 2 * reach:
+            continue
+        starts, distances, gains = sync.matches(held)
+        ends = np.searchsorted(starts, starts + reach - length, "right").tolist()
+        chosen, undecided = [], len(held) - length + 1
+        for number, start in enumerate(starts.tolist()):
+            if start < free:
+                continue
+            if start + reach > len(held) and not is_last:
+                undecided = start
+                break
+            if not distances[number] or distances[number] == distances[number : ends[number]].min():
+                chosen.append(number)
+                free = start + period
+        if chosen:
+            indices = (starts[chosen, None, None] + offsets).reshape(-1, offsets.shape[1])
+            numbers = count.frames * per_frame + np.arange(len(indices))
+            word_gains = np.repeat(gains[chosen], per_frame)
+            if starts[chosen[0]] < before or starts[chosen[-1]] + reach > len(held):
+                is_whole = ((indices >= 0) & (indices < len(held))).all(axis=1)
+                which = "first" if starts[chosen[0]] < before else "last"
+                lost = np.count_nonzero(~is_whole)
+                notice(f"the {which} frame is cut short: it lacks {lost} of {per_frame} words")
+                indices, numbers, word_gains = (x[is_whole] for x in (indices, numbers, word_gains))
+            count.frames += len(chosen)
+            count.inverted += int((gains[chosen] < 0).sum())
+            values = sync.corrected(held[indices], indices, word_gains)
+            yield Batch(values, numbers, per_frame, dropped + indices[:, 0])
+        free = max(free, undecided)
+        # An even number is dropped, so that the two bits of a symbol keep their parities.
+        drop = max(min(free, len(held)) - before, 0) // 2 * 2
+        held, dropped, free = held[drop:], dropped + drop, free - drop
+
+
+def _with_end(pieces: Iterable[Array]) -> Iterator[tuple[Array, bool]]:
+    """Yield each piece, and then an empty one that is marked as the last."""
+    piece = None
+    for piece in pieces:
+        yield piece, False
+    if piece is not None:
+        yield piece[:0], True

@@ -1,0 +1,78 @@
+"""The first bytes of a capture, which can be read again and again in different ways."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from ...golden.support.text import Source, looks_binary
+from ..framing.capture import read_capture, resolved, stream_of
+from ..readers.format import Format
+from ..readers.registry import BY_NAME
+from .judge import Choice, Values
+
+SAMPLE_WORDS = 200
+_PIECE = 4096  # The pieces are small, so that little more is parsed than is needed.
+
+
+@contextmanager
+def without_notices() -> Iterator[None]:
+    def is_kept(record: logging.LogRecord) -> bool:
+        return record.levelno < logging.WARNING
+
+    logging.getLogger("quadres").addFilter(is_kept)
+    try:
+        yield
+    finally:
+        logging.getLogger("quadres").removeFilter(is_kept)
+
+
+class Head:
+    def __init__(self, data: bytes, *, is_whole: bool) -> None:
+        self.is_whole, self.is_text = is_whole, not looks_binary(data)
+        if self.is_text and not is_whole and b"\0" not in data:
+            data = data[: max(data.rfind(b"\n"), data.rfind(b"\r")) + 1] or data
+        self.data = data
+        self._streams: dict[tuple[Choice, int], tuple[Format, Values] | None] = {}
+
+    def source(self) -> Source:
+        starts = range(0, len(self.data), _PIECE)
+        return Source.of(self.data[start : start + _PIECE] for start in starts)
+
+    def rows(self, choice: Choice, width: int, count: int = SAMPLE_WORDS) -> Values | None:
+        """Return the first words, if they can be read in this way."""
+        batches = read_capture(self.source(), width, choice.reading, soft=choice.soft)
+        return _first((batch.values for batch in batches), count)
+
+    def stream(self, choice: Choice, width: int) -> tuple[Format, Values] | None:
+        """Return the format, and the first values before they are cut into words."""
+        form = BY_NAME.get(choice.reading.format)
+        key = choice, 128 if form and form.raw else width  # Raw data is the same at any width.
+        if key not in self._streams:
+            self._streams[key] = self._read_stream(*key)
+        return self._streams[key]
+
+    def _read_stream(self, choice: Choice, width: int) -> tuple[Format, Values] | None:
+        try:
+            with without_notices():
+                form, source = resolved(self.source(), choice.reading, width, soft=choice.soft)
+                pieces = stream_of(form, source, width, choice.reading, soft=choice.soft)
+        except ValueError:
+            return None
+        values = _first(pieces, 2 * SAMPLE_WORDS * (width + 8))
+        return None if values is None else (form, values)
+
+
+def _first(batches: Iterator[Values], count: int) -> Values | None:
+    kept, left = [], count
+    try:
+        with without_notices():
+            for batch in batches:
+                kept.append(batch[:left])
+                left -= len(kept[-1])
+                if not left:
+                    break
+    except ValueError:
+        return None
+    return np.concatenate(kept) if left < count else None

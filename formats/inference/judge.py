@@ -1,0 +1,200 @@
+"""One score for every explanation of a capture: its log-likelihood ratio plus its log-prior.
+
+The ratio compares a hypothesis with noise, under which all words are equally likely. Under the
+hypothesis, each word is a codeword that has passed a binary symmetric channel, or now and then it
+is noise. With r checks, noise lies e bits from a codeword with the probability C(n, e) / 2^r, and
+the channel puts a word there with C(n, e) p^e (1 - p)^(n - e). So a clean word scores r ln 2, and
+of two codes that fit, the one with more checks wins.
+"""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import compress
+from math import comb
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from ...golden import HardDecoder, LinearCode, raw_ber
+from ...golden.decoding.decoder import Fields
+from ...golden.hard.method import cyclic_method, hard_method, max_radius
+from ...golden.support.arguments import Bits
+from ...golden.theory.levels import Floats
+from ..framing.reading import Reading
+from .priors import LOG_PRIORS, LOG_THRESHOLD, log_prior
+
+Values = Bits | Floats
+"""These are bits, or LLRs."""
+
+# These are choices. Each channel is at least as good as this Eb/N0 in dB, and lets at least this
+# share of the words be corrected. The first is the worst that a user would decode.
+_CHANNELS = ((0, 0.15), (2, 0.5), (4, 0.85), (6, 0.98), (10, 0.9999))
+_OUTLIERS = 0.02  # Such a share of the words may be sync words or collisions.
+_CONCENTRATIONS = (1, 4, 16, 64)
+_MAX_STEPS = 20_000  # Most words that are scored are noise, which is the slowest to decode.
+_GOOD_FIT = 0.3  # This is per check. A clean word has ln 2.
+
+
+class Choice(NamedTuple):
+    """A reading, and whether it gives soft bits."""
+
+    reading: Reading
+    soft: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Hypothesis:
+    choice: Choice
+    code: LinearCode
+    assumptions: Mapping[str, float] = field(default_factory=dict)
+    """How often each entry of the table of priors is paid for."""
+    order: NDArray[np.int64] | None = None
+    """For each index of the code's word, this is its index in the captured one."""
+    mask: Bits | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    hypothesis: Hypothesis
+    log_likelihood_ratio: float
+    words: int
+    """Those that counted. Repeated words say little, and constant words nothing."""
+    corrections: Bits
+    """The bits that were changed in each of those words that could be corrected."""
+    per_word: float
+    """The mean ratio of the words that are not constant, with their repeats."""
+    recurrence: float
+    """How much more probable it is that the code is only nearly right, as a logarithm."""
+
+    @property
+    def score(self) -> float:
+        return self.log_likelihood_ratio + log_prior(self.hypothesis.assumptions)
+
+    @property
+    def is_accepted(self) -> bool:
+        return self.score > LOG_THRESHOLD and self.recurrence < 0
+
+    @property
+    def is_good_fit(self) -> bool:
+        """Whether the words fit so well that slower searches could gain little."""
+        code = self.hypothesis.code
+        return self.is_accepted and self.per_word > _GOOD_FIT * (code.n - code.k)
+
+
+def as_signs(values: Values) -> Bits:
+    return (values != 0 if values.dtype == np.uint8 else values < 0).view(np.uint8)
+
+
+@cache
+def scoring_decoder(code: LinearCode) -> HardDecoder:
+    if method := cyclic_method(code):
+        return HardDecoder(code, radius=method.t)
+    radii = range(max_radius(code) + 1)
+    return HardDecoder(
+        code, radius=max(r for r in radii if hard_method(code, r).max_steps <= _MAX_STEPS)
+    )
+
+
+@cache
+def _ratios(code: LinearCode) -> Floats:
+    """Return a row for each channel, with a column for each count of errors and one for failure."""
+    n, radius = code.n, scoring_decoder(code).radius
+    errors = np.arange(radius + 1)
+    patterns = np.array([float(comb(n, count)) for count in errors])
+    rows = []
+    for ebn0_db, share in _CHANNELS:
+        p = min(float(raw_ber(code, ebn0_db)), scipy.special.bdtri(radius, n, share))
+        each = p**errors * (1 - p) ** (n - errors)
+        # A word with more errors than the radius is about as good as noise.
+        ratios = np.append(each * 2.0 ** (n - code.k), 0) + 1 - patterns @ each
+        rows.append(np.log((1 - _OUTLIERS) * ratios + _OUTLIERS))
+    return np.array(rows)
+
+
+def _decoded(code: LinearCode, bits: Bits) -> tuple[Fields, Floats]:
+    """Return the results, and each word's log-likelihood ratio on each channel."""
+    fields = scoring_decoder(code).decode_checked(np.ascontiguousarray(bits))
+    return fields, _ratios(code)[:, np.where(fields["ok"], fields["errors"], -1)]
+
+
+def _is_varied(words: Bits) -> NDArray[np.bool_]:
+    """Constant data lies near a codeword of nearly every code."""
+    return (words != words[:, :1]).any(axis=1)
+
+
+def quick_ratios(code: LinearCode, bits: Bits) -> Floats:
+    """Score each word on a middling channel, to pick out the hypotheses that are worth judging."""
+    fields, ratios = _decoded(code, bits)
+    return ratios[1] * _is_varied(fields["codeword"])
+
+
+def ratio_on_worst_channel(code: LinearCode, values: Values) -> float:
+    """Every word counts. It is far below 0 if the words fit no better than noise."""
+    return float(_decoded(code, as_signs(values))[1][0].sum())
+
+
+def judge(hypothesis: Hypothesis, captured: Values) -> Verdict:
+    code = hypothesis.code
+    values = captured if hypothesis.order is None else captured[:, hypothesis.order]
+    bits = as_signs(values) if hypothesis.mask is None else as_signs(values) ^ hypothesis.mask
+    fields, by_channel = _decoded(code, bits)
+    is_varied = _is_varied(fields["codeword"]) & _is_varied(bits)
+    counted = is_varied & _is_new(fields["codeword"], fields["ok"], code.k)
+    # A repeated word is no new evidence for the code, but each uncorrectable one counts against it.
+    summed = counted | (is_varied & ~fields["ok"])
+    ratios = by_channel[by_channel[:, summed].sum(axis=1).argmax()]
+    corrections = fields["codeword"] ^ bits
+    recurrence = -np.inf
+    if ratios[summed].sum() > LOG_THRESHOLD:
+        recurrence = _recurrence(code, bits[counted], ratios[counted])
+        if values.dtype != np.uint8:
+            ratios = ratios + _ratios_of_weak_errors(abs(values), corrections)
+    return Verdict(
+        hypothesis,
+        log_likelihood_ratio=float(ratios[summed].sum()),
+        words=int(counted.sum()),
+        corrections=corrections[counted & fields["ok"]],
+        per_word=float(ratios[is_varied].sum() / max(is_varied.sum(), 1)),
+        recurrence=recurrence + LOG_PRIORS["nearly this code"],
+    )
+
+
+def _is_new(codewords: Bits, ok: NDArray[np.bool_], k: int) -> NDArray[np.bool_]:
+    """Each codeword counts once, unless the code is so small that random ones must repeat."""
+    keys = [row.tobytes() for row in np.packbits(codewords, axis=1)]
+    quota = 1 + (2 * len(keys) >> k) if 2 * len(set(compress(keys, ok))) >= 1 << k else 1
+    seen, is_new = Counter[bytes](), []
+    for key in keys:
+        seen[key] += 1
+        is_new.append(seen[key] <= quota)
+    return np.array(is_new, np.bool_)
+
+
+def _recurrence(code: LinearCode, bits: Bits, ratios: Floats) -> float:
+    """A layout that is nearly right gives the same nonzero syndromes again and again.
+
+    The rival model is a Chinese restaurant process: each syndrome is one that was seen before, or
+    is drawn as the channel would draw it. This returns its log-likelihood ratio to the channel.
+    """
+    syndromes = np.bitwise_xor.reduce(bits * code.columns, axis=1) ^ code.clean_syndrome
+    chances = np.exp(ratios[syndromes != 0]) / 2.0 ** (code.n - code.k)
+    chances /= max(np.mean(syndromes != 0), 1 / len(bits))
+    seen, earlier = Counter[int](), []
+    for syndrome in syndromes[syndromes != 0].tolist():
+        earlier.append(seen[syndrome])
+        seen[syndrome] += 1
+    alphas = np.array(_CONCENTRATIONS)[:, None]
+    gains = (np.array(earlier) / chances + alphas) / (np.arange(len(earlier)) + alphas)
+    return float(np.log(gains).sum(axis=1).max())
+
+
+def _ratios_of_weak_errors(magnitudes: Floats, corrections: Bits) -> Floats:
+    """A real channel's errors lie among the weak bits. This tells signed bytes from offset ones."""
+    rows, positions = np.nonzero(corrections)
+    others, wrong = magnitudes[rows], magnitudes[rows, positions, None]
+    stronger = (others > wrong).mean(axis=1) + (others == wrong).mean(axis=1) / 2
+    return np.bincount(rows, np.log(0.1 + 1.8 * stronger), len(magnitudes))
