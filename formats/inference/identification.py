@@ -219,10 +219,11 @@ def _judged(
     samples: Iterable[_Sample], *, every_rotation: bool, codes: list[ProposedCode] | None = None
 ) -> Iterator[Verdict]:
     for choice, words, length_is_known, assumptions in samples:
-        if (words == words[0]).all() or (every_rotation and not length_is_known):
+        fills_its_length = length_is_known and not assumptions["bit that no word uses"]
+        if (words == words[0]).all() or (every_rotation and not fills_its_length):
             continue
         proposed = codes or codes_of_length(words.shape[1], length_is_known)
-        if length_is_known and not every_rotation and not assumptions["bit that no word uses"]:
+        if fills_its_length and not every_rotation:
             proposed = [*proposed, *codes_shown_by(words)]
         for code, of_code in proposed:
             plain = Hypothesis(choice, code, assumptions | of_code)
@@ -239,7 +240,8 @@ def _by_search(
     if not head.is_text:
         kinds = {BY_NAME["wav"].recognises(head.data) or any(s.choice.soft for s in samples)}
     for n in [length] if length else range(_MIN_LENGTH, LONGEST_CODE + 1):
-        if known and n not in known and not head.is_whole:
+        # Short lines may hold bytes or bits, and n lines may hold a word in each column.
+        if min(known, default=0) > 8 and n not in (*known, len(head.data.splitlines())):
             continue
         for proposed, soft in product(codes_of_length(n, False), kinds):
             readings = judged_readings(

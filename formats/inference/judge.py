@@ -66,7 +66,8 @@ class Verdict:
     corrections: Bits
     """The bits that were changed in each of those words that could be corrected."""
     per_word: float
-    """The mean ratio of the words that are not constant, with their repeats."""
+    """The mean ratio of the words that are not constant. A repeated codeword counts double here,
+    since its message is explained as well as its checks."""
     recurrence: float
     """How much more probable it is that the code is only nearly right, as a logarithm."""
 
@@ -148,17 +149,20 @@ def judge(hypothesis: Hypothesis, captured: Values) -> Verdict:
     summed = counted | (is_varied & ~fields["ok"])
     ratios = by_channel[by_channel[:, summed].sum(axis=1).argmax()]
     corrections = fields["codeword"] ^ bits
+    with_repeats = by_channel + by_channel.clip(min=0) * ~summed
+    per_word = with_repeats[:, is_varied].sum(axis=1).max() / max(is_varied.sum(), 1)
     recurrence = -np.inf
     if ratios[summed].sum() > LOG_THRESHOLD:
         recurrence = _recurrence(code, bits[counted], ratios[counted])
         if values.dtype != np.uint8:
-            ratios = ratios + _ratios_of_weak_errors(abs(values), corrections)
+            of_weak_errors = _ratios_of_weak_errors(abs(values), corrections)
+            ratios, per_word = ratios + of_weak_errors, per_word + of_weak_errors[is_varied].mean()
     return Verdict(
         hypothesis,
         log_likelihood_ratio=float(ratios[summed].sum()),
         words=int(counted.sum()),
         corrections=corrections[counted & fields["ok"]],
-        per_word=float(ratios[is_varied].sum() / max(is_varied.sum(), 1)),
+        per_word=float(per_word),
         recurrence=recurrence + LOG_PRIORS["nearly this code"],
     )
 

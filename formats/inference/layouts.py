@@ -24,6 +24,7 @@ def proposed_layouts(
         return
     is_extended = isinstance(code, CyclicCode) and code.extended
     is_whole = isinstance(code, CyclicCode) and not code.shorten
+    distinct = np.unique(words, axis=0)
     # All rotations of a cyclic code fit alike: only a standard can tell where its message lies.
     rotations = [0, n - 1] if is_extended else [0]
     if every_rotation and isinstance(code, CyclicCode) and (is_extended or not is_whole):
@@ -39,7 +40,10 @@ def proposed_layouts(
         }
         assumptions["rotated"] = rotation > 0 and not moves_parity
         hypotheses = [replace(plain, order=order, assumptions=assumptions)]
-        if (mask := _likely_mask(code, words[:, order])).any():
+        mask = _likely_mask(code, distinct[:, order])
+        if mask is None and assumptions["rotated"]:
+            continue
+        if mask is not None and mask.any():
             masked = assumptions | {"mask": 1}
             masked["bit of a mask or generator"] = (
                 masked.get("bit of a mask or generator", 0) + n - code.k
@@ -55,11 +59,15 @@ def proposed_layouts(
                 )
 
 
-def _likely_mask(code: LinearCode, words: Bits) -> Bits:
-    """Only a mask's syndrome shows, so it is taken to lie on the check bits."""
-    distinct = np.unique(words, axis=0)
+def _likely_mask(code: LinearCode, distinct: Bits) -> Bits | None:
+    """Only a mask's syndrome shows, so it is taken to lie on the check bits.
+
+    Return None if no syndrome occurs twice, as that of the words without errors would.
+    """
     syndromes = np.bitwise_xor.reduce(distinct * code.columns, axis=1)
     _, first, counts = np.unique(syndromes, return_index=True, return_counts=True)
+    if counts.max() < 2:
+        return None
     reference = distinct[first[counts.argmax()]]
     # Any error of the reference itself shows as a correction in most differences from it.
     differences = np.ascontiguousarray(distinct ^ reference)
