@@ -57,7 +57,7 @@ def map_to_library(design: Design, liberty: str | os.PathLike[str], folder: Path
         splitnets
         opt_clean -purge
         tee -q -o cells.json stat -json -liberty {_LIBRARY}
-        write_verilog -noattr -noexpr {NETLIST}
+        write_verilog -noattr -noexpr -simple-lhs {NETLIST}
     """
     try:
         run_yosys(script, folder)

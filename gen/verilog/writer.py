@@ -131,17 +131,20 @@ class _Module:
             for memory in unit.memories
             if any(port.data in self.names for port in memory.readers)
         }
-        self.rams = {
-            memory.name: ram_of(memory, self._readers(memory))
-            for memory in unit.memories
-            if memory.writers and memory.name in self.memory_names
-        }
         self._external = self.rams if design.ram_prefix else {}
         self._read: dict[Net, int] = defaultdict(int)
         self._mentioned: set[Net] = set()
         self._states: dict[tuple[Net, int], str] = {}
         self._extra: list[str] = []
         self._show = Expressions(syntax, Scope(self._name_of, self._state, self._wire))
+
+    @property
+    def rams(self) -> dict[str, Ram]:
+        return {
+            memory.name: ram_of(memory, self._readers(memory))
+            for memory in self._unit.memories
+            if memory.writers and memory.name in self.memory_names
+        }
 
     def _readers(self, memory: Memory) -> list[ReadPort]:
         return [port for port in memory.readers if port.data in self.names]

@@ -195,7 +195,7 @@ class BCHCore(DecoderCore):
         summed_at = word.clock + syndromes.latency
         located_at = summed_at + locator.latency
         m.d.comb += [
-            syndromes.word.eq(self._by_place(word.value[: self.code.n])),
+            syndromes.word.eq(self._by_position(word.value[: self.code.n])),
             locator.syndromes.eq(syndromes.syndromes),
             search.coefficients.eq(locator.coefficients),
         ]
@@ -223,8 +223,8 @@ class BCHCore(DecoderCore):
         """The checks that the locator does not settle, and whether the last bit is wrong."""
         code, is_registered = self._cyclic, "check" in self._registers
         remark(m, "The corrected word must pass the checks that its locator does not cover.")
-        by_place = self._by_place(word.value[: code.n])
-        corrected = named(m, by_place[: self._length] ^ errors.value, "corrected")
+        by_position = self._by_position(word.value[: code.n])
+        corrected = named(m, by_position[: self._length] ^ errors.value, "corrected")
         passes = staged(m, fits.value, "has_its_roots", registered=is_registered)
         if degree := self._unchecked.bit_length() - 1:
             remainder = linear_map(corrected, remainders(self._unchecked, self._length), degree)
@@ -232,7 +232,7 @@ class BCHCore(DecoderCore):
         wrong_last_bit: Value = Const(0, 1)
         if code.extended:
             summed = [code.last_bit >> place & 1 for place in range(self._length)]
-            wrong_last_bit = linear_map(corrected, summed, 1) ^ by_place[-1]
+            wrong_last_bit = linear_map(corrected, summed, 1) ^ by_position[-1]
             wrong_last_bit = staged(m, wrong_last_bit, "wrong_last_bit", registered=is_registered)
         return Timed(passes, word.clock + is_registered), wrong_last_bit
 

@@ -102,13 +102,13 @@ class AlgebraicCore(DecoderCore):
         wiring.connect(m, locator.o, chien.i)
 
         word = Signal(self.i.payload.shape())
-        by_place = self._by_place(word.data)
+        by_position = self._by_position(word.data)
         errors = Signal(code.cyclic_length)
         weight = Signal(range(code.t + 1))
         found = Signal()
         done = Signal()
         m.d.comb += [
-            syndrome.word.eq(by_place[:-1] ^ errors),
+            syndrome.word.eq(by_position[:-1] ^ errors),
             unknown.i.valid.eq(searching),
             # The program copies these before the first attempt changes them.
             unknown.i.payload.eq(syndrome.syndromes),
@@ -150,7 +150,7 @@ class AlgebraicCore(DecoderCore):
         wrong_parity = Const(0, 1)
         if code.extended:
             remark(m, "The parity bit is wrong if the corrected word has odd weight.")
-            wrong_parity = delayed(m, by_place.xor(), 1, "parity") ^ weight[0]
+            wrong_parity = delayed(m, by_position.xor(), 1, "parity") ^ weight[0]
         self._deliver(
             m,
             valid=done,

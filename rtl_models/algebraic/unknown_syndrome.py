@@ -146,17 +146,17 @@ class UnknownSyndromeUnit(wiring.Component):
                 hits.eq(-1),
                 sweep_round.eq(Mux(op == Op.NEW_SWEEP, 0, sweep_round + 1)),
             ]
-        spent: Value = Const(0, 1)
+        no_candidates_left: Value = Const(0, 1)
         if most := max(own.a for own in program.instructions if own.op == Op.NEW_SWEEP):
             left = Signal(range(most + 1), name="candidates_left")  # 0 for no limit
-            spent = Signal(name="spent")
+            no_candidates_left = Signal(name="no_candidates_left")
             with m.If(op == Op.NEW_SWEEP):
-                m.d.sync += [left.eq(instruction.a), spent.eq(0)]
+                m.d.sync += [left.eq(instruction.a), no_candidates_left.eq(0)]
             with m.Elif((op == Op.ELEMENT) & left.any()):
-                m.d.sync += [left.eq(left - 1), spent.eq(left == 1)]
-        conditions[When.NO_HITS] = ~hits.any() | spent
+                m.d.sync += [left.eq(left - 1), no_candidates_left.eq(left == 1)]
+        conditions[When.NO_HITS] = ~hits.any() | no_candidates_left
         conditions[When.LANE_MISSED] = ~hits[0]
-        conditions[When.MORE_ROUNDS] = sweep_round.any() & ~spent
+        conditions[When.MORE_ROUNDS] = sweep_round.any() & ~no_candidates_left
         return hits, Cat(lane, sweep_round)
 
     def _execute(
@@ -197,10 +197,10 @@ class UnknownSyndromeUnit(wiring.Component):
         m.d.sync += loaded.eq(
             Mux(op[0], selected(instruction.a, list(self.i.payload)), instruction.a)
         )
-        hits = own_element = None
+        hits = loads_elements = None
         if lanes > 1:
             hits, element = self._sweep(m, instruction, op, conditions)
-            own_element = delayed(m, op == Op.ELEMENTS, 1, "own_element")
+            loads_elements = delayed(m, op == Op.ELEMENTS, 1, "loads_elements")
             with m.If(op[1]):
                 m.d.sync += loaded.eq(element)  # a round begins with lane 0
 
@@ -208,7 +208,7 @@ class UnknownSyndromeUnit(wiring.Component):
         totals = []
         for number in range(lanes):
             multiplier = m.submodules[f"multiplier_{number}"] = SquaringMultiplier(code.field)
-            value = loaded | Mux(own_element, number, 0) if number else loaded
+            value = loaded | Mux(loads_elements, number, 0) if number else loaded
             m.d.comb += [
                 multiplier.a.eq(Mux(loading, value, a_port.data.word_select(number, width))),
                 multiplier.b.eq(Mux(loading, 1, b_port.data.word_select(number, width))),

@@ -185,7 +185,7 @@ class DecoderCore(Core):
     def bounds_by_weight(self) -> list[int]:
         return [self.cycle_bound] * (self.method.t + 1)
 
-    def _by_place(self, word: Value, *, make_parity: bool = False) -> Value:
+    def _by_position(self, word: Value, *, make_parity: bool = False) -> Value:
         """Undo the layout. A plain code's parity place can be made to suit a permutation trap."""
         inversion = self.code.inversion[::-1]
         bits: list[Value] = [Const(0, 1)] * (self._last_place + 1)

@@ -17,7 +17,7 @@ from ..trapping.trap import ErrorCounter
 from .two_passes import TwoPasses
 
 _GATES_PER_CLOCK = 3
-_MIN_PERIOD = 2  # No two words reach the verdict in successive clocks.
+_MIN_PERIOD = 2  # No two words are in successive stages of the verdict.
 
 _DIAGRAM = """
            ┌──────────────────────┐   ┌───────────┐   ┌──────────────┐   ┌─────────────┐
@@ -91,13 +91,17 @@ class ErasureCore(DecoderCore):
         moving = named(m, self._can_deliver(), "moving")
         m.submodules.verdict = EnableInserter(moving)(verdict)
         queued = Signal(self._depth)
-        decoded = named(m, passes.o.valid & queued[0], "decoded")
-        m.d.comb += passes.o.ready.eq(moving)
+        decoded = Signal()
         oldest = self._queue(m, queued, leaves=decoded & moving)
 
         remark(verdict, "The changes outside the erasures, and the erasures, are counted.")
         best, clock = passes.o.payload, self._verdict_clock
         due = delay_line(verdict, decoded, clock, "valid", reset=True)
+        remark(m, "The passes catch up during a stall, so a gap is enforced after each word.")
+        m.d.comb += [
+            decoded.eq(passes.o.valid & queued[0] & ~due[1]),
+            passes.o.ready.eq(moving & ~due[1]),
+        ]
 
         def later(value: Value, start: int, end: int, name: str) -> Value:
             return held(verdict, Timed(value, start), end, due, _MIN_PERIOD, name)

@@ -103,11 +103,13 @@ class ParallelCore(DecoderCore):
 
         remark(m, "The word in the order of the extended code's places, and what the traps find.")
         remark(pipeline, "The word goes to both traps.")
-        by_place = named(m, self._by_place(self.i.payload.data, make_parity=True), "by_place")
-        by_place = delayed(pipeline, by_place, self._input_clocks, "by_place")
+        by_position = named(
+            m, self._by_position(self.i.payload.data, make_parity=True), "by_position"
+        )
+        by_position = delayed(pipeline, by_position, self._input_clocks, "by_position")
         for number, trap in enumerate(self._traps):
             pipeline.submodules[f"trap_{number}"] = trap
-            pipeline.d.comb += trap.word.eq(by_place)
+            pipeline.d.comb += trap.word.eq(by_position)
         # Where both traps catch the errors, they agree.
         errors = named(m, reduce(or_, [trap.errors for trap in self._traps]), "errors")
         found = named(m, reduce(or_, [trap.found for trap in self._traps]), "found")

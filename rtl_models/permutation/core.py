@@ -44,8 +44,9 @@ _DIAGRAM = """
 class PermutationCore(DecoderCore):
     """Moves the word by an automorphism each clock until a trap catches the errors.
 
-    The errors are then moved back the short way: j turns and i shifts for step i * run + j. More
-    ``lanes`` need fewer steps. An uncorrectable word runs through the whole schedule.
+    The errors are then moved back the short way: step i * run + j is undone by j automorphisms and
+    i shifts. More ``lanes`` need fewer steps. An uncorrectable word runs through the whole
+    schedule.
     """
 
     summary = "the least area"
@@ -85,8 +86,8 @@ class PermutationCore(DecoderCore):
 
     def clocks_for(self, received: Array) -> Array:
         steps = trapping_steps(self._cyclic, self._schedule.places, self._rule, received)
-        caught = steps + sum(np.divmod(steps, self._schedule.run)) + self._counter.latency
-        return np.where(steps < self._steps, caught, self._steps - 1) + self.trap.latency + 4
+        trapped = steps + sum(np.divmod(steps, self._schedule.run)) + self._counter.latency
+        return np.where(steps < self._steps, trapped, self._steps - 1) + self.trap.latency + 4
 
     def directed_errors(self, rng: np.random.Generator) -> list[Array]:
         slowest = latest_trapped(self._cyclic, self._schedule.places, self._rule, rng)
@@ -105,13 +106,20 @@ class PermutationCore(DecoderCore):
         m.submodules.trap = trap = self.trap
         m.submodules.counter = counter = self._counter
         word = Signal(self.i.payload.shape(), reset_less=True)
-        moving = Signal(code.cyclic_length + 1, reset_less=True)
-        errors = Signal.like(moving)
+        permuted = Signal(code.cyclic_length + 1, reset_less=True)
+        errors = Signal.like(permuted)
         # One state a bit, so that the wide multiplexers are steered straight from registers.
         idle = Signal(init=1)
-        loading, searching, turning_back, shifting_back, done, found = (
+        loading, searching, undoing_automorphisms, undoing_shifts, done, found = (
             Signal(name=name)
-            for name in ("loading", "searching", "turning_back", "shifting_back", "done", "found")
+            for name in (
+                "loading",
+                "searching",
+                "undoing_automorphisms",
+                "undoing_shifts",
+                "done",
+                "found",
+            )
         )
         counting = Signal(counter.latency)
 
@@ -122,58 +130,73 @@ class PermutationCore(DecoderCore):
 
         remark(
             m,
-            "Each clock an automorphism moves the word: a turn, or after a run of turns a jump. "
+            "Each clock an automorphism moves the word: always the same, until a run ends. "
+            "Then the word goes to its next cyclic shift. "
             "The word never waits, and has moved on by the time that its test comes out.",
         )
-        turn = Signal(range(schedule.run), reset_less=True)
-        jumping = Signal(reset_less=True)
+        step_in_run = Signal(range(schedule.run), reset_less=True)
+        ends_run = Signal(reset_less=True)
         with m.If(~idle):
-            m.d.sync += [turn.eq(turn + 1), jumping.eq(turn == schedule.run - 2)]
+            m.d.sync += [
+                step_in_run.eq(step_in_run + 1),
+                ends_run.eq(step_in_run == schedule.run - 2),
+            ]
             with m.If(loading):
-                m.d.sync += moving.eq(self._by_place(word.data, make_parity=True))
-                m.d.sync += [turn.eq(0), jumping.eq(0)]
-            with m.Elif(jumping):
-                m.d.sync += moving.eq(_moved(moving, schedule.jumped))
+                m.d.sync += permuted.eq(self._by_position(word.data, make_parity=True))
+                m.d.sync += [step_in_run.eq(0), ends_run.eq(0)]
+            with m.Elif(ends_run):
+                m.d.sync += permuted.eq(_moved(permuted, schedule.jumped))
             with m.Else():
-                m.d.sync += moving.eq(_moved(moving, schedule.turned))
-        m.d.comb += [trap.word.eq(moving), counter.errors.eq(self._sent(errors))]
+                m.d.sync += permuted.eq(_moved(permuted, schedule.turned))
+        m.d.comb += [trap.word.eq(permuted), counter.errors.eq(self._sent(errors))]
 
         remark(
             m,
             "The control, with a register for each state: idle, loading, filling the trap's "
-            "pipeline, searching, turning_back, shifting_back, counting the errors, and done.",
+            "pipeline, searching, undoing_automorphisms, undoing_shifts, counting, and done.",
         )
         filling = Signal(trap.latency)
-        turns = Signal.like(turn)
+        automorphisms = Signal.like(step_in_run)
         shifts = Signal(range(self._steps // schedule.run + 2))
-        step = Cat(turns, shifts)
+        step = Cat(automorphisms, shifts)
         exhausted = named(m, searching & (step == self._steps - 1), "exhausted")
-        caught = named(m, searching & trap.found, "caught")
-        unturned = named(m, caught & (turns == 0) | turning_back & (turns == 1), "unturned")
-        home = named(m, unturned & (shifts == 0) | shifting_back & (shifts == 1), "home")
+        trapped = named(m, searching & trap.found, "trapped")
+        automorphisms_undone = named(
+            m,
+            trapped & (automorphisms == 0) | undoing_automorphisms & (automorphisms == 1),
+            "automorphisms_undone",
+        )
+        shifts_undone = named(
+            m,
+            automorphisms_undone & (shifts == 0) | undoing_shifts & (shifts == 1),
+            "shifts_undone",
+        )
         delivered = named(m, done & self._can_deliver(), "delivered")
         m.d.sync += [
             idle.eq(idle & ~self.i.valid | delivered),
             loading.eq(idle & self.i.valid),
             filling.eq(Cat(loading, filling[:-1])),
             searching.eq(filling[-1] | searching & ~trap.found & ~exhausted),
-            turning_back.eq((caught | turning_back) & ~unturned),
-            shifting_back.eq((unturned | shifting_back) & ~home),
-            counting.eq(Cat(home, counting[:-1])),
+            undoing_automorphisms.eq((trapped | undoing_automorphisms) & ~automorphisms_undone),
+            undoing_shifts.eq((automorphisms_undone | undoing_shifts) & ~shifts_undone),
+            counting.eq(Cat(shifts_undone, counting[:-1])),
             done.eq(counting[-1] | exhausted & ~trap.found | done & ~delivered),
         ]
         remark(
             m,
-            "The trapped errors are moved back to their places. {shifts, turns} is the step whose "
-            "test is coming out, and then what is left to undo.",
+            "The trapped errors are moved back to their positions. {shifts, automorphisms} is the "
+            "step whose test is coming out, and then what is left to undo.",
         )
         with m.If(searching):
             m.d.sync += [errors.eq(trap.errors), found.eq(trap.found)]
             with m.If(~trap.found):
                 m.d.sync += step.eq(step + 1)
-        with m.Elif(turning_back):
-            m.d.sync += [errors.eq(_moved_back(errors, schedule.turned)), turns.eq(turns - 1)]
-        with m.Elif(shifting_back):
+        with m.Elif(undoing_automorphisms):
+            m.d.sync += [
+                errors.eq(_moved_back(errors, schedule.turned)),
+                automorphisms.eq(automorphisms - 1),
+            ]
+        with m.Elif(undoing_shifts):
             m.d.sync += [errors.eq(_moved_back(errors, schedule.shifted)), shifts.eq(shifts - 1)]
         with m.If(loading):
             m.d.sync += step.eq(0)
@@ -187,8 +210,8 @@ class PermutationCore(DecoderCore):
             (loading, search + trap.latency + 1),
             *((bit, search + trap.latency - i) for i, bit in enumerate(filling)),
             (searching, (search - step).as_unsigned()),
-            (turning_back, turns + shifts + after_search),
-            (shifting_back, shifts + after_search),
+            (undoing_automorphisms, automorphisms + shifts + after_search),
+            (undoing_shifts, shifts + after_search),
             *((bit, after_search - i) for i, bit in enumerate(counting)),
             (done, 1),
         ]
@@ -198,8 +221,8 @@ class PermutationCore(DecoderCore):
                 sum(bit for bit, _ in phases) == ~idle,
                 ~filling.any() | (step == 0),
                 ~searching | (step < self._steps),
-                ~turning_back | (turns != 0),
-                ~shifting_back | (shifts != 0),
+                ~undoing_automorphisms | (automorphisms != 0),
+                ~undoing_shifts | (shifts != 0),
             ],
             clocks_left=reduce(or_, [Mux(bit, left, 0) for bit, left in phases]),
         )

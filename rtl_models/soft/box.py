@@ -64,7 +64,7 @@ class Box(wiring.Component):
         m.d.comb += self.partner.eq(partner)
 
         remark(m, "Store: read the key's row of marks, and write it back with one more.")
-        own_marks, own_column = marks_of(self.key, "own")
+        stored_marks, stored_column = marks_of(self.key, "stored")
         key, flips = delayed(m, self.key, 2, "key"), delayed(m, self.flips, 2, "flips")
         # The last steps of the word before are still on their way when the box is emptied.
         storing = named(m, Cat(delay_line(m, self.live, 2, "live")).all(), "storing")
@@ -72,11 +72,11 @@ class Box(wiring.Component):
         store = entries.write_port()
         m.d.comb += [
             mark.addr.eq(key[split:]),
-            mark.data.eq(own_marks | Cat(own_column == column for column in range(columns))),
+            mark.data.eq(stored_marks | Cat(stored_column == column for column in range(columns))),
             mark.en.eq(storing),
             store.addr.eq(key),
             store.data.eq(flips),
-            store.en.eq(storing & ~selected(own_column, list(own_marks))),
+            store.en.eq(storing & ~selected(stored_column, list(stored_marks))),
         ]
         written = Cat(one_hot(m, storing, key[split:], rows, "written"))
         m.d.sync += row_is_live.eq(Mux(storing, row_is_live | written, 0))

@@ -71,11 +71,11 @@ class Candidates(wiring.Component):
         m, pipeline = self._m, self._pipeline
         flips, key_flips, final = self._fetch()
         remark(m, "The columns and magnitudes of the pattern's flips, and their sums.")
-        checks, flips_cost = self._flipped(flips, Timed(self.word.syndrome, 0), "own")
-        own_cost, all_flips = flips_cost, [flips]
+        checks, flips_cost = self._flipped(flips, Timed(self.word.syndrome, 0), "pattern")
+        step_cost, all_flips = flips_cost, [flips]
         if self._list.key_bits:
             partner = self._match(checks, flips, key_flips)
-            own_cost = self._with_key_and_partner(flips_cost, key_flips)
+            step_cost = self._with_key_and_partner(flips_cost, key_flips)
             remark(m, "The same for the partner's flips.")
             checks, partner_cost = self._flipped(partner, checks, "partner")
             clock, (first, second) = pipeline.aligned(flips_cost, partner_cost)
@@ -90,15 +90,15 @@ class Candidates(wiring.Component):
         checks_cost = Timed(total(m, terms, "sum"), checks.clock + 1 + levels(len(terms)))
 
         remark(m, "The candidate. The bound adds a share of the check bits to the step's cost.")
-        clock = max(checks_cost.clock, flips_cost.clock, own_cost.clock)
-        candidate = Signal(self.candidate.shape(), name="weighed", reset_less=True)
+        clock = max(checks_cost.clock, flips_cost.clock, step_cost.clock)
+        candidate = Signal(self.candidate.shape(), name="next_candidate", reset_less=True)
         bound = Signal(len(self.bound), name="limit", reset_less=True)
         m.d.sync += [
             candidate.cost.eq(pipeline.at(checks_cost, clock) + pipeline.at(flips_cost, clock)),
             candidate.checks.eq(pipeline.at(checks, clock)),
-            candidate.flips.eq(Cat(pipeline.at(own, clock) for own in all_flips)),
+            candidate.flips.eq(Cat(pipeline.at(part, clock) for part in all_flips)),
             bound.eq(
-                pipeline.at(own_cost, clock) + self.word.check_total[self._list.slack_shift :]
+                pipeline.at(step_cost, clock) + self.word.check_total[self._list.slack_shift :]
             ),
         ]
         m.d.comb += [self.candidate.eq(candidate), self.bound.eq(bound)]

@@ -61,7 +61,7 @@ class Collector(wiring.Component):
 
         remark(m, "For the hard core: the least magnitude, the sum of all, and the hard decision.")
         with m.If(self.i.valid & first):
-            m.d.sync += word.least.eq(bit.magnitude)
+            m.d.sync += word.min_magnitude.eq(bit.magnitude)
         with m.If(self.i.valid):
             m.d.sync += word.total.eq(Mux(first, 0, word.total) + bit.magnitude)
         for index, is_here in enumerate(one_hot(m, self.i.valid, bit.index, code.n, "index")):
@@ -77,7 +77,7 @@ class Collector(wiring.Component):
         remark(m, "The weak bits are erasures if the next is over a quarter of the strongest.")
         bit, distance = self.i.payload, self._model.erasure_distance
         follows_weak = Signal(reset_less=True)
-        following = Signal(len(bit.magnitude), reset_less=True)
+        after_weak = Signal(len(bit.magnitude), reset_less=True)
         # A one shifts along, and is at the top while the d-th bit is awaited.
         awaited = Signal(distance - 1, reset_less=True)
         shift = GAP_RATIO.bit_length() - 1
@@ -85,13 +85,13 @@ class Collector(wiring.Component):
         with m.If(self.i.valid):
             m.d.sync += [follows_weak.eq(bit.is_weak), awaited.eq(Cat(0, awaited[:-1]))]
             with m.If(first):
-                m.d.sync += [following.eq(0), awaited.eq(1)]
+                m.d.sync += [after_weak.eq(0), awaited.eq(1)]
             with m.Elif(follows_weak):
-                m.d.sync += following.eq(bit.magnitude)
+                m.d.sync += after_weak.eq(bit.magnitude)
             # Only in a repetition code can the bit after the weak ones be the last.
-            latest = following
+            latest = after_weak
             if distance == self._model.code.n:
-                latest = Mux(follows_weak, bit.magnitude, following)
+                latest = Mux(follows_weak, bit.magnitude, after_weak)
             m.d.sync += word.has_erasures.eq(~at_most(latest, quarter))
             with m.If(awaited[-1]):
                 m.d.sync += word.rival_cost.eq(word.total + bit.magnitude)

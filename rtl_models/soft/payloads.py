@@ -52,8 +52,8 @@ def candidate(model: SoftCoreDecoder) -> data.StructLayout:
 
 def word(model: SoftCoreDecoder) -> data.StructLayout:
     """What the search needs of a word, apart from its basis bits. The magnitudes are of the check
-    bits, by slot. Bit i of ``decision`` and of ``weak`` is index i. ``least`` and ``total`` are of
-    the magnitudes of all bits, and ``rival_cost`` is the sum of the d least."""
+    bits, by slot. Bit i of ``decision`` and of ``weak`` is index i. ``min_magnitude`` and
+    ``total`` are of all bits, and ``rival_cost`` is the sum of the d least."""
     checks = model.code.n - model.code.k
     key_bits = model.flip_list.key_bits
     total_bits = (checks * full_scale(model.llr_bits)).bit_length()
@@ -65,7 +65,7 @@ def word(model: SoftCoreDecoder) -> data.StructLayout:
             "check_total": max(total_bits, model.flip_list.slack_shift + 1),
             "key": data.ArrayLayout(key_bit, key_bits),
             "decision": model.code.n,
-            "least": model.llr_bits - 1,
+            "min_magnitude": model.llr_bits - 1,
             "total": range(model.code.n * full_scale(model.llr_bits) + 1),
             "weak": model.code.n,
             "has_erasures": 1,

@@ -105,7 +105,7 @@ class Search(wiring.Component):
         remark(m, "The cost above which the hard core overrules. It settles before it is needed.")
         weight, factor, shift = self._model.cost_limit
         assert levels(weight.bit_count()) + 1 + levels(factor.bit_count()) <= self._clocks
-        discount = times(m, word.least, weight, "discount")
+        discount = times(m, word.min_magnitude, weight, "discount")
         spread = delayed(m, (word.total - discount)[: len(word.total)], 1, "spread")
         return named(m, times(m, spread, factor, "scaled_spread")[shift:], "cost_limit")
 

@@ -80,34 +80,34 @@ class Writer(wiring.Component):
         remark(m, "Everything moves, unless a result waits. A winner is held while its bits pass.")
         moving = named(m, ~self.o.valid | self.o.ready, "moving")
         winner = Signal(self.i.payload.shape(), name="winner", reset_less=True)
-        walking = Signal()
+        reading = Signal()
         oldest = Signal(self._queued, name="oldest", reset_less=True)
-        m.d.comb += self.i.ready.eq(moving & (~walking | oldest.final))
+        m.d.comb += self.i.ready.eq(moving & (~reading | oldest.final))
         with m.If(self.i.ready):
-            m.d.sync += [walking.eq(self.i.valid), winner.eq(self.i.payload)]
-        self._queue(m, walking & moving, oldest)
+            m.d.sync += [reading.eq(self.i.valid), winner.eq(self.i.payload)]
+        self._queue(m, reading & moving, oldest)
         m.submodules.stages = EnableInserter(moving)(stages)
-        self._write(stages, winner, walking, oldest)
+        self._write(stages, winner, reading, oldest)
         return m
 
-    def _write(self, m: Module, winner: Stream, walking: Signal, oldest: Stream) -> None:
+    def _write(self, m: Module, winner: Stream, reading: Signal, oldest: Stream) -> None:
         code, best, hard = self._code, winner.best, winner.hard
         remark(m, "Whether the winner changes this bit. A basis bit that is flipped twice stays.")
         rank = Signal.like(best.flips[0].rank, name="rank")
-        with m.If(walking):
+        with m.If(reading):
             m.d.sync += rank.eq(Mux(oldest.final, 0, rank + ~oldest.is_check))
         flipped = xor_all([flip.used & (flip.rank == rank) for flip in best.flips])
         in_error = Mux(oldest.is_check, selected(oldest.slot, best.checks), flipped)
         changes, bit = delayed(m, in_error, 1, "changes"), delayed(m, oldest, 1, "oldest")
-        writing = delayed(m, walking, 1, "walking", reset=True)
+        writing = delayed(m, reading, 1, "reading", reset=True)
         done = delay_line(m, writing & bit.final, 2, "done", reset=True)
-        self.words += [walking, writing & bit.final, *done[1:], self.o.valid]
+        self.words += [reading, writing & bit.final, *done[1:], self.o.valid]
 
         remark(m, "The bit goes to its index. The addresses are half decoded a clock ahead.")
         codeword = Signal(code.n, name="codeword", reset_less=True)
         decision = Signal(code.n, name="decision", reset_less=True)
         for index, is_here in enumerate(
-            one_hot(m, walking, oldest.index, code.n, "index", clocks=1)
+            one_hot(m, reading, oldest.index, code.n, "index", clocks=1)
         ):
             with m.If(is_here):
                 m.d.sync += [codeword[index].eq(bit.bit ^ changes), decision[index].eq(bit.bit)]
@@ -138,7 +138,7 @@ class Writer(wiring.Component):
             with m.If(writing):
                 m.d.sync += is_other.eq(is_other & ~first | (changes != hard_changes))
             kept = Signal(hard.shape(), name="hard", reset_less=True)
-            with m.If(walking & oldest.final):
+            with m.If(reading & oldest.final):
                 m.d.sync += kept.eq(hard)
             answer = self._chosen(m, answer, kept, is_other, hard_errors, hard_cost)
 

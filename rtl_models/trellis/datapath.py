@@ -63,15 +63,15 @@ class Datapath(wiring.Component):
         results = [*(word for _, word in traceback.blocks), *traceback.doubts]
         self.latency = max(self.metric_latency + 1, *(result.clock for result in results))
         values = [pipeline.at(result, self.latency) for result in results]
-        by_place: dict[int, Value] = {}
+        by_position: dict[int, Value] = {}
         for (places, _), word in zip(traceback.blocks, values, strict=False):
-            by_place |= {place: word[i] for i, place in enumerate(places)}
+            by_position |= {place: word[i] for i, place in enumerate(places)}
         leader_now = mapped(self.ending_pass, varying, n) ^ Const(circuit.leaders[0], n)
 
         super().__init__({"metric": Out(len(metric)), "codeword": Out(n), "doubt": Out(1)})
         m.d.comb += [
             self.metric.eq(metric),
-            self.codeword.eq(Cat(by_place[place] for place in range(n)) ^ leader_now),
+            self.codeword.eq(Cat(by_position[place] for place in range(n)) ^ leader_now),
             self.doubt.eq(Cat(values[len(traceback.blocks) :]).any()),
         ]
 

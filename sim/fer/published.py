@@ -135,7 +135,8 @@ def _curves(lines: list[str], label: str) -> list[PublishedCurve]:
             "names ebn0_db or p, and fer or ber; it has no header of these"
         )
     if not curves:
-        raise ValueError("it must have rows below its header, not none")
+        found = f"but line {passed_over[-1]} has none" if passed_over else "not none"
+        raise ValueError(f"it must have a row with an error rate below its header, {found}")
     if passed_over:
         listed = ", ".join(map(str, passed_over[:20])) + (" and more" if passed_over[20:] else "")
         logging.getLogger("quadres").warning(

@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import QUADRES, run
+from helpers import QUADRES, ROOT, run
 from quadres.cli import main
 from quadres.cli.program import COMMANDS
 from quadres.golden import DECODERS
@@ -88,18 +88,18 @@ def test_commands(command, printed, capsys):
     ("command", "message"),
     [
         ("generate 25", "7, 17, 23, 31"),
-        ("generate 103", "one of soft for code 103"),
+        ("generate 103 --arch algebraic", "one of permutation, soft for code 103"),
         ("generate 47 --arch parallel", "one of algebraic, permutation, soft for code 47"),
         ("generate 47 --lanes 3", "left out for the algebraic"),
         ("generate 89 --arch permutation --lanes 2", "from 12 to 46, not 2"),
-        ("generate 23 --generator 0x123", "0xc75 or 0xae3"),
+        ("generate 23 --generator 0x122", "generator must"),
         ("generate m17 --shorten 1", "given by length"),
         ("generate 7 --name 1x", "Verilog identifier"),
         ("verify 7 --words 0", "words must be"),
         ("verify 7 --sim modelsim", "verilator, icarus, amaranth"),
         ("prove 7 --decoder ml", "algebraic or hard"),
         ("decode 24 nowhere.txt", "nowhere.txt: No such file"),
-        ("decode 24 --negate", "soft decoder"),
+        (f"decode 24 {ROOT / 'LICENSE'} --negate", "soft decoder"),
         ("fer 23 --decoder hard --ebn0 5:1", "start:stop:step"),
         ("fer 23 --decoder hard --ebn0 1 --order 1", "takes the options radius"),
         ("fer 23 --decoder hard --ebn0 0:0.5:4", "write 0:4:0.5"),

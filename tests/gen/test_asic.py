@@ -54,7 +54,7 @@ def bench_passes(design, folder, rule_of):
     ("code", "options", "rules"),
     [
         (17, {"arch": "algebraic"}, None),
-        ("bch-34-16", {"arch": "soft", "effort": 60}, {"old", "undefined"}),
+        ("bch-40-16", {"arch": "soft", "effort": 60}, {"old", "undefined"}),
         (8, {"arch": "trellis", "beat": 4}, {"asynchronous"}),
     ],
 )
@@ -105,10 +105,16 @@ def test_opensta_reads_the_constraints_without_a_warning(options, library, tmp_p
     generate("secded-4", tmp_path, name="x", **options)
     map_to_library(Design("secded-4", CoreOptions(**options), "x"), library, tmp_path)
     script = f"read_liberty {library}\nread_verilog {NETLIST}\nlink_design x_decoder\nputs BEGIN\n"
-    (tmp_path / "s.tcl").write_text(script + "read_sdc x.sdc\ncheck_setup\nreport_checks\n")
+    (tmp_path / "s.tcl").write_text(
+        script + "read_sdc x.sdc\ncheck_setup -verbose\nreport_checks\n"
+    )
     printed = run("sta -no_splash -exit s.tcl 2>&1", shell=True, cwd=tmp_path).partition("BEGIN")[2]
     assert "slack (MET)" in printed
-    assert not re.search("Warning|Error", printed), printed
+    # The padding of a port is tied to 0, so `check_setup` finds no path to it.
+    unconstrained = re.search(r"Warning: .* unconstrained endpoints.\n((?:  \S+\n)+)", printed)
+    for port in unconstrained[1].split() if unconstrained else ():
+        assert port in [f"m_axis_tuser[{bit}]" for bit in range(2, 8)]
+    assert len(re.findall("Warning|Error", printed)) == bool(unconstrained), printed
 
 
 def test_area_and_speed_in_a_library(library, tmp_path, need):
@@ -121,6 +127,7 @@ def test_area_and_speed_in_a_library(library, tmp_path, need):
     assert 200 < report.fmax_mhz < 2000
     outside = synthesize(7, arch="soft", liberty=library, external_ram=True)
     assert outside.ram_blocks > 0
+    assert synthesize(8, arch="trellis", liberty=library).fmax_mhz > 100
 
 
 @pytest.mark.parametrize(

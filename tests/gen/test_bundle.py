@@ -75,7 +75,7 @@ def test_the_command_in_the_header_gives_the_same_bytes(arguments, tmp_path):
 
     first = generated("a", ["generate", *arguments.split()], "1")
     facts = json.loads(next(text for name, text in first.items() if name.endswith(".json")))
-    assert generated("b", facts["command"].split()[1:], "2") == first and len(first) == 11
+    assert generated("b", facts["command"].split()[1:], "2") == first and len(first) == 12
     for text in first.values():
         assert facts["command"] in text and str(tmp_path) not in text and str(ROOT) not in text
 

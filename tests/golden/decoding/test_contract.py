@@ -151,9 +151,8 @@ def test_llrs_given_to_a_hard_decoder(name):
 
 
 def test_refusals():
-    for name in (*HARD, "chase"):
-        with pytest.raises(ValueError, match="only the software decoders osd, ml"):
-            make_decoder(name, QRCode(104))
+    with pytest.raises(ValueError, match="the decoder hard can"):
+        make_decoder("algebraic", QRCode(104))
     with pytest.raises(ValueError, match="for FER runs only"):
         make_decoder("chase-bound", GOLAY)
     with pytest.raises(TypeError, match="takes the options order, not 'flips'"):

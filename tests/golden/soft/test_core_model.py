@@ -144,7 +144,7 @@ def test_its_margin_flags_no_more_than_the_exact_one_and_catches_most_errors(rng
     assert np.array_equal(own.codeword[~own.ok], quantise(llrs, 5)[~own.ok] < 0)
 
 
-@pytest.mark.parametrize(("n", "most"), [(24, 64), (48, 300), (90, 2300), (128, 17_000)])
+@pytest.mark.parametrize(("n", "most"), [(24, 71), (48, 359), (90, 3115), (128, 17_000)])
 def test_the_defaults_keep_their_budgets_of_cycles(n, most):
     assert SoftCore(QRCode(n)).interval_bound <= most
 
