@@ -1,5 +1,6 @@
 """The arguments that several commands share."""
 
+import re
 from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Mapping
 from pathlib import Path
@@ -134,7 +135,10 @@ def add_decoder(parser: ArgumentParser, *, default: str | None, also: str = "") 
         required=default is None,
         action=Joined if default is None else "store",
         metavar="NAME",
-        help=", ".join(DECODER_CLASSES) + also + (f" (default: {default})" if default else ""),
+        help=", ".join(DECODER_CLASSES)
+        + ", a label such as 'osd(order=3)'"
+        + also
+        + (f" (default: {default})" if default else ""),
     )
     _add_flags(parser, flags_of(DECODER_CLASSES.items()))
 
@@ -170,7 +174,8 @@ class Joined(Action):
 
 
 def names_in(text: str | None) -> list[str]:
-    return [name.strip() for name in text.split(",")] if text is not None else []
+    """A comma within parentheses belongs to a decoder's label."""
+    return [] if text is None else [name.strip() for name in re.split(r",(?![^(]*\))", text)]
 
 
 def add_channel(parser: ArgumentParser) -> None:

@@ -1,6 +1,7 @@
 """Parsing, dispatch, and turning errors into messages and exit statuses."""
 
 import argparse
+import gc
 import logging
 import os
 import signal
@@ -8,7 +9,7 @@ import sys
 import textwrap
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 
 from .. import __version__
@@ -16,7 +17,7 @@ from .console import note
 
 COMMANDS = (
     *("codes", "choose", "generate", "verify", "prove", "synth"),
-    *("encode", "decode", "identify", "fer", "bound", "plot", "paper"),
+    *("encode", "decode", "identify", "explain", "fer", "bound", "plot", "paper"),
 )
 _CHECK_FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 _BY_SIGNAL = 128  # plus its number, as in a shell
@@ -44,6 +45,17 @@ def _ending_like_ctrl_c() -> Iterator[None]:
     finally:
         for number in numbers:
             signal.signal(number, signal.SIG_DFL)
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Importing makes many objects that all stay, so to look for garbage among them wastes time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 class _Once(argparse.Action):
@@ -110,7 +122,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command. Returns 0 when done, 1 if a check failed, 2 for wrong usage or input."""
     # Before NumPy is imported: the idle threads of its BLAS spin, and slow the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    arguments = parse(sys.argv[1:] if argv is None else argv)
+    with _without_garbage_collection() if argv is None else nullcontext():
+        arguments = parse(sys.argv[1:] if argv is None else argv)
     log = logging.getLogger("quadres")
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("quadres: %(message)s"))

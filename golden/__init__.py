@@ -3,9 +3,10 @@
 May import: nothing of ours.
 """
 
-from .algebraic.decoder import AlgebraicDecoder, Attempt, Trace
+from .algebraic.decoder import AlgebraicDecoder
 from .algebraic.index_search import algorithm_1
 from .algebraic.locator import newton_locator
+from .algebraic.trace import Attempt, Trace
 from .codes.cyclic import CyclicCode
 from .codes.field import Field
 from .codes.gf2 import to_bits, to_int
@@ -14,7 +15,7 @@ from .codes.linear import LinearCode
 from .codes.quadratic_residue import QRCode
 from .codes.residues import LENGTHS, SOFTWARE_LENGTHS
 from .codes.weights import weight_enumerator
-from .decoding.decoder import Decoder, DecodeResult
+from .decoding.decoder import DecodeList, Decoder, DecodeResult
 from .hard.decoder import HardDecoder
 from .lp.decoders import ACGALPDecoder, ALPDecoder, MLIPDecoder, SALPDecoder
 from .registry import DECODERS, make_decoder
@@ -45,6 +46,7 @@ __all__ = [
     "ChaseDecoder",
     "Comparison",
     "CyclicCode",
+    "DecodeList",
     "DecodeResult",
     "Decoder",
     "Field",

@@ -1,10 +1,11 @@
 """The decoders by name."""
 
-from typing import Any
+from collections.abc import Callable
 
 from .algebraic.decoder import AlgebraicDecoder
 from .codes.catalogue import CodeLike, as_code
 from .decoding.decoder import Decoder
+from .decoding.labels import split_label
 from .hard.decoder import HardDecoder
 from .lp.decoders import ACGALPDecoder, ALPDecoder, MLIPDecoder, SALPDecoder
 from .soft.chase import ChaseDecoder
@@ -34,13 +35,17 @@ DECODERS = tuple(DECODER_CLASSES)
 """The names that ``make_decoder`` takes."""
 
 
-def make_decoder(name: str, code: CodeLike, **options: Any) -> Decoder:
-    """The decoder of that name; ``options`` are the keyword arguments of its class.
+def make_decoder(name: str, code: CodeLike, **options: object) -> Decoder:
+    """Build a decoder by its name, or by its label, such as ``osd(order=3)``.
+
+    ``options`` are the keyword arguments of its class.
 
     >>> result = make_decoder("hard", 7).decode([1, 0, 0, 1, 0, 1, 1])
     >>> result.message.tolist(), int(result.errors)
     ([0, 0, 0, 1], 1)
     """
+    if isinstance(name, str):
+        name, options = split_label(name, options)
     if not isinstance(name, str) or name not in DECODER_CLASSES:
         hint = (
             "; it needs the sent word, so it is for FER runs only" if name == "chase-bound" else ""
@@ -48,9 +53,16 @@ def make_decoder(name: str, code: CodeLike, **options: Any) -> Decoder:
         raise ValueError(
             f"decoder must be one of {', '.join(DECODER_CLASSES)}, not {shown(name)}{hint}"
         )
-    decoder: Any = DECODER_CLASSES[name]
-    offered = options_of(decoder)
+    build: Callable[..., Decoder] = DECODER_CLASSES[name]
+    version = options.pop("version", None)
+    offered = options_of(build)
     if unknown := sorted(options.keys() - set(offered)):
         takes = f"the options {', '.join(offered)}" if offered else "no options"
         raise TypeError(f"the decoder {name} takes {takes}, not {shown(unknown[0])}")
-    return decoder(as_code(code), **options)
+    decoder = build(as_code(code), **options)
+    if version not in (None, split_label(decoder.label, {})[1].get("version")):
+        raise ValueError(
+            f"version must be that of this release, whose decoder is {decoder.label}, "
+            f"not {shown(version)}"
+        )
+    return decoder

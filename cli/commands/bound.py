@@ -6,15 +6,15 @@ quadres bound golay23 --p 0.01
 quadres bound ccsds-ldpc-128 --ebn0 3:6 --weights 14:16,16:528,18:5632
 """
 
-import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 from math import isnan
 from typing import TYPE_CHECKING
 
-from ..arguments import add_channel, add_code, codes_of, count
+from ..arguments import add_channel, add_code, codes_of
 from ..console import note, print_table
+from ..knowledge import add_knowledge, with_what_is_known
 
 if TYPE_CHECKING:
     from ...golden import LinearCode
@@ -40,61 +40,17 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="without --ebn0, give the Eb/N0 that each code needs for this rate; with it, compare "
         "codes at this rate (default: 1e-5)",
     )
-    parser.add_argument("--distance", type=count, metavar="D", help="the code's, if you know it")
-    parser.add_argument(
-        "--weights",
-        metavar="W:COUNT,...",
-        help="its numbers of codewords by weight, as in 14:16,16:528; or a file of such pairs",
-    )
-
-
-def _weights_in(given: str) -> dict[int, float]:
-    from ...golden.support.arguments import shown
-    from ...golden.support.text import short_text, without_comment
-
-    is_list = re.fullmatch(r"[\d\s:=,.eE+]*[:=][\d\s:=,.eE+]*", given)
-    lines = given.split(",") if is_list else short_text(given, 1_000_000).splitlines()
-    weights = {}
-    for line in filter(None, (without_comment(line).strip(' \t,;"\x1a') for line in lines)):
-        pair = re.fullmatch(
-            r'(\d{1,3})(?:\.0*)?(?:[eE]\+?00)?[\s:=,;"]+(\d+(?:\.\d*)?(?:[eE]\+?\d\d?)?)', line
-        )
-        is_header = line[0].isalpha() and not re.search(r'[,;\t]\s*"?[\d.]+$', line)
-        if pair and int(pair[1]) not in weights:
-            weights[int(pair[1])] = float(pair[2])
-        elif weights or is_list or not is_header:
-            raise ValueError(
-                "--weights must give each weight once, followed by its count in plain digits and "
-                f"nothing else, not {shown(line)}"
-            )
-    if not weights:
-        raise ValueError(f"--weights must give at least one weight, and {given} has none")
-    return weights
-
-
-def _with_what_is_known(codes: list["LinearCode"], arguments: Namespace) -> list["LinearCode"]:
-    if arguments.distance is None and arguments.weights is None:
-        return codes
-    if len(codes) > 1:
-        raise ValueError(f"--distance and --weights are for one code, not {len(codes)}")
-    weights = None if arguments.weights is None else _weights_in(arguments.weights)
-    code = codes[0].knowing(distance=arguments.distance, weights=weights)
-    if code.known_weights and sum(code.known_weights.values()) < 0.999 * (2**code.k - 1):
-        note(
-            "the weights leave out some codewords, so the ML columns are estimates for a high "
-            "Eb/N0, and not upper bounds"
-        )
-    return [code]
+    add_knowledge(parser)
 
 
 def run(arguments: Namespace) -> None:
     from ...golden import QRCode
-    from ...golden.codes.errors import UnknownDistanceError, UnknownWeightsError
+    from ...golden.codes.errors import NoBoundError
     from ...golden.theory.bounds import checked_fer, curve_on
     from ...golden.theory.channels import Gaussian, channel_and_levels
 
     codes = sorted(set(codes_of(arguments)), key=lambda code: (code.n, code.name))
-    codes = _with_what_is_known(codes, arguments)
+    codes = with_what_is_known(codes, arguments)
     is_inverse = arguments.fer is not None and arguments.ebn0 is None and arguments.p is None
     fer = _DEFAULT_FER if arguments.fer is None else arguments.fer
     channel, levels = channel_and_levels(
@@ -104,18 +60,14 @@ def run(arguments: Namespace) -> None:
         levels = [checked_fer(fer)]
     titles = _IN_GAUSSIAN_NOISE if channel is Gaussian else _ELSEWHERE
     rows, lacks = [], {}
-    remedies: dict[type, str] = {
-        UnknownWeightsError: "; --weights can supply that",
-        UnknownDistanceError: "; --distance can supply that",
-    }
 
     def column(name: str, code: "LinearCode") -> list[str]:
         try:
             if is_inverse:
                 return [_needed(channel, name, code, fer)]
             return ["-" if isnan(x) else f"{x:.4e}" for x in curve_on(channel, name, code, levels)]
-        except ValueError as problem:
-            lacks[f"{problem}{remedies.get(type(problem), '')}"] = code
+        except NoBoundError as problem:
+            lacks[f"{problem}{problem.remedy}"] = code
             return ["-"] * len(levels)
 
     for code in codes:

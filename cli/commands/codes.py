@@ -4,8 +4,10 @@ quadres codes
 """
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
-from ..console import print_table
+LIST = Path(__file__).with_suffix(".txt")
+"""`tools/make_code_list.py` writes it."""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -13,38 +15,4 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from ...golden import LENGTHS, SOFTWARE_LENGTHS, QRCode, presets
-    from ...golden.codes.bch import PRIMITIVE_POLYNOMIALS, bch_dimensions
-    from ...golden.codes.catalogue import as_code
-    from ...golden.codes.gf2 import LONGEST_CODE
-    from ...golden.codes.layouts import ALIASES, linear_codes
-    from ...golden.codes.residues import generators
-    from ...rtl_models import architectures
-
-    def row(code: QRCode) -> list[str]:
-        hardware = ", ".join(architectures(code))
-        polynomials = " or ".join(f"{g:#x}" for g in generators(code.n))
-        extended = f"{code.n + 1} {QRCode(code.n + 1)}"
-        return [f"{code.name} {code}", extended, str(code.t), hardware, polynomials]
-
-    header = ("code", "extended", "t", "hardware", "generator (the first is the default)")
-    print_table(header, [row(QRCode(n)) for n in LENGTHS + SOFTWARE_LENGTHS], text=5)
-    print()
-    families = [
-        (f"bch-{n}-K", " ".join(f"{k} ({as_code(f'bch-{n}-{k}').t})" for k in bch_dimensions(n)))
-        for n in PRIMITIVE_POLYNOMIALS
-        if n <= LONGEST_CODE
-    ]
-    print_table(("BCH code", "K (t)"), families, text=2)
-    print("a shortened BCH code: bch-N-K, for any N up to 128")
-    print("any other cyclic or CRC code: LENGTH --generator HEX, or poly-LENGTH-HEX")
-    print("a Hsiao code for K data bits, up to 120: secded-K\n")
-    named = [(QRCode.named(name), standard) for name, standard in presets().items()]
-    rows: list[tuple[object, ...]] = [
-        (c.name, f"({c.n},{c.k},{c.d})", c.t, standard) for c, standard in named
-    ]
-    for name, standard in linear_codes().items():
-        code = as_code(name)
-        rows.append((name, f"({code.n},{code.k})", "-", standard))
-    print_table(("preset", "code", "t", "bits as in"), rows, text=4)
-    print("\nalso: " + ", ".join(f"{alias} is {name}" for alias, name in ALIASES.items()))
+    print(LIST.read_text(encoding="utf-8"), end="")

@@ -53,7 +53,13 @@ def run(arguments: Namespace) -> None:
         ("runs", "FER, estimated") if arguments.rare else ("frames", "errors", "undetected", "FER")
     )
     header = ("code", "decoder", "p" if arguments.p else "Eb/N0", *middle, "95% interval", "BER")
-    print_table(header, (_row(point) for point in points), text=2)
+    rows = [_row(point) for point in points]
+    means = [getattr(point, "mean_steps", None) for point in points]
+    if any(means):
+        header = (*header, "steps")
+        cells = ["-" if mean is None else f"{mean:,.1f}" for mean in means]
+        rows = [(*row, cell) for row, cell in zip(rows, cells, strict=True)]
+    print_table(header, rows, text=2)
 
 
 def _row(point: "Result") -> tuple[object, ...]:

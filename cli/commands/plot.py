@@ -2,11 +2,17 @@
 
 quadres plot results.csv --bounds tsb,limit -o fer.pdf
 quadres plot results.csv theirs.csv aff3ct.txt --ber -o ber.tex
+quadres plot results.csv --y steps -o steps.png
 """
 
 from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
 
 from ..arguments import Joined, names_in
+from ..knowledge import add_knowledge, with_what_is_known
+
+if TYPE_CHECKING:
+    from ...golden import LinearCode
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,20 +36,47 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--decoders": "draw only these decoders",
     }.items():
         parser.add_argument(flag, action=Joined, metavar="A,B", help=text)
-    parser.add_argument("--ber", action="store_true", help="draw the bit error rate")
+    parser.add_argument("--ber", action="store_true", help="the same as --y ber")
+    parser.add_argument("--y", help="fer (the default), ber, undetected, or steps for their mean")
+    add_knowledge(parser)
     parser.add_argument("--title", help="may hold formulas, as in $E_b/N_0$")
+
+
+def _code_that_is_meant(arguments: Namespace) -> list["LinearCode"]:
+    """Of several codes, --weights and --distance are for the one whose weights are not known."""
+    from ...golden import LinearCode, weight_enumerator
+    from ...golden.codes.errors import UnknownWeightsError
+    from ...sim.fer.results import is_results_file, load_results
+
+    stored = load_results(*filter(is_results_file, arguments.files))
+    names = names_in(arguments.codes) or [point.code for point in stored if "@" not in point.code]
+    if not names:
+        raise ValueError("--distance and --weights need the code's file in --codes")
+    codes, lacking = [LinearCode.named(name) for name in dict.fromkeys(names)], []
+    for code in codes:
+        try:
+            weight_enumerator(code)
+        except UnknownWeightsError:
+            lacking.append(code)
+    return lacking or codes
 
 
 def run(arguments: Namespace) -> None:
     from ...sim import plot_fer
 
+    codes = names_in(arguments.codes)
+    known = []
+    if arguments.weights is not None or arguments.distance is not None:
+        known = with_what_is_known(_code_that_is_meant(arguments), arguments)
     plot_fer(
         arguments.files,
         arguments.output,
         title=arguments.title,
         ber=arguments.ber,
         bounds=names_in(arguments.bounds),
-        codes=names_in(arguments.codes),
+        y=arguments.y,
+        codes=codes,
+        known=known,
         decoders=names_in(arguments.decoders),
     )
     print(arguments.output)

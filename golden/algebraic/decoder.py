@@ -1,7 +1,5 @@
 """The paper's hard-decision decoder, and the reference for all hardware."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -13,40 +11,15 @@ from ..decoding.decoder import Fields, blank_fields
 from ..decoding.radius import Erasures, Radius
 from ..hard.bounded_distance import BoundedDistanceDecoder
 from ..hard.method import algebraic_method
-from ..support.arguments import Bits, as_bits
+from ..support.arguments import Bits, Integers, as_bits
+from .determinant import determinants
 from .locator import berlekamp_massey, chien_search
-from .plan import load_plan
-from .syndromes import candidates, known_syndromes, set_conjugates
+from .plan import Step, load_plan
+from .syndromes import candidates, known_syndromes, linear_equations, set_conjugates
+from .trace import Attempt, Equation, Iteration, Trace
 
 # So many positions are handled at a time. That bounds the memory, and the wait after Ctrl-C.
 _MAX_CHUNK_WORDS, _MAX_CHUNK_POSITIONS = 256, 1 << 18
-
-
-@dataclass(frozen=True, kw_only=True)
-class Attempt:
-    """One guess at the error weight and the unknown syndromes, and what came of it."""
-
-    weight: int
-    unknown: dict[int, int]
-    """The primary unknown syndromes, by index."""
-    syndromes: tuple[int, ...]
-    """S_1 ... S_2v."""
-    discrepancies: tuple[int, ...]
-    locator: tuple[int, ...]
-    """Berlekamp-Massey's C(x), the constant first. It is a multiple of σ(x)."""
-    length: int
-    roots: tuple[int, ...]
-    """The positions l, as powers of x, with C(β^-l) = 0."""
-    accepted: bool
-
-
-@dataclass(frozen=True, kw_only=True)
-class Trace:
-    """The intermediate values of one decoding. Field elements are those of ``code.field``."""
-
-    known: dict[int, int]
-    attempts: tuple[Attempt, ...]
-    """In the order tried; none for a codeword. Only the last can be accepted."""
 
 
 class AlgebraicDecoder(BoundedDistanceDecoder):
@@ -91,14 +64,40 @@ class AlgebraicDecoder(BoundedDistanceDecoder):
                 f"word must be one word of {self._cyclic.n} bits, not shape {bits.shape}"
             )
         cyclic = self._to_parent(bits[None])[:, :-1]
-        attempts: list[Attempt] = []
-        self._locate(cyclic, attempts)
+        log: list[Attempt | Equation] = []
+        self._locate(cyclic, log)
+        attempts = [entry for entry in log if isinstance(entry, Attempt)]
+        equations = tuple(entry for entry in log if isinstance(entry, Equation))
         last = next((i for i, attempt in enumerate(attempts) if attempt.accepted), len(attempts))
         known = {}
         if self._cyclic.t:
             syndromes = self._known_syndromes(cyclic)[0]
             known = {i: int(syndromes[i]) for i in self._known}
-        return Trace(known=known, attempts=tuple(attempts[: last + 1]))
+        return Trace(known=known, attempts=tuple(attempts[: last + 1]), equations=equations)
+
+    def _equation(self, weight: int, step: Step, syndromes: Integers, roots: Integers) -> Equation:
+        """``syndromes`` has one row."""
+        field = self._cyclic.field.constants
+        polynomials = [determinants(syndromes, sets, step.unknown, field) for sets in step.matrices]
+        linear = None if step.method == "sweep" else linear_equations(syndromes, step, field)
+        return Equation(
+            weight=weight,
+            step=step,
+            syndromes=(weight % 2, *syndromes[0, 1:].tolist()),
+            determinants=tuple(tuple(polynomial[0].tolist()) for polynomial in polynomials),
+            linear=None if linear is None else tuple(linear[0].tolist()),
+            roots=tuple(roots.tolist()),
+        )
+
+    def _iterations(self, run: Integers, weight: int) -> tuple[Iteration, ...]:
+        """``run`` has one row. The algorithm is stopped after each of its steps in turn."""
+        code, states = self._cyclic, []
+        for k in range(1, 2 * weight + 1, self._stride):
+            locators, lengths, _ = berlekamp_massey(
+                run[:, : k + 1].copy(), weight, code.t, code.field.constants, self._stride
+            )
+            states.append(Iteration(k, int(lengths[0]), tuple(locators[0].tolist())))
+        return tuple(states)
 
     def _known_syndromes(self, words: Bits) -> NDArray[np.int64]:
         primary = coset_leaders(self._known, self._cyclic.cyclic_length)
@@ -132,7 +131,7 @@ class AlgebraicDecoder(BoundedDistanceDecoder):
         return fields
 
     def _locate(
-        self, words: Bits, log: list[Attempt] | None = None
+        self, words: Bits, log: list[Attempt | Equation] | None = None
     ) -> tuple[Bits, NDArray[np.bool_]]:
         """The error pattern of each word of the cyclic code, and whether there is one."""
         errors = np.zeros_like(words)
@@ -150,6 +149,11 @@ class AlgebraicDecoder(BoundedDistanceDecoder):
             syndromes = known[owners]
             for step in steps:
                 rows, values = candidates(syndromes, step, field)
+                if log is not None:
+                    log.extend(
+                        self._equation(weight, step, syndromes[[row]], values[rows == row])
+                        for row in range(len(syndromes))
+                    )
                 owners, syndromes = owners[rows], syndromes[rows]
                 set_conjugates(syndromes, step.unknown, values, constants)
 
@@ -175,6 +179,7 @@ class AlgebraicDecoder(BoundedDistanceDecoder):
                         length=int(lengths[i]),
                         roots=tuple(np.flatnonzero(roots[i]).tolist()),
                         accepted=bool(accepted[i]),
+                        iterations=self._iterations(run[[i]], weight),
                     )
                     for i, s in enumerate(syndromes)
                 )

@@ -16,7 +16,7 @@ def berlekamp_massey(
 
     Since S_2i = S_i², every second discrepancy is zero, and its step is left out. A run of roots
     that does not begin at β has no such rule, and needs ``stride`` 1. C keeps t + 1 coefficients,
-    as the hardware does. A longer one is rejected whatever it holds.
+    as the hardware does. A longer one is rejected whatever it holds. Shorter rows end it early.
     """
     locators = np.zeros((len(syndromes), t + 1), np.int64)
     lengths = np.zeros(len(syndromes), np.int64)
@@ -28,7 +28,7 @@ def berlekamp_massey(
         a[:] = 0
         length, r = (1, s[1]) if s[1] else (0, 1)
         c[0], c[1], a[1 - length], discrepancies[row, 0] = 1, s[1], 1, s[1]
-        for k in range(1 + stride, 2 * weight + 1, stride):
+        for k in range(1 + stride, min(2 * weight + 1, len(s)), stride):
             discrepancy = 0
             for j in range(min(length, t) + 1):
                 discrepancy ^= multiply(c[j], s[k - j], field)

@@ -2,18 +2,22 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..codes.catalogue import CodeLike, as_code
 from ..kernels.compiler import Array
-from ..support.arguments import Bits, as_bits, as_llrs
+from ..support.arguments import Bits, Flags, Floats, Integers, as_bits, as_llrs, whole_number
 from .erasures import flag_guesses
+from .labels import label_of
 
 # The fields of a DecodeResult but the message, for a flat batch.
 Fields = dict[str, Array]
+
+MAX_LIST_SIZE = 1 << 16
+_MAX_LIST_BITS = 1 << 32  # The lists of one call are held in memory.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -40,7 +44,38 @@ class DecodeResult:
     cost: NDArray[np.int64] | None = None
     """`soft-core` and `trellis`: the sum of the saturated magnitudes of the bits changed."""
     steps: NDArray[np.int64] | None = None
-    """`soft-core`: the steps of the search, a clock each in hardware."""
+    """The work on each frame. `ml` and `osd` count the nodes of their search, `chase` the test
+    patterns that it decodes, and `soft-core` the steps of its list, one per clock in hardware."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class DecodeList:
+    """For each frame of the batch, some different codewords, the cheapest first."""
+
+    codeword: Bits
+    """Its shape is (..., size, n)."""
+    cost: Floats
+    """The sum of |LLR| where a codeword differs from the hard decision, of shape (..., size)."""
+
+
+class Decisions(NamedTuple):
+    """The arrays that a search kernel fills, each with a row for each frame."""
+
+    codeword: Bits
+    ok: Flags
+    errors: Integers
+    certified: Flags
+    steps: Integers
+
+    @staticmethod
+    def blank(frames: int, n: int) -> "Decisions":
+        return Decisions(
+            codeword=np.empty((frames, n), np.uint8),
+            ok=np.zeros(frames, np.bool_),
+            errors=np.zeros(frames, np.int64),
+            certified=np.zeros(frames, np.bool_),
+            steps=np.zeros(frames, np.int64),
+        )
 
 
 class Decoder(ABC):
@@ -56,6 +91,10 @@ class Decoder(ABC):
     """
     always_answers: ClassVar[bool] = False
     """Whether it gives a codeword even if the erasures leave it only a guess."""
+    has_soft_output: ClassVar[bool] = False
+    """Whether it offers ``soft_output``."""
+    uses_sent_words: ClassVar[bool] = False
+    """Whether ``decode_checked`` takes fewer steps when it is told what was sent."""
 
     def __init__(self, code: CodeLike) -> None:
         self.code = as_code(code)
@@ -67,8 +106,7 @@ class Decoder(ABC):
 
     @property
     def label(self) -> str:
-        options = " ".join(f"{key}={value}" for key, value in sorted(self._options.items()))
-        return f"{self.name}({options})" if options else self.name
+        return label_of(self.name, self._options)
 
     def decode(self, received: ArrayLike, /) -> DecodeResult:
         """Decode (..., n) bits, or LLRs (positive for bit 0) if the decoder is ``soft``."""
@@ -78,6 +116,54 @@ class Decoder(ABC):
             for name, value in self.decode_checked(array.reshape(-1, n)).items()
         }
         return DecodeResult(message=self.code.message_of(fields["codeword"]), **fields)
+
+    def soft_output(self, llrs: ArrayLike, /) -> Floats:
+        """Return the max-log a-posteriori LLRs, in the shape and the scale of the input.
+
+        Each is the least cost of a codeword with that bit 1, less the least with that bit 0. It is
+        exact for `ml` and `trellis`. `osd` and `chase` use the codewords that they meet. A frame
+        whose infinite LLRs contradict each other gives zeros.
+
+        >>> from quadres import LinearCode, make_decoder
+        >>> make_decoder("ml", LinearCode(H=[[1, 1, 1]])).soft_output([3, -1, 2]).tolist()
+        [2.0, 1.0, 1.0]
+        """
+        array = as_llrs(llrs, self.code.n)
+        return self._soft_output(array.reshape(-1, self.code.n)).reshape(array.shape)
+
+    def _soft_output(self, llrs: Floats) -> Floats:
+        raise TypeError(
+            f"soft_output needs the decoder ml, trellis, osd or chase, not {self.label}"
+        )
+
+    def decode_list(self, llrs: ArrayLike, size: int) -> DecodeList:
+        """Return the ``size`` cheapest codewords of each frame, which is up to 65,536.
+
+        The list is exact for `ml`. `osd` lists the codewords within its order.
+
+        >>> from quadres import LinearCode, make_decoder
+        >>> found = make_decoder("ml", LinearCode(H=[[1, 1, 1]])).decode_list([3, -1, 2], 2)
+        >>> found.codeword.tolist(), found.cost.tolist()
+        ([[0, 0, 0], [0, 1, 1]], [1.0, 2.0])
+        """
+        n = self.code.n
+        size = whole_number("size", size, 1, min(self._list_limit(), MAX_LIST_SIZE))
+        array = as_llrs(llrs, n)
+        if array.size * size > _MAX_LIST_BITS:
+            raise ValueError(
+                f"llrs must have at most {_MAX_LIST_BITS // (n * size):,} frames for lists of "
+                f"{size:,}, not {array.size // n:,}"
+            )
+        words, costs = self._decode_list(array.reshape(-1, n), size)
+        shape = *array.shape[:-1], size
+        return DecodeList(codeword=words.reshape(*shape, n), cost=costs.reshape(shape))
+
+    def _list_limit(self) -> int:
+        """Return the number of codewords that the decoder can meet in one frame."""
+        return 1 << self.code.k
+
+    def _decode_list(self, llrs: Floats, size: int) -> tuple[Bits, Floats]:
+        raise TypeError(f"decode_list needs the decoder ml or osd, not {self.label}")
 
     def _checked(self, received: ArrayLike) -> Array:
         n = self.code.n

@@ -1,5 +1,6 @@
 """Threads: kernels hold no GIL, so plain threads use all cores. And how Ctrl-C reaches a kernel."""
 
+import math
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -12,6 +13,8 @@ import numpy as np
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 
+_MAX_BLOCKING_STEPS = 1e8  # This is a choice: nobody notices a tenth of a second after Ctrl-C.
+_NEVER = np.zeros(1, np.bool_)
 _this_thread = threading.local()
 
 
@@ -37,17 +40,20 @@ def on_all_cores(work: Callable[[_Task], _Result], tasks: Iterable[_Task]) -> It
         yield from pool.map(work, tasks)
 
 
-def run_interruptibly(function: Callable[..., object], *arguments: object) -> None:
+def run_interruptibly(
+    function: Callable[..., object], *arguments: object, max_steps: float = math.inf
+) -> None:
     """Call ``function(*arguments, stop)``, which must give up once it sees ``stop[0]`` set.
 
     Python handles signals only between bytecodes of the main thread, so that thread hands the
-    kernel to another and waits.
+    kernel to another and waits. That takes longer than a few words do. So a call that is sure to
+    end soon, by its ``max_steps`` of about a nanosecond each, stays in the main thread.
     """
-    if threading.current_thread() is threading.main_thread():
+    if max_steps > _MAX_BLOCKING_STEPS and threading.current_thread() is threading.main_thread():
         with thread_pool(1) as pool:
             pool.submit(run_interruptibly, function, *arguments).result()
         return
-    function(*arguments, getattr(_this_thread, "stop", np.zeros(1, np.bool_)))
+    function(*arguments, getattr(_this_thread, "stop", _NEVER))
     end_if_dropped()
 
 

@@ -1,7 +1,7 @@
 """Chase-II decoding (Chase, 1972), and the paper's Algorithm 2, a lower bound on its FER."""
 
 from functools import cache
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 from ..algebraic.decoder import AlgebraicDecoder
 from ..codes.catalogue import CodeLike, as_code
 from ..codes.syndrome import syndrome_of
-from ..decoding.decoder import Decoder, Fields, blank_fields
+from ..decoding.decoder import Decisions, Decoder, Fields, blank_fields
 from ..hard.bch_kernel import SCRATCH
-from ..hard.decoder import quick_method
+from ..hard.decoder import HardDecoder, quick_method
 from ..hard.method import HardMethod, cyclic_method
 from ..hard.syndrome_decoding import (
     HardTables,
@@ -19,10 +19,10 @@ from ..hard.syndrome_decoding import (
     find_errors_along,
     follow,
 )
-from ..kernels.compiler import Array, kernel, leaf_kernel
+from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount
 from ..kernels.threads import run_interruptibly
-from ..support.arguments import Bits, as_bits, as_llrs, shown, whole_number
+from ..support.arguments import Bits, Floats, Integers, as_bits, as_llrs, shown, whole_number
 from .reliability import (
     is_clearly_best,
     is_provably_best,
@@ -31,6 +31,7 @@ from .reliability import (
     ranking_scratch,
     split_llrs,
 )
+from .soft_output import with_missing_competitors
 
 _MOST_FLIPS = 16
 _REMEMBERED = 8  # candidates kept for recognising the test patterns that would find them again
@@ -58,6 +59,7 @@ class ChaseDecoder(Decoder):
 
     name = "chase"
     soft = True
+    has_soft_output = True
 
     def __init__(
         self,
@@ -81,29 +83,46 @@ class ChaseDecoder(Decoder):
     def _decode(self, received: NDArray[np.float64]) -> Fields:
         if self._algebraic:
             return self._decode_plainly(received, self._algebraic)
-        fields = blank_fields(np.empty(received.shape, np.uint8))
-        settings = (
-            self._method.tables,
-            _columns_along(self._method),
-            self._method.distance,
-            self._flips,
-            self._early_stop,
+        search = _Search(
+            tables=self._method.tables,
+            columns=_columns_along(self._method),
+            distance=self._method.distance,
+            flips=self._flips,
+            early_stop=self._early_stop,
         )
-        run_interruptibly(_chase, received, *settings, *fields.values())
+        results = Decisions.blank(*received.shape)
+        steps = len(received) * self._method.max_steps << self._flips
+        run_interruptibly(_chase, received, search, results, max_steps=steps)
+        fields: Fields = results._asdict()
+        del fields["certified"]
         return fields
+
+    def _test_words(self, decisions: Bits, order: Integers, pattern: int) -> Bits:
+        words = decisions.copy()
+        for bit in range(self._flips):
+            words[np.arange(len(words)), order[:, bit]] ^= pattern >> bit & 1
+        return words
+
+    def _soft_output(self, llrs: Floats) -> Floats:
+        """Every test pattern is decoded, whatever ``early_stop`` is (Pyndiah, 1998)."""
+        inner = self._algebraic or HardDecoder(self.code, radius=self._method.radius)
+        decisions, _, order = rank_all(llrs)
+        costs = np.full((len(llrs), 2, self.code.n), np.inf)
+        for pattern in range(1 << self._flips):
+            found = inner.decode_checked(self._test_words(decisions, order, pattern))
+            _lower_costs(llrs, found["codeword"], found["ok"], costs)
+        return with_missing_competitors(costs, llrs)
 
     def _decode_plainly(self, llrs: NDArray[np.float64], inner: Decoder) -> Fields:
         """The algorithm as written, over any hard decoder."""
         decisions, reliabilities, order = rank_all(llrs)
-        fields = blank_fields(decisions.copy())
+        fields = blank_fields(decisions.copy()) | {"steps": np.zeros(len(llrs), np.int64)}
         best = np.full(len(llrs), np.inf)
         unsettled = np.ones(len(llrs), np.bool_)
         for pattern in range(1 << self._flips):
             frames = np.flatnonzero(unsettled)
-            words = decisions[frames]
-            for bit in range(self._flips):
-                words[np.arange(len(frames)), order[frames, bit]] ^= pattern >> bit & 1
-            result = inner.decode(words)
+            fields["steps"][frames] += 1
+            result = inner.decode(self._test_words(decisions[frames], order[frames], pattern))
             differs = result.codeword ^ decisions[frames]
             costs = np.where(differs, reliabilities[frames], 0).sum(axis=1)
             for i in np.flatnonzero(result.ok & (costs < best[frames])):
@@ -134,66 +153,78 @@ def _follow_columns(tables: HardTables, columns: Array) -> None:
         follow(tables.columns[bit], tables, columns[bit])
 
 
+@leaf_kernel
+def _lower_costs(llrs: Array, words: Array, ok: Array, costs: Array) -> None:
+    for frame in range(len(llrs)):
+        cost = 0.0 if ok[frame] else np.inf
+        for i in range(llrs.shape[1]):
+            cost += max(llrs[frame, i] if words[frame, i] else -llrs[frame, i], 0.0)
+        for i in range(llrs.shape[1]):
+            costs[frame, words[frame, i], i] = min(costs[frame, words[frame, i], i], cost)
+
+
+class _Search(NamedTuple):
+    tables: HardTables
+    columns: Array
+    distance: int
+    flips: int
+    early_stop: bool
+
+
+class _Work(NamedTuple):
+    reliabilities: Array
+    ranked: Array
+    keys: Array
+    integers: Array
+    bits: Array
+    seen: Array
+    syndromes: Array
+
+
 @kernel
-def _chase(
-    llrs: Array,
-    tables: HardTables,
-    columns: Array,
-    d: int,
-    flips: int,
-    early_stop: bool,
-    words: Array,
-    ok: Array,
-    errors: Array,
-    stop: Array,
-) -> None:
+def _chase(llrs: Array, search: _Search, results: Decisions, stop: Array) -> None:
     n = llrs.shape[1]
-    scratch = (
-        np.empty(n),
-        np.empty(n),
-        ranking_scratch(n),
-        np.empty((3, SCRATCH), np.int64),
-        np.empty((2, n), np.uint8),
-        np.empty((_REMEMBERED, 2), np.int64),
-        np.empty(tables.steps, np.int64),
-        columns,
+    work = _Work(
+        reliabilities=np.empty(n),
+        ranked=np.empty(n),
+        keys=ranking_scratch(n),
+        integers=np.empty((3, SCRATCH), np.int64),
+        bits=np.empty((2, n), np.uint8),
+        seen=np.empty((_REMEMBERED, 2), np.int64),
+        syndromes=np.empty(search.tables.steps, np.int64),
     )
     for frame in range(len(llrs)):
-        weight = _chase_frame(
-            llrs[frame], tables, d, flips, early_stop, words[frame], scratch, stop
-        )
-        ok[frame] = weight >= 0
-        errors[frame] = max(weight, 0)
+        weight, steps = _chase_frame(llrs[frame], search, results.codeword[frame], work, stop)
+        results.ok[frame] = weight >= 0
+        results.errors[frame] = max(weight, 0)
+        results.steps[frame] = steps
         if stop[0]:
             return
 
 
-@leaf_kernel
+@inlined
 def _chase_frame(
-    llrs: Array,
-    tables: HardTables,
-    d: int,
-    flips: int,
-    early_stop: bool,
-    word: Array,
-    scratch: tuple[Array, ...],
-    stop: Array,
-) -> int:
-    """Write the answer into ``word``; return the number of bits changed, or -1."""
-    reliabilities, ranked, keys, integers, bits, seen, syndromes, columns = scratch
-    differs = bits[0]
-    best_differs = bits[1]
+    llrs: Array, search: _Search, word: Array, work: _Work, stop: Array
+) -> tuple[int, int]:
+    """Correct ``word``. Return the number of bits changed or -1, and the patterns decoded."""
+    tables, columns, flips = search.tables, search.columns, search.flips
+    d, early_stop = search.distance, search.early_stop
+    reliabilities, ranked, keys = work.reliabilities, work.ranked, work.keys
+    integers, seen, syndromes = work.integers, work.seen, work.syndromes
+    differs = work.bits[0]
+    best_differs = work.bits[1]
     n = len(llrs)
+    steps = 1
     order, rank_of, found = integers[0, :n], integers[1], integers[2]
     split_llrs(llrs, word, reliabilities)
     base = tables.start ^ syndrome_of(word, tables.columns)
     if early_stop and base == tables.clean:
-        return 0
+        return 0, steps
     count = find_errors(base, tables, found)
     if early_stop and count >= 0 and is_clearly_best(reliabilities, found[:count], d):
         for i in range(count):
             word[found[i]] ^= 1
-        return count
+        return count, steps
     rank(reliabilities, keys, order, ranked)
     for i in range(n):
         rank_of[np.uint32(order[i])] = i
@@ -229,6 +260,7 @@ def _chase_frame(
                     syndromes[step] ^= column[step]
                 changes &= changes - 1
             count = find_errors_along(syndromes, tables, found)
+            steps += 1
         if count < 0:
             continue
 
@@ -258,7 +290,7 @@ def _chase_frame(
     if best_weight > 0:
         for i in range(n):
             word[order[i]] ^= best_differs[i]
-    return best_weight
+    return best_weight, steps
 
 
 def chase_bound(code: CodeLike, sent: ArrayLike, llrs: ArrayLike) -> NDArray[np.bool_]:

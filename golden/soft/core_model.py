@@ -30,6 +30,7 @@ Effort = Annotated[int | None, "the most steps of the search, up to 16384"]
 
 # Results files know the search by this. Raise it whenever an answer changes.
 _VERSION = 3
+_NANOSECONDS_PER_STEP = 50  # This is an upper bound.
 
 
 class SoftTrace(NamedTuple):
@@ -157,7 +158,8 @@ class SoftCoreDecoder(FixedPointDecoder):
         words = np.empty(levels.shape, np.uint8)
         is_unproved = np.zeros(len(levels), np.bool_)
         results = Results(words, errors, costs, weighed_costs, steps, is_unproved, leads)
-        run_interruptibly(decode_batch, levels, setting, results)
+        max_steps = len(levels) * (code.n**2 + _NANOSECONDS_PER_STEP * len(flips.steps))
+        run_interruptibly(decode_batch, levels, setting, results, max_steps=max_steps)
         return results
 
     def _consult_hard_decoder(self, levels: Levels, results: Results) -> None:
@@ -168,6 +170,8 @@ class SoftCoreDecoder(FixedPointDecoder):
         is_far = results.errors > self.hard.radius
         # In any other frame the hard decoder can only give a rival.
         rows = np.flatnonzero(is_far | (results.is_unproved != 0) | (len(results.leads) > 0))
+        if not len(rows):
+            return
         waits, is_over_limit, erased = self._waits(levels, results, rows)
         rows, overrules = rows[waits], (is_over_limit & is_far[rows])[waits]
         if not len(rows):

@@ -6,26 +6,30 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from functools import cached_property
+from math import comb
 from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codes.catalogue import CodeLike
+from ..codes.catalogue import CodeLike, as_code
 from ..codes.gf2 import row_reduce
 from ..codes.linear import LinearCode
-from ..decoding.decoder import Decoder, Fields, blank_fields
+from ..decoding.decoder import Decisions, Decoder, Fields
 from ..hard.decoder import HardDecoder
 from ..hard.method import cyclic_method
 from ..kernels.compiler import Array
 from ..kernels.threads import run_interruptibly
-from ..support.arguments import Bits, whole_number
-from .ml_search import UNLIMITED, search_batch, table_for
+from ..support.arguments import Bits, Floats, whole_number
+from .list_search import cheapest_codewords, least_costs
+from .ml_search import UNLIMITED, Search, search_batch
 from .nearest import beyond_the_radius, spreads
+from .soft_output import differences, with_missing_competitors
 
-_DEFAULT_ORDER = 2
+DEFAULT_ORDER = 2
 SLOW_SECONDS = 5.0
-_ALWAYS_QUICK = 28  # message bits
+_ALWAYS_QUICK = 28  # With so few message bits, no frame takes more than a few seconds.
+_STEPS_PER_FRAME, _STEPS_PER_SET = 100_000, 30  # These bound the nanoseconds of a search.
 # With max_nodes, the answers depend on the order of the search. Raise this whenever that changes.
 _VERSION_WITH_A_LIMIT = 2
 
@@ -56,23 +60,53 @@ def most_likely_codeword(code: LinearCode, llrs: NDArray[np.float64]) -> Bits:
     return code.invert(best)
 
 
-def _search(
-    code: LinearCode,
-    llrs: NDArray[np.float64],
-    depth: int,
-    node_limit: int,
-    guesses: Bits | None = None,
-    warned: threading.Event | None = None,
-) -> Fields:
-    fields = blank_fields(np.empty(llrs.shape, np.uint8))
-    fields["certified"] = np.zeros(len(llrs), np.bool_)
-    guesses = np.empty((0, code.n), np.uint8) if guesses is None else guesses
-    settings = code.columns, code.clean_syndrome, code.k, code.proved_distance, depth, node_limit
-    may_be_slow = warned is not None and not warned.is_set() and code.k > _ALWAYS_QUICK
-    with _watched(fields["ok"], warned) if warned and may_be_slow else nullcontext():
-        table = table_for(code.n, code.k)
-        run_interruptibly(search_batch, llrs, guesses, table, *settings, *fields.values())
-    return fields
+class _BasisDecoder(Decoder):
+    """A search over the most reliable basis, up to a number of flips and a number of nodes."""
+
+    soft = True
+    has_soft_output = True
+
+    def __init__(self, code: CodeLike, max_flips: int, max_nodes: int) -> None:
+        super().__init__(code)
+        code = self.code
+        self._search = Search(
+            columns=code.columns,
+            clean_syndrome=code.clean_syndrome,
+            k=code.k,
+            distance=code.proved_distance,
+            max_flips=max_flips,
+            max_nodes=max_nodes,
+        )
+        self._sets = sum(comb(code.k, size) for size in range(max_flips + 1))
+
+    def _max_steps(self, frames: int) -> int:
+        return frames * (_STEPS_PER_FRAME + _STEPS_PER_SET * self._sets)
+
+    def _run(self, llrs: Floats, guesses: Bits | None, results: Decisions) -> None:
+        guesses = results.codeword[:0] if guesses is None else guesses
+        arguments = llrs, guesses, self._search, results
+        run_interruptibly(search_batch, *arguments, max_steps=self._max_steps(len(llrs)))
+
+    def _soft_output(self, llrs: Floats) -> Floats:
+        costs = np.empty((len(llrs), 2, self.code.n))
+        arguments = llrs, self._search, costs
+        run_interruptibly(least_costs, *arguments, max_steps=self._max_steps(len(llrs)))
+        # From order 1, a bit that has no competitor in the search has none at all.
+        if self._search.max_flips:
+            return differences(costs)
+        return with_missing_competitors(costs, llrs)
+
+    def _list_limit(self) -> int:
+        return self._sets
+
+    def _decode_list(self, llrs: Floats, size: int) -> tuple[Bits, Floats]:
+        words = np.empty((len(llrs), size, self.code.n), np.uint8)
+        arguments = llrs, self._search, words
+        run_interruptibly(cheapest_codewords, *arguments, max_steps=self._max_steps(len(llrs)))
+        is_changed = words != (llrs < 0)[:, None]
+        costs = np.broadcast_to(abs(llrs)[:, None], words.shape).sum(axis=2, where=is_changed)
+        order = np.arange(len(llrs))[:, None], np.argsort(costs, axis=1, kind="stable")
+        return words[order], costs[order]
 
 
 @contextmanager
@@ -101,11 +135,12 @@ def _watched(begun: Array, warned: threading.Event) -> Iterator[None]:
         finished.set()
 
 
-class MLDecoder(Decoder):
+class MLDecoder(_BasisDecoder):
     """The most likely codeword, by branch and bound over the most reliable basis.
 
     ``max_nodes`` limits the search nodes of each frame. A frame that runs out gets the best
-    codeword found by then, and ``certified`` false.
+    codeword found by then, and ``certified`` false. Its list and its soft output are then those of
+    the codewords that were met.
 
     >>> result = MLDecoder(7).decode([3.1, 2.0, -0.4, -2.2, 1.5, -3.0, -1.1])
     >>> result.codeword.tolist(), bool(result.certified)
@@ -113,7 +148,7 @@ class MLDecoder(Decoder):
     """
 
     name = "ml"
-    soft = True
+    uses_sent_words = True
 
     def __init__(
         self,
@@ -121,11 +156,12 @@ class MLDecoder(Decoder):
         *,
         max_nodes: Annotated[int | None, "limit the work on a frame"] = None,
     ) -> None:
-        super().__init__(code)
-        self._max_nodes = UNLIMITED
+        limit = UNLIMITED if max_nodes is None else max_nodes
+        limit = whole_number("max_nodes", limit, 1, UNLIMITED)
+        code = as_code(code)
+        super().__init__(code, code.k, limit)
         if max_nodes is not None:
-            self._max_nodes = whole_number("max_nodes", max_nodes, 1, UNLIMITED)
-            self._options |= {"max_nodes": self._max_nodes, "version": _VERSION_WITH_A_LIMIT}
+            self._options |= {"max_nodes": limit, "version": _VERSION_WITH_A_LIMIT}
         self._hard = None
         is_slow = self.code.k > _ALWAYS_QUICK and max_nodes is None
         if is_slow and (method := cyclic_method(self.code)):
@@ -139,37 +175,44 @@ class MLDecoder(Decoder):
         """For a cluster's workers. An Event cannot be pickled."""
         return {name: value for name, value in vars(self).items() if name != "_warned_of_slowness"}
 
-    def _decode(self, received: NDArray[np.float64]) -> Fields:
-        code, warned = self.code, self._warned_of_slowness
+    def _searched(self, llrs: Floats, guesses: Bits | None = None) -> Fields:
+        results, warned = Decisions.blank(*llrs.shape), self._warned_of_slowness
+        may_be_slow = self.code.k > _ALWAYS_QUICK and not warned.is_set()
+        with _watched(results.ok, warned) if may_be_slow else nullcontext():
+            self._run(llrs, guesses, results)
+        return results._asdict()
+
+    def _decode(self, received: Floats) -> Fields:
         if self._hard is None or np.isinf(ratios := spreads(received)).all():
-            return _search(code, received, code.k, self._max_nodes, None, warned)
+            return self._searched(received)
         # Without weak bits, the hard decoder's answer is usually proved best before any search.
-        fields = blank_fields((received < 0).astype(np.uint8))
+        results = Decisions.blank(*received.shape)
+        results.codeword[:] = received < 0
         flat = np.flatnonzero(np.isfinite(ratios))
-        hard = self._hard.decode_checked(fields["codeword"][flat])
+        hard = self._hard.decode_checked(results.codeword[flat])
         guessed, guesses = flat[hard["ok"]], hard["codeword"][hard["ok"]]
-        fields["certified"] = fields["ok"].copy()
         for row in flat[~hard["ok"] & (ratios[flat] == 1)]:
-            decision = fields["codeword"][row]
-            if (nearest := beyond_the_radius(self._hard, decision)) is not None:
-                fields["errors"][row] = np.count_nonzero(nearest != decision)
-                fields["codeword"][row] = nearest
-                fields["ok"][row] = fields["certified"][row] = True
-        others = np.setdiff1d(np.flatnonzero(~fields["ok"]), guessed)
+            nearest, results.steps[row] = beyond_the_radius(self._hard, results.codeword[row])
+            if nearest is not None:
+                results.errors[row] = np.count_nonzero(nearest != results.codeword[row])
+                results.codeword[row] = nearest
+                results.ok[row] = results.certified[row] = True
+        fields: Fields = results._asdict()
+        others = np.setdiff1d(np.flatnonzero(~results.ok), guessed)
         for rows, starts in (guessed, guesses), (others, None):
-            for name, values in _search(
-                code, received[rows], code.k, UNLIMITED, starts, warned
-            ).items():
+            found = self._searched(received[rows], starts)
+            found["steps"] += results.steps[rows]
+            for name, values in found.items():
                 fields[name][rows] = values
         return fields
 
-    def decode_checked(self, received: NDArray[np.float64], sent: Bits | None = None) -> Fields:
-        if sent is None or self._max_nodes != UNLIMITED:
+    def decode_checked(self, received: Array, sent: Bits | None = None) -> Fields:
+        if sent is None or self._search.max_nodes != UNLIMITED:
             return super().decode_checked(received)
-        return _search(self.code, received, self.code.k, UNLIMITED, sent, self._warned_of_slowness)
+        return self._searched(received, sent)
 
 
-class OSDecoder(Decoder):
+class OSDecoder(_BasisDecoder):
     """Ordered statistics: the best codeword within ``order`` flips of the most reliable basis.
 
     This is the method of Fossorier and Lin (1995).
@@ -179,17 +222,19 @@ class OSDecoder(Decoder):
     """
 
     name = "osd"
-    soft = True
 
     def __init__(
-        self, code: CodeLike, *, order: Annotated[int, "its order (default: 2)"] = _DEFAULT_ORDER
+        self, code: CodeLike, *, order: Annotated[int, "its order (default: 2)"] = DEFAULT_ORDER
     ) -> None:
-        super().__init__(code)
-        self._order = whole_number("order", order, 0, max(self.code.k, _DEFAULT_ORDER))
-        if self._order != _DEFAULT_ORDER:
-            self._options["order"] = self._order
+        code = as_code(code)
+        order = whole_number("order", order, 0, max(code.k, DEFAULT_ORDER))
+        super().__init__(code, order, UNLIMITED)
+        if order != DEFAULT_ORDER:
+            self._options["order"] = order
 
-    def _decode(self, received: NDArray[np.float64]) -> Fields:
-        fields = _search(self.code, received, self._order, UNLIMITED)
-        del fields["certified"]  # a finished search of limited order certifies nothing
+    def _decode(self, received: Floats) -> Fields:
+        results = Decisions.blank(*received.shape)
+        self._run(received, None, results)
+        fields: Fields = results._asdict()
+        del fields["certified"]  # A finished search of limited order certifies nothing.
         return fields

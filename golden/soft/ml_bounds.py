@@ -5,53 +5,16 @@ the key, and comes from a backward Viterbi pass.
 The table is of bytes, so that it stays in the cache.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ..kernels.compiler import Array, leaf_kernel
+from ..kernels.compiler import leaf_kernel
 from ..kernels.intrinsics import shift_right
 from ..kernels.vectors import RELAX_BYTES, TILE, relax, transpose
+from .ml_basis import CHILDREN, SPARE_ENTRIES, Work
 
-MOST_UNITS, CHILDREN = 255, 64
-SPARE_ENTRIES = (CHILDREN + 1) * RELAX_BYTES
-"""At the end of a table, as scratch."""
+MOST_UNITS = 255
 # This keeps rounding from ever lifting a bound above the truth.
 _SAFELY_BELOW = 1 - 2e-5
-
-
-class Work(NamedTuple):
-    """Scratch for one frame. Arrays by rank run from the least to the most reliable bit."""
-
-    reliabilities: Array
-    ranked: Array
-    keys: Array
-    order: Array
-    reduced: Array
-    """By rank: the columns of the reduced check matrix. The syndrome follows them."""
-    differs: Array
-    """By rank: where the best codeword differs from the hard decision."""
-    basis: Array
-    basis_columns: Array
-    basis_costs: Array
-    checks: Array
-    """For each bit of a reduced syndrome, the rank of its check bit."""
-    check_costs: Array
-    cheapest: Array
-    """cheapest[w]: the least that w check bits can cost."""
-    top_bits: Array
-    """The reduced syndrome's bit numbers, from the most reliable check bit down."""
-    basis_keys: Array
-    basis_units: Array
-    """The basis bits' costs, as the table counts them."""
-    path: Array
-    path_costs: Array
-    flipped: Array
-    """The basis bits of the best set that a pass has found."""
-    table: Array
-    children: Array
-    waiting: Array
-    waiting_costs: Array
 
 
 @leaf_kernel

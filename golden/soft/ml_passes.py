@@ -8,11 +8,12 @@ import numpy as np
 from ..kernels.compiler import Array, inlined, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount, shift_right
 from ..kernels.vectors import bytes_below
-from .ml_bounds import CHILDREN, MOST_UNITS, Work, key_of
+from .ml_basis import CHILDREN, Work
+from .ml_bounds import MOST_UNITS, key_of
 
 
 @inlined
-def _check_cost(syndrome: int, work: Work) -> float:
+def check_cost(syndrome: int, work: Work) -> float:
     cost = 0.0
     while syndrome:
         cost += work.check_costs[lowest_bit(syndrome)]
@@ -34,7 +35,7 @@ def search_by_size(
     syndrome = work.reduced[len(work.ranked)]
     key = key_of(syndrome, bits, work)
     best_flips, best_checks = 0, syndrome
-    best = min(best, _check_cost(syndrome, work))
+    best = min(best, check_cost(syndrome, work))
     j = level = nodes = 0
     cost, beyond_reach = 0.0, np.inf
     while reach and nodes <= budget and not stop[0]:
@@ -53,7 +54,7 @@ def search_by_size(
         if bits and with_j + unit * table[np.uint32((j << bits) + next_key)] >= best:
             continue
         if with_j + work.cheapest[np.uint32(popcount(next_syndrome))] < best:
-            total = with_j + _check_cost(next_syndrome, work)
+            total = with_j + check_cost(next_syndrome, work)
             if total < best:
                 best = total
                 best_flips = level + 1
@@ -110,7 +111,7 @@ def search_by_cost(
             later = later & later - 1
             own, next_key, checks = cost + costs[j], key ^ keys[j], syndrome ^ columns[j]
             if own + work.cheapest[np.uint32(popcount(checks))] < limit:
-                total = own + _check_cost(checks, work)
+                total = own + check_cost(checks, work)
                 path[level, 0] = j
                 if total < best or (total < limit and _wins_tie(level + 1, best_flips, work)):
                     best = total

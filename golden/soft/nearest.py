@@ -34,8 +34,12 @@ def spreads(llrs: Array) -> Array:
     return ratios
 
 
-def beyond_the_radius(hard: HardDecoder, word: Bits) -> Bits | None:
-    """A nearest codeword to a word that ``hard`` cannot correct, unless all are far off."""
+def beyond_the_radius(hard: HardDecoder, word: Bits) -> tuple[Bits | None, int]:
+    """Return a nearest codeword to a word that ``hard`` cannot correct, unless all are far off.
+
+    Also return the number of words that were tried.
+    """
+    tried = 0
     code, t = hard.code, hard.radius
     is_even = not (code.G.sum(axis=1) % 2).any()
     parity = int(code.invert(word).sum()) % 2
@@ -50,5 +54,7 @@ def beyond_the_radius(hard: HardDecoder, word: Bits) -> Bits | None:
             end_if_dropped()
             fields = hard.decode_checked(word ^ as_words(some.reshape(-1, flips), code.n))
             if fields["ok"].any():
-                return fields["codeword"][fields["ok"].argmax()]
-    return None
+                first = int(fields["ok"].argmax())
+                return fields["codeword"][first], tried + first + 1
+            tried += len(fields["ok"])
+    return None, tried

@@ -8,6 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Bits = NDArray[np.uint8]
+Flags = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
 
 
 def shown(value: object, limit: int = 60) -> str:
@@ -40,8 +43,12 @@ def _batch(name: str, values: ArrayLike, width: int, unit: str) -> NDArray[Any]:
     except ValueError:
         raise ValueError(f"{name} must have {width} {unit} in every row; the rows differ") from None
     if array.ndim == 0 or array.shape[-1] != width:
+        is_numbers = unit == "bits" and any(
+            isinstance(value, Integral) and int(value) > 1 for value in array.flat[:8]
+        )
+        hint = f"; to_bits(value, {width}) gives the bits of an integer" if is_numbers else ""
         raise ValueError(
-            f"{name} must have {width} {unit} along the last axis, not shape {array.shape}"
+            f"{name} must have {width} {unit} along the last axis, not shape {array.shape}{hint}"
         )
     return array
 

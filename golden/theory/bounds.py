@@ -12,8 +12,9 @@ import scipy
 from numpy.typing import ArrayLike
 
 from ..codes.catalogue import as_code
-from ..codes.errors import UnknownDistanceError
+from ..codes.errors import NoBoundError, UnknownDistanceError
 from ..codes.linear import LinearCode
+from ..codes.size import Sized, as_sized
 from ..codes.weights import weight_enumerator
 from ..hard.method import hard_method
 from ..support.arguments import shown
@@ -22,10 +23,10 @@ from .levels import Floats
 
 Curve = Callable[[LinearCode, ArrayLike], Floats]
 
+_MAX_SPHERE_PACKING_BITS = 1000  # Beyond this, 2^-k is no float.
 
-def _for_each_sigma(
-    function: Callable[[float], float], code: LinearCode, ebn0_db: ArrayLike
-) -> Floats:
+
+def _for_each_sigma(function: Callable[[float], float], code: Sized, ebn0_db: ArrayLike) -> Floats:
     return np.vectorize(function, otypes=[float])(noise_sigma(code, ebn0_db))[()]
 
 
@@ -125,12 +126,17 @@ def tangential_sphere_bound(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
     return _for_each_sigma(bound, code, ebn0_db)
 
 
-def sphere_packing_bound(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
+def sphere_packing_bound(code: Sized, ebn0_db: ArrayLike) -> Floats:
     """Shannon's limit of 1959: no code of this n and k has a lower FER in Gaussian noise.
 
     At best each codeword's decision region is a circular cone that holds 2^-k of all directions.
     """
-    code, special = as_code(code), scipy.special
+    code, special = as_sized(code), scipy.special
+    if code.k > _MAX_SPHERE_PACKING_BITS:
+        raise NoBoundError(
+            f"code must have k of at most {_MAX_SPHERE_PACKING_BITS:,} for the sphere-packing "
+            f"bound, not {code.k:,}"
+        )
     n = code.n
     sine_squared = min(special.betaincinv((n - 1) / 2, 0.5, 2.0 ** (1 - code.k)), 1 - 1e-16)
     x, w = special.roots_legendre(600)
@@ -146,12 +152,12 @@ def sphere_packing_bound(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
     return _for_each_sigma(bound, code, ebn0_db)
 
 
-def normal_approximation(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
+def normal_approximation(code: Sized, ebn0_db: ArrayLike) -> Floats:
     """About the FER of the best possible code of this n and k (Polyanskiy, Poor and Verdú).
 
     It is Q((nC - k + log2(n)/2) / √(nV)): not a bound, and rough at short lengths.
     """
-    code = as_code(code)
+    code = as_sized(code)
     z = np.linspace(-38, 38, 15201)
     density = np.exp(-(z**2) / 2) / np.sum(np.exp(-(z**2) / 2))
 
@@ -206,8 +212,10 @@ def compare_codes(
     )
 
 
-def _possible_approximation(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
+def _possible_approximation(code: Sized, ebn0_db: ArrayLike) -> Floats:
     estimate = normal_approximation(code, ebn0_db)
+    if code.k > _MAX_SPHERE_PACKING_BITS:
+        return estimate
     return np.where(estimate > sphere_packing_bound(code, ebn0_db), estimate, np.nan)
 
 
@@ -218,7 +226,7 @@ CURVES: dict[str, tuple[Curve, str]] = {
     "limit": (_possible_approximation, "best code, normal approximation"),
     "spb": (sphere_packing_bound, "any code, sphere-packing limit"),
 }
-OF_SIZE_ALONE = ("limit", "spb")
+OF_SIZE_ALONE = {"limit": _possible_approximation, "spb": sphere_packing_bound}
 ON_EVERY_CHANNEL = ("hard", "ml")
 
 
@@ -236,12 +244,18 @@ def ebn0_on(kind: type[Channel], name: str, code: LinearCode, fer: float) -> flo
     return np.nan if np.isnan(curve_on(kind, name, code, [level])[0]) else level
 
 
-def curve_on(kind: type[Channel], name: str, code: LinearCode, levels: ArrayLike) -> Floats:
+def curve_on(kind: type[Channel], name: str, code: Sized, levels: ArrayLike) -> Floats:
     """One of ``CURVES``. It is NaN where the normal approximation is below Shannon's limit."""
+    if kind is not Gaussian and name not in ON_EVERY_CHANNEL:
+        raise ValueError(f"on the channel {kind.name} a bound must be hard or ml, not {name!r}")
+    if name in OF_SIZE_ALONE:
+        return OF_SIZE_ALONE[name](code, levels)
+    if not isinstance(code, LinearCode):
+        raise NoBoundError(
+            f"results hold only the size of {code.name}, so its file must be named in --codes"
+        )
     if kind is Gaussian:
         return CURVES[name][0](code, levels)
-    if name not in ON_EVERY_CHANNEL:
-        raise ValueError(f"on the channel {kind.name} a bound must be hard or ml, not {name!r}")
     channels = [kind(code, level) for level in np.ravel(levels).tolist()]
     if name == "hard":
         return _more_than_t(code, [channel.raw_ber for channel in channels])

@@ -11,8 +11,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..codes.catalogue import as_code
-from ..codes.linear import LinearCode
+from ..codes.size import Sized, as_sized
 from ..kernels.compiler import Array, leaf_kernel
 from ..support.arguments import Bits, shown
 from .levels import (
@@ -27,17 +26,17 @@ from .levels import (
 )
 
 
-def noise_sigma(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
+def noise_sigma(code: Sized, ebn0_db: ArrayLike) -> Floats:
     """The noise's standard deviation, for symbols of ±1.
 
     >>> float(noise_sigma("golay", 0))
     1.0
     """
-    code = as_code(code)
+    code = as_sized(code)
     return (2 * code.k / code.n * 10 ** (as_decibels(ebn0_db) / 10)) ** -0.5
 
 
-def raw_ber(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
+def raw_ber(code: Sized, ebn0_db: ArrayLike) -> Floats:
     """The chance that a hard decision is wrong, Q(1/σ)."""
     return scipy.special.ndtr(-1 / noise_sigma(code, ebn0_db))
 
@@ -53,7 +52,7 @@ class Channel(ABC):
     llr_scale: float
     raw_ber: float
 
-    def __init__(self, code: LinearCode, level: float) -> None:
+    def __init__(self, code: Sized, level: float) -> None:
         self.level = level
 
     @classmethod
@@ -84,7 +83,7 @@ class Channel(ABC):
 class Gaussian(Channel):
     name, title = "awgn", "Gaussian noise"
 
-    def __init__(self, code: LinearCode, level: float) -> None:
+    def __init__(self, code: Sized, level: float) -> None:
         super().__init__(code, level)
         self.sigma = float(noise_sigma(code, level))
         self.llr_scale = 2 / self.sigma**2
@@ -115,7 +114,7 @@ class Rayleigh(Channel):
 
     name, title = "rayleigh", "Rayleigh fading"
 
-    def __init__(self, code: LinearCode, level: float) -> None:
+    def __init__(self, code: Sized, level: float) -> None:
         super().__init__(code, level)
         variance = float(noise_sigma(code, level)) ** 2
         root = np.sqrt(1 + 2 * variance)
@@ -167,7 +166,7 @@ class BitFlips(_Discrete):
     limits = (LEAST_CHANCE, 0.5)
     _hit = -1.0
 
-    def __init__(self, code: LinearCode, level: float) -> None:
+    def __init__(self, code: Sized, level: float) -> None:
         super().__init__(code, level)
         self.raw_ber = level
         self.llr_scale = max(np.log((1 - level) / level), 1e-9)
@@ -183,7 +182,7 @@ class Erasures(_Discrete):
     limits = (LEAST_CHANCE, 1.0)
     _hit = 0.0
 
-    def __init__(self, code: LinearCode, level: float) -> None:
+    def __init__(self, code: Sized, level: float) -> None:
         super().__init__(code, level)
         # A hard decoder must guess an erased bit. Infinite LLRs would trip up users' decoders.
         self.raw_ber, self.llr_scale = level / 2, 40.0

@@ -10,9 +10,11 @@ from ..decoding.decoder import Fields
 from ..kernels.threads import run_interruptibly
 from ..soft.fixed_point import NO_RIVAL, FixedPointDecoder, Levels, LLRBits, Margin
 from ..soft.quantiser import DEFAULT_LLR_BITS, full_scale
+from ..support.arguments import Floats
 from .circuit import Circuit, Kind, Table
 from .folding import circuit_of
-from .kernel import as_arrays, decode_batch
+from .kernel import Results, as_arrays, decode_batch
+from .soft_output import forward_backward, graph_of
 
 
 class TrellisDecoder(FixedPointDecoder):
@@ -20,7 +22,8 @@ class TrellisDecoder(FixedPointDecoder):
 
     Integers are taken as the core takes them. Floats are first scaled so that the mean magnitude
     of each frame is about half of full scale, and rounded. A frame is flagged exactly if another
-    codeword costs at most ``margin`` more than the best.
+    codeword costs at most ``margin`` more than the best. ``soft_output`` is exact for the LLRs as
+    they are given, with no rounding or saturation.
 
     >>> result = TrellisDecoder(8, margin=2).decode([[9, 9, -2, 9, 9, 9, -3, 9], [0] * 8])
     >>> result.ok.tolist(), result.cost.tolist()
@@ -32,6 +35,7 @@ class TrellisDecoder(FixedPointDecoder):
     """
 
     name = "trellis"
+    has_soft_output = True
 
     def __init__(
         self, code: LinearCode, *, llr_bits: LLRBits = DEFAULT_LLR_BITS, margin: Margin = None
@@ -43,9 +47,16 @@ class TrellisDecoder(FixedPointDecoder):
         frames = len(levels)
         words = np.empty(levels.shape, np.uint8)
         errors, costs = np.empty((2, frames), np.int64)
-        results = words, errors, costs, np.empty(0, np.int64) if leads is None else leads
-        run_interruptibly(decode_batch, levels, full_scale(self.llr_bits), self._arrays, *results)
+        results = Results(words, errors, costs, np.empty(0, np.int64) if leads is None else leads)
+        arguments = levels, full_scale(self.llr_bits), self._arrays, results
+        run_interruptibly(decode_batch, *arguments, max_steps=frames * len(self._arrays.left))
         return {"codeword": words, "ok": np.ones(frames, np.bool_), "errors": errors, "cost": costs}
+
+    def _soft_output(self, llrs: Floats) -> Floats:
+        graph, output = graph_of(self.code), np.empty_like(llrs)
+        max_steps = len(llrs) * len(graph.terms)
+        run_interruptibly(forward_backward, llrs, graph, output, max_steps=max_steps)
+        return output
 
 
 class Survivor(NamedTuple):

@@ -83,43 +83,36 @@ class _Work(NamedTuple):
     leads: Array
 
 
+class Results(NamedTuple):
+    words: Array
+    errors: Array
+    costs: Array
+    leads: Array
+    """It is empty if the leads are not wanted."""
+
+
 @kernel
 def decode_batch(
-    levels: Array,
-    top: int,
-    circuit: CircuitArrays,
-    words: Array,
-    errors: Array,
-    costs: Array,
-    leads: Array,
-    stop: Array,
+    levels: Array, top: int, circuit: CircuitArrays, results: Results, stop: Array
 ) -> None:
-    """``leads`` may be empty."""
     work = _Work(
         np.zeros((levels.shape[1] + 1, SHORTS), np.int16),
-        np.zeros((len(circuit.left), SHORTS), np.int16),
-        np.zeros((len(circuit.left), SHORTS), np.int16),
+        np.empty((len(circuit.left), SHORTS), np.int16),
+        np.empty((len(circuit.left), SHORTS), np.int16),
         np.zeros((len(circuit.kinds), SHORTS), np.uint32),
         np.zeros((3, SHORTS), np.int32),
         np.zeros(SHORTS, np.uint32),
         np.zeros(SHORTS, np.uint32),
         np.zeros(SHORTS, np.int64),
     )
-    _decode_frames(levels, top, circuit, work, words, errors, costs, leads, stop)
+    _decode_frames(levels, top, circuit, work, results, stop)
 
 
 @leaf_kernel
 def _decode_frames(
-    levels: Array,
-    top: int,
-    circuit: CircuitArrays,
-    work: _Work,
-    words: Array,
-    errors: Array,
-    costs: Array,
-    leads: Array,
-    stop: Array,
+    levels: Array, top: int, circuit: CircuitArrays, work: _Work, results: Results, stop: Array
 ) -> None:
+    words, errors, costs, leads = results.words, results.errors, results.costs, results.leads
     for start in range(0, len(levels), SHORTS):
         if stop[0]:
             return

@@ -4,27 +4,31 @@ Frames are numbered, and drawn in blocks that each have their own random stream.
 the same whichever worker runs it, in whatever piece of work, and under every soft decoder.
 """
 
-import hashlib
 import math
 import time
 import zlib
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ...golden.codes.catalogue import CodeLike, as_code
+from ...golden import LinearCode
 from ...golden.kernels.compiler import Array, leaf_kernel
 from ...golden.kernels.threads import end_if_dropped
-from ...golden.support.arguments import Bits
+from ...golden.support.arguments import Bits, Floats, Integers
 from ...golden.theory.channels import Channel, Gaussian
-from .receiver import Receiver
+from .points import Point
+from .receiver import Decoded, receiver_for
+from .users import UsersChannel, UsersCode
 
 # Stored results resume by frame number, so these sizes and the draws below are part of the format.
-_NOISE_BLOCK, _BIT_FLIP_BLOCK = 4096, 32768
-# From noise in which every decoder often fails, to noise in which only a poor one does.
-_FINGERPRINT_LEVELS = {"ebn0_db": (-1, 1, 2, 3, 5), "p": (0.02, 0.05, 0.1, 0.25, 0.45)}
-_FINGERPRINT_FRAMES = 48
+NOISE_BLOCK, _BIT_FLIP_BLOCK = 4096, 32768
+_MAX_BLOCK_BITS = 1 << 19
+# A user's channel cannot draw a part of a block, so it is called for small groups of frames.
+_GROUPS_PER_BLOCK = 64
+# `ml` is faster by a third if it knows the sent word, but its steps are then too few. So it works
+# without that in the first blocks and in every 16th, and only those count their steps.
+_FIRST_UNAIDED_BLOCKS, _UNAIDED_STRIDE = 64, 16
 
 # glibc keeps freed memory up to twice the largest block that it has seen freed. Without this one,
 # every block of frames would fault its pages in again, which costs `hard` a quarter of its speed.
@@ -36,45 +40,57 @@ class Outcome(NamedTuple):
 
     start: int
     stop: int
-    errors: Array
-    """Rows of (frame number, whether undetected, wrong message bits)."""
+    errors: Integers
+    """Each row has a frame's number, whether it is undetected, and its wrong message bits."""
+    steps: Integers
+    """Each row has the total of the steps and the frames that they are of. There is one as far as
+    each error, and then one as far as the end."""
     seconds: float
 
 
+class Frames(NamedTuple):
+    messages: Bits
+    words: Bits
+    llrs: Floats
+
+
 class Chain:
-    """One code, decoder and kind of channel."""
+    """One code, decoder and kind of channel.
+
+    With a ``users_channel``, ``channel`` only says which parameter the levels are of.
+    """
 
     def __init__(
         self,
-        code: CodeLike,
+        code: LinearCode | UsersCode,
         decoder: object,
         options: Mapping[str, object],
         channel: type[Channel] = Gaussian,
+        users_channel: UsersChannel | None = None,
     ) -> None:
-        self.code, self.channel = as_code(code), channel
-        self.receiver = Receiver(self.code, decoder, options)
-        self.block = _BIT_FLIP_BLOCK if self.receiver.bounded_distance else _NOISE_BLOCK
+        self.code, self.channel, self.users_channel = code, channel, users_channel
+        self.receiver = receiver_for(code, decoder, options)
+        # Only a linear code on one of our channels has errors that do not depend on the message.
+        is_symmetric = isinstance(code, LinearCode) and users_channel is None
+        self._sends_zeros = is_symmetric and self.receiver.bounded_distance
+        self.block = min(NOISE_BLOCK, max(_MAX_BLOCK_BITS // code.n, 1))
+        if self._sends_zeros:
+            self.block = _BIT_FLIP_BLOCK
+        self.group = max(self.block // _GROUPS_PER_BLOCK, 1) if users_channel else 1
+        """Fewer frames than this take no less time to draw."""
         self.fingerprint = ""
 
-    def take_fingerprint(self) -> str:
-        """A digest of a user's decoder's answers on fixed frames, which changes if it is edited."""
-        if self.receiver.is_users and not self.fingerprint:
-            digest = hashlib.sha256()
-            for level in _FINGERPRINT_LEVELS[self.channel.parameter]:
-                rng = self.stream(0, level, _NOISE_BLOCK, 1)
-                frames = slice(0, _FINGERPRINT_FRAMES)
-                _, messages, ok = self._add_noise(rng, self.channel(self.code, level), frames)
-                digest.update(messages.tobytes() + ok.tobytes())
-            self.fingerprint = (
-                f"f{digest.hexdigest()[:11]}"  # a letter keeps it text in a spreadsheet
-            )
-        return self.fingerprint
-
-    def point(self, level: float) -> dict[str, Any]:
-        """What names a point in the results."""
-        names = {"code": self.code.key, "decoder": self.receiver.label}
-        names["fingerprint"] = self.fingerprint
-        return names | {"channel": self.channel.name, self.channel.parameter: level}
+    def point(self, level: float) -> Point:
+        """Return what names a point in the results."""
+        is_chance = self.channel.parameter == "p"
+        return Point(
+            code=self.code.key,
+            decoder=self.receiver.label,
+            fingerprint=self.fingerprint,
+            channel=(self.users_channel or self.channel).name,
+            ebn0_db=None if is_chance else level,
+            p=level if is_chance else None,
+        )
 
     def stream(self, seed: int, level: float, *numbers: int) -> np.random.Generator:
         if self.channel is Gaussian:
@@ -86,38 +102,71 @@ class Chain:
 
     def run(self, level: float, seed: int, start: int, stop: int) -> Outcome:
         began = time.perf_counter()
-        errors = []
+        errors, steps, so_far = [], [], np.zeros(2, np.int64)
         channel = self.channel(self.code, level)
-        step = self._flip_bits if self.receiver.bounded_distance else self._add_noise
         for block in range(start // self.block, -(-stop // self.block)):
             end_if_dropped()
             first = block * self.block
-            frames = slice(max(start - first, 0), min(stop - first, self.block))
-            sent, decoded, ok = step(self.stream(seed, level, block), channel, frames)
-            errors.append(list_errors(sent, decoded, ok, first + frames.start))
-        return Outcome(start, stop, np.concatenate(errors), time.perf_counter() - began)
+            rows = slice(max(start - first, 0), min(stop - first, self.block))
+            sent, decoded = self._run_block(channel, seed, block, rows)
+            errors.append(list_errors(sent, decoded, first + rows.start))
+            ends = np.append(errors[-1][:, 0] - (first + rows.start), len(sent) - 1)
+            totals = np.tile(so_far, (len(ends), 1))
+            if decoded.steps is not None:
+                totals += np.column_stack([decoded.steps.cumsum()[ends], ends + 1])
+            steps.append(totals[:-1])
+            so_far = totals[-1]
+        seconds = time.perf_counter() - began
+        return Outcome(start, stop, np.concatenate(errors), np.vstack([*steps, so_far]), seconds)
 
-    def _flip_bits(
-        self, rng: np.random.Generator, channel: Channel, frames: slice
-    ) -> tuple[Bits, Bits, Array]:
+    def _run_block(
+        self, channel: Channel, seed: int, block: int, rows: slice
+    ) -> tuple[Bits, Decoded]:
+        """Return the messages that were sent, and what became of them."""
+        if self._sends_zeros and isinstance(self.code, LinearCode):
+            flips = self._bit_flips(self.stream(seed, channel.level, block), channel, rows)
+            decoded = self.receiver.from_bits(self.code.invert(flips))
+            return np.zeros(decoded.messages.shape, np.uint8), decoded
+        messages, words, llrs = self.draw(channel, seed, (block,), rows)
+        counts_steps = block < _FIRST_UNAIDED_BLOCKS or block % _UNAIDED_STRIDE == 0
+        has_ties = not channel.continuous or self.users_channel is not None
+        may_use_sent = not counts_steps and not has_ties
+        return messages, self.receiver.from_llrs(llrs, words, may_use_sent=may_use_sent)
+
+    def _bit_flips(self, rng: np.random.Generator, channel: Channel, rows: slice) -> Bits:
         """For bounded-distance decoders the message is zero, and only wrong bits are drawn."""
-        code = self.code
-        flips = np.zeros((frames.stop, code.n), np.uint8)
+        flips = np.zeros((rows.stop, self.code.n), np.uint8)
         # The whole part of an exponential of this rate is the gap between two wrong bits.
         rate, position = max(-math.log1p(-channel.raw_ber), 1e-300), -1
         while position < flips.size:
-            gaps = rng.standard_exponential(int(rate * self.block * code.n / 4) + 16)
+            gaps = rng.standard_exponential(int(rate * self.block * self.code.n / 4) + 16)
             position = _scatter(gaps, rate, position, flips.reshape(-1))
-        messages, ok = self.receiver.from_bits(code.invert(flips[frames]))
-        return np.zeros(messages.shape, np.uint8), messages, ok
+        return flips[rows]
 
-    def _add_noise(
-        self, rng: np.random.Generator, channel: Channel, frames: slice
-    ) -> tuple[Bits, Bits, Array]:
-        messages = random_messages(rng, self.block, self.code.k, frames)
-        words = self.code.encode(messages)
-        llrs = channel.llrs(words, rng.standard_normal((frames.stop, self.code.n))[frames])
-        return messages, *self.receiver.from_llrs(llrs, words, ties=not channel.continuous)
+    def draw(self, channel: Channel, seed: int, block: tuple[int, ...], rows: slice) -> Frames:
+        """Return some rows of the block that these numbers name."""
+        code, level = self.code, channel.level
+        rng = self.stream(seed, level, *block)
+        if self.users_channel is None:
+            messages = random_messages(rng, self.block, code.k, rows)
+            words = code.encode(messages)
+            normals = rng.standard_normal((rows.stop, code.n))[rows]
+            return Frames(messages, words, channel.llrs(words, normals))
+        first, size = rows.start - rows.start % self.group, self.group
+        end = rows.stop + -rows.stop % size
+        messages = random_messages(rng, self.block, code.k, slice(first, end))
+        words = code.encode(messages)
+        parts = [
+            # The last number is never 0, since a seed with a 0 added gives the same stream.
+            self.users_channel.llrs(
+                words[start : start + size],
+                level,
+                self.stream(seed, level, *block, first + start + 1),
+            )
+            for start in range(0, len(words), size)
+        ]
+        kept = slice(rows.start - first, rows.stop - first)
+        return Frames(messages[kept], words[kept], np.concatenate(parts)[kept])
 
 
 def random_messages(
@@ -127,10 +176,10 @@ def random_messages(
     return np.unpackbits(draws[rows or slice(None)], axis=1, count=k)
 
 
-def list_errors(sent: Bits, decoded: Bits, ok: Array, first: int = 0) -> Array:
-    """As in ``Outcome``."""
+def list_errors(sent: Bits, decoded: Decoded, first: int = 0) -> Integers:
+    """Return the rows of ``Outcome.errors``."""
     rows = np.empty((len(sent), 3), np.int64)
-    return rows[: _list_errors(sent, decoded, ok, first, rows)].copy()
+    return rows[: _list_errors(sent, decoded.messages, decoded.ok, first, rows)].copy()
 
 
 @leaf_kernel

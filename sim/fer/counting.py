@@ -31,7 +31,7 @@ class Counting(Job):
     ) -> None:
         self.chain, self._seed, self._progress = chain, seed, progress
         self.min_errors, self.max_frames = limits
-        self._blank = blank = FerPoint(**chain.point(level))
+        self._blank = blank = FerPoint(**vars(chain.point(level)))
         self.total, self._issued = file.resume(blank, seed) if file else (blank, 0)
         self._offset = self._issued - self.total.frames
         self._unsaved = Row(blank, seed, self._issued)
@@ -64,7 +64,8 @@ class Counting(Job):
         start = self._issued
         stop = self._issued + size
         block = self.chain.block
-        stop = min(stop - stop % block if size >= block else stop, self.max_frames + self._offset)
+        stop = stop - stop % block if size >= block else stop + -stop % self.chain.group
+        stop = min(stop, self.max_frames + self._offset)
         if stop == start:
             return None
         self._issued, self._pending = stop, self._pending + 1
@@ -80,7 +81,7 @@ class Counting(Job):
         while not self.done and (next_one := self._early.pop(self._unsaved.end, None)):
             counts = _counted(self._blank, next_one, self.min_errors - self.total.frame_errors)
             self.total += counts
-            self._unsaved = self._unsaved._replace(point=self._unsaved.point + counts)
+            self._unsaved = self._unsaved._replace(point=counts + self._unsaved.point)
             self._settle()
         if self._progress:
             self._progress(self.total)
@@ -105,8 +106,11 @@ def _counted(blank: FerPoint, outcome: Outcome, wanted: int) -> FerPoint:
     """The counts of an outcome, up to the frame that brings the last error wanted."""
     errors = outcome.errors[:wanted]
     stop = int(errors[-1, 0]) + 1 if len(errors) == wanted else outcome.stop
+    steps, step_frames = outcome.steps[wanted - 1 if len(errors) == wanted else -1].tolist()
     return replace(
         blank,
+        steps=steps,
+        step_frames=step_frames,
         frames=stop - outcome.start,
         frame_errors=len(errors),
         undetected_errors=int(errors[:, 1].sum()),

@@ -1,16 +1,17 @@
 """The parts of a figure. Colour is never the only cue: markers and dashes tell curves apart."""
 
+import logging
 from collections.abc import Iterable, Sequence
 from itertools import cycle
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...golden import LinearCode
+from ...golden.codes.errors import NoBoundError
+from ...golden.codes.size import Sized
 from ...golden.support.arguments import shown
 from ...golden.support.atomic_write import replacing
 from ...golden.theory.bounds import CURVES, OF_SIZE_ALONE, curve_on
@@ -32,7 +33,11 @@ _AXES = {
     "p": "Chance $p$ that a bit is flipped or erased",
     "fer": "Frame error rate",
     "ber": "Bit error rate",
+    "undetected": "Rate of undetected frame errors",
+    "steps": "Mean steps per frame",
 }
+QUANTITIES = {"fer": "fer", "ber": "ber", "undetected": "undetected", "steps": "mean_steps"}
+"""What can be drawn, and the attribute of a point that holds it."""
 
 Curves = dict[tuple[str, str], list[Result]]
 
@@ -46,6 +51,10 @@ def as_curves(points: Iterable[Result]) -> Curves:
     return {key: sorted(curve, key=lambda p: p.level) for key, curve in curves.items()}
 
 
+def value_of(point: Result, quantity: str) -> float | None:
+    return getattr(point, QUANTITIES[quantity], None)
+
+
 def with_grid(axes: Axes) -> Axes:
     axes.grid(which="major", color="0.82", linewidth=0.6)
     axes.grid(which="minor", color="0.94", linewidth=0.4)
@@ -57,12 +66,12 @@ def new_axes(width: float = 8.0, height: float = 4.8) -> Axes:
 
 
 def draw_curve(
-    axes: Axes, curve: Sequence[Result], label: str, rate: str = "fer", **style: Any
+    axes: Axes, curve: Sequence[Result], label: str, rate: str = "fer", **style: object
 ) -> None:
     """A FER has its 95% intervals, and a point without errors is an arrow."""
-    seen = [point for point in curve if point.fer]
+    seen = [point for point in curve if point.fer or rate == "steps"]
     colour = style["color"]
-    levels, rates = [p.level for p in seen], [getattr(p, rate) for p in seen]
+    levels, rates = [p.level for p in seen], [value_of(p, rate) or 0.0 for p in seen]
     style = {"linewidth": 1.2, "markersize": 4.5, **style}
     axes.plot(levels, rates, label=label, **style)
     if rate == "fer" and seen:
@@ -74,7 +83,7 @@ def draw_curve(
 
 
 def draw_bounds(
-    axes: Axes, bounds: Sequence[tuple[LinearCode, str, str]], channel: type[Channel] = Gaussian
+    axes: Axes, bounds: Sequence[tuple[Sized, str, str]], channel: type[Channel] = Gaussian
 ) -> None:
     """Each (code, name of a bound, colour), within the limits that the simulations have set."""
     axes.set_yscale("log")
@@ -89,7 +98,13 @@ def draw_bounds(
         style |= {"marker": markers[code], "markersize": 4, "markevery": (3, 8), "mew": 0.7}
         subject = f"({code.n},{code.k})" if name in OF_SIZE_ALONE else code
         subject = f"{subject} {channel.title}," if channel is not Gaussian else subject
-        if np.isfinite(rates := curve_on(channel, name, code, levels)).any():
+        try:
+            rates = curve_on(channel, name, code, levels)
+        except NoBoundError as problem:
+            message = "%s gets no bound %r: %s%s"
+            logging.getLogger("quadres").warning(message, code.name, name, problem, problem.remedy)
+            continue
+        if np.isfinite(rates).any():
             axes.plot(levels, rates, label=f"{subject} {CURVES[name][1]}", **style)
     axes.set(xlim=(left, right), ylim=(bottom, min(top, 1.2)))
 
@@ -98,7 +113,8 @@ def label_axes(
     axes: Axes, title: str | None, parameter: str = "ebn0_db", rate: str = "fer"
 ) -> None:
     axes.set(xlabel=_AXES[parameter], ylabel=_AXES[rate], yscale="log")
-    axes.set_ylim(top=min(axes.get_ylim()[1], 1.2))
+    if rate != "steps":
+        axes.set_ylim(top=min(axes.get_ylim()[1], 1.2))
     axes.set_title(title or "", parse_math=has_math(title or ""), fontsize=11)
 
 

@@ -34,7 +34,7 @@ class Estimating(Job):
         self.totals: dict[float, FerEstimate] = {}
         self._next_run: dict[float, int] = {}  # of each point that is still open
         for level in levels:
-            blank = FerEstimate(**chain.point(level))
+            blank = FerEstimate(**vars(chain.point(level)))
             self.totals[level], self._next_run[level] = (
                 file.resume(blank, seed) if file else (blank, 0)
             )

@@ -13,6 +13,8 @@ from matplotlib.figure import Figure
 
 from ...golden import LinearCode
 from ...golden.codes.catalogue import CodeLike, as_code
+from ...golden.codes.size import Sized
+from ...golden.soft.ml import DEFAULT_ORDER
 from ...golden.support.arguments import shown
 from ...golden.theory.bounds import CURVES, OF_SIZE_ALONE
 from ...golden.theory.channels import CHANNELS
@@ -42,6 +44,8 @@ _Item = TypeVar("_Item")
 
 def in_words(decoder: str) -> str:
     name, options = re.findall(r"^([^(]*)(.*)", decoder, re.DOTALL)[0]
+    if name == "osd" and "order=" not in options:
+        options = f"(order={DEFAULT_ORDER}{' ' + options[1:] if options else ')'}"
     return f"{_IN_WORDS[name]} {options}".strip() if name in _IN_WORDS else decoder
 
 
@@ -52,18 +56,23 @@ def plot_fer(
     bounds: Sequence[str] = (),
     title: str | None = None,
     ber: bool = False,
+    y: str | None = None,
     codes: Iterable[CodeLike] | None = None,
     decoders: Iterable[str] | None = None,
+    known: Iterable[LinearCode] = (),
     ax: Axes | None = None,
 ) -> Figure:
-    """Draw a curve for each code and decoder; with ``ber``, of the bit error rate.
+    """Draw a curve for each code and decoder.
 
+    ``y`` is 'fer', 'ber', 'undetected' or 'steps', which is the mean for a frame. ``ber=True`` is
+    the same as ``y='ber'``.
     ``points`` are results, or the paths of results files, plain CSV files and the tables of
     AFF3CT, Sionna and the Kaiserslautern database.
     ``output`` is a PNG, SVG or PDF file to write, or a .tex or .pgf file of pgfplots code.
     ``bounds`` names curves to add for each code: 'hard', 'ml', 'tsb', 'spb' or 'limit'.
     ``codes`` and ``decoders`` choose among the results. A code of your own gets its bounds 'hard',
-    'ml' and 'tsb' only if it is among ``codes``, since results hold no more than its size.
+    'ml' and 'tsb' only if it is among ``codes`` or ``known``, since results hold only its size.
+    ``known`` chooses nothing, and may hold codes that you have told their weights.
     With ``ax`` it draws into your own axes, and leaves the size of their figure alone.
 
     >>> from quadres import run_fer
@@ -74,18 +83,24 @@ def plot_fer(
     if ax is not None and not isinstance(ax, Axes):
         raise TypeError(f"ax must be one Axes of Matplotlib, not {shown(ax)}")
     bounds = _listed(bounds)
-    rate = "ber" if ber else "fer"
+    rate = ("ber" if ber else "fer") if y is None else y
+    if rate not in drawing.QUANTITIES or (ber and rate != "ber"):
+        rule = "ber, or be left out, with ber" if ber else f"one of {', '.join(drawing.QUANTITIES)}"
+        raise ValueError(f"y must be {rule}, not {shown(y)}")
     if output is not None:
         drawing.check_picture_path(Path(output))
     for name in bounds:
         if name not in CURVES:
             raise ValueError(f"bounds must be among {', '.join(CURVES)}, not {shown(name)}")
-    if ber and bounds:
-        raise ValueError(f"bounds must be left out with ber, not {bounds}; they are of the FER")
+    if rate != "fer" and bounds:
+        raise ValueError(f"bounds must be left out with {rate}, not {bounds}; they are of the FER")
     own, published = _gathered(_listed(points))
-    own, known = _chosen(own, codes, decoders)
+    own, in_full = _chosen(own, codes, decoders)
+    in_full |= {code.key: code for code in _listed(known)}
     own = _with_versions_apart(own)
-    parameters = {CHANNELS[p.channel].parameter for p in own} | {c.parameter for c in published}
+    if rate not in ("fer", "ber"):
+        own, published = _with_quantity(own, published, rate), []
+    parameters = {point.parameter for point in own} | {c.parameter for c in published}
     if not parameters:
         raise ValueError("there must be at least one simulated point to plot, not none")
     if len(parameters) > 1:
@@ -99,10 +114,14 @@ def plot_fer(
     first_free_colour = 4 if len(colours) == 1 else len(set(colours.values()))
     _draw_published(axes, published, rate, first_free_colour)
     for channel in dict.fromkeys(point.channel for point in own):
-        wanted = _bounds(dict.fromkeys(p.code for p in own if p.channel == channel), known, bounds)
-        drawing.draw_bounds(
-            axes, [(c, name, colours[c.key]) for c, name in wanted], CHANNELS[channel]
+        wanted = _bounds(
+            dict.fromkeys(p.code for p in own if p.channel == channel), in_full, bounds
         )
+        if channel in CHANNELS:
+            styled = [(code, name, colours[code.key]) for code, name in wanted]
+            drawing.draw_bounds(axes, styled, CHANNELS[channel])
+        elif wanted:
+            logging.getLogger("quadres").warning("no bound is known for the channel %r", channel)
     drawing.label_axes(axes, title or axes.get_title(), parameter, rate)
     labels = axes.get_legend_handles_labels()[1]
     columns = 1 + (len(labels) - 1) // 24
@@ -154,12 +173,32 @@ def _chosen(
         wanted += found
     names = dict.fromkeys(point.decoder for point in points)
     chosen = _listed(decoders or [])
+    # A legend gives the default order of `osd`, and a results file leaves it out.
+    chosen = ["osd" if name == f"osd(order={DEFAULT_ORDER})" else name for name in chosen]
     for name in chosen:
         if name not in names:
             raise ValueError(f"decoders must be among {', '.join(names)}, not {shown(name)}")
     return [
         p for p in points if p.code in (wanted or keys) and p.decoder in (chosen or names)
     ], known
+
+
+def _with_quantity(
+    points: list[Result], published: list[PublishedCurve], quantity: str
+) -> list[Result]:
+    """Keep the points that have a value to show, and say which curves have none."""
+    kept = [point for point in points if drawing.value_of(point, quantity)]
+    if not kept:
+        raise ValueError(f"y is {quantity}, so some counted point must have that above 0, not none")
+    curves = [
+        dict.fromkeys(f"{code_of(point.code).name} {point.decoder}" for point in some)
+        for some in (points, kept)
+    ]
+    missing = [name for name in curves[0] if name not in curves[1]]
+    if missing := missing + [curve.label for curve in published]:
+        message = "these curves have no %s to show, and are left out: %s"
+        logging.getLogger("quadres").warning(message, quantity, ", ".join(missing))
+    return kept
 
 
 def _with_versions_apart(points: list[Result]) -> list[Result]:
@@ -194,7 +233,8 @@ def _draw_results(axes: Axes, points: list[Result], rate: str) -> dict[str, str]
         main = codes.index(key) if len(codes) > 1 else which
         label = f"{code if names.count(str(code)) == 1 else key} {in_words(decoder)}"
         if channel != "awgn":
-            label += f", {CHANNELS[channel].title}"
+            title = CHANNELS[channel].title if channel in CHANNELS else channel
+            label += f", {title.removeprefix('user ')}"
         if estimated:
             label += ", estimated"
         drawing.draw_curve(
@@ -225,16 +265,13 @@ def _draw_published(axes: Axes, curves: list[PublishedCurve], rate: str, first_c
 
 def _bounds(
     keys: Iterable[str], known: dict[str, LinearCode], names: list[str]
-) -> list[tuple[LinearCode, str]]:
+) -> list[tuple[Sized, str]]:
     """'limit' brings Shannon's with it. Codes of one size share the bounds of that size."""
     names, wanted = names + (["spb"] if "limit" in names else []), {}
     for key, name in ((key, name) for key in keys for name in names):
         code = known.get(key, code_of(key))
         if name in OF_SIZE_ALONE:
             wanted.setdefault((code.n, code.k, name), (code, name))
-        elif "@" not in key or key in known:
-            wanted[key, name] = code, name
         else:
-            message = "%s gets no bound %r unless its file is named in --codes"
-            logging.getLogger("quadres").warning(message, code.name, name)
+            wanted[key, name] = code, name
     return list(wanted.values())

@@ -4,26 +4,26 @@ import re
 from dataclasses import dataclass, field, replace
 from functools import cache
 from statistics import fmean, stdev
-from typing import Any
 
-import numpy as np
 import scipy
 
-from ...golden import LinearCode
 from ...golden.codes.catalogue import as_code
+from ...golden.codes.size import CodeSize, Sized
 from ...golden.support.arguments import shown
+from ...golden.theory.channels import CHANNELS
 
 COUNTS = ("frames", "frame_errors", "undetected_errors", "bit_errors")
-_USERS_CODE = re.compile(r"([A-Za-z][\w-]{0,39})@(\d{1,3})-(\d{1,3})-[0-9a-f]{10}", re.ASCII)
+STEP_COUNTS = ("steps", "step_frames")
+_USERS_CODE = re.compile(
+    r"([A-Za-z][\w-]{0,39})@([1-9]\d{0,8})-([1-9]\d{0,8})-[0-9a-f]{10}", re.ASCII
+)
 
 
 @cache
-def code_of(key: str) -> LinearCode:
-    """The code of a point. Of a user's code only the name and size are stored, and are right."""
+def code_of(key: str) -> Sized:
+    """Return the code of a point. Of a user's code only the name and the size are stored."""
     if match := _USERS_CODE.fullmatch(key):
-        stand_in = LinearCode(G=np.eye(int(match[3]), int(match[2])), name=match[1])
-        stand_in.key = key
-        return stand_in
+        return CodeSize(key, match[1], int(match[2]), int(match[3]))
     if not re.fullmatch(r"[\w-]+", key, re.ASCII):  # so no file is ever opened for it
         raise ValueError(f"code must be the name of a code, not {shown(key)}")
     return as_code(key)
@@ -33,24 +33,30 @@ def code_of(key: str) -> LinearCode:
 class Point:
     code: str
     decoder: str
-    ebn0_db: Any = None
-    """A float on the channels 'awgn' and 'rayleigh', and None on the others."""
+    ebn0_db: float | None = None
+    """The level, unless that is ``p``."""
     channel: str = "awgn"
-    p: Any = None
-    """A float on the channels 'bsc' and 'bec', and None on the others."""
+    p: float | None = None
+    """The level of the channels 'bsc' and 'bec', and of a user's that was given ``p``."""
     seconds: float = 0.0
     """Added over the workers."""
     fingerprint: str = field(default="", compare=False)
-    """Of a user's decoder in a results file: a digest of its answers on some fixed frames."""
+    """In a results file, it tells apart the versions of a user's decoder or channel."""
 
     @property
     def level(self) -> float:
-        return self.ebn0_db if self.p is None else self.p
+        return (self.ebn0_db if self.p is None else self.p) or 0.0
+
+    @property
+    def parameter(self) -> str:
+        return "ebn0_db" if self.p is None else "p"
 
     @property
     def key(self) -> tuple[str | float, ...]:
         key = self.code, self.decoder, self.level
-        return key if self.channel == "awgn" else (*key, self.channel)
+        if self.channel in CHANNELS:
+            return key if self.channel == "awgn" else (*key, self.channel)
+        return *key, self.channel, self.parameter
 
     @property
     def place(self) -> str:
@@ -83,10 +89,17 @@ class FerPoint(Point):
     """Wrong messages that the decoder called a success."""
     bit_errors: int = 0
     """Wrong message bits."""
+    steps: int = 0
+    """The total of the steps that the decoder reported."""
+    step_frames: int = 0
+    """The frames for which it did so."""
 
-    def __add__(self, other: "FerPoint") -> "FerPoint":
+    def __add__(self, other: Point) -> "FerPoint":
         self._check_addend(other)
-        sums = {name: getattr(self, name) + getattr(other, name) for name in (*COUNTS, "seconds")}
+        sums = {
+            name: getattr(self, name) + getattr(other, name)
+            for name in (*COUNTS, *STEP_COUNTS, "seconds")
+        }
         return replace(self, **sums)
 
     @property
@@ -100,6 +113,16 @@ class FerPoint(Point):
     @property
     def ber(self) -> float:
         return self.bit_errors / max(self.frames * code_of(self.code).k, 1)
+
+    @property
+    def undetected(self) -> float:
+        """The rate of undetected errors."""
+        return self.undetected_errors / max(self.frames, 1)
+
+    @property
+    def mean_steps(self) -> float | None:
+        """It is None if the decoder reports no steps."""
+        return self.steps / self.step_frames if self.step_frames else None
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
         """The FER's Clopper-Pearson interval. With no errors it is from 0 to an upper limit."""
@@ -118,8 +141,9 @@ class FerEstimate(Point):
     runs: tuple[tuple[float, float], ...] = ()
     """The FER and the BER that each gave."""
 
-    def __add__(self, other: "FerEstimate") -> "FerEstimate":
+    def __add__(self, other: Point) -> "FerEstimate":
         self._check_addend(other)
+        assert isinstance(other, FerEstimate)
         return replace(self, runs=self.runs + other.runs, seconds=self.seconds + other.seconds)
 
     def __repr__(self) -> str:

@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from ...golden import LinearCode
 from ...golden.kernels.compiler import Array
 from ...golden.kernels.threads import end_if_dropped
 from ...golden.support.arguments import Bits
@@ -144,6 +145,7 @@ class _Sampler:
     """Draws and moves frames at one level."""
 
     def __init__(self, chain: Chain, level: float, rng: np.random.Generator) -> None:
+        assert isinstance(chain.code, LinearCode)
         self.level, self._rng, self._code = level, rng, chain.code
         self._receiver = chain.receiver
         self.channel: Channel = chain.channel(chain.code, level)
@@ -156,11 +158,11 @@ class _Sampler:
         words, channel = self._code.encode(messages), self.channel
         if self._receiver.soft:
             llrs = values * ((1 - 2 * words.view(np.int8)) * channel.llr_scale)
-            decoded = self._receiver.from_llrs(llrs, words, ties=not channel.continuous)
+            decoded = self._receiver.from_llrs(llrs, words, may_use_sent=channel.continuous)
         else:
             decoded = self._receiver.from_bits(words ^ (values < 0))
-        rows = list_errors(messages, *decoded)[:, 0]
-        return rows, messages[rows] ^ decoded[0][rows]
+        rows = list_errors(messages, decoded)[:, 0]
+        return rows, messages[rows] ^ decoded.messages[rows]
 
     def draw(self, count: int) -> tuple[_Frames, Array]:
         """The failures among some fresh frames, and their indices."""

@@ -1,35 +1,32 @@
-"""The receiving end of a FER study: one of our decoders or a user's, behind one call."""
+"""The receiving end of a FER study. Each kind of decoder has a small adapter, behind one call."""
 
-import re
-import threading
-import zlib
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from contextlib import nullcontext
-from functools import partial
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ...golden import DECODERS, Decoder, LinearCode, chase_bound, make_decoder
-from ...golden.kernels.compiler import Array
+from ...golden.codes.size import Sized
+from ...golden.decoding.labels import split_label
 from ...golden.registry import DECODER_CLASSES
 from ...golden.soft.fixed_point import FixedPointDecoder
 from ...golden.soft.quantiser import checked_llr_bits, quantise
-from ...golden.support.arguments import Bits, as_bits, shown
+from ...golden.support.arguments import Bits, Flags, Floats, Integers, as_bits, shown
+from .users import as_label, lock_for, name_of_function, name_of_object
 
 CHASE_BOUND = "chase-bound"
-
-_LONGEST_NAME = 200
-_one_at_a_time = threading.Lock()
+_NAMES = (*DECODERS, CHASE_BOUND)
 
 
 class UsersDecoder(Protocol):
-    """It may also have ``name``, ``soft``, ``thread_safe`` and ``bounded_distance``."""
+    """It may also have ``name``, ``soft``, ``thread_safe``, ``bounded_distance`` and
+    ``fingerprint``."""
 
-    def decode(self, received: Array, /) -> object: ...
+    def decode(self, received: np.ndarray, /) -> object: ...
 
 
-DecoderLike = str | UsersDecoder | Callable[[Array], object]
+DecoderLike = str | UsersDecoder | Callable[[np.ndarray], object]
 
 
 class Named(NamedTuple):
@@ -37,121 +34,175 @@ class Named(NamedTuple):
     decoder: DecoderLike
 
 
-class Receiver:
-    """``decoder`` is a name, an object or a function. ``llr_bits`` puts a quantiser before it."""
+class Decoded(NamedTuple):
+    messages: Bits
+    ok: Flags
+    steps: Integers | None = None
 
-    def __init__(self, code: LinearCode, decoder: Any, options: Mapping[str, Any]) -> None:
-        self.code, options = code, dict(options)
-        name, decoder = decoder if isinstance(decoder, Named) else (None, decoder)
-        if name is not None and isinstance(decoder, str):
-            raise TypeError(
-                f"a named decoder must be an object or a function, not {shown(decoder)}"
-            )
-        named = isinstance(decoder, str)
-        if named and decoder not in (names := (*DECODER_CLASSES, CHASE_BOUND)):
-            raise ValueError(f"decoder must be one of {', '.join(names)}, not {shown(decoder)}")
-        has_own_quantiser = named and issubclass(
-            DECODER_CLASSES.get(decoder, Decoder), FixedPointDecoder
-        )
-        bits = None if has_own_quantiser else options.pop("llr_bits", None)
-        self._llr_bits = None if bits is None else checked_llr_bits(bits)
-        if named and decoder != CHASE_BOUND:
-            decoder = make_decoder(decoder, code, **options)
-        elif options:
-            raise ValueError(f"this decoder takes no options, not {shown(options)}")
-        self.decoder: Any = decoder
-        self._own = name is None and type(decoder).__module__.startswith("quadres.")
-        if isinstance(decoder, str):
-            self.label = decoder
-        elif isinstance(decoder, Decoder) and decoder.code != code:
-            raise ValueError(f"decoder must be one for the code {code}, not {decoder!r}")
-        else:
-            self.label = decoder.label if self._own else _label_of_users(decoder, name)
 
-        self.is_users = not self._own and not isinstance(decoder, str)
-        self.soft = getattr(decoder, "soft", True)
+class Receiver(ABC):
+    def __init__(self, decoder: object, label: str, *, is_users: bool = False) -> None:
+        self.decoder, self.label, self.is_users = decoder, label, is_users
+        self.soft = bool(getattr(decoder, "soft", True))
         # A subclass may decode further than its parent, so it must declare that again.
         declared = {**vars(type(decoder)), **getattr(decoder, "__dict__", {})}
         self.bounded_distance = bool(declared.get("bounded_distance")) and not self.soft
-        """Its errors depend on the wrong bits alone, and not on the message."""
-        self.ignores_scale = not self.is_users or not self.soft or bool(bits)
-        if bits and (not self.soft or isinstance(decoder, FixedPointDecoder)):
-            raise ValueError(f"llr_bits must be left out for the decoder {self.label}, not {bits}")
-        if bits:
-            opened = self.label[:-1] + " " if self.label.endswith(")") else self.label + "("
-            self.label = f"{opened}llr_bits={self._llr_bits})"
+        """Whether its errors depend on the wrong bits alone, and not on the message."""
+        self.ignores_scale = not is_users or not self.soft
+        self.uses_sent_words = False
 
-    def from_bits(self, received: Bits) -> tuple[Bits, Array]:
-        """(messages, whether each is called ok)."""
-        if not self._own:
-            return self._ask_users_decoder(received)
-        fields = self.decoder.decode_checked(received)
-        return self.code.message_of(fields["codeword"]), fields["ok"]
+    @abstractmethod
+    def decode(self, received: np.ndarray, sent: Bits, *, may_use_sent: bool) -> Decoded:
+        """``received`` is LLRs if the receiver is ``soft``, and otherwise bits."""
 
-    def from_llrs(self, llrs: Array, sent: Bits, *, ties: bool) -> tuple[Bits, Array]:
-        if not self.soft:
-            return self.from_bits((llrs < 0).astype(np.uint8))
-        if self._llr_bits:
-            llrs = quantise(llrs, self._llr_bits).astype(np.float64)
-            ties = True
-        if isinstance(self.decoder, str):
-            # Algorithm 2 decodes nothing; as after any failure, the hard decision stands.
-            failed = chase_bound(self.code, sent, llrs)
-            return self.code.message_of(np.where(failed[:, None], llrs < 0, sent)), ~failed
-        if not self._own:
-            return self._ask_users_decoder(llrs)
-        # Among ties, a search that starts from the sent word would favour it.
-        fields = self.decoder.decode_checked(llrs, None if ties else sent)
-        return self.code.message_of(fields["codeword"]), fields["ok"]
+    def from_bits(self, received: Bits) -> Decoded:
+        return self.decode(received, received, may_use_sent=False)
 
-    def _ask_users_decoder(self, received: Array) -> tuple[Bits, Array]:
-        decode = getattr(self.decoder, "decode", self.decoder)
-        with nullcontext() if getattr(self.decoder, "thread_safe", False) else _one_at_a_time:
-            result = decode(received)
-        if np.shape(getattr(result, "message", result))[-1:] == (self.code.n,):
+    def from_llrs(self, llrs: Floats, sent: Bits, *, may_use_sent: bool) -> Decoded:
+        """A search that starts from the sent word is quicker, but would favour it among ties."""
+        if self.soft:
+            return self.decode(llrs, sent, may_use_sent=may_use_sent)
+        return self.from_bits((llrs < 0).astype(np.uint8))
+
+
+class _OurDecoder(Receiver):
+    def __init__(self, decoder: Decoder) -> None:
+        super().__init__(decoder, decoder.label)
+        self._decoder, self.uses_sent_words = decoder, decoder.uses_sent_words
+
+    def decode(self, received: np.ndarray, sent: Bits, *, may_use_sent: bool) -> Decoded:
+        is_helped = may_use_sent and self.uses_sent_words
+        fields = self._decoder.decode_checked(received, sent if is_helped else None)
+        # With that help the steps are fewer than a real receiver would take.
+        steps = None if is_helped else fields.get("steps")
+        return Decoded(self._decoder.code.message_of(fields["codeword"]), fields["ok"], steps)
+
+
+class _ChaseBound(Receiver):
+    def __init__(self, code: LinearCode) -> None:
+        super().__init__(CHASE_BOUND, CHASE_BOUND)
+        self._code = code
+
+    def decode(self, received: np.ndarray, sent: Bits, *, may_use_sent: bool) -> Decoded:
+        """Algorithm 2 decodes nothing. As after any failure, the hard decision stands."""
+        failed = chase_bound(self._code, sent, received)
+        words = np.where(failed[:, None], received < 0, sent)
+        return Decoded(self._code.message_of(words), ~failed)
+
+
+class _Quantised(Receiver):
+    def __init__(self, inner: Receiver, llr_bits: object) -> None:
+        self._inner, self._llr_bits = inner, checked_llr_bits(llr_bits)
+        if not inner.soft or isinstance(inner.decoder, FixedPointDecoder):
             raise ValueError(
-                f"the decoder must return messages of {self.code.k} bits, not words of "
-                f"{self.code.n}; code.message_of(words) gives them"
+                f"llr_bits must be left out for the decoder {inner.label}, not {llr_bits}"
             )
-        messages = as_bits("the decoded messages", getattr(result, "message", result), self.code.k)
-        ok = np.asarray(getattr(result, "ok", np.ones(len(received))), dtype=np.bool_)
-        if messages.shape[:-1] != (len(received),) or ok.shape != (len(received),):
+        opened = inner.label[:-1] + " " if inner.label.endswith(")") else inner.label + "("
+        label = f"{opened}llr_bits={self._llr_bits})"
+        super().__init__(inner.decoder, label, is_users=inner.is_users)
+        self.ignores_scale = True
+
+    def decode(self, received: np.ndarray, sent: Bits, *, may_use_sent: bool) -> Decoded:
+        levels = quantise(received, self._llr_bits).astype(np.float64)
+        return self._inner.decode(levels, sent, may_use_sent=False)
+
+
+class _UsersDecoder(Receiver):
+    def __init__(self, code: Sized, decoder: object, name: str | None) -> None:
+        is_object = callable(getattr(decoder, "decode", None))
+        call = getattr(decoder, "decode", decoder)
+        if isinstance(decoder, type | bytes) or not callable(call):
+            raise TypeError(
+                "decoder must be a name, a function or an object with decode(), "
+                f"not {shown(decoder)}"
+            )
+        name = getattr(decoder, "name", None) if name is None else name
+        if name is None and not is_object:
+            name = name_of_function(decoder)
+        if name is None or (is_object and name in _NAMES):
+            name = f"user {name_of_object(decoder)}"
+        label = as_label("decoder", name)
+        super().__init__(decoder, f"user {label}" if label in _NAMES else label, is_users=True)
+        self._code, self._call = code, call
+
+    def decode(self, received: np.ndarray, sent: Bits, *, may_use_sent: bool) -> Decoded:
+        with lock_for(self.decoder):
+            result = self._call(received)
+        n, k, frames = self._code.n, self._code.k, len(received)
+        given, ok = getattr(result, "message", result), getattr(result, "ok", np.ones(frames))
+        if type(result) is tuple and len(result) == 2 and np.ndim(result[0]) == 2:
+            given, ok = result
+        elif type(result) is tuple and len(result) != frames:
             raise ValueError(
-                f"the decoder must return a message and an ok for each of {len(received)} frames, "
+                "the decoder must return the messages, (messages, ok), or an object with message "
+                f"and ok, not a tuple of {len(result)}"
+            )
+        if n != k and np.shape(given)[-1:] == (n,):
+            raise ValueError(
+                f"the decoder must return messages of {k} bits, not words of {n}; "
+                "code.message_of(words) gives them"
+            )
+        messages = as_bits("the decoded messages", np.asarray(given), k)
+        ok = np.asarray(ok, dtype=np.bool_)
+        if messages.shape[:-1] != (frames,) or ok.shape != (frames,):
+            raise ValueError(
+                f"the decoder must return a message and an ok for each of {frames} frames, "
                 f"not shapes {messages.shape} and {ok.shape}"
             )
-        return messages, ok
+        return Decoded(messages, ok, _checked_steps(getattr(result, "steps", None), frames))
 
 
-def _label_of_users(decoder: object, name: object) -> str:
-    is_object = callable(getattr(decoder, "decode", None))
-    if isinstance(decoder, type | bytes) or not (is_object or callable(decoder)):
-        raise TypeError(
-            f"decoder must be a name, a function or an object with decode(), not {shown(decoder)}"
-        )
-    name = getattr(decoder, "name", None) if name is None else name
-    if name is None and not is_object:
-        name = _name_of_function(decoder)
-    if name is None or (is_object and name in (*DECODERS, CHASE_BOUND)):
-        # Its settings go into the label, so that rows of different settings do not mix.
-        settings = getattr(decoder, "__dict__", {}).items()
-        plain = sorted(f"{k}={v!r}" for k, v in settings if isinstance(v, int | float | str))
-        digest = f" {zlib.crc32(' '.join(plain).encode()):08x}" if plain else ""
-        name = f"user {re.sub('[^A-Za-z0-9_]', '_', type(decoder).__name__)}{digest}"
-    # A row of a results file is one line, and its cells lose their outer spaces.
-    label = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff]+", " ", str(name)).strip()
-    if not isinstance(name, str) or not 0 < len(label) <= _LONGEST_NAME:
+def _checked_steps(given: object, frames: int) -> Integers | None:
+    if given is None:
+        return None
+    steps = np.asarray(given)
+    is_numbers = steps.shape == (frames,) and steps.dtype.kind in "iuf"
+    if not is_numbers or not ((steps >= 0) & (steps < 2**48) & (steps == steps.round())).all():
         raise ValueError(
-            f"the decoder's name must be text of 1 to {_LONGEST_NAME} characters, not {shown(name)}"
+            f"the decoder's steps must be a whole number from 0 for each of {frames} frames, "
+            f"not {shown(given)}"
         )
-    return f"user {label}" if label in (*DECODERS, CHASE_BOUND) else label
+    return steps.astype(np.int64)
 
 
-def _name_of_function(function: object) -> str | None:
-    if not isinstance(function, partial):
-        return getattr(function, "__name__", None)
-    settings = [
-        f"{k}={v}" for k, v in function.keywords.items() if isinstance(v, int | float | str)
-    ]
-    name = _name_of_function(function.func) or "function"
-    return f"{name}({' '.join(settings)})" if settings else name
+def receiver_for(code: Sized, decoder: object, options: Mapping[str, object]) -> Receiver:
+    """``decoder`` is a label, an object or a function. ``llr_bits`` puts a quantiser before it."""
+    name, decoder = decoder if isinstance(decoder, Named) else (None, decoder)
+    options = dict(options)
+    if isinstance(decoder, str):
+        if name is not None:
+            raise TypeError(
+                f"a named decoder must be an object or a function, not {shown(decoder)}"
+            )
+        return _by_label(code, decoder, options)
+    llr_bits = options.pop("llr_bits", None)
+    if options:
+        raise ValueError(f"this decoder takes no options, not {shown(options)}")
+    if isinstance(decoder, Decoder) and decoder.code != code:
+        raise ValueError(f"decoder must be one for the code {code}, not {decoder!r}")
+    is_ours = name is None and type(decoder).__module__.startswith("quadres.")
+    if is_ours and isinstance(decoder, Decoder):
+        receiver = _OurDecoder(decoder)
+    else:
+        receiver = _UsersDecoder(code, decoder, name)
+    return receiver if llr_bits is None else _Quantised(receiver, llr_bits)
+
+
+def _by_label(code: Sized, label: str, options: dict[str, object]) -> Receiver:
+    name, options = split_label(label, options)
+    if name not in _NAMES:
+        raise ValueError(f"decoder must be one of {', '.join(_NAMES)}, not {shown(label)}")
+    if not isinstance(code, LinearCode):
+        raise TypeError(
+            f"decoder must be your own function or object for {code}, which is no LinearCode, "
+            f"not {shown(label)}"
+        )
+    has_quantiser = issubclass(DECODER_CLASSES.get(name, Decoder), FixedPointDecoder)
+    llr_bits = None if has_quantiser else options.pop("llr_bits", None)
+    if name != CHASE_BOUND:
+        receiver = _OurDecoder(make_decoder(name, code, **options))
+    elif options:
+        raise ValueError(f"this decoder takes no options, not {shown(options)}")
+    else:
+        receiver = _ChaseBound(code)
+    return receiver if llr_bits is None else _Quantised(receiver, llr_bits)

@@ -6,6 +6,7 @@ A file goes on in its own format while it can. Then it gets a second header, bel
 import csv
 import logging
 import os
+import time
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,16 +14,17 @@ from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple, TypeVar
+from typing import BinaryIO, NamedTuple, TypeVar
 
 import portalocker
 
 from ...golden.support.shipped import Json
 from ...golden.support.text import Source, encoding_of, line_batches
-from .points import COUNTS, FerEstimate, FerPoint, Result, code_of
+from .points import COUNTS, FerEstimate, FerPoint, Point, Result, code_of
 from .rows import COLUMNS, FORMAT_STEM, Header, Row, cells_of, row_from
 
 _TITLE_LINES = 10
+_POLL_SECONDS = 0.2
 _Point = TypeVar("_Point", FerPoint, FerEstimate)
 
 
@@ -91,7 +93,7 @@ def _place_of(point: Result, seed: int) -> tuple[object, ...]:
     return type(point), point.key, point.fingerprint, seed
 
 
-def _curve_of(point: Result) -> tuple[str, str, str]:
+def _curve_of(point: Point) -> tuple[str, str, str]:
     return point.code, point.decoder, point.channel
 
 
@@ -144,12 +146,19 @@ def load_results(*paths: str | os.PathLike[str]) -> list[Result]:
             message = "the results of %r on %s are of %d different decoders, and are kept apart"
             logging.getLogger("quadres").warning(message, decoder, code_of(code).name, count)
     rows = _with_first_fingerprint(rows, _fingerprints(rows))
-    totals: dict[object, Any] = {}
+    totals: dict[object, Result] = {}
     for place, group in _by_point_and_seed(rows).items():
         key = place[:-1]  # without the seed
         for point, *_ in group:
             totals[key] = totals[key] + point if key in totals else point
     return list(totals.values())
+
+
+def stored_fingerprints(path: Path) -> set[str]:
+    if not path.is_file():
+        return set()
+    with path.open("rb") as file:
+        return {row.point.fingerprint for row in _parse(file, path).rows}
 
 
 def is_results_file(path: str | os.PathLike[str]) -> bool:
@@ -176,7 +185,7 @@ def fer_table(*results: str | os.PathLike[str] | Iterable[Result]) -> list[Json]
         | dict(zip(("fer_low", "fer_high"), point.interval(), strict=True))
         | ({"fingerprint": point.fingerprint} if point.fingerprint else {})
         | {"method": "counted" if isinstance(point, FerPoint) else "estimated"}
-        | {name: getattr(point, name, None) for name in (*COUNTS, "seconds")}
+        | {name: getattr(point, name, None) for name in (*COUNTS, "seconds", "mean_steps")}
         for points in (load_results(*paths), *lists)
         for point in points
     ]
@@ -185,7 +194,7 @@ def fer_table(*results: str | os.PathLike[str] | Iterable[Result]) -> list[Json]
 class ResultsFile:
     """A results file that is open for appending; ``open_results`` makes one."""
 
-    def __init__(self, file: BinaryIO, path: Path, curves: Sequence[Result]) -> None:
+    def __init__(self, file: BinaryIO, path: Path, curves: Sequence[Point]) -> None:
         self._file = file
         file.seek(0)
         rows, header, torn = _parse(file, path)
@@ -195,7 +204,7 @@ class ResultsFile:
             _warn_of_a_change(point, known.get(_curve_of(point), []), path)
             known.setdefault(_curve_of(point), []).append(point.fingerprint)
         self._groups = _by_point_and_seed(_with_first_fingerprint(rows, known))
-        self._header = header or Header(COLUMNS[3 if users else 2])
+        self._header = header or Header()
         file.seek(0)
         content, columns = file.read(), self._header.columns
         if encoding_of(content) != "utf-8-sig":
@@ -218,8 +227,8 @@ class ResultsFile:
     def append(self, rows: list[Row]) -> None:
         lines = []
         for row in rows:
-            if row.least_format > self._header.format:
-                self._header = Header(COLUMNS[row.least_format], self._header.delimiter)
+            if row.min_format > self._header.format:
+                self._header = Header(COLUMNS[row.min_format], self._header.delimiter)
                 lines.append(self._header.text)
             lines.append(self._header.line_of(row))
             self._groups.setdefault(_place_of(row.point, row.seed), []).append(row)
@@ -232,12 +241,12 @@ class ResultsFile:
         os.fsync(self._file.fileno())
 
 
-def _warn_of_a_change(point: Result, stored: list[str], path: Path) -> None:
+def _warn_of_a_change(point: Point, stored: list[str], path: Path) -> None:
     if not stored or point.fingerprint in stored:
         return
     if any(stored):
         message = (
-            "the decoder %r has changed: it answers differently from the one whose results %s "
+            "the decoder %r has changed, or its channel: it differs from the one whose results %s "
             "holds. Those stay in the file but are not used, and counting starts afresh"
         )
     else:
@@ -248,8 +257,16 @@ def _warn_of_a_change(point: Result, stored: list[str], path: Path) -> None:
     logging.getLogger("quadres").warning(message, point.decoder, path)
 
 
+def _try_to_lock(file: BinaryIO) -> bool:
+    try:
+        portalocker.lock(file, portalocker.LOCK_EX | portalocker.LOCK_NB)
+    except portalocker.AlreadyLocked:
+        return False
+    return True
+
+
 @contextmanager
-def open_results(path: Path, curves: Sequence[Result] = ()) -> Iterator[ResultsFile]:
+def open_results(path: Path, curves: Sequence[Point] = ()) -> Iterator[ResultsFile]:
     """Create or open a results file, and keep other runs waiting until the block ends.
 
     ``curves`` has a point of each curve that is about to be run.
@@ -259,11 +276,11 @@ def open_results(path: Path, curves: Sequence[Result] = ()) -> Iterator[ResultsF
     log = logging.getLogger("quadres")
     with path.open("a+b") as file:
         try:
-            try:
-                portalocker.lock(file, portalocker.LOCK_EX | portalocker.LOCK_NB)
-            except portalocker.AlreadyLocked:
+            if not _try_to_lock(file):
                 log.info("waiting for another run to finish with %s", path)
-                portalocker.lock(file, portalocker.LOCK_EX)
+                # On Windows a blocking lock gives up after ten seconds, so this polls.
+                while not _try_to_lock(file):
+                    time.sleep(_POLL_SECONDS)
         except (portalocker.LockException, OSError):
             log.warning(
                 "%s cannot be locked here; give each run at the same time its own file", path

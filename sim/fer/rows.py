@@ -4,25 +4,32 @@ import csv
 import io
 import re
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from ...golden.codes.gf2 import LONGEST_CODE, MOST_CHECKS
 from ...golden.support.arguments import shown
 from ...golden.theory.channels import CHANNELS
 from ...golden.theory.levels import rounded
-from .points import COUNTS, FerEstimate, FerPoint, code_of
+from .points import COUNTS, STEP_COUNTS, FerEstimate, FerPoint, Point, Result, code_of
 
 FORMAT_STEM = "quadres-fer-"
 _FIRST = ("code", "decoder", "ebn0_db", "seed", "first_frame", *COUNTS, "seconds")
 _ESTIMATES = ("fer_estimate", "ber_estimate")
 # The format comes last, where it also shows that the row was written to its end.
 _SECOND = (*_FIRST, "channel", "p", "run", *_ESTIMATES)
-COLUMNS = {1: (*_FIRST, "format"), 2: (*_SECOND, "format"), 3: (*_SECOND, "fingerprint", "format")}
+_THIRD = (*_SECOND, "fingerprint")
+_FOURTH = (*_THIRD, *STEP_COUNTS)
+COLUMNS = {
+    version: (*columns, "format")
+    for version, columns in enumerate((_FIRST, _SECOND, _THIRD, _FOURTH), 1)
+}
+LATEST_FORMAT = max(COLUMNS)
 
 
 class Row(NamedTuple):
     """Consecutive frames of one seed, or one run of the estimator, from the number ``first``."""
 
-    point: Any
+    point: Result
     seed: int
     first: int
 
@@ -31,8 +38,14 @@ class Row(NamedTuple):
         return self.first + self.point.samples
 
     @property
-    def least_format(self) -> int:
+    def min_format(self) -> int:
         point = self.point
+        code = code_of(point.code)
+        # The third format knew only the codes that a LinearCode can hold.
+        is_large = code.n > LONGEST_CODE or not 0 < code.n - code.k <= MOST_CHECKS
+        has_steps = isinstance(point, FerPoint) and point.step_frames > 0
+        if is_large or has_steps or point.channel not in CHANNELS:
+            return 4
         if point.fingerprint:
             return 3
         plain = isinstance(point, FerPoint) and point.channel == "awgn" and "@" not in point.code
@@ -46,7 +59,7 @@ def cells_of(line: str, delimiter: str) -> list[str]:
 
 @dataclass(frozen=True)
 class Header:
-    columns: tuple[str, ...] = COLUMNS[2]
+    columns: tuple[str, ...] = COLUMNS[LATEST_FORMAT]
     delimiter: str = ","
 
     @staticmethod
@@ -79,11 +92,13 @@ class Header:
         cells |= {"seed": row.seed, "format": f"{FORMAT_STEM}{self.format}"}
         reals = {"seconds": f"{point.seconds:.4f}".rstrip("0").rstrip(".")}
         if point.p is None:
-            reals["ebn0_db"] = f"{point.ebn0_db:.6f}".rstrip("0").rstrip(".")
+            reals["ebn0_db"] = f"{point.level:.6f}".rstrip("0").rstrip(".")
         else:
             reals["p"] = repr(point.p)
         if isinstance(point, FerPoint):
             cells |= {"first_frame": row.first} | {name: getattr(point, name) for name in COUNTS}
+            if point.step_frames:
+                cells |= {name: getattr(point, name) for name in STEP_COUNTS}
         else:
             cells["run"] = row.first
             reals |= zip(_ESTIMATES, map(repr, *point.runs), strict=True)
@@ -117,29 +132,35 @@ def row_from(cells: dict[str, str]) -> Row:
         if cells.get("format", "").startswith(FORMAT_STEM)
         else ""
     )
-    version = cell("format", FORMAT_STEM + "[123]", f"{FORMAT_STEM}1, 2 or 3{later}")[-1]
+    rule = f"{FORMAT_STEM}1 to {LATEST_FORMAT}{later}"
+    version = int(cell("format", f"{FORMAT_STEM}[1-{LATEST_FORMAT}]", rule)[-1])
     channel = "awgn"
-    if version != "1":
-        channel = cell("channel", "|".join(CHANNELS), f"one of {', '.join(CHANNELS)}")
-    parameter = CHANNELS[channel].parameter
-    shared: dict[str, Any] = {
-        "code": code_of(cells.get("code", "")).key,
-        "decoder": cell("decoder", r".+", "the name of a decoder").removeprefix("'"),
-        "fingerprint": cell("fingerprint", "(f[0-9a-f]{11})?", "as written")
-        if version == "3"
-        else "",
-        "channel": channel,
-        parameter: rounded(parameter, real(parameter)),
-        "seconds": real("seconds"),
-    }
-    if version != "1" and cells.get("run"):
+    if version > 1:
+        known = "|".join(CHANNELS) + ("|user .+" if version > 3 else "")
+        channel = cell("channel", known, f"one of {', '.join(CHANNELS)}, or a user's")
+    parameter = "p" if cells.get("p") else "ebn0_db"
+    parameter = CHANNELS[channel].parameter if channel in CHANNELS else parameter
+    level = rounded(parameter, real(parameter))
+    place = Point(
+        code=code_of(cells.get("code", "")).key,
+        decoder=cell("decoder", r".+", "the name of a decoder").removeprefix("'"),
+        fingerprint=cell("fingerprint", "(f[0-9a-f]{11})?", "as written") if version > 2 else "",
+        channel=channel,
+        ebn0_db=None if parameter == "p" else level,
+        p=level if parameter == "p" else None,
+        seconds=real("seconds"),
+    )
+    if version > 1 and cells.get("run"):
         cell("frames", "", "empty in the row of an estimate")
         fer, ber = map(real, _ESTIMATES)
         if min(fer, ber) < 0:
             raise ValueError(f"an estimate must not be negative, not {min(fer, ber):g}")
-        return Row(FerEstimate(**shared, runs=((fer, ber),)), whole("seed"), whole("run"))
-    shared.update((name, whole(name)) for name in COUNTS)
-    counts = FerPoint(**shared)
+        return Row(FerEstimate(**vars(place), runs=((fer, ber),)), whole("seed"), whole("run"))
+    has_steps = version > 3 and any(map(cells.get, STEP_COUNTS))
+    names = (*COUNTS, *STEP_COUNTS) if has_steps else COUNTS
+    counts = FerPoint(**vars(place) | {name: whole(name) for name in names})
     if not counts.undetected_errors <= counts.frame_errors <= counts.frames:
         raise ValueError("there are more errors than frames")
+    if counts.step_frames > counts.frames:
+        raise ValueError("there are more step_frames than frames")
     return Row(counts, whole("seed"), whole("first_frame"))

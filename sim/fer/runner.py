@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from functools import partial
 from numbers import Real
 from pathlib import Path
-from typing import Any
 
+from ...golden import LinearCode
 from ...golden.codes.catalogue import CodeLike, as_code
+from ...golden.decoding.labels import split_label
 from ...golden.registry import DECODER_CLASSES
 from ...golden.support.arguments import shown, whole_number
 from ...golden.support.flags import options_of
@@ -19,10 +20,12 @@ from .chain import Chain
 from .counting import Counting
 from .dispatch import Dispatcher
 from .estimating import LOWEST_FER, Estimating
+from .fingerprint import fingerprint_of, probe
 from .forecast import Forecast
-from .points import FerEstimate, FerPoint, Result
+from .points import FerEstimate, FerPoint, Point, Result
 from .receiver import DecoderLike, Named
-from .results import ResultsFile, open_results
+from .results import ResultsFile, open_results, stored_fingerprints
+from .users import ChannelFunction, Encodes, UsersChannel, UsersCode
 from .workers import Workers, open_workers
 
 _MOST_FRAMES = 10**15  # a spreadsheet keeps 15 digits
@@ -30,11 +33,11 @@ _DEFAULT_ERRORS, _DEFAULT_PRECISION = 100, 0.1
 
 
 def run_fer(
-    codes: CodeLike | Iterable[CodeLike],
+    codes: CodeLike | Encodes | Iterable[CodeLike | Encodes],
     decoder: DecoderLike | Sequence[DecoderLike] | Mapping[str, DecoderLike],
     ebn0_db: Levels | None = None,
     *,
-    channel: str | None = None,
+    channel: str | ChannelFunction | None = None,
     p: Levels | None = None,
     options: Mapping[str, object] | None = None,
     llr_bits: int | None = None,
@@ -47,19 +50,24 @@ def run_fer(
     scheduler: str | None = None,
     output: str | os.PathLike[str] | None = None,
     progress: Callable[[Result], None] | None = None,
-) -> list[Any]:
+) -> list[FerPoint] | list[FerEstimate]:
     """Simulate each code at each level of a channel, and return this seed's points.
 
-    ``channel`` is 'awgn' or 'rayleigh', at ``ebn0_db``; or 'bsc' or 'bec', at ``p``. A FerPoint
-    stops at ``min_errors`` frame errors or at ``max_frames``. With ``rare`` the points are
+    ``channel`` is 'awgn' or 'rayleigh', at ``ebn0_db``; or 'bsc' or 'bec', at ``p``; or your own
+    ``function(codewords, level, rng)``, which returns LLRs, at either. A FerPoint stops
+    at ``min_errors`` frame errors or at ``max_frames``. With ``rare`` the points are
     FerEstimates, whose 95% intervals are within the share ``precision`` (0.1) of the value. With
     ``output``, results are appended to that file as they come, and a later call goes on from there.
 
-    ``decoder`` is a name (with ``options``), 'chase-bound', or your own: a function, or an object
-    with ``decode``, that takes (frames, n) LLRs and returns the messages, or a result with
-    ``message`` and ``ok``. Yours may set ``name``, ``soft = False`` to be given bits, and
-    ``thread_safe = True`` to be called from several threads at once. Several decoders come as a
-    list, or as a dict by name. ``llr_bits`` quantises the LLRs by the rule of the soft core.
+    ``decoder`` is a name (with ``options``), a label such as 'osd(order=3)', 'chase-bound', or your
+    own: a function, or an object with ``decode``, that takes (frames, n) LLRs. It returns the
+    messages, or (messages, ok), or a result with ``message``, ``ok`` and perhaps ``steps``. Yours
+    may set ``name``, ``soft = False`` to be given bits, and ``thread_safe = True`` to be called
+    from several threads at once. With ``output`` it first gets some extra frames, unless it has a
+    ``fingerprint``. Several decoders come as a list, or as a dict by name. ``llr_bits`` quantises
+    the LLRs by the rule of the soft core.
+
+    With your own decoder, a code may be any object with ``name``, ``n``, ``k`` and ``encode``.
 
     >>> (point,) = run_fer("golay", "hard", ebn0_db=3, min_errors=500)
     >>> point.frame_errors, round(point.fer, 1)
@@ -67,22 +75,29 @@ def run_fer(
     >>> [point.decoder for point in run_fer(7, {"no decoding": lambda llrs: llrs[:, :4] < 0}, 3)]
     ['no decoding']
     """
+    users_channel = UsersChannel(channel) if callable(channel) else None
+    if callable(channel):
+        channel = "awgn" if p is None else "bec"  # These have the widest ranges of levels.
+        if (ebn0_db is None) == (p is None):
+            raise ValueError("a channel of your own must have its levels as one of ebn0_db and p")
     kind, levels = channel_and_levels(channel, ebn0_db, p)
-    listed = list(codes) if isinstance(codes, Iterable) and not isinstance(codes, str) else [codes]
-    options = dict(options or {}) | ({} if llr_bits is None else {"llr_bits": llr_bits})
-    if not listed:
-        raise ValueError("codes must name at least one code, not none")
-    every = (
-        Chain(code, one, own, kind)
-        for code in map(as_code, listed)
-        for one, own in _with_options(decoder, options)
+    listed = (
+        [codes] if isinstance(codes, str | Encodes) or not isinstance(codes, Iterable) else codes
     )
-    chains = _without_repeats(every)
-    curves = []
-    if output is not None:
-        for chain in chains:
-            chain.take_fingerprint()
-            curves.append(FerPoint(**chain.point(levels[0])))
+    options = dict(options or {}) | ({} if llr_bits is None else {"llr_bits": llr_bits})
+    chains = _without_repeats(
+        Chain(code, one, its_options, kind, users_channel)
+        for code in map(_as_code, listed)
+        for one, its_options in _with_options(decoder, options)
+    )
+    if not chains:
+        raise ValueError("codes must name at least one code, not none")
+    if rare and (users_channel or any(isinstance(chain.code, UsersCode) for chain in chains)):
+        raise ValueError(
+            "rare must be left out with your own channel or encoder, since it weights frames by "
+            "the channel's density and moves them along the codewords of a LinearCode"
+        )
+    curves = [] if output is None else _take_fingerprints(chains, levels[0], Path(output))
     where = partial(open_study, seed, workers, scheduler, output, progress, curves)
     if rare:
         if min_errors != _DEFAULT_ERRORS or max_frames is not None:
@@ -103,14 +118,27 @@ def run_fer(
         return study.count([(chain, x) for chain in chains for x in levels], min_errors, limit)
 
 
+def _as_code(code: CodeLike | Encodes) -> LinearCode | UsersCode:
+    if isinstance(code, Encodes) and not isinstance(code, LinearCode | str):
+        return UsersCode.of(code)
+    return as_code(code)
+
+
+def _take_fingerprints(chains: Sequence[Chain], level: float, path: Path) -> list[Point]:
+    """Return a point of each curve."""
+    has_users_part = any(chain.receiver.is_users or chain.users_channel for chain in chains)
+    stored = stored_fingerprints(path) if has_users_part else set()
+    for chain in chains:
+        chain.fingerprint = fingerprint_of(chain, stored)
+    return [chain.point(level) for chain in chains]
+
+
 def _without_repeats(chains: Iterable[Chain]) -> list[Chain]:
     by_name: dict[tuple[str, str], Chain] = {}
     for chain in chains:
         other = by_name.setdefault((chain.code.key, chain.receiver.label), chain)
-        if (
-            chain.receiver.decoder is not other.receiver.decoder
-            and chain.take_fingerprint() != other.take_fingerprint()
-        ):
+        is_same = chain.receiver.decoder is other.receiver.decoder
+        if not is_same and probe(chain) != probe(other):
             raise ValueError(
                 f"different decoders must have different names, but two are called "
                 f"{shown(chain.receiver.label)}; pass a dict of them by name"
@@ -130,7 +158,7 @@ def _with_options(
         raise ValueError("decoder must name at least one decoder, not none")
 
     def takes(one: object, option: str) -> bool:
-        known = DECODER_CLASSES.get(one) if isinstance(one, str) else None
+        known = DECODER_CLASSES.get(split_label(one, {})[0]) if isinstance(one, str) else None
         if option == "llr_bits":
             return getattr(known or (one.decoder if isinstance(one, Named) else one), "soft", True)
         return known is not None and option in options_of(known)
@@ -180,7 +208,7 @@ def open_study(
     scheduler: str | None,
     output: str | os.PathLike[str] | None,
     progress: Callable[[Result], None] | None,
-    curves: Sequence[FerPoint] = (),
+    curves: Sequence[Point] = (),
 ) -> Iterator[Study]:
     seed = whole_number("seed", seed, 0, 2**32 - 1)
     with ExitStack() as stack:

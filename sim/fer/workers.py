@@ -1,6 +1,7 @@
 """Where the work of a FER study runs: local threads, or a Dask cluster."""
 
 import logging
+import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 _MOST_WORKERS = 1024
 _CONNECT_SECONDS, _POLL_SECONDS = 10, 1.0
+_MAX_DEATHS = 4  # This is a choice, for each thread. Dask has then tried each task several times.
+_Versions = dict[str, dict[str, dict[str, dict[str, str]]]]
 
 
 class Workers:
@@ -56,6 +59,7 @@ class Cluster(Workers):
         super().__init__(client.get_executor(pure=False), most)
         self._client, self._address = client, address
         self._threads, self._polled_at = -1, -_POLL_SECONDS
+        self._deaths = 0
 
     def cancel(self, futures: Iterable[Future[object]]) -> None:
         """Closing the client drops them, and does not wait for a scheduler that has gone."""
@@ -76,9 +80,26 @@ class Cluster(Workers):
                 raise self._lost() from None
             if not threads and self._threads:
                 logging.getLogger("quadres").info("waiting for a Dask worker")
+            if threads != self._threads:
+                self._check_versions()
             self._threads, self._polled_at = threads, time.monotonic()
             self.task_seconds = cluster_task_seconds(threads)
         return min(self._threads, self._count or self._threads)
+
+    def _check_versions(self) -> None:
+        """A task travels as bytecode, which crashes any other version of Python."""
+        try:
+            versions = cast(_Versions, self._client.get_versions())
+        except (OSError, RuntimeError):
+            return  # A worker has just gone.
+        wanted = "{}.{}".format(*sys.version_info)
+        for address, about in versions["workers"].items():
+            found = about.get("host", {}).get("python", wanted)
+            if found.split(".")[:2] != wanted.split("."):
+                raise ValueError(
+                    f"every Dask worker must have Python {wanted}, like this machine, but "
+                    f"{address} has {'.'.join(found.split('.')[:3])}"
+                )
 
     def submit(self, work: Callable[[], object]) -> Future[object]:
         import cloudpickle
@@ -118,7 +139,15 @@ class Cluster(Workers):
         if future.cancelled():
             raise self._lost()
         if isinstance(future.exception(), KilledWorker):
-            return None  # a batch queue ends workers all the time, and no task is to blame
+            # A batch queue ends workers all the time, so one death is no fault of the task.
+            self._deaths += 1
+            if self._deaths < _MAX_DEATHS * max(self._threads, 1):
+                return None
+            self._check_versions()
+            raise RuntimeError(
+                f"{self._deaths} tasks in a row have killed their Dask workers; see their logs"
+            )
+        self._deaths = 0
         return future.result()
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...golden import LENGTHS
+from ...golden.codes.catalogue import as_code
 from ..fer.chain import Chain
 from ..fer.points import FerPoint, Result
 from ..fer.receiver import CHASE_BOUND
@@ -40,7 +41,7 @@ def simulate(
             frames = setting.lp_frames if decoder.endswith("alp") else setting.frames
             # ALP is still far from the goal where the figure ends.
             last_db = 7.0 if decoder == "alp" else 12.0
-            rising = [Chain(length, decoder, {}) for length in CODES]
+            rising = [Chain(as_code(length), decoder, {}) for length in CODES]
             ebn0_db = _FIRST_DB
             while rising and ebn0_db <= last_db:
                 row = study.count([(chain, ebn0_db) for chain in rising], _ERRORS, frames)

@@ -110,3 +110,11 @@ def test_bad_input_exits_2_with_a_message(command, message, capsys, tmp_path, mo
     monkeypatch.chdir(tmp_path)
     assert main(command.split()) == 2
     assert message in capsys.readouterr().err and not list(tmp_path.iterdir())
+
+
+def test_the_shipped_list_of_codes_is_that_of_the_registry(capsys, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "tools")
+    from make_code_list import LIST, print_codes
+
+    print_codes()
+    assert capsys.readouterr().out == LIST.read_text(), "run tools/make_code_list.py"

@@ -2,6 +2,7 @@ import os
 import shutil
 import sys
 
+import pytest
 from helpers import ROOT, run
 
 PROGRAM = """
@@ -29,3 +30,11 @@ def test_an_upgrade_does_not_reuse_a_kernel_whose_callee_changed(tmp_path):
     callee.write_text(callee.read_text().replace("return cost <= bound", "return 0 <= bound"))
     more_errors, compiled = simulate()
     assert compiled and more_errors > errors and len(list(package.rglob("*.nbi"))) == files
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it needs ulimit")
+def test_a_cache_that_cannot_be_written_stops_nothing(tmp_path):
+    command = f"ulimit -f 1; echo 1 | {sys.executable} -B -m quadres encode 7"
+    printed = run(command, shell=True, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
+    assert "0x0b" in printed
+    assert f"cannot be kept in {tmp_path}" in printed

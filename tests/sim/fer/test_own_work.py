@@ -97,7 +97,7 @@ def test_only_a_declaration_makes_a_decoder_bounded_distance():
         def _decode(self, received):
             return super()._decode(received * 0)
 
-    assert Chain(23, "hard", {}).receiver.bounded_distance
+    assert Chain(QRCode(23), "hard", {}).receiver.bounded_distance
     assert run_fer(23, FavoursZero(23), 9, max_frames=200, min_errors=999)[0].fer > 0.9
 
 
