@@ -108,7 +108,7 @@ def in_noise(design: Design) -> dict[str, Any]:
 
 def cycles(design: Design) -> dict[str, Any]:
     """Random words of each weight from 0 to t + 2, through the Verilog."""
-    each, scoreboard = 100 if design.core.cycle_bound > 5000 else 600, Scoreboard(design)
+    each, scoreboard = 100 if design.core.timing.max_latency > 5000 else 600, Scoreboard(design)
     weights = np.repeat(np.arange(round_size(design)), each)
     words = of_weights(design.code, weights, np.random.default_rng(1))
     check_in_loop(design, {}, [lambda: words], scoreboard)
@@ -124,15 +124,19 @@ def cycles(design: Design) -> dict[str, Any]:
 def about(design: Design, record: dict[str, Any]) -> dict[str, Any]:
     """What `quadres choose` needs, so that it builds no core."""
     core, code = design.core, design.code
-    most = core.facts().get("interval_bound") or core.period or core.cycle_bound
+    most = core.timing.max_interval
     mean = most
-    if not core.period and not core.erasures:
+    if not core.timing.is_fixed and not core.erasures:
         # For a hard core it is the mean over the weights that it corrects, each as likely.
         mean = (
             record["in_noise"]["mean_interval"] if core.soft else fmean(record["mean_cycles"][:-2])
         )
     sizes = {"n": code.n, "k": code.k, "distance": code.proved_distance}
-    clocks = {"max_clocks": most, "mean_clocks": round(mean, 2), "max_latency": core.cycle_bound}
+    clocks = {
+        "max_clocks": most,
+        "mean_clocks": round(mean, 2),
+        "max_latency": core.timing.max_latency,
+    }
     return sizes | {"radius": core.facts().get("radius")} | clocks
 
 
@@ -150,7 +154,7 @@ def renew(arguments: str) -> None:
     parts += ["seeds", "proof"] if arguments in IN_THE_README else ["proof"]
     if not design.core.soft:
         parts.append("mean_cycles")
-    elif not design.core.period:
+    elif not design.core.timing.is_fixed:
         parts.append("in_noise")
     for part in parts:
         if part in record:

@@ -30,12 +30,13 @@ def level_for(design: Design, fer: float) -> float:
 
 def stored(design: Design) -> dict[str, list[list[float]]]:
     """What is on record for this code, after dropping the figures of any other model."""
-    label, curves = design.core.model().label, measured.table("curves")
+    model, curves = design.core.model(), measured.table("curves")
+    identity = {"model": model.label, "fingerprint": measured.fingerprint_of(model)}
     entry = curves.get(design.arguments) or curves.get(f"{design.code.name} --arch soft", {})
-    if entry.get("model") != label:
+    if any(entry.get(key) != value for key, value in identity.items()):
         of_ml = {"counted": 3, "estimated": 2}
         entry = {key: [row[:size] for row in entry.get(key, [])] for key, size in of_ml.items()}
-        update("curves", design.arguments, entry | {"model": label}, replace=True)
+        update("curves", design.arguments, entry | identity, replace=True)
     return entry
 
 

@@ -59,7 +59,7 @@ class SelfTest(Elaboratable):
         result = decoder.o.payload
         expected = random_bits(m, decoder.o.valid, code.k, 0x2545F491)[: code.k]
         right = Signal(range(self.words + 1))
-        waited = Signal(range(2 * (decoder.cycle_bound + 4 * code.n)))
+        waited = Signal(range(2 * (decoder.timing.max_latency + 4 * code.n)))
         m.d.comb += [decoder.o.ready.eq(1), self.passed.eq((right == self.words) & ~self.failed)]
         m.d.sync += waited.eq(Mux(decoder.o.valid, 0, waited + 1))
         with m.If(

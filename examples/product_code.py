@@ -21,6 +21,7 @@ class ProductCode:
     """A square in which every row and every column is a codeword."""
 
     thread_safe = True
+    fingerprint = f"{ITERATIONS} iterations, damped by {DAMPING}"
 
     def __init__(self, component: LinearCode) -> None:
         self.component, self.siso = component, make_decoder("trellis", component)

@@ -23,7 +23,8 @@ class Traffic(NamedTuple):
     given: Array
     user: Array
     clocks: Array
-    """See ``Core.clocks_for``; UNKNOWN where there is only a bound."""
+    """The latencies of a hard core, or the ``result_clocks`` of a soft one, whose words hold each
+    other up. They are UNKNOWN where there is only a bound."""
     frame_errors: int = 0
     """The words whose right answer is a failure, or another codeword than the one sent."""
 
@@ -31,7 +32,7 @@ class Traffic(NamedTuple):
 def patience(design: Design) -> int:
     """The clocks after which a bench calls a core hung."""
     longest_frame = max(wrong_lengths(design), default=0)
-    return design.core.cycle_bound + 2 * (design.code.n + longest_frame) + 200
+    return design.core.timing.max_latency + 2 * (design.code.n + longest_frame) + 200
 
 
 def wrong_lengths(design: Design) -> list[int]:

@@ -18,7 +18,7 @@ def bench_text(design: Design, gate_clocks: int = _GATE_CLOCKS) -> str:
     rng = np.random.default_rng(0)
     core = design.core
     n = design.code.n
-    clocks = n * n / 8 if core.soft else max(core.cycle_bound / 3, design.decoder.beats_in)
+    clocks = n * n / 8 if core.soft else max(core.timing.max_latency / 3, design.decoder.beats_in)
     count = int(np.clip(gate_clocks / n / clocks, round_size(design), _MOST_WORDS))
     if design.options.framed:
         count = max(count, _LEAST_FRAMED_WORDS)

@@ -6,12 +6,12 @@ import logging
 import os
 import re
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 from ..golden.codes.catalogue import CodeLike
 from ..golden.support.atomic_write import replacing
 from ..rtl_models import CoreOptions
-from ..rtl_models.options import DEFAULT_ARCH
+from ..rtl_models.options import DEFAULT_ARCH, CoreKeywords
 from .bench import bench_text
 from .bus import bus_bench_text, driver_text
 from .c_source import c_files
@@ -29,7 +29,7 @@ def generate(
     arch: str = DEFAULT_ARCH,
     lanes: int | None = None,
     name: str | None = None,
-    **options: Any,
+    **options: Unpack[CoreKeywords],
 ) -> list[Path]:
     """Write a core's Verilog, bench, C, properties and datasheet, and return their paths.
 

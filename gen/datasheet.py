@@ -53,9 +53,9 @@ def facts_of(design: Design) -> Json:
         "example": _example(design),
         "ports": {s.role: [port._asdict() for port in s.ports.values()] for s in design.sides},
         "cycles": {
-            "bound": core.cycle_bound,
+            "bound": core.timing.max_latency,
             "bound_by_errors": core.bounds_by_weight(),
-            "word_every_clock": core.pipelined and design.decoder.beats_in == 1,
+            "word_every_clock": core.timing.is_pipelined and design.decoder.beats_in == 1,
         },
         "rams": [
             {"name": name, **ram._asdict()} for name, ram in design.decoder.printed.rams.items()
@@ -134,7 +134,7 @@ def _typical(design: Design, known: Json) -> Json | None:
     sample = of_weights(code, np.repeat(np.arange(weights), words), np.random.default_rng(0))
     return {
         "words": words,
-        "means": np.asarray(core.clocks_for(sample.received)).reshape(-1, words).mean(axis=1),
+        "means": np.asarray(core.latencies(sample.received)).reshape(-1, words).mean(axis=1),
     }
 
 
@@ -175,7 +175,7 @@ def datasheet_text(design: Design, facts: Json) -> str:
         standard=re.sub(r"([\\`*_\[\]<>|&!~$])", r"\\\1", code["standard"] or ""),
         message_bits=code["message_bits"] and _as_ranges(code["message_bits"]),
         method=_method(design.core),
-        timing=timing_diagram(design.decoder.beats_in, design.core.cycle_bound > 0),
+        timing=timing_diagram(design.decoder.beats_in, design.core.timing.max_latency > 0),
         typical=_typical(design, facts["measured"]),
         model_flags="".join(
             f" --{option.replace('_', '-')} {value}"

@@ -1,15 +1,19 @@
 """What the benchmarks have measured of particular cores, for their datasheets."""
 
+import hashlib
 import json
+from functools import lru_cache
+from math import prod
 from pathlib import Path
 
 import numpy as np
 
-from ..golden import LinearCode, QRCode, hard_fer
+from ..golden import Decoder, LinearCode, QRCode, hard_fer
 from ..golden.support.shipped import Json
 from .design import Design
 
 FOLDER = Path(__file__).with_name("data")
+_FINGERPRINT_FRAMES = 1024
 
 
 def table(name: str) -> Json:
@@ -34,10 +38,30 @@ def of_core(design: Design) -> Json:
 
 
 def _curves(design: Design) -> Json:
-    """The record of this very model, by its label."""
+    """Return the record of this very model, by its label and its fingerprint."""
     name = _plain_name(design) or design.code.key
     curves = table("curves").get(f"{name} --arch {design.arch}", {})
-    return curves if curves.get("model") == design.core.model().label else {}
+    model = design.core.model()
+    is_same = curves.get("model") == model.label and curves["fingerprint"] == fingerprint_of(model)
+    return curves if is_same else {}
+
+
+@lru_cache(maxsize=8)
+def fingerprint_of(model: Decoder) -> str:
+    """Return a digest of the answers and the steps of a core's model, on fixed frames of LLRs.
+
+    The frames run from clean to noisy, with a few erasures and strong errors. They come from a
+    hash, which no version of NumPy changes.
+    """
+    shape = 3, _FINGERPRINT_FRAMES, model.code.n
+    noise = hashlib.shake_128(b"").digest(prod(shape))
+    first, second, chance = np.frombuffer(noise, np.uint8).reshape(shape).astype(np.int64)
+    spread = np.arange(_FINGERPRINT_FRAMES)[:, None] % 16
+    llrs = 8 + (first - second) * spread // 256
+    llrs = np.where(chance < 4, 0, np.where(chance < 8, -llrs, llrs))
+    fields = model.decode_checked(llrs.astype(np.int8))
+    answers = [fields[name].astype("<i4").tobytes() for name in sorted(fields)]
+    return hashlib.sha256(b"".join(answers)).hexdigest()[:16]
 
 
 def working_point(design: Design) -> float:

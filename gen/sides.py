@@ -47,7 +47,7 @@ class Side(ABC):
         n, beat, core = design.code.n, design.options.beat, design.core
         beats = -(-n // (beat or (core.beat if role == "decoder" else n)))
         self.beats_in, self.beats_out = (beats, 1) if role == "decoder" else (1, beats)
-        self.cycle_bound = core.cycle_bound if role == "decoder" else 1
+        self.max_latency = core.timing.max_latency if role == "decoder" else 1
 
     @property
     @abstractmethod
@@ -118,7 +118,7 @@ class PlainSide(Side):
         if self.role == "encoder":
             return PlainEncoder(core.code)
         inner = self._design.options.around(core)
-        return PlainDecoder(inner, latency=core.cycle_bound, radius=core.facts()["radius"])
+        return PlainDecoder(inner, latency=core.timing.max_latency, radius=core.facts()["radius"])
 
     def _meanings(self) -> dict[str, str]:
         given = "message" if self._design.options.message_only else "codeword"

@@ -8,13 +8,13 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from typing import NamedTuple, Unpack
 
 from ..golden.codes.catalogue import CodeLike
 from ..golden.support.arguments import shown, whole_number
 from ..golden.support.extras import require_extra
 from ..rtl_models import CoreOptions
-from ..rtl_models.options import DEFAULT_ARCH
+from ..rtl_models.options import DEFAULT_ARCH, CoreKeywords
 from .design import Design
 from .standard_cells import clock_rate, map_to_library
 from .tools import run_nextpnr, run_yosys
@@ -110,7 +110,7 @@ def synthesize(
     seed: int = 1,
     target: str = "ecp5",
     liberty: str | os.PathLike[str] | None = None,
-    **options: Any,
+    **options: Unpack[CoreKeywords],
 ) -> SynthesisReport:
     """Map a decoder to a ``target``. On an LFE5U-45F of speed grade 6 ('ecp5'), an HX8K ('ice40')
     or a UP5K ('up5k') also place and route it, with the placer's ``seed``. ``options`` are those of

@@ -1,8 +1,9 @@
 # amaranth: UnusedElaboratable=no
 """The options of a core, as the command line and Python share them, and the core they describe."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TypedDict, Unpack
 
 from ..golden import LinearCode
 from ..golden.codes.catalogue import CodeLike, as_code
@@ -32,6 +33,25 @@ class _NotChosen(str):
 DEFAULT_ARCH = _NotChosen("algebraic")
 
 
+class CoreKeywords(TypedDict, total=False):
+    """These are the keywords of ``CoreOptions``, apart from ``lanes``."""
+
+    reset: str
+    beat: int | None
+    message_only: bool
+    framed: bool
+    id_bits: int | None
+    erasures: bool
+    interface: str
+    external_ram: bool
+    latency: int | None
+    radius: int | None
+    llr_bits: int | None
+    effort: int | None
+    margin: int | None
+    interval: int | None
+
+
 def architecture_flags() -> dict[str, Flag]:
     return flags_of((name, core) for name, classes in ARCHITECTURES.items() for core in classes)
 
@@ -41,8 +61,8 @@ class CoreOptions:
     """What shapes a core. ``generate``, ``verify``, ``prove`` and ``synthesize`` take the same.
 
     If ``arch`` is left out, a code without the algebraic core gets another hard one. ``settings``
-    are the architecture's own: ``lanes``, ``latency``, ``radius``, ``llr_bits``, ``effort`` and
-    ``margin``. None stands for an option that is not given.
+    are the architecture's own: ``lanes``, ``latency``, ``radius``, ``llr_bits``, ``effort``,
+    ``margin`` and ``interval``. None stands for an option that is not given.
     """
 
     arch: str
@@ -117,10 +137,10 @@ class CoreOptions:
 
     def bare_core(self, code: LinearCode) -> Core:
         arch = self.arch_for(code)
-        build: Any = self._class_for(arch, code)
+        build: Callable[..., Core] = self._class_for(arch, code)
         has_own_beat = self.beat is not None and "beat" in options_of(build)
         core = build(code, **self.settings, **({"beat": self.beat} if has_own_beat else {}))
-        if self.interface == "plain" and (core.soft or not core.pipelined):
+        if self.interface == "plain" and (core.soft or not core.timing.is_pipelined):
             raise ValueError(
                 f"interface must be axi-stream for the {arch} architecture, not 'plain'; that "
                 "needs a hard core that takes one word per clock, as --arch parallel does"
@@ -171,7 +191,11 @@ class CoreOptions:
 
 
 def make_core(
-    code: CodeLike, arch: str = DEFAULT_ARCH, *, lanes: int | None = None, **options: Any
+    code: CodeLike,
+    arch: str = DEFAULT_ARCH,
+    *,
+    lanes: int | None = None,
+    **options: Unpack[CoreKeywords],
 ) -> Streaming:
     """The decoder of that architecture, as an Amaranth component with the streams ``i`` and ``o``.
 
@@ -179,7 +203,7 @@ def make_core(
     ``interface`` and ``external_ram``.
 
     >>> core = make_core("golay", "parallel", latency=2)
-    >>> core.cycle_bound, len(core.i.payload.data)
+    >>> core.timing.max_latency, len(core.i.payload.data)
     (2, 24)
     """
     chosen = CoreOptions(arch, lanes=lanes, **options)

@@ -1,5 +1,5 @@
 {% from "macros.txt" import bits %}
-{% set latency, ports = side.cycle_bound, side.ports %}
+{% set latency, ports = side.max_latency, side.ports %}
 {% set decodes, width = side.role == "decoder", side.shell.bits_out %}
 {% set count_bits = design.decoder.ports.corrected.width %}
 // For the benches only: {{ side.plain_module }} behind the ports of AXI4-Stream.

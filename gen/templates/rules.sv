@@ -63,7 +63,7 @@ module {{ side.module }}_rules (
         if (in_reset) nothing_moves_in_reset: assert (!m_axis_tvalid && !s_axis_tready);
         if (running) begin
             if (result_waited) a_stalled_output_holds: assert (m_axis_tvalid && result == result_before);
-            no_result_is_doubled_or_invented: assert (!m_axis_tvalid || owed > 0{{ " || word_offered" if side.cycle_bound == 0 else "" }});
+            no_result_is_doubled_or_invented: assert (!m_axis_tvalid || owed > 0{{ " || word_offered" if side.max_latency == 0 else "" }});
             helper_words: assert (words_inside {{ "==" if claims.in_step or claims.has_deadline else "<=" }} owed);
 {% if claims.flags %}
             // Until a frame is seen to be short or long, the core has taken just its beats.
@@ -103,27 +103,27 @@ module {{ side.module }}_rules (
 {% endif %}
     end
 {% endif %}
-{% if claims.in_step and side.cycle_bound == 0 %}
+{% if claims.in_step and side.max_latency == 0 %}
 
     always @* if (running) every_word_is_on_time: assert (m_axis_tvalid == word_offered);
 {% elif claims.in_step %}
 
-    // A word is offered exactly {{ side.cycle_bound }} clocks after it was taken, not counting stalls.
-    reg [{{ side.cycle_bound - 1 }}:0] due;
+    // A word is offered exactly {{ side.max_latency }} clocks after it was taken, not counting stalls.
+    reg [{{ side.max_latency - 1 }}:0] due;
     always @(posedge clk) if (in_reset) due <= 0; else if (!stalled) due <= {due, word_in};
     always @* if (running) begin
-        every_word_is_on_time: assert (m_axis_tvalid == due[{{ side.cycle_bound - 1 }}] && !(stalled && word_in));
+        every_word_is_on_time: assert (m_axis_tvalid == due[{{ side.max_latency - 1 }}] && !(stalled && word_in));
         helper_pipeline: assert (places == due);
     end
 {% elif claims.has_deadline %}
 
-    // A word is offered at most {{ side.cycle_bound }} clocks after it was taken, not counting stalls.
+    // A word is offered at most {{ side.max_latency }} clocks after it was taken, not counting stalls.
     reg [15:0] age;
     wire working = owed > m_axis_tvalid;
     always @(posedge clk) if (word_in) age <= 1; else if (!stalled) age <= age + 1;
     always @* if (running && working) begin
-        every_word_is_on_time: assert (age < {{ side.cycle_bound }} && !word_in);
-        helper_deadline: assert (age + clocks_left <= {{ side.cycle_bound }});
+        every_word_is_on_time: assert (age < {{ side.max_latency }} && !word_in);
+        helper_deadline: assert (age + clocks_left <= {{ side.max_latency }});
     end
 {% endif %}
 endmodule

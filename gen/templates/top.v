@@ -14,17 +14,17 @@
 {% elif side.role == "encoder" %}
 // Encodes a message {{ "with no register" if design.is_plain else "in one clock" }}.
 {% elif design.is_plain %}
-// Corrects up to {{ core.radius }} error{{ "s" if core.radius != 1 else "" }}, {{ "with a latency of %d enabled clocks" % core.cycle_bound if core.cycle_bound else "with no register" }}.
+// Corrects up to {{ core.radius }} error{{ "s" if core.radius != 1 else "" }}, {{ "with a latency of %d enabled clocks" % core.timing.max_latency if core.timing.max_latency else "with no register" }}.
 {% elif core.erasures %}
-// Corrects e errors and f erasures if 2e + f < {{ core.facts().erasure_distance }}. No word's latency is over {{ core.cycle_bound | commas }} clocks.
-{% elif core.soft and core.pipelined %}
-// Decodes LLRs of {{ core.model().llr_bits }} bits. It takes a beat every clock, and every word's latency is {{ core.cycle_bound }} clocks.
-{% elif core.soft and core.period %}
-// Decodes LLRs of {{ core.model().llr_bits }} bits. It takes a word every {{ core.period }} clocks, and every word's latency is {{ core.cycle_bound }} clocks.
+// Corrects e errors and f erasures if 2e + f < {{ core.facts().erasure_distance }}. No word's latency is over {{ core.timing.max_latency | commas }} clocks.
+{% elif core.soft and core.timing.is_pipelined %}
+// Decodes LLRs of {{ core.model().llr_bits }} bits. It takes a beat every clock, and every word's latency is {{ core.timing.max_latency }} clocks.
+{% elif core.soft and core.timing.is_fixed %}
+// Decodes LLRs of {{ core.model().llr_bits }} bits. It takes a word every {{ core.timing.max_interval }} clocks, and every word's latency is {{ core.timing.max_latency }} clocks.
 {% elif core.soft %}
-{{ ("Decodes LLRs of %d bits. With words back to back, results are %d to %s clocks apart, and no word's latency is over %s." % (core.model().llr_bits, code.n, core.interval_bound | commas, core.cycle_bound | commas)) | comment -}}
+{{ ("Decodes LLRs of %d bits. With words back to back, results are %d to %s clocks apart, and no word's latency is over %s." % (core.model().llr_bits, code.n, core.timing.max_interval | commas, core.timing.max_latency | commas)) | comment -}}
 {% else %}
-// Corrects up to {{ core.radius }} error{{ "s" if core.radius != 1 else "" }}. No word's latency is over {{ core.cycle_bound | commas }} clocks.
+// Corrects up to {{ core.radius }} error{{ "s" if core.radius != 1 else "" }}. No word's latency is over {{ core.timing.max_latency | commas }} clocks.
 {% endif %}
 // Throughout, a register NAME_dN holds the value that NAME had N clocks before.
 {{ side.printed.top }}

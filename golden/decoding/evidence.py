@@ -2,9 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import StrEnum
 
 # Called with (work done, work in all).
 Progress = Callable[[int, int], None]
+
+
+class Status(StrEnum):
+    """What became of a claim. The last two fail the proof."""
+
+    PROVED = "proved"
+    SAMPLED = "only sampled"
+    NOT_TRIED = "not tried"
+    FAILED = "FAILED"
+    UNDECIDED = "UNDECIDED"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,8 +39,7 @@ class Claim:
 
     subject: str
     """'the Verilog' or 'the method'."""
-    status: str
-    """'proved', 'only sampled' or 'not tried'. 'FAILED' and 'UNDECIDED' fail the proof."""
+    status: Status
     text: str
 
     def __str__(self) -> str:
@@ -37,7 +47,7 @@ class Claim:
 
     @property
     def passed(self) -> bool:
-        return self.status in ("proved", "only sampled", "not tried")
+        return self.status in (Status.PROVED, Status.SAMPLED, Status.NOT_TRIED)
 
 
 @dataclass(frozen=True, kw_only=True)

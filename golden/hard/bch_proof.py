@@ -4,14 +4,14 @@ import numpy as np
 
 from ..codes.cyclic import CyclicCode
 from ..codes.roots import Roots, irreducible_factors, period
-from ..decoding.evidence import Claim
+from ..decoding.evidence import Claim, Status
 
 
 def bch_bound_claim(code: CyclicCode, roots: Roots) -> Claim:
     """It is checked on the rows of G, so that it holds for the layout too."""
     field, n, run = roots.field, code.cyclic_length, roots.run
     if not run:
-        return Claim("the method", "proved", "it corrects nothing, and only accepts codewords")
+        return Claim("the method", Status.PROVED, "it corrects nothing, and only accepts codewords")
     conditions = {
         f"beta has the order {n}": period(field.modulus) == n and _is_irreducible(field.modulus),
         f"the {len(run)} exponents from {run[0]} are consecutive": len(run) >= 2 * code.t
@@ -21,12 +21,12 @@ def bch_bound_claim(code: CyclicCode, roots: Roots) -> Claim:
         ),
     }
     if failed := [text for text, holds in conditions.items() if not holds]:
-        return Claim("the method", "FAILED", "it is not so that " + ", nor that ".join(failed))
+        return Claim("the method", Status.FAILED, "it is not so that " + ", nor that ".join(failed))
     text = (
         f"the BCH bound's conditions hold ({'; '.join(conditions)}), so by Massey's theorem it "
         f"locates every pattern of up to {code.t} errors"
     )
-    return Claim("the method", "proved", text)
+    return Claim("the method", Status.PROVED, text)
 
 
 def _is_irreducible(modulus: int) -> bool:

@@ -16,7 +16,7 @@ import numpy as np
 
 from ..codes.gf2 import row_reduce
 from ..codes.linear import LinearCode
-from ..decoding.evidence import Claim
+from ..decoding.evidence import Claim, Status
 
 MAX_STEPS = 250_000_000
 """A quarter of a second or so for one word. A slower search is refused."""
@@ -100,10 +100,10 @@ def search_claim(code: LinearCode, plan: SearchPlan, t: int) -> Claim:
         holds = needed > t and set(ranks) == {code.k}
         how = f"it takes {needed} errors to escape the trials on {len(sets)} information sets"
     if not holds or code.proved_distance <= 2 * t:
-        return Claim("the method", "FAILED", f"the search may miss a pattern of {t} errors")
-    source = "proved" if code.found_distance[0] > 2 * t else "stated by you"
+        return Claim("the method", Status.FAILED, f"the search may miss a pattern of {t} errors")
+    source = Status.PROVED if code.found_distance[0] > 2 * t else "stated by you"
     text = (
         f"the search locates every pattern of up to {t} errors ({how}; the distance is {source} "
         f"to be at least {code.proved_distance})"
     )
-    return Claim("the method", "proved", text)
+    return Claim("the method", Status.PROVED, text)

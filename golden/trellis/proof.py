@@ -12,7 +12,7 @@ import numpy as np
 
 from ..codes.gf2 import mask_of, pack_rows
 from ..codes.linear import LinearCode
-from ..decoding.evidence import Claim
+from ..decoding.evidence import Claim, Status
 from .circuit import Circuit, Kind, Table
 from .subspaces import Basis, extension, reduced
 
@@ -39,9 +39,9 @@ def paths_claim(code: LinearCode, circuit: Circuit) -> Claim:
     try:
         count = _count_paths(code, circuit)
     except _Flaw as flaw:
-        return Claim(_SUBJECT, "FAILED", f"the circuit's paths are not the codewords: {flaw}")
+        return Claim(_SUBJECT, Status.FAILED, f"the circuit's paths are not the codewords: {flaw}")
     text = f"the circuit's paths are the {count:,} codewords, each once, so the most likely wins"
-    return Claim(_SUBJECT, "proved", text)
+    return Claim(_SUBJECT, Status.PROVED, text)
 
 
 def _count_paths(code: LinearCode, circuit: Circuit) -> int:
@@ -121,5 +121,9 @@ def widths_claim(
         if largest >> widths[number] or (
             number in gap_widths and min(blocks) >> gap_widths[number]
         ):
-            return Claim(_SUBJECT, "FAILED", f"a sum of table {number} can overflow its register")
-    return Claim(_SUBJECT, "proved", f"no sum of its {len(circuit.tables)} tables can overflow")
+            return Claim(
+                _SUBJECT, Status.FAILED, f"a sum of table {number} can overflow its register"
+            )
+    return Claim(
+        _SUBJECT, Status.PROVED, f"no sum of its {len(circuit.tables)} tables can overflow"
+    )

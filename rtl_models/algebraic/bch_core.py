@@ -19,6 +19,7 @@ from ..common.invariants import Invariants
 from ..common.linear import linear_map
 from ..common.pipeline import Timed, except_after, held
 from ..common.streams import delay_line, delayed, named, remark, staged
+from ..common.timing import Timing
 from .bch_locator import MasseyLocator, PetersonLocator, has_closed_form
 from .chien import RootSearch
 from .syndrome import SyndromeUnit
@@ -36,10 +37,12 @@ STEPS = (
 )
 """Those that can end in a register, in the order in which they are given one."""
 
-_PLACES_A_CLOCK = 8  # beside a closed form; Berlekamp-Massey sets the pace itself
-_MOST_TERMS_AT_ONCE = (
-    600  # bits of the word times checks: a smaller sum is not worth a shift register
-)
+# These are choices. The first holds beside a closed form, since Berlekamp-Massey sets its own pace.
+# The second is of the word's bits times the checks: a smaller sum is not worth a shift register.
+_POSITIONS_PER_CLOCK = 8
+_MOST_TERMS_AT_ONCE = 600
+
+_Units = tuple[SyndromeUnit, PetersonLocator | MasseyLocator, RootSearch]
 
 _DIAGRAM = """
           ┌───────────┐ S_1…S_2t ┌─────────┐ C(x) ┌────────┐ errors ┌─────────┐
@@ -69,8 +72,13 @@ class BCHCore(DecoderCore):
         # The removed places are not searched, so the last bit follows the others directly.
         places = cyclic.positions.clip(max=self._length)
         super().__init__(code, places, method=method, last_place=self._length)
-        self._input_clocks = 0
-        self._build(list(STEPS), places_a_clock=_PLACES_A_CLOCK)
+        self._unchecked = _unchecked_factor(cyclic)
+        self._has_checks = self._unchecked > 1 or cyclic.extended
+        self._registers, self._input_clocks, positions_per_clock = self._pipeline()
+        self._units, interval = self._make_units(positions_per_clock) if cyclic.t else (None, 1)
+        latency = self._input_clocks + sum(step in self._registers for step in self._last_steps())
+        latency += sum(unit.latency for unit in self._units or ())
+        self._complete(Timing.fixed(latency, interval))
 
     @classmethod
     def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
@@ -79,41 +87,33 @@ class BCHCore(DecoderCore):
             return "it needs a cyclic code that is no quadratic-residue code"
         return why_not_algebraic(code, radius)
 
-    def _build(self, registers: list[str], *, places_a_clock: int) -> None:
-        """Make the units with registers after these steps, and work out the timing."""
-        code, self._registers = self._cyclic, registers
-        self._unchecked = _unchecked_factor(code)
-        self._units, self.period = None, 1
-        """The clocks from one word to the next."""
-        if code.t:
-            if has_closed_form(code):
-                locator = PetersonLocator(code, registers)
-                self.period = -(-self._length // places_a_clock)
-            else:
-                locator = MasseyLocator(code)
-                self.period = locator.period
-            is_small = self._length * (code.n - code.k) <= _MOST_TERMS_AT_ONCE
-            rounds = 1 if is_small else max(self.period - 1, 1)
-            self._units = (
-                SyndromeUnit(
-                    code,
-                    exponents=code.roots.run,
-                    length=self._length,
-                    rounds=rounds,
-                    registered="syndromes" in registers,
-                ),
-                locator,
-                RootSearch(code, length=self._length, rounds=self.period, registers=registers),
-            )
-        self._has_checks = self._unchecked > 1 or code.extended
-        own = ["verdict", "output", "check"] if self._has_checks else ["verdict", "output"]
-        self.cycle_bound = self._input_clocks + sum(step in registers for step in own)
-        self.cycle_bound += sum(unit.latency for unit in self._units or ())
-        self.latency = self.cycle_bound
-        self.pipelined = self.period == 1
+    def _pipeline(self) -> tuple[list[str], int, int]:
+        """Return the steps that end in a register, the input's registers, and the positions that
+        are searched per clock."""
+        return list(STEPS), 0, _POSITIONS_PER_CLOCK
 
-    def clocks_for(self, received: Array) -> Array:
-        return np.full(len(received), self.latency)
+    def _last_steps(self) -> list[str]:
+        return ["verdict", "output", "check"] if self._has_checks else ["verdict", "output"]
+
+    def _make_units(self, positions_per_clock: int) -> tuple[_Units, int]:
+        """Also return the clocks from one word to the next."""
+        code, registers = self._cyclic, self._registers
+        if has_closed_form(code):
+            locator = PetersonLocator(code, registers)
+            interval = -(-self._length // positions_per_clock)
+        else:
+            locator = MasseyLocator(code)
+            interval = locator.period
+        is_small = self._length * (code.n - code.k) <= _MOST_TERMS_AT_ONCE
+        syndromes = SyndromeUnit(
+            code,
+            exponents=code.roots.run,
+            length=self._length,
+            rounds=1 if is_small else max(interval - 1, 1),
+            registered="syndromes" in registers,
+        )
+        search = RootSearch(code, length=self._length, rounds=interval, registers=registers)
+        return (syndromes, locator, search), interval
 
     def most_words(self, beats: int) -> int:
         return -(-self.latency // max(beats, self.period))
@@ -130,8 +130,7 @@ class BCHCore(DecoderCore):
         decoder = (AlgebraicDecoder if is_short else HardDecoder)(self.code, radius=self.method.t)
         return self.method.prove(decoder, sample, progress)
 
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
+    def _build(self, m: Module) -> Invariants:
         pipeline = Module()
         code = self._cyclic
         remark(m, "Everything moves, unless a result waits.")
@@ -180,8 +179,7 @@ class BCHCore(DecoderCore):
             registered=registered,
         )
         words = [*due[1:], self.o.valid] if registered else due[1:]
-        self.invariants = Invariants(words=words, in_step=True)
-        return m
+        return Invariants(words=words, in_step=True)
 
     def _locate(self, m: Module, word: Timed, due: list[Value]) -> tuple[Timed, Timed, Timed]:
         """The errors by place, their number, and the locator's length."""

@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden import CyclicCode
 from ..common.linear import xor_all
-from ..common.streams import Stream, named, remark, staged
+from ..common.streams import named, remark, staged
 from .multiplier import field_product, squared
 
 _CLOCKS_A_STEP = 3
@@ -18,10 +18,15 @@ def has_closed_form(code: CyclicCode) -> bool:
     return code.t <= (3 if code.roots.narrow_sense else 2)
 
 
+def has_products(code: CyclicCode) -> bool:
+    """Whether the closed form has a first layer of products, which a register may follow."""
+    return code.t == 3 or (code.t == 2 and not code.roots.narrow_sense)
+
+
 class _Locator(wiring.Component):
     start: Signal
-    syndromes: Stream
-    coefficients: Stream
+    syndromes: data.View
+    coefficients: data.View
     length: Signal
     """The locator is right only if it has this many roots."""
 
@@ -49,8 +54,7 @@ class PetersonLocator(_Locator):
     def __init__(self, code: CyclicCode, registers: Collection[str]) -> None:
         """``registers`` names the steps that end in one: "products" and "locator"."""
         super().__init__(code)
-        has_products = self._t == 3 or (self._t == 2 and not self._narrow_sense)
-        self._after_products = has_products and "products" in registers
+        self._after_products = has_products(code) and "products" in registers
         self._after_locator = "locator" in registers
         self.latency = self._after_products + self._after_locator
 

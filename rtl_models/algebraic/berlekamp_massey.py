@@ -9,7 +9,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import QRCode
-from ..common.streams import Stream, remark
+from ..common.streams import remark
 from . import payloads
 from .multiplier import MultiplyAccumulate, SerialMultiplier
 from .sizing import clocks_a_product
@@ -28,8 +28,8 @@ class BerlekampMassey(wiring.Component):
     3t + 9 products' time. A beat of weight 0 passes straight through.
     """
 
-    i: Stream
-    o: Stream
+    i: stream.Interface
+    o: stream.Interface
 
     def __init__(self, code: QRCode) -> None:
         self._code = code

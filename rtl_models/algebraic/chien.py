@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden import CyclicCode, QRCode
 from ..common.linear import weight, xor_all
-from ..common.streams import Stream, delayed, named, remark, staged
+from ..common.streams import delayed, named, remark, staged
 from . import payloads
 from .multiplier import times_beta
 from .sizing import positions_per_clock
@@ -27,7 +27,7 @@ class RootSearch(wiring.Component):
     start: Signal
     first_round: Signal
     last_round: Signal
-    coefficients: Stream
+    coefficients: data.View
     errors: Signal
     count: Signal
 
@@ -129,8 +129,8 @@ class ChienSearch(wiring.Component):
     A locator of weight 0 passes straight through.
     """
 
-    i: Stream
-    o: Stream
+    i: stream.Interface
+    o: stream.Interface
 
     def __init__(self, code: QRCode) -> None:
         n = code.cyclic_length

@@ -20,6 +20,7 @@ from ...golden.kernels.compiler import Array
 from ..common.core import Core, DecoderCore, class_that_serves
 from ..common.invariants import Invariants
 from ..common.streams import delayed, named, remark
+from ..common.timing import Timing
 from .bch_core import BCHCore
 from .berlekamp_massey import BerlekampMassey
 from .chien import ChienSearch
@@ -57,7 +58,8 @@ class AlgebraicCore(DecoderCore):
         super().__init__(code, cyclic.positions, method=method, last_place=cyclic.cyclic_length)
         self._unknown = UnknownSyndromeUnit(cyclic)
         bounds = self._unknown.program.worst_clocks
-        *self._bounds, self.cycle_bound = [_CLEAN_CLOCKS, *(b + _CONTROL_CLOCKS for b in bounds)]
+        *self._bounds, max_latency = [_CLEAN_CLOCKS, *(b + _CONTROL_CLOCKS for b in bounds)]
+        self._complete(Timing.one_at_a_time(max_latency))
 
     @classmethod
     def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
@@ -82,8 +84,8 @@ class AlgebraicCore(DecoderCore):
     def _prove(self, sample: int, progress: Progress) -> Proof:
         return prove_algebraic(self._cyclic, sample, progress)
 
-    def elaborate(self, platform: object) -> Module:
-        m, code = Module(), self._cyclic
+    def _build(self, m: Module) -> Invariants:
+        code = self._cyclic
         searching = Signal()
         remark(
             m,
@@ -159,8 +161,7 @@ class AlgebraicCore(DecoderCore):
             errors=Cat(errors, wrong_parity),
             count=weight + wrong_parity,
         )
-        self.invariants = Invariants(words=[fsm.state != 0, self.o.valid])
-        return m
+        return Invariants(words=[fsm.state != 0, self.o.valid])
 
 
 ALGEBRAIC_CLASSES = (AlgebraicCore, BCHCore)

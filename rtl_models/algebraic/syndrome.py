@@ -10,7 +10,7 @@ from ...golden import CyclicCode, QRCode
 from ...golden.algebraic.plan import primary_known
 from ...golden.codes.gf2 import coset, coset_leaders
 from ..common.linear import linear_map
-from ..common.streams import Stream, named, remark, staged
+from ..common.streams import named, remark, staged
 from .multiplier import squared, times_beta
 
 
@@ -31,7 +31,7 @@ class SyndromeUnit(wiring.Component):
 
     start: Signal
     word: Signal
-    syndromes: Stream
+    syndromes: data.View
     latency = 1
 
     def __init__(

@@ -15,7 +15,7 @@ from amaranth.lib.wiring import In, Out
 from ...golden import QRCode
 from ...golden.algebraic.plan import Plan, load_plan
 from ..common.linear import selected
-from ..common.streams import Stream, delayed, named, remark
+from ..common.streams import delayed, named, remark
 from . import payloads
 from .assembler import LISTING_KEY, Op, When
 from .euclid import EuclidSequencer
@@ -64,8 +64,8 @@ class UnknownSyndromeUnit(wiring.Component):
     stands still while its output is stalled.
     """
 
-    i: Stream
-    o: Stream
+    i: stream.Interface
+    o: stream.Interface
 
     def __init__(self, code: QRCode, *, plan: Plan | None = None) -> None:
         self._code = code

@@ -1,5 +1,7 @@
+# amaranth: UnusedElaboratable=no
 """Components that go around any decoder or encoder to change one side. None adds a clock."""
 
+from abc import abstractmethod
 from dataclasses import replace
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
@@ -7,16 +9,18 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import to_int
+from .built import BuiltComponent
 from .invariants import Invariants
 from .linear import linear_map, selected
-from .streams import Stream, Streaming, beat, data_fields, named, remark
+from .streams import Streaming, beat, data_fields, named, remark
+from .timing import Timing
 
 
-class Adapter(wiring.Component):
+class Adapter(BuiltComponent):
     """``inner``, with another layout on one of its streams."""
 
-    i: Stream
-    o: Stream
+    i: stream.Interface
+    o: stream.Interface
 
     def __init__(
         self,
@@ -29,16 +33,25 @@ class Adapter(wiring.Component):
         taken, given = taken or inner.i.payload.shape(), given or inner.o.payload.shape()
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
         self._position: Value = Const(0, 1)
+        self._module = self._build()
 
     @property
     def invariants(self) -> Invariants:
         return self.inner.invariants
 
     @property
-    def cycle_bound(self) -> int:
-        return getattr(self.inner, "cycle_bound", 1)  # an encoder takes one clock
+    def timing(self) -> Timing:
+        """That of the core inside. A word in several beats may take longer to come in."""
+        return self.inner.timing
 
-    def _module(self, stage: str) -> Module:
+    @property
+    def cycle_bound(self) -> int:
+        return self.timing.max_latency
+
+    @abstractmethod
+    def _build(self) -> Module: ...
+
+    def _begin(self, stage: str) -> Module:
         m = Module()
         m.submodules.inner = self.inner
         remark(m, stage)
@@ -61,17 +74,17 @@ class BitsIn(Adapter):
 
     def __init__(self, inner: Streaming, bits: int) -> None:
         self._fields = data_fields(inner.i)
+        self._bits, self._beats = bits, -(-inner.code.n // bits)
         super().__init__(inner, taken=beat(bits, erasures="erased" in self._fields))
-        self._bits, self._beats = bits, -(-self.code.n // bits)
 
     @property
     def invariants(self) -> Invariants:
-        own = self.inner.invariants
-        always = [*own.always, self._position < self._beats]
-        return replace(own, always=always, beats_taken=self._position)
+        inside = self.inner.invariants
+        always = [*inside.always, self._position < self._beats]
+        return replace(inside, always=always, beats_taken=self._position)
 
-    def elaborate(self, platform: object) -> Module:
-        m = self._module("The beats are counted, and all but the last shift into a register.")
+    def _build(self) -> Module:
+        m = self._begin("The beats are counted, and all but the last shift into a register.")
         i, inner = self.i, self.inner
         wiring.connect(m, inner.o, wiring.flipped(self.o))
         final = Signal(name="final_beat")
@@ -100,19 +113,18 @@ class LLRsIn(Adapter):
     """
 
     def __init__(self, inner: Streaming, lanes: int) -> None:
+        self._lanes, self._beats = lanes, -(-inner.code.n // lanes)
         super().__init__(inner, taken=beat(8 * lanes))
-        self._lanes, self._beats = lanes, -(-self.code.n // lanes)
-        self._lane: Value = Const(0, 1)
 
     @property
     def invariants(self) -> Invariants:
-        own = self.inner.invariants
-        in_step = own.beats_taken == self._position * self._lanes + self._lane
-        always = [*own.always, in_step, self._lane < self._lanes]
-        return replace(own, always=always, beats_taken=self._position)
+        inside = self.inner.invariants
+        in_step = inside.beats_taken == self._position * self._lanes + self._lane
+        always = [*inside.always, in_step, self._lane < self._lanes]
+        return replace(inside, always=always, beats_taken=self._position)
 
-    def elaborate(self, platform: object) -> Module:
-        m = self._module("Counters of the beats, and of the LLRs within a beat.")
+    def _build(self) -> Module:
+        m = self._begin("Counters of the beats, and of the LLRs within a beat.")
         i, inner = self.i, self.inner
         wiring.connect(m, inner.o, wiring.flipped(self.o))
         final_beat = Signal()
@@ -139,17 +151,17 @@ class BitsOut(Adapter):
     """
 
     def __init__(self, inner: Streaming, bits: int) -> None:
+        self._bits, self._beats = bits, -(-inner.code.n // bits)
         super().__init__(inner, given=beat(bits))
-        self._bits, self._beats = bits, -(-self.code.n // bits)
 
     @property
     def invariants(self) -> Invariants:
-        own, position = self.inner.invariants, self._position
-        always = [*own.always, position < self._beats, (position == 0) | self.o.valid]
-        return replace(own, always=always, beats_given=position)
+        inside, position = self.inner.invariants, self._position
+        always = [*inside.always, position < self._beats, (position == 0) | self.o.valid]
+        return replace(inside, always=always, beats_given=position)
 
-    def elaborate(self, platform: object) -> Module:
-        m = self._module("A counter of the beats chooses the bits that go out.")
+    def _build(self) -> Module:
+        m = self._begin("A counter of the beats chooses the bits that go out.")
         o, inner, bits = self.o, self.inner, self._bits
         wiring.connect(m, wiring.flipped(self.i), inner.i)
         final = Signal(name="final_beat")
@@ -173,8 +185,8 @@ class MessageOnly(Adapter):
         fields = dict(inner.o.payload.shape().members)
         super().__init__(inner, given=data.StructLayout(fields | {"data": inner.code.k}))
 
-    def elaborate(self, platform: object) -> Module:
-        m = self._module("The message is a linear function of the codeword.")
+    def _build(self) -> Module:
+        m = self._begin("The message is a linear function of the codeword.")
         code, inner = self.code, self.inner
         wiring.connect(m, wiring.flipped(self.i), inner.i)
         word, inversion = inner.o.payload.data, to_int(code.inversion)

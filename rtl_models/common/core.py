@@ -1,12 +1,14 @@
+# amaranth: UnusedElaboratable=no
 """What the decoders of all architectures share: the ports, the bit layout and the verdict."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 from typing import ClassVar, Protocol
 
 import numpy as np
 from amaranth import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import stream, wiring
+from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Out
 
 from ...golden import Decoder, HardDecoder, LinearCode
@@ -17,8 +19,11 @@ from ...golden.hard.bounded_distance import BoundedDistanceDecoder
 from ...golden.hard.method import HardMethod, hard_method
 from ...golden.kernels.compiler import Array
 from ...golden.soft.fixed_point import FixedPointDecoder
+from ...golden.support.arguments import Integers
+from .built import BuiltComponent
 from .invariants import Invariants
-from .streams import Stream, beat, decoded, remark
+from .streams import beat, decoded, remark
+from .timing import Timing
 
 WIDEST_BEAT = 128
 
@@ -36,11 +41,14 @@ class ThresholdTests(Protocol):
         ...
 
 
-class Core(wiring.Component):
-    """A decoder of any architecture. Words leave in order, and ``last`` travels with its word."""
+class Core(BuiltComponent):
+    """A decoder of any architecture. Words leave in order, and ``last`` travels with its word.
 
-    i: Stream
-    o: Stream
+    A subclass ends its constructor with ``_complete``.
+    """
+
+    i: stream.Interface
+    o: stream.Interface
 
     code: LinearCode
     summary: ClassVar[str]
@@ -49,18 +57,16 @@ class Core(wiring.Component):
     """Its blocks, for the datasheet, which also quotes the class's docstring."""
     soft: ClassVar[bool] = False
     """Whether it takes LLRs, a byte each, rather than bits."""
-    cycle_bound: int
-    """No word takes more clocks from its last handshake to ``o.valid``, unless ``o`` is stalled."""
     lanes: int | None = None
     """The number of tests side by side, where the architecture offers a choice."""
-    pipelined = False
-    """Whether it takes a beat every clock, and every word takes ``cycle_bound`` clocks."""
-    period: int | None = None
-    """The clocks from one word to the next, if those and the latency are the same for all."""
     erasures: ClassVar[bool] = False
     """Whether ``i`` also has ``erased``, which marks the bits of ``data`` that are not known."""
-    invariants: Invariants
-    """Known once it has been elaborated."""
+    invariants = Invariants(words=())
+
+    # These repeat ``timing``: its latency, whether it is pipelined, and its interval if fixed.
+    cycle_bound: int
+    pipelined = False
+    period: int | None = None
 
     def __init__(self, code: LinearCode, symbols: int | None = None) -> None:
         self.code = code
@@ -69,6 +75,27 @@ class Core(wiring.Component):
         taken = beat(8 * self.beat if self.soft else self.beat, erasures=self.erasures)
         given = decoded(code.n, soft=self.soft)
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
+
+    def _complete(self, timing: Timing) -> None:
+        """Set the timing, and build the logic."""
+        self.timing = timing
+        self.cycle_bound = timing.max_latency
+        self.pipelined = timing.is_pipelined
+        if timing.is_fixed:
+            self.period = timing.max_interval
+            self.latency = timing.max_latency
+        self._module = Module()
+        self.invariants = self._build(self._module)
+
+    def _build(self, m: Module) -> Invariants:
+        raise NotImplementedError(f"{type(self).__name__} must have _build or elaborate")
+
+    @cached_property
+    def timing(self) -> Timing:
+        """A subclass may state ``cycle_bound`` and ``pipelined`` in place of this."""
+        if self.pipelined or self.period:
+            return Timing.fixed(self.cycle_bound, self.period or 1, is_pipelined=self.pipelined)
+        return Timing.one_at_a_time(self.cycle_bound)
 
     @classmethod
     def offers(cls, code: LinearCode) -> bool:
@@ -102,19 +129,33 @@ class Core(wiring.Component):
 
         A queue beside the core is sized by it. If it is too small, the core only runs slower.
         """
-        return -(-self.cycle_bound // beats) if self.pipelined else 2
+        return -(-self.timing.max_latency // beats) if self.timing.is_pipelined else 2
 
     def bounds_by_weight(self) -> list[int]:
-        """Like ``cycle_bound``, for a codeword with 0 ... t errors; empty if that says nothing."""
+        """Return the greatest latency with 0 ... t errors, or nothing if they do not matter."""
         return []
 
-    def clocks_for(self, received: Array) -> Array | None:
-        """The exact latency of each word if they come back to back, where that is known."""
+    def latencies(self, received: np.ndarray) -> Integers | None:
+        """Return the exact latency of each word, if that depends on the word alone and is known."""
+        return np.full(len(received), self.timing.max_latency) if self.timing.is_fixed else None
+
+    def result_clocks(self, received: np.ndarray) -> Integers | None:
+        """Return the clock of each result if the words come back to back, where that is known.
+
+        The clocks count from the first word's last beat.
+        """
+        if self.timing.is_fixed:
+            return self.timing.max_latency + self.timing.max_interval * np.arange(len(received))
         return None
+
+    def clocks_for(self, received: np.ndarray) -> Integers | None:
+        """Return ``result_clocks`` for a core that takes LLRs, and otherwise ``latencies``."""
+        return self.result_clocks(received) if self.soft else self.latencies(received)
 
     @property
     def predicts_clocks(self) -> bool:
-        return type(self).clocks_for is not Core.clocks_for
+        nothing = np.zeros((0, self.code.n), np.int8 if self.soft else np.uint8)
+        return self.clocks_for(nothing) is not None
 
     def directed_errors(self, rng: np.random.Generator) -> list[Array]:
         """Groups of error patterns, as words, that each reach a corner of this architecture."""
@@ -183,7 +224,7 @@ class DecoderCore(Core):
         return {"radius": self.radius}
 
     def bounds_by_weight(self) -> list[int]:
-        return [self.cycle_bound] * (self.method.t + 1)
+        return [self.timing.max_latency] * (self.method.t + 1)
 
     def _by_position(self, word: Value, *, make_parity: bool = False) -> Value:
         """Undo the layout. A plain code's parity place can be made to suit a permutation trap."""
@@ -207,7 +248,7 @@ class DecoderCore(Core):
         m: Module,
         *,
         valid: Value,
-        word: Value | Stream,
+        word: Value | data.View,
         found: Value,
         errors: Value,
         count: Value,

@@ -11,8 +11,9 @@ from .adapters import BitsOut
 from .invariants import Invariants
 from .linear import linear_map
 from .link import Link, checked_link_options
-from .streams import Stream, Streaming, remark
+from .streams import Streaming, remark
 from .streams import beat as payload_of
+from .timing import Timing
 
 
 def encoded(code: LinearCode, message: Value) -> Value:
@@ -27,9 +28,9 @@ class Encoder(wiring.Component):
     Both streams carry ``data`` and ``last``. A stall stops the input within the same clock.
     """
 
-    i: Stream
-    o: Stream
-    invariants: Invariants
+    i: stream.Interface
+    o: stream.Interface
+    timing = Timing.fixed(1)
 
     def __init__(
         self,
@@ -48,6 +49,9 @@ class Encoder(wiring.Component):
             taken = self._adapted.i.payload.shape()
             given = self._adapted.o.payload.shape()
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
+        self.invariants = Invariants(words=[self.o.valid], in_step=True)
+        if self._adapted is not None:
+            self.invariants = self._adapted.invariants
 
     def elaborate(self, platform: object) -> Module:
         m, code = Module(), self.code
@@ -63,7 +67,6 @@ class Encoder(wiring.Component):
         with m.If(self.i.ready & self.i.valid):
             m.d.sync += self.o.payload.data.eq(encoded(code, self.i.payload.data))
             m.d.sync += self.o.payload.last.eq(self.i.payload.last)
-        self.invariants = Invariants(words=[self.o.valid], in_step=True)
         return m
 
 

@@ -10,7 +10,7 @@ from .adapters import Adapter
 from .core import WIDEST_BEAT
 from .invariants import Invariants, LinkInvariants
 from .linear import selected
-from .streams import Stream, Streaming, data_fields, named, remark
+from .streams import Streaming, data_fields, named, remark
 
 MOST_ID_BITS = 32
 
@@ -47,7 +47,6 @@ class Link(Adapter):
         """``beats`` are those of a word and of a result. Up to ``words`` can be inside at once."""
         taken = inner.i.payload.shape()
         given = inner.o.payload.shape()
-        super().__init__(inner, taken=_with_id(taken, id_bits), given=_with_id(given, id_bits))
         self._framed, self._id_bits = framed, id_bits
         self._beats_in, self._beats_out = beats
         # An encoder takes a message in each beat, and has no flag to raise.
@@ -57,19 +56,20 @@ class Link(Adapter):
         self._misframed: Value = Const(0, 1)
         self._queued: Value = Const(0, 1)
         self._tags: list[Signal] = []
+        super().__init__(inner, taken=_with_id(taken, id_bits), given=_with_id(given, id_bits))
 
     @property
     def invariants(self) -> Invariants:
-        own = self.inner.invariants
-        always = [*own.always, self._position == own.beats_taken]
-        always += [self._beats_given == own.beats_given, self._queued <= self._depth]
+        inside = self.inner.invariants
+        always = [*inside.always, self._position == inside.beats_taken]
+        always += [self._beats_given == inside.beats_given, self._queued <= self._depth]
         link = LinkInvariants(
             flags=self._flags, misframed=self._misframed, queued=self._queued, tags=self._tags
         )
-        return replace(own, always=always, link=link)
+        return replace(inside, always=always, link=link)
 
-    def elaborate(self, platform: object) -> Module:
-        m = self._module("The beats that the core takes are counted.")
+    def _build(self) -> Module:
+        m = self._begin("The beats that the core takes are counted.")
         i, inner = self.i, self.inner
         has_room = Signal(init=1, name="has_room")
         # With a wide beat a soft core takes several clocks, and is ready only in the last.
@@ -140,7 +140,7 @@ class Link(Adapter):
 
     def _give(self, m: Module, tag: Value, ends_result: Value) -> None:
         remark(m, "The result. That of a frame of the wrong length is flagged, and counts nothing.")
-        result: Stream = self.inner.o.payload
+        result = self.inner.o.payload
         out = self.o.payload
         m.d.comb += [self.o.valid.eq(self.inner.o.valid), self.inner.o.ready.eq(self.o.ready)]
         for name in result.shape().members:

@@ -1,22 +1,20 @@
 """The payloads of the cores' streams, and delay lines."""
 
-from typing import Any, Protocol
+from typing import Protocol
 
 from amaranth import Module, ShapeCastable, Signal, Value
-from amaranth.lib import data
+from amaranth.lib import data, stream
 
 from ...golden import LinearCode
 from .invariants import Invariants
-
-# Amaranth builds ports from a signature at run time, where a type checker cannot follow.
-Stream = Any
+from .timing import Timing
 
 
 class Streaming(Protocol):
     """A decoder or an encoder, with any adapters around it."""
 
-    i: Stream
-    o: Stream
+    i: stream.Interface
+    o: stream.Interface
 
     @property
     def code(self) -> LinearCode: ...
@@ -24,13 +22,16 @@ class Streaming(Protocol):
     @property
     def invariants(self) -> Invariants: ...
 
+    @property
+    def timing(self) -> Timing: ...
+
 
 def beat(width: int, *, erasures: bool = False) -> data.StructLayout:
     fields = {"data": width, "last": 1}
     return data.StructLayout(fields | {"erased": width} if erasures else fields)
 
 
-def data_fields(taken: Stream) -> list[str]:
+def data_fields(taken: stream.Interface) -> list[str]:
     """The fields of an input stream that have a bit for each bit of the word."""
     return [name for name in ("data", "erased") if name in taken.payload.shape().members]
 

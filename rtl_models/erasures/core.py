@@ -5,14 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value
+from amaranth.lib import data
 
-from ...golden.decoding.evidence import Claim, Progress, Proof
+from ...golden.decoding.evidence import Claim, Progress, Proof, Status
 from ...golden.hard.bounded_distance import BoundedDistanceDecoder
 from ...golden.kernels.compiler import Array
 from ..common.core import DecoderCore, ThresholdTests
 from ..common.invariants import Invariants
 from ..common.pipeline import Timed, held
-from ..common.streams import Stream, delay_line, delayed, named, remark
+from ..common.streams import delay_line, delayed, named, remark
+from ..common.timing import Timing
 from ..trapping.trap import ErrorCounter
 from .two_passes import TwoPasses
 
@@ -53,16 +55,18 @@ class ErasureCore(DecoderCore):
         # The word's register, the counts, the verdict and the output register.
         self._verdict_clock = 1 + max(counter.latency for counter in self._counters) + 1
         # In a core of fixed timing, a word may have to wait for the second pass of the one before.
-        queued = (inner.period or 1) + self._passes.cycle_bound
-        self.cycle_bound = queued + self._verdict_clock + 1
+        queued = (inner.period or 1) + self._passes.max_latency
         self._depth = -(-(queued + 1) // (2 * inner.period)) if inner.period else 1
+        max_latency = queued + self._verdict_clock + 1
+        max_interval = 2 * inner.period if inner.period else max_latency
+        self._complete(Timing(max_latency=max_latency, max_interval=max_interval))
 
     def model(self) -> BoundedDistanceDecoder:
         return type(self.inner.model())(self.code, radius=self.radius, erasures=True)
 
     def facts(self) -> dict[str, int]:
         facts = super().facts() | {"erasure_distance": self._distance}
-        return facts | {"interval_bound": 2 * self.inner.period} if self.inner.period else facts
+        return facts | {"interval_bound": self.timing.max_interval} if self.inner.period else facts
 
     def most_words(self, beats: int) -> int:
         return self._depth + 1 + -(-self._verdict_clock // _MIN_PERIOD)
@@ -80,11 +84,10 @@ class ErasureCore(DecoderCore):
             f"it corrects e errors and f erasures with 2e + f < {self._distance}, since one of the "
             f"two passes then sees at most {self.radius} errors, and needs the fewer corrections"
         )
-        claim = Claim("the method", "proved" if holds else "FAILED", text)
+        claim = Claim("the method", Status.PROVED if holds else Status.FAILED, text)
         return replace(proof, claims=(*proof.claims, claim))
 
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
+    def _build(self, m: Module) -> Invariants:
         verdict = Module()
         m.submodules.passes = passes = self._passes
         remark(m, "The verdict's pipeline moves, unless a result waits.")
@@ -128,10 +131,9 @@ class ErasureCore(DecoderCore):
             count=delayed(verdict, counts[0], 1, "corrected_bits"),
         )
         in_order = [queued[i] | ~queued[i + 1] for i in range(self._depth - 1)]
-        self.invariants = Invariants(words=[*queued, *due[1:], self.o.valid], always=in_order)
-        return m
+        return Invariants(words=[*queued, *due[1:], self.o.valid], always=in_order)
 
-    def _queue(self, m: Module, queued: Signal, *, leaves: Value) -> Stream:
+    def _queue(self, m: Module, queued: Signal, *, leaves: Value) -> data.View:
         """Keep each word until its passes have ended, and return the oldest.
 
         ``queued`` has a one for each word, from bit 0 up.

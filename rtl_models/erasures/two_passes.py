@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 from ...golden.kernels.compiler import Array
 from ...golden.support.arguments import Bits
 from ..common.core import DecoderCore
-from ..common.streams import Stream, named, remark
+from ..common.streams import named, remark
 
 
 class TwoPasses(wiring.Component):
@@ -18,23 +18,23 @@ class TwoPasses(wiring.Component):
     must stay on ``i`` until it is taken, which is with its last pass.
     """
 
-    i: Stream
-    o: Stream
+    i: stream.Interface
+    o: stream.Interface
 
     def __init__(self, core: DecoderCore) -> None:
         self.core = core
         n = core.code.n
-        self.cycle_bound = core.cycle_bound + (core.period or core.cycle_bound) + 1
+        self.max_latency = core.timing.max_latency + core.timing.max_interval + 1
         """From the clock in which an idle unit is offered a word."""
         taken = data.StructLayout({"data": n, "erased": n, "twice": 1})
         given = core.o.payload.shape()
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
 
-    def clocks_for(self, words: Bits, erased: Bits) -> Array:
+    def latencies(self, words: Bits, erased: Bits) -> Array:
         """The exact clocks of an idle unit, if only the words with erasures go through twice."""
         core, rows = self.core, np.flatnonzero(erased.any(axis=1))
-        clocks = np.asarray(core.clocks_for(words)) + 1
-        clocks[rows] += core.period or core.clocks_for(words[rows] ^ erased[rows])
+        clocks = np.asarray(core.latencies(words)) + 1
+        clocks[rows] += core.period or core.latencies(words[rows] ^ erased[rows])
         return clocks
 
     def elaborate(self, platform: object) -> Module:

@@ -5,6 +5,7 @@ from ...golden import LinearCode
 from ...golden.decoding.radius import Radius
 from ...golden.hard.method import BCHMethod, cyclic_method
 from ..algebraic.bch_core import STEPS, BCHCore
+from ..algebraic.bch_locator import has_products
 from .latency import Latency, registers_within
 
 _MAX_ERRORS_IN_CLOSED_FORM = 2
@@ -18,9 +19,8 @@ class ParallelBCHCore(BCHCore):
     """
 
     def __init__(self, code: LinearCode, *, latency: Latency = None, radius: Radius = None) -> None:
+        self._wanted_latency = latency
         super().__init__(code, radius=radius)
-        registers, self._input_clocks = registers_within(latency, STEPS, self._clocks_with)
-        self._clocks_with(registers)
 
     @classmethod
     def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
@@ -29,6 +29,12 @@ class ParallelBCHCore(BCHCore):
             return f"it needs a cyclic code with t of at most {_MAX_ERRORS_IN_CLOSED_FORM}"
         return super().why_not(code, radius)
 
-    def _clocks_with(self, registers: list[str]) -> int:
-        self._build(registers, places_a_clock=self.code.n)
-        return self.latency
+    def _pipeline(self) -> tuple[list[str], int, int]:
+        """With all positions at once, each step that the code needs takes one clock."""
+        needed = self._last_steps()
+        if self._cyclic.t:
+            needed += ["syndromes", "locator", "values", "roots", "count"]
+        if has_products(self._cyclic):
+            needed.append("products")
+        steps = [step for step in STEPS if step in needed]
+        return *registers_within(self._wanted_latency, steps, len), self.code.n

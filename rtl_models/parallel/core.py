@@ -19,7 +19,8 @@ from ...golden.permutation.schedule import complementary_sets, lane_trap, places
 from ..common.core import Core, DecoderCore, class_that_serves
 from ..common.invariants import Invariants
 from ..common.streams import delay_line, delayed, named, remark
-from ..trapping.trap import REGISTERS, ErrorCounter, ErrorTrap
+from ..common.timing import Timing
+from ..trapping.trap import REGISTERS, ErrorCounter, ErrorTrap, counter_latency, trap_latency
 from .bch_core import ParallelBCHCore
 from .latency import Latency, registers_within
 from .single_error import SingleErrorCore
@@ -55,16 +56,21 @@ class ParallelCore(DecoderCore):
         self._cyclic = cyclic = method.cyclic
         super().__init__(code, places_of(cyclic), method=method, last_place=cyclic.cyclic_length)
         self._sets = complementary_sets(cyclic.cyclic_length)
-        self._registers, self._input_clocks = registers_within(latency, _REGISTERS, self._build)
-        self.cycle_bound = self.latency = self._build(self._registers) + self._input_clocks
-
-    def _build(self, registers: list[str]) -> int:
-        """Make the units with registers after these steps, and return the clocks of all."""
-        shared = {"t": self.method.t, "gates_per_clock": _GATES_PER_CLOCK, "registers": registers}
+        registers, self._input_clocks = registers_within(latency, _REGISTERS, self._clocks_with)
+        self._registers = registers
+        shared = {"t": method.t, "gates_per_clock": _GATES_PER_CLOCK, "registers": registers}
         self._traps = [ErrorTrap(s, lanes=len(s.places) + 1, **shared) for s in self._sets]
         self._counter = ErrorCounter(self.code.n, **shared)
-        own = ("output" in registers) + ("errors" in registers)
-        return self._traps[0].latency + self._counter.latency + own
+        self._complete(Timing.fixed(self._clocks_with(registers) + self._input_clocks))
+
+    def _clocks_with(self, registers: list[str]) -> int:
+        t, checks = self.method.t, len(self._sets[0].checks)
+        return (
+            trap_latency(checks, t, _GATES_PER_CLOCK, registers)
+            + counter_latency(self.code.n, t, _GATES_PER_CLOCK, registers)
+            + ("errors" in registers)
+            + ("output" in registers)
+        )
 
     @classmethod
     def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
@@ -76,9 +82,6 @@ class ParallelCore(DecoderCore):
     @classmethod
     def class_for(cls, code: LinearCode) -> type[Core]:
         return class_that_serves(PARALLEL_CLASSES, code) or cls
-
-    def clocks_for(self, received: Array) -> Array:
-        return np.full(len(received), self.latency)
 
     def directed_errors(self, rng: np.random.Generator) -> list[Array]:
         lanes = len(self._sets[0].places) + 1
@@ -93,8 +96,7 @@ class ParallelCore(DecoderCore):
         proof = prove_cover(self._cyclic, places, lane_trap(first, len(first.places) + 1), progress)
         return replace(proof, steps=None)
 
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
+    def _build(self, m: Module) -> Invariants:
         pipeline = Module()
         counter = self._counter
         remark(m, "Everything moves, unless a result waits.")
@@ -131,10 +133,7 @@ class ParallelCore(DecoderCore):
             count=counter.count,
             registered=registered,
         )
-        self.invariants = Invariants(
-            words=valid[1:] + ([self.o.valid] if registered else []), in_step=True
-        )
-        return m
+        return Invariants(words=valid[1:] + ([self.o.valid] if registered else []), in_step=True)
 
 
 PARALLEL_CLASSES = (ParallelCore, ParallelBCHCore, SingleErrorCore)

@@ -8,10 +8,10 @@ from ...golden import LinearCode
 from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius
 from ...golden.hard.method import SearchMethod, hard_method
-from ...golden.kernels.compiler import Array
 from ..common.core import DecoderCore
 from ..common.invariants import Invariants
 from ..common.streams import delay_line, named, remark
+from ..common.timing import Timing
 from ..syndrome.matcher import ColumnMatcher
 from .latency import Latency, registers_within
 
@@ -33,8 +33,6 @@ class SingleErrorCore(DecoderCore):
     """
 
     diagram = _DIAGRAM
-    pipelined = True
-    period = 1
 
     def __init__(self, code: LinearCode, *, latency: Latency = None, radius: Radius = None) -> None:
         code = self._served(code, radius)
@@ -42,7 +40,7 @@ class SingleErrorCore(DecoderCore):
         method = SearchMethod(code=code, t=radius, radius=radius)
         super().__init__(code, np.arange(code.n)[::-1], method=method, last_place=code.n)
         self._registers, self._input_clocks = registers_within(latency, _REGISTERS, len)
-        self.cycle_bound = self.latency = len(self._registers) + self._input_clocks
+        self._complete(Timing.fixed(len(self._registers) + self._input_clocks))
 
     @classmethod
     def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
@@ -53,14 +51,10 @@ class SingleErrorCore(DecoderCore):
             "at most 2, or else --radius 1"
         )
 
-    def clocks_for(self, received: Array) -> Array:
-        return np.full(len(received), self.latency)
-
     def _prove(self, sample: int, progress: Progress) -> Proof:
         return self.method.prove(self.model(), sample, progress)
 
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
+    def _build(self, m: Module) -> Invariants:
         pipeline = Module()
         remark(m, "Everything moves, unless a result waits.")
         m.d.comb += self.i.ready.eq(self._can_deliver())
@@ -83,7 +77,4 @@ class SingleErrorCore(DecoderCore):
             registered=registered,
             zero_unless_found=True,
         )
-        self.invariants = Invariants(
-            words=valid[1:] + ([self.o.valid] if registered else []), in_step=True
-        )
-        return m
+        return Invariants(words=valid[1:] + ([self.o.valid] if registered else []), in_step=True)

@@ -20,6 +20,7 @@ from ...golden.permutation.schedule import lane_trap, lanes_and_steps, load_sche
 from ..common.core import DecoderCore
 from ..common.invariants import Invariants
 from ..common.streams import named, remark
+from ..common.timing import Timing
 from ..trapping.trap import ErrorCounter, ErrorTrap
 
 _GATES_PER_CLOCK = 3
@@ -72,7 +73,8 @@ class PermutationCore(DecoderCore):
         )
         self._counter = ErrorCounter(code.n, t=code.t, gates_per_clock=_GATES_PER_CLOCK)
         self._there_and_back = max(s + sum(divmod(s, schedule.run)) for s in range(self._steps))
-        self.cycle_bound = self._there_and_back + self.trap.latency + self._counter.latency + 4
+        max_latency = self._there_and_back + self.trap.latency + self._counter.latency + 4
+        self._complete(Timing.one_at_a_time(max_latency))
 
     @classmethod
     def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
@@ -84,7 +86,7 @@ class PermutationCore(DecoderCore):
     def threshold_tests(self) -> ErrorTrap:
         return self.trap
 
-    def clocks_for(self, received: Array) -> Array:
+    def latencies(self, received: Array) -> Array:
         steps = trapping_steps(self._cyclic, self._schedule.places, self._rule, received)
         trapped = steps + sum(np.divmod(steps, self._schedule.run)) + self._counter.latency
         return np.where(steps < self._steps, trapped, self._steps - 1) + self.trap.latency + 4
@@ -99,8 +101,7 @@ class PermutationCore(DecoderCore):
             self._cyclic, self._schedule, self._steps, self._rule, sample, progress
         )
 
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
+    def _build(self, m: Module) -> Invariants:
         code = self._cyclic
         schedule = self._schedule
         m.submodules.trap = trap = self.trap
@@ -215,7 +216,7 @@ class PermutationCore(DecoderCore):
             *((bit, after_search - i) for i, bit in enumerate(counting)),
             (done, 1),
         ]
-        self.invariants = Invariants(
+        return Invariants(
             words=[~idle, self.o.valid],
             always=[
                 sum(bit for bit, _ in phases) == ~idle,
@@ -226,4 +227,3 @@ class PermutationCore(DecoderCore):
             ],
             clocks_left=reduce(or_, [Mux(bit, left, 0) for bit, left in phases]),
         )
-        return m

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The box of the search: the first pattern of each key."""
 
 from amaranth import Cat, Module, Mux, Signal, Value

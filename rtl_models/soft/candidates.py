@@ -2,15 +2,16 @@
 """The pipeline of the search: from each step of the list to a codeword and its cost."""
 
 from amaranth import Cat, Module, Signal, Value
-from amaranth.lib import wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ...golden import SoftCoreDecoder
 from ...golden.soft.quantiser import full_scale
+from ..common.built import BuiltComponent
 from ..common.linear import selected, xor_all
 from ..common.pipeline import Pipeline, Timed
-from ..common.streams import Stream, delayed, named, remark
+from ..common.streams import delayed, named, remark
 from ..common.trees import levels, masked, total
 from . import payloads
 from .box import Box
@@ -19,7 +20,7 @@ _DEEPEST_WIDE_ROM = 4096
 _FETCH_CLOCKS, _READ_CLOCKS = 2, 2  # each a memory and a register
 
 
-class Candidates(wiring.Component):
+class Candidates(BuiltComponent):
     """Gives a candidate every clock while `running`, from the first step of the list on.
 
     A step flips a few basis bits, and with a box those of its partner too. Their columns say which
@@ -28,11 +29,11 @@ class Candidates(wiring.Component):
     """
 
     running: Signal
-    word: Stream
+    word: data.View
     bank: Signal
     """The half of the basis memories that holds the word."""
-    basis: Stream
-    candidate: Stream
+    basis: wiring.PureInterface
+    candidate: data.View
     bound: Signal
     final: Signal
 
@@ -59,16 +60,12 @@ class Candidates(wiring.Component):
                 "final": Out(1),
             }
         )
-        # The latency is known only once the logic is built, and the owner needs it early.
-        self._m = Module()
-        self._pipeline = Pipeline(self._m)
+        self._module = Module()
+        self._pipeline = Pipeline(self._module)
         self.latency = self._build()
 
-    def elaborate(self, platform: object) -> Module:
-        return self._m
-
     def _build(self) -> int:
-        m, pipeline = self._m, self._pipeline
+        m, pipeline = self._module, self._pipeline
         flips, key_flips, final = self._fetch()
         remark(m, "The columns and magnitudes of the pattern's flips, and their sums.")
         checks, flips_cost = self._flipped(flips, Timed(self.word.syndrome, 0), "pattern")
@@ -107,7 +104,7 @@ class Candidates(wiring.Component):
 
     def _fetch(self) -> tuple[Timed, Timed, Timed]:
         """The flips of each step in turn, its key's, and whether it is the last of the list."""
-        m, width = self._m, self._flips.size
+        m, width = self._module, self._flips.size
         remark(m, "The list is read a step a clock.")
         words = []
         for ranks, key_flips in self._list.steps:
@@ -148,7 +145,7 @@ class Candidates(wiring.Component):
 
     def _flipped(self, flips: Timed, checks: Timed, name: str) -> tuple[Timed, Timed]:
         """The check bits in error once these basis bits are flipped too, and what those cost."""
-        m, clock = self._m, flips.clock + _READ_CLOCKS
+        m, clock = self._module, flips.clock + _READ_CLOCKS
         columns, magnitudes = zip(
             *(
                 self._basis_bit(flip, f"{name}{i}")
@@ -161,9 +158,9 @@ class Candidates(wiring.Component):
         after = self._pipeline.register(xor_all([before, *columns]), clock, f"{name}_checks")
         return after, Timed(total(m, magnitudes, f"{name}_cost"), clock + levels(len(magnitudes)))
 
-    def _basis_bit(self, flip: Stream, name: str) -> tuple[Signal, Signal]:
+    def _basis_bit(self, flip: data.View, name: str) -> tuple[Signal, Signal]:
         """(column, magnitude) of a rank, or zeros. Each flip has its own copy of the basis."""
-        m, checks = self._m, self._checks
+        m, checks = self._module, self._checks
         attributes = {"no_rw_check": 1, "remark": f"The basis bits of two words, for {name}."}
         memory = Memory(
             shape=checks + self._magnitude, depth=2 << self._rank_bits, init=[], attrs=attributes
@@ -188,7 +185,7 @@ class Candidates(wiring.Component):
 
     def _match(self, checks: Timed, flips: Timed, key_flips: Timed) -> Timed:
         """The flips of the earlier pattern that cancels this one's errors in the key."""
-        m, pipeline = self._m, self._pipeline
+        m, pipeline = self._module, self._pipeline
         remark(
             m,
             "The key's bits are picked out of the check bits. The first step's is the syndrome's.",
@@ -213,7 +210,7 @@ class Candidates(wiring.Component):
         return Timed(named(m, box.partner, "partner"), wanted.clock + box.latency)
 
     def _with_key_and_partner(self, flips_cost: Timed, key_flips: Timed) -> Timed:
-        m, pipeline = self._m, self._pipeline
+        m, pipeline = self._module, self._pipeline
         remark(m, "The step's own cost includes its flips of the key, and a share for its partner.")
         terms: list[Value] = [
             masked(m, key_flips.value[i], bit.magnitude, f"key_term{i}")

@@ -1,13 +1,14 @@
+# amaranth: UnusedElaboratable=no
 """The stage before the search: it gathers a word's check bits while the last word is searched."""
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import SoftCoreDecoder
 from ...golden.soft.erasure_rule import GAP_RATIO
 from ..common.linear import at_most
-from ..common.streams import Stream, named, remark
+from ..common.streams import named, remark
 from ..common.trees import one_hot
 from . import payloads
 
@@ -19,8 +20,8 @@ class Collector(wiring.Component):
     stays until the next word begins. `rank` is that of the next basis bit.
     """
 
-    i: Stream
-    word: Stream
+    i: wiring.PureInterface
+    word: data.View
     rank: Signal
 
     def __init__(self, model: SoftCoreDecoder) -> None:
@@ -73,7 +74,7 @@ class Collector(wiring.Component):
             self._judge_erasures(m, word, first)
         return m
 
-    def _judge_erasures(self, m: Module, word: Stream, first: Value) -> None:
+    def _judge_erasures(self, m: Module, word: data.View, first: Value) -> None:
         remark(m, "The weak bits are erasures if the next is over a quarter of the strongest.")
         bit, distance = self.i.payload, self._model.erasure_distance
         follows_weak = Signal(reset_less=True)

@@ -13,6 +13,7 @@ from ...golden.soft.quantiser import DEFAULT_LLR_BITS
 from ..common.core import LLRCore
 from ..common.invariants import Invariants
 from ..common.streams import remark
+from ..common.timing import Timing
 from .eliminator import Eliminator
 from .search import HANDOVER_CLOCKS, Search
 from .sorter import Sorter
@@ -56,14 +57,15 @@ class SoftCore(LLRCore):
         self._search = Search(model)
         self._writer = Writer(model)
         steps = len(model.flip_list.steps)
-        hard = self._search.hard.cycle_bound + HANDOVER_CLOCKS if self._search.hard else 0
+        hard = self._search.hard.max_latency + HANDOVER_CLOCKS if self._search.hard else 0
         self.interval_bound = max(self.code.n, steps + self._search.latency, hard)
         """The most clocks between two results, with words back to back."""
         # A word stands still whenever one ahead of it waits for the search. Then it has its own
         # search, and a stall that is over may have left the writer a word behind.
         waits = -(-self._front_clocks // self.code.n) * (self.interval_bound - self.code.n)
-        own = self.interval_bound - 1 + self._writer.latency
-        self.cycle_bound = self._front_clocks + waits + own + self.code.n
+        in_search = self.interval_bound - 1 + self._writer.latency
+        max_latency = self._front_clocks + waits + in_search + self.code.n
+        self._complete(Timing(max_latency=max_latency, max_interval=self.interval_bound))
 
     @property
     def _front_clocks(self) -> int:
@@ -73,15 +75,14 @@ class SoftCore(LLRCore):
     def model(self) -> SoftCoreDecoder:
         return self._model
 
-    def clocks_for(self, received: Array) -> Array:
-        """Here they all count from the first word's last LLR, since words hold each other up."""
+    def result_clocks(self, received: Array) -> Array:
         levels = self._model.levels(received)
         steps, waits_for_hard_core, erased = self._model.work_for(levels)
         searches = np.maximum(steps + self._search.latency, self.code.n)
         if hard := self._search.hard:
             rows = np.flatnonzero(waits_for_hard_core)
             decisions = (levels[rows] < 0).astype(np.uint8)
-            clocks = hard.clocks_for(decisions, erased[rows]) + HANDOVER_CLOCKS
+            clocks = hard.latencies(decisions, erased[rows]) + HANDOVER_CLOCKS
             searches[rows] = np.maximum(searches[rows], clocks)
         return self._front_clocks + np.cumsum(searches) - 1 + self._writer.latency
 
@@ -101,8 +102,7 @@ class SoftCore(LLRCore):
             "interval_bound": self.interval_bound,
         }
 
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
+    def _build(self, m: Module) -> Invariants:
         m.submodules.sorter = sorter = self._sorter
         m.submodules.eliminator = eliminator = self._eliminator
         m.submodules.search = search = self._search
@@ -115,10 +115,6 @@ class SoftCore(LLRCore):
         wiring.connect(m, writer.o, wiring.flipped(self.o))
         m.d.comb += writer.bits.valid.eq(eliminator.o.valid & search.i.ready)
         m.d.comb += writer.bits.payload.eq(eliminator.o.payload)
-        return m
-
-    @property
-    def invariants(self) -> Invariants:
         units = self._sorter, self._eliminator, self._search, self._writer
         return Invariants(
             words=[place for unit in units for place in unit.words],

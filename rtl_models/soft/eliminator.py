@@ -1,18 +1,20 @@
+# amaranth: UnusedElaboratable=no
 """The soft core's second unit: Gaussian elimination, a column every clock."""
 
 from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value
-from amaranth.lib import stream, wiring
+from amaranth.lib import stream
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ...golden import SoftCoreDecoder
-from ..common.streams import Stream, delayed, named, remark
+from ..common.built import BuiltComponent
+from ..common.streams import delayed, named, remark
 from . import payloads
 
 _SLOTS_PER_CLOCK = 2
 
 
-class Eliminator(wiring.Component):
+class Eliminator(BuiltComponent):
     """Makes the least reliable independent bits the check bits, and the others the basis.
 
     Each bit's column of H passes n - k slots. Slot i keeps the first column of a word that reaches
@@ -22,8 +24,8 @@ class Eliminator(wiring.Component):
     output is not ready.
     """
 
-    i: Stream
-    o: Stream
+    i: stream.Interface
+    o: stream.Interface
 
     def __init__(self, model: SoftCoreDecoder) -> None:
         self._code = code = model.code
@@ -32,8 +34,9 @@ class Eliminator(wiring.Component):
         taken = payloads.sorted_bit(model)
         given = payloads.reduced_bit(model)
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
+        self._module = self._build()
 
-    def elaborate(self, platform: object) -> Module:
+    def _build(self) -> Module:
         m = Module()
         moving = Module()
         checks = self._code.n - self._code.k

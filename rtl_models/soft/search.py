@@ -4,12 +4,13 @@
 from typing import NamedTuple
 
 from amaranth import Cat, Const, Module, Mux, ResetInserter, Signal, Value
-from amaranth.lib import stream, wiring
+from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Out
 
 from ...golden import SoftCoreDecoder, to_int
+from ..common.built import BuiltComponent
 from ..common.linear import xor_all
-from ..common.streams import Stream, delayed, named, remark
+from ..common.streams import delayed, named, remark
 from ..common.trees import levels, times
 from ..erasures.two_passes import TwoPasses
 from . import payloads
@@ -29,7 +30,7 @@ class _Outcome(NamedTuple):
     is_unproved: Signal
 
 
-class Search(wiring.Component):
+class Search(BuiltComponent):
     """Weighs a candidate every clock, until the best codeword is cheap enough.
 
     The next word is collected meanwhile. If the code has a hard core, that works on the hard
@@ -40,8 +41,8 @@ class Search(wiring.Component):
     that a hard one could lose, in one long gap between results.
     """
 
-    i: Stream
-    o: Stream
+    i: stream.Interface
+    o: stream.Interface
 
     def __init__(self, model: SoftCoreDecoder) -> None:
         self._model, self._candidates = model, Candidates(model)
@@ -56,8 +57,9 @@ class Search(wiring.Component):
         given = payloads.winner(model)
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
         self.always = [~self._found | self._busy]
+        self._module = self._build()
 
-    def elaborate(self, platform: object) -> Module:
+    def _build(self) -> Module:
         m, bit = Module(), self.i.payload
         m.submodules.collector = collector = Collector(self._model)
         m.submodules.candidates = candidates = self._candidates
@@ -99,7 +101,7 @@ class Search(wiring.Component):
         m.d.comb += self.o.valid.eq(self._found & outcome.is_due & is_complete)
         return m
 
-    def _cost_limit(self, m: Module, word: Stream) -> Value | None:
+    def _cost_limit(self, m: Module, word: data.View) -> Value | None:
         if self.hard is None:
             return None
         remark(m, "The cost above which the hard core overrules. It settles before it is needed.")
@@ -181,7 +183,7 @@ class Search(wiring.Component):
             with m.Elif((flipped != best_flipped) & (cost < second)):
                 m.d.sync += second.eq(Mux(is_better, least, cost))
 
-    def _run_hard_core(self, m: Module, word: Stream, outcome: _Outcome) -> Value:
+    def _run_hard_core(self, m: Module, word: data.View, outcome: _Outcome) -> Value:
         """Returns whether the hard core has either ended or is not needed."""
         if self.hard is None:
             return Const(1, 1)

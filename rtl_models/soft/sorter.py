@@ -1,18 +1,20 @@
+# amaranth: UnusedElaboratable=no
 """The soft core's first unit: from LLRs to bits in the order of their reliability."""
 
 from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value
-from amaranth.lib import data, stream, wiring
+from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Out
 
 from ...golden import SoftCoreDecoder
 from ...golden.soft.erasure_rule import WEAK_RATIO
+from ..common.built import BuiltComponent
 from ..common.linear import at_most, selected
 from ..common.llrs import saturated_magnitude
-from ..common.streams import Stream, beat, delay_line, delayed, named, remark
+from ..common.streams import beat, delay_line, delayed, named, remark
 from . import payloads
 
 
-class Sorter(wiring.Component):
+class Sorter(BuiltComponent):
     """Saturates each LLR, and gives a word's bits from the least to the most reliable.
 
     Of equals, the earlier comes first. One row of n cells serves two words: the sorted one leaves
@@ -20,8 +22,8 @@ class Sorter(wiring.Component):
     a word's last LLR. The whole unit stands still while its output is not ready.
     """
 
-    i: Stream
-    o: Stream
+    i: stream.Interface
+    o: stream.Interface
     latency = 3
 
     def __init__(self, model: SoftCoreDecoder) -> None:
@@ -33,8 +35,9 @@ class Sorter(wiring.Component):
         super().__init__(
             {"i": In(stream.Signature(beat(8))), "o": Out(stream.Signature(self._layout))}
         )
+        self._module = self._build()
 
-    def elaborate(self, platform: object) -> Module:
+    def _build(self) -> Module:
         m, moving = Module(), Module()
         remark(m, "Everything moves while the output is ready.")
         m.d.comb += self.i.ready.eq(self.o.ready)

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The soft core's last unit: it puts the bits back in their places, with the winner's changes."""
 
 from typing import NamedTuple
@@ -8,9 +9,10 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ...golden import SoftCoreDecoder, to_int
+from ..common.built import BuiltComponent
 from ..common.linear import selected, xor_all
 from ..common.llrs import in_a_byte
-from ..common.streams import Stream, decoded, delay_line, delayed, named, remark
+from ..common.streams import decoded, delay_line, delayed, named, remark
 from ..common.trees import one_hot
 from . import payloads
 
@@ -24,16 +26,16 @@ class _Answer(NamedTuple):
     doubt: Value
 
 
-class Writer(wiring.Component):
+class Writer(BuiltComponent):
     """Builds the codeword, a bit every clock, and chooses between it and the hard core's.
 
     The sorted bits wait in a queue, which cannot overflow, until their word's winner comes. The
     latency runs from that handshake. The whole unit stands still while its output is stalled.
     """
 
-    bits: Stream
-    i: Stream
-    o: Stream
+    bits: wiring.PureInterface
+    i: stream.Interface
+    o: stream.Interface
 
     def __init__(self, model: SoftCoreDecoder) -> None:
         self._model, code = model, model.code
@@ -49,8 +51,9 @@ class Writer(wiring.Component):
                 "o": Out(stream.Signature(decoded(code.n, soft=True))),
             }
         )
+        self._module = self._build()
 
-    def _queue(self, m: Module, taking: Value, oldest: Stream) -> None:
+    def _queue(self, m: Module, taking: Value, oldest: data.View) -> None:
         """The oldest bit's winner comes many clocks later, so the bit is there when it is taken."""
         remark(m, "The sorted bits wait in a queue. Two are read ahead, the second into `oldest`.")
         names = self._queued.members
@@ -75,7 +78,7 @@ class Writer(wiring.Component):
             m.d.sync += [head.addr.eq(head.addr + waiting), fetched.eq(waiting)]
             m.d.sync += [oldest.eq(head.data), loaded.eq(fetched)]
 
-    def elaborate(self, platform: object) -> Module:
+    def _build(self) -> Module:
         m, stages = Module(), Module()
         remark(m, "Everything moves, unless a result waits. A winner is held while its bits pass.")
         moving = named(m, ~self.o.valid | self.o.ready, "moving")
@@ -90,7 +93,7 @@ class Writer(wiring.Component):
         self._write(stages, winner, reading, oldest)
         return m
 
-    def _write(self, m: Module, winner: Stream, reading: Signal, oldest: Stream) -> None:
+    def _write(self, m: Module, winner: data.View, reading: Signal, oldest: data.View) -> None:
         code, best, hard = self._code, winner.best, winner.hard
         remark(m, "Whether the winner changes this bit. A basis bit that is flipped twice stays.")
         rank = Signal.like(best.flips[0].rank, name="rank")
@@ -155,7 +158,7 @@ class Writer(wiring.Component):
             ]
             m.d.sync += out.cost.eq(Mux(answer.doubt, 0, in_a_byte(answer.cost)))
 
-    def _is_doubtful(self, m: Module, winner: Stream) -> Value:
+    def _is_doubtful(self, m: Module, winner: data.View) -> Value:
         """By the search alone, in the clock in which the sums are complete."""
         if self._model.margin is None:
             return Const(0, 1)
@@ -173,7 +176,7 @@ class Writer(wiring.Component):
         self,
         m: Module,
         own: _Answer,
-        hard: Stream,
+        hard: data.View,
         is_other: Value,
         hard_errors: Value,
         hard_cost: Value,

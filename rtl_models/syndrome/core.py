@@ -21,6 +21,7 @@ from ...golden.kernels.compiler import Array
 from ..common.core import DecoderCore
 from ..common.invariants import Invariants
 from ..common.streams import delayed, named, remark
+from ..common.timing import Timing
 from .matcher import ColumnMatcher
 
 _SLOWEST_KEPT = 8
@@ -53,7 +54,7 @@ class SyndromeCore(DecoderCore):
         registers = ("syndrome", "groups", "hits")
         self._matcher = ColumnMatcher(code, corrects=radius > 0, registers=registers)
         self._steps = trial_count(code.n, radius)
-        self.cycle_bound = self._clocks_of(self._steps - 1)
+        self._complete(Timing.one_at_a_time(self._clocks_of(self._steps - 1)))
 
     @classmethod
     def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
@@ -69,7 +70,7 @@ class SyndromeCore(DecoderCore):
         counts = [trial_count(self.code.n, weight) for weight in range(self.radius + 1)]
         return [self._clocks_of(count - 1) for count in counts]
 
-    def clocks_for(self, received: Array) -> Array:
+    def latencies(self, received: Array) -> Array:
         fields = self.model().decode_checked(received)
         errors = (fields["codeword"] ^ received)[:, ::-1]
         steps = np.full(len(received), self._steps - 1)
@@ -106,8 +107,7 @@ class SyndromeCore(DecoderCore):
             evidence.append(Evidence(weight=weight, method="walk", **sizes, passed=passed))
         return Proof(evidence=tuple(evidence))
 
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
+    def _build(self, m: Module) -> Invariants:
         trials = Module()
         matcher = self._matcher
         wait = matcher.latency + 1  # from a trial to its verdict
@@ -152,12 +152,11 @@ class SyndromeCore(DecoderCore):
         self._deliver(
             m, valid=done, word=word, found=found, errors=hits ^ earlier_flips, count=count
         )
-        self.invariants = Invariants(
+        return Invariants(
             words=[~idle, self.o.valid],
             always=[idle + running + done == 1, ~running | (clock <= last_clock)],
             clocks_left=Mux(running, (last_clock + 2 - clock).as_unsigned(), done),
         )
-        return m
 
     def _trial_bits(
         self, m: Module, idle: Value, running: Value, wait: int

@@ -23,30 +23,11 @@ class Bit:
         return replace(self, inverted=self.inverted ^ bool(flip))
 
 
-class CountingLogic:
-    """Adds gates to ``m``, with a register after every ``gates_per_clock`` of them.
+class CountingTrees:
+    """The shape of the trees. It makes no hardware, and so gives their depths at once."""
 
-    A gate is named after the first tree that needs it, and what each of its inputs counts for.
-    """
-
-    def __init__(self, m: Module, gates_per_clock: int) -> None:
-        self._m, self._gates_per_clock = m, gates_per_clock
-        self._taps: list[list[Value]] = []  # each node now, and delayed by 1, 2 ... clocks
-        self._names: list[str] = []
-        self._gates: dict[tuple[str, tuple[Bit, ...]], Bit] = {}
-        self._numbers: Counter[str] = Counter()
+    def __init__(self) -> None:
         self._tree, self._weight = "", 1  # whose gates are being built, and what their inputs count
-
-    def inputs(self, value: Value, name: str = "bit") -> list[Bit]:
-        first = len(self._taps)
-        self._names += [f"{name}{i}" for i in range(len(value))]
-        self._taps += [[value[i]] for i in range(len(value))]
-        return [Bit(node, 0) for node in range(first, len(self._taps))]
-
-    def outputs(self, bits: Sequence[Bit], *, registered: bool = True) -> tuple[Value, int]:
-        """The bits, in step with each other, and their latency."""
-        latency = max(self._clock_of(bit.depth) for bit in bits) + registered
-        return Cat(self._at(bit, latency) for bit in bits), latency
 
     def at_most(self, bits: Sequence[Bit], limit: int, name: str = "test") -> Bit:
         """Whether at most ``limit`` of the bits are set."""
@@ -96,11 +77,47 @@ class CountingLogic:
     def _any(self, bits: Sequence[Bit]) -> Bit:
         rest = list(bits)
         if not rest:
-            return self.inputs(Const(0, 1))[0]
+            return self._zero()
         while len(rest) > 1:
             rest.sort(key=lambda bit: bit.depth)
             rest = [*rest[4:], self._gate("any", rest[:4], Value.any)]
         return rest[0]
+
+    def _zero(self) -> Bit:
+        return Bit(0, 0)
+
+    def _gate(self, kind: str, bits: Sequence[Bit], function: Callable[[Value], Value]) -> Bit:
+        return Bit(0, max(bit.depth for bit in bits) + 1)
+
+
+def clock_of(depth: int, gates_per_clock: int) -> int:
+    return max(depth - 1, 0) // gates_per_clock
+
+
+class CountingLogic(CountingTrees):
+    """Adds gates to ``m``, with a register after every ``gates_per_clock`` of them.
+
+    A gate is named after the first tree that needs it, and what each of its inputs counts for.
+    """
+
+    def __init__(self, m: Module, gates_per_clock: int) -> None:
+        super().__init__()
+        self._m, self._gates_per_clock = m, gates_per_clock
+        self._taps: list[list[Value]] = []  # each node now, and delayed by 1, 2 ... clocks
+        self._names: list[str] = []
+        self._gates: dict[tuple[str, tuple[Bit, ...]], Bit] = {}
+        self._numbers: Counter[str] = Counter()
+
+    def inputs(self, value: Value, name: str = "bit") -> list[Bit]:
+        first = len(self._taps)
+        self._names += [f"{name}{i}" for i in range(len(value))]
+        self._taps += [[value[i]] for i in range(len(value))]
+        return [Bit(node, 0) for node in range(first, len(self._taps))]
+
+    def outputs(self, bits: Sequence[Bit], *, registered: bool = True) -> tuple[Value, int]:
+        """The bits, in step with each other, and their latency."""
+        latency = max(self._clock_of(bit.depth) for bit in bits) + registered
+        return Cat(self._at(bit, latency) for bit in bits), latency
 
     def _gate(self, kind: str, bits: Sequence[Bit], function: Callable[[Value], Value]) -> Bit:
         key = kind, tuple(bits)
@@ -116,8 +133,11 @@ class CountingLogic:
             self._taps.append([output])
         return self._gates[key]
 
+    def _zero(self) -> Bit:
+        return self.inputs(Const(0, 1))[0]
+
     def _clock_of(self, depth: int) -> int:
-        return max(depth - 1, 0) // self._gates_per_clock
+        return clock_of(depth, self._gates_per_clock)
 
     def _at(self, bit: Bit, clock: int) -> Value:
         taps = self._taps[bit.node]

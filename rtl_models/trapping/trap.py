@@ -4,13 +4,13 @@
 from collections.abc import Collection
 
 from amaranth import Cat, Const, Module, Signal, Value
-from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.codes.information_sets import InformationSet
+from ..common.built import BuiltComponent
 from ..common.linear import linear_map
 from ..common.streams import delayed, named, remark
-from .counting import CountingLogic
+from .counting import Bit, CountingLogic, CountingTrees, clock_of
 
 REGISTERS = ("tests", "syndrome", "count", "column", "inside tests", "inside count")
 """After which steps these units can have registers, the most useful first."""
@@ -18,7 +18,21 @@ REGISTERS = ("tests", "syndrome", "count", "column", "inside tests", "inside cou
 _NEVER = 1 << 20
 
 
-class ErrorTrap(wiring.Component):
+def trap_latency(checks: int, t: int, gates_per_clock: int, registers: Collection[str]) -> int:
+    """Return the latency that an ErrorTrap of several lanes has, without building one."""
+    tests = [CountingTrees().at_most([Bit(0, 0)] * checks, limit) for limit in (t, t - 1)]
+    inside = clock_of(max(bit.depth for bit in tests), gates_per_clock)
+    after = sum(step in registers for step in ("syndrome", "tests", "column"))
+    return after + (inside if "inside tests" in registers else 0)
+
+
+def counter_latency(width: int, t: int, gates_per_clock: int, registers: Collection[str]) -> int:
+    digits = CountingTrees().count([Bit(0, 0)] * width, t)
+    inside = clock_of(max(bit.depth for bit in digits), gates_per_clock)
+    return ("count" in registers) + (inside if "inside count" in registers else 0)
+
+
+class ErrorTrap(BuiltComponent):
     """Finds up to t errors, if all lie in check places but for one in a place that has a lane.
 
     The syndrome is then the errors in the check places, plus that place's column. Lane 0 tests
@@ -43,8 +57,7 @@ class ErrorTrap(wiring.Component):
     ) -> None:
         size, checks = information.n + 1, information.checks
         super().__init__({"word": In(size), "found": Out(1), "errors": Out(size)})
-        # The latency is known only once the logic is built, and the owner needs it early.
-        self._m = m = Module()
+        self._module = m = Module()
         before, after = (int(step in registers) for step in ("syndrome", "column"))
         remark(m, "The syndrome, in which each check place has a bit of its own.")
         syndrome = named(m, linear_map(self.word, information.columns, len(checks)), "syndrome")
@@ -82,11 +95,8 @@ class ErrorTrap(wiring.Component):
         m.d.comb += [self.found.eq(found), self.errors.eq(Cat(errors))]
         self.latency = before + self.test_clocks + after
 
-    def elaborate(self, platform: object) -> Module:
-        return self._m
 
-
-class ErrorCounter(wiring.Component):
+class ErrorCounter(BuiltComponent):
     """The number of set bits, given that it is at most t."""
 
     errors: Signal
@@ -96,12 +106,11 @@ class ErrorCounter(wiring.Component):
         self, width: int, *, t: int, gates_per_clock: int, registers: Collection[str] = REGISTERS
     ) -> None:
         super().__init__({"errors": In(width), "count": Out(range(t + 1))})
-        self._m = Module()
-        logic = CountingLogic(self._m, gates_per_clock if "inside count" in registers else _NEVER)
-        remark(self._m, "A tree of full adders. In count_x2_sum0 each input counts for two.")
+        self._module = Module()
+        logic = CountingLogic(
+            self._module, gates_per_clock if "inside count" in registers else _NEVER
+        )
+        remark(self._module, "A tree of full adders. In count_x2_sum0 each input counts for two.")
         digits = logic.count(logic.inputs(self.errors, "error"), t)
         count, self.latency = logic.outputs(digits, registered="count" in registers)
-        self._m.d.comb += self.count.eq(count)
-
-    def elaborate(self, platform: object) -> Module:
-        return self._m
+        self._module.d.comb += self.count.eq(count)

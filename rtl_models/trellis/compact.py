@@ -6,12 +6,13 @@ of the passes, and the register of the best codeword is also the output's.
 """
 
 from amaranth import Cat, EnableInserter, Module, Mux, Signal, Value
+from amaranth.lib import stream
 
 from ...golden import TrellisDecoder
 from ..common.invariants import Invariants
 from ..common.llrs import in_a_byte, saturated
 from ..common.pipeline import held
-from ..common.streams import Stream, delay_line, named, remark
+from ..common.streams import delay_line, named, remark
 from .stages import Stages
 
 
@@ -23,7 +24,7 @@ class Compact(Stages):
         self.latency = max(decided_at + 2, self._summed_at + 3)
         self.period = max(self.passes + self._beats, self.latency)
 
-    def build(self, m: Module, i: Stream, o: Stream) -> Invariants:
+    def build(self, m: Module, i: stream.Interface, o: stream.Interface) -> Invariants:
         top, m = m, Module()
         datapath, passes = self.datapath, self.passes
         remark(top, "Everything moves, unless a result waits.")

@@ -3,18 +3,18 @@
 
 from typing import Annotated
 
-import numpy as np
 from amaranth import Module
 
 from ...golden import LinearCode, TrellisDecoder
 from ...golden.decoding.evidence import Progress, Proof
-from ...golden.kernels.compiler import Array
 from ...golden.soft.fixed_point import LLRBits, Margin
 from ...golden.soft.quantiser import DEFAULT_LLR_BITS, full_scale
 from ...golden.support.arguments import whole_number
 from ...golden.trellis.folding import circuit_of, why_no_circuit
 from ...golden.trellis.proof import paths_claim, widths_claim
 from ..common.core import WIDEST_BEAT, LLRCore
+from ..common.invariants import Invariants
+from ..common.timing import Timing
 from .compact import Compact
 from .full_rate import FullRate
 from .stages import Stages
@@ -56,9 +56,8 @@ class TrellisCore(LLRCore):
         super().__init__(model.code, whole_number("beat", beat, 1, WIDEST_BEAT))
         self._stages = stages = _smallest(model, self.beat, interval)
         self.circuit = stages.circuit
-        self.period = stages.period
-        self.pipelined = isinstance(stages, FullRate)
-        self.cycle_bound = self.latency = stages.latency
+        is_pipelined = isinstance(stages, FullRate)
+        self._complete(Timing.fixed(stages.latency, stages.period, is_pipelined=is_pipelined))
 
     @classmethod
     def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
@@ -67,10 +66,6 @@ class TrellisCore(LLRCore):
 
     def model(self) -> TrellisDecoder:
         return self._model
-
-    def clocks_for(self, received: Array) -> Array:
-        """The words that come back to back are a fixed number of clocks apart."""
-        return self.latency + self._stages.period * np.arange(len(received))
 
     def facts(self) -> dict[str, int]:
         sure_errors = (self.code.proved_distance - 1) // 2
@@ -93,10 +88,8 @@ class TrellisCore(LLRCore):
         )
         return Proof(evidence=(), claims=claims)
 
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
-        self.invariants = self._stages.build(m, self.i, self.o)
-        return m
+    def _build(self, m: Module) -> Invariants:
+        return self._stages.build(m, self.i, self.o)
 
 
 def _smallest(model: TrellisDecoder, beat: int, interval: int | None) -> Stages:

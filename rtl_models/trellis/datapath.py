@@ -2,18 +2,18 @@
 """One pass of the circuit, every clock."""
 
 from amaranth import Cat, Const, Module, Signal, Value, signed
-from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
 from ...golden.soft.quantiser import full_scale
 from ...golden.trellis.circuit import Circuit
+from ..common.built import BuiltComponent
 from ..common.pipeline import Pipeline, Timed
 from ..common.streams import remark
 from .tables import Tables
 from .traceback import Traceback, mapped
 
 
-class Datapath(wiring.Component):
+class Datapath(BuiltComponent):
     """Finds the most likely codeword of one coset of a subcode, by recursive trellis decoding.
 
     Each table holds the best metric of each coset on some places, and comes from smaller tables a
@@ -31,7 +31,7 @@ class Datapath(wiring.Component):
     def __init__(
         self, circuit: Circuit, llr_bits: int, margin: int | None, *, is_compact: bool = False
     ) -> None:
-        self._m = m = Module()
+        self._module = m = Module()
         pipeline, n = Pipeline(m), circuit.n
         self.llrs = [
             Signal(signed(llr_bits), name=f"llr{place}", reset_less=True) for place in range(n)
@@ -74,6 +74,3 @@ class Datapath(wiring.Component):
             self.codeword.eq(Cat(by_position[place] for place in range(n)) ^ leader_now),
             self.doubt.eq(Cat(values[len(traceback.blocks) :]).any()),
         ]
-
-    def elaborate(self, platform: object) -> Module:
-        return self._m

@@ -2,13 +2,13 @@
 """The trellis core that takes a beat every clock: a word comes in while the last one is decoded."""
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import wiring
+from amaranth.lib import stream, wiring
 
 from ...golden import TrellisDecoder
 from ..common.invariants import Invariants
 from ..common.llrs import in_a_byte, saturated
 from ..common.pipeline import Timed, held
-from ..common.streams import Stream, delay_line, delayed, named, remark
+from ..common.streams import delay_line, delayed, named, remark
 from .output import OutputQueue
 from .stages import Due, Stages
 
@@ -26,7 +26,7 @@ class FullRate(Stages):
         self._output_at = max(self._decided_at + 1, self._summed_at + 3)
         self.latency = self._output_at + 2
 
-    def build(self, m: Module, i: Stream, o: Stream) -> Invariants:
+    def build(self, m: Module, i: stream.Interface, o: stream.Interface) -> Invariants:
         m.submodules.datapath = self.datapath
         m.submodules.output = output = OutputQueue(o.payload.shape(), self.latency, self._beats)
 

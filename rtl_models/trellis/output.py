@@ -6,7 +6,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from ..common.streams import Stream, named, remark
+from ..common.streams import named, remark
 
 
 class OutputQueue(wiring.Component):
@@ -20,7 +20,7 @@ class OutputQueue(wiring.Component):
     """A word's last beat is being taken."""
     arrived: Signal
     result: Signal
-    o: Stream
+    o: stream.Interface
 
     def __init__(self, layout: data.Layout, word_latency: int, beats: int) -> None:
         """A result arrives two clocks before it is due. Words are at least ``beats`` apart."""

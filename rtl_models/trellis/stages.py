@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import stream
 
 from ...golden import TrellisDecoder
 from ...golden.soft.quantiser import full_scale
@@ -14,7 +15,7 @@ from ...golden.trellis.sections import places_in
 from ..common.invariants import Invariants
 from ..common.linear import negated_if, selected, weight
 from ..common.pipeline import Timed, held
-from ..common.streams import Stream, delayed, named, remark
+from ..common.streams import delayed, named, remark
 from ..common.trees import levels, masked, total
 from .datapath import Datapath
 from .traceback import is_within
@@ -45,7 +46,7 @@ class Stages(ABC):
         self._summed_at = 2 + levels(self._lanes) + (self._beats > 1)
 
     @abstractmethod
-    def build(self, m: Module, i: Stream, o: Stream) -> Invariants: ...
+    def build(self, m: Module, i: stream.Interface, o: stream.Interface) -> Invariants: ...
 
     def _count_beats(self, m: Module, taken: Value) -> tuple[Signal, Value]:
         """The beats that have been taken of a word, and whether the next is its last."""

@@ -17,25 +17,27 @@ def wrong_lanes(side: Side, trap: ThresholdTests, verilog: str) -> list[int]:
         netlist.wires[side.printed.path_of(*side.printed.syntax.nets_of(signal))]
         for signal in (trap.syndrome, trap.hits)
     )
-    diagrams, clocks = Diagrams(), []
 
-    def source(time: int, bit: Bit, cell: Cell | None) -> int:
-        if cell and time and bit not in syndrome:
-            return clocks[time - 1](cell["connections"]["D"][0])
-        return diagrams.variable((time, bit))
+    def is_right(lane: int, column: int, max_weight: int) -> bool:
+        # Each lane has diagrams of its own, which bounds the memory.
+        diagrams, clocks = Diagrams(), []
 
-    clocks += [
-        Clock(netlist, diagrams, partial(source, time)) for time in range(trap.test_clocks + 1)
-    ]
-    bits = [clocks[0](bit) for bit in syndrome]
+        def source(time: int, bit: Bit, cell: Cell | None) -> int:
+            if cell and time and bit not in syndrome:
+                return clocks[time - 1](cell["connections"]["D"][0])
+            return diagrams.variable((time, bit))
 
-    def definition(column: int, most: int) -> int:
-        at_most = [TRUE] * (most + 1)  # of the bits so far, for each limit
-        for i, bit in reversed(list(enumerate(bits))):
-            one = -bit if column >> i & 1 else bit
+        clocks += [
+            Clock(netlist, diagrams, partial(source, time)) for time in range(trap.test_clocks + 1)
+        ]
+        # The circuit names the variables first, so that the inputs of each adder are neighbours.
+        in_verilog = clocks[-1](hits[lane])
+        ones = [
+            -clocks[0](bit) if column >> i & 1 else clocks[0](bit) for i, bit in enumerate(syndrome)
+        ]
+        at_most = [TRUE] * (max_weight + 1)  # This is of the bits so far, for each limit.
+        for one in sorted(ones, key=abs, reverse=True):
             at_most = list(map(partial(diagrams.choice, one), [FALSE, *at_most], at_most))
-        return at_most[most]
+        return in_verilog == at_most[max_weight]
 
-    return [
-        lane for lane, test in enumerate(trap.tests) if clocks[-1](hits[lane]) != definition(*test)
-    ]
+    return [lane for lane, test in enumerate(trap.tests) if not is_right(lane, *test)]

@@ -5,18 +5,19 @@ import os
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Unpack
 
 from ...gen.design import Design
 from ...gen.sides import Side
 from ...gen.verilog.memories import ROM_MACRO
 from ...golden import Decoder, HardDecoder
 from ...golden.codes.catalogue import CodeLike, as_code
-from ...golden.decoding.evidence import Claim, Evidence, Progress, Proof, ignore_progress
+from ...golden.decoding.evidence import Claim, Evidence, Progress, Proof, Status, ignore_progress
 from ...golden.hard.method import algebraic_method, hard_method, why_not_algebraic
 from ...golden.support.arguments import shown, whole_number
 from ...rtl_models import CoreOptions
 from ...rtl_models.common.core import ThresholdTests
+from ...rtl_models.options import CoreKeywords
 from ..hdl.exhaustive import exhaust, exhaustion_for
 from ..hdl.short_run import short_simulation
 from ..hdl.simulators import what_is_missing
@@ -39,7 +40,7 @@ def prove(
     sample: int = 100_000,
     progress: Progress = ignore_progress,
     verilog: str | os.PathLike[str] | None = None,
-    **options: Any,
+    **options: Unpack[CoreKeywords],
 ) -> Proof:
     """Show that every pattern of up to t errors is corrected, and with an ``arch`` that the
     Verilog is the design and keeps the stream rules.
@@ -82,14 +83,16 @@ def prove(
             logging.getLogger("quadres").info("simulating the file")
             claims.append(short_simulation(design, texts))
         else:
-            claims.append(Claim(_VERILOG, "not tried", "a simulation, since the proof has failed"))
+            claims.append(
+                Claim(_VERILOG, Status.NOT_TRIED, "a simulation, since the proof has failed")
+            )
         return Proof(evidence=(), claims=tuple(claims))
     proof = _with_claims(design.core.prove_method(sample, progress), design.core.model())
-    proof = replace(proof, worst_cycles=design.core.cycle_bound)
+    proof = replace(proof, worst_cycles=design.core.timing.max_latency)
     if not about_hardware:
         untried = Claim(
             _VERILOG,
-            "not tried",
+            Status.NOT_TRIED,
             f"all claims, which `quadres prove {design.arguments} --arch algebraic` tries",
         )
         return replace(proof, claims=(*proof.claims, untried))
@@ -100,7 +103,7 @@ def prove(
         claims.append(_decided("the trap's counting", partial(_counting, design.decoder, trap)))
     simulated, evidence = _simulation(design, progress)
     # Callers add up the rows of the other cores, so a pattern must not be counted there twice.
-    evidence = evidence if design.core.pipelined else ()
+    evidence = evidence if design.core.timing.is_pipelined else ()
     return replace(
         proof, evidence=(*proof.evidence, *evidence), claims=(*proof.claims, *claims, simulated)
     )
@@ -110,16 +113,20 @@ def _with_claims(proof: Proof, decoder: Decoder) -> Proof:
     arguments = f"{decoder.code.argument} --decoder {decoder.name} --ebn0 1:3"
 
     def claims() -> Iterator[Claim]:
-        for status in "proved", "only sampled":
+        for status in Status.PROVED, Status.SAMPLED:
             rows = [
-                row for row in proof.evidence if (row.method == "sample") == (status != "proved")
+                row
+                for row in proof.evidence
+                if (row.method == "sample") == (status != Status.PROVED)
             ]
             if rows:
                 text = f"it corrects every pattern of {rows[0].weight} to {rows[-1].weight} errors"
-                yield Claim(_METHOD, status if all(row.passed for row in rows) else "FAILED", text)
+                yield Claim(
+                    _METHOD, status if all(row.passed for row in rows) else Status.FAILED, text
+                )
         if not proof.evidence and not proof.claims:
             text = f"its error rate, which `quadres fer {arguments}` samples"
-            yield Claim(_METHOD, "not tried", text)
+            yield Claim(_METHOD, Status.NOT_TRIED, text)
 
     return replace(proof, claims=(*claims(), *proof.claims))
 
@@ -129,8 +136,8 @@ def _decided(topic: str, attempt: Callable[[], tuple[bool, str]]) -> Claim:
     try:
         holds, text = attempt()
     except Undecided as reason:
-        return Claim(_VERILOG, "UNDECIDED", f"{topic}: {reason}")
-    return Claim(_VERILOG, "proved" if holds else "FAILED", text)
+        return Claim(_VERILOG, Status.UNDECIDED, f"{topic}: {reason}")
+    return Claim(_VERILOG, Status.PROVED if holds else Status.FAILED, text)
 
 
 def _equivalence(side: Side, verilog: str) -> Claim:
@@ -173,9 +180,9 @@ def _simulation(design: Design, progress: Progress) -> tuple[Claim, tuple[Eviden
     if exhaustion is None:
         command = f"quadres verify {design.arguments}"
         text = f"that it gives the reference's answers, which `{command}` samples"
-        return Claim(_VERILOG, "not tried", text), ()
+        return Claim(_VERILOG, Status.NOT_TRIED, text), ()
     if lack := what_is_missing("verilator"):
-        return Claim(_VERILOG, "not tried", f"simulation of {exhaustion.what}. {lack}"), ()
+        return Claim(_VERILOG, Status.NOT_TRIED, f"simulation of {exhaustion.what}. {lack}"), ()
     logging.getLogger("quadres").info("simulating %s", exhaustion.what)
     judge = exhaust(design, {}, exhaustion, progress)
     passed = not judge.problems and judge.words == exhaustion.words
@@ -189,6 +196,6 @@ def _simulation(design: Design, progress: Progress) -> tuple[Claim, tuple[Eviden
         passed=passed,
     )
     if not passed:
-        return Claim(_VERILOG, "FAILED", "; ".join(judge.problems[:1])), (evidence,)
+        return Claim(_VERILOG, Status.FAILED, "; ".join(judge.problems[:1])), (evidence,)
     text = f"it gives the reference's answer on {exhaustion.what} ({judge.words:,} simulated)"
-    return Claim(_VERILOG, "proved", text), (evidence,)
+    return Claim(_VERILOG, Status.PROVED, text), (evidence,)

@@ -38,8 +38,10 @@ def exhaustion_for(design: Design) -> Exhaustion | None:
     if not isinstance(core, DecoderCore):
         return None
     bits = code.n * (2 if core.erasures else 1)
-    is_quick = (core.period or core.cycle_bound) << bits <= _MOST_CLOCKS
-    is_quick = is_quick if core.erasures else core.pipelined and design.decoder.beats_in == 1
+    is_quick = core.timing.max_latency << bits <= _MOST_CLOCKS
+    is_quick = (
+        is_quick if core.erasures else core.timing.is_pipelined and design.decoder.beats_in == 1
+    )
     if bits <= _LONGEST_FOR_EVERY_WORD and is_quick:
         what = "every word with every set of erasures" if core.erasures else "every word"
         starts = range(0, 1 << bits, _BATCH)
@@ -51,7 +53,7 @@ def exhaustion_for(design: Design) -> Exhaustion | None:
         return None
     # A core that predicts its clocks is usually done well before its bound.
     most_clocks = _MOST_CLOCKS * (_BOUND_OVER_MEAN if core.predicts_clocks else 1)
-    if patterns * (core.period or core.cycle_bound) <= most_clocks:
+    if patterns * core.timing.max_interval <= most_clocks:
         what = f"every pattern of up to {t} errors"
         errors = _every_pattern(code.n, t)
     elif not isinstance(method, PermutationMethod):

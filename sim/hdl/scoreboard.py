@@ -45,7 +45,11 @@ class Scoreboard:
         user = expected.user[:count]
         exact = expected.clocks[:count]
         wrong = (seen.given != given).any(axis=(1, 2)) | (seen.user != user)
-        listed = [*core.bounds_by_weight(), core.cycle_bound] if decoding else [side.beats_out + 1]
+        listed = (
+            [*core.bounds_by_weight(), core.timing.max_latency]
+            if decoding
+            else [side.beats_out + 1]
+        )
         bounds = np.array(listed)[np.minimum(weights, len(listed) - 1)]
         # A soft core's exact times hold only back to back, where they count from the first word.
         clocks = seen.offered_at if core.soft and decoding else seen.clocks

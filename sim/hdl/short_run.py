@@ -12,7 +12,7 @@ from ...gen.bus import bus_bench_text
 from ...gen.design import Design
 from ...gen.vectors import mixed, round_size
 from ...gen.verilog.memories import ROM_MACRO
-from ...golden.decoding.evidence import Claim
+from ...golden.decoding.evidence import Claim, Status
 from .runs import check_in_loop
 from .scoreboard import Scoreboard
 from .simulators import SimulatorError, what_is_missing, write_sources
@@ -33,15 +33,15 @@ def short_simulation(design: Design, texts: dict[str, str]) -> Claim:
             f"With Icarus Verilog, `quadres verify {design.arguments} --verilog FILE` "
             "runs a longer one"
         )
-        return Claim("the Verilog", "not tried", text)
+        return Claim("the Verilog", Status.NOT_TRIED, text)
     try:
         problem = run(design, texts)
     except SimulatorError as failure:
         problem = " ".join(str(failure).split())[-300:]
     if problem:
-        return Claim("the Verilog", "FAILED", f"a short simulation on {simulator}: {problem}")
+        return Claim("the Verilog", Status.FAILED, f"a short simulation on {simulator}: {problem}")
     text = f"the file gave the reference's answers in a short simulation on {simulator}"
-    return Claim("the Verilog", "only sampled", text)
+    return Claim("the Verilog", Status.SAMPLED, text)
 
 
 def has_icarus() -> bool:

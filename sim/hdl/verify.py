@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from ...golden.codes.catalogue import CodeLike
 from ...golden.support.arguments import shown, whole_number
 from ...golden.theory.levels import as_decibels
 from ...rtl_models import CoreOptions
-from ...rtl_models.options import DEFAULT_ARCH
+from ...rtl_models.options import DEFAULT_ARCH, CoreKeywords
 from .runs import check_in_loop, check_protocol
 from .scoreboard import Scoreboard, WeightSummary
 from .short_run import has_icarus, on_icarus
@@ -75,7 +75,7 @@ def verify(
     verilog: str | os.PathLike[str] | None = None,
     waveform: str | os.PathLike[str] | None = None,
     ebn0_db: float | None = None,
-    **options: Any,
+    **options: Unpack[CoreKeywords],
 ) -> Verification:
     """Simulate the decoder and the encoder on random words, and on ones aimed at their corners.
 
@@ -138,14 +138,14 @@ def _verify_on(
     rounds, few_rounds = _ROUNDS[simulator]
     if core.soft:
         rounds = 2 * few_rounds
-    elif core.cycle_bound > _SLOW_CORE:
+    elif core.timing.max_latency > _SLOW_CORE:
         rounds = few_rounds
     count = rounds * round_size(design)
     if words is not None:
         count = min(count, words) if looping else words
     if ebn0_db is None:
         first = mixed(design, count, rng)
-        if words is None and not looping and (core.soft or core.cycle_bound <= _SLOW_CORE):
+        if words is None and not looping and (core.soft or core.timing.max_latency <= _SLOW_CORE):
             first = joined([first, directed(design, rng, each=2)])
     else:
         first = noisy(design, count, ebn0_db, rng)
@@ -177,7 +177,7 @@ def _verify_on(
     return Verification(
         simulator=reported,
         seed=seed,
-        cycle_bound=core.cycle_bound,
+        cycle_bound=core.timing.max_latency,
         by_weight=scoreboard.by_weight(),
         problems=tuple(scoreboard.problems),
         frame_errors=None if ebn0_db is None else errors,
@@ -191,7 +191,7 @@ def _clocks_a_word(design: Design) -> float:
     core, n = design.core, design.code.n
     if core.soft:
         return n * n / 12  # a long code is slow to simulate, and its noisy frames to search
-    return max(min(core.cycle_bound, 100_000) / 3, design.decoder.beats_in)
+    return max(min(core.timing.max_latency, 100_000) / 3, design.decoder.beats_in)
 
 
 def _default_words(design: Design) -> int:

@@ -4,7 +4,7 @@ import re
 
 import pytest
 from helpers import lint
-from quadres import LENGTHS, CoreOptions, PermutationCore, architectures, generate
+from quadres import LENGTHS, CoreOptions, PermutationCore, architectures, generate, make_decoder
 from quadres.cli.arguments import core_of
 from quadres.cli.program import parse
 from quadres.gen import measured
@@ -93,3 +93,18 @@ def test_claims_survive_a_new_name_but_not_a_changed_design(tmp_path, monkeypatc
     sheet = datasheet("broken")
     assert "Proved" not in sheet and "not proved" in sheet and "not measured" in sheet
     assert "quadres prove m17 --arch permutation" in sheet
+
+
+@pytest.mark.parametrize("arguments", measured.table("curves"))
+def test_no_curve_is_stale(arguments):
+    name, _, arch = arguments.split()
+    model = make_decoder("soft-core" if arch == "soft" else arch, name)
+    curve = measured.table("curves")[arguments]
+    assert curve["model"] == model.label
+    assert curve["fingerprint"] == measured.fingerprint_of(model), "run benchmarks/soft_core.py"
+
+
+def test_a_model_that_changes_under_the_same_label_loses_its_curves(monkeypatch):
+    assert measured.error_rates(Design(24, CoreOptions("soft")))
+    monkeypatch.setattr("quadres.golden.soft.erasure_rule.GAP_RATIO", 3)
+    assert not measured.error_rates(Design(24, CoreOptions("soft")))

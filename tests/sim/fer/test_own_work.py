@@ -63,11 +63,9 @@ def test_rows_without_a_fingerprint_are_resumed_with_a_warning(tmp_path, caplog)
     path.write_text(path.read_text().replace("chase", "mine"))
     resumed = run_fer(23, decoder, 2, min_errors=40, output=path)
     assert "resumed unchecked" in caplog.text
-    assert (
-        counts(resumed)
-        == counts(load_results(path))
-        == counts(run_fer(23, decoder, 2, min_errors=40))
-    )
+    assert counts(resumed) == counts(load_results(path))
+    (fresh,) = run_fer(23, decoder, 2, min_errors=40)
+    assert (resumed[0].frames, resumed[0].bit_errors) == (fresh.frames, fresh.bit_errors)
 
 
 @pytest.mark.parametrize(
@@ -97,7 +95,7 @@ def test_only_a_declaration_makes_a_decoder_bounded_distance():
         def _decode(self, received):
             return super()._decode(received * 0)
 
-    assert Chain(QRCode(23), "hard", {}).receiver.bounded_distance
+    assert Chain(LinearCode.named("23"), "hard", {}).receiver.bounded_distance
     assert run_fer(23, FavoursZero(23), 9, max_frames=200, min_errors=999)[0].fer > 0.9
 
 
