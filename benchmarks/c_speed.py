@@ -46,7 +46,7 @@ def measure(length: int | str, arch: str, folder: str) -> None:
         inputs = [noisy(design, WORDS, db, rng).received for db in (4, 0)]
     else:
         weights = (np.full(WORDS, (code.t or 0) + more) for more in (0, 1))
-        inputs = [of_weights(code, own, rng).received for own in weights]
+        inputs = [of_weights(code, weight, rng).received for weight in weights]
     avr = small_chips.run_on_avr(design, inputs[0][:WORDS_ON_AVR], folder)
     if not soft:
         inputs = [np.packbits(np.pad(bits, ((0, 0), (-code.n % 8, 0))), axis=1) for bits in inputs]

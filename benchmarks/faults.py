@@ -23,7 +23,7 @@ from tempfile import TemporaryDirectory
 from quadres import generate, prove, verify
 
 CORES = {"permutation": 47, "parallel": 24, "soft": 24, "algebraic": 24}
-FAULTS_A_CORE = 50
+FAULTS_PER_CORE = 50
 STORE = Path(__file__).parent.parent / "build" / "faults.json"
 LONG_RUN = {"permutation": 10**6, "parallel": 10**6, "soft": 10**6, "algebraic": 300_000}
 SWAPS = {"&": "|^", "|": "&^", "^": "|&", "+": "-", "-": "+", "~": [""], "==": ["!="]}
@@ -81,7 +81,7 @@ def edits_that_tools_read_differently() -> None:
         for kind, (pattern, replacement) in EDITS.items():
             edited = re.sub(re.escape(pattern) if pattern == _INPUT else pattern, replacement, text)
             if edited == text:
-                raise SystemExit(f"there is no place for {kind}")
+                raise SystemExit(f"there is no position for {kind}")
             decoder.write_text(edited)
             is_same = all(bench_passes(Path(folder), f) for f in ("", "-DQUADRES_ROM_AS_CASE"))
             verdict = "passes" if prove(17, verilog=decoder).passed else "fails"
@@ -93,7 +93,7 @@ def edits_that_tools_read_differently() -> None:
 def faults(text: str, seed: str) -> list[tuple[str, str]]:
     """(what was changed, the faulty text)."""
     rng, chosen = random.Random(seed), []
-    for match in rng.sample([m for m in _OPERATOR.finditer(text) if m[1]], FAULTS_A_CORE):
+    for match in rng.sample([m for m in _OPERATOR.finditer(text) if m[1]], FAULTS_PER_CORE):
         (start, end), swap = match.span(), rng.choice(SWAPS[match[1]])
         before, after = text[:start].rpartition("\n")[2], text[end:].partition("\n")[0]
         what = f"{before.lstrip()}«{match[1]} to {swap or 'nothing'}»{after}"

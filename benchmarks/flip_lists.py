@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 from quadres import LinearCode, MLDecoder, SoftCoreDecoder, noise_sigma, required_ebn0
 from quadres import tangential_sphere_bound as bound
-from quadres.golden.soft.flip_list import MOST_EFFORT, ListSizes, default_sizes, flip_list
+from quadres.golden.soft.flip_list import MAX_EFFORT, ListSizes, default_sizes, flip_list
 
 # One code for each row of the two tables in golden/soft/flip_list.py.
 CODES = ("24", "32", "48", "80", "90", "98", "bch-24-13", "bch-32-16", "bch-48-24", "bch-64-36")
@@ -22,7 +22,7 @@ FRAMES, FER = 100_000, 3e-3
 def variants(sizes: ListSizes) -> Iterator[tuple[str, ListSizes]]:
     yield "shipped", sizes
     changes = {
-        "effort": [sizes.effort // 2, min(2 * sizes.effort, MOST_EFFORT)],
+        "effort": [sizes.effort // 2, min(2 * sizes.effort, MAX_EFFORT)],
         "sigma": [0.35, 0.5, 0.65],
         "slack_shift": [sizes.slack_shift - 1, sizes.slack_shift + 1],
     }

@@ -11,7 +11,7 @@ from quadres import LinearCode, QRCode, noise_sigma
 from quadres.golden.kernels.intrinsics import popcount
 from quadres.golden.lp import cuts
 from quadres.golden.lp.simplex import reoptimise, start_at_zero
-from quadres.golden.lp.work import MOST_CUTS, Work, new_work
+from quadres.golden.lp.work import MAX_CUTS, Work, new_work
 
 FRAMES = 12_000
 LIGHT = 18  # the dual distance at length 89
@@ -23,7 +23,7 @@ def solve(costs: np.ndarray, least: int, work: Work, weights: np.ndarray) -> Non
     n, count = len(costs), 0
     x = work.vertex[:n]
     start_at_zero(costs, work)
-    while count < MOST_CUTS:
+    while count < MAX_CUTS:
         first, found = count, work.cuts[count:]
         for i in range(
             cuts.find_cuts(x, work.checks, cuts.ACG_ALP, work.redundant, work.order, found)

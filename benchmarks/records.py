@@ -46,7 +46,9 @@ ANY_CODE += ["secded-64 --arch parallel --latency 0 --message-only --interface p
 ANY_CODE += ["poly-112-1fff409 --arch syndrome", "poly-128-104c11db7 --arch syndrome"]
 ERASURES = ["24 --arch parallel", "48 --arch permutation", "48", "bch-63-45"]
 ERASURES = [f"{name} --erasures" for name in (*ERASURES, "poly-112-1fff409 --arch syndrome")]
-BUS = [f"24 --arch {own} --interface axi-lite" for own in ("permutation", "trellis --interval 160")]
+BUS = [
+    f"24 --arch {arch} --interface axi-lite" for arch in ("permutation", "trellis --interval 160")
+]
 CORES = HARD + CYCLIC + ANY_CODE + ERASURES + BUS + SOFT + TRELLIS
 ON_EVERY_TARGET = ("24 --arch parallel", "24 --arch soft", "24 --arch trellis")
 ON_EVERY_TARGET += ("24 --arch trellis --interval 160", "47", "47 --arch permutation")

@@ -18,7 +18,7 @@ from store import update
 
 CORES = [f"{n + extended} --arch soft" for n in LENGTHS for extended in (0, 1)]
 CORES += ["23 --arch trellis", "24 --arch trellis"]
-LONGEST = [f"{name} --arch soft" for name in (104, 114, 128, "ccsds-ldpc-128")]
+LONG_CORES = [f"{name} --arch soft" for name in (104, 114, 128, "ccsds-ldpc-128")]
 # Its weights are not known, so no bound can choose its points. (Eb/N0, ML's errors).
 CCSDS_POINTS = [(1.5, 300), (2.0, 300), (2.5, 200), (3.0, 100), (3.5, 30)]
 
@@ -46,7 +46,7 @@ def count(design: Design) -> None:
         points = CCSDS_POINTS
     else:
         errors = (1000, 300, 100) if code.n < 100 else (100, 100)
-        points = [(level_for(design, 10.0 ** (-3 - i)), own) for i, own in enumerate(errors)]
+        points = [(level_for(design, 10.0 ** (-3 - i)), count) for i, count in enumerate(errors)]
     for level, errors in points[len(rows) :]:
         (ml,) = run_fer(code, "ml", level, min_errors=errors, workers=1)
         rows.append([level, ml.frames, ml.frame_errors])
@@ -76,6 +76,6 @@ def rare(design: Design) -> None:
 
 if __name__ == "__main__":
     step = {"count": count, "rare": rare}[sys.argv[1]]
-    for arguments in sys.argv[2:] or (CORES if step is rare else CORES + LONGEST):
+    for arguments in sys.argv[2:] or (CORES if step is rare else CORES + LONG_CORES):
         step(design_of(arguments))
         print(arguments, flush=True)

@@ -26,7 +26,7 @@ from records import SOFT, design_of
 from store import update
 
 DRAWN = ("24", "48", "90")
-LONGEST_FOR_ML = 48
+MAX_ML_LENGTH = 48
 
 
 def cell(code: LinearCode, kinds: set[str], frames: int) -> list[int]:
@@ -45,7 +45,7 @@ def cell(code: LinearCode, kinds: set[str], frames: int) -> list[int]:
         raise SystemExit(f"{code}, {kinds}: a word within the distance was missed")
 
     by_hard = hard.decode(levels < 0)
-    if code.n <= LONGEST_FOR_ML:
+    if code.n <= MAX_ML_LENGTH:
         lost_by_ml = (MLDecoder(code).decode_checked(values)["codeword"] != sent).any(axis=1)
     else:
         lost_by_ml = is_lost & ((values * (words - sent.astype(int))).sum(axis=1) <= 0)
@@ -55,7 +55,7 @@ def cell(code: LinearCode, kinds: set[str], frames: int) -> list[int]:
 
 def measure(arguments: str) -> None:
     code = design_of(arguments).code
-    frames = 20_000 if code.n <= LONGEST_FOR_ML else 5000
+    frames = 20_000 if code.n <= MAX_ML_LENGTH else 5000
     pairs = combinations_with_replacement(IMPAIRMENTS, 2)
     cells = {" and ".join(dict.fromkeys(pair)): cell(code, set(pair), frames) for pair in pairs}
     update("curves", arguments, {"grid": {"frames": frames, "cells": cells}})
@@ -85,7 +85,9 @@ def draw() -> None:
 
 if __name__ == "__main__":
     recorded = measured.table("curves")
-    for arguments in sys.argv[1:] or [own for own in SOFT if own in recorded and "ldpc" not in own]:
+    for arguments in sys.argv[1:] or [
+        name for name in SOFT if name in recorded and "ldpc" not in name
+    ]:
         measure(arguments)
         print(arguments, flush=True)
     draw()

@@ -37,7 +37,7 @@ CASES = [
     ("ml", 128, 2, 400),
     ("acg-alp", 89, 3, 1500),
 ]
-TURNS = 3
+REPEATS = 3
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+bmi,+bmi2,+fma,+popcnt,+pclmul"}
 
 
@@ -76,7 +76,7 @@ def compare(commit: str, decoders: list[str], settings: dict[str, str]) -> None:
         f"| Decoder | Length | Eb/N0 | Frames/s | {commit} | Ratio | Answers |\n" + "|---" * 7 + "|"
     )
     for case in (case for case in CASES if case[0] in (decoders or DECODERS)):
-        turns = [(run(case), run(case, PYTHONPATH=str(checkout(commit)))) for _ in range(TURNS)]
+        turns = [(run(case), run(case, PYTHONPATH=str(checkout(commit)))) for _ in range(REPEATS)]
         (now, answers), (then, earlier) = map(max, zip(*turns, strict=True))
         cells = *case[:3], f"{now:,.0f}", f"{then:,.0f}", f"{now / then:.2f}"
         print(
@@ -125,7 +125,7 @@ if __name__ == "__main__":
     elif arguments.table:
         table()
         for code in "bch-31-16", "bch-127-64":
-            speed = max(measure("hard", code, 4, 400_000)[0] for _ in range(TURNS))
+            speed = max(measure("hard", code, 4, 400_000)[0] for _ in range(REPEATS))
             print(f"hard, {code}, 4 dB: {speed:,.0f}")
     else:
         compare(arguments.against, arguments.decoders, AVX2 if arguments.avx2 else {})

@@ -1,4 +1,6 @@
-"""The command line. Each command imports what it needs only when it runs, so help is instant.
+"""This package holds the command line.
+
+Each command imports what it needs only when it runs, so help is instant.
 
 May import: golden, formats, rtl_models, gen, sim.
 """

@@ -1,4 +1,4 @@
-"""The arguments that several commands share."""
+"""This module holds the arguments that several commands share."""
 
 import re
 from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
@@ -20,7 +20,7 @@ _BETTER_THAN_THE_DEFAULT = (
 
 
 def count(text: str) -> int:
-    """A whole number, which may be written like 1e6."""
+    """Parse a whole number, which may be written like 1e6."""
     try:
         if text.lstrip("-").isdigit():
             return int(text)
@@ -154,13 +154,13 @@ def _add_flags(parser: ArgumentParser, flags: Mapping[str, "Flag"]) -> None:
 
 
 def options_of(arguments: Namespace) -> dict[str, int]:
-    """The options of the decoder or the architecture that were given."""
+    """Return the options of the decoder or the architecture that were given."""
     options = {name: getattr(arguments, name) for name in arguments.flags}
     return {name: value for name, value in options.items() if value is not None}
 
 
 class Joined(Action):
-    """A list with commas, which may also be given in several parts."""
+    """This action takes a list with commas, which may also be given in several parts."""
 
     def __call__(
         self,
@@ -263,7 +263,7 @@ def add_output(parser: ArgumentParser, what: str) -> None:
 
 
 def writer_of(arguments: Namespace) -> "Format | None":
-    """The format that --to or the output's name asks for, if any."""
+    """Return the format that --to or the output's name asks for, if any."""
     from ..formats.framing.capture import named_format
 
     suffix = Path(arguments.output or "").suffix.lower()

@@ -1,4 +1,4 @@
-"""Tables, progress, and the standard streams."""
+"""This module holds tables, progress, and the standard streams."""
 
 import logging
 import sys
@@ -62,14 +62,14 @@ def fer_progress() -> Iterator[Callable[["Result"], None]]:
                 state = f"about {point.fer:.2g} after {point.samples} runs"
             else:
                 state = f"{point.frame_errors:,} errors in {point.frames:,} frames"
-            bar.set_description_str(f"{point.place}: {state}", refresh=False)
+            bar.set_description_str(f"{point.title}: {state}", refresh=False)
             bar.update(0)
 
         yield show
 
 
 class _Flushed:
-    """Standard output, where whatever is written goes out at once."""
+    """This is standard output, where whatever is written goes out at once."""
 
     def write(self, data: bytes, /) -> int:
         size = sys.stdout.buffer.write(data)
@@ -79,7 +79,7 @@ class _Flushed:
 
 @contextmanager
 def open_files(source: str, target: str | None) -> Iterator[tuple["Source", "Sink"]]:
-    """The input and output streams. An error in the data gets the input's name in front."""
+    """Open the input and output streams. An error in the data gets the input's name in front."""
     from ..golden.support.atomic_write import replacing
     from ..golden.support.text import Source
 

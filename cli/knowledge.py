@@ -1,4 +1,5 @@
-"""The arguments with which a user gives the distance or the weights of a code, for its bounds."""
+"""This module holds the arguments with which a user gives the distance or the weights of a code,
+for its bounds."""
 
 import re
 from argparse import ArgumentParser, Namespace

@@ -1,4 +1,4 @@
-"""Parsing, dispatch, and turning errors into messages and exit statuses."""
+"""This module parses and dispatches a command, and turns errors into messages and exit statuses."""
 
 import argparse
 import gc
@@ -119,7 +119,7 @@ def _with_negative_ranges(words: Sequence[str]) -> list[str]:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run one command. Returns 0 when done, 1 if a check failed, 2 for wrong usage or input."""
+    """Run one command. Return 0 when done, 1 if a check failed, 2 for wrong usage or input."""
     # Before NumPy is imported: the idle threads of its BLAS spin, and slow the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with _without_garbage_collection() if argv is None else nullcontext():

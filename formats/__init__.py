@@ -1,4 +1,4 @@
-"""Users' files of words and soft bits, in and out; and telling what is in them.
+"""This package holds users' files of words and soft bits, in and out; and telling what is in them.
 
 May import: golden.
 """

@@ -1,4 +1,4 @@
-"""Reading and writing in any format, in batches and in constant memory."""
+"""These functions read and write in any format, in batches and in constant memory."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -10,7 +10,7 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..golden.codes.gf2 import LONGEST_CODE
+from ..golden.codes.gf2 import MAX_LENGTH
 from ..golden.kernels.compiler import Array
 from ..golden.support.arguments import Bits, as_bits, whole_number
 from ..golden.support.atomic_write import replacing
@@ -29,7 +29,7 @@ def read_words(
     fill: bool = False,
     **options: Unpack[Framing],
 ) -> Iterator[Bits]:
-    """Batches of bits of shape (words, width), from a path or a binary stream.
+    """Yield batches of bits of shape (words, width), from a path or a binary stream.
 
     A last word that is cut short is left out with a notice. With ``fill``, a stream of raw bits is
     filled up with zeros instead. ``options`` are those of ``quadres decode``: ``skip``, ``sync``,
@@ -39,7 +39,7 @@ def read_words(
     >>> next(read_words(io.BytesIO(b"time,word\\n100,0b\\n250,7f\\n"), 7, column="word")).tolist()
     [[0, 0, 0, 1, 0, 1, 1], [1, 1, 1, 1, 1, 1, 1]]
     """
-    width = whole_number("width", width, 1, LONGEST_CODE)
+    width = whole_number("width", width, 1, MAX_LENGTH)
     reading = Reading(format=format, **options)
     with opened(file) as source:
         for batch in read_capture(source, width, reading, soft=False, fill=fill):
@@ -55,7 +55,7 @@ def read_llrs(
     negate: bool = False,
     **options: Unpack[Framing],
 ) -> Iterator[Floats]:
-    """Batches of LLRs of shape (frames, width), positive for bit 0 and without NaN.
+    """Yield batches of LLRs of shape (frames, width), positive for bit 0 and without NaN.
 
     With ``negate``, a positive value in the file means bit 1. Unsigned values, and any with an
     ``offset``, are offset soft bits: the middle is an erasure, and above it lies bit 1 in any case.
@@ -65,7 +65,7 @@ def read_llrs(
     >>> next(read_llrs(io.BytesIO(b"9 0.5 -1 2\\n"), 3, skip=1, negate=True)).tolist()
     [[-0.5, 1.0, -2.0]]
     """
-    width = whole_number("width", width, 1, LONGEST_CODE)
+    width = whole_number("width", width, 1, MAX_LENGTH)
     reading = Reading(format=format, offset=offset, negate=negate, **options)
     with opened(file) as source:
         for batch in read_capture(source, width, reading, soft=True):
@@ -83,9 +83,7 @@ def write_words(file: File, words: ArrayLike | Iterable[ArrayLike], format: str 
     form = named_format(format, "write")
     parts: Iterator[Array] = words if isinstance(words, Iterator) else iter([words])
     first = np.asarray(next(parts, np.zeros((0, 1), np.uint8)))
-    width = whole_number(
-        "the width of words", first.shape[-1] if first.ndim else 0, 1, LONGEST_CODE
-    )
+    width = whole_number("the width of words", first.shape[-1] if first.ndim else 0, 1, MAX_LENGTH)
     batches = (as_bits("bits", part, width).reshape(-1, width) for part in chain([first], parts))
     with ExitStack() as stack:
         if isinstance(file, str | os.PathLike):

@@ -1,4 +1,4 @@
-"""A file through a decoder, with each result passed on as soon as it is known."""
+"""This module holds a file through a decoder, with each result passed on as soon as it is known."""
 
 import time
 from collections.abc import Iterator

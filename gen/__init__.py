@@ -1,4 +1,4 @@
-"""From a code to files: Verilog, bench, datasheet, and the synthesis report.
+"""This package leads from a code to files: Verilog, bench, datasheet, and the synthesis report.
 
 May import: golden, rtl_models.
 """

@@ -1,4 +1,4 @@
-"""Test words as the ports carry them, and what must come out."""
+"""This module holds test words as the ports carry them, and what must come out."""
 
 from typing import NamedTuple
 
@@ -23,32 +23,36 @@ class Traffic(NamedTuple):
     given: Array
     user: Array
     clocks: Array
-    """The latencies of a hard core, or the ``result_clocks`` of a soft one, whose words hold each
-    other up. They are UNKNOWN where there is only a bound."""
+    """These are the latencies of a hard core, or the ``result_clocks`` of a soft one, whose words
+    hold each other up. They are UNKNOWN where there is only a bound."""
     frame_errors: int = 0
-    """The words whose right answer is a failure, or another codeword than the one sent."""
+    """These are the words whose right answer is a failure, or another codeword than the one
+    sent."""
 
 
 def patience(design: Design) -> int:
-    """The clocks after which a bench calls a core hung."""
+    """Return the clocks after which a bench calls a core hung."""
     longest_frame = max(wrong_lengths(design), default=0)
     return design.core.timing.max_latency + 2 * (design.code.n + longest_frame) + 200
 
 
 def wrong_lengths(design: Design) -> list[int]:
-    """The beats of frames that a framed decoder must flag: off by one, and by much."""
+    """Return the beats of frames that a framed decoder must flag: off by one, and by much."""
     beats = design.decoder.beats_in
     lengths = {1, beats - 1, beats + 1, 2 * beats, 3 * beats + 2} - {0, beats}
     return sorted(lengths) if design.options.framed else []
 
 
 def as_integers(data: Array) -> list[int]:
-    """Each row of bytes, the low byte first."""
+    """Return each row of bytes, the low byte first."""
     return [int.from_bytes(row.tobytes(), "little") for row in data]
 
 
 def _as_beats(bits: Bits, width: int, padding: int = 0) -> Array:
-    """Right-aligned, the earliest bit on top. ``padding`` fills whatever the core must ignore."""
+    """Return right-aligned beats, with the earliest bit on top.
+
+    ``padding`` fills whatever the core must ignore.
+    """
     padded = np.pad(bits, ((0, 0), (0, -bits.shape[1] % width)), constant_values=padding)
     beats = padded.reshape(len(bits), -(-bits.shape[1] // width), width)
     beats = np.pad(beats, ((0, 0), (0, 0), (-width % 8, 0)), constant_values=padding)

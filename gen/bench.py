@@ -1,4 +1,4 @@
-"""The bundle's self-checking bench, which needs only a Verilog simulator."""
+"""This module holds the bundle's self-checking bench, which needs only a Verilog simulator."""
 
 import numpy as np
 
@@ -9,9 +9,9 @@ from .vectors import Vectors, directed, joined, mixed, round_size
 
 # About what an interpreting simulator runs in some seconds.
 _GATE_CLOCKS = 4_000_000
-_MOST_WORDS, _ENCODER_WORDS = 2000, 100
-_LEAST_FRAMED_WORDS = 40  # so that each wrong length comes up
-_DIGITS_A_NUMBER = 64
+_MAX_WORDS, _ENCODER_WORDS = 2000, 100
+_MIN_FRAMED_WORDS = 40  # so that each wrong length comes up
+_DIGITS_PER_NUMBER = 64
 
 
 def bench_text(design: Design, gate_clocks: int = _GATE_CLOCKS) -> str:
@@ -19,9 +19,9 @@ def bench_text(design: Design, gate_clocks: int = _GATE_CLOCKS) -> str:
     core = design.core
     n = design.code.n
     clocks = n * n / 8 if core.soft else max(core.timing.max_latency / 3, design.decoder.beats_in)
-    count = int(np.clip(gate_clocks / n / clocks, round_size(design), _MOST_WORDS))
+    count = int(np.clip(gate_clocks / n / clocks, round_size(design), _MAX_WORDS))
     if design.options.framed:
-        count = max(count, _LEAST_FRAMED_WORDS)
+        count = max(count, _MIN_FRAMED_WORDS)
     corners = directed(design, rng, each=4).part(slice(count // 2))
     vectors = joined([corners, mixed(design, count, rng)])
     words = {
@@ -50,8 +50,8 @@ def _rows(design: Design, side: StreamSide, vectors: Vectors) -> list[tuple[str,
 def _literals(rows: np.ndarray) -> list[str]:
     """A long number is written in parts, so that its line can be broken."""
     parts = [
-        rows[:, low : low + _DIGITS_A_NUMBER // 2]
-        for low in range(0, rows.shape[1], _DIGITS_A_NUMBER // 2)
+        rows[:, low : low + _DIGITS_PER_NUMBER // 2]
+        for low in range(0, rows.shape[1], _DIGITS_PER_NUMBER // 2)
     ]
     columns = [
         [f"{8 * part.shape[1]}'h{value:x}" for value in as_integers(part)] for part in parts[::-1]

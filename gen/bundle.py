@@ -1,4 +1,4 @@
-"""Everything that `quadres generate` writes."""
+"""This module holds everything that `quadres generate` writes."""
 
 import hashlib
 import json

@@ -1,4 +1,5 @@
-"""What a bundle with `--interface axi-lite` has beside its Verilog: the driver, and a bench."""
+"""This module holds what a bundle with `--interface axi-lite` has beside its Verilog: the driver,
+and a bench."""
 
 from collections.abc import Iterator
 
@@ -36,7 +37,8 @@ def bus_bench_text(design: Design) -> str:
 
 
 def _accesses(design: Design) -> Iterator[str]:
-    """The bench's calls: a round of words through the encoder and the decoder, and the counters."""
+    """Yield the bench's calls: a round of words through the encoder and the decoder, and the
+    counters."""
     core, registers = design.core, register_map(design.core)
     vectors = mixed(design, round_size(design), np.random.default_rng(0))
     fields = answers(design, vectors.received)

@@ -1,4 +1,7 @@
-"""The bundle's C: the tables of its encoder and decoder. The code itself is in the templates."""
+"""This module holds the bundle's C: the tables of its encoder and decoder.
+
+The code itself is in the templates.
+"""
 
 import textwrap
 from collections.abc import Iterable
@@ -10,7 +13,7 @@ from ..golden import SoftCoreDecoder, TrellisDecoder
 from ..golden.codes.roots import powers_of_beta
 from ..golden.hard.bounded_distance import BoundedDistanceDecoder
 from ..golden.hard.method import BCHMethod, HardMethod, PermutationMethod
-from ..golden.permutation.schedule import lanes_and_steps, load_schedule, places_of
+from ..golden.permutation.schedule import lanes_and_steps, load_schedule, positions_of
 from ..golden.soft.erasure_rule import GAP_RATIO, WEAK_RATIO
 from ..golden.soft.fixed_point import FixedPointDecoder
 from ..golden.soft.flip_list import BOX_DELAY
@@ -21,7 +24,7 @@ from ..golden.trellis.circuit import Kind
 from ..golden.trellis.folding import circuit_of
 from .design import Design
 
-_MADE_UP, _REMOVED = 254, 255
+_VIRTUAL_PARITY, _REMOVED = 254, 255
 # Return addresses, saved registers and scalars, on the deepest path of calls. The tests check them.
 _STACK_FOR_CALLS, _STACK_FOR_SOFT_CALLS = 176, 96
 _STACK_FOR_PASSES = 64
@@ -53,7 +56,7 @@ def c_files(design: Design) -> dict[str, str]:
 
 
 def _filled(items: Iterable[object]) -> str:
-    """The items of an initialiser, in lines. An item is never broken."""
+    """Return the items of an initialiser, in lines. An item is never broken."""
     text = " ".join(f"{item},".replace(" ", "\0") for item in items)
     lines = textwrap.wrap(text, 96, break_long_words=False)
     return textwrap.indent("\n".join(lines), "    ").replace("\0", " ")
@@ -77,9 +80,11 @@ def _type_bits(bits: int) -> int:
 
 def _trellis_tables(model: TrellisDecoder) -> Json:
     foldings = [circuit_of(model.code, 1 << doublings) for doublings in range(6)]
-    circuit = next((own for own in foldings if own.size <= _SMALL_CIRCUIT), foldings[-1])
+    circuit = next(
+        (folding for folding in foldings if folding.size <= _SMALL_CIRCUIT), foldings[-1]
+    )
     tables, entries = circuit.tables, []
-    starts = {i: table.first_place for i, table in enumerate(tables) if table.kind == Kind.LLR}
+    starts = {i: table.first_position for i, table in enumerate(tables) if table.kind == Kind.LLR}
     firsts: dict[str, int] = {}
     for name, kinds in {
         "FIRST_SUM": [Kind.SUM],
@@ -97,7 +102,7 @@ def _trellis_tables(model: TrellisDecoder) -> Json:
             for left, right, odd in zip(table.left, table.right, table.odd, strict=True):
                 left, right = left + starts[table.sources[0]], right + starts[table.sources[-1]]
                 if table.kind == Kind.MAGNITUDE:
-                    right = table.first_place
+                    right = table.first_position
                 entries.append(f"{{{left}, {right}, {int(odd or table.kind == Kind.SELECT)}}}")
     del firsts["FIRST_SUM"]
     return {
@@ -112,7 +117,7 @@ def _trellis_tables(model: TrellisDecoder) -> Json:
         "index_bits": 8 if firsts["ENTRIES"] <= 256 else 16,
         "entries": _filled(entries),
         "blocks": _filled(
-            f"{{{word:#x}u, {table.places:#x}u}}"
+            f"{{{word:#x}u, {table.positions:#x}u}}"
             for table in tables
             if table.kind == Kind.MAGNITUDE
             for word in table.words
@@ -208,19 +213,19 @@ def _bch_tables(method: BCHMethod) -> Json:
 
 
 def _permutation_tables(method: PermutationMethod) -> Json:
-    """Permutation decoding with every lane, on the syndrome alone."""
+    """Build permutation decoding with every lane, on the syndrome alone."""
     code = method.cyclic
-    n, places = code.cyclic_length, places_of(code)
+    n, positions = code.cyclic_length, positions_of(code)
     half = (n + 1) // 2
     _, steps = lanes_and_steps(n, half + 1)
     schedule = load_schedule(n, steps)
-    checks, information = list(schedule.information.checks), list(schedule.information.places)
+    checks, information = list(schedule.information.checks), list(schedule.information.positions)
     columns = schedule.information.column_array
     parity = 0 if code.extended else columns[n]
-    own_columns = columns[places] ^ parity
-    start = np.bitwise_xor.reduce(own_columns * code.inversion) ^ parity * (code.t % 2)
+    word_columns = columns[positions] ^ parity
+    start = np.bitwise_xor.reduce(word_columns * code.inversion) ^ parity * (code.t % 2)
     bit_in = np.full(n + 1, _REMOVED)
-    bit_in[n], bit_in[places] = _MADE_UP, np.arange(code.n)
+    bit_in[n], bit_in[positions] = _VIRTUAL_PARITY, np.arange(code.n)
     return {
         "syndrome_bits": _type_bits(half),
         "decoders": ["hard.c"],
@@ -230,14 +235,15 @@ def _permutation_tables(method: PermutationMethod) -> Json:
         "steps": steps,
         "cyclic_length": n,
         "start": hex(int(start) % (1 << half)),
-        "columns": _syndromes(own_columns, half),
+        "columns": _syndromes(word_columns, half),
         "information_columns": _syndromes(columns[information], half),
-        "turned": _syndromes(columns[schedule.turned[checks]], half),
-        "jumped": _syndromes(columns[schedule.jumped[checks]], half),
-        "check_places": _filled(checks),
-        "information_places": _filled(information),
-        "unturned": _filled(np.argsort(schedule.turned)),
+        "automorphism": _syndromes(columns[schedule.automorphism[checks]], half),
+        "next_shift": _syndromes(columns[schedule.next_shift[checks]], half),
+        "check_positions": _filled(checks),
+        "information_positions": _filled(information),
+        "inverse_automorphism": _filled(np.argsort(schedule.automorphism)),
         "bit_in": _filled(
-            {_MADE_UP: "MADE_UP", _REMOVED: "REMOVED"}.get(bit, bit) for bit in bit_in.tolist()
+            {_VIRTUAL_PARITY: "VIRTUAL_PARITY", _REMOVED: "REMOVED"}.get(bit, bit)
+            for bit in bit_in.tolist()
         ),
     }

@@ -1,4 +1,7 @@
-"""From a requirement to the measured cores that meet it. Nothing is simulated or synthesised."""
+"""This module leads from a requirement to the measured cores that meet it.
+
+Nothing is simulated or synthesised.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -24,18 +27,18 @@ _DB_PER_FACTOR_OF_TWO = 1.0
 @dataclass(frozen=True, kw_only=True)
 class Choice:
     arguments: str
-    """What `generate` and the other commands take to mean this core."""
+    """This is what `generate` and the other commands take to mean this core."""
     input: str
     code_rate: float
     ebn0_db: float
-    """The Eb/N0 at which it reaches the FER, with BPSK in Gaussian noise."""
+    """This is the Eb/N0 at which it reaches the FER, with BPSK in Gaussian noise."""
     source: str
     """That figure is 'exact', is 'measured' on both sides of the FER, or is an 'estimate'."""
     margin_db: float | None
     lut4: int
     words_per_second: float
     misses: tuple[str, ...]
-    """The requirements that it does not meet: 'ebn0', 'max_luts' or 'min_rate'."""
+    """These are the requirements that it does not meet: 'ebn0', 'max_luts' or 'min_rate'."""
 
 
 def choose(
@@ -111,12 +114,12 @@ def _needed_ebn0(about: Json, fer: float, curves: Json, arguments: str) -> tuple
         bit_error_rate = scipy.special.betaincinv(t + 1, about["n"] - t, fer)
         return 10 * log10(NormalDist().inv_cdf(bit_error_rate) ** 2 / (2 * rate)), "exact"
     # All foldings of a trellis give the same answers, and those are at least the soft core's.
-    own = " ".join(arguments.split()[:3])
-    curve = curves.get(own) or curves[f"{arguments.split()[0]} --arch soft"]
+    key = " ".join(arguments.split()[:3])
+    curve = curves.get(key) or curves[f"{arguments.split()[0]} --arch soft"]
     points = [(row[0], row[3] / row[1]) for row in curve["counted"]]
     points += [(row[0], row[2]) for row in curve.get("estimated", ())]
     ratios = [10 ** (level / 10) for level, _ in points]
-    exponents = [-np.log(own_fer) for _, own_fer in points]
+    exponents = [-np.log(rate_there) for _, rate_there in points]
     # The exponent is nearly linear in Eb/N0, and its slope falls towards the rate times d.
     wanted = -np.log(fer)
     ratio = np.interp(wanted, exponents, ratios)
@@ -125,5 +128,5 @@ def _needed_ebn0(about: Json, fer: float, curves: Json, arguments: str) -> tuple
         ratio += (wanted - exponents[-1]) / min(rate * about["distance"], last_slope)
     elif wanted < exponents[0]:
         ratio += (wanted - exponents[0]) * (ratios[1] - ratios[0]) / (exponents[1] - exponents[0])
-    is_measured = own in curves and exponents[0] <= wanted <= exponents[-1]
+    is_measured = key in curves and exponents[0] <= wanted <= exponents[-1]
     return 10 * log10(max(ratio, 0.1)), "measured" if is_measured else "estimate"

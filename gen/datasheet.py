@@ -1,4 +1,4 @@
-"""A core's facts, for programs and as a datasheet."""
+"""This module holds a core's facts, for programs and as a datasheet."""
 
 import inspect
 import re
@@ -63,16 +63,18 @@ def facts_of(design: Design) -> Json:
         "measured": measured.of_core(design),
     }
     if core.soft and isinstance(model := core.model(), FixedPointDecoder):
-        own = core.facts()
-        facts["cycles"]["interval_bound"] = own.pop("interval_bound", design.decoder.beats_in)
-        facts["soft"] = _soft_facts(design, model) | own
+        of_core = core.facts()
+        facts["cycles"]["interval_bound"] = of_core.pop("interval_bound", design.decoder.beats_in)
+        facts["soft"] = _soft_facts(design, model) | of_core
     else:
-        own = core.facts()
-        radius = own["radius"]
-        if "interval_bound" in own:
-            facts["cycles"]["interval_bound"] = max(own["interval_bound"], design.decoder.beats_in)
+        of_core = core.facts()
+        radius = of_core["radius"]
+        if "interval_bound" in of_core:
+            facts["cycles"]["interval_bound"] = max(
+                of_core["interval_bound"], design.decoder.beats_in
+            )
         if core.erasures:
-            facts["erasure_distance"] = own["erasure_distance"]
+            facts["erasure_distance"] = of_core["erasure_distance"]
         facts |= {"radius": radius, "accepted_share": accepted_share(code, radius)}
     return facts
 
@@ -91,7 +93,7 @@ def _soft_facts(design: Design, model: FixedPointDecoder) -> Json:
 
 
 def _example(design: Design) -> Json:
-    """A word with errors that the core corrects."""
+    """Return a word with errors that the core corrects."""
     rng, core = np.random.default_rng(0), design.core
     if core.soft:
         words = noisy(design, 100, 4, rng)
@@ -124,7 +126,8 @@ def _as_ranges(bits: list[int]) -> str:
 
 
 def _typical(design: Design, known: Json) -> Json | None:
-    """Mean clocks by number of errors: as measured, or else from the core's exact prediction."""
+    """Return mean clocks by number of errors: as measured, or else from the core's exact
+    prediction."""
     code, core, words = design.code, design.core, 200
     weights = len(core.bounds_by_weight())
     if "mean_cycles" in known:
@@ -139,7 +142,7 @@ def _typical(design: Design, known: Json) -> Json | None:
 
 
 def _origin(code: LinearCode) -> str | None:
-    """What a code is built from, if that is a generator polynomial."""
+    """Return what a code is built from, if that is a generator polynomial."""
     method = cyclic_method(code)
     if method is None:
         generator = getattr(code, "generator", None)
@@ -158,9 +161,9 @@ def _origin(code: LinearCode) -> str | None:
 
 
 def _method(core: Core) -> str:
-    """The docstring of the core, and that of any core inside it."""
+    """Return the docstring of the core, and that of any core inside it."""
     cores = [core, core.inner] if isinstance(core, ErasureCore) else [core]
-    texts = [inspect.cleandoc(type(own).__doc__ or "") for own in cores]
+    texts = [inspect.cleandoc(type(part).__doc__ or "") for part in cores]
     return "\n\nThe hard core: ".join(texts).replace("``", "`")
 
 

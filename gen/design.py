@@ -1,5 +1,6 @@
 # amaranth: UnusedElaboratable=no
-"""One configuration of the generator, and the facts that every generated file draws on."""
+"""This module holds one configuration of the generator, and the facts that every generated file
+draws on."""
 
 import hashlib
 import re
@@ -43,7 +44,7 @@ class Design:
         family = "qr" if method and method.has_unknown_syndromes else "cyclic"
         words = [family + self.code.name if self.code.name[0].isdigit() else self.code.name]
         self.arguments = self.code.argument
-        """What every command takes to mean this design."""
+        """This is what every command takes to mean this design."""
         if self.arch != "algebraic":
             words.append(self.arch)
             self.arguments += f" --arch {self.arch}"
@@ -59,7 +60,7 @@ class Design:
 
     @property
     def arguments_in_bundle(self) -> str:
-        """The same within the bundle's folder, which has its own copy of a user's code."""
+        """Return the same within the bundle's folder, which has its own copy of a user's code."""
         if self.code.layout is None:
             return self.arguments
         return f"{self.name}_code.json{self.arguments.removeprefix(self.code.argument)}"
@@ -77,7 +78,7 @@ class Design:
 
     @cached_property
     def streams(self) -> tuple[StreamSide, StreamSide]:
-        """The decoder and the encoder as the benches see them, with AXI4-Stream's ports."""
+        """Return the decoder and the encoder as the benches see them, with AXI4-Stream's ports."""
         return StreamSide(self, "decoder"), StreamSide(self, "encoder")
 
     @property
@@ -90,7 +91,7 @@ class Design:
 
     @property
     def top(self) -> Side:
-        """The module whose size and speed are measured."""
+        """Return the module whose size and speed are measured."""
         return self.bus or self.decoder
 
     @cached_property

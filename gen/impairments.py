@@ -1,4 +1,5 @@
-"""Eight things that happen to a link, alone or together, as the integer LLRs of a soft core.
+"""This module holds eight things that happen to a link, alone or together, as the integer LLRs of a
+soft core.
 
 Their strengths follow the code's t and length, so that each makes the hard core lose a few frames
 in a hundred.
@@ -34,7 +35,7 @@ class Impaired(NamedTuple):
     levels: NDArray[np.int8]
     llr_bits: int
     values: NDArray[np.float64]
-    """The LLRs before they were rounded and saturated."""
+    """These are the LLRs before they were rounded and saturated."""
 
 
 def impaired(

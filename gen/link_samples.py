@@ -1,4 +1,5 @@
-"""Seeded samples of a core's model on a link, beside the hard core, for its datasheet.
+"""This module holds seeded samples of a core's model on a link, beside the hard core, for its
+datasheet.
 
 They are drawn as the datasheet is written, so they belong to the very options that it describes.
 """
@@ -28,7 +29,7 @@ _MARGINS = (0, 4, 8, 12, 16)  # at a full scale of 15
 
 class MarginRow(TypedDict):
     margin: int | None
-    """None for the hard core."""
+    """It is None for the hard core."""
     flagged: int
     undetected: int
     noise_accepted: float
@@ -51,7 +52,7 @@ class LinkSamples(TypedDict):
 def link_samples(design: Design, model: FixedPointDecoder) -> LinkSamples:
     code, rng = design.code, np.random.default_rng(0)
     ebn0_db, chance, frames, noise_frames = next(
-        own for longest, own in _CONDITIONS.items() if code.n <= longest
+        conditions for longest, conditions in _CONDITIONS.items() if code.n <= longest
     )
     gaussian = noisy(design, frames, ebn0_db, rng)
     others = {
@@ -69,8 +70,8 @@ def link_samples(design: Design, model: FixedPointDecoder) -> LinkSamples:
     hard = _hard_counts(decoder, gaussian)
     channels = [_channel_row(f"Gaussian, {ebn0_db:g} dB", is_wrong, hard)]
     for name, vectors in others.items():
-        own = _is_wrong(model.search(vectors.received)["codeword"], vectors)
-        channels.append(_channel_row(name, own, _hard_counts(decoder, vectors)))
+        by_core = _is_wrong(model.search(vectors.received)["codeword"], vectors)
+        channels.append(_channel_row(name, by_core, _hard_counts(decoder, vectors)))
 
     rows = []
     if hard:
@@ -98,7 +99,7 @@ def _is_wrong(codewords: Array, vectors: Vectors) -> Array:
 
 
 def _hard_counts(decoder: HardDecoder | None, vectors: Vectors) -> tuple[int, int] | None:
-    """The frames that the hard core flags, and those that it gets wrong without a flag."""
+    """Return the frames that the hard core flags, and those that it gets wrong without a flag."""
     if decoder is None:
         return None
     fields = decoder.decode_checked((vectors.received < 0).astype(np.uint8))

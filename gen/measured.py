@@ -1,4 +1,4 @@
-"""What the benchmarks have measured of particular cores, for their datasheets."""
+"""This module holds what the benchmarks have measured of particular cores, for their datasheets."""
 
 import hashlib
 import json
@@ -17,7 +17,8 @@ _FINGERPRINT_FRAMES = 1024
 
 
 def table(name: str) -> Json:
-    """'cores' or 'curves', by the arguments that every command takes for a design."""
+    """Return the table 'cores' or 'curves', by the arguments that every command takes for a
+    design."""
     return json.loads((FOLDER / f"{name}.json").read_text(encoding="utf-8"))
 
 
@@ -74,17 +75,19 @@ def working_point(design: Design) -> float:
 
 
 def rare_precision(code: LinearCode) -> float:
-    """Of the rare-event estimates on record: half their 95% interval, as a share."""
+    """Return the precision of the rare-event estimates on record: half their 95% interval, as a
+    share."""
     return 0.1 if code.n <= 48 else 0.4
 
 
 def error_rates(design: Design) -> list[Json]:
-    """Of a core that takes LLRs, with the default model, beside ML and hard decoding."""
+    """Return the error rates of a core that takes LLRs, with the default model, beside ML and hard
+    decoding."""
     curves = _curves(design)
     # A row that has only ML's figure has not been measured for this model yet.
     counted = [row for row in curves.get("counted", ()) if len(row) == 4]
     estimated = [row for row in curves.get("estimated", ()) if len(row) == 3]
-    rows = [(db, ml / frames, own / frames, frames) for db, frames, ml, own in counted]
+    rows = [(db, ml / frames, core / frames, frames) for db, frames, ml, core in counted]
     rows += [(*row, None) for row in estimated]
     return [
         dict(zip(("ebn0_db", "ml", "core", "frames"), row, strict=True))
@@ -94,15 +97,15 @@ def error_rates(design: Design) -> list[Json]:
 
 
 def weak_cells(design: Design) -> Json | None:
-    """The impairments under which a soft core is behind the hard core, or far behind ML.
+    """Return the impairments under which a soft core is behind the hard core, or far behind ML.
 
     A difference counts if it is over three standard deviations of the sample.
     """
     if (grid := _curves(design).get("grid")) is None:
         return None
     rows = [
-        {"impairment": name, "core": own, "hard": hard, "ml": ml}
-        for name, (own, hard, ml) in grid["cells"].items()
-        if own > min(hard, 3 * ml) + 3 * own**0.5
+        {"impairment": name, "core": core, "hard": hard, "ml": ml}
+        for name, (core, hard, ml) in grid["cells"].items()
+        if core > min(hard, 3 * ml) + 3 * core**0.5
     ]
     return {"frames": grid["frames"], "rows": rows}

@@ -1,4 +1,5 @@
-"""The stream rules as assertions, with each core's own invariants to help prove them."""
+"""This module holds the stream rules as assertions, with each core's own invariants to help prove
+them."""
 
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ class _Claims(NamedTuple):
     has_deadline: bool
     flags: bool
     tags: int
-    """The depth of the queue of ids and flags."""
+    """This is the depth of the queue of ids and flags."""
 
 
 def rules_text(design: Design) -> str:
@@ -49,7 +50,7 @@ def _claims(side: StreamSide) -> _Claims:
         "beats_taken": invariants.beats_taken,
         "beats_given": invariants.beats_given,
     }
-    values |= {"places": Cat(*invariants.words, 0), "clocks_left": invariants.clocks_left}
+    values |= {"occupied": Cat(*invariants.words, 0), "clocks_left": invariants.clocks_left}
     link = invariants.link
     if link:
         values |= {"misframed": link.misframed, "queued": link.queued}
@@ -58,7 +59,9 @@ def _claims(side: StreamSide) -> _Claims:
         if value is not None:
             width = min(len(value), 16) if name == "clocks_left" else len(value)
             wire(show.text(value, 0, width), width, name)
-    wire(" + ".join(f"places[{i}]" for i in range(len(invariants.words))) or "0", 8, "words_inside")
+    wire(
+        " + ".join(f"occupied[{i}]" for i in range(len(invariants.words))) or "0", 8, "words_inside"
+    )
     always = [show.text(claim) for claim in invariants.always]
     return _Claims(
         declarations=list(lines.values()),

@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""The decoder and the encoder of a design: their ports, and their Verilog."""
+"""This module holds the decoder and the encoder of a design: their ports, and their Verilog."""
 
 import re
 from abc import ABC, abstractmethod
@@ -38,7 +38,7 @@ class _Design(Protocol):
 
 
 class Side(ABC):
-    """One generated module, with all the modules below it."""
+    """This is one generated module, with all the modules below it."""
 
     def __init__(self, design: _Design, role: str) -> None:
         self._design = design
@@ -80,14 +80,16 @@ class Side(ABC):
 
     @cached_property
     def ram_modules(self) -> dict[str, str]:
-        """With --external-ram: the text of each module that stands for a RAM, by its name."""
+        """With --external-ram, return the text of each module that stands for a RAM, by its
+        name."""
         if not self._design.options.external_ram:
             return {}
         names = {f"{self._design.name}_{ram.suffix}": ram for ram in self.printed.rams.values()}
         return {name: ram_module(ram, name) for name, ram in names.items()}
 
     def with_rams(self, verilog: str) -> str:
-        """A copy of this side's Verilog, with the model of each RAM that it does not define."""
+        """Return a copy of this side's Verilog, with the model of each RAM that it does not
+        define."""
         models = [
             text
             for name, text in self.ram_modules.items()
@@ -97,7 +99,8 @@ class Side(ABC):
 
     @cached_property
     def paths_within_a_clock(self) -> dict[str, list[str]]:
-        """For each output that has any, the inputs from which it follows with no register."""
+        """For each output that has any, return the inputs from which it follows with no
+        register."""
         routing = self.printed.routing
         paths = {
             net.name: [source.name for source in routing.inputs_behind(net)]
@@ -136,7 +139,7 @@ class PlainSide(Side):
 
 
 class BusSide(Side):
-    """The block of registers, with a decoder and an encoder of its own inside."""
+    """This is the block of registers, with a decoder and an encoder of its own inside."""
 
     @cached_property
     def top(self) -> AxiLite:
@@ -152,7 +155,7 @@ class BusSide(Side):
         channels = {"aw": "write address", "w": "write data", "b": "write response"}
         channels |= {"ar": "read address", "r": "read data"}
         for name in self.top.signature.members.keys() - meanings.keys():
-            channel = next(own for own in channels if name.startswith(f"s_axil_{own}"))
+            channel = next(prefix for prefix in channels if name.startswith(f"s_axil_{prefix}"))
             meanings[name] = "ignored" if name.endswith("prot") else f"{channels[channel]} channel"
         return meanings
 
@@ -175,7 +178,10 @@ def _clock_attributes(buses: str, reset: str) -> dict[str, list[str]]:
 
 
 class StreamSide(Side):
-    """A side with AXI4-Stream's ports. For a plain design it is only the benches' wrapper."""
+    """This is a side with AXI4-Stream's ports.
+
+    For a plain design it is only the benches' wrapper.
+    """
 
     def __init__(self, design: _Design, role: str) -> None:
         super().__init__(design, role)
@@ -195,7 +201,7 @@ class StreamSide(Side):
 
     @cached_property
     def wrapper(self) -> str:
-        """The Verilog that a bench needs beside the generated file, if any."""
+        """Return the Verilog that a bench needs beside the generated file, if any."""
         if not self.plain_module:
             return ""
         code = self._design.code
@@ -203,7 +209,8 @@ class StreamSide(Side):
         return self._design.render("plain_wrapper.v", side=self, checks=checks)
 
     def new_shell(self, core: Core | None = None) -> Shell:
-        """Around ``core``, or else a fresh one: Amaranth elaborates a component only once."""
+        """Build the streams around ``core``, or else a fresh one: Amaranth elaborates a component
+        only once."""
         options, code = self._design.options, self._design.code
         if self.role == "encoder":
             return Shell(options.encoder(code), options.reset)

@@ -1,4 +1,7 @@
-"""Area and speed in a library of standard cells, by Yosys and OpenSTA. They are before layout."""
+"""This module holds area and speed in a library of standard cells, by Yosys and OpenSTA.
+
+They are before layout.
+"""
 
 import gzip
 import json
@@ -33,11 +36,11 @@ report_checks -path_delay max -from [all_registers -clock_pins] \\
 
 class CellReport(NamedTuple):
     area: float
-    """In the library's unit, which is usually the square micrometre."""
+    """The area is in the library's unit, which is usually the square micrometre."""
     cells: int
     flip_flops: int
     macros: int
-    """The RAMs of --external-ram. They are in neither the area nor the cells."""
+    """These are the RAMs of --external-ram. They are in neither the area nor the cells."""
 
 
 def map_to_library(design: Design, liberty: str | os.PathLike[str], folder: Path) -> CellReport:
@@ -108,7 +111,8 @@ def _library_text(path: str | os.PathLike[str]) -> bytes:
 
 
 def clock_rate(design: Design, folder: Path) -> float | None:
-    """The MHz from register to register of the netlist in ``folder``, if OpenSTA can tell."""
+    """Return the MHz from register to register of the netlist in ``folder``, if OpenSTA can
+    tell."""
     log = logging.getLogger("quadres")
     if not shutil.which("sta"):
         log.warning("OpenSTA is not installed, so there is no clock rate; on Debian it is opensta")

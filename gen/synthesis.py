@@ -1,5 +1,5 @@
-"""Size and speed by Yosys and nextpnr, on an ECP5, an iCE40, a Xilinx 7-series, in gates, or in
-a library of standard cells."""
+"""This module holds size and speed by Yosys and nextpnr, on an ECP5, an iCE40, a Xilinx 7-series,
+in gates, or in a library of standard cells."""
 
 import json
 import logging
@@ -23,12 +23,12 @@ from .tools import run_nextpnr, run_yosys
 class _Target(NamedTuple):
     flow: str
     logic: dict[str, int]
-    """What the cells whose type matches count for."""
+    """This is what the cells whose type matches count for."""
     flip_flops: str
     ram_blocks: dict[str, int]
     device: tuple[str, ...] = ()
     family: str = "ecp5"
-    """Which nextpnr places it."""
+    """This says which nextpnr places it."""
 
 
 # A core with more ports than the usual ECP5 has pins is placed on a larger one of the same speed.
@@ -87,19 +87,20 @@ class SynthesisReport:
     arch: str
     lanes: int | None
     lut4: int
-    """ECP5: a carry cell counts as 2, and a LUT memory cell as 6. For `xc7` these are LUTs of six
-    inputs, and for `gates` simple gates: AND, OR, XOR, NOT and a multiplexer of two."""
+    """On the ECP5, a carry cell counts as 2, and a LUT memory cell as 6. For `xc7` these are LUTs
+    of six inputs, and for `gates` simple gates: AND, OR, XOR, NOT and a multiplexer of two."""
     flip_flops: int
     ram_blocks: int
     fmax_mhz: float | None
-    """From register to register, after place and route. None if that was not done."""
+    """The clock rate is from register to register, after place and route. None if that was not
+    done."""
     target: str = "ecp5"
     area: float | None = None
-    """In a library of standard cells, in its unit."""
+    """This is the area in a library of standard cells, in its unit."""
     cells: int | None = None
-    """In a library: all cells, flip-flops included. `lut4` is then the others."""
+    """In a library, these are all cells, flip-flops included. `lut4` is then the others."""
     logic_cells: int | None = None
-    """On an iCE40: the cells that the core fills. Each has one LUT and one flip-flop."""
+    """On an iCE40, these are the cells that the core fills. Each has one LUT and one flip-flop."""
 
 
 def synthesize(

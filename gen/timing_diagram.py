@@ -1,10 +1,11 @@
-"""The datasheet's picture of one word going in, and of its result meeting a stall."""
+"""This module holds the datasheet's picture of one word going in, and of its result meeting a
+stall."""
 
 _CLOCK_WIDTH = 6
 
 
 def _wave(levels: str) -> str:
-    """1, 0 and x (either) are a clock each, and . is any number of clocks."""
+    """1, 0 and x (either) are one clock each, and . is any number of clocks."""
     text, level = "", "0"
     for mark in levels:
         if mark == "x":

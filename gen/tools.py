@@ -1,4 +1,4 @@
-"""Running the WebAssembly builds of Yosys and nextpnr."""
+"""This module runs the WebAssembly builds of Yosys and nextpnr."""
 
 import logging
 import subprocess
@@ -58,7 +58,7 @@ def _run(
 
 
 def _address_space_limit() -> int | None:
-    """The limit in bytes, if there is one that is too low for WebAssembly."""
+    """Return the limit in bytes, if there is one that is too low for WebAssembly."""
     if sys.platform == "win32":
         return None
     import resource

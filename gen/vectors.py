@@ -1,4 +1,5 @@
-"""Test words for a core: random ones, and ones aimed at the corners of its architecture."""
+"""This module holds test words for a core: random ones, and ones aimed at the corners of its
+architecture."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -24,11 +25,12 @@ class Vectors(NamedTuple):
     messages: Bits
     codewords: Bits
     received: Array
-    """Bits, which may be marked as ERASED, or for a soft core LLRs of type int8."""
+    """These are bits, which may be marked as ERASED, or for a soft core LLRs of type int8."""
 
     @property
     def weights(self) -> Array:
-        """The number of wrong bits in each word outside its erasures, or in its hard decision."""
+        """Return the number of wrong bits in each word outside its erasures, or in its hard
+        decision."""
         if self.received.dtype == np.int8:
             return ((self.received < 0) != self.codewords).sum(axis=1)
         return (self.received ^ self.codewords == 1).sum(axis=1)
@@ -38,7 +40,7 @@ class Vectors(NamedTuple):
 
 
 def answers(design: Design, received: Array) -> Fields:
-    """What the core must give."""
+    """Return what the core must give."""
     model = design.core.model()
     if design.core.erasures and isinstance(model, BoundedDistanceDecoder):
         return model.decode_marked(received & 1, received // ERASED)
@@ -55,7 +57,7 @@ def _sent(code: LinearCode, count: int, rng: np.random.Generator) -> tuple[Bits,
 
 
 def with_errors(code: LinearCode, errors: Bits, rng: np.random.Generator) -> Vectors:
-    """Each pattern on a random codeword."""
+    """Return each pattern on a random codeword."""
     messages, codewords = _sent(code, len(errors), rng)
     return Vectors(messages, codewords, codewords ^ errors)
 
@@ -66,7 +68,10 @@ def of_weights(code: LinearCode, weights: Array, rng: np.random.Generator) -> Ve
 
 
 def noisy(design: Design, count: int, ebn0_db: Array, rng: np.random.Generator) -> Vectors:
-    """Frames from the Gaussian channel. ``ebn0_db`` is a number, or a column with one for each."""
+    """Return frames from the Gaussian channel.
+
+    ``ebn0_db`` is a number, or a column with one for each.
+    """
     messages, codewords = _sent(design.code, count, rng)
     noise = noise_sigma(design.code, ebn0_db) * rng.standard_normal(codewords.shape)
     symbols = 1 - 2.0 * codewords + noise
@@ -83,7 +88,7 @@ def with_strong_errors(
     *,
     click_size: Array | None = None,
 ) -> Vectors:
-    """LLRs of which each is inverted with that ``chance``, a number or a column.
+    """Return LLRs of which each is inverted with that ``chance``, a number or a column.
 
     They are flips, all at full scale. With a ``click_size`` they are clicks, in a nearly clean
     signal at the advised scale, and have that many times the signal's amplitude.
@@ -103,17 +108,17 @@ def _llr_bits(design: Design) -> int:
 
 
 def located_errors(design: Design) -> int:
-    """The most errors that a hard core finds, which may be more than it corrects."""
+    """Return the most errors that a hard core finds, which may be more than it corrects."""
     return len(design.core.bounds_by_weight()) - 1
 
 
 def round_size(design: Design) -> int:
-    """The words after which ``mixed`` has been through all its kinds once."""
+    """Return the words after which ``mixed`` has been through all its kinds once."""
     return _KINDS_OF_LLRS if design.core.soft else located_errors(design) + 3
 
 
 def mixed(design: Design, count: int, rng: np.random.Generator) -> Vectors:
-    """The weights 0 ... t + 2 in turn, from t on, as random, burst and spaced errors."""
+    """Return the weights 0 ... t + 2 in turn, from t on, as random, burst and spaced errors."""
     if design.core.soft:
         return _mixed_llrs(design, count, rng)
     code = design.code
@@ -127,8 +132,8 @@ def mixed(design: Design, count: int, rng: np.random.Generator) -> Vectors:
         spacing = np.where(
             kinds[rows] == 1, 1, rng.integers(max(code.n // weight, 1), size=len(rows)) + 1
         )
-        places = rng.integers(code.n, size=(len(rows), 1)) + spacing[:, None] * np.arange(weight)
-        vectors.received[rows] = vectors.codewords[rows] ^ as_words(places % code.n, code.n)
+        positions = rng.integers(code.n, size=(len(rows), 1)) + spacing[:, None] * np.arange(weight)
+        vectors.received[rows] = vectors.codewords[rows] ^ as_words(positions % code.n, code.n)
     return with_erasures(design, vectors, rng)
 
 
@@ -150,7 +155,8 @@ def with_erasures(design: Design, vectors: Vectors, rng: np.random.Generator) ->
 
 
 def near_the_bound(design: Design, count: int, rng: np.random.Generator) -> Vectors:
-    """LLRs of one magnitude with e errors, and f weak ones such that 2e + f is d - 1 or d."""
+    """Return LLRs of one magnitude with e errors, and f weak ones such that 2e + f is d - 1 or
+    d."""
     code, top = design.code, full_scale(_llr_bits(design))
     distance = design.core.facts().get("erasure_distance", code.proved_distance)
     errors = rng.integers((distance + 1) // 2, size=(count, 1))
@@ -165,8 +171,8 @@ def near_the_bound(design: Design, count: int, rng: np.random.Generator) -> Vect
 
 
 def _mixed_llrs(design: Design, count: int, rng: np.random.Generator) -> Vectors:
-    """Six noise levels; six extremes of ties, erasures, saturation and noise; flips; clicks; and
-    two of errors with erasures."""
+    """Return six noise levels; six extremes of ties, erasures, saturation and noise; flips; clicks;
+    and two of errors with erasures."""
     kinds = np.arange(count) % _KINDS_OF_LLRS
     decibels = np.array([4, 2, 3, 2, 2, 3, 1, 3, 0, 1, -3, -30, 0, 0, 0, 0])[kinds, None]
     vectors = noisy(design, count, decibels, rng)
@@ -187,16 +193,16 @@ def _mixed_llrs(design: Design, count: int, rng: np.random.Generator) -> Vectors
         chance = rng.uniform(0.02, 0.12, (len(rows), 1))
         size = rng.uniform(1, 2, (len(rows), 1)) if are_clicks else None
         strong = with_strong_errors(design, len(rows), chance, rng, click_size=size)
-        for column, own in zip(vectors, strong, strict=True):
-            column[rows] = own
+        for column, values in zip(vectors, strong, strict=True):
+            column[rows] = values
     rows = np.flatnonzero(kinds >= 14)
-    for column, own in zip(vectors, near_the_bound(design, len(rows), rng), strict=True):
-        column[rows] = own
+    for column, values in zip(vectors, near_the_bound(design, len(rows), rng), strict=True):
+        column[rows] = values
     return vectors
 
 
 def directed(design: Design, rng: np.random.Generator, each: int | None = None) -> Vectors:
-    """Up to ``each`` words for each corner, and a single error in every place."""
+    """Return up to ``each`` words for each corner, and a single error in every position."""
     code = design.code
     if design.core.soft:
         levels = np.array([0, -128, 127, -1, 1, -full_scale(_llr_bits(design))], np.int8)

@@ -1,4 +1,4 @@
-"""The codes, their software decoders and their bounds. No HDL.
+"""This package holds the codes, their software decoders and their bounds. No HDL.
 
 May import: nothing of ours.
 """

@@ -1,4 +1,5 @@
-"""Amaranth components: the encoder, the decoders, and the units of the algebraic decoder.
+"""This package holds Amaranth components: the encoder, the decoders, and the units of the algebraic
+decoder.
 
 May import: golden.
 """

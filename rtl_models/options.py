@@ -1,5 +1,6 @@
 # amaranth: UnusedElaboratable=no
-"""The options of a core, as the command line and Python share them, and the core they describe."""
+"""This module holds the options of a core, as the command line and Python share them, and the core
+they describe."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -58,7 +59,9 @@ def architecture_flags() -> dict[str, Flag]:
 
 @dataclass(frozen=True, init=False)
 class CoreOptions:
-    """What shapes a core. ``generate``, ``verify``, ``prove`` and ``synthesize`` take the same.
+    """This holds what shapes a core.
+
+    ``generate``, ``verify``, ``prove`` and ``synthesize`` take the same.
 
     If ``arch`` is left out, a code without the algebraic core gets another hard one. ``settings``
     are the architecture's own: ``lanes``, ``latency``, ``radius``, ``llr_bits``, ``effort``,
@@ -116,8 +119,8 @@ class CoreOptions:
 
     @property
     def changed(self) -> dict[str, int | str]:
-        """The options that were given, apart from ``arch``."""
-        own: dict[str, int | str | None] = {
+        """Return the options that were given, apart from ``arch``."""
+        shared: dict[str, int | str | None] = {
             "erasures": self.erasures or None,
             "beat": self.beat,
             "message_only": self.message_only or None,
@@ -127,10 +130,10 @@ class CoreOptions:
             "interface": None if self.interface == "axi-stream" else self.interface,
             "external_ram": self.external_ram or None,
         }
-        return self.settings | {name: value for name, value in own.items() if value is not None}
+        return self.settings | {name: value for name, value in shared.items() if value is not None}
 
     def arch_for(self, code: LinearCode) -> str:
-        """The architecture that was given, or else the code's default."""
+        """Return the architecture that was given, or else the code's default."""
         if isinstance(self.arch, _NotChosen):
             return default_architecture(code, self.settings.get("radius"))
         return self.arch
@@ -167,7 +170,9 @@ class CoreOptions:
         for option, value in self.settings.items():
             if option not in options_of(build):
                 takers = [
-                    name for name, own in ARCHITECTURES.items() if option in options_of(own[0])
+                    name
+                    for name, listed in ARCHITECTURES.items()
+                    if option in options_of(listed[0])
                 ]
                 raise ValueError(
                     f"{option} must be left out for the {arch} architecture, not "
@@ -176,7 +181,7 @@ class CoreOptions:
         return build
 
     def around(self, core: Core) -> Streaming:
-        """The core with the adapters that these options ask for."""
+        """Build the core with the adapters that these options ask for."""
         outer: Streaming = MessageOnly(core) if self.message_only else core
         if self.beat is not None and self.beat != core.beat:
             outer = (LLRsIn if core.soft else BitsIn)(outer, self.beat)
@@ -197,7 +202,8 @@ def make_core(
     lanes: int | None = None,
     **options: Unpack[CoreKeywords],
 ) -> Streaming:
-    """The decoder of that architecture, as an Amaranth component with the streams ``i`` and ``o``.
+    """Build the decoder of that architecture, as an Amaranth component with the streams ``i`` and
+    ``o``.
 
     ``options`` are those of ``CoreOptions``, but for ``reset``, which is your clock domain's,
     ``interface`` and ``external_ram``.

@@ -2,7 +2,7 @@
 
 from ..golden import LinearCode
 from ..golden.codes.catalogue import CodeLike, as_code
-from ..golden.codes.gf2 import LONGEST_CODE
+from ..golden.codes.gf2 import MAX_LENGTH
 from ..golden.hard.method import cyclic_method, hard_method, max_radius
 from .algebraic.core import ALGEBRAIC_CLASSES
 from .common.core import Core, class_that_serves
@@ -40,7 +40,7 @@ def default_architecture(code: LinearCode, radius: int | None) -> str:
     fastest hard core for its whole radius."""
     method = cyclic_method(code)
     is_cyclic = method and (method.code is method.cyclic or not method.cyclic.shorten)
-    is_short = is_cyclic and method and method.cyclic.cyclic_length < LONGEST_CODE
+    is_short = is_cyclic and method and method.cyclic.cyclic_length < MAX_LENGTH
     if is_short and class_that_serves(ALGEBRAIC_CLASSES, code, radius):
         return "algebraic"
     wanted = hard_method(code, radius).radius
@@ -54,7 +54,8 @@ def default_architecture(code: LinearCode, radius: int | None) -> str:
 
 
 def _choices(code: LinearCode) -> list[str]:
-    """Each architecture that serves a code, as flags, with the largest radius at which it does."""
+    """Return each architecture that serves a code, as flags, with the largest radius at which it
+    does."""
     choices = []
     for name, classes in ARCHITECTURES.items():
         if classes[0].soft:
@@ -67,11 +68,11 @@ def _choices(code: LinearCode) -> list[str]:
 
 
 def advice_on(code: CodeLike) -> str:
-    """Which architectures serve a code better than the algebraic one does, in a line."""
+    """Return which architectures serve a code better than the algebraic one does, in a line."""
     offered = architectures(code)
     for_llrs = f"--arch {'trellis' if 'trellis' in offered else 'soft'} takes LLRs"
     if "parallel" in offered:
-        return f"--arch parallel takes a word every clock, and {for_llrs}"
+        return f"--arch parallel takes one word per clock, and {for_llrs}"
     if "permutation" in offered:
         return f"--arch permutation is smaller and far faster, and {for_llrs}"
     return f"it is the fastest for this code's bits, and {for_llrs}"

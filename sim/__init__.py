@@ -1,4 +1,4 @@
-"""HDL verification and proofs; FER studies, their results files and their plots.
+"""This package holds HDL verification and proofs; FER studies, their results files and their plots.
 
 May import: golden, formats, rtl_models, gen.
 """

@@ -46,7 +46,8 @@ def test_wheel_and_git_install(repository, tmp_path, need):
     }
     run([*pip, "install", "-q", wheel])
 
-    # Root ignores permissions; a file in the cache folder's place stops anyone from writing there.
+    # Root ignores permissions; a file in the cache folder's position stops anyone from writing
+    # there.
     (package,) = home.glob("lib/*/site-packages/quadres")
     for cache in list(package.rglob("__pycache__")):
         shutil.rmtree(cache)

@@ -6,6 +6,6 @@ from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parent.parent / "pyproject.toml").read_text())["project"]
 extras = project["optional-dependencies"]
-for requirement in project["dependencies"] + [item for own in extras.values() for item in own]:
+for requirement in project["dependencies"] + [item for extra in extras.values() for item in extra]:
     if match := re.match(r"([\w-]+)(?:\[.*\])?>=([\w.]+)[^;]*(;.*)?", requirement):
         print(f"{match[1]}=={match[2]}{match[3] or ''}")

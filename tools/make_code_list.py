@@ -10,7 +10,7 @@ from quadres.cli.commands.codes import LIST
 from quadres.cli.console import print_table
 from quadres.golden.codes.bch import PRIMITIVE_POLYNOMIALS, bch_dimensions
 from quadres.golden.codes.catalogue import as_code
-from quadres.golden.codes.gf2 import LONGEST_CODE
+from quadres.golden.codes.gf2 import MAX_LENGTH
 from quadres.golden.codes.layouts import ALIASES, linear_codes
 from quadres.golden.codes.residues import generators
 
@@ -28,7 +28,7 @@ def print_codes() -> None:
     families = [
         (f"bch-{n}-K", " ".join(f"{k} ({as_code(f'bch-{n}-{k}').t})" for k in bch_dimensions(n)))
         for n in PRIMITIVE_POLYNOMIALS
-        if n <= LONGEST_CODE
+        if n <= MAX_LENGTH
     ]
     print_table(("BCH code", "K (t)"), families, text=2)
     print("a shortened BCH code: bch-N-K, for any N up to 128")

@@ -67,8 +67,8 @@ def described(value: Any) -> dict[str, Any]:
         return {"holds": list(value)} if isinstance(value, tuple) else {}
     description: dict[str, Any] = {"parameters": parameters(value)}
     if isinstance(value, type):
-        own = [base for base in value.__mro__ if base.__module__.startswith("quadres")]
-        members = {name: item for base in own[::-1] for name, item in vars(base).items()}
+        ours = [base for base in value.__mro__ if base.__module__.startswith("quadres")]
+        members = {name: item for base in ours[::-1] for name, item in vars(base).items()}
         description["members"] = {
             name: parameters(getattr(value, name))
             if inspect.isroutine(getattr(value, name)) and not hasattr(item, "attrname")

@@ -1,4 +1,5 @@
-"""From a source and a reading to rows of bits or LLRs, in batches and in constant memory."""
+"""This module leads from a source and a reading to rows of bits or LLRs, in batches and in constant
+memory."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -38,7 +39,7 @@ def format_by_header(head: bytes) -> Format | None:
 
 
 def resolved(source: Source, reading: Reading, width: int, *, soft: bool) -> tuple[Format, Source]:
-    """The format, and the bytes that it is to read: those of a column, or behind a dump."""
+    """Return the format, and the bytes that it is to read: those of a column, or behind a dump."""
     method, name = "soft_bits" if soft else "words", reading.format
     form = None if name == "auto" else named_format(name, method)
     # A raw word on a pipe is answered at once, unless it could be the start of something else.
@@ -207,7 +208,7 @@ def _after(pieces: Iterable[Array], skip: int) -> Iterator[Array]:
 
 
 def as_llrs(batches: Iterable[Array], reading: Reading) -> Iterator[Floats]:
-    """From rows, or from pieces of a stream, of values as they are stored."""
+    """Yield words from rows, or from pieces of a stream, of values as they are stored."""
     for number, batch in enumerate(filter(len, _until_nan(batches))):
         is_first = number == 0 and reading.offset is None
         if is_first and ((batch == 0) | (batch == 1)).all() and batch.min() < batch.max():

@@ -1,4 +1,4 @@
-"""Where the bits of each word lie in a frame."""
+"""This module says where the bits of each word lie in a frame."""
 
 import os
 import re
@@ -25,18 +25,19 @@ class Frame(NamedTuple):
     positions: Positions
     """It has a row for each word. Position 0 is the first bit of the frame, or after its sync."""
     length: int
-    """In bits, with any sync word. It is 0 if only the sync words show where frames begin."""
+    """The length is in bits, with any sync word. It is 0 if only the sync words show where frames
+    begin."""
 
 
 class Batch(NamedTuple):
-    """Some words, and where they came from."""
+    """This holds some words, and where they came from."""
 
     values: Array
     numbers: NDArray[np.int64]
     """Each is the frame's number times ``words_per_frame``, plus the word's number in its frame."""
     words_per_frame: int
     bit_offsets: NDArray[np.int64]
-    """The position in the stream of each word's first bit."""
+    """This is the position in the stream of each word's first bit."""
 
 
 def take_as_text(take: Take) -> str:

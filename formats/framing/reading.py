@@ -1,4 +1,4 @@
-"""How a capture is read: its format, and where and how its words lie in it."""
+"""This module says how a capture is read: its format, and where and how its words lie in it."""
 
 import shlex
 from collections.abc import Mapping
@@ -18,7 +18,7 @@ _MAX_WORDS = 100_000  # of a frame, which is held in memory
 
 
 class Framing(TypedDict, total=False):
-    """The fields of ``Reading`` that serve bits and soft bits alike."""
+    """This holds the fields of ``Reading`` that serve bits and soft bits alike."""
 
     column: str | int | None
     transpose: bool
@@ -41,21 +41,22 @@ class Reading:
 
     format: str = "auto"
     column: str | int | None = None
-    """Of a table, by its header or its number from 1."""
+    """This chooses a column of a table, by its header or its number from 1."""
     transpose: bool = False
     """Each frame is a column."""
     bit_order: str = "big"
-    """'little' if each byte has its first bit lowest."""
+    """It is 'little' if each byte has its first bit lowest."""
     byte_order: str | None = None
-    """Of a word, which is 'big' unless given; or of a raw number, which is 'little'."""
+    """This is the byte order of a word, which is 'big' unless given; or of a raw number, which is
+    'little'."""
     skip: int = 0
-    """The bits or soft bits to drop first."""
+    """These are the bits or soft bits to drop first."""
     sync: str | int | None = None
     """It is in hex. Only the frames that it marks are read."""
     words: int | None = None
     """It is short for taking so many words from position 0 on."""
     take: Take | None = None
-    """The positions of a frame's words. It becomes text."""
+    """These are the positions of a frame's words. It becomes text."""
     frame_bits: int | None = None
     sync_errors: int | None = None
     modulation: str = "bpsk"
@@ -139,7 +140,7 @@ class Reading:
 
     @property
     def changed(self) -> dict[str, object]:
-        """The fields that differ from their defaults."""
+        """Return the fields that differ from their defaults."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return {name: value for name, value in values.items() if value != getattr(Reading, name)}
 
@@ -148,7 +149,7 @@ class Reading:
 
 
 def as_arguments(options: Mapping[str, object]) -> list[str]:
-    """For the command line."""
+    """Return the options as on the command line."""
     words = []
     for name, value in options.items():
         flag = "--" + name.replace("_", "-")

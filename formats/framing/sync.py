@@ -1,4 +1,4 @@
-"""Frames that are marked by a sync word, at any bit of a stream."""
+"""This module holds frames that are marked by a sync word, at any bit of a stream."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -33,12 +33,14 @@ def sync_bits(sync: str | int) -> Bits:
 
 
 def false_alarm_rate(length: int, errors: int) -> float:
-    """The chance that random bits pass for the sync word or its complement, at one position."""
+    """Return the chance that random bits pass for the sync word or its complement, at one
+    position."""
     return 2 * sum(comb(length, wrong) for wrong in range(errors + 1)) / 2**length
 
 
 def tolerated_errors(length: int) -> int:
-    """The most, up to one bit in eight, that keep false alarms rare; from 16 bits, at least one."""
+    """Return the most errors, up to one bit in eight, that keep false alarms rare; from 16 bits, at
+    least one."""
     rare = [e for e in range(length // 8 + 1) if false_alarm_rate(length, e) <= _MAX_FALSE_ALARMS]
     return max([*rare, int(length >= 16)])
 

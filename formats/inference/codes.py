@@ -1,4 +1,4 @@
-"""The codes that `identify` tries on some words, each with what it assumes."""
+"""This module holds the codes that `identify` tries on some words, each with what it assumes."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ import numpy as np
 
 from ...golden import LENGTHS, CyclicCode, LinearCode, presets, to_int
 from ...golden.codes.bch import bch_dimensions, bch_generators
-from ...golden.codes.gf2 import MOST_CHECKS, poly_divmod, poly_gcd, row_reduce
+from ...golden.codes.gf2 import MAX_CHECKS, poly_divmod, poly_gcd, row_reduce
 from ...golden.codes.hsiao import MAX_DATA_BITS
 from ...golden.codes.polynomial import PolynomialCode
 from ...golden.codes.residues import generators
@@ -59,7 +59,7 @@ def codes_shown_by(words: Bits) -> Iterator[ProposedCode]:
     for has_parity in False, True:
         for generator in _common_divisors(distinct[:, : n - has_parity]):
             degree = generator.bit_length() - 1
-            if not _MIN_DEGREE <= degree <= min(n - _MIN_MESSAGE_BITS, MOST_CHECKS) - has_parity:
+            if not _MIN_DEGREE <= degree <= min(n - _MIN_MESSAGE_BITS, MAX_CHECKS) - has_parity:
                 continue
             length = period(generator)
             if (

@@ -1,4 +1,5 @@
-"""The frames that a stream could have: padding, interleaving, status bits, or a sync word."""
+"""This module holds the frames that a stream could have: padding, interleaving, status bits, or a
+sync word."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -17,7 +18,7 @@ from .head import SAMPLE_WORDS, Head
 from .judge import Choice, as_signs, quick_ratios
 
 Proposal = tuple[float, Choice]
-"""A reading, after the log-likelihood ratio that its words promise."""
+"""This is a reading, after the log-likelihood ratio that its words promise."""
 
 # These are choices, which trade the time of the search against its reach.
 _MAX_PADDING, _MAX_DEPTH, _MAX_PADDING_AFTER_SYNC, _SCORED_WORDS = 32, 64, 8, 24

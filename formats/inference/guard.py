@@ -60,9 +60,9 @@ class Guard:
                 return f"the input is probably misread. {advice}"
             if samples:
                 return (
-                    f"the input has several samples a symbol (about {samples:.3g}), so the status "
-                    "ok means nothing. quadres does not demodulate: recover the clock, and keep "
-                    "one sample of each symbol"
+                    f"the input has several samples per symbol (about {samples:.3g}), so the "
+                    "status ok means nothing. quadres does not demodulate: recover the clock, and "
+                    "keep one sample of each symbol"
                 )
         if not words:
             return (reading.sync and f"the sync word {reading.sync} was not found") or None
@@ -96,11 +96,15 @@ class Guard:
         """Return advice, if the first bytes make far more sense when read in another way."""
         if has_failed:
             self._first = self._first[:0]
-        own = self._own_verdict()
-        if own.is_good_fit and len(own.corrections) == own.words and not own.corrections.any():
+        given = self._own_verdict()
+        if (
+            given.is_good_fit
+            and len(given.corrections) == given.words
+            and not given.corrections.any()
+        ):
             return None  # Nothing fits better than codewords.
         judged = judged_readings(
-            self._code, self._head(), self._given, thorough=not own.is_good_fit, frames=frames
+            self._code, self._head(), self._given, thorough=not given.is_good_fit, frames=frames
         )
         others = [verdict for verdict, _ in judged if verdict.hypothesis.choice != self._given]
         if not others:
@@ -110,10 +114,11 @@ class Guard:
             # Those words reach further into the stream, and may be just some of the user's.
             count = SAMPLE_WORDS * frame_bits // self._code.n
             values = self._head().rows(self._given, self._code.n, count)
-            own = own if values is None else judge(own.hypothesis, values)
-        # Repeated words, cut in other places, look more varied. So each word must fit better too.
-        per_word = own.per_word * best.words - own.log_likelihood_ratio
-        if best.score - max(own.score, own.score + per_word, 0) <= LOG_THRESHOLD:
+            given = given if values is None else judge(given.hypothesis, values)
+        # Repeated words, cut in other positions, look more varied. So each word must fit better
+        # too.
+        per_word = given.per_word * best.words - given.log_likelihood_ratio
+        if best.score - max(given.score, given.score + per_word, 0) <= LOG_THRESHOLD:
             return None
         reading, soft = best.hypothesis.choice
         options = str(reading) if reading.changed else "no options"
@@ -147,10 +152,12 @@ class Guard:
 
     def _samples_per_symbol(self) -> float | None:
         """The rival is a signal whose sign changes seldom, and at any position of a word."""
-        n, own = self._code.n, self._own_verdict()
+        n, given = self._code.n, self._own_verdict()
         unframed = replace(self._given.reading, modulation="bpsk")
         stream = (
-            None if own.is_good_fit else self._head().stream(Choice(unframed, self._given.soft), n)
+            None
+            if given.is_good_fit
+            else self._head().stream(Choice(unframed, self._given.soft), n)
         )
         if stream is None or len(stream[1]) < 2 * n:
             return None
@@ -167,7 +174,7 @@ class Guard:
             return None
         per_bit = np.log(2) - scipy.special.entr([rate, 1 - rate]).sum()
         if (
-            len(signs) * (per_bit - max(own.per_word, 0) / n) + LOG_PRIORS["oversampled"]
+            len(signs) * (per_bit - max(given.per_word, 0) / n) + LOG_PRIORS["oversampled"]
             <= LOG_THRESHOLD
         ):
             return None

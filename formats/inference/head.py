@@ -1,4 +1,5 @@
-"""The first bytes of a capture, which can be read again and again in different ways."""
+"""This module holds the first bytes of a capture, which can be read again and again in different
+ways."""
 
 import logging
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Which code, and which layout of it, some captured words belong to."""
+"""This module says which code, and which layout of it, some captured words belong to."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -9,7 +9,7 @@ from typing import NamedTuple, Unpack
 import numpy as np
 
 from ...golden import LinearCode
-from ...golden.codes.gf2 import LONGEST_CODE
+from ...golden.codes.gf2 import MAX_LENGTH
 from ...golden.support.arguments import Bits, shown, whole_number
 from ...golden.support.text import Source
 from ..framing.capture import format_by_header, read_capture
@@ -35,26 +35,26 @@ class Candidate:
     same_as: list[str]
     """Other names for the very same bits."""
     layout: str | None
-    """The JSON of its layout file. None if ``code.name`` names it."""
+    """This is the JSON of its layout file. None if ``code.name`` names it."""
     format: str
     soft: bool
-    """Whether the file holds soft bits."""
+    """This says whether the file holds soft bits."""
     words: int
-    """Those that counted: repeats say little, and constant words nothing."""
+    """These are the words that counted: repeats say little, and constant words nothing."""
     corrected_bits: int
     uncorrectable: int
     log_odds: float
-    """The score: the log-likelihood ratio against noise, plus the log-prior."""
+    """This is the score: the log-likelihood ratio against noise, plus the log-prior."""
     options: dict[str, object] = field(default_factory=dict)
-    """The other keywords with which ``read_words`` or ``read_llrs`` reads the file."""
+    """These are the other keywords with which ``read_words`` or ``read_llrs`` reads the file."""
 
 
 @dataclass(frozen=True)
 class Identification:
     candidates: tuple[Candidate, ...]
-    """The best first."""
+    """The best comes first."""
     too_few: bool
-    """Whether there were too few different words for an empty answer to mean anything."""
+    """This says whether there were too few different words for an empty answer to mean anything."""
 
 
 class _Sample(NamedTuple):
@@ -75,7 +75,7 @@ def identify(
 
     Each is tried reversed, rotated, under a mask and with its message at the low end. If none fits,
     other readings of the file are tried, as ``decode`` tries them. ``length`` is the number of bits
-    in a word. A text file of one word a line shows it; without it, other files are tried with the
+    in a word. A text file of one word per line shows it; without it, other files are tried with the
     presets and the unshortened codes. ``options`` are those of ``read_words``.
 
     >>> import io
@@ -85,7 +85,7 @@ def identify(
     """
     if format not in ("auto", *BY_NAME):
         raise ValueError(f"format must be one of auto, {', '.join(BY_NAME)}, not {shown(format)}")
-    length = None if length is None else whole_number("length", length, _MIN_LENGTH, LONGEST_CODE)
+    length = None if length is None else whole_number("length", length, _MIN_LENGTH, MAX_LENGTH)
     given = Reading(format=format, **options)
     with opened(file) as source:
         is_matlab = BY_NAME["mat"].recognises(source.peek())
@@ -173,9 +173,7 @@ def _as_given(head: Head, given: Reading, length: int | None) -> Iterator[_Sampl
     lines = lines[:_MAX_WORDS] if head.is_text and not (form and form.raw) else []
     top = Head(b"".join(lines), is_whole=True)
     kinds = [True] if marked is BY_NAME["wav"] or given.is_4fsk else [False, True]
-    for reading, n in product(
-        readings, [length] if length else range(_MIN_LENGTH, LONGEST_CODE + 1)
-    ):
+    for reading, n in product(readings, [length] if length else range(_MIN_LENGTH, MAX_LENGTH + 1)):
         if not (lines or length or given.take or codes_of_length(n, False)):
             continue
         read = (
@@ -239,7 +237,7 @@ def _by_search(
     kinds = {sample.choice.soft for sample in samples if sample.length_is_known} or {False, True}
     if not head.is_text:
         kinds = {BY_NAME["wav"].recognises(head.data) or any(s.choice.soft for s in samples)}
-    for n in [length] if length else range(_MIN_LENGTH, LONGEST_CODE + 1):
+    for n in [length] if length else range(_MIN_LENGTH, MAX_LENGTH + 1):
         # Short lines may hold bytes or bits, and n lines may hold a word in each column.
         if min(known, default=0) > 8 and n not in (*known, len(head.data.splitlines())):
             continue

@@ -1,4 +1,5 @@
-"""One score for every explanation of a capture: its log-likelihood ratio plus its log-prior.
+"""This module holds one score for every explanation of a capture: its log-likelihood ratio plus its
+log-prior.
 
 The ratio compares a hypothesis with noise, under which all words are equally likely. Under the
 hypothesis, each word is a codeword that has passed a binary symmetric channel, or now and then it
@@ -40,7 +41,7 @@ _GOOD_FIT = 0.3  # This is per check. A clean word has ln 2.
 
 
 class Choice(NamedTuple):
-    """A reading, and whether it gives soft bits."""
+    """This holds a reading, and whether it gives soft bits."""
 
     reading: Reading
     soft: bool
@@ -51,7 +52,7 @@ class Hypothesis:
     choice: Choice
     code: LinearCode
     assumptions: Mapping[str, float] = field(default_factory=dict)
-    """How often each entry of the table of priors is paid for."""
+    """This says how often each entry of the table of priors is paid for."""
     order: NDArray[np.int64] | None = None
     """For each index of the code's word, this is its index in the captured one."""
     mask: Bits | None = None
@@ -62,14 +63,14 @@ class Verdict:
     hypothesis: Hypothesis
     log_likelihood_ratio: float
     words: int
-    """Those that counted. Repeated words say little, and constant words nothing."""
+    """These are the words that counted. Repeated words say little, and constant words nothing."""
     corrections: Bits
-    """The bits that were changed in each of those words that could be corrected."""
+    """These are the bits that were changed in each of those words that could be corrected."""
     per_word: float
     """The mean ratio of the words that are not constant. A repeated codeword counts double here,
     since its message is explained as well as its checks."""
     recurrence: float
-    """How much more probable it is that the code is only nearly right, as a logarithm."""
+    """This says how much more probable it is that the code is only nearly right, as a logarithm."""
 
     @property
     def score(self) -> float:
@@ -81,7 +82,7 @@ class Verdict:
 
     @property
     def is_good_fit(self) -> bool:
-        """Whether the words fit so well that slower searches could gain little."""
+        """Return whether the words fit so well that slower searches could gain little."""
         code = self.hypothesis.code
         return self.is_accepted and self.per_word > _GOOD_FIT * (code.n - code.k)
 

@@ -1,4 +1,4 @@
-"""What is believed before the words are seen. All figures are natural logarithms.
+"""This module holds what is believed before the words are seen. All figures are natural logarithms.
 
 A hypothesis pays for each choice that could have gone another way. Each figure is a choice: it is
 about the logarithm of one over the number of such alternatives, and lower for what is seldom met.

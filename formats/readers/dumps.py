@@ -1,4 +1,4 @@
-"""The bytes behind a dump by xxd, hexdump or od.
+"""This module holds the bytes behind a dump by xxd, hexdump or od.
 
 A dump does not say in which radix its addresses are, nor whether xxd has reversed its groups. Each
 choice is tried on the first lines, and the likeliest one that fits them is taken.
@@ -113,7 +113,7 @@ class _Dump:
 
     @property
     def _max_padding(self) -> int:
-        """The bytes that od may have added to fill its last group."""
+        """Return the bytes that od may have added to fill its last group."""
         return 0 if self.is_xxd else max(self.group_size - 1, 0)
 
     def is_title(self, line: str) -> bool:

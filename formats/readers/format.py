@@ -1,4 +1,4 @@
-"""What every format is, and the cutting of a stream of values into words."""
+"""This module holds what every format is, and the cutting of a stream of values into words."""
 
 import logging
 import os
@@ -46,37 +46,38 @@ class Format:
     name: str
     summary: str
     raw: ClassVar[bool] = False
-    """Whether its bytes do not show what it is."""
+    """This says whether its bytes do not show what it is."""
     magic: ClassVar[bytes] = b""
-    """What its files start with."""
+    """This is what its files start with."""
 
     def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
         """With ``fill``, a stream of bits that ends in mid-word is filled up with zeros."""
         raise NotImplementedError
 
     def soft_bits(self, source: Source, width: int) -> Iterator[Array]:
-        """The values as stored: unsigned ones are offset soft bits, and all others LLRs."""
+        """Yield the values as stored: unsigned ones are offset soft bits, and all others LLRs."""
         raise NotImplementedError
 
     def stream(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
-        """All bits or soft bits in order, as flat arrays. They need not start at a word."""
+        """Yield all bits or soft bits in order, as flat arrays. They need not start at a word."""
         rows = self.soft_bits(source, width) if soft else self.words(source, width, False)
         return (batch.ravel() for batch in rows)
 
     def has_rows_of(self, source: Source, width: int) -> bool:
-        """Whether frames of this width can be read as words are, rather than cut from a stream."""
+        """Return whether frames of this width can be read as words are, rather than cut from a
+        stream."""
         return True
 
     def stride(self, width: int) -> int:
-        """The values of the stream that one word takes up."""
+        """Return the values of the stream that one word takes up."""
         return width
 
     def columns(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
-        """The words or frames of a table of ``width`` rows, in which each is a column."""
+        """Yield the words or frames of a table of ``width`` rows, in which each is a column."""
         return transposed(self.stream(source, width, soft), width)
 
     def recognises(self, head: bytes) -> bool:
-        """Whether a file with these first bytes is sure to be of this format."""
+        """Return whether a file with these first bytes is sure to be of this format."""
         return bool(self.magic) and head.startswith(self.magic) and looks_binary(head)
 
     def write(self, target: Sink, batches: Iterable[Bits], width: int) -> None:
@@ -91,7 +92,10 @@ def notice(message: str) -> None:
 
 
 class PassedOver:
-    """Lines of one kind that hold no data. The first gets a notice, and their number another."""
+    """This describes lines of one kind that hold no data.
+
+    The first gets a notice, and their number another.
+    """
 
     def __init__(self, reason: str) -> None:
         self._reason, self._count = reason, 0
@@ -136,7 +140,7 @@ def in_rows(
 
 
 def transposed(pieces: Iterable[Array], rows: int) -> Iterator[Array]:
-    """The columns of a table that arrives row by row. It waits on the disk, not in memory."""
+    """Yield the columns of a table that arrives row by row. It waits on the disk, not in memory."""
     with TemporaryFile() as copy:
         dtype, count = np.dtype(np.uint8), 0
         for piece in pieces:
@@ -187,7 +191,7 @@ def only_bits(batches: Iterable[Array], hint: str) -> Iterator[Bits]:
 
 
 def right_aligned(batches: Iterable[Array], width: int) -> Iterator[Bits]:
-    """From rows of big-endian bytes."""
+    """Return bits from rows of big-endian bytes."""
 
     def rule(bits: Bits) -> str:
         return f"fit in {width} bits, right-aligned, not be 0x{np.packbits(bits).tobytes().hex()}"

@@ -1,4 +1,4 @@
-"""MATLAB files of words or soft bits."""
+"""This module holds MATLAB files of words or soft bits."""
 
 import re
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 from ...golden.kernels.compiler import Array
 from ...golden.support.arguments import Bits
-from ...golden.support.matlab import MOST_BYTES, convert_to_npy
+from ...golden.support.matlab import MAX_BYTES, convert_to_npy
 from ...golden.support.text import Source, looks_binary
 from .format import Format, notice
 from .npy import Npy
@@ -53,9 +53,9 @@ def _as_npy(source: Source, width: int, kind: str) -> Iterator[Source]:
         given, made = Path(folder, "given.mat"), Path(folder, "made.npy")
         with given.open("wb") as copy:
             for chunk in source.chunks():
-                if copy.write(chunk) and copy.tell() > MOST_BYTES:
+                if copy.write(chunk) and copy.tell() > MAX_BYTES:
                     raise ValueError(
-                        f"a MATLAB file must have at most {MOST_BYTES:,} bytes, not more; "
+                        f"a MATLAB file must have at most {MAX_BYTES:,} bytes, not more; "
                         "write the values with fwrite, and pass --format float64"
                     )
         if remark := convert_to_npy(given, made, kind, width):

@@ -1,4 +1,4 @@
-"""NumPy's .npy files, read in pieces."""
+"""This module holds NumPy's .npy files, read in pieces."""
 
 import warnings
 from collections.abc import Iterable, Iterator
@@ -11,7 +11,7 @@ from tokenize import TokenError
 import numpy as np
 from numpy.lib import format as npy
 
-from ...golden.codes.gf2 import LONGEST_CODE
+from ...golden.codes.gf2 import MAX_LENGTH
 from ...golden.kernels.compiler import Array
 from ...golden.support.arguments import Bits
 from ...golden.support.text import Source
@@ -28,7 +28,7 @@ from .format import (
     until_wrong,
 )
 
-_LONGEST_HEADER = 10_000
+_MAX_HEADER_BYTES = 10_000
 
 
 class Npy(Format):
@@ -40,7 +40,7 @@ class Npy(Format):
         pieces = chain([first], pieces)
         # A flat array holds either a stream of bits, or a whole word in each number.
         too_narrow = np.isin(first, (0, 1)).all() and (first.any() or 8 * dtype.itemsize < width)
-        are_bits = width > LONGEST_CODE or (too_narrow and len(first) >= width)
+        are_bits = width > MAX_LENGTH or (too_narrow and len(first) >= width)
         if flat and dtype.kind in "iu" and not are_bits:
             columns = (piece[:, None] for piece in pieces)
             numbers = until_wrong(
@@ -92,9 +92,9 @@ class _HeaderOf:
         self._source = source
 
     def read(self, size: int = 0) -> bytes:
-        if size > _LONGEST_HEADER:
+        if size > _MAX_HEADER_BYTES:
             raise ValueError(
-                f"its header must have at most {_LONGEST_HEADER:,} bytes, not {size:,}"
+                f"its header must have at most {_MAX_HEADER_BYTES:,} bytes, not {size:,}"
             )
         return self._source.read(size)
 
@@ -104,7 +104,7 @@ def _as_bits(pieces: Iterable[Array]) -> Iterator[Bits]:
 
 
 def _has_words(source: Source) -> bool:
-    """Whether the first values of a flat array are whole words, and not single bits."""
+    """Return whether the first values of a flat array are whole words, and not single bits."""
     head = Source.of([source.head])
     dtype = _header(head)[2]
     data = head.read(PIECE)
@@ -112,7 +112,7 @@ def _has_words(source: Source) -> bool:
 
 
 def _header(source: Source) -> tuple[tuple[int, ...], bool, np.dtype]:
-    """(the shape, whether it is in Fortran order, the type)."""
+    """Return (the shape, whether it is in Fortran order, the type)."""
     start = _HeaderOf(source)
     try:
         old = npy.read_magic(start) == (1, 0)
@@ -127,7 +127,7 @@ def _header(source: Source) -> tuple[tuple[int, ...], bool, np.dtype]:
 
 
 def _open(source: Source, width: int) -> tuple[np.dtype, bool, Iterator[Array]]:
-    """(its type, whether it is flat, its values row by row)."""
+    """Yield (its type, whether it is flat, its values row by row)."""
     shape, by_columns, dtype = _header(source)
     count = prod(shape)
     in_words = len(shape) > 1 and shape[-1] == width

@@ -1,4 +1,4 @@
-"""One word as people write it: hex, bits, decimal, or a Verilog literal."""
+"""This module holds one word as people write it: hex, bits, decimal, or a Verilog literal."""
 
 import re
 
@@ -21,7 +21,7 @@ class Numerals:
     def __init__(self, width: int, radix: int | None) -> None:
         self._width, self._radix = width, radix
         self.bare_radix: int | None = None
-        """What the numbers without a prefix have shown."""
+        """This is what the numbers without a prefix have shown."""
 
     def word(self, text: str) -> int:
         word = self._number(text)
@@ -70,7 +70,7 @@ class Numerals:
         return word
 
     def _padded_hex(self, text: str) -> bool:
-        """Whether 0s and 1s are hex from a wider variable, as %08x prints it."""
+        """Return whether 0s and 1s are hex from a wider variable, as %08x prints it."""
         return len(text) in (4, 8, 16, 32) and (self.bare_radix == 16 or int(text) <= 1)
 
 

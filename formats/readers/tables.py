@@ -1,4 +1,4 @@
-"""One column of a table in text, such as a logic analyser exports.
+"""This module holds one column of a table in text, such as a logic analyser exports.
 
 Whether a row holds data depends on that column's cell alone.
 """
@@ -66,7 +66,8 @@ class Table:
     delimiter: str
     width: int
     rows: list[_Row]
-    """The first lines that have ``width`` cells. A comment among them may name the columns."""
+    """These are the first lines that have ``width`` cells. A comment among them may name the
+    columns."""
 
     @staticmethod
     def in_head(head: bytes) -> "Table | None":
@@ -91,13 +92,13 @@ class Table:
 
     @property
     def _top(self) -> list[_Row]:
-        """The rows among which the header must be."""
+        """Return the rows among which the header must be."""
         plain = [i for i, row in enumerate(self.rows) if not row.is_comment]
         return self.rows[: plain[:_MAX_HEADER_ROWS][-1] + 1] if plain else self.rows
 
     @property
     def names(self) -> list[str]:
-        """What ``column`` takes for each column."""
+        """Return what ``column`` takes for each column."""
         headers = (row.cells for row in self._top if not all(map(_VALUE.fullmatch, row.cells)))
         cells = next((cells for cells in headers if all(cells[1:])), [""] * self.width)
         return [

@@ -1,4 +1,4 @@
-"""Soft values in text: a frame or several in a row, or one value a line."""
+"""This module holds soft values in text: a frame or several in a row, or one value per line."""
 
 import math
 from collections.abc import Iterator
@@ -76,7 +76,7 @@ class _FrameReader(RowReader):
     def _complaint(self, text: str, count: int) -> str:
         hint = ""
         if self._in_a_row == 1:
-            return f"after one value a line, a line must not have {count}"
+            return f"after one value per line, a line must not have {count}"
         if count == self.width + 1:
             hint = "; remove any index column"
         elif "," in text and ";" not in text and (count > self.width or count == 2):

@@ -1,4 +1,5 @@
-"""The rows of a user's text file: comments, titles, an index column, and numbers."""
+"""This module holds the rows of a user's text file: comments, titles, an index column, and
+numbers."""
 
 import re
 from abc import ABC, abstractmethod
@@ -22,20 +23,21 @@ _SAMPLE_LINES = 8
 
 
 class NotData(ValueError):
-    """A row with nothing in it that could be data, such as a header."""
+    """This is a row with nothing in it that could be data, such as a header."""
 
 
 class RowReader(ABC):
-    """Collects the words or frames of the rows that it is given."""
+    """It collects the words or frames of the rows that it is given."""
 
     any_length = False
-    """Whether a long line may be given to it in parts, of which only the last has ``ended``."""
+    """This says whether a long line may be given to it in parts, of which only the last has
+    ``ended``."""
 
     def __init__(self, width: int) -> None:
         self.width = width
 
     def note_header(self, row: str) -> None:  # noqa: B027
-        """Called with each row that is passed over before the data."""
+        """This is called with each row that is passed over before the data."""
 
     @abstractmethod
     def take(self, row: str, ended: bool) -> None:
@@ -43,13 +45,13 @@ class RowReader(ABC):
 
     @abstractmethod
     def drain(self, final: bool) -> Iterator[Array]:
-        """All that is whole so far."""
+        """Yield all that is whole so far."""
 
 
 class _Comments:
     def __init__(self) -> None:
         self.opened = 0
-        """The line of a /* that is still open."""
+        """This is the line of a /* that is still open."""
 
     def removed(self, line: str, number: int) -> str:
         kept = ""
@@ -137,7 +139,8 @@ def _without_index(row: str, delimiter: str) -> str:
 
 
 def _numbers_the_columns(row: str, width: int) -> bool:
-    """0, 1, 2 as pandas writes them, or names such as b1, b2, b3. A width of 0 stands for any."""
+    """Return whether the cells number the columns: 0, 1, 2 as pandas writes them, or names such as
+    b1, b2, b3. A width of 0 stands for any."""
     cells = SEPARATORS.split(row.strip(" \t,;").lower())
     stem = cells[0][:-1] if cells[0][:-1].isalpha() else ""
     width = width or len(cells)

@@ -1,4 +1,5 @@
-"""Words in text: one or several a line, as bytes or bits set apart, or one bit a line."""
+"""This module holds words in text: one or several per line, as bytes or bits set apart, or one bit
+per line."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -19,7 +20,7 @@ _SHORT_BYTE = re.compile(r"^(?:0x)?([0-9a-f])$")
 _BYTE_MARKS = re.compile(r"(?<=^..)[:-]|(?<=[:-]..)[:-]|(?=\\x)")
 _VARIABLE_DIGITS = (4, 8, 16, 32)  # as %08x and its like pad a word
 _DUMP_BYTES = 8  # from so many bytes a row, words may run on into the next row
-_MOST_HELD = 1 << 16
+_MAX_HELD = 1 << 16
 
 
 class WordsInText(Format):
@@ -68,7 +69,7 @@ class BitStrings(WordsInText):
 
 
 def hex_column(words: Bits) -> Array:
-    """The characters of each word as 0x and digits, padded to its width."""
+    """Return the characters of each word as 0x and digits, padded to its width."""
     digits = np.frombuffer(as_bytes(words).tobytes().hex().encode(), np.uint8)
     count, width = words.shape
     needed = (width + 3) // 4
@@ -127,7 +128,7 @@ class _WordReader(RowReader):
             return
         if self._is_column:
             raise ValueError(
-                f"after one bit a line, a line must not hold {shown(text)}; if the lines before "
+                f"after one bit per line, a line must not hold {shown(text)}; if the lines before "
                 "it are words, pass --format hex"
             )
         if self._held:
@@ -152,7 +153,7 @@ class _WordReader(RowReader):
         self._held = None
 
     def _whole(self, units: Sequence[str], size: int, unit: str, ended: bool) -> Iterator[str]:
-        """``units`` in groups of ``size``. Only the last line of a file may have a rest."""
+        """Yield ``units`` in groups of ``size``. Only the last line of a file may have a rest."""
         rest = len(units) % size
         if rest and (ended or not self._count):
             raise ValueError(f"a line must hold whole words of {size} {unit}s, not {len(units)}")
@@ -175,7 +176,7 @@ class _WordReader(RowReader):
         self._lengths.add(len(text))
 
     def _take_joined(self, text: str, ended: bool) -> bool:
-        """Words that were run together, if that is what this is."""
+        """Return words that were run together, if that is what this is."""
         width, length = self.width, len(text)
         is_bits = self._radix in (None, 2) and PLAIN[2].fullmatch(text)
         if is_bits and length > width and (length % width == 0 or self._joined_digits == width):
@@ -275,7 +276,7 @@ class _WordReader(RowReader):
         self._bytes = digits[whole:]
 
     def _take_values(self, text: str) -> None:
-        """Bits that are written as other numbers, such as 1.0."""
+        """Take bits that are written as other numbers, such as 1.0."""
         cells = text.replace(",", ".").split(";") if ";" in text else SEPARATORS.split(text)
         if all(map(PLAIN[16].fullmatch, text.replace("0x", "").replace(",", " ").split())) and (
             len(cells) not in (self.width, self.width + 1) and re.search("[0-9]", text)
@@ -308,7 +309,7 @@ class _WordReader(RowReader):
             whole = len(held) // width * width
             self._words += [int("".join(held[i : i + width]), 2) for i in range(0, whole, width)]
             del held[:whole]
-        elif held and (final or width == 1 or len(held) > _MOST_HELD):
+        elif held and (final or width == 1 or len(held) > _MAX_HELD):
             if len(held) >= width > 1:
                 notice("each line of 0 was read as a word, and not as one bit")
             self._release_as_words()

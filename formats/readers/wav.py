@@ -1,4 +1,4 @@
-"""WAV recordings with one sample for each bit.
+"""This module holds WAV recordings with one sample for each bit.
 
 libsndfile wants a file that it can seek in, and it trusts the header's length. Plain samples must
 also come from a live pipe or from a recording that was cut off, so it is handed those one block at
@@ -70,9 +70,9 @@ class _Header:
     description: bytes = b""
     is_plain: bool = False
     size: int | None = None
-    """The bytes of samples, once their chunk is found."""
+    """These are the bytes of samples, once their chunk is found."""
     samples: int | None = None
-    """Their number, which a compressed file gives since its last block is padded."""
+    """This is their number, which a compressed file gives since its last block is padded."""
 
 
 def _up_to_the_samples(source: Source, copy: IO[bytes], order: _Order) -> _Header:

@@ -105,7 +105,7 @@ static int berlekamp_massey(const element_t *syndromes, element_t *c)
     return length;
 }
 
-/* Lists the bits at whose places the locator has a root, and returns their number. */
+/* Lists the bits at whose positions the locator has a root, and returns their number. */
 static int chien_search(const element_t *c, int length, uint8_t *bits)
 {
     int count = 0;

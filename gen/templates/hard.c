@@ -1,8 +1,8 @@
-/* Permutation decoding. It works in the extended, unshortened code, whose places are half check
- * places and half information places. If at most one error lies in an information place, the
+/* Permutation decoding. It works in the extended, unshortened code, whose positions are half check
+ * positions and half information positions. If at most one error lies in an information position, the
  * syndrome shows them all. If not, a permutation that maps the code to itself moves the errors:
- * RUN - 1 turns, then a jump to the next cyclic shift, and so on. Every pattern of up to T errors
- * is proved to be caught within STEPS steps. */
+ * RUN - 1 times the same automorphism, then the next cyclic shift, and so on. Every pattern of up to
+ * T errors is proved to be caught within STEPS steps. */
 
 /* The syndrome of the all-zero word, and what each bit adds to it. */
 static const syndrome_t zero_syndrome = {{ start }}u;
@@ -12,36 +12,36 @@ static const syndrome_t column[N] TABLE = {
 
 #define T {{ t }}
 #define RADIUS {{ radius }}
-#define PRIME {{ cyclic_length }} /* the place of this number is the parity bit's */
+#define PRIME {{ cyclic_length }} /* the position of this number is the parity bit's */
 #define HALF {{ half }}
 #define RUN {{ run }}
 #define STEPS {{ steps }}
-#define MADE_UP 254 /* a parity bit that is not sent */
+#define VIRTUAL_PARITY 254 /* a parity bit that is not sent */
 #define REMOVED 255 /* a bit that shortening has fixed at 0 */
 
-static const uint8_t check_place[HALF] TABLE = {
-{{ check_places }}
+static const uint8_t check_position[HALF] TABLE = {
+{{ check_positions }}
 };
-static const uint8_t information_place[HALF] TABLE = {
-{{ information_places }}
+static const uint8_t information_position[HALF] TABLE = {
+{{ information_positions }}
 };
 static const syndrome_t information_column[HALF] TABLE = {
 {{ information_columns }}
 };
 
-/* What each bit of the syndrome becomes in a turn, and in a jump. */
-static const syndrome_t turned[HALF] TABLE = {
-{{ turned }}
+/* What each bit of the syndrome becomes under the automorphism, and at the next shift. */
+static const syndrome_t automorphism[HALF] TABLE = {
+{{ automorphism }}
 };
-static const syndrome_t jumped[HALF] TABLE = {
-{{ jumped }}
+static const syndrome_t next_shift[HALF] TABLE = {
+{{ next_shift }}
 };
 
-/* For each place: where it was before a turn, and which bit of the word starts there. */
-static const uint8_t before_turn[PRIME + 1] TABLE = {
-{{ unturned }}
+/* For each position: where it was before the automorphism, and which bit of the word starts there. */
+static const uint8_t inverse_automorphism[PRIME + 1] TABLE = {
+{{ inverse_automorphism }}
 };
-static const uint8_t bit_in_place[PRIME + 1] TABLE = {
+static const uint8_t bit_at_position[PRIME + 1] TABLE = {
 {{ bit_in }}
 };
 
@@ -61,8 +61,8 @@ static syndrome_t moved(syndrome_t syndrome, const syndrome_t *image)
     return sum;
 }
 
-/* Lists the places of the errors, and returns their number; or -1 if they do not show yet. */
-static int trap(syndrome_t syndrome, uint8_t *places)
+/* Lists the positions of the errors, and returns their number; or -1 if they do not show yet. */
+static int trap(syndrome_t syndrome, uint8_t *positions)
 {
     int count = 0;
 
@@ -74,57 +74,57 @@ static int trap(syndrome_t syndrome, uint8_t *places)
                 return -1;
         }
         syndrome ^= READ_SYNDROME(information_column[lane]);
-        places[count++] = READ8(information_place[lane]);
+        positions[count++] = READ8(information_position[lane]);
     }
     for (int i = 0; syndrome; i++, syndrome >>= 1) {
         if (syndrome & 1)
-            places[count++] = READ8(check_place[i]);
+            positions[count++] = READ8(check_position[i]);
     }
     return count;
 }
 
 /* Moves the errors back to where they were received, and corrects them. */
-static int correct(uint8_t *word, uint8_t *places, int count, unsigned step)
+static int correct(uint8_t *word, uint8_t *positions, int count, unsigned step)
 {
-    const int jumps = (int)(step / RUN);
+    const int shifts = (int)(step / RUN);
     int corrected = 0;
 
     for (int i = 0; i < count; i++) {
-        int place = places[i];
+        int position = positions[i];
         uint8_t bit;
 
-        for (unsigned turn = step % RUN; turn > 0; turn--)
-            place = READ8(before_turn[place]);
-        if (place != PRIME)
-            place += (place < jumps ? PRIME : 0) - jumps;
-        bit = READ8(bit_in_place[place]);
+        for (unsigned left = step % RUN; left > 0; left--)
+            position = READ8(inverse_automorphism[position]);
+        if (position != PRIME)
+            position += (position < shifts ? PRIME : 0) - shifts;
+        bit = READ8(bit_at_position[position]);
         if (bit == REMOVED)
             return -1;
-        if (bit != MADE_UP)
-            places[corrected++] = bit;
+        if (bit != VIRTUAL_PARITY)
+            positions[corrected++] = bit;
     }
     if (corrected > RADIUS)
         return -1;
     for (int i = 0; i < corrected; i++)
-        add_bit(word, WORD_PADDING + places[i], 1);
+        add_bit(word, WORD_PADDING + positions[i], 1);
     return corrected;
 }
 
 {{ "static int decode_hard" if core.soft else "int %s_decode" % name }}(const uint8_t *received, uint8_t *codeword)
 {
     syndrome_t syndrome = zero_syndrome;
-    uint8_t places[T];
+    uint8_t positions[T];
 
     for (int i = 0; i < N; i++)
         syndrome ^= READ_SYNDROME(column[i]) & (0 - (syndrome_t)bit_at(received, WORD_PADDING + i));
     copy(codeword, received, WORD_BYTES);
     codeword[0] &= 0xff >> WORD_PADDING;
     for (unsigned step = 0; step < STEPS; step++) {
-        const int count = trap(syndrome, places);
+        const int count = trap(syndrome, positions);
 
         if (count >= 0)
-            return correct(codeword, places, count, step);
-        syndrome = moved(syndrome, step % RUN == RUN - 1 ? jumped : turned);
+            return correct(codeword, positions, count, step);
+        syndrome = moved(syndrome, step % RUN == RUN - 1 ? next_shift : automorphism);
     }
     return -1;
 }

@@ -113,7 +113,7 @@ module {{ side.module }}_rules (
     always @(posedge clk) if (in_reset) due <= 0; else if (!stalled) due <= {due, word_in};
     always @* if (running) begin
         every_word_is_on_time: assert (m_axis_tvalid == due[{{ side.max_latency - 1 }}] && !(stalled && word_in));
-        helper_pipeline: assert (places == due);
+        helper_pipeline: assert (occupied == due);
     end
 {% elif claims.has_deadline %}
 

@@ -3,7 +3,7 @@
  * Each step flips a few of them, and the codeword that changes the least total magnitude wins. */
 #define CHECKS (N - K)
 #define FULL_SCALE {{ full_scale }}
-#define FLIPS {{ flips.most_flips }}
+#define FLIPS {{ flips.max_flips }}
 #define LIST_STEPS {{ flips.steps | length }}
 {% if has_box %}
 #define KEY_BITS {{ flips.key_bits }}
@@ -16,9 +16,9 @@
 #define NONE K
 #define NO_COST 0x7fff
 
-{% if flips.steps | length * [flips.most_flips, 2 if has_box else 1] | max > 32767 %}
+{% if flips.steps | length * [flips.max_flips, 2 if has_box else 1] | max > 32767 %}
 #if PTRDIFF_MAX < 0x10000
-#error "The list of {{ flips.steps | length }} steps is too large for a 16-bit processor. Generate the core with --effort {{ 32767 // [flips.most_flips, 2 if has_box else 1] | max }} or less."
+#error "The list of {{ flips.steps | length }} steps is too large for a 16-bit processor. Generate the core with --effort {{ 32767 // [flips.max_flips, 2 if has_box else 1] | max }} or less."
 #endif
 
 {% endif %}
@@ -180,17 +180,17 @@ static int key_of(const struct frame *frame, syndrome_t checks)
 /* Stores a step under `key`, and returns the one under `wanted`, or else step 0. */
 static int match(struct box *box, int step, int key, int wanted)
 {
-    const int turn = step % BOX_DELAY;
+    const int slot = step % BOX_DELAY;
 
     if (step >= BOX_DELAY) {
-        const int earlier = box->pending[turn].key;
+        const int earlier = box->pending[slot].key;
 
-        if (!(box->pending[turn].marks & mark_of(earlier)))
+        if (!(box->pending[slot].marks & mark_of(earlier)))
             box->step[earlier] = (uint16_t)(step - BOX_DELAY);
-        box->marks[earlier >> COLUMN_BITS] = box->pending[turn].marks | mark_of(earlier);
+        box->marks[earlier >> COLUMN_BITS] = box->pending[slot].marks | mark_of(earlier);
     }
-    box->pending[turn].key = key;
-    box->pending[turn].marks = box->marks[key >> COLUMN_BITS];
+    box->pending[slot].key = key;
+    box->pending[slot].marks = box->marks[key >> COLUMN_BITS];
     return wanted && (box->marks[wanted >> COLUMN_BITS] & mark_of(wanted)) ? box->step[wanted] : 0;
 }
 {% endif %}
@@ -227,22 +227,22 @@ static struct winner search(const struct frame *frame)
 
     for (int step = 0; step < LIST_STEPS && !last; step++) {
         syndrome_t checks = frame->syndrome;
-        int cost = flip_basis(frame, step, &checks), own_cost = cost, partner = 0;
+        int cost = flip_basis(frame, step, &checks), step_cost = cost, partner = 0;
 {% if has_box %}
         const int wrong_in_key = (int)READ16(key_flips[step]);
         const int wanted = key_of(frame, checks) ^ wrong_in_key;
 
         for (int i = 0; i < KEY_BITS; i++) {
             if (wrong_in_key >> i & 1)
-                own_cost += frame->check_cost[frame->slot[CHECKS - KEY_BITS + i]];
+                step_cost += frame->check_cost[frame->slot[CHECKS - KEY_BITS + i]];
         }
-        own_cost += own_cost >> {{ flips.partner_shift }}; /* the share of a partner */
+        step_cost += step_cost >> {{ flips.partner_shift }}; /* the share of a partner */
         partner = match(&box, step, wanted ^ syndrome_key, wanted);
         cost += flip_basis(frame, partner, &checks);
 {% endif %}
 
         cost += cost_of_checks(frame, checks);
-        last = best.cost <= own_cost + slack;
+        last = best.cost <= step_cost + slack;
         best.ran_out = step == LIST_STEPS - 1;
 {% if has_margin %}
         if (cost < best.second_cost && !is_the_winner(frame, &best, step, partner))
@@ -283,7 +283,7 @@ static int cost_limit(const int8_t *llrs)
         least = magnitude(llrs[i]) < least ? magnitude(llrs[i]) : least;
         total += magnitude(llrs[i]);
     }
-    return (int)((uint32_t)(total - {{ cost_limit.least_weight }} * least) * {{ cost_limit.factor }}u >> {{ cost_limit.shift }});
+    return (int)((uint32_t)(total - {{ cost_limit.min_magnitude_weight }} * least) * {{ cost_limit.factor }}u >> {{ cost_limit.shift }});
 }
 
 /* Marks the bits that count as erased, and returns whether there are any. A bit is weak if it is

@@ -18,7 +18,7 @@
 {% elif core.erasures %}
 // Corrects e errors and f erasures if 2e + f < {{ core.facts().erasure_distance }}. No word's latency is over {{ core.timing.max_latency | commas }} clocks.
 {% elif core.soft and core.timing.is_pipelined %}
-// Decodes LLRs of {{ core.model().llr_bits }} bits. It takes a beat every clock, and every word's latency is {{ core.timing.max_latency }} clocks.
+// Decodes LLRs of {{ core.model().llr_bits }} bits. It takes one beat per clock, and every word's latency is {{ core.timing.max_latency }} clocks.
 {% elif core.soft and core.timing.is_fixed %}
 // Decodes LLRs of {{ core.model().llr_bits }} bits. It takes a word every {{ core.timing.max_interval }} clocks, and every word's latency is {{ core.timing.max_latency }} clocks.
 {% elif core.soft %}

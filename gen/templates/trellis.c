@@ -22,12 +22,12 @@
 #define SLOTS 1
 #endif
 
-/* Bit i is place i. */
+/* Bit i is position i. */
 static const uint32_t leaders[PASSES] TABLE = {
 {{ leaders }}
 };
 
-/* Each entry after the LLRs comes from two earlier ones. A magnitude has its block's first place as
+/* Each entry after the LLRs comes from two earlier ones. A magnitude has its block's first position as
  * `right`. `odd` means: subtract, in a sum; the parity wanted; select rather than add, in a join. */
 static const struct entry {
     uint{{ index_bits }}_t left, right;
@@ -36,9 +36,9 @@ static const struct entry {
 {{ entries }}
 };
 
-/* For each magnitude, the word whose correlation it is, and the places of its block. */
+/* For each magnitude, the word whose correlation it is, and the positions of its block. */
 static const struct {
-    uint32_t word, places;
+    uint32_t word, positions;
 } blocks[FIRST_WAGNER - FIRST_MAGNITUDE] TABLE = {
 {{ blocks }}
 };
@@ -110,7 +110,7 @@ static void run(struct pass *pass, const uint32_t *leader)
         if (i < FIRST_MAGNITUDE) {
             EACH_SLOT own.of[slot] = (int16_t)(left.of[slot] + negated_if(odd, right.of[slot]));
         } else if (i < FIRST_WAGNER) {
-            /* Of equals, the word with a 0 in its first place is better, whatever the leader. */
+            /* Of equals, the word with a 0 in its first position is better, whatever the leader. */
             EACH_SLOT {
                 const int first_bit = (int)(leader[slot] >> entry.right & 1);
                 const int complemented = negative(left.of[slot] - first_bit, zero);
@@ -179,7 +179,7 @@ static uint32_t trace_back(const struct pass *pass, int *lead)
     }
     for (int i = 0; i < FIRST_WAGNER - FIRST_MAGNITUDE; i++) {
         const int complemented = negative(correlation[FIRST_MAGNITUDE + i].of[0], zero) ^ -(path[i] >> 1);
-        const uint32_t bits = READ32(blocks[i].word) ^ (READ32(blocks[i].places) & (uint32_t)complemented);
+        const uint32_t bits = READ32(blocks[i].word) ^ (READ32(blocks[i].positions) & (uint32_t)complemented);
 
         word ^= bits & (uint32_t)(-(path[i] & ON_PATH) ^ zero);
     }

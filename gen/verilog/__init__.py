@@ -1,4 +1,4 @@
-"""From an Amaranth component to Verilog text.
+"""This package leads from an Amaranth component to Verilog text.
 
 May import: golden, tools.
 """

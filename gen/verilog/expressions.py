@@ -1,4 +1,5 @@
-"""Amaranth values as Verilog, with every operand at its exact width, so that lint finds nothing."""
+"""This module holds Amaranth values as Verilog, with every operand at its exact width, so that lint
+finds nothing."""
 
 from collections.abc import Callable
 from typing import NamedTuple, cast
@@ -12,7 +13,8 @@ _REDUCTIONS = {"b": "|", "r|": "|", "r&": "&", "r^": "^"}
 
 
 class Piece(NamedTuple):
-    """Some bits: a constant, part of a net from bit ``low``, or the text of an ``operator``."""
+    """These are some bits: a constant, part of a net from bit ``low``, or the text of an
+    ``operator``."""
 
     width: int
     content: int | Net | str
@@ -21,14 +23,14 @@ class Piece(NamedTuple):
 
 
 class Scope(NamedTuple):
-    """What the module that holds an expression must provide."""
+    """This describes what the module that holds an expression must provide."""
 
     read: Callable[[Net, int, int], str | None]
     """The name of a net, of which (low, width) bits are read; None if nothing drives it."""
     state: Callable[[Net, int], str]
     """The name of one of a net's values."""
     wire: Callable[[str, int], Net]
-    """A new net for (text, width), since Verilog cannot slice an expression."""
+    """It makes a new net for (text, width), since Verilog cannot slice an expression."""
 
 
 class Expressions:
@@ -38,7 +40,10 @@ class Expressions:
     def text(
         self, value: Value, low: int = 0, width: int | None = None, like: Net | None = None
     ) -> str:
-        """Bits from ``low`` on, extended as needed. A constant may be a state of ``like``."""
+        """Return bits from ``low`` on, extended as needed.
+
+        A constant may be a state of ``like``.
+        """
         return self._joined(value, low, width, like)[0]
 
     def operand(
@@ -49,12 +54,13 @@ class Expressions:
         like: Net | None = None,
         of: str = "",
     ) -> str:
-        """The same in brackets, unless it needs none as the left operand ``of`` an operator."""
+        """Return the same in brackets, unless it needs none as the left operand ``of`` an
+        operator."""
         text, operator = self._joined(value, low, width, like)
         return text if operator in ("", of) or (operator == "~" and of) else f"({text})"
 
     def bracketed(self, value: Value, low: int, width: int, like: Net) -> tuple[str, str]:
-        """Both the text, and its form as any operand."""
+        """Return both the text, and its form as any operand."""
         text, operator = self._joined(value, low, width, like)
         return text, f"({text})" if operator else text
 
@@ -78,7 +84,7 @@ class Expressions:
         return content if isinstance(content, str) else constant(content, width)
 
     def whole_net(self, value: Value) -> Net | None:
-        """The net that a value is, if it is one."""
+        """Return the net that a value is, if it is one."""
         while isinstance(value, Slice) and len(value) == len(value.value):
             value = value.value
         if isinstance(value.value if isinstance(value, Slice) else value, Signal):
@@ -155,7 +161,7 @@ class Expressions:
         return text + constant(0, width)
 
     def condition(self, test: Value, key: Key) -> str:
-        """When an arm of a choice applies, as an operand."""
+        """Return when an arm of a choice applies, as an operand."""
         if test is None:
             return self.operand(key, of="right")
         return "(" + " || ".join(self.text(test == value) for value in key or []) + ")"

@@ -1,4 +1,5 @@
-"""Constant folding, so that the Verilog has no `1'b1 &` and no choice that is always the same.
+"""This module holds constant folding, so that the Verilog has no `1'b1 &` and no choice that is
+always the same.
 
 The design itself is left as it is. `prove` compares the Verilog with that, and so checks this too.
 """
@@ -31,7 +32,7 @@ def overlaps(
 
 
 def is_mux(value: Value) -> bool:
-    """Whether it is a choice of two, of which the first is for a test of zero."""
+    """Return whether it is a choice of two, of which the first is for a test of zero."""
     if not isinstance(value, SwitchValue):
         return False
     return [patterns for patterns, _ in value.cases] == [("0" * len(value.test),), None]
@@ -107,7 +108,7 @@ class Folder:
         return self.bits(value, 0, len(value))
 
     def bits(self, value: Value, low: int, high: int) -> Value:
-        """Those bits of the value, extended as needed, as an unsigned value."""
+        """Return those bits of the value, extended as needed, as an unsigned value."""
         size = len(value)
         if isinstance(value, Const) or low == high:
             return _constant(value.value >> low if low < high else 0, high - low)

@@ -1,4 +1,4 @@
-"""Memories, in the forms from which synthesis tools infer RAM and ROM blocks."""
+"""This module holds memories, in the forms from which synthesis tools infer RAM and ROM blocks."""
 
 import json
 
@@ -7,9 +7,9 @@ from .statements import indented, under
 from .syntax import Memory, Net, ReadPort, WritePort, refusal
 
 ROM_MACRO = "QUADRES_ROM_AS_CASE"
-_WORDS_A_LINE = 3
+_WORDS_PER_LINE = 3
 # Yosys's time to read an initial block grows with the square of its length.
-_MOST_WORDS_IN_ONE_BLOCK, _LINES_A_BLOCK = 4096, 64
+_MAX_WORDS_IN_ONE_BLOCK, _LINES_PER_BLOCK = 4096, 64
 
 
 def declared_range(width: int) -> str:
@@ -49,7 +49,7 @@ def memory_lines(
     def rows(items: list[str]) -> list[str]:
         if memory.listing:
             return [f"{item}  // {text}" for item, text in zip(items, memory.listing, strict=True)]
-        return [" ".join(items[i : i + _WORDS_A_LINE]) for i in range(0, depth, _WORDS_A_LINE)]
+        return [" ".join(items[i : i + _WORDS_PER_LINE]) for i in range(0, depth, _WORDS_PER_LINE)]
 
     attributes = ", ".join(
         f"{key} = {json.dumps(value)}" for key, value in memory.attributes.items()
@@ -67,7 +67,7 @@ def memory_lines(
     words = [constant(word, width) for word in memory.contents]
     if any(memory.contents) or not memory.writers:
         filled = rows([f"{name}[{address}] = {word};" for address, word in enumerate(words)])
-        size = len(filled) if depth <= _MOST_WORDS_IN_ONE_BLOCK else _LINES_A_BLOCK
+        size = len(filled) if depth <= _MAX_WORDS_IN_ONE_BLOCK else _LINES_PER_BLOCK
         for start in range(0, len(filled), size):
             lines += ["initial begin", *indented(filled[start : start + size]), "end"]
     if memory.writers or not all(port.clocked for port in readers):

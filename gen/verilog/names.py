@@ -1,10 +1,10 @@
-"""Verilog identifiers."""
+"""This module holds Verilog identifiers."""
 
 import re
 
 from ...golden.support.arguments import shown
 
-_LONGEST = 64
+_MAX_LENGTH = 64
 
 # The reserved words of IEEE 1800, which include those of Verilog-2005.
 KEYWORDS = frozenset(
@@ -33,17 +33,18 @@ KEYWORDS = frozenset(
 
 
 def checked_name(name: object) -> str:
-    pattern = rf"[A-Za-z_][A-Za-z0-9_]{{0,{_LONGEST - 1}}}"
+    pattern = rf"[A-Za-z_][A-Za-z0-9_]{{0,{_MAX_LENGTH - 1}}}"
     if not isinstance(name, str) or not re.fullmatch(pattern, name) or name in KEYWORDS:
         raise ValueError(
-            f"name must be a Verilog identifier (up to {_LONGEST} letters, digits and underscores, "
+            f"name must be a Verilog identifier (up to {_MAX_LENGTH} letters, digits and "
+            "underscores, "
             f"not starting with a digit, not a keyword), not {shown(name)}"
         )
     return name
 
 
 class Namespace:
-    """Hands out legal identifiers, each once."""
+    """It hands out legal identifiers, each once."""
 
     def __init__(self) -> None:
         self._taken: set[str] = set(KEYWORDS)

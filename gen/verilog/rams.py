@@ -1,4 +1,5 @@
-"""RAMs as modules of their own, which a user can replace with the macros of a library."""
+"""This module holds RAMs as modules of their own, which a user can replace with the macros of a
+library."""
 
 from typing import NamedTuple
 
@@ -16,13 +17,16 @@ RULES = {
 
 
 class Ram(NamedTuple):
-    """What a macro must offer. It has one write port, and starts with any contents."""
+    """This describes what a macro must offer.
+
+    It has one write port, and starts with any contents.
+    """
 
     depth: int
     width: int
     read_ports: int
     rule: str
-    """A key of RULES. A clocked read port holds its data while its enable is low."""
+    """It is a key of RULES. A clocked read port holds its data while its enable is low."""
 
     @property
     def suffix(self) -> str:
@@ -34,7 +38,7 @@ class Ram(NamedTuple):
 
     @property
     def ports(self) -> dict[str, tuple[str, int]]:
-        """The direction and the width of each port."""
+        """Return the direction and the width of each port."""
         ports = {"clk": ("input", 1), "write_enable": ("input", 1)}
         ports["write_address"] = "input", self.address_bits
         ports["write_data"] = "input", self.width
@@ -61,7 +65,7 @@ def ram_of(memory: Memory, readers: list[ReadPort]) -> Ram:
 
 
 def ram_module(ram: Ram, name: str) -> str:
-    """A behavioural model, from which FPGA tools infer the same blocks as from an array."""
+    """Build a behavioural model, from which FPGA tools infer the same blocks as from an array."""
     is_clocked = ram.rule != "asynchronous"
     header = [
         f"{direction} {'reg' if direction == 'output' and is_clocked else 'wire'} "

@@ -1,4 +1,5 @@
-"""Which nets matter, which unit drives each, and the ports that carry it to its readers."""
+"""This module says which nets matter, which unit drives each, and the ports that carry it to its
+readers."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -27,7 +28,8 @@ class Routing:
 
         self.live: dict[Net, None] = {}
         self.ports: dict[Unit, dict[Net, str]] = defaultdict(dict)
-        """For each unit below the top, the direction of each net that crosses its border."""
+        """For each unit below the top, this is the direction of each net that crosses its
+        border."""
         waiting = [(net, top) for net in reversed(top.ports)]
         while waiting:
             net, reader = waiting.pop()
@@ -38,13 +40,13 @@ class Routing:
                     waiting += [(source, self.driver[net]) for source in self._sources[net]]
 
     def inputs_behind(self, net: Net) -> list[Net]:
-        """The inputs of the top from which a net follows within one clock."""
+        """Return the inputs of the top from which a net follows within one clock."""
         seen, waiting = {net}, [net]
         while waiting:
-            if (own := waiting.pop()) not in self.registers:
-                waiting += self._sources_within_a_clock[own].keys() - seen
-                seen |= self._sources_within_a_clock[own].keys()
-        return [own for own in self._syntax.inputs if own in seen]
+            if (reached := waiting.pop()) not in self.registers:
+                waiting += self._sources_within_a_clock[reached].keys() - seen
+                seen |= self._sources_within_a_clock[reached].keys()
+        return [port for port in self._syntax.inputs if port in seen]
 
     def _see(self, net: Net, low: int, width: int) -> str:
         self._seen[net] = None

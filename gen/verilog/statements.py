@@ -1,4 +1,5 @@
-"""Amaranth's statements as Verilog: `if` and `case` for registers, and `?:` for everything else."""
+"""This module holds Amaranth's statements as Verilog: `if` and `case` for registers, and `?:` for
+everything else."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -12,7 +13,7 @@ from .syntax import Choice, Net, Statement, Store
 
 
 def only(block: list[Statement], wanted: Callable[[Net], bool]) -> list[Statement]:
-    """The statements without those that drive other nets."""
+    """Return the statements without those that drive other nets."""
     kept: list[Statement] = []
     for statement in block:
         if isinstance(statement, Store):
@@ -88,7 +89,7 @@ def assignments(net: Net, name: str, block: list[Statement], show: Expressions) 
 def _value_after(
     block: list[Statement], low: int, high: int, before: tuple[str, str], show: Expressions
 ) -> tuple[str, str]:
-    """Some bits after the statements have run: as a whole expression, and as an operand."""
+    """Return some bits after the statements have run: as a whole expression, and as an operand."""
     touching = [s for s in block if any(t.low <= low < t.low + t.width for t in stores_in([s]))]
     # What a plain assignment overrides is not printed, so it must not count as read either.
     last_store = max((i for i, s in enumerate(touching) if isinstance(s, Store)), default=0)
@@ -112,7 +113,7 @@ def _value_after(
 
 
 def _either(condition: str, result: str, otherwise: tuple[str, str]) -> tuple[str, str]:
-    """A choice, as a whole expression and as an operand. A constant bit makes it a gate."""
+    """Return a choice, as a whole expression and as an operand. A constant bit makes it a gate."""
     opposite = condition[1:] if re.fullmatch(r"~[\w\[\]]+", condition) else f"~{condition}"
     if (result, otherwise[0]) == ("1'b1", "1'b0"):
         return condition, condition

@@ -1,4 +1,6 @@
-"""An elaborated Amaranth design as plain records. Only this file knows Amaranth's insides.
+"""This module holds an elaborated Amaranth design as plain records.
+
+Only this file knows Amaranth's insides.
 
 Whatever it does not know, it refuses: nothing is ever printed approximately.
 """
@@ -21,7 +23,8 @@ Assign, Switch = _ast.Assign, _ast.Switch
 Concat, Operator, Slice, SwitchValue = _ast.Concat, _ast.Operator, _ast.Slice, _ast.SwitchValue
 
 Key = Value | list[int] | None
-"""Of an arm of a choice: a condition, some values of the test, or None for all the rest."""
+"""This is the key of an arm of a choice: a condition, some values of the test, or None for all the
+rest."""
 _Body = TypeVar("_Body")
 
 
@@ -31,7 +34,7 @@ def refusal(what: str) -> NotImplementedError:
 
 @dataclass(eq=False)
 class Net:
-    """A signal, or one field of a structured signal."""
+    """This is a signal, or one field of a structured signal."""
 
     signal: Signal
     name: str
@@ -46,7 +49,7 @@ class Net:
 
 
 class Store(NamedTuple):
-    """net[low : low + width] takes ``value``."""
+    """In this statement, net[low : low + width] takes ``value``."""
 
     net: Net
     low: int
@@ -55,7 +58,10 @@ class Store(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """The first arm that applies. Its key is a condition, or with a ``test`` some of its values."""
+    """The first arm that applies is taken.
+
+    Its key is a condition, or with a ``test`` some of its values.
+    """
 
     test: Value | None
     arms: list[tuple[Key, list["Statement"]]]
@@ -88,14 +94,17 @@ class Memory(NamedTuple):
     attributes: dict[str, str | int]
     remark: str
     listing: list[str]
-    """What each word means, or nothing."""
+    """This is what each word means, or nothing."""
     writers: list[WritePort]
     readers: list[ReadPort]
 
 
 @dataclass(eq=False)
 class Unit:
-    """A component. The bare modules inside it, as under an EnableInserter, are part of it."""
+    """This is a component.
+
+    The bare modules inside it, as under an EnableInserter, are part of it.
+    """
 
     name: str
     parent: "Unit | None"
@@ -106,16 +115,16 @@ class Unit:
     clocked: list[Statement] = field(default_factory=list)
     memories: list[Memory] = field(default_factory=list)
     remarks: dict[str, int] = field(default_factory=dict)
-    """The comment on each stage, and a number by which the stages are in order."""
+    """This is the comment on each stage, and a number by which the stages are in order."""
     stage_of: dict[Net, str] = field(default_factory=dict)
-    """The remark under which each net is first assigned."""
+    """This is the remark under which each net is first assigned."""
 
     @property
     def lineage(self) -> list["Unit"]:
         return [*self.parent.lineage, self] if self.parent else [self]
 
     def walk(self) -> Iterator["Unit"]:
-        """Its children before itself."""
+        """Yield its children, and then the unit itself."""
         for child in self.children:
             yield from child.walk()
         yield self
@@ -204,7 +213,8 @@ class Syntax:
         return block
 
     def _choice(self, switch: _ast.Switch, unit: Unit) -> list[Statement]:
-        """Without the arms that never apply, and without the choice if one always does."""
+        """Return the choice without the arms that never apply, and without the choice if one always
+        does."""
         arms = [(patterns, self._block(body, unit)) for patterns, body, _ in switch.cases]
         test, arms = as_choice(switch.test, arms)
         if test is not None:
@@ -305,7 +315,7 @@ def _fields(signal: Signal, name: str, form: Format, offset: int) -> Iterator[Ne
 def as_choice(
     test: Value, arms: list[tuple[tuple[str, ...] | None, _Body]]
 ) -> tuple[Value | None, list[tuple[Key, _Body]]]:
-    """Amaranth's patterns as a case on plain values, or else as a chain of conditions."""
+    """Return Amaranth's patterns as a case on plain values, or else as a chain of conditions."""
     arms = arms[: next((i + 1 for i, (key, _) in enumerate(arms) if key is None), len(arms))]
     arms = [(patterns, body) for patterns, body in arms if patterns != ()]
     listed = [pattern for patterns, _ in arms for pattern in patterns or ()]

@@ -1,4 +1,5 @@
-"""From an Amaranth component to Verilog-2005 that reads like its source, and passes lint.
+"""This module leads from an Amaranth component to Verilog-2005 that reads like its source, and
+passes lint.
 
 A component becomes a module, a signal or one of its fields a net of the same name, a state a local
 parameter, and a remark the comment on a stage. No register gets an initial value: one without a
@@ -23,11 +24,13 @@ from .routing import Routing, stores_in
 from .statements import assignments, clocked_lines, if_else, indented, only, under
 from .syntax import Memory, Net, ReadPort, Statement, Store, Syntax, Unit
 
-LONGEST_LINE = 120
+MAX_LINE_LENGTH = 120
 
 
 class Verilog:
-    """The modules of a design. ``remarks`` gives ports of the top (attributes, a comment).
+    """These are the modules of a design.
+
+    ``remarks`` gives ports of the top (attributes, a comment).
 
     With a ``ram_prefix``, each RAM is an instance of a module whose name begins with that.
     """
@@ -86,17 +89,17 @@ def comment(text: str) -> str:
 
 
 def wrapped(text: str) -> str:
-    """Break long lines of Verilog at spaces. A comment goes on as a comment."""
+    """Return break long lines of Verilog at spaces. A comment goes on as a comment."""
     lines = []
     for line in text.split("\n"):
         margin = " " * (len(line) - len(line.lstrip()))
-        while len(line) > LONGEST_LINE:
+        while len(line) > MAX_LINE_LENGTH:
             cut = max(
-                line.rfind(mark, 0, LONGEST_LINE - 1) + len(mark) - 1
+                line.rfind(mark, 0, MAX_LINE_LENGTH - 1) + len(mark) - 1
                 for mark in (", ", " : ", "; ")
             )
-            if cut < LONGEST_LINE // 2:
-                cut = line.rfind(" ", 0, LONGEST_LINE + 1)
+            if cut < MAX_LINE_LENGTH // 2:
+                cut = line.rfind(" ", 0, MAX_LINE_LENGTH + 1)
             if cut <= len(margin) + 4:
                 break
             lines.append(line[:cut].rstrip())
@@ -119,10 +122,10 @@ class _Module:
         else:
             self.ports = {net: "input" if net in syntax.inputs else "output" for net in unit.ports}
         self._children = [child for child in unit.children if child in design.modules]
-        own = [store.net for store in stores_in(unit.clocked + unit.combinational)]
-        own += [port.data for memory in unit.memories for port in memory.readers]
+        driven = [store.net for store in stores_in(unit.clocked + unit.combinational)]
+        driven += [port.data for memory in unit.memories for port in memory.readers]
         linked = [net for child in self._children for net in design.modules[child].ports]
-        nets = [*self.ports, *(net for net in own + linked if net in routing.live)]
+        nets = [*self.ports, *(net for net in driven + linked if net in routing.live)]
         self.names = {
             net: self._namespace.claim(self._preferred_name(net)) for net in dict.fromkeys(nets)
         }
@@ -201,7 +204,7 @@ class _Module:
         return net
 
     def text(self, remarks: Mapping[str, tuple[list[str], str]]) -> str:
-        """All of the module after its name."""
+        """Return all of the module after its name."""
         unit, routing = self._unit, self._design.routing
 
         external = [memory for memory in unit.memories if memory.name in self._external]

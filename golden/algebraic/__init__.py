@@ -1,4 +1,5 @@
-"""The paper's sections II and III: index sets, syndromes, the locator, and their proof.
+"""This package holds the paper's sections II and III: index sets, syndromes, the locator, and their
+proof.
 
 May import: support, kernels, codes, decoding, hard.
 """

@@ -1,4 +1,4 @@
-"""Error patterns that take the algebraic decoder down its rarer branches."""
+"""This module holds error patterns that take the algebraic decoder down its rarer branches."""
 
 from math import comb
 
@@ -19,7 +19,7 @@ _TRIED, _KEPT = 6000, 8
 
 
 def branching_patterns(code: QRCode, rng: np.random.Generator) -> list[Array]:
-    """For each weight and step, patterns on which a determinant loses its leading term.
+    """For each weight and step, return patterns on which a determinant loses its leading term.
 
     A linear equation then collapses and hands over to the next, and Euclid's algorithm skips a
     degree. A rare branch that none of some thousands of patterns takes is left out.
@@ -40,7 +40,7 @@ def branching_patterns(code: QRCode, rng: np.random.Generator) -> list[Array]:
 
 
 def words_of(code: QRCode, patterns: Array) -> Bits:
-    """A member of each pattern's orbit as a word, unless shortening leaves room for none."""
+    """Return a member of each pattern's orbit as a word, unless shortening leaves room for none."""
     n, room = code.cyclic_length, code.cyclic_length - code.shorten
     placed, waiting = [patterns[:0]], patterns
     for scale in coset(1, n):
@@ -52,7 +52,8 @@ def words_of(code: QRCode, patterns: Array) -> Bits:
 
 
 def patterns_with_a_zero_syndrome(code: CyclicCode, rng: np.random.Generator) -> list[Bits]:
-    """For each weight up to t + 2, words of errors on which a step of Berlekamp-Massey is void.
+    """For each weight up to t + 2, return words of errors on which a step of Berlekamp-Massey is
+    void.
 
     A first syndrome of zero makes the locator's length jump. Words that pass every check of the
     run, but lie outside the code, try the remaining checks.
@@ -65,9 +66,9 @@ def patterns_with_a_zero_syndrome(code: CyclicCode, rng: np.random.Generator) ->
     groups = []
     for weight in range(2, min(code.t + 2, code.n) + 1):
         patterns = random_patterns(rng, _TRIED, code.n, weight)
-        for own in terms[:3]:
-            is_zero = np.bitwise_xor.reduce(own[patterns], axis=1) == 0
+        for term in terms[:3]:
+            is_zero = np.bitwise_xor.reduce(term[patterns], axis=1) == 0
             groups.append(as_words(patterns[is_zero][:_KEPT], code.n))
-    checks = np.vstack([own >> bit & 1 for own in terms for bit in range(code.field.m)])
+    checks = np.vstack([term >> bit & 1 for term in terms for bit in range(code.field.m)])
     groups.append(null_space(checks.astype(np.uint8), range(code.n))[0][:_KEPT])
     return [group for group in groups if len(group)]

@@ -1,4 +1,4 @@
-"""The paper's hard-decision decoder, and the reference for all hardware."""
+"""This module holds the paper's hard-decision decoder, and the reference for all hardware."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,7 +23,7 @@ _MAX_CHUNK_WORDS, _MAX_CHUNK_POSITIONS = 256, 1 << 18
 
 
 class AlgebraicDecoder(BoundedDistanceDecoder):
-    """Corrects up to t errors by syndromes, Berlekamp-Massey and a Chien search.
+    """This decoder corrects up to t errors by syndromes, Berlekamp-Massey and a Chien search.
 
     In a quadratic-residue code, it finds for each weight v = 1 ... t the unknown syndromes that v
     errors would have, and accepts the first locator with v roots whose correction gives a codeword.
@@ -133,7 +133,7 @@ class AlgebraicDecoder(BoundedDistanceDecoder):
     def _locate(
         self, words: Bits, log: list[Attempt | Equation] | None = None
     ) -> tuple[Bits, NDArray[np.bool_]]:
-        """The error pattern of each word of the cyclic code, and whether there is one."""
+        """Return the error pattern of each word of the cyclic code, and whether there is one."""
         errors = np.zeros_like(words)
         found = self._is_codeword(words)
         if not self._cyclic.t:

@@ -1,4 +1,5 @@
-"""det S(I, J) as a polynomial in the unknown syndrome, by Laplace expansion with shared minors.
+"""This module holds det S(I, J) as a polynomial in the unknown syndrome, by Laplace expansion with
+shared minors.
 
 The expansion is worked out once, symbolically. The reference runs it in a kernel, and the
 hardware's program is compiled from it.
@@ -22,30 +23,33 @@ Product = tuple[int, int]
 
 @dataclass(frozen=True)
 class Expansion:
-    """A straight-line program over numbered slots.
+    """These are a straight-line program over numbered slots.
 
     Slot 0 holds 1, slot i < n holds S_i, and each later slot is a sum of products of earlier ones.
     """
 
     sums: dict[int, tuple[Product, ...]]
     coefficients: dict[int, int]
-    """The slot of the coefficient of each power; the others are zero."""
+    """This is the slot of the coefficient of each power; the others are zero."""
 
     @cached_property
     def products(self) -> Array:
-        """Rows of (target, factor, factor)."""
+        """Return rows of (target, factor, factor)."""
         rows = [(slot, a, b) for slot, terms in self.sums.items() for a, b in terms]
         return np.array(rows, np.uint32).reshape(-1, 3)
 
 
 def exponents(n: int, unknown: int) -> dict[int, int]:
-    """For each S_i that is a power of S_unknown, that power."""
+    """For each S_i that is a power of S_unknown, return that power."""
     return {index: 1 << j for j, index in enumerate(coset(unknown, n))}
 
 
 @lru_cache(maxsize=256)
 def expand(n: int, sets: IndexSets, unknown: int) -> Expansion:
-    """The cheapest of some orders of expansion. With I = J it is of the determinant's root."""
+    """Return the cheapest of some orders of expansion.
+
+    With I = J it is of the determinant's root.
+    """
     if sets.I == sets.J:
         orders = [sets.I[i:] + sets.I[:i] for i in range(len(sets.I))]
         tried = [_Builder(n, unknown, len(sets.I)).root(order) for order in orders]
@@ -72,7 +76,7 @@ class _Builder:
         return self._slot_of.setdefault(key, self._n + len(self._slot_of))
 
     def _sum(self, parts: Iterable[tuple[int, _Polynomial]]) -> _Polynomial:
-        """The sum of S_index times a polynomial."""
+        """Return the sum of S_index times a polynomial."""
         terms: dict[int, set[Product]] = defaultdict(set)
         for index, polynomial in parts:
             index %= self._n
@@ -126,7 +130,7 @@ class _Builder:
 
 
 def determinants(syndromes: Array, sets: IndexSets, unknown: int, field: Constants) -> Array:
-    """For each row of ``syndromes``, the coefficients of det S(I, J), the constant first."""
+    """For each row of ``syndromes``, return the coefficients of det S(I, J), the constant first."""
     powers, coefficients = sparse_determinants(syndromes, sets, unknown, field)
     polynomials = np.zeros((len(syndromes), sets.degree + 1), np.int64)
     polynomials[:, list(powers)] = coefficients
@@ -136,7 +140,7 @@ def determinants(syndromes: Array, sets: IndexSets, unknown: int, field: Constan
 def sparse_determinants(
     syndromes: Array, sets: IndexSets, unknown: int, field: Constants
 ) -> tuple[tuple[int, ...], Array]:
-    """The powers that det S(I, J) can have, and their coefficients for each row."""
+    """Return the powers that det S(I, J) can have, and their coefficients for each row."""
     n = syndromes.shape[1]
     expansion = expand(n, sets, unknown)
     wanted = np.array(list(expansion.coefficients.values()), np.int64)

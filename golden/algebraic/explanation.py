@@ -183,7 +183,8 @@ class _Writer:
 
 
 def _leads_to(equation: Equation, attempt: Attempt) -> bool:
-    """Whether the attempt has the values of the unknowns that were found before this equation."""
+    """Return whether the attempt has the values of the unknowns that were found before this
+    equation."""
     unknowns = list(attempt.unknown)
     earlier = unknowns[: unknowns.index(equation.step.unknown)]
     return all(equation.syndromes[index] == attempt.unknown[index] for index in earlier)

@@ -27,9 +27,9 @@ from .syndromes import (
     set_conjugates,
 )
 
-_LARGEST_SWEEP = 11  # m of the largest field whose elements can all be tried
+_MAX_SWEEP = 11  # m of the largest field whose elements can all be tried
 _ORBIT_LIMIT = 300_000  # with more orbits than this, sets are tried on a sample
-_HIGHEST_GENERAL_DEGREE, _ENOUGH_SYMMETRIC = 64, 6
+_MAX_GENERAL_DEGREE, _ENOUGH_SYMMETRIC = 64, 6
 _SWEEP_WEIGHT = 100  # a term is evaluated about so many times
 _KEPT_PER_DEGREE = 3000
 _SPARE_EQUATIONS = 4  # each collapses on about one pattern in 2^m
@@ -37,9 +37,9 @@ _BARRED = -(1 << 20)  # the exponent of an entry that a determinant's terms cann
 
 
 def algorithm_1(code: CodeLike, weight: int) -> IndexSets | None:
-    """The paper's Algorithm 1: sets whose determinant is never the zero polynomial.
+    """Run the paper's Algorithm 1: sets whose determinant is never the zero polynomial.
 
-    The unknown is the first syndrome whose index is not a residue. Returns None if no sets pass
+    The unknown is the first syndrome whose index is not a residue. Return None if no sets pass
     step 6. The time grows steeply with ``weight``; up to 4 it is seconds.
     """
     code = as_code(code)
@@ -64,7 +64,7 @@ def algorithm_1(code: CodeLike, weight: int) -> IndexSets | None:
 def monomials_of(
     n: int, rows: tuple[int, ...], columns: tuple[int, ...], power_of: dict[int, int]
 ) -> set[tuple[int, tuple[int, ...]]]:
-    """The determinant's terms, as (power of the unknown, indices of the known factors)."""
+    """Return the determinant's terms, as (power of the unknown, indices of the known factors)."""
     terms: set[tuple[int, tuple[int, ...]]] = set()
     for order in permutations(columns):
         indices = [(i + j) % n for i, j in zip(rows, order, strict=True)]
@@ -81,7 +81,7 @@ def has_lone_monic_term(monomials: set[tuple[int, tuple[int, ...]]]) -> bool:
 
 
 def search_plan(code: QRCode) -> Plan:
-    """The plan of lowest degrees that works on every pattern tried. The same each time."""
+    """Return the plan of lowest degrees that works on every pattern tried. The same each time."""
     n, plan = code.cyclic_length, []
     for weight in range(1, code.t + 1):
         steps = tuple(_search_step(code, weight, unknown) for unknown in primary_unknown(n, weight))
@@ -100,7 +100,7 @@ def with_recorded_limits(n: int, weight: int, steps: tuple[Step, ...]) -> tuple[
 
 def _search_step(code: QRCode, weight: int, unknown: int) -> Step:
     n, field = code.cyclic_length, code.field
-    small = field.m <= _LARGEST_SWEEP
+    small = field.m <= _MAX_SWEEP
     earlier = [r for r in primary_unknown(n, weight) if r < unknown]
     complete = comb(n, weight) <= _ORBIT_LIMIT * n * field.m
     rng = np.random.default_rng([n, weight])
@@ -161,11 +161,14 @@ def _search_step(code: QRCode, weight: int, unknown: int) -> Step:
 
 
 def _cheaper_pairs(code: QRCode, weight: int, step: Step, sample: Array) -> list[Step]:
-    """The first determinant with a symmetric one, where that saves a tenth of the products."""
+    """Return the first determinant with a symmetric one, where that saves a tenth of the
+    products."""
 
     def products(pair: Step) -> float:
-        own = sum(len(expand(code.cyclic_length, s, step.unknown).products) for s in pair.matrices)
-        return own + 1.5 * max(sets.degree for sets in pair.matrices) ** 2  # Euclid's, about
+        products = sum(
+            len(expand(code.cyclic_length, s, step.unknown).products) for s in pair.matrices
+        )
+        return products + 1.5 * max(sets.degree for sets in pair.matrices) ** 2  # Euclid's, about
 
     symmetric = _symmetric_sets(code, weight, step.unknown, sample, products(step) ** 0.5)
     pairs = sorted((replace(step, matrices=(step.matrices[0], s)) for s in symmetric), key=products)
@@ -174,7 +177,7 @@ def _cheaper_pairs(code: QRCode, weight: int, step: Step, sample: Array) -> list
 
 def _as_sweep(code: QRCode, weight: int, step: Step, syndromes: Array, complete: bool) -> Step:
     step = replace(step, method="sweep")
-    if step.matrices[0].degree > _HIGHEST_GENERAL_DEGREE:
+    if step.matrices[0].degree > _MAX_GENERAL_DEGREE:
         first, *others = _symmetric_sets(code, weight, step.unknown, syndromes[:4])
         pairs = (replace(step, matrices=(first, second)) for second in others)
         # If all are conjugates, they have the same roots, and a second adds nothing.
@@ -188,7 +191,8 @@ def _as_sweep(code: QRCode, weight: int, step: Step, syndromes: Array, complete:
 def _cheap_linear_equations(
     code: QRCode, weight: int, unknown: int, earlier: list[int], sample: Array
 ) -> list[IndexSets]:
-    """So many equations that no orbit is likely to collapse them all, as a sample cannot show."""
+    """Return so many equations that no orbit is likely to collapse them all, as a sample cannot
+    show."""
     chain: list[IndexSets] = []
     taken = np.zeros(len(sample), np.bool_)
     for sets in _symmetric_sets(code, weight, unknown, sample[:4], 1, earlier):
@@ -207,10 +211,13 @@ def _symmetric_sets(
     weight: int,
     unknown: int,
     sample: Array,
-    most_power: float = np.inf,
+    max_power: float = np.inf,
     earlier: Sequence[int] = (),
 ) -> list[IndexSets]:
-    """Sets with I = J, the cheapest first. Their roots take a tenth of a determinant's products."""
+    """Return sets with I = J, the cheapest first.
+
+    Their roots take a tenth of a determinant's products.
+    """
     n, found = code.cyclic_length, {}
     usable = {0, *code.residues, *(i for index in earlier for i in coset(index, n))}
 
@@ -221,7 +228,7 @@ def _symmetric_sets(
         for at, i in enumerate(pool[: len(pool) + len(chosen) - weight]):
             yield from extended((*chosen, i), [j for j in pool[at + 1 :] if (i + j) % n in usable])
 
-    for index in (i for i, power in exponents(n, unknown).items() if power <= most_power):
+    for index in (i for i, power in exponents(n, unknown).items() if power <= max_power):
         usable.add(index)
         for indices in extended((), sorted(usable - {0})):
             expansion = expand(n, IndexSets(indices, indices, 0), unknown)
@@ -253,7 +260,7 @@ def _by_rising_degree(n: int, weight: int, known: list[int], unknown: int) -> It
 
 @kernel
 def _enumerate(usable: Array, powers: Array, found: Array) -> Array:
-    """Steps 2 to 5, depth first: fill ``found[degree - lowest]`` with pairs (I, J)."""
+    """Run steps 2 to 5, depth first. Fill ``found[degree - lowest]`` with pairs (I, J)."""
     n = len(powers)
     lowest = len(found)
     room = found.shape[1]
@@ -304,7 +311,7 @@ def _enumerate(usable: Array, powers: Array, found: Array) -> Array:
 
 @leaf_kernel
 def _degree(rows: Array, columns: Array, powers: Array, best: Array) -> int:
-    """The largest sum of exponents over one entry from each row and column."""
+    """Return the largest sum of exponents over one entry from each row and column."""
     n = len(powers)
     for subset in range(1, len(best)):
         row = rows[popcount(subset) - 1]

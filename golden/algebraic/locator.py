@@ -1,4 +1,5 @@
-"""From consecutive syndromes to error positions (the paper's sections III-A and III-C)."""
+"""This module leads from consecutive syndromes to error positions (the paper's sections III-A and
+III-C)."""
 
 from collections.abc import Sequence
 
@@ -12,7 +13,7 @@ from ..kernels.compiler import Array, kernel
 def berlekamp_massey(
     syndromes: Array, weight: int, t: int, field: Constants, stride: int = 2
 ) -> tuple[Array, Array, Array]:
-    """The inverse-free algorithm on each row's S_1 ... S_2v: (C, length ℓ, discrepancies Δ).
+    """Return the inverse-free algorithm on each row's S_1 ... S_2v: (C, length ℓ, discrepancies Δ).
 
     Since S_2i = S_i², every second discrepancy is zero, and its step is left out. A run of roots
     that does not begin at β has no such rule, and needs ``stride`` 1. C keeps t + 1 coefficients,
@@ -46,7 +47,7 @@ def berlekamp_massey(
 
 @kernel
 def chien_search(locators: Array, powers_of_beta: Array, field: Constants) -> Array:
-    """For each locator, a 1 at every position l where β^-l is a root."""
+    """For each locator, return a 1 at every position l where β^-l is a root."""
     n = len(powers_of_beta)
     errors, values = np.empty((len(locators), n), np.uint8), np.empty(n, np.int64)
     for row in range(len(locators)):
@@ -66,9 +67,9 @@ def chien_search(locators: Array, powers_of_beta: Array, field: Constants) -> Ar
 
 
 def newton_locator(syndromes: Sequence[int], field: Field) -> tuple[int, ...] | None:
-    """The locator 1, σ_1 ... σ_v from S_1 ... S_2v, by solving Newton's identities.
+    """Return the locator 1, σ_1 ... σ_v from S_1 ... S_2v, by solving Newton's identities.
 
-    The identities of odd order are v linear equations in the σ_j. Returns None if they are
+    The identities of odd order are v linear equations in the σ_j. Return None if they are
     singular, which for real syndromes means fewer than v - 1 errors.
     """
     weight = len(syndromes) // 2

@@ -30,9 +30,9 @@ class OrbitRun:
     orbits: int = 0
     patterns: int = 0
     most_candidates: int = 0
-    """The most values that the first step leaves for its unknown."""
+    """These are the most values that the first step leaves for its unknown."""
     failures: tuple[tuple[int, ...], ...] = ()
-    """The patterns that were not corrected."""
+    """These are the patterns that were not corrected."""
 
     def __add__(self, other: "OrbitRun") -> "OrbitRun":
         return OrbitRun(
@@ -57,7 +57,7 @@ def recorded_run(n: int, weight: int, steps: tuple[Step, ...]) -> OrbitRun | Non
 def run_orbits(
     code: QRCode, weight: int, steps: tuple[Step, ...], prefix: tuple[int, ...]
 ) -> OrbitRun:
-    """The orbits whose representatives begin with ``prefix``."""
+    """Return the orbits whose representatives begin with ``prefix``."""
     patterns, sizes = orbits(code.cyclic_length, weight, prefix)
     total = OrbitRun(len(patterns), int(sizes.sum()))
     for start in range(0, len(patterns), _BATCH):

@@ -1,4 +1,5 @@
-"""The plan of an algebraic decoder: how each unknown syndrome is found, for each error weight.
+"""This module holds the plan of an algebraic decoder: how each unknown syndrome is found, for each
+error weight.
 
 The software reference and the hardware's program both follow it.
 """
@@ -19,13 +20,13 @@ class IndexSets:
     I: tuple[int, ...]
     J: tuple[int, ...]
     degree: int
-    """The highest power of the unknown syndrome among the determinant's terms. With I = J the
-    determinant is a square, and its root stands in for it."""
+    """This is the highest power of the unknown syndrome among the determinant's terms. With I = J
+    the determinant is a square, and its root stands in for it."""
 
 
 @dataclass(frozen=True)
 class Step:
-    """The way to one primary unknown syndrome x = S_unknown.
+    """This is the way to one primary unknown syndrome x = S_unknown.
 
     division: the first of ``matrices`` whose equation a·x + b = 0 has a ≠ 0 gives x.
     gcd: Euclid's algorithm on two determinants gives such an equation.
@@ -58,11 +59,12 @@ def load_plan(n: int) -> Plan:
 
 
 def primary_known(n: int) -> list[int]:
-    """The known syndromes from which the others follow by squaring."""
+    """Return the known syndromes from which the others follow by squaring."""
     return coset_leaders(quadratic_residues(n), n)
 
 
 def primary_unknown(n: int, weight: int) -> list[int]:
-    """The unknown syndromes from which the missing ones of S_1 ... S_2v follow by squaring."""
+    """Return the unknown syndromes from which the missing ones of S_1 ... S_2v follow by
+    squaring."""
     missing = set(range(1, 2 * weight + 1)) - set(quadratic_residues(n))
     return coset_leaders(missing, n)

@@ -1,4 +1,5 @@
-"""The proof that the algebraic decoder corrects every pattern of up to t errors."""
+"""This module holds the proof that the algebraic decoder corrects every pattern of up to t
+errors."""
 
 from math import comb
 

@@ -1,4 +1,5 @@
-"""The sweep: the roots of a sparse polynomial over a small field, by trying every element.
+"""This module holds the sweep: the roots of a sparse polynomial over a small field, by trying every
+element.
 
 At x = α^i a term c·x^p is α^(log c + p·i). As i runs, that is a shifted copy of one of
 gcd(p, 2^m - 1) sequences. So a term's values at all elements are a slice of one table, and the

@@ -1,4 +1,4 @@
-"""Known and unknown syndromes (the paper's sections II and III-B).
+"""This module holds known and unknown syndromes (the paper's sections II and III-B).
 
 A batch of syndromes is an array with S_i in column i, and 0 where S_i is not found yet.
 """
@@ -14,7 +14,8 @@ from .sweep import keep_roots
 
 
 def known_syndromes(words: Array, field: Field, primary: list[int] | None = None) -> Array:
-    """S_i = r(β^i) for each ``primary`` i and its conjugates; by default, for each residue i.
+    """Return S_i = r(β^i) for each ``primary`` i and its conjugates; by default, for each residue
+    i.
 
     Column j of ``words`` is the coefficient of x^j.
     """
@@ -39,7 +40,8 @@ def set_conjugates(syndromes: Array, index: int, values: Array, field: Constants
 
 
 def candidates(syndromes: Array, step: Step, field: Field) -> tuple[Array, Array]:
-    """Every value that the step's unknown may have: (row of ``syndromes``, value), in order."""
+    """Return every value that the step's unknown may have: (row of ``syndromes``, value), in
+    order."""
     if step.method == "sweep":
         rows, values = _by_sweep(syndromes, step, field)
         kept = np.arange(len(rows)) - np.searchsorted(rows, rows) < (step.most_candidates or np.inf)
@@ -58,7 +60,7 @@ def candidates(syndromes: Array, step: Step, field: Field) -> tuple[Array, Array
 
 
 def linear_equations(syndromes: Array, step: Step, field: Constants) -> Array:
-    """Rows (b, a) with a·x + b = 0 at the true unknown x. Where a = 0 nothing was learnt."""
+    """Return rows (b, a) with a·x + b = 0 at the true unknown x. Where a = 0 nothing was learnt."""
     if step.method == "gcd":
         first, second = (determinants(syndromes, m, step.unknown, field) for m in step.matrices)
         return _euclid(first, second, field)
@@ -79,7 +81,7 @@ def _roots_of_linear(equations: Array, field: Constants) -> Array:
 
 @kernel
 def _euclid(first: Array, second: Array, field: Constants) -> Array:
-    """Euclid's algorithm without inverses, in place, as far as the linear remainder.
+    """Run Euclid's algorithm without inverses, in place, as far as the linear remainder.
 
     A common root is a root of every remainder, so this is the GCD whenever the GCD is linear.
     """
@@ -109,7 +111,7 @@ def _euclid(first: Array, second: Array, field: Constants) -> Array:
 
 
 def most_candidates(syndromes: Array, step: Step, field: Field) -> int:
-    """The most that a sweep finds for any row, if it does not stop early."""
+    """Return the most that a sweep finds for any row, if it does not stop early."""
     pieces = np.array_split(syndromes, len(syndromes) // 4096 + 1)
     return max(
         np.bincount(_by_sweep(rows, step, field)[0], minlength=1).max() for rows in pieces

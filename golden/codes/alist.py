@@ -1,4 +1,5 @@
-"""A code's definition in MacKay's alist format: the ones of H, by column and then by row."""
+"""This module holds a code's definition in MacKay's alist format: the ones of H, by column and then
+by row."""
 
 import os
 import re
@@ -8,15 +9,15 @@ import numpy as np
 
 from ..support.arguments import Bits, shown
 from ..support.text import short_text
-from .gf2 import LONGEST_CODE, MOST_ROWS
+from .gf2 import MAX_LENGTH, MAX_ROWS
 
-_MOST_BYTES = 16_000_000
+_MAX_BYTES = 16_000_000
 
 
 def read_alist(path: str | os.PathLike[str]) -> Bits:
-    """The matrix in a file. Lists may be padded with zeros, and # or % starts a comment."""
+    """Return the matrix in a file. Lists may be padded with zeros, and # or % starts a comment."""
     try:
-        return _parse(_numbers(short_text(path, _MOST_BYTES)))
+        return _parse(_numbers(short_text(path, _MAX_BYTES)))
     except ValueError as problem:
         raise ValueError(f"cannot use {path} as an alist file: {problem}") from None
 
@@ -38,7 +39,7 @@ def _parse(numbers: Iterator[tuple[int, int]]) -> Bits:
             raise ValueError(f"line {line}: {what} must be from {least} to {most}, not {value}")
         return value
 
-    n, m = take("the number of columns", 1, LONGEST_CODE), take("the number of rows", 1, MOST_ROWS)
+    n, m = take("the number of columns", 1, MAX_LENGTH), take("the number of rows", 1, MAX_ROWS)
     widest = take("the largest column weight", 0, m), take("the largest row weight", 0, n)
     column_weights = [take("a column's weight", 0, widest[0]) for _ in range(n)]
     row_weights = [take("a row's weight", 0, widest[1]) for _ in range(m)]

@@ -1,9 +1,9 @@
-"""The generators of the narrow-sense primitive BCH codes."""
+"""This module holds the generators of the narrow-sense primitive BCH codes."""
 
 from functools import cache
 
 from .field import Field
-from .gf2 import MOST_CHECKS, coset, mask_of, poly_product
+from .gf2 import MAX_CHECKS, coset, mask_of, poly_product
 
 # By length: the primitive polynomials that galois and MATLAB take by default.
 PRIMITIVE_POLYNOMIALS = {
@@ -26,7 +26,7 @@ PRIMITIVE_POLYNOMIALS = {
 
 @cache
 def bch_generators(n: int) -> dict[int, int]:
-    """The generators within the limit on checks, by the dimension k, from the largest down.
+    """Return the generators within the limit on checks, by the dimension k, from the largest down.
 
     There are none unless n is 2^m - 1.
     """
@@ -37,21 +37,24 @@ def bch_generators(n: int) -> dict[int, int]:
     for index in range(1, n):
         if index == min(conjugates := coset(index, n)):
             generator = poly_product(generator, _minimal_polynomial(field, conjugates))
-            if generator.bit_length() - 1 > MOST_CHECKS:
+            if generator.bit_length() - 1 > MAX_CHECKS:
                 break
             generators[n + 1 - generator.bit_length()] = generator
     return generators
 
 
 def bch_dimensions(length: int) -> list[int]:
-    """The k of each BCH code of this length, plain or extended, within the limit on checks."""
-    return [k for k in bch_generators(length - 1 | 1) if length - k <= MOST_CHECKS]
+    """Return the k of each BCH code of this length, plain or extended, within the limit on
+    checks."""
+    return [k for k in bch_generators(length - 1 | 1) if length - k <= MAX_CHECKS]
 
 
 def shortest_parent(n: int, k: int) -> int | None:
-    """The least length, plain or extended, of a BCH code that can be shortened to (n, k)."""
+    """Return the least length, plain or extended, of a BCH code that can be shortened to (n, k)."""
     lengths = (length + extended for length in PRIMITIVE_POLYNOMIALS for extended in (0, 1))
-    fitting = (own for own in lengths if own >= n and own - (n - k) in bch_dimensions(own))
+    fitting = (
+        length for length in lengths if length >= n and length - (n - k) in bch_dimensions(length)
+    )
     return next(fitting, None)
 
 

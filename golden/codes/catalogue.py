@@ -1,4 +1,5 @@
-"""From what a user gives to a code: a name, a length and a generator, or a file."""
+"""This module leads from what a user gives to a code: a name, a length and a generator, or a
+file."""
 
 import logging
 import os
@@ -9,7 +10,7 @@ from ..support.arguments import whole_number
 from .bch import PRIMITIVE_POLYNOMIALS, bch_generators, shortest_parent
 from .cyclic import CyclicCode, checked_length
 from .errors import NotCyclicError
-from .gf2 import LONGEST_CODE, MOST_CHECKS
+from .gf2 import MAX_CHECKS, MAX_LENGTH
 from .hsiao import hsiao_matrix
 from .layouts import (
     ALIASES,
@@ -45,7 +46,7 @@ def is_matrix_file(name: str) -> bool:
 
 
 def with_options(name: str, generator: int | None, shorten: int) -> LinearCode:
-    """The code that a name means together with --generator and --shorten."""
+    """Return the code that a name means together with --generator and --shorten."""
     length = ALIASES.get(name.lower(), name)
     if re.fullmatch(_NUMBER, length, re.ASCII):
         return by_length(int(length), generator, shorten)
@@ -63,7 +64,8 @@ def with_options(name: str, generator: int | None, shorten: int) -> LinearCode:
 def by_length(
     length: int, generator: int | None, shorten: int, description: Description | None = None
 ) -> LinearCode:
-    """The cyclic or extended code if the generator suits the length, or else the polynomial code.
+    """Return the cyclic or extended code if the generator suits the length, or else the polynomial
+    code.
 
     Without a generator it is the quadratic-residue code.
     """
@@ -112,7 +114,7 @@ def _from_layout(layout: Layout, name: str, *, is_shipped: bool = False) -> Line
     if has_matrix(layout):
         matrices = matrices_in(layout)
         return LinearCode(H=matrices.get("H"), G=matrices.get("G"), _description=description)
-    generator = mask_in(layout, "generator", LONGEST_CODE)
+    generator = mask_in(layout, "generator", MAX_LENGTH)
     return by_length(layout.get("length", 0), generator, layout.get("shorten", 0), description)
 
 
@@ -146,9 +148,11 @@ def _bch(length: str, dimension: str, further: str | None) -> LinearCode:
     checked_length(n, shorten)
     parent = shortest_parent(n, k)
     if parent is None:
-        dimensions = [own for own in range(n - 1, 0, -1) if shortest_parent(n, own)]
+        dimensions = [
+            dimension for dimension in range(n - 1, 0, -1) if shortest_parent(n, dimension)
+        ]
         raise ValueError(
-            f"a BCH code of length {n} with at most {MOST_CHECKS} checks, from a parent of length "
+            f"a BCH code of length {n} with at most {MAX_CHECKS} checks, from a parent of length "
             f"up to {max(PRIMITIVE_POLYNOMIALS):,}, must have k of "
             f"{', '.join(map(str, dimensions))}, not {k}"
         )

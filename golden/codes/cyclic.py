@@ -1,4 +1,5 @@
-"""Binary cyclic codes: plain, extended, shortened, and as standards lay them out."""
+"""This module holds binary cyclic codes: plain, extended, shortened, and as standards lay them
+out."""
 
 from functools import cached_property
 from typing import Self
@@ -9,15 +10,15 @@ from ..support.arguments import Bits, shown, whole_number
 from .bch import bch_generators
 from .errors import NotCyclicError
 from .field import Field
-from .gf2 import LONGEST_CODE, MOST_CHECKS, mask_of, poly_divmod, row_reduce, to_bits
+from .gf2 import MAX_CHECKS, MAX_LENGTH, mask_of, poly_divmod, row_reduce, to_bits
 from .layouts import Description, Layout, bit_numbers_in, mask_in, message_indices_in, order_in
 from .linear import LinearCode
 from .residues import generators_of_length
-from .roots import LONGEST_PERIOD, Roots, roots_of
+from .roots import MAX_PERIOD, Roots, roots_of
 
 
 class CyclicCode(LinearCode):
-    """A binary cyclic code, such as a BCH code, of up to 128 bits and 64 checks.
+    """This is a binary cyclic code, such as a BCH code, of up to 128 bits and 64 checks.
 
     ``length`` is odd, or one more for the extended code. Bit i of ``generator`` is the coefficient
     of x^i. ``shorten`` drops that many top message bits, and the limit of 128 is on those that are
@@ -46,7 +47,7 @@ class CyclicCode(LinearCode):
 
     @classmethod
     def includes(cls, length: int, generator: int | None) -> bool:
-        """Whether ``CyclicCode(length, generator)`` should be of this subclass."""
+        """Return whether ``CyclicCode(length, generator)`` should be of this subclass."""
         return False
 
     def __init__(
@@ -62,7 +63,7 @@ class CyclicCode(LinearCode):
             raise TypeError(f"generator must be given for a cyclic code of length {length}")
         self.extended = length % 2 == 0
         self.cyclic_length = n = length - self.extended
-        self.generator = whole_number("generator", generator, 2, (1 << LONGEST_CODE) - 1)
+        self.generator = whole_number("generator", generator, 2, (1 << MAX_LENGTH) - 1)
         _check_generator(self.generator, length, shorten)
         dimension = n + 1 - self.generator.bit_length()
         self.shorten = whole_number("shorten", shorten, 0, dimension - 1)
@@ -79,7 +80,8 @@ class CyclicCode(LinearCode):
         self.positions = np.array([*powers, n] if self.extended else powers)[
             order_in(layout, self.n)
         ]
-        """For each index of a word, its power of x. ``cyclic_length`` stands for the last bit."""
+        """For each index of a word, this is its power of x. ``cyclic_length`` stands for the last
+        bit."""
         self.positions.flags.writeable = False
         self.message_indices = message_indices_in(layout, self.n, self.k)
         self._complete(description, self._plain_name(length, dimension))
@@ -111,8 +113,8 @@ class CyclicCode(LinearCode):
 
     @staticmethod
     def from_layout(layout: Layout, name: str) -> "CyclicCode":
-        """The code that the keys of a layout file describe."""
-        length, generator = layout.get("length", 0), mask_in(layout, "generator", LONGEST_CODE)
+        """Return the code that the keys of a layout file describe."""
+        length, generator = layout.get("length", 0), mask_in(layout, "generator", MAX_LENGTH)
         return CyclicCode(
             length,
             generators_of_length(length)[0] if generator is None else generator,
@@ -138,7 +140,7 @@ class CyclicCode(LinearCode):
 
     @cached_property
     def field(self) -> Field:
-        """The field of the syndromes."""
+        """Return the field of the syndromes."""
         return self.roots.field
 
     @property
@@ -150,7 +152,7 @@ class CyclicCode(LinearCode):
         return designed + designed % 2 if self.has_overall_parity else designed
 
     def _matrices(self) -> tuple[Bits, Bits]:
-        """The systematic G and the cyclic H, to which an extended code adds one row."""
+        """Return the systematic G and the cyclic H, to which an extended code adds one row."""
         n, degree = self.cyclic_length, self.generator.bit_length() - 1
         shifts = to_bits([self.generator << shift for shift in range(self.k)], n)[:, ::-1]
         summed = to_bits(self.last_bit, n)[::-1]
@@ -171,15 +173,15 @@ class CyclicCode(LinearCode):
 
 
 def checked_length(length: int, shorten: int) -> tuple[int, int]:
-    """A length and a shortening that leave a word within the limit."""
+    """Return a length and a shortening that leave a word within the limit."""
     length = whole_number("length", length, 2)
     shorten = whole_number("shorten", shorten, 0)
-    if length - shorten > LONGEST_CODE:
+    if length - shorten > MAX_LENGTH:
         raise ValueError(
-            f"a word must have at most {LONGEST_CODE} bits, not {shown(length - shorten)}; "
-            f"length {shown(length)} must be shortened by at least {shown(length - LONGEST_CODE)}"
+            f"a word must have at most {MAX_LENGTH} bits, not {shown(length - shorten)}; "
+            f"length {shown(length)} must be shortened by at least {shown(length - MAX_LENGTH)}"
         )
-    return whole_number("length", length, 2, LONGEST_PERIOD + 1), shorten
+    return whole_number("length", length, 2, MAX_PERIOD + 1), shorten
 
 
 def _check_generator(generator: int, length: int, shorten: int) -> None:
@@ -188,13 +190,13 @@ def _check_generator(generator: int, length: int, shorten: int) -> None:
         message = (
             f"generator must divide x^{n} + 1 for length {length}, and {generator:#x} does not"
         )
-        if generator % 2 and degree < length - shorten and degree <= MOST_CHECKS:
+        if generator % 2 and degree < length - shorten and degree <= MAX_CHECKS:
             name = f"poly-{length - shorten}-{generator:x}"
             message += f"; its multiples are the polynomial code {name}, for LinearCode.named"
         raise NotCyclicError(message)
-    if degree + length - n > MOST_CHECKS:
+    if degree + length - n > MAX_CHECKS:
         raise ValueError(
-            f"generator must give at most {MOST_CHECKS} checks, not {degree + length - n} "
+            f"generator must give at most {MAX_CHECKS} checks, not {degree + length - n} "
             f"({generator:#x})"
         )
     if degree == n:

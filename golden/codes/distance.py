@@ -1,4 +1,4 @@
-"""The minimum distance, as far as a limit on work allows."""
+"""This module holds the minimum distance, as far as a limit on work allows."""
 
 from collections.abc import Mapping
 from math import comb
@@ -12,12 +12,12 @@ from ..support.arguments import Bits, shown, whole_number
 from .error_patterns import next_combination, sums_by_weight
 from .gf2 import pack_rows, row_reduce
 
-_MOST_CODEWORDS = 100_000_000
+_MAX_CODEWORDS = 100_000_000
 _MAX_COMPARED_ERRORS = 3  # 128 positions have 350,000 such patterns
 
 
 def proved_range(generator: Bits, columns: Array, at_least: int) -> tuple[int, int]:
-    """The bounds of ``distance_range``, of which two further arguments may raise the lower.
+    """Return the bounds of ``distance_range``, of which two further arguments may raise the lower.
 
     ``columns`` are the syndromes of the single errors.
     """
@@ -39,7 +39,7 @@ def proved_range(generator: Bits, columns: Array, at_least: int) -> tuple[int, i
 
 
 def distance_range(generator: Bits, at_least: int = 1) -> tuple[int, int]:
-    """(a proved lower bound, the weight of the lightest codeword found).
+    """Return (a proved lower bound, the weight of the lightest codeword found).
 
     This is Brouwer and Zimmermann's search. Every message of up to w ones is encoded on several
     information sets. A codeword that has not come up has more than w ones in each, less what that
@@ -53,7 +53,7 @@ def distance_range(generator: Bits, at_least: int = 1) -> tuple[int, int]:
         unused = [column for column in unused if column not in pivots]
     least, lightest = at_least, int(generator.sum(axis=1).min())
     for ones in range(1, k + 1):
-        if least >= lightest or comb(k, ones) * len(sets) > _MOST_CODEWORDS:
+        if least >= lightest or comb(k, ones) * len(sets) > _MAX_CODEWORDS:
             return min(least, lightest), lightest
         lightest = min(lightest, *(ones + _lightest_sum(checks, ones) for checks, _ in sets))
         least = max(at_least, sum(max(ones + 1 - shared, 0) for _, shared in sets))
@@ -61,7 +61,8 @@ def distance_range(generator: Bits, at_least: int = 1) -> tuple[int, int]:
 
 
 def checked_weights(weights: Mapping[int, float], n: int, k: int) -> dict[int, float]:
-    """A user's numbers of codewords by weight, without the zero word and the empty weights."""
+    """Return a user's numbers of codewords by weight, without the zero word and the empty
+    weights."""
     checked = {}
     for weight, count in sorted(weights.items()):
         whole_number("a weight", weight, 0, n)

@@ -1,4 +1,4 @@
-"""Error patterns, as rows of positions: random ones, and one of each orbit.
+"""This module holds error patterns, as rows of positions: random ones, and one of each orbit.
 
 The orbits are those of the cyclic shifts and of doubling the positions. A shift scales each
 syndrome and doubling squares it, so the algebraic decoder treats a whole orbit alike.
@@ -25,14 +25,14 @@ def as_words(patterns: Array, n: int) -> Bits:
 
 
 def every_pattern(n: int, weight: int, batch: int) -> Iterator[Bits]:
-    """All words of a positive weight, in batches."""
-    places = chain.from_iterable(combinations(range(n), weight))
-    while len(some := np.fromiter(islice(places, batch * weight), np.int64)):
+    """Yield all words of a positive weight, in batches."""
+    positions = chain.from_iterable(combinations(range(n), weight))
+    while len(some := np.fromiter(islice(positions, batch * weight), np.int64)):
         yield as_words(some.reshape(-1, weight), n)
 
 
 def sums_by_weight(values: Array, max_weight: int) -> list[Array]:
-    """For each weight from 0 up, the XOR of every choice of that many rows of ``values``."""
+    """For each weight from 0 up, return the XOR of every choice of that many rows of ``values``."""
     layers = [np.zeros((1, *values.shape[1:]), np.int64)]
     last = np.array([-1])
     for _ in range(max_weight):
@@ -47,7 +47,8 @@ def _extensions(prefix: tuple[int, ...], n: int) -> list[int]:
 
 
 def orbit_prefixes(n: int, weight: int) -> list[tuple[int, ...]]:
-    """Pieces of the enumeration: every orbit's representative begins with exactly one of them."""
+    """Return pieces of the enumeration: every orbit's representative begins with exactly one of
+    them."""
     leaders = sorted({min(coset(index, n)) for index in range(1, n)})
     prefixes: list[tuple[int, ...]] = [(0,)] if weight == 1 else [(0, c) for c in leaders]
     for _ in range(min(weight - 2, 1 + (weight > 6))):
@@ -56,7 +57,7 @@ def orbit_prefixes(n: int, weight: int) -> list[tuple[int, ...]]:
 
 
 def orbits(n: int, weight: int, prefix: tuple[int, ...]) -> tuple[Array, Array]:
-    """The representatives that begin with ``prefix``, and the size of each one's orbit."""
+    """Return the representatives that begin with ``prefix``, and the size of each one's orbit."""
     if weight == 1:
         return np.zeros((1, 1), np.int64), np.array([n])
     # For each difference: its coset's least member, and the power of two that takes it there.
@@ -71,17 +72,18 @@ def orbits(n: int, weight: int, prefix: tuple[int, ...]) -> tuple[Array, Array]:
 
 
 def orbit_count(n: int, weight: int) -> int:
-    """By Burnside's lemma: the mean, over all maps x → a·x + b, of the patterns that each fixes."""
+    """Count by Burnside's lemma, as the mean, over all maps x → a·x + b, of the patterns that each
+    fixes."""
     fixed, multipliers = 0, coset(1, n)
     for a, b in product(multipliers, range(n)):
-        # A fixed pattern is a union of the map's cycles. unions[w] counts those of w places.
+        # A fixed pattern is a union of the map's cycles. unions[w] counts those of w positions.
         unions = [1] + [0] * weight
         unseen = set(range(n))
         while unseen:
-            place, length = min(unseen), 0
-            while place in unseen:
-                unseen.remove(place)
-                place, length = (a * place + b) % n, length + 1
+            position, length = min(unseen), 0
+            while position in unseen:
+                unseen.remove(position)
+                position, length = (a * position + b) % n, length + 1
             for size in range(weight, length - 1, -1):
                 unions[size] += unions[size - length]
         fixed += unions[weight]
@@ -129,13 +131,13 @@ def _representatives(
 
 @leaf_kernel
 def _stabiliser_if_least(pattern: Array, leaders: Array, scaled: Array) -> int:
-    """The order of the pattern's stabiliser, or 0 if one of its images comes before it.
+    """Return the order of the pattern's stabiliser, or 0 if one of its images comes before it.
 
     The images to compare are those that, like the pattern, hold 0 and a coset leader. Each
     ordered pair of errors gives exactly one.
     """
     n, stabiliser = len(leaders), 0
-    own = (0, 0, 0)
+    first_key = (0, 0, 0)
     for a in pattern:
         for b in pattern:
             if a == b:
@@ -150,8 +152,8 @@ def _stabiliser_if_least(pattern: Array, leaders: Array, scaled: Array) -> int:
                 high |= (image >= 60) << (image - 60 & 63)
             key = (leaders[difference], high, low)
             if stabiliser == 0:
-                own = key  # the first pair is the pattern's own 0 and leader
-            if key < own:
+                first_key = key  # the first pair is the pattern's own 0 and leader
+            if key < first_key:
                 return 0
-            stabiliser += key == own
+            stabiliser += key == first_key
     return stabiliser

@@ -1,4 +1,4 @@
-"""The errors about codes that a caller may handle. Each is a ValueError."""
+"""This module holds the errors about codes that a caller may handle. Each is a ValueError."""
 
 
 class UnknownCodeError(ValueError):
@@ -9,7 +9,7 @@ class NoBoundError(ValueError):
     """Too little is known of a code for some bound, or the code is too large for it."""
 
     remedy = ""
-    """What the command line adds to the message."""
+    """This is what the command line adds to the message."""
 
 
 class NotCyclicError(ValueError):

@@ -1,4 +1,5 @@
-"""GF(2^m), built so that β, the n-th root of unity that defines the code, is the element x."""
+"""This module holds GF(2^m), built so that β, the n-th root of unity that defines the code, is the
+element x."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +17,10 @@ _SHORT_EXPONENT = 128  # A larger power is quicker by squaring.
 
 @dataclass(frozen=True)
 class Field:
-    """GF(2)[x] modulo an irreducible polynomial. An element is an integer, bit i for x^i."""
+    """This is GF(2)[x] modulo an irreducible polynomial.
+
+    An element is an integer, bit i for x^i.
+    """
 
     modulus: int
 
@@ -31,7 +35,7 @@ class Field:
         return poly_divmod(poly_product(a, b), self.modulus)[1]
 
     def beta(self, exponent: int) -> int:
-        """β to a non-negative power."""
+        """Return β to a non-negative power."""
         if exponent < _SHORT_EXPONENT:
             return poly_divmod(1 << exponent, self.modulus)[1]
         root = self.beta(exponent // 2)
@@ -45,7 +49,7 @@ class Field:
 
     @cached_property
     def primitive_powers(self) -> list[int]:
-        """1, α, α² ... for the smallest primitive element α. For small fields only."""
+        """Return 1, α, α² ... for the smallest primitive element α. For small fields only."""
         for alpha in range(2, 1 << self.m):
             powers = [1]
             while (following := self.multiply(powers[-1], alpha)) != 1:
@@ -76,7 +80,7 @@ def multiply_portably(a: int, b: int, field: Constants) -> int:
 
 @kernel
 def _multiply_by_instruction(a: int, b: int, field: Constants) -> int:
-    """A carry-less product, followed by Barrett's reduction."""
+    """Return a carry-less product, followed by Barrett's reduction."""
     m, modulus, reciprocal = field
     # Shifting one factor puts the split between x^(m-1) and x^m on the word boundary.
     low, high = carryless_multiply(a << (64 - m), b)
@@ -89,7 +93,7 @@ multiply = _multiply_by_instruction if HAS_CARRYLESS_MULTIPLY else multiply_port
 
 @kernel
 def divide(a: int, b: int, field: Constants) -> int:
-    """a · b^(2^m - 2), which is a / b."""
+    """Return a · b^(2^m - 2), which is a / b."""
     for _ in range(field[0] - 1):
         b = multiply(b, b, field)
         a = multiply(a, b, field)

@@ -1,4 +1,5 @@
-"""Polynomials and matrices over GF(2), held in Python integers: bit i belongs to x^i.
+"""This module holds polynomials and matrices over GF(2), held in Python integers: bit i belongs to
+x^i.
 
 These few lines keep a finite-field library's import and compile time out of start-up.
 """
@@ -11,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from ..support.arguments import Bits
 
 # A word fits two machine words, and a syndrome one.
-LONGEST_CODE, MOST_CHECKS = 128, 64
-MOST_ROWS = 10_000
+MAX_LENGTH, MAX_CHECKS = 128, 64
+MAX_ROWS = 10_000
 
 
 def poly_divmod(dividend: int, divisor: int) -> tuple[int, int]:
@@ -42,7 +43,7 @@ def mask_of(positions: Iterable[int]) -> int:
 
 
 def coset(index: int, n: int) -> list[int]:
-    """index, 2·index, 4·index ... modulo n: the exponents of the conjugates of β^index."""
+    """Return index, 2·index, 4·index ... modulo n: the exponents of the conjugates of β^index."""
     members = [index % n]
     while (following := 2 * members[-1] % n) != members[0]:
         members.append(following)
@@ -50,14 +51,14 @@ def coset(index: int, n: int) -> list[int]:
 
 
 def coset_leaders(indices: Iterable[int], n: int) -> list[int]:
-    """The least member of each coset that the indices meet."""
+    """Return the least member of each coset that the indices meet."""
     return sorted({min(coset(index, n)) for index in indices})
 
 
 def row_reduce(matrix: Bits, columns: Iterable[int]) -> tuple[Bits, list[int]]:
-    """Gauss-Jordan elimination, trying pivots in the order of ``columns``.
+    """Run Gauss-Jordan elimination, trying pivots in the order of ``columns``.
 
-    Returns the pivot rows and their pivot columns.
+    Return the pivot rows and their pivot columns.
     """
     rows = matrix.copy()
     pivots: list[int] = []
@@ -73,7 +74,8 @@ def row_reduce(matrix: Bits, columns: Iterable[int]) -> tuple[Bits, list[int]]:
 
 
 def null_space(matrix: Bits, columns: Iterable[int]) -> tuple[Bits, list[int]]:
-    """A basis of the null space, and the columns without a pivot, in which it is the identity."""
+    """Return a basis of the null space, and the columns without a pivot, in which it is the
+    identity."""
     rows, pivots = row_reduce(matrix, columns)
     free = sorted(set(range(matrix.shape[1])) - set(pivots))
     basis = np.eye(matrix.shape[1], dtype=np.uint8)[free]
@@ -82,12 +84,12 @@ def null_space(matrix: Bits, columns: Iterable[int]) -> tuple[Bits, list[int]]:
 
 
 def pack_rows(matrix: Bits) -> NDArray[np.int64]:
-    """Each row of up to 64 bits as an integer, with column i in bit i."""
+    """Return each row of up to 64 bits as an integer, with column i in bit i."""
     return np.bitwise_or.reduce(matrix.astype(np.int64) << np.arange(matrix.shape[1]), axis=1)
 
 
 def to_bits(values: int | Sequence[int], width: int) -> Bits:
-    """Integers as bit arrays, most significant bit first.
+    """Return integers as bit arrays, most significant bit first.
 
     >>> to_bits(0xB, 7)
     array([0, 0, 0, 1, 0, 1, 1], dtype=uint8)
@@ -104,7 +106,7 @@ def to_bits(values: int | Sequence[int], width: int) -> Bits:
 
 
 def to_int(bits: ArrayLike) -> int:
-    """One bit array, most significant bit first, as an integer.
+    """Return one bit array, most significant bit first, as an integer.
 
     >>> hex(to_int([0, 0, 0, 1, 0, 1, 1]))
     '0xb'

@@ -1,4 +1,4 @@
-"""Hsiao's codes (1970), which correct one error and detect two.
+"""This module holds Hsiao's codes (1970), which correct one error and detect two.
 
 Every column of H has odd weight, so that two errors give an even syndrome. The lightest columns
 are taken, and the rows are balanced, so that each check sums as few bits as it can.
@@ -15,7 +15,7 @@ MAX_DATA_BITS = 120
 
 
 def hsiao_matrix(data_bits: int) -> Bits:
-    """The parity-check matrix, with the check bits on top and the data in the low bits."""
+    """Return the parity-check matrix, with the check bits on top and the data in the low bits."""
     whole_number("the data bits of secded-K", data_bits, 1, MAX_DATA_BITS)
     checks = next(r for r in count(3) if 1 << r - 1 >= data_bits + r)
     columns: list[int] = []
@@ -27,7 +27,7 @@ def hsiao_matrix(data_bits: int) -> Bits:
 
 
 def _balanced(columns: list[int], checks: int) -> list[int]:
-    """As many columns of the same weight, whose rows differ in weight by at most one."""
+    """Return as many columns of the same weight, whose rows differ in weight by at most one."""
     chosen = set(columns)
     while True:
         weights = [sum(column >> row & 1 for column in chosen) for row in range(checks)]

@@ -1,4 +1,5 @@
-"""How a standard lays out a code's bits: the presets, and users' own files of the same keys."""
+"""This module says how a standard lays out a code's bits: the presets, and users' own files of the
+same keys."""
 
 import json
 from collections.abc import Container, Mapping
@@ -16,7 +17,10 @@ ALIASES = {"golay": "24", "golay23": "23", "hamming": "liquid-hamming7"}
 
 
 class Layout(TypedDict, total=False):
-    """The keys of a layout file. It gives a code by its length and generator, or by H or G."""
+    """This holds the keys of a layout file.
+
+    It gives a code by its length and generator, or by H or G.
+    """
 
     standard: str
     length: int
@@ -32,14 +36,15 @@ class Layout(TypedDict, total=False):
 
 @dataclass(frozen=True, kw_only=True)
 class Description:
-    """What the catalogue or the user says of a code, beyond its generator or its matrix."""
+    """This holds what the catalogue or the user says of a code, beyond its generator or its
+    matrix."""
 
     name: str | None = None
-    """None if the code is known by its own numbers, as 24-s4 is."""
+    """It is None if the code is known by its own numbers, as 24-s4 is."""
     argument: str | None = None
-    """What the command line calls it, if that is not the name's layout file."""
+    """This is what the command line calls it, if that is not the name's layout file."""
     is_shipped: bool = False
-    """Whether the name alone identifies the code, as a preset's does."""
+    """This says whether the name alone identifies the code, as a preset's does."""
     layout: Layout = field(default_factory=Layout)
     distance: int | None = None
     weights: Mapping[int, float] | None = None
@@ -48,7 +53,7 @@ class Description:
 _MATRICES = ("H", "G")
 _KEYS_BESIDE_A_MATRIX = ("standard", *_MATRICES, "message_bits", "inversion")
 _KEYS = tuple(key for key in Layout.__annotations__ if key not in _MATRICES)
-_MOST_BYTES = 2_000_000
+_MAX_BYTES = 2_000_000
 
 
 def presets() -> dict[str, str]:
@@ -61,19 +66,19 @@ def presets() -> dict[str, str]:
 
 
 def linear_codes() -> dict[str, str]:
-    """The same for the named codes that are not cyclic."""
+    """Do the same for the named codes that are not cyclic."""
     return {name: entry["standard"] for name, entry in shipped.load("linear_codes").items()}
 
 
 def is_inline(name: str) -> bool:
-    """Whether it is a layout's JSON itself, rather than the path of a file."""
+    """Return whether it is a layout's JSON itself, rather than the path of a file."""
     return name.lstrip().startswith("{") and name.rstrip().endswith("}")
 
 
 def read_layout(path: str) -> Layout:
-    """A layout file's keys. The code that they describe checks their values."""
+    """Return a layout file's keys. The code that they describe checks their values."""
     try:
-        text = path if is_inline(path) else short_text(path, _MOST_BYTES)
+        text = path if is_inline(path) else short_text(path, _MAX_BYTES)
         layout = json.loads(text, object_pairs_hook=_without_repeats)
     except (json.JSONDecodeError, RecursionError) as problem:
         raise ValueError(f"it must be JSON: {problem}") from None
@@ -93,12 +98,12 @@ def read_layout(path: str) -> Layout:
 
 
 def has_matrix(layout: Container[str]) -> bool:
-    """Whether the layout gives its code by a matrix, rather than by a generator."""
+    """Return whether the layout gives its code by a matrix, rather than by a generator."""
     return any(key in layout for key in _MATRICES)
 
 
 def matrices_in(layout: Layout) -> dict[str, list[list[int]]]:
-    """H or G, whose rows are written as strings of 0s and 1s."""
+    """Return h or G, whose rows are written as strings of 0s and 1s."""
     matrices = {key: layout.get(key, []) for key in _MATRICES if key in layout}
     for key, rows in matrices.items():
         if not isinstance(rows, list) or not all(
@@ -118,7 +123,7 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 
 def mask_in(layout: Layout, key: str, bits: int) -> int | None:
-    """A value that is written as a string of hex digits, or as a plain number."""
+    """Return a value that is written as a string of hex digits, or as a plain number."""
     value = layout.get(key)
     if isinstance(value, str):
         try:
@@ -145,14 +150,14 @@ def bit_numbers_in(layout: Layout, key: str, count: int | None, n: int) -> list[
 
 
 def order_in(layout: Layout, n: int) -> NDArray[np.int64]:
-    """For each index of a word, its index in the base code's word."""
+    """For each index of a word, return its index in the base code's word."""
     # A layout counts bits as integers do, from the last one sent.
     permutation = bit_numbers_in(layout, "permutation", n, n) or list(range(n))
     return n - 1 - np.array(permutation[::-1])
 
 
 def message_indices_in(layout: Layout, n: int, k: int) -> NDArray[np.int64]:
-    """Where the message lies in a word. By default it is the top of the base code's word."""
+    """Return where the message lies in a word. By default it is the top of the base code's word."""
     if message_bits := bit_numbers_in(layout, "message_bits", k, n):
         return n - 1 - np.array(message_bits[::-1])
     return np.argsort(order_in(layout, n))[:k]

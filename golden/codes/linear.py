@@ -1,4 +1,5 @@
-"""What any binary linear code has: its matrices, its encoder, and where its message lies."""
+"""This module holds what any binary linear code has: its matrices, its encoder, and where its
+message lies."""
 
 import copy
 import hashlib
@@ -18,7 +19,7 @@ from ..kernels.compiler import Array, leaf_kernel
 from ..support.arguments import Bits, as_bits, shown, whole_number
 from .alist import read_alist
 from .distance import checked_weights, proved_range
-from .gf2 import LONGEST_CODE, MOST_CHECKS, MOST_ROWS, null_space, pack_rows, row_reduce, to_bits
+from .gf2 import MAX_CHECKS, MAX_LENGTH, MAX_ROWS, null_space, pack_rows, row_reduce, to_bits
 from .layouts import Description, Layout, mask_in, message_indices_in
 from .matrix_files import read_matrix
 from .names import NameTable
@@ -29,7 +30,7 @@ NAMES: "NameTable[LinearCode]" = NameTable()
 
 
 class LinearCode:
-    """A binary linear code with n up to 128 and n - k up to 64, from ``H`` or from ``G``.
+    """This is a binary linear code with n up to 128 and n - k up to 64, from ``H`` or from ``G``.
 
     Redundant rows are fine. From ``G``, a codeword is message · G. From ``H``, the message lies in
     the earliest bits that can hold it. ``name`` labels curves and generated files. A code does not
@@ -44,13 +45,13 @@ class LinearCode:
     n: int
     k: int
     key: str
-    """What results files call it. For a user's code it holds a digest of the matrices."""
+    """This is what results files call it. For a user's code it holds a digest of the matrices."""
     argument: str
-    """What the command line calls it."""
+    """This is what the command line calls it."""
     message_indices: NDArray[np.int64]
     """An information set. It holds the message itself if the code is ``systematic``."""
     inversion: Bits
-    """A mask that a standard XORs into every codeword. It is no part of G and H."""
+    """This is a mask that a standard XORs into every codeword. It is no part of G and H."""
     standard: str | None = None
     _is_built = False
 
@@ -77,10 +78,10 @@ class LinearCode:
             information = sorted(pivots, key=lambda column: rows[:, column].argmax())
             checks = null_space(rows, information)[0]
         self.k, self.n = rows.shape
-        if self.k < 1 or not 1 <= self.n - self.k <= MOST_CHECKS:
+        if self.k < 1 or not 1 <= self.n - self.k <= MAX_CHECKS:
             raise ValueError(
                 f"{'G' if H is None else 'H'} must give a code with k of at least 1 and n - k from "
-                f"1 to {MOST_CHECKS}, not n = {self.n} and k = {self.k}"
+                f"1 to {MAX_CHECKS}, not n = {self.n} and k = {self.k}"
             )
         self._source = {"G": rows} if H is None else {"H": checks}
         description = _description or Description(
@@ -95,7 +96,10 @@ class LinearCode:
         self._complete(description)
 
     def _complete(self, description: Description, plain_name: str = "") -> None:
-        """The last step of every constructor. It applies the description, and ends all changes."""
+        """This is the last step of every constructor.
+
+        It applies the description, and ends all changes.
+        """
         layout = description.layout
         self._description = copy.deepcopy(description)
         self.standard = layout.get("standard")
@@ -128,7 +132,7 @@ class LinearCode:
         raise AttributeError(f"a code does not change once it is built, so {name} must stay")
 
     def _described_by(self, description: Description) -> Self:
-        """The same code, built again with another description."""
+        """Return the same code, built again with another description."""
         matrices = self._source
         return type(self)(H=matrices.get("H"), G=matrices.get("G"), _description=description)
 
@@ -138,7 +142,7 @@ class LinearCode:
 
     @property
     def layout(self) -> Layout | None:
-        """For a user's code: the keys of a layout file that gives it again."""
+        """For a user's code, return the keys of a layout file that gives it again."""
         return self._layout() if self._is_users_own else None
 
     def _layout(self) -> Layout:
@@ -151,7 +155,7 @@ class LinearCode:
 
     @property
     def known_weights(self) -> dict[int, float] | None:
-        """The numbers of codewords by weight, as given to ``knowing``."""
+        """Return the numbers of codewords by weight, as given to ``knowing``."""
         weights = self._description.weights
         return None if weights is None else dict(weights)
 
@@ -166,7 +170,7 @@ class LinearCode:
 
     @staticmethod
     def from_alist(path: str | os.PathLike[str]) -> "LinearCode":
-        """The code whose parity-check matrix is in this file, in MacKay's alist format."""
+        """Return the code whose parity-check matrix is in this file, in MacKay's alist format."""
         matrix = read_alist(path)
         try:
             return LinearCode(H=matrix, name=name_from(path))
@@ -175,7 +179,7 @@ class LinearCode:
 
     @staticmethod
     def from_file(path: str | os.PathLike[str], matrix: str | None = None) -> "LinearCode":
-        """The code of a 0/1 matrix in an alist, text, CSV, .npy, .npz or .mat file.
+        """Return the code of a 0/1 matrix in an alist, text, CSV, .npy, .npz or .mat file.
 
         ``matrix`` is 'H' or 'G'. By default it is H, unless the variable or the file is named G.
         """
@@ -206,7 +210,8 @@ class LinearCode:
     def knowing(
         self, *, distance: int | None = None, weights: Mapping[int, float] | None = None
     ) -> Self:
-        """A copy that takes your word for its distance, or its numbers of codewords by weight.
+        """Return a copy that takes your word for its distance, or its numbers of codewords by
+        weight.
 
         The bounds use them. With only the lowest weights, a bound on ML becomes an estimate.
 
@@ -253,17 +258,17 @@ class LinearCode:
 
     @cached_property
     def G(self) -> Bits:
-        """The generator matrix, k by n."""
+        """Return the generator matrix, k by n."""
         return _read_only(self._matrices()[0])
 
     @cached_property
     def H(self) -> Bits:
-        """The parity-check matrix, as given. A cyclic code has the shifts of one check."""
+        """Return the parity-check matrix, as given. A cyclic code has the shifts of one check."""
         return _read_only(self._matrices()[1])
 
     @cached_property
     def found_distance(self) -> tuple[int, int]:
-        """The bounds on the distance that are found here, whatever ``knowing`` was told."""
+        """Return the bounds on the distance that are found here, whatever ``knowing`` was told."""
         return proved_range(self.G, self.columns, self._designed_distance())
 
     def _designed_distance(self) -> int:
@@ -281,13 +286,13 @@ class LinearCode:
 
     @property
     def d(self) -> int | None:
-        """The minimum distance, or None if a search of a second or so does not settle it."""
+        """Return the minimum distance, or None if a search of a second or so does not settle it."""
         least, most = self._distance_range
         return least if least == most else None
 
     @property
     def t(self) -> int | None:
-        """The errors that can always be corrected, or None where ``d`` is."""
+        """Return the errors that can always be corrected, or None where ``d`` is."""
         return None if self.d is None else (self.d - 1) // 2
 
     @cached_property
@@ -296,7 +301,7 @@ class LinearCode:
 
     @cached_property
     def message_matrix(self) -> Bits:
-        """The n by k matrix that takes a codeword, without its inversion, to its message."""
+        """Return the n by k matrix that takes a codeword, without its inversion, to its message."""
         both = np.hstack([self.G[:, self.message_indices], np.eye(self.k, dtype=np.uint8)])
         matrix = np.zeros((self.n, self.k), np.uint8)
         matrix[self.message_indices] = row_reduce(both, range(self.k))[0][:, self.k :]
@@ -308,16 +313,16 @@ class LinearCode:
 
     @cached_property
     def columns(self) -> NDArray[np.int64]:
-        """The syndrome of each single error. Check index number i gives bit i alone."""
+        """Return the syndrome of each single error. Check index number i gives bit i alone."""
         return _read_only(pack_rows(row_reduce(self.H, self.check_indices)[0].T))
 
     @cached_property
     def clean_syndrome(self) -> int:
-        """The syndrome of a codeword, by ``columns``: that of the inversion."""
+        """Return the syndrome of a codeword, by ``columns``: that of the inversion."""
         return int(np.bitwise_xor.reduce(self.columns * self.inversion))
 
     def encode(self, messages: ArrayLike) -> Bits:
-        """(..., k) message bits to (..., n) codeword bits."""
+        """Encode (..., k) message bits as (..., n) codeword bits."""
         bits = as_bits("messages", messages, self.k)
         if not self.systematic:
             return self.invert(bits @ self.G % 2)
@@ -363,12 +368,12 @@ def _as_matrix(name: str, values: Array) -> Bits:
         raise TypeError(
             f"{name} must be a matrix, not {shown(values)}; LinearCode.from_alist reads a file"
         )
-    rule = f"{name} must be a matrix of at most {MOST_ROWS:,} rows and {LONGEST_CODE} columns"
+    rule = f"{name} must be a matrix of at most {MAX_ROWS:,} rows and {MAX_LENGTH} columns"
     try:
         shape = np.shape(values)
     except ValueError:
         raise ValueError(f"{rule}, not rows of different lengths") from None
-    if len(shape) != 2 or shape[0] > MOST_ROWS or not 0 < shape[1] <= LONGEST_CODE:
+    if len(shape) != 2 or shape[0] > MAX_ROWS or not 0 < shape[1] <= MAX_LENGTH:
         raise ValueError(f"{rule}, not shape {shape}")
     dense = values.toarray() if hasattr(values, "toarray") else values  # SciPy's sparse matrices
     return as_bits(name, dense, shape[1]).copy()

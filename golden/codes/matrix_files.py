@@ -1,4 +1,5 @@
-"""A code's matrix of 0s and 1s, as researchers keep it: in text, CSV, .npy, .npz or .mat."""
+"""This module holds a code's matrix of 0s and 1s, as researchers keep it: in text, CSV, .npy, .npz
+or .mat."""
 
 import os
 import zipfile
@@ -18,13 +19,13 @@ from .matrix_text import letter_in, matrix_in
 
 _VARIABLES = {"H": "H PARMAT", "G": "G GENMAT"}
 SUFFIXES = (".alist", ".txt", ".csv", ".tsv", ".dat", ".npy", ".npz", ".mat")
-_MOST_BYTES = 16_000_000
+_MAX_BYTES = 16_000_000
 
 
 class NamedMatrix(NamedTuple):
     values: NDArray[np.generic]
     letter: str | None
-    """'H' or 'G', if the file says which it is."""
+    """It is 'H' or 'G', if the file says which it is."""
 
 
 def read_matrix(path: str | os.PathLike[str], wanted: str | None) -> NamedMatrix:
@@ -33,8 +34,8 @@ def read_matrix(path: str | os.PathLike[str], wanted: str | None) -> NamedMatrix
     if suffix == ".alist":
         return NamedMatrix(read_alist(path), "H")
     try:
-        if (size := Path(path).stat().st_size) > _MOST_BYTES:
-            raise ValueError(f"the file must have at most {_MOST_BYTES:,} bytes, not {size:,}")
+        if (size := Path(path).stat().st_size) > _MAX_BYTES:
+            raise ValueError(f"the file must have at most {_MAX_BYTES:,} bytes, not {size:,}")
         with Path(path).open("rb") as file:
             head = file.read(256)
         # Octave writes its .mat files as text.
@@ -43,7 +44,7 @@ def read_matrix(path: str | os.PathLike[str], wanted: str | None) -> NamedMatrix
         elif suffix in (".npy", ".npz"):
             values, variable = _from_numpy(Path(path), wanted)
         else:
-            values, variable = matrix_in(short_text(path, _MOST_BYTES), wanted)
+            values, variable = matrix_in(short_text(path, _MAX_BYTES), wanted)
     except ValueError as problem:
         raise ValueError(f"cannot use {path} as a matrix: {problem}") from None
     return NamedMatrix(values, letter_in(variable) or letter_in(Path(path).stem))
@@ -63,8 +64,8 @@ def _from_numpy(path: Path, wanted: str | None) -> tuple[NDArray[np.generic], st
         if path.suffix.lower() == ".npy":
             return np.load(path, mmap_mode="r"), ""  # so that a wrong header allocates nothing
         with zipfile.ZipFile(path) as archive:
-            if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
-                raise ValueError(f"it must unpack to at most {_MOST_BYTES:,} bytes")
+            if sum(member.file_size for member in archive.infolist()) > _MAX_BYTES:
+                raise ValueError(f"it must unpack to at most {_MAX_BYTES:,} bytes")
         with np.load(path) as arrays:
             if "format" in arrays:
                 return scipy.sparse.load_npz(path), ""

@@ -16,7 +16,7 @@ class NameTable(Generic[_Code]):
         self._forms: list[tuple[re.Pattern[str], Callable[..., _Code]]] = []
 
     def form(self, pattern: str) -> Callable[[Callable[..., _Code]], Callable[..., _Code]]:
-        """A decorator for the function that builds a code from the pattern's groups."""
+        """Return a decorator for the function that builds a code from the pattern's groups."""
 
         def add(build: Callable[..., _Code]) -> Callable[..., _Code]:
             self._forms.append((re.compile(pattern, re.ASCII | re.IGNORECASE | re.DOTALL), build))
@@ -25,7 +25,7 @@ class NameTable(Generic[_Code]):
         return add
 
     def build(self, name: str) -> _Code:
-        """The code of the first form that the name has."""
+        """Return the code of the first form that the name has."""
         for pattern, build in self._forms:
             if match := pattern.fullmatch(name):
                 return build(*match.groups())

@@ -1,18 +1,20 @@
-"""Polynomial codes: CRC codes, and shortened cyclic codes whatever their parent's length."""
+"""This module holds polynomial codes: CRC codes, and shortened cyclic codes whatever their parent's
+length."""
 
 from typing import Self
 
 import numpy as np
 
 from ..support.arguments import Bits, shown, whole_number
-from .gf2 import LONGEST_CODE, MOST_CHECKS, row_reduce, to_bits
+from .gf2 import MAX_CHECKS, MAX_LENGTH, row_reduce, to_bits
 from .layouts import Description, message_indices_in, order_in
 from .linear import LinearCode
 from .roots import bch_bound, remainders
 
 
 class PolynomialCode(LinearCode):
-    """All multiples of ``generator`` that fit in ``length`` bits, with the message on top.
+    """These are all multiples of ``generator`` that fit in ``length`` bits, with the message on
+    top.
 
     The syndrome of a word, by the rows of H, is its remainder modulo the generator.
     """
@@ -21,13 +23,13 @@ class PolynomialCode(LinearCode):
         self, length: int, generator: int, *, _description: Description | None = None
     ) -> None:
         self.n = whole_number("length", length, 2)
-        if self.n > LONGEST_CODE:
-            raise ValueError(f"a word must have at most {LONGEST_CODE} bits, not {shown(length)}")
+        if self.n > MAX_LENGTH:
+            raise ValueError(f"a word must have at most {MAX_LENGTH} bits, not {shown(length)}")
         self.generator = whole_number("generator", generator, 2)
         degree = self.generator.bit_length() - 1
-        if degree > MOST_CHECKS:
+        if degree > MAX_CHECKS:
             raise ValueError(
-                f"generator must give at most {MOST_CHECKS} checks, not {degree} ({generator:#x})"
+                f"generator must give at most {MAX_CHECKS} checks, not {degree} ({generator:#x})"
             )
         if self.generator % 2 == 0:
             raise ValueError(

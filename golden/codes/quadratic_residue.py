@@ -1,4 +1,5 @@
-"""The quadratic-residue codes: cyclic codes whose distance is beyond their BCH bound."""
+"""This module holds the quadratic-residue codes: cyclic codes whose distance is beyond their BCH
+bound."""
 
 from functools import cached_property
 
@@ -17,7 +18,7 @@ from .roots import irreducible_factors
 
 
 class QRCode(CyclicCode):
-    """A binary quadratic-residue code.
+    """This is a binary quadratic-residue code.
 
     ``length`` is a prime length, or one more for the extended code. ``shorten`` drops that many
     top message bits. ``generator`` picks one of the two generator polynomials. Index 0 of a bit
@@ -81,5 +82,8 @@ class QRCode(CyclicCode):
 
     @cached_property
     def field(self) -> Field:
-        """The field of the syndromes. Its modulus is the generator's smallest prime factor."""
+        """Return the field of the syndromes.
+
+        Its modulus is the generator's smallest prime factor.
+        """
         return Field(irreducible_factors(self.generator)[0])

@@ -1,4 +1,4 @@
-"""The lengths at which quadratic-residue codes exist, and their generators."""
+"""This module holds the lengths at which quadratic-residue codes exist, and their generators."""
 
 from numbers import Integral
 
@@ -9,10 +9,10 @@ from .layouts import ALIASES, linear_codes, presets
 from .matrix_files import SUFFIXES
 
 LENGTHS = (7, 17, 23, 31, 41, 47, 71, 73, 79, 89, 97)
-"""The paper's lengths, which have the algebraic decoder and core."""
+"""These are the paper's lengths, which have the algebraic decoder and core."""
 
 SOFTWARE_LENGTHS = (103, 113, 127)
-"""The longer lengths. They have every decoder and core but the algebraic ones."""
+"""These are the longer lengths. They have every decoder and core but the algebraic ones."""
 
 _GOLAY_AS_DEPLOYED = 0xC75
 
@@ -22,7 +22,7 @@ def quadratic_residues(n: int) -> tuple[int, ...]:
 
 
 def generators(n: int) -> tuple[int, int]:
-    """Both generator polynomials of prime length n, the default first."""
+    """Return both generator polynomials of prime length n, the default first."""
     # The sum of x^q over the residues is 0 on one half of the n-th roots of unity, 1 on the other.
     idempotent = mask_of(quadratic_residues(n))
     all_ones = (1 << n) - 1
@@ -36,7 +36,7 @@ def is_quadratic_residue_length(length: object) -> bool:
 
 
 def generators_of_length(length: int) -> tuple[int, int]:
-    """The same for a prime length or an extended one. Any other is an error."""
+    """Do the same for a prime length or an extended one. Any other is an error."""
     if not is_quadratic_residue_length(length):
         raise unknown_code("length", length)
     return generators(int(length) - 1 | 1)

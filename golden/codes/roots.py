@@ -1,4 +1,5 @@
-"""The roots of a cyclic code's generator, and the BCH bound that follows from them.
+"""This module holds the roots of a cyclic code's generator, and the BCH bound that follows from
+them.
 
 If the generator has r consecutive powers of an element of order n among its roots, the code's
 distance is above r (Lin and Costello, Error Control Coding, section 6.1).
@@ -13,9 +14,9 @@ import numpy as np
 from ..kernels.compiler import Array
 from ..support.arguments import Bits
 from .field import Field
-from .gf2 import LONGEST_CODE, mask_of, null_space, poly_gcd, to_bits, to_int
+from .gf2 import MAX_LENGTH, mask_of, null_space, poly_gcd, to_bits, to_int
 
-LONGEST_PERIOD = 65_535
+MAX_PERIOD = 65_535
 _MAX_LONG_FIELD_BITS = 16
 
 
@@ -25,9 +26,9 @@ class Roots:
 
     field: Field
     exponents: tuple[int, ...]
-    """Each i for which β^i is a root of the generator."""
+    """This is each i for which β^i is a root of the generator."""
     run: tuple[int, ...]
-    """2t of them that are consecutive, modulo n."""
+    """These are 2t of them that are consecutive, modulo n."""
     designed_distance: int
 
     @property
@@ -36,12 +37,12 @@ class Roots:
 
     @property
     def narrow_sense(self) -> bool:
-        """Whether the run is 1 ... 2t. Then S_2i = S_i² spares half the decoder's work."""
+        """Return whether the run is 1 ... 2t. Then S_2i = S_i² spares half the decoder's work."""
         return self.run[:1] in ((), (1,))
 
 
 def irreducible_factors(polynomial: int) -> list[int]:
-    """The factors of a polynomial that has no repeated one, in ascending order.
+    """Return the factors of a polynomial that has no repeated one, in ascending order.
 
     This is Berlekamp's method. A polynomial that equals its own square, modulo the given one, is 0
     or 1 modulo each factor. Together, those of a basis tell all the factors apart.
@@ -51,15 +52,15 @@ def irreducible_factors(polynomial: int) -> list[int]:
     differences = to_bits([square ^ 1 << i for i, square in enumerate(squares)], degree)
     factors = {polynomial}
     for row in null_space(differences.T, range(degree))[0]:
-        own_square = mask_of(np.flatnonzero(row))
-        factors = {poly_gcd(f, own_square ^ bit) for f in factors for bit in (0, 1)} - {1}
+        idempotent = mask_of(np.flatnonzero(row))
+        factors = {poly_gcd(f, idempotent ^ bit) for f in factors for bit in (0, 1)} - {1}
     return sorted(factors)
 
 
 def period(polynomial: int) -> int | None:
-    """The least n for which it divides x^n + 1, if that is at most LONGEST_PERIOD."""
+    """Return the least n for which it divides x^n + 1, if that is at most MAX_PERIOD."""
     remainder, top = 1, 1 << polynomial.bit_length() - 1
-    for n in range(1, LONGEST_PERIOD + 1):
+    for n in range(1, MAX_PERIOD + 1):
         remainder <<= 1
         if remainder & top:
             remainder ^= polynomial
@@ -70,7 +71,8 @@ def period(polynomial: int) -> int | None:
 
 @cache
 def powers_of_beta(field: Field, n: int) -> Array:
-    """A field that is too large for the kernels, as a code with t = 0 may have, gives objects."""
+    """Return a field that is too large for the kernels, as a code with t = 0 may have, gives
+    objects."""
     return np.array(remainders(field.modulus, n), np.int64 if field.m < 64 else object)
 
 
@@ -83,11 +85,11 @@ def exponents_of_roots(polynomial: int, field: Field, n: int) -> tuple[int, ...]
 
 @cache
 def roots_of(generator: int, n: int) -> Roots:
-    """The roots, with the choice of β that gives the longest run of them.
+    """Return the roots, with the choice of β that gives the longest run of them.
 
     If n is longer than any word, β is chosen only among the generator's own roots.
     """
-    if n < LONGEST_CODE:
+    if n < MAX_LENGTH:
         moduli = irreducible_factors(1 << n | 1)
     else:
         factors = irreducible_factors(generator)
@@ -116,7 +118,7 @@ def _roots_in(field: Field, generator: int, n: int) -> Roots:
 
 
 class CyclicForm(NamedTuple):
-    """The arguments of the ``CyclicCode`` that has the same codewords as a matrix."""
+    """This holds the arguments of the ``CyclicCode`` that has the same codewords as a matrix."""
 
     length: int
     generator: int
@@ -144,7 +146,7 @@ def cyclic_form(G: Bits) -> CyclicForm | None:
 
 
 def bch_bound(G: Bits) -> int:
-    """A lower bound on the distance. It is 1 if the code has no cyclic form."""
+    """Return a lower bound on the distance. It is 1 if the code has no cyclic form."""
     if (form := cyclic_form(G)) is None:
         return 1
     distance = roots_of(form.generator, form.length - 1 | 1).designed_distance
@@ -152,7 +154,7 @@ def bch_bound(G: Bits) -> int:
 
 
 def remainders(polynomial: int, n: int) -> list[int]:
-    """x^j modulo the polynomial, for each j below n."""
+    """Return x^j modulo the polynomial, for each j below n."""
     top = 1 << polynomial.bit_length() - 1
     powers, power = [], 1
     for _ in range(n):

@@ -1,4 +1,7 @@
-"""A code of which only the name and the size are known. That is enough for a channel."""
+"""This module holds a code of which only the name and the size are known.
+
+That is enough for a channel.
+"""
 
 from dataclasses import dataclass
 

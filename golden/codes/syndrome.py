@@ -1,4 +1,4 @@
-"""A word's syndrome, for kernels."""
+"""This module holds a word's syndrome, for kernels."""
 
 import numpy as np
 

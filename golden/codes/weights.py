@@ -1,4 +1,4 @@
-"""Weight enumerators: the shipped table, and the count that reproduces it."""
+"""This module holds weight enumerators: the shipped table, and the count that reproduces it."""
 
 from collections import Counter
 from itertools import combinations
@@ -18,11 +18,11 @@ from .information_sets import InformationSet
 from .linear import LinearCode
 from .quadratic_residue import QRCode
 
-_LARGEST_ENUMERATED = 28  # message bits, or check bits
+_MAX_ENUMERATED = 28  # message bits, or check bits
 
 
 def weight_enumerator(code: LinearCode) -> dict[int, int]:
-    """The number of codewords of each weight that occurs, weight 0 included.
+    """Return the number of codewords of each weight that occurs, weight 0 included.
 
     >>> from quadres import QRCode
     >>> weight_enumerator(QRCode(8))
@@ -44,12 +44,12 @@ def weight_enumerator(code: LinearCode) -> dict[int, int]:
 def _enumerate(code: LinearCode) -> dict[int, int]:
     """Count the code's words, or else its dual's and apply the MacWilliams identity."""
     n, k = code.n, code.k
-    if min(k, n - k) > _LARGEST_ENUMERATED:
+    if min(k, n - k) > _MAX_ENUMERATED:
         raise UnknownWeightsError(
             f"the weights of {code.name} are counted one by one, so it must have at most "
-            f"{_LARGEST_ENUMERATED} message bits or check bits, not {k} and {n - k}"
+            f"{_MAX_ENUMERATED} message bits or check bits, not {k} and {n - k}"
         )
-    if k <= _LARGEST_ENUMERATED:
+    if k <= _MAX_ENUMERATED:
         columns = code.columns[code.message_indices]
         counts = np.sum([_count(columns, ones, n) for ones in range(k + 1)], axis=0).tolist()
     else:
@@ -70,7 +70,7 @@ def _enumerate(code: LinearCode) -> dict[int, int]:
 
 @leaf_kernel
 def _count_span(low: Array, high: Array, counts: Array) -> None:
-    """The weights of all sums of some rows, in Gray-code order."""
+    """Count the weights of all sums of some rows, in Gray-code order."""
     a = b = 0
     counts[0] = 1
     for step in range(1, 1 << len(low)):
@@ -79,7 +79,7 @@ def _count_span(low: Array, high: Array, counts: Array) -> None:
 
 
 def recompute_weight_enumerator(n: int) -> dict[int, int]:
-    """For prime length n: the low weights by counting, and the rest by Gleason's theorem."""
+    """For prime length n: the low weights by counting, return and the rest by Gleason's theorem."""
     size = n + 1
     # The extended code's enumerator is a polynomial in two known ones, here written in z = y².
     if n % 8 == 7:
@@ -115,7 +115,7 @@ def _low_weights(n: int, heaviest: int) -> Array:
     left = InformationSet(n, tuple(range(n // 2, n)))
     counts = np.zeros(heaviest + 1, np.int64)
     for ties_go_here, half in ((True, left), (False, InformationSet(n, left.checks))):
-        columns = np.array(half.columns)[list(half.places)]
+        columns = np.array(half.columns)[list(half.positions)]
         for ones in range(heaviest // 2 + ties_go_here):
             lightest = 2 * ones + (not ties_go_here)
             counts[lightest:] += _count(columns, ones, heaviest)[lightest:]
@@ -123,7 +123,7 @@ def _low_weights(n: int, heaviest: int) -> Array:
 
 
 def _count(columns: Array, ones: int, heaviest: int) -> Array:
-    """The weights, up to ``heaviest``, of the codewords whose message has this many ones."""
+    """Return the weights, up to ``heaviest``, of the codewords whose message has this many ones."""
     # The last few ones come from a table, sorted so that those after any bit form its tail.
     in_tail = min(ones, 4)
     in_head = min(ones - in_tail, 2)

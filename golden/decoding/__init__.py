@@ -1,4 +1,4 @@
-"""What every decoder and every proof has in common.
+"""This package holds what every decoder and every proof has in common.
 
 May import: support, kernels, codes.
 """

@@ -1,4 +1,5 @@
-"""What all software decoders share: input checks, batch shapes and the result type."""
+"""This module holds what all software decoders share: input checks, batch shapes and the result
+type."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -22,7 +23,7 @@ _MAX_LIST_BITS = 1 << 32  # The lists of one call are held in memory.
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DecodeResult:
-    """One entry for each frame of the batch, in the batch's shape.
+    """This holds one entry for each frame of the batch, in the batch's shape.
 
     Where ``ok`` is true, ``codeword`` is a codeword and ``errors`` counts the bits changed from
     the hard decision. Where it is false, ``codeword`` is the hard decision and ``errors`` is 0.
@@ -34,32 +35,36 @@ class DecodeResult:
     ok: NDArray[np.bool_]
     errors: NDArray[np.int64]
     certified: NDArray[np.bool_] | None = None
-    """`ml` and the LP decoders: the codeword is proved to be a most likely one."""
+    """For `ml` and the LP decoders, this says that the codeword is proved to be a most likely
+    one."""
     pseudocodeword: NDArray[np.float64] | None = None
-    """LP decoders: the optimum of the last linear program."""
+    """For LP decoders, this is the optimum of the last linear program."""
     lp_count: NDArray[np.int64] | None = None
-    """LP decoders: the linear programs solved."""
+    """For LP decoders, this is the linear programs solved."""
     cut_count: NDArray[np.int64] | None = None
-    """LP decoders: the cuts added."""
+    """For LP decoders, this is the cuts added."""
     cost: NDArray[np.int64] | None = None
-    """`soft-core` and `trellis`: the sum of the saturated magnitudes of the bits changed."""
+    """For `soft-core` and `trellis`, this is the sum of the saturated magnitudes of the bits
+    changed."""
     steps: NDArray[np.int64] | None = None
-    """The work on each frame. `ml` and `osd` count the nodes of their search, `chase` the test
-    patterns that it decodes, and `soft-core` the steps of its list, one per clock in hardware."""
+    """This is the work on each frame. `ml` and `osd` count the nodes of their search, `chase` the
+    test patterns that it decodes, and `soft-core` the steps of its list, one per clock in
+    hardware."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DecodeList:
-    """For each frame of the batch, some different codewords, the cheapest first."""
+    """This holds for each frame of the batch, some different codewords, the cheapest first."""
 
     codeword: Bits
     """Its shape is (..., size, n)."""
     cost: Floats
-    """The sum of |LLR| where a codeword differs from the hard decision, of shape (..., size)."""
+    """This is the sum of |LLR| where a codeword differs from the hard decision, of shape (...,
+    size)."""
 
 
 class Decisions(NamedTuple):
-    """The arrays that a search kernel fills, each with a row for each frame."""
+    """This holds the arrays that a search kernel fills, each with a row for each frame."""
 
     codeword: Bits
     ok: Flags
@@ -79,22 +84,23 @@ class Decisions(NamedTuple):
 
 
 class Decoder(ABC):
-    """The base of every decoder. One decoder can serve several threads at once."""
+    """This is the base of every decoder. One decoder can serve several threads at once."""
 
     name: ClassVar[str]
     soft: bool
-    """Whether ``decode`` takes LLRs rather than bits."""
+    """This says whether ``decode`` takes LLRs rather than bits."""
     bounded_distance: ClassVar[bool] = False
-    """Whether it takes bits, and its corrections depend on the errors alone, not on the codeword.
+    """This says whether it takes bits, and its corrections depend on the errors alone, not on the
+    codeword.
 
     A FER study then sends only the zero message. Each class must declare it for itself.
     """
     always_answers: ClassVar[bool] = False
-    """Whether it gives a codeword even if the erasures leave it only a guess."""
+    """This says whether it gives a codeword even if the erasures leave it only a guess."""
     has_soft_output: ClassVar[bool] = False
-    """Whether it offers ``soft_output``."""
+    """This says whether it offers ``soft_output``."""
     uses_sent_words: ClassVar[bool] = False
-    """Whether ``decode_checked`` takes fewer steps when it is told what was sent."""
+    """This says whether ``decode_checked`` takes fewer steps when it is told what was sent."""
 
     def __init__(self, code: CodeLike) -> None:
         self.code = as_code(code)
@@ -170,7 +176,7 @@ class Decoder(ABC):
         return as_llrs(received, n) if self.soft else as_bits("words", received, n)
 
     def decode_checked(self, received: Array, sent: Bits | None = None) -> Fields:
-        """For simulations: a C-ordered (frames, n) array that is known to be valid.
+        """For simulations, decode a C-ordered (frames, n) array that is known to be valid.
 
         A decoder may use the ``sent`` codewords to save time, but never to change an answer.
         They are given only where the LLRs have neither ties nor zeros.
@@ -186,7 +192,7 @@ class Decoder(ABC):
 
 
 def blank_fields(decisions: Bits) -> Fields:
-    """The result in which every frame has failed, for a kernel to fill in."""
+    """Return the result in which every frame has failed, for a kernel to fill in."""
     frames = len(decisions)
     return {
         "codeword": decisions,

@@ -1,4 +1,5 @@
-"""Frames whose erased bits hide a whole codeword, so that any answer would be a guess."""
+"""This module holds frames whose erased bits hide a whole codeword, so that any answer would be a
+guess."""
 
 import numpy as np
 
@@ -16,7 +17,7 @@ def flag_guesses(code: LinearCode, llrs: Array, fields: dict[str, Array]) -> Non
 
 @kernel
 def _hide_a_codeword(llrs: Array, columns: Array) -> Array:
-    """For each frame, whether the columns of its erased bits are dependent."""
+    """For each frame, return whether the columns of its erased bits are dependent."""
     hidden = np.zeros(len(llrs), np.bool_)
     basis = np.empty(len(columns), np.int64)
     for frame in range(len(llrs)):

@@ -1,4 +1,4 @@
-"""What a proof reports: its evidence, and its progress."""
+"""This module holds what a proof reports: its evidence, and its progress."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ Progress = Callable[[int, int], None]
 
 
 class Status(StrEnum):
-    """What became of a claim. The last two fail the proof."""
+    """This is what became of a claim. The last two fail the proof."""
 
     PROVED = "proved"
     SAMPLED = "only sampled"
@@ -20,7 +20,7 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Evidence:
-    """What was checked for one error weight."""
+    """This holds what was checked for one error weight."""
 
     weight: int | None
     method: str
@@ -29,16 +29,16 @@ class Evidence:
     run: int
     covered: int
     expected: int
-    """How many there are in all."""
+    """This says how many there are in all."""
     passed: bool
 
 
 @dataclass(frozen=True)
 class Claim:
-    """One thing that was to be shown."""
+    """This holds one thing that was to be shown."""
 
     subject: str
-    """'the Verilog' or 'the method'."""
+    """It is 'the Verilog' or 'the method'."""
     status: Status
     text: str
 
@@ -55,9 +55,9 @@ class Proof:
     evidence: tuple[Evidence, ...]
     notes: tuple[str, ...] = ()
     steps: int | None = None
-    """For a schedule: the exact number of steps that the worst pattern needs."""
+    """For a schedule, this is the exact number of steps that the worst pattern needs."""
     worst_cycles: int | None = None
-    """For a core: the clocks that no word can exceed."""
+    """For a core, these are the clocks that no word can exceed."""
     claims: tuple[Claim, ...] = ()
 
     @property

@@ -1,4 +1,5 @@
-"""The options of the bounded-distance decoders and cores, and what a radius lets through."""
+"""This module holds the options of the bounded-distance decoders and cores, and what a radius lets
+through."""
 
 from math import comb
 from typing import Annotated
@@ -22,5 +23,5 @@ def flag_beyond(radius: int, fields: Fields, received: Bits) -> Fields:
 
 
 def accepted_share(code: LinearCode, radius: int) -> float:
-    """The chance that a random word is taken for a codeword with up to ``radius`` errors."""
+    """Return the chance that a random word is taken for a codeword with up to ``radius`` errors."""
     return sum(comb(code.n, errors) for errors in range(radius + 1)) / 2 ** (code.n - code.k)

@@ -1,4 +1,5 @@
-"""Hard decoding of any code: the choice of a method, and the fast decoder that follows it.
+"""This package holds hard decoding of any code: the choice of a method, and the fast decoder that
+follows it.
 
 May import: support, kernels, codes, decoding, permutation.
 """

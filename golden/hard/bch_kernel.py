@@ -1,8 +1,8 @@
-"""Fast decoding within the BCH bound, from a word's binary syndrome.
+"""This module holds fast decoding within the BCH bound, from a word's binary syndrome.
 
 It computes what ``AlgebraicDecoder`` does: the syndromes of the run of roots, the inverse-free
 Berlekamp-Massey algorithm, and a Chien search. The first and the last are linear over GF(2), so
-they are sums of rows of tables. The search is bit-sliced, with a word of bits for 64 places.
+they are sums of rows of tables. The search is bit-sliced, with a word of bits for 64 positions.
 """
 
 from functools import cache
@@ -18,39 +18,41 @@ from ..kernels.compiler import Array, inlined, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, shift_right
 
 SCRATCH = 512
-"""The integers that ``find_errors`` needs in ``found``: its answer, then these parts."""
+"""These are the integers that ``find_errors`` needs in ``found``: its answer, then these parts."""
 _SYNDROMES, _LOCATOR, _CORRECTION, _VALUES = 128, 256, 300, 352
-_LARGEST_TABLED_FIELD = 8  # bits
+_MAX_TABLED_FIELD = 8  # bits
 
 
 class BCHTables(NamedTuple):
     t: int
     steps: int
-    """1. The Chase decoder keeps a syndrome for each step of a hard decoder."""
+    """It is 1. The Chase decoder keeps a syndrome for each step of a hard decoder."""
     start: int
-    """The syndrome of the all-zero word."""
+    """This is the syndrome of the all-zero word."""
     clean: int
-    """The syndrome of a codeword."""
+    """This is the syndrome of a codeword."""
     columns: Array
-    """What each bit of a word adds to the syndrome."""
+    """This is what each bit of a word adds to the syndrome."""
     stride: int
-    """2 for a narrow-sense code, whose every second discrepancy is zero; else 1."""
+    """It is 2 for a narrow-sense code, whose every second discrepancy is zero; else 1."""
     field: Constants
     products: Array
-    """Of all pairs of elements, in a small field; else empty."""
+    """In a small field these are the products of all pairs of elements. Otherwise it is empty."""
     syndromes: Array
-    """By byte of the binary syndrome and its value: the run's syndromes, packed into words."""
+    """By byte of the binary syndrome and its value, these are the run's syndromes, packed into
+    words."""
     values: Array
-    """By power j, digit and its value: the bits of that term of the locator, at every index."""
+    """By power j, digit and its value, these are the bits of that term of the locator, at every
+    index."""
     digit_bits: int
     searched: Array
-    """The indices that belong to the cyclic code, as two masks."""
+    """These are the indices that belong to the cyclic code, as two masks."""
     last_index: int
-    """Of an extended code's last bit; else -1."""
+    """This is the index of an extended code's last bit, or else -1."""
 
 
 def _sums(rows: Array, bits: int) -> Array:
-    """For each group of ``bits`` rows, the sum of every subset of them."""
+    """For each group of ``bits`` rows, return the sum of every subset of them."""
     groups = np.pad(rows, ((0, -len(rows) % bits), (0, 0))).reshape(-1, bits, rows.shape[1])
     table = np.zeros((len(groups), 1 << bits, rows.shape[1]), np.int64)
     for bit in range(bits):
@@ -59,7 +61,7 @@ def _sums(rows: Array, bits: int) -> Array:
 
 
 def _masks(bits: Array) -> Array:
-    """Rows of up to 128 bits as pairs of words."""
+    """Return rows of up to 128 bits as pairs of words."""
     padded = np.pad(bits, ((0, 0), (0, 128 - bits.shape[1])))
     return pack_rows(padded.reshape(-1, 64)).reshape(-1, 2)
 
@@ -73,14 +75,14 @@ def bch_tables(code: CyclicCode) -> BCHTables:
     powers = powers_of_beta(field, n)
 
     # Bit i of the binary syndrome is an error in check index number i.
-    places = positions[code.check_indices]
-    run = powers[np.outer(places, code.roots.run).astype(np.int64) % n] * (places < n)[:, None]
-    in_a_word = 64 // m
-    packed = np.zeros((len(places), 2 * t // in_a_word + 1), np.int64)
+    checks = positions[code.check_indices]
+    run = powers[np.outer(checks, code.roots.run).astype(np.int64) % n] * (checks < n)[:, None]
+    per_word = 64 // m
+    packed = np.zeros((len(checks), 2 * t // per_word + 1), np.int64)
     for i in range(2 * t):
-        packed[:, i // in_a_word] |= run[:, i] << i % in_a_word * m
+        packed[:, i // per_word] |= run[:, i] << i % per_word * m
 
-    digit_bits = m if m <= _LARGEST_TABLED_FIELD else 4
+    digit_bits = m if m <= _MAX_TABLED_FIELD else 4
     values = []
     for power in range(t + 1):
         # Bit b of coefficient j adds β^(b - j·l) at the position l.
@@ -89,7 +91,7 @@ def bch_tables(code: CyclicCode) -> BCHTables:
         values.append(_sums(_masks(sliced.reshape(m * m, -1)).reshape(m, 2 * m), digit_bits))
 
     products = np.zeros(0, np.uint8)
-    if m <= _LARGEST_TABLED_FIELD:
+    if m <= _MAX_TABLED_FIELD:
         log, exp = field.log_tables
         products = exp[np.add.outer(log, log)].astype(np.uint8).ravel()
     return BCHTables(
@@ -147,13 +149,13 @@ def _berlekamp_massey(s: Array, tables: BCHTables, c: Array, b: Array) -> int:
             if new_length > t:
                 return new_length
             for j in range(new_length, -1, -1):
-                own = c[np.uint32(j)]
-                term = _product(last_discrepancy, own, tables)
+                coefficient = c[np.uint32(j)]
+                term = _product(last_discrepancy, coefficient, tables)
                 if 0 <= j - shift <= b_length:
                     term ^= _product(discrepancy, b[np.uint32(j - shift)], tables)
                 c[np.uint32(j)] = term
                 if grows:
-                    b[np.uint32(j)] = own
+                    b[np.uint32(j)] = coefficient
             if grows:
                 length, b_length, shift, last_discrepancy = new_length, length, 0, discrepancy
         shift += stride
@@ -162,7 +164,7 @@ def _berlekamp_massey(s: Array, tables: BCHTables, c: Array, b: Array) -> int:
 
 @inlined
 def _chien_search(c: Array, length: int, tables: BCHTables, values: Array) -> tuple[int, int]:
-    """The indices at which the locator is zero, as two masks."""
+    """Return the indices at which the locator is zero, as two masks."""
     table, bits = tables.values, tables.digit_bits
     words = table.shape[3]
     for i in range(words):

@@ -1,4 +1,5 @@
-"""The proof that a cyclic code's decoder corrects up to t errors, where t is by the BCH bound."""
+"""This module holds the proof that a cyclic code's decoder corrects up to t errors, where t is by
+the BCH bound."""
 
 import numpy as np
 
@@ -36,7 +37,7 @@ def _is_irreducible(modulus: int) -> bool:
 def _vanishes(code: CyclicCode, roots: Roots, exponent: int) -> bool:
     n = code.cyclic_length
     terms = [
-        roots.field.beta(exponent * place % n) if place < n else 0
-        for place in code.positions.tolist()
+        roots.field.beta(exponent * position % n) if position < n else 0
+        for position in code.positions.tolist()
     ]
     return not np.bitwise_xor.reduce(code.G * np.array(terms), axis=1).any()

@@ -1,4 +1,4 @@
-"""What the decoders `hard` and `algebraic` share: the radius, and erasures."""
+"""This module holds what the decoders `hard` and `algebraic` share: the radius, and erasures."""
 
 from abc import abstractmethod
 

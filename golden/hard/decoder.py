@@ -1,4 +1,4 @@
-"""The fast bounded-distance decoder of any code."""
+"""This module holds the fast bounded-distance decoder of any code."""
 
 from functools import cache
 
@@ -20,12 +20,13 @@ from .syndrome_decoding import HardTables, find_errors, prefetch_for
 
 _STEPS_PER_CHUNK = 1 << 25  # Ctrl-C is seen between chunks.
 _FAILED = (1 << 32) - 1
-_MOST_TABLED_BITS = 16  # of a syndrome, in a code of up to 32 bits
+_MAX_TABLED_BITS = 16  # of a syndrome, in a code of up to 32 bits
 
 
 @kernel
 def _every_answer(tables: HardTables, size: int) -> Array:
-    """For each syndrome of a short code, the errors as a bit set; _FAILED if there are too many."""
+    """For each syndrome of a short code, return the errors as a bit set; _FAILED if there are too
+    many."""
     answers = np.zeros(size, np.uint32)
     found = np.empty(SCRATCH, np.int64)
     for syndrome in range(size):
@@ -39,11 +40,11 @@ def _every_answer(tables: HardTables, size: int) -> Array:
 
 @cache
 def _word_tables(method: HardMethod) -> tuple[Array, Array]:
-    """A packed word's syndrome by bytes, and for a short code all the answers."""
+    """Return a packed word's syndrome by bytes, and for a short code all the answers."""
     tables = method.tables
     answers = np.zeros(0, np.uint32)
     bits = (int(np.bitwise_or.reduce(tables.columns)) % (1 << 64) | tables.start).bit_length()
-    if bits <= _MOST_TABLED_BITS and method.code.n <= 32:
+    if bits <= _MAX_TABLED_BITS and method.code.n <= 32:
         answers = _every_answer(tables, 1 << bits)
     return by_bytes(tables.columns, 16), answers
 
@@ -105,7 +106,8 @@ def _search(
 
 
 class HardDecoder(BoundedDistanceDecoder):
-    """Corrects every word within ``radius`` of a codeword, and flags the others, in any code.
+    """This decoder corrects every word within ``radius`` of a codeword, and flags the others, in
+    any code.
 
     Where the algebraic decoder serves the code too, the two give the same answers. With
     ``erasures`` it takes soft values, of which only the signs and the zeros count.
@@ -143,7 +145,7 @@ class HardDecoder(BoundedDistanceDecoder):
 
 
 def quick_method(code: CodeLike, radius: int | None = None) -> HardMethod:
-    """The code's method. One that could stall on a word is refused at once."""
+    """Return the code's method. One that could stall on a word is refused at once."""
     method = hard_method(code, radius)
     if method.max_steps > MAX_STEPS:
         smaller = range(method.radius)

@@ -1,4 +1,6 @@
-"""How a code is hard-decoded. Decoders, cores, the C generator and the prover all ask this.
+"""This module says how a code is hard-decoded.
+
+Decoders, cores, the C generator and the prover all ask this.
 
 There are three methods. A quadratic-residue code has unknown syndromes and permutations. Any other
 cyclic code has a run of roots, up to its BCH bound. Every code has the general search.
@@ -11,7 +13,7 @@ from typing import ClassVar
 
 from ..codes.catalogue import CodeLike, as_code
 from ..codes.cyclic import CyclicCode
-from ..codes.gf2 import LONGEST_CODE, to_int
+from ..codes.gf2 import MAX_LENGTH, to_int
 from ..codes.layouts import Description, Layout
 from ..codes.linear import LinearCode
 from ..codes.quadratic_residue import QRCode
@@ -35,13 +37,13 @@ _QUICK_STEPS = 1000  # A word of the two cyclic methods costs at most about as m
 @dataclass(frozen=True, kw_only=True)
 class HardMethod(ABC):
     name: ClassVar[str]
-    """What the C generator and the manual call it."""
+    """This is what the C generator and the manual call it."""
 
     code: LinearCode
     t: int
-    """The most errors that the method locates."""
+    """These are the most errors that the method locates."""
     radius: int
-    """The most errors that are corrected. A word with more, up to ``t``, is flagged."""
+    """These are the most errors that are corrected. A word with more, up to ``t``, is flagged."""
 
     @property
     def distance(self) -> int:
@@ -55,13 +57,13 @@ class HardMethod(ABC):
 
     @property
     def max_steps(self) -> int:
-        """The work on the slowest word, in steps of about a nanosecond."""
+        """Return the work on the slowest word, in steps of about a nanosecond."""
         return _QUICK_STEPS
 
     @property
     @abstractmethod
     def tables(self) -> HardTables:
-        """All that the kernels need to find the errors."""
+        """Return all that the kernels need to find the errors."""
 
     @abstractmethod
     def prove(self, decoder: Decoder, sample: int, progress: Progress) -> Proof:
@@ -70,17 +72,19 @@ class HardMethod(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class CyclicMethod(HardMethod):
-    """A method that rests on the roots of a generator."""
+    """This is a method that rests on the roots of a generator."""
 
     has_unknown_syndromes: ClassVar[bool]
-    """Whether ``t`` is beyond the BCH bound, so that the word does not give all 2t syndromes."""
+    """This says whether ``t`` is beyond the BCH bound, so that the word does not give all 2t
+    syndromes."""
 
     cyclic: CyclicCode
-    """The cyclic code that has the same words as ``code``. It may encode them in another way."""
+    """This is the cyclic code that has the same words as ``code``. It may encode them in another
+    way."""
 
     @property
     def is_algebraic(self) -> bool:
-        """Whether the algebraic decoder and core serve it."""
+        """Return whether the algebraic decoder and core serve it."""
         return True
 
 
@@ -147,7 +151,8 @@ class SearchMethod(HardMethod):
 
 
 def hard_method(code: CodeLike, radius: int | None = None) -> HardMethod:
-    """The method that corrects up to ``radius`` errors, which may be up to half the distance.
+    """Return the method that corrects up to ``radius`` errors, which may be up to half the
+    distance.
 
     That is also the default, except that a cyclic code of length up to 128 stops at its own t.
     """
@@ -164,7 +169,7 @@ def hard_method(code: CodeLike, radius: int | None = None) -> HardMethod:
 
 
 def algebraic_method(code: LinearCode, radius: int | None, user: str) -> CyclicMethod:
-    """The method of the algebraic decoder and core. ``user`` names which, in an error."""
+    """Return the method of the algebraic decoder and core. ``user`` names which, in an error."""
     if reason := why_not_algebraic(code, radius):
         raise ValueError(f"{user} cannot serve {code.name}: {reason}; the decoder hard can")
     method = cyclic_method(code)
@@ -182,17 +187,17 @@ def why_not_algebraic(code: LinearCode, radius: int | None) -> str | None:
 
 
 def _stops_at_own_t(method: CyclicMethod) -> bool:
-    return method.code is method.cyclic and method.cyclic.cyclic_length < LONGEST_CODE
+    return method.code is method.cyclic and method.cyclic.cyclic_length < MAX_LENGTH
 
 
 def max_radius(code: LinearCode) -> int:
-    """Half the proved distance."""
+    """Return half the proved distance."""
     by_roots = cyclic_method(code)
     return ((by_roots.distance if by_roots else code.proved_distance) - 1) // 2
 
 
 def cyclic_method(code: LinearCode) -> CyclicMethod | None:
-    """The method that the code has as a cyclic code, at its whole ``t``, if it has one."""
+    """Return the method that the code has as a cyclic code, at its whole ``t``, if it has one."""
     cyclic = code if isinstance(code, CyclicCode) else _as_cyclic_code(code)
     if isinstance(cyclic, QRCode):
         return PermutationMethod(code=code, cyclic=cyclic, t=cyclic.t, radius=cyclic.t)

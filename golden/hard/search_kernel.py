@@ -1,4 +1,4 @@
-"""The general search as a kernel. `search_plan.py` explains the method."""
+"""This module holds the general search as a kernel. `search_plan.py` explains the method."""
 
 from functools import cache
 from typing import NamedTuple
@@ -20,16 +20,17 @@ _HASH_FACTOR = 0x2545F4914F6CDD1D  # Any odd number with irregular bits spreads 
 class SearchTables(NamedTuple):
     t: int
     steps: int
-    """1. The Chase decoder keeps a syndrome for each step of a hard decoder."""
+    """It is 1. The Chase decoder keeps a syndrome for each step of a hard decoder."""
     start: int
-    """The syndrome of the all-zero word."""
+    """This is the syndrome of the all-zero word."""
     clean: int
-    """The syndrome of a codeword."""
+    """This is the syndrome of a codeword."""
     columns: Array
-    """What each bit of a word adds to the syndrome."""
+    """This is what each bit of a word adds to the syndrome."""
     depths: Array
     transforms: Array
-    """By pass and byte: the map to that pass's syndrome, in which each check has its own bit."""
+    """By pass and byte, this is the map to that pass's syndrome, in which each check has its own
+    bit."""
     trial_indices: Array
     trial_columns: Array
     check_indices: Array
@@ -44,13 +45,13 @@ class SearchTables(NamedTuple):
 def search_tables(code: LinearCode, t: int) -> SearchTables:
     plan = search_plan(code, t)
     transforms, trial_columns, check_indices = [], [], []
-    for own in plan.passes:
+    for one_pass in plan.passes:
         checks = code.check_indices
         if not plan.table_errors:
-            checks = np.setdiff1d(np.arange(code.n), own.indices)
+            checks = np.setdiff1d(np.arange(code.n), one_pass.indices)
         columns = pack_rows(row_reduce(code.H, checks)[0].T)
         transforms.append(by_bytes(columns[code.check_indices], 8))
-        trial_columns.append(columns[list(own.indices)])
+        trial_columns.append(columns[list(one_pass.indices)])
         check_indices.append(checks)
     hash_shift, bucket, entries = _pattern_table(code, plan.table_errors)
     return SearchTables(
@@ -59,9 +60,9 @@ def search_tables(code: LinearCode, t: int) -> SearchTables:
         start=code.clean_syndrome,
         clean=0,
         columns=code.columns,
-        depths=np.array([own.depth for own in plan.passes]),
+        depths=np.array([one_pass.depth for one_pass in plan.passes]),
         transforms=np.array(transforms),
-        trial_indices=np.array([own.indices for own in plan.passes]),
+        trial_indices=np.array([one_pass.indices for one_pass in plan.passes]),
         trial_columns=np.array(trial_columns),
         check_indices=np.array(check_indices),
         hash_shift=hash_shift,
@@ -153,11 +154,11 @@ def find_errors(syndrome: int, tables: SearchTables, found: Array) -> int:
         for number in range(len(tables.depths)):
             if weight > tables.depths[number]:
                 continue
-            own = image_of(syndrome, tables.transforms[number], 0, 8)
+            transformed = image_of(syndrome, tables.transforms[number], 0, 8)
             if weight:
-                count = _try_weight(own, weight, number, tables, found)
+                count = _try_weight(transformed, weight, number, tables, found)
                 if count >= 0:
                     return count
-            elif _is_explained(own, tables.t, tables):
-                return _add_the_rest(own, number, tables, found, 0)
+            elif _is_explained(transformed, tables.t, tables):
+                return _add_the_rest(transformed, number, tables, found, 0)
     return -1

@@ -1,4 +1,5 @@
-"""The plan of the general search, which finds up to t errors in any code, in a bounded time.
+"""This module holds the plan of the general search, which finds up to t errors in any code, in a
+bounded time.
 
 The search tries sets of errors among some positions, and has a quick test for the other errors.
 
@@ -19,7 +20,7 @@ from ..codes.linear import LinearCode
 from ..decoding.evidence import Claim, Status
 
 MAX_STEPS = 250_000_000
-"""A quarter of a second or so for one word. A slower search is refused."""
+"""This is a quarter of a second or so for one word. A slower search is refused."""
 
 _MAX_TABLE_ENTRIES = 400_000  # This holds three errors at length 128, in 12 MB.
 _STEPS_PER_LOOKUP = 30  # A lookup misses the cache, and a count of ones does not.
@@ -41,7 +42,7 @@ class SearchPlan:
 
     @property
     def steps(self) -> int:
-        trials = sum(_patterns(len(own.indices), own.depth) for own in self.passes)
+        trials = sum(_patterns(len(one_pass.indices), one_pass.depth) for one_pass in self.passes)
         return trials * (_STEPS_PER_LOOKUP if self.table_errors else 1)
 
 
@@ -75,7 +76,7 @@ def _information_sets(code: LinearCode) -> list[list[tuple[int, ...]]]:
 
 def _shared(sets: list[tuple[int, ...]]) -> list[int]:
     """For each set, how many of its indices lie in an earlier one."""
-    return [len(set(own) & set().union(*sets[:number])) for number, own in enumerate(sets)]
+    return [len(set(indices) & set().union(*sets[:number])) for number, indices in enumerate(sets)]
 
 
 def _with_depths(sets: list[tuple[int, ...]], t: int) -> SearchPlan:
@@ -84,18 +85,20 @@ def _with_depths(sets: list[tuple[int, ...]], t: int) -> SearchPlan:
     for _ in range(t + 1):
         depths[depths.index(min(depths))] += 1
     passes = zip(sets, depths, _shared(sets), strict=True)
-    return SearchPlan(tuple(Pass(own, depth) for own, depth, shared in passes if depth >= shared))
+    return SearchPlan(
+        tuple(Pass(indices, depth) for indices, depth, shared in passes if depth >= shared)
+    )
 
 
 def search_claim(code: LinearCode, plan: SearchPlan, t: int) -> Claim:
     """Check, by counting, that no pattern of up to t errors escapes every pass of a plan."""
-    sets = [own.indices for own in plan.passes]
+    sets = [one_pass.indices for one_pass in plan.passes]
     if plan.table_errors:
         holds = sets == [tuple(range(code.n))] and plan.passes[0].depth + plan.table_errors >= t
         how = f"a trial of up to {plan.passes[0].depth} meets a table of up to {plan.table_errors}"
     else:
-        ranks = [len(row_reduce(code.G, own)[1]) for own in sets]
-        depths = [own.depth for own in plan.passes]
+        ranks = [len(row_reduce(code.G, indices)[1]) for indices in sets]
+        depths = [one_pass.depth for one_pass in plan.passes]
         needed = sum(max(d + 1 - s, 0) for d, s in zip(depths, _shared(sets), strict=True))
         holds = needed > t and set(ranks) == {code.k}
         how = f"it takes {needed} errors to escape the trials on {len(sets)} information sets"

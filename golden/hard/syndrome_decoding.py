@@ -1,4 +1,5 @@
-"""From a word's syndrome to its errors, for kernels, by the method that suits the code.
+"""This module leads from a word's syndrome to its errors, for kernels, by the method that suits the
+code.
 
 Each method has its own type of tables, and Numba chooses the kernel by that type as it compiles.
 """
@@ -33,13 +34,13 @@ def find_errors(syndrome: int, tables: HardTables, found: Array) -> int:
     raise NotImplementedError("only kernels can call this")
 
 
-def follow(syndrome: int, tables: HardTables, syndromes: Array) -> None:
+def permuted_syndromes(syndrome: int, tables: HardTables, syndromes: Array) -> None:
     """Write down what a syndrome becomes at every step of the decoder."""
     raise NotImplementedError("only kernels can call this")
 
 
-def find_errors_along(syndromes: Array, tables: HardTables, found: Array) -> int:
-    """``find_errors``, given the syndrome at every step."""
+def decode_permuted(syndromes: Array, tables: HardTables, found: Array) -> int:
+    """Do as ``find_errors`` does, given the syndrome at every step."""
     raise NotImplementedError("only kernels can call this")
 
 
@@ -69,19 +70,21 @@ def _find_errors(syndrome: int, tables: types.BaseNamedTuple, found: Array) -> C
     return lambda syndrome, tables, found: kernel(syndrome, tables, found)
 
 
-@_inlined_overload(follow)
+@_inlined_overload(permuted_syndromes)
 def _follow(syndrome: int, tables: types.BaseNamedTuple, syndromes: Array) -> Callable[..., None]:
     if _has_one_step(tables):
         return lambda syndrome, tables, syndromes: syndromes.fill(syndrome)
-    return lambda syndrome, tables, syndromes: permutation.follow(syndrome, tables, syndromes)
+    return lambda syndrome, tables, syndromes: permutation.permuted_syndromes(
+        syndrome, tables, syndromes
+    )
 
 
-@_inlined_overload(find_errors_along)
+@_inlined_overload(decode_permuted)
 def _along(syndromes: Array, tables: types.BaseNamedTuple, found: Array) -> Callable[..., int]:
     if _has_one_step(tables):
         kernel = _kernel_for(tables)
         return lambda syndromes, tables, found: kernel(syndromes[0], tables, found)
-    return lambda syndromes, tables, found: permutation.find_errors_along(syndromes, tables, found)
+    return lambda syndromes, tables, found: permutation.decode_permuted(syndromes, tables, found)
 
 
 @_inlined_overload(prefetch_for)

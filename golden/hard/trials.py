@@ -1,4 +1,5 @@
-"""The trials of the syndrome core: which bits it flips at each step, before it looks for one more.
+"""This module holds the trials of the syndrome core: which bits it flips at each step, before it
+looks for one more.
 
 The first bit goes round the word in laps of n + 1 steps, of which the first flips nothing. From the
 second lap on, another bit is flipped too. It goes round in n steps, and so is one position further
@@ -27,7 +28,7 @@ def flipped_at(step: int, n: int) -> set[int]:
 
 
 def catching_steps(patterns: Array, n: int) -> Array:
-    """For rows of up to three positions: the first step that leaves at most one error."""
+    """For rows of up to three positions, return the first step that leaves at most one error."""
     if patterns.shape[1] <= 1:
         return np.zeros(len(patterns), np.int64)
     if patterns.shape[1] == 2:

@@ -1,4 +1,4 @@
-"""Errors and erasures by two passes through a hard decoder (Forney, 1966).
+"""This module holds errors and erasures by two passes through a hard decoder (Forney, 1966).
 
 The first pass takes the word as it is, and the second with its f erased bits complemented. If the
 other bits hold e errors, the two passes see 2e + f errors between them. Let that be below d. Then
@@ -16,7 +16,7 @@ from ..support.arguments import Bits
 
 
 def better_pass(decode: Callable[[Bits], Fields], words: Bits, erased: Bits) -> Fields:
-    """The result of the pass that made the fewer corrections. Of equals it is the first."""
+    """Return the result of the pass that made the fewer corrections. Of equals it is the first."""
     fields = decode(words)
     rows = np.flatnonzero(erased.any(axis=1))
     second = decode(words[rows] ^ erased[rows])
@@ -29,7 +29,7 @@ def better_pass(decode: Callable[[Bits], Fields], words: Bits, erased: Bits) -> 
 def decode_erasures(
     decode: Callable[[Bits], Fields], words: Bits, erased: Bits, distance: int
 ) -> Fields:
-    """The codeword with 2e + f below ``distance``, or a failure. ``errors`` counts e."""
+    """Return the codeword with 2e + f below ``distance``, or a failure. ``errors`` counts e."""
     fields = better_pass(decode, words, erased)
     errors = ((fields["codeword"] ^ words) > erased).sum(axis=1, dtype=np.int64)
     ok = fields["ok"] & (2 * errors + erased.sum(axis=1, dtype=np.int64) < distance)

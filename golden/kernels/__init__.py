@@ -1,4 +1,4 @@
-"""How Numba code is compiled, cached, threaded and interrupted.
+"""This package says how Numba code is compiled, cached, threaded and interrupted.
 
 May import: support.
 """

@@ -1,4 +1,4 @@
-"""The cache of compiled kernels. It is Numba's, with three changes.
+"""This module holds the cache of compiled kernels. It is Numba's, with three changes.
 
 - A kernel has its callees and their constants compiled in, but Numba checks only the kernel's own
   file, and pip leaves caches behind. So the names of the files hold a digest of all the sources.

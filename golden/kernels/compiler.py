@@ -1,4 +1,5 @@
-"""How kernels are compiled and run: cached, without the GIL, and open to Ctrl-C."""
+"""This module says how kernels are compiled and run: cached, without the GIL, and open to
+Ctrl-C."""
 
 from collections.abc import Callable
 from types import FunctionType
@@ -25,17 +26,19 @@ def kernel(function: _Function) -> _Function:
 
 
 def leaf_kernel(function: _Function) -> _Function:
-    """A kernel that allocates nothing, which spares it all reference counting of its arrays."""
+    """Decorate a kernel that allocates nothing, which spares it all reference counting of its
+    arrays."""
     return _compiled(function, _nrt=False)
 
 
 def inlined(function: _Function) -> _Function:
-    """A leaf kernel for the inner loops of others, where LLVM would leave it a call."""
+    """Decorate a leaf kernel for the inner loops of others, where LLVM would leave it a call."""
     return _compiled(function, _nrt=False, forceinline=True)
 
 
 def aligned(array: Array) -> Array:
-    """A copy of an array of 8-byte items that starts on a cache line, so no wide load spans two."""
+    """Return a copy of an array of 8-byte items that starts on a cache line, so no wide load spans
+    two."""
     room = np.empty(array.size + 8, array.dtype)
     copy = room[-room.ctypes.data % 64 // 8 :][: array.size].reshape(array.shape)
     copy[...] = array

@@ -1,4 +1,7 @@
-"""Machine instructions for kernels. All work on int64, so that no sum turns into a float."""
+"""This module holds machine instructions for kernels.
+
+All work on int64, so that no sum turns into a float.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Any, cast
@@ -17,7 +20,7 @@ HAS_CARRYLESS_MULTIPLY = "+pclmul" in _CPU_FEATURES
 I64 = ir.IntType(64)
 Values = Sequence[ir.Value]
 Intrinsic = tuple[Signature, Callable[..., ir.Value]] | None
-"""What defines an instruction: its Numba signature, and the function that emits its LLVM code."""
+"""This defines an instruction: its Numba signature, and the function that emits its LLVM code."""
 # Callers omit the first argument.
 instruction = cast(Callable[[Any], Callable[..., Any]], intrinsic)
 
@@ -36,7 +39,7 @@ def lowest_bit(_: object, word: types.Type) -> Intrinsic:
 
 @instruction
 def shift_right(_: object, word: types.Type, count: types.Type) -> Intrinsic:
-    """A logical shift by 0 to 63 places."""
+    """Return a logical shift by 0 to 63 positions."""
     return types.int64(types.int64, types.int64), lambda _, builder, __, args: builder.lshr(*args)
 
 
@@ -52,7 +55,7 @@ def bits_to_float(_: object, word: types.Type) -> Intrinsic:
 
 @instruction
 def carryless_multiply(_: object, a: types.Type, b: types.Type) -> Intrinsic:
-    """The (low, high) halves of a 128-bit product. Needs HAS_CARRYLESS_MULTIPLY."""
+    """Return the (low, high) halves of a 128-bit product. Needs HAS_CARRYLESS_MULTIPLY."""
 
     def emit(
         context: Context, builder: ir.IRBuilder, signature: Signature, args: Values

@@ -1,4 +1,4 @@
-"""Linear maps over GF(2) on machine words, by a table for each byte."""
+"""This module holds linear maps over GF(2) on machine words, by a table for each byte."""
 
 import numpy as np
 
@@ -7,7 +7,8 @@ from .intrinsics import shift_right
 
 
 def by_bytes(images: Array, count: int) -> Array:
-    """A linear map, given by the image of each bit, as one table for each byte of its input."""
+    """Return a linear map, given by the image of each bit, as one table for each byte of its
+    input."""
     padded = np.pad(images, (0, 8 * count - len(images))).reshape(-1, 1, 8)
     return np.bitwise_xor.reduce(padded * (np.arange(256)[:, None] >> np.arange(8) & 1), 2).ravel()
 

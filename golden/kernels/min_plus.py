@@ -1,4 +1,4 @@
-"""One step of a shortest-path search, for several frames at once."""
+"""This module holds one step of a shortest-path search, for several frames at once."""
 
 import math
 

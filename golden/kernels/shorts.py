@@ -1,4 +1,5 @@
-"""A vector of 16-bit integers as a value in kernels, with the usual operators on each element."""
+"""This module holds a vector of 16-bit integers as a value in kernels, with the usual operators on
+each element."""
 
 import operator
 from collections.abc import Callable
@@ -13,7 +14,7 @@ from numba.extending import models, overload, register_model
 from .intrinsics import Intrinsic, Values, instruction
 
 SHORTS = 64
-"""The elements of one vector."""
+"""These are the elements of one vector."""
 _SHORT = ir.IntType(16)
 _VECTOR = ir.VectorType(_SHORT, SHORTS)
 
@@ -43,7 +44,7 @@ def _row(
 
 @instruction
 def load(_: object, array: types.Type, row: types.Type) -> Intrinsic:
-    """A row of a C-ordered array of int16 that has SHORTS columns."""
+    """Return a row of a C-ordered array of int16 that has SHORTS columns."""
 
     def emit(
         context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
@@ -89,7 +90,7 @@ def _elementwise(
 minimum = _elementwise(lambda builder, a, b: builder.select(builder.icmp_signed("<", a, b), a, b))
 maximum = _elementwise(lambda builder, a, b: builder.select(builder.icmp_signed("<", a, b), b, a))
 is_less = _elementwise(lambda builder, a, b: builder.sext(builder.icmp_signed("<", a, b), _VECTOR))
-"""All ones where the first is less, and otherwise zero."""
+"""It gives all ones where the first is less, and otherwise zero."""
 
 
 def _define(sign: Callable[..., Any], name: str) -> None:

@@ -1,4 +1,4 @@
-"""Threads: kernels hold no GIL, so plain threads use all cores. And how Ctrl-C reaches a kernel."""
+"""Kernels hold no GIL, so plain threads use all cores. And how Ctrl-C reaches a kernel."""
 
 import math
 import os
@@ -25,7 +25,7 @@ def core_count() -> int:
 
 @contextmanager
 def thread_pool(workers: int) -> Iterator[ThreadPoolExecutor]:
-    """A pool whose unfinished work is dropped on leaving, kernels in mid-frame included."""
+    """Provide a pool whose unfinished work is dropped on leaving, kernels in mid-frame included."""
     stop = np.zeros(1, np.bool_)
     pool = ThreadPoolExecutor(workers, initializer=lambda: setattr(_this_thread, "stop", stop))
     try:

@@ -1,4 +1,5 @@
-"""Vector instructions for kernels, on adjacent items of C-ordered arrays, without bounds checks.
+"""This module holds vector instructions for kernels, on adjacent items of C-ordered arrays, without
+bounds checks.
 
 LLVM splits such a vector to suit any processor; left alone, it does not vectorise loops so short.
 """
@@ -33,7 +34,8 @@ def _broadcast(builder: ir.IRBuilder, value: ir.Value, elements: int = WIDE_WORD
 def share_a_bit(
     _: object, a: types.Type, b: types.Type, b_start: types.Type, count: types.Type
 ) -> Intrinsic:
-    """Whether the first ``count`` wide words of a, and as many of b from b_start, overlap."""
+    """Return whether the first ``count`` wide words of a, and as many of b from b_start,
+    overlap."""
     if not isinstance(count, types.IntegerLiteral):
         return None  # Numba then asks again, with the constant
 
@@ -114,16 +116,16 @@ def count_below(
         context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
     ) -> ir.Value:
         vector = ir.VectorType(ir.IntType(32), COUNTED_KEYS)
-        own, result = (
+        current, result = (
             builder.bitcast(_address(context, builder, kind, array, args[1]), vector.as_pointer())
             for kind, array in ((keys, args[0]), (counts, args[3]))
         )
-        own = builder.load(own, align=4)
+        current = builder.load(current, align=4)
         first = context.make_array(keys)(context, builder, args[0])
         below = cgutils.alloca_once_value(builder, vector(None))
         with cgutils.for_range(builder, args[2]) as loop:
             other = builder.load(builder.gep(first.data, [loop.index]))
-            is_below = builder.icmp_signed("<", _broadcast(builder, other, COUNTED_KEYS), own)
+            is_below = builder.icmp_signed("<", _broadcast(builder, other, COUNTED_KEYS), current)
             builder.store(builder.sub(builder.load(below), builder.sext(is_below, vector)), below)
         builder.store(builder.load(below), result, align=4)
         return context.get_dummy_value()
@@ -273,11 +275,11 @@ def relax(
         elements = RELAX_BYTES
         vector = ir.VectorType(ir.IntType(8), elements)
         numbers = ir.VectorType(ir.IntType(32), elements)
-        own, moved, result = (
+        current, moved, result = (
             builder.bitcast(_address(context, builder, table, args[0], at), vector.as_pointer())
             for at in (args[1], args[2], args[5])
         )
-        own, moved = builder.load(own, align=1), builder.load(moved, align=1)
+        current, moved = builder.load(current, align=1), builder.load(moved, align=1)
         for bit in (1 << i for i in range(elements.bit_length() - 1)):
             swapped = builder.shuffle_vector(
                 moved, moved, numbers([i ^ bit for i in range(elements)])
@@ -288,8 +290,8 @@ def relax(
         kind = ir.FunctionType(vector, [vector, vector])
         add = cgutils.get_or_insert_function(builder.module, kind, f"llvm.uadd.sat.v{elements}i8")
         moved = builder.call(add, [moved, costs])
-        is_less = builder.icmp_unsigned("<", moved, own)
-        builder.store(builder.select(is_less, moved, own), result, align=1)
+        is_less = builder.icmp_unsigned("<", moved, current)
+        builder.store(builder.select(is_less, moved, current), result, align=1)
         return context.get_dummy_value()
 
     return types.void(table, *[types.int64] * 3, types.uint8, types.int64), emit
@@ -313,8 +315,8 @@ def transpose(
     def emit(
         context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
     ) -> ir.Value:
-        def row(kind: types.Type, place: Values, i: int, size: int) -> ir.Value:
-            array, first, apart = place
+        def row(kind: types.Type, position: Values, i: int, size: int) -> ir.Value:
+            array, first, apart = position
             offset = builder.add(first, builder.mul(apart, I64(i)))
             vector = ir.VectorType(ir.IntType(8), size)
             address = _address(context, builder, kind, array, offset)

@@ -1,4 +1,4 @@
-"""The paper's section IV: cuts, the simplex, HiGHS, and the four LP decoders.
+"""This package holds the paper's section IV: cuts, the simplex, HiGHS, and the four LP decoders.
 
 May import: support, kernels, codes, decoding, soft.
 """

@@ -1,4 +1,4 @@
-"""Parity inequalities that a point violates: the cuts of the LP decoders.
+"""This module holds parity inequalities that a point violates: the cuts of the LP decoders.
 
 The variables say where the codeword differs from the hard decision, so every cost is positive
 and the search starts at zero. A check is a row of bits, with its parity in one more column. For
@@ -19,7 +19,7 @@ CHECK_WORDS, CUT_WORDS = 3, 4
 
 
 def packed(rows: Array) -> Array:
-    """Rows of up to 128 bits as checks of even parity."""
+    """Return rows of up to 128 bits as checks of even parity."""
     wide = np.pad(rows, ((0, 0), (0, 64 * CHECK_WORDS - rows.shape[1])))
     return np.ascontiguousarray(np.packbits(wide, axis=1, bitorder="little")).view(np.int64)
 
@@ -98,7 +98,10 @@ def _eliminate(checks: Array, columns: Array, rows: Array) -> None:
 
 @leaf_kernel
 def _cuts_from(x: Array, checks: Array, most_fractional: int, cuts: Array) -> int:
-    """Zhang and Siegel's cut search: round x, then correct the parity at the bit nearest to 1/2."""
+    """This is Zhang and Siegel's cut search.
+
+    Round x, then correct the parity at the bit nearest to 1/2.
+    """
     ones_low, ones_high = as_two_words(x, 0.5)
     above_zero, at_one = as_two_words(x, INTEGRAL), as_two_words(x, 1 - INTEGRAL)
     fractional_low, fractional_high = above_zero[0] ^ at_one[0], above_zero[1] ^ at_one[1]
@@ -133,7 +136,7 @@ def _cuts_from(x: Array, checks: Array, most_fractional: int, cuts: Array) -> in
 
 
 def as_inequalities(cuts: Array, n: int) -> tuple[Array, Array]:
-    """(A, b) of A·x <= b."""
+    """Return (A, b) of A·x <= b."""
     bits = np.unpackbits(np.ascontiguousarray(cuts).view(np.uint8), axis=1, bitorder="little")
     support = bits[:, :n].astype(float)
     subset = bits[:, 128 : 128 + n].astype(float)

@@ -1,4 +1,5 @@
-"""The paper's linear-programming decoders (section IV), and its ML method built on them."""
+"""This module holds the paper's linear-programming decoders (section IV), and its ML method built
+on them."""
 
 import hashlib
 import os
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..codes.alist import read_alist
-from ..codes.gf2 import MOST_ROWS, row_reduce
+from ..codes.gf2 import MAX_ROWS, row_reduce
 from ..codes.linear import LinearCode
 from ..decoding.decoder import Decoder, Fields
 from ..kernels.compiler import Array
@@ -54,9 +55,9 @@ class _LPDecoder(Decoder):
 
     def _checked_matrix(self, matrix: Bits) -> Bits:
         code = self.code
-        if matrix.ndim != 2 or len(matrix) > MOST_ROWS:
+        if matrix.ndim != 2 or len(matrix) > MAX_ROWS:
             raise ValueError(
-                f"H must be a matrix of at most {MOST_ROWS} rows, not shape {matrix.shape}"
+                f"H must be a matrix of at most {MAX_ROWS} rows, not shape {matrix.shape}"
             )
         if len(wrong := np.flatnonzero((matrix @ code.G.T % 2).any(axis=1))):
             raise ValueError(f"H must hold checks of the code {code}, but row {wrong[0]} is none")
@@ -110,19 +111,22 @@ class _LPDecoder(Decoder):
         return cutting_planes(costs, checks, self._method)
 
     def _resolve_fractional(self, costs: Array, flipped: Bits, work: Work) -> Array | None:
-        """The bits to change in a frame whose optimum is fractional, if the decoder has a way."""
+        """Return the bits to change in a frame whose optimum is fractional, if the decoder has a
+        way."""
         return None
 
 
 class ALPDecoder(_LPDecoder):
-    """Adaptive LP (Taghavi and Siegel): Feldman's optimum, adding only violated inequalities."""
+    """This decoder is adaptive LP (Taghavi and Siegel): Feldman's optimum, adding only violated
+    inequalities."""
 
     name = "alp"
     _method = cutting.ALP
 
 
 class SALPDecoder(_LPDecoder):
-    """The separation algorithm (Tanatmis et al.): also cuts from checks with one fractional bit.
+    """This decoder is the separation algorithm (Tanatmis et al.): also cuts from checks with one
+    fractional bit.
 
     Its Gomory cuts of an integral point are the parity inequalities of the unsatisfied checks.
     """
@@ -132,14 +136,16 @@ class SALPDecoder(_LPDecoder):
 
 
 class ACGALPDecoder(_LPDecoder):
-    """Adaptive cut generation (Zhang and Siegel): H is reduced on the most fractional bits."""
+    """This decoder is adaptive cut generation (Zhang and Siegel): H is reduced on the most
+    fractional bits."""
 
     name = "acg-alp"
     _method = cutting.ACG_ALP
 
 
 class MLIPDecoder(ACGALPDecoder):
-    """The paper's ML method: ACG-ALP, and where that fails an integer program over its cuts."""
+    """This decoder is the paper's ML method: ACG-ALP, and where that fails an integer program over
+    its cuts."""
 
     name = "ml-ip"
 

@@ -1,4 +1,5 @@
-"""The LP decoders' programs on HiGHS: the plain version of the cutting-plane loop, and the IP."""
+"""This module holds the LP decoders' programs on HiGHS: the plain version of the cutting-plane
+loop, and the IP."""
 
 import highspy
 import numpy as np
@@ -6,9 +7,9 @@ import numpy as np
 from ..kernels.compiler import Array
 from ..kernels.threads import run_interruptibly
 from .cuts import CUT_WORDS, as_inequalities, find_cuts
-from .work import MOST_CUTS
+from .work import MAX_CUTS
 
-_WIDEST_RANGE = 1e9
+_MAX_RANGE_WIDTH = 1e9
 
 
 def _model(costs: Array) -> highspy.Highs:
@@ -19,7 +20,7 @@ def _model(costs: Array) -> highspy.Highs:
     typical = np.quantile(costs[costs > 0], 0.25, method="lower") if costs.any() else 1.0
     n = len(costs)
     solver.addVars(n, np.zeros(n), np.ones(n))
-    solver.changeColsCost(n, np.arange(n), np.minimum(costs, _WIDEST_RANGE * typical) / typical)
+    solver.changeColsCost(n, np.arange(n), np.minimum(costs, _MAX_RANGE_WIDTH * typical) / typical)
     return solver
 
 
@@ -41,7 +42,7 @@ def _solution(solver: highspy.Highs, n: int) -> Array:
 
 
 def cutting_planes(costs: Array, checks: Array, method: int) -> tuple[Array, int, Array]:
-    """(the last optimum, the programs solved, the cuts). Each starts from the last basis."""
+    """Return (the last optimum, the programs solved, the cuts). Each starts from the last basis."""
     n = len(costs)
     solver = _model(costs)
     x = np.zeros(n)
@@ -49,7 +50,7 @@ def cutting_planes(costs: Array, checks: Array, method: int) -> tuple[Array, int
     cuts = np.empty((0, CUT_WORDS), np.int64)
     scratch = (checks.copy(), np.empty(n, np.int64))
     new = np.empty((len(checks), CUT_WORDS), np.int64)
-    while len(cuts) < MOST_CUTS and (count := find_cuts(x, checks, method, *scratch, new)):
+    while len(cuts) < MAX_CUTS and (count := find_cuts(x, checks, method, *scratch, new)):
         _add_cuts(solver, new[:count], n)
         solver.run()
         x = _solution(solver, n)
@@ -59,7 +60,7 @@ def cutting_planes(costs: Array, checks: Array, method: int) -> tuple[Array, int
 
 
 def integer_program(costs: Array, cuts: Array, rows: Array, parities: Array) -> Array:
-    """The cheapest 0/1 point within the cuts that has rows · x = parities modulo 2.
+    """Return the cheapest 0/1 point within the cuts that has rows · x = parities modulo 2.
 
     The cuts alone would let non-codewords through, hence one whole number z a row: H·x - 2z = s.
     """

@@ -1,4 +1,4 @@
-"""A small dense dual simplex, and the cutting-plane loop around it.
+"""This module holds a small dense dual simplex, and the cutting-plane loop around it.
 
 A call into a general solver costs more than a whole frame does here. The vertex is the meeting
 point of n tight constraints, and x = vertex + edges · slacks of those constraints. Adding cuts
@@ -12,7 +12,7 @@ from ..kernels.intrinsics import bits_to_float, float_to_bits, lowest_bit
 from ..kernels.vectors import WIDE_WORDS, add_to_rows, sum_rows
 from .cuts import find_cuts, set_parities
 from .violations import ONE, excess_over, find_violated, tabulate
-from .work import MOST_CUTS, Work
+from .work import MAX_CUTS, Work
 
 BREAKDOWN = -1
 
@@ -60,7 +60,7 @@ def _solve(costs: Array, method: int, work: Work, stop: Array) -> tuple[int, int
     x = work.vertex[:n]
     start_at_zero(costs, work)
     programs, count = 1, 0  # the first program has only the box, and its optimum is zero
-    while count < MOST_CUTS and not stop[0]:
+    while count < MAX_CUTS and not stop[0]:
         new = find_cuts(x, work.checks, method, work.redundant, work.order, work.cuts[count:])
         if not new:
             break
@@ -123,7 +123,7 @@ def reoptimise(x: Array, first_new: int, count: int, work: Work) -> bool:
 
 @inlined
 def _rates(x: Array, violated: int, work: Work) -> None:
-    """The pivot row: row[j] is the rate at which edge j reduces the violation."""
+    """Compute the pivot row, in which row[j] is the rate at which edge j reduces the violation."""
     rows = work.order
     scales = work.scales
     terms = 0
@@ -157,7 +157,7 @@ def _rates(x: Array, violated: int, work: Work) -> None:
 
 @inlined
 def _pivot(x: Array, violation: float, violated: int, work: Work) -> bool:
-    """The dual ratio test and the pivot, after which the violated constraint is tight."""
+    """Do the dual ratio test and the pivot, after which the violated constraint is tight."""
     n = len(x)
     row = work.row
     reduced_costs = work.reduced_costs

@@ -1,4 +1,4 @@
-"""Which of the cuts gathered so far a vertex violates, and by how much."""
+"""This module says which of the cuts gathered so far a vertex violates, and by how much."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ ONE = 250  # 1.0 in fixed point, so small that a sum of 129 of them fits 16 bits
 
 @inlined
 def excess_over(cuts: Array, cut: int, vertex: Array, n: int) -> float:
-    """How far the vertex is beyond the cut."""
+    """Return how far the vertex is beyond the cut."""
     excess = 1.0
     for word in range((n + 63) >> 6):
         plus = cuts[np.uint32(cut), 2 + word]

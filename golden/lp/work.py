@@ -1,4 +1,4 @@
-"""The arrays in which the simplex solves one frame after another."""
+"""This module holds the arrays in which the simplex solves one frame after another."""
 
 from typing import NamedTuple
 
@@ -8,41 +8,41 @@ from ..kernels.compiler import Array, aligned
 from ..soft.reliability import padded
 from .cuts import CUT_WORDS
 
-MOST_CUTS = 50_000
+MAX_CUTS = 50_000
 """A frame that has gathered this many stops where it is."""
 SIDE_BY_SIDE = 64
 
 
 class Work(NamedTuple):
     vertex: Array
-    """x, padded to two words of bits."""
+    """This is x, padded to two words of bits."""
     edges: Array
-    """edges[i, j]: how x_i moves as the slack of tight constraint j grows."""
+    """edges[i, j] is how x_i moves as the slack of tight constraint j grows."""
     reduced_costs: Array
-    """The cost of each edge; never negative."""
+    """This is the cost of each edge; never negative."""
     tight: Array
-    """The constraint of each edge: a cut, or ~i for a bound of x_i."""
+    """This is the constraint of each edge: a cut, or ~i for a bound of x_i."""
     edge_of: Array
-    """For x_i at a bound, the only edge that moves it."""
+    """For x_i at a bound, this is the only edge that moves it."""
     free: Array
-    """The other variables, in two words of bits."""
+    """These are the other variables, in two words of bits."""
     row: Array
     scales: Array
     ratios: Array
     cuts: Array
     signs: Array
-    """signs[i, cut]: the coefficient of x_i."""
+    """signs[i, cut] is the coefficient of x_i."""
     limits: Array
     slacks: Array
     watched: Array
-    """The cuts that were violated when all were last looked at."""
+    """These are the cuts that were violated when all were last looked at."""
     checks: Array
     redundant: Array
     order: Array
 
 
 def new_work(checks: Array, n: int) -> Work:
-    room = (MOST_CUTS + len(checks)) // SIDE_BY_SIDE * SIDE_BY_SIDE + SIDE_BY_SIDE
+    room = (MAX_CUTS + len(checks)) // SIDE_BY_SIDE * SIDE_BY_SIDE + SIDE_BY_SIDE
     return Work(
         vertex=aligned(np.zeros(128)),
         edges=aligned(np.zeros((n, padded(n)))),

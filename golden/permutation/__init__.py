@@ -1,4 +1,5 @@
-"""Permutation decoding: schedules, the kernel that follows them, and their proof.
+"""This package holds permutation decoding: schedules, the kernel that follows them, and their
+proof.
 
 May import: support, kernels, codes, decoding.
 """

@@ -1,8 +1,8 @@
-"""Permutation decoding in software, with a table for a wide trap.
+"""This module holds permutation decoding in software, with a table for a wide trap.
 
 It follows the hardware's schedule. At each step the low bits of the syndrome are the key to a
-table of the patterns with a few errors in the information places and the key's own check places.
-Errors in the other check places cost nothing: they show in the rest of the syndrome.
+table of the patterns with a few errors in the information positions and the key's own check
+positions. Errors in the other check positions cost nothing: they show in the rest of the syndrome.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ from ..kernels.intrinsics import lowest_bit, popcount, prefetch
 from ..kernels.linear_maps import image_of
 from ..kernels.vectors import WIDE_WORDS, wide_image
 from .sieve import KEY_BITS, may_trap, which_may_trap
-from .tables import MADE_UP, REMOVED, SHORT_SYNDROME_BYTES, SLOTS, Tables
+from .tables import REMOVED, SHORT_SYNDROME_BYTES, SLOTS, VIRTUAL_PARITY, Tables
 
 
 @inlined
@@ -29,24 +29,24 @@ def find_errors(syndrome: int, tables: Tables, found: Array) -> int:
             block = wide_image(syndrome, ahead, SHORT_SYNDROME_BYTES)
         else:
             block = wide_image(syndrome, ahead, 8)
-        hopeful = which_may_trap(block, sieve, t) if len(sieve) else -1
-        hopeful &= (1 << min(steps - first, WIDE_WORDS)) - 1 - (first == 0)
-        while hopeful:
-            step = first + lowest_bit(hopeful)
-            syndrome = block[lowest_bit(hopeful)]
+        promising = which_may_trap(block, sieve, t) if len(sieve) else -1
+        promising &= (1 << min(steps - first, WIDE_WORDS)) - 1 - (first == 0)
+        while promising:
+            step = first + lowest_bit(promising)
+            syndrome = block[lowest_bit(promising)]
             entry = _trapping_entry(syndrome, bucket, entries, t)
             if entry >= 0:
                 return _indices(
                     syndrome ^ entries[entry, 0], entries[entry, 1], origin[step], found
                 )
-            hopeful &= hopeful - 1
+            promising &= promising - 1
         syndrome = _moved(block[-1], moves, first + WIDE_WORDS - 1, run)
     return -1
 
 
 @leaf_kernel
-def find_errors_along(syndromes: Array, tables: Tables, found: Array) -> int:
-    """The same, given the syndrome at every step. That is quicker where words share the work."""
+def decode_permuted(syndromes: Array, tables: Tables, found: Array) -> int:
+    """Do the same, given the syndrome at every step. That is quicker where words share the work."""
     t, _, _, _, _, _, _, _, bucket, entries, sieve, origin = tables
     for step in range(len(syndromes)):
         syndrome = syndromes[step]
@@ -60,7 +60,7 @@ def find_errors_along(syndromes: Array, tables: Tables, found: Array) -> int:
 
 
 @leaf_kernel
-def follow(syndrome: int, tables: Tables, syndromes: Array) -> None:
+def permuted_syndromes(syndrome: int, tables: Tables, syndromes: Array) -> None:
     """Write down what a syndrome becomes at every step."""
     for step in range(len(syndromes)):
         syndromes[step] = syndrome
@@ -95,17 +95,17 @@ def _indices(in_checks: int, in_information: int, origin: Array, found: Array) -
             if index == REMOVED:
                 return -1
             found[count] = index
-            count += index != MADE_UP
+            count += index != VIRTUAL_PARITY
             bits &= bits - 1
     return count
 
 
 @inlined
 def _moved(syndrome: int, moves: Array, step: int, run: int) -> int:
-    is_jump = step & run - 1 == run - 1
+    ends_run = step & run - 1 == run - 1
     if _is_short(moves):
-        return image_of(syndrome, moves, SHORT_SYNDROME_BYTES * is_jump, SHORT_SYNDROME_BYTES)
-    return image_of(syndrome, moves, 8 * is_jump, 8)
+        return image_of(syndrome, moves, SHORT_SYNDROME_BYTES * ends_run, SHORT_SYNDROME_BYTES)
+    return image_of(syndrome, moves, 8 * ends_run, 8)
 
 
 @inlined

@@ -1,4 +1,5 @@
-"""The walk that shows a schedule to trap every error pattern, and finds the last step needed.
+"""This module holds the walk that shows a schedule to trap every error pattern, and finds the last
+step needed.
 
 A depth-first walk adds one error at a time, with a bit set of the steps still alive. The last two
 errors come from a table of pairs, so that most patterns cost three wide AND instructions.
@@ -18,21 +19,22 @@ _ROW = 3 * WIDE_WORDS
 
 
 class Cover:
-    """For the bits that begin in each of ``sources``: at which steps they are free or counted."""
+    """For the bits that begin in each of ``sources``, this says at which steps they are free or
+    counted."""
 
-    def __init__(self, places: Array, trap: Trap, sources: Array) -> None:
+    def __init__(self, positions: Array, trap: Trap, sources: Array) -> None:
         def step_sets(where: Array) -> Array:
-            padded = np.pad(where.T, ((0, 0), (0, -len(places) % (64 * WIDE_WORDS))))
+            padded = np.pad(where.T, ((0, 0), (0, -len(positions) % (64 * WIDE_WORDS))))
             packed = np.packbits(padded, axis=1, bitorder="little")
             return np.ascontiguousarray(packed).view(np.int64)
 
         self.budget = trap.budget
-        self.free = step_sets(~np.isin(places[:, sources], trap.counted + trap.banned))
-        self.allowed = step_sets(~np.isin(places[:, sources], trap.banned))
+        self.free = step_sets(~np.isin(positions[:, sources], trap.counted + trap.banned))
+        self.allowed = step_sets(~np.isin(positions[:, sources], trap.banned))
         self._pair_tables: dict[int, tuple[Array, Array]] = {}
 
     def first_steps(self, patterns: Array) -> Array:
-        """For each row of sources, the first step that traps it, or UNTRAPPED."""
+        """For each row of sources, return the first step that traps it, or UNTRAPPED."""
         return _first_steps(patterns, self.free, self.allowed, self.budget)
 
     def walk(
@@ -40,7 +42,7 @@ class Cover:
     ) -> tuple[int, int]:
         """Visit ``prefix`` with every ``more`` further sources of range(low, high).
 
-        Returns the number of patterns, and the greater of ``worst`` and their latest first step.
+        Return the number of patterns, and the greater of ``worst`` and their latest first step.
         """
         if more < 3:
             tails = combinations(range(low, high), more)
@@ -53,7 +55,8 @@ class Cover:
         return _walk(pattern, len(prefix), high, *self._pairs(high), *sets, worst)
 
     def _pairs(self, high: int) -> tuple[Array, Array]:
-        """All pairs in order, and the early steps where at most 0, 1 or 2 of a pair are counted."""
+        """Return all pairs in order, and the early steps where at most 0, 1 or 2 of a pair are
+        counted."""
         if high not in self._pair_tables:
             x, y = np.triu_indices(high, 1)
             free, allowed = self.free[:, :WIDE_WORDS], self.allowed[:, :WIDE_WORDS]
@@ -65,7 +68,7 @@ class Cover:
 
 @leaf_kernel
 def first_step(pattern: Array, free: Array, allowed: Array, budget: int) -> int:
-    """The first step that traps a pattern, or UNTRAPPED."""
+    """Return the first step that traps a pattern, or UNTRAPPED."""
     for word in range(free.shape[1]):
         # Steps with no banned error and at most 0, 1 ... 4 counted ones.
         a0 = a1 = a2 = a3 = a4 = -1

@@ -1,4 +1,5 @@
-"""The proof that a schedule leads every pattern of up to t errors into its trap."""
+"""This module holds the proof that a schedule leads every pattern of up to t errors into its
+trap."""
 
 from itertools import combinations
 from math import comb
@@ -11,7 +12,7 @@ from ..decoding.evidence import Evidence, Progress, Proof, ignore_progress
 from ..kernels.compiler import Array
 from ..kernels.threads import on_all_cores
 from .pattern_walk import UNTRAPPED, Cover
-from .schedule import Schedule, Trap, places_of
+from .schedule import Schedule, Trap, positions_of
 from .shift_proof import prove_by_record
 
 
@@ -20,17 +21,17 @@ def prove_schedule(
 ) -> Proof:
     """Walk every pattern now. From length 103 that takes too long, and a recorded walk stands."""
     if code.cyclic_length in LENGTHS:
-        return prove_cover(code, schedule.places[:steps], trap, progress)
+        return prove_cover(code, schedule.positions[:steps], trap, progress)
     return prove_by_record(code, schedule, trap, sample, progress)
 
 
 def prove_cover(
-    code: QRCode, places: Array, trap: Trap, progress: Progress = ignore_progress
+    code: QRCode, positions: Array, trap: Trap, progress: Progress = ignore_progress
 ) -> Proof:
-    """Walk every pattern of up to t errors, to see a row of ``places`` lead it to ``trap``."""
+    """Walk every pattern of up to t errors, to see a row of ``positions`` lead it to ``trap``."""
     n, weights = code.n, range(1, code.t + 1)
     # Source n is the parity bit that the decoder of a plain code makes up.
-    cover = Cover(places, trap, np.append(places_of(code), code.cyclic_length))
+    cover = Cover(positions, trap, np.append(positions_of(code), code.cyclic_length))
     worst = 0
 
     def walk(task: tuple[int, tuple[int, ...]]) -> tuple[int, int, int]:

@@ -1,10 +1,11 @@
-"""Permutation decoding: a sequence of automorphisms, under one of which every pattern is trapped.
+"""This module holds permutation decoding: a sequence of automorphisms, under one of which every
+pattern is trapped.
 
 The method is MacWilliams's (1964), with Kasami's error trapping (1964) as the test at each step.
 
-All of it happens in the extended code, whose automorphisms include PSL(2, n). Places 0 ... n - 1
-are the powers of x, and place n, the point at infinity, is the parity bit. A plain code's word is
-extended with the parity that makes the number of errors congruent to t, so at most t again.
+All of it happens in the extended code, whose automorphisms include PSL(2, n). Positions 0 ... n - 1
+are the powers of x, and position n, the point at infinity, is the parity bit. A plain code's word
+is extended with the parity that makes the number of errors congruent to t, so at most t again.
 """
 
 from dataclasses import dataclass
@@ -24,7 +25,7 @@ _MAX_DEFAULT_LANES = 28  # More would take the core of length 127 beyond 3,500 L
 
 @dataclass(frozen=True)
 class Trap:
-    """Catches a pattern with at most ``budget`` errors in ``counted`` and none in ``banned``."""
+    """It catches a pattern with at most ``budget`` errors in ``counted`` and none in ``banned``."""
 
     counted: tuple[int, ...]
     banned: tuple[int, ...]
@@ -33,22 +34,22 @@ class Trap:
 
 def lane_trap(information: InformationSet, lanes: int) -> Trap:
     """One lane for no error in the information set, and one each for an error in its first few."""
-    return Trap(information.places[: lanes - 1], information.places[lanes - 1 :], 1)
+    return Trap(information.positions[: lanes - 1], information.positions[lanes - 1 :], 1)
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """Step i·run + j shifts the word cyclically i times, then applies ``turn`` j times."""
+    """Step i·run + j shifts the word cyclically i times, then applies the automorphism j times."""
 
     information: InformationSet
-    turn: tuple[int, int, int, int]
-    """(a, b, c, d) of the map y → (a·y + b) / (c·y + d)."""
+    mapping: tuple[int, int, int, int]
+    """These are (a, b, c, d) of the map y → (a·y + b) / (c·y + d)."""
     run: int
 
     @cached_property
-    def turned(self) -> Array:
-        """Where ``turn`` takes each place."""
-        n, (a, b, c, d) = self.information.n, self.turn
+    def automorphism(self) -> Array:
+        """Return where ``mapping`` takes each position."""
+        n, (a, b, c, d) = self.information.n, self.mapping
         fractions = [(a * y + b, c * y + d) for y in range(n)] + [(a, c)]
         return np.array([top * pow(by, -1, n) % n if by % n else n for top, by in fractions])
 
@@ -57,21 +58,21 @@ class Schedule:
         return np.array([*range(1, self.information.n), 0, self.information.n])
 
     @cached_property
-    def places(self) -> Array:
-        """``places[step, p]`` is where the bit that began in place p lies at that step."""
+    def positions(self) -> Array:
+        """``positions[step, p]`` is where the bit that began in place p lies at that step."""
         n = self.information.n
         rows, start = [], np.arange(n + 1)
         for _ in range(n):
             rows.append(start)
             for _ in range(self.run - 1):
-                rows.append(self.turned[rows[-1]])
+                rows.append(self.automorphism[rows[-1]])
             start = self.shifted[start]
         return np.array(rows)
 
     @cached_property
-    def jumped(self) -> Array:
+    def next_shift(self) -> Array:
         """The move from the last step of a run to the first of the next."""
-        return self.shifted[np.argsort(self.places[self.run - 1])]
+        return self.shifted[np.argsort(self.positions[self.run - 1])]
 
 
 @cache
@@ -79,7 +80,7 @@ def load_schedule(n: int, steps: int = 0) -> Schedule:
     """From length 103 the run depends on the trap: the schedule has just ``steps`` steps."""
     entry = shipped.load("schedules")[str(n)]
     information = InformationSet(n, tuple(entry["information"]))
-    return Schedule(information, tuple(entry["turn"]), entry.get("run") or steps // n)
+    return Schedule(information, tuple(entry["mapping"]), entry.get("run") or steps // n)
 
 
 def default_lanes(n: int) -> int:
@@ -87,7 +88,8 @@ def default_lanes(n: int) -> int:
 
 
 def lanes_and_steps(n: int, lanes: int | None) -> tuple[int, int]:
-    """The checked number of lanes, and a number of steps that is proved to be enough for it."""
+    """Return the checked number of lanes, and a number of steps that is proved to be enough for
+    it."""
     proved = {int(key): steps for key, steps in shipped.load("schedules")[str(n)]["steps"].items()}
     if lanes is None:
         lanes = default_lanes(n)
@@ -96,8 +98,9 @@ def lanes_and_steps(n: int, lanes: int | None) -> tuple[int, int]:
     return lanes, min(steps for fewer, steps in proved.items() if fewer <= lanes)
 
 
-def places_of(code: QRCode) -> Array:
-    """For each index of a word, its place in the extended code with the default generator."""
+def positions_of(code: QRCode) -> Array:
+    """For each index of a word, return its position in the extended code with the default
+    generator."""
     n = code.cyclic_length
     if code.generator == generators(n)[0]:
         return code.positions
@@ -108,7 +111,8 @@ def places_of(code: QRCode) -> Array:
 
 @cache
 def complementary_sets(n: int) -> tuple[InformationSet, ...]:
-    """Information sets without a common place: of up to three errors, one set holds at most one."""
+    """Information sets without a common position: of up to three errors, one set holds at most
+    one."""
     half = (n + 1) // 2
     first = InformationSet(n, tuple(range(half - 1, n)))
     return (first,) if QRCode(n).t == 1 else (first, InformationSet(n, first.checks))

@@ -1,4 +1,5 @@
-"""The search for schedules: random draws, ranked on a sample, then proved by the full walk."""
+"""This module holds the search for schedules: random draws, ranked on a sample, then proved by the
+full walk."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -20,7 +21,7 @@ from .tables import lookup_trap
 
 _DRAWS = 200
 # With a larger mean, the schedule runs out of steps or its proof takes too long.
-_LARGEST_MEAN_STEPS = 125
+_MAX_MEAN_STEPS = 125
 
 # From length 103: the run for each number of lanes. With these, fewer than 0.05 shift classes are
 # expected to escape a random schedule. The fewest lanes are for the soft core.
@@ -40,12 +41,17 @@ def _draws(n: int, run: int, rng: np.random.Generator) -> Iterator[Schedule]:
         except ValueError:
             continue
         schedule = Schedule(information, (a, b, c, d), run)
-        if (schedule.places[1:run] != schedule.places[0]).all():  # no bit is back within a run
+        if (
+            schedule.positions[1:run] != schedule.positions[0]
+        ).all():  # no bit is back within a run
             yield schedule
 
 
 def search_schedule(n: int) -> Json:
-    """A schedule's entry in the shipped table, with its proved lengths. The same each time."""
+    """Return a schedule's entry in the shipped table, with its proved lengths.
+
+    The same each time.
+    """
     code = QRCode(n + 1)
     rng = np.random.default_rng(n)
     sample = random_patterns(rng, 100_000, n + 1, code.t)
@@ -53,7 +59,7 @@ def search_schedule(n: int) -> Json:
     run = next(run for limit, run in ((17, 4), (41, 8), (71, 16), (128, 32)) if n < limit)
 
     def first_steps(schedule: Schedule, lanes: int) -> np.ndarray:
-        cover = Cover(schedule.places, lane_trap(schedule.information, lanes), np.arange(n + 1))
+        cover = Cover(schedule.positions, lane_trap(schedule.information, lanes), np.arange(n + 1))
         return cover.first_steps(sample).astype(float)
 
     # A high power weighs the slow patterns, which set the worst case.
@@ -65,30 +71,32 @@ def search_schedule(n: int) -> Json:
     information, most = schedule.information, code.k + 1
     ladder = range(1, most + 1) if n < 79 else {4, 8, 12, 16, 32, default_lanes(n), most}
     steps = {
-        lanes: prove_cover(code, schedule.places, lane_trap(information, lanes)).steps
+        lanes: prove_cover(code, schedule.positions, lane_trap(information, lanes)).steps
         for lanes in sorted(ladder)
-        if first_steps(schedule, lanes).mean() <= _LARGEST_MEAN_STEPS
+        if first_steps(schedule, lanes).mean() <= _MAX_MEAN_STEPS
     }
     return {
-        "information": information.places,
-        "turn": schedule.turn,
+        "information": information.positions,
+        "mapping": schedule.mapping,
         "run": schedule.run,
         "steps": {lanes: count for lanes, count in steps.items() if count},
         "slowest": slowest_pattern(schedule, steps[default_lanes(n)] or 0),
-        "lookup_steps": prove_cover(code, schedule.places, lookup_trap(information)).steps,
+        "lookup_steps": prove_cover(code, schedule.positions, lookup_trap(information)).steps,
     }
 
 
 def slowest_pattern(schedule: Schedule, steps: int) -> list[int]:
-    """The places of t errors that need all of ``steps`` with the default lanes."""
+    """Return the positions of t errors that need all of ``steps`` with the default lanes."""
     n = schedule.information.n
     trap = lane_trap(schedule.information, default_lanes(n))
     t = QRCode(n).t
-    cover, pattern = Cover(schedule.places, trap, np.arange(n + 1)), []
+    cover, pattern = Cover(schedule.positions, trap, np.arange(n + 1)), []
 
-    def leads_there(place: int) -> bool:
+    def leads_there(position: int) -> bool:
         more = t - len(pattern) - 1
-        return cover.walk((*pattern, place), more, place + 1, n + 1, steps - 2)[1] == steps - 1
+        return (
+            cover.walk((*pattern, position), more, position + 1, n + 1, steps - 2)[1] == steps - 1
+        )
 
     while len(pattern) < t:
         pattern.append(next(filter(leads_there, range(max(pattern, default=-1) + 1, n + 1))))
@@ -96,13 +104,13 @@ def slowest_pattern(schedule: Schedule, steps: int) -> list[int]:
 
 
 def search_long_schedule(n: int, states: Path, progress: Progress) -> Json:
-    """The same from length 103: the first draw whose whole schedules trap every shift class."""
+    """Do the same from length 103: the first draw whose whole schedules trap every shift class."""
     t, runs = QRCode(n).t, LONG_RUNS[n]
     rng = np.random.default_rng(n)
     for draw in _draws(n, max(runs.values()), rng):
         information = draw.information
-        # No shift moves the parity bit, so it must lie in a check place in half of each run.
-        is_free = np.isin(draw.places[:, n], information.checks)
+        # No shift moves the parity bit, so it must lie in a check position in half of each run.
+        is_free = np.isin(draw.positions[:, n], information.checks)
         if any(2 * is_free[:run].sum() != run for run in (*runs.values(), _LONG_LOOKUP_RUN)):
             continue
         walks = [
@@ -114,10 +122,10 @@ def search_long_schedule(n: int, states: Path, progress: Progress) -> Json:
             continue
         schedule, trap = walks[0]
         sample = random_patterns(rng, _SLOW_SAMPLE, n + 1, t)
-        steps = Cover(schedule.places, trap, np.arange(n + 1)).first_steps(sample)
+        steps = Cover(schedule.positions, trap, np.arange(n + 1)).first_steps(sample)
         return {
-            "information": information.places,
-            "turn": draw.turn,
+            "information": information.positions,
+            "mapping": draw.mapping,
             "steps": {lanes: n * run for lanes, run in runs.items()},
             "slowest": sorted(sample[steps.argmax()].tolist()),
             "lookup_steps": n * _LONG_LOOKUP_RUN,

@@ -1,4 +1,4 @@
-"""The proof of a schedule that is too long to walk at every call of `prove`.
+"""This module holds the proof of a schedule that is too long to walk at every call of `prove`.
 
 One pattern of each shift class is walked once, by `tools/make_schedules.py`. The result ships with
 a digest of the schedule and the trap, and holds for no others.
@@ -27,18 +27,18 @@ _SAMPLE_BATCH = 100_000
 
 def walk_digest(schedule: Schedule, trap: Trap) -> str:
     """The digest covers the code's checks and every step, as well as the trap."""
-    listed = schedule.information.columns, schedule.places.tolist(), trap
+    listed = schedule.information.columns, schedule.positions.tolist(), trap
     return hashlib.sha256(repr(listed).encode()).hexdigest()[:16]
 
 
 def _cover(schedule: Schedule, trap: Trap) -> Cover:
-    return Cover(schedule.places, trap, np.arange(schedule.information.n + 1))
+    return Cover(schedule.positions, trap, np.arange(schedule.information.n + 1))
 
 
 def walk_shift_classes(
     schedule: Schedule, trap: Trap, t: int, states: Path, progress: Progress = ignore_progress
 ) -> tuple[int, ...] | None:
-    """Returns a pattern of t errors that the whole schedule does not trap, or None.
+    """Return a pattern of t errors that the whole schedule does not trap, or None.
 
     The state is kept in the folder ``states``, so that an interrupted walk resumes.
     """
@@ -61,7 +61,7 @@ def walk_shift_classes(
 
 
 def recorded_patterns(schedule: Schedule, trap: Trap) -> int:
-    """The patterns of the shipped walk that holds for this trap, or 0 if there is none.
+    """Return the patterns of the shipped walk that holds for this trap, or 0 if there is none.
 
     A walk with fewer lanes holds too, since a further lane only traps more.
     """

@@ -1,4 +1,5 @@
-"""The walk that shows a schedule to trap every pattern, from one pattern of each shift class.
+"""This module holds the walk that shows a schedule to trap every pattern, from one pattern of each
+shift class.
 
 If a schedule begins a run at every cyclic shift, it traps a pattern exactly if it traps that
 pattern's shifts. Every pattern has a shift that puts its smallest gap between the positions 0 and
@@ -23,7 +24,8 @@ _ROW = 2 * _EARLY_WORDS
 
 
 class Piece(NamedTuple):
-    """Patterns that begin with ``head`` and have ``more`` errors, ``gap`` or more apart."""
+    """This describes patterns that begin with ``head`` and have ``more`` errors, ``gap`` or more
+    apart."""
 
     head: tuple[int, ...]
     more: int
@@ -41,7 +43,7 @@ def pieces(n: int, t: int) -> Iterator[Piece]:
 
 
 def pattern_count(n: int, t: int) -> int:
-    """The patterns of the whole walk, in closed form.
+    """Return the patterns of the whole walk, in closed form.
 
     For w errors whose first gap is g, the other w - 1 gaps are at least g and add up to n - g.
     """
@@ -53,7 +55,7 @@ def pattern_count(n: int, t: int) -> int:
 
 
 class ShiftWalk:
-    """Walks pieces, for a cover whose sources are the positions 0 ... n of the extended code."""
+    """It walks pieces, for a cover whose sources are the positions 0 ... n of the extended code."""
 
     def __init__(self, cover: Cover) -> None:
         self._n, self._budget = len(cover.free) - 1, cover.budget
@@ -63,7 +65,7 @@ class ShiftWalk:
         self._late = [np.ascontiguousarray(steps[:, _EARLY_WORDS:]) for steps in sets]
 
     def walk(self, piece: Piece) -> tuple[int, tuple[int, ...] | None]:
-        """Returns the number of patterns visited, and a pattern that no step traps, if any."""
+        """Return the number of patterns visited, and a pattern that no step traps, if any."""
         pattern = np.array(piece.head + (0,) * piece.more)
         count, is_trapped = _walk(
             pattern, len(piece.head), self._n, piece.gap, self._early, *self._late, self._budget
@@ -137,7 +139,10 @@ def _finish(
     allowed: Array,
     budget: int,
 ) -> int:
-    """Try every place of the last two errors. Returns their number, or -1 if one is not trapped."""
+    """Try every position of the last two errors.
+
+    Return their number, or -1 if one is not trapped.
+    """
     count = 0
     for x in range(pattern[-3] + gap, n - 2 * gap + 1):
         _add_error(alive, top_row, early, x, state, 0)

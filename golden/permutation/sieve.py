@@ -1,4 +1,5 @@
-"""The hard decoder's quick test of whether a step can trap the errors: one lookup by key."""
+"""This module holds the hard decoder's quick test of whether a step can trap the errors: one lookup
+by key."""
 
 import numpy as np
 from llvmlite import ir
@@ -15,7 +16,8 @@ _SIEVE_BITS, _CROWDED = 29, -1
 
 
 def make_sieve(bucket: Array, syndromes: Array, weights: Array) -> Array:
-    """For each key, two entries in one word: the syndrome beyond the key, and the weight in unary.
+    """For each key, return two entries in one word: the syndrome beyond the key, and the weight in
+    unary.
 
     The ones of either half, once a syndrome is added, are at most the errors of that pattern.
     """
@@ -41,7 +43,7 @@ def may_trap(syndrome: int, sieve: Array, t: int) -> bool:
 def which_may_trap(
     _: object, syndromes: types.UniTuple, sieve: types.Type, t: types.Type
 ) -> Intrinsic:
-    """``may_trap`` of a tuple of syndromes, side by side, as a bit set."""
+    """Return ``may_trap`` of a tuple of syndromes, side by side, as a bit set."""
     count = len(syndromes)
     words, halves = ir.VectorType(I64, count), ir.VectorType(ir.IntType(32), 2 * count)
 

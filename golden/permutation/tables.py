@@ -1,4 +1,4 @@
-"""The tables of the hard decoder, made from the hardware's schedule."""
+"""This module holds the tables of the hard decoder, made from the hardware's schedule."""
 
 from functools import cache
 from math import comb
@@ -13,7 +13,7 @@ from ..kernels.compiler import Array, aligned
 from ..kernels.linear_maps import by_bytes
 from ..kernels.vectors import WIDE_WORDS
 from ..support import shipped
-from .schedule import Schedule, Trap, load_schedule, places_of
+from .schedule import Schedule, Trap, load_schedule, positions_of
 from .sieve import KEY_BITS, make_sieve
 
 SLOTS = 4
@@ -22,45 +22,51 @@ _ENTRY_LIMIT = 120_000  # keeps the table within a core's own cache
 
 
 def lookup_trap(information: InformationSet) -> Trap:
-    counted = information.places + information.checks[:KEY_BITS]
+    counted = information.positions + information.checks[:KEY_BITS]
     t = QRCode(information.n).t
     budget = max(v for v in range(1, t + 1) if comb(len(counted), v) <= _ENTRY_LIMIT)
     return Trap(counted, (), budget)
 
 
 def lookup_schedule(n: int) -> tuple[Schedule, int]:
-    """The schedule of the software decoder, and the steps that are proved to be enough."""
+    """Return the schedule of the software decoder, and the steps that are proved to be enough."""
     steps = shipped.load("schedules")[str(n)]["lookup_steps"]
     return load_schedule(n, steps), steps
 
 
 class Tables(NamedTuple):
-    """All that the kernels need to find the errors of one code."""
+    """This holds all that the kernels need to find the errors of one code."""
 
     t: int
     steps: int
     run: int
     start: int
-    """The syndrome of the all-zero word: a preset's inversion, and a plain code's parity."""
+    """This is the syndrome of the all-zero word: a preset's inversion, and a plain code's
+    parity."""
     clean: int
-    """The syndrome of a codeword. It is not zero if the made-up parity bit is then in error."""
+    """This is the syndrome of a codeword. It is not zero if the made-up parity bit is then in
+    error."""
     columns: Array
-    """What each bit of a word adds to the syndrome."""
+    """This is what each bit of a word adds to the syndrome."""
     moves: Array
-    """A syndrome's image under the turn, and then under the jump, in tables by byte."""
+    """These tables by byte give a syndrome's image under the automorphism, and at the next
+    shift."""
     ahead: Array
-    """Likewise, side by side, its images at the first WIDE_WORDS steps."""
+    """These give, side by side, its images at the first WIDE_WORDS steps."""
     bucket: Array
     """Entries bucket[key] to bucket[key + 1] have that key."""
     entries: Array
-    """A pattern's errors in information places: (their syndrome, those places as a bit set)."""
+    """These are a pattern's errors in information positions: (their syndrome, those positions as a
+    bit set)."""
     sieve: Array
-    """A quick first test by key; see ``make_sieve``. Empty where most keys have several entries."""
+    """This is a quick first test by key; see ``make_sieve``. Empty where most keys have several
+    entries."""
     origin: Array
-    """origin[step, 0 or 1, i]: the word's index for check or information place i; see below."""
+    """origin[step, 0 or 1, i] is the word's index for check or information position i; see
+    below."""
 
 
-MADE_UP, REMOVED = -1, -2  # origins of a plain code's parity bit, and of shortened bits
+VIRTUAL_PARITY, REMOVED = -1, -2  # origins of a plain code's parity bit, and of shortened bits
 
 
 @cache
@@ -69,8 +75,8 @@ def _pattern_table(schedule: Schedule) -> tuple[Array, Array, Array]:
     trap = lookup_trap(information)
     columns = information.column_array[list(trap.counted)]
     marks = np.zeros(len(columns), np.int64)
-    marks[: len(information.places)] = 1 << np.arange(len(information.places))
-    # Each row: the whole syndrome, the part that information places give, and those places.
+    marks[: len(information.positions)] = 1 << np.arange(len(information.positions))
+    # Each row: the whole syndrome, the part that information positions give, and those positions.
     singles = np.column_stack([columns, columns * (marks != 0), marks])
     layers = sums_by_weight(singles, trap.budget)
     entries = np.concatenate(layers)
@@ -86,28 +92,28 @@ def _pattern_table(schedule: Schedule) -> tuple[Array, Array, Array]:
 def tables_for(code: QRCode) -> Tables:
     n = code.cyclic_length
     schedule, steps = lookup_schedule(n)
-    places = places_of(code)
+    positions = positions_of(code)
     checks = list(schedule.information.checks)
     columns = schedule.information.column_array
     size = max(SHORT_SYNDROME_BYTES, -(-len(checks) // 8))
     parity = 0 if code.extended else columns[n]
-    own_columns = columns[places] ^ parity
+    word_columns = columns[positions] ^ parity
     index_of = np.full(n + 1, REMOVED, np.int8)
-    index_of[n] = MADE_UP
-    index_of[places] = np.arange(code.n)
-    began_in = np.argsort(schedule.places[:steps], axis=1)
-    moves = (schedule.turned, schedule.jumped)
-    first_steps = schedule.places[np.arange(WIDE_WORDS).clip(max=steps - 1)]
+    index_of[n] = VIRTUAL_PARITY
+    index_of[positions] = np.arange(code.n)
+    began_in = np.argsort(schedule.positions[:steps], axis=1)
+    moves = (schedule.automorphism, schedule.next_shift)
+    first_steps = schedule.positions[np.arange(WIDE_WORDS).clip(max=steps - 1)]
     ahead = [by_bytes(columns[move[checks]], size) for move in first_steps]
     return Tables(
         code.t,
         steps,
         schedule.run,
-        int(np.bitwise_xor.reduce(own_columns * code.inversion) ^ parity * (code.t % 2)),
+        int(np.bitwise_xor.reduce(word_columns * code.inversion) ^ parity * (code.t % 2)),
         int(parity * (code.t % 2)),
-        own_columns,
+        word_columns,
         np.concatenate([by_bytes(columns[move[checks]], size) for move in moves]),
         aligned(np.column_stack(ahead)),
         *_pattern_table(schedule),
-        np.ascontiguousarray(index_of[began_in[:, [checks, schedule.information.places]]]),
+        np.ascontiguousarray(index_of[began_in[:, [checks, schedule.information.positions]]]),
     )

@@ -1,4 +1,4 @@
-"""Chase, ordered statistics, and maximum likelihood.
+"""This package holds Chase, ordered statistics, and maximum likelihood.
 
 May import: support, kernels, codes, theory, decoding, algebraic, hard.
 """

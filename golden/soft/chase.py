@@ -1,4 +1,5 @@
-"""Chase-II decoding (Chase, 1972), and the paper's Algorithm 2, a lower bound on its FER."""
+"""This module holds Chase-II decoding (Chase, 1972), and the paper's Algorithm 2, a lower bound on
+its FER."""
 
 from functools import cache
 from typing import Annotated, NamedTuple
@@ -15,9 +16,9 @@ from ..hard.decoder import HardDecoder, quick_method
 from ..hard.method import HardMethod, cyclic_method
 from ..hard.syndrome_decoding import (
     HardTables,
+    decode_permuted,
     find_errors,
-    find_errors_along,
-    follow,
+    permuted_syndromes,
 )
 from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount
@@ -33,7 +34,7 @@ from .reliability import (
 )
 from .soft_output import with_missing_competitors
 
-_MOST_FLIPS = 16
+_MAX_FLIPS = 16
 _REMEMBERED = 8  # candidates kept for recognising the test patterns that would find them again
 
 
@@ -43,11 +44,11 @@ def _inner_method(code: CodeLike) -> HardMethod:
 
 
 def _default_flips(method: HardMethod) -> int:
-    return min(method.distance // 2, _MOST_FLIPS)
+    return min(method.distance // 2, _MAX_FLIPS)
 
 
 class ChaseDecoder(Decoder):
-    """Chase-II: hard-decodes every way of flipping the least reliable bits, and keeps the best.
+    """Chase-II hard-decodes every way of flipping the least reliable bits, and keeps the best.
 
     ``flips`` is the number of those bits, floor(d/2) by default and at most 16. ``hard`` names
     the inner decoder, 'hard' or 'algebraic'. ``early_stop`` ends a frame once its best codeword is
@@ -75,7 +76,7 @@ class ChaseDecoder(Decoder):
             raise ValueError(f"hard must be 'hard' or 'algebraic', not {shown(hard)}")
         self._flips = _default_flips(self._method)
         if flips is not None and flips != self._flips:
-            self._flips = whole_number("flips", flips, 0, min(_MOST_FLIPS, self.code.n))
+            self._flips = whole_number("flips", flips, 0, min(_MAX_FLIPS, self.code.n))
             self._options["flips"] = self._flips
         self._algebraic = AlgebraicDecoder(self.code) if hard == "algebraic" else None
         self._early_stop = bool(early_stop)
@@ -85,7 +86,7 @@ class ChaseDecoder(Decoder):
             return self._decode_plainly(received, self._algebraic)
         search = _Search(
             tables=self._method.tables,
-            columns=_columns_along(self._method),
+            columns=_permuted_columns(self._method),
             distance=self._method.distance,
             flips=self._flips,
             early_stop=self._early_stop,
@@ -114,7 +115,7 @@ class ChaseDecoder(Decoder):
         return with_missing_competitors(costs, llrs)
 
     def _decode_plainly(self, llrs: NDArray[np.float64], inner: Decoder) -> Fields:
-        """The algorithm as written, over any hard decoder."""
+        """Run the algorithm as written, over any hard decoder."""
         decisions, reliabilities, order = rank_all(llrs)
         fields = blank_fields(decisions.copy()) | {"steps": np.zeros(len(llrs), np.int64)}
         best = np.full(len(llrs), np.inf)
@@ -139,18 +140,18 @@ class ChaseDecoder(Decoder):
 
 
 @cache
-def _columns_along(method: HardMethod) -> Array:
-    """What each bit adds to the syndrome at every step of the hard decoder's schedule."""
+def _permuted_columns(method: HardMethod) -> Array:
+    """Return what each bit adds to the syndrome at every step of the hard decoder's schedule."""
     tables = method.tables
     columns = np.empty((method.code.n, tables.steps), np.int64)
-    _follow_columns(tables, columns)
+    _permute_columns(tables, columns)
     return columns
 
 
 @leaf_kernel
-def _follow_columns(tables: HardTables, columns: Array) -> None:
+def _permute_columns(tables: HardTables, columns: Array) -> None:
     for bit in range(len(columns)):
-        follow(tables.columns[bit], tables, columns[bit])
+        permuted_syndromes(tables.columns[bit], tables, columns[bit])
 
 
 @leaf_kernel
@@ -252,14 +253,14 @@ def _chase_frame(
             continue
         if pattern:
             if followed < 0:
-                follow(base, tables, syndromes)
+                permuted_syndromes(base, tables, syndromes)
             changes, followed = pattern ^ max(followed, 0), pattern
             while changes:
                 column = columns[order[lowest_bit(changes)]]
                 for step in range(len(syndromes)):
                     syndromes[step] ^= column[step]
                 changes &= changes - 1
-            count = find_errors_along(syndromes, tables, found)
+            count = decode_permuted(syndromes, tables, found)
             steps += 1
         if count < 0:
             continue
@@ -294,7 +295,9 @@ def _chase_frame(
 
 
 def chase_bound(code: CodeLike, sent: ArrayLike, llrs: ArrayLike) -> NDArray[np.bool_]:
-    """The paper's Algorithm 2: true for each frame on which Chase-II is sure to fail.
+    """This is the paper's Algorithm 2.
+
+    Return true for each frame on which Chase-II is sure to fail.
 
     No test pattern brings such a frame within t bits of the ``sent`` codeword.
     """

@@ -1,4 +1,4 @@
-"""The soft core's search as a kernel. `core_model.py` has the plain version."""
+"""This module holds the soft core's search as a kernel. `core_model.py` has the plain version."""
 
 from typing import NamedTuple
 
@@ -30,16 +30,20 @@ class Results(NamedTuple):
     errors: Array
     costs: Array
     weighed_costs: Array
-    """As the search counted them: a bit that a pattern and its partner both flip counts twice."""
+    """These are as the search counted them: a bit that a pattern and its partner both flip counts
+    twice."""
     steps: Array
     is_unproved: Array
-    """Whether the weighed cost is at least half of `erasure_rule.least_rival_cost`."""
+    """This says whether the weighed cost is at least half of `erasure_rule.min_rival_cost`."""
     leads: Array
-    """May be empty."""
+    """It may be empty."""
 
 
 class _Work(NamedTuple):
-    """Scratch for one frame. Arrays by rank end in an entry of zeros, for a flip of nothing."""
+    """This holds scratch for one frame.
+
+    Arrays by rank end in an entry of zeros, for a flip of nothing.
+    """
 
     magnitudes: Array
     ranking: Array
@@ -49,19 +53,20 @@ class _Work(NamedTuple):
     checks: Array
     check_costs: Array
     slots: Array
-    """The bit of a reduced column that each check bit has, from the least reliable."""
+    """This is the bit of a reduced column that each check bit has, from the least reliable."""
     cheapest: Array
-    """cheapest[w]: the least that w check bits can cost."""
+    """cheapest[w] is the least that w check bits can cost."""
     basis: Array
     basis_columns: Array
     basis_costs: Array
     basis_keys: Array
     box: Array
-    """By key: a step."""
+    """By key, this is a step."""
     taken: Array
-    """By row of the box: a mask of its entries."""
+    """By row of the box, this is a mask of its entries."""
     pending: Array
-    """What the last few steps will write: the key, its row's mask, and the step or else -1."""
+    """This is what the last few steps will write: the key, its row's mask, and the step or else
+    -1."""
     is_flipped: Array
 
 
@@ -169,7 +174,7 @@ def _key_of(checks: int, key_bits: int, work: _Work) -> int:
 
 @inlined
 def _match(step: int, key: int, wanted: int, column_bits: int, work: _Work) -> int:
-    """Put a step into the box. Returns the step that is under ``wanted``, or else step 0."""
+    """Put a step into the box. Return the step that is under ``wanted``, or else step 0."""
     pending = work.pending[step % BOX_DELAY]
     columns = (1 << column_bits) - 1
     if step >= BOX_DELAY:
@@ -187,7 +192,7 @@ def _match(step: int, key: int, wanted: int, column_bits: int, work: _Work) -> i
 
 @leaf_kernel
 def _is_same(table: Array, steps: tuple[int, int, int, int], work: _Work) -> bool:
-    """Whether the flips of the four steps cancel."""
+    """Return whether the flips of the four steps cancel."""
     is_same, none = True, len(work.is_flipped) - 1
     for step in steps:
         for flip in table[step]:
@@ -203,7 +208,8 @@ def _is_same(table: Array, steps: tuple[int, int, int, int], work: _Work) -> boo
 def _search(
     syndrome: int, setting: Setting, work: _Work, wants_leads: bool
 ) -> tuple[int, int, int, int, int, int]:
-    """(the steps taken, the winner's step, its partner, its check errors, its cost, its lead)."""
+    """Return (the steps taken, the winner's step, its partner, its check errors, its cost, its
+    lead)."""
     table, key_bits = setting.table, setting.key_bits
     columns, costs, keys = work.basis_columns, work.basis_costs, work.basis_keys
     slack = work.cheapest[-1] >> setting.slack_shift
@@ -219,9 +225,9 @@ def _search(
         checks = syndrome
         cost = 0
         key = int(np.int64(setting.key_flips[step]))
-        own_cost, left = 0, key
+        step_cost, left = 0, key
         while left:
-            own_cost += work.check_costs[work.slots[first_key + lowest_bit(left)]]
+            step_cost += work.check_costs[work.slots[first_key + lowest_bit(left)]]
             left &= left - 1
         for i in range(table.shape[1]):
             flip = table[step, i]
@@ -229,13 +235,13 @@ def _search(
                 keys[keyed] = _key_of(columns[keyed], key_bits, work)
                 keyed += 1
             checks, cost, key = checks ^ columns[flip], cost + costs[flip], key ^ keys[flip]
-        own_cost, partner = own_cost + cost, 0
+        step_cost, partner = step_cost + cost, 0
         if key_bits:
-            own_cost += own_cost >> setting.partner_shift
+            step_cost += step_cost >> setting.partner_shift
             partner = _match(step, key, key ^ syndrome_key, setting.column_bits, work)
             for i in range(table.shape[1]):
                 checks, cost = checks ^ columns[table[partner, i]], cost + costs[table[partner, i]]
-        is_last = best <= own_cost + slack
+        is_last = best <= step_cost + slack
         if cost + work.cheapest[np.uint32(popcount(checks))] < (second if wants_leads else best):
             left = checks
             while left:

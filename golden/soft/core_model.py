@@ -1,4 +1,5 @@
-"""The model of the soft core, bit for bit: ordered-statistics decoding with a fixed list.
+"""This module holds the model of the soft core, bit for bit: ordered-statistics decoding with a
+fixed list.
 
 Long codes add box and match (Valembois and Fossorier, 2004): each test pattern is tried together
 with an earlier one, matched so that the two leave no error in the key, the most reliable check
@@ -21,7 +22,7 @@ from ..kernels.threads import run_interruptibly
 from ..support.arguments import Bits
 from .core_kernel import Results, Setting, decode_batch
 from .cost_limit import CostLimit
-from .erasure_rule import erased_bits, least_rival_cost
+from .erasure_rule import erased_bits, min_rival_cost
 from .fixed_point import NO_RIVAL, FixedPointDecoder, Levels, LLRBits, Margin
 from .flip_list import BOX_DELAY, FlipList, flip_list
 from .quantiser import DEFAULT_LLR_BITS, full_scale
@@ -34,36 +35,36 @@ _NANOSECONDS_PER_STEP = 50  # This is an upper bound.
 
 
 class SoftTrace(NamedTuple):
-    """What each unit of the core makes of one frame."""
+    """This holds what each unit of the core makes of one frame."""
 
     order: list[int]
-    """The indices from the least to the most reliable."""
+    """These are the indices from the least to the most reliable."""
     checks: list[int]
     basis: list[int]
-    """The indices of the basis bits, by rank."""
+    """These are the indices of the basis bits, by rank."""
     reduced: Bits
     """Column i holds the check bits, in the order of ``checks``, that change with bit i."""
     flips: tuple[int, ...]
-    """The ranks of the search's best candidate: its pattern's, then its partner's."""
+    """These are the ranks of the search's best candidate: its pattern's, then its partner's."""
     steps: int
     cost: int
     codeword: Bits
     """After the hard decoder has had its turn, and whatever the margin."""
     lead: int = NO_RIVAL
-    """How much more the second best codeword that was met costs."""
+    """This says how much more the second best codeword that was met costs."""
 
 
 class FrameWork(NamedTuple):
-    """What sets the clocks of each frame."""
+    """This holds what sets the clocks of each frame."""
 
     steps: NDArray[np.int64]
     waits: NDArray[np.bool_]
-    """Whether the hard decoder is waited for."""
+    """This says whether the hard decoder is waited for."""
     erased: Bits
 
 
 def hard_core_of(code: LinearCode) -> tuple[int, int]:
-    """The largest radius for which the code has a hard core, and its distance with erasures.
+    """Return the largest radius for which the code has a hard core, and its distance with erasures.
 
     A distance that the user has stated is not used, since one code must have one core.
     """
@@ -77,7 +78,8 @@ def hard_core_of(code: LinearCode) -> tuple[int, int]:
 
 
 class SoftCoreDecoder(FixedPointDecoder):
-    """The answers of ``--arch soft``: a fixed list of patterns, and the hard decoder behind it.
+    """This decoder gives the answers of ``--arch soft``: a fixed list of patterns, and the hard
+    decoder behind it.
 
     Integers are taken as the core takes them. Floats are first scaled so that the mean magnitude
     of each frame is about half of full scale, and rounded. A frame is flagged if the search met
@@ -120,8 +122,8 @@ class SoftCoreDecoder(FixedPointDecoder):
     def _waits(
         self, levels: Levels, results: Results, rows: NDArray[np.int64]
     ) -> tuple[NDArray[np.bool_], NDArray[np.bool_], Bits]:
-        """For some frames: whether the hard decoder is waited for, whether the search is over the
-        cost limit, and the erased bits."""
+        """For some frames, return whether the hard decoder is waited for, whether the search is
+        over the cost limit, and the erased bits."""
         magnitudes = self._magnitudes(levels[rows])
         is_over_limit = results.weighed_costs[rows] > self.cost_limit.for_frames(magnitudes)
         erased = erased_bits(magnitudes, self.erasure_distance)
@@ -220,14 +222,16 @@ class SoftCoreDecoder(FixedPointDecoder):
         box = _Box(flips)
         slack = magnitudes[checks].sum() >> flips.slack_shift
         for ranks, key_flips in flips.steps:
-            own_cost = sum(magnitudes[basis[rank]] for rank in ranks)
-            own_cost += sum(magnitudes[key[bit]] for bit in range(len(key)) if key_flips >> bit & 1)
+            step_cost = sum(magnitudes[basis[rank]] for rank in ranks)
+            step_cost += sum(
+                magnitudes[key[bit]] for bit in range(len(key)) if key_flips >> bit & 1
+            )
             if key:
                 # Later steps cost no less, and their partners add a share to that.
-                own_cost += own_cost >> flips.partner_shift
+                step_cost += step_cost >> flips.partner_shift
                 left_over = key_errors(ranks) ^ key_flips
                 ranks += box.match(left_over ^ key_errors(()), ranks, left_over)
-            is_last = best <= own_cost + slack
+            is_last = best <= step_cost + slack
             steps = steps + 1
             # A bit that both patterns flip is counted twice here, as in the hardware.
             cost = magnitudes[checks] @ errors_of(ranks)[checks]
@@ -240,7 +244,7 @@ class SoftCoreDecoder(FixedPointDecoder):
                 break
 
         errors = errors_of(winner)
-        is_unproved = 2 * best >= least_rival_cost(magnitudes[None], self.erasure_distance)[0]
+        is_unproved = 2 * best >= min_rival_cost(magnitudes[None], self.erasure_distance)[0]
         lead = min(second - best, NO_RIVAL)
         numbers = errors.sum(), magnitudes @ errors, best, steps, is_unproved, lead
         results = Results((decision ^ errors)[None], *np.array(numbers, np.int64)[:, None])
@@ -250,7 +254,7 @@ class SoftCoreDecoder(FixedPointDecoder):
 
 
 class _Box:
-    """Keeps the first pattern of each key, which is the likeliest.
+    """It keeps the first pattern of each key, which is the likeliest.
 
     The hardware marks an entry as taken by rewriting a whole row of marks, some steps after it has
     read that row. A mark that was made in between is lost, and so it is here.
@@ -266,7 +270,7 @@ class _Box:
         return self._taken.get(key >> self._column_bits, set())
 
     def match(self, key: int, ranks: tuple[int, ...], wanted: int) -> tuple[int, ...]:
-        """Store a pattern under ``key``. Returns the one under ``wanted``, or no flips.
+        """Store a pattern under ``key``. Return the one under ``wanted``, or no flips.
 
         A pattern that wants the key 0 leaves no error in the key, and needs no partner.
         """

@@ -1,4 +1,5 @@
-"""The cost above which the soft core trusts the hard decoder more than its own search.
+"""This module holds the cost above which the soft core trusts the hard decoder more than its own
+search.
 
 Where the two disagree, the search has changed at least t + 1 bits. Gaussian noise makes errors of
 small magnitude, and spreads the other magnitudes widely. If those bits are strong and the frame is
@@ -24,7 +25,7 @@ class CostLimit(NamedTuple):
     then always wins a disagreement.
     """
 
-    least_weight: int
+    min_magnitude_weight: int
     factor: int
     shift: int
 
@@ -41,5 +42,5 @@ class CostLimit(NamedTuple):
 
     def for_frames(self, magnitudes: NDArray[np.int16]) -> NDArray[np.int64]:
         least = magnitudes.min(axis=1).astype(np.int64)
-        spread = magnitudes.sum(axis=1) - self.least_weight * least
+        spread = magnitudes.sum(axis=1) - self.min_magnitude_weight * least
         return spread * self.factor >> self.shift

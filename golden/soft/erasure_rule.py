@@ -1,4 +1,5 @@
-"""Which bits of a frame the soft core takes to be erased, and when it waits for their decoding.
+"""This module says which bits of a frame the soft core takes to be erased, and when it waits for
+their decoding.
 
 Let the magnitudes be in ascending order, and let d be the distance of the erasure decoder. A bit is
 weak if it is under half the d-th magnitude, so that fewer than d bits are. The weak bits count as
@@ -34,6 +35,6 @@ def erased_bits(magnitudes: NDArray[np.int16], distance: int) -> Bits:
     return (is_weak & (GAP_RATIO * following > ordered[:, -1])[:, None]).astype(np.uint8)
 
 
-def least_rival_cost(magnitudes: NDArray[np.int16], distance: int) -> NDArray[np.int64]:
-    """The least that any two codewords of a frame can cost together."""
+def min_rival_cost(magnitudes: NDArray[np.int16], distance: int) -> NDArray[np.int64]:
+    """Return the least that any two codewords of a frame can cost together."""
     return np.sort(magnitudes, axis=1)[:, :distance].sum(axis=1, dtype=np.int64)

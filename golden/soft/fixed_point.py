@@ -1,4 +1,5 @@
-"""What the models of the cores that take LLRs share: their integer input, and the margin."""
+"""This module holds what the models of the cores that take LLRs share: their integer input, and the
+margin."""
 
 import logging
 from abc import abstractmethod
@@ -17,14 +18,14 @@ Margin = Annotated[int | None, "flag a word if another codeword costs at most N 
 Levels = NDArray[np.int8]
 LLRs = NDArray[np.float64] | Levels
 
-MOST_MARGIN = 1023
+MAX_MARGIN = 1023
 _ENOUGH_INTEGERS = 100
 NO_RIVAL = 1 << 14
-"""The lead of a codeword that has no rival. It is above every cost."""
+"""This is the lead of a codeword that has no rival. It is above every cost."""
 
 
 class FixedPointDecoder(Decoder):
-    """The bit-exact model of a core that takes LLRs.
+    """This is the bit-exact model of a core that takes LLRs.
 
     Integers are taken as the core takes them, and saturated. Floats are first scaled so that the
     mean magnitude of each frame is about half of full scale, and rounded. A codeword's cost is the
@@ -37,7 +38,7 @@ class FixedPointDecoder(Decoder):
     def __init__(self, code: LinearCode, llr_bits: int, margin: int | None) -> None:
         super().__init__(code)
         self.llr_bits = checked_llr_bits(llr_bits)
-        self.margin = None if margin is None else whole_number("margin", margin, 0, MOST_MARGIN)
+        self.margin = None if margin is None else whole_number("margin", margin, 0, MAX_MARGIN)
         if self.llr_bits != DEFAULT_LLR_BITS:
             self._options["llr_bits"] = self.llr_bits
         if self.margin is not None:
@@ -83,14 +84,14 @@ class FixedPointDecoder(Decoder):
             )
 
     def levels(self, llrs: LLRs) -> Levels:
-        """The bytes that the core would be given for these frames."""
+        """Return the bytes that the core would be given for these frames."""
         if llrs.dtype == np.int8:
             return np.asarray(llrs, np.int8)
         return quantise(np.asarray(llrs, np.float64), self.llr_bits)
 
     @abstractmethod
     def search(self, levels: Levels, leads: NDArray[np.int64] | None = None) -> Fields:
-        """The best codeword of each frame, whatever the margin.
+        """Return the best codeword of each frame, whatever the margin.
 
         ``leads``, if given, is filled with how much more the second best codeword costs.
         """

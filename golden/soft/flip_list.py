@@ -1,4 +1,4 @@
-"""The soft core's fixed list of test patterns, and the sizes of its box."""
+"""This module holds the soft core's fixed list of test patterns, and the sizes of its box."""
 
 import heapq
 from collections.abc import Iterator
@@ -16,11 +16,11 @@ from ..hard.method import cyclic_method
 from ..kernels.compiler import Array
 from ..support.arguments import whole_number
 
-MOST_EFFORT = 16_384
+MAX_EFFORT = 16_384
 BOX_DELAY = 3
 """What a step puts into the box is seen so many steps later, since the hardware is a pipeline."""
 
-_MOST_FLIPS_WITH_A_BOX = 3  # of basis bits; each costs the hardware two memories
+_MAX_FLIPS_WITH_A_BOX = 3  # of basis bits; each costs the hardware two memories
 
 
 class ListSizes(NamedTuple):
@@ -29,8 +29,8 @@ class ListSizes(NamedTuple):
     partner_shift: int = 5
     """The early stop counts much on a partner only where the distance is large enough for that."""
     sigma: float = 0.5
-    """Of the noise for which the list is ordered. Less favours a few strong errors, which are what
-    a code of small distance meets at a low FER."""
+    """This is the deviation of the noise for which the list is ordered. Less favours a few strong
+    errors, which are what a code of small distance meets at a low FER."""
     slack_shift: int = 4
 
 
@@ -53,16 +53,19 @@ _OTHER_CODES = {
     128: ListSizes(16_384, key_bits=13, partner_shift=1),
 }
 # A box and its early stop count on a large distance, which a long code with few checks lacks.
-_MOST_CHECKS_WITHOUT_A_BOX, _WITHOUT_A_BOX = 18, ListSizes(560, sigma=0.35)
-_MOST_CHECKS_OF_LENGTH_80 = 40
+_MAX_CHECKS_WITHOUT_A_BOX, _WITHOUT_A_BOX = 18, ListSizes(560, sigma=0.35)
+_MAX_CHECKS_OF_LENGTH_80 = 40
 
 
 class Step(NamedTuple):
-    """A test pattern. Rank 0 is the least reliable basis bit, and key bit 0 the least reliable."""
+    """This is a test pattern.
+
+    Rank 0 is the least reliable basis bit, and key bit 0 the least reliable.
+    """
 
     ranks: tuple[int, ...]
     key_flips: int
-    """A mask."""
+    """It is a mask."""
 
 
 @dataclass(frozen=True)
@@ -77,18 +80,21 @@ class FlipList:
     steps: tuple[Step, ...]
 
     @cached_property
-    def most_flips(self) -> int:
+    def max_flips(self) -> int:
         return max(1, *(len(step.ranks) for step in self.steps))
 
     @property
     def column_bits(self) -> int:
-        """The low bits of a key. The marks of the taken entries are kept in rows, by the others."""
+        """Return the low bits of a key.
+
+        The marks of the taken entries are kept in rows, by the others.
+        """
         return max(self.key_bits - 2, 0) // 2
 
     @cached_property
     def table(self) -> Array:
         """The ranks of each step. k stands for none."""
-        rows = [[*ranks, *[self.k] * (self.most_flips - len(ranks))] for ranks, _ in self.steps]
+        rows = [[*ranks, *[self.k] * (self.max_flips - len(ranks))] for ranks, _ in self.steps]
         return np.array(rows, np.uint8)
 
     @cached_property
@@ -108,10 +114,10 @@ def default_sizes(code: LinearCode) -> ListSizes:
     method = cyclic_method(code)
     if method and method.has_unknown_syndromes and n <= max(_QUADRATIC_RESIDUE):
         return next(sizes for longest, sizes in _QUADRATIC_RESIDUE.items() if n <= longest)
-    if checks <= _MOST_CHECKS_OF_LENGTH_80:
+    if checks <= _MAX_CHECKS_OF_LENGTH_80:
         n = min(n, 80)
     sizes = next(sizes for longest, sizes in _OTHER_CODES.items() if n <= longest)
-    if n > 32 and checks <= _MOST_CHECKS_WITHOUT_A_BOX:
+    if n > 32 and checks <= _MAX_CHECKS_WITHOUT_A_BOX:
         sizes = _WITHOUT_A_BOX
     # The closer two codewords can lie, the later the search may stop. A distance that the user has
     # stated is not used, since one code must have one core.
@@ -124,11 +130,11 @@ def default_sizes(code: LinearCode) -> ListSizes:
 
 
 def flip_list(code: LinearCode, effort: int | None, sizes: ListSizes | None = None) -> FlipList:
-    """The first ``effort`` steps, or all that there are."""
+    """Return the first ``effort`` steps, or all that there are."""
     n, k, sizes = code.n, code.k, sizes or default_sizes(code)
     # A box pays only if its key leaves checks to weigh, and if the list cannot hold everything.
     key_bits = min(sizes.key_bits, (n - k) // 2) if 1 << k > sizes.effort else 0
-    effort = sizes.effort if effort is None else whole_number("effort", effort, 1, MOST_EFFORT)
+    effort = sizes.effort if effort is None else whole_number("effort", effort, 1, MAX_EFFORT)
     return _flip_list(n, k, sizes._replace(effort=effort, key_bits=key_bits if key_bits > 1 else 0))
 
 
@@ -136,7 +142,7 @@ def _steps_in_order(n: int, k: int, key_bits: int, sigma: float) -> Iterator[Ste
     """The likeliest first, but the flip of the least reliable basis bit comes before the key's.
 
     That bit is typically stronger than the key bits. It is weaker if a light codeword lies among
-    the weakest places, and those frames set the FER at a high Eb/N0. The search would stop at a
+    the weakest positions, and those frames set the FER at a high Eb/N0. The search would stop at a
     flip of the key, before it had tried that bit.
     """
     likeliest, first_flip = _likeliest_first(n, k, key_bits, sigma), Step((0,), 0)
@@ -146,15 +152,16 @@ def _steps_in_order(n: int, k: int, key_bits: int, sigma: float) -> Iterator[Ste
 
 
 def _likeliest_first(n: int, k: int, key_bits: int, sigma: float) -> Iterator[Step]:
-    """Every pattern on the key and the basis, by the magnitudes that its bits typically have."""
-    places = range(n - k - key_bits, n)
-    quantiles = [NormalDist(1, sigma).inv_cdf((place + 0.5) / n) for place in places]
+    """Yield every pattern on the key and the basis, by the magnitudes that its bits typically
+    have."""
+    positions = range(n - k - key_bits, n)
+    quantiles = [NormalDist(1, sigma).inv_cdf((position + 0.5) / n) for position in positions]
     typical = [max(round(256 * quantile), 32) for quantile in quantiles]
     waiting: list[tuple[int, tuple[int, ...]]] = [(0, ())]
     while waiting:
         _, bits = heapq.heappop(waiting)
         ranks = tuple(bit - key_bits for bit in bits if bit >= key_bits)
-        if key_bits and len(ranks) > _MOST_FLIPS_WITH_A_BOX:
+        if key_bits and len(ranks) > _MAX_FLIPS_WITH_A_BOX:
             continue
         yield Step(ranks, sum(1 << bit for bit in bits if bit < key_bits))
         # Adding the next bit, or moving the last flip to it, reaches every pattern once.

@@ -1,4 +1,4 @@
-"""Lists and soft output, by one search over the most reliable basis.
+"""This module holds lists and soft output, by one search over the most reliable basis.
 
 For a list, a codeword is wanted if it is cheaper than the last of the list so far. For soft output,
 it is wanted if for some bit it is the cheapest so far with its value of that bit. So the search is
@@ -37,9 +37,11 @@ class _Findings(NamedTuple):
     limits: Array
     """limits[j] holds for the bits that are open when basis bit j is to be decided."""
     heap_costs: Array
-    """The list, as a heap with its dearest codeword first. It is empty for soft output."""
+    """This is the list, as a heap with its costliest codeword first. It is empty for soft
+    output."""
     heap_sets: Array
-    """The flips of each of those: of the first 64 basis bits, of the others, and of the checks."""
+    """These are the flips of each of those: of the first 64 basis bits, of the others, and of the
+    checks."""
     settled: Array
     """settled[j] is a mask of the check bits whose ranks lie between basis bits j - 1 and j."""
     branches: Array

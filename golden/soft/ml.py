@@ -1,4 +1,5 @@
-"""Exact maximum-likelihood decoding, and ordered-statistics decoding, which is the same search."""
+"""This module holds exact maximum-likelihood decoding, and ordered-statistics decoding, which is
+the same search."""
 
 import logging
 import threading
@@ -35,7 +36,7 @@ _VERSION_WITH_A_LIMIT = 2
 
 
 def most_likely_codeword(code: LinearCode, llrs: NDArray[np.float64]) -> Bits:
-    """What `ml` computes, plainly and for one frame: the codeword of the least cost.
+    """Return what `ml` computes, plainly and for one frame: the codeword of the least cost.
 
     A codeword's cost is the sum of |LLR| where it differs from the hard decision. The k most
     reliable independent bits fix all the others, so only sets of flips among them are tried, and
@@ -61,7 +62,8 @@ def most_likely_codeword(code: LinearCode, llrs: NDArray[np.float64]) -> Bits:
 
 
 class _BasisDecoder(Decoder):
-    """A search over the most reliable basis, up to a number of flips and a number of nodes."""
+    """This is a search over the most reliable basis, up to a number of flips and a number of
+    nodes."""
 
     soft = True
     has_soft_output = True
@@ -136,7 +138,8 @@ def _watched(begun: Array, warned: threading.Event) -> Iterator[None]:
 
 
 class MLDecoder(_BasisDecoder):
-    """The most likely codeword, by branch and bound over the most reliable basis.
+    """This decoder finds the most likely codeword, by branch and bound over the most reliable
+    basis.
 
     ``max_nodes`` limits the search nodes of each frame. A frame that runs out gets the best
     codeword found by then, and ``certified`` false. Its list and its soft output are then those of
@@ -172,7 +175,7 @@ class MLDecoder(_BasisDecoder):
         return threading.Event()
 
     def __getstate__(self) -> dict[str, object]:
-        """For a cluster's workers. An Event cannot be pickled."""
+        """Return the state for a cluster's workers. An Event cannot be pickled."""
         return {name: value for name, value in vars(self).items() if name != "_warned_of_slowness"}
 
     def _searched(self, llrs: Floats, guesses: Bits | None = None) -> Fields:
@@ -213,7 +216,8 @@ class MLDecoder(_BasisDecoder):
 
 
 class OSDecoder(_BasisDecoder):
-    """Ordered statistics: the best codeword within ``order`` flips of the most reliable basis.
+    """Ordered-statistics decoding finds the best codeword within ``order`` flips of the most
+    reliable basis.
 
     This is the method of Fossorier and Lin (1995).
 

@@ -1,4 +1,5 @@
-"""The most reliable basis of a frame, and the scratch arrays of the searches over it."""
+"""This module holds the most reliable basis of a frame, and the scratch arrays of the searches over
+it."""
 
 from typing import NamedTuple
 
@@ -16,29 +17,32 @@ SPARE_ENTRIES = (CHILDREN + 1) * RELAX_BYTES
 
 
 class Work(NamedTuple):
-    """Scratch for one frame. Arrays by rank run from the least to the most reliable bit."""
+    """This holds scratch for one frame.
+
+    Arrays by rank run from the least to the most reliable bit.
+    """
 
     reliabilities: Array
     ranked: Array
     keys: Array
     order: Array
     reduced: Array
-    """By rank: the columns of the reduced check matrix. The syndrome follows them."""
+    """By rank, these are the columns of the reduced check matrix. The syndrome follows them."""
     differs: Array
-    """By rank: where the best codeword differs from the hard decision."""
+    """By rank, this says where the best codeword differs from the hard decision."""
     basis: Array
     basis_columns: Array
     basis_costs: Array
     checks: Array
-    """For each bit of a reduced syndrome, the rank of its check bit."""
+    """For each bit of a reduced syndrome, this is the rank of its check bit."""
     check_costs: Array
     cheapest: Array
-    """cheapest[w]: the least that w check bits can cost."""
+    """cheapest[w] is the least that w check bits can cost."""
     top_bits: Array
-    """The reduced syndrome's bit numbers, from the most reliable check bit down."""
+    """These are the reduced syndrome's bit numbers, from the most reliable check bit down."""
     basis_keys: Array
     basis_units: Array
-    """The basis bits' costs, as the table counts them."""
+    """These are the basis bits' costs, as the table counts them."""
     path: Array
     path_costs: Array
     flipped: Array

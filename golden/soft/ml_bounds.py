@@ -1,4 +1,4 @@
-"""The lower bounds of the search over the most reliable basis.
+"""This module holds the lower bounds of the search over the most reliable basis.
 
 A bound is the exact cheapest completion in the code cut down to the few most reliable check bits,
 the key, and comes from a backward Viterbi pass.
@@ -12,7 +12,7 @@ from ..kernels.intrinsics import shift_right
 from ..kernels.vectors import RELAX_BYTES, TILE, relax, transpose
 from .ml_basis import CHILDREN, SPARE_ENTRIES, Work
 
-MOST_UNITS = 255
+MAX_UNITS = 255
 # This keeps rounding from ever lifting a bound above the truth.
 _SAFELY_BELOW = 1 - 2e-5
 
@@ -27,25 +27,25 @@ def key_of(syndrome: int, bits: int, work: Work) -> int:
 
 @leaf_kernel
 def _in_units(cost: float, unit: float) -> np.uint8:
-    return np.uint8(min(cost * _SAFELY_BELOW / unit, MOST_UNITS))
+    return np.uint8(min(cost * _SAFELY_BELOW / unit, MAX_UNITS))
 
 
 @leaf_kernel
 def tabulate(bits: int, best: float, work: Work) -> float:
-    """table[j][key]: the least cost of basis bits j and up, with the ``bits`` top check bits.
+    """Set table[j][key] to the least cost of basis bits j and up, with the ``bits`` top check bits.
 
-    Returns the table's unit.
+    Return the table's unit.
     """
     k = len(work.flipped)
     size = 1 << bits
     table = work.table
-    unit = max(min(best, len(work.ranked)) / MOST_UNITS, 1e-300)
+    unit = max(min(best, len(work.ranked)) / MAX_UNITS, 1e-300)
     last = table[k << bits :]
     last[0] = 0
     for i in range(bits):
         cost = _in_units(work.check_costs[work.top_bits[i]], unit)
         half = last[1 << i :]
-        room = np.uint8(MOST_UNITS - cost)
+        room = np.uint8(MAX_UNITS - cost)
         for key in range(1 << i):
             half[key] = min(last[key], room) + cost
     for j in range(k - 1, -1, -1):
@@ -63,14 +63,17 @@ def tabulate(bits: int, best: float, work: Work) -> float:
 
 @leaf_kernel
 def list_children(bits: int, work: Work) -> None:
-    """children[key][j]: the bound if basis bit j is flipped next. A key's lie in one cache line."""
+    """Set children[key][j] to the bound if basis bit j is flipped next.
+
+    A key's lie in one cache line.
+    """
     k = len(work.flipped)
     table = work.table
     children = work.children
     unreached = len(table) - SPARE_ENTRIES
     rows = unreached + RELAX_BYTES
     for i in range(RELAX_BYTES):
-        table[unreached + i] = MOST_UNITS
+        table[unreached + i] = MAX_UNITS
     for block in range(0, 1 << bits, RELAX_BYTES):
         for j in range(k):
             step, cost = work.basis_keys[j], work.basis_units[j]

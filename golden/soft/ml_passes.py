@@ -9,7 +9,7 @@ from ..kernels.compiler import Array, inlined, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount, shift_right
 from ..kernels.vectors import bytes_below
 from .ml_basis import CHILDREN, Work
-from .ml_bounds import MOST_UNITS, key_of
+from .ml_bounds import MAX_UNITS, key_of
 
 
 @inlined
@@ -27,7 +27,7 @@ def search_by_size(
 ) -> tuple[float, int, int, int, bool]:
     """One depth-first pass over the sets of up to ``reach`` basis bits.
 
-    Returns the best cost, its number of basis flips, its check flips, the nodes visited (more
+    Return the best cost, its number of basis flips, its check flips, the nodes visited (more
     than ``budget`` if the pass was cut short), and whether a longer reach could still do better.
     """
     table, path = work.table, work.path
@@ -75,8 +75,8 @@ def search_by_size(
 
 @inlined
 def _promising(key: int, room: float, work: Work) -> int:
-    """The basis bits whose flip may lead to less than ``room`` more units of cost."""
-    return bytes_below(work.children, CHILDREN * key, np.uint8(min(max(room + 1, 0), MOST_UNITS)))
+    """Return the basis bits whose flip may lead to less than ``room`` more units of cost."""
+    return bytes_below(work.children, CHILDREN * key, np.uint8(min(max(room + 1, 0), MAX_UNITS)))
 
 
 @leaf_kernel
@@ -109,9 +109,9 @@ def search_by_cost(
         while later:
             j = np.uint32(lowest_bit(later))
             later = later & later - 1
-            own, next_key, checks = cost + costs[j], key ^ keys[j], syndrome ^ columns[j]
-            if own + work.cheapest[np.uint32(popcount(checks))] < limit:
-                total = own + check_cost(checks, work)
+            with_j, next_key, checks = cost + costs[j], key ^ keys[j], syndrome ^ columns[j]
+            if with_j + work.cheapest[np.uint32(popcount(checks))] < limit:
+                total = with_j + check_cost(checks, work)
                 path[level, 0] = j
                 if total < best or (total < limit and _wins_tie(level + 1, best_flips, work)):
                     best = total
@@ -121,11 +121,13 @@ def search_by_cost(
                     for i in range(level + 1):
                         work.flipped[i] = path[i, 0]
             # It is written down in any case, since a branch would cost more.
-            more = basis & -2 << np.int64(j) & _promising(next_key, (limit - own) * per_unit, work)
+            more = (
+                basis & -2 << np.int64(j) & _promising(next_key, (limit - with_j) * per_unit, work)
+            )
             at = np.uint32(top)
             waiting[at, 0] = next_key << 16 | level << 8 | np.int64(j)
             waiting[at, 1] = checks
-            waiting[at, 2], work.waiting_costs[at] = more, own
+            waiting[at, 2], work.waiting_costs[at] = more, with_j
             top, nodes = top + (more != 0), nodes + 1
         if not top or nodes > budget or stop[0]:
             return best, best_flips, best_checks, nodes, False

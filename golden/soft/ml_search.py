@@ -1,4 +1,4 @@
-"""Branch and bound over the most reliable basis: the kernels of `ml` and `osd`.
+"""This module holds branch and bound over the most reliable basis: the kernels of `ml` and `osd`.
 
 This is ``most_likely_codeword`` of ml.py, with a better lower bound on the cost of a branch
 (ml_bounds.py). Flipping a set of basis bits fixes the check bits, and so a codeword. The search
@@ -41,7 +41,7 @@ _FIRST_CEILING, _CEILING_FACTOR = 0.72, 1.12
 
 
 class Search(NamedTuple):
-    """The code, and the limits of the search in each frame."""
+    """This holds the code, and the limits of the search in each frame."""
 
     columns: Array
     clean_syndrome: int
@@ -52,7 +52,7 @@ class Search(NamedTuple):
 
 
 class _Best(NamedTuple):
-    """The best codeword so far. ``work.differs`` holds its bits."""
+    """This holds the best codeword so far. ``work.differs`` holds its bits."""
 
     cost: float
     weight: int

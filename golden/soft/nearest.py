@@ -1,4 +1,5 @@
-"""Maximum likelihood on input without reliabilities, where it is the nearest codeword.
+"""This module holds maximum likelihood on input without reliabilities, where it is the nearest
+codeword.
 
 The search over the most reliable basis has nothing to go on there, but a hard decoder does. Its
 answer lies within t, and so is the nearest. A codeword at the distance t + w is found by flipping
@@ -15,12 +16,13 @@ from ..kernels.compiler import Array, kernel
 from ..kernels.threads import end_if_dropped
 from ..support.arguments import Bits
 
-_MOST_FLIPS, _BATCH = 5, 1024
+_MAX_FLIPS, _BATCH = 5, 1024
 
 
 @kernel
 def spreads(llrs: Array) -> Array:
-    """For each frame, its largest magnitude over its least; infinity if that is 2 or more."""
+    """For each frame, return its largest magnitude over its least; infinity if that is 2 or
+    more."""
     ratios = np.full(len(llrs), np.inf)
     for frame in range(len(llrs)):
         least, most = np.inf, 0.0
@@ -43,14 +45,16 @@ def beyond_the_radius(hard: HardDecoder, word: Bits) -> tuple[Bits | None, int]:
     code, t = hard.code, hard.radius
     is_even = not (code.G.sum(axis=1) % 2).any()
     parity = int(code.invert(word).sum()) % 2
-    for flips in range(1, _MOST_FLIPS + 1):
+    for flips in range(1, _MAX_FLIPS + 1):
         if is_even and (t + flips) % 2 != parity:
             continue  # every codeword has even weight
-        # Of so few blocks of places, one must hold that many of the t + flips errors.
+        # Of so few blocks of positions, one must hold that many of the t + flips errors.
         count = (t + flips - 1) // (flips - 1) if flips > 1 else 1
         blocks = (range(first, code.n, count) for first in range(count))
-        places = chain.from_iterable(own for block in blocks for own in combinations(block, flips))
-        while len(some := np.fromiter(islice(places, _BATCH * flips), np.int64)):
+        positions = chain.from_iterable(
+            chosen for block in blocks for chosen in combinations(block, flips)
+        )
+        while len(some := np.fromiter(islice(positions, _BATCH * flips), np.int64)):
             end_if_dropped()
             fields = hard.decode_checked(word ^ as_words(some.reshape(-1, flips), code.n))
             if fields["ok"].any():

@@ -1,4 +1,4 @@
-"""From LLRs of any scale to the signed integers that the soft core takes."""
+"""This module leads from LLRs of any scale to the signed integers that the soft core takes."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,4 +1,5 @@
-"""Hard decisions and reliabilities, in a form that does not depend on the scale of the LLRs.
+"""This module holds hard decisions and reliabilities, in a form that does not depend on the scale
+of the LLRs.
 
 A codeword's cost is the sum of the reliabilities of the bits in which it differs from the hard
 decision; the most likely codeword is the cheapest.
@@ -15,12 +16,12 @@ from ..kernels.vectors import COUNTED_KEYS, WIDE_WORDS, count_below, xor_where
 _DROPPED_BITS = 18
 _MAGNITUDE = (1 << 63) - 1
 _INFINITY = 0x7FF << 52
-_MOST_BITS = 128  # in a word
+_MAX_BITS = 128  # in a word
 
 
 @leaf_kernel
 def split_llrs(llrs: Array, decisions: Array, reliabilities: Array) -> None:
-    """One frame's hard decisions, and its magnitudes relative to the largest finite one."""
+    """Write one frame's hard decisions, and its magnitudes relative to the largest finite one."""
     largest = 1  # magnitudes order as their bit patterns do, and integers vectorise
     for i in range(len(llrs)):
         decisions[i] = llrs[i] < 0
@@ -39,21 +40,22 @@ def ranking_scratch(n: int) -> Array:
 
 @leaf_kernel
 def rank(reliabilities: Array, scratch: Array, order: Array, ranked: Array) -> None:
-    """The indices and values from the least to the most reliable; of equals, the earlier first.
+    """Write the indices and values from the least to the most reliable; of equals, the earlier
+    first.
 
     Counting has no branch to mispredict, which at these lengths beats any sort. It is done on
     rounded values, and the few that rounding has swapped are then put right.
     """
     n = len(reliabilities)
     keys = scratch[0]
-    places = scratch[1]
+    positions = scratch[1]
     for i in range(n):
-        keys[i] = np.float32(reliabilities[i]).view(np.int32) & -_MOST_BITS | i
+        keys[i] = np.float32(reliabilities[i]).view(np.int32) & -_MAX_BITS | i
     for start in range(0, n, COUNTED_KEYS):
-        count_below(keys, start, n, places)
+        count_below(keys, start, n, positions)
     for i in range(n):
-        place = np.uint32(places[i])
-        order[place], ranked[place] = i, reliabilities[i]
+        position = np.uint32(positions[i])
+        order[position], ranked[position] = i, reliabilities[i]
     for i in range(1, n):
         while i and ranked[np.uint32(i - 1)] > ranked[np.uint32(i)]:
             order[i - 1], order[i] = order[i], order[i - 1]
@@ -68,7 +70,8 @@ def padded(n: int) -> int:
 
 @leaf_kernel
 def is_provably_best(cost: float, differs: Array, weight: int, ranked: Array, d: int) -> bool:
-    """Taipale and Pursley's optimality test, for a codeword ``weight`` bits from the decision.
+    """Apply Taipale and Pursley's optimality test, for a codeword ``weight`` bits from the
+    decision.
 
     Any other codeword is d bits from this one, so it differs from the hard decision in at least
     d - weight bits where this one agrees. ``differs`` and ``ranked`` are in order of reliability.
@@ -84,7 +87,7 @@ def is_provably_best(cost: float, differs: Array, weight: int, ranked: Array, d:
 
 @leaf_kernel
 def is_clearly_best(reliabilities: Array, changed: Array, d: int) -> bool:
-    """A weaker form of that condition which needs no ranking, for the bits ``changed``.
+    """Apply a weaker form of that condition which needs no ranking, for the bits ``changed``.
 
     For any level, the m least values add up to at least m times the level, less all shortfalls.
     """
@@ -100,7 +103,7 @@ def is_clearly_best(reliabilities: Array, changed: Array, d: int) -> bool:
 
 @kernel
 def rank_all(llrs: Array) -> tuple[Array, Array, Array]:
-    """(hard decisions, reliabilities, order) of each frame of a batch."""
+    """Return (hard decisions, reliabilities, order) of each frame of a batch."""
     decisions, reliabilities = np.empty(llrs.shape, np.uint8), np.empty(llrs.shape)
     order, ranked = np.empty(llrs.shape, np.int64), np.empty(llrs.shape[1])
     scratch = ranking_scratch(llrs.shape[1])
@@ -112,9 +115,9 @@ def rank_all(llrs: Array) -> tuple[Array, Array, Array]:
 
 @inlined
 def eliminate_column(columns: Array, i: int, n: int, used: int) -> int:
-    """One step of Gaussian elimination on n columns of H, and on the syndrome after them.
+    """Do one step of Gaussian elimination on n columns of H, and on the syndrome after them.
 
-    Returns the row of column i's pivot, which is none of the ``used`` ones; or -1 if the column
+    Return the row of column i's pivot, which is none of the ``used`` ones; or -1 if the column
     depends on earlier ones, so that its bit belongs to the basis.
     """
     column = columns[i]

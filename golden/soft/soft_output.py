@@ -1,4 +1,5 @@
-"""From the least costs of the codewords with each value of each bit, to a-posteriori LLRs."""
+"""This module leads from the least costs of the codewords with each value of each bit, to
+a-posteriori LLRs."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Argument checks. Every message names the argument, the rule and the value."""
+"""This module holds argument checks. Every message names the argument, the rule and the value."""
 
 import warnings
 from numbers import Integral
@@ -14,7 +14,7 @@ Integers = NDArray[np.int64]
 
 
 def shown(value: object, limit: int = 60) -> str:
-    """The repr of a user's value, cut so that a message stays one line."""
+    """Return the repr of a user's value, cut so that a message stays one line."""
     if isinstance(value, int) and value.bit_length() > 200:
         return f"an integer of {value.bit_length()} bits"
     text = repr(value.item() if isinstance(value, np.generic) else value)
@@ -54,7 +54,8 @@ def _batch(name: str, values: ArrayLike, width: int, unit: str) -> NDArray[Any]:
 
 
 def as_bits(name: str, values: ArrayLike, width: int) -> Bits:
-    """``values`` as a C-ordered uint8 array of shape (..., width); it may share their memory."""
+    """Return ``values`` as a C-ordered uint8 array of shape (..., width); it may share their
+    memory."""
     array = _batch(name, values, width, "bits")
     hint = "; LLRs go to a soft decoder such as 'ml'" if name == "words" else ""
     if array.dtype.kind not in "biuf":
@@ -71,7 +72,8 @@ def as_bits(name: str, values: ArrayLike, width: int) -> Bits:
 
 
 def likely_offset(values: NDArray[Any]) -> str | None:
-    """The middle, if values of one sign look like offset soft bits: many low and many high."""
+    """Return the middle, if values of one sign look like offset soft bits: many low and many
+    high."""
     sample = values.reshape(-1)[:4096]
     if not sample.size or sample.min() < 0 or not 3 <= (top := float(sample.max())) < np.inf:
         return None
@@ -83,8 +85,10 @@ def likely_offset(values: NDArray[Any]) -> str | None:
 
 
 def as_llrs(values: ArrayLike, width: int, *, keep_integers: bool = False) -> NDArray[Any]:
-    """``values`` as a C-ordered array of shape (..., width), without NaN. It is of float64, unless
-    they are integers that are to be kept."""
+    """Return ``values`` as a C-ordered array of shape (..., width), without NaN.
+
+    It is of float64, unless they are integers that are to be kept.
+    """
     array = _batch("llrs", values, width, "values")
     kind = array.dtype.kind
     if kind not in "biuf":

@@ -1,4 +1,4 @@
-"""Optional packages, and how to tell a user to install one."""
+"""This module holds optional packages, and how to tell a user to install one."""
 
 import shlex
 import sys
@@ -7,7 +7,8 @@ from importlib.util import find_spec
 
 
 def install_command(extra: str) -> str:
-    """The command that adds an extra to this very environment, however quadres was installed."""
+    """Return the command that adds an extra to this very environment, however quadres was
+    installed."""
     listed = [line for line in requires("quadres") or () if line.endswith(f'extra == "{extra}"')]
     return pip_command(*(line.partition(";")[0].strip() for line in listed))
 

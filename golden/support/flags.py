@@ -1,4 +1,5 @@
-"""Options that a class offers on the command line: its arguments of type Annotated[int, help].
+"""This module holds options that a class offers on the command line: its arguments of type
+Annotated[int, help].
 
 An argument of type Annotated[bool, help] is a switch, which takes no value.
 """
@@ -20,7 +21,7 @@ def options_of(build: Callable[..., object]) -> list[str]:
 
 
 def flags_of(classes: Iterable[tuple[str, Callable[..., object]]]) -> dict[str, Flag]:
-    """The flag of each option of any of some named classes. Its help says who takes it."""
+    """Return the flag of each option of any of some named classes. Its help says who takes it."""
     takers: dict[str, dict[str, list[str]]] = {}
     switches = set()
     for name, build in classes:

@@ -1,4 +1,5 @@
-"""A program for `matlab.py`: saves a MATLAB file's array as .npy, or prints why it cannot."""
+"""This program, which `matlab.py` runs, saves a MATLAB file's array as .npy, or prints why it
+cannot."""
 
 import sys
 from math import prod

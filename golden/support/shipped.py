@@ -1,4 +1,4 @@
-"""The tables that ship with the package."""
+"""This module holds the tables that ship with the package."""
 
 import json
 from functools import cache
@@ -8,7 +8,7 @@ from typing import Any
 _FOLDER = Path(__file__).parent.with_name("data")
 
 Json = dict[str, Any]
-"""An object as it is read from JSON, or is about to be written."""
+"""This is an object as it is read from JSON, or is about to be written."""
 
 
 @cache

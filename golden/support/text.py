@@ -1,4 +1,5 @@
-"""Streams as they arrive, and text as people save it: byte-order marks, UTF-16, any line ends."""
+"""This module holds streams as they arrive, and text as people save it: byte-order marks, UTF-16,
+any line ends."""
 
 import codecs
 import io
@@ -9,10 +10,10 @@ from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
-LONGEST_LINE = 65_536
+MAX_LINE_LENGTH = 65_536
 _CHUNK = 1 << 17
 # A table whose frames are its columns has few lines, and makes sense only as a whole.
-_FEW_LINES, _LONGEST_HEAD = 200, 200 * LONGEST_LINE
+_FEW_LINES, _MAX_HEAD_BYTES = 200, 200 * MAX_LINE_LENGTH
 
 _CONTROLS = set(range(32)) - set(b"\t\n\v\f\r\x1a")
 _MARKS = (
@@ -24,20 +25,20 @@ _MARKS = (
 
 
 class Source:
-    """A file or a pipe. Reading waits only while nothing at all has arrived."""
+    """This is a file or a pipe. Reading waits only while nothing at all has arrived."""
 
     def __init__(self, stream: BinaryIO) -> None:
         self._read = getattr(stream, "read1", stream.read)
         self._unread = b""
         self._ended = False
         self.head = b""
-        """The first bytes, as far as they have arrived."""
+        """These are the first bytes, as far as they have arrived."""
         self._head_is_full = False
         self._is_file = hasattr(stream, "seekable") and stream.seekable()
 
     @staticmethod
     def of(chunks: Iterable[bytes]) -> "Source":
-        """The bytes of an iterator, as they come."""
+        """Return the bytes of an iterator, as they come."""
         source = Source(io.BytesIO())
         pieces = filter(None, chunks)
         source._read = lambda _: next(pieces, b"")
@@ -49,7 +50,7 @@ class Source:
 
     @property
     def has_few_lines(self) -> bool:
-        """Whether it is text that the head may yet hold in full."""
+        """Return whether it is text that the head may yet hold in full."""
         is_text = not looks_binary(self.head)
         return is_text and not self._head_is_full and self.head.count(b"\n") <= _FEW_LINES
 
@@ -59,14 +60,14 @@ class Source:
             raise TypeError("a stream must be binary, as from open(path, 'rb'), not text")
         self._ended = not data
         if data and not self._head_is_full:
-            room = _LONGEST_HEAD if self.has_few_lines else _CHUNK
+            room = _MAX_HEAD_BYTES if self.has_few_lines else _CHUNK
             self._head_is_full = len(self.head) >= room
             if not self._head_is_full:
                 self.head += data
         return data
 
     def read_ahead(self, lines: int) -> bytes:
-        """The head, once it has so many lines or can grow no more."""
+        """Return the head, once it has so many lines or can grow no more."""
         while not self._ended and not self._head_is_full:
             if max(self.head.count(b"\n"), self.head.count(b"\r")) >= lines:
                 break
@@ -74,13 +75,13 @@ class Source:
         return self.head
 
     def arrived(self) -> bytes:
-        """The head, as soon as it has a byte."""
+        """Return the head, as soon as it has a byte."""
         if not self.head:
             self._unread += self._fetch()
         return self.head
 
     def peek(self) -> bytes:
-        """Enough of the head to tell the kind of file, without waiting for a second line."""
+        """Return enough of the head to tell the kind of file, without waiting for a second line."""
         while len(self.head) < 16 and not re.search(b"[\r\n]", self.head) and not self._ended:
             self._unread += self._fetch()
         return self.head
@@ -95,13 +96,13 @@ class Source:
             yield data
 
     def read_some(self, most: int) -> bytes:
-        """Whatever has arrived, up to so many bytes."""
+        """Return whatever has arrived, up to so many bytes."""
         data = self._unread or self._fetch()
         self._unread = data[most:]
         return data[:most]
 
     def read(self, size: int) -> bytes:
-        """So many bytes, or all that are left."""
+        """Return so many bytes, or all that are left."""
         while len(self._unread) < size and (more := self._fetch()):
             self._unread += more
         data, self._unread = self._unread[:size], self._unread[size:]
@@ -125,12 +126,12 @@ def looks_binary(head: bytes) -> bool:
 
 
 def first_lines(head: bytes, count: int) -> list[str]:
-    text = head[: 4 * LONGEST_LINE].decode(encoding_of(head), "replace")
+    text = head[: 4 * MAX_LINE_LENGTH].decode(encoding_of(head), "replace")
     return re.split("\r\n|\r|\n", text, maxsplit=count)[:count]
 
 
 def line_batches(source: Source, *, any_length: bool = False) -> Iterator[list[tuple[int, str]]]:
-    """The numbered lines that have arrived. All but an unfinished last one end in a newline.
+    """Yield the numbered lines that have arrived. All but an unfinished last one end in a newline.
 
     With ``any_length``, a long line comes in parts that are cut between two values.
     """
@@ -147,15 +148,17 @@ def line_batches(source: Source, *, any_length: bool = False) -> Iterator[list[t
         text = unfinished + text.replace("\r\n", "\n").replace("\r", "\n")
         *lines, unfinished = text.split("\n")
         sizes = [*map(len, lines), len(unfinished)]
-        long = max(sizes) > LONGEST_LINE and not any_length
+        long = max(sizes) > MAX_LINE_LENGTH and not any_length
         if long:
-            first_long = next(i for i, size in enumerate(sizes) if size > LONGEST_LINE)
+            first_long = next(i for i, size in enumerate(sizes) if size > MAX_LINE_LENGTH)
             lines = lines[:first_long]
         yield list(enumerate([line + "\n" for line in lines], number))
         number += len(lines)
         if long:
-            raise ValueError(f"line {number} is longer than the limit of {LONGEST_LINE} characters")
-        if len(unfinished) > LONGEST_LINE:
+            raise ValueError(
+                f"line {number} is longer than the limit of {MAX_LINE_LENGTH} characters"
+            )
+        if len(unfinished) > MAX_LINE_LENGTH:
             cut = _last_separator(unfinished) + 1 or len(unfinished) - 1
             yield [(number, unfinished[:cut])]
             unfinished = unfinished[cut:]
@@ -165,7 +168,7 @@ def line_batches(source: Source, *, any_length: bool = False) -> Iterator[list[t
 
 def _last_separator(text: str) -> int:
     """A comma comes last, since beside any other separator it may be a decimal comma."""
-    return next((place for mark in ";\t ," if (place := text.rfind(mark, 0, -1)) >= 0), -1)
+    return next((position for mark in ";\t ," if (position := text.rfind(mark, 0, -1)) >= 0), -1)
 
 
 def without_comment(line: str) -> str:
@@ -173,10 +176,10 @@ def without_comment(line: str) -> str:
     return re.split(r"%|//|#(?!N/A|[A-Z/0]+[!?])", line)[0]
 
 
-def short_text(path: str | os.PathLike[str], most_bytes: int) -> str:
-    """All of a file that should be small."""
+def short_text(path: str | os.PathLike[str], max_bytes: int) -> str:
+    """Return all of a file that should be small."""
     with Path(path).open("rb") as file:
-        data = file.read(most_bytes + 1)
-    if len(data) > most_bytes:
-        raise ValueError(f"the file must have at most {most_bytes:,} bytes, not more")
+        data = file.read(max_bytes + 1)
+    if len(data) > max_bytes:
+        raise ValueError(f"the file must have at most {max_bytes:,} bytes, not more")
     return data.decode(encoding_of(data), "replace")

@@ -1,4 +1,4 @@
-"""Channels, the paper's theorems, and bounds.
+"""This package holds channels, the paper's theorems, and bounds.
 
 May import: support, kernels, codes, hard.
 """

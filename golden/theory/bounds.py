@@ -1,4 +1,5 @@
-"""Error rates without simulation: the paper's four theorems, and some bounds beyond it.
+"""This module holds error rates without simulation: the paper's four theorems, and some bounds
+beyond it.
 
 Each function takes Eb/N0 in dB, a number or an array, and returns frame error rates.
 """
@@ -31,7 +32,8 @@ def _for_each_sigma(function: Callable[[float], float], code: Sized, ebn0_db: Ar
 
 
 def _mean_bit_error(sigma: float) -> float:
-    """The paper's integral for p̄, in u = y/σ² and with its tiny constant factor taken out."""
+    """Return the paper's integral for p̄, in u = y/σ² and with its tiny constant factor taken
+    out."""
 
     def integrand(u: float) -> float:
         return np.exp(u - (sigma * u) ** 2 / 2 - np.logaddexp(0, 2 * abs(u)))
@@ -42,7 +44,7 @@ def _mean_bit_error(sigma: float) -> float:
 
 
 def hard_fer(code: LinearCode, ebn0_db: ArrayLike, *, by_integral: bool = False) -> Floats:
-    """Theorem 1: the exact FER of hard decoding, the chance of more than t errors.
+    """By Theorem 1, return the exact FER of hard decoding, the chance of more than t errors.
 
     The bit error probability is Q(1/σ), or, ``by_integral``, the paper's integral, which equals it.
 
@@ -75,14 +77,15 @@ def _counted_spectrum(code: LinearCode) -> tuple[Floats, Floats]:
 
 
 def ml_upper_bound(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
-    """Theorem 3: 1 - Π (1 - Q(√w/σ))^A_w, in logarithms so that it does not round to zero."""
+    """By Theorem 3, return 1 - Π (1 - Q(√w/σ))^A_w, in logarithms so that it does not round to
+    zero."""
     weights, counts = _spectrum(as_code(code))
     sigma = np.asarray(noise_sigma(code, ebn0_db))[..., None]
     return -np.expm1(np.sum(counts * scipy.special.log_ndtr(np.sqrt(weights) / sigma), axis=-1))
 
 
 def tangential_sphere_bound(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
-    """Poltyrev's upper bound on the ML error rate, which stays useful at low Eb/N0.
+    """Return Poltyrev's upper bound on the ML error rate, which stays useful at low Eb/N0.
 
     It is a union bound inside a cone around the sent signal, plus the chance of leaving the cone.
 
@@ -106,7 +109,7 @@ def tangential_sphere_bound(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
     slopes, counts = slopes[slopes < cone, None, None], counts[slopes < cone]
 
     def nodes(low: ArrayLike, high: ArrayLike, count: int) -> tuple[Floats, Floats]:
-        """Gauss-Legendre nodes, with the standard normal density in their weights."""
+        """Return Gauss-Legendre nodes, with the standard normal density in their weights."""
         x, w = special.roots_legendre(count)
         half = np.subtract(high, low) / 2
         z = low + half * (x + 1)
@@ -127,7 +130,7 @@ def tangential_sphere_bound(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
 
 
 def sphere_packing_bound(code: Sized, ebn0_db: ArrayLike) -> Floats:
-    """Shannon's limit of 1959: no code of this n and k has a lower FER in Gaussian noise.
+    """Return Shannon's limit of 1959: no code of this n and k has a lower FER in Gaussian noise.
 
     At best each codeword's decision region is a circular cone that holds 2^-k of all directions.
     """
@@ -153,7 +156,7 @@ def sphere_packing_bound(code: Sized, ebn0_db: ArrayLike) -> Floats:
 
 
 def normal_approximation(code: Sized, ebn0_db: ArrayLike) -> Floats:
-    """About the FER of the best possible code of this n and k (Polyanskiy, Poor and Verdú).
+    """Return about the FER of the best possible code of this n and k (Polyanskiy, Poor and Verdú).
 
     It is Q((nC - k + log2(n)/2) / √(nV)): not a bound, and rough at short lengths.
     """
@@ -172,7 +175,7 @@ def normal_approximation(code: Sized, ebn0_db: ArrayLike) -> Floats:
 
 
 def required_ebn0(curve: Curve, code: LinearCode, fer: float) -> float:
-    """The Eb/N0 at which a curve, such as ``hard_fer``, falls to ``fer``.
+    """Return the Eb/N0 at which a curve, such as ``hard_fer``, falls to ``fer``.
 
     >>> round(required_ebn0(hard_fer, "golay23", 1e-5))
     8
@@ -190,15 +193,15 @@ def checked_fer(fer: float) -> float:
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
     gain_db: float
-    """How much less Eb/N0 the first code needs than the second."""
+    """This says how much less Eb/N0 the first code needs than the second."""
     crossings_db: tuple[float, ...]
-    """Where the two curves cross between 0 and 16 dB."""
+    """This says where the two curves cross between 0 and 16 dB."""
 
 
 def compare_codes(
     curve: Curve, first: LinearCode, second: LinearCode, fer: float = 1e-5
 ) -> Comparison:
-    """Theorem 2 with ``hard_fer`` as the curve, and Theorem 4 with ``ml_upper_bound``."""
+    """Apply Theorem 2 with ``hard_fer`` as the curve, and Theorem 4 with ``ml_upper_bound``."""
 
     def difference(db: ArrayLike) -> Floats:
         return np.log((curve(first, db) + 1e-300) / (curve(second, db) + 1e-300))
@@ -231,12 +234,15 @@ ON_EVERY_CHANNEL = ("hard", "ml")
 
 
 def ebn0_on(kind: type[Channel], name: str, code: LinearCode, fer: float) -> float:
-    """The Eb/N0 at which one of ``CURVES`` falls to ``fer``. It is NaN if the curve has none."""
+    """Return the Eb/N0 at which one of ``CURVES`` falls to ``fer``.
 
-    def curve(own: LinearCode, level: ArrayLike) -> Floats:
+    It is NaN if the curve has none.
+    """
+
+    def curve(given: LinearCode, level: ArrayLike) -> Floats:
         if name == "limit":
-            return normal_approximation(own, level)
-        return np.ravel(curve_on(kind, name, own, [float(np.ravel(level)[0])]))[0]
+            return normal_approximation(given, level)
+        return np.ravel(curve_on(kind, name, given, [float(np.ravel(level)[0])]))[0]
 
     if not curve(code, 40) < fer < curve(code, -20):
         return np.nan
@@ -245,7 +251,10 @@ def ebn0_on(kind: type[Channel], name: str, code: LinearCode, fer: float) -> flo
 
 
 def curve_on(kind: type[Channel], name: str, code: Sized, levels: ArrayLike) -> Floats:
-    """One of ``CURVES``. It is NaN where the normal approximation is below Shannon's limit."""
+    """Return one of ``CURVES``.
+
+    It is NaN where the normal approximation is below Shannon's limit.
+    """
     if kind is not Gaussian and name not in ON_EVERY_CHANNEL:
         raise ValueError(f"on the channel {kind.name} a bound must be hard or ml, not {name!r}")
     if name in OF_SIZE_ALONE:

@@ -1,4 +1,5 @@
-"""Memoryless binary channels: Gaussian noise, Rayleigh fading, bit flips and erasures.
+"""This module holds memoryless binary channels: Gaussian noise, Rayleigh fading, bit flips and
+erasures.
 
 Each is symmetric, so it is told by what it makes of a sent +1. That value is a function of one
 standard normal draw, and its LLR is a constant times it. Eb/N0 is in dB, and uses the rate k/n.
@@ -15,9 +16,9 @@ from ..codes.size import Sized, as_sized
 from ..kernels.compiler import Array, leaf_kernel
 from ..support.arguments import Bits, shown
 from .levels import (
-    HIGHEST_DB,
-    LEAST_CHANCE,
-    LOWEST_DB,
+    MAX_DB,
+    MIN_DB,
+    MIN_PROBABILITY,
     Floats,
     Levels,
     as_decibels,
@@ -27,7 +28,7 @@ from .levels import (
 
 
 def noise_sigma(code: Sized, ebn0_db: ArrayLike) -> Floats:
-    """The noise's standard deviation, for symbols of ±1.
+    """Return the noise's standard deviation, for symbols of ±1.
 
     >>> float(noise_sigma("golay", 0))
     1.0
@@ -37,17 +38,17 @@ def noise_sigma(code: Sized, ebn0_db: ArrayLike) -> Floats:
 
 
 def raw_ber(code: Sized, ebn0_db: ArrayLike) -> Floats:
-    """The chance that a hard decision is wrong, Q(1/σ)."""
+    """Return the chance that a hard decision is wrong, Q(1/σ)."""
     return scipy.special.ndtr(-1 / noise_sigma(code, ebn0_db))
 
 
 class Channel(ABC):
-    """A channel at one ``level``, which is the value of its ``parameter``."""
+    """This is a channel at one ``level``, which is the value of its ``parameter``."""
 
     name: ClassVar[str]
     title: ClassVar[str]
     parameter: ClassVar[str] = "ebn0_db"
-    limits: ClassVar[tuple[float, float]] = LOWEST_DB, HIGHEST_DB
+    limits: ClassVar[tuple[float, float]] = MIN_DB, MAX_DB
     continuous: ClassVar[bool] = True
     llr_scale: float
     raw_ber: float
@@ -61,19 +62,20 @@ class Channel(ABC):
 
     @abstractmethod
     def values(self, normals: Floats) -> Floats:
-        """What arrives of a sent +1. It never falls as the draw rises."""
+        """Return what arrives of a sent +1. It never falls as the draw rises."""
 
     @abstractmethod
     def normals(self, values: Floats, rng: np.random.Generator) -> Floats:
-        """Draws that give these values; where many do, a random one of them."""
+        """Return draws that give these values; where many do, a random one of them."""
 
     @abstractmethod
     def log_density(self, values: Floats) -> Floats:
-        """Up to a constant that is the same at every level."""
+        """Return the log-density, up to a constant that is the same at every level."""
 
     @abstractmethod
     def pairwise_error(self, distances: Array) -> Floats:
-        """The chance that ML, between the sent word and one at this distance, loses the frame."""
+        """Return the chance that ML, between the sent word and one at this distance, loses the
+        frame."""
 
     def llrs(self, words: Bits, normals: Floats) -> Floats:
         """It may use up ``normals``."""
@@ -163,7 +165,7 @@ class _Discrete(Channel):
 class BitFlips(_Discrete):
     name = "bsc"
     title = "bit flips"
-    limits = (LEAST_CHANCE, 0.5)
+    limits = (MIN_PROBABILITY, 0.5)
     _hit = -1.0
 
     def __init__(self, code: Sized, level: float) -> None:
@@ -179,7 +181,7 @@ class BitFlips(_Discrete):
 class Erasures(_Discrete):
     name = "bec"
     title = "erasures"
-    limits = (LEAST_CHANCE, 1.0)
+    limits = (MIN_PROBABILITY, 1.0)
     _hit = 0.0
 
     def __init__(self, code: Sized, level: float) -> None:
@@ -203,15 +205,15 @@ def channel_and_levels(
     if not isinstance(channel, str) or channel not in CHANNELS:
         raise ValueError(f"channel must be one of {', '.join(CHANNELS)}, not {shown(channel)}")
     kind, given = CHANNELS[channel], {"ebn0_db": ebn0_db, "p": p}
-    own = given.pop(kind.parameter)
+    levels = given.pop(kind.parameter)
     ((other, surplus),) = given.items()
-    if own is None or surplus is not None:
+    if levels is None or surplus is not None:
         flag = "--" + kind.parameter.removesuffix("_db")
         found = "none" if surplus is None else f"{other} {shown(surplus)}"
         raise ValueError(
             f"the channel {channel} must have its levels as {kind.parameter} ({flag}), not {found}"
         )
-    return kind, kind.levels(own)
+    return kind, kind.levels(levels)
 
 
 @leaf_kernel

@@ -1,4 +1,5 @@
-"""How noisy a channel is, as users write it: Eb/N0 in dB, or a chance p; one value or a range."""
+"""This module says how noisy a channel is, as users write it: Eb/N0 in dB, or a chance p; one value
+or a range."""
 
 import logging
 from collections.abc import Callable, Iterable
@@ -9,9 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..support.arguments import shown
 
-LOWEST_DB, HIGHEST_DB = -30.0, 40.0
-LEAST_CHANCE = 1e-15
-MOST_POINTS = 1000
+MIN_DB, MAX_DB = -30.0, 40.0
+MIN_PROBABILITY = 1e-15
+MAX_POINTS = 1000
 
 Floats = NDArray[np.float64]
 Levels = float | str | Iterable[float]
@@ -28,23 +29,23 @@ def within(name: str, given: ArrayLike, low: float, high: float) -> Floats:
 
 
 def as_decibels(ebn0_db: ArrayLike) -> Floats:
-    return within("ebn0_db", ebn0_db, LOWEST_DB, HIGHEST_DB)
+    return within("ebn0_db", ebn0_db, MIN_DB, MAX_DB)
 
 
 def rounded(name: str, level: float) -> float:
-    """A level as results files know it."""
+    """Return a level as results files know it."""
     return float(f"{level:.9g}") if name == "p" else round(level, 6) + 0.0
 
 
 def as_levels(name: str, given: Levels, check: Callable[[ArrayLike], Floats]) -> list[float]:
-    """A number, numbers, or text: '4', '1,2,3', 'start:stop:step' with the stop included."""
+    """Parse a number, numbers, or text: '4', '1,2,3', 'start:stop:step' with the stop included."""
     if isinstance(given, str):
         given = (level for part in given.split(",") for level in _range(name, part, check))
-    listed = list(islice(given, MOST_POINTS + 1)) if np.iterable(given) else [given]
-    if not 1 <= len(listed) <= MOST_POINTS:
+    listed = list(islice(given, MAX_POINTS + 1)) if np.iterable(given) else [given]
+    if not 1 <= len(listed) <= MAX_POINTS:
         count = "more" if listed else "none"
         raise ValueError(
-            f"{name} must have at least 1 and at most {MOST_POINTS} points, not {count}"
+            f"{name} must have at least 1 and at most {MAX_POINTS} points, not {count}"
         )
     levels = check(listed).ravel().tolist()
     return list(dict.fromkeys(rounded(name, level) for level in levels))
@@ -70,5 +71,5 @@ def _range(name: str, text: str, check: Callable[[ArrayLike], Floats]) -> Iterab
         )
     if as_in_matlab:
         logging.getLogger("quadres").warning("%s was read as start:stop:step%s", text, hint)
-    count = int(min((stop - start) / step + 1e-9, MOST_POINTS)) + 1
+    count = int(min((stop - start) / step + 1e-9, MAX_POINTS)) + 1
     return (min(start + i * step, stop) for i in range(count))

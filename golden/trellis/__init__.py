@@ -1,4 +1,5 @@
-"""Maximum-likelihood decoding by a fixed circuit: its search, its decoder and its proof.
+"""This package holds maximum-likelihood decoding by a fixed circuit: its search, its decoder and
+its proof.
 
 May import: support, kernels, codes, decoding, soft.
 """

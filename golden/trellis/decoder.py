@@ -1,4 +1,4 @@
-"""The decoder `trellis`, and the plain version of what its kernel computes."""
+"""This module holds the decoder `trellis`, and the plain version of what its kernel computes."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,8 @@ from .soft_output import forward_backward, graph_of
 
 
 class TrellisDecoder(FixedPointDecoder):
-    """The answers of ``--arch trellis``: exact maximum likelihood on saturated LLRs, in fixed time.
+    """This decoder gives the answers of ``--arch trellis``: exact maximum likelihood on saturated
+    LLRs, in fixed time.
 
     Integers are taken as the core takes them. Floats are first scaled so that the mean magnitude
     of each frame is about half of full scale, and rounded. A frame is flagged exactly if another
@@ -103,14 +104,19 @@ def _entry(
     table: Table, i: int, tables: list[list[_Entry]], llrs: list[int], leader: int
 ) -> _Entry:
     if table.kind in (Kind.LLR, Kind.SUM, Kind.MAGNITUDE):
-        word = (table.words[i] ^ leader) & table.places
-        places = [place for place in range(len(llrs)) if table.places >> place & 1]
-        correlation = sum(-llrs[place] if word >> place & 1 else llrs[place] for place in places)
-        own, complement = Survivor(correlation, word), Survivor(-correlation, word ^ table.places)
-        # Of equals, the word with a 0 in its first place wins, whatever the leader.
-        if correlation < 0 or (correlation == 0 and word >> table.first_place & 1):
-            return _Entry(complement, own, 1)
-        return _Entry(own, complement, 0)
+        word = (table.words[i] ^ leader) & table.positions
+        positions = [position for position in range(len(llrs)) if table.positions >> position & 1]
+        correlation = sum(
+            -llrs[position] if word >> position & 1 else llrs[position] for position in positions
+        )
+        plain, complement = (
+            Survivor(correlation, word),
+            Survivor(-correlation, word ^ table.positions),
+        )
+        # Of equals, the word with a 0 in its first position wins, whatever the leader.
+        if correlation < 0 or (correlation == 0 and word >> table.first_position & 1):
+            return _Entry(complement, plain, 1)
+        return _Entry(plain, complement, 0)
     left, right = tables[table.sources[0]][table.left[i]], tables[table.sources[-1]][table.right[i]]
     if table.kind == Kind.WAGNER:
         best = _better(left.best.joined(right.best), left.other.joined(right.other))

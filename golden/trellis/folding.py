@@ -1,4 +1,4 @@
-"""A code's circuit, whole or folded into several passes.
+"""This module holds a code's circuit, whole or folded into several passes.
 
 Folding takes away the last selections, and makes them one pass after another instead. The other
 tables keep only the entries that the first pass needs. Every folding therefore makes the same
@@ -17,31 +17,32 @@ from .circuit import Builder, Circuit, Kind, Table, TooLarge
 from .sections import ADD_COST, WAGNER_COST, Section, find_sections
 from .subspaces import Basis, extension, reduced, span
 
-LONGEST, MOST_ENTRIES = 32, 40_000
+MAX_TRELLIS_LENGTH, MAX_ENTRIES = 32, 40_000
 _ORDERS_TRIED = 40
 
 
 def why_no_circuit(code: LinearCode) -> str | None:
-    """The limit that this code exceeds, if any."""
-    if code.n > LONGEST:
-        return f"a length of at most {LONGEST}, not {code.n}"
+    """Return the limit that this code exceeds, if any."""
+    if code.n > MAX_TRELLIS_LENGTH:
+        return f"a length of at most {MAX_TRELLIS_LENGTH}, not {code.n}"
     if _plan(code) is None:
-        return f"a circuit of at most {MOST_ENTRIES:,} entries, and that of {code} has more"
+        return f"a circuit of at most {MAX_ENTRIES:,} entries, and that of {code} has more"
     return None
 
 
 @lru_cache(maxsize=64)
-def circuit_of(code: LinearCode, most_passes: int = 1) -> Circuit:
-    """Folded into the largest power of two of passes that ``most_passes`` and the code allow."""
-    plan = _plan(code) if code.n <= LONGEST else None
+def circuit_of(code: LinearCode, max_passes: int = 1) -> Circuit:
+    """Return the circuit, folded into the largest power of two of passes that ``max_passes`` and
+    the code allow."""
+    plan = _plan(code) if code.n <= MAX_TRELLIS_LENGTH else None
     if plan is None:
         raise ValueError(
             f"trellis needs {why_no_circuit(code)}; for any code there are --arch soft and the "
             "decoders soft-core and ml"
         )
     root, inner, selected = plan
-    kept = max(len(selected) - (most_passes.bit_length() - 1), 0)
-    builder = Builder(_rows(code), inner + selected[:kept], 2 * MOST_ENTRIES)
+    kept = max(len(selected) - (max_passes.bit_length() - 1), 0)
+    builder = Builder(_rows(code), inner + selected[:kept], 2 * MAX_ENTRIES)
     builder.section(root, selected[:kept])
     inversion = mask_of(np.flatnonzero(code.inversion))
     leaders = tuple(leader ^ inversion for leader in span(selected[kept:]))
@@ -54,9 +55,10 @@ def _rows(code: LinearCode) -> Basis:
 
 @lru_cache(maxsize=64)
 def _plan(code: LinearCode) -> tuple[Section, Basis, Basis] | None:
-    """(the sections, the subcode before the last selections, the vectors that those remove)."""
+    """Return (the sections, the subcode before the last selections, the vectors that those
+    remove)."""
     root = find_sections(code)
-    builder = Builder(_rows(code), _rows(code), MOST_ENTRIES)
+    builder = Builder(_rows(code), _rows(code), MAX_ENTRIES)
     try:
         builder.section(root)
     except TooLarge:
@@ -71,25 +73,25 @@ def _plan(code: LinearCode) -> tuple[Section, Basis, Basis] | None:
 def _greedy_order(tables: list[Table], rng: random.Random) -> tuple[int, list[int]]:
     """Grow the subcode that one pass decodes, each time by the vector that adds the least logic.
 
-    A vector doubles each table in which it falls outside the cosets met so far. Returns the work
+    A vector doubles each table in which it falls outside the cosets met so far. Return the work
     of all passes, summed over all foldings, and the vectors.
     """
     inner, words = tables[-1].subcode, np.array(tables[-1].words)
     costs, images = np.empty(len(tables), np.int64), np.empty((len(tables), len(words)), np.int64)
     for i, table in enumerate(tables):
-        met = extension(table.subcode, (vector & table.places for vector in inner))
+        met = extension(table.subcode, (vector & table.positions for vector in inner))
         costs[i] = (WAGNER_COST if table.kind == Kind.WAGNER else ADD_COST) << len(met)
         # The words are a span, and reducing is linear.
         vectors = [int(words[1 << j]) for j in range(len(words).bit_length() - 1)]
-        images[i] = span([reduced(word & table.places, table.subcode + met) for word in vectors])
+        images[i] = span([reduced(word & table.positions, table.subcode + met) for word in vectors])
     work, chosen = 0, []
     while len(open_words := np.flatnonzero(images[-1])):
         growth = costs @ (images[:, open_words] != 0)
         tied = open_words[growth == growth.min()]
         choice = tied[int(rng.random() * len(tied))]
         chosen.append(int(words[choice]))
-        own: Array = images[:, choice, None].copy()
-        costs <<= own[:, 0] != 0
-        images ^= np.where(images & own & -own, own, 0)
+        image: Array = images[:, choice, None].copy()
+        costs <<= image[:, 0] != 0
+        images ^= np.where(images & image & -image, image, 0)
         work = 2 * work + int(costs.sum())
     return work, chosen

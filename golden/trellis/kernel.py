@@ -26,19 +26,20 @@ class CircuitArrays(NamedTuple):
     leader: int
     kinds: Array
     starts: Array
-    """The first entry of each table, and then the number of entries."""
+    """This is the first entry of each table, and then the number of entries."""
     sources: Array
-    places: Array
-    first_places: Array
+    positions: Array
+    first_positions: Array
     left: Array
     right: Array
     odd: Array
     words: Array
-    """By entry, as ``left``, ``right`` and ``odd`` are."""
+    """These are by entry, as ``left``, ``right`` and ``odd`` are."""
     blocks: Array
-    """For each table of parities: the tables of its blocks from the left, and then zeros."""
+    """For each table of parities, these are the tables of its blocks from the left, and then
+    zeros."""
     block_entries: Array
-    """For each of those blocks: the entry in it that each entry of the table has."""
+    """For each of those blocks, this is the entry in it that each entry of the table has."""
 
 
 def as_arrays(circuit: Circuit) -> CircuitArrays:
@@ -57,14 +58,14 @@ def as_arrays(circuit: Circuit) -> CircuitArrays:
     blocks = np.zeros((len(tables), len(magnitudes) + 1), np.uint32)
     block_entries = np.zeros((len(magnitudes), starts[-1]), np.uint32)
     for number, table in enumerate(tables):
-        within = [block for block in magnitudes if tables[block].places & table.places]
+        within = [block for block in magnitudes if tables[block].positions & table.positions]
         for column, block in enumerate(within if table.kind == Kind.PARITY else ()):
             entries = np.add(tables[block].entries_of(table.words), starts[block])
             blocks[number, column] = block
             block_entries[column, starts[number] : starts[number + 1]] = entries
     kinds = [int(table.kind) for table in tables]
-    places = [table.places for table in tables], [table.first_place for table in tables]
-    columns = kinds, starts, sources, *places, left, right, odd, words, blocks, block_entries
+    positions = [table.positions for table in tables], [table.first_position for table in tables]
+    columns = kinds, starts, sources, *positions, left, right, odd, words, blocks, block_entries
     return CircuitArrays(circuit.leaders[0], *(np.array(column, np.uint32) for column in columns))
 
 
@@ -72,11 +73,11 @@ class _Work(NamedTuple):
     """The last index of each array is the frame."""
 
     llrs: Array
-    """By place, and then the sum of the magnitudes."""
+    """The rows are by position, and the sum of the magnitudes comes last."""
     correlations: Array
     gaps: Array
     chosen: Array
-    """For each table, the entry that the best codeword passes."""
+    """For each table, this is the entry that the best codeword passes."""
     weakest: Array
     words: Array
     decisions: Array
@@ -129,12 +130,12 @@ def _decode_frames(
 def _take(levels: Array, top: int, llrs: Array) -> None:
     n, zero = levels.shape[1], repeated(0)
     for frame in range(len(levels)):
-        for place in range(n):
-            llrs[place, frame] = levels[frame, place]
+        for position in range(n):
+            llrs[position, frame] = levels[frame, position]
     total = zero
-    for place in range(n):
-        llr = minimum(maximum(load(llrs, place), repeated(-top)), repeated(top))
-        store(llrs, place, llr)
+    for position in range(n):
+        llr = minimum(maximum(load(llrs, position), repeated(-top)), repeated(top))
+        store(llrs, position, llr)
         total = total + maximum(llr, zero - llr)
     store(llrs, n, total)
 
@@ -146,11 +147,11 @@ def _forward(circuit: CircuitArrays, work: _Work) -> None:
     zero = repeated(0)
     left, right, odd = circuit.left, circuit.right, circuit.odd
     for table in range(len(circuit.kinds)):
-        kind, place = circuit.kinds[table], circuit.first_places[table]
-        inverted = circuit.leader >> place & 1
+        kind, position = circuit.kinds[table], circuit.first_positions[table]
+        inverted = circuit.leader >> position & 1
         entries = range(np.uint64(circuit.starts[table]), np.uint64(circuit.starts[table + 1]))
         if kind == Kind.LLR:
-            llr = load(work.llrs, place)
+            llr = load(work.llrs, position)
             store(correlations, circuit.starts[table], zero - llr if inverted else llr)
         elif kind == Kind.SUM:
             for i in entries:
@@ -221,10 +222,10 @@ def _apply_wagners_rule(table: int, circuit: CircuitArrays, work: _Work, wants_l
     for frame in range(SHORTS):
         weakest[frame] = next_weakest[frame] = NO_RIVAL << 8
     while blocks[column]:
-        places, entries = circuit.places[blocks[column]], circuit.block_entries[column]
+        positions, entries = circuit.positions[blocks[column]], circuit.block_entries[column]
         for frame in range(SHORTS):
             entry = entries[chosen[frame]]
-            words[frame] ^= circuit.words[entry] ^ places & work.correlations[entry, frame] >> 15
+            words[frame] ^= circuit.words[entry] ^ positions & work.correlations[entry, frame] >> 15
             work.weakest[2, frame] = work.gaps[entry, frame] << 8 | column
         for frame in range(SHORTS):
             gap = work.weakest[2, frame]
@@ -234,7 +235,7 @@ def _apply_wagners_rule(table: int, circuit: CircuitArrays, work: _Work, wants_l
     for frame in range(SHORTS):
         entry = chosen[frame]
         is_wrong = (work.correlations[circuit.left[entry], frame] >> 15 ^ circuit.odd[entry]) & 1
-        words[frame] ^= circuit.places[blocks[np.uint8(weakest[frame])]] * is_wrong
+        words[frame] ^= circuit.positions[blocks[np.uint8(weakest[frame])]] * is_wrong
         if wants_leads and column > 1:
             # The rival lets the next block give way instead; or if none does, the weakest two.
             lead = (next_weakest[frame] >> 8) + (1 - 2 * is_wrong) * (weakest[frame] >> 8)
@@ -246,14 +247,14 @@ def _write(levels: Array, work: _Work, words: Array, errors: Array, costs: Array
     n, decisions = levels.shape[1], work.decisions
     for frame in range(SHORTS):
         decisions[frame] = 0
-    for place in range(n):
-        bit = np.uint32(1 << place)
+    for position in range(n):
+        bit = np.uint32(1 << position)
         for frame in range(SHORTS):
-            decisions[frame] |= bit & work.llrs[place, frame] >> 15
+            decisions[frame] |= bit & work.llrs[position, frame] >> 15
     for frame in range(len(levels)):
         word = np.uint32(work.words[frame])
-        for place in range(np.uint32(n)):
-            words[frame, place] = np.uint32(word >> np.uint32(place)) & 1
+        for position in range(np.uint32(n)):
+            words[frame, position] = np.uint32(word >> np.uint32(position)) & 1
         errors[frame] = popcount(word ^ decisions[frame])
         costs[frame] = (
             work.llrs[n, frame] - work.correlations[len(work.correlations) - 1, frame] >> 1

@@ -1,4 +1,5 @@
-"""The search for the order of the places, and for their division into sections.
+"""This module holds the search for the order of the positions, and for their division into
+sections.
 
 For a given order, dynamic programming finds the cheapest division (Fujiwara, Yamamoto, Kasami and
 Lin, 1998). The orders tried come from light codewords, and the best are improved by swaps. Ties
@@ -19,19 +20,19 @@ from ..kernels.compiler import Array, kernel
 # About the LUT4 of one entry of each kind of table.
 ADD_COST, SELECT_COST, WAGNER_COST, BLOCK_COST = 8, 15, 20, 19
 
-_LARGEST_BLOCK = 8
+_MAX_BLOCK = 8
 _INFORMATION_SETS, _LIGHT_WORDS = 48, 3000
-_STARTS, _STARTS_IMPROVED, _SWAPS_A_PLACE = 60, 4, 40
+_STARTS, _STARTS_IMPROVED, _SWAPS_PER_POSITION = 60, 4, 40
 
 
 @dataclass(frozen=True)
 class Section:
-    """Some places, as a mask. They are divided either into two halves or into blocks.
+    """These are some positions, as a mask. They are divided either into two halves or into blocks.
 
     Any two of the blocks together are a codeword, so that Wagner's rule applies to them.
     """
 
-    places: int
+    positions: int
     halves: "tuple[Section, Section] | None" = None
     blocks: tuple[int, ...] = ()
 
@@ -46,7 +47,7 @@ def find_sections(code: LinearCode) -> Section:
 
     def improved(order: list[int]) -> list[int]:
         least = cost(order)
-        for _ in range(_SWAPS_A_PLACE * code.n):
+        for _ in range(_SWAPS_PER_POSITION * code.n):
             i, j = _below(code.n, rng), _below(code.n, rng)
             swapped = order.copy()
             swapped[i], swapped[j] = order[j], order[i]
@@ -70,7 +71,8 @@ def _below(limit: int, rng: random.Random) -> int:
 
 
 def _light_codewords(code: LinearCode, rng: random.Random) -> Array:
-    """The lightest first, of the sums of up to three rows of many systematic generator matrices."""
+    """Return the lightest first, of the sums of up to three rows of many systematic generator
+    matrices."""
     found = []
     for _ in range(_INFORMATION_SETS):
         order = sorted(range(code.n), key=lambda _: rng.random())
@@ -81,7 +83,7 @@ def _light_codewords(code: LinearCode, rng: random.Random) -> Array:
 
 
 def _lightest(words: Array, weights: Array, rng: random.Random) -> int:
-    """A random one of the words of least weight."""
+    """Return a random one of the words of least weight."""
     tied = words[weights == weights.min()]
     return int(tied[_below(len(tied), rng)])
 
@@ -94,23 +96,23 @@ def _disjoint(words: Array, used: int, rng: random.Random) -> Iterator[int]:
 
 
 def _wagner_blocks(light: Array, rng: random.Random) -> list[int]:
-    """Half of a light codeword, and then disjoint words that have the same syndrome."""
+    """Return half of a light codeword, and then disjoint words that have the same syndrome."""
     block = _lightest(light, np.bitwise_count(light), rng)
-    places = sorted(places_in(block), key=lambda _: rng.random())
-    for place in places[: len(places) // 2]:
-        block ^= 1 << place
+    positions = sorted(positions_in(block), key=lambda _: rng.random())
+    for position in positions[: len(positions) // 2]:
+        block ^= 1 << position
     return [block, *_disjoint(light[light != block] ^ block, block, rng)]
 
 
 def _disjoint_codewords(light: Array, rng: random.Random) -> list[int]:
-    """Disjoint codewords, and then for each two neighbours the codewords within them."""
+    """Return disjoint codewords, and then for each two neighbours the codewords within them."""
     cells = list(_disjoint(light, 0, rng))
     within = [light[light & ~(left | right) == 0] for left, right in pairwise(cells)]
     return [*cells, *(int(word) for words in within for word in words)]
 
 
 def _nested_codewords(light: Array, rng: random.Random) -> list[int]:
-    """Codewords of which each adds as few places as possible to those before it."""
+    """Return codewords of which each adds as few positions as possible to those before it."""
     chosen, used = [], 0
     while len(light := light[light & ~used != 0]):
         chosen.append(_lightest(light, np.bitwise_count(light & ~used), rng))
@@ -119,36 +121,36 @@ def _nested_codewords(light: Array, rng: random.Random) -> list[int]:
 
 
 def _order_by(words: list[int], n: int) -> list[int]:
-    """The places of the first word, then those of the next, and so on."""
-    return sorted(range(n), key=lambda place: [~word >> place & 1 for word in words])
+    """Return the positions of the first word, then those of the next, and so on."""
+    return sorted(range(n), key=lambda position: [~word >> position & 1 for word in words])
 
 
-def places_in(mask: int) -> list[int]:
-    return [place for place in range(mask.bit_length()) if mask >> place & 1]
+def positions_in(mask: int) -> list[int]:
+    return [position for position in range(mask.bit_length()) if mask >> position & 1]
 
 
 def _section(order: list[int], start: int, end: int, choices: Array, syndromes: Array) -> Section:
-    places = sum(1 << place for place in order[start:end])
+    positions = sum(1 << position for position in order[start:end])
     choice = int(choices[start, end])
     if choice > 0:
         left = _section(order, start, choice, choices, syndromes)
-        return Section(places, halves=(left, _section(order, choice, end, choices, syndromes)))
+        return Section(positions, halves=(left, _section(order, choice, end, choices, syndromes)))
     first = order[start : start - choice]
     target = np.bitwise_xor.reduce(syndromes[first])
-    blocks = [sum(1 << place for place in first)]
+    blocks = [sum(1 << position for position in first)]
     block = 0
     syndrome = 0
-    for place in order[start - choice : end]:
-        block, syndrome = block | 1 << place, syndrome ^ syndromes[place]
+    for position in order[start - choice : end]:
+        block, syndrome = block | 1 << position, syndrome ^ syndromes[position]
         if syndrome == target:
             blocks.append(block)
             block = syndrome = 0
-    return Section(places, blocks=tuple(blocks))
+    return Section(positions, blocks=tuple(blocks))
 
 
 @kernel
 def _ranks(order: Array, columns: Array) -> Array:
-    """ranks[a, b]: the rank of the columns of the places order[a:b]."""
+    """In the result, ranks[a, b] is the rank of the columns of the positions order[a:b]."""
     n = len(order)
     ranks = np.zeros((n + 1, n + 1), np.int64)
     basis = np.empty(n, np.int64)
@@ -182,12 +184,12 @@ def _divide(order: Array, columns_of_h: Array, columns_of_g: Array) -> tuple[int
         for end in range(start + 1, n + 1):
             costs[start, end] = 1 << 60
         target = 0
-        for first in range(1, min(_LARGEST_BLOCK, n - start) + 1):
+        for first in range(1, min(_MAX_BLOCK, n - start) + 1):
             target ^= columns_of_h[order[start + first - 1]]
             blocks, begun, syndrome, of_blocks = 0, start, 0, 0
             for end in range(start + 1, n + 1):
                 syndrome ^= columns_of_h[order[end - 1]]
-                if end - begun > _LARGEST_BLOCK:
+                if end - begun > _MAX_BLOCK:
                     break
                 if syndrome != target or end < start + first:
                     continue

@@ -1,4 +1,4 @@
-"""Max-log soft output, by a forward and a backward pass over a code's circuit.
+"""This module holds max-log soft output, by a forward and a backward pass over a code's circuit.
 
 Here the tables hold costs and not correlations. Costs only add, so infinite LLRs need no special
 case. Each value of a table is a node, whose cost is the least of some sums of two earlier nodes.
@@ -72,7 +72,7 @@ def _add_forward_pass(circuit: Circuit, node: Callable[[_Terms], int]) -> int:
         """Below a table of parities, each entry has a word of each parity."""
         table = circuit.tables[number]
         if table.kind == Kind.LLR:
-            position = table.first_place
+            position = table.first_position
             return ((2 * position + (parity ^ circuit.leaders[0] >> position & 1), zero),)
         left = table.sources[0], table.left[entry]
         right = table.sources[-1], table.right[entry]

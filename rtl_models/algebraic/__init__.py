@@ -1,4 +1,4 @@
-"""The paper's decoder and its units.
+"""This package holds the paper's decoder and its units.
 
 May import: golden, common.
 """

@@ -1,4 +1,7 @@
-"""Field arithmetic as instructions of the unknown-syndrome unit. Values are register numbers."""
+"""This module holds field arithmetic as instructions of the unknown-syndrome unit.
+
+Values are register numbers.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -21,13 +24,14 @@ class Arithmetic:
     def test(
         self, products: Sequence[Pair], op: Op, target: int | None = None, after: int = 0
     ) -> int:
-        """A sum whose last product is ``op``. Returns that product's address."""
+        """Return a sum whose last product is ``op``. Returns that product's address."""
         group = [Instruction(keep=i > 0, a=a, b=b) for i, (a, b) in enumerate(products)]
         group[-1] = replace(group[-1], op=op, write=target is not None, target=target or 0)
         return self._asm.place(group, after)
 
     def squares(self, first: Instruction, depths: Collection[int]) -> dict[int, int]:
-        """The value of ``first``, squared so many times for each of ``depths``: a clock each."""
+        """Return the value of ``first``, squared so many times for each of ``depths``: one clock
+        each."""
         registers = {depth: self._asm.register() for depth in sorted(depths)}
         group = [first, *[Instruction(Op.SQUARE)] * max(depths)]
         for depth, register in registers.items():
@@ -36,7 +40,7 @@ class Arithmetic:
         return registers
 
     def quotient(self, b: int, a: int) -> Instruction:
-        """The last product of b / a = b · a^(2^m - 2), by Itoh and Tsujii's chain.
+        """Return the last product of b / a = b · a^(2^m - 2), by Itoh and Tsujii's chain.
 
         With p(k) = a^(2^k - 1): p(2k) is p(k) times its k-th square, and p(k + 1) is p(k)² · a.
         """
@@ -48,19 +52,20 @@ class Arithmetic:
             if bit == "1":
                 steps.append((1, None))
             k = 2 * k + int(bit)
-        for depth, own in steps[:-1]:
-            powers = self.squares(product, {depth} if own is None else {0, depth})
+        for depth, step in steps[:-1]:
+            powers = self.squares(product, {depth} if step is None else {0, depth})
             product = Instruction(a=powers[depth], b=powers.get(0, a))
         # The last step is squared as well, and b joins the factor that is ready first.
-        depth, own = steps[-1]
-        early = self.sum([(self.sum([(a, a)]), b)]) if own is None else None
-        powers = self.squares(product, {depth + 1} if own is None else {1, depth + 1})
+        depth, step = steps[-1]
+        early = self.sum([(self.sum([(a, a)]), b)]) if step is None else None
+        powers = self.squares(product, {depth + 1} if step is None else {1, depth + 1})
         return Instruction(
             a=powers[depth + 1], b=self.sum([(powers[1], b)]) if early is None else early
         )
 
     def terms_of(self, polynomial: Mapping[int, int], monomials: dict[int, int]) -> list[Pair]:
-        """Products that add up to a polynomial's value, grouped by the digits of their powers.
+        """Return products that add up to a polynomial's value, grouped by the digits of their
+        powers.
 
         ``monomials`` holds x^(2^j) by power, and gains the others that are needed.
         """

@@ -1,4 +1,5 @@
-"""The unknown-syndrome unit's instructions, and an assembler that keeps to its timing.
+"""This module holds the unknown-syndrome unit's instructions, and an assembler that keeps to its
+timing.
 
 The unit has no interlocks. The assembler puts each group of instructions into the earliest idle
 clocks in which its operands are ready, so later work fills the waits of earlier work. It adds up
@@ -93,7 +94,7 @@ class Instruction:
         return (self.a, self.b) if self.op in _PRODUCTS else ()
 
     def __str__(self) -> str:
-        """A line of the listing."""
+        """Return a line of the listing."""
         if self == Instruction():
             return "wait"
         if self.label:
@@ -190,7 +191,7 @@ class Assembler:
         return self._runs
 
     def finished(self) -> tuple[list[Instruction], int]:
-        """The instructions, and the number of real registers."""
+        """Return the instructions, and the number of real registers."""
         real = {register: register for register in range(self._reserved)}
         size = self._reserved
         busy: list[tuple[int, int]] = []  # (until when, which)
@@ -202,8 +203,16 @@ class Assembler:
                     real[register], size = size, size + 1
                 heapq.heappush(busy, (last, real[register]))
 
-        def mapped(own: Instruction) -> Instruction:
-            own = replace(own, a=real[own.a], b=real[own.b]) if own.operands else own
-            return replace(own, target=real[own.target]) if own.write else own
+        def mapped(instruction: Instruction) -> Instruction:
+            instruction = (
+                replace(instruction, a=real[instruction.a], b=real[instruction.b])
+                if instruction.operands
+                else instruction
+            )
+            return (
+                replace(instruction, target=real[instruction.target])
+                if instruction.write
+                else instruction
+            )
 
         return [mapped(self._placed.get(at, Instruction())) for at in range(self._end)], size

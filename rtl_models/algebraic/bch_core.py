@@ -1,5 +1,6 @@
 # amaranth: UnusedElaboratable=no
-"""The decoder of a cyclic code within its BCH bound: three units in a pipeline of fixed timing."""
+"""This module holds the decoder of a cyclic code within its BCH bound: three units in a pipeline of
+fixed timing."""
 
 from functools import reduce
 
@@ -8,7 +9,7 @@ from amaranth import Cat, Const, EnableInserter, Module, Signal, Value
 
 from ...golden import AlgebraicDecoder, CyclicCode, HardDecoder, LinearCode
 from ...golden.algebraic.branches import patterns_with_a_zero_syndrome
-from ...golden.codes.gf2 import LONGEST_CODE, poly_divmod
+from ...golden.codes.gf2 import MAX_LENGTH, poly_divmod
 from ...golden.codes.roots import exponents_of_roots, irreducible_factors, remainders
 from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius
@@ -35,12 +36,12 @@ STEPS = (
     "check",
     "values",
 )
-"""Those that can end in a register, in the order in which they are given one."""
+"""These are the steps that can end in a register, in the order in which they are given one."""
 
 # These are choices. The first holds beside a closed form, since Berlekamp-Massey sets its own pace.
 # The second is of the word's bits times the checks: a smaller sum is not worth a shift register.
 _POSITIONS_PER_CLOCK = 8
-_MOST_TERMS_AT_ONCE = 600
+_MAX_TERMS_AT_ONCE = 600
 
 _Units = tuple[SyndromeUnit, PetersonLocator | MasseyLocator, RootSearch]
 
@@ -54,7 +55,8 @@ _DIAGRAM = """
 
 
 class BCHCore(DecoderCore):
-    """Syndromes, the error locator and a Chien search, which work on successive words at once.
+    """This core has units for the syndromes, the error locator and a Chien search, which work on
+    successive words at once.
 
     The locator comes from a closed form for up to three errors, and otherwise from the
     inverse-free Berlekamp-Massey algorithm. It is accepted if it has as many roots in the word as
@@ -69,9 +71,9 @@ class BCHCore(DecoderCore):
         method = algebraic_method(self._served(code, radius), radius, "BCHCore")
         self._cyclic = cyclic = method.cyclic
         self._length = cyclic.cyclic_length - cyclic.shorten
-        # The removed places are not searched, so the last bit follows the others directly.
-        places = cyclic.positions.clip(max=self._length)
-        super().__init__(code, places, method=method, last_place=self._length)
+        # The removed positions are not searched, so the last bit follows the others directly.
+        positions = cyclic.positions.clip(max=self._length)
+        super().__init__(code, positions, method=method, last_position=self._length)
         self._unchecked = _unchecked_factor(cyclic)
         self._has_checks = self._unchecked > 1 or cyclic.extended
         self._registers, self._input_clocks, positions_per_clock = self._pipeline()
@@ -104,7 +106,7 @@ class BCHCore(DecoderCore):
         else:
             locator = MasseyLocator(code)
             interval = locator.period
-        is_small = self._length * (code.n - code.k) <= _MOST_TERMS_AT_ONCE
+        is_small = self._length * (code.n - code.k) <= _MAX_TERMS_AT_ONCE
         syndromes = SyndromeUnit(
             code,
             exponents=code.roots.run,
@@ -126,7 +128,7 @@ class BCHCore(DecoderCore):
 
     def _prove(self, sample: int, progress: Progress) -> Proof:
         # The plain reference searches all of the parent code, which is too slow in a long one.
-        is_short = self._cyclic.cyclic_length < LONGEST_CODE
+        is_short = self._cyclic.cyclic_length < MAX_LENGTH
         decoder = (AlgebraicDecoder if is_short else HardDecoder)(self.code, radius=self.method.t)
         return self.method.prove(decoder, sample, progress)
 
@@ -182,7 +184,7 @@ class BCHCore(DecoderCore):
         return Invariants(words=words, in_step=True)
 
     def _locate(self, m: Module, word: Timed, due: list[Value]) -> tuple[Timed, Timed, Timed]:
-        """The errors by place, their number, and the locator's length."""
+        """Return the errors by position, their number, and the locator's length."""
         if self._units is None:
             nothing = Timed(Const(0, 1), word.clock)
             return Timed(Const(0, self._length), word.clock), nothing, nothing
@@ -218,7 +220,7 @@ class BCHCore(DecoderCore):
         )
 
     def _check(self, m: Module, word: Timed, errors: Timed, fits: Timed) -> tuple[Timed, Value]:
-        """The checks that the locator does not settle, and whether the last bit is wrong."""
+        """Return the checks that the locator does not settle, and whether the last bit is wrong."""
         code, is_registered = self._cyclic, "check" in self._registers
         remark(m, "The corrected word must pass the checks that its locator does not cover.")
         by_position = self._by_position(word.value[: code.n])
@@ -229,14 +231,14 @@ class BCHCore(DecoderCore):
             passes &= ~staged(m, remainder, "remainder", registered=is_registered).any()
         wrong_last_bit: Value = Const(0, 1)
         if code.extended:
-            summed = [code.last_bit >> place & 1 for place in range(self._length)]
+            summed = [code.last_bit >> position & 1 for position in range(self._length)]
             wrong_last_bit = linear_map(corrected, summed, 1) ^ by_position[-1]
             wrong_last_bit = staged(m, wrong_last_bit, "wrong_last_bit", registered=is_registered)
         return Timed(passes, word.clock + is_registered), wrong_last_bit
 
 
 def _unchecked_factor(code: CyclicCode) -> int:
-    """The factor of the generator by which a corrected word may still fail to be divisible.
+    """Return the factor of the generator by which a corrected word may still fail to be divisible.
 
     In a narrow-sense code, a locator with enough roots accounts for S_1 ... S_2t. In any other,
     it may stand for errors whose values are not 1.

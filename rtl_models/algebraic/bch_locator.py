@@ -11,7 +11,7 @@ from ..common.linear import xor_all
 from ..common.streams import named, remark, staged
 from .multiplier import field_product, squared
 
-_CLOCKS_A_STEP = 3
+_CLOCKS_PER_STEP = 3
 
 
 def has_closed_form(code: CyclicCode) -> bool:
@@ -19,7 +19,7 @@ def has_closed_form(code: CyclicCode) -> bool:
 
 
 def has_products(code: CyclicCode) -> bool:
-    """Whether the closed form has a first layer of products, which a register may follow."""
+    """Return whether the closed form has a first layer of products, which a register may follow."""
     return code.t == 3 or (code.t == 2 and not code.roots.narrow_sense)
 
 
@@ -47,7 +47,8 @@ class _Locator(wiring.Component):
 
 
 class PetersonLocator(_Locator):
-    """Peterson's closed forms for up to three errors, multiplied out so that nothing is divided."""
+    """This unit uses Peterson's closed forms for up to three errors, multiplied out so that nothing
+    is divided."""
 
     period = 1
 
@@ -87,7 +88,7 @@ class PetersonLocator(_Locator):
         return staged(m, value, name, registered=self._after_products)
 
     def _three_errors(self, m: Module, s: list[Value]) -> list[Value]:
-        """D + D·S_1 x + E x² + (D² + S_1·E) x³, with D = S_1³ + S_3 and E = S_1²·S_3 + S_5.
+        """Return D + D·S_1 x + E x² + (D² + S_1·E) x³, with D = S_1³ + S_3 and E = S_1²·S_3 + S_5.
 
         D is zero for one error or none. The locator is then (1 + S_1 x)(1 + E x²), which has as
         many roots as its degree only if E is zero, as it must be.
@@ -100,7 +101,7 @@ class PetersonLocator(_Locator):
         return [constant, self._product(m, constant, first, "linear"), e, cubic]
 
     def _two_errors_in_any_run(self, m: Module, s: list[Value]) -> list[Value]:
-        """By Cramer's rule; or S_1 + S_2 x, if the determinant is zero."""
+        """Return the locator by Cramer's rule; or S_1 + S_2 x, if the determinant is zero."""
         field = self._field
         determinant = self._product(m, s[1], s[3], "s_1_s_3") ^ squared(s[2], field)
         linear = self._product(m, s[2], s[3], "s_2_s_3") ^ self._product(m, s[1], s[4], "s_1_s_4")
@@ -117,7 +118,8 @@ def _or_one(value: Value) -> Value:
 
 
 class MasseyLocator(_Locator):
-    """The inverse-free Berlekamp-Massey algorithm, with a multiplier for each coefficient.
+    """This unit runs the inverse-free Berlekamp-Massey algorithm, with a multiplier for each
+    coefficient.
 
     A step takes three clocks: the terms of the discrepancy; r * C; and the discrepancy times B.
     Here B is the correction polynomial, and r the discrepancy of the last step in which the length
@@ -127,7 +129,7 @@ class MasseyLocator(_Locator):
     def __init__(self, code: CyclicCode) -> None:
         super().__init__(code)
         self._stride = 2 if self._narrow_sense else 1
-        self.latency = self.period = _CLOCKS_A_STEP * (2 * self._t // self._stride) + 1
+        self.latency = self.period = _CLOCKS_PER_STEP * (2 * self._t // self._stride) + 1
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -145,7 +147,7 @@ class MasseyLocator(_Locator):
         scalar = Signal(field.m, reset_less=True)
         length = Signal.like(self.length, name="length_so_far", reset_less=True)
         k = Signal(range(2 * t + 1), reset_less=True)
-        phase = Signal(_CLOCKS_A_STEP, reset_less=True)
+        phase = Signal(_CLOCKS_PER_STEP, reset_less=True)
         may_grow = Signal(reset_less=True)
 
         remark(m, "The multipliers. `phase` has a bit for each clock of a step.")
@@ -165,12 +167,14 @@ class MasseyLocator(_Locator):
             m.d.sync += [phase.eq(1), k.eq(1), length.eq(0), r.eq(1)]
             m.d.sync += [c[j].eq(int(j == 0)) for j in range(t + 1)]
             m.d.sync += [b[j].eq(int(j == 1)) for j in range(t + 1)]
-            m.d.sync += [own.eq(self.syndromes[-j % len(ring)]) for j, own in enumerate(ring)]
+            m.d.sync += [
+                register.eq(self.syndromes[-j % len(ring)]) for j, register in enumerate(ring)
+            ]
         with m.Else():
             m.d.sync += phase.eq(phase.rotate_left(1))
             with m.If(phase[2]):
                 m.d.sync += k.eq(k + stride)
-                m.d.sync += [own.eq(ring[j - stride]) for j, own in enumerate(ring)]
+                m.d.sync += [register.eq(ring[j - stride]) for j, register in enumerate(ring)]
                 for j in range(t + 1):
                     m.d.sync += c[j].eq(earlier[j] ^ products[j])
                     m.d.sync += b[j].eq(

@@ -1,4 +1,5 @@
-"""The inverse-free Berlekamp-Massey algorithm for binary codes, on one multiplier.
+"""This module holds the inverse-free Berlekamp-Massey algorithm for binary codes, on one
+multiplier.
 
 C(x), A(x) and the latest syndromes lie in rings that pass the multiplier once in each phase, the
 highest power first, so hardly any register needs a multiplexer.
@@ -12,12 +13,15 @@ from ...golden import QRCode
 from ..common.streams import remark
 from . import payloads
 from .multiplier import MultiplyAccumulate, SerialMultiplier
-from .sizing import clocks_a_product
+from .sizing import clocks_per_product
 
 
 def step_clocks(code: QRCode) -> int:
-    """A bound on the time from S_3, S_5 ... to the next syndrome. The others take one clock."""
-    pace = clocks_a_product(code)
+    """Return a bound on the time from S_3, S_5 ... to the next syndrome.
+
+    The others take one clock.
+    """
+    pace = clocks_per_product(code)
     return (3 * (code.t + 1) + 2 * MultiplyAccumulate.LATENCY) * pace + 1
 
 
@@ -44,7 +48,7 @@ class BerlekampMassey(wiring.Component):
         m = Module()
         field = self._code.field
         t = self._code.t
-        pace = clocks_a_product(self._code)
+        pace = clocks_per_product(self._code)
         serial = SerialMultiplier(field, pace) if pace > 1 else None
         m.submodules.multiplier = multiplier = serial or MultiplyAccumulate(field)
         tick = serial.tick if serial else Const(1)
@@ -117,7 +121,7 @@ class BerlekampMassey(wiring.Component):
                 m.next = "update"
             with m.State("update"):
                 # r·C_j starts on even ticks and Δ·A_(j-2) on odd ones. Their sum arrives two
-                # places later, so C shifts twice more than it is long.
+                # positions later, so C shifts twice more than it is long.
                 shifted = Mux(clock[1:] < t - 1, a[t - 2], 0) if t > 1 else 0
                 with m.If(~clock[0]):
                     m.d.comb += multiplier.b.eq(r)

@@ -1,5 +1,6 @@
 # amaranth: UnusedElaboratable=no
-"""The Chien search. Since β is the element x, multiplying by β^j is little more than a shift."""
+"""This module holds the Chien search. Since β is the element x, multiplying by β^j is little more
+than a shift."""
 
 from collections.abc import Collection
 
@@ -119,12 +120,13 @@ class RootSearch(wiring.Component):
 
 
 def search_clocks(code: QRCode) -> int:
-    """The clocks from taking a locator to offering its roots."""
+    """Return the clocks from taking a locator to offering its roots."""
     return ChienSearch(code).latency
 
 
 class ChienSearch(wiring.Component):
-    """Tries one position or a few each clock: bit l of ``errors`` is set if beta^-l is a root.
+    """This unit tries one position or a few each clock: bit l of ``errors`` is set if beta^-l is a
+    root.
 
     A locator of weight 0 passes straight through.
     """

@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""The paper's decoder: the four units, and the control that joins them."""
+"""This module holds the paper's decoder: the four units, and the control that joins them."""
 
 import numpy as np
 from amaranth import Cat, Const, Module, ResetInserter, Signal
@@ -42,7 +42,8 @@ _DIAGRAM = """
 
 
 class AlgebraicCore(DecoderCore):
-    """Syndromes, unknown syndromes, Berlekamp-Massey and a Chien search.
+    """This core has units for the syndromes, unknown syndromes, Berlekamp-Massey and a Chien
+    search.
 
     A codeword takes 4 clocks. For any other word the units work on successive attempts at once,
     until a correction passes the syndrome unit as a codeword or the attempts run out.
@@ -55,7 +56,7 @@ class AlgebraicCore(DecoderCore):
         method = algebraic_method(self._served(code, radius), radius, "AlgebraicCore")
         assert isinstance(method, PermutationMethod)
         self._cyclic = cyclic = method.cyclic
-        super().__init__(code, cyclic.positions, method=method, last_place=cyclic.cyclic_length)
+        super().__init__(code, cyclic.positions, method=method, last_position=cyclic.cyclic_length)
         self._unknown = UnknownSyndromeUnit(cyclic)
         bounds = self._unknown.program.worst_clocks
         *self._bounds, max_latency = [_CLEAN_CLOCKS, *(b + _CONTROL_CLOCKS for b in bounds)]

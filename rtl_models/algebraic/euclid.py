@@ -1,4 +1,5 @@
-"""Euclid's algorithm on two polynomials in the register file: the one loop that data steers."""
+"""This module holds Euclid's algorithm on two polynomials in the register file: the one loop that
+data steers."""
 
 from functools import cache
 
@@ -9,12 +10,12 @@ from amaranth.lib.wiring import In, Out
 from ..common.streams import remark
 
 SPARE_REGISTERS = 5
-"""After the two banks: 0, 1, and the three factors of a pass."""
+"""After the two banks come 0, 1, and the three factors of a pass."""
 
 
 @cache
 def euclid_clocks(first: int, second: int, latency: int) -> int:
-    """A bound on the busy time: the longest way down from these degrees."""
+    """Return a bound on the busy time: the longest way down from these degrees."""
     low, high = sorted((first, second))
     if low == 1:
         return 2 * latency + 6
@@ -24,7 +25,8 @@ def euclid_clocks(first: int, second: int, latency: int) -> int:
 
 
 class EuclidSequencer(wiring.Component):
-    """Issues the products of Euclid's algorithm, without inverses, up to the linear remainder.
+    """This unit issues the products of Euclid's algorithm, without inverses, up to the linear
+    remainder.
 
     A pass takes two degrees off the dividend A, at three products a coefficient: with p and q the
     leading coefficients of A and B, it becomes q^2 A + q p x^s B + (the next factor)

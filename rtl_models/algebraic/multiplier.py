@@ -1,4 +1,5 @@
-"""The field's multipliers: one that starts a product every clock, and a smaller, slower one."""
+"""This module holds the field's multipliers: one that starts one product per clock, and a smaller,
+slower one."""
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
@@ -9,7 +10,7 @@ from ..common.linear import linear_map, xor_all
 from ..common.streams import delayed, named, remark
 from .sizing import product_latency
 
-_WIDEST_PLAIN = 16  # bits; wider factors are split
+_MAX_PLAIN_WIDTH = 16  # bits; wider factors are split
 
 
 def _plain_product(a: Value, b: Value) -> Value:
@@ -18,11 +19,13 @@ def _plain_product(a: Value, b: Value) -> Value:
 
 
 def _product(m: Module, a: Value, b: Value, name: str, clocks: int) -> Value:
-    """Of polynomials of one width. Karatsuba's method takes three products of halves.
+    """Return the product of polynomials of one width.
+
+    Karatsuba's method takes three products of halves.
 
     The smallest products are delayed by ``clocks``.
     """
-    if len(a) <= _WIDEST_PLAIN:
+    if len(a) <= _MAX_PLAIN_WIDTH:
         return delayed(m, named(m, _plain_product(a, b), name), clocks, name)
     half, width = (len(a) + 1) // 2, 2 * len(a) - 1
     low = _product(m, a[:half], b[:half], f"{name}_low", clocks)
@@ -38,7 +41,7 @@ def _reduced(value: Value, field: Field) -> Value:
 
 
 def field_product(m: Module, a: Value, b: Value, field: Field, name: str) -> Signal:
-    """a · b, within the clock."""
+    """Return a · b, within the clock."""
     return named(m, _reduced(_product(m, a, b, f"{name}_unreduced", 0), field), name)
 
 
@@ -51,12 +54,12 @@ def squared(value: Value, field: Field, times: int = 1) -> Value:
 
 
 def times_beta(value: Value, exponent: int, field: Field, n: int) -> Value:
-    """The value times a power of β, whose order is n."""
+    """Return the value times a power of β, whose order is n."""
     return linear_map(value, [field.beta((bit + exponent) % n) for bit in range(field.m)], field.m)
 
 
 class MultiplyAccumulate(wiring.Component):
-    """Starts one product each clock.
+    """This unit starts one product per clock.
 
     LATENCY clocks later ``total`` is a * b, plus the total before it if ``keep`` was set.
     """
@@ -101,7 +104,8 @@ class MultiplyAccumulate(wiring.Component):
 
 
 class SquaringMultiplier(MultiplyAccumulate):
-    """Starts one product each clock: a * b, or with ``square`` the square of the product before.
+    """This unit starts one product per clock: a * b, or with ``square`` the square of the product
+    before.
 
     Then ``total`` is that product, plus the total before it if ``keep`` was set.
     """
@@ -121,7 +125,7 @@ class SquaringMultiplier(MultiplyAccumulate):
 
 
 class SerialMultiplier(MultiplyAccumulate):
-    """Starts a product at each ``tick``, and works through b a few bits a clock.
+    """This unit starts a product at each ``tick``, and works through b a few bits a clock.
 
     Three ticks later ``total`` is a * b, plus the total before it if ``keep`` was set.
     """

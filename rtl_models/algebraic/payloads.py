@@ -1,4 +1,4 @@
-"""The payloads of the streams between the algebraic units."""
+"""This module holds the payloads of the streams between the algebraic units."""
 
 from amaranth.lib import data
 
@@ -6,7 +6,10 @@ from ...golden import QRCode
 
 
 def syndrome(code: QRCode) -> data.StructLayout:
-    """One of the S_1 ... S_2v of an attempt at weight v. Weight 0 says that no attempt follows."""
+    """Return one of the S_1 ... S_2v of an attempt at weight v.
+
+    Weight 0 says that no attempt follows.
+    """
     return data.StructLayout({"value": code.field.m, "weight": range(code.t + 1)})
 
 
@@ -21,7 +24,7 @@ def locator(code: QRCode) -> data.StructLayout:
 
 
 def roots(code: QRCode) -> data.StructLayout:
-    """``consistent``: the locator's length and its number of roots both equal the weight."""
+    """With ``consistent``, the locator's length and its number of roots both equal the weight."""
     return data.StructLayout(
         {"errors": code.cyclic_length, "consistent": 1, "weight": range(code.t + 1)}
     )

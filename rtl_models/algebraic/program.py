@@ -1,4 +1,4 @@
-"""Compiles a code's plan into the program of the unknown-syndrome unit."""
+"""This module compiles a code's plan into the program of the unknown-syndrome unit."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -75,7 +75,7 @@ class _Compiler:
         return Program(tuple(instructions), *sizes, tuple(accumulate(bounds, max)))
 
     def entries(self, matrices: Iterable[IndexSets]) -> set[int]:
-        """The syndromes that they are made of."""
+        """Return the syndromes that they are made of."""
         singles = {i for sets in matrices if sets.I == sets.J for i in sets.I}
         return singles | {(i + j) % self.n for sets in matrices for i in sets.I for j in sets.J}
 
@@ -84,7 +84,8 @@ class _Compiler:
         return self.entries(matrices) | set(range(1, 2 * weight + 1))
 
     def conjugates(self, first: Instruction, index: int, needed: set[int]) -> _Syndromes:
-        """S_index, which ``first`` gives, and S_2i = S_i² along its coset as far as needed."""
+        """Return S_index, which ``first`` gives, and S_2i = S_i² along its coset as far as
+        needed."""
         chain = coset(index, self.n)
         registers = self.math.squares(first, {0, *(j for j, i in enumerate(chain) if i in needed)})
         return {chain[depth]: register for depth, register in registers.items()}
@@ -132,7 +133,7 @@ class _Compiler:
         return asm.clocks_until(asm.floor) + 2 * self.search_clocks
 
     def linear(self, weight: int, steps: tuple[Step, ...], s: _Syndromes) -> None:
-        """From an equation a·x + b = 0."""
+        """Find x from an equation a·x + b = 0."""
         asm, math, step = self.asm, self.math, steps[0]
         if step.method == "gcd":
             b, a = self.euclid(step, s)
@@ -161,7 +162,8 @@ class _Compiler:
     def polynomial(
         self, sets: IndexSets, unknown: int, s: _Syndromes, targets: Iterable[int] = ()
     ) -> dict[int, int]:
-        """det S(I, J): the register of each power's coefficient, which ``targets`` may choose."""
+        """Return det S(I, J): the register of each power's coefficient, which ``targets`` may
+        choose."""
         expansion = expand(self.n, sets, unknown)
         chosen = dict(enumerate(targets))
         target_of = {slot: chosen.get(power) for power, slot in expansion.coefficients.items()}
@@ -169,11 +171,11 @@ class _Compiler:
         for slot, terms in expansion.sums.items():
             products = [(registers[a], registers[b]) for a, b in terms]
             registers[slot] = self.math.sum(products, target_of.get(slot))
-        own = {power: registers[slot] for power, slot in expansion.coefficients.items()}
+        by_power = {power: registers[slot] for power, slot in expansion.coefficients.items()}
         for power, target in chosen.items():
-            if own.get(power) != target:
-                self.math.sum([(own.get(power, self.zero), self.one)], target)
-        return own | chosen
+            if by_power.get(power) != target:
+                self.math.sum([(by_power.get(power, self.zero), self.one)], target)
+        return by_power | chosen
 
     def euclid(self, step: Step, s: _Syndromes) -> tuple[int, int]:
         asm, (first, second) = self.asm, step.matrices

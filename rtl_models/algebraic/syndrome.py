@@ -1,4 +1,5 @@
-"""The syndromes that a word gives directly: its values at roots of the generator."""
+"""This module holds the syndromes that a word gives directly: its values at roots of the
+generator."""
 
 from collections.abc import Sequence
 
@@ -19,7 +20,9 @@ def known_layout(code: QRCode) -> data.ArrayLayout:
 
 
 class SyndromeUnit(wiring.Component):
-    """The values of a word of the cyclic code at powers of beta. Bit j of ``word`` belongs to x^j.
+    """This unit computes the values of a word of the cyclic code at powers of beta.
+
+    Bit j of ``word`` belongs to x^j.
 
     By default they are the primary known syndromes of a quadratic-residue code, one clock later,
     and are all zero exactly for a codeword. Otherwise they are S_i for each i of ``exponents``.

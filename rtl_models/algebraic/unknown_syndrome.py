@@ -1,4 +1,5 @@
-"""The unknown-syndrome unit: a sequencer, a register file, and one multiplier for each lane.
+"""This module holds the unknown-syndrome unit: a sequencer, a register file, and one multiplier for
+each lane.
 
 All lanes run the same program. They hold the same values, except in a sweep, where each tries
 another element of the field. Only what a code's program uses is built.
@@ -30,20 +31,20 @@ _PAGE_BITS = 10
 def _read_program(
     m: Module, words: list[int], listing: list[str], width: int, address: Value, valid: Value
 ) -> Value:
-    """The word at an address, or zero, three clocks later.
+    """Return the word at an address, or zero, three clocks later.
 
     A RAM block's output is slow, so each page has two registers of its own: one that can lie
     beside the block, and one beside the gates that join the pages.
     """
     pages = []
     for number, start in enumerate(range(0, len(words), 1 << _PAGE_BITS)):
-        own = words[start : start + (1 << _PAGE_BITS)]
-        lines = listing[start : start + len(own)] + ["unused"] * (2 - len(own))
-        own += [0] * (2 - len(own))
+        page_words = words[start : start + (1 << _PAGE_BITS)]
+        lines = listing[start : start + len(page_words)] + ["unused"] * (2 - len(page_words))
+        page_words += [0] * (2 - len(page_words))
         name = "instructions" + (f"_{number}" if number > 0 else "")
         about = f"The program, from address {start}. {LISTING_KEY}"
         attributes = {"rom_style": "block", "remark": about, "listing": "\n".join(lines)}
-        memory = Memory(shape=width, depth=len(own), init=own, attrs=attributes)
+        memory = Memory(shape=width, depth=len(page_words), init=page_words, attrs=attributes)
         m.submodules[name] = memory
         port, page = memory.read_port(), Signal(width, name=f"page{number}")
         port.addr.name, port.data.name = f"page{number}_address", f"page{number}_word"
@@ -57,7 +58,8 @@ def _read_program(
 
 
 class UnknownSyndromeUnit(wiring.Component):
-    """Turns the primary known syndromes into attempts, in the order of the reference's trace.
+    """This unit turns the primary known syndromes into attempts, in the order of the reference's
+    trace.
 
     An attempt at weight v is 2v beats on ``o``, S_1 first. A beat of weight 0 ends the attempts,
     and only then is the beat on ``i`` taken. Reset the unit to stop it earlier. The whole unit
@@ -95,7 +97,7 @@ class UnknownSyndromeUnit(wiring.Component):
         return m
 
     def _fetch(self, m: Module) -> tuple[Value, Signal, Signal]:
-        """The program counter and memory: (the instruction, its op, whether to branch)."""
+        """Return the program counter and memory: (the instruction, its op, whether to branch)."""
         program = self.program
         depth = len(program.instructions)
         bits = max((program.registers - 1).bit_length(), (depth.bit_length() + 1) // 2)
@@ -119,7 +121,7 @@ class UnknownSyndromeUnit(wiring.Component):
             m, "Fetch: the program counter, the program's registered output, and the instruction."
         )
         m.d.comb += op.eq(instruction.op)
-        listing = [str(own) for own in program.instructions]
+        listing = [str(line) for line in program.instructions]
         fetched = _read_program(m, words, listing, sum(fields.values()), counter, self.i.valid)
         m.d.sync += [instruction.eq(fetched), counter.eq(counter + 1)]
         if Op.BRANCH in self._ops:
@@ -132,7 +134,7 @@ class UnknownSyndromeUnit(wiring.Component):
     def _sweep(
         self, m: Module, instruction: Value, op: Signal, conditions: dict[When, Value]
     ) -> Value:
-        """(the lanes that are still hits, the element of the current lane)."""
+        """Return (the lanes that are still hits, the element of the current lane)."""
         program = self.program
         hits = Signal(program.lanes)
         lane = Signal(range(program.lanes))
@@ -147,7 +149,7 @@ class UnknownSyndromeUnit(wiring.Component):
                 sweep_round.eq(Mux(op == Op.NEW_SWEEP, 0, sweep_round + 1)),
             ]
         no_candidates_left: Value = Const(0, 1)
-        if most := max(own.a for own in program.instructions if own.op == Op.NEW_SWEEP):
+        if most := max(line.a for line in program.instructions if line.op == Op.NEW_SWEEP):
             left = Signal(range(most + 1), name="candidates_left")  # 0 for no limit
             no_candidates_left = Signal(name="no_candidates_left")
             with m.If(op == Op.NEW_SWEEP):
@@ -166,19 +168,19 @@ class UnknownSyndromeUnit(wiring.Component):
         width, lanes = code.field.m, program.lanes
         was_zero = Signal()
         conditions[When.NONZERO] = ~was_zero
-        own = {name: instruction[name] for name in ("a", "b", "target", "keep", "write")}
-        own["test"] = op == Op.TEST
+        fields = {name: instruction[name] for name in ("a", "b", "target", "keep", "write")}
+        fields["test"] = op == Op.TEST
         if Op.EUCLID in self._ops:
             remark(m, "While Euclid's algorithm runs, its sequencer issues the products.")
             m.submodules.euclid = euclid = EuclidSequencer(program.bank, result_latency(code.field))
             m.d.comb += [euclid.start.eq(op == Op.EUCLID), euclid.was_zero.eq(was_zero)]
             m.d.comb += [euclid.first.eq(instruction.a), euclid.second.eq(instruction.b)]
             conditions[When.EUCLID_BUSY] = euclid.busy  # meanwhile the program only waits
-            own = {
+            fields = {
                 name: Mux(
                     euclid.busy, delayed(m, getattr(euclid, name), 1, f"euclid_{name}"), value
                 )
-                for name, value in own.items()
+                for name, value in fields.items()
             }
 
         remark(m, "Read: the two registers, or the value that the instruction loads.")
@@ -190,9 +192,12 @@ class UnknownSyndromeUnit(wiring.Component):
         )
         a_port = registers.read_port()
         b_port = registers.read_port()
-        m.d.comb += [a_port.addr.eq(own["a"]), b_port.addr.eq(own["b"])]
+        m.d.comb += [a_port.addr.eq(fields["a"]), b_port.addr.eq(fields["b"])]
         loading = delayed(m, op[2:] == Op.CONSTANT >> 2, 1, "loading")
-        square, keep = delayed(m, op == Op.SQUARE, 1, "square"), delayed(m, own["keep"], 1, "keep")
+        square, keep = (
+            delayed(m, op == Op.SQUARE, 1, "square"),
+            delayed(m, fields["keep"], 1, "keep"),
+        )
         loaded = Signal(width, reset_less=True)
         m.d.sync += loaded.eq(
             Mux(op[0], selected(instruction.a, list(self.i.payload)), instruction.a)
@@ -222,17 +227,17 @@ class UnknownSyndromeUnit(wiring.Component):
         def at_result(value: Value, name: str, early: int = 0) -> Value:
             return delayed(m, value, result_latency(code.field) - 1 - early, name, reset=True)
 
-        target = at_result(own["target"], "target")
+        target = at_result(fields["target"], "target")
         write_port = registers.write_port()
         m.d.comb += [
             write_port.addr.eq(target),
             write_port.data.eq(Cat(totals)),
-            write_port.en.eq(at_result(own["write"], "write")),
+            write_port.en.eq(at_result(fields["write"], "write")),
             self.o.payload.eq(Cat(totals[0], target)),
         ]
         emit = at_result(op[1:] == Op.EMIT >> 1, "emit", 1)
         m.d.sync += self.o.valid.eq(emit & ~(at_result(op[0], "if_nonzero", 1) & was_zero))
-        with m.If(at_result(own["test"], "test")):
+        with m.If(at_result(fields["test"], "test")):
             m.d.sync += was_zero.eq(~totals[0].any())
         if hits is not None:
             with m.If(at_result(op == Op.NARROW, "narrow")):

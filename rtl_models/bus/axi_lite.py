@@ -1,4 +1,4 @@
-"""The top of `--interface axi-lite`."""
+"""This module holds the top of `--interface axi-lite`."""
 
 from amaranth import Cat, ClockDomain, Const, Module, Mux, ResetInserter, Signal, Value
 from amaranth.lib import wiring
@@ -42,7 +42,7 @@ _PORTS = {
 
 
 class AxiLite(wiring.Component):
-    """A decoder and its encoder behind the registers of an AXI4-Lite slave.
+    """These are a decoder and its encoder behind the registers of an AXI4-Lite slave.
 
     No access waits for the decoder. One that cannot be served changes nothing, reads as 0, and
     gets the response SLVERR.

@@ -1,4 +1,7 @@
-"""The register map. The Verilog, the datasheet's table and the C driver all come from it."""
+"""This module holds the register map.
+
+The Verilog, the datasheet's table and the C driver all come from it.
+"""
 
 from typing import NamedTuple
 
@@ -60,4 +63,8 @@ def register_map(core: Core) -> dict[str, Register]:
         Register("MESSAGE", 0x50, "read, write", "The encoder's input", message_count),
         Register("CODEWORD", 0x60, "read", "The codeword of MESSAGE", word_count),
     ]
-    return {own.name: own for own in registers if own.name != "ERASED" or core.erasures}
+    return {
+        register.name: register
+        for register in registers
+        if register.name != "ERASED" or core.erasures
+    }

@@ -1,4 +1,4 @@
-"""Streams, the encoder, and what the cores of all architectures share.
+"""This package holds streams, the encoder, and what the cores of all architectures share.
 
 May import: golden.
 """

@@ -1,5 +1,6 @@
 # amaranth: UnusedElaboratable=no
-"""Components that go around any decoder or encoder to change one side. None adds a clock."""
+"""This module holds components that go around any decoder or encoder to change one side. None adds
+a clock."""
 
 from abc import abstractmethod
 from dataclasses import replace
@@ -17,7 +18,7 @@ from .timing import Timing
 
 
 class Adapter(BuiltComponent):
-    """``inner``, with another layout on one of its streams."""
+    """This is ``inner``, with another layout on one of its streams."""
 
     i: stream.Interface
     o: stream.Interface
@@ -41,7 +42,10 @@ class Adapter(BuiltComponent):
 
     @property
     def timing(self) -> Timing:
-        """That of the core inside. A word in several beats may take longer to come in."""
+        """Return the timing of the core inside.
+
+        A word in several beats may take longer to come in.
+        """
         return self.inner.timing
 
     @property
@@ -58,7 +62,8 @@ class Adapter(BuiltComponent):
         return m
 
     def _count(self, m: Module, step: Value, final: Value, name: str, size: int) -> Signal:
-        """A counter that advances on ``step``, and starts again if that is the ``final`` one."""
+        """Return a counter that advances on ``step``, and starts again if that is the ``final``
+        one."""
         counter = Signal(range(max(size, 2)), name=name)
         with m.If(step):
             m.d.sync += counter.eq(Mux(final, 0, counter + 1))
@@ -66,10 +71,10 @@ class Adapter(BuiltComponent):
 
 
 class BitsIn(Adapter):
-    """Gathers a word from beats of a few bits, the earliest on top.
+    """This unit gathers a word from beats of a few bits, the earliest on top.
 
     The last beat goes on to the decoder in the same clock, so a decoder that takes a word every
-    clock keeps up with a beat every clock. The padding of a short last beat is ignored.
+    clock keeps up with one beat per clock. The padding of a short last beat is ignored.
     """
 
     def __init__(self, inner: Streaming, bits: int) -> None:
@@ -107,7 +112,7 @@ class BitsIn(Adapter):
 
 
 class LLRsIn(Adapter):
-    """Hands the decoder the LLRs of a beat one a clock, the lowest byte first.
+    """This unit hands the decoder the LLRs of a beat one per clock, the lowest byte first.
 
     A beat is taken in the clock of its last LLR. The spare bytes of a short last beat are ignored.
     """
@@ -145,7 +150,8 @@ class LLRsIn(Adapter):
 
 
 class BitsOut(Adapter):
-    """Gives a codeword as beats of a few bits, the earliest on top, with no gap between words.
+    """This unit gives a codeword as beats of a few bits, the earliest on top, with no gap between
+    words.
 
     A short last beat is filled with zeros at the bottom. Only the last beat can have ``last`` set.
     """
@@ -179,7 +185,8 @@ class BitsOut(Adapter):
 
 
 class MessageOnly(Adapter):
-    """Gives the message in place of the codeword; for an uncorrectable word, as it was received."""
+    """This unit gives the message in place of the codeword; for an uncorrectable word, as it was
+    received."""
 
     def __init__(self, inner: Streaming) -> None:
         fields = dict(inner.o.payload.shape().members)

@@ -1,4 +1,4 @@
-"""A component that builds its logic in its constructor."""
+"""This module holds a component that builds its logic in its constructor."""
 
 from amaranth import Module
 from amaranth.lib import wiring

@@ -1,4 +1,4 @@
-"""A word's syndrome by the rows of H, as the user gave them."""
+"""This module holds a word's syndrome by the rows of H, as the user gave them."""
 
 from collections import Counter
 from itertools import combinations
@@ -15,12 +15,15 @@ _LUT_INPUTS = 4
 
 
 def check_rows(code: LinearCode) -> Bits:
-    """The rows of H, without any that is a sum of earlier ones."""
+    """Return the rows of H, without any that is a sum of earlier ones."""
     return code.H[row_reduce(code.H.T, range(len(code.H)))[1]]
 
 
 def check_columns(code: LinearCode) -> list[int]:
-    """The syndrome of an error in each bit of a word, from bit 0. The first row is on top."""
+    """Return the syndrome of an error in each bit of a word, from bit 0.
+
+    The first row is on top.
+    """
     return [to_int(column) for column in check_rows(code).T[::-1]]
 
 
@@ -38,15 +41,15 @@ def syndrome_of(m: Module, code: LinearCode, word: Value) -> Value:
 
 
 def _shared_terms(sums: list[set[int]]) -> tuple[int, ...]:
-    """Terms for one LUT, chosen one by one so that many of the sums hold them all."""
-    pairs = Counter(pair for own in sums for pair in combinations(sorted(own), 2))
+    """Return terms for one LUT, chosen one by one so that many of the sums hold them all."""
+    pairs = Counter(pair for terms in sums for pair in combinations(sorted(terms), 2))
     best: tuple[int, tuple[int, ...]] = 1, ()
     for pair, _ in pairs.most_common(len(sums) * _LUT_INPUTS):
-        chosen, holders = set(pair), [own for own in sums if own >= set(pair)]
+        chosen, holders = set(pair), [terms for terms in sums if terms >= set(pair)]
         while len(chosen) < _LUT_INPUTS and holders:
-            counts = Counter(term for own in holders for term in sorted(own - chosen))
+            counts = Counter(term for terms in holders for term in sorted(terms - chosen))
             chosen |= {term for term, _ in counts.most_common(1)}
-            holders = [own for own in holders if counts and own >= chosen]
+            holders = [terms for terms in holders if counts and terms >= chosen]
         if len(holders) > best[0]:
             best = len(holders), tuple(sorted(chosen))
     return best[1]

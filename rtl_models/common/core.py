@@ -1,5 +1,6 @@
 # amaranth: UnusedElaboratable=no
-"""What the decoders of all architectures share: the ports, the bit layout and the verdict."""
+"""This module holds what the decoders of all architectures share: the ports, the bit layout and the
+verdict."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -25,7 +26,7 @@ from .invariants import Invariants
 from .streams import beat, decoded, remark
 from .timing import Timing
 
-WIDEST_BEAT = 128
+MAX_BEAT = 128
 
 
 class ThresholdTests(Protocol):
@@ -37,12 +38,14 @@ class ThresholdTests(Protocol):
 
     @property
     def tests(self) -> Sequence[tuple[int, int]]:
-        """(a column, the most bits in which the syndrome may differ from it)."""
+        """Return (a column, the most bits in which the syndrome may differ from it)."""
         ...
 
 
 class Core(BuiltComponent):
-    """A decoder of any architecture. Words leave in order, and ``last`` travels with its word.
+    """This is a decoder of any architecture.
+
+    Words leave in order, and ``last`` travels with its word.
 
     A subclass ends its constructor with ``_complete``.
     """
@@ -52,15 +55,16 @@ class Core(BuiltComponent):
 
     code: LinearCode
     summary: ClassVar[str]
-    """What it is for, in a few words."""
+    """This is what it is for, in a few words."""
     diagram: ClassVar[str] = ""
-    """Its blocks, for the datasheet, which also quotes the class's docstring."""
+    """These are its blocks, for the datasheet, which also quotes the class's docstring."""
     soft: ClassVar[bool] = False
-    """Whether it takes LLRs, a byte each, rather than bits."""
+    """This says whether it takes LLRs, a byte each, rather than bits."""
     lanes: int | None = None
-    """The number of tests side by side, where the architecture offers a choice."""
+    """This is the number of tests side by side, where the architecture offers a choice."""
     erasures: ClassVar[bool] = False
-    """Whether ``i`` also has ``erased``, which marks the bits of ``data`` that are not known."""
+    """This says whether ``i`` also has ``erased``, which marks the bits of ``data`` that are not
+    known."""
     invariants = Invariants(words=())
 
     # These repeat ``timing``: its latency, whether it is pipelined, and its interval if fixed.
@@ -71,7 +75,7 @@ class Core(BuiltComponent):
     def __init__(self, code: LinearCode, symbols: int | None = None) -> None:
         self.code = code
         self.beat = symbols or code.n
-        """The bits or LLRs that it takes at once."""
+        """These are the bits or LLRs that it takes at once."""
         taken = beat(8 * self.beat if self.soft else self.beat, erasures=self.erasures)
         given = decoded(code.n, soft=self.soft)
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
@@ -99,22 +103,22 @@ class Core(BuiltComponent):
 
     @classmethod
     def offers(cls, code: LinearCode) -> bool:
-        """Whether the constructor takes this code, with no options."""
+        """Return whether the constructor takes this code, with no options."""
         return cls.why_not(as_code(code)) is None
 
     @classmethod
     def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
-        """Why this class does not serve a code, at that radius or its default; or None."""
+        """Return why this class does not serve a code, at that radius or its default; or None."""
         return None
 
     @classmethod
     def class_for(cls, code: LinearCode) -> "type[Core]":
-        """The class that builds this architecture for a code that it serves."""
+        """Return the class that builds this architecture for a code that it serves."""
         return cls
 
     @classmethod
     def _served(cls, code: LinearCode, radius: int | None = None) -> LinearCode:
-        """The code, for a constructor. It is an error if the class does not serve it."""
+        """Return the code, for a constructor. It is an error if the class does not serve it."""
         code = as_code(code)
         if reason := cls.why_not(code, radius):
             raise ValueError(f"{cls.__name__} cannot serve the code {code.name}: {reason}")
@@ -122,10 +126,11 @@ class Core(BuiltComponent):
 
     @abstractmethod
     def model(self) -> Decoder:
-        """The software decoder that gives the same answers."""
+        """Return the software decoder that gives the same answers."""
 
     def most_words(self, beats: int) -> int:
-        """The words that can be inside at once, if each has that many beats and nothing stalls.
+        """Return the words that can be inside at once, if each has that many beats and nothing
+        stalls.
 
         A queue beside the core is sized by it. If it is too small, the core only runs slower.
         """
@@ -158,15 +163,17 @@ class Core(BuiltComponent):
         return self.clocks_for(nothing) is not None
 
     def directed_errors(self, rng: np.random.Generator) -> list[Array]:
-        """Groups of error patterns, as words, that each reach a corner of this architecture."""
+        """Return groups of error patterns, as words, that each reach a corner of this
+        architecture."""
         return []
 
     def facts(self) -> dict[str, int]:
-        """What its datasheet should say of this architecture alone."""
+        """Return what its datasheet should say of this architecture alone."""
         return {}
 
     def threshold_tests(self) -> "ThresholdTests | None":
-        """Logic of its own that ``prove`` should compare with its definition, if it has such."""
+        """Return logic of its own that ``prove`` should compare with its definition, if it has
+        such."""
         return None
 
     def prove_method(self, sample: int, progress: Progress) -> Proof:
@@ -178,7 +185,7 @@ class Core(BuiltComponent):
 
 
 class LLRCore(Core):
-    """A decoder of LLRs.
+    """This is a decoder of LLRs.
 
     ``o`` also has ``cost``, the sum of the magnitudes of the bits that were changed. A word that
     the margin flags is ``uncorrectable``: it comes out as its hard decision, with no bit changed.
@@ -191,7 +198,7 @@ class LLRCore(Core):
 
 
 class DecoderCore(Core):
-    """A bounded-distance decoder.
+    """This is a bounded-distance decoder.
 
     ``i`` carries ``data`` and ``last``. ``o`` adds ``uncorrectable``, and ``errors``, the number
     of bits corrected. An uncorrectable word comes out as it went in, with ``errors`` 0.
@@ -204,17 +211,17 @@ class DecoderCore(Core):
         *,
         radius: Radius = None,
         method: HardMethod | None = None,
-        last_place: int | None = None,
+        last_position: int | None = None,
     ) -> None:
-        """``places`` gives each index of a word its place in the unshortened, extended code.
+        """``places`` gives each index of a word its position in the unshortened, extended code.
 
-        ``last_place`` is that of the parity bit, whether or not it is sent. By default it is the
+        ``last_position`` is that of the parity bit, whether or not it is sent. By default it is the
         cyclic length. A ``method`` stands for the ``radius``.
         """
         self.method = method or hard_method(code, radius)
         self.radius = self.method.radius
-        self._places: list[int] = places[::-1].tolist()  # by bit of ``data``
-        self._last_place = last_place or getattr(code, "cyclic_length", code.n)
+        self._positions: list[int] = places[::-1].tolist()  # by bit of ``data``
+        self._last_position = last_position or getattr(code, "cyclic_length", code.n)
         super().__init__(self.method.code)
 
     def model(self) -> BoundedDistanceDecoder:
@@ -227,18 +234,21 @@ class DecoderCore(Core):
         return [self.timing.max_latency] * (self.method.t + 1)
 
     def _by_position(self, word: Value, *, make_parity: bool = False) -> Value:
-        """Undo the layout. A plain code's parity place can be made to suit a permutation trap."""
+        """Undo the layout.
+
+        A plain code's parity position can be made to suit a permutation trap.
+        """
         inversion = self.code.inversion[::-1]
-        bits: list[Value] = [Const(0, 1)] * (self._last_place + 1)
-        for bit, (place, flip) in enumerate(zip(self._places, inversion, strict=True)):
-            bits[place] = ~word[bit] if flip else word[bit]
-        if make_parity and self._last_place not in self._places:
+        bits: list[Value] = [Const(0, 1)] * (self._last_position + 1)
+        for bit, (position, flip) in enumerate(zip(self._positions, inversion, strict=True)):
+            bits[position] = ~word[bit] if flip else word[bit]
+        if make_parity and self._last_position not in self._positions:
             parity = Cat(bits).xor()
             bits[-1] = ~parity if self.method.t % 2 else parity
         return Cat(bits)
 
     def _sent(self, errors: Value) -> Value:
-        return Cat(errors[place] for place in self._places)
+        return Cat(errors[position] for position in self._positions)
 
     def _can_deliver(self) -> Value:
         return ~self.o.valid | self.o.ready
@@ -255,16 +265,18 @@ class DecoderCore(Core):
         registered: bool = True,
         zero_unless_found: bool = False,
     ) -> None:
-        """Drive the output. ``word`` is a payload of ``i``; ``errors`` is by place.
+        """Drive the output. ``word`` is a payload of ``i``; ``errors`` is by position.
 
         If ``errors`` and ``count`` are ``zero_unless_found``, they need no further gates.
         """
         code = self.code
         out = self.o.payload
         word = Value.cast(word)
-        removed = [place for place in range(self._last_place) if place not in self._places]
+        removed = [
+            position for position in range(self._last_position) if position not in self._positions
+        ]
         if removed:
-            found &= ~Cat(errors[place] for place in removed).any()
+            found &= ~Cat(errors[position] for position in removed).any()
         if self.radius < self.method.t:
             found &= count <= self.radius
         remark(m, "The result. An uncorrectable word goes out as it came in.")
@@ -291,7 +303,7 @@ class DecoderCore(Core):
 def class_that_serves(
     classes: Sequence[type[Core]], code: LinearCode, radius: int | None = None
 ) -> type[Core] | None:
-    """The first of an architecture's classes that serves a code."""
+    """Return the first of an architecture's classes that serves a code."""
     # A class without a radius is asked only about the code.
     asked = (code,) if radius is None else (code, radius)
     return next((core for core in classes if core.why_not(*asked) is None), None)

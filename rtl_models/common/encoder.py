@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""The encoder."""
+"""This module holds the encoder."""
 
 from amaranth import Module, Value
 from amaranth.lib import stream, wiring
@@ -23,7 +23,7 @@ def encoded(code: LinearCode, message: Value) -> Value:
 
 
 class Encoder(wiring.Component):
-    """Encodes one message each clock, with one clock of latency.
+    """This unit encodes one message each clock, with one clock of latency.
 
     Both streams carry ``data`` and ``last``. A stall stops the input within the same clock.
     """

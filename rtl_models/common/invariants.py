@@ -1,4 +1,5 @@
-"""What a component says of its registers, so that the stream rules follow by induction.
+"""This module holds what a component says of its registers, so that the stream rules follow by
+induction.
 
 None of it is trusted: a claim that is wrong or too weak makes the proof fail.
 """
@@ -12,25 +13,26 @@ from amaranth import Const, Value
 @dataclass(frozen=True, kw_only=True)
 class LinkInvariants:
     flags: bool
-    """Whether a frame of the wrong length is flagged."""
+    """This says whether a frame of the wrong length is flagged."""
     misframed: Value
     """The frame that is coming in is known to have the wrong length."""
     queued: Value
     tags: Sequence[Value]
-    """For each of the latest words, the newest first: its id, and above that its flag."""
+    """For each of the latest words, the newest first, this is its id, and above that its flag."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Invariants:
     words: Sequence[Value]
-    """A bit for each place that holds a whole word."""
+    """This is a bit for each stage that holds a whole word."""
     always: Sequence[Value] = ()
     beats_taken: Value = field(default_factory=lambda: Const(0, 1))
-    """Of the word that is coming in."""
+    """These are the beats taken of the word that is coming in."""
     beats_given: Value = field(default_factory=lambda: Const(0, 1))
-    """Of the word that is going out."""
+    """These are the beats given of the word that is going out."""
     clocks_left: Value | None = None
-    """A core that works on one word at a time: the most until it offers that word."""
+    """In a core that works on one word at a time, these are the most clocks until it offers that
+    word."""
     in_step: bool = False
     """``words`` is a pipeline, from the input on, that moves unless the output is stalled."""
     link: LinkInvariants | None = None

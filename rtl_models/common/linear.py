@@ -1,4 +1,4 @@
-"""Trees of gates: linear maps over GF(2), multiplexers and comparators."""
+"""This module holds trees of gates: linear maps over GF(2), multiplexers and comparators."""
 
 from collections.abc import Sequence
 
@@ -21,7 +21,10 @@ def xor_all(values: Sequence[Value]) -> Value:
 
 
 def selected(index: Value, values: Sequence[Value]) -> Value:
-    """``values[index]``, as a balanced tree. An index past the end gives one of the others."""
+    """Return ``values[index]``, as a balanced tree.
+
+    An index past the end gives one of the others.
+    """
     if len(values) == 1:
         return values[0]
     bit = (len(values) - 1).bit_length() - 1
@@ -29,7 +32,7 @@ def selected(index: Value, values: Sequence[Value]) -> Value:
 
 
 def at_most(a: Value, b: Value) -> Value:
-    """a <= b, in gates: for a few bits they are smaller and quicker than a carry chain."""
+    """Return a <= b, in gates: for a few bits they are smaller and quicker than a carry chain."""
     result = ~a[0] | b[0]
     for i in range(1, len(a)):
         result = Mux(a[i] ^ b[i], b[i], result)
@@ -37,13 +40,17 @@ def at_most(a: Value, b: Value) -> Value:
 
 
 def negated_if(negate: Value, value: Value) -> Value:
-    """The two's complement if ``negate``, in gates: each bit above the lowest one is inverted."""
+    """Return the two's complement if ``negate``, in gates: each bit above the lowest one is
+    inverted."""
     higher = (value[i] ^ (negate & value[:i].any()) for i in range(1, len(value)))
     return Cat(value[0], *higher)
 
 
 def weight(bits: Value) -> Value:
-    """The number of ones, by full adders. For a few bits they are smaller than a carry chain."""
+    """Return the number of ones, by full adders.
+
+    For a few bits they are smaller than a carry chain.
+    """
     column, digits = list(bits), []
     while column:
         carries = []

@@ -1,4 +1,5 @@
-"""What any decoder or encoder needs on a real link: frames that end at ``last``, and an id."""
+"""This module holds what any decoder or encoder needs on a real link: frames that end at ``last``,
+and an id."""
 
 from dataclasses import replace
 
@@ -7,21 +8,21 @@ from amaranth.lib import data
 
 from ...golden.support.arguments import true_or_false, whole_number
 from .adapters import Adapter
-from .core import WIDEST_BEAT
+from .core import MAX_BEAT
 from .invariants import Invariants, LinkInvariants
 from .linear import selected
 from .streams import Streaming, data_fields, named, remark
 
-MOST_ID_BITS = 32
+MAX_ID_BITS = 32
 
 
 def checked_link_options(
     beat: int | None, framed: bool, id_bits: int | None
 ) -> tuple[int | None, bool, int]:
     return (
-        None if beat is None else whole_number("beat", beat, 1, WIDEST_BEAT),
+        None if beat is None else whole_number("beat", beat, 1, MAX_BEAT),
         true_or_false("framed", framed),
-        0 if id_bits is None else whole_number("id_bits", id_bits, 1, MOST_ID_BITS),
+        0 if id_bits is None else whole_number("id_bits", id_bits, 1, MAX_ID_BITS),
     )
 
 
@@ -34,7 +35,7 @@ def _with_id(layout: data.StructLayout, id_bits: int) -> data.StructLayout:
 
 
 class Link(Adapter):
-    """Keeps a core in step with its frames, and carries each word's id to its result.
+    """This unit keeps a core in step with its frames, and carries each word's id to its result.
 
     The core always gets a whole word. If a frame ends early, its last beat is repeated to fill the
     word. If it ends late, the beats before its last are dropped once the word is nearly full.
@@ -114,7 +115,7 @@ class Link(Adapter):
             m.d.sync += misframed.eq(0)
 
     def _count_beats_out(self, m: Module) -> Value:
-        """Returns whether a result's last beat is offered."""
+        """Return whether a result's last beat is offered."""
         if self._beats_out == 1:
             return Const(1, 1)
         remark(m, "The beats of a result are counted.")
@@ -126,12 +127,14 @@ class Link(Adapter):
     def _through_queue(
         self, m: Module, tag: Value, word_in: Value, word_out: Value, has_room: Signal
     ) -> Value:
-        """Returns the oldest tag."""
+        """Return the oldest tag."""
         remark(m, "Each word's tag shifts into a queue, and is read at the depth of the oldest.")
         word_in, word_out = named(m, word_in, "word_in"), named(m, word_out, "word_out")
-        self._tags = tags = [Signal(len(tag), name=f"tag_{place}") for place in range(self._depth)]
+        self._tags = tags = [Signal(len(tag), name=f"tag_{slot}") for slot in range(self._depth)]
         with m.If(word_in):
-            m.d.sync += [own.eq(newer) for own, newer in zip(tags, [tag, *tags[:-1]], strict=True)]
+            m.d.sync += [
+                register.eq(newer) for register, newer in zip(tags, [tag, *tags[:-1]], strict=True)
+            ]
         self._queued = queued = Signal(range(self._depth + 1), name="queued")
         with m.If(word_in != word_out):
             m.d.sync += queued.eq(queued + Cat(1, word_out.replicate(len(queued) - 1)))

@@ -1,4 +1,4 @@
-"""LLRs as they come in, a signed byte each."""
+"""This module holds LLRs as they come in, a signed byte each."""
 
 from amaranth import Mux, Value
 
@@ -13,7 +13,7 @@ def _is_too_large(llr: Value, llr_bits: int) -> Value:
 
 
 def saturated(llr: Value, llr_bits: int) -> Value:
-    """In two's complement."""
+    """Return the saturated LLR, in two's complement."""
     top = full_scale(llr_bits)
     return Mux(_is_too_large(llr, llr_bits), Mux(llr[7], top + 2, top), llr[:llr_bits])
 

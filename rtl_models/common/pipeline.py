@@ -1,4 +1,7 @@
-"""Pipelines whose branches differ in length. A value knows its clock, and is delayed as needed."""
+"""This module holds pipelines whose branches differ in length.
+
+A value knows its clock, and is delayed as needed.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -8,13 +11,13 @@ from amaranth import Module, Signal, Value
 from .linear import selected
 from .streams import delayed
 
-_INDEX_BITS_A_CLOCK = 4
+_INDEX_BITS_PER_CLOCK = 4
 
 
 class Timed(NamedTuple):
     value: Value
     clock: int
-    """In which it is valid, counted from the pipeline's input."""
+    """This is the clock in which it is valid, counted from the pipeline's input."""
 
 
 class Pipeline:
@@ -29,7 +32,7 @@ class Pipeline:
         return Timed(register, clock + 1)
 
     def at(self, timed: Timed, clock: int) -> Value:
-        """The value in a later clock. All who ask for one signal share one delay line."""
+        """Return the value in a later clock. All who ask for one signal share one delay line."""
         if not isinstance(timed.value, Signal):
             return timed.value  # a constant
         taps = self._taps.setdefault(id(timed.value), [timed.value])
@@ -39,16 +42,16 @@ class Pipeline:
         return taps[clock - timed.clock]
 
     def aligned(self, *values: Timed) -> tuple[int, list[Value]]:
-        """The first clock in which all are valid, and their values in it."""
+        """Return the first clock in which all are valid, and their values in it."""
         clock = max(timed.clock for timed in values)
         return clock, [self.at(timed, clock) for timed in values]
 
     def look_up(self, table: Timed, index: Timed, name: str) -> Timed:
-        """One of the equal parts of ``table``, whose number is a power of two."""
+        """Return one of the equal parts of ``table``, whose number is a power of two."""
         width = len(table.value) >> len(index.value)
-        for low in range(0, len(index.value), _INDEX_BITS_A_CLOCK):
+        for low in range(0, len(index.value), _INDEX_BITS_PER_CLOCK):
             clock, (parts, whole_index) = self.aligned(table, index)
-            bits = whole_index[low : low + _INDEX_BITS_A_CLOCK]
+            bits = whole_index[low : low + _INDEX_BITS_PER_CLOCK]
             items = [parts[start : start + width] for start in range(0, len(parts), width)]
             chosen = Signal(len(parts) >> len(bits), name=f"{name}{low or ''}", reset_less=True)
             for group, start in enumerate(range(0, len(items), 1 << len(bits))):
@@ -66,7 +69,7 @@ def held(
     period: int,
     name: str,
 ) -> Value:
-    """A value that changes once a word, in a later clock.
+    """Return a value that changes once a word, in a later clock.
 
     ``due[c]`` is high in each word's clock c. Words are at least ``period`` clocks apart, so one
     register does for that many clocks.
@@ -83,7 +86,7 @@ def held(
 
 
 def except_after(m: Module, due: list[Value], clock: int, steps: int, name: str) -> Signal:
-    """A signal that is low only in the ``steps`` clocks after each word's ``clock``.
+    """Return a signal that is low only in the ``steps`` clocks after each word's ``clock``.
 
     As the start of a unit with feedback, it keeps that unit from toggling between words.
     """

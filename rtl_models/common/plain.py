@@ -1,4 +1,5 @@
-"""The tops of `--interface plain`: no handshake, no reset, and ports of their exact widths."""
+"""This module holds the tops of `--interface plain`: no handshake, no reset, and ports of their
+exact widths."""
 
 from amaranth import ClockDomain, Const, EnableInserter, Module, Signal
 from amaranth.lib import wiring

@@ -1,4 +1,5 @@
-"""The top of every generated file: the clock, the reset, and AXI4-Stream's names and rules."""
+"""This module holds the top of every generated file: the clock, the reset, and AXI4-Stream's names
+and rules."""
 
 from amaranth import ClockDomain, Module, Signal
 from amaranth.lib import wiring
@@ -18,7 +19,10 @@ def whole_bytes(bits: int) -> int:
 
 
 class Shell(wiring.Component):
-    """AXI4-Stream. Nothing is taken or offered during reset, and data fills whole bytes."""
+    """The shell speaks AXI4-Stream.
+
+    Nothing is taken or offered during reset, and data fills whole bytes.
+    """
 
     clk: Signal
     s_axis_tdata: Signal

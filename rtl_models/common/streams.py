@@ -1,4 +1,4 @@
-"""The payloads of the cores' streams, and delay lines."""
+"""This module holds the payloads of the cores' streams, and delay lines."""
 
 from typing import Protocol
 
@@ -11,7 +11,7 @@ from .timing import Timing
 
 
 class Streaming(Protocol):
-    """A decoder or an encoder, with any adapters around it."""
+    """This is a decoder or an encoder, with any adapters around it."""
 
     i: stream.Interface
     o: stream.Interface
@@ -32,7 +32,7 @@ def beat(width: int, *, erasures: bool = False) -> data.StructLayout:
 
 
 def data_fields(taken: stream.Interface) -> list[str]:
-    """The fields of an input stream that have a bit for each bit of the word."""
+    """Return the fields of an input stream that have a bit for each bit of the word."""
     return [name for name in ("data", "erased") if name in taken.payload.shape().members]
 
 
@@ -45,7 +45,10 @@ def decoded(width: int, *, soft: bool = False) -> data.StructLayout:
 def delay_line(
     m: Module, value: Value, clocks: int, name: str, *, reset: bool = False
 ) -> list[Value]:
-    """The value now, and 1, 2 ... ``clocks`` clocks ago. The registers are NAME_d1 and so on."""
+    """Return the value now, and 1, 2 ... ``clocks`` clocks ago.
+
+    The registers are NAME_d1 and so on.
+    """
     taps = [value]
     shape = value.shape() if isinstance(value.shape(), ShapeCastable) else len(value)
     for clock in range(1, clocks + 1):
@@ -59,14 +62,14 @@ def delayed(m: Module, value: Value, clocks: int, name: str, *, reset: bool = Fa
 
 
 def named(m: Module, value: Value, name: str) -> Signal:
-    """The value as a wire, so that the Verilog states it once."""
+    """Return the value as a wire, so that the Verilog states it once."""
     wire = Signal(len(value), name=name)
     m.d.comb += wire.eq(value)
     return wire
 
 
 def staged(m: Module, value: Value, name: str, *, registered: bool) -> Signal:
-    """The value as a register, a clock later; or as a wire."""
+    """Return the value as a register, a clock later; or as a wire."""
     signal = Signal(len(value), name=name, reset_less=True)
     m.d["sync" if registered else "comb"] += signal.eq(value)
     return signal

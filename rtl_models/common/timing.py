@@ -1,4 +1,4 @@
-"""The timing of a core. It has the same meaning for every architecture."""
+"""This module holds the timing of a core. It has the same meaning for every architecture."""
 
 from dataclasses import dataclass
 
@@ -8,13 +8,13 @@ class Timing:
     """All figures are in clocks, and hold while the output is not stalled."""
 
     max_latency: int
-    """From the handshake of a word's last beat until its result is offered."""
+    """It runs from the handshake of a word's last beat until its result is offered."""
     max_interval: int
-    """From one result to the next, while words come back to back."""
+    """It runs from one result to the next, while words come back to back."""
     is_fixed: bool = False
-    """Whether every word takes exactly those two figures."""
+    """This says whether every word takes exactly those two figures."""
     is_pipelined: bool = False
-    """Whether it is fixed, and takes a beat in every clock."""
+    """This says whether it is fixed, and takes a beat in every clock."""
 
     @staticmethod
     def fixed(latency: int, interval: int = 1, *, is_pipelined: bool | None = None) -> "Timing":

@@ -1,4 +1,4 @@
-"""Pipelined trees, with a clock for each level."""
+"""This module holds pipelined trees, with a clock for each level."""
 
 from collections.abc import Callable, Sequence
 
@@ -26,7 +26,7 @@ def total(m: Module, terms: Sequence[Value], name: str) -> Value:
 
 
 def times(m: Module, value: Value, factor: int, name: str) -> Value:
-    """By shifts and adds, so that synthesis spends no multiplier block on it."""
+    """Multiply by shifts and adds, so that synthesis spends no multiplier block on it."""
     terms = [value.shift_left(bit) for bit in range(factor.bit_length()) if factor >> bit & 1]
     return total(m, terms, name)
 
@@ -34,7 +34,10 @@ def times(m: Module, value: Value, factor: int, name: str) -> Value:
 def one_hot(
     m: Module, enable: Value, index: Value, size: int, name: str, *, clocks: int = 0
 ) -> list[Value]:
-    """Whether ``index`` is 0, 1 and so on. Two small decoders take less logic than one large."""
+    """Return whether ``index`` is 0, 1 and so on.
+
+    Two small decoders take less logic than one large.
+    """
     split = len(index) // 2
     rows = Cat(enable & (index[split:] == row) for row in range((size - 1 >> split) + 1))
     columns = Cat(index[:split] == column for column in range(1 << split))
@@ -45,7 +48,10 @@ def one_hot(
 
 
 def masked(m: Module, used: Value, value: Value, name: str) -> Signal:
-    """The value or zero, a clock later. On an FPGA that costs only a register's own clear input."""
+    """Return the value or zero, a clock later.
+
+    On an FPGA that costs only a register's own clear input.
+    """
     register = Signal(len(value), name=name, reset_less=True)
     with m.If(used):
         m.d.sync += register.eq(value)

@@ -1,4 +1,4 @@
-"""Errors and erasures, by two passes through any hard core.
+"""This package holds errors and erasures, by two passes through any hard core.
 
 May import: golden, common, trapping.
 """

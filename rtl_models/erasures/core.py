@@ -31,7 +31,7 @@ _DIAGRAM = """
 
 
 class ErasureCore(DecoderCore):
-    """Corrects errors and erasures by two passes through a hard core.
+    """This core corrects errors and erasures by two passes through a hard core.
 
     The second pass has the f erased bits complemented, and the pass with the fewer corrections
     counts. Its codeword is accepted if it changes e other bits with 2e + f < d, and ``errors`` is
@@ -44,7 +44,7 @@ class ErasureCore(DecoderCore):
     def __init__(self, inner: DecoderCore) -> None:
         self.inner, code = inner, inner.code
         method = replace(inner.method, t=inner.radius)
-        super().__init__(code, np.arange(code.n)[::-1], method=method, last_place=code.n)
+        super().__init__(code, np.arange(code.n)[::-1], method=method, last_position=code.n)
         self.lanes = inner.lanes
         self._distance = inner.method.erasure_distance
         self._passes = TwoPasses(inner)
@@ -153,14 +153,14 @@ class ErasureCore(DecoderCore):
         m.d.sync += is_offered.eq(taken | is_offered & ~passes.i.ready)
         with m.If(taken):
             newer = [self.i.payload, *words[:-1]]
-            m.d.sync += [own.eq(source) for own, source in zip(words, newer, strict=True)]
+            m.d.sync += [register.eq(source) for register, source in zip(words, newer, strict=True)]
             if isinstance(twice, Signal):
                 m.d.sync += twice.eq(self.i.payload.erased.any())
         with m.If(taken != leaves):
             m.d.sync += queued.eq(Mux(taken, Cat(1, queued[:-1]), queued[1:]))
         oldest = Signal(layout, name="oldest")
         chosen = Value.cast(words[0])
-        for place in range(1, self._depth):
-            chosen = Mux(queued[place], Value.cast(words[place]), chosen)
+        for slot in range(1, self._depth):
+            chosen = Mux(queued[slot], Value.cast(words[slot]), chosen)
         m.d.comb += oldest.eq(chosen)
         return oldest

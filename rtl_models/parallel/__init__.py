@@ -1,4 +1,4 @@
-"""The core that takes a word every clock.
+"""This package holds the core that takes one word per clock.
 
 May import: golden, common, algebraic, trapping, syndrome.
 """

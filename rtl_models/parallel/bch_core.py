@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""The parallel decoder of a cyclic code that corrects up to two errors."""
+"""This module holds the parallel decoder of a cyclic code that corrects up to two errors."""
 
 from ...golden import LinearCode
 from ...golden.decoding.radius import Radius
@@ -12,9 +12,10 @@ _MAX_ERRORS_IN_CLOSED_FORM = 2
 
 
 class ParallelBCHCore(BCHCore):
-    """Syndromes, the error locator in closed form, and a Chien search of all places at once.
+    """This core has units for the syndromes, the error locator in closed form, and a Chien search
+    of all positions at once.
 
-    It takes a word every clock, and every word takes the same number of clocks. A stall freezes
+    It takes one word per clock, and every word takes the same number of clocks. A stall freezes
     the whole pipeline, and stops the input within the same clock.
     """
 

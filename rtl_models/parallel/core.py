@@ -1,5 +1,6 @@
 # amaranth: UnusedElaboratable=no
-"""The parallel decoder: one word every clock, for the codes that correct up to three errors."""
+"""This module holds the parallel decoder: one word per clock, for the codes that correct up to
+three errors."""
 
 from dataclasses import replace
 from functools import reduce
@@ -15,7 +16,7 @@ from ...golden.hard.method import PermutationMethod, cyclic_method, hard_method
 from ...golden.hard.trapping_corners import lane_limits
 from ...golden.kernels.compiler import Array
 from ...golden.permutation.proof import prove_cover
-from ...golden.permutation.schedule import complementary_sets, lane_trap, places_of
+from ...golden.permutation.schedule import complementary_sets, lane_trap, positions_of
 from ..common.core import Core, DecoderCore, class_that_serves
 from ..common.invariants import Invariants
 from ..common.streams import delay_line, delayed, named, remark
@@ -25,7 +26,7 @@ from .bch_core import ParallelBCHCore
 from .latency import Latency, registers_within
 from .single_error import SingleErrorCore
 
-_LONGEST = 31
+_MAX_LENGTH = 31
 _REGISTERS = ("output", *REGISTERS[:2], "errors", *REGISTERS[2:])
 _GATES_PER_CLOCK = 2
 
@@ -54,12 +55,14 @@ class ParallelCore(DecoderCore):
         method = hard_method(self._served(code, radius), radius)
         assert isinstance(method, PermutationMethod)
         self._cyclic = cyclic = method.cyclic
-        super().__init__(code, places_of(cyclic), method=method, last_place=cyclic.cyclic_length)
+        super().__init__(
+            code, positions_of(cyclic), method=method, last_position=cyclic.cyclic_length
+        )
         self._sets = complementary_sets(cyclic.cyclic_length)
         registers, self._input_clocks = registers_within(latency, _REGISTERS, self._clocks_with)
         self._registers = registers
         shared = {"t": method.t, "gates_per_clock": _GATES_PER_CLOCK, "registers": registers}
-        self._traps = [ErrorTrap(s, lanes=len(s.places) + 1, **shared) for s in self._sets]
+        self._traps = [ErrorTrap(s, lanes=len(s.positions) + 1, **shared) for s in self._sets]
         self._counter = ErrorCounter(self.code.n, **shared)
         self._complete(Timing.fixed(self._clocks_with(registers) + self._input_clocks))
 
@@ -75,8 +78,8 @@ class ParallelCore(DecoderCore):
     @classmethod
     def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
         method = cyclic_method(code) if radius is None else hard_method(code, radius)
-        if not isinstance(method, PermutationMethod) or method.cyclic.cyclic_length > _LONGEST:
-            return f"it needs a quadratic-residue code of length {_LONGEST + 1} or less"
+        if not isinstance(method, PermutationMethod) or method.cyclic.cyclic_length > _MAX_LENGTH:
+            return f"it needs a quadratic-residue code of length {_MAX_LENGTH + 1} or less"
         return None
 
     @classmethod
@@ -84,16 +87,18 @@ class ParallelCore(DecoderCore):
         return class_that_serves(PARALLEL_CLASSES, code) or cls
 
     def directed_errors(self, rng: np.random.Generator) -> list[Array]:
-        lanes = len(self._sets[0].places) + 1
+        lanes = len(self._sets[0].positions) + 1
         return [group for s in self._sets for group in lane_limits(self._cyclic, s, lanes, rng)]
 
     def _prove(self, sample: int, progress: Progress) -> Proof:
         # Each trap is one step, which renames its information set as the first one.
         first = self._sets[0]
-        places = np.empty((len(self._sets), first.n + 1), np.int64)
-        for row, information in zip(places, self._sets, strict=True):
-            row[list(information.places + information.checks)] = first.places + first.checks
-        proof = prove_cover(self._cyclic, places, lane_trap(first, len(first.places) + 1), progress)
+        positions = np.empty((len(self._sets), first.n + 1), np.int64)
+        for row, information in zip(positions, self._sets, strict=True):
+            row[list(information.positions + information.checks)] = first.positions + first.checks
+        proof = prove_cover(
+            self._cyclic, positions, lane_trap(first, len(first.positions) + 1), progress
+        )
         return replace(proof, steps=None)
 
     def _build(self, m: Module) -> Invariants:
@@ -103,7 +108,9 @@ class ParallelCore(DecoderCore):
         m.d.comb += self.i.ready.eq(self._can_deliver())
         m.submodules.pipeline = EnableInserter(named(m, self._can_deliver(), "moving"))(pipeline)
 
-        remark(m, "The word in the order of the extended code's places, and what the traps find.")
+        remark(
+            m, "The word in the order of the extended code's positions, and what the traps find."
+        )
         remark(pipeline, "The word goes to both traps.")
         by_position = named(
             m, self._by_position(self.i.payload.data, make_parity=True), "by_position"

@@ -1,4 +1,4 @@
-"""Where a parallel core's registers go, for the latency that was asked for."""
+"""This module says where a parallel core's registers go, for the latency that was asked for."""
 
 from collections.abc import Callable, Sequence
 from typing import Annotated
@@ -7,17 +7,18 @@ from ...golden.support.arguments import whole_number
 
 Latency = Annotated[int | None, "clocks, from 0 (no register at all) to 64"]
 
-_MOST_LATENCY = 64
+_MAX_LATENCY = 64
 
 
 def registers_within(
     latency: int | None, steps: Sequence[str], clocks_with: Callable[[list[str]], int]
 ) -> tuple[list[str], int]:
-    """The steps that end in a register, the earliest listed first; and the registers at the input.
+    """Return the steps that end in a register, the earliest listed first; and the registers at the
+    input.
 
     Any clocks that the steps do not need go to the input, where a tool that retimes can move them.
     """
-    most = _MOST_LATENCY if latency is None else whole_number("latency", latency, 0, _MOST_LATENCY)
+    most = _MAX_LATENCY if latency is None else whole_number("latency", latency, 0, _MAX_LATENCY)
     registers: list[str] = []
     for step in steps:
         if clocks_with([*registers, step]) <= most:

@@ -1,5 +1,6 @@
 # amaranth: UnusedElaboratable=no
-"""The parallel decoder of any code at radius 1, such as the SECDED code of a memory."""
+"""This module holds the parallel decoder of any code at radius 1, such as the SECDED code of a
+memory."""
 
 import numpy as np
 from amaranth import EnableInserter, Module
@@ -26,7 +27,8 @@ _DIAGRAM = """
 
 
 class SingleErrorCore(DecoderCore):
-    """Compares the syndrome with every column of H at once, and corrects the bit that matches.
+    """This core compares the syndrome with every column of H at once, and corrects the bit that
+    matches.
 
     Any other syndrome but zero is flagged. Every word takes the same number of clocks. A stall
     freezes the whole pipeline, and stops the input within the same clock.
@@ -38,7 +40,7 @@ class SingleErrorCore(DecoderCore):
         code = self._served(code, radius)
         radius = hard_method(code, radius).radius
         method = SearchMethod(code=code, t=radius, radius=radius)
-        super().__init__(code, np.arange(code.n)[::-1], method=method, last_place=code.n)
+        super().__init__(code, np.arange(code.n)[::-1], method=method, last_position=code.n)
         self._registers, self._input_clocks = registers_within(latency, _REGISTERS, len)
         self._complete(Timing.fixed(len(self._registers) + self._input_clocks))
 

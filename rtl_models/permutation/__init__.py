@@ -1,4 +1,4 @@
-"""The small core that permutes a word until its errors are trapped.
+"""This package holds the small core that permutes a word until its errors are trapped.
 
 May import: golden, common, trapping.
 """

@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""The permutation decoder: no field arithmetic, only wiring and counting."""
+"""This module holds the permutation decoder: no field arithmetic, only wiring and counting."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -16,7 +16,7 @@ from ...golden.hard.method import PermutationMethod, cyclic_method, hard_method
 from ...golden.hard.trapping_corners import lane_limits, latest_trapped, trapping_steps
 from ...golden.kernels.compiler import Array
 from ...golden.permutation.proof import prove_schedule
-from ...golden.permutation.schedule import lane_trap, lanes_and_steps, load_schedule, places_of
+from ...golden.permutation.schedule import lane_trap, lanes_and_steps, load_schedule, positions_of
 from ..common.core import DecoderCore
 from ..common.invariants import Invariants
 from ..common.streams import named, remark
@@ -27,11 +27,11 @@ _GATES_PER_CLOCK = 3
 
 
 def _moved_back(word: Value, move: Sequence[int]) -> Value:
-    return Cat(word[int(place)] for place in move)
+    return Cat(word[int(position)] for position in move)
 
 
 def _moved(word: Value, move: Sequence[int]) -> Value:
-    return _moved_back(word, sorted(range(len(move)), key=lambda place: move[place]))
+    return _moved_back(word, sorted(range(len(move)), key=lambda position: move[position]))
 
 
 _DIAGRAM = """
@@ -43,7 +43,7 @@ _DIAGRAM = """
 
 
 class PermutationCore(DecoderCore):
-    """Moves the word by an automorphism each clock until a trap catches the errors.
+    """This core moves the word by an automorphism each clock until a trap catches the errors.
 
     The errors are then moved back the short way: step i * run + j is undone by j automorphisms and
     i shifts. More ``lanes`` need fewer steps. An uncorrectable word runs through the whole
@@ -65,7 +65,7 @@ class PermutationCore(DecoderCore):
         self._cyclic = code = method.cyclic
         lanes, self._steps = lanes_and_steps(code.cyclic_length, lanes)
         self.lanes = lanes
-        super().__init__(code, places_of(code), method=method, last_place=code.cyclic_length)
+        super().__init__(code, positions_of(code), method=method, last_position=code.cyclic_length)
         self._schedule = schedule = load_schedule(code.cyclic_length, self._steps)
         self._rule = lane_trap(schedule.information, lanes)
         self.trap = ErrorTrap(
@@ -87,12 +87,12 @@ class PermutationCore(DecoderCore):
         return self.trap
 
     def latencies(self, received: Array) -> Array:
-        steps = trapping_steps(self._cyclic, self._schedule.places, self._rule, received)
+        steps = trapping_steps(self._cyclic, self._schedule.positions, self._rule, received)
         trapped = steps + sum(np.divmod(steps, self._schedule.run)) + self._counter.latency
         return np.where(steps < self._steps, trapped, self._steps - 1) + self.trap.latency + 4
 
     def directed_errors(self, rng: np.random.Generator) -> list[Array]:
-        slowest = latest_trapped(self._cyclic, self._schedule.places, self._rule, rng)
+        slowest = latest_trapped(self._cyclic, self._schedule.positions, self._rule, rng)
         lanes = len(self.trap.tests)
         return [slowest, *lane_limits(self._cyclic, self._schedule.information, lanes, rng)]
 
@@ -146,9 +146,9 @@ class PermutationCore(DecoderCore):
                 m.d.sync += permuted.eq(self._by_position(word.data, make_parity=True))
                 m.d.sync += [step_in_run.eq(0), ends_run.eq(0)]
             with m.Elif(ends_run):
-                m.d.sync += permuted.eq(_moved(permuted, schedule.jumped))
+                m.d.sync += permuted.eq(_moved(permuted, schedule.next_shift))
             with m.Else():
-                m.d.sync += permuted.eq(_moved(permuted, schedule.turned))
+                m.d.sync += permuted.eq(_moved(permuted, schedule.automorphism))
         m.d.comb += [trap.word.eq(permuted), counter.errors.eq(self._sent(errors))]
 
         remark(
@@ -194,7 +194,7 @@ class PermutationCore(DecoderCore):
                 m.d.sync += step.eq(step + 1)
         with m.Elif(undoing_automorphisms):
             m.d.sync += [
-                errors.eq(_moved_back(errors, schedule.turned)),
+                errors.eq(_moved_back(errors, schedule.automorphism)),
                 automorphisms.eq(automorphisms - 1),
             ]
         with m.Elif(undoing_shifts):

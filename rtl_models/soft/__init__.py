@@ -1,4 +1,5 @@
-"""The core that takes soft input: sorter, eliminator, search and writer, and a hard core.
+"""This package holds the core that takes soft input: sorter, eliminator, search and writer, and a
+hard core.
 
 May import: golden, common, algebraic, permutation, syndrome, erasures.
 """

@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""The box of the search: the first pattern of each key."""
+"""This module holds the box of the search: the first pattern of each key."""
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
@@ -15,7 +15,8 @@ from . import payloads
 
 
 class Box(wiring.Component):
-    """Stores `flips` under `key` unless that entry is taken, and gives what is under `wanted`.
+    """This unit stores `flips` under `key` unless that entry is taken, and gives what is under
+    `wanted`.
 
     An entry has a mark, and the marks are kept in rows. A row counts only while its register in
     `row_is_live` is set, so that one clock with `live` low empties the box. A step's entry is seen
@@ -48,7 +49,7 @@ class Box(wiring.Component):
         row_is_live = Signal(rows, reset_less=True)
 
         def marks_of(key: Value, name: str) -> tuple[Signal, Value]:
-            """Its row of marks and its column, two clocks later."""
+            """Return its row of marks and its column, two clocks later."""
             port = marks.read_port()
             port.addr.name, port.data.name = f"{name}_row", f"{name}_row_read"
             m.d.comb += port.addr.eq(key[split:])

@@ -1,5 +1,6 @@
 # amaranth: UnusedElaboratable=no
-"""The pipeline of the search: from each step of the list to a codeword and its cost."""
+"""This module holds the pipeline of the search: from each step of the list to a codeword and its
+cost."""
 
 from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import data, wiring
@@ -16,12 +17,12 @@ from ..common.trees import levels, masked, total
 from . import payloads
 from .box import Box
 
-_DEEPEST_WIDE_ROM = 4096
+_MAX_WIDE_ROM_DEPTH = 4096
 _FETCH_CLOCKS, _READ_CLOCKS = 2, 2  # each a memory and a register
 
 
 class Candidates(BuiltComponent):
-    """Gives a candidate every clock while `running`, from the first step of the list on.
+    """This unit gives one candidate per clock while `running`, from the first step of the list on.
 
     A step flips a few basis bits, and with a box those of its partner too. Their columns say which
     check bits then change. The cost is the sum of the magnitudes of all these. The search may stop
@@ -31,7 +32,7 @@ class Candidates(BuiltComponent):
     running: Signal
     word: data.View
     bank: Signal
-    """The half of the basis memories that holds the word."""
+    """This is the half of the basis memories that holds the word."""
     basis: wiring.PureInterface
     candidate: data.View
     bound: Signal
@@ -45,8 +46,8 @@ class Candidates(BuiltComponent):
         self._rank_bits = self._flips.elem_shape["rank"].width
         basis = {"valid": 1, "address": self._rank_bits + 1, "column": self._checks}
         basis["magnitude"] = self._magnitude
-        # The dearest step flips all that it can, and its partner and the checks add a share.
-        flips = self._list.most_flips + self._list.key_bits
+        # The costliest step flips all that it can, and its partner and the checks add a share.
+        flips = self._list.max_flips + self._list.key_bits
         slack = self._checks >> self._list.slack_shift
         largest_bound = (2 * flips + slack + 1) * full_scale(model.llr_bits)
         super().__init__(
@@ -79,7 +80,7 @@ class Candidates(BuiltComponent):
             flips_cost = pipeline.register(first + second, clock, "flips_cost")
             all_flips.append(partner)
 
-        remark(m, "The cost of the check bits that change: a tree of adders, a level a clock.")
+        remark(m, "The cost of the check bits that change: a tree of adders, one level per clock.")
         terms = [
             masked(m, checks.value[slot], self.word.magnitude[slot], f"term{slot}")
             for slot in range(self._checks)
@@ -103,9 +104,10 @@ class Candidates(BuiltComponent):
         return clock + 1
 
     def _fetch(self) -> tuple[Timed, Timed, Timed]:
-        """The flips of each step in turn, its key's, and whether it is the last of the list."""
+        """Return the flips of each step in turn, its key's, and whether it is the last of the
+        list."""
         m, width = self._module, self._flips.size
-        remark(m, "The list is read a step a clock.")
+        remark(m, "The list is read one step per clock.")
         words = []
         for ranks, key_flips in self._list.steps:
             flips = [rank | 1 << self._rank_bits for rank in ranks]
@@ -117,7 +119,7 @@ class Candidates(BuiltComponent):
         about = "From the low bits: each flip's rank and whether it is used, any flips of the key, "
         about = f"The list. {about}and a mark on the last step."
         # Synthesis cuts a deep, wide ROM by its addresses, and its multiplexer is the slowest path.
-        rom_bits = final_bit + 1 if len(words) <= _DEEPEST_WIDE_ROM else 8
+        rom_bits = final_bit + 1 if len(words) <= _MAX_WIDE_ROM_DEPTH else 8
         ports = []
         for low in range(0, final_bit + 1, rom_bits):
             bits = min(rom_bits, final_bit + 1 - low)
@@ -144,7 +146,8 @@ class Candidates(BuiltComponent):
         return flips, key_flips, final
 
     def _flipped(self, flips: Timed, checks: Timed, name: str) -> tuple[Timed, Timed]:
-        """The check bits in error once these basis bits are flipped too, and what those cost."""
+        """Return the check bits in error once these basis bits are flipped too, and what those
+        cost."""
         m, clock = self._module, flips.clock + _READ_CLOCKS
         columns, magnitudes = zip(
             *(
@@ -159,7 +162,10 @@ class Candidates(BuiltComponent):
         return after, Timed(total(m, magnitudes, f"{name}_cost"), clock + levels(len(magnitudes)))
 
     def _basis_bit(self, flip: data.View, name: str) -> tuple[Signal, Signal]:
-        """(column, magnitude) of a rank, or zeros. Each flip has its own copy of the basis."""
+        """Return (column, magnitude) of a rank, or zeros.
+
+        Each flip has its own copy of the basis.
+        """
         m, checks = self._module, self._checks
         attributes = {"no_rw_check": 1, "remark": f"The basis bits of two words, for {name}."}
         memory = Memory(
@@ -184,7 +190,7 @@ class Candidates(BuiltComponent):
         )
 
     def _match(self, checks: Timed, flips: Timed, key_flips: Timed) -> Timed:
-        """The flips of the earlier pattern that cancels this one's errors in the key."""
+        """Return the flips of the earlier pattern that cancels this one's errors in the key."""
         m, pipeline = self._module, self._pipeline
         remark(
             m,

@@ -1,5 +1,6 @@
 # amaranth: UnusedElaboratable=no
-"""The stage before the search: it gathers a word's check bits while the last word is searched."""
+"""This module holds the stage before the search: it gathers a word's check bits while the last word
+is searched."""
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring

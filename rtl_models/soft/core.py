@@ -1,5 +1,6 @@
 # amaranth: UnusedElaboratable=no
-"""The soft decoder: four units in a row, which work on successive words at once."""
+"""This module holds the soft decoder: four units in a row, which work on successive words at
+once."""
 
 import numpy as np
 from amaranth import Module
@@ -29,13 +30,13 @@ _DIAGRAM = """
 
 
 class SoftCore(LLRCore):
-    """Ordered-statistics decoding of LLRs, with a fixed list of test patterns.
+    """This core does ordered-statistics decoding of LLRs, with a fixed list of test patterns.
 
     The bits are sorted by reliability, and elimination finds the k most reliable ones that fix a
     codeword. Each pattern flips a few of those, and the codeword that changes the least total
     magnitude wins. In a long code each pattern is joined by an earlier one, by box and match. Where
     the code has a hard core, that stands behind the list: it decodes errors and erasures in two
-    passes, and overrules an implausible winner. The core takes an LLR every clock, unless a search
+    passes, and overrules an implausible winner. The core takes one LLR per clock, unless a search
     outlasts the next word.
     """
 
@@ -59,7 +60,7 @@ class SoftCore(LLRCore):
         steps = len(model.flip_list.steps)
         hard = self._search.hard.max_latency + HANDOVER_CLOCKS if self._search.hard else 0
         self.interval_bound = max(self.code.n, steps + self._search.latency, hard)
-        """The most clocks between two results, with words back to back."""
+        """These are the most clocks between two results, with words back to back."""
         # A word stands still whenever one ahead of it waits for the search. Then it has its own
         # search, and a stall that is over may have left the writer a word behind.
         waits = -(-self._front_clocks // self.code.n) * (self.interval_bound - self.code.n)
@@ -69,7 +70,8 @@ class SoftCore(LLRCore):
 
     @property
     def _front_clocks(self) -> int:
-        """From a word's last LLR to the clock in which the search can start on it."""
+        """Return the clocks from a word's last LLR to the clock in which the search can start on
+        it."""
         return self._sorter.latency + self._eliminator.latency + self.code.n
 
     def model(self) -> SoftCoreDecoder:
@@ -87,7 +89,7 @@ class SoftCore(LLRCore):
         return self._front_clocks + np.cumsum(searches) - 1 + self._writer.latency
 
     def most_words(self, beats: int) -> int:
-        """Those before the search, the one in it, and those in the writer."""
+        """Count the words before the search, the one in it, and those in the writer."""
         n = self.code.n
         return -(-self._front_clocks // n) + 1 + -(-self._writer.latency // n)
 
@@ -117,7 +119,7 @@ class SoftCore(LLRCore):
         m.d.comb += writer.bits.payload.eq(eliminator.o.payload)
         units = self._sorter, self._eliminator, self._search, self._writer
         return Invariants(
-            words=[place for unit in units for place in unit.words],
+            words=[bit for unit in units for bit in unit.words],
             always=[*self._search.always, self._sorter.index < self.code.n],
             beats_taken=self._sorter.index,
         )

@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""The hard core that stands behind the soft core's list."""
+"""This module holds the hard core that stands behind the soft core's list."""
 
 from ...golden.hard.method import BCHMethod, HardMethod, PermutationMethod
 from ..algebraic.bch_core import BCHCore

@@ -1,4 +1,4 @@
-"""The payloads of the streams between the soft core's units."""
+"""This module holds the payloads of the streams between the soft core's units."""
 
 from amaranth.lib import data
 
@@ -20,24 +20,26 @@ def sorted_bit(model: SoftCoreDecoder) -> data.StructLayout:
 def reduced_bit(model: SoftCoreDecoder) -> data.StructLayout:
     """A check bit has a ``slot``. A basis bit has a ``column``: the slots that change with it."""
     checks = model.code.n - model.code.k
-    own = {"is_check": 1, "slot": range(max(checks, 2)), "column": checks}
-    return data.StructLayout(dict(sorted_bit(model).members) | own)
+    added = {"is_check": 1, "slot": range(max(checks, 2)), "column": checks}
+    return data.StructLayout(dict(sorted_bit(model).members) | added)
 
 
 def flips(model: SoftCoreDecoder) -> data.ArrayLayout:
-    """The basis bits of one pattern."""
+    """Return the basis bits of one pattern."""
     flip = data.StructLayout({"rank": range(max(model.code.k, 2)), "used": 1})
-    return data.ArrayLayout(flip, model.flip_list.most_flips)
+    return data.ArrayLayout(flip, model.flip_list.max_flips)
 
 
 def _candidate_flips(model: SoftCoreDecoder) -> data.ArrayLayout:
-    """A pattern's, and then its partner's."""
-    own = flips(model)
-    return data.ArrayLayout(own.elem_shape, own.length * (2 if model.flip_list.key_bits else 1))
+    """Return the layout of a pattern's flips, and then its partner's."""
+    pattern = flips(model)
+    return data.ArrayLayout(
+        pattern.elem_shape, pattern.length * (2 if model.flip_list.key_bits else 1)
+    )
 
 
 def cost_bits(model: SoftCoreDecoder) -> int:
-    """Enough for any cost, with all ones to spare."""
+    """Return enough bits for any cost, with all ones to spare."""
     terms = model.code.n - model.code.k + _candidate_flips(model).length
     return (terms * full_scale(model.llr_bits) + 1).bit_length()
 
@@ -51,9 +53,11 @@ def candidate(model: SoftCoreDecoder) -> data.StructLayout:
 
 
 def word(model: SoftCoreDecoder) -> data.StructLayout:
-    """What the search needs of a word, apart from its basis bits. The magnitudes are of the check
-    bits, by slot. Bit i of ``decision`` and of ``weak`` is index i. ``min_magnitude`` and
-    ``total`` are of all bits, and ``rival_cost`` is the sum of the d least."""
+    """Return what the search needs of a word, apart from its basis bits.
+
+    The magnitudes are of the check bits, by slot. Bit i of ``decision`` and of ``weak`` is index i.
+    ``min_magnitude`` and ``total`` are of all bits, and ``rival_cost`` is the sum of the d least.
+    """
     checks = model.code.n - model.code.k
     key_bits = model.flip_list.key_bits
     total_bits = (checks * full_scale(model.llr_bits)).bit_length()

@@ -1,5 +1,6 @@
 # amaranth: UnusedElaboratable=no
-"""The soft core's third unit: it runs the list and the hard core, and keeps the best codeword."""
+"""This module holds the soft core's third unit: it runs the list and the hard core, and keeps the
+best codeword."""
 
 from typing import NamedTuple
 
@@ -19,19 +20,19 @@ from .collector import Collector
 from .hard_core import hard_core_for
 
 HANDOVER_CLOCKS = 2
-"""From the clock in which a winner is offered to the first of the next word's search."""
+"""These run from the clock in which a winner is offered to the first of the next word's search."""
 
 
 class _Outcome(NamedTuple):
     is_due: Signal
-    """Whether n clocks have passed."""
+    """This says whether n clocks have passed."""
     ran_out: Signal
     is_over_limit: Signal
     is_unproved: Signal
 
 
 class Search(BuiltComponent):
-    """Weighs a candidate every clock, until the best codeword is cheap enough.
+    """This unit weighs one candidate per clock, until the best codeword is cheap enough.
 
     The next word is collected meanwhile. If the code has a hard core, that works on the hard
     decision at the same time, and again with any erased bits complemented. It is waited for if the
@@ -184,7 +185,7 @@ class Search(BuiltComponent):
                 m.d.sync += second.eq(Mux(is_better, least, cost))
 
     def _run_hard_core(self, m: Module, word: data.View, outcome: _Outcome) -> Value:
-        """Returns whether the hard core has either ended or is not needed."""
+        """Return whether the hard core has either ended or is not needed."""
         if self.hard is None:
             return Const(1, 1)
         remark(m, "The hard core starts with the search, and is held in reset between searches.")

@@ -1,5 +1,6 @@
 # amaranth: UnusedElaboratable=no
-"""The soft core's first unit: from LLRs to bits in the order of their reliability."""
+"""This module holds the soft core's first unit: from LLRs to bits in the order of their
+reliability."""
 
 from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value
 from amaranth.lib import data, stream
@@ -18,7 +19,7 @@ class Sorter(BuiltComponent):
     """Saturates each LLR, and gives a word's bits from the least to the most reliable.
 
     Of equals, the earlier comes first. One row of n cells serves two words: the sorted one leaves
-    at the front, a bit every clock, while the next is inserted at the back. The latency runs from
+    at the front, one bit per clock, while the next is inserted at the back. The latency runs from
     a word's last LLR. The whole unit stands still while its output is not ready.
     """
 

@@ -1,5 +1,6 @@
 # amaranth: UnusedElaboratable=no
-"""The soft core's last unit: it puts the bits back in their places, with the winner's changes."""
+"""This module holds the soft core's last unit: it puts the bits back in their positions, with the
+winner's changes."""
 
 from typing import NamedTuple
 
@@ -27,7 +28,7 @@ class _Answer(NamedTuple):
 
 
 class Writer(BuiltComponent):
-    """Builds the codeword, a bit every clock, and chooses between it and the hard core's.
+    """Builds the codeword, one bit per clock, and chooses between it and the hard core's.
 
     The sorted bits wait in a queue, which cannot overflow, until their word's winner comes. The
     latency runs from that handshake. The whole unit stands still while its output is stalled.
@@ -159,7 +160,7 @@ class Writer(BuiltComponent):
             m.d.sync += out.cost.eq(Mux(answer.doubt, 0, in_a_byte(answer.cost)))
 
     def _is_doubtful(self, m: Module, winner: data.View) -> Value:
-        """By the search alone, in the clock in which the sums are complete."""
+        """Judge by the search alone, in the clock in which the sums are complete."""
         if self._model.margin is None:
             return Const(0, 1)
         remark(m, "Whether the search met another codeword within the margin.")
@@ -175,23 +176,23 @@ class Writer(BuiltComponent):
     def _chosen(
         self,
         m: Module,
-        own: _Answer,
+        searched: _Answer,
         hard: data.View,
         is_other: Value,
         hard_errors: Value,
         hard_cost: Value,
     ) -> _Answer:
-        """The search's answer or the hard core's, a clock later."""
+        """Return the search's answer or the hard core's, a clock later."""
         assert self._model.hard is not None
         remark(m, "The hard core's codeword wins if it is cheaper, or if it overrules the search.")
         is_rival = named(m, hard.counts & is_other, "is_rival")
-        overrules = hard.is_over_limit & (own.errors > self._model.hard.radius)
-        hard_wins = named(m, is_rival & (overrules | (hard_cost < own.cost)), "hard_wins")
-        doubt, margin = own.doubt, self._model.margin
+        overrules = hard.is_over_limit & (searched.errors > self._model.hard.radius)
+        hard_wins = named(m, is_rival & (overrules | (hard_cost < searched.cost)), "hard_wins")
+        doubt, margin = searched.doubt, self._model.margin
         if margin is not None:
-            as_loser = doubt | is_rival & (hard_cost <= own.cost + margin)
-            doubt = Mux(hard_wins, own.cost <= hard_cost + margin, as_loser)
-        later = _Answer(*self._a_clock_later(m, own._replace(doubt=doubt)))
+            as_loser = doubt | is_rival & (hard_cost <= searched.cost + margin)
+            doubt = Mux(hard_wins, searched.cost <= hard_cost + margin, as_loser)
+        later = _Answer(*self._a_clock_later(m, searched._replace(doubt=doubt)))
         hard_wins = delayed(m, hard_wins, 1, "hard_wins")
         hard_cost = delayed(m, hard_cost, 1, "hard_cost")
         return _Answer(

@@ -1,4 +1,4 @@
-"""Decoding any code by comparing its syndrome with the columns of H.
+"""This package decodes any code by comparing its syndrome with the columns of H.
 
 May import: golden, common.
 """

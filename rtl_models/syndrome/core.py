@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""The syndrome decoder: any code, at a radius of up to 3.
+"""This module holds the syndrome decoder: any code, at a radius of up to 3.
 
 Comparing a syndrome with all columns at once, and stepping through the other errors, is the idea
 of the GRAND hardware of Abbas, Tonnellier, Ercan and Gross (2020).
@@ -36,7 +36,8 @@ _DIAGRAM = """
 
 
 class SyndromeCore(DecoderCore):
-    """Flips a bit or two on trial, and compares the syndrome with every column of H at once.
+    """This core flips a bit or two on trial, and compares the syndrome with every column of H at
+    once.
 
     It makes one trial per clock, until at most one error is left. At radius 2 it tries each bit in
     turn. At radius 3 it goes on to the pairs that are up to a third of the word apart. An
@@ -50,7 +51,7 @@ class SyndromeCore(DecoderCore):
         code = self._served(code, radius)
         radius = hard_method(code, radius).radius
         method = SearchMethod(code=code, t=radius, radius=radius)
-        super().__init__(code, np.arange(code.n)[::-1], method=method, last_place=code.n)
+        super().__init__(code, np.arange(code.n)[::-1], method=method, last_position=code.n)
         registers = ("syndrome", "groups", "hits")
         self._matcher = ColumnMatcher(code, corrects=radius > 0, registers=registers)
         self._steps = trial_count(code.n, radius)
@@ -84,7 +85,8 @@ class SyndromeCore(DecoderCore):
         return np.array(list(combinations(range(self.code.n), weight)))
 
     def directed_errors(self, rng: np.random.Generator) -> list[Array]:
-        """The patterns of each weight that are caught first, and those that are caught last."""
+        """Return the patterns of each weight that are caught first, and those that are caught
+        last."""
         groups = []
         for weight in range(2, self.radius + 1):
             patterns = self._patterns(weight)

@@ -1,4 +1,4 @@
-"""The unit that finds a single error in any code."""
+"""This module holds the unit that finds a single error in any code."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -15,7 +15,7 @@ _LUT_INPUTS = 4
 
 
 class ColumnMatcher(wiring.Component):
-    """Compares a word's syndrome with every column of H at once.
+    """This unit compares a word's syndrome with every column of H at once.
 
     Bit i of ``hits`` is set if the word is a codeword but for its bit i. A few bits of the syndrome
     at a time are decoded to one wire for each of their values, so that all columns share that work.
@@ -89,7 +89,7 @@ def _is_among(m: Module, value: Value, constants: Sequence[int]) -> Value:
         highs_of[frozenset(lows)].append(high)
 
     def is_one_of(bits: Value, values: Collection[int]) -> Value:
-        return Cat(bits == own for own in sorted(values)).any()
+        return Cat(bits == constant for constant in sorted(values)).any()
 
     terms: Value = Const(0, 0)
     for number, (lows, highs) in enumerate(highs_of.items()):

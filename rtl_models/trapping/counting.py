@@ -1,4 +1,5 @@
-"""Pipelined trees that count ones, with every gate that two trees can share built once.
+"""This module holds pipelined trees that count ones, with every gate that two trees can share built
+once.
 
 A trap tests one syndrome against many constants. Inverting inputs at most inverts a full adder's
 sum, and leaves four versions of its carry, so inversions are tracked here in Python and the tests
@@ -16,7 +17,7 @@ from amaranth import Cat, Const, Module, Signal, Value
 class Bit:
     node: int
     depth: int
-    """The gates on the longest path to it."""
+    """These are the gates on the longest path to it."""
     inverted: bool = False
 
     def flipped(self, flip: int = 1) -> "Bit":
@@ -24,13 +25,13 @@ class Bit:
 
 
 class CountingTrees:
-    """The shape of the trees. It makes no hardware, and so gives their depths at once."""
+    """This is the shape of the trees. It makes no hardware, and so gives their depths at once."""
 
     def __init__(self) -> None:
         self._tree, self._weight = "", 1  # whose gates are being built, and what their inputs count
 
     def at_most(self, bits: Sequence[Bit], limit: int, name: str = "test") -> Bit:
-        """Whether at most ``limit`` of the bits are set."""
+        """Return whether at most ``limit`` of the bits are set."""
         self._tree, self._weight = name, 1
         while limit:
             rest, bits = self._compress(bits)
@@ -54,7 +55,7 @@ class CountingTrees:
         return [*digits, self._any(bits)]
 
     def _compress(self, bits: Sequence[Bit]) -> tuple[list[Bit], list[Bit]]:
-        """Full adders, until one or two bits remain: (those, the carries)."""
+        """Do full adders, until one or two bits remain: (those, the carries)."""
         rest, carries = list(bits), []
         while len(rest) > 2:
             rest.sort(key=lambda bit: bit.depth)
@@ -95,7 +96,7 @@ def clock_of(depth: int, gates_per_clock: int) -> int:
 
 
 class CountingLogic(CountingTrees):
-    """Adds gates to ``m``, with a register after every ``gates_per_clock`` of them.
+    """It adds gates to ``m``, with a register after every ``gates_per_clock`` of them.
 
     A gate is named after the first tree that needs it, and what each of its inputs counts for.
     """
@@ -115,7 +116,7 @@ class CountingLogic(CountingTrees):
         return [Bit(node, 0) for node in range(first, len(self._taps))]
 
     def outputs(self, bits: Sequence[Bit], *, registered: bool = True) -> tuple[Value, int]:
-        """The bits, in step with each other, and their latency."""
+        """Return the bits, in step with each other, and their latency."""
         latency = max(self._clock_of(bit.depth) for bit in bits) + registered
         return Cat(self._at(bit, latency) for bit in bits), latency
 

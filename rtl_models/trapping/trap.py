@@ -1,5 +1,6 @@
 # amaranth: UnusedElaboratable=no
-"""The units that the permutation and the parallel decoder share. They are plain pipelines."""
+"""This module holds the units that the permutation and the parallel decoder share. They are plain
+pipelines."""
 
 from collections.abc import Collection
 
@@ -13,7 +14,7 @@ from ..common.streams import delayed, named, remark
 from .counting import Bit, CountingLogic, CountingTrees, clock_of
 
 REGISTERS = ("tests", "syndrome", "count", "column", "inside tests", "inside count")
-"""After which steps these units can have registers, the most useful first."""
+"""These are the steps after which these units can have registers, the most useful first."""
 
 _NEVER = 1 << 20
 
@@ -33,11 +34,12 @@ def counter_latency(width: int, t: int, gates_per_clock: int, registers: Collect
 
 
 class ErrorTrap(BuiltComponent):
-    """Finds up to t errors, if all lie in check places but for one in a place that has a lane.
+    """This unit finds up to t errors, if all lie in check positions but for one in a position that
+    has a lane.
 
-    The syndrome is then the errors in the check places, plus that place's column. Lane 0 tests
-    whether the syndrome has at most t ones, and each other lane whether it has at most t - 1 once
-    its column is added. The lanes count with full adders, and share those that they can: in
+    The syndrome is then the errors in the check positions, plus that position's column. Lane 0
+    tests whether the syndrome has at most t ones, and each other lane whether it has at most t - 1
+    once its column is added. The lanes count with full adders, and share those that they can: in
     ``lane2_x4_carry0`` each input counts for four. Takes a word of the extended code each clock;
     ``errors`` is zero unless ``found``.
     """
@@ -59,16 +61,16 @@ class ErrorTrap(BuiltComponent):
         super().__init__({"word": In(size), "found": Out(1), "errors": Out(size)})
         self._module = m = Module()
         before, after = (int(step in registers) for step in ("syndrome", "column"))
-        remark(m, "The syndrome, in which each check place has a bit of its own.")
+        remark(m, "The syndrome, in which each check position has a bit of its own.")
         syndrome = named(m, linear_map(self.word, information.columns, len(checks)), "syndrome")
         self.syndrome = syndrome = delayed(m, syndrome, before, "syndrome")
 
         logic = CountingLogic(m, gates_per_clock if "inside tests" in registers else _NEVER)
         bits = logic.inputs(syndrome, "syndrome_bit")
-        lane_places = information.places[: lanes - 1]
-        columns = [information.columns[place] for place in lane_places]
+        lane_positions = information.positions[: lanes - 1]
+        columns = [information.columns[position] for position in lane_positions]
         self.tests = [(0, t), *((column, t - 1) for column in columns)]
-        """For each lane: what it adds to ``syndrome``, and the most ones that it allows."""
+        """For each lane, this is what it adds to ``syndrome``, and the most ones that it allows."""
         tests = []
         for lane, (column, most) in enumerate(self.tests):
             added = f", plus the column {column:#x}," if lane else ""
@@ -80,7 +82,8 @@ class ErrorTrap(BuiltComponent):
         self.hits = hits = named(m, tested, "hits")
 
         remark(
-            m, "At most one lane hits. The errors are its place, and the syndrome plus its column."
+            m,
+            "At most one lane hits. The errors are its position, and the syndrome plus its column.",
         )
         found = delayed(m, named(m, hits.any(), "any_hit"), after, "any_hit")
         column = named(m, linear_map(hits, [0, *columns], len(checks)), "column")
@@ -88,10 +91,10 @@ class ErrorTrap(BuiltComponent):
         in_checks = named(m, tested_syndrome ^ delayed(m, column, after, "column"), "in_checks")
         in_lanes = delayed(m, hits, after, "hits")
         errors: list[Value] = [Const(0, 1)] * size
-        for i, place in enumerate(checks):
-            errors[place] = in_checks[i] & found
-        for lane, place in enumerate(lane_places, 1):
-            errors[place] = in_lanes[lane]
+        for i, position in enumerate(checks):
+            errors[position] = in_checks[i] & found
+        for lane, position in enumerate(lane_positions, 1):
+            errors[position] = in_lanes[lane]
         m.d.comb += [self.found.eq(found), self.errors.eq(Cat(errors))]
         self.latency = before + self.test_clocks + after
 

@@ -1,4 +1,5 @@
-"""The maximum-likelihood core: the code's circuit as a pipeline, with its input and its output.
+"""This package holds the maximum-likelihood core: the code's circuit as a pipeline, with its input
+and its output.
 
 May import: golden, common.
 """

@@ -1,5 +1,6 @@
 # amaranth: UnusedElaboratable=no
-"""The maximum-likelihood decoder: one pipeline, in which every word takes the same time."""
+"""This module holds the maximum-likelihood decoder: one pipeline, in which every word takes the
+same time."""
 
 from typing import Annotated
 
@@ -12,7 +13,7 @@ from ...golden.soft.quantiser import DEFAULT_LLR_BITS, full_scale
 from ...golden.support.arguments import whole_number
 from ...golden.trellis.folding import circuit_of, why_no_circuit
 from ...golden.trellis.proof import paths_claim, widths_claim
-from ..common.core import WIDEST_BEAT, LLRCore
+from ..common.core import MAX_BEAT, LLRCore
 from ..common.invariants import Invariants
 from ..common.timing import Timing
 from .compact import Compact
@@ -32,7 +33,7 @@ _DIAGRAM = """
 
 
 class TrellisCore(LLRCore):
-    """Exact maximum-likelihood decoding of the saturated LLRs, by a fixed circuit.
+    """This core does exact maximum-likelihood decoding of the saturated LLRs, by a fixed circuit.
 
     The circuit is recursive trellis decoding with Wagner's rule. It decodes one coset of a subcode
     every clock, and a word takes as many such passes as its beats or its interval leave time for.
@@ -53,7 +54,7 @@ class TrellisCore(LLRCore):
         interval: Interval = None,
     ) -> None:
         self._model = model = TrellisDecoder(code, llr_bits=llr_bits, margin=margin)
-        super().__init__(model.code, whole_number("beat", beat, 1, WIDEST_BEAT))
+        super().__init__(model.code, whole_number("beat", beat, 1, MAX_BEAT))
         self._stages = stages = _smallest(model, self.beat, interval)
         self.circuit = stages.circuit
         is_pipelined = isinstance(stages, FullRate)
@@ -79,8 +80,12 @@ class TrellisCore(LLRCore):
 
     def _prove(self, sample: int, progress: Progress) -> Proof:
         tables = self._stages.datapath.tables
-        widths = {number: min(map(len, own)) for number, own in tables.registers.items()}
-        gap_widths = {number: min(map(len, own)) for number, own in tables.gap_registers.items()}
+        widths = {
+            number: min(map(len, registers)) for number, registers in tables.registers.items()
+        }
+        gap_widths = {
+            number: min(map(len, registers)) for number, registers in tables.gap_registers.items()
+        }
         top = full_scale(self._model.llr_bits)
         claims = (
             paths_claim(self.code, self.circuit),
@@ -93,7 +98,7 @@ class TrellisCore(LLRCore):
 
 
 def _smallest(model: TrellisDecoder, beat: int, interval: int | None) -> Stages:
-    """The form with the most passes that takes a word within ``interval`` clocks."""
+    """Return the form with the most passes that takes a word within ``interval`` clocks."""
     beats = -(-model.code.n // beat)
     if interval is not None:
         passes = whole_number("interval", interval, beats, MAX_INTERVAL) - beats

@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""One pass of the circuit, every clock."""
+"""This module holds one pass of the circuit, every clock."""
 
 from amaranth import Cat, Const, Module, Signal, Value, signed
 from amaranth.lib.wiring import Out
@@ -14,17 +14,18 @@ from .traceback import Traceback, mapped
 
 
 class Datapath(BuiltComponent):
-    """Finds the most likely codeword of one coset of a subcode, by recursive trellis decoding.
+    """This unit finds the most likely codeword of one coset of a subcode, by recursive trellis
+    decoding.
 
-    Each table holds the best metric of each coset on some places, and comes from smaller tables a
-    clock earlier. The choices are kept, and traced back to give the codeword. Places are numbered
-    from the first LLR. The number of the pass comes a clock before its LLRs.
+    Each table holds the best metric of each coset on some positions, and comes from smaller tables
+    a clock earlier. The choices are kept, and traced back to give the codeword. Positions are
+    numbered from the first LLR. The number of the pass comes a clock before its LLRs.
     """
 
     metric: Signal
-    """Comes after ``metric_latency`` clocks, which is earlier than the other outputs."""
+    """It comes after ``metric_latency`` clocks, which is earlier than the other outputs."""
     codeword: Signal
-    """Bit i is place i."""
+    """Bit i is position i."""
     doubt: Signal
     """Another codeword of this coset is within the margin."""
 
@@ -34,21 +35,22 @@ class Datapath(BuiltComponent):
         self._module = m = Module()
         pipeline, n = Pipeline(m), circuit.n
         self.llrs = [
-            Signal(signed(llr_bits), name=f"llr{place}", reset_less=True) for place in range(n)
+            Signal(signed(llr_bits), name=f"llr{position}", reset_less=True)
+            for position in range(n)
         ]
         self.pass_number = Signal(range(len(circuit.leaders)), name="pass_number", reset_less=True)
         self.ending_pass = Signal.like(self.pass_number, name="ending_pass")
-        """The pass whose codeword is coming out. A counter is cheaper than a delay line."""
+        """This is the pass whose codeword is coming out. A counter is cheaper than a delay line."""
 
         remark(m, "The leader of this pass's coset.")
         varying = [leader ^ circuit.leaders[0] for leader in circuit.leaders]
         bits = mapped(self.pass_number, varying, n)
         leader = []
-        for place in range(n):
-            inverted = circuit.leaders[0] >> place & 1
-            if any(word >> place & 1 for word in varying):
-                bit = ~bits[place] if inverted else bits[place]
-                leader.append(pipeline.register(bit, -1, f"leader{place}"))
+        for position in range(n):
+            inverted = circuit.leaders[0] >> position & 1
+            if any(word >> position & 1 for word in varying):
+                bit = ~bits[position] if inverted else bits[position]
+                leader.append(pipeline.register(bit, -1, f"leader{position}"))
             else:
                 leader.append(Timed(Const(inverted, 1), 0))
 
@@ -64,13 +66,13 @@ class Datapath(BuiltComponent):
         self.latency = max(self.metric_latency + 1, *(result.clock for result in results))
         values = [pipeline.at(result, self.latency) for result in results]
         by_position: dict[int, Value] = {}
-        for (places, _), word in zip(traceback.blocks, values, strict=False):
-            by_position |= {place: word[i] for i, place in enumerate(places)}
+        for (positions, _), word in zip(traceback.blocks, values, strict=False):
+            by_position |= {position: word[i] for i, position in enumerate(positions)}
         leader_now = mapped(self.ending_pass, varying, n) ^ Const(circuit.leaders[0], n)
 
         super().__init__({"metric": Out(len(metric)), "codeword": Out(n), "doubt": Out(1)})
         m.d.comb += [
             self.metric.eq(metric),
-            self.codeword.eq(Cat(by_position[place] for place in range(n)) ^ leader_now),
+            self.codeword.eq(Cat(by_position[position] for position in range(n)) ^ leader_now),
             self.doubt.eq(Cat(values[len(traceback.blocks) :]).any()),
         ]

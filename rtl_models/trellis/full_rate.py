@@ -1,5 +1,6 @@
 # amaranth: UnusedElaboratable=no
-"""The trellis core that takes a beat every clock: a word comes in while the last one is decoded."""
+"""This module holds the trellis core that takes one beat per clock: a word comes in while the last
+one is decoded."""
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
@@ -78,7 +79,7 @@ class FullRate(Stages):
     def _collect(
         self, m: Module, data: Value, beat_due: list[Value]
     ) -> tuple[list[Value], list[Value]]:
-        """The LLRs of a beat, a clock after it; and those of a word, once all have come."""
+        """Return the LLRs of a beat, a clock after it; and those of a word, once all have come."""
         remark(m, "Each LLR is saturated.")
         bits = self._model.llr_bits
         lanes = [
@@ -87,9 +88,11 @@ class FullRate(Stages):
         ]
         if self._beats == 1:
             return lanes, lanes
-        remark(m, "The beats shift in from the last place.")
-        places = range(self._beats * self._lanes)
-        collected = [Signal(bits, name=f"collected{place}", reset_less=True) for place in places]
+        remark(m, "The beats shift in from the last position.")
+        positions = range(self._beats * self._lanes)
+        collected = [
+            Signal(bits, name=f"collected{position}", reset_less=True) for position in positions
+        ]
         with m.If(beat_due[1]):
             for register, later in zip(collected, [*collected, *lanes][self._lanes :], strict=True):
                 m.d.sync += register.eq(later)
@@ -98,13 +101,17 @@ class FullRate(Stages):
     def _start_passes(self, m: Module, collected: list[Value], due: Due) -> None:
         datapath = self.datapath
         if self.passes == 1:
-            m.d.comb += [own.eq(llr) for own, llr in zip(datapath.llrs, collected, strict=True)]
+            m.d.comb += [
+                register.eq(llr) for register, llr in zip(datapath.llrs, collected, strict=True)
+            ]
             return
         remark(
             m, "A word is held while its passes are counted, as they go in and as they come out."
         )
         with m.If(due[self._collected_at]):
-            m.d.sync += [own.eq(llr) for own, llr in zip(datapath.llrs, collected, strict=True)]
+            m.d.sync += [
+                register.eq(llr) for register, llr in zip(datapath.llrs, collected, strict=True)
+            ]
         for number, start in (
             (datapath.pass_number, self._collected_at),
             (datapath.ending_pass, self._first_pass_at + datapath.latency),

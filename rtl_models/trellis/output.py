@@ -10,7 +10,8 @@ from ..common.streams import named, remark
 
 
 class OutputQueue(wiring.Component):
-    """Offers each result a fixed number of clocks after its word was taken, not counting stalls.
+    """This unit offers each result a fixed number of clocks after its word was taken, not counting
+    stalls.
 
     An enable on every register of the datapath would be its slowest path. So a stall stops only
     the input and a row of tokens, one for each word inside. Results that arrive early wait here.
@@ -25,7 +26,7 @@ class OutputQueue(wiring.Component):
     def __init__(self, layout: data.Layout, word_latency: int, beats: int) -> None:
         """A result arrives two clocks before it is due. Words are at least ``beats`` apart."""
         # A result is early only if another word stood in the output register meanwhile.
-        self._most_waiting = max(-(-word_latency // beats) - 1, 1)
+        self._max_waiting = max(-(-word_latency // beats) - 1, 1)
         self.tokens = Signal(word_latency - 1, name="tokens")
         self.is_empty = Signal(init=1, name="is_empty")
         ports = {"taken": In(1), "arrived": In(1), "result": In(layout)}
@@ -33,7 +34,7 @@ class OutputQueue(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        remark(m, "A token moves a place each clock, unless a result waits to be taken.")
+        remark(m, "A token moves one stage per clock, unless a result waits to be taken.")
         # The port's valid goes to a pin and to the input, which may lie far off. So the enables
         # here come from a register of their own.
         moving = named(m, self.is_empty | self.o.ready, "moving")
@@ -49,13 +50,13 @@ class OutputQueue(wiring.Component):
 
     def _oldest(self, m: Module, leaves: Value) -> Value:
         remark(m, "The results that wait for their tokens.")
-        if self._most_waiting == 1:
+        if self._max_waiting == 1:
             waiting = Signal.like(self.result, name="waiting", reset_less=True)
             with m.If(self.arrived):
                 m.d.sync += waiting.eq(self.result)
             return waiting
         result = Value.cast(self.result)
-        depth = 1 << (self._most_waiting - 1).bit_length()
+        depth = 1 << (self._max_waiting - 1).bit_length()
         attributes = {"remark": "A ring of results, which cannot overflow."}
         m.submodules.ring = ring = Memory(shape=len(result), depth=depth, init=[], attrs=attributes)
         tail = ring.write_port()

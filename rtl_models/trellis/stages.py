@@ -1,5 +1,6 @@
 # amaranth: UnusedElaboratable=no
-"""What the two forms of the trellis core share: the best of the passes, and its cost."""
+"""This module holds what the two forms of the trellis core share: the best of the passes, and its
+cost."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -11,7 +12,7 @@ from ...golden import TrellisDecoder
 from ...golden.soft.quantiser import full_scale
 from ...golden.trellis.circuit import Kind
 from ...golden.trellis.folding import circuit_of
-from ...golden.trellis.sections import places_in
+from ...golden.trellis.sections import positions_in
 from ..common.invariants import Invariants
 from ..common.linear import negated_if, selected, weight
 from ..common.pipeline import Timed, held
@@ -27,11 +28,11 @@ Due = Mapping[int, Value]
 
 
 class Stages(ABC):
-    """The logic around the datapath. Clocks count from a word's last beat."""
+    """This is the logic around the datapath. Clocks count from a word's last beat."""
 
     latency: int
     period: int
-    """The least clocks from one word to the next."""
+    """These are the least clocks from one word to the next."""
 
     def __init__(
         self, model: TrellisDecoder, beat: int, max_passes: int, *, is_compact: bool
@@ -49,7 +50,7 @@ class Stages(ABC):
     def build(self, m: Module, i: stream.Interface, o: stream.Interface) -> Invariants: ...
 
     def _count_beats(self, m: Module, taken: Value) -> tuple[Signal, Value]:
-        """The beats that have been taken of a word, and whether the next is its last."""
+        """Return the beats that have been taken of a word, and whether the next is its last."""
         beats_taken = Signal(range(max(self._beats, 2)), name="beats_taken")
         if self._beats == 1:
             return beats_taken, Const(1, 1)
@@ -119,7 +120,7 @@ class Stages(ABC):
         return best, doubt
 
     def _count_changes(self, m: Module, codeword: Value, decision: Value, doubt: Value) -> Value:
-        """The bits in which the two differ, a clock later."""
+        """Return the bits in which the two differ, a clock later."""
         remark(m, "The bits that change are counted in groups. A doubtful word changes none.")
         changed, counts = named(m, codeword ^ decision, "changed"), []
         for low in range(0, self.code.n, _BITS_COUNTED_AT_ONCE):
@@ -139,9 +140,10 @@ class Stages(ABC):
         code, period = self.code, self.period
         # Some codeword agrees with k of the hard decisions, which bounds the least cost.
         width = ((code.n - code.k) * full_scale(self._model.llr_bits)).bit_length()
-        blocks = [t.places for t in self.circuit.tables if t.kind == Kind.MAGNITUDE]
+        blocks = [t.positions for t in self.circuit.tables if t.kind == Kind.MAGNITUDE]
         is_odd = Cat(
-            Cat(collected[place][0] for place in places_in(block)).xor() for block in blocks
+            Cat(collected[position][0] for position in positions_in(block)).xor()
+            for block in blocks
         )
         is_odd = delayed(m, is_odd, 1, "block_is_odd")
         # The metric's constant goes in here, where it costs the least logic.

@@ -1,4 +1,4 @@
-"""The forward half of a pass: every entry of every table, a clock for each table.
+"""This module holds the forward half of a pass: every entry of every table, a clock for each table.
 
 A metric is half a correlation, plus a constant that all entries of its table share and that keeps
 it positive. Halving loses nothing, since the correlations in one table are all even or all odd.
@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from amaranth import Cat, Const, Mux, Signal, Value, signed
 
 from ...golden.trellis.circuit import Circuit, Kind, Table
-from ...golden.trellis.sections import places_in
+from ...golden.trellis.sections import positions_in
 from ..common.linear import negated_if
 from ..common.pipeline import Pipeline, Timed
 from ..common.streams import named, remark
@@ -26,23 +26,23 @@ _TITLES = {
 
 @dataclass
 class Entries:
-    """The logic of one table. Whoever uses it registers it, and so can merge with it."""
+    """This holds the logic of one table. Whoever uses it registers it, and so can merge with it."""
 
     clock: int
     largest: int
     """No metric, and no magnitude of a signed sum, is above this."""
     metrics: list[Value]
     offset: int = 0
-    """The constant in each metric."""
+    """This is the constant in each metric."""
     largest_gap: int = 0
     gaps: list[Value] = field(default_factory=list)
     parities: list[Value] = field(default_factory=list)
     paths: list[Value] = field(default_factory=list)
-    """After selections: the entry that won, among the neighbours that were compared."""
+    """After selections, this is the entry that won, among the neighbours that were compared."""
 
 
 class Tables:
-    """``llrs`` and the bits of the ``leader`` are by place, and valid in clock 0.
+    """``llrs`` and the bits of the ``leader`` are by position, and valid in clock 0.
 
     A compact circuit has no registers between the signs of the LLRs and their first sums.
     """
@@ -61,12 +61,12 @@ class Tables:
         self._llr_clock = -1 if is_compact else 0
         self.entries: list[Entries] = []
         self.registers: dict[int, list[Signal]] = {}
-        """By table: the registers of its metrics."""
+        """By table, these are the registers of its metrics."""
         self.gap_registers: dict[int, list[Signal]] = {}
         self.parities: dict[int, Timed] = {}
         self.right_is_weaker: dict[int, Timed] = {}
         self.compared: dict[int, tuple[int, list[Value]]] = {}
-        """By selection: its clock, and the metrics that it compares."""
+        """By selection, this is its clock, and the metrics that it compares."""
         builders = {
             Kind.LLR: self._llr,
             Kind.SUM: self._sums,
@@ -81,9 +81,9 @@ class Tables:
 
     def begin(self, number: int) -> None:
         table = self._circuit.tables[number]
-        places = ", ".join(map(str, places_in(table.places)))
+        positions = ", ".join(map(str, positions_in(table.positions)))
         title = _TITLES.get(table.kind, "the LLR, with this pass's sign")
-        remark(self._pipeline.m, f"Table {number}, of the places {places}: {title}.")
+        remark(self._pipeline.m, f"Table {number}, of the positions {positions}: {title}.")
 
     def metrics(self, number: int, clock: int) -> list[Value]:
         """Register a table's metrics, and give them in that clock."""
@@ -96,19 +96,22 @@ class Tables:
             shape = signed(width + 1) if is_signed else width
             registers.append(Signal(shape, name=f"table{number}_metric{i}", reset_less=True))
             m.d["comb" if entries.clock < 0 else "sync"] += registers[-1].eq(metric)
-        return [self._pipeline.at(Timed(own, entries.clock + 1), clock) for own in registers]
+        return [
+            self._pipeline.at(Timed(register, entries.clock + 1), clock) for register in registers
+        ]
 
     def _clock_after(self, table: Table) -> int:
         return 1 + max(self.entries[source].clock for source in table.sources)
 
     def _llr(self, number: int, table: Table) -> Entries:
-        """The sign is relative to the block's first place, whose own sign only swaps the pair."""
-        place, llr = table.first_place, self._llrs[table.first_place]
+        """The sign is relative to the block's first position, whose own sign only swaps the
+        pair."""
+        position, llr = table.first_position, self._llrs[table.first_position]
         blocks = (t for t in self._circuit.tables if t.kind == Kind.MAGNITUDE)
-        first = next(block.first_place for block in blocks if block.places >> place & 1)
-        if all(leader >> place & 1 == leader >> first & 1 for leader in self._circuit.leaders):
+        first = next(block.first_position for block in blocks if block.positions >> position & 1)
+        if all(leader >> position & 1 == leader >> first & 1 for leader in self._circuit.leaders):
             return Entries(self._llr_clock, self._top, [llr])
-        negate = self._leader[place].value ^ self._leader[first].value
+        negate = self._leader[position].value ^ self._leader[first].value
         return Entries(self._llr_clock, self._top, [negated_if(negate, llr)])
 
     def _sums(self, number: int, table: Table) -> Entries:
@@ -127,7 +130,7 @@ class Tables:
         sums = self.metrics(source, clock)
         largest = self.entries[source].largest
         self.begin(number)
-        swapped = self._pipeline.at(self._leader[table.first_place], clock)
+        swapped = self._pipeline.at(self._leader[table.first_position], clock)
         gaps: list[Value] = [
             named(m, negated_if(sums[i][-1], sums[i][:-1]), f"table{number}_magnitude{entry}")
             for entry, i in enumerate(table.left)
@@ -175,20 +178,20 @@ class Tables:
         left, left_gaps, left_parities = self._paired(table.sources[0], clock)
         right, right_gaps, right_parities = self._paired(table.sources[1], clock)
         sources = [self.entries[source] for source in table.sources]
-        own = Entries(clock, sources[0].largest + sources[1].largest, [])
-        own.largest_gap = min(source.largest_gap for source in sources)
+        result = Entries(clock, sources[0].largest + sources[1].largest, [])
+        result.largest_gap = min(source.largest_gap for source in sources)
         choices = []
         self.begin(number)
         for entry, (i, j) in enumerate(zip(table.left, table.right, strict=True)):
             name = f"table{number}_right_is_weaker{entry}"
             choices.append(named(m, right_gaps[j] < left_gaps[i], name))
-            own.metrics.append(left[i] + right[j])
+            result.metrics.append(left[i] + right[j])
             gap = Mux(choices[-1], right_gaps[j], left_gaps[i])
-            own.gaps.append(gap[: own.largest_gap.bit_length()])
-            own.parities.append(left_parities[i] ^ right_parities[j])
+            result.gaps.append(gap[: result.largest_gap.bit_length()])
+            result.parities.append(left_parities[i] ^ right_parities[j])
         name = f"table{number}_choices"
         self.right_is_weaker[number] = self._pipeline.register(Cat(choices), clock, name)
-        return own
+        return result
 
     def _parity(self, number: int, table: Table) -> Entries:
         """Adding the inverted gap, and not subtracting the gap, keeps the metrics positive."""
@@ -224,13 +227,13 @@ class Tables:
             for i, path in enumerate(source.paths)
         ]
         self.compared[number] = clock, metrics
-        own = Entries(clock, source.largest, [], source.offset)
+        result = Entries(clock, source.largest, [], source.offset)
         self.begin(number)
         for entry, (i, j) in enumerate(zip(table.left, table.right, strict=True)):
             right_wins = named(
                 pipeline.m, metrics[i] < metrics[j], f"table{number}_right_wins{entry}"
             )
-            own.metrics.append(Mux(right_wins, metrics[j], metrics[i]))
+            result.metrics.append(Mux(right_wins, metrics[j], metrics[i]))
             earlier = Mux(right_wins, paths[j], paths[i]) if paths else Const(0, 0)
-            own.paths.append(Cat(earlier, right_wins))
-        return own
+            result.paths.append(Cat(earlier, right_wins))
+        return result

@@ -1,4 +1,5 @@
-"""The backward half of a pass: from the last table's one entry down to the winning word.
+"""This module holds the backward half of a pass: from the last table's one entry down to the
+winning word.
 
 An entry's number in a source is a linear function of its number in the table above, so following
 the winner takes a few XORs and one look-up for each choice that was made.
@@ -9,7 +10,7 @@ from collections.abc import Sequence
 from amaranth import Cat, Const, Mux, Value
 
 from ...golden.trellis.circuit import Circuit, Kind
-from ...golden.trellis.sections import places_in
+from ...golden.trellis.sections import positions_in
 from ..common.linear import linear_map
 from ..common.pipeline import Pipeline, Timed
 from ..common.streams import remark
@@ -17,12 +18,12 @@ from .tables import Tables
 
 
 def mapped(index: Value, values: Sequence[int], width: int) -> Value:
-    """``values[index]``, where that is linear in the bits of the index."""
+    """Return ``values[index]``, where that is linear in the bits of the index."""
     return linear_map(index, [values[1 << bit] for bit in range(len(index))], width)
 
 
 def is_within(difference: Value, margin: int) -> Value:
-    """Whether a difference, in two's complement, lies from -margin to margin."""
+    """Return whether a difference, in two's complement, lies from -margin to margin."""
     low = difference[:-1]
     if margin >> len(low):
         return Const(1, 1)
@@ -38,9 +39,11 @@ class Traceback:
         self._tables = tables
         self._margin = margin
         self.blocks: list[tuple[list[int], Timed]] = []
-        """The places of each block, and the winner's bits there, without the leader."""
+        """These are the positions of each block, and the winner's bits there, without the
+        leader."""
         self.doubts: list[Timed] = []
-        """For each choice on the winner's path: whether the loser was within the margin."""
+        """For each choice on the winner's path, this says whether the loser was within the
+        margin."""
         self._follow(len(circuit.tables) - 1, Timed(Const(0, 0), 0))
 
     def _index(self, number: int, above: Timed, entries: Sequence[int]) -> Timed:
@@ -57,8 +60,8 @@ class Traceback:
             self._follow_selections(number, index)
         elif table.kind == Kind.ADD:
             sources = zip(table.sources, (table.left, table.right), strict=True)
-            for source, own in [(s, self._index(s, index, entries)) for s, entries in sources]:
-                self._follow(source, own)
+            for source, below in [(s, self._index(s, index, entries)) for s, entries in sources]:
+                self._follow(source, below)
         else:
             self._follow_wagner(number, index)
 
@@ -100,15 +103,19 @@ class Traceback:
         while waiting:
             source, entries = waiting.pop()
             indices[source] = self._index(source, index, entries)
-            own = tables[source]
-            if own.kind == Kind.WAGNER:
-                waiting.append((own.sources[0], tuple(own.left[entry] for entry in entries)))
-                waiting.append((own.sources[1], tuple(own.right[entry] for entry in entries)))
+            reached = tables[source]
+            if reached.kind == Kind.WAGNER:
+                waiting.append(
+                    (reached.sources[0], tuple(reached.left[entry] for entry in entries))
+                )
+                waiting.append(
+                    (reached.sources[1], tuple(reached.right[entry] for entry in entries))
+                )
         parities = {
             block: pipeline.look_up(
-                self._tables.registered_parities(block), own, f"table{block}_parity"
+                self._tables.registered_parities(block), entry_index, f"table{block}_parity"
             )
-            for block, own in indices.items()
+            for block, entry_index in indices.items()
             if tables[block].kind == Kind.MAGNITUDE
         }
         clock, (entry, *bits) = pipeline.aligned(index, *parities.values())
@@ -133,11 +140,11 @@ class Traceback:
         known_at = max(bit.clock for bit, _ in conditions)
         if table.kind == Kind.MAGNITUDE:
             clock = max(known_at, parities[number].clock)
-            places = places_in(table.places)
+            positions = positions_in(table.positions)
             complemented = pipeline.at(parities[number], clock) ^ gives_way(clock)
             word = mapped(pipeline.at(index, clock), table.words, self._circuit.n)
-            bits = Cat(word[place] ^ complemented for place in places)
-            self.blocks.append((places, pipeline.register(bits, clock, f"table{number}_word")))
+            bits = Cat(word[position] ^ complemented for position in positions)
+            self.blocks.append((positions, pipeline.register(bits, clock, f"table{number}_word")))
             if self._margin is None or len(conditions) == 1:
                 return None
             clock = self._tables.entries[number].clock + 1

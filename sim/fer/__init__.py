@@ -1,4 +1,4 @@
-"""FER studies: the chain, the runner, results files, workers and plots.
+"""This package holds FER studies: the chain, the runner, results files, workers and plots.
 
 May import: golden, formats.
 """

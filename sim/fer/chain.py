@@ -1,4 +1,5 @@
-"""The chain of a FER study: random messages, encoder, channel, decoder, and the count of errors.
+"""This module holds the chain of a FER study: random messages, encoder, channel, decoder, and the
+count of errors.
 
 Frames are numbered, and drawn in blocks that each have their own random stream. So a frame is
 the same whichever worker runs it, in whatever piece of work, and under every soft decoder.
@@ -55,7 +56,7 @@ class Frames(NamedTuple):
 
 
 class Chain:
-    """One code, decoder and kind of channel.
+    """This holds one code, decoder and kind of channel.
 
     With a ``users_channel``, ``channel`` only says which parameter the levels are of.
     """

@@ -1,4 +1,4 @@
-"""The job of counting one point.
+"""This module holds the job of counting one point.
 
 It ends at the very frame that brings its last error. So the counts depend on the seed alone, and
 not on the workers, the size of the pieces, or where a run was interrupted.
@@ -15,8 +15,8 @@ from .results import ResultsFile
 from .rows import Row
 
 _FIRST_PIECE, _GROWTH = 4, 16
-_SHORTEST_TIMED = 0.005  # seconds
-_MOST_ERRORS = 1 << 19  # that a piece is likely to list
+_MIN_TIMED_SECONDS = 0.005  # seconds
+_MAX_ERRORS = 1 << 19  # that a piece is likely to list
 
 
 class Counting(Job):
@@ -39,9 +39,9 @@ class Counting(Job):
         self._frames, self._errors = self.total.frames, self.total.frame_errors  # with the early
         self._largest, self._pending = 0, 0
         self.frame_seconds = 0.0
-        """In the largest piece lately."""
+        """This is the time per frame in the largest piece lately."""
         self.timed_seconds = 0.0
-        """The work that bears that figure out."""
+        """This is the work that bears that figure out."""
         self._settle()
 
     def _settle(self) -> None:
@@ -59,7 +59,7 @@ class Counting(Job):
         if self._largest:
             full = seconds / self.frame_seconds
             share = max(min(likely_end, self.max_frames) / (4 * capacity), full / 16)
-            listed = _MOST_ERRORS * self._frames / (self._errors + 1)
+            listed = _MAX_ERRORS * self._frames / (self._errors + 1)
             size = int(min(full, share, max(ahead, 64), listed, _GROWTH * self._largest)) + 1
         start = self._issued
         stop = self._issued + size
@@ -93,7 +93,7 @@ class Counting(Job):
         rise = 1.5 if 2 * frames >= self._largest else 1
         self.frame_seconds = measured if first else min(measured, rise * self.frame_seconds)
         self._largest = max(self._largest, frames)
-        if not first and frames * self.frame_seconds > _SHORTEST_TIMED:
+        if not first and frames * self.frame_seconds > _MIN_TIMED_SECONDS:
             self.timed_seconds += frames * self.frame_seconds
 
     def unsaved_rows(self) -> list[Row]:

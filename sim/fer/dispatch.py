@@ -1,4 +1,5 @@
-"""Keeps the workers busy with the tasks of several jobs, and saves what the jobs have finished."""
+"""This module keeps the workers busy with the tasks of several jobs, and saves what the jobs have
+finished."""
 
 import time
 from abc import ABC, abstractmethod
@@ -23,7 +24,7 @@ _Result = TypeVar("_Result")
 class Task(Generic[_Result]):
     work: Callable[[], _Result]
     accept: Callable[[_Result], None]
-    """Takes the result, in the main thread, once."""
+    """It takes the result, in the main thread, once."""
 
 
 class Job(ABC):
@@ -31,12 +32,12 @@ class Job(ABC):
 
     done = False
     started = False
-    """Whether it has a result yet, stored or new."""
+    """This says whether it has a result yet, stored or new."""
     optional = False
 
     @abstractmethod
     def next_task(self, capacity: int, seconds: float) -> Task | None:
-        """A task of about ``seconds``; None while those under way may well be enough."""
+        """Return a task of about ``seconds``; None while those under way may well be enough."""
 
     def unsaved_rows(self) -> list[Row]:
         """They are let go at once: Ctrl-C may then lose one, but can never write it twice."""

@@ -1,4 +1,7 @@
-"""The parts of a figure. Colour is never the only cue: markers and dashes tell curves apart."""
+"""This module holds the parts of a figure.
+
+Colour is never the only cue: markers and dashes tell curves apart.
+"""
 
 import logging
 from collections.abc import Iterable, Sequence
@@ -37,13 +40,13 @@ _AXES = {
     "steps": "Mean steps per frame",
 }
 QUANTITIES = {"fer": "fer", "ber": "ber", "undetected": "undetected", "steps": "mean_steps"}
-"""What can be drawn, and the attribute of a point that holds it."""
+"""This is what can be drawn, and the attribute of a point that holds it."""
 
 Curves = dict[tuple[str, str], list[Result]]
 
 
 def as_curves(points: Iterable[Result]) -> Curves:
-    """The points by code and decoder, each curve in order of its levels."""
+    """Return the points by code and decoder, each curve in order of its levels."""
     curves: Curves = {}
     for point in points:
         if point.samples:

@@ -16,8 +16,8 @@ from .rare import Run, find_start, run_once
 from .results import ResultsFile
 from .rows import Row
 
-LOWEST_FER = 1e-30
-_LEAST_RUNS, _MOST_RUNS = 20, 100_000
+MIN_FER = 1e-30
+_MIN_RUNS, _MAX_RUNS = 20, 100_000
 
 
 class Estimating(Job):
@@ -47,13 +47,13 @@ class Estimating(Job):
         self._issued = min(self._next_run.values(), default=0)
 
     def _runs_needed(self, point: FerEstimate) -> int:
-        """How many more, by the scatter so far."""
-        if point.samples < _LEAST_RUNS:
-            return _LEAST_RUNS - point.samples
+        """Return how many more runs are needed, by the scatter so far."""
+        if point.samples < _MIN_RUNS:
+            return _MIN_RUNS - point.samples
         excess = (
             (point.interval()[1] - point.fer) / (self._precision * point.fer) if point.fer else 0
         )
-        if excess <= 1 or point.samples >= _MOST_RUNS:
+        if excess <= 1 or point.samples >= _MAX_RUNS:
             return 0
         return int(point.samples * min(excess**2 - 1, 3)) + 1
 
@@ -88,9 +88,9 @@ class Estimating(Job):
 
     def _add(self, level: float, fer: float, ber: float, seconds: float) -> None:
         total = self.totals[level]
-        if fer < LOWEST_FER and not total.runs:
+        if fer < MIN_FER and not total.runs:
             message = "%s is left out: its FER is below %g, the limit of --rare"
-            logging.getLogger("quadres").warning(message, total.place, LOWEST_FER)
+            logging.getLogger("quadres").warning(message, total.title, MIN_FER)
             self._needed[level] = 0
             return
         # Six digits are what any spreadsheet keeps, and a resumed run must see the same numbers.

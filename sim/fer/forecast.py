@@ -1,4 +1,4 @@
-"""The notice that counting will take hours."""
+"""This module holds the notice that counting will take hours."""
 
 import logging
 from collections.abc import Sequence
@@ -32,9 +32,9 @@ class Forecast(Job):
 def _frames_left(job: Counting) -> float:
     """With e errors so far, the FER is unlikely to be above e + 3 in as many frames."""
     total = job.total
-    frames_an_error = total.frames / (total.frame_errors + 3)
+    frames_per_error = total.frames / (total.frame_errors + 3)
     return min(
-        (job.min_errors - total.frame_errors) * frames_an_error, job.max_frames - total.frames
+        (job.min_errors - total.frame_errors) * frames_per_error, job.max_frames - total.frames
     )
 
 

@@ -1,4 +1,5 @@
-"""A drawn figure as pgfplots code, so that a LaTeX document sets it in its own fonts."""
+"""This module holds a drawn figure as pgfplots code, so that a LaTeX document sets it in its own
+fonts."""
 
 import math
 import re
@@ -20,7 +21,8 @@ _ESCAPES = str.maketrans(_SPECIAL | {mark: "\\" + mark for mark in "#$%&_{}"})
 
 
 def has_math(text: str) -> bool:
-    """Whether it has pairs of dollar signs, with formulas that Matplotlib can set between them."""
+    """Return whether it has pairs of dollar signs, with formulas that Matplotlib can set between
+    them."""
     formulas = text.split("$")[1::2]
     if (
         text.count("$") % 2

@@ -1,4 +1,4 @@
-"""One figure from results, published curves and bounds."""
+"""This module holds one figure from results, published curves and bounds."""
 
 import logging
 import os
@@ -94,13 +94,13 @@ def plot_fer(
             raise ValueError(f"bounds must be among {', '.join(CURVES)}, not {shown(name)}")
     if rate != "fer" and bounds:
         raise ValueError(f"bounds must be left out with {rate}, not {bounds}; they are of the FER")
-    own, published = _gathered(_listed(points))
-    own, in_full = _chosen(own, codes, decoders)
+    results, published = _gathered(_listed(points))
+    results, in_full = _chosen(results, codes, decoders)
     in_full |= {code.key: code for code in _listed(known)}
-    own = _with_versions_apart(own)
+    results = _with_versions_apart(results)
     if rate not in ("fer", "ber"):
-        own, published = _with_quantity(own, published, rate), []
-    parameters = {point.parameter for point in own} | {c.parameter for c in published}
+        results, published = _with_quantity(results, published, rate), []
+    parameters = {point.parameter for point in results} | {c.parameter for c in published}
     if not parameters:
         raise ValueError("there must be at least one simulated point to plot, not none")
     if len(parameters) > 1:
@@ -109,13 +109,13 @@ def plot_fer(
 
     axes = drawing.new_axes() if ax is None else ax
     axes.set_xscale("log" if parameter == "p" else "linear")
-    colours = _draw_results(axes, own, rate)
+    colours = _draw_results(axes, results, rate)
     # With a single code, the first colours have gone to its decoders.
     first_free_colour = 4 if len(colours) == 1 else len(set(colours.values()))
     _draw_published(axes, published, rate, first_free_colour)
-    for channel in dict.fromkeys(point.channel for point in own):
+    for channel in dict.fromkeys(point.channel for point in results):
         wanted = _bounds(
-            dict.fromkeys(p.code for p in own if p.channel == channel), in_full, bounds
+            dict.fromkeys(p.code for p in results if p.channel == channel), in_full, bounds
         )
         if channel in CHANNELS:
             styled = [(code, name, colours[code.key]) for code, name in wanted]
@@ -140,23 +140,23 @@ def _listed(items: _Item | Iterable[_Item]) -> list[_Item]:
 
 
 def _gathered(items: list[Result | _Path]) -> tuple[list[Result], list[PublishedCurve]]:
-    own, paths, published = [], [], []
+    results, paths, published = [], [], []
     for item in items:
         if isinstance(item, Point):
-            own.append(item)
+            results.append(item)
         elif not isinstance(item, str | os.PathLike):
             raise TypeError(f"points must be results or the paths of files, not {shown(item)}")
         elif is_results_file(item):
             paths.append(item)
         else:
             published += read_published(item)
-    return [point for point in own + load_results(*paths) if point.samples], published
+    return [point for point in results + load_results(*paths) if point.samples], published
 
 
 def _chosen(
     points: list[Result], codes: Iterable[CodeLike] | None, decoders: Iterable[str] | None
 ) -> tuple[list[Result], dict[str, LinearCode]]:
-    """The points that were asked for, and the codes that were given in full."""
+    """Return the points that were asked for, and the codes that were given in full."""
     keys = dict.fromkeys(point.code for point in points)
     known = {}
     wanted = []
@@ -205,22 +205,22 @@ def _with_versions_apart(points: list[Result]) -> list[Result]:
     """A user's decoder that changed between runs gets a curve for each of its versions."""
     versions: dict[tuple[str, ...], list[str]] = {}
     for point in points:
-        own = versions.setdefault((point.code, point.decoder, point.channel), [])
-        if point.fingerprint and point.fingerprint not in own:
-            own.append(point.fingerprint)
+        known = versions.setdefault((point.code, point.decoder, point.channel), [])
+        if point.fingerprint and point.fingerprint not in known:
+            known.append(point.fingerprint)
     renamed = []
     for point in points:
-        own = versions[point.code, point.decoder, point.channel]
-        if len(own) > 1 and point.fingerprint:
+        known = versions[point.code, point.decoder, point.channel]
+        if len(known) > 1 and point.fingerprint:
             point = replace(
-                point, decoder=f"{point.decoder}, version {own.index(point.fingerprint) + 1}"
+                point, decoder=f"{point.decoder}, version {known.index(point.fingerprint) + 1}"
             )
         renamed.append(point)
     return renamed
 
 
 def _draw_results(axes: Axes, points: list[Result], rate: str) -> dict[str, str]:
-    """Returns the colour for each code's bounds."""
+    """Return the colour for each code's bounds."""
     codes = list(dict.fromkeys(point.code for point in points))
     methods = list(dict.fromkeys((point.decoder, point.channel) for point in points))
     names = [str(code_of(key)) for key in codes]

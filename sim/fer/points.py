@@ -1,4 +1,5 @@
-"""The points of a FER study: counts, which add, and estimates, which never mix with them."""
+"""This module holds the points of a FER study: counts, which add, and estimates, which never mix
+with them."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -34,12 +35,12 @@ class Point:
     code: str
     decoder: str
     ebn0_db: float | None = None
-    """The level, unless that is ``p``."""
+    """This is the level, unless that is ``p``."""
     channel: str = "awgn"
     p: float | None = None
-    """The level of the channels 'bsc' and 'bec', and of a user's that was given ``p``."""
+    """This is the level of the channels 'bsc' and 'bec', and of a user's that was given ``p``."""
     seconds: float = 0.0
-    """Added over the workers."""
+    """They are added over the workers."""
     fingerprint: str = field(default="", compare=False)
     """In a results file, it tells apart the versions of a user's decoder or channel."""
 
@@ -59,7 +60,7 @@ class Point:
         return *key, self.channel, self.parameter
 
     @property
-    def place(self) -> str:
+    def title(self) -> str:
         level = f"{self.level:g} dB" if self.p is None else f"p = {self.level:g}"
         return f"{code_of(self.code).name} {self.decoder} at {level}"
 
@@ -84,15 +85,15 @@ class FerPoint(Point):
 
     frames: int = 0
     frame_errors: int = 0
-    """Failures to decode, and wrong messages."""
+    """These are failures to decode, and wrong messages."""
     undetected_errors: int = 0
-    """Wrong messages that the decoder called a success."""
+    """These are wrong messages that the decoder called a success."""
     bit_errors: int = 0
-    """Wrong message bits."""
+    """These are wrong message bits."""
     steps: int = 0
-    """The total of the steps that the decoder reported."""
+    """This is the total of the steps that the decoder reported."""
     step_frames: int = 0
-    """The frames for which it did so."""
+    """These are the frames for which it did so."""
 
     def __add__(self, other: Point) -> "FerPoint":
         self._check_addend(other)
@@ -116,7 +117,7 @@ class FerPoint(Point):
 
     @property
     def undetected(self) -> float:
-        """The rate of undetected errors."""
+        """Return the rate of undetected errors."""
         return self.undetected_errors / max(self.frames, 1)
 
     @property
@@ -125,7 +126,10 @@ class FerPoint(Point):
         return self.steps / self.step_frames if self.step_frames else None
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
-        """The FER's Clopper-Pearson interval. With no errors it is from 0 to an upper limit."""
+        """Return the FER's Clopper-Pearson interval.
+
+        With no errors it is from 0 to an upper limit.
+        """
         tail = _tail(confidence)
         wrong = self.frame_errors
         right = self.frames - self.frame_errors
@@ -139,7 +143,7 @@ class FerEstimate(Point):
     """The mean of independent runs of the rare-event estimator. ``+`` pools the runs."""
 
     runs: tuple[tuple[float, float], ...] = ()
-    """The FER and the BER that each gave."""
+    """These are the FER and the BER that each gave."""
 
     def __add__(self, other: Point) -> "FerEstimate":
         self._check_addend(other)
@@ -147,7 +151,7 @@ class FerEstimate(Point):
         return replace(self, runs=self.runs + other.runs, seconds=self.seconds + other.seconds)
 
     def __repr__(self) -> str:
-        return f"<FerEstimate of {self.place}: about {self.fer:.3g}, from {self.samples} runs>"
+        return f"<FerEstimate of {self.title}: about {self.fer:.3g}, from {self.samples} runs>"
 
     @property
     def samples(self) -> int:

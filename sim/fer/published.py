@@ -1,4 +1,5 @@
-"""Other people's curves: a plain CSV, or a table of AFF3CT, Sionna or Kaiserslautern."""
+"""This module holds other people's curves: a plain CSV, or a table of AFF3CT, Sionna or
+Kaiserslautern."""
 
 import logging
 import math
@@ -11,7 +12,7 @@ from ...golden.support.arguments import shown
 from ...golden.support.text import short_text
 from .rows import cells_of
 
-_MOST_BYTES = 4_000_000
+_MAX_BYTES = 4_000_000
 _WIDE_SPACE = "  "  # between names that have spaces in them
 _UNFINISHED = ("", "nan", "-nan", "na", "n/a", "#n/a", "-")
 _FRACTION = r"[-+]?(\d*[.,]\d+([eE][-+]?\d+)?|\d+[eE]-\d+)"
@@ -29,15 +30,15 @@ _NAMES = {
 class PublishedCurve:
     label: str
     parameter: str
-    """'ebn0_db' or 'p'."""
+    """It is 'ebn0_db' or 'p'."""
     rates: dict[str, list[tuple[float, float]]]
-    """For 'fer', 'ber' or both: (level, rate)."""
+    """For 'fer', 'ber' or both, this is (level, rate)."""
 
 
 def read_published(path: str | os.PathLike[str]) -> list[PublishedCurve]:
     """Return a curve for each table in the file, or for each value of a column ``label``."""
     try:
-        return _curves(short_text(path, _MOST_BYTES).splitlines(), Path(path).stem)
+        return _curves(short_text(path, _MAX_BYTES).splitlines(), Path(path).stem)
     except ValueError as problem:
         raise ValueError(f"cannot plot {path}: {problem}") from None
 
@@ -51,7 +52,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _row(line: str, delimiter: str) -> list[str]:
-    """Below a header that spaces divide, the Kaiserslautern database has commas too."""
+    """Return below a header that spaces divide, the Kaiserslautern database has commas too."""
     if delimiter not in (" ", _WIDE_SPACE):
         return _cells(line, delimiter)
     cells = _cells(line, delimiter)
@@ -61,7 +62,8 @@ def _row(line: str, delimiter: str) -> list[str]:
 
 
 def _is_row(line: str) -> bool:
-    """And not a comment, a rule, or the remark with which Sionna stops."""
+    """Return whether it is a row, and not a comment, a rule, or the remark with which Sionna
+    stops."""
     text = line.strip(' \t,;"')
     if not text.strip("-=_+| ") or text[0] in "#%":
         return False
@@ -69,7 +71,8 @@ def _is_row(line: str) -> bool:
 
 
 def _is_prose(line: str) -> bool:
-    """Whether it has letters and no fraction, like the credits that follow a published table."""
+    """Return whether it has letters and no fraction, like the credits that follow a published
+    table."""
     cells = re.split(r'[\s;|"]+', line) + re.split(r'[\s,"]+', line)
     has_fraction = any(re.fullmatch(_FRACTION, cell.rstrip(",%")) for cell in cells)
     return any(map(str.isalpha, line)) and not has_fraction

@@ -23,7 +23,7 @@ from ...golden.kernels.compiler import Array
 from ...golden.kernels.threads import end_if_dropped
 from ...golden.support.arguments import Bits
 from ...golden.theory.channels import BitFlips, Channel
-from ...golden.theory.levels import HIGHEST_DB, LOWEST_DB, Floats
+from ...golden.theory.levels import MAX_DB, MIN_DB, Floats
 from .chain import Chain, list_errors, random_messages
 from .strong_errors import StrongErrors
 
@@ -33,27 +33,27 @@ _BATCH = 2048
 # A kind of failure that the first frames lack can be missed, so the start has a low FER already.
 _START_ERRORS, _START_FRAMES = 10, 8000
 _STRIDE, _STRIDE_FRAMES = 4, 500
-_OUTLIER_TAIL, _OUTLIERS_A_PLACE = 5, 100  # the tail is so many times the FER
+_OUTLIER_TAIL, _OUTLIERS_PER_POSITION = 5, 100  # the tail is so many times the FER
 _NEGLIGIBLE = 1e-40
 _PILOT, _PARTICLES, _POINT = range(1 << 62, (1 << 62) + 3)  # no block of counted frames has these
 _GRIDS = {
-    "ebn0_db": np.arange(LOWEST_DB, HIGHEST_DB + 0.1, 0.25).tolist(),
+    "ebn0_db": np.arange(MIN_DB, MAX_DB + 0.1, 0.25).tolist(),
     "p": [float(f"{1 / (1 + np.exp(0.15 * i)):.6g}") for i in range(-40, 232)],
 }
 
 
 class Run(NamedTuple):
     rates: dict[float, tuple[float, float, float]]
-    """For each level: FER, BER, and the seconds spent since the level before it."""
+    """For each level, this is FER, BER, and the seconds spent since the level before it."""
 
 
 class _Frames(NamedTuple):
-    """Failing frames. ``normals`` are the channel's draws."""
+    """This holds failing frames. ``normals`` are the channel's draws."""
 
     messages: Bits
     normals: Floats
     message_errors: Bits
-    """The decoded message plus the one sent."""
+    """This is the decoded message plus the one sent."""
 
     def take(self, rows: Array) -> "_Frames":
         return _Frames._make(column[rows] for column in self)
@@ -63,7 +63,7 @@ class _Frames(NamedTuple):
 
 
 def _grid(chain: Chain) -> list[float]:
-    """From the noisiest to the quietest."""
+    """Return the levels from the noisiest to the quietest."""
     return [x for x in _GRIDS[chain.channel.parameter] if x <= chain.channel.limits[1]]
 
 
@@ -72,7 +72,7 @@ def _quietness(chain: Chain, level: float) -> float:
 
 
 def find_start(chain: Chain, seed: int) -> float:
-    """The quietest level that has a FER of about 2e-3.
+    """Return the quietest level that has a FER of about 2e-3.
 
     The search comes from the quiet side, where every decoder is quick.
     """
@@ -142,7 +142,7 @@ def _sweep_grid(
 
 
 class _Sampler:
-    """Draws and moves frames at one level."""
+    """It draws and moves frames at one level."""
 
     def __init__(self, chain: Chain, level: float, rng: np.random.Generator) -> None:
         assert isinstance(chain.code, LinearCode)
@@ -153,7 +153,7 @@ class _Sampler:
             self.channel = BitFlips(chain.code, max(self.channel.raw_ber, 1e-300))
 
     def errors(self, messages: Bits, values: Floats) -> tuple[Array, Bits]:
-        """The indices of the frames that fail, and their message_errors."""
+        """Return the indices of the frames that fail, and their message_errors."""
         end_if_dropped()
         words, channel = self._code.encode(messages), self.channel
         if self._receiver.soft:
@@ -165,7 +165,7 @@ class _Sampler:
         return rows, messages[rows] ^ decoded.messages[rows]
 
     def draw(self, count: int) -> tuple[_Frames, Array]:
-        """The failures among some fresh frames, and their indices."""
+        """Return the failures among some fresh frames, and their indices."""
         messages = random_messages(self._rng, count, self._code.k)
         normals = self._rng.standard_normal((count, self._code.n))
         rows, message_errors = self.errors(messages, self.channel.values(normals))
@@ -184,7 +184,7 @@ class _Sampler:
         return (wanted - 1) / indices[wanted - 1], found
 
     def reweight(self, noisier: "_Sampler", fer: float, frames: _Frames) -> tuple[float, _Frames]:
-        """The FER and failing frames of this level, from those of a noisier one."""
+        """Return the FER and failing frames of this level, from those of a noisier one."""
         size = len(frames.messages)
         values = noisier.channel.values(frames.normals)
         logs = self.channel.log_density(values) - noisier.channel.log_density(values)
@@ -222,7 +222,7 @@ class _Sampler:
         return np.searchsorted(np.cumsum(weights), marks).clip(max=len(weights) - 1)
 
     def _failures(self, normals: Floats) -> tuple[_Frames, Array]:
-        """The frames that fail, with fresh messages, and their indices."""
+        """Return the frames that fail, with fresh messages, and their indices."""
         messages = random_messages(self._rng, len(normals), self._code.k)
         rows, message_errors = self.errors(messages, self.channel.values(normals))
         return _Frames(messages[rows], normals[rows], message_errors), rows
@@ -244,7 +244,7 @@ class _Sampler:
         n = self._code.n
         size = len(frames.messages)
         tail = min(_OUTLIER_TAIL * fer, 0.5)
-        count = _OUTLIERS_A_PLACE * n
+        count = _OUTLIERS_PER_POSITION * n
         extreme = -scipy.special.ndtri(tail * (1 - rng.random(count))) * rng.choice([-1, 1], count)
         normals = rng.standard_normal((count, n))
         normals[np.arange(count), np.arange(count) % n] = extreme
@@ -291,13 +291,13 @@ def _crank_nicolson(normals: Floats, rng: np.random.Generator) -> Floats:
 
 def _resample_some(normals: Floats, rng: np.random.Generator) -> Floats:
     moved, (frames, n) = normals.copy(), normals.shape
-    places = rng.integers(n, size=(frames, max(n // 8, 1)))
-    np.put_along_axis(moved, places, rng.standard_normal(places.shape), axis=1)
+    positions = rng.integers(n, size=(frames, max(n // 8, 1)))
+    np.put_along_axis(moved, positions, rng.standard_normal(positions.shape), axis=1)
     return moved
 
 
 def _resample_above_threshold(normals: Floats, rng: np.random.Generator) -> Floats:
-    """A Gibbs move on the noise values above a random threshold, which stay above it.
+    """Make a Gibbs move on the noise values above a random threshold, which stay above it.
 
     A frame fails because of its lowest values, so this move is seldom rejected.
     """

@@ -47,7 +47,7 @@ class Receiver(ABC):
         # A subclass may decode further than its parent, so it must declare that again.
         declared = {**vars(type(decoder)), **getattr(decoder, "__dict__", {})}
         self.bounded_distance = bool(declared.get("bounded_distance")) and not self.soft
-        """Whether its errors depend on the wrong bits alone, and not on the message."""
+        """This says whether its errors depend on the wrong bits alone, and not on the message."""
         self.ignores_scale = not is_users or not self.soft
         self.uses_sent_words = False
 

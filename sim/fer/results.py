@@ -1,4 +1,6 @@
-"""The CSV file that keeps a FER study. Rows are only ever appended, and they add up.
+"""This module holds the CSV file that keeps a FER study.
+
+Rows are only ever appended, and they add up.
 
 A file goes on in its own format while it can. Then it gets a second header, below its rows.
 """
@@ -35,7 +37,7 @@ class NoHeader(ValueError):
 class _Table(NamedTuple):
     rows: list[Row]
     header: Header | None
-    """The last one."""
+    """This is the last one."""
     torn: bool
 
 
@@ -68,7 +70,7 @@ def _parse(stream: BinaryIO, path: Path) -> _Table:
 
 
 def _without_overlaps(rows: list[Row]) -> list[Row]:
-    """The most frames that rows of one point and seed give with no frame counted twice.
+    """Return the most frames that rows of one point and seed give with no frame counted twice.
 
     Rows overlap when a file is given together with its copy, or with another run of its seed.
     This is weighted interval scheduling, by dynamic programming.
@@ -89,7 +91,7 @@ def _without_overlaps(rows: list[Row]) -> list[Row]:
     return kept[::-1]
 
 
-def _place_of(point: Result, seed: int) -> tuple[object, ...]:
+def _key_of(point: Result, seed: int) -> tuple[object, ...]:
     return type(point), point.key, point.fingerprint, seed
 
 
@@ -98,18 +100,21 @@ def _curve_of(point: Point) -> tuple[str, str, str]:
 
 
 def _fingerprints(rows: Iterable[Row]) -> dict[tuple[str, str, str], list[str]]:
-    """For each curve, those that its rows have, the earliest first. An old row has an empty one."""
+    """For each curve, return those that its rows have, the earliest first.
+
+    An old row has an empty one.
+    """
     found: dict[tuple[str, str, str], dict[str, None]] = defaultdict(dict)
     for row in rows:
         found[_curve_of(row.point)][row.point.fingerprint] = None
-    return {curve: list(own) for curve, own in found.items()}
+    return {curve: list(prints) for curve, prints in found.items()}
 
 
 def _with_first_fingerprint(
     rows: list[Row], known: dict[tuple[str, str, str], list[str]]
 ) -> list[Row]:
     """Rows without a fingerprint belong to the decoder that first went on from them."""
-    first = {curve: next(filter(None, own), "") for curve, own in known.items()}
+    first = {curve: next(filter(None, prints), "") for curve, prints in known.items()}
     return [
         row._replace(point=replace(row.point, fingerprint=first[_curve_of(row.point)]))
         if not row.point.fingerprint and first[_curve_of(row.point)]
@@ -121,12 +126,12 @@ def _with_first_fingerprint(
 def _by_point_and_seed(rows: Iterable[Row]) -> dict[tuple[object, ...], list[Row]]:
     groups = defaultdict(list)
     for row in rows:
-        groups[_place_of(row.point, row.seed)].append(row)
+        groups[_key_of(row.point, row.seed)].append(row)
     return {key: _without_overlaps(group) for key, group in groups.items()}
 
 
 def load_results(*paths: str | os.PathLike[str]) -> list[Result]:
-    """The totals of each point in these files. Seeds add; the same frames count once.
+    """Return the totals of each point in these files. Seeds add; the same frames count once.
 
     A point that was both counted and estimated comes twice: as a FerPoint, and as a FerEstimate.
     So does one whose decoder was changed between two runs, and then there is a warning.
@@ -139,8 +144,8 @@ def load_results(*paths: str | os.PathLike[str]) -> list[Result]:
     rows = []
     for path in map(Path, paths):
         with path.open("rb") as file:
-            own = _parse(file, path).rows
-        rows += _with_first_fingerprint(own, _fingerprints(own))
+            in_file = _parse(file, path).rows
+        rows += _with_first_fingerprint(in_file, _fingerprints(in_file))
     for (code, decoder, _), versions in _fingerprints(rows).items():
         if (count := len(set(versions) - {""})) > 1:
             message = "the results of %r on %s are of %d different decoders, and are kept apart"
@@ -171,7 +176,7 @@ def is_results_file(path: str | os.PathLike[str]) -> bool:
 
 
 def fer_table(*results: str | os.PathLike[str] | Iterable[Result]) -> list[Json]:
-    """A record for each point of these files or lists, as ``pandas.DataFrame`` takes them.
+    """Return a record for each point of these files or lists, as ``pandas.DataFrame`` takes them.
 
     >>> from quadres import run_fer
     >>> fer_table(run_fer(7, "hard", 4, min_errors=20))[0]["frame_errors"]
@@ -192,7 +197,7 @@ def fer_table(*results: str | os.PathLike[str] | Iterable[Result]) -> list[Json]
 
 
 class ResultsFile:
-    """A results file that is open for appending; ``open_results`` makes one."""
+    """This is a results file that is open for appending; ``open_results`` makes one."""
 
     def __init__(self, file: BinaryIO, path: Path, curves: Sequence[Point]) -> None:
         self._file = file
@@ -220,8 +225,9 @@ class ResultsFile:
             self._write([self._header.text])
 
     def resume(self, blank: _Point, seed: int) -> tuple[_Point, int]:
-        """The total so far of this point and seed, and the number of its next frame or run."""
-        rows = self._groups.get(_place_of(blank, seed), [])
+        """Return the total so far of this point and seed, and the number of its next frame or
+        run."""
+        rows = self._groups.get(_key_of(blank, seed), [])
         return sum((row.point for row in rows), blank), rows[-1].end if rows else 0
 
     def append(self, rows: list[Row]) -> None:
@@ -231,7 +237,7 @@ class ResultsFile:
                 self._header = Header(COLUMNS[row.min_format], self._header.delimiter)
                 lines.append(self._header.text)
             lines.append(self._header.line_of(row))
-            self._groups.setdefault(_place_of(row.point, row.seed), []).append(row)
+            self._groups.setdefault(_key_of(row.point, row.seed), []).append(row)
         if lines:
             self._write(lines)
 

@@ -1,4 +1,4 @@
-"""One line of a results file, in each of its formats."""
+"""This module holds one line of a results file, in each of its formats."""
 
 import csv
 import io
@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...golden.codes.gf2 import LONGEST_CODE, MOST_CHECKS
+from ...golden.codes.gf2 import MAX_CHECKS, MAX_LENGTH
 from ...golden.support.arguments import shown
 from ...golden.theory.channels import CHANNELS
 from ...golden.theory.levels import rounded
@@ -42,7 +42,7 @@ class Row(NamedTuple):
         point = self.point
         code = code_of(point.code)
         # The third format knew only the codes that a LinearCode can hold.
-        is_large = code.n > LONGEST_CODE or not 0 < code.n - code.k <= MOST_CHECKS
+        is_large = code.n > MAX_LENGTH or not 0 < code.n - code.k <= MAX_CHECKS
         has_steps = isinstance(point, FerPoint) and point.step_frames > 0
         if is_large or has_steps or point.channel not in CHANNELS:
             return 4
@@ -74,7 +74,7 @@ class Header:
 
     @property
     def format(self) -> int:
-        """The latest one that has all its columns."""
+        """Return the latest one that has all its columns."""
         return max(v for v in COLUMNS if all(self.columns.count(name) == 1 for name in COLUMNS[v]))
 
     @property
@@ -141,7 +141,7 @@ def row_from(cells: dict[str, str]) -> Row:
     parameter = "p" if cells.get("p") else "ebn0_db"
     parameter = CHANNELS[channel].parameter if channel in CHANNELS else parameter
     level = rounded(parameter, real(parameter))
-    place = Point(
+    where = Point(
         code=code_of(cells.get("code", "")).key,
         decoder=cell("decoder", r".+", "the name of a decoder").removeprefix("'"),
         fingerprint=cell("fingerprint", "(f[0-9a-f]{11})?", "as written") if version > 2 else "",
@@ -155,10 +155,10 @@ def row_from(cells: dict[str, str]) -> Row:
         fer, ber = map(real, _ESTIMATES)
         if min(fer, ber) < 0:
             raise ValueError(f"an estimate must not be negative, not {min(fer, ber):g}")
-        return Row(FerEstimate(**vars(place), runs=((fer, ber),)), whole("seed"), whole("run"))
+        return Row(FerEstimate(**vars(where), runs=((fer, ber),)), whole("seed"), whole("run"))
     has_steps = version > 3 and any(map(cells.get, STEP_COUNTS))
     names = (*COUNTS, *STEP_COUNTS) if has_steps else COUNTS
-    counts = FerPoint(**vars(place) | {name: whole(name) for name in names})
+    counts = FerPoint(**vars(where) | {name: whole(name) for name in names})
     if not counts.undetected_errors <= counts.frame_errors <= counts.frames:
         raise ValueError("there are more errors than frames")
     if counts.step_frames > counts.frames:

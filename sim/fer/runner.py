@@ -1,4 +1,5 @@
-"""The FER simulator's entry: from a user's arguments to jobs, and from those to points."""
+"""This module holds the FER simulator's entry: from a user's arguments to jobs, and from those to
+points."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -19,7 +20,7 @@ from ...golden.theory.levels import Levels
 from .chain import Chain
 from .counting import Counting
 from .dispatch import Dispatcher
-from .estimating import LOWEST_FER, Estimating
+from .estimating import MIN_FER, Estimating
 from .fingerprint import fingerprint_of, probe
 from .forecast import Forecast
 from .points import FerEstimate, FerPoint, Point, Result
@@ -28,7 +29,7 @@ from .results import ResultsFile, open_results, stored_fingerprints
 from .users import ChannelFunction, Encodes, UsersChannel, UsersCode
 from .workers import Workers, open_workers
 
-_MOST_FRAMES = 10**15  # a spreadsheet keeps 15 digits
+_MAX_FRAMES = 10**15  # a spreadsheet keeps 15 digits
 _DEFAULT_ERRORS, _DEFAULT_PRECISION = 100, 0.1
 
 
@@ -111,9 +112,9 @@ def run_fer(
             return study.estimate(chains, levels, precision)
     if precision is not None:
         raise ValueError(f"precision must be left out without rare, not {shown(precision)}")
-    min_errors = whole_number("min_errors", min_errors, 1, _MOST_FRAMES)
-    limit = _MOST_FRAMES if max_frames is None else max_frames
-    limit = whole_number("max_frames", limit, 1, _MOST_FRAMES)
+    min_errors = whole_number("min_errors", min_errors, 1, _MAX_FRAMES)
+    limit = _MAX_FRAMES if max_frames is None else max_frames
+    limit = whole_number("max_frames", limit, 1, _MAX_FRAMES)
     with where() as study:
         return study.count([(chain, x) for chain in chains for x in levels], min_errors, limit)
 
@@ -195,9 +196,7 @@ class Study:
         jobs = [Estimating(chain, *shared) for chain in chains]
         Dispatcher(self.workers, self.file, jobs).run()
         if not (points := [point for job in jobs for point in job.totals.values() if point.runs]):
-            raise ValueError(
-                f"with rare, some point must have a FER above {LOWEST_FER:g}, not none"
-            )
+            raise ValueError(f"with rare, some point must have a FER above {MIN_FER:g}, not none")
         return points
 
 

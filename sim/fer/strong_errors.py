@@ -1,4 +1,5 @@
-"""A direct sample of the frames in which a few values are badly wrong, and the rest are ordinary.
+"""This module holds a direct sample of the frames in which a few values are badly wrong, and the
+rest are ordinary.
 
 A decoder that tries a list of patterns fails on these, more and more as the noise falls. They lie
 far from the frames that are near a wrong codeword, and small moves seldom lead from those to these.
@@ -12,7 +13,7 @@ import scipy
 from ...golden.kernels.compiler import Array, kernel
 from ...golden.theory.levels import Floats
 
-_MOST_WRONG = 6
+_MAX_WRONG = 6
 _SHIFTED, _TRUNCATED = 160, 96  # frames for each number of wrong values
 _TAIL_SIZE = 4  # times the FER
 # The mixture weights of multiple importance sampling. The particles that are held share ancestors,
@@ -22,7 +23,8 @@ _WEIGHT_OF_PARTICLES, _WEIGHT_OF_SHIFTED, _WEIGHT_OF_TRUNCATED = 16, 1, 8
 
 
 class StrongErrors:
-    """Standard normal draws, of which two to six are made so low that this is as rare as ``fer``.
+    """These are standard normal draws, of which two to six are made so low that this is as rare as
+    ``fer``.
 
     They are shifted in some frames, which suits a decoder that fails on their sum. In the others
     they are drawn from beyond a threshold, which suits one that fails when each passes a limit.
@@ -32,7 +34,7 @@ class StrongErrors:
         self._n, self._fer = n, fer
         self._tails = {
             count: min((_TAIL_SIZE * fer / comb(n, count)) ** (1 / count), 0.5)
-            for count in range(2, min(_MOST_WRONG, n) + 1)
+            for count in range(2, min(_MAX_WRONG, n) + 1)
         }
 
     def draw(self, rng: np.random.Generator) -> Floats:
@@ -44,7 +46,7 @@ class StrongErrors:
         return rng.permuted(normals.reshape(-1, self._n), axis=1)
 
     def weights(self, held: Floats, fresh: Floats, rows: Array) -> Floats:
-        """What each held frame, and then each of these rows of a draw, adds to the FER.
+        """Return what each held frame, and then each of these rows of a draw, adds to the FER.
 
         This is multiple importance sampling (Veach and Guibas, 1995).
         """

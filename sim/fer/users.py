@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from ...golden.codes.size import CodeSize
 from ...golden.support.arguments import Bits, Floats, as_bits, as_llrs, shown, whole_number
 
-MAX_LENGTH = 1 << 24
+MAX_USERS_LENGTH = 1 << 24
 _MAX_NAME_LENGTH = 200
 _DIGESTED_MESSAGES = 4
 _one_at_a_time = threading.Lock()
@@ -38,13 +38,13 @@ def lock_for(part: object) -> AbstractContextManager[object]:
 
 @dataclass(frozen=True)
 class UsersCode(CodeSize):
-    """Any object that encodes. Its key has a digest of some of its codewords."""
+    """This wraps any object that encodes. Its key has a digest of some of its codewords."""
 
     encoder: Encodes = field(compare=False)
 
     @staticmethod
     def of(encoder: Encodes) -> "UsersCode":
-        n = whole_number("the code's n", getattr(encoder, "n", None), 1, MAX_LENGTH)
+        n = whole_number("the code's n", getattr(encoder, "n", None), 1, MAX_USERS_LENGTH)
         k = whole_number("the code's k", getattr(encoder, "k", None), 1, n)
         given = getattr(encoder, "name", None)
         if not isinstance(given, str) or not given.strip():

@@ -1,4 +1,4 @@
-"""Where the work of a FER study runs: local threads, or a Dask cluster."""
+"""This module says where the work of a FER study runs: local threads, or a Dask cluster."""
 
 import logging
 import sys
@@ -16,30 +16,30 @@ from ...golden.support.extras import require_extra
 if TYPE_CHECKING:
     from distributed import Client
 
-_MOST_WORKERS = 1024
+_MAX_WORKERS = 1024
 _CONNECT_SECONDS, _POLL_SECONDS = 10, 1.0
 _MAX_DEATHS = 4  # This is a choice, for each thread. Dask has then tried each task several times.
 _Versions = dict[str, dict[str, dict[str, dict[str, str]]]]
 
 
 class Workers:
-    """Threads of this process."""
+    """The workers are threads of this process."""
 
     task_seconds = 0.15
-    """How long a task should last."""
+    """This says how long a task should last."""
 
     def __init__(self, executor: Executor, count: int | None) -> None:
         self._executor, self._count = executor, count
 
     def capacity(self) -> int:
-        """The tasks that can run at once, just now."""
+        """Return the tasks that can run at once, just now."""
         return self._count or core_count()
 
     def submit(self, work: Callable[[], object]) -> Future[object]:
         return self._executor.submit(work)
 
     def result(self, future: Future[object]) -> object:
-        """None if the task has to be run again."""
+        """Return none if the task has to be run again."""
         return future.result()
 
     def cancel(self, futures: Iterable[Future[object]]) -> None:
@@ -48,7 +48,8 @@ class Workers:
 
 
 def cluster_task_seconds(threads: int) -> float:
-    """Longer on a larger cluster, so that its scheduler never sees much over 100 tasks a second."""
+    """A task is longer on a larger cluster, so that its scheduler never sees much over 100 tasks a
+    second."""
     return 2 + threads / 125
 
 
@@ -154,7 +155,7 @@ class Cluster(Workers):
 @contextmanager
 def open_workers(workers: int | None, scheduler: str | None) -> Iterator[Workers]:
     if workers is not None:
-        workers = whole_number("workers", workers, 1, _MOST_WORKERS)
+        workers = whole_number("workers", workers, 1, _MAX_WORKERS)
     if scheduler is None:
         with thread_pool(workers or core_count()) as pool:
             yield Workers(pool, workers)

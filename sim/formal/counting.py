@@ -1,4 +1,5 @@
-"""The proof that each lane of a trap, in the Verilog, counts as its definition says."""
+"""This module holds the proof that each lane of a trap, in the Verilog, counts as its definition
+says."""
 
 from functools import partial
 
@@ -10,7 +11,8 @@ from .netlist import Bit, Cell, Clock, read_netlists
 
 
 def wrong_lanes(side: Side, trap: ThresholdTests, verilog: str) -> list[int]:
-    """Lanes that are not, for every syndrome: 'with my column added, it has few enough ones'."""
+    """Return lanes that are not, for every syndrome: 'with my column added, it has few enough
+    ones'."""
     read = "read_verilog -sv -nomem2reg file.v"
     (netlist,) = read_netlists({"file.v": side.with_rams(verilog)}, [(read, side.module, "")])
     syndrome, hits = (

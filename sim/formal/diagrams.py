@@ -1,4 +1,6 @@
-"""Binary decision diagrams (Bryant, 1986). They decide counting, which is hard for SAT solvers.
+"""This module holds binary decision diagrams (Bryant, 1986).
+
+They decide counting, which is hard for SAT solvers.
 
 A function is a literal: the number of a node, negated for its complement. A node tests the variable
 of its level, and has a literal for each outcome. No two nodes are alike, and no node's high branch
@@ -24,7 +26,7 @@ class _Tables(NamedTuple):
     """Each row has a level, and the high and the low branch."""
     count: Array
     slots: Array
-    """A hash table of the nodes' numbers."""
+    """This is a hash table of the nodes' numbers."""
     choices: Array
     """Each row has the three arguments of a recent choice, and its result."""
     stack: Array

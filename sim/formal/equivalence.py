@@ -1,4 +1,4 @@
-"""The proof that some Verilog equals the Amaranth design, register for register.
+"""This module holds the proof that some Verilog equals the Amaranth design, register for register.
 
 One netlist is Yosys's reading of the Verilog, and the other is Amaranth's own, so the Verilog
 writer has no part in it but to suggest the pairs. Given equal inputs and equal registers, the
@@ -19,7 +19,7 @@ from .netlist import Bit, Cell, Clock, Netlist, read_netlists
 from .subset import checked
 from .tokens import OutsideSubset
 
-_LARGEST_ROM_AS_GATES = 64  # words
+_MAX_ROM_AS_GATES = 64  # words
 
 
 class Comparison(NamedTuple):
@@ -29,7 +29,10 @@ class Comparison(NamedTuple):
 
 
 def compare(side: Side, verilog: str) -> Comparison:
-    """With and without QUADRES_ROM_AS_CASE. Raises Undecided for a file outside the subset."""
+    """Return the settings with and without QUADRES_ROM_AS_CASE.
+
+    Raises Undecided for a file outside the subset.
+    """
     is_edited = verilog != side.verilog
     verilog = side.with_rams(verilog)
     settings = (False, True) if ROM_MACRO in verilog else (False,)
@@ -38,7 +41,7 @@ def compare(side: Side, verilog: str) -> Comparison:
     design, *netlists = read_netlists(
         {"design.il": rtlil, "file.v": verilog},
         [("read_rtlil design.il", "top", "")]
-        + [(read_command("file.v", rom_as_case=own), side.module, "") for own in settings],
+        + [(read_command("file.v", rom_as_case=setting), side.module, "") for setting in settings],
     )
     comparisons = []
     for line_of, netlist in zip(lines, netlists, strict=True):
@@ -115,7 +118,7 @@ class _Miter:
         self._unpaired: list[str] = []
         self.compared_bits = 0
         self.may_be_x: set[str] = set()
-        """Registers that the file may read only where the design does."""
+        """These are registers that the file may read only where the design does."""
 
     def pair_registers(self, name: str, *bits: list[Bit]) -> None:
         for pair in zip(*bits, strict=False):
@@ -146,7 +149,7 @@ class _Miter:
                 pair = self._pair_of[1].setdefault(cell["name"], (design["name"], name))
                 self._pair_of[0][design["name"]] = pair
                 return
-        if _number(design, "SIZE") > _LARGEST_ROM_AS_GATES:
+        if _number(design, "SIZE") > _MAX_ROM_AS_GATES:
             self._unpaired.append(f"the memory {name} differs")
 
     def _as_gates(self, side: int, bit: Bit, cell: Cell) -> int:
@@ -163,7 +166,7 @@ class _Miter:
             return self._logic.variable(self._netlists[side].inputs[bit])
         is_memory = cell["type"] == "$mem_v2"
         pair = self._pair_of[side].get(cell["name"] if is_memory else bit)
-        is_small = is_memory and _number(cell, "SIZE") <= _LARGEST_ROM_AS_GATES
+        is_small = is_memory and _number(cell, "SIZE") <= _MAX_ROM_AS_GATES
         if pair is None and is_small and _is_rom(cell, whole=side == 1):
             return self._as_gates(side, bit, cell)
         if pair is None:
@@ -200,7 +203,8 @@ class _Miter:
         return self._logic.can_be_true(self._logic.any(map(self._logic.differ, first, second)))
 
     def _register(self, side: int, bit: Bit) -> list[int]:
-        """All that steers a flip-flop: its clock, its next value, and any asynchronous reset."""
+        """Return all that steers a flip-flop: its clock, its next value, and any asynchronous
+        reset."""
         cell = self._netlists[side].drivers[bit]
         kind = cell["type"].split("_")[2]  # the clock's edge, then the reset's level and value
         (clock,) = self._pins(side, cell, "C")
@@ -215,7 +219,7 @@ class _Miter:
         return [clock, value, reset, FALSE if kind[2] == "0" else TRUE]
 
     def _writes(self, side: int, cell: Cell) -> Iterator[int]:
-        """For each column in turn, all that steers each port that can write it."""
+        """For each column in turn, yield all that steers each port that can write it."""
         width = _number(cell, "WIDTH")
         edges = cell["parameters"]["WR_CLK_POLARITY"][::-1]
         for column in range(width):
@@ -245,7 +249,7 @@ class _Miter:
         """Logic such as r ^ r is zero in hardware, but x in simulation until r has been written."""
         if not self.may_be_x:
             return
-        design, file = (self._registers_behind(side, own) for side, own in enumerate(bits))
+        design, file = (self._registers_behind(side, of_side) for side, of_side in enumerate(bits))
         for name in sorted((file - design) & self.may_be_x):
             yield f"{subject} also reads {name}, which in simulation may be x"
 
@@ -262,8 +266,10 @@ class _Miter:
         ports = [netlist.ports for netlist in self._netlists]
         for name in ports[0] | ports[1]:
             shapes = [
-                (own[name]["direction"], len(own[name]["bits"])) if name in own else None
-                for own in ports
+                (of_side[name]["direction"], len(of_side[name]["bits"]))
+                if name in of_side
+                else None
+                for of_side in ports
             ]
             if shapes[0] != shapes[1]:
                 yield f"the port {name} differs"
@@ -274,7 +280,7 @@ class _Miter:
                     yield f"the output {name} differs"
                 else:
                     yield from self._needless_reads(
-                        f"the output {name}", [own[name]["bits"] for own in ports]
+                        f"the output {name}", [of_side[name]["bits"] for of_side in ports]
                     )
         for name, design, file in self.memories:
             if self._memory_differs(design, file):

@@ -1,6 +1,7 @@
-"""The expressions of the subset, and the rules that leave their widths only one meaning.
+"""This module holds the expressions of the subset, and the rules that leave their widths only one
+meaning.
 
-Tools agree on the widths of sized, unsigned operands. They differ in three places, so each has a
+Tools agree on the widths of sized, unsigned operands. They differ in three positions, so each has a
 rule:
 
 - A number without a size is signed and has 32 bits in some tools, and never overflows in others.
@@ -39,10 +40,10 @@ _REASONS = {
 
 
 class Shape(NamedTuple):
-    """What the rules need to know of an expression."""
+    """This holds what the rules need to know of an expression."""
 
     width: int
-    """Of its sized operands. It is 0 if it has none."""
+    """These are the widths of its sized operands. It is 0 if it has none."""
     can_grow: bool = False
     has_unsized: bool = False
 
@@ -74,7 +75,7 @@ class ExpressionParser:
         raise OutsideSubset(self._next.line, f"{reason}, not {found[:40]!r}")
 
     def _require(self, holds: bool, reason: str) -> None:
-        """A rule about what has just been read."""
+        """Enforce a rule about what has just been read."""
         if not holds:
             raise OutsideSubset(self._tokens[self._at - 1].line, reason)
 
@@ -88,7 +89,7 @@ class ExpressionParser:
         return self._take()
 
     def _number(self) -> tuple[int, int | None]:
-        """(its value, its width if it has one)."""
+        """Return (its value, its width if it has one)."""
         text = self._next.text
         match = _NUMBER.fullmatch(text.replace("_", ""))
         if self._next.kind != "number" or not match or len(text) > 4000 or re.search("'._", text):
@@ -146,9 +147,9 @@ class ExpressionParser:
                 self._require_sized(left, f"the left operand of {sign}")
             return left._replace(can_grow=left.can_grow or sign == "<<")
         if sign in (*_COMPARISONS, "&&", "||"):
-            for own, other in (left, right), (right, left):
-                if not (sign in _COMPARISONS and own == _UNSIZED and _is_plain(other)):
-                    self._require_sized(own, role)
+            for operand, other in (left, right), (right, left):
+                if not (sign in _COMPARISONS and operand == _UNSIZED and _is_plain(other)):
+                    self._require_sized(operand, role)
             return Shape(1)
         shape = _combined(left, right)
         if not shape.width:
@@ -204,7 +205,7 @@ class ExpressionParser:
         return width
 
     def _selection(self, *, any_index: bool = False) -> tuple[Bits, int]:
-        """A net or a part of it, and its width. A memory's address may be an expression."""
+        """Return a net or a part of it, and its width. A memory's address may be an expression."""
         name = self._name("a net")
         net = self._module.nets.get(name.text)
         if net is None:
@@ -267,7 +268,7 @@ def _is_plain(shape: Shape) -> bool:
 
 
 def _combined(*shapes: Shape) -> Shape:
-    """The shape of operands that are all extended to one width."""
+    """Return the shape of operands that are all extended to one width."""
     return Shape(
         max(shape.width for shape in shapes),
         any(shape.can_grow for shape in shapes),

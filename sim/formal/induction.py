@@ -1,4 +1,5 @@
-"""The proof of the bundle's assertions, for all inputs and states, by k-induction over clocks."""
+"""This module holds the proof of the bundle's assertions, for all inputs and states, by k-induction
+over clocks."""
 
 from functools import partial
 
@@ -12,7 +13,7 @@ _LOWERED = "async2sync\nchformal -lower\nopt_clean"
 
 
 def stream_rules(design: Design, texts: dict[str, str]) -> dict[str, dict[str, bool]]:
-    """For the decoder and the encoder, whether each assertion was proved."""
+    """For the decoder and the encoder, return whether each assertion was proved."""
     files = {
         f"{side.role}.v": side.with_rams(texts.get(side.role, side.verilog))
         for side in design.sides
@@ -69,5 +70,7 @@ def _violated(netlist: Netlist, *, from_start: bool) -> set[str]:
     return {
         name
         for name in violations[0]
-        if logic.can_be_true(logic.both(allowed, logic.any(own[name] for own in violations)))
+        if logic.can_be_true(
+            logic.both(allowed, logic.any(at_step[name] for at_step in violations))
+        )
     }

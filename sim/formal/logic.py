@@ -1,4 +1,5 @@
-"""Boolean functions as a shared graph of gates, and the SAT solver's verdict on them."""
+"""This module holds Boolean functions as a shared graph of gates, and the SAT solver's verdict on
+them."""
 
 from collections.abc import Hashable, Iterable
 from concurrent.futures import wait
@@ -9,7 +10,7 @@ from ...golden.kernels.threads import thread_pool
 
 # A literal is a node's number, or its negative for the inverse.
 TRUE, FALSE = 1, -1
-_MOST_CONFLICTS, _CONFLICTS_A_CALL = 3_000_000, 4000
+_MAX_CONFLICTS, _CONFLICTS_PER_CALL = 3_000_000, 4000
 
 
 class Undecided(Exception):
@@ -60,16 +61,16 @@ class Logic:
         return -none
 
     def can_be_true(self, literal: int) -> bool:
-        """By CaDiCaL, on Tseitin's encoding of the gates that the literal depends on."""
+        """Solve by CaDiCaL, on Tseitin's encoding of the gates that the literal depends on."""
         if abs(literal) == TRUE:
             return literal == TRUE
         numbers, waiting = {abs(literal): 1}, [abs(literal)]  # the solver wants them dense
 
-        def numbered(own: int) -> int:
-            if abs(own) not in numbers:
-                numbers[abs(own)] = len(numbers) + 1
-                waiting.append(abs(own))
-            return numbers[own] if own > 0 else -numbers[-own]
+        def numbered(given: int) -> int:
+            if abs(given) not in numbers:
+                numbers[abs(given)] = len(numbers) + 1
+                waiting.append(abs(given))
+            return numbers[given] if given > 0 else -numbers[-given]
 
         with Cadical153() as solver:
             solver.add_clause([numbered(literal)])
@@ -82,11 +83,11 @@ class Logic:
                         else [[-y, a, b], [-y, -a, -b], [y, -a, b], [y, a, -b]]
                     )
             # The solver keeps what it has learnt between calls, and Ctrl-C is seen between them.
-            for spent in range(0, _MOST_CONFLICTS, _CONFLICTS_A_CALL):
-                solver.conf_budget(min(_CONFLICTS_A_CALL, _MOST_CONFLICTS - spent))
+            for spent in range(0, _MAX_CONFLICTS, _CONFLICTS_PER_CALL):
+                solver.conf_budget(min(_CONFLICTS_PER_CALL, _MAX_CONFLICTS - spent))
                 if (verdict := _solve(solver)) is not None:
                     return verdict
-        raise Undecided(f"the solver gave up after {_MOST_CONFLICTS:,} conflicts")
+        raise Undecided(f"the solver gave up after {_MAX_CONFLICTS:,} conflicts")
 
 
 def _solve(solver: Cadical153) -> bool | None:

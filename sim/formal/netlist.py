@@ -1,4 +1,4 @@
-"""A design as Yosys reads it: flat, in single gates, and with no optimisation."""
+"""This module holds a design as Yosys reads it: flat, in single gates, and with no optimisation."""
 
 import json
 from collections.abc import Callable
@@ -65,12 +65,12 @@ class Netlist:
                     self.drivers[bit] = cell
 
     def inputs_of(self, bit: Bit) -> list[Bit]:
-        """What a bit depends on within one clock."""
+        """Return what a bit depends on within one clock."""
         cell = self.drivers.get(bit, {"type": "$_DFF_"})
         if cell["type"].startswith("$_DFF_"):
             return []
         pins = ["RD_ADDR"] if cell["type"] == "$mem_v2" else "ABS"
-        return [own for pin in pins for own in cell["connections"].get(pin, ())]
+        return [source for pin in pins for source in cell["connections"].get(pin, ())]
 
     def net_in_a_loop(self) -> str | None:
         """Simulation of a loop may never settle, even if nothing depends on it."""
@@ -79,7 +79,9 @@ class Netlist:
         except CycleError as loop:
             return min(map(self.name_of, loop.args[1]), key=lambda name: name == "a net")
         # Wires that only copy each other leave a net that nothing drives.
-        used = [bit for own in self.drivers for bit in self.inputs_of(own) if isinstance(bit, int)]
+        used = [
+            bit for driven in self.drivers for bit in self.inputs_of(driven) if isinstance(bit, int)
+        ]
         undriven = set(used) - self.drivers.keys() - self.inputs.keys()
         return self.name_of(min(undriven)) if undriven else None
 
@@ -109,7 +111,7 @@ def read_netlists(files: dict[str, str], designs: list[tuple[str, str, str]]) ->
 
 
 class Clock:
-    """The value of each bit within one clock.
+    """This is the value of each bit within one clock.
 
     ``source`` gives those that no gate drives: (the bit, its register or memory, or else None).
     An X, and a net that nothing drives, is a new variable, which can be proved equal to nothing.

@@ -1,4 +1,5 @@
-"""All that can be proved of a decoder, claim by claim: of its Verilog, and of its method."""
+"""This module holds all that can be proved of a decoder, claim by claim: of its Verilog, and of its
+method."""
 
 import logging
 import os
@@ -161,7 +162,9 @@ def _equivalence(side: Side, verilog: str) -> Claim:
 
 def _rules(design: Design) -> tuple[bool, str]:
     verdicts = stream_rules(design, {})
-    failed = [f"{role}: {name}" for role, own in verdicts.items() for name in own if not own[name]]
+    failed = [
+        f"{role}: {name}" for role, holds in verdicts.items() for name in holds if not holds[name]
+    ]
     if failed:
         return False, "the stream rules do not follow: " + ", ".join(failed)
     names = [*verdicts["decoder"], *verdicts.get("axil", ())]

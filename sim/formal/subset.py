@@ -1,4 +1,6 @@
-"""The subset of Verilog on which simulation and synthesis agree. The proof refuses all else.
+"""This module holds the subset of Verilog on which simulation and synthesis agree.
+
+The proof refuses all else.
 
 Equivalence is proved of what Yosys reads. That says something about other tools only if they read
 the same circuit, so a file must first pass this parser, which knows only what is allowed:
@@ -20,14 +22,16 @@ from .wiring import Bits, Instance, Module, Net, check_connections
 
 
 def checked(text: str, *, rom_as_case: bool) -> dict[str, int]:
-    """Returns the line in which each name is first declared.
+    """Return the line in which each name is first declared.
 
     Raises OutsideSubset, which names the line and the reason.
     """
     modules = _Parser(tokens_of(text, rom_as_case=rom_as_case)).modules()
     for module in modules.values():
         check_connections(module, modules, ())
-    return {name: net.line for own in reversed(modules.values()) for name, net in own.nets.items()}
+    return {
+        name: net.line for nets in reversed(modules.values()) for name, net in nets.nets.items()
+    }
 
 
 class _Parser(ExpressionParser):

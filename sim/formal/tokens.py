@@ -1,4 +1,5 @@
-"""The tokens of a Verilog file, for one setting of the only macro that may change it.
+"""This module holds the tokens of a Verilog file, for one setting of the only macro that may change
+it.
 
 They serve only to check the file: Yosys reads the user's own text. Comments and attributes are
 dropped, once it is clear that no tool takes them for an order.
@@ -93,7 +94,7 @@ def tokens_of(text: str, *, rom_as_case: bool) -> list[Token]:
 
 
 def _scanned(text: str) -> Iterator[tuple[str, str, int]]:
-    """(kind, text, line) of all but spaces, comments and attributes."""
+    """Yield (kind, text, line) of all but spaces, comments and attributes."""
     line = 1
     for match in _TOKEN.finditer(text):
         kind, word = match.lastgroup or "", match[0]

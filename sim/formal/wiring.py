@@ -1,4 +1,5 @@
-"""A module's nets and instances, and the rules of the subset that concern their wiring."""
+"""This module holds a module's nets and instances, and the rules of the subset that concern their
+wiring."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from .tokens import OutsideSubset, Token
 
 
 class Bits(NamedTuple):
-    """Part of a net, as a mask; or a constant, which has no name."""
+    """This describes part of a net, as a mask; or a constant, which has no name."""
 
     name: str
     mask: int
@@ -17,18 +18,18 @@ class Bits(NamedTuple):
 @dataclass
 class Net:
     kind: str
-    """'wire', 'reg', 'memory' or 'localparam'."""
+    """It is 'wire', 'reg', 'memory' or 'localparam'."""
     direction: str
     low: int
     high: int
     line: int
     has_range: bool = False
     depth: int = 0
-    """The words of a memory."""
+    """These are the words of a memory."""
     driven: int = 0
     drivers: dict[object, int] = field(default_factory=dict)
     copies: str | None = None
-    """The net that a plain assignment joins it to."""
+    """This is the net that a plain assignment joins it to."""
 
     @property
     def mask(self) -> int:
@@ -45,10 +46,10 @@ class Module:
     nets: dict[str, Net] = field(default_factory=dict)
     reads: list[Bits] = field(default_factory=list)
     edges: list[Bits] = field(default_factory=list)
-    """The nets whose edges it reacts to."""
+    """These are the nets whose edges it reacts to."""
     instances: list[Instance] = field(default_factory=list)
     edge_ports: set[str] | None = None
-    """Known once the module has been checked."""
+    """They are known once the module has been checked."""
 
     def drive(self, bits: Bits, kind: str, driver: object) -> None:
         net = self.nets[bits.name]
@@ -67,7 +68,7 @@ class Module:
 def check_connections(
     module: Module, modules: dict[str, Module], within: tuple[str, ...]
 ) -> set[str]:
-    """Returns the module's ports that are clocks or asynchronous resets."""
+    """Return the module's ports that are clocks or asynchronous resets."""
     if module.edge_ports is not None:
         return module.edge_ports
     for (_, name, line), connections in module.instances:

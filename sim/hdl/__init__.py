@@ -1,4 +1,5 @@
-"""Simulation of the Verilog: benches, simulators, and the judge of what comes out.
+"""This package holds simulation of the Verilog: benches, simulators, and the judge of what comes
+out.
 
 May import: golden, rtl_models, gen.
 """

@@ -1,4 +1,5 @@
-"""The bench under Amaranth's simulator, which runs the components rather than their Verilog."""
+"""This module holds the bench under Amaranth's simulator, which runs the components rather than
+their Verilog."""
 
 from contextlib import nullcontext
 from pathlib import Path

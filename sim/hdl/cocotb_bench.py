@@ -1,4 +1,7 @@
-"""The bench under cocotb. Run as a program, it builds and simulates the working folder."""
+"""This module holds the bench under cocotb.
+
+Run as a program, it builds and simulates the working folder.
+"""
 
 import json
 import os

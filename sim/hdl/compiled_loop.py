@@ -1,4 +1,5 @@
-"""Verilator with no Python in the loop: words go in back to back, at its own full speed."""
+"""This module holds Verilator with no Python in the loop: words go in back to back, at its own full
+speed."""
 
 import subprocess
 from collections.abc import Iterator
@@ -21,15 +22,15 @@ _SECONDS_BETWEEN_LOOKS = 0.1
 
 
 class Observed(NamedTuple):
-    """What came out, for as many words as did."""
+    """This holds what came out, for as many words as did."""
 
     given: Array
     user: Array
     clocks: Array
-    """From the word's last beat; UNKNOWN if a stall held it up."""
+    """They count from the word's last beat, and are UNKNOWN if a stall held it up."""
     fault: str | None = None
     offered_at: Array | None = None
-    """Only with words back to back: the clocks since the first word's last beat."""
+    """With words back to back, these are the clocks since the first word's last beat."""
 
 
 def _output_of(command: list[str], given: bytes) -> bytes:
@@ -58,7 +59,7 @@ class CompiledLoop:
         self._design, self._program = design, program
 
     def run(self, side: StreamSide, taken: Array, seed: int) -> Observed:
-        """From a reset, with every other register at random. ``taken`` is as in ``Traffic``."""
+        """Run from a reset, with every other register at random. ``taken`` is as in ``Traffic``."""
         size = pin_width(self._design) // 8
         (words, beats, own_size) = taken.shape
         framed, id_bits = self._design.options.framed, self._design.options.id_bits

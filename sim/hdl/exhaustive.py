@@ -1,4 +1,5 @@
-"""Simulation that leaves nothing out: every word, every correctable pattern, or every orbit."""
+"""This module holds simulation that leaves nothing out: every word, every correctable pattern, or
+every orbit."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -19,10 +20,10 @@ from ...rtl_models import DecoderCore
 from .runs import check_in_loop
 from .scoreboard import Scoreboard
 
-_LONGEST, _LONGEST_FOR_EVERY_WORD = 72, 24
-_MOST_CLOCKS = 200_000_000  # the sum of all words' bounds
+_MAX_LENGTH, _MAX_BITS_FOR_EVERY_WORD = 72, 24
+_MAX_CLOCKS = 200_000_000  # the sum of all words' bounds
 _BOUND_OVER_MEAN = 25
-_MOST_PATTERNS = 16_000_000
+_MAX_PATTERNS = 16_000_000
 _BATCH = 1 << 17
 
 
@@ -33,27 +34,27 @@ class Exhaustion(NamedTuple):
 
 
 def exhaustion_for(design: Design) -> Exhaustion | None:
-    """The most that this core can be run on in some minutes, if that is all of something."""
+    """Return the most that this core can be run on in some minutes, if that is all of something."""
     code, core = design.code, design.core
     if not isinstance(core, DecoderCore):
         return None
     bits = code.n * (2 if core.erasures else 1)
-    is_quick = core.timing.max_latency << bits <= _MOST_CLOCKS
+    is_quick = core.timing.max_latency << bits <= _MAX_CLOCKS
     is_quick = (
         is_quick if core.erasures else core.timing.is_pipelined and design.decoder.beats_in == 1
     )
-    if bits <= _LONGEST_FOR_EVERY_WORD and is_quick:
+    if bits <= _MAX_BITS_FOR_EVERY_WORD and is_quick:
         what = "every word with every set of erasures" if core.erasures else "every word"
         starts = range(0, 1 << bits, _BATCH)
         return Exhaustion(what, 1 << bits, (partial(_counting, code, bits, s) for s in starts))
     method, t = core.method, core.method.t
     patterns = sum(comb(code.n, weight) for weight in range(t + 1))
     has_orbits = isinstance(method, PermutationMethod)
-    if core.erasures or patterns > _MOST_PATTERNS or (has_orbits and code.n > _LONGEST):
+    if core.erasures or patterns > _MAX_PATTERNS or (has_orbits and code.n > _MAX_LENGTH):
         return None
     # A core that predicts its clocks is usually done well before its bound.
-    most_clocks = _MOST_CLOCKS * (_BOUND_OVER_MEAN if core.predicts_clocks else 1)
-    if patterns * core.timing.max_interval <= most_clocks:
+    max_clocks = _MAX_CLOCKS * (_BOUND_OVER_MEAN if core.predicts_clocks else 1)
+    if patterns * core.timing.max_interval <= max_clocks:
         what = f"every pattern of up to {t} errors"
         errors = _every_pattern(code.n, t)
     elif not isinstance(method, PermutationMethod):

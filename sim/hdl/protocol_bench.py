@@ -1,4 +1,5 @@
-"""The bench's script, written once for every simulator: idles, stalls, and resets in mid-word.
+"""This module holds the bench's script, written once for every simulator: idles, stalls, and resets
+in mid-word.
 
 It runs inside the simulator, so it imports nothing heavy, and its job and log are plain JSON.
 """
@@ -38,7 +39,7 @@ class Pins(Protocol):
 
 class Job(TypedDict):
     words: list[list[int]]
-    """The beats of each."""
+    """These are the beats of each."""
     width: int
     beats_out: int
     group: int
@@ -53,9 +54,10 @@ class Job(TypedDict):
 
 class Log(TypedDict):
     results: list[tuple[list[int], int, int | None]]
-    """(beats of tdata, tuser, clocks taken) of each word; no time if a stall held it up."""
+    """Each entry is (beats of tdata, tuser, clocks taken) of each word; no time if a stall held it
+    up."""
     fault: str | None
-    """A breach of the protocol, which ended the run."""
+    """This is a breach of the protocol, which ended the run."""
 
 
 class _Beat(NamedTuple):
@@ -115,7 +117,7 @@ class _Bench:
             raise _Fault("m_axis_tvalid or s_axis_tready is not low during reset")
 
     async def reset_in_mid_word(self, beats: list[int], part: int) -> None:
-        """A word that is cut off, early or late or with the core full, must leave no trace."""
+        """Send a word that is cut off, early or late or with the core full, must leave no trace."""
         sent = 0
         clocks = (2, 200, 5, 30, 12, 70)[part] + 2 * (part % 2) * part * len(beats)
         for clock in range(clocks + self.rng.randrange(3)):

@@ -35,7 +35,7 @@ def check_protocol(
     scoreboard: Scoreboard,
     waveform: str | os.PathLike[str] | None = None,
 ) -> int:
-    """Run the words with idles, stalls and resets. Returns the frame errors among them."""
+    """Run the words with idles, stalls and resets. Return the frame errors among them."""
     expected = {side.role: traffic(design, side, vectors) for side in design.streams}
     jobs = {
         side.role: Job(
@@ -86,11 +86,11 @@ def check_in_loop(
     batches: Iterable[Callable[[], Vectors]],
     scoreboard: Scoreboard,
 ) -> int:
-    """Make and run batches on all cores, until one shows a problem. Returns the frame errors."""
+    """Make and run batches on all cores, until one shows a problem. Return the frame errors."""
     with ExitStack() as stack:
         loop = stack.enter_context(compiled_loop(design, texts))
-        fresh, own = None, texts.get("decoder", design.decoder.verilog)
-        if own != design.decoder.verilog and not design.core.predicts_clocks:
+        fresh, text = None, texts.get("decoder", design.decoder.verilog)
+        if text != design.decoder.verilog and not design.core.predicts_clocks:
             # Nothing predicts this core's latency, so a user's copy must keep to a fresh one's.
             fresh = stack.enter_context(compiled_loop(design, {}))
 

@@ -1,4 +1,5 @@
-"""What came out of a core beside what should have, added up over any number of batches."""
+"""This module holds what came out of a core beside what should have, added up over any number of
+batches."""
 
 from dataclasses import dataclass
 
@@ -12,17 +13,17 @@ from ...golden import to_int
 from ...golden.kernels.compiler import Array
 from .compiled_loop import Observed
 
-_MOST_PROBLEMS = 100
+_MAX_PROBLEMS = 100
 
 
 @dataclass(frozen=True, kw_only=True)
 class WeightSummary:
     weight: int
-    """Wrong bits; for a soft core, in the hard decision."""
+    """These are wrong bits; for a soft core, in the hard decision."""
     words: int
     mismatches: int
     mean_cycles: float | None
-    """From handshake to result, over the words that no stall held up."""
+    """This is the mean from handshake to result, over the words that no stall held up."""
     max_cycles: int | None
 
 
@@ -34,7 +35,8 @@ class Scoreboard:
         self._sums = np.zeros((4, design.code.n + 1), np.int64)  # words, wrong, timed, clocks
         self._longest = np.zeros(design.code.n + 1, np.int64)
         self.intervals = np.zeros(3, np.int64)
-        """Between results, with words back to back: their number, sum and maximum."""
+        """Of the gaps between results, with words back to back, these are the number, sum and
+        maximum."""
 
     def check(self, side: Side, vectors: Vectors, expected: Traffic, seen: Observed) -> None:
         count = len(seen.user)
@@ -70,7 +72,7 @@ class Scoreboard:
             return " ".join(map(hex, as_integers(data)))
 
         faulty = np.flatnonzero(wrong | untimely | (seen.clocks > bounds))
-        for i in faulty[: _MOST_PROBLEMS - len(self.problems)].tolist():
+        for i in faulty[: _MAX_PROBLEMS - len(self.problems)].tolist():
             if wrong[i]:
                 what = (
                     f"gave tdata {beats(seen.given[i])}, tuser {seen.user[i]:#x}; "
@@ -81,7 +83,7 @@ class Scoreboard:
             else:
                 what = f"took {seen.clocks[i]} clocks, against a stated {bounds[i]}"
             self.problems.append(f"{'encoder, ' if not decoding else ''}{word(i)} {what}")
-        if seen.fault and len(self.problems) < _MOST_PROBLEMS:
+        if seen.fault and len(self.problems) < _MAX_PROBLEMS:
             self.problems.append(
                 f"{side.role}, at {word(min(count, len(expected.user) - 1))}: {seen.fault}"
             )

@@ -1,4 +1,5 @@
-"""A short simulation of a user's file, so that a proof never rests on one tool's reading alone."""
+"""This module holds a short simulation of a user's file, so that a proof never rests on one tool's
+reading alone."""
 
 import shutil
 import subprocess

@@ -1,4 +1,4 @@
-"""A user's copy of a generated file, and the design that it should be."""
+"""This module holds a user's copy of a generated file, and the design that it should be."""
 
 import os
 import re
@@ -8,7 +8,7 @@ from ...golden.codes.catalogue import CodeLike
 from ...golden.support.text import short_text
 from ...rtl_models import CoreOptions
 
-_MOST_BYTES = 200_000_000
+_MAX_BYTES = 200_000_000
 
 
 def design_for(
@@ -17,7 +17,7 @@ def design_for(
     """The design under the file's own name, and the file's text for its role."""
     if verilog is None:
         return Design(code, options), {}
-    text = short_text(verilog, _MOST_BYTES)
+    text = short_text(verilog, _MAX_BYTES)
     uncommented = re.sub(r"//[^\n]*|/\*.*?\*/", " ", text, flags=re.DOTALL)
     modules = re.findall(r"\bmodule\s+(\w+)_(decoder|encoder|axil)\b", uncommented, re.ASCII)
     if not modules:

@@ -1,4 +1,5 @@
-"""Verification: the emitted Verilog against the reference, bit for bit and clock for clock."""
+"""This module holds verification: the emitted Verilog against the reference, bit for bit and clock
+for clock."""
 
 import logging
 import os
@@ -37,7 +38,7 @@ from .simulators import (
 )
 from .users_verilog import design_for
 
-_MOST_WORDS, _MOST_INTERPRETED = 10**10, 1_000_000
+_MAX_WORDS, _MAX_INTERPRETED = 10**10, 1_000_000
 _SLOW_CORE = 5000  # clocks
 # Rounds of words under the protocol bench, for a quick core and a slow one.
 _ROUNDS = {"verilator": (24, 4), "icarus": (24, 1), "amaranth": (6, 1)}
@@ -52,11 +53,12 @@ class Verification:
     cycle_bound: int
     by_weight: tuple[WeightSummary, ...]
     problems: tuple[str, ...]
-    """The first wrong results, wrong times and breaches of the protocol, each with its word."""
+    """These are the first wrong results, wrong times and breaches of the protocol, each with its
+    word."""
     frame_errors: int | None = None
-    """With ``ebn0_db``: the words that were flagged or decoded to another codeword."""
+    """With ``ebn0_db``, these are the words that were flagged or decoded to another codeword."""
     mean_interval: float | None = None
-    """Clocks between results in the compiled loop, where words come back to back."""
+    """These are clocks between results in the compiled loop, where words come back to back."""
     max_interval: int | None = None
 
     @property
@@ -91,7 +93,7 @@ def verify(
     if ebn0_db is not None and as_decibels(ebn0_db).ndim:
         raise ValueError(f"ebn0_db must be one number, not {shown(ebn0_db)}")
     if words is not None:
-        words = whole_number("words", words, 1, _MOST_WORDS)
+        words = whole_number("words", words, 1, _MAX_WORDS)
     if waveform is not None and not Path(waveform).absolute().parent.is_dir():
         raise FileNotFoundError(f"cannot write {waveform}: its folder does not exist")
 
@@ -134,7 +136,7 @@ def _verify_on(
     log = logging.getLogger("quadres")
     looping, core = simulator == "verilator", design.core
     if not looping and words is not None:
-        whole_number(f"words, on {simulator},", words, 1, _MOST_INTERPRETED)
+        whole_number(f"words, on {simulator},", words, 1, _MAX_INTERPRETED)
     rounds, few_rounds = _ROUNDS[simulator]
     if core.soft:
         rounds = 2 * few_rounds
@@ -186,7 +188,7 @@ def _verify_on(
     )
 
 
-def _clocks_a_word(design: Design) -> float:
+def _clocks_per_word(design: Design) -> float:
     """A rough mean over the default words."""
     core, n = design.core, design.code.n
     if core.soft:
@@ -195,7 +197,7 @@ def _clocks_a_word(design: Design) -> float:
 
 
 def _default_words(design: Design) -> int:
-    return int(min(_LOOP_WORDS, _LOOP_CLOCKS / _clocks_a_word(design)))
+    return int(min(_LOOP_WORDS, _LOOP_CLOCKS / _clocks_per_word(design)))
 
 
 def _batches(

@@ -1,4 +1,4 @@
-"""The paper's figures and claims.
+"""This package holds the paper's figures and claims.
 
 May import: golden, fer.
 """

@@ -1,4 +1,4 @@
-"""The paper's claims, each with a measurement and the rule that decides it."""
+"""This module holds the paper's claims, each with a measurement and the rule that decides it."""
 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -38,7 +38,8 @@ class Measurements:
         self._curves, self.fer = curves, fer
 
     def ebn0(self, n: int, decoder: str, fer: float | None = None) -> float:
-        """Where a curve falls to the error rate, by interpolation; NaN if it ends above it."""
+        """Return where a curve falls to the error rate, by interpolation; NaN if it ends above
+        it."""
         fer = fer or self.fer
         for a, b in pairwise(p for p in self._curves[str(n), decoder] if p.fer):
             if a.fer > fer >= b.fer:
@@ -52,7 +53,7 @@ class Measurements:
         return {n: self.ebn0(n, worse, fer) - self.ebn0(n, better, fer) for n in lengths}
 
     def deepest(self, *decoders: str) -> float:
-        """The lowest power of ten, down to ``fer``, that all these curves reach."""
+        """Return the lowest power of ten, down to ``fer``, that all these curves reach."""
         fer = self.fer
         while fer < 0.05 and any(isnan(self.ebn0(n, d, fer)) for n in CODES for d in decoders):
             fer *= 10

@@ -1,4 +1,4 @@
-"""The paper reproduced: simulations, figures and a report on its claims."""
+"""This module reproduces the paper: simulations, figures and a report on its claims."""
 
 import os
 from collections.abc import Callable

@@ -77,7 +77,7 @@ def test_wav_that_needs_a_demodulator(rng, tmp_path, capsys):
         (tmp_path / "x").write_bytes(wav(noisy.clip(-1, 1)))
         for code, decoder in (24, "ml"), (23, "hard"):
             assert (
-                "several samples a symbol"
+                "several samples per symbol"
                 in decode(capsys, code, tmp_path / "x", "--decoder", decoder)[2]
             )
 

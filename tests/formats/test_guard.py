@@ -158,7 +158,7 @@ def test_oversampling_is_named_although_no_sync_word_is_found(rng, tmp_path, cap
     (8000 * samples + 1000 * rng.standard_normal(29000)).astype("i2").tofile(tmp_path / "x")
     options = "--format int16 --decoder chase --sync 7CD215D8 --words 16"
     main(["decode", "pocsag", str(tmp_path / "x"), *options.split()])
-    assert "several samples a symbol (about 18.4)" in capsys.readouterr().err
+    assert "several samples per symbol (about 18.4)" in capsys.readouterr().err
 
 
 def test_a_recording_with_one_level_at_zero(rng, tmp_path, capsys):

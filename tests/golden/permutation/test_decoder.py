@@ -46,9 +46,9 @@ def test_hard_gives_the_answers_of_algebraic(n, rng):
 @pytest.mark.parametrize("n", LENGTHS)
 def test_the_moves_are_automorphisms(n):
     code, schedule = QRCode(n + 1), load_schedule(n)
-    by_place = code.G[:, np.argsort(code.positions)]
-    for move in schedule.turned, schedule.shifted, schedule.jumped:
-        assert is_codeword(code, by_place[:, move][:, code.positions]).all()
+    by_position = code.G[:, np.argsort(code.positions)]
+    for move in schedule.automorphism, schedule.shifted, schedule.next_shift:
+        assert is_codeword(code, by_position[:, move][:, code.positions]).all()
 
 
 @pytest.mark.parametrize(("length", "lanes"), [(18, 1), (24, 4), (42, 9), (42, None)])
@@ -56,13 +56,15 @@ def test_the_walk_against_a_plain_count(length, lanes):
     code, schedule = QRCode(length), load_schedule(length - 1)
     trap = lane_trap(schedule.information, lanes) if lanes else lookup_trap(schedule.information)
     trap = trap if lanes else type(trap)(trap.counted, (), 2)
-    penalty = np.isin(schedule.places, trap.counted) + 9 * np.isin(schedule.places, trap.banned)
+    penalty = np.isin(schedule.positions, trap.counted) + 9 * np.isin(
+        schedule.positions, trap.banned
+    )
     patterns = np.array(list(combinations(range(length), code.t)))
     trapped = penalty.astype(np.int8).T[patterns].sum(axis=1, dtype=np.int8) <= trap.budget
     assert trapped.any(axis=1).all()
     steps = int(trapped.argmax(axis=1).max()) + 1
-    assert prove_cover(code, schedule.places, trap).steps == steps
-    assert not prove_cover(code, schedule.places[: steps - 1], trap).passed
+    assert prove_cover(code, schedule.positions, trap).steps == steps
+    assert not prove_cover(code, schedule.positions[: steps - 1], trap).passed
 
 
 @pytest.mark.parametrize("n", QUICK_OR_LONG)

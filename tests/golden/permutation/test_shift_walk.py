@@ -21,7 +21,7 @@ def test_the_walk_agrees_with_the_full_one_and_resumes(tmp_path):
 
     short, narrow = replace(schedule, run=8), lane_trap(schedule.information, 12)
     escaping = walk_shift_classes(short, narrow, t, tmp_path)
-    cover = Cover(short.places, narrow, np.arange(80))
+    cover = Cover(short.positions, narrow, np.arange(80))
     assert cover.first_steps(np.array([escaping])).tolist() == [UNTRAPPED]
 
 

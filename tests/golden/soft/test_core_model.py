@@ -90,7 +90,9 @@ def test_t_errors_among_equal_magnitudes_are_corrected(n, rng):
     model = SoftCoreDecoder(code := QRCode.named(n))
     trace, t = model.trace(np.full(code.n, 9)), code.t
     tails = trace.basis[-t - 3 :], trace.checks[-t - 3 :], [*trace.checks[-3:], *trace.basis[:t]]
-    patterns = [chosen for places in tails for chosen in combinations(places, min(t, len(places)))]
+    patterns = [
+        chosen for positions in tails for chosen in combinations(positions, min(t, len(positions)))
+    ]
     patterns += [range(start, start + t) for start in range(code.n - t + 1)]
     errors = np.vstack(
         [as_words(np.array([chosen]), code.n) for chosen in patterns]
@@ -181,7 +183,7 @@ def test_overdriven_integers_get_one_warning(name, rng, caplog, tmp_path, capsys
 
 @pytest.mark.parametrize("n", [71, 72])
 def test_the_search_does_not_stop_before_it_has_flipped_a_weak_basis_bit(n):
-    """The weakest places hold a lightest codeword, so the strongest of them is in the basis."""
+    """The weakest positions hold a lightest codeword, so the strongest of them is in the basis."""
     code, rng = QRCode(n), np.random.default_rng(1)
     found = make_decoder("osd", code).decode(1 + rng.standard_normal((20_000, n))).codeword
     lightest = found[found.sum(axis=1) == code.d]

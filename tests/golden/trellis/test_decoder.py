@@ -16,14 +16,14 @@ def own_code(name):
         "high-rate": lambda: LinearCode(H=rng.integers(0, 2, (4, 18))),
         "parity": lambda: LinearCode(H=np.ones((1, 11))),
         "repetition": lambda: LinearCode(G=np.ones((1, 32))),
-        "idle-places": lambda: LinearCode(G=[[1, 0, 0, 0, 0], [0, 1, 1, 0, 0]]),
+        "idle-positions": lambda: LinearCode(G=[[1, 0, 0, 0, 0], [0, 1, 1, 0, 0]]),
         "two-bits": lambda: LinearCode(G=[[1, 0]]),
     }
     return builders[name]() if name in builders else QRCode.named(name)
 
 
 CODES = [7, 8, 17, 18, 23, 24, 31, 32, "ale-b", "ax100", "dmr-emb", "p25-golay18", "47-s15"]
-CODES += ["random", "high-rate", "parity", "repetition", "idle-places", "two-bits"]
+CODES += ["random", "high-rate", "parity", "repetition", "idle-positions", "two-bits"]
 
 
 def awkward_frames(code, count, bits, rng):
@@ -63,7 +63,7 @@ def test_against_every_codeword(name, rng):
         assert not wary.errors[~wary.ok].any() and not wary.cost[~wary.ok].any()
 
 
-@pytest.mark.parametrize("name", [7, 18, 23, 32, "ale-b", "dmr-emb", "high-rate", "idle-places"])
+@pytest.mark.parametrize("name", [7, 18, 23, 32, "ale-b", "dmr-emb", "high-rate", "idle-positions"])
 def test_the_kernel_and_every_folding_break_ties_alike(name, rng):
     code = own_code(name)
     llrs = awkward_frames(code, 1 if code.n == 32 else 5, 5, rng).clip(-15, 15)
@@ -84,7 +84,7 @@ def test_the_circuits_are_as_small_as_published_ones():
 def test_codes_past_the_limits_are_refused(monkeypatch):
     with pytest.raises(ValueError, match=r"at most 32, not 41.*--arch soft"):
         make_decoder("trellis", 41)
-    monkeypatch.setattr("quadres.golden.trellis.folding.MOST_ENTRIES", 500)
+    monkeypatch.setattr("quadres.golden.trellis.folding.MAX_ENTRIES", 500)
     with pytest.raises(ValueError, match=r"at most 500 entries.*--arch soft"):
         make_decoder("trellis", LinearCode(G=QRCode(24).G, name="too_large"))
     with pytest.raises(ValueError, match="margin must be a whole number from 0 to 1023, not -1"):

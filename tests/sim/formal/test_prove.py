@@ -92,7 +92,7 @@ def test_an_equal_rewriting_is_proved_and_a_doubt_is_no_pass(claim_about, monkey
     rewriting = 24, "soft", r"(\w+_cost) < best_cost", r"{1'b0, \1} + 1'b1 <= best_cost"
     assert claim_about(*rewriting).startswith("Proved")
     assert claim_about(8, "parallel", "endmodule", "oops").startswith("UNDECIDED")
-    monkeypatch.setattr(logic, "_MOST_CONFLICTS", 1)
+    monkeypatch.setattr(logic, "_MAX_CONFLICTS", 1)
     assert claim_about(*rewriting).startswith("UNDECIDED")
 
 
