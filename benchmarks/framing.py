@@ -13,7 +13,6 @@ CORES = [
     "24 --arch parallel --beat 8",
     "24 --arch soft",
     "24 --arch trellis",
-    "24 --arch trellis --beat 24",
 ]
 
 

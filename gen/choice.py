@@ -21,6 +21,7 @@ DEFAULT_FER = 1e-5
 # A core with one of these options is a variant for a special need, and is not listed.
 _VARIANTS = ("--latency", "--margin", "--erasures", "--interface")
 # A core that is twice too large or too slow misses by as much as one that lacks this many dB.
+# It is a choice, and only orders the near misses.
 _DB_PER_FACTOR_OF_TWO = 1.0
 
 

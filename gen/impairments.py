@@ -26,6 +26,7 @@ IMPAIRMENTS = {
     "3 bits": "Gaussian noise, and a core with LLRs of 3 bits",
     "overdrive": "Gaussian noise, at four times the advised scale",
 }
+# These are choices, which make each impairment frequent enough to be counted on a small sample.
 CLEAN_SIGMA = 0.2
 _HARD_FER = 0.03
 _OVERDRIVE = 4

@@ -54,9 +54,8 @@ def test_the_m17_example(tmp_path, need):
     printed = run(
         ["sh", ROOT / "examples/m17_link/run.sh"], cwd=tmp_path, env=os.environ | {"PATH": path}
     )
-    assert (
-        "message 5a5: 4 bits changed, at a cost of 8" in printed and "LICH abc1235a5f00" in printed
-    )
+    assert "message 5a5: 4 bits changed, at a cost of 8" in printed
+    assert "LICH abc1235a5f00" in printed
 
 
 def test_the_reference_lists_every_public_name():

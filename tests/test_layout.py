@@ -91,5 +91,6 @@ def test_docstring_examples(tmp_path, monkeypatch):
     paths = [path for path in paths if ">>>" in path.read_text()]
     modules = [quadres, *(importlib.import_module(dotted(path)) for path in paths)]
     results = [doctest.testmod(module) for module in modules]
-    assert sum(r.attempted for r in results) > 5 and not sum(r.failed for r in results)
+    assert sum(r.attempted for r in results) > 5
+    assert not sum(r.failed for r in results)
     assert sum(">>>" in (getattr(quadres, name).__doc__ or "") for name in quadres.__all__) >= 25

@@ -59,7 +59,8 @@ def test_wheel_and_git_install(repository, tmp_path, need):
     assert "PASS" in use("verify 23")
     for lacking in "synth 7", "fer 7 --decoder hard --ebn0 1 --scheduler tcp://127.0.0.1:1":
         done = subprocess.run([quadres, *lacking.split()], capture_output=True, text=True)
-        assert done.returncode == 2 and "python' -m pip install " in done.stderr
+        assert done.returncode == 2
+        assert "python' -m pip install " in done.stderr
 
     run([*pip, "uninstall", "-qy", "quadres"])
     shutil.rmtree(package, ignore_errors=True)

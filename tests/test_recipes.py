@@ -32,4 +32,5 @@ def test_a_new_decoder_architecture_format_and_preset(tmp_path, need):
     printed = run(["bash", "-c", script + "".join(commands)], cwd=tmp_path, env=environment)
     for expected in "0x1,0x0b,0,ok", "detect", "qr7_table_decoder.v", "0xabc,0xabc23c,3,ok":
         assert expected in printed
-    assert printed.count("PASS") == 2 and "0xabc23d" in printed
+    assert printed.count("PASS") == 2
+    assert "0xabc23d" in printed

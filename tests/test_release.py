@@ -108,7 +108,8 @@ def test_a_results_file_resumes_to_the_same_counts(release, tmp_path):
         label = make_decoder("soft-core", 7).label
         if entry["task"][1] == "soft-core" and point.decoder != label:
             # Its answers have changed since, so its rows stay as they are, beside new ones.
-            assert point.frame_errors == 30 and points.pop(label).frame_errors == 70
+            assert point.frame_errors == 30
+            assert points.pop(label).frame_errors == 70
         else:
             assert counts == entry["counts"]
     assert not points

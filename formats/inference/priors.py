@@ -9,7 +9,8 @@ from collections.abc import Mapping
 from math import log
 
 LOG_THRESHOLD = 7.0
-"""One explanation is preferred to another if it is over 1,000 times as probable."""
+"""One explanation is preferred to another if it is over 1,000 times as probable. That is a choice,
+which matches the wanted rate of false alarms."""
 
 LOG_PRIORS: dict[str, float] = {
     # These are options of the reading, each of which is paid for if the user did not give it.

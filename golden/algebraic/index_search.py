@@ -27,6 +27,7 @@ from .syndromes import (
     set_conjugates,
 )
 
+# These limits are choices, which trade the time of the search against the length of the program.
 _MAX_SWEEP = 11  # m of the largest field whose elements can all be tried
 _ORBIT_LIMIT = 300_000  # with more orbits than this, sets are tried on a sample
 _MAX_GENERAL_DEGREE, _ENOUGH_SYMMETRIC = 64, 6

@@ -11,6 +11,7 @@ from ..kernels.compiler import Array, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount, shift_right
 
 ALP, SALP, ACG_ALP = range(3)
+# These tolerances are choices: far above the simplex's rounding, and far below any real fraction.
 INTEGRAL = 1e-7
 _VIOLATED = 1e-6
 

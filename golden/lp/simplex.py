@@ -16,6 +16,8 @@ from .work import MAX_CUTS, Work
 
 BREAKDOWN = -1
 
+# These are choices, near the usual tolerances of LP solvers. A frame that exceeds one goes to
+# HiGHS.
 _FEASIBLE = 1e-9
 _SMALLEST_PIVOT = 1e-7
 _BLOCK = 32  # columns of a row that fit in registers

@@ -19,6 +19,7 @@ from .shift_proof import walk_digest, walk_shift_classes
 from .shift_walk import pattern_count
 from .tables import lookup_trap
 
+# These are choices. A longer search could only find a shorter schedule, and each result is proved.
 _DRAWS = 200
 # With a larger mean, the schedule runs out of steps or its proof takes too long.
 _MAX_MEAN_STEPS = 125

@@ -11,6 +11,7 @@ from numba.core.typing.templates import Signature
 from ..kernels.compiler import Array, inlined
 from ..kernels.intrinsics import I64, Intrinsic, Values, instruction, popcount, shift_right
 
+# It is a choice: a table with this key stays in the processor's cache.
 KEY_BITS = 16
 _SIEVE_BITS, _CROWDED = 29, -1
 

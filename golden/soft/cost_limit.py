@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+# It is a choice: the factor is then right to 3%, and takes few adders.
 _FACTOR_BITS = 5
 
 

@@ -16,6 +16,7 @@ from ..kernels.compiler import Array, kernel
 from ..kernels.threads import end_if_dropped
 from ..support.arguments import Bits
 
+# These are choices. Beyond five flips the search over the basis is no slower.
 _MAX_FLIPS, _BATCH = 5, 1024
 
 

@@ -9,6 +9,7 @@ from ..support.arguments import whole_number
 
 DEFAULT_LLR_BITS = 5
 # Full scale over the mean magnitude. Few bits are better spent on the weak values.
+# These are choices. `benchmarks/soft_core.py` measures the loss against ML that the default has.
 _HEADROOM = {3: 1.3, 4: 1.5, 5: 1.8}
 _OUTLIER = 4
 _MAGNITUDE, _INFINITY, _MANTISSA = (1 << 63) - 1, 0x7FF << 52, (1 << 52) - 1

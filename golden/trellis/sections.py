@@ -20,6 +20,8 @@ from ..kernels.compiler import Array, kernel
 # About the LUT4 of one entry of each kind of table.
 ADD_COST, SELECT_COST, WAGNER_COST, BLOCK_COST = 8, 15, 20, 19
 
+# These and the costs above are choices, which keep the search under a second and rank its results.
+# Ties depend on them, so they must stay.
 _MAX_BLOCK = 8
 _INFORMATION_SETS, _LIGHT_WORDS = 48, 3000
 _STARTS, _STARTS_IMPROVED, _SWAPS_PER_POSITION = 60, 4, 40

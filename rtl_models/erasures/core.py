@@ -18,6 +18,7 @@ from ..common.timing import Timing
 from ..trapping.trap import ErrorCounter
 from .two_passes import TwoPasses
 
+# It is a choice: the counters are then no slower than the permutation core's.
 _GATES_PER_CLOCK = 3
 _MIN_PERIOD = 2  # No two words are in successive stages of the verdict.
 

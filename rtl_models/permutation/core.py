@@ -23,6 +23,7 @@ from ..common.streams import named, remark
 from ..common.timing import Timing
 from ..trapping.trap import ErrorCounter, ErrorTrap
 
+# It is a choice, for few flip-flops at 150 MHz or more. `benchmarks/records.py` measures the rate.
 _GATES_PER_CLOCK = 3
 
 

@@ -14,6 +14,7 @@ from .points import FerPoint
 from .results import ResultsFile
 from .rows import Row
 
+# These are choices. They set how the work is cut up, and change no count.
 _FIRST_PIECE, _GROWTH = 4, 16
 _MIN_TIMED_SECONDS = 0.005  # seconds
 _MAX_ERRORS = 1 << 19  # that a piece is likely to list

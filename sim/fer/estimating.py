@@ -17,6 +17,7 @@ from .results import ResultsFile
 from .rows import Row
 
 MIN_FER = 1e-30
+# These are choices. With 20 runs their mean is near enough to normal for Student's interval.
 _MIN_RUNS, _MAX_RUNS = 20, 100_000
 
 

@@ -27,6 +27,8 @@ from ...golden.theory.levels import MAX_DB, MIN_DB, Floats
 from .chain import Chain, list_errors, random_messages
 from .strong_errors import StrongErrors
 
+# These are choices, which trade time against scatter. `benchmarks/rare.py` measures the time, and
+# the tests how often the intervals cover the truth.
 POPULATION = 256
 _COUNTED = 32  # errors, at a level that is noisier than the start
 _BATCH = 2048

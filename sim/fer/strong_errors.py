@@ -13,6 +13,7 @@ import scipy
 from ...golden.kernels.compiler import Array, kernel
 from ...golden.theory.levels import Floats
 
+# These are choices. Any values give an unbiased estimate, and they set only its scatter.
 _MAX_WRONG = 6
 _SHIFTED, _TRUNCATED = 160, 96  # frames for each number of wrong values
 _TAIL_SIZE = 4  # times the FER

@@ -30,7 +30,8 @@ def test_the_correction_reaches_the_output():
         done.stdout
         == "message,codeword,errors,status\n0x0b,0x1774,2,ok\n0x00,0x000e,0,uncorrectable\n"
     )
-    assert done.returncode == 0 and "ok: 1, uncorrectable: 1" in done.stderr
+    assert done.returncode == 0
+    assert "ok: 1, uncorrectable: 1" in done.stderr
 
 
 def test_encode_then_decode_llrs_of_the_opposite_sign(tmp_path):
@@ -51,7 +52,8 @@ def test_output_is_whole_or_not_at_all(tmp_path, capsys):
     (tmp_path / "out.csv").write_text("earlier")
     assert main(["decode", "24", str(tmp_path / "in.txt"), "-o", str(tmp_path / "out.csv")]) == 2
     assert "in.txt: line 10001" in capsys.readouterr().err
-    assert (tmp_path / "out.csv").read_text() == "earlier" and len(list(tmp_path.iterdir())) == 2
+    assert (tmp_path / "out.csv").read_text() == "earlier"
+    assert len(list(tmp_path.iterdir())) == 2
 
 
 def test_a_closed_pipe_is_no_error(tmp_path):
@@ -109,7 +111,8 @@ def test_commands(command, printed, capsys):
 def test_bad_input_exits_2_with_a_message(command, message, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert main(command.split()) == 2
-    assert message in capsys.readouterr().err and not list(tmp_path.iterdir())
+    assert message in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())
 
 
 def test_the_shipped_list_of_codes_is_that_of_the_registry(capsys, monkeypatch):

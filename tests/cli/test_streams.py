@@ -26,10 +26,10 @@ def test_any_file_makes_a_round_trip(name, size, to, tmp_path, rng, monkeypatch)
     decode = f"decode {name} sent --format {to} --to bitstream -o back"
     assert main(decode.split()) == 0
     back = (tmp_path / "back").read_bytes()
-    assert back[:size] == data and back[size:] in (b"", b"\0", b"\0\0")
-    assert (
-        main(f"{decode} --bytes {size}".split()) == 0 and (tmp_path / "back").read_bytes() == data
-    )
+    assert back[:size] == data
+    assert back[size:] in (b"", b"\0", b"\0\0")
+    assert main(f"{decode} --bytes {size}".split()) == 0
+    assert (tmp_path / "back").read_bytes() == data
 
 
 def test_an_output_called_npy_is_an_array(tmp_path):
@@ -50,7 +50,8 @@ def test_rows_before_a_bad_line_are_printed(tmp_path, capsys):
     (tmp_path / "in").write_text("0xabc23c\n0x1230ac\n0xzz\n0xabc23c\n")
     assert main(["decode", "24", str(tmp_path / "in"), "--to", "hex"]) == 2
     printed = capsys.readouterr()
-    assert printed.out == "0xabc\n0x123\n" and "line 3" in printed.err
+    assert printed.out == "0xabc\n0x123\n"
+    assert "line 3" in printed.err
 
 
 @pytest.mark.parametrize(
@@ -72,7 +73,8 @@ def test_each_word_is_answered_while_the_pipe_stays_open(flags, word):
             process.stdin.write(word)
             assert process.stdout.readline() == b"0xabc\n"
         process.send_signal(signal.SIGINT)
-        assert b"Traceback" not in process.stderr.read() and process.wait() == 130
+        assert b"Traceback" not in process.stderr.read()
+        assert process.wait() == 130
 
 
 def test_a_slow_frame_names_max_nodes(monkeypatch, caplog, rng):

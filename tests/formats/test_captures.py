@@ -71,7 +71,8 @@ def test_wav_that_needs_a_demodulator(rng, tmp_path, capsys):
     symbols = 0.5 - codewords(GOLAY, 60, rng).ravel()
     (tmp_path / "x").write_bytes(wav(np.column_stack([symbols, symbols])))
     status, _, said = decode(capsys, 24, tmp_path / "x")
-    assert status == 2 and "one channel, not 2" in said
+    assert status == 2
+    assert "one channel, not 2" in said
     for samples in 2, 5, 10, 40:
         noisy = np.repeat(symbols, samples) + 0.15 * rng.standard_normal(samples * len(symbols))
         (tmp_path / "x").write_bytes(wav(noisy.clip(-1, 1)))
@@ -110,7 +111,8 @@ def test_the_false_alarms_of_the_sync_rule_are_as_stated(rng):
     assert [tolerated_errors(bits) for bits in (8, 16, 24, 32, 48, 64)] == [0, 1, 1, 3, 6, 8]
     noise = io.BytesIO(rng.bytes(2_000_000))
     frames = sum(map(len, read_words(noise, 24, "bitstream", sync="1ACFFC1D", words=1)))
-    assert abs(frames - 16e6 * false_alarm_rate(32, 3)) < 20 and false_alarm_rate(32, 3) < 3e-6
+    assert abs(frames - 16e6 * false_alarm_rate(32, 3)) < 20
+    assert false_alarm_rate(32, 3) < 3e-6
 
 
 def lines(template, *columns):
@@ -168,7 +170,8 @@ def test_the_options_in_a_warning_give_the_right_messages(name, rng, tmp_path, c
             *advice,
             *options.partition("float32")[2].split() if "--format" in options else options.split(),
         )
-        assert (status, decoded) == (0, messages) and "warning" not in said, (number, advice)
+        assert (status, decoded) == (0, messages), (number, advice)
+        assert "warning" not in said, (number, advice)
 
 
 def test_polarity_is_named_where_it_shows(rng, tmp_path, capsys):
@@ -239,6 +242,7 @@ def test_sigterm_leaves_no_draft_and_keeps_the_counts(command, tmp_path):
         else:
             wait_for(lambda: any(b",20," in path.read_bytes() for path in tmp_path.iterdir()))
         process.send_signal(signal.SIGTERM)
-        assert b"Traceback" not in process.stderr.read() and process.wait() == 143
+        assert b"Traceback" not in process.stderr.read()
+        assert process.wait() == 143
     kept = [path.name for path in tmp_path.iterdir()]
     assert kept == ([] if command.startswith("decode") else ["x.csv"])

@@ -108,12 +108,14 @@ def test_words_of_0_and_1_are_not_taken_for_bits():
     ],
 )
 def test_a_capture_cut_short_gives_its_whole_words_and_a_notice(data, form, caplog):
-    assert words(data, form) == WORDS[:2] and "cut short" in caplog.text
+    assert words(data, form) == WORDS[:2]
+    assert "cut short" in caplog.text
 
 
 @pytest.mark.parametrize("cut", [5, 6, 7, 12])
 def test_a_cut_frame(cut, caplog):
-    assert np.array_equal(llrs(table(LLRS, ",")[:-cut]), LLRS[:1]) and "cut short" in caplog.text
+    assert np.array_equal(llrs(table(LLRS, ",")[:-cut]), LLRS[:1])
+    assert "cut short" in caplog.text
 
 
 def test_hex_that_is_padded_to_32_bits():

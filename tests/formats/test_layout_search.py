@@ -37,7 +37,9 @@ def test_a_changed_layout_is_found_and_its_command_decodes(name, change, rng, tm
     assert main(["identify", str(tmp_path / "my words.txt"), "-o", str(tmp_path / "x.json")]) == 0
     command = next(x for x in capsys.readouterr().out.splitlines() if "quadres decode" in x)
     result = make_decoder("hard", shlex.split(command)[2]).decode(words)
-    assert result.ok.all() and not result.errors.any() and main(shlex.split(command)[1:]) == 0
+    assert result.ok.all()
+    assert not result.errors.any()
+    assert main(shlex.split(command)[1:]) == 0
 
 
 def test_a_raw_file_shows_its_format_too(rng):
@@ -53,13 +55,15 @@ def test_nothing_fits_noise_counters_or_a_shuffled_code(rng):
     swapped = golay[:, [1, 0, *range(2, 24)]]
     for words in rng.integers(2, size=(80, 24)), counter, golay[:, rng.permutation(24)], swapped:
         found = identify(capture(words, rng))
-        assert not found.candidates and not found.too_few
+        assert not found.candidates
+        assert not found.too_few
 
 
 def test_too_few_words():
     for text in b"", b"abc23c\n", b"abc23c\n" * 50, b"000000\n" * 50:
         found = identify(io.BytesIO(text))
-        assert found.too_few and not found.candidates
+        assert found.too_few
+        assert not found.candidates
 
 
 @pytest.mark.parametrize(

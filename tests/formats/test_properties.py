@@ -99,6 +99,7 @@ def test_any_bytes_give_a_result_or_a_clear_error(name):
                     assert len(str(problem)) < 500
                     assert not str(problem).startswith(("invalid", "cannot", "could not", "zero-"))
                 else:
-                    assert not np.isnan(values).any() and (method != "words" or (values <= 1).all())
+                    assert not np.isnan(values).any()
+                    assert method != "words" or (values <= 1).all()
 
     check()

@@ -54,7 +54,9 @@ def test_the_plain_bench_can_fail(role, tmp_path, need):
     path = tmp_path / f"qr8_{role}.v"
     path.write_text(path.read_text().replace("m_axis_tdata = ", "m_axis_tdata = 8'h1 | "))
     result = run_bench(tmp_path)
-    assert result.returncode == 1 and "FAIL" in result.stdout and role in result.stdout
+    assert result.returncode == 1
+    assert "FAIL" in result.stdout
+    assert role in result.stdout
 
 
 def test_two_cores_share_a_design_and_keep_their_units(tmp_path, need):
@@ -75,9 +77,12 @@ def test_the_command_in_the_header_gives_the_same_bytes(arguments, tmp_path):
 
     first = generated("a", ["generate", *arguments.split()], "1")
     facts = json.loads(next(text for name, text in first.items() if name.endswith(".json")))
-    assert generated("b", facts["command"].split()[1:], "2") == first and len(first) == 12
+    assert generated("b", facts["command"].split()[1:], "2") == first
+    assert len(first) == 12
     for text in first.values():
-        assert facts["command"] in text and str(tmp_path) not in text and str(ROOT) not in text
+        assert facts["command"] in text
+        assert str(tmp_path) not in text
+        assert str(ROOT) not in text
 
 
 def test_the_datasheets_worked_word(tmp_path):
@@ -91,13 +96,16 @@ def test_the_datasheets_worked_word(tmp_path):
 @pytest.mark.quick
 def test_the_datasheets_facts(tmp_path):
     sheet = generate("dmr-slot-type", tmp_path, arch="parallel")[-2].read_text()
-    assert "with the chance 33%" in sheet and "has not been measured" in sheet
-    assert "not proved" in sheet and "Proved" not in sheet
+    assert "with the chance 33%" in sheet
+    assert "has not been measured" in sheet
+    assert "not proved" in sheet
+    assert "Proved" not in sheet
     *_, sheet, facts = generate("m17", tmp_path, arch="soft")
     example = json.loads(facts.read_text())["example"]
     command = [*QUADRES, "decode", "m17", "--decoder", "soft-core"]
     assert f"{example['codeword']},3,ok" in run(command, input=str(example["received"]))
-    assert "| ECP5" in sheet.read_text() and "rare-event estimates" in sheet.read_text()
+    assert "| ECP5" in sheet.read_text()
+    assert "rare-event estimates" in sheet.read_text()
 
 
 @pytest.mark.parametrize("case", ["standard", "own-code"])
@@ -113,7 +121,9 @@ def test_every_command_in_a_datasheet_runs_as_printed(case, tmp_path, need):
     blocks = re.findall(r"```sh\n(.*?)```", sheet, re.DOTALL)
     commands = [*"".join(blocks).splitlines(), *re.findall(r"`(quadres [^`]*)`", sheet)]
     printed = run(["bash", "-e", "-c", "\n".join(commands)], cwd=tmp_path, env=TOOLS)
-    assert len(commands) >= 7 and printed.count("DONE (PASS") == 2 and "LUT4" in printed
+    assert len(commands) >= 7
+    assert printed.count("DONE (PASS") == 2
+    assert "LUT4" in printed
     assert len(re.findall("^PASS", printed, re.MULTILINE)) == 4
 
 
@@ -139,7 +149,8 @@ def test_only_its_own_unchanged_files_are_overwritten(tmp_path, caplog):
     generate(7, tmp_path, name="core")
     assert "replacing" not in caplog.text
     generate(17, tmp_path, name="core")
-    assert "replacing another core" in caplog.text and "generate 7" in caplog.text
+    assert "replacing another core" in caplog.text
+    assert "generate 7" in caplog.text
     for text in decoder.read_text() + "// my change\n", "module mine; endmodule\n":
         decoder.write_text(text)
         before = {path: path.read_bytes() for path in tmp_path.iterdir()}

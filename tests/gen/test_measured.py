@@ -81,7 +81,8 @@ def test_claims_survive_a_new_name_but_not_a_changed_design(tmp_path, monkeypatc
         return generate("m17", tmp_path / folder, arch="permutation", name="x" * 64)[-2].read_text()
 
     sheet = datasheet("sound")
-    assert "Proved, of the Verilog" in sheet and "| ECP5 LFE5U" in sheet
+    assert "Proved, of the Verilog" in sheet
+    assert "| ECP5 LFE5U" in sheet
     sound = PermutationCore.elaborate
 
     def broken(core, platform):
@@ -91,7 +92,9 @@ def test_claims_survive_a_new_name_but_not_a_changed_design(tmp_path, monkeypatc
 
     monkeypatch.setattr(PermutationCore, "elaborate", broken)
     sheet = datasheet("broken")
-    assert "Proved" not in sheet and "not proved" in sheet and "not measured" in sheet
+    assert "Proved" not in sheet
+    assert "not proved" in sheet
+    assert "not measured" in sheet
     assert "quadres prove m17 --arch permutation" in sheet
 
 

@@ -64,6 +64,7 @@ def test_on_a_cortex_m0(code, arch, most_flash, tmp_path, need):
     written(tmp_path, code, arch, **({"margin": 4} if arch in ("soft", "trellis") else {}))
     flash, ram = sizes(CORTEX_M0, tmp_path, "-Wall", "-Wextra", "-Wconversion", "-Werror")
     stack = stack_on_a_cortex_m0(tmp_path)
-    assert flash <= most_flash and ram == 0
+    assert flash <= most_flash
+    assert ram == 0
     assert stack <= stated_stack(tmp_path) <= stack + 200 + stack // 8
     assert stack <= 512 or (code, arch) != (24, "trellis")

@@ -9,7 +9,9 @@ from quadres.gen.synthesis import map_to_cells
 
 def test_the_parallel_golay_core_is_small_and_fast():
     report = synthesize(24, arch="parallel", latency=2)  # against PedroMVillar/golay-tp2
-    assert report.lut4 < 741 and 0 < report.flip_flops <= 112 and report.fmax_mhz > 68
+    assert report.lut4 < 741
+    assert 0 < report.flip_flops <= 112
+    assert report.fmax_mhz > 68
 
 
 def test_the_mapped_netlist_matches_the_reference(tmp_path, need):
@@ -25,14 +27,17 @@ def test_the_mapped_netlist_matches_the_reference(tmp_path, need):
     result = verify(
         24, arch="permutation", simulator="icarus", words=120, verilog=tmp_path / "mapped.v"
     )
-    assert result.passed and sum(row.words for row in result.by_weight) > 100
+    assert result.passed
+    assert sum(row.words for row in result.by_weight) > 100
 
 
 def test_too_little_address_space_names_the_remedy(tmp_path):
     command = ["bash", "-c", 'ulimit -v 4000000; exec "$@"', "-", *QUADRES, "synth", "23"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 2 and "ulimit -v unlimited" in done.stderr
-    assert "Traceback" not in done.stderr and not list(tmp_path.iterdir())
+    assert done.returncode == 2
+    assert "ulimit -v unlimited" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize("target", ["ice40", "xc7", "gates"])
@@ -40,7 +45,9 @@ def test_too_little_address_space_names_the_remedy(tmp_path):
 def test_the_other_targets(target):
     report = synthesize(8, arch="parallel", latency=1, target=target)
     # The word, its verdict of two bits, tlast and tvalid.
-    assert report.flip_flops == 12 and 15 < report.lut4 < 300 and report.ram_blocks == 0
+    assert report.flip_flops == 12
+    assert 15 < report.lut4 < 300
+    assert report.ram_blocks == 0
     assert target == "ice40" or report.fmax_mhz is None
 
 
@@ -51,4 +58,5 @@ def test_async_low_gives_asynchronous_flip_flops_and_latency_0_none(tmp_path):
         )
         return {cell for cell in cells if "DFF" in cell}
 
-    assert "$_DFF_PN0_" in flip_flops(reset="async-low") and not flip_flops(latency=0)
+    assert "$_DFF_PN0_" in flip_flops(reset="async-low")
+    assert not flip_flops(latency=0)

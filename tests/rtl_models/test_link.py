@@ -65,7 +65,8 @@ def test_no_throughput_is_lost(code, options, need):
         verify(code, **options, **more, simulator="verilator", ebn0_db=0, words=2000)
         for more in ({}, {"framed": True, "id_bits": 8})
     )
-    assert linked.passed and linked.mean_interval == plain.mean_interval
+    assert linked.passed
+    assert linked.mean_interval == plain.mean_interval
 
 
 def test_an_encoder_joins_a_decoder_in_a_line():

@@ -85,13 +85,15 @@ def test_each_architecture_with_no_options(arch):
 def test_a_parallel_core_keeps_up_with_a_bit_every_clock(need):
     need("verilator")
     result = verify(24, arch="parallel", beat=1, ebn0_db=3, words=2000)
-    assert result.passed and result.max_interval == 24
+    assert result.passed
+    assert result.max_interval == 24
 
 
 @pytest.mark.parametrize("latency", [0, 1, 2, 3, 7, 11, 20])
 def test_the_latency_is_exact(latency):
     result = verify(24, arch="parallel", latency=latency, simulator="amaranth", words=12)
-    assert result.passed and {row.max_cycles for row in result.by_weight} - {None} == {latency}
+    assert result.passed
+    assert {row.max_cycles for row in result.by_weight} - {None} == {latency}
 
 
 def test_file_names_follow_the_options():

@@ -36,7 +36,8 @@ def test_corrects_a_thousand_words_of_full_weight(n, rng):
     code = QRCode(n)
     sent, received = with_errors(code, 1000, code.t, rng)
     result = AlgebraicDecoder(code).decode(received)
-    assert np.array_equal(result.codeword, sent) and (result.errors == code.t).all()
+    assert np.array_equal(result.codeword, sent)
+    assert (result.errors == code.t).all()
 
 
 @pytest.mark.parametrize("n", LENGTHS)
@@ -48,9 +49,12 @@ def test_trace_holds_the_true_values_and_newton_agrees(n, rng):
         trace = AlgebraicDecoder(code).trace(word_with_errors_at(code, positions))
         s, final = true_syndromes(field, n, positions), trace.attempts[-1]
         assert trace.known == {i: s[i] for i in code.residues}
-        assert final.accepted and not any(attempt.accepted for attempt in trace.attempts[:-1])
-        assert final.syndromes == tuple(s[1 : 2 * weight + 1]) and list(final.roots) == positions
-        assert final.discrepancies[0] == s[1] and not any(final.discrepancies[1::2])
+        assert final.accepted
+        assert not any(attempt.accepted for attempt in trace.attempts[:-1])
+        assert final.syndromes == tuple(s[1 : 2 * weight + 1])
+        assert list(final.roots) == positions
+        assert final.discrepancies[0] == s[1]
+        assert not any(final.discrepancies[1::2])
         assert final.unknown == {index: s[index] for index in final.unknown}
         scaled = [
             field.multiply(c, final.locator[0]) for c in newton_locator(final.syndromes, field)
@@ -100,10 +104,12 @@ def test_the_recorded_run_at_length_89_is_of_this_plan(weight, orbits):
     steps = load_plan(89)[weight - 1]
     run = recorded_run(89, weight, steps)
     assert (run.orbits, run.patterns) == (orbit_count(89, weight), comb(89, weight))
-    assert run.orbits == orbits and not run.failures
+    assert run.orbits == orbits
+    assert not run.failures
     assert steps[0].most_candidates == run.most_candidates
     piece = run_orbits(QRCode(89), weight, steps, (0, 1, 30, 45)[: 3 + (weight > 6)])
-    assert piece.orbits > 50 and not piece.failures
+    assert piece.orbits > 50
+    assert not piece.failures
     other = replace(steps[-1], matrices=steps[-1].matrices[1:])
     assert recorded_run(89, weight, (*steps[:-1], other)) is None
 
@@ -125,7 +131,8 @@ def test_the_papers_zero_polynomials(positions):
     # Our β can be any other root of that generator, which multiplies the positions by a residue.
     words = [word_with_errors_at(code, [q * p % 73 for p in positions]) for q in code.residues]
     result = AlgebraicDecoder(code).decode(words)
-    assert not result.codeword.any() and (result.errors == 4).all()
+    assert not result.codeword.any()
+    assert (result.errors == 4).all()
 
 
 def test_step_6_refuses_the_papers_failing_sets():
@@ -169,7 +176,8 @@ def test_orbits_partition_the_patterns(n, weight):
         {frozenset((a * p + b) % n for p in pattern) for a in doublings for b in range(n)}
         for pattern in all_orbits(n, weight).tolist()
     ]
-    assert sum(map(len, orbits)) == comb(n, weight) and len(orbits) == orbit_count(n, weight)
+    assert sum(map(len, orbits)) == comb(n, weight)
+    assert len(orbits) == orbit_count(n, weight)
     assert set().union(*orbits) == set(map(frozenset, combinations(range(n), weight)))
 
 

@@ -63,7 +63,8 @@ def test_every_cyclic_code_of_a_length_against_brute_force(length, rng):
         k = n + 1 - generator.bit_length()
         code = CyclicCode(length, generator, shorten=max(k - 10, int(rng.integers(min(k, 3)))))
         every = all_codewords(code)
-        assert code.proved_distance <= every[1:].sum(axis=1).min() and 2 * code.t < code.d
+        assert code.proved_distance <= every[1:].sum(axis=1).min()
+        assert 2 * code.t < code.d
         words = np.vstack(
             [with_errors(code, 12, min(w, code.n), rng)[1] for w in range(code.t + 3)]
         )
@@ -72,7 +73,8 @@ def test_every_cyclic_code_of_a_length_against_brute_force(length, rng):
         expected = np.where(is_near[:, None], every[distances.argmin(axis=1)], words)
         for name in "hard", "algebraic":
             result = make_decoder(name, code).decode(words)
-            assert np.array_equal(result.ok, is_near) and np.array_equal(result.codeword, expected)
+            assert np.array_equal(result.ok, is_near)
+            assert np.array_equal(result.codeword, expected)
 
 
 @pytest.mark.parametrize("name", ["61-g1fffffffffffffff", "bch-128-64", "121-g801", "p25-nid"])
@@ -117,7 +119,8 @@ def test_a_wrong_generator_is_explained(length, generator, advice):
 
 @pytest.mark.quick
 def test_names_and_classes():
-    assert type(CyclicCode(23, 0xC75)) is QRCode and CyclicCode(23, 0xC75).t == 3
+    assert type(CyclicCode(23, 0xC75)) is QRCode
+    assert CyclicCode(23, 0xC75).t == 3
     for code in CyclicCode(31, 0x769, shorten=3), CyclicCode(22, 0x57), QRCode(24):
         assert CyclicCode.named(code.name) == code == pickle.loads(pickle.dumps(code))
     assert architectures("pocsag") == ["algebraic", "parallel", "syndrome", "soft", "trellis"]
@@ -143,7 +146,8 @@ def test_the_error_rate_of_bch_127_64_in_closed_form():
     p = 0.5 * erfc((64 / 127 * 10**0.4) ** 0.5)
     exact = 1 - sum(comb(127, e) * p**e * (1 - p) ** (127 - e) for e in range(11))
     low, high = run_fer("bch-127-64", "hard", 4, min_errors=20_000)[0].interval(0.999)
-    assert low < exact < high and round(exact, 4) == 0.0985
+    assert low < exact < high
+    assert round(exact, 4) == 0.0985
     assert hard_fer("bch-127-64", 4) == pytest.approx(exact)
 
 
@@ -160,7 +164,8 @@ def test_chase_and_the_soft_core_over_berlekamp_massey(rng):
 @pytest.mark.quick
 def test_the_proof_and_a_run_that_is_one_root_too_long(capsys):
     proof = prove("bch-63-30", decoder="hard", sample=500)
-    assert proof.passed and [row.method for row in proof.evidence] == ["walk"] * 4 + ["sample"] * 2
+    assert proof.passed
+    assert [row.method for row in proof.evidence] == ["walk"] * 4 + ["sample"] * 2
     code = CyclicCode.named("bch-31-16")
     roots = code.roots
     assert bch_bound_claim(code, roots).status == "proved"

@@ -22,8 +22,10 @@ def test_a_presets_keys_work_as_a_file(name, tmp_path):
         layout(tmp_path / "my radio.json", shipped.load("presets")[name]),
         QRCode.named(name),
     )
-    assert np.array_equal(own.G, preset.G) and np.array_equal(own.inversion, preset.inversion)
-    assert own.name == "my_radio" and own != preset
+    assert np.array_equal(own.G, preset.G)
+    assert np.array_equal(own.inversion, preset.inversion)
+    assert own.name == "my_radio"
+    assert own != preset
 
 
 def test_an_edited_file_is_another_code(tmp_path):

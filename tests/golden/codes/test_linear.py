@@ -26,9 +26,8 @@ def test_any_small_matrix_against_brute_force(matrix, kind):
         return
     code = LinearCode(**{kind: matrix})
     book = all_codewords(code)
-    assert code.k == (rank if kind == "G" else n - rank) and len(np.unique(book, axis=0)) == len(
-        book
-    )
+    assert code.k == (rank if kind == "G" else n - rank)
+    assert len(np.unique(book, axis=0)) == len(book)
     assert is_codeword(code, book).all()
     assert is_codeword(code, matrix).all() if kind == "G" else np.array_equal(code.H, matrix)
     assert np.array_equal(code.encode(code.message_of(book)), book)
@@ -43,7 +42,8 @@ def test_any_small_matrix_against_brute_force(matrix, kind):
 def test_a_generator_is_used_as_given(rng):
     rows = np.array([np.roll([1, 1, 0, 1, 0, 0, 0], shift) for shift in range(4)])
     code, messages = LinearCode(G=[*rows, rows[0] ^ rows[1]]), rng.integers(0, 2, (9, 4))
-    assert np.array_equal(code.encode(messages), messages @ rows % 2) and not code.systematic
+    assert np.array_equal(code.encode(messages), messages @ rows % 2)
+    assert not code.systematic
     result = make_decoder("osd", code).decode(1.0 - 2 * code.encode(messages))
     assert np.array_equal(result.message, messages)
     assert LinearCode(G=QRCode(23).G[:, ::-1]).message_indices.tolist() == list(range(22, 10, -1))
@@ -53,8 +53,10 @@ def test_a_generator_is_used_as_given(rng):
 def test_bch_distances_and_weights(n, k, d):
     code = extended_bch(n, k)
     weights = weight_enumerator(code)
-    assert sum(weights.values()) == 1 << k and sorted(weights)[1] == d
-    assert code.d in (d, None) and 4 <= code.proved_distance <= d
+    assert sum(weights.values()) == 1 << k
+    assert sorted(weights)[1] == d
+    assert code.d in (d, None)
+    assert 4 <= code.proved_distance <= d
     assert k != 120 or weights[4] == comb(128, 3) // 4
 
 
@@ -62,7 +64,8 @@ def test_a_distance_out_of_reach_is_not_guessed(rng):
     bch = extended_bch(128, 64)
     assert bch.d == 22  # by the BCH bound, which a shuffle hides
     code = LinearCode(G=bch.G[:, rng.permutation(128)])
-    assert (code.d, code.t) == (None, None) and 10 <= code.proved_distance <= 22
+    assert (code.d, code.t) == (None, None)
+    assert 10 <= code.proved_distance <= 22
 
 
 @pytest.mark.parametrize(
@@ -76,7 +79,8 @@ def test_ml_is_its_plain_version_on_codes_with_light_words(n, k, ebn0_db, rng):
     plain = np.array([most_likely_codeword(code, frame) for frame in llrs])
     assert np.array_equal(make_decoder("ml", code).decode(llrs).codeword, plain)
     result = make_decoder("acg-alp", code).decode(llrs)
-    assert result.ok.any() and np.array_equal(result.codeword[result.ok], plain[result.ok])
+    assert result.ok.any()
+    assert np.array_equal(result.codeword[result.ok], plain[result.ok])
 
 
 @pytest.mark.parametrize("name", ["23", "ale-b", "48-s5"])

@@ -64,8 +64,10 @@ def test_field_arithmetic_is_galois_polynomial_arithmetic(n, rng):
     for generator in generators(n):
         code = QRCode(n, generator=generator)
         field, modulus = code.field, galois.Poly.Int(code.field.modulus)
-        assert field.beta(n) == 1 and int(galois.Poly.Int(generator) % modulus) == 0
-        assert (2**field.m - 1) % n == 0 and all((2**j - 1) % n for j in range(1, field.m))
+        assert field.beta(n) == 1
+        assert int(galois.Poly.Int(generator) % modulus) == 0
+        assert (2**field.m - 1) % n == 0
+        assert all((2**j - 1) % n for j in range(1, field.m))
         for a, b in rng.integers(1, 1 << field.m, (20, 2)).tolist():
             product = int(galois.Poly.Int(a) * galois.Poly.Int(b) % modulus)
             assert field.multiply(a, b) == product
@@ -78,7 +80,8 @@ def test_field_arithmetic_is_galois_polynomial_arithmetic(n, rng):
 def test_any_integer_dtype_and_batch_shape(dtype, rng):
     code, messages = QRCode(23), rng.integers(0, 2, (2, 3, 12))
     words = code.encode(np.asfortranarray(messages.astype(dtype)))
-    assert words.shape == (2, 3, 23) and np.array_equal(words, messages @ code.G % 2)
+    assert words.shape == (2, 3, 23)
+    assert np.array_equal(words, messages @ code.G % 2)
     assert code.encode(np.zeros((0, 12), dtype)).shape == (0, 23)
 
 
@@ -126,7 +129,8 @@ def test_preset_matches_the_recorded_rows_on_every_message(name):
     for row in record["rows"]:
         expected += [word ^ int(row, 16) ^ zero for word in expected]
     words = all_codewords(code)
-    assert np.array_equal(words, to_bits(expected, code.n)) and is_codeword(code, words).all()
+    assert np.array_equal(words, to_bits(expected, code.n))
+    assert is_codeword(code, words).all()
     assert weight_enumerator(code) == {int(w): count for w, count in record["weights"].items()}
 
 
@@ -141,4 +145,5 @@ def test_preset_on_every_pattern(name, decoder, rng):
         if weight > code.t:
             assert not result.ok.any()
         else:
-            assert np.array_equal(result.message, messages) and (result.errors == weight).all()
+            assert np.array_equal(result.message, messages)
+            assert (result.errors == weight).all()

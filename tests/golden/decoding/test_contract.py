@@ -12,24 +12,45 @@ from quadres.golden import (
     DECODERS,
     LENGTHS,
     SOFTWARE_LENGTHS,
+    LinearCode,
     QRCode,
     make_decoder,
     to_bits,
     to_int,
 )
+from quadres.golden.codes.catalogue import as_code
+from quadres.golden.hard.method import why_not_algebraic
 
-HARD, SOFT = DECODERS[:2], DECODERS[2:]
-FIXED_POINT = ("soft-core", "trellis")
-FLOATING = [name for name in SOFT if name not in FIXED_POINT]
 GOLAY = QRCode(24)
+EXAMPLES = {name: make_decoder(name, 7) for name in DECODERS}
+HARD = [name for name, decoder in EXAMPLES.items() if not decoder.soft]
+SOFT = [name for name, decoder in EXAMPLES.items() if decoder.soft]
+FIXED_POINT = [name for name, decoder in EXAMPLES.items() if decoder.always_answers]
+FLOATING = [name for name in SOFT if name not in FIXED_POINT]
+
+# The matrix is not systematic, and has a redundant row.
+MATRIX = LinearCode(G=np.triu(np.ones((9, 8), int)) @ LinearCode.named("secded-8").G % 2)
+FAMILIES = {
+    "quadratic-residue": [*LENGTHS, *SOFTWARE_LENGTHS, 128, "ale-b", "ax100", "dmr-emb", "48-s5"],
+    "BCH": ["bch-15-7", "bch-40-16", "pocsag"],
+    "polynomial": ["poly-26-5b9", "poly-18-1f25"],
+    "matrix": ["secded-16", MATRIX, '{"H": ["1101100", "1011010", "0111001"], "inversion": "0x5"}'],
+}
 
 
+def is_served(name, code):
+    if name == "algebraic":
+        return why_not_algebraic(code, None) is None
+    return name != "trellis" or code.n <= 32
+
+
+@pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("name", DECODERS)
-def test_results_are_consistent_on_every_code(name, rng):
-    extra = [] if name in (*HARD, "chase") else [*SOFTWARE_LENGTHS, 128]
-    for label in [*LENGTHS, *extra, "ale-b", "ax100", "dmr-emb", "48-s5"]:
-        code = QRCode.named(label)
-        if name == "trellis" and code.n > 32:
+def test_results_are_consistent_on_every_code(name, family, rng):
+    for code in map(as_code, FAMILIES[family]):
+        if not is_served(name, code):
+            with pytest.raises(ValueError, match=r"cannot serve|trellis needs"):
+                make_decoder(name, code)
             continue
         decoder = make_decoder(name, code)
         sent, llrs = with_noise(code, 12, 8 if name == "alp" else 4.5, rng)
@@ -40,12 +61,19 @@ def test_results_are_consistent_on_every_code(name, rng):
         assert np.array_equal(given, before)
         assert result.ok.shape == result.errors.shape == (3, 4)
         words, ok = result.codeword.reshape(12, -1), result.ok.ravel()
-        assert is_codeword(code, words[ok]).all() and np.array_equal(words[~ok], decisions[~ok])
+        assert is_codeword(code, words[ok]).all()
+        assert np.array_equal(words[~ok], decisions[~ok])
         assert np.array_equal(result.errors.ravel(), (words != decisions).sum(axis=1))
         assert np.array_equal(code.encode(result.message[result.ok]), words[ok])
         assert (words == sent).all(axis=1).sum() >= 8
         assert decoder.decode(given[0, 0]).ok.shape == ()
         assert decoder.decode(given[:0]).message.shape == (0, 4, code.k)
+        assert result.steps is None or (result.steps >= 1).all()
+        if decoder.has_soft_output and code.n <= 48:
+            output = decoder.soft_output(given)
+            assert output.shape == given.shape
+            if not decoder.always_answers:
+                assert np.array_equal(output < 0, result.codeword)
 
 
 @pytest.mark.parametrize("name", HARD)
@@ -101,7 +129,9 @@ def test_scale_and_dtype_change_nothing_even_with_ties(name, rng):
         llrs.astype(np.longdouble) / 3,
     ):
         assert same_answers(decoder.decode(scaled), expected)
-    assert same_answers(decoder.decode(llrs[::-1][::-1].copy()), expected)
+    # Neither the order of the frames nor their layout in memory changes a frame's answer.
+    backwards = decoder.decode(np.asfortranarray(llrs)[::-1])
+    assert np.array_equal(backwards.codeword[::-1], expected.codeword)
 
 
 @pytest.mark.parametrize("name", FLOATING)
@@ -111,10 +141,12 @@ def test_erasures_that_hide_a_codeword_are_a_failure(name, rng):
     erased = rng.random(sent.shape) < rng.random((300, 1))
     hidden = (all_codewords(code)[1:, None] <= erased).all(axis=2).any(axis=0)
     result = make_decoder(name, code).decode(np.where(erased, 0, 1 - 2.0 * sent))
-    assert 50 < hidden.sum() < 250 and not result.ok[hidden].any()
+    assert 50 < hidden.sum() < 250
+    assert not result.ok[hidden].any()
     assert result.certified is None or not result.certified[hidden].any()
     if name in ("ml", "osd", "ml-ip"):
-        assert result.ok[~hidden].all() and (result.codeword == sent)[~hidden].all()
+        assert result.ok[~hidden].all()
+        assert (result.codeword == sent)[~hidden].all()
 
 
 @pytest.mark.parametrize("name", FLOATING)
@@ -125,7 +157,8 @@ def test_erasures_and_certain_bits(name):
     erased[[0, 2, 4]] = 0
     misled[:2] = -1e300 * clean[:2]
     result = decoder.decode([clean * np.inf, erased, misled])
-    assert result.ok.all() and (result.codeword == word).all()
+    assert result.ok.all()
+    assert (result.codeword == word).all()
     impossible = clean * np.inf
     impossible[5] *= -1
     assert not decoder.decode(impossible).ok

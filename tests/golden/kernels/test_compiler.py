@@ -23,13 +23,16 @@ def test_an_upgrade_does_not_reuse_a_kernel_whose_callee_changed(tmp_path):
         return int(printed.split()[1]), "compiling" in printed
 
     errors, compiled = simulate()
-    assert compiled and simulate() == (errors, False)
+    assert compiled
+    assert simulate() == (errors, False)
     files = len(list(package.rglob("*.nbi")))
     # The search calls this function, and lives in another file.
     callee = package / "golden" / "soft" / "reliability.py"
     callee.write_text(callee.read_text().replace("return cost <= bound", "return 0 <= bound"))
     more_errors, compiled = simulate()
-    assert compiled and more_errors > errors and len(list(package.rglob("*.nbi"))) == files
+    assert compiled
+    assert more_errors > errors
+    assert len(list(package.rglob("*.nbi"))) == files
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it needs ulimit")

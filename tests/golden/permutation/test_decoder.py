@@ -31,7 +31,8 @@ def test_every_word_against_brute_force(name, decoder):
         nearest[closer], distance[closer] = i, own[closer]
     bits, ok = to_bits(words.tolist(), code.n), distance <= code.t
     result = make_decoder(decoder, code).decode(bits)
-    assert np.array_equal(result.ok, ok) and np.array_equal(result.errors, distance * ok)
+    assert np.array_equal(result.ok, ok)
+    assert np.array_equal(result.errors, distance * ok)
     assert np.array_equal(result.codeword, np.where(ok[:, None], book[nearest], bits))
 
 
@@ -72,7 +73,8 @@ def test_schedules_are_complete_and_no_longer_than_needed(n):
     # Past the short codes, the part of `prove` that is about the Verilog takes minutes.
     core = make_core(n, "permutation")
     proof = prove(n, arch="permutation") if n == 17 else core.prove_method(1, ignore_progress)
-    assert proof.passed and proof.steps == lanes_and_steps(n, None)[1]
+    assert proof.passed
+    assert proof.steps == lanes_and_steps(n, None)[1]
     total = sum(row.covered for row in proof.evidence)
     assert total == sum(comb(n, v) for v in range(1, QRCode(n).t + 1))
     assert n != 89 or total == 78_140_695_260

@@ -41,7 +41,8 @@ def test_the_kernel_equals_the_plain_version(code, options, rng):
         joined([directed(design, rng), mixed(design, 28, rng)]).received,
     )
     result, leads = model.decode(llrs), np.empty(len(llrs), np.int64)
-    assert result.ok.all() and is_codeword(design.code, result.codeword).all()
+    assert result.ok.all()
+    assert is_codeword(design.code, result.codeword).all()
     assert np.array_equal(model.search(llrs, leads)["codeword"], result.codeword)
     for i, trace in enumerate(map(model.trace, llrs)):
         assert np.array_equal(trace.codeword, result.codeword[i])
@@ -116,7 +117,8 @@ def test_strong_errors_cost_it_no_more_than_the_hard_core(n, chance, click_size,
     own = (design.core.model().decode(llrs).codeword != sent).any(axis=1).sum()
     hard = (make_decoder("hard", n).decode(llrs < 0).codeword != sent).any(axis=1).sum()
     # Noise leaves a few frames of loud clicks under the cost limit, which tells on a short code.
-    assert own <= hard * (1.02 if click_size == 2 else 1) and hard > 30
+    assert own <= hard * (1.02 if click_size == 2 else 1)
+    assert hard > 30
 
 
 @pytest.mark.parametrize("name", ["23", "pocsag", "bch-63-45", "ccsds-tc"])
@@ -129,7 +131,8 @@ def test_clicks_in_light_noise_are_left_to_the_hard_decoder(name, click_size, rn
     llrs = gains * (1 - 2.0 * sent) + rng.normal(0, 0.17, sent.shape)
     own = (make_decoder("soft-core", code).decode(llrs).codeword != sent).any(axis=1).sum()
     hard = (make_decoder("hard", code).decode(llrs < 0).codeword != sent).any(axis=1).sum()
-    assert own <= hard and hard > 30
+    assert own <= hard
+    assert hard > 30
 
 
 def test_its_margin_flags_no_more_than_the_exact_one_and_catches_most_errors(rng):

@@ -43,7 +43,9 @@ def test_ml_with_a_work_limit_certifies_only_what_is_right(rng):
     llrs = with_noise(code, 200, 2, rng)[1]
     exact, limited = decode("ml", code, llrs), decode("ml", code, llrs, max_nodes=100)
     agree = (exact.codeword == limited.codeword).all(axis=1)
-    assert agree[limited.certified].all() and limited.certified.any() and not agree.all()
+    assert agree[limited.certified].all()
+    assert limited.certified.any()
+    assert not agree.all()
     assert is_codeword(code, limited.codeword).all()
 
 
@@ -87,4 +89,5 @@ def test_algorithm_2_is_a_lower_bound_frame_by_frame(rng):
         chase_bound(code, sent, llrs),
         (decode("chase", code, llrs).codeword != sent).any(axis=1),
     )
-    assert wrong[bound].all() and 0.5 * wrong.sum() < bound.sum() < wrong.sum()
+    assert wrong[bound].all()
+    assert 0.5 * wrong.sum() < bound.sum() < wrong.sum()

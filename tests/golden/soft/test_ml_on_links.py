@@ -21,7 +21,9 @@ def test_without_reliabilities_it_costs_what_the_plain_search_finds(name, rng):
     )
     own, plain = (make_decoder("ml", code, **o).decode(llrs) for o in ({}, {"max_nodes": 10**15}))
     costs = [(abs(llrs) * (result.codeword != (llrs < 0))).sum(axis=1) for result in (own, plain)]
-    assert np.allclose(*costs) and is_codeword(code, own.codeword).all() and own.certified.all()
+    assert np.allclose(*costs)
+    assert is_codeword(code, own.codeword).all()
+    assert own.certified.all()
     assert np.array_equal(own.errors, (own.codeword != (llrs < 0)).sum(axis=1))
     assert own.errors.max() >= code.t + 3
 

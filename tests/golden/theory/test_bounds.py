@@ -52,7 +52,8 @@ def test_theorems_1_and_3_against_120_digits(n, fer):
 
 def test_theorems_2_and_4():
     hard = compare_codes(hard_fer, QRCode(79), QRCode(97), 1e-4)
-    assert hard.gain_db == pytest.approx(0.36, abs=0.01) and not hard.crossings_db
+    assert hard.gain_db == pytest.approx(0.36, abs=0.01)
+    assert not hard.crossings_db
     assert compare_codes(ml_upper_bound, QRCode(71), QRCode(47)).gain_db == pytest.approx(
         0.39, abs=0.01
     )
@@ -110,7 +111,8 @@ def test_counting_and_gleason_give_the_shipped_enumerator(n):
 
 
 def test_ranges():
-    assert Gaussian.levels("4") == [4] and Gaussian.levels("-1,2,2,3:4") == [-1, 2, 3, 4]
+    assert Gaussian.levels("4") == [4]
+    assert Gaussian.levels("-1,2,2,3:4") == [-1, 2, 3, 4]
     assert Gaussian.levels("0:0.3:0.1") == [0, 0.1, 0.2, 0.3]
     for wrong in (
         "",

@@ -52,7 +52,8 @@ def test_against_every_codeword(name, rng):
         best, second = np.partition(costs, 1, axis=1)[:, :2].T
         result = TrellisDecoder(code, llr_bits=bits).decode(llrs)
         changed = result.codeword != (llrs < 0)
-        assert np.array_equal(code.encode(result.message), result.codeword) and result.ok.all()
+        assert np.array_equal(code.encode(result.message), result.codeword)
+        assert result.ok.all()
         assert np.array_equal((abs(saturated) * changed).sum(axis=1), best)
         assert np.array_equal(result.cost, best)
         assert np.array_equal(result.errors, changed.sum(axis=1))
@@ -60,7 +61,8 @@ def test_against_every_codeword(name, rng):
         wary = TrellisDecoder(code, llr_bits=bits, margin=margin).decode(llrs)
         assert np.array_equal(wary.ok, second - best > margin)
         assert np.array_equal(wary.codeword, np.where(wary.ok[:, None], result.codeword, llrs < 0))
-        assert not wary.errors[~wary.ok].any() and not wary.cost[~wary.ok].any()
+        assert not wary.errors[~wary.ok].any()
+        assert not wary.cost[~wary.ok].any()
 
 
 @pytest.mark.parametrize("name", [7, 18, 23, 32, "ale-b", "dmr-emb", "high-rate", "idle-positions"])
@@ -78,7 +80,8 @@ def test_the_circuits_are_as_small_as_published_ones():
     # Recursive trellis decoding alone takes 1,745, 489 and 5,409 operations.
     for n, most in (24, 730), (18, 270), (32, 5500):
         assert circuit_of(QRCode(n)).size <= most
-    assert circuit_of(QRCode(24), 24).size <= 100 and circuit_of(QRCode(32), 32).size <= 455
+    assert circuit_of(QRCode(24), 24).size <= 100
+    assert circuit_of(QRCode(32), 32).size <= 455
 
 
 def test_codes_past_the_limits_are_refused(monkeypatch):

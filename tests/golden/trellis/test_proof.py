@@ -14,7 +14,8 @@ pytestmark = pytest.mark.quick
 def test_the_paths_are_the_codewords(name, passes):
     code = QRCode.named(name)
     claim = paths_claim(code, circuit_of(code, passes))
-    assert claim.status == "proved" and f"{1 << code.k:,} codewords" in claim.text
+    assert claim.status == "proved"
+    assert f"{1 << code.k:,} codewords" in claim.text
 
 
 def with_table(circuit, number, **changes):

@@ -21,6 +21,7 @@ def test_counting_trees(width, limit, rng):
             ctx.set(value, to_int((flips ^ (rng.permutation(width) < ones))[::-1]))
             await ctx.tick().repeat(latency)
             count, few = divmod(ctx.get(outputs), 2)
-            assert few == (ones <= limit) and (not few or count == ones)
+            assert few == (ones <= limit)
+            assert not few or count == ones
 
     simulate(m, testbench)

@@ -47,7 +47,8 @@ def test_a_register_that_is_one_bit_short_fails_the_proof(monkeypatch):
 
     monkeypatch.setattr(Tables, "_add", too_narrow)
     paths, widths = TrellisCore(18).prove_method(1, ignore_progress).claims
-    assert paths.passed and widths.status == "FAILED"
+    assert paths.passed
+    assert widths.status == "FAILED"
 
 
 def test_a_longer_code_is_pointed_to_the_soft_core():

@@ -1,7 +1,9 @@
 """A user's own channel and code, the steps of decoders, and their labels."""
 
+import shutil
 import sys
 from dataclasses import replace
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
@@ -59,6 +61,15 @@ def test_a_study_resumes_and_does_not_depend_on_the_workers(code, decoder, tmp_p
     (label,) = plot_fer(path, bounds=["hard"]).axes[0].get_legend_handles_labels()[1]
     assert label.endswith(", flips")
     assert "no bound is known" in caplog.text
+
+
+def test_a_stored_file_with_steps_and_a_channel_resumes(tmp_path, caplog):
+    path = shutil.copy(ROOT / "tests" / "data" / "results-format-4.csv", tmp_path)
+    study = partial(run_fer, 24, ["ml", "hard"], p=0.08, channel=flips, seed=3)
+    assert timeless(load_results(path)) == timeless(study(min_errors=30))
+    assert timeless(study(min_errors=60, output=path)) == timeless(study(min_errors=60))
+    assert len(load_results(path)) == 2
+    assert not caplog.text
 
 
 def test_an_edited_channel_or_encoder_starts_afresh(tmp_path, caplog):

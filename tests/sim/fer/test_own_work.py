@@ -38,10 +38,12 @@ def test_a_slightly_edited_decoder_never_gets_its_old_results(tmp_path, caplog):
 
     path = tmp_path / "x.csv"
     first = study(3, output=path)
-    assert study(3, output=path)[0].frames == first[0].frames and not caplog.text
+    assert study(3, output=path)[0].frames == first[0].frames
+    assert not caplog.text
     assert counts(study(4, output=path)) == counts(study(4)) != counts(first)
     assert "'mine' has changed" in caplog.text
-    assert counts(load_results(path)) == counts(first + study(4)) and "kept apart" in caplog.text
+    assert counts(load_results(path)) == counts(first + study(4))
+    assert "kept apart" in caplog.text
     labels = plot_fer(path).axes[0].get_legend_handles_labels()[1]
     assert [label[-9:] for label in labels] == ["version 1", "version 2"]
 
@@ -54,7 +56,8 @@ def test_a_stored_file_with_fingerprints_resumes(tmp_path, caplog):
     path = shutil.copy(DATA / "results-format-3.csv", tmp_path)
     assert counts(load_results(path)) == counts(study(min_errors=30))
     assert counts(study(min_errors=60, output=path)) == counts(study(min_errors=60))
-    assert len(load_results(path)) == 2 and not caplog.text
+    assert len(load_results(path)) == 2
+    assert not caplog.text
 
 
 def test_rows_without_a_fingerprint_are_resumed_with_a_warning(tmp_path, caplog):
@@ -76,9 +79,11 @@ def test_any_name_stays_text(name, tmp_path):
     run_fer(7, {name: lambda llrs: llrs[:, :4] < 0}, 2, min_errors=5, output=tmp_path / "x.csv")
     (point,) = load_results(tmp_path / "x.csv")
     cell = next(csv.DictReader((tmp_path / "x.csv").read_text().splitlines()))["decoder"]
-    assert point.decoder == name and (cell[0].isalpha() or cell[0] == "'")
+    assert point.decoder == name
+    assert cell[0].isalpha() or cell[0] == "'"
     (text,) = plot_fer([point], tmp_path / "x.svg").axes[0].get_legend().get_texts()
-    assert text.get_text().endswith(name) and not text.get_parse_math()
+    assert text.get_text().endswith(name)
+    assert not text.get_parse_math()
 
 
 def test_functions_are_named_and_never_mixed_up():
@@ -133,8 +138,10 @@ def test_published_tables_in_ones_own_axes(table, tmp_path):
     (tmp_path / "x.txt").write_text(table)
     figure = Figure(figsize=(5, 2))
     left, right = figure.subplots(1, 2)
-    assert plot_fer(tmp_path / "x.txt", ax=right) is figure and figure.get_figwidth() == 5
-    assert not left.lines and right.lines[0].get_xydata().tolist() == [[-1, 0.3663], [5, 2.481e-4]]
+    assert plot_fer(tmp_path / "x.txt", ax=right) is figure
+    assert figure.get_figwidth() == 5
+    assert not left.lines
+    assert right.lines[0].get_xydata().tolist() == [[-1, 0.3663], [5, 2.481e-4]]
 
 
 BCH = CyclicCode.named("bch-31-16")
@@ -183,7 +190,8 @@ def test_a_matlab_variable_says_what_it_is(tmp_path):
 def test_bounds_from_a_known_distance_or_weights(capsys, tmp_path):
     mine = LinearCode(H=CyclicCode.named(128).H)
     told = mine.knowing(weights=weight_enumerator(128))
-    assert ml_upper_bound(told, 4) == pytest.approx(ml_upper_bound(128, 4)) and mine.d is None
+    assert ml_upper_bound(told, 4) == pytest.approx(ml_upper_bound(128, 4))
+    assert mine.d is None
     assert hard_fer(mine.knowing(distance=20), 4) == hard_fer(128, 4)
     with pytest.raises(ValueError, match="so it cannot be 30"):
         mine.knowing(distance=30)
@@ -191,7 +199,8 @@ def test_bounds_from_a_known_distance_or_weights(capsys, tmp_path):
     for given in "14:16,16:528", str(tmp_path / "weights.csv"):
         assert main(["bound", "ccsds-ldpc-128", "--ebn0", "5", "--weights", given]) == 0
         printed = capsys.readouterr()
-        assert " - " not in printed.out and "not upper bounds" in printed.err
+        assert " - " not in printed.out
+        assert "not upper bounds" in printed.err
 
 
 def test_each_run_of_sionna_is_a_curve_and_unfinished_points_are_named(tmp_path, caplog):

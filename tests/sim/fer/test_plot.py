@@ -16,7 +16,8 @@ def test_pictures(suffix, magic, tmp_path):
     axes = plot_fer(points, tmp_path / f"a.{suffix}", bounds=["tsb"], title="$_$").axes[0]
     assert (tmp_path / f"a.{suffix}").read_bytes().startswith(magic)
     lines, labels = axes.get_legend_handles_labels()
-    assert axes.get_yscale() == "log" and len(labels) == 4 + 2
+    assert axes.get_yscale() == "log"
+    assert len(labels) == 4 + 2
     assert list(lines[0].get_ydata()) == [point.fer for point in points[:2]]
     assert (
         len(
@@ -66,7 +67,8 @@ def curves(figure):
 def test_a_published_curve(text, tmp_path):
     (tmp_path / "theirs.txt").write_text(text)
     ((label, points),) = curves(plot_fer(tmp_path / "theirs.txt")).items()
-    assert np.allclose(points, [[2, 0.126], [4, 0.0387]]) and label.startswith(("BCH", "theirs"))
+    assert np.allclose(points, [[2, 0.126], [4, 0.0387]])
+    assert label.startswith(("BCH", "theirs"))
 
 
 @pytest.mark.parametrize("row", ["2,0,126", "2,1.5", "2 dB,0.1", "2,nan"])
@@ -94,7 +96,9 @@ def test_latex_gets_formulas_but_no_commands(tmp_path):
     for title, shown in (r"5% of $E_b/N_0$", r"5\% of $E_b/N_0$"), (r"$\input{x}$", r"\$\textback"):
         plot_fer([point], tmp_path / "a.tex", title=title)
         text = (tmp_path / "a.tex").read_text()
-        assert shown in text and r"\input" not in text and "(3,0.01)" in text
+        assert shown in text
+        assert r"\input" not in text
+        assert "(3,0.01)" in text
     (tmp_path / "a.tex").write_text("my paper")
     with pytest.raises(FileExistsError):
         plot_fer([point], tmp_path / "a.tex")
@@ -105,4 +109,5 @@ def test_a_legend_shows_a_digest_only_to_tell_two_codes_apart():
     points = run_fer([LinearCode(G=[row], name="mine") for row in rows], "ml", 0)
     labels = plot_fer(points).axes[0].get_legend_handles_labels()[1]
     assert labels[0] == "mine (3,1) maximum likelihood"
-    assert len(set(labels)) == 3 and all("@" in label for label in labels[1:])
+    assert len(set(labels)) == 3
+    assert all("@" in label for label in labels[1:])

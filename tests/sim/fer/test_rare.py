@@ -34,7 +34,8 @@ def test_the_soft_core_meets_plain_counting_near_1e_6():
     (estimate,) = run_fer(8, "soft-core", 8.3, rare=True, precision=0.05)
     (counted,) = run_fer(8, "soft-core", 8.3, min_errors=60)
     low, high = counted.interval(0.999)
-    assert low < estimate.fer < high and 5e-7 < estimate.fer < 2e-6
+    assert low < estimate.fer < high
+    assert 5e-7 < estimate.fer < 2e-6
 
 
 def test_the_discrete_channels():
@@ -63,7 +64,8 @@ def test_a_planted_floor_that_depends_on_the_scale_is_found():
     floor = ndtr(-(1 + 16 * sigma**2 / 2) / sigma)
     (point,) = run_fer(24, Floored(16), 9, rare=True, precision=0.25)
     low, high = point.interval(0.999)
-    assert floor > 1000 * ml_upper_bound(QRCode(24), 9) and low < floor < high
+    assert floor > 1000 * ml_upper_bound(QRCode(24), 9)
+    assert low < floor < high
 
 
 class ShortList:
@@ -84,7 +86,8 @@ def test_a_planted_floor_that_needs_three_wrong_values_is_found():
     sigma = noise_sigma(QRCode(48), 8)
     floor = binom.sf(2, 48, ndtr(-(1 + ShortList.limit * sigma**2 / 2) / sigma))
     (point,) = run_fer(48, ShortList(), 8, rare=True)
-    assert floor > 100 * ml_upper_bound(QRCode(48), 8) and agrees(point, floor)
+    assert floor > 100 * ml_upper_bound(QRCode(48), 8)
+    assert agrees(point, floor)
 
 
 @pytest.mark.parametrize(
@@ -118,7 +121,8 @@ def test_an_estimate_never_adds_to_a_count(tmp_path):
     path = tmp_path / "r.csv"
     (counted,), (estimate,) = (run_fer(7, "hard", 5, rare=r, output=path) for r in (False, True))
     assert counts(load_results(path)) == counts([counted, estimate])
-    assert not isinstance(estimate, FerPoint) and not hasattr(estimate, "frames")
+    assert not isinstance(estimate, FerPoint)
+    assert not hasattr(estimate, "frames")
     with pytest.raises(TypeError, match="do not add"):
         counted + estimate
 

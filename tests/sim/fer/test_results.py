@@ -154,18 +154,21 @@ def test_format_1_grows_into_format_2_and_survives_any_tear(tmp_path):
     for cut in range(len(before), len(whole)):
         path.write_bytes(whole[:cut])
         run_fer(7, "hard", p=0.1, output=path)
-        assert counts(load_results(path)) == expected and path.read_bytes().startswith(before)
+        assert counts(load_results(path)) == expected
+        assert path.read_bytes().startswith(before)
 
 
 def test_format_2_opens_and_resumes(tmp_path):
     stored = load_results(path := shutil.copy(DATA / "results-format-2.csv", tmp_path))
-    assert len(stored) == 7 and sum(isinstance(point, FerEstimate) for point in stored) == 3
+    assert len(stored) == 7
+    assert sum(isinstance(point, FerEstimate) for point in stored) == 3
     for point in stored:
         code = DATA / "hamming.alist" if "@" in point.code else point.code
         task = {"ebn0_db": point.ebn0_db, "p": point.p, "channel": point.channel, "seed": 3}
         task["rare"] = isinstance(point, FerEstimate)
         (fresh,) = run_fer(code, point.decoder, **task)
-        assert fresh.fer == pytest.approx(point.fer, rel=1e-5) and fresh.samples == point.samples
+        assert fresh.fer == pytest.approx(point.fer, rel=1e-5)
+        assert fresh.samples == point.samples
         assert run_fer(code, point.decoder, **task, output=path) == [point]
 
 
@@ -195,4 +198,5 @@ def test_a_file_system_without_locks(tmp_path, monkeypatch, caplog):
     monkeypatch.setattr("portalocker.portalocker.LOCKER", refuse)
     points = run_fer(7, "hard", 1, output=tmp_path / "r.csv")
     assert counts(load_results(tmp_path / "r.csv")) == counts(points)
-    assert "cannot be locked" in caplog.text and "waiting" not in caplog.text
+    assert "cannot be locked" in caplog.text
+    assert "waiting" not in caplog.text

@@ -72,7 +72,8 @@ def test_a_users_decoder(tmp_path):
 
     path = tmp_path / "r.csv"
     (point,) = run_fer(7, FirstBits(0), 3, min_errors=5000, output=path)
-    assert point.ber == pytest.approx(0.0655, rel=0.06) and point.undetected_errors == 5000
+    assert point.ber == pytest.approx(0.0655, rel=0.06)
+    assert point.undetected_errors == 5000
     run_fer(7, FirstBits(1), 3, output=path)
     assert len(load_results(path)) == 2
     FirstBits.name = ""
@@ -156,7 +157,8 @@ def test_the_other_channels_match_closed_forms():
 def test_llr_bits_quantise_for_any_soft_decoder():
     task = {"codes": 24, "ebn0_db": 3, "min_errors": 10**6, "max_frames": 100_000}
     fine, coarse, exact = (run_fer(decoder="ml", llr_bits=q, **task)[0] for q in (6, 3, None))
-    assert coarse.decoder == "ml(llr_bits=3)" and 1.15 < coarse.fer / exact.fer < 1.7
+    assert coarse.decoder == "ml(llr_bits=3)"
+    assert 1.15 < coarse.fer / exact.fer < 1.7
     assert fine.fer == pytest.approx(exact.fer, rel=0.05)
 
 

@@ -19,7 +19,8 @@ from quadres.sim.hdl.exhaustive import exhaust, exhaustion_for
 
 def damaged(design, pattern, damage):
     text, count = re.subn(pattern, damage, design.decoder.verilog, count=1)
-    assert count == 1 and text != design.decoder.verilog
+    assert count == 1
+    assert text != design.decoder.verilog
     return text
 
 
@@ -50,8 +51,10 @@ def test_a_line_for_each_claim(code, arch, expected, capsys, need):
     need("verilator")
     assert main(["prove", str(code), "--arch", arch]) == 0
     printed = capsys.readouterr().out
-    assert expected in printed and printed.count("equals the Amaranth design") == 2
-    assert "a stalled output holds" in printed and "of the method" in printed
+    assert expected in printed
+    assert printed.count("equals the Amaranth design") == 2
+    assert "a stalled output holds" in printed
+    assert "of the method" in printed
     assert ("on time" in printed) == (arch in ("permutation", "parallel", "trellis"))
 
 
@@ -59,7 +62,8 @@ def test_a_line_for_each_claim(code, arch, expected, capsys, need):
 def test_the_golay_core_equals_the_reference_on_every_input(need):
     need("verilator")
     proof = prove(24, arch="parallel")
-    assert proof.passed and proof.evidence[-1].covered == 1 << 24
+    assert proof.passed
+    assert proof.evidence[-1].covered == 1 << 24
 
 
 @pytest.mark.parametrize(

@@ -53,7 +53,8 @@ def test_presets(number, name):
     if "permutation" not in offered:
         offered.remove("soft")  # these are long, and Amaranth's simulator is slow
     result = verify(name, arch=offered[number % len(offered)], simulator="amaranth", words=12)
-    assert result.passed and sum(row.words for row in result.by_weight) == 12
+    assert result.passed
+    assert sum(row.words for row in result.by_weight) == 12
 
 
 @pytest.mark.parametrize(
@@ -88,7 +89,8 @@ def test_soft_cores_in_the_compiled_loop(code, ebn0_db, cycles, need):
     need("verilator")
     words = 50_000 if code == 24 else 1000
     result = verify(code, arch="soft", ebn0_db=ebn0_db, words=words)
-    assert result.passed and sum(row.words for row in result.by_weight) == words
+    assert result.passed
+    assert sum(row.words for row in result.by_weight) == words
     assert cycles[0] <= result.mean_interval <= cycles[1]
     assert result.max_interval <= Design(code, CoreOptions("soft")).core.interval_bound
     assert code != 24 or 70 < result.frame_errors < 140  # ML loses about 95
@@ -102,7 +104,8 @@ def test_a_full_search_after_easy_words_meets_the_interval_bound_exactly(need, r
     llrs[3::5] = noise[np.argsort(steps)[-80:]]
     zeros, scoreboard = np.zeros((400, 24), np.uint8), Scoreboard(design)
     check_in_loop(design, {}, [lambda: Vectors(zeros[:, :12], zeros, llrs)], scoreboard)
-    assert not scoreboard.problems and scoreboard.intervals[2] == design.core.interval_bound
+    assert not scoreboard.problems
+    assert scoreboard.intervals[2] == design.core.interval_bound
 
 
 @pytest.mark.quick
@@ -111,7 +114,8 @@ def test_default_verify_on_verilator(need):
     need("verilator")
     result = verify(24, arch="permutation")
     check(result, 24)
-    assert result.simulator == "verilator" and sum(row.words for row in result.by_weight) > 100_000
+    assert result.simulator == "verilator"
+    assert sum(row.words for row in result.by_weight) > 100_000
 
 
 def test_the_papers_zero_polynomial_patterns_in_verilog(need, rng):
@@ -149,11 +153,9 @@ def test_a_broken_core_is_caught(pattern, damage, complaint, tmp_path, capsys, n
     files = ["--verilog", str(tmp_path / "broken.v"), "--waveform", str(tmp_path / "out.vcd")]
     assert main(["verify", "17", "--sim", "icarus", "--words", "24", "--seed", "5", *files]) == 1
     printed = capsys.readouterr().out
-    assert (
-        re.search(complaint, printed)
-        and re.search(r"word \d+ \(0x", printed)
-        and "seed 5" in printed
-    )
+    assert re.search(complaint, printed)
+    assert re.search(r"word \d+ \(0x", printed)
+    assert "seed 5" in printed
     assert "$var" in (tmp_path / "out.vcd").read_text()
 
 
@@ -171,9 +173,7 @@ def test_without_libpython_verilator_still_runs_the_verilog(monkeypatch, caplog,
     monkeypatch.setattr("find_libpython.find_libpython", lambda: None)
     monkeypatch.delenv("LIBPYTHON_LOC", raising=False)
     result = verify(7, arch="parallel")
-    assert (
-        result.passed
-        and result.simulator == "verilator and amaranth"
-        and "libpython" in caplog.text
-    )
+    assert result.passed
+    assert result.simulator == "verilator and amaranth"
+    assert "libpython" in caplog.text
     assert main(["verify", "7", "--sim", "icarus"]) == 2

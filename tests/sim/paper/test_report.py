@@ -35,4 +35,5 @@ def test_another_report_is_left_alone(tmp_path):
 @pytest.mark.long
 def test_the_quick_setting_from_nothing(tmp_path):
     report = reproduce_paper(tmp_path).read_text()
-    assert report.count("\n| ") == 1 + 11 and "nan" not in report
+    assert report.count("\n| ") == 1 + 11
+    assert "nan" not in report
