@@ -63,11 +63,15 @@ def measure(arguments: str) -> None:
 
 def draw() -> None:
     grids = [measured.table("curves")[f"{name} --arch soft"]["grid"]["cells"] for name in DRAWN]
+    against = {1: grids, 2: grids[:2]}  # At length 90, ML's count is only a lower bound.
     size, figure = len(IMPAIRMENTS), Figure(figsize=(9, 4.2), layout="constrained")
     titles = "Soft core's errors over the hard core's", "Soft core's errors over ML's"
     for other, (axes, title) in enumerate(zip(figure.subplots(1, 2), titles, strict=True), 1):
         # A few errors are added to both, so that a cell with next to none shows no large ratio.
-        worst = [max((g[name][0] + 3) / (g[name][other] + 3) for g in grids) for name in grids[0]]
+        worst = [
+            max((g[name][0] + 3) / (g[name][other] + 3) for g in against[other])
+            for name in grids[0]
+        ]
         ratios = np.full((size, size), np.nan)
         ratios.T[np.triu_indices(size)] = worst
         axes.imshow(ratios, cmap="RdBu_r", norm=LogNorm(1 / 16, 16))

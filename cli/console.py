@@ -62,7 +62,7 @@ def fer_progress() -> Iterator[Callable[["Result"], None]]:
                 state = f"about {point.fer:.2g} after {point.samples} runs"
             else:
                 state = f"{point.frame_errors:,} errors in {point.frames:,} frames"
-            bar.set_description_str(f"{point.title}: {state}", refresh=False)
+            bar.set_description_str(f"{point.place}: {state}", refresh=False)
             bar.update(0)
 
         yield show

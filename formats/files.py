@@ -5,17 +5,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
-from typing import Unpack
+from typing import Unpack, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..golden.codes.gf2 import MAX_LENGTH
-from ..golden.kernels.compiler import Array
-from ..golden.support.arguments import Bits, as_bits, whole_number
+from ..golden.support.arguments import Bits, Floats, as_bits, whole_number
 from ..golden.support.atomic_write import replacing
 from ..golden.support.text import Source
-from ..golden.theory.levels import Floats
 from .framing.capture import named_format, read_capture
 from .framing.reading import Framing, Reading
 from .readers.format import File, opened
@@ -81,7 +79,7 @@ def write_words(file: File, words: ArrayLike | Iterable[ArrayLike], format: str 
     b'0x0b\\n'
     """
     form = named_format(format, "write")
-    parts: Iterator[Array] = words if isinstance(words, Iterator) else iter([words])
+    parts = cast(Iterator[ArrayLike], words if isinstance(words, Iterator) else iter([words]))
     first = np.asarray(next(parts, np.zeros((0, 1), np.uint8)))
     width = whole_number("the width of words", first.shape[-1] if first.ndim else 0, 1, MAX_LENGTH)
     batches = (as_bits("bits", part, width).reshape(-1, width) for part in chain([first], parts))

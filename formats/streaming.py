@@ -8,7 +8,6 @@ import numpy as np
 
 from ..golden import CyclicCode, Decoder, LinearCode, presets
 from ..golden.decoding.decoder import Fields
-from ..golden.kernels.compiler import Array
 from ..golden.soft.fixed_point import FixedPointDecoder
 from ..golden.soft.quantiser import quantise
 from ..golden.support.text import Source
@@ -100,7 +99,7 @@ def _longer_preset(code: LinearCode) -> str | None:
     return None
 
 
-def _taken_by(decoder: Decoder, received: Array) -> Array:
+def _taken_by(decoder: Decoder, received: np.ndarray) -> np.ndarray:
     if received.dtype == np.uint8:
         return 1 - 2.0 * received if decoder.soft else received
     if not decoder.soft:

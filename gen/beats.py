@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..golden.kernels.compiler import Array
-from ..golden.support.arguments import Bits
 from .design import Design
 from .sides import StreamSide
 from .vectors import ERASED, Vectors, answers
@@ -19,10 +18,10 @@ class Traffic(NamedTuple):
     The bytes of s_axis_tuser, where there is one, follow those of s_axis_tdata.
     """
 
-    taken: Array
-    given: Array
-    user: Array
-    clocks: Array
+    taken: np.ndarray
+    given: np.ndarray
+    user: np.ndarray
+    clocks: np.ndarray
     """These are the latencies of a hard core, or the ``result_clocks`` of a soft one, whose words
     hold each other up. They are UNKNOWN where there is only a bound."""
     frame_errors: int = 0
@@ -43,12 +42,12 @@ def wrong_lengths(design: Design) -> list[int]:
     return sorted(lengths) if design.options.framed else []
 
 
-def as_integers(data: Array) -> list[int]:
+def as_integers(data: NDArray[np.uint8]) -> list[int]:
     """Return each row of bytes, the low byte first."""
     return [int.from_bytes(row.tobytes(), "little") for row in data]
 
 
-def _as_beats(bits: Bits, width: int, padding: int = 0) -> Array:
+def _as_beats(bits: np.ndarray, width: int, padding: int = 0) -> NDArray[np.uint8]:
     """Return right-aligned beats, with the earliest bit on top.
 
     ``padding`` fills whatever the core must ignore.

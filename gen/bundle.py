@@ -10,8 +10,7 @@ from typing import Unpack
 
 from ..golden.codes.catalogue import CodeLike
 from ..golden.support.atomic_write import replacing
-from ..rtl_models import CoreOptions
-from ..rtl_models.options import DEFAULT_ARCH, CoreKeywords
+from ..rtl_models.options import DEFAULT_ARCH, CoreKeywords, options_from
 from .bench import bench_text
 from .bus import bus_bench_text, driver_text
 from .c_source import c_files
@@ -39,7 +38,7 @@ def generate(
     >>> [path.name for path in generate("hamming", "ip", arch="parallel", name="h")][:2]
     ['h_decoder.v', 'h_encoder.v']
     """
-    design = Design(code, CoreOptions(arch, lanes=lanes, **options), name)
+    design = Design(code, options_from(arch, lanes, options), name)
     directory = Path(directory)
     if directory.exists() and not directory.is_dir():
         raise NotADirectoryError(f"the output must be a folder, but {directory} is a file")

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..golden import HardDecoder
 from ..golden.decoding.radius import accepted_share
-from ..golden.kernels.compiler import Array
 from ..golden.soft.core_model import hard_core_of
 from ..golden.soft.fixed_point import FixedPointDecoder
 from ..golden.soft.quantiser import full_scale, quantise
+from ..golden.support.arguments import Bits, Flags
 from .design import Design
 from .vectors import Vectors, noisy, with_strong_errors
 
@@ -94,7 +94,7 @@ def link_samples(design: Design, model: FixedPointDecoder) -> LinkSamples:
     )
 
 
-def _is_wrong(codewords: Array, vectors: Vectors) -> Array:
+def _is_wrong(codewords: Bits, vectors: Vectors) -> Flags:
     return (codewords != vectors.codewords).any(axis=1)
 
 
@@ -107,5 +107,5 @@ def _hard_counts(decoder: HardDecoder | None, vectors: Vectors) -> tuple[int, in
     return int((~fields["ok"]).sum()), int(undetected.sum())
 
 
-def _channel_row(name: str, is_wrong: Array, hard: tuple[int, int] | None) -> ChannelRow:
+def _channel_row(name: str, is_wrong: Flags, hard: tuple[int, int] | None) -> ChannelRow:
     return ChannelRow(channel=name, errors=int(is_wrong.sum()), hard_errors=hard and sum(hard))

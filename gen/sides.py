@@ -49,7 +49,7 @@ class Side(ABC):
         self.beats_in, self.beats_out = (beats, 1) if role == "decoder" else (1, beats)
         self.max_latency = core.timing.max_latency if role == "decoder" else 1
 
-    @property
+    @cached_property
     @abstractmethod
     def top(self) -> wiring.Component: ...
 

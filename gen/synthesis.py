@@ -13,8 +13,7 @@ from typing import NamedTuple, Unpack
 from ..golden.codes.catalogue import CodeLike
 from ..golden.support.arguments import shown, whole_number
 from ..golden.support.extras import require_extra
-from ..rtl_models import CoreOptions
-from ..rtl_models.options import DEFAULT_ARCH, CoreKeywords
+from ..rtl_models.options import DEFAULT_ARCH, CoreKeywords, options_from
 from .design import Design
 from .standard_cells import clock_rate, map_to_library
 from .tools import run_nextpnr, run_yosys
@@ -119,7 +118,7 @@ def synthesize(
 
     With the file ``liberty``, map it to that library of standard cells instead.
     """
-    design = Design(code, CoreOptions(arch, lanes=lanes, **options))
+    design = Design(code, options_from(arch, lanes, options))
     seed = whole_number("seed", seed, 0, 2**31 - 1)
     if target not in TARGETS:
         raise ValueError(f"target must be one of {', '.join(TARGETS)}, not {shown(target)}")

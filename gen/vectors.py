@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..golden import LinearCode, noise_sigma
 from ..golden.codes.error_patterns import as_words
 from ..golden.decoding.decoder import Fields
 from ..golden.hard.bounded_distance import BoundedDistanceDecoder
-from ..golden.kernels.compiler import Array
 from ..golden.soft.quantiser import full_scale, mean_level, quantise
-from ..golden.support.arguments import Bits
+from ..golden.support.arguments import Bits, Floats, Integers
 from .design import Design
 from .impairments import CLEAN_SIGMA
 
@@ -24,26 +24,27 @@ _KINDS_OF_LLRS = 16
 class Vectors(NamedTuple):
     messages: Bits
     codewords: Bits
-    received: Array
+    received: np.ndarray
     """These are bits, which may be marked as ERASED, or for a soft core LLRs of type int8."""
 
     @property
-    def weights(self) -> Array:
+    def weights(self) -> Integers:
         """Return the number of wrong bits in each word outside its erasures, or in its hard
         decision."""
         if self.received.dtype == np.int8:
             return ((self.received < 0) != self.codewords).sum(axis=1)
         return (self.received ^ self.codewords == 1).sum(axis=1)
 
-    def part(self, rows: slice | Array) -> "Vectors":
+    def part(self, rows: slice | np.ndarray) -> "Vectors":
         return Vectors(*(column[rows] for column in self))
 
 
-def answers(design: Design, received: Array) -> Fields:
+def answers(design: Design, received: np.ndarray) -> Fields:
     """Return what the core must give."""
     model = design.core.model()
     if design.core.erasures and isinstance(model, BoundedDistanceDecoder):
-        return model.decode_marked(received & 1, received // ERASED)
+        erased, bits = np.divmod(received, ERASED)
+        return model.decode_marked(bits, erased)
     return model.decode_checked(received)
 
 
@@ -62,12 +63,12 @@ def with_errors(code: LinearCode, errors: Bits, rng: np.random.Generator) -> Vec
     return Vectors(messages, codewords, codewords ^ errors)
 
 
-def of_weights(code: LinearCode, weights: Array, rng: np.random.Generator) -> Vectors:
+def of_weights(code: LinearCode, weights: Integers, rng: np.random.Generator) -> Vectors:
     ranks = np.argsort(rng.random((len(weights), code.n)), axis=1)
     return with_errors(code, (ranks < weights[:, None]).astype(np.uint8), rng)
 
 
-def noisy(design: Design, count: int, ebn0_db: Array, rng: np.random.Generator) -> Vectors:
+def noisy(design: Design, count: int, ebn0_db: ArrayLike, rng: np.random.Generator) -> Vectors:
     """Return frames from the Gaussian channel.
 
     ``ebn0_db`` is a number, or a column with one for each.
@@ -83,10 +84,10 @@ def noisy(design: Design, count: int, ebn0_db: Array, rng: np.random.Generator) 
 def with_strong_errors(
     design: Design,
     count: int,
-    chance: Array,
+    chance: float | Floats,
     rng: np.random.Generator,
     *,
-    click_size: Array | None = None,
+    click_size: float | Floats | None = None,
 ) -> Vectors:
     """Return LLRs of which each is inverted with that ``chance``, a number or a column.
 
@@ -99,7 +100,7 @@ def with_strong_errors(
     if click_size is not None:
         symbols *= np.where(is_inverted, click_size, 1)
         symbols += CLEAN_SIGMA * rng.standard_normal(symbols.shape)
-        return Vectors(messages, codewords, quantise(symbols, _llr_bits(design)))
+        return Vectors(messages, codewords, quantise(symbols.astype(float), _llr_bits(design)))
     return Vectors(messages, codewords, (full_scale(_llr_bits(design)) * symbols).astype(np.int8))
 
 

@@ -1,6 +1,7 @@
 """The decoders by name."""
 
 from collections.abc import Callable
+from typing import cast
 
 from .algebraic.decoder import AlgebraicDecoder
 from .codes.catalogue import CodeLike, as_code
@@ -53,7 +54,7 @@ def make_decoder(name: str, code: CodeLike, **options: object) -> Decoder:
         raise ValueError(
             f"decoder must be one of {', '.join(DECODER_CLASSES)}, not {shown(name)}{hint}"
         )
-    build: Callable[..., Decoder] = DECODER_CLASSES[name]
+    build = cast(Callable[..., Decoder], DECODER_CLASSES[name])
     version = options.pop("version", None)
     offered = options_of(build)
     if unknown := sorted(options.keys() - set(offered)):

@@ -161,8 +161,7 @@ class CoreOptions:
         radius = self.settings.get("radius") if classes and not classes[0].soft else None
         build = class_that_serves(classes, code, radius)
         if build is None:
-            asked = (code,) if radius is None else (code, radius)
-            reason = f": {classes[-1].why_not(*asked)}" if classes else ""
+            reason = f": {classes[-1].why_not(code, radius)}" if classes else ""
             raise ValueError(
                 f"arch must be one of {', '.join(architectures(code))} for code {code.name}, "
                 f"not {shown(arch)}{reason}"
@@ -195,6 +194,11 @@ class CoreOptions:
         return adapted_encoder(code, self.beat, self.framed, self.id_bits)
 
 
+def options_from(arch: str | None, lanes: int | None, keywords: CoreKeywords) -> CoreOptions:
+    # A TypedDict may have further keys of any type. The constructor refuses those.
+    return CoreOptions(arch, lanes=lanes, **keywords)  # pyright: ignore[reportArgumentType]
+
+
 def make_core(
     code: CodeLike,
     arch: str = DEFAULT_ARCH,
@@ -212,7 +216,7 @@ def make_core(
     >>> core.timing.max_latency, len(core.i.payload.data)
     (2, 24)
     """
-    chosen = CoreOptions(arch, lanes=lanes, **options)
+    chosen = options_from(arch, lanes, options)
     if chosen.reset != "high":
         raise ValueError(f"reset must be left out, not {shown(chosen.reset)}; your domain sets it")
     for option in chosen.changed.keys() & {"interface", "external_ram"}:

@@ -6,7 +6,7 @@ import sys
 import pytest
 from amaranth.sim import Simulator
 from helpers import ROOT, run
-from quadres import make_core
+from quadres import PermutationCore, make_core
 
 SCRIPT = ROOT / "examples" / "board.py"
 
@@ -39,8 +39,8 @@ def test_the_lights(options, lit):
 
 
 def test_a_decoder_that_stops_lights_fail(monkeypatch):
+    monkeypatch.setattr(PermutationCore, "_can_deliver", lambda core: core.o.valid)
     decoder = make_core(24, "permutation", beat=1, message_only=True)
-    monkeypatch.setattr(decoder.inner.inner, "_can_deliver", lambda: decoder.inner.inner.o.valid)
     assert lights(decoder, 600) == ["failed"]
 
 

@@ -1,4 +1,4 @@
 """A command a file: its docstring is its help.
 
-May import: golden, formats, rtl_models, gen, sim, arguments, console.
+May import: golden, formats, rtl_models, gen, sim, arguments, console, knowledge.
 """

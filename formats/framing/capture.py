@@ -6,10 +6,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ...golden.kernels.compiler import Array
-from ...golden.support.arguments import shown
+from ...golden.support.arguments import Bits, Floats, shown
 from ...golden.support.text import Source, looks_binary
-from ...golden.theory.levels import Floats
 from ..readers.dumps import dumped_bytes, is_dump
 from ..readers.format import SOFT_HINT, Format, in_rows, notice, right_aligned
 from ..readers.raw import Numbers
@@ -110,7 +108,7 @@ def read_capture(
 
 def stream_of(
     form: Format, source: Source, width: int, reading: Reading, *, soft: bool
-) -> Iterator[Array]:
+) -> Iterator[np.ndarray]:
     """Yield all bits or LLRs after the skipped ones. Symbols for a 4FSK sync word stay symbols."""
     pieces = form.stream(source, width, soft)
     if reading.is_4fsk:
@@ -124,8 +122,9 @@ def stream_of(
 
 def _frames_in_a_row(
     form: Format, source: Source, length: int, reading: Reading, *, soft: bool, fill: bool
-) -> Iterator[Array]:
+) -> Iterator[np.ndarray]:
     """Without a sync word, a frame is read just as a word of its length would be."""
+    rows: Iterator[np.ndarray]
     stride = form.stride(length)
     swaps = _swaps_bytes(form, reading, stride, soft=soft)
     is_framed = reading.take is not None or reading.frame_bits is not None
@@ -147,7 +146,7 @@ def _frames_in_a_row(
     return map(with_bytes_swapped, rows) if swaps else rows
 
 
-def _words_of(frames: Iterable[Array], frame: Frame, stride: int) -> Iterator[Batch]:
+def _words_of(frames: Iterable[np.ndarray], frame: Frame, stride: int) -> Iterator[Batch]:
     per_frame, width = frame.positions.shape
     is_whole = np.array_equal(frame.positions.ravel(), np.arange(frame.length))
     first_bits = frame.positions[:, 0] + stride - frame.length
@@ -185,17 +184,17 @@ def _swaps_bytes(form: Format, reading: Reading, stride: int, *, soft: bool) -> 
     return swaps
 
 
-def _unpadded(batches: Iterable[Array], stride: int, width: int) -> Iterator[Array]:
+def _unpadded(batches: Iterable[np.ndarray], stride: int, width: int) -> Iterator[np.ndarray]:
     if stride == width:
         return iter(batches)
     return right_aligned((np.packbits(batch != 0, axis=1) for batch in batches), width)
 
 
-def with_bytes_swapped(rows: Array) -> Array:
+def with_bytes_swapped(rows: Bits) -> Bits:
     return rows.reshape(*rows.shape[:-1], rows.shape[-1] // 8, 8)[..., ::-1, :].reshape(rows.shape)
 
 
-def _after(pieces: Iterable[Array], skip: int) -> Iterator[Array]:
+def _after(pieces: Iterable[np.ndarray], skip: int) -> Iterator[np.ndarray]:
     left = skip
     for piece in pieces:
         if left < len(piece):
@@ -207,7 +206,7 @@ def _after(pieces: Iterable[Array], skip: int) -> Iterator[Array]:
         )
 
 
-def as_llrs(batches: Iterable[Array], reading: Reading) -> Iterator[Floats]:
+def as_llrs(batches: Iterable[np.ndarray], reading: Reading) -> Iterator[Floats]:
     """Yield words from rows, or from pieces of a stream, of values as they are stored."""
     for number, batch in enumerate(filter(len, _until_nan(batches))):
         is_first = number == 0 and reading.offset is None
@@ -218,7 +217,7 @@ def as_llrs(batches: Iterable[Array], reading: Reading) -> Iterator[Floats]:
         yield _centred(batch, reading.offset, reading.negate)
 
 
-def _as_symbols(pieces: Iterable[Array], reading: Reading) -> Iterator[Floats]:
+def _as_symbols(pieces: Iterable[np.ndarray], reading: Reading) -> Iterator[Floats]:
     """Unlike an offset soft bit, an offset symbol above its middle is positive."""
     sign = -1 if reading.negate != reading.invert else 1
     for piece in filter(len, _until_nan(pieces)):
@@ -230,7 +229,7 @@ def _as_symbols(pieces: Iterable[Array], reading: Reading) -> Iterator[Floats]:
         )
 
 
-def _until_nan(batches: Iterable[Array]) -> Iterator[Array]:
+def _until_nan(batches: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
     done = 0
     for batch in batches:
         if len(found := np.argwhere(np.isnan(batch))):
@@ -242,7 +241,7 @@ def _until_nan(batches: Iterable[Array]) -> Iterator[Array]:
         yield batch
 
 
-def _centred(values: Array, offset: float | None, negate: bool) -> Floats:
+def _centred(values: np.ndarray, offset: float | None, negate: bool) -> Floats:
     """Offset soft bits come out within about ±1, so that nothing takes them for a core's levels."""
     with np.errstate(all="ignore"):
         llrs = values.astype(np.float64)

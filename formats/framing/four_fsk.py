@@ -10,8 +10,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ...golden.support.arguments import Bits
-from ...golden.theory.levels import Floats
+from ...golden.support.arguments import Bits, Floats
 from ..readers.format import notice
 
 # These are choices. A block fixes the scale to about 1%, and is a tenth of a second of P25.

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...golden.kernels.compiler import Array
 from ...golden.support.arguments import shown
 from ...golden.support.text import short_text, without_comment
 
@@ -32,7 +31,7 @@ class Frame(NamedTuple):
 class Batch(NamedTuple):
     """This holds some words, and where they came from."""
 
-    values: Array
+    values: np.ndarray
     numbers: NDArray[np.int64]
     """Each is the frame's number times ``words_per_frame``, plus the word's number in its frame."""
     words_per_frame: int

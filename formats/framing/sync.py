@@ -8,8 +8,7 @@ from math import comb
 import numpy as np
 
 from ...golden.codes.gf2 import to_bits
-from ...golden.kernels.compiler import Array
-from ...golden.support.arguments import Bits, shown
+from ...golden.support.arguments import Bits, Integers, shown
 from ..readers.format import notice
 from .four_fsk import bit_llrs, levels_of
 from .frame import Batch, Frame
@@ -45,11 +44,11 @@ def tolerated_errors(length: int) -> int:
     return max([*rare, int(length >= 16)])
 
 
-def inverted(values: Array) -> Array:
+def inverted(values: np.ndarray) -> np.ndarray:
     return values ^ 1 if values.dtype == np.uint8 else -values
 
 
-def wrong_bits(values: Array, pattern: Bits) -> Array:
+def wrong_bits(values: np.ndarray, pattern: Bits) -> np.ndarray:
     """Count at each position the signs that differ from the pattern. An erasure counts as half."""
     if len(values) < len(pattern):
         return np.zeros(0, np.float32)
@@ -65,14 +64,14 @@ class SyncWord:
     pattern: Bits
     errors: int
 
-    def matches(self, values: Array) -> tuple[Array, Array, Array]:
+    def matches(self, values: np.ndarray) -> tuple[Integers, np.ndarray, np.ndarray]:
         """Return where each match begins, its wrong bits, and the gain of the channel there."""
         wrong = wrong_bits(values, self.pattern)
         distances = np.minimum(wrong, len(self.pattern) - wrong)
         starts = np.flatnonzero(distances <= self.errors)
         return starts, distances[starts], np.where(wrong[starts] > distances[starts], -1, 1)
 
-    def corrected(self, values: Array, indices: Array, gains: Array) -> Array:
+    def corrected(self, values: np.ndarray, indices: Integers, gains: np.ndarray) -> np.ndarray:
         """Undo the gain of each row, whose values come from those indices of the stream."""
         if values.dtype == np.uint8:
             return values ^ (gains < 0)[:, None]
@@ -85,7 +84,7 @@ class FourLevelSyncWord(SyncWord):
     A symbol counts as one error for each level by which it is off.
     """
 
-    def matches(self, values: Array) -> tuple[Array, Array, Array]:
+    def matches(self, values: np.ndarray) -> tuple[Integers, np.ndarray, np.ndarray]:
         symbols, levels = values[::2], levels_of(self.pattern)
         starts = np.flatnonzero(wrong_bits(symbols, self.pattern[::2]) <= self.errors)
         windows = symbols[starts[:, None] + np.arange(len(levels))]
@@ -97,12 +96,12 @@ class FourLevelSyncWord(SyncWord):
         fits = (distances <= self.errors) & (gains > 0)
         return 2 * starts[fits], distances[fits], gains[fits]
 
-    def corrected(self, values: Array, indices: Array, gains: Array) -> Array:
+    def corrected(self, values: np.ndarray, indices: Integers, gains: np.ndarray) -> np.ndarray:
         return bit_llrs(values / gains[:, None], indices % 2 == 1)
 
 
 def synchronised_words(
-    pieces: Iterable[Array], sync: SyncWord, frame: Frame, count: FrameCount
+    pieces: Iterable[np.ndarray], sync: SyncWord, frame: Frame, count: FrameCount
 ) -> Iterator[Batch]:
     """Yield the words of each frame.
 
@@ -150,7 +149,7 @@ def synchronised_words(
         held, dropped, free = held[drop:], dropped + drop, free - drop
 
 
-def _with_end(pieces: Iterable[Array]) -> Iterator[tuple[Array, bool]]:
+def _with_end(pieces: Iterable[np.ndarray]) -> Iterator[tuple[np.ndarray, bool]]:
     """Yield each piece, and then an empty one that is marked as the last."""
     piece = None
     for piece in pieces:

@@ -68,7 +68,7 @@ def codes_shown_by(words: Bits) -> Iterator[ProposedCode]:
                 and not _span_the_code(distinct[:, : n - has_parity], generator)
             ):
                 continue
-            assumptions = {"generator from the words": 1, "bit of a mask or generator": degree}
+            assumptions = {"generator from the words": 1.0, "bit of a mask or generator": degree}
             if (n - has_parity) % 2 and length and (n - has_parity) % length == 0:
                 yield CyclicCode(n, generator), assumptions
             elif not has_parity:

@@ -9,8 +9,8 @@ import numpy as np
 import scipy
 
 from ...golden import LinearCode, OSDecoder
+from ...golden.support.arguments import Floats
 from ...golden.support.text import Source
-from ...golden.theory.levels import Floats
 from ..readers.format import notice
 from .head import SAMPLE_WORDS, Head
 from .judge import Choice, Hypothesis, Values, Verdict, as_signs, judge, ratio_on_worst_channel
@@ -30,7 +30,7 @@ class Guard:
     ) -> None:
         self._code, self._source, self._given = code, source, given
         self._takes_llrs = takes_llrs
-        self._first: Values = np.empty((0, code.n), np.uint8)
+        self._first: np.ndarray = np.empty((0, code.n), np.uint8)
         self._has_warned = self._has_searched = False
 
     def add(self, received: Values) -> None:
@@ -146,7 +146,7 @@ class Guard:
             changed = np.where(fields["codeword"] != (frames < 0), abs(frames).clip(max=1e300), 0)
             return np.where(fields["ok"], changed.sum(axis=1), np.inf)
 
-        real, random = costs(llrs.astype(np.float64)), costs(twins)
+        real, random = costs(llrs.astype(np.float64)), costs(twins.astype(np.float64))
         wins, losses = np.count_nonzero(real < random), np.count_nonzero(real > random)
         return wins * np.log(2 * _WIN_RATE) + losses * np.log(2 - 2 * _WIN_RATE) >= 0
 

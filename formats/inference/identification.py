@@ -184,7 +184,7 @@ def _as_given(head: Head, given: Reading, length: int | None) -> Iterator[_Sampl
         if choice is None or rows is None:
             continue
         words = as_signs(rows)
-        is_used = words.any(axis=0)
+        is_used = words.max(axis=0) > 0
         unused, padding = int(is_used.argmax()), int(is_used[::-1].argmax())
         if unused > _MAX_UNUSED_BITS and not length:
             continue

@@ -23,8 +23,7 @@ from numpy.typing import NDArray
 from ...golden import HardDecoder, LinearCode, raw_ber
 from ...golden.decoding.decoder import Fields
 from ...golden.hard.method import cyclic_method, hard_method, max_radius
-from ...golden.support.arguments import Bits
-from ...golden.theory.levels import Floats
+from ...golden.support.arguments import Bits, Floats
 from ..framing.reading import Reading
 from .priors import LOG_PRIORS, LOG_THRESHOLD, log_prior
 
@@ -197,9 +196,9 @@ def _recurrence(code: LinearCode, bits: Bits, ratios: Floats) -> float:
     return float(np.log(gains).sum(axis=1).max())
 
 
-def _ratios_of_weak_errors(magnitudes: Floats, corrections: Bits) -> Floats:
+def _ratios_of_weak_errors(magnitudes: Values, corrections: Bits) -> Floats:
     """A real channel's errors lie among the weak bits. This tells signed bytes from offset ones."""
     rows, positions = np.nonzero(corrections)
     others, wrong = magnitudes[rows], magnitudes[rows, positions, None]
     stronger = (others > wrong).mean(axis=1) + (others == wrong).mean(axis=1) / 2
-    return np.bincount(rows, np.log(0.1 + 1.8 * stronger), len(magnitudes))
+    return np.bincount(rows, np.log(0.1 + 1.8 * stronger), len(magnitudes)).astype(np.float64)

@@ -10,8 +10,7 @@ from typing import BinaryIO, ClassVar, Protocol
 
 import numpy as np
 
-from ...golden.kernels.compiler import Array
-from ...golden.support.arguments import Bits, shown
+from ...golden.support.arguments import Bits, Flags, shown
 from ...golden.support.text import Source, looks_binary
 
 PIECE = 1 << 17  # values that are handled at a time
@@ -54,11 +53,11 @@ class Format:
         """With ``fill``, a stream of bits that ends in mid-word is filled up with zeros."""
         raise NotImplementedError
 
-    def soft_bits(self, source: Source, width: int) -> Iterator[Array]:
+    def soft_bits(self, source: Source, width: int) -> Iterator[np.ndarray]:
         """Yield the values as stored: unsigned ones are offset soft bits, and all others LLRs."""
         raise NotImplementedError
 
-    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
+    def stream(self, source: Source, width: int, soft: bool) -> Iterator[np.ndarray]:
         """Yield all bits or soft bits in order, as flat arrays. They need not start at a word."""
         rows = self.soft_bits(source, width) if soft else self.words(source, width, False)
         return (batch.ravel() for batch in rows)
@@ -72,7 +71,7 @@ class Format:
         """Return the values of the stream that one word takes up."""
         return width
 
-    def columns(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
+    def columns(self, source: Source, width: int, soft: bool) -> Iterator[np.ndarray]:
         """Yield the words or frames of a table of ``width`` rows, in which each is a column."""
         return transposed(self.stream(source, width, soft), width)
 
@@ -119,8 +118,8 @@ def note_rest(count: int, unit: str, whole: int, size: int, hint: str = "") -> N
 
 
 def in_rows(
-    pieces: Iterable[Array], width: int, unit: str, fill: bool = False, spare: int = 0
-) -> Iterator[Array]:
+    pieces: Iterable[np.ndarray], width: int, unit: str, fill: bool = False, spare: int = 0
+) -> Iterator[np.ndarray]:
     """Up to ``spare`` values may be left over in silence, as the padding of a last byte is."""
     rest, whole = None, 0
     for piece in pieces:
@@ -139,7 +138,7 @@ def in_rows(
         note_rest(len(rest), unit, whole, width)
 
 
-def transposed(pieces: Iterable[Array], rows: int) -> Iterator[Array]:
+def transposed(pieces: Iterable[np.ndarray], rows: int) -> Iterator[np.ndarray]:
     """Yield the columns of a table that arrives row by row. It waits on the disk, not in memory."""
     with TemporaryFile() as copy:
         dtype, count = np.dtype(np.uint8), 0
@@ -163,14 +162,16 @@ def transposed(pieces: Iterable[Array], rows: int) -> Iterator[Array]:
             yield np.column_stack(parts)
 
 
-def records(chunks: Iterable[bytes], dtype: np.dtype, width: int) -> Iterator[Array]:
+def records(chunks: Iterable[bytes], dtype: np.dtype, width: int) -> Iterator[np.ndarray]:
     pieces = (np.frombuffer(chunk, np.uint8) for chunk in chunks)
     return (rows.view(dtype) for rows in in_rows(pieces, width * dtype.itemsize, "byte"))
 
 
 def until_wrong(
-    batches: Iterable[Array], wrong_cells: Callable[[Array], Array], rule: Callable[[Array], str]
-) -> Iterator[Array]:
+    batches: Iterable[np.ndarray],
+    wrong_cells: Callable[[np.ndarray], np.ndarray],
+    rule: Callable[[np.ndarray], str],
+) -> Iterator[np.ndarray]:
     """Pass rows on, up to the first that has a wrong cell. ``rule`` says what is wrong with it."""
     done = 0
     for batch in batches:
@@ -182,15 +183,15 @@ def until_wrong(
         yield batch
 
 
-def only_bits(batches: Iterable[Array], hint: str) -> Iterator[Bits]:
-    def wrong(values: Array) -> Array:
+def only_bits(batches: Iterable[np.ndarray], hint: str) -> Iterator[Bits]:
+    def wrong(values: np.ndarray) -> Flags:
         return (values != 0) & (values != 1)
 
     checked = until_wrong(batches, wrong, lambda r: f"be bits, 0 or 1, not {r[wrong(r)][0]}{hint}")
     return ((batch != 0).view(np.uint8) for batch in checked)
 
 
-def right_aligned(batches: Iterable[Array], width: int) -> Iterator[Bits]:
+def right_aligned(batches: Iterable[np.ndarray], width: int) -> Iterator[Bits]:
     """Return bits from rows of big-endian bytes."""
 
     def rule(bits: Bits) -> str:
@@ -200,5 +201,5 @@ def right_aligned(batches: Iterable[Array], width: int) -> Iterator[Bits]:
     return (bits[:, -width:] for bits in until_wrong(unpacked, lambda b: b[:, :-width], rule))
 
 
-def as_bytes(words: Bits) -> Array:
+def as_bytes(words: Bits) -> Bits:
     return np.packbits(np.pad(words, ((0, 0), (-words.shape[1] % 8, 0))), axis=1)

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ...golden.kernels.compiler import Array
+import numpy as np
+
 from ...golden.support.arguments import Bits
 from ...golden.support.matlab import MAX_BYTES, convert_to_npy
 from ...golden.support.text import Source, looks_binary
@@ -28,15 +29,15 @@ class Matlab(Format):
         with _as_npy(source, width, "words") as array:
             yield from Npy().words(array, width, fill)
 
-    def soft_bits(self, source: Source, width: int) -> Iterator[Array]:
+    def soft_bits(self, source: Source, width: int) -> Iterator[np.ndarray]:
         with _as_npy(source, width, "soft") as array:
             yield from Npy().soft_bits(array, width)
 
-    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
+    def stream(self, source: Source, width: int, soft: bool) -> Iterator[np.ndarray]:
         with _as_npy(source, width, "soft" if soft else "words") as array:
             yield from Npy().stream(array, width, soft)
 
-    def columns(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
+    def columns(self, source: Source, width: int, soft: bool) -> Iterator[np.ndarray]:
         with _as_npy(source, width, "soft columns" if soft else "words columns") as array:
             yield from Npy().soft_bits(array, width) if soft else Npy().words(array, width, False)
 

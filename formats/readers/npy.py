@@ -12,7 +12,6 @@ import numpy as np
 from numpy.lib import format as npy
 
 from ...golden.codes.gf2 import MAX_LENGTH
-from ...golden.kernels.compiler import Array
 from ...golden.support.arguments import Bits
 from ...golden.support.text import Source
 from .format import (
@@ -50,16 +49,16 @@ class Npy(Format):
             return right_aligned(as_bytes, width)
         return only_bits(in_rows(pieces, width, "bit", fill), SOFT_HINT)
 
-    def soft_bits(self, source: Source, width: int) -> Iterator[Array]:
-        return (rows.real for rows in in_rows(_open(source, width)[2], width, "value"))
+    def soft_bits(self, source: Source, width: int) -> Iterator[np.ndarray]:
+        return (np.real(rows) for rows in in_rows(_open(source, width)[2], width, "value"))
 
-    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
+    def stream(self, source: Source, width: int, soft: bool) -> Iterator[np.ndarray]:
         shape, _, _ = _header(Source.of([source.read_ahead(1)]))
         if prod(shape) not in shape or (not soft and _has_words(source)):
             return super().stream(source, width, soft)
         return super().stream(source, 1, soft) if soft else _as_bits(_open(source, 1)[2])
 
-    def columns(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
+    def columns(self, source: Source, width: int, soft: bool) -> Iterator[np.ndarray]:
         shape, by_columns, dtype = _header(source)
         if len(shape) != 2 or shape[0] != width:
             raise ValueError(
@@ -67,7 +66,7 @@ class Npy(Format):
             )
         values = _in_order(source, prod(shape), dtype, whole=not by_columns)
         frames = in_rows(values, width, "value") if by_columns else transposed(values, width)
-        return (rows.real for rows in frames) if soft else only_bits(frames, SOFT_HINT)
+        return (np.real(rows) for rows in frames) if soft else only_bits(frames, SOFT_HINT)
 
     def write(self, target: Sink, batches: Iterable[Bits], width: int) -> None:
         with TemporaryFile() as rows:  # the header needs their number, and the target may be a pipe
@@ -99,7 +98,7 @@ class _HeaderOf:
         return self._source.read(size)
 
 
-def _as_bits(pieces: Iterable[Array]) -> Iterator[Bits]:
+def _as_bits(pieces: Iterable[np.ndarray]) -> Iterator[Bits]:
     return (bits.ravel() for bits in only_bits((piece[:, None] for piece in pieces), SOFT_HINT))
 
 
@@ -126,7 +125,7 @@ def _header(source: Source) -> tuple[tuple[int, ...], bool, np.dtype]:
     return shape, by_columns, dtype
 
 
-def _open(source: Source, width: int) -> tuple[np.dtype, bool, Iterator[Array]]:
+def _open(source: Source, width: int) -> tuple[np.dtype, bool, Iterator[np.ndarray]]:
     """Yield (its type, whether it is flat, its values row by row)."""
     shape, by_columns, dtype = _header(source)
     count = prod(shape)
@@ -144,7 +143,7 @@ def _open(source: Source, width: int) -> tuple[np.dtype, bool, Iterator[Array]]:
 
 def _in_order(
     source: Source, count: int, dtype: np.dtype, *, whole: bool = False
-) -> Iterator[Array]:
+) -> Iterator[np.ndarray]:
     """With ``whole``, an array that is cut short is of no use."""
     for start in range(0, count, PIECE):
         wanted = min(PIECE, count - start)
@@ -160,7 +159,7 @@ def _in_order(
         raise ValueError(f"the array must hold the {count:,} values of its header, and no more")
 
 
-def _by_columns(source: Source, shape: tuple[int, ...], dtype: np.dtype) -> Iterator[Array]:
+def _by_columns(source: Source, shape: tuple[int, ...], dtype: np.dtype) -> Iterator[np.ndarray]:
     """An array in Fortran order, as from MATLAB: a row is spread over the whole file."""
     if len(shape) != 2:
         raise ValueError(f"an array in Fortran order must have two axes, not shape {shape}")

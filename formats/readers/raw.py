@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ...golden.kernels.compiler import Array
 from ...golden.support.arguments import Bits
 from ...golden.support.text import Source
 from .format import Format, Sink, as_bytes, in_rows, only_bits, records, right_aligned
@@ -63,7 +62,7 @@ class Dibits(Format):
 
     def stream(self, source: Source, width: int, soft: bool) -> Iterator[Bits]:
         for values in _bytes_up_to(source, 3, "a dibit, from 0 to 3"):
-            yield np.column_stack([values >> 1, values & 1]).ravel()
+            yield np.column_stack([values >> 1, values & 1]).ravel().view(np.uint8)
 
 
 class Bitstream(Format):
@@ -104,8 +103,8 @@ class Numbers(Format):
         self._dtype = np.dtype(name).newbyteorder(">" if big_endian else "<")
         self.summary = {"u": "offset soft bits", "c": "BPSK symbols"}.get(self._dtype.kind, "LLRs")
 
-    def soft_bits(self, source: Source, width: int) -> Iterator[Array]:
-        return (rows.real for rows in records(source.chunks(), self._dtype, width))
+    def soft_bits(self, source: Source, width: int) -> Iterator[np.ndarray]:
+        return (np.real(rows) for rows in records(source.chunks(), self._dtype, width))
 
-    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
+    def stream(self, source: Source, width: int, soft: bool) -> Iterator[np.ndarray]:
         return super().stream(source, 1, soft=True)

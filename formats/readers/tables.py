@@ -55,7 +55,7 @@ class _Row(NamedTuple):
 
 
 class Column(NamedTuple):
-    index: int
+    number: int
     name: str
     radix: str
     first_line: int
@@ -185,7 +185,7 @@ def column_of(
             return b""
         if len(cells) < table.width or any(cells[table.width :]):
             raise ValueError(f"a row must have {table.width} cells, not be {shown(line.strip())}")
-        cell = cells[column.index]
+        cell = cells[column.number]
         if not cell and soft and not as_bytes:
             raise ValueError("a cell must hold an LLR, not be empty; write 0 for an erasure")
         if not cell:
@@ -194,7 +194,7 @@ def column_of(
         if as_bytes:
             return _byte(cell, column)
         cell = cell.replace(",", ".") if soft else _numeral(cell, column, width)
-        return cell.encode() + (b"\n" if has_ended or column.index < table.width - 1 else b"")
+        return cell.encode() + (b"\n" if has_ended or column.number < table.width - 1 else b"")
 
     def chunks() -> Iterator[bytes]:
         for lines in line_batches(source):

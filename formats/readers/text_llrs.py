@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...golden.kernels.compiler import Array
+from ...golden.support.arguments import Floats
 from ...golden.support.text import Source
 from .format import Format, note_rest, notice, transposed
 from .text_rows import SEPARATORS, RowReader, as_numbers, first_rows, read_rows
@@ -17,16 +17,16 @@ _HARD_HINT = "; hard words need --decoder hard"
 class Text(Format):
     name, summary = "text", "LLRs in text"
 
-    def soft_bits(self, source: Source, width: int) -> Iterator[Array]:
+    def soft_bits(self, source: Source, width: int) -> Iterator[np.ndarray]:
         return read_rows(source, _FrameReader(width))
 
-    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
+    def stream(self, source: Source, width: int, soft: bool) -> Iterator[np.ndarray]:
         return read_rows(source, StreamReader(soft=True))
 
     def has_rows_of(self, source: Source, width: int) -> bool:
         return any(len(SEPARATORS.split(row)) == width for row in first_rows(source))
 
-    def columns(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
+    def columns(self, source: Source, width: int, soft: bool) -> Iterator[np.ndarray]:
         return transposed(read_rows(source, StreamReader(soft=True, rows=width)), width)
 
 
@@ -83,7 +83,7 @@ class _FrameReader(RowReader):
             hint = "; if these commas are decimal commas, save the file with semicolons or points"
         return f"a frame must have {self.width} LLRs, not {count}{hint}"
 
-    def drain(self, final: bool) -> Iterator[Array]:
+    def drain(self, final: bool) -> Iterator[Floats]:
         whole = len(self._values) // self.width * self.width
         frames, self._values = self._values[:whole], self._values[whole:]
         self._frames += whole // self.width

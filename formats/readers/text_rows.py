@@ -5,7 +5,8 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
-from ...golden.kernels.compiler import Array
+import numpy as np
+
 from ...golden.support.arguments import shown
 from ...golden.support.text import Source, first_lines, line_batches
 from .format import PassedOver, notice
@@ -44,7 +45,7 @@ class RowReader(ABC):
         """A row that has not ``ended`` in a newline is the last, and may be cut short."""
 
     @abstractmethod
-    def drain(self, final: bool) -> Iterator[Array]:
+    def drain(self, final: bool) -> Iterator[np.ndarray]:
         """Yield all that is whole so far."""
 
 
@@ -70,7 +71,7 @@ class _Comments:
         return kept
 
 
-def read_rows(source: Source, reader: RowReader) -> Iterator[Array]:
+def read_rows(source: Source, reader: RowReader) -> Iterator[np.ndarray]:
     comments, index = _Comments(), None
     headers: list[tuple[int, ValueError]] | None = []
     previous, comment_lines = 0, PassedOver("a comment")

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...golden.kernels.compiler import Array
-from ...golden.support.arguments import shown
+from ...golden.support.arguments import Bits, Floats, shown
 from .format import SOFT_HINT
 from .text_rows import SEPARATORS, NotData, RowReader, as_numbers
 
@@ -22,7 +21,7 @@ class StreamReader(RowReader):
     def __init__(self, *, soft: bool, radix: int | None = None, rows: int | None = None) -> None:
         super().__init__(0)
         self._soft, self._radix, self._rows = soft, radix, rows
-        self._pieces: list[Array] = []
+        self._pieces: list[np.ndarray] = []
         self._lengths = [0]
 
     def take(self, row: str, ended: bool) -> None:
@@ -43,7 +42,7 @@ class StreamReader(RowReader):
             raise ValueError(f"{rule}, not more rows")
         self._lengths.append(0)
 
-    def _numbers(self, text: str) -> Array:
+    def _numbers(self, text: str) -> Floats:
         # Commas within cells that something else divides are decimal commas.
         if ";" in text or re.search(r"\d,\d+[^,]*?[^,\s]\s+[-+\d]", text[:200]):
             text = text.replace(",", ".")
@@ -51,7 +50,7 @@ class StreamReader(RowReader):
             raise ValueError("a cell must hold a number, not be empty")
         return np.array(as_numbers(SEPARATORS.split(text)))
 
-    def _bits(self, text: str) -> Array:
+    def _bits(self, text: str) -> Bits:
         if "." in text and self._radix != 16:
             values = self._numbers(text)
             if len(wrong := values[(values != 0) & (values != 1)]):
@@ -73,7 +72,7 @@ class StreamReader(RowReader):
         data = bytes.fromhex(digits + "0" * (len(digits) % 2))
         return np.unpackbits(np.frombuffer(data, np.uint8))[: 4 * len(digits)]
 
-    def drain(self, final: bool) -> Iterator[Array]:
+    def drain(self, final: bool) -> Iterator[np.ndarray]:
         pieces, self._pieces = self._pieces, []
         if pieces:
             yield np.concatenate(pieces)

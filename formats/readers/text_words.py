@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...golden.kernels.compiler import Array
 from ...golden.support.arguments import Bits, shown
 from ...golden.support.text import Source, first_lines
 from .format import SOFT_HINT, Format, Sink, as_bytes, note_rest, notice, transposed
@@ -68,7 +68,7 @@ class BitStrings(WordsInText):
             target.write(as_lines(words + ord("0")))
 
 
-def hex_column(words: Bits) -> Array:
+def hex_column(words: Bits) -> NDArray[np.uint8]:
     """Return the characters of each word as 0x and digits, padded to its width."""
     digits = np.frombuffer(as_bytes(words).tobytes().hex().encode(), np.uint8)
     count, width = words.shape
@@ -77,7 +77,7 @@ def hex_column(words: Bits) -> Array:
     return np.hstack([np.tile(np.frombuffer(b"0x", np.uint8), (len(words), 1)), digits])
 
 
-def as_lines(characters: Array) -> bytes:
+def as_lines(characters: NDArray[np.uint8]) -> bytes:
     return np.pad(characters, ((0, 0), (0, 1)), constant_values=ord("\n")).tobytes()
 
 

@@ -14,8 +14,7 @@ from typing import IO, Literal
 
 import numpy as np
 
-from ...golden.kernels.compiler import Array
-from ...golden.support.arguments import Bits
+from ...golden.support.arguments import Bits, Floats
 from ...golden.support.text import Source
 from .format import PIECE, Format, in_rows, notice
 
@@ -42,10 +41,10 @@ class Wav(Format):
     def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
         return in_rows(self.stream(source, width, soft=False), width, "sample", fill)
 
-    def soft_bits(self, source: Source, width: int) -> Iterator[Array]:
+    def soft_bits(self, source: Source, width: int) -> Iterator[np.ndarray]:
         return in_rows(self.stream(source, width, soft=True), width, "sample")
 
-    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Array]:
+    def stream(self, source: Source, width: int, soft: bool) -> Iterator[np.ndarray]:
         start = source.read(12)
         if not self.recognises(start):
             raise ValueError(f"a WAV file must begin with RIFF and WAVE, not {start!r}")
@@ -102,7 +101,7 @@ def _up_to_the_samples(source: Source, copy: IO[bytes], order: _Order) -> _Heade
 
 def _block_by_block(
     source: Source, description: bytes, size: int, order: _Order
-) -> Iterator[Array]:
+) -> Iterator[Floats]:
     def chunk(name: bytes, content: bytes) -> bytes:
         return name + len(content).to_bytes(4, order) + content
 
@@ -133,7 +132,7 @@ def _sample_bytes(source: Source, size: int, order: _Order) -> Iterator[bytes]:
         yield from source.chunks()
 
 
-def _samples_in(file: IO[bytes], count: int | None = None) -> Iterator[Array]:
+def _samples_in(file: IO[bytes], count: int | None = None) -> Iterator[Floats]:
     import soundfile
 
     try:

@@ -9,7 +9,6 @@ from ..codes.error_patterns import all_orbits, as_words, random_patterns
 from ..codes.gf2 import coset, null_space
 from ..codes.quadratic_residue import QRCode
 from ..codes.roots import powers_of_beta
-from ..kernels.compiler import Array
 from ..support.arguments import Bits
 from .determinant import determinants
 from .plan import load_plan
@@ -18,7 +17,7 @@ from .syndromes import known_syndromes
 _TRIED, _KEPT = 6000, 8
 
 
-def branching_patterns(code: QRCode, rng: np.random.Generator) -> list[Array]:
+def branching_patterns(code: QRCode, rng: np.random.Generator) -> list[np.ndarray]:
     """For each weight and step, return patterns on which a determinant loses its leading term.
 
     A linear equation then collapses and hands over to the next, and Euclid's algorithm skips a
@@ -39,7 +38,7 @@ def branching_patterns(code: QRCode, rng: np.random.Generator) -> list[Array]:
     return [group for group in groups if len(group)]
 
 
-def words_of(code: QRCode, patterns: Array) -> Bits:
+def words_of(code: QRCode, patterns: np.ndarray) -> Bits:
     """Return a member of each pattern's orbit as a word, unless shortening leaves room for none."""
     n, room = code.cyclic_length, code.cyclic_length - code.shorten
     placed, waiting = [patterns[:0]], patterns

@@ -12,10 +12,12 @@ from functools import cache, cached_property, lru_cache
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..codes.field import Constants, multiply
 from ..codes.gf2 import coset
-from ..kernels.compiler import Array, kernel
+from ..kernels.compiler import KernelArray, kernel
+from ..support.arguments import Integers
 from .plan import IndexSets
 
 Product = tuple[int, int]
@@ -33,7 +35,7 @@ class Expansion:
     """This is the slot of the coefficient of each power; the others are zero."""
 
     @cached_property
-    def products(self) -> Array:
+    def products(self) -> NDArray[np.uint32]:
         """Return rows of (target, factor, factor)."""
         rows = [(slot, a, b) for slot, terms in self.sums.items() for a, b in terms]
         return np.array(rows, np.uint32).reshape(-1, 3)
@@ -129,7 +131,7 @@ class _Builder:
         return Expansion({t: key for key, t in self._slot_of.items() if t in needed}, coefficients)
 
 
-def determinants(syndromes: Array, sets: IndexSets, unknown: int, field: Constants) -> Array:
+def determinants(syndromes: Integers, sets: IndexSets, unknown: int, field: Constants) -> Integers:
     """For each row of ``syndromes``, return the coefficients of det S(I, J), the constant first."""
     powers, coefficients = sparse_determinants(syndromes, sets, unknown, field)
     polynomials = np.zeros((len(syndromes), sets.degree + 1), np.int64)
@@ -138,8 +140,8 @@ def determinants(syndromes: Array, sets: IndexSets, unknown: int, field: Constan
 
 
 def sparse_determinants(
-    syndromes: Array, sets: IndexSets, unknown: int, field: Constants
-) -> tuple[tuple[int, ...], Array]:
+    syndromes: Integers, sets: IndexSets, unknown: int, field: Constants
+) -> tuple[tuple[int, ...], Integers]:
     """Return the powers that det S(I, J) can have, and their coefficients for each row."""
     n = syndromes.shape[1]
     expansion = expand(n, sets, unknown)
@@ -152,7 +154,12 @@ def sparse_determinants(
 
 @kernel
 def _run(
-    syndromes: Array, products: Array, wanted: Array, field: Constants, slots: Array, out: Array
+    syndromes: KernelArray,
+    products: KernelArray,
+    wanted: KernelArray,
+    field: Constants,
+    slots: KernelArray,
+    out: KernelArray,
 ) -> None:
     for word in range(len(syndromes)):
         slots[:] = 0

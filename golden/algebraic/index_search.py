@@ -12,9 +12,9 @@ from ..codes.catalogue import CodeLike, as_code
 from ..codes.error_patterns import all_orbits, as_words, next_combination, random_patterns
 from ..codes.gf2 import coset
 from ..codes.quadratic_residue import QRCode
-from ..kernels.compiler import Array, kernel, leaf_kernel
+from ..kernels.compiler import KernelArray, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount
-from ..support.arguments import whole_number
+from ..support.arguments import Integers, whole_number
 from .determinant import determinants, expand, exponents
 from .orbit_runs import recorded_run
 from .plan import IndexSets, Plan, Step, primary_unknown
@@ -114,7 +114,7 @@ def _search_step(code: QRCode, weight: int, unknown: int) -> Step:
 
     sample = syndromes
 
-    def failures(step: Step, batch: Array) -> Array:
+    def failures(step: Step, batch: Integers) -> Integers:
         return batch[linear_equations(batch, step, field.constants)[:, 1] == 0]
 
     def nonzero() -> Iterator[IndexSets]:
@@ -161,7 +161,7 @@ def _search_step(code: QRCode, weight: int, unknown: int) -> Step:
     raise RuntimeError(f"no index sets for {weight} errors at length {n}")
 
 
-def _cheaper_pairs(code: QRCode, weight: int, step: Step, sample: Array) -> list[Step]:
+def _cheaper_pairs(code: QRCode, weight: int, step: Step, sample: Integers) -> list[Step]:
     """Return the first determinant with a symmetric one, where that saves a tenth of the
     products."""
 
@@ -176,7 +176,7 @@ def _cheaper_pairs(code: QRCode, weight: int, step: Step, sample: Array) -> list
     return [pair for pair in pairs if products(pair) < 0.9 * products(step)]
 
 
-def _as_sweep(code: QRCode, weight: int, step: Step, syndromes: Array, complete: bool) -> Step:
+def _as_sweep(code: QRCode, weight: int, step: Step, syndromes: np.ndarray, complete: bool) -> Step:
     step = replace(step, method="sweep")
     if step.matrices[0].degree > _MAX_GENERAL_DEGREE:
         first, *others = _symmetric_sets(code, weight, step.unknown, syndromes[:4])
@@ -190,7 +190,7 @@ def _as_sweep(code: QRCode, weight: int, step: Step, syndromes: Array, complete:
 
 
 def _cheap_linear_equations(
-    code: QRCode, weight: int, unknown: int, earlier: list[int], sample: Array
+    code: QRCode, weight: int, unknown: int, earlier: list[int], sample: np.ndarray
 ) -> list[IndexSets]:
     """Return so many equations that no orbit is likely to collapse them all, as a sample cannot
     show."""
@@ -211,7 +211,7 @@ def _symmetric_sets(
     code: QRCode,
     weight: int,
     unknown: int,
-    sample: Array,
+    sample: Integers,
     max_power: float = np.inf,
     earlier: Sequence[int] = (),
 ) -> list[IndexSets]:
@@ -260,7 +260,7 @@ def _by_rising_degree(n: int, weight: int, known: list[int], unknown: int) -> It
 
 
 @kernel
-def _enumerate(usable: Array, powers: Array, found: Array) -> Array:
+def _enumerate(usable: KernelArray, powers: KernelArray, found: KernelArray) -> KernelArray:
     """Run steps 2 to 5, depth first. Fill ``found[degree - lowest]`` with pairs (I, J)."""
     n = len(powers)
     lowest = len(found)
@@ -311,7 +311,7 @@ def _enumerate(usable: Array, powers: Array, found: Array) -> Array:
 
 
 @leaf_kernel
-def _degree(rows: Array, columns: Array, powers: Array, best: Array) -> int:
+def _degree(rows: KernelArray, columns: KernelArray, powers: KernelArray, best: KernelArray) -> int:
     """Return the largest sum of exponents over one entry from each row and column."""
     n = len(powers)
     for subset in range(1, len(best)):

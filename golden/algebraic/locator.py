@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..codes.field import Constants, Field, divide, multiply
-from ..kernels.compiler import Array, kernel
+from ..kernels.compiler import KernelArray, kernel
 
 
 @kernel
 def berlekamp_massey(
-    syndromes: Array, weight: int, t: int, field: Constants, stride: int = 2
-) -> tuple[Array, Array, Array]:
+    syndromes: KernelArray, weight: int, t: int, field: Constants, stride: int = 2
+) -> tuple[KernelArray, KernelArray, KernelArray]:
     """Return the inverse-free algorithm on each row's S_1 ... S_2v: (C, length ℓ, discrepancies Δ).
 
     Since S_2i = S_i², every second discrepancy is zero, and its step is left out. A run of roots
@@ -46,7 +46,9 @@ def berlekamp_massey(
 
 
 @kernel
-def chien_search(locators: Array, powers_of_beta: Array, field: Constants) -> Array:
+def chien_search(
+    locators: KernelArray, powers_of_beta: KernelArray, field: Constants
+) -> KernelArray:
     """For each locator, return a 1 at every position l where β^-l is a root."""
     n = len(powers_of_beta)
     errors, values = np.empty((len(locators), n), np.uint8), np.empty(n, np.int64)

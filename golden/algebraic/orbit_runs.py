@@ -14,8 +14,8 @@ import numpy as np
 from ..codes.error_patterns import as_words, orbits
 from ..codes.quadratic_residue import QRCode
 from ..codes.roots import powers_of_beta
-from ..kernels.compiler import Array
 from ..support import shipped
+from ..support.arguments import Integers
 from .locator import berlekamp_massey, chien_search
 from .plan import Step, primary_known
 from .syndromes import candidates, set_conjugates
@@ -65,12 +65,12 @@ def run_orbits(
     return total
 
 
-def run_patterns(code: QRCode, steps: tuple[Step, ...], patterns: Array) -> OrbitRun:
+def run_patterns(code: QRCode, steps: tuple[Step, ...], patterns: Integers) -> OrbitRun:
     """Follow the true value among each step's candidates, as far as the error positions."""
     n, field, (count, weight) = code.cyclic_length, code.field, patterns.shape
     powers = powers_of_beta(field, n)
 
-    def true_syndromes(index: int) -> Array:
+    def true_syndromes(index: int) -> Integers:
         return np.bitwise_xor.reduce(powers[np.arange(n) * index % n][patterns], axis=1)
 
     syndromes = np.zeros((count, n), np.int64)

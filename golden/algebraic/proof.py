@@ -8,8 +8,8 @@ import numpy as np
 from ..codes.error_patterns import as_words, orbit_count, orbit_prefixes, orbits, random_patterns
 from ..codes.quadratic_residue import QRCode
 from ..decoding.evidence import Evidence, Progress, Proof, ignore_progress
-from ..kernels.compiler import Array
 from ..kernels.threads import on_all_cores
+from ..support.arguments import Integers
 from .decoder import AlgebraicDecoder
 from .orbit_runs import recorded_run
 from .plan import Step
@@ -29,7 +29,7 @@ def prove_algebraic(code: QRCode, sample: int, progress: Progress = ignore_progr
     weights = range(1, code.t + 1)
     sampled = [v for v in weights if comb(n, v) > _ORBIT_LIMIT * n * code.field.m]
 
-    def check(task: tuple[int, tuple[int, ...]]) -> tuple[int, Array]:
+    def check(task: tuple[int, tuple[int, ...]]) -> tuple[int, Integers]:
         weight, piece = task
         if weight in sampled:
             rng = np.random.default_rng([n, weight, *piece])

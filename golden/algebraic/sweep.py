@@ -10,12 +10,16 @@ from functools import lru_cache
 from math import gcd
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..codes.field import Field
-from ..kernels.compiler import Array, leaf_kernel
+from ..kernels.compiler import KernelArray, leaf_kernel
+from ..support.arguments import Flags, Integers
 
 
-def keep_roots(powers: tuple[int, ...], coefficients: Array, field: Field, is_root: Array) -> None:
+def keep_roots(
+    powers: tuple[int, ...], coefficients: Integers, field: Field, is_root: Flags
+) -> None:
     """Clear ``is_root[row, x]`` unless x is a root of that row's polynomial.
 
     ``coefficients[row, j]`` belongs to x to the power ``powers[j]``.
@@ -29,7 +33,9 @@ def keep_roots(powers: tuple[int, ...], coefficients: Array, field: Field, is_ro
 
 
 @lru_cache(maxsize=16)
-def _term_values(powers: tuple[int, ...], field: Field) -> tuple[Array, Array]:
+def _term_values(
+    powers: tuple[int, ...], field: Field
+) -> tuple[NDArray[np.uint16], NDArray[np.uint32]]:
     """(table, starts): term j with the coefficient c has its values from ``starts[j, c]`` on."""
     elements = np.array(field.primitive_powers, np.uint16)
     order = len(elements)
@@ -48,7 +54,12 @@ def _term_values(powers: tuple[int, ...], field: Field) -> tuple[Array, Array]:
 
 @leaf_kernel
 def _keep_roots(
-    coefficients: Array, table: Array, starts: Array, elements: Array, values: Array, is_root: Array
+    coefficients: KernelArray,
+    table: KernelArray,
+    starts: KernelArray,
+    elements: KernelArray,
+    values: KernelArray,
+    is_root: KernelArray,
 ) -> None:
     terms = len(starts)
     for row in range(len(coefficients)):

@@ -7,13 +7,14 @@ import numpy as np
 
 from ..codes.field import Constants, Field, divide, multiply
 from ..codes.roots import powers_of_beta
-from ..kernels.compiler import Array, kernel
+from ..kernels.compiler import KernelArray, kernel
+from ..support.arguments import Integers
 from .determinant import determinants, sparse_determinants
 from .plan import Step, primary_known
 from .sweep import keep_roots
 
 
-def known_syndromes(words: Array, field: Field, primary: list[int] | None = None) -> Array:
+def known_syndromes(words: np.ndarray, field: Field, primary: list[int] | None = None) -> Integers:
     """Return S_i = r(β^i) for each ``primary`` i and its conjugates; by default, for each residue
     i.
 
@@ -29,7 +30,9 @@ def known_syndromes(words: Array, field: Field, primary: list[int] | None = None
 
 
 @kernel
-def set_conjugates(syndromes: Array, index: int, values: Array, field: Constants) -> None:
+def set_conjugates(
+    syndromes: KernelArray, index: int, values: KernelArray, field: Constants
+) -> None:
     """Set S_index, and with it S_2i = S_i² all round its coset."""
     for word in range(len(syndromes)):
         i, value = index, values[word]
@@ -39,7 +42,7 @@ def set_conjugates(syndromes: Array, index: int, values: Array, field: Constants
             value = multiply(value, value, field)
 
 
-def candidates(syndromes: Array, step: Step, field: Field) -> tuple[Array, Array]:
+def candidates(syndromes: Integers, step: Step, field: Field) -> tuple[Integers, Integers]:
     """Return every value that the step's unknown may have: (row of ``syndromes``, value), in
     order."""
     if step.method == "sweep":
@@ -59,7 +62,7 @@ def candidates(syndromes: Array, step: Step, field: Field) -> tuple[Array, Array
     return rows[order], values[order]
 
 
-def linear_equations(syndromes: Array, step: Step, field: Constants) -> Array:
+def linear_equations(syndromes: Integers, step: Step, field: Constants) -> Integers:
     """Return rows (b, a) with a·x + b = 0 at the true unknown x. Where a = 0 nothing was learnt."""
     if step.method == "gcd":
         first, second = (determinants(syndromes, m, step.unknown, field) for m in step.matrices)
@@ -72,7 +75,7 @@ def linear_equations(syndromes: Array, step: Step, field: Constants) -> Array:
 
 
 @kernel
-def _roots_of_linear(equations: Array, field: Constants) -> Array:
+def _roots_of_linear(equations: KernelArray, field: Constants) -> KernelArray:
     roots = np.empty(len(equations), np.int64)
     for row in range(len(equations)):
         roots[row] = divide(equations[row, 0], equations[row, 1], field)
@@ -80,7 +83,7 @@ def _roots_of_linear(equations: Array, field: Constants) -> Array:
 
 
 @kernel
-def _euclid(first: Array, second: Array, field: Constants) -> Array:
+def _euclid(first: KernelArray, second: KernelArray, field: Constants) -> KernelArray:
     """Run Euclid's algorithm without inverses, in place, as far as the linear remainder.
 
     A common root is a root of every remainder, so this is the GCD whenever the GCD is linear.
@@ -110,7 +113,7 @@ def _euclid(first: Array, second: Array, field: Constants) -> Array:
     return linear
 
 
-def most_candidates(syndromes: Array, step: Step, field: Field) -> int:
+def most_candidates(syndromes: Integers, step: Step, field: Field) -> int:
     """Return the most that a sweep finds for any row, if it does not stop early."""
     pieces = np.array_split(syndromes, len(syndromes) // 4096 + 1)
     return max(
@@ -118,7 +121,7 @@ def most_candidates(syndromes: Array, step: Step, field: Field) -> int:
     ).item()
 
 
-def _by_sweep(syndromes: Array, step: Step, field: Field) -> tuple[Array, Array]:
+def _by_sweep(syndromes: Integers, step: Step, field: Field) -> tuple[Integers, Integers]:
     is_root = np.ones((len(syndromes), 1 << field.m), np.bool_)
     for sets in step.matrices:
         powers, coefficients = sparse_determinants(syndromes, sets, step.unknown, field.constants)

@@ -1,6 +1,7 @@
 """This module holds binary cyclic codes: plain, extended, shortened, and as standards lay them
 out."""
 
+import os
 from functools import cached_property
 from typing import Self
 
@@ -97,7 +98,7 @@ class CyclicCode(LinearCode):
         return f"{length}{shortened}-g{self.generator:x}"
 
     @staticmethod
-    def named(name: str | int) -> "CyclicCode":
+    def named(name: str | int | os.PathLike[str]) -> "CyclicCode":
         """The code with this ``name``: a length, a preset, a form such as ``24-s4`` or
         ``bch-63-45``, or x.json.
 

@@ -6,9 +6,9 @@ from numbers import Real
 
 import numpy as np
 
-from ..kernels.compiler import Array, kernel
+from ..kernels.compiler import KernelArray, kernel
 from ..kernels.intrinsics import popcount
-from ..support.arguments import Bits, shown, whole_number
+from ..support.arguments import Bits, Integers, shown, whole_number
 from .error_patterns import next_combination, sums_by_weight
 from .gf2 import pack_rows, row_reduce
 
@@ -16,7 +16,7 @@ _MAX_CODEWORDS = 100_000_000
 _MAX_COMPARED_ERRORS = 3  # 128 positions have 350,000 such patterns
 
 
-def proved_range(generator: Bits, columns: Array, at_least: int) -> tuple[int, int]:
+def proved_range(generator: Bits, columns: Integers, at_least: int) -> tuple[int, int]:
     """Return the bounds of ``distance_range``, of which two further arguments may raise the lower.
 
     ``columns`` are the syndromes of the single errors.
@@ -80,7 +80,7 @@ def checked_weights(weights: Mapping[int, float], n: int, k: int) -> dict[int, f
 
 
 @kernel
-def _lightest_sum(checks: Array, ones: int) -> int:
+def _lightest_sum(checks: KernelArray, ones: int) -> int:
     chosen = np.arange(ones - 1)
     lightest = 64
     more = True

@@ -9,16 +9,16 @@ from itertools import chain, combinations, islice, product
 
 import numpy as np
 
-from ..kernels.compiler import Array, kernel, leaf_kernel
-from ..support.arguments import Bits
+from ..kernels.compiler import KernelArray, kernel, leaf_kernel
+from ..support.arguments import Bits, Integers
 from .gf2 import coset
 
 
-def random_patterns(rng: np.random.Generator, count: int, n: int, weight: int) -> Array:
+def random_patterns(rng: np.random.Generator, count: int, n: int, weight: int) -> Integers:
     return np.argsort(rng.random((count, n)), axis=1)[:, :weight].copy()
 
 
-def as_words(patterns: Array, n: int) -> Bits:
+def as_words(patterns: Integers, n: int) -> Bits:
     words = np.zeros((len(patterns), n), np.uint8)
     np.put_along_axis(words, patterns, 1, axis=1)
     return words
@@ -31,7 +31,7 @@ def every_pattern(n: int, weight: int, batch: int) -> Iterator[Bits]:
         yield as_words(some.reshape(-1, weight), n)
 
 
-def sums_by_weight(values: Array, max_weight: int) -> list[Array]:
+def sums_by_weight(values: Integers, max_weight: int) -> list[Integers]:
     """For each weight from 0 up, return the XOR of every choice of that many rows of ``values``."""
     layers = [np.zeros((1, *values.shape[1:]), np.int64)]
     last = np.array([-1])
@@ -56,7 +56,7 @@ def orbit_prefixes(n: int, weight: int) -> list[tuple[int, ...]]:
     return prefixes
 
 
-def orbits(n: int, weight: int, prefix: tuple[int, ...]) -> tuple[Array, Array]:
+def orbits(n: int, weight: int, prefix: tuple[int, ...]) -> tuple[Integers, Integers]:
     """Return the representatives that begin with ``prefix``, and the size of each one's orbit."""
     if weight == 1:
         return np.zeros((1, 1), np.int64), np.array([n])
@@ -90,12 +90,12 @@ def orbit_count(n: int, weight: int) -> int:
     return fixed // (n * len(multipliers))
 
 
-def all_orbits(n: int, weight: int) -> Array:
+def all_orbits(n: int, weight: int) -> Integers:
     return np.concatenate([orbits(n, weight, p)[0] for p in orbit_prefixes(n, weight)])
 
 
 @leaf_kernel
-def next_combination(chosen: Array, size: int) -> bool:
+def next_combination(chosen: KernelArray, size: int) -> bool:
     """Advance ascending indices below ``size`` to the next combination; false after the last."""
     for i in range(len(chosen) - 1, -1, -1):
         if chosen[i] < size - len(chosen) + i:
@@ -108,8 +108,8 @@ def next_combination(chosen: Array, size: int) -> bool:
 
 @kernel
 def _representatives(
-    prefix: Array, pool: Array, weight: int, leaders: Array, scaled: Array
-) -> tuple[Array, Array]:
+    prefix: KernelArray, pool: KernelArray, weight: int, leaders: KernelArray, scaled: KernelArray
+) -> tuple[KernelArray, KernelArray]:
     found = [0]  # a first item tells Numba the list's type
     pattern = np.empty(weight, np.int64)
     for i in range(len(prefix)):
@@ -130,7 +130,7 @@ def _representatives(
 
 
 @leaf_kernel
-def _stabiliser_if_least(pattern: Array, leaders: Array, scaled: Array) -> int:
+def _stabiliser_if_least(pattern: KernelArray, leaders: KernelArray, scaled: KernelArray) -> int:
     """Return the order of the pattern's stabiliser, or 0 if one of its images comes before it.
 
     The images to compare are those that, like the pattern, hold 0 and a coset leader. Each

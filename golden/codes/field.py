@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..kernels.compiler import Array, kernel
+from ..kernels.compiler import kernel
 from ..kernels.intrinsics import HAS_CARRYLESS_MULTIPLY, carryless_multiply, shift_right
 from .gf2 import poly_divmod, poly_product
 
@@ -59,7 +60,7 @@ class Field:
         raise ValueError(f"modulus must be irreducible, not {self.modulus:#x}")
 
     @cached_property
-    def log_tables(self) -> tuple[Array, Array]:
+    def log_tables(self) -> tuple[NDArray[np.uint16], NDArray[np.uint16]]:
         """(log, exp). log[0] points far into a run of zeros, so products need no test for 0."""
         powers = self.primitive_powers
         order = len(powers)

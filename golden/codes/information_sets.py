@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..kernels.compiler import Array
+from ..support.arguments import Integers
 from .gf2 import mask_of, row_reduce
 from .quadratic_residue import QRCode
 
@@ -34,6 +34,6 @@ class InformationSet:
         return tuple(mask_of(np.flatnonzero(column)) for column in rows.T)
 
     @cached_property
-    def column_array(self) -> Array:
+    def column_array(self) -> Integers:
         """Return the columns as the kernels take them. One of 64 bits may be negative."""
         return np.array(self.columns, np.uint64).view(np.int64)

@@ -15,7 +15,7 @@ from typing import Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..kernels.compiler import Array, leaf_kernel
+from ..kernels.compiler import KernelArray, leaf_kernel
 from ..support.arguments import Bits, as_bits, shown, whole_number
 from .alist import read_alist
 from .distance import checked_weights, proved_range
@@ -363,20 +363,20 @@ def _check_name(name: str) -> None:
         )
 
 
-def _as_matrix(name: str, values: Array) -> Bits:
+def _as_matrix(name: str, values: ArrayLike | None) -> Bits:
     if isinstance(values, str | os.PathLike):
         raise TypeError(
             f"{name} must be a matrix, not {shown(values)}; LinearCode.from_alist reads a file"
         )
     rule = f"{name} must be a matrix of at most {MAX_ROWS:,} rows and {MAX_LENGTH} columns"
     try:
-        shape = np.shape(values)
+        shape = np.shape(() if values is None else values)
     except ValueError:
         raise ValueError(f"{rule}, not rows of different lengths") from None
     if len(shape) != 2 or shape[0] > MAX_ROWS or not 0 < shape[1] <= MAX_LENGTH:
         raise ValueError(f"{rule}, not shape {shape}")
-    dense = values.toarray() if hasattr(values, "toarray") else values  # SciPy's sparse matrices
-    return as_bits(name, dense, shape[1]).copy()
+    dense = getattr(values, "toarray", lambda: values)()  # SciPy's sparse matrices have that.
+    return as_bits(name, np.asarray(dense), shape[1]).copy()
 
 
 def _read_only(array: NDArray[_Scalar]) -> NDArray[_Scalar]:
@@ -387,7 +387,11 @@ def _read_only(array: NDArray[_Scalar]) -> NDArray[_Scalar]:
 
 @leaf_kernel
 def _encode(
-    messages: Array, columns: Array, message_at: Array, check_at: Array, out: Array
+    messages: KernelArray,
+    columns: KernelArray,
+    message_at: KernelArray,
+    check_at: KernelArray,
+    out: KernelArray,
 ) -> None:
     for frame in range(len(messages)):
         checks = 0

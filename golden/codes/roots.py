@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compiler import Array
 from ..support.arguments import Bits
 from .field import Field
 from .gf2 import MAX_LENGTH, mask_of, null_space, poly_gcd, to_bits, to_int
@@ -70,7 +69,7 @@ def period(polynomial: int) -> int | None:
 
 
 @cache
-def powers_of_beta(field: Field, n: int) -> Array:
+def powers_of_beta(field: Field, n: int) -> np.ndarray:
     """Return a field that is too large for the kernels, as a code with t = 0 may have, gives
     objects."""
     return np.array(remainders(field.modulus, n), np.int64 if field.m < 64 else object)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..kernels.compiler import Array, leaf_kernel
+from ..kernels.compiler import KernelArray, leaf_kernel
 
 
 @leaf_kernel
-def syndrome_of(word: Array, columns: Array) -> int:
+def syndrome_of(word: KernelArray, columns: KernelArray) -> int:
     syndrome = 0
     for i in range(len(columns)):
         syndrome ^= columns[i] & -np.int64(word[i])

@@ -6,10 +6,11 @@ from math import comb
 
 import numpy as np
 
-from ..kernels.compiler import Array, leaf_kernel
+from ..kernels.compiler import KernelArray, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount
 from ..kernels.threads import on_all_cores
 from ..support import shipped
+from ..support.arguments import Integers
 from .catalogue import as_code
 from .error_patterns import next_combination
 from .errors import UnknownWeightsError
@@ -69,7 +70,7 @@ def _enumerate(code: LinearCode) -> dict[int, int]:
 
 
 @leaf_kernel
-def _count_span(low: Array, high: Array, counts: Array) -> None:
+def _count_span(low: KernelArray, high: KernelArray, counts: KernelArray) -> None:
     """Count the weights of all sums of some rows, in Gray-code order."""
     a = b = 0
     counts[0] = 1
@@ -110,7 +111,7 @@ def recompute_weight_enumerator(n: int) -> dict[int, int]:
     return {weight: count for weight, count in counts.items() if count}
 
 
-def _low_weights(n: int, heaviest: int) -> Array:
+def _low_weights(n: int, heaviest: int) -> Integers:
     """The extended code's counts up to a weight, each word from the half where it is lighter."""
     left = InformationSet(n, tuple(range(n // 2, n)))
     counts = np.zeros(heaviest + 1, np.int64)
@@ -122,7 +123,7 @@ def _low_weights(n: int, heaviest: int) -> Array:
     return counts
 
 
-def _count(columns: Array, ones: int, heaviest: int) -> Array:
+def _count(columns: Integers, ones: int, heaviest: int) -> Integers:
     """Return the weights, up to ``heaviest``, of the codewords whose message has this many ones."""
     # The last few ones come from a table, sorted so that those after any bit form its tail.
     in_tail = min(ones, 4)
@@ -133,7 +134,7 @@ def _count(columns: Array, ones: int, heaviest: int) -> Array:
         [len(table) - comb(len(columns) - i, in_tail) for i in range(len(columns) + 1)]
     )
 
-    def from_head(head: tuple[int, ...]) -> Array:
+    def from_head(head: tuple[int, ...]) -> Integers:
         counts = np.zeros(heaviest + 1, np.int64)
         checks = int(np.bitwise_xor.reduce(columns[list(head)]))
         middle = np.arange(ones - in_tail - in_head) + max(head, default=-1) + 1
@@ -146,7 +147,13 @@ def _count(columns: Array, ones: int, heaviest: int) -> Array:
 
 @leaf_kernel
 def _count_tails(
-    head: int, middle: Array, last: int, columns: Array, table: Array, after: Array, counts: Array
+    head: int,
+    middle: KernelArray,
+    last: int,
+    columns: KernelArray,
+    table: KernelArray,
+    after: KernelArray,
+    counts: KernelArray,
 ) -> None:
     more = True
     while more:

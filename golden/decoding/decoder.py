@@ -9,13 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..codes.catalogue import CodeLike, as_code
-from ..kernels.compiler import Array
 from ..support.arguments import Bits, Flags, Floats, Integers, as_bits, as_llrs, whole_number
 from .erasures import flag_guesses
 from .labels import label_of
 
 # The fields of a DecodeResult but the message, for a flat batch.
-Fields = dict[str, Array]
+Fields = dict[str, np.ndarray]
 
 MAX_LIST_SIZE = 1 << 16
 _MAX_LIST_BITS = 1 << 32  # The lists of one call are held in memory.
@@ -171,11 +170,11 @@ class Decoder(ABC):
     def _decode_list(self, llrs: Floats, size: int) -> tuple[Bits, Floats]:
         raise TypeError(f"decode_list needs the decoder ml or osd, not {self.label}")
 
-    def _checked(self, received: ArrayLike) -> Array:
+    def _checked(self, received: ArrayLike) -> np.ndarray:
         n = self.code.n
         return as_llrs(received, n) if self.soft else as_bits("words", received, n)
 
-    def decode_checked(self, received: Array, sent: Bits | None = None) -> Fields:
+    def decode_checked(self, received: np.ndarray, sent: Bits | None = None) -> Fields:
         """For simulations, decode a C-ordered (frames, n) array that is known to be valid.
 
         A decoder may use the ``sent`` codewords to save time, but never to change an answer.
@@ -187,7 +186,7 @@ class Decoder(ABC):
         return fields
 
     @abstractmethod
-    def _decode(self, received: Array) -> Fields:
+    def _decode(self, received: np.ndarray) -> Fields:
         """Decode a checked array of shape (frames, n), leaving it unchanged."""
 
 

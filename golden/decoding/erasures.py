@@ -4,10 +4,11 @@ guess."""
 import numpy as np
 
 from ..codes.linear import LinearCode
-from ..kernels.compiler import Array, kernel
+from ..kernels.compiler import KernelArray, kernel
+from ..support.arguments import Floats
 
 
-def flag_guesses(code: LinearCode, llrs: Array, fields: dict[str, Array]) -> None:
+def flag_guesses(code: LinearCode, llrs: Floats, fields: dict[str, np.ndarray]) -> None:
     """Turn the results of those frames into failures."""
     if len(guessed := np.flatnonzero(_hide_a_codeword(llrs, code.columns))):
         fields["codeword"][guessed] = llrs[guessed] < 0
@@ -16,7 +17,7 @@ def flag_guesses(code: LinearCode, llrs: Array, fields: dict[str, Array]) -> Non
 
 
 @kernel
-def _hide_a_codeword(llrs: Array, columns: Array) -> Array:
+def _hide_a_codeword(llrs: KernelArray, columns: KernelArray) -> KernelArray:
     """For each frame, return whether the columns of its erased bits are dependent."""
     hidden = np.zeros(len(llrs), np.bool_)
     basis = np.empty(len(columns), np.int64)

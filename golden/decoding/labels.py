@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from ..support.arguments import shown
 
-_OPTION = re.compile(r"(\w+)=(True|False|-?\d{1,20})", re.ASCII)
+_OPTION = re.compile(r"(\w+)=(-?\w{1,20})", re.ASCII)
 
 
 def label_of(name: str, options: Mapping[str, object]) -> str:
@@ -28,7 +28,8 @@ def split_label(label: str, options: Mapping[str, object]) -> tuple[str, dict[st
                 f"a decoder's options must be written as in osd(order=3), not as in {shown(label)}"
             )
         name, text = option.groups()
-        value = text == "True" if text.isalpha() else int(text)
+        is_number = text.lstrip("-").isdigit()
+        value = int(text) if is_number else {"True": True, "False": False}.get(text, text)
         if joined.setdefault(name, value) != value:
             raise ValueError(
                 f"{name} must be given once, not as {shown(joined[name])} and in {shown(label)}"

@@ -14,8 +14,9 @@ from ..codes.cyclic import CyclicCode
 from ..codes.field import Constants, multiply
 from ..codes.gf2 import pack_rows
 from ..codes.roots import powers_of_beta
-from ..kernels.compiler import Array, inlined, leaf_kernel
+from ..kernels.compiler import KernelArray, inlined, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, shift_right
+from ..support.arguments import Integers
 
 SCRATCH = 512
 """These are the integers that ``find_errors`` needs in ``found``: its answer, then these parts."""
@@ -31,27 +32,27 @@ class BCHTables(NamedTuple):
     """This is the syndrome of the all-zero word."""
     clean: int
     """This is the syndrome of a codeword."""
-    columns: Array
+    columns: KernelArray
     """This is what each bit of a word adds to the syndrome."""
     stride: int
     """It is 2 for a narrow-sense code, whose every second discrepancy is zero; else 1."""
     field: Constants
-    products: Array
+    products: KernelArray
     """In a small field these are the products of all pairs of elements. Otherwise it is empty."""
-    syndromes: Array
+    syndromes: KernelArray
     """By byte of the binary syndrome and its value, these are the run's syndromes, packed into
     words."""
-    values: Array
+    values: KernelArray
     """By power j, digit and its value, these are the bits of that term of the locator, at every
     index."""
     digit_bits: int
-    searched: Array
+    searched: KernelArray
     """These are the indices that belong to the cyclic code, as two masks."""
     last_index: int
     """This is the index of an extended code's last bit, or else -1."""
 
 
-def _sums(rows: Array, bits: int) -> Array:
+def _sums(rows: Integers, bits: int) -> Integers:
     """For each group of ``bits`` rows, return the sum of every subset of them."""
     groups = np.pad(rows, ((0, -len(rows) % bits), (0, 0))).reshape(-1, bits, rows.shape[1])
     table = np.zeros((len(groups), 1 << bits, rows.shape[1]), np.int64)
@@ -60,7 +61,7 @@ def _sums(rows: Array, bits: int) -> Array:
     return table
 
 
-def _masks(bits: Array) -> Array:
+def _masks(bits: np.ndarray) -> Integers:
     """Return rows of up to 128 bits as pairs of words."""
     padded = np.pad(bits, ((0, 0), (0, 128 - bits.shape[1])))
     return pack_rows(padded.reshape(-1, 64)).reshape(-1, 2)
@@ -119,7 +120,7 @@ def _product(a: int, b: int, tables: BCHTables) -> int:
 
 
 @inlined
-def _run_syndromes(syndrome: int, tables: BCHTables, s: Array) -> None:
+def _run_syndromes(syndrome: int, tables: BCHTables, s: KernelArray) -> None:
     m, count = tables.field[0], 0
     for word in range(tables.syndromes.shape[2]):
         packed = 0
@@ -131,7 +132,7 @@ def _run_syndromes(syndrome: int, tables: BCHTables, s: Array) -> None:
 
 
 @inlined
-def _berlekamp_massey(s: Array, tables: BCHTables, c: Array, b: Array) -> int:
+def _berlekamp_massey(s: KernelArray, tables: BCHTables, c: KernelArray, b: KernelArray) -> int:
     """Leaves the locator in ``c`` and returns its length. Stops once that is above t."""
     t, stride = tables.t, tables.stride
     for j in range(t + 1):
@@ -163,7 +164,9 @@ def _berlekamp_massey(s: Array, tables: BCHTables, c: Array, b: Array) -> int:
 
 
 @inlined
-def _chien_search(c: Array, length: int, tables: BCHTables, values: Array) -> tuple[int, int]:
+def _chien_search(
+    c: KernelArray, length: int, tables: BCHTables, values: KernelArray
+) -> tuple[int, int]:
     """Return the indices at which the locator is zero, as two masks."""
     table, bits = tables.values, tables.digit_bits
     words = table.shape[3]
@@ -182,7 +185,7 @@ def _chien_search(c: Array, length: int, tables: BCHTables, values: Array) -> tu
 
 
 @leaf_kernel
-def find_errors(syndrome: int, tables: BCHTables, found: Array) -> int:
+def find_errors(syndrome: int, tables: BCHTables, found: KernelArray) -> int:
     """Write the indices of the errors into ``found``; return their number, or -1 for failure."""
     if syndrome == 0:
         return 0

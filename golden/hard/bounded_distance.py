@@ -2,9 +2,10 @@
 
 from abc import abstractmethod
 
+import numpy as np
+
 from ..decoding.decoder import Decoder, Fields
 from ..decoding.radius import flag_beyond
-from ..kernels.compiler import Array
 from ..support.arguments import Bits, true_or_false
 from .method import HardMethod, cyclic_method
 from .two_passes import decode_erasures
@@ -25,7 +26,7 @@ class BoundedDistanceDecoder(Decoder):
         if erasures:
             self._options["erasures"] = True
 
-    def _decode(self, received: Array) -> Fields:
+    def _decode(self, received: np.ndarray) -> Fields:
         if not self.soft:
             return self._correct(received)
         return self.decode_marked((received < 0).view("u1"), (received == 0).view("u1"))

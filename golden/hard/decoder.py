@@ -3,15 +3,16 @@
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..codes.catalogue import CodeLike
 from ..decoding.decoder import Fields
 from ..decoding.radius import Erasures, Radius
-from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
+from ..kernels.compiler import KernelArray, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import popcount, shift_right
 from ..kernels.linear_maps import by_bytes, image_of
 from ..kernels.threads import end_if_dropped
-from ..support.arguments import Bits
+from ..support.arguments import Bits, Integers
 from .bch_kernel import SCRATCH
 from .bounded_distance import BoundedDistanceDecoder
 from .method import HardMethod, hard_method
@@ -24,7 +25,7 @@ _MAX_TABLED_BITS = 16  # of a syndrome, in a code of up to 32 bits
 
 
 @kernel
-def _every_answer(tables: HardTables, size: int) -> Array:
+def _every_answer(tables: HardTables, size: int) -> KernelArray:
     """For each syndrome of a short code, return the errors as a bit set; _FAILED if there are too
     many."""
     answers = np.zeros(size, np.uint32)
@@ -39,7 +40,7 @@ def _every_answer(tables: HardTables, size: int) -> Array:
 
 
 @cache
-def _word_tables(method: HardMethod) -> tuple[Array, Array]:
+def _word_tables(method: HardMethod) -> tuple[Integers, NDArray[np.uint32]]:
     """Return a packed word's syndrome by bytes, and for a short code all the answers."""
     tables = method.tables
     answers = np.zeros(0, np.uint32)
@@ -50,7 +51,7 @@ def _word_tables(method: HardMethod) -> tuple[Array, Array]:
 
 
 @inlined
-def _bits_at(stream: Array, position: int) -> int:
+def _bits_at(stream: KernelArray, position: int) -> int:
     word = np.uint64(position >> 6)
     shift = position & 63
     return shift_right(stream[word], shift) | stream[word + np.uint64(1)] << 1 << 63 - shift
@@ -58,14 +59,14 @@ def _bits_at(stream: Array, position: int) -> int:
 
 @leaf_kernel
 def _correct(
-    stream: Array,
+    stream: KernelArray,
     first: int,
     tables: HardTables,
-    syndromes: Array,
-    answers: Array,
-    found: Array,
-    ok: Array,
-    errors: Array,
+    syndromes: KernelArray,
+    answers: KernelArray,
+    found: KernelArray,
+    ok: KernelArray,
+    errors: KernelArray,
 ) -> None:
     """Correct, in place, words that are packed end to end, from word number ``first`` on."""
     n = len(tables.columns)
@@ -93,7 +94,12 @@ def _correct(
 
 @inlined
 def _search(
-    stream: Array, first: int, tables: HardTables, found: Array, ok: Array, errors: Array
+    stream: KernelArray,
+    first: int,
+    tables: HardTables,
+    found: KernelArray,
+    ok: KernelArray,
+    errors: KernelArray,
 ) -> None:
     for frame in range(len(ok)):
         prefetch_for(errors, frame, tables)

@@ -4,13 +4,15 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..codes.error_patterns import next_combination, sums_by_weight
 from ..codes.gf2 import pack_rows, row_reduce
 from ..codes.linear import LinearCode
-from ..kernels.compiler import Array, inlined, leaf_kernel
+from ..kernels.compiler import KernelArray, inlined, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount, shift_right
 from ..kernels.linear_maps import by_bytes, image_of
+from ..support.arguments import Integers
 from .search_plan import search_plan
 
 _CHOSEN = 128  # The indices of a trial lie from here on in ``found``.
@@ -25,19 +27,19 @@ class SearchTables(NamedTuple):
     """This is the syndrome of the all-zero word."""
     clean: int
     """This is the syndrome of a codeword."""
-    columns: Array
+    columns: KernelArray
     """This is what each bit of a word adds to the syndrome."""
-    depths: Array
-    transforms: Array
+    depths: KernelArray
+    transforms: KernelArray
     """By pass and byte, this is the map to that pass's syndrome, in which each check has its own
     bit."""
-    trial_indices: Array
-    trial_columns: Array
-    check_indices: Array
+    trial_indices: KernelArray
+    trial_columns: KernelArray
+    check_indices: KernelArray
     hash_shift: int
-    bucket: Array
+    bucket: KernelArray
     """Entries bucket[key] to bucket[key + 1] have that hash. It is empty if there is no table."""
-    entries: Array
+    entries: KernelArray
     """Each row has a pattern's syndrome, and then the pattern as two masks."""
 
 
@@ -71,7 +73,7 @@ def search_tables(code: LinearCode, t: int) -> SearchTables:
     )
 
 
-def _pattern_table(code: LinearCode, max_errors: int) -> tuple[int, Array, Array]:
+def _pattern_table(code: LinearCode, max_errors: int) -> tuple[int, NDArray[np.uint32], Integers]:
     if not max_errors:
         return 0, np.zeros(0, np.uint32), np.zeros((0, 3), np.int64)
     masks = pack_rows(np.eye(code.n, 128, dtype=np.uint8).reshape(-1, 64)).reshape(-1, 2)
@@ -102,7 +104,7 @@ def _is_explained(syndrome: int, max_errors: int, tables: SearchTables) -> bool:
 
 @inlined
 def _add_the_rest(
-    syndrome: int, number: int, tables: SearchTables, found: Array, count: int
+    syndrome: int, number: int, tables: SearchTables, found: KernelArray, count: int
 ) -> int:
     """Append the errors that explain what is left of the syndrome of pass ``number``."""
     if len(tables.bucket):
@@ -122,7 +124,9 @@ def _add_the_rest(
 
 
 @leaf_kernel
-def _try_weight(syndrome: int, weight: int, number: int, tables: SearchTables, found: Array) -> int:
+def _try_weight(
+    syndrome: int, weight: int, number: int, tables: SearchTables, found: KernelArray
+) -> int:
     """Try every set of ``weight`` errors among the indices of pass ``number``."""
     columns, indices = tables.trial_columns[number], tables.trial_indices[number]
     chosen = found[_CHOSEN : _CHOSEN + weight - 1]
@@ -145,7 +149,7 @@ def _try_weight(syndrome: int, weight: int, number: int, tables: SearchTables, f
 
 
 @leaf_kernel
-def find_errors(syndrome: int, tables: SearchTables, found: Array) -> int:
+def find_errors(syndrome: int, tables: SearchTables, found: KernelArray) -> int:
     """Write the indices of the errors into ``found``; return their number, or -1 for failure.
 
     Lighter trials come first. So an index of a trial never comes again in the table's pattern.

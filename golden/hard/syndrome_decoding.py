@@ -8,10 +8,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, cast
 
+import numpy as np
 from numba import types
 from numba.extending import overload
 
-from ..kernels.compiler import Array
+from ..kernels.compiler import KernelArray
 from ..permutation import kernel as permutation
 from ..permutation.tables import Tables
 from . import bch_kernel, search_kernel
@@ -26,7 +27,7 @@ _KERNELS = {
 }
 
 
-def find_errors(syndrome: int, tables: HardTables, found: Array) -> int:
+def find_errors(syndrome: int, tables: HardTables, found: np.ndarray) -> int:
     """Write the indices of the errors into ``found``; return their number, or -1 for failure.
 
     ``found`` has ``bch_kernel.SCRATCH`` integers.
@@ -34,17 +35,17 @@ def find_errors(syndrome: int, tables: HardTables, found: Array) -> int:
     raise NotImplementedError("only kernels can call this")
 
 
-def permuted_syndromes(syndrome: int, tables: HardTables, syndromes: Array) -> None:
+def permuted_syndromes(syndrome: int, tables: HardTables, syndromes: np.ndarray) -> None:
     """Write down what a syndrome becomes at every step of the decoder."""
     raise NotImplementedError("only kernels can call this")
 
 
-def decode_permuted(syndromes: Array, tables: HardTables, found: Array) -> int:
+def decode_permuted(syndromes: np.ndarray, tables: HardTables, found: np.ndarray) -> int:
     """Do as ``find_errors`` does, given the syndrome at every step."""
     raise NotImplementedError("only kernels can call this")
 
 
-def prefetch_for(syndromes: Array, frame: int, tables: HardTables) -> None:
+def prefetch_for(syndromes: np.ndarray, frame: int, tables: HardTables) -> None:
     """Start to fetch what the frames after this one will look up."""
     raise NotImplementedError("only kernels can call this")
 
@@ -65,13 +66,17 @@ _inlined_overload = partial(
 
 
 @_inlined_overload(find_errors)
-def _find_errors(syndrome: int, tables: types.BaseNamedTuple, found: Array) -> Callable[..., int]:
+def _find_errors(
+    syndrome: int, tables: types.BaseNamedTuple, found: KernelArray
+) -> Callable[..., int]:
     kernel = _kernel_for(tables)
     return lambda syndrome, tables, found: kernel(syndrome, tables, found)
 
 
 @_inlined_overload(permuted_syndromes)
-def _follow(syndrome: int, tables: types.BaseNamedTuple, syndromes: Array) -> Callable[..., None]:
+def _follow(
+    syndrome: int, tables: types.BaseNamedTuple, syndromes: KernelArray
+) -> Callable[..., None]:
     if _has_one_step(tables):
         return lambda syndrome, tables, syndromes: syndromes.fill(syndrome)
     return lambda syndrome, tables, syndromes: permutation.permuted_syndromes(
@@ -80,7 +85,9 @@ def _follow(syndrome: int, tables: types.BaseNamedTuple, syndromes: Array) -> Ca
 
 
 @_inlined_overload(decode_permuted)
-def _along(syndromes: Array, tables: types.BaseNamedTuple, found: Array) -> Callable[..., int]:
+def _along(
+    syndromes: KernelArray, tables: types.BaseNamedTuple, found: KernelArray
+) -> Callable[..., int]:
     if _has_one_step(tables):
         kernel = _kernel_for(tables)
         return lambda syndromes, tables, found: kernel(syndromes[0], tables, found)
@@ -88,7 +95,9 @@ def _along(syndromes: Array, tables: types.BaseNamedTuple, found: Array) -> Call
 
 
 @_inlined_overload(prefetch_for)
-def _prefetch(syndromes: Array, frame: int, tables: types.BaseNamedTuple) -> Callable[..., None]:
+def _prefetch(
+    syndromes: KernelArray, frame: int, tables: types.BaseNamedTuple
+) -> Callable[..., None]:
     if _has_one_step(tables):
         return lambda syndromes, frame, tables: None
     return lambda syndromes, frame, tables: permutation.prefetch_for(syndromes, frame, tables)

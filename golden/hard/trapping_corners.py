@@ -8,17 +8,16 @@ import numpy as np
 from ..codes.error_patterns import as_words, random_patterns
 from ..codes.information_sets import InformationSet
 from ..codes.quadratic_residue import QRCode
-from ..kernels.compiler import Array
 from ..permutation.pattern_walk import UNTRAPPED, Cover
 from ..permutation.schedule import Trap, positions_of
 from ..support import shipped
-from ..support.arguments import Bits
+from ..support.arguments import Bits, Integers
 from .decoder import HardDecoder
 
 _SAMPLED, _KEPT = 100_000, 8
 
 
-def trapping_steps(code: QRCode, positions: Array, trap: Trap, received: Bits) -> Array:
+def trapping_steps(code: QRCode, positions: Integers, trap: Trap, received: Bits) -> Integers:
     """For each word, return the first row of ``positions`` that traps its errors, or UNTRAPPED."""
     n, parent = code.cyclic_length, QRCode(code.cyclic_length + 1)
     by_position = np.zeros((len(received), n + 1), np.uint8)
@@ -36,7 +35,7 @@ def trapping_steps(code: QRCode, positions: Array, trap: Trap, received: Bits) -
     return steps
 
 
-def _as_errors(code: QRCode, patterns: Array) -> Bits:
+def _as_errors(code: QRCode, patterns: Integers) -> Bits:
     """Return rows of positions as words.
 
     A plain code makes its parity up, and shortening drops some.
@@ -62,7 +61,7 @@ def lane_limits(
     return [group for group in groups if len(group)]
 
 
-def latest_trapped(code: QRCode, positions: Array, trap: Trap, rng: np.random.Generator) -> Bits:
+def latest_trapped(code: QRCode, positions: Integers, trap: Trap, rng: np.random.Generator) -> Bits:
     """Return the slowest patterns of a sample, and first the very slowest for the default lanes."""
     size = code.cyclic_length + 1
     known = np.array([shipped.load("schedules")[str(size - 1)]["slowest"]])

@@ -11,7 +11,7 @@ from itertools import permutations
 
 import numpy as np
 
-from ..kernels.compiler import Array
+from ..support.arguments import Integers
 
 MAX_TRIAL_RADIUS = 3
 
@@ -27,7 +27,7 @@ def flipped_at(step: int, n: int) -> set[int]:
     return first ^ {(step - 1) % n} if step > n else first
 
 
-def catching_steps(patterns: Array, n: int) -> Array:
+def catching_steps(patterns: Integers, n: int) -> Integers:
     """For rows of up to three positions, return the first step that leaves at most one error."""
     if patterns.shape[1] <= 1:
         return np.zeros(len(patterns), np.int64)

@@ -10,13 +10,14 @@ import numpy as np
 
 from .cache import KernelCache
 
-# What a kernel takes and returns. Numba infers the element types itself.
-Array = Any
+# Kernels take and return arrays of this type, whose element types Numba infers by its own rules.
+KernelArray = Any
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
 
 def _compiled(function: _Function, **options: bool) -> _Function:
-    dispatcher = numba.jit(nopython=True, nogil=True, error_model="numpy", **options)(function)
+    jit = cast(Callable[..., Callable[[_Function], object]], numba.njit)
+    dispatcher = jit(nogil=True, error_model="numpy", **options)(function)
     setattr(dispatcher, "_cache", KernelCache(cast(FunctionType, function)))  # noqa: B010
     return cast(_Function, dispatcher)
 
@@ -36,7 +37,7 @@ def inlined(function: _Function) -> _Function:
     return _compiled(function, _nrt=False, forceinline=True)
 
 
-def aligned(array: Array) -> Array:
+def aligned(array: np.ndarray) -> np.ndarray:
     """Return a copy of an array of 8-byte items that starts on a cache line, so no wide load spans
     two."""
     room = np.empty(array.size + 8, array.dtype)

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from .compiler import Array, inlined
+from ..support.arguments import Integers
+from .compiler import KernelArray, inlined
 from .intrinsics import shift_right
 
 
-def by_bytes(images: Array, count: int) -> Array:
+def by_bytes(images: Integers, count: int) -> Integers:
     """Return a linear map, given by the image of each bit, as one table for each byte of its
     input."""
     padded = np.pad(images, (0, 8 * count - len(images))).reshape(-1, 1, 8)
@@ -14,7 +15,7 @@ def by_bytes(images: Array, count: int) -> Array:
 
 
 @inlined
-def image_of(bits: int, table: Array, first: int, count: int) -> int:
+def image_of(bits: int, table: KernelArray, first: int, count: int) -> int:
     """Under the map in ``count`` tables from ``first``. A constant count is unrolled."""
     image = 0
     for byte in range(count):

@@ -7,8 +7,9 @@ each subset V of its bits with the wrong parity, sum(x over V) - sum(x over the 
 
 import numpy as np
 
-from ..kernels.compiler import Array, leaf_kernel
+from ..kernels.compiler import KernelArray, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount, shift_right
+from ..support.arguments import Bits, Floats, Integers
 
 ALP, SALP, ACG_ALP = range(3)
 # These tolerances are choices: far above the simplex's rounding, and far below any real fraction.
@@ -19,14 +20,14 @@ _VIOLATED = 1e-6
 CHECK_WORDS, CUT_WORDS = 3, 4
 
 
-def packed(rows: Array) -> Array:
+def packed(rows: Bits) -> Integers:
     """Return rows of up to 128 bits as checks of even parity."""
     wide = np.pad(rows, ((0, 0), (0, 64 * CHECK_WORDS - rows.shape[1])))
     return np.ascontiguousarray(np.packbits(wide, axis=1, bitorder="little")).view(np.int64)
 
 
 @leaf_kernel
-def as_two_words(values: Array, threshold: float) -> tuple[int, int]:
+def as_two_words(values: KernelArray, threshold: float) -> tuple[int, int]:
     """The set of the indices whose value is above the threshold."""
     low = high = 0
     for i in range(min(len(values), 64)):
@@ -37,7 +38,7 @@ def as_two_words(values: Array, threshold: float) -> tuple[int, int]:
 
 
 @leaf_kernel
-def set_parities(checks: Array, flipped: Array) -> None:
+def set_parities(checks: KernelArray, flipped: KernelArray) -> None:
     """Give each check the parity of its bits in ``flipped``."""
     low, high = as_two_words(flipped, 0.5)
     for row in range(len(checks)):
@@ -46,7 +47,12 @@ def set_parities(checks: Array, flipped: Array) -> None:
 
 @leaf_kernel
 def find_cuts(
-    x: Array, checks: Array, method: int, redundant: Array, order: Array, cuts: Array
+    x: KernelArray,
+    checks: KernelArray,
+    method: int,
+    redundant: KernelArray,
+    order: KernelArray,
+    cuts: KernelArray,
 ) -> int:
     """Write the cuts of one round into ``cuts``, at most one a check; return their number.
 
@@ -74,7 +80,7 @@ def find_cuts(
 
 
 @leaf_kernel
-def _eliminate(checks: Array, columns: Array, rows: Array) -> None:
+def _eliminate(checks: KernelArray, columns: KernelArray, rows: KernelArray) -> None:
     for row in range(len(checks)):
         for word in range(CHECK_WORDS):
             rows[row, word] = checks[row, word]
@@ -98,7 +104,7 @@ def _eliminate(checks: Array, columns: Array, rows: Array) -> None:
 
 
 @leaf_kernel
-def _cuts_from(x: Array, checks: Array, most_fractional: int, cuts: Array) -> int:
+def _cuts_from(x: KernelArray, checks: KernelArray, most_fractional: int, cuts: KernelArray) -> int:
     """This is Zhang and Siegel's cut search.
 
     Round x, then correct the parity at the bit nearest to 1/2.
@@ -136,7 +142,7 @@ def _cuts_from(x: Array, checks: Array, most_fractional: int, cuts: Array) -> in
     return count
 
 
-def as_inequalities(cuts: Array, n: int) -> tuple[Array, Array]:
+def as_inequalities(cuts: Integers, n: int) -> tuple[Floats, Floats]:
     """Return (A, b) of A·x <= b."""
     bits = np.unpackbits(np.ascontiguousarray(cuts).view(np.uint8), axis=1, bitorder="little")
     support = bits[:, :n].astype(float)

@@ -12,10 +12,9 @@ from ..codes.alist import read_alist
 from ..codes.gf2 import MAX_ROWS, row_reduce
 from ..codes.linear import LinearCode
 from ..decoding.decoder import Decoder, Fields
-from ..kernels.compiler import Array
 from ..kernels.threads import run_interruptibly
 from ..soft.reliability import rank_all
-from ..support.arguments import Bits, as_bits, shown
+from ..support.arguments import Bits, Floats, Integers, as_bits, shown
 from . import cuts as cutting
 from .simplex import BREAKDOWN, solve_batch
 from .work import Work, new_work
@@ -84,7 +83,7 @@ class _LPDecoder(Decoder):
             cuts[frame] = len(found)
 
         changes = points.round().astype(np.uint8)
-        ok: Array = (np.abs(points - changes) <= cutting.INTEGRAL).all(axis=1)
+        ok = np.abs(points - changes).max(axis=1) <= cutting.INTEGRAL
         ok &= ~((flipped ^ changes) @ self._H.T % 2).any(axis=1)
         points = np.where(ok[:, None], changes, points.clip(0, 1))
         for frame in np.flatnonzero(~ok):
@@ -103,14 +102,14 @@ class _LPDecoder(Decoder):
             "cut_count": cuts,
         }
 
-    def _solve_on_highs(self, costs: Array, flipped: Bits) -> tuple[Array, int, Array]:
+    def _solve_on_highs(self, costs: Floats, flipped: Bits) -> tuple[Floats, int, Integers]:
         from .highs import cutting_planes  # seldom needed, so kept out of start-up
 
         checks = self._checks.copy()
         cutting.set_parities(checks, flipped)
         return cutting_planes(costs, checks, self._method)
 
-    def _resolve_fractional(self, costs: Array, flipped: Bits, work: Work) -> Array | None:
+    def _resolve_fractional(self, costs: Floats, flipped: Bits, work: Work) -> Floats | None:
         """Return the bits to change in a frame whose optimum is fractional, if the decoder has a
         way."""
         return None
@@ -149,7 +148,7 @@ class MLIPDecoder(ACGALPDecoder):
 
     name = "ml-ip"
 
-    def _resolve_fractional(self, costs: Array, flipped: Bits, work: Work) -> Array | None:
+    def _resolve_fractional(self, costs: Floats, flipped: Bits, work: Work) -> Floats | None:
         from .highs import integer_program
 
         # A batch keeps no cuts, so this frame is run again. The integer program costs far more.

@@ -4,15 +4,15 @@ loop, and the IP."""
 import highspy
 import numpy as np
 
-from ..kernels.compiler import Array
 from ..kernels.threads import run_interruptibly
+from ..support.arguments import Bits, Flags, Floats, Integers
 from .cuts import CUT_WORDS, as_inequalities, find_cuts
 from .work import MAX_CUTS
 
 _MAX_RANGE_WIDTH = 1e9
 
 
-def _model(costs: Array) -> highspy.Highs:
+def _model(costs: Floats) -> highspy.Highs:
     solver = highspy.Highs()
     for option, value in {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}.items():
         solver.setOptionValue(option, value)
@@ -24,24 +24,24 @@ def _model(costs: Array) -> highspy.Highs:
     return solver
 
 
-def _add_rows(solver: highspy.Highs, matrix: Array, lower: Array, upper: Array) -> None:
+def _add_rows(solver: highspy.Highs, matrix: Floats, lower: Floats, upper: Floats) -> None:
     rows, columns = np.nonzero(matrix)
     starts = np.searchsorted(rows, np.arange(len(matrix)))
     solver.addRows(len(matrix), lower, upper, len(rows), starts, columns, matrix[rows, columns])
 
 
-def _add_cuts(solver: highspy.Highs, cuts: Array, n: int) -> None:
+def _add_cuts(solver: highspy.Highs, cuts: Integers, n: int) -> None:
     matrix, upper = as_inequalities(cuts, n)
     _add_rows(solver, matrix, np.full(len(cuts), -np.inf), upper)
 
 
-def _solution(solver: highspy.Highs, n: int) -> Array:
+def _solution(solver: highspy.Highs, n: int) -> Floats:
     if (status := solver.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
         raise RuntimeError(f"HiGHS ended with status {solver.modelStatusToString(status)}")
     return np.array(solver.getSolution().col_value[:n])
 
 
-def cutting_planes(costs: Array, checks: Array, method: int) -> tuple[Array, int, Array]:
+def cutting_planes(costs: Floats, checks: Integers, method: int) -> tuple[Floats, int, Integers]:
     """Return (the last optimum, the programs solved, the cuts). Each starts from the last basis."""
     n = len(costs)
     solver = _model(costs)
@@ -59,7 +59,7 @@ def cutting_planes(costs: Array, checks: Array, method: int) -> tuple[Array, int
     return x, programs, cuts
 
 
-def integer_program(costs: Array, cuts: Array, rows: Array, parities: Array) -> Array:
+def integer_program(costs: Floats, cuts: Integers, rows: Bits, parities: Bits) -> Floats:
     """Return the cheapest 0/1 point within the cuts that has rows · x = parities modulo 2.
 
     The cuts alone would let non-codewords through, hence one whole number z a row: H·x - 2z = s.
@@ -72,9 +72,9 @@ def integer_program(costs: Array, cuts: Array, rows: Array, parities: Array) -> 
     solver.changeColsIntegrality(n + checks, everything, np.ones(n + checks, np.uint8))
     _add_cuts(solver, cuts, n)
     targets = parities.astype(float)
-    _add_rows(solver, np.hstack([rows, -2 * np.eye(checks)]), targets, targets)
+    _add_rows(solver, np.hstack([rows, -2 * np.eye(checks)], dtype=np.float64), targets, targets)
 
-    def run(stop: Array) -> None:
+    def run(stop: Flags) -> None:
         solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(stop[0])))
         solver.run()
 

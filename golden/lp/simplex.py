@@ -7,7 +7,7 @@ keeps the basis dual feasible, so each round carries on from the last.
 
 import numpy as np
 
-from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
+from ..kernels.compiler import KernelArray, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import bits_to_float, float_to_bits, lowest_bit
 from ..kernels.vectors import WIDE_WORDS, add_to_rows, sum_rows
 from .cuts import find_cuts, set_parities
@@ -28,14 +28,14 @@ _PIVOTS_PER_VARIABLE = 100  # in one program; more means that the method is cycl
 
 @kernel
 def solve_batch(
-    costs: Array,
-    flipped: Array,
+    costs: KernelArray,
+    flipped: KernelArray,
     method: int,
     work: Work,
-    points: Array,
-    programs: Array,
-    cuts: Array,
-    stop: Array,
+    points: KernelArray,
+    programs: KernelArray,
+    cuts: KernelArray,
+    stop: KernelArray,
 ) -> None:
     """Run the cutting-plane loop on each frame. ``programs`` is BREAKDOWN where it broke down."""
     for frame in range(len(costs)):
@@ -48,7 +48,7 @@ def solve_batch(
 
 
 @leaf_kernel
-def start_at_zero(costs: Array, work: Work) -> None:
+def start_at_zero(costs: KernelArray, work: Work) -> None:
     work.free[0] = work.free[1] = 0
     for i in range(len(costs)):
         work.vertex[i], work.reduced_costs[i], work.tight[i], work.edge_of[i] = 0.0, costs[i], ~i, i
@@ -57,7 +57,7 @@ def start_at_zero(costs: Array, work: Work) -> None:
 
 
 @leaf_kernel
-def _solve(costs: Array, method: int, work: Work, stop: Array) -> tuple[int, int]:
+def _solve(costs: KernelArray, method: int, work: Work, stop: KernelArray) -> tuple[int, int]:
     n = len(costs)
     x = work.vertex[:n]
     start_at_zero(costs, work)
@@ -82,7 +82,7 @@ def _solve(costs: Array, method: int, work: Work, stop: Array) -> tuple[int, int
 
 
 @leaf_kernel
-def reoptimise(x: Array, first_new: int, count: int, work: Work) -> bool:
+def reoptimise(x: KernelArray, first_new: int, count: int, work: Work) -> bool:
     """Pivot until the box and the first ``count`` cuts all hold. False on a numerical breakdown."""
     n, watched = len(x), work.watched
     watching = count - first_new
@@ -124,7 +124,7 @@ def reoptimise(x: Array, first_new: int, count: int, work: Work) -> bool:
 
 
 @inlined
-def _rates(x: Array, violated: int, work: Work) -> None:
+def _rates(x: KernelArray, violated: int, work: Work) -> None:
     """Compute the pivot row, in which row[j] is the rate at which edge j reduces the violation."""
     rows = work.order
     scales = work.scales
@@ -158,7 +158,7 @@ def _rates(x: Array, violated: int, work: Work) -> None:
 
 
 @inlined
-def _pivot(x: Array, violation: float, violated: int, work: Work) -> bool:
+def _pivot(x: KernelArray, violation: float, violated: int, work: Work) -> bool:
     """Do the dual ratio test and the pivot, after which the violated constraint is tight."""
     n = len(x)
     row = work.row

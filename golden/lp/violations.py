@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernels.compiler import Array, inlined, leaf_kernel
+from ..kernels.compiler import KernelArray, inlined, leaf_kernel
 from ..kernels.intrinsics import popcount, shift_right
 from ..kernels.vectors import signed_sum
 from .work import SIDE_BY_SIDE, Work
@@ -11,7 +11,7 @@ ONE = 250  # 1.0 in fixed point, so small that a sum of 129 of them fits 16 bits
 
 
 @inlined
-def excess_over(cuts: Array, cut: int, vertex: Array, n: int) -> float:
+def excess_over(cuts: KernelArray, cut: int, vertex: KernelArray, n: int) -> float:
     """Return how far the vertex is beyond the cut."""
     excess = 1.0
     for word in range((n + 63) >> 6):
@@ -35,7 +35,7 @@ def tabulate(first: int, count: int, n: int, work: Work) -> None:
 
 
 @leaf_kernel
-def find_violated(x: Array, count: int, work: Work) -> int:
+def find_violated(x: KernelArray, count: int, work: Work) -> int:
     """List in ``work.watched`` the cuts that x may violate, and return their number.
 
     With x rounded to short integers, all the cuts are worked out side by side.

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compiler import Array, aligned
+from ..kernels.compiler import KernelArray, aligned
 from ..soft.reliability import padded
+from ..support.arguments import Integers
 from .cuts import CUT_WORDS
 
 MAX_CUTS = 50_000
@@ -14,34 +15,34 @@ SIDE_BY_SIDE = 64
 
 
 class Work(NamedTuple):
-    vertex: Array
+    vertex: KernelArray
     """This is x, padded to two words of bits."""
-    edges: Array
+    edges: KernelArray
     """edges[i, j] is how x_i moves as the slack of tight constraint j grows."""
-    reduced_costs: Array
+    reduced_costs: KernelArray
     """This is the cost of each edge; never negative."""
-    tight: Array
+    tight: KernelArray
     """This is the constraint of each edge: a cut, or ~i for a bound of x_i."""
-    edge_of: Array
+    edge_of: KernelArray
     """For x_i at a bound, this is the only edge that moves it."""
-    free: Array
+    free: KernelArray
     """These are the other variables, in two words of bits."""
-    row: Array
-    scales: Array
-    ratios: Array
-    cuts: Array
-    signs: Array
+    row: KernelArray
+    scales: KernelArray
+    ratios: KernelArray
+    cuts: KernelArray
+    signs: KernelArray
     """signs[i, cut] is the coefficient of x_i."""
-    limits: Array
-    slacks: Array
-    watched: Array
+    limits: KernelArray
+    slacks: KernelArray
+    watched: KernelArray
     """These are the cuts that were violated when all were last looked at."""
-    checks: Array
-    redundant: Array
-    order: Array
+    checks: KernelArray
+    redundant: KernelArray
+    order: KernelArray
 
 
-def new_work(checks: Array, n: int) -> Work:
+def new_work(checks: Integers, n: int) -> Work:
     room = (MAX_CUTS + len(checks)) // SIDE_BY_SIDE * SIDE_BY_SIDE + SIDE_BY_SIDE
     return Work(
         vertex=aligned(np.zeros(128)),

@@ -7,7 +7,7 @@ positions. Errors in the other check positions cost nothing: they show in the re
 
 import numpy as np
 
-from ..kernels.compiler import Array, inlined, leaf_kernel
+from ..kernels.compiler import KernelArray, inlined, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount, prefetch
 from ..kernels.linear_maps import image_of
 from ..kernels.vectors import WIDE_WORDS, wide_image
@@ -16,7 +16,7 @@ from .tables import REMOVED, SHORT_SYNDROME_BYTES, SLOTS, VIRTUAL_PARITY, Tables
 
 
 @inlined
-def find_errors(syndrome: int, tables: Tables, found: Array) -> int:
+def find_errors(syndrome: int, tables: Tables, found: KernelArray) -> int:
     """Write the indices of the errors into ``found``; return their number, or -1 for failure."""
     t, steps, run, _, _, _, moves, ahead, bucket, entries, sieve, origin = tables
     # Most words are trapped at once, and the sieve would only be one more cache miss.
@@ -45,7 +45,7 @@ def find_errors(syndrome: int, tables: Tables, found: Array) -> int:
 
 
 @leaf_kernel
-def decode_permuted(syndromes: Array, tables: Tables, found: Array) -> int:
+def decode_permuted(syndromes: KernelArray, tables: Tables, found: KernelArray) -> int:
     """Do the same, given the syndrome at every step. That is quicker where words share the work."""
     t, _, _, _, _, _, _, _, bucket, entries, sieve, origin = tables
     for step in range(len(syndromes)):
@@ -60,7 +60,7 @@ def decode_permuted(syndromes: Array, tables: Tables, found: Array) -> int:
 
 
 @leaf_kernel
-def permuted_syndromes(syndrome: int, tables: Tables, syndromes: Array) -> None:
+def permuted_syndromes(syndrome: int, tables: Tables, syndromes: KernelArray) -> None:
     """Write down what a syndrome becomes at every step."""
     for step in range(len(syndromes)):
         syndromes[step] = syndrome
@@ -68,7 +68,7 @@ def permuted_syndromes(syndrome: int, tables: Tables, syndromes: Array) -> None:
 
 
 @inlined
-def _trapping_entry(syndrome: int, bucket: Array, entries: Array, t: int) -> int:
+def _trapping_entry(syndrome: int, bucket: KernelArray, entries: KernelArray, t: int) -> int:
     key = np.uint32(syndrome & (1 << KEY_BITS) - 1)
     first = np.int64(bucket[key])
     lightest = 1 << 30
@@ -87,7 +87,7 @@ def _trapping_entry(syndrome: int, bucket: Array, entries: Array, t: int) -> int
 
 
 @inlined
-def _indices(in_checks: int, in_information: int, origin: Array, found: Array) -> int:
+def _indices(in_checks: int, in_information: int, origin: KernelArray, found: KernelArray) -> int:
     count = 0
     for half, bits in enumerate((in_checks, in_information)):
         while bits:
@@ -101,7 +101,7 @@ def _indices(in_checks: int, in_information: int, origin: Array, found: Array) -
 
 
 @inlined
-def _moved(syndrome: int, moves: Array, step: int, run: int) -> int:
+def _moved(syndrome: int, moves: KernelArray, step: int, run: int) -> int:
     ends_run = step & run - 1 == run - 1
     if _is_short(moves):
         return image_of(syndrome, moves, SHORT_SYNDROME_BYTES * ends_run, SHORT_SYNDROME_BYTES)
@@ -109,12 +109,12 @@ def _moved(syndrome: int, moves: Array, step: int, run: int) -> int:
 
 
 @inlined
-def _is_short(moves: Array) -> bool:
+def _is_short(moves: KernelArray) -> bool:
     return len(moves) == 2 * 256 * SHORT_SYNDROME_BYTES
 
 
 @inlined
-def prefetch_for(syndromes: Array, frame: int, tables: Tables) -> None:
+def prefetch_for(syndromes: KernelArray, frame: int, tables: Tables) -> None:
     """The two dependent lookups of a word's first step miss the cache, so they start early."""
     if frame + 2 < len(syndromes):
         prefetch(tables.bucket, np.uint16(syndromes[frame + 2]))

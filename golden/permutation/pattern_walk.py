@@ -9,9 +9,10 @@ from itertools import combinations
 
 import numpy as np
 
-from ..kernels.compiler import Array, aligned, kernel, leaf_kernel
+from ..kernels.compiler import KernelArray, aligned, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit
 from ..kernels.vectors import WIDE_WORDS, share_a_bit
+from ..support.arguments import Flags, Integers
 from .schedule import Trap
 
 UNTRAPPED = 1 << 30
@@ -22,8 +23,8 @@ class Cover:
     """For the bits that begin in each of ``sources``, this says at which steps they are free or
     counted."""
 
-    def __init__(self, positions: Array, trap: Trap, sources: Array) -> None:
-        def step_sets(where: Array) -> Array:
+    def __init__(self, positions: Integers, trap: Trap, sources: Integers) -> None:
+        def step_sets(where: Flags) -> Integers:
             padded = np.pad(where.T, ((0, 0), (0, -len(positions) % (64 * WIDE_WORDS))))
             packed = np.packbits(padded, axis=1, bitorder="little")
             return np.ascontiguousarray(packed).view(np.int64)
@@ -31,9 +32,9 @@ class Cover:
         self.budget = trap.budget
         self.free = step_sets(~np.isin(positions[:, sources], trap.counted + trap.banned))
         self.allowed = step_sets(~np.isin(positions[:, sources], trap.banned))
-        self._pair_tables: dict[int, tuple[Array, Array]] = {}
+        self._pair_tables: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
-    def first_steps(self, patterns: Array) -> Array:
+    def first_steps(self, patterns: Integers) -> Integers:
         """For each row of sources, return the first step that traps it, or UNTRAPPED."""
         return _first_steps(patterns, self.free, self.allowed, self.budget)
 
@@ -54,7 +55,7 @@ class Cover:
         sets = self.free, self.allowed, self.budget
         return _walk(pattern, len(prefix), high, *self._pairs(high), *sets, worst)
 
-    def _pairs(self, high: int) -> tuple[Array, Array]:
+    def _pairs(self, high: int) -> tuple[Integers, Integers]:
         """Return all pairs in order, and the early steps where at most 0, 1 or 2 of a pair are
         counted."""
         if high not in self._pair_tables:
@@ -67,7 +68,7 @@ class Cover:
 
 
 @leaf_kernel
-def first_step(pattern: Array, free: Array, allowed: Array, budget: int) -> int:
+def first_step(pattern: KernelArray, free: KernelArray, allowed: KernelArray, budget: int) -> int:
     """Return the first step that traps a pattern, or UNTRAPPED."""
     for word in range(free.shape[1]):
         # Steps with no banned error and at most 0, 1 ... 4 counted ones.
@@ -83,7 +84,9 @@ def first_step(pattern: Array, free: Array, allowed: Array, budget: int) -> int:
 
 
 @kernel
-def _first_steps(patterns: Array, free: Array, allowed: Array, budget: int) -> Array:
+def _first_steps(
+    patterns: KernelArray, free: KernelArray, allowed: KernelArray, budget: int
+) -> KernelArray:
     steps = np.empty(len(patterns), np.int64)
     for row in range(len(patterns)):
         steps[row] = first_step(patterns[row], free, allowed, budget)
@@ -92,13 +95,13 @@ def _first_steps(patterns: Array, free: Array, allowed: Array, budget: int) -> A
 
 @kernel
 def _walk(
-    pattern: Array,
+    pattern: KernelArray,
     fixed: int,
     high: int,
-    pairs: Array,
-    table: Array,
-    free: Array,
-    allowed: Array,
+    pairs: KernelArray,
+    table: KernelArray,
+    free: KernelArray,
+    allowed: KernelArray,
     budget: int,
     worst: int,
 ) -> tuple[int, int]:
@@ -143,13 +146,13 @@ def _walk(
 
 @leaf_kernel
 def _finish(
-    pattern: Array,
-    state: Array,
+    pattern: KernelArray,
+    state: KernelArray,
     first: int,
-    pairs: Array,
-    table: Array,
-    free: Array,
-    allowed: Array,
+    pairs: KernelArray,
+    table: KernelArray,
+    free: KernelArray,
+    allowed: KernelArray,
     budget: int,
     worst: int,
 ) -> int:

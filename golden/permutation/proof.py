@@ -9,8 +9,8 @@ import numpy as np
 from ..codes.quadratic_residue import QRCode
 from ..codes.residues import LENGTHS
 from ..decoding.evidence import Evidence, Progress, Proof, ignore_progress
-from ..kernels.compiler import Array
 from ..kernels.threads import on_all_cores
+from ..support.arguments import Integers
 from .pattern_walk import UNTRAPPED, Cover
 from .schedule import Schedule, Trap, positions_of
 from .shift_proof import prove_by_record
@@ -26,7 +26,7 @@ def prove_schedule(
 
 
 def prove_cover(
-    code: QRCode, positions: Array, trap: Trap, progress: Progress = ignore_progress
+    code: QRCode, positions: Integers, trap: Trap, progress: Progress = ignore_progress
 ) -> Proof:
     """Walk every pattern of up to t errors, to see a row of ``positions`` lead it to ``trap``."""
     n, weights = code.n, range(1, code.t + 1)

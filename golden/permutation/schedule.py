@@ -16,9 +16,8 @@ import numpy as np
 from ..codes.information_sets import InformationSet
 from ..codes.quadratic_residue import QRCode
 from ..codes.residues import generators
-from ..kernels.compiler import Array
 from ..support import shipped
-from ..support.arguments import whole_number
+from ..support.arguments import Integers, whole_number
 
 _MAX_DEFAULT_LANES = 28  # More would take the core of length 127 beyond 3,500 LUT4.
 
@@ -47,18 +46,18 @@ class Schedule:
     run: int
 
     @cached_property
-    def automorphism(self) -> Array:
+    def automorphism(self) -> Integers:
         """Return where ``mapping`` takes each position."""
         n, (a, b, c, d) = self.information.n, self.mapping
         fractions = [(a * y + b, c * y + d) for y in range(n)] + [(a, c)]
         return np.array([top * pow(by, -1, n) % n if by % n else n for top, by in fractions])
 
     @cached_property
-    def shifted(self) -> Array:
+    def shifted(self) -> Integers:
         return np.array([*range(1, self.information.n), 0, self.information.n])
 
     @cached_property
-    def positions(self) -> Array:
+    def positions(self) -> Integers:
         """``positions[step, p]`` is where the bit that began in place p lies at that step."""
         n = self.information.n
         rows, start = [], np.arange(n + 1)
@@ -70,7 +69,7 @@ class Schedule:
         return np.array(rows)
 
     @cached_property
-    def next_shift(self) -> Array:
+    def next_shift(self) -> Integers:
         """The move from the last step of a run to the first of the next."""
         return self.shifted[np.argsort(self.positions[self.run - 1])]
 
@@ -98,7 +97,7 @@ def lanes_and_steps(n: int, lanes: int | None) -> tuple[int, int]:
     return lanes, min(steps for fewer, steps in proved.items() if fewer <= lanes)
 
 
-def positions_of(code: QRCode) -> Array:
+def positions_of(code: QRCode) -> Integers:
     """For each index of a word, return its position in the extended code with the default
     generator."""
     n = code.cyclic_length

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compiler import Array, aligned, inlined, kernel
+from ..kernels.compiler import KernelArray, aligned, inlined, kernel
 from ..kernels.vectors import WIDE_WORDS, and_or, share_a_bit
 from .pattern_walk import UNTRAPPED, Cover, first_step
 
@@ -62,7 +62,8 @@ class ShiftWalk:
         missing = max(_EARLY_WORDS - cover.free.shape[1], 0)
         sets = [np.pad(steps, ((0, 0), (0, missing))) for steps in (cover.free, cover.allowed)]
         self._early = aligned(np.hstack([steps[:, :_EARLY_WORDS] for steps in sets]).ravel())
-        self._late = [np.ascontiguousarray(steps[:, _EARLY_WORDS:]) for steps in sets]
+        free, allowed = (np.ascontiguousarray(steps[:, _EARLY_WORDS:]) for steps in sets)
+        self._late = free, allowed
 
     def walk(self, piece: Piece) -> tuple[int, tuple[int, ...] | None]:
         """Return the number of patterns visited, and a pattern that no step traps, if any."""
@@ -75,13 +76,13 @@ class ShiftWalk:
 
 @kernel
 def _walk(
-    pattern: Array,
+    pattern: KernelArray,
     fixed: int,
     n: int,
     gap: int,
-    early: Array,
-    free: Array,
-    allowed: Array,
+    early: KernelArray,
+    free: KernelArray,
+    allowed: KernelArray,
     budget: int,
 ) -> tuple[int, bool]:
     # For each depth, row 2 + c of `alive` holds the early steps with at most c counted among the
@@ -118,7 +119,9 @@ def _walk(
 
 
 @inlined
-def _add_error(alive: Array, row: int, early: Array, source: int, out: Array, out_row: int) -> None:
+def _add_error(
+    alive: KernelArray, row: int, early: KernelArray, source: int, out: KernelArray, out_row: int
+) -> None:
     """A step stays alive if the error is free there, or is counted and the budget has room."""
     for word in range(0, _EARLY_WORDS, WIDE_WORDS):
         same, free = row * _EARLY_WORDS + word, source * _ROW + word
@@ -128,15 +131,15 @@ def _add_error(alive: Array, row: int, early: Array, source: int, out: Array, ou
 
 @inlined
 def _finish(
-    pattern: Array,
-    alive: Array,
+    pattern: KernelArray,
+    alive: KernelArray,
     top_row: int,
-    state: Array,
+    state: KernelArray,
     n: int,
     gap: int,
-    early: Array,
-    free: Array,
-    allowed: Array,
+    early: KernelArray,
+    free: KernelArray,
+    allowed: KernelArray,
     budget: int,
 ) -> int:
     """Try every position of the last two errors.

@@ -8,15 +8,16 @@ from numba.core import cgutils
 from numba.core.base import BaseContext as Context
 from numba.core.typing.templates import Signature
 
-from ..kernels.compiler import Array, inlined
+from ..kernels.compiler import KernelArray, inlined
 from ..kernels.intrinsics import I64, Intrinsic, Values, instruction, popcount, shift_right
+from ..support.arguments import Integers
 
 # It is a choice: a table with this key stays in the processor's cache.
 KEY_BITS = 16
 _SIEVE_BITS, _CROWDED = 29, -1
 
 
-def make_sieve(bucket: Array, syndromes: Array, weights: Array) -> Array:
+def make_sieve(bucket: Integers, syndromes: Integers, weights: Integers) -> Integers:
     """For each key, return two entries in one word: the syndrome beyond the key, and the weight in
     unary.
 
@@ -32,7 +33,7 @@ def make_sieve(bucket: Array, syndromes: Array, weights: Array) -> Array:
 
 
 @inlined
-def may_trap(syndrome: int, sieve: Array, t: int) -> bool:
+def may_trap(syndrome: int, sieve: KernelArray, t: int) -> bool:
     pair = sieve[np.uint16(syndrome)]
     rest = syndrome >> KEY_BITS & (1 << _SIEVE_BITS) - 1
     low = pair & 0xFFFFFFFF

@@ -5,14 +5,16 @@ from math import comb
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..codes.error_patterns import sums_by_weight
 from ..codes.information_sets import InformationSet
 from ..codes.quadratic_residue import QRCode
-from ..kernels.compiler import Array, aligned
+from ..kernels.compiler import KernelArray, aligned
 from ..kernels.linear_maps import by_bytes
 from ..kernels.vectors import WIDE_WORDS
 from ..support import shipped
+from ..support.arguments import Integers
 from .schedule import Schedule, Trap, load_schedule, positions_of
 from .sieve import KEY_BITS, make_sieve
 
@@ -46,22 +48,22 @@ class Tables(NamedTuple):
     clean: int
     """This is the syndrome of a codeword. It is not zero if the made-up parity bit is then in
     error."""
-    columns: Array
+    columns: KernelArray
     """This is what each bit of a word adds to the syndrome."""
-    moves: Array
+    moves: KernelArray
     """These tables by byte give a syndrome's image under the automorphism, and at the next
     shift."""
-    ahead: Array
+    ahead: KernelArray
     """These give, side by side, its images at the first WIDE_WORDS steps."""
-    bucket: Array
+    bucket: KernelArray
     """Entries bucket[key] to bucket[key + 1] have that key."""
-    entries: Array
+    entries: KernelArray
     """These are a pattern's errors in information positions: (their syndrome, those positions as a
     bit set)."""
-    sieve: Array
+    sieve: KernelArray
     """This is a quick first test by key; see ``make_sieve``. Empty where most keys have several
     entries."""
-    origin: Array
+    origin: KernelArray
     """origin[step, 0 or 1, i] is the word's index for check or information position i; see
     below."""
 
@@ -70,7 +72,7 @@ VIRTUAL_PARITY, REMOVED = -1, -2  # origins of a plain code's parity bit, and of
 
 
 @cache
-def _pattern_table(schedule: Schedule) -> tuple[Array, Array, Array]:
+def _pattern_table(schedule: Schedule) -> tuple[NDArray[np.uint32], Integers, Integers]:
     information = schedule.information
     trap = lookup_trap(information)
     columns = information.column_array[list(trap.counted)]

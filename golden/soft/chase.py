@@ -20,7 +20,7 @@ from ..hard.syndrome_decoding import (
     find_errors,
     permuted_syndromes,
 )
-from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
+from ..kernels.compiler import KernelArray, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount
 from ..kernels.threads import run_interruptibly
 from ..support.arguments import Bits, Floats, Integers, as_bits, as_llrs, shown, whole_number
@@ -140,7 +140,7 @@ class ChaseDecoder(Decoder):
 
 
 @cache
-def _permuted_columns(method: HardMethod) -> Array:
+def _permuted_columns(method: HardMethod) -> Integers:
     """Return what each bit adds to the syndrome at every step of the hard decoder's schedule."""
     tables = method.tables
     columns = np.empty((method.code.n, tables.steps), np.int64)
@@ -149,13 +149,15 @@ def _permuted_columns(method: HardMethod) -> Array:
 
 
 @leaf_kernel
-def _permute_columns(tables: HardTables, columns: Array) -> None:
+def _permute_columns(tables: HardTables, columns: KernelArray) -> None:
     for bit in range(len(columns)):
         permuted_syndromes(tables.columns[bit], tables, columns[bit])
 
 
 @leaf_kernel
-def _lower_costs(llrs: Array, words: Array, ok: Array, costs: Array) -> None:
+def _lower_costs(
+    llrs: KernelArray, words: KernelArray, ok: KernelArray, costs: KernelArray
+) -> None:
     for frame in range(len(llrs)):
         cost = 0.0 if ok[frame] else np.inf
         for i in range(llrs.shape[1]):
@@ -166,24 +168,24 @@ def _lower_costs(llrs: Array, words: Array, ok: Array, costs: Array) -> None:
 
 class _Search(NamedTuple):
     tables: HardTables
-    columns: Array
+    columns: KernelArray
     distance: int
     flips: int
     early_stop: bool
 
 
 class _Work(NamedTuple):
-    reliabilities: Array
-    ranked: Array
-    keys: Array
-    integers: Array
-    bits: Array
-    seen: Array
-    syndromes: Array
+    reliabilities: KernelArray
+    ranked: KernelArray
+    keys: KernelArray
+    integers: KernelArray
+    bits: KernelArray
+    seen: KernelArray
+    syndromes: KernelArray
 
 
 @kernel
-def _chase(llrs: Array, search: _Search, results: Decisions, stop: Array) -> None:
+def _chase(llrs: KernelArray, search: _Search, results: Decisions, stop: KernelArray) -> None:
     n = llrs.shape[1]
     work = _Work(
         reliabilities=np.empty(n),
@@ -205,7 +207,7 @@ def _chase(llrs: Array, search: _Search, results: Decisions, stop: Array) -> Non
 
 @inlined
 def _chase_frame(
-    llrs: Array, search: _Search, word: Array, work: _Work, stop: Array
+    llrs: KernelArray, search: _Search, word: KernelArray, work: _Work, stop: KernelArray
 ) -> tuple[int, int]:
     """Correct ``word``. Return the number of bits changed or -1, and the patterns decoded."""
     tables, columns, flips = search.tables, search.columns, search.flips

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
+from ..kernels.compiler import KernelArray, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount, shift_right
 from .fixed_point import NO_RIVAL
 from .flip_list import BOX_DELAY
@@ -12,7 +12,7 @@ from .reliability import eliminate_column, padded, rank, ranking_scratch
 
 
 class Setting(NamedTuple):
-    columns: Array
+    columns: KernelArray
     clean_syndrome: int
     top: int
     k: int
@@ -20,22 +20,22 @@ class Setting(NamedTuple):
     column_bits: int
     partner_shift: int
     slack_shift: int
-    table: Array
-    key_flips: Array
+    table: KernelArray
+    key_flips: KernelArray
     distance: int
 
 
 class Results(NamedTuple):
-    words: Array
-    errors: Array
-    costs: Array
-    weighed_costs: Array
+    words: KernelArray
+    errors: KernelArray
+    costs: KernelArray
+    weighed_costs: KernelArray
     """These are as the search counted them: a bit that a pattern and its partner both flip counts
     twice."""
-    steps: Array
-    is_unproved: Array
+    steps: KernelArray
+    is_unproved: KernelArray
     """This says whether the weighed cost is at least half of `erasure_rule.min_rival_cost`."""
-    leads: Array
+    leads: KernelArray
     """It may be empty."""
 
 
@@ -45,36 +45,38 @@ class _Work(NamedTuple):
     Arrays by rank end in an entry of zeros, for a flip of nothing.
     """
 
-    magnitudes: Array
-    ranking: Array
-    order: Array
-    ranked: Array
-    reduced: Array
-    checks: Array
-    check_costs: Array
-    slots: Array
+    magnitudes: KernelArray
+    ranking: KernelArray
+    order: KernelArray
+    ranked: KernelArray
+    reduced: KernelArray
+    checks: KernelArray
+    check_costs: KernelArray
+    slots: KernelArray
     """This is the bit of a reduced column that each check bit has, from the least reliable."""
-    cheapest: Array
+    cheapest: KernelArray
     """cheapest[w] is the least that w check bits can cost."""
-    basis: Array
-    basis_columns: Array
-    basis_costs: Array
-    basis_keys: Array
-    box: Array
+    basis: KernelArray
+    basis_columns: KernelArray
+    basis_costs: KernelArray
+    basis_keys: KernelArray
+    box: KernelArray
     """By key, this is a step."""
-    taken: Array
+    taken: KernelArray
     """By row of the box, this is a mask of its entries."""
-    pending: Array
+    pending: KernelArray
     """This is what the last few steps will write: the key, its row's mask, and the step or else
     -1."""
-    is_flipped: Array
+    is_flipped: KernelArray
 
 
 @kernel
-def decode_batch(frames: Array, setting: Setting, results: Results, stop: Array) -> None:
+def decode_batch(
+    frames: KernelArray, setting: Setting, results: Results, stop: KernelArray
+) -> None:
     n, k = len(setting.columns), setting.k
 
-    def integers(size: int) -> Array:
+    def integers(size: int) -> KernelArray:
         return np.zeros(size, np.int64)
 
     work = _Work(
@@ -101,7 +103,7 @@ def decode_batch(frames: Array, setting: Setting, results: Results, stop: Array)
 
 @leaf_kernel
 def _decode_frames(
-    frames: Array, setting: Setting, work: _Work, results: Results, stop: Array
+    frames: KernelArray, setting: Setting, work: _Work, results: Results, stop: KernelArray
 ) -> None:
     columns = setting.columns
     table = setting.table
@@ -142,7 +144,7 @@ def _decode_frames(
 
 
 @leaf_kernel
-def _eliminate(columns: Array, syndrome: int, work: _Work) -> int:
+def _eliminate(columns: KernelArray, syndrome: int, work: _Work) -> int:
     """Fill in the checks and the basis, and return the reduced syndrome."""
     reduced, n = work.reduced, len(columns)
     for i in range(n):
@@ -191,7 +193,7 @@ def _match(step: int, key: int, wanted: int, column_bits: int, work: _Work) -> i
 
 
 @leaf_kernel
-def _is_same(table: Array, steps: tuple[int, int, int, int], work: _Work) -> bool:
+def _is_same(table: KernelArray, steps: tuple[int, int, int, int], work: _Work) -> bool:
     """Return whether the flips of the four steps cancel."""
     is_same, none = True, len(work.is_flipped) - 1
     for step in steps:

@@ -9,12 +9,12 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..codes.distance import distance_range
 from ..codes.linear import LinearCode
 from ..hard.method import cyclic_method
-from ..kernels.compiler import Array
-from ..support.arguments import whole_number
+from ..support.arguments import Bits, whole_number
 
 MAX_EFFORT = 16_384
 BOX_DELAY = 3
@@ -92,13 +92,13 @@ class FlipList:
         return max(self.key_bits - 2, 0) // 2
 
     @cached_property
-    def table(self) -> Array:
+    def table(self) -> Bits:
         """The ranks of each step. k stands for none."""
         rows = [[*ranks, *[self.k] * (self.max_flips - len(ranks))] for ranks, _ in self.steps]
         return np.array(rows, np.uint8)
 
     @cached_property
-    def key_flips(self) -> Array:
+    def key_flips(self) -> NDArray[np.uint16]:
         return np.array([step.key_flips for step in self.steps], np.uint16)
 
 

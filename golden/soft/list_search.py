@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..codes.syndrome import syndrome_of
-from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
+from ..kernels.compiler import KernelArray, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount, shift_right
 from .ml_basis import MAX_KEY_BITS, Work, find_basis, new_work, sort_columns
 from .ml_bounds import key_of, tabulate
@@ -31,25 +31,25 @@ _SMALL_SETS = 2  # This is a choice. Passes over such sets lower the limits befo
 
 
 class _Findings(NamedTuple):
-    least: Array
+    least: KernelArray
     """least[1, rank] is the least cost so far with that bit changed, and least[0, rank] without.
     For a list they are all 0."""
-    limits: Array
+    limits: KernelArray
     """limits[j] holds for the bits that are open when basis bit j is to be decided."""
-    heap_costs: Array
+    heap_costs: KernelArray
     """This is the list, as a heap with its costliest codeword first. It is empty for soft
     output."""
-    heap_sets: Array
+    heap_sets: KernelArray
     """These are the flips of each of those: of the first 64 basis bits, of the others, and of the
     checks."""
-    settled: Array
+    settled: KernelArray
     """settled[j] is a mask of the check bits whose ranks lie between basis bits j - 1 and j."""
-    branches: Array
-    branch_costs: Array
+    branches: KernelArray
+    branch_costs: KernelArray
 
 
 @kernel
-def least_costs(llrs: Array, search: Search, costs: Array, stop: Array) -> None:
+def least_costs(llrs: KernelArray, search: Search, costs: KernelArray, stop: KernelArray) -> None:
     """Set costs[frame, value, position]. Where no codeword is met, it is infinite."""
     n = llrs.shape[1]
     work, findings = new_work(n, search.k), _new_findings(n, search.k, 0)
@@ -68,7 +68,9 @@ def least_costs(llrs: Array, search: Search, costs: Array, stop: Array) -> None:
 
 
 @kernel
-def cheapest_codewords(llrs: Array, search: Search, words: Array, stop: Array) -> None:
+def cheapest_codewords(
+    llrs: KernelArray, search: Search, words: KernelArray, stop: KernelArray
+) -> None:
     """Fill words[frame], in no order."""
     n, size = llrs.shape[1], words.shape[1]
     work, findings = new_work(n, search.k), _new_findings(n, search.k, size)
@@ -101,7 +103,12 @@ def _new_findings(n: int, k: int, size: int) -> _Findings:
 
 @leaf_kernel
 def _search_frame(
-    llrs: Array, word: Array, search: Search, work: Work, findings: _Findings, stop: Array
+    llrs: KernelArray,
+    word: KernelArray,
+    search: Search,
+    work: Work,
+    findings: _Findings,
+    stop: KernelArray,
 ) -> float:
     """Write the hard decision to ``word``, and return the factor by which costs are scaled."""
     k = search.k
@@ -138,7 +145,7 @@ def _search_frame(
 
 
 @leaf_kernel
-def _split_exactly(llrs: Array, word: Array, reliabilities: Array) -> float:
+def _split_exactly(llrs: KernelArray, word: KernelArray, reliabilities: KernelArray) -> float:
     """The factor is a power of two, so that it changes no sum but in its exponent."""
     largest = 2.0**-1000
     for llr in llrs:
@@ -151,7 +158,7 @@ def _split_exactly(llrs: Array, word: Array, reliabilities: Array) -> float:
 
 
 @leaf_kernel
-def _reverse_basis(work: Work, settled: Array) -> None:
+def _reverse_basis(work: Work, settled: KernelArray) -> None:
     k = len(settled)
     for j in range(k):
         settled[j] = work.basis[k - 1 - j]
@@ -177,7 +184,7 @@ def _visit_sets(
     budget: int,
     work: Work,
     findings: _Findings,
-    stop: Array,
+    stop: KernelArray,
 ) -> int:
     """Offer the wanted codewords among the sets of these sizes. Return the nodes visited."""
     k, table = len(work.flipped), work.table

@@ -19,9 +19,8 @@ from ..codes.linear import LinearCode
 from ..decoding.decoder import Decisions, Decoder, Fields
 from ..hard.decoder import HardDecoder
 from ..hard.method import cyclic_method
-from ..kernels.compiler import Array
 from ..kernels.threads import run_interruptibly
-from ..support.arguments import Bits, Floats, whole_number
+from ..support.arguments import Bits, Flags, Floats, whole_number
 from .list_search import cheapest_codewords, least_costs
 from .ml_search import UNLIMITED, Search, search_batch
 from .nearest import beyond_the_radius, spreads
@@ -112,7 +111,7 @@ class _BasisDecoder(Decoder):
 
 
 @contextmanager
-def _watched(begun: Array, warned: threading.Event) -> Iterator[None]:
+def _watched(begun: Flags, warned: threading.Event) -> Iterator[None]:
     """Warn once that a frame is slow. The kernel sets ``begun`` as it takes up each."""
     finished = threading.Event()
 
@@ -209,7 +208,7 @@ class MLDecoder(_BasisDecoder):
                 fields[name][rows] = values
         return fields
 
-    def decode_checked(self, received: Array, sent: Bits | None = None) -> Fields:
+    def decode_checked(self, received: Floats, sent: Bits | None = None) -> Fields:
         if sent is None or self._search.max_nodes != UNLIMITED:
             return super().decode_checked(received)
         return self._searched(received, sent)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compiler import Array, inlined, kernel
+from ..kernels.compiler import KernelArray, inlined, kernel
 from ..kernels.vectors import RELAX_BYTES
 from .reliability import eliminate_column, padded, rank, ranking_scratch
 
@@ -22,42 +22,42 @@ class Work(NamedTuple):
     Arrays by rank run from the least to the most reliable bit.
     """
 
-    reliabilities: Array
-    ranked: Array
-    keys: Array
-    order: Array
-    reduced: Array
+    reliabilities: KernelArray
+    ranked: KernelArray
+    keys: KernelArray
+    order: KernelArray
+    reduced: KernelArray
     """By rank, these are the columns of the reduced check matrix. The syndrome follows them."""
-    differs: Array
+    differs: KernelArray
     """By rank, this says where the best codeword differs from the hard decision."""
-    basis: Array
-    basis_columns: Array
-    basis_costs: Array
-    checks: Array
+    basis: KernelArray
+    basis_columns: KernelArray
+    basis_costs: KernelArray
+    checks: KernelArray
     """For each bit of a reduced syndrome, this is the rank of its check bit."""
-    check_costs: Array
-    cheapest: Array
+    check_costs: KernelArray
+    cheapest: KernelArray
     """cheapest[w] is the least that w check bits can cost."""
-    top_bits: Array
+    top_bits: KernelArray
     """These are the reduced syndrome's bit numbers, from the most reliable check bit down."""
-    basis_keys: Array
-    basis_units: Array
+    basis_keys: KernelArray
+    basis_units: KernelArray
     """These are the basis bits' costs, as the table counts them."""
-    path: Array
-    path_costs: Array
-    flipped: Array
+    path: KernelArray
+    path_costs: KernelArray
+    flipped: KernelArray
     """The basis bits of the best set that a pass has found."""
-    table: Array
-    children: Array
-    waiting: Array
-    waiting_costs: Array
+    table: KernelArray
+    children: KernelArray
+    waiting: KernelArray
+    waiting_costs: KernelArray
 
 
 @kernel
 def new_work(n: int, k: int) -> Work:
     r = n - k
 
-    def integers(size: int) -> Array:
+    def integers(size: int) -> KernelArray:
         return np.zeros(size, np.int64)
 
     return Work(
@@ -87,7 +87,7 @@ def new_work(n: int, k: int) -> Work:
 
 
 @inlined
-def sort_columns(columns: Array, syndrome: int, work: Work) -> None:
+def sort_columns(columns: KernelArray, syndrome: int, work: Work) -> None:
     """Rank the bits by ``work.reliabilities``, and put the columns of H in that order."""
     n = len(columns)
     rank(work.reliabilities, work.keys, work.order, work.ranked)

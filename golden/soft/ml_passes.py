@@ -5,7 +5,7 @@ Of sets of equal cost both choose the smallest, and of those the first in dictio
 
 import numpy as np
 
-from ..kernels.compiler import Array, inlined, leaf_kernel
+from ..kernels.compiler import KernelArray, inlined, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount, shift_right
 from ..kernels.vectors import bytes_below
 from .ml_basis import CHILDREN, Work
@@ -23,7 +23,7 @@ def check_cost(syndrome: int, work: Work) -> float:
 
 @inlined
 def search_by_size(
-    best: float, bits: int, unit: float, budget: int, reach: int, work: Work, stop: Array
+    best: float, bits: int, unit: float, budget: int, reach: int, work: Work, stop: KernelArray
 ) -> tuple[float, int, int, int, bool]:
     """One depth-first pass over the sets of up to ``reach`` basis bits.
 
@@ -89,7 +89,7 @@ def _wins_tie(size: int, best_size: int, work: Work) -> bool:
 
 @leaf_kernel
 def search_by_cost(
-    limit: float, bits: int, unit: float, budget: int, work: Work, stop: Array
+    limit: float, bits: int, unit: float, budget: int, work: Work, stop: KernelArray
 ) -> tuple[float, int, int, int, bool]:
     """One pass over the sets of any size that may cost less than ``limit``; results as above."""
     waiting = work.waiting

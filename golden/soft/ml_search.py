@@ -20,7 +20,7 @@ import numpy as np
 
 from ..codes.syndrome import syndrome_of
 from ..decoding.decoder import Decisions
-from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
+from ..kernels.compiler import KernelArray, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount
 from .ml_basis import CHILDREN, MAX_KEY_BITS, Work, find_basis, new_work, sort_columns
 from .ml_bounds import list_children, tabulate
@@ -43,7 +43,7 @@ _FIRST_CEILING, _CEILING_FACTOR = 0.72, 1.12
 class Search(NamedTuple):
     """This holds the code, and the limits of the search in each frame."""
 
-    columns: Array
+    columns: KernelArray
     clean_syndrome: int
     k: int
     distance: int
@@ -61,7 +61,7 @@ class _Best(NamedTuple):
 
 @kernel
 def search_batch(
-    llrs: Array, guesses: Array, search: Search, results: Decisions, stop: Array
+    llrs: KernelArray, guesses: KernelArray, search: Search, results: Decisions, stop: KernelArray
 ) -> None:
     """``guesses`` is empty, or holds a codeword for each frame to start the bound from."""
     work = new_work(llrs.shape[1], search.k)
@@ -85,7 +85,12 @@ def search_batch(
 
 @inlined
 def _search_frame(
-    word: Array, guess: Array, syndrome: int, search: Search, work: Work, stop: Array
+    word: KernelArray,
+    guess: KernelArray,
+    syndrome: int,
+    search: Search,
+    work: Work,
+    stop: KernelArray,
 ) -> tuple[_Best, int]:
     """Correct ``word``. Return the best codeword's figures, and the nodes that were visited."""
     order = work.order
@@ -97,7 +102,7 @@ def _search_frame(
         for i in range(len(word)):
             differs[i] = guess[order[i]] ^ word[order[i]]
             cost += work.ranked[i] if differs[i] else 0.0
-            weight += np.int64(differs[i])
+            weight += 1 if differs[i] else 0
         best = _Best(
             cost, weight, is_provably_best(cost, differs, weight, work.ranked, search.distance)
         )
@@ -112,7 +117,7 @@ def _search_frame(
 
 @inlined
 def _search_small_sets_first(
-    best: _Best, search: Search, work: Work, stop: Array
+    best: _Best, search: Search, work: Work, stop: KernelArray
 ) -> tuple[_Best, int]:
     """This is strategy 1. It returns the best codeword and the nodes that are left."""
     bits, unit = 0, 1.0
@@ -150,7 +155,13 @@ def _next_table(bits: int, nodes_per_entry: float, nodes_left: int, work: Work) 
 
 @leaf_kernel
 def _search_under_a_ceiling(
-    best: _Best, bits: int, unit: float, nodes_left: int, search: Search, work: Work, stop: Array
+    best: _Best,
+    bits: int,
+    unit: float,
+    nodes_left: int,
+    search: Search,
+    work: Work,
+    stop: KernelArray,
 ) -> tuple[_Best, int]:
     """This is strategy 3."""
     ceiling = best.cost * _FIRST_CEILING

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..codes.error_patterns import as_words
 from ..hard.decoder import HardDecoder
-from ..kernels.compiler import Array, kernel
+from ..kernels.compiler import KernelArray, kernel
 from ..kernels.threads import end_if_dropped
 from ..support.arguments import Bits
 
@@ -21,7 +21,7 @@ _MAX_FLIPS, _BATCH = 5, 1024
 
 
 @kernel
-def spreads(llrs: Array) -> Array:
+def spreads(llrs: KernelArray) -> KernelArray:
     """For each frame, return its largest magnitude over its least; infinity if that is 2 or
     more."""
     ratios = np.full(len(llrs), np.inf)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernels.compiler import Array, leaf_kernel
+from ..kernels.compiler import KernelArray, leaf_kernel
 from ..kernels.intrinsics import bits_to_float, float_to_bits
 from ..support.arguments import whole_number
 
@@ -40,7 +40,7 @@ def quantise(llrs: NDArray[np.float64], llr_bits: int) -> NDArray[np.int8]:
 
 
 @leaf_kernel
-def _largest_below(llrs: Array, limit: int) -> int:
+def _largest_below(llrs: KernelArray, limit: int) -> int:
     largest = 0  # magnitudes order as their bit patterns do, and integers vectorise
     for i in range(len(llrs)):
         magnitude = float_to_bits(llrs[i]) & _MAGNITUDE
@@ -49,7 +49,7 @@ def _largest_below(llrs: Array, limit: int) -> int:
 
 
 @leaf_kernel
-def _quantise(frames: Array, level: float, top: float, levels: Array) -> None:
+def _quantise(frames: KernelArray, level: float, top: float, levels: KernelArray) -> None:
     unit = 2.0**40  # whole units let the sum vectorise
     for frame in range(len(frames)):
         llrs, limit = frames[frame], _INFINITY

@@ -7,7 +7,7 @@ decision; the most likely codeword is the cheapest.
 
 import numpy as np
 
-from ..kernels.compiler import Array, inlined, kernel, leaf_kernel
+from ..kernels.compiler import KernelArray, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import bits_to_float, float_to_bits, lowest_bit
 from ..kernels.vectors import COUNTED_KEYS, WIDE_WORDS, count_below, xor_where
 
@@ -20,7 +20,7 @@ _MAX_BITS = 128  # in a word
 
 
 @leaf_kernel
-def split_llrs(llrs: Array, decisions: Array, reliabilities: Array) -> None:
+def split_llrs(llrs: KernelArray, decisions: KernelArray, reliabilities: KernelArray) -> None:
     """Write one frame's hard decisions, and its magnitudes relative to the largest finite one."""
     largest = 1  # magnitudes order as their bit patterns do, and integers vectorise
     for i in range(len(llrs)):
@@ -34,12 +34,14 @@ def split_llrs(llrs: Array, decisions: Array, reliabilities: Array) -> None:
 
 
 @kernel
-def ranking_scratch(n: int) -> Array:
+def ranking_scratch(n: int) -> KernelArray:
     return np.zeros((2, n + -n % COUNTED_KEYS), np.int32)
 
 
 @leaf_kernel
-def rank(reliabilities: Array, scratch: Array, order: Array, ranked: Array) -> None:
+def rank(
+    reliabilities: KernelArray, scratch: KernelArray, order: KernelArray, ranked: KernelArray
+) -> None:
     """Write the indices and values from the least to the most reliable; of equals, the earlier
     first.
 
@@ -69,7 +71,9 @@ def padded(n: int) -> int:
 
 
 @leaf_kernel
-def is_provably_best(cost: float, differs: Array, weight: int, ranked: Array, d: int) -> bool:
+def is_provably_best(
+    cost: float, differs: KernelArray, weight: int, ranked: KernelArray, d: int
+) -> bool:
     """Apply Taipale and Pursley's optimality test, for a codeword ``weight`` bits from the
     decision.
 
@@ -86,7 +90,7 @@ def is_provably_best(cost: float, differs: Array, weight: int, ranked: Array, d:
 
 
 @leaf_kernel
-def is_clearly_best(reliabilities: Array, changed: Array, d: int) -> bool:
+def is_clearly_best(reliabilities: KernelArray, changed: KernelArray, d: int) -> bool:
     """Apply a weaker form of that condition which needs no ranking, for the bits ``changed``.
 
     For any level, the m least values add up to at least m times the level, less all shortfalls.
@@ -102,7 +106,7 @@ def is_clearly_best(reliabilities: Array, changed: Array, d: int) -> bool:
 
 
 @kernel
-def rank_all(llrs: Array) -> tuple[Array, Array, Array]:
+def rank_all(llrs: KernelArray) -> tuple[KernelArray, KernelArray, KernelArray]:
     """Return (hard decisions, reliabilities, order) of each frame of a batch."""
     decisions, reliabilities = np.empty(llrs.shape, np.uint8), np.empty(llrs.shape)
     order, ranked = np.empty(llrs.shape, np.int64), np.empty(llrs.shape[1])
@@ -114,7 +118,7 @@ def rank_all(llrs: Array) -> tuple[Array, Array, Array]:
 
 
 @inlined
-def eliminate_column(columns: Array, i: int, n: int, used: int) -> int:
+def eliminate_column(columns: KernelArray, i: int, n: int, used: int) -> int:
     """Do one step of Gaussian elimination on n columns of H, and on the syndrome after them.
 
     Return the row of column i's pivot, which is none of the ``used`` ones; or -1 if the column

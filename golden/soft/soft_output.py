@@ -22,4 +22,4 @@ def with_missing_competitors(costs: Floats, llrs: Floats) -> Floats:
     is_missing = np.isinf(output)
     surest = np.where(is_missing, 0, abs(output)).max(axis=1, keepdims=True)
     output = np.where(is_missing, np.copysign(np.maximum(surest, abs(llrs)), output), output)
-    return np.where(np.isinf(costs).all(axis=(1, 2))[:, None], llrs, output)
+    return np.where(np.isinf(costs.min(axis=(1, 2)))[:, None], llrs, output)

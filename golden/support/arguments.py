@@ -2,7 +2,6 @@
 
 import warnings
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -37,7 +36,7 @@ def true_or_false(name: str, value: object) -> bool:
     return bool(value)
 
 
-def _batch(name: str, values: ArrayLike, width: int, unit: str) -> NDArray[Any]:
+def _batch(name: str, values: ArrayLike, width: int, unit: str) -> np.ndarray:
     try:
         array = np.asarray(values)
     except ValueError:
@@ -71,7 +70,7 @@ def as_bits(name: str, values: ArrayLike, width: int) -> Bits:
     return np.ascontiguousarray(array, dtype=np.uint8)
 
 
-def likely_offset(values: NDArray[Any]) -> str | None:
+def likely_offset(values: np.ndarray) -> str | None:
     """Return the middle, if values of one sign look like offset soft bits: many low and many
     high."""
     sample = values.reshape(-1)[:4096]
@@ -84,7 +83,7 @@ def likely_offset(values: NDArray[Any]) -> str | None:
     return f"{2 ** (int(top).bit_length() - 1):d}"
 
 
-def as_llrs(values: ArrayLike, width: int, *, keep_integers: bool = False) -> NDArray[Any]:
+def as_llrs(values: ArrayLike, width: int, *, keep_integers: bool = False) -> np.ndarray:
     """Return ``values`` as a C-ordered array of shape (..., width), without NaN.
 
     It is of float64, unless they are integers that are to be kept.

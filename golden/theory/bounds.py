@@ -18,9 +18,8 @@ from ..codes.linear import LinearCode
 from ..codes.size import Sized, as_sized
 from ..codes.weights import weight_enumerator
 from ..hard.method import hard_method
-from ..support.arguments import shown
+from ..support.arguments import Floats, shown
 from .channels import Channel, Gaussian, noise_sigma, raw_ber
-from .levels import Floats
 
 Curve = Callable[[LinearCode, ArrayLike], Floats]
 

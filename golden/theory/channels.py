@@ -13,18 +13,9 @@ import scipy
 from numpy.typing import ArrayLike
 
 from ..codes.size import Sized, as_sized
-from ..kernels.compiler import Array, leaf_kernel
-from ..support.arguments import Bits, shown
-from .levels import (
-    MAX_DB,
-    MIN_DB,
-    MIN_PROBABILITY,
-    Floats,
-    Levels,
-    as_decibels,
-    as_levels,
-    within,
-)
+from ..kernels.compiler import KernelArray, leaf_kernel
+from ..support.arguments import Bits, Floats, shown
+from .levels import MAX_DB, MIN_DB, MIN_PROBABILITY, Levels, as_decibels, as_levels, within
 
 
 def noise_sigma(code: Sized, ebn0_db: ArrayLike) -> Floats:
@@ -73,7 +64,7 @@ class Channel(ABC):
         """Return the log-density, up to a constant that is the same at every level."""
 
     @abstractmethod
-    def pairwise_error(self, distances: Array) -> Floats:
+    def pairwise_error(self, distances: Floats) -> Floats:
         """Return the chance that ML, between the sent word and one at this distance, loses the
         frame."""
 
@@ -100,7 +91,7 @@ class Gaussian(Channel):
     def log_density(self, values: Floats) -> Floats:
         return -(((values - 1) / self.sigma) ** 2) / 2 - np.log(self.sigma)
 
-    def pairwise_error(self, distances: Array) -> Floats:
+    def pairwise_error(self, distances: Floats) -> Floats:
         return scipy.special.ndtr(-np.sqrt(distances) / self.sigma)
 
     def llrs(self, words: Bits, normals: Floats) -> Floats:
@@ -140,7 +131,7 @@ class Rayleigh(Channel):
     def log_density(self, values: Floats) -> Floats:
         return self._exponent(values) - np.log(self._above + self._below)
 
-    def pairwise_error(self, distances: Array) -> Floats:
+    def pairwise_error(self, distances: Floats) -> Floats:
         return scipy.special.betainc(distances, distances, self.raw_ber)
 
 
@@ -173,7 +164,7 @@ class BitFlips(_Discrete):
         self.raw_ber = level
         self.llr_scale = max(np.log((1 - level) / level), 1e-9)
 
-    def pairwise_error(self, distances: Array) -> Floats:
+    def pairwise_error(self, distances: Floats) -> Floats:
         half = (distances + 1) // 2  # a tie is lost half the time
         return scipy.special.betainc(half, half, self.level)
 
@@ -189,7 +180,7 @@ class Erasures(_Discrete):
         # A hard decoder must guess an erased bit. Infinite LLRs would trip up users' decoders.
         self.raw_ber, self.llr_scale = level / 2, 40.0
 
-    def pairwise_error(self, distances: Array) -> Floats:
+    def pairwise_error(self, distances: Floats) -> Floats:
         return self.level**distances
 
 
@@ -217,7 +208,7 @@ def channel_and_levels(
 
 
 @leaf_kernel
-def _add_symbols(words: Array, sigma: float, noise: Array) -> None:
+def _add_symbols(words: KernelArray, sigma: float, noise: KernelArray) -> None:
     scale = 2 / sigma**2
     for frame in range(len(words)):
         for i in range(words.shape[1]):

@@ -6,15 +6,14 @@ from collections.abc import Callable, Iterable
 from itertools import islice
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ..support.arguments import shown
+from ..support.arguments import Floats, shown
 
 MIN_DB, MAX_DB = -30.0, 40.0
 MIN_PROBABILITY = 1e-15
 MAX_POINTS = 1000
 
-Floats = NDArray[np.float64]
 Levels = float | str | Iterable[float]
 
 

@@ -12,7 +12,6 @@ import numpy as np
 
 from ..codes.gf2 import mask_of, pack_rows
 from ..codes.linear import LinearCode
-from ..kernels.compiler import Array
 from .circuit import Builder, Circuit, Kind, Table, TooLarge
 from .sections import ADD_COST, WAGNER_COST, Section, find_sections
 from .subspaces import Basis, extension, reduced, span
@@ -91,7 +90,7 @@ def _greedy_order(tables: list[Table], rng: random.Random) -> tuple[int, list[in
         tied = open_words[growth == growth.min()]
         choice = tied[int(rng.random() * len(tied))]
         chosen.append(int(words[choice]))
-        image: Array = images[:, choice, None].copy()
+        image: np.ndarray = images[:, choice, None].copy()
         costs <<= image[:, 0] != 0
         images ^= np.where(images & image & -image, image, 0)
         work = 2 * work + int(costs.sum())

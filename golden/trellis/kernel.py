@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compiler import Array, kernel, leaf_kernel
+from ..kernels.compiler import KernelArray, kernel, leaf_kernel
 from ..kernels.intrinsics import popcount
 from ..kernels.shorts import SHORTS, is_less, load, maximum, minimum, repeated, store
 from ..soft.fixed_point import NO_RIVAL
@@ -24,21 +24,21 @@ class CircuitArrays(NamedTuple):
     """The entries of all tables are numbered in one sequence."""
 
     leader: int
-    kinds: Array
-    starts: Array
+    kinds: KernelArray
+    starts: KernelArray
     """This is the first entry of each table, and then the number of entries."""
-    sources: Array
-    positions: Array
-    first_positions: Array
-    left: Array
-    right: Array
-    odd: Array
-    words: Array
+    sources: KernelArray
+    positions: KernelArray
+    first_positions: KernelArray
+    left: KernelArray
+    right: KernelArray
+    odd: KernelArray
+    words: KernelArray
     """These are by entry, as ``left``, ``right`` and ``odd`` are."""
-    blocks: Array
+    blocks: KernelArray
     """For each table of parities, these are the tables of its blocks from the left, and then
     zeros."""
-    block_entries: Array
+    block_entries: KernelArray
     """For each of those blocks, this is the entry in it that each entry of the table has."""
 
 
@@ -72,29 +72,29 @@ def as_arrays(circuit: Circuit) -> CircuitArrays:
 class _Work(NamedTuple):
     """The last index of each array is the frame."""
 
-    llrs: Array
+    llrs: KernelArray
     """The rows are by position, and the sum of the magnitudes comes last."""
-    correlations: Array
-    gaps: Array
-    chosen: Array
+    correlations: KernelArray
+    gaps: KernelArray
+    chosen: KernelArray
     """For each table, this is the entry that the best codeword passes."""
-    weakest: Array
-    words: Array
-    decisions: Array
-    leads: Array
+    weakest: KernelArray
+    words: KernelArray
+    decisions: KernelArray
+    leads: KernelArray
 
 
 class Results(NamedTuple):
-    words: Array
-    errors: Array
-    costs: Array
-    leads: Array
+    words: KernelArray
+    errors: KernelArray
+    costs: KernelArray
+    leads: KernelArray
     """It is empty if the leads are not wanted."""
 
 
 @kernel
 def decode_batch(
-    levels: Array, top: int, circuit: CircuitArrays, results: Results, stop: Array
+    levels: KernelArray, top: int, circuit: CircuitArrays, results: Results, stop: KernelArray
 ) -> None:
     work = _Work(
         np.zeros((levels.shape[1] + 1, SHORTS), np.int16),
@@ -111,7 +111,12 @@ def decode_batch(
 
 @leaf_kernel
 def _decode_frames(
-    levels: Array, top: int, circuit: CircuitArrays, work: _Work, results: Results, stop: Array
+    levels: KernelArray,
+    top: int,
+    circuit: CircuitArrays,
+    work: _Work,
+    results: Results,
+    stop: KernelArray,
 ) -> None:
     words, errors, costs, leads = results.words, results.errors, results.costs, results.leads
     for start in range(0, len(levels), SHORTS):
@@ -127,7 +132,7 @@ def _decode_frames(
 
 
 @leaf_kernel
-def _take(levels: Array, top: int, llrs: Array) -> None:
+def _take(levels: KernelArray, top: int, llrs: KernelArray) -> None:
     n, zero = levels.shape[1], repeated(0)
     for frame in range(len(levels)):
         for position in range(n):
@@ -243,7 +248,9 @@ def _apply_wagners_rule(table: int, circuit: CircuitArrays, work: _Work, wants_l
 
 
 @leaf_kernel
-def _write(levels: Array, work: _Work, words: Array, errors: Array, costs: Array) -> None:
+def _write(
+    levels: KernelArray, work: _Work, words: KernelArray, errors: KernelArray, costs: KernelArray
+) -> None:
     n, decisions = levels.shape[1], work.decisions
     for frame in range(SHORTS):
         decisions[frame] = 0

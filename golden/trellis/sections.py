@@ -15,7 +15,8 @@ import numpy as np
 
 from ..codes.gf2 import pack_rows, row_reduce
 from ..codes.linear import LinearCode
-from ..kernels.compiler import Array, kernel
+from ..kernels.compiler import KernelArray, kernel
+from ..support.arguments import Bits, Integers
 
 # About the LUT4 of one entry of each kind of table.
 ADD_COST, SELECT_COST, WAGNER_COST, BLOCK_COST = 8, 15, 20, 19
@@ -72,7 +73,7 @@ def _below(limit: int, rng: random.Random) -> int:
     return int(rng.random() * limit)
 
 
-def _light_codewords(code: LinearCode, rng: random.Random) -> Array:
+def _light_codewords(code: LinearCode, rng: random.Random) -> Integers:
     """Return the lightest first, of the sums of up to three rows of many systematic generator
     matrices."""
     found = []
@@ -84,20 +85,20 @@ def _light_codewords(code: LinearCode, rng: random.Random) -> Array:
     return words[np.argsort(np.bitwise_count(words), kind="stable")][:_LIGHT_WORDS]
 
 
-def _lightest(words: Array, weights: Array, rng: random.Random) -> int:
+def _lightest(words: Integers, weights: Bits, rng: random.Random) -> int:
     """Return a random one of the words of least weight."""
     tied = words[weights == weights.min()]
     return int(tied[_below(len(tied), rng)])
 
 
-def _disjoint(words: Array, used: int, rng: random.Random) -> Iterator[int]:
+def _disjoint(words: Integers, used: int, rng: random.Random) -> Iterator[int]:
     while len(words := words[words & used == 0]):
         word = _lightest(words, np.bitwise_count(words), rng)
         used |= word
         yield word
 
 
-def _wagner_blocks(light: Array, rng: random.Random) -> list[int]:
+def _wagner_blocks(light: Integers, rng: random.Random) -> list[int]:
     """Return half of a light codeword, and then disjoint words that have the same syndrome."""
     block = _lightest(light, np.bitwise_count(light), rng)
     positions = sorted(positions_in(block), key=lambda _: rng.random())
@@ -106,14 +107,14 @@ def _wagner_blocks(light: Array, rng: random.Random) -> list[int]:
     return [block, *_disjoint(light[light != block] ^ block, block, rng)]
 
 
-def _disjoint_codewords(light: Array, rng: random.Random) -> list[int]:
+def _disjoint_codewords(light: Integers, rng: random.Random) -> list[int]:
     """Return disjoint codewords, and then for each two neighbours the codewords within them."""
     cells = list(_disjoint(light, 0, rng))
     within = [light[light & ~(left | right) == 0] for left, right in pairwise(cells)]
     return [*cells, *(int(word) for words in within for word in words)]
 
 
-def _nested_codewords(light: Array, rng: random.Random) -> list[int]:
+def _nested_codewords(light: Integers, rng: random.Random) -> list[int]:
     """Return codewords of which each adds as few positions as possible to those before it."""
     chosen, used = [], 0
     while len(light := light[light & ~used != 0]):
@@ -131,7 +132,9 @@ def positions_in(mask: int) -> list[int]:
     return [position for position in range(mask.bit_length()) if mask >> position & 1]
 
 
-def _section(order: list[int], start: int, end: int, choices: Array, syndromes: Array) -> Section:
+def _section(
+    order: list[int], start: int, end: int, choices: Integers, syndromes: Integers
+) -> Section:
     positions = sum(1 << position for position in order[start:end])
     choice = int(choices[start, end])
     if choice > 0:
@@ -151,7 +154,7 @@ def _section(order: list[int], start: int, end: int, choices: Array, syndromes: 
 
 
 @kernel
-def _ranks(order: Array, columns: Array) -> Array:
+def _ranks(order: KernelArray, columns: KernelArray) -> KernelArray:
     """In the result, ranks[a, b] is the rank of the columns of the positions order[a:b]."""
     n = len(order)
     ranks = np.zeros((n + 1, n + 1), np.int64)
@@ -169,7 +172,9 @@ def _ranks(order: Array, columns: Array) -> Array:
 
 
 @kernel
-def _divide(order: Array, columns_of_h: Array, columns_of_g: Array) -> tuple[int, Array]:
+def _divide(
+    order: KernelArray, columns_of_h: KernelArray, columns_of_g: KernelArray
+) -> tuple[int, KernelArray]:
     """(the least cost, choices). choices[a, b] is where to halve the section order[a:b].
 
     A negative choice divides it into blocks instead, and is minus the length of the first.

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..codes.linear import LinearCode
-from ..kernels.compiler import Array, kernel
+from ..kernels.compiler import KernelArray, kernel
 from ..kernels.min_plus import LANES, min_plus
 from .circuit import Circuit, Kind
 from .folding import circuit_of
@@ -30,11 +30,11 @@ _Terms = tuple[tuple[int, int], ...]
 class Graph(NamedTuple):
     """Node 2p + b is the leaf of the value b at position p, and node 2n has the cost 0."""
 
-    starts: Array
+    starts: KernelArray
     """For each later node, this is the first row of its terms. The last entry is their number."""
-    terms: Array
+    terms: KernelArray
     """Each row has the two nodes of a sum."""
-    outputs: Array
+    outputs: KernelArray
     """For each leaf, this is the node of the best codeword that passes through it."""
 
 
@@ -93,7 +93,9 @@ def _add_forward_pass(circuit: Circuit, node: Callable[[_Terms], int]) -> int:
 
 
 @kernel
-def forward_backward(llrs: Array, graph: Graph, output: Array, stop: Array) -> None:
+def forward_backward(
+    llrs: KernelArray, graph: Graph, output: KernelArray, stop: KernelArray
+) -> None:
     n = llrs.shape[1]
     starts, terms, outputs = graph.starts, graph.terms, graph.outputs
     nodes = 2 * n + len(starts)

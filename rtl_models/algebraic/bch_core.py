@@ -14,7 +14,7 @@ from ...golden.codes.roots import exponents_of_roots, irreducible_factors, remai
 from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius
 from ...golden.hard.method import algebraic_method, cyclic_method, why_not_algebraic
-from ...golden.kernels.compiler import Array
+from ...golden.support.arguments import Bits
 from ..common.core import DecoderCore
 from ..common.invariants import Invariants
 from ..common.linear import linear_map
@@ -123,7 +123,7 @@ class BCHCore(DecoderCore):
     def facts(self) -> dict[str, int]:
         return super().facts() | {"interval_bound": self.period}
 
-    def directed_errors(self, rng: np.random.Generator) -> list[Array]:
+    def directed_errors(self, rng: np.random.Generator) -> list[Bits]:
         return patterns_with_a_zero_syndrome(self._cyclic, rng)
 
     def _prove(self, sample: int, progress: Progress) -> Proof:

@@ -16,7 +16,6 @@ from ...golden.hard.method import (
     cyclic_method,
     why_not_algebraic,
 )
-from ...golden.kernels.compiler import Array
 from ..common.core import Core, DecoderCore, class_that_serves
 from ..common.invariants import Invariants
 from ..common.streams import delayed, named, remark
@@ -79,7 +78,7 @@ class AlgebraicCore(DecoderCore):
     def model(self) -> AlgebraicDecoder:
         return AlgebraicDecoder(self.code, radius=self.radius)
 
-    def directed_errors(self, rng: np.random.Generator) -> list[Array]:
+    def directed_errors(self, rng: np.random.Generator) -> list[np.ndarray]:
         return [words_of(self._cyclic, group) for group in branching_patterns(self._cyclic, rng)]
 
     def _prove(self, sample: int, progress: Progress) -> Proof:

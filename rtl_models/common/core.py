@@ -18,7 +18,6 @@ from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius
 from ...golden.hard.bounded_distance import BoundedDistanceDecoder
 from ...golden.hard.method import HardMethod, hard_method
-from ...golden.kernels.compiler import Array
 from ...golden.soft.fixed_point import FixedPointDecoder
 from ...golden.support.arguments import Integers
 from .built import BuiltComponent
@@ -162,7 +161,7 @@ class Core(BuiltComponent):
         nothing = np.zeros((0, self.code.n), np.int8 if self.soft else np.uint8)
         return self.clocks_for(nothing) is not None
 
-    def directed_errors(self, rng: np.random.Generator) -> list[Array]:
+    def directed_errors(self, rng: np.random.Generator) -> list[np.ndarray]:
         """Return groups of error patterns, as words, that each reach a corner of this
         architecture."""
         return []
@@ -207,7 +206,7 @@ class DecoderCore(Core):
     def __init__(
         self,
         code: LinearCode,
-        places: Array,
+        places: Integers,
         *,
         radius: Radius = None,
         method: HardMethod | None = None,
@@ -304,6 +303,4 @@ def class_that_serves(
     classes: Sequence[type[Core]], code: LinearCode, radius: int | None = None
 ) -> type[Core] | None:
     """Return the first of an architecture's classes that serves a code."""
-    # A class without a radius is asked only about the code.
-    asked = (code,) if radius is None else (code, radius)
-    return next((core for core in classes if core.why_not(*asked) is None), None)
+    return next((core for core in classes if core.why_not(code, radius) is None), None)

@@ -7,9 +7,10 @@ import numpy as np
 from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value
 from amaranth.lib import data
 
+from ...golden import AlgebraicDecoder, HardDecoder
 from ...golden.decoding.evidence import Claim, Progress, Proof, Status
 from ...golden.hard.bounded_distance import BoundedDistanceDecoder
-from ...golden.kernels.compiler import Array
+from ...golden.support.arguments import Bits
 from ..common.core import DecoderCore, ThresholdTests
 from ..common.invariants import Invariants
 from ..common.pipeline import Timed, held
@@ -63,7 +64,9 @@ class ErasureCore(DecoderCore):
         self._complete(Timing(max_latency=max_latency, max_interval=max_interval))
 
     def model(self) -> BoundedDistanceDecoder:
-        return type(self.inner.model())(self.code, radius=self.radius, erasures=True)
+        is_algebraic = isinstance(self.inner.model(), AlgebraicDecoder)
+        build = AlgebraicDecoder if is_algebraic else HardDecoder
+        return build(self.code, radius=self.radius, erasures=True)
 
     def facts(self) -> dict[str, int]:
         facts = super().facts() | {"erasure_distance": self._distance}
@@ -72,7 +75,7 @@ class ErasureCore(DecoderCore):
     def most_words(self, beats: int) -> int:
         return self._depth + 1 + -(-self._verdict_clock // _MIN_PERIOD)
 
-    def directed_errors(self, rng: np.random.Generator) -> list[Array]:
+    def directed_errors(self, rng: np.random.Generator) -> list[Bits]:
         return self.inner.directed_errors(rng)
 
     def threshold_tests(self) -> ThresholdTests | None:

@@ -8,8 +8,7 @@ from amaranth import Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...golden.kernels.compiler import Array
-from ...golden.support.arguments import Bits
+from ...golden.support.arguments import Bits, Integers
 from ..common.core import DecoderCore
 from ..common.streams import named, remark
 
@@ -34,7 +33,7 @@ class TwoPasses(wiring.Component):
         given = core.o.payload.shape()
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
 
-    def latencies(self, words: Bits, erased: Bits) -> Array:
+    def latencies(self, words: Bits, erased: Bits) -> Integers:
         """Return the exact clocks of an idle unit, if only the words with erasures go through
         twice."""
         core, rows = self.core, np.flatnonzero(erased.any(axis=1))

@@ -14,9 +14,9 @@ from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius
 from ...golden.hard.method import PermutationMethod, cyclic_method, hard_method
 from ...golden.hard.trapping_corners import lane_limits
-from ...golden.kernels.compiler import Array
 from ...golden.permutation.proof import prove_cover
 from ...golden.permutation.schedule import complementary_sets, lane_trap, positions_of
+from ...golden.support.arguments import Bits
 from ..common.core import Core, DecoderCore, class_that_serves
 from ..common.invariants import Invariants
 from ..common.streams import delay_line, delayed, named, remark
@@ -87,7 +87,7 @@ class ParallelCore(DecoderCore):
     def class_for(cls, code: LinearCode) -> type[Core]:
         return class_that_serves(PARALLEL_CLASSES, code) or cls
 
-    def directed_errors(self, rng: np.random.Generator) -> list[Array]:
+    def directed_errors(self, rng: np.random.Generator) -> list[Bits]:
         lanes = len(self._sets[0].positions) + 1
         return [group for s in self._sets for group in lane_limits(self._cyclic, s, lanes, rng)]
 

@@ -1,7 +1,6 @@
 # amaranth: UnusedElaboratable=no
 """This module holds the permutation decoder: no field arithmetic, only wiring and counting."""
 
-from collections.abc import Sequence
 from functools import reduce
 from operator import or_
 from typing import Annotated
@@ -14,9 +13,9 @@ from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius
 from ...golden.hard.method import PermutationMethod, cyclic_method, hard_method
 from ...golden.hard.trapping_corners import lane_limits, latest_trapped, trapping_steps
-from ...golden.kernels.compiler import Array
 from ...golden.permutation.proof import prove_schedule
 from ...golden.permutation.schedule import lane_trap, lanes_and_steps, load_schedule, positions_of
+from ...golden.support.arguments import Bits, Integers
 from ..common.core import DecoderCore
 from ..common.invariants import Invariants
 from ..common.streams import named, remark
@@ -27,12 +26,12 @@ from ..trapping.trap import ErrorCounter, ErrorTrap
 _GATES_PER_CLOCK = 3
 
 
-def _moved_back(word: Value, move: Sequence[int]) -> Value:
+def _moved_back(word: Value, move: Integers) -> Value:
     return Cat(word[int(position)] for position in move)
 
 
-def _moved(word: Value, move: Sequence[int]) -> Value:
-    return _moved_back(word, sorted(range(len(move)), key=lambda position: move[position]))
+def _moved(word: Value, move: Integers) -> Value:
+    return _moved_back(word, np.argsort(move))
 
 
 _DIAGRAM = """
@@ -87,12 +86,12 @@ class PermutationCore(DecoderCore):
     def threshold_tests(self) -> ErrorTrap:
         return self.trap
 
-    def latencies(self, received: Array) -> Array:
+    def latencies(self, received: Bits) -> Integers:
         steps = trapping_steps(self._cyclic, self._schedule.positions, self._rule, received)
         trapped = steps + sum(np.divmod(steps, self._schedule.run)) + self._counter.latency
         return np.where(steps < self._steps, trapped, self._steps - 1) + self.trap.latency + 4
 
-    def directed_errors(self, rng: np.random.Generator) -> list[Array]:
+    def directed_errors(self, rng: np.random.Generator) -> list[Bits]:
         slowest = latest_trapped(self._cyclic, self._schedule.positions, self._rule, rng)
         lanes = len(self.trap.tests)
         return [slowest, *lane_limits(self._cyclic, self._schedule.information, lanes, rng)]

@@ -5,12 +5,13 @@ once."""
 import numpy as np
 from amaranth import Module
 from amaranth.lib import wiring
+from numpy.typing import NDArray
 
 from ...golden import LinearCode, SoftCoreDecoder
-from ...golden.kernels.compiler import Array
 from ...golden.soft.core_model import Effort
 from ...golden.soft.fixed_point import LLRBits, Margin
 from ...golden.soft.quantiser import DEFAULT_LLR_BITS
+from ...golden.support.arguments import Integers
 from ..common.core import LLRCore
 from ..common.invariants import Invariants
 from ..common.streams import remark
@@ -77,7 +78,7 @@ class SoftCore(LLRCore):
     def model(self) -> SoftCoreDecoder:
         return self._model
 
-    def result_clocks(self, received: Array) -> Array:
+    def result_clocks(self, received: NDArray[np.int8]) -> Integers:
         levels = self._model.levels(received)
         steps, waits_for_hard_core, erased = self._model.work_for(levels)
         searches = np.maximum(steps + self._search.latency, self.code.n)

@@ -17,7 +17,7 @@ from ...golden.decoding.evidence import Evidence, Progress, Proof
 from ...golden.decoding.radius import Radius
 from ...golden.hard.method import SearchMethod, hard_method
 from ...golden.hard.trials import MAX_TRIAL_RADIUS, catching_steps, flipped_at, trial_count
-from ...golden.kernels.compiler import Array
+from ...golden.support.arguments import Bits, Integers
 from ..common.core import DecoderCore
 from ..common.invariants import Invariants
 from ..common.streams import delayed, named, remark
@@ -71,7 +71,7 @@ class SyndromeCore(DecoderCore):
         counts = [trial_count(self.code.n, weight) for weight in range(self.radius + 1)]
         return [self._clocks_of(count - 1) for count in counts]
 
-    def latencies(self, received: Array) -> Array:
+    def latencies(self, received: Bits) -> Integers:
         fields = self.model().decode_checked(received)
         errors = (fields["codeword"] ^ received)[:, ::-1]
         steps = np.full(len(received), self._steps - 1)
@@ -81,10 +81,10 @@ class SyndromeCore(DecoderCore):
             steps[rows] = catching_steps(patterns, self.code.n)
         return steps + self._clocks_of(0)
 
-    def _patterns(self, weight: int) -> Array:
+    def _patterns(self, weight: int) -> Integers:
         return np.array(list(combinations(range(self.code.n), weight)))
 
-    def directed_errors(self, rng: np.random.Generator) -> list[Array]:
+    def directed_errors(self, rng: np.random.Generator) -> list[Bits]:
         """Return the patterns of each weight that are caught first, and those that are caught
         last."""
         groups = []

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...golden import LinearCode
-from ...golden.kernels.compiler import Array, leaf_kernel
+from ...golden.kernels.compiler import KernelArray, leaf_kernel
 from ...golden.kernels.threads import end_if_dropped
 from ...golden.support.arguments import Bits, Floats, Integers
 from ...golden.theory.channels import Channel, Gaussian
@@ -184,7 +184,7 @@ def list_errors(sent: Bits, decoded: Decoded, first: int = 0) -> Integers:
 
 
 @leaf_kernel
-def _scatter(exponentials: Array, rate: float, position: int, bits: Array) -> int:
+def _scatter(exponentials: KernelArray, rate: float, position: int, bits: KernelArray) -> int:
     """Set bits after geometric gaps; return the position reached."""
     for draw in exponentials:
         position += 1 + int(min(draw / rate, 1e15))
@@ -195,7 +195,9 @@ def _scatter(exponentials: Array, rate: float, position: int, bits: Array) -> in
 
 
 @leaf_kernel
-def _list_errors(sent: Array, decoded: Array, ok: Array, first: int, rows: Array) -> int:
+def _list_errors(
+    sent: KernelArray, decoded: KernelArray, ok: KernelArray, first: int, rows: KernelArray
+) -> int:
     count = 0
     for frame in range(len(sent)):
         wrong = 0

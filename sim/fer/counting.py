@@ -100,7 +100,7 @@ class Counting(Job):
     def unsaved_rows(self) -> list[Row]:
         row = self._unsaved
         self._unsaved = Row(self._blank, self._seed, self._unsaved.end)
-        return [row] if row.point.frames else []
+        return [row] if row.point.samples else []
 
 
 def _counted(blank: FerPoint, outcome: Outcome, wanted: int) -> FerPoint:

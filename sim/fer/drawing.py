@@ -76,7 +76,7 @@ def draw_curve(
     colour = style["color"]
     levels, rates = [p.level for p in seen], [value_of(p, rate) or 0.0 for p in seen]
     style = {"linewidth": 1.2, "markersize": 4.5, **style}
-    axes.plot(levels, rates, label=label, **style)
+    axes.plot(levels, rates, label=label)[0].set(**style)
     if rate == "fer" and seen:
         axes.vlines(levels, *np.array([p.interval() for p in seen]).T, color=colour, linewidth=0.8)
     for point in curve:

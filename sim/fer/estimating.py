@@ -91,7 +91,7 @@ class Estimating(Job):
         total = self.totals[level]
         if fer < MIN_FER and not total.runs:
             message = "%s is left out: its FER is below %g, the limit of --rare"
-            logging.getLogger("quadres").warning(message, total.title, MIN_FER)
+            logging.getLogger("quadres").warning(message, total.place, MIN_FER)
             self._needed[level] = 0
             return
         # Six digits are what any spreadsheet keeps, and a resumed run must see the same numbers.

@@ -60,7 +60,7 @@ class Point:
         return *key, self.channel, self.parameter
 
     @property
-    def title(self) -> str:
+    def place(self) -> str:
         level = f"{self.level:g} dB" if self.p is None else f"p = {self.level:g}"
         return f"{code_of(self.code).name} {self.decoder} at {level}"
 
@@ -90,9 +90,9 @@ class FerPoint(Point):
     """These are wrong messages that the decoder called a success."""
     bit_errors: int = 0
     """These are wrong message bits."""
-    steps: int = 0
+    steps: int = field(default=0, compare=False)
     """This is the total of the steps that the decoder reported."""
-    step_frames: int = 0
+    step_frames: int = field(default=0, compare=False)
     """These are the frames for which it did so."""
 
     def __add__(self, other: Point) -> "FerPoint":
@@ -151,7 +151,7 @@ class FerEstimate(Point):
         return replace(self, runs=self.runs + other.runs, seconds=self.seconds + other.seconds)
 
     def __repr__(self) -> str:
-        return f"<FerEstimate of {self.title}: about {self.fer:.3g}, from {self.samples} runs>"
+        return f"<FerEstimate of {self.place}: about {self.fer:.3g}, from {self.samples} runs>"
 
     @property
     def samples(self) -> int:

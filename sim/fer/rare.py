@@ -19,11 +19,10 @@ import numpy as np
 import scipy
 
 from ...golden import LinearCode
-from ...golden.kernels.compiler import Array
 from ...golden.kernels.threads import end_if_dropped
-from ...golden.support.arguments import Bits
+from ...golden.support.arguments import Bits, Floats, Integers
 from ...golden.theory.channels import BitFlips, Channel
-from ...golden.theory.levels import MAX_DB, MIN_DB, Floats
+from ...golden.theory.levels import MAX_DB, MIN_DB
 from .chain import Chain, list_errors, random_messages
 from .strong_errors import StrongErrors
 
@@ -57,7 +56,7 @@ class _Frames(NamedTuple):
     message_errors: Bits
     """This is the decoded message plus the one sent."""
 
-    def take(self, rows: Array) -> "_Frames":
+    def take(self, rows: Integers) -> "_Frames":
         return _Frames._make(column[rows] for column in self)
 
     def joined(self, others: "_Frames") -> "_Frames":
@@ -154,7 +153,7 @@ class _Sampler:
         if not self._receiver.soft:  # it sees only bit flips, which leave less to chance
             self.channel = BitFlips(chain.code, max(self.channel.raw_ber, 1e-300))
 
-    def errors(self, messages: Bits, values: Floats) -> tuple[Array, Bits]:
+    def errors(self, messages: Bits, values: Floats) -> tuple[Integers, Bits]:
         """Return the indices of the frames that fail, and their message_errors."""
         end_if_dropped()
         words, channel = self._code.encode(messages), self.channel
@@ -166,7 +165,7 @@ class _Sampler:
         rows = list_errors(messages, decoded)[:, 0]
         return rows, messages[rows] ^ decoded.messages[rows]
 
-    def draw(self, count: int) -> tuple[_Frames, Array]:
+    def draw(self, count: int) -> tuple[_Frames, Integers]:
         """Return the failures among some fresh frames, and their indices."""
         messages = random_messages(self._rng, count, self._code.k)
         normals = self._rng.standard_normal((count, self._code.n))
@@ -219,11 +218,11 @@ class _Sampler:
             (fer, frames) = self._with_outliers(fer, frames)
         return fer, frames
 
-    def _resampled(self, weights: Floats, size: int) -> Array:
+    def _resampled(self, weights: Floats, size: int) -> Integers:
         marks = (self._rng.random() + np.arange(size)) / size * weights.sum()
         return np.searchsorted(np.cumsum(weights), marks).clip(max=len(weights) - 1)
 
-    def _failures(self, normals: Floats) -> tuple[_Frames, Array]:
+    def _failures(self, normals: Floats) -> tuple[_Frames, Integers]:
         """Return the frames that fail, with fresh messages, and their indices."""
         messages = random_messages(self._rng, len(normals), self._code.k)
         rows, message_errors = self.errors(messages, self.channel.values(normals))

@@ -137,12 +137,13 @@ class _UsersDecoder(Receiver):
                 "the decoder must return the messages, (messages, ok), or an object with message "
                 f"and ok, not a tuple of {len(result)}"
             )
-        if n != k and np.shape(given)[-1:] == (n,):
+        given = np.asarray(given)
+        if n != k and given.shape[-1:] == (n,):
             raise ValueError(
                 f"the decoder must return messages of {k} bits, not words of {n}; "
                 "code.message_of(words) gives them"
             )
-        messages = as_bits("the decoded messages", np.asarray(given), k)
+        messages = as_bits("the decoded messages", given, k)
         ok = np.asarray(ok, dtype=np.bool_)
         if messages.shape[:-1] != (frames,) or ok.shape != (frames,):
             raise ValueError(

@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
-from typing import BinaryIO, NamedTuple, TypeVar
+from typing import BinaryIO, NamedTuple, TypeVar, cast
 
 import portalocker
 
@@ -228,7 +228,8 @@ class ResultsFile:
         """Return the total so far of this point and seed, and the number of its next frame or
         run."""
         rows = self._groups.get(_key_of(blank, seed), [])
-        return sum((row.point for row in rows), blank), rows[-1].end if rows else 0
+        total = cast(_Point, sum((row.point for row in rows), blank))
+        return total, rows[-1].end if rows else 0
 
     def append(self, rows: list[Row]) -> None:
         lines = []

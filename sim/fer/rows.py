@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ...golden.codes.gf2 import MAX_CHECKS, MAX_LENGTH
@@ -158,7 +158,7 @@ def row_from(cells: dict[str, str]) -> Row:
         return Row(FerEstimate(**vars(where), runs=((fer, ber),)), whole("seed"), whole("run"))
     has_steps = version > 3 and any(map(cells.get, STEP_COUNTS))
     names = (*COUNTS, *STEP_COUNTS) if has_steps else COUNTS
-    counts = FerPoint(**vars(where) | {name: whole(name) for name in names})
+    counts = replace(FerPoint(**vars(where)), **{name: whole(name) for name in names})
     if not counts.undetected_errors <= counts.frame_errors <= counts.frames:
         raise ValueError("there are more errors than frames")
     if counts.step_frames > counts.frames:

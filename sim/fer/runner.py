@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 from numbers import Real
 from pathlib import Path
+from typing import cast
 
 from ...golden import LinearCode
 from ...golden.codes.catalogue import CodeLike, as_code
@@ -82,9 +83,8 @@ def run_fer(
         if (ebn0_db is None) == (p is None):
             raise ValueError("a channel of your own must have its levels as one of ebn0_db and p")
     kind, levels = channel_and_levels(channel, ebn0_db, p)
-    listed = (
-        [codes] if isinstance(codes, str | Encodes) or not isinstance(codes, Iterable) else codes
-    )
+    is_several = isinstance(codes, Iterable) and not hasattr(codes, "encode")
+    listed = cast(Iterable[CodeLike | Encodes], codes if is_several else [codes])
     options = dict(options or {}) | ({} if llr_bits is None else {"llr_bits": llr_bits})
     chains = _without_repeats(
         Chain(code, one, its_options, kind, users_channel)
@@ -120,9 +120,9 @@ def run_fer(
 
 
 def _as_code(code: CodeLike | Encodes) -> LinearCode | UsersCode:
-    if isinstance(code, Encodes) and not isinstance(code, LinearCode | str):
-        return UsersCode.of(code)
-    return as_code(code)
+    if isinstance(code, LinearCode | str) or not hasattr(code, "encode"):
+        return as_code(cast(CodeLike, code))
+    return UsersCode.of(cast(Encodes, code))
 
 
 def _take_fingerprints(chains: Sequence[Chain], level: float, path: Path) -> list[Point]:

@@ -10,8 +10,8 @@ from math import comb
 import numpy as np
 import scipy
 
-from ...golden.kernels.compiler import Array, kernel
-from ...golden.theory.levels import Floats
+from ...golden.kernels.compiler import KernelArray, kernel
+from ...golden.support.arguments import Floats, Integers
 
 # These are choices. Any values give an unbiased estimate, and they set only its scatter.
 _MAX_WRONG = 6
@@ -46,7 +46,7 @@ class StrongErrors:
             frames[_SHIFTED:, :count] = scipy.special.ndtri(chances)
         return rng.permuted(normals.reshape(-1, self._n), axis=1)
 
-    def weights(self, held: Floats, fresh: Floats, rows: Array) -> Floats:
+    def weights(self, held: Floats, fresh: Floats, rows: Integers) -> Floats:
         """Return what each held frame, and then each of these rows of a draw, adds to the FER.
 
         This is multiple importance sampling (Veach and Guibas, 1995).
@@ -71,7 +71,7 @@ class StrongErrors:
 
 
 @kernel
-def _sum_of_products(rows: Array, count: int) -> Array:
+def _sum_of_products(rows: KernelArray, count: int) -> KernelArray:
     """For each row, over all ways to choose ``count`` of its values."""
     sums = np.zeros((len(rows), count + 1))
     sums[:, 0] = 1

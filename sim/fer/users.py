@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Protocol, runtime_checkable
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,7 +24,6 @@ _one_at_a_time = threading.Lock()
 ChannelFunction = Callable[[Bits, float, np.random.Generator], ArrayLike]
 
 
-@runtime_checkable
 class Encodes(Protocol):
     """It also has ``name``, ``n`` and ``k``."""
 
@@ -53,7 +52,7 @@ class UsersCode(CodeSize):
         name = (name if name[:1].isalpha() else f"code_{name}")[:40]
         # A hash gives the same messages under every version of NumPy.
         noise = hashlib.shake_128(b"").digest(_DIGESTED_MESSAGES * k)
-        messages = np.frombuffer(noise, np.uint8).reshape(-1, k) & 1
+        messages = np.frombuffer(noise, np.uint8).reshape(-1, k) % np.uint8(2)
         words = UsersCode("", name, n, k, encoder).encode(messages)
         digest = hashlib.sha256(words.tobytes()).hexdigest()
         return UsersCode(f"{name}@{n}-{k}-{digest[:10]}", name, n, k, encoder)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...golden.kernels.compiler import Array, inlined, leaf_kernel
+from ...golden.kernels.compiler import KernelArray, inlined, leaf_kernel
 from .logic import FALSE, TRUE, Undecided
 
 # These are choices. The largest diagram takes about a gigabyte.
@@ -22,14 +22,14 @@ _FULL = 0  # This is no literal.
 
 
 class _Tables(NamedTuple):
-    nodes: Array
+    nodes: KernelArray
     """Each row has a level, and the high and the low branch."""
-    count: Array
-    slots: Array
+    count: KernelArray
+    slots: KernelArray
     """This is a hash table of the nodes' numbers."""
-    choices: Array
+    choices: KernelArray
     """Each row has the three arguments of a recent choice, and its result."""
-    stack: Array
+    stack: KernelArray
 
 
 def _new_tables(size: int) -> _Tables:
@@ -105,14 +105,14 @@ def _node(level: int, high: int, low: int, tables: _Tables) -> int:
 
 
 @leaf_kernel
-def _insert_again(nodes: Array, tables: _Tables) -> None:
+def _insert_again(nodes: KernelArray, tables: _Tables) -> None:
     for number in range(TRUE + 1, len(nodes)):
         level, high, low = nodes[number, 0], nodes[number, 1], nodes[number, 2]
-        _node(np.int64(level), np.int64(high), np.int64(low), tables)
+        _node(level, high, low, tables)
 
 
 @inlined
-def _branch(literal: int, level: int, side: int, nodes: Array) -> int:
+def _branch(literal: int, level: int, side: int, nodes: KernelArray) -> int:
     if nodes[abs(literal), 0] != level:
         return literal
     return nodes[abs(literal), side] * (1 if literal > 0 else -1)
@@ -131,7 +131,7 @@ def _choice(f: int, g: int, h: int, tables: _Tables) -> int:
         if abs(f) == TRUE or g == h:
             result = g if f == TRUE else h
         elif known[0] == f and known[1] == g and known[2] == h:
-            result = np.int64(known[3])
+            result = known[3]
         else:
             result = _FULL
             call = stack[depth]

@@ -131,7 +131,13 @@ class ExpressionParser:
         left = self._unary()
         while _PRECEDENCE.get(self._next.text, -1) >= lowest:
             sign = self._take().text
+            module, earlier = self._module, len(self._module.reads)
             left = self._applied(sign, left, self._binary(_PRECEDENCE[sign] + 1))
+            kinds = [module.nets[bits.name].kind for bits in module.reads[earlier:]]
+            self._require(
+                sign not in ("<<", ">>") or "memory" not in kinds,
+                "Icarus cannot shift by a word of a memory; assign it to a wire first",
+            )
         return left
 
     def _applied(self, sign: str, left: Shape, right: Shape) -> Shape:

@@ -1,12 +1,12 @@
 """This module holds a design as Yosys reads it: flat, in single gates, and with no optimisation."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from graphlib import CycleError, TopologicalSorter
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Protocol
 
 from ...gen.tools import run_yosys
 from ...golden.support.shipped import Json
@@ -110,6 +110,18 @@ def read_netlists(files: dict[str, str], designs: list[tuple[str, str, str]]) ->
         ]
 
 
+class Gates(Protocol):
+    """Functions are literals, and a negative literal is a complement."""
+
+    def variable(self, name: Hashable, /) -> int: ...
+
+    def both(self, a: int, b: int, /) -> int: ...
+
+    def differ(self, a: int, b: int, /) -> int: ...
+
+    def choice(self, select: int, if_set: int, otherwise: int, /) -> int: ...
+
+
 class Clock:
     """This is the value of each bit within one clock.
 
@@ -118,7 +130,7 @@ class Clock:
     """
 
     def __init__(
-        self, netlist: Netlist, logic: Any, source: Callable[[Bit, Cell | None], int]
+        self, netlist: Netlist, logic: Gates, source: Callable[[Bit, Cell | None], int]
     ) -> None:
         self._netlist, self._logic, self._source = netlist, logic, source
         self._values: dict[Bit, int] = {"0": FALSE, "1": TRUE}

@@ -18,7 +18,7 @@ from ...golden.hard.method import algebraic_method, hard_method, why_not_algebra
 from ...golden.support.arguments import shown, whole_number
 from ...rtl_models import CoreOptions
 from ...rtl_models.common.core import ThresholdTests
-from ...rtl_models.options import CoreKeywords
+from ...rtl_models.options import CoreKeywords, options_from
 from ..hdl.exhaustive import exhaust, exhaustion_for
 from ..hdl.short_run import short_simulation
 from ..hdl.simulators import what_is_missing
@@ -56,7 +56,7 @@ def prove(
     Proved, of the method: it corrects every pattern of 1 to 3 errors.
     """
     sample = whole_number("sample", sample, 1, 10**9)
-    code, chosen = as_code(code), CoreOptions(arch, lanes=lanes, **options)
+    code, chosen = as_code(code), options_from(arch, lanes, options)
     radius = chosen.settings.get("radius")
     about_hardware = bool(
         arch or verilog or chosen.changed.keys() - ({"radius"} if decoder else set())

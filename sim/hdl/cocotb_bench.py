@@ -7,11 +7,11 @@ import json
 import os
 import sys
 from pathlib import Path
-from typing import Any
 
 import cocotb
 import cocotb_tools.config
 from cocotb.clock import Clock
+from cocotb.handle import HierarchyObject
 from cocotb.simtime import get_sim_time
 from cocotb.triggers import FallingEdge, First, RisingEdge, Timer
 from cocotb_tools.runner import get_runner
@@ -24,7 +24,7 @@ _PERIOD_NS = 10
 class _Pins:
     """Between calls the time is that of a falling clock edge."""
 
-    def __init__(self, dut: Any) -> None:
+    def __init__(self, dut: HierarchyObject) -> None:
         self._dut = dut
 
     async def clock(self, **inputs: int) -> Outputs:
@@ -46,7 +46,7 @@ class _Pins:
 
 
 @cocotb.test()
-async def both_cores(dut: Any) -> None:
+async def both_cores(dut: HierarchyObject) -> None:
     # A clock outside Python lets the long waits for a result pass at the simulator's own speed.
     Clock(dut.clk, _PERIOD_NS, "ns", impl="gpi").start(start_high=False)
     logs = {}

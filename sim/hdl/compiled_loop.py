@@ -9,11 +9,11 @@ from tempfile import TemporaryDirectory, TemporaryFile
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...gen.beats import patience
 from ...gen.design import Design
 from ...gen.sides import StreamSide
-from ...golden.kernels.compiler import Array
 from ...golden.kernels.threads import end_if_dropped
 from .simulators import SimulatorError, pin_width, run_tool, write_sources
 
@@ -24,12 +24,12 @@ _SECONDS_BETWEEN_LOOKS = 0.1
 class Observed(NamedTuple):
     """This holds what came out, for as many words as did."""
 
-    given: Array
-    user: Array
-    clocks: Array
+    given: np.ndarray
+    user: np.ndarray
+    clocks: np.ndarray
     """They count from the word's last beat, and are UNKNOWN if a stall held it up."""
     fault: str | None = None
-    offered_at: Array | None = None
+    offered_at: np.ndarray | None = None
     """With words back to back, these are the clocks since the first word's last beat."""
 
 
@@ -58,7 +58,7 @@ class CompiledLoop:
     def __init__(self, design: Design, program: Path) -> None:
         self._design, self._program = design, program
 
-    def run(self, side: StreamSide, taken: Array, seed: int) -> Observed:
+    def run(self, side: StreamSide, taken: NDArray[np.uint8], seed: int) -> Observed:
         """Run from a reset, with every other register at random. ``taken`` is as in ``Traffic``."""
         size = pin_width(self._design) // 8
         (words, beats, own_size) = taken.shape

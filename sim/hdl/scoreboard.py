@@ -4,13 +4,14 @@ batches."""
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...gen.beats import UNKNOWN, Traffic, as_integers
 from ...gen.design import Design
 from ...gen.sides import Side
 from ...gen.vectors import ERASED, Vectors
 from ...golden import to_int
-from ...golden.kernels.compiler import Array
+from ...golden.support.arguments import Flags, Integers
 from .compiled_loop import Observed
 
 _MAX_PROBLEMS = 100
@@ -68,7 +69,7 @@ class Scoreboard:
                 shown += f", erased {to_int(received // ERASED):#x}"
             return f"word {number} ({shown}, {vectors.weights[i]} errors)"
 
-        def beats(data: Array) -> str:
+        def beats(data: NDArray[np.uint8]) -> str:
             return " ".join(map(hex, as_integers(data)))
 
         faulty = np.flatnonzero(wrong | untimely | (seen.clocks > bounds))
@@ -90,7 +91,7 @@ class Scoreboard:
         if decoding:
             self._add(weights, wrong, seen)
 
-    def _add(self, weights: Array, wrong: Array, seen: Observed) -> None:
+    def _add(self, weights: Integers, wrong: Flags, seen: Observed) -> None:
         timed = seen.clocks != UNKNOWN
         for row, values in zip(self._sums, (None, wrong, timed, seen.clocks * timed), strict=True):
             row += np.bincount(weights, values, len(row)).astype(np.int64)

@@ -25,8 +25,7 @@ from ...gen.vectors import (
 from ...golden.codes.catalogue import CodeLike
 from ...golden.support.arguments import shown, whole_number
 from ...golden.theory.levels import as_decibels
-from ...rtl_models import CoreOptions
-from ...rtl_models.options import DEFAULT_ARCH, CoreKeywords
+from ...rtl_models.options import DEFAULT_ARCH, CoreKeywords, options_from
 from .runs import check_in_loop, check_protocol
 from .scoreboard import Scoreboard, WeightSummary
 from .short_run import has_icarus, on_icarus
@@ -88,7 +87,7 @@ def verify(
     >>> verify(7, arch="parallel", simulator="amaranth", words=20).passed
     True
     """
-    design, texts = design_for(code, CoreOptions(arch, lanes=lanes, **options), verilog)
+    design, texts = design_for(code, options_from(arch, lanes, options), verilog)
     seed = whole_number("seed", seed, 0, 2**32 - 1)
     if ebn0_db is not None and as_decibels(ebn0_db).ndim:
         raise ValueError(f"ebn0_db must be one number, not {shown(ebn0_db)}")

@@ -44,7 +44,7 @@ class Measurements:
         for a, b in pairwise(p for p in self._curves[str(n), decoder] if p.fer):
             if a.fer > fer >= b.fer:
                 share = np.log(a.fer / fer) / np.log(a.fer / b.fer)
-                return float(a.ebn0_db + share * (b.ebn0_db - a.ebn0_db))
+                return float(a.level + share * (b.level - a.level))
         return nan
 
     def gaps(
@@ -66,7 +66,7 @@ class Measurements:
 
     def _theorems(self) -> Iterator[Claim]:
         points = [(n, p) for n in CODES for p in self._curves[str(n), "hard"]]
-        exact = [(float(hard_fer(QRCode(n), p.ebn0_db)), p.interval()) for n, p in points]
+        exact = [(float(hard_fer(QRCode(n), p.level)), p.interval()) for n, p in points]
         inside = sum(low <= value <= high for value, (low, high) in exact)
         yield Claim(
             "Theorem 1 matches simulated hard decoding at every SNR",

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.quick
 
 
 def timeless(points):
-    return [replace(point, seconds=0) for point in points]
+    return [(replace(point, seconds=0), point.steps, point.step_frames) for point in points]
 
 
 def flips(words, p, rng):
@@ -96,7 +96,7 @@ def test_an_edited_channel_or_encoder_starts_afresh(tmp_path, caplog):
         ({"channel": lambda words, p, rng: words * np.nan}, "NaN"),
         ({"decoder": lambda llrs: (1, 2, 3)}, "not a tuple of 3"),
         ({"decoder": "soft-core(version=2)"}, "version must be that of this release"),
-        ({"decoder": "osd(order=x)"}, "as in osd"),
+        ({"decoder": "osd(order)"}, "as in osd"),
         ({"decoder": "osd(order=1)", "options": {"order": 3}}, "given once"),
     ],
 )
@@ -163,6 +163,7 @@ def test_every_label_is_a_name(capsys):
         make_decoder("hard", 24, radius=2, erasures=True),
         make_decoder("soft-core", 24, effort=9, llr_bits=4),
         make_decoder("ml", 24, max_nodes=10),
+        make_decoder("alp", 24, solver="highs"),
     ]
     labels = [decoder.label for decoder in decoders] + ["osd(order=1 llr_bits=4)", "osd"]
     points = run_fer(QRCode(24), labels, 1, min_errors=5)

@@ -128,7 +128,7 @@ def test_a_file_saved_by_a_spreadsheet_resumes(resave, tmp_path):
         (b"\n", "no header"),
         (bytes(range(256)), "no header"),
         (STORED.read_text().encode("utf-16"), "UTF-16"),
-        (STORED.read_bytes().replace(b"fer-1", b"fer-4"), "later quadres"),
+        (STORED.read_bytes().replace(b"fer-1", b"fer-5"), "later quadres"),
         (STORED.read_bytes().replace(b",seed", b",sown"), "column seed"),
         (
             STORED.read_bytes().replace(b",3,0,", b",3,1.2E+07,"),

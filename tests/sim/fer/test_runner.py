@@ -91,7 +91,7 @@ def test_intervals():
     "change",
     [
         {"codes": []},
-        {"codes": [23, 103]},
+        {"codes": [23, 103], "decoder": "algebraic"},
         {"decoder": "viterbi"},
         {"ebn0_db": []},
         {"ebn0_db": "5:1"},

@@ -98,7 +98,8 @@ def test_soft_cores_in_the_compiled_loop(code, ebn0_db, cycles, need):
 
 def test_a_full_search_after_easy_words_meets_the_interval_bound_exactly(need, rng):
     need("verilator")
-    design, llrs = Design(24, CoreOptions("soft")), np.full((400, 24), 9, np.int8)
+    # With this effort the list takes longer than both passes of the hard core.
+    design, llrs = Design(24, CoreOptions("soft", effort=60)), np.full((400, 24), 9, np.int8)
     noise = rng.choice([-7, 7], (2000, 24)).astype(np.int8)
     steps = design.core.model().decode_checked(noise)["steps"]
     llrs[3::5] = noise[np.argsort(steps)[-80:]]
