@@ -4,13 +4,18 @@ import re
 from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, cast
 
 if TYPE_CHECKING:
     from ..formats.framing.reading import Framing
     from ..formats.readers.format import Format
     from ..golden import LinearCode
     from ..golden.support.flags import Flag
+    from ..rtl_models.options import CoreKeywords
+
+    class _Core(CoreKeywords):
+        code: LinearCode
+        arch: str
 
 
 _BETTER_THAN_THE_DEFAULT = (
@@ -119,11 +124,11 @@ def add_core(parser: ArgumentParser) -> None:
     )
 
 
-def core_of(arguments: Namespace) -> dict[str, Any]:
+def core_of(arguments: Namespace) -> "_Core":
     names = ("arch", "reset", "beat", "message_only", "framed", "id_bits", "erasures")
     names += ("interface", "external_ram")
     shared = {name: getattr(arguments, name) for name in names}
-    return {"code": codes_of(arguments)[0], **shared, **options_of(arguments)}
+    return cast("_Core", {"code": codes_of(arguments)[0], **shared, **options_of(arguments)})
 
 
 def add_decoder(parser: ArgumentParser, *, default: str | None, also: str = "") -> None:

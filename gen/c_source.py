@@ -5,6 +5,7 @@ The code itself is in the templates.
 
 import textwrap
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import SupportsInt
 
 import numpy as np
@@ -19,7 +20,6 @@ from ..golden.soft.fixed_point import FixedPointDecoder
 from ..golden.soft.flip_list import BOX_DELAY
 from ..golden.soft.quantiser import full_scale
 from ..golden.support.arguments import Bits
-from ..golden.support.shipped import Json
 from ..golden.trellis.circuit import Kind
 from ..golden.trellis.folding import circuit_of
 from .design import Design
@@ -31,27 +31,50 @@ _STACK_FOR_PASSES = 64
 _SMALL_CIRCUIT = 100  # entries, of which each takes up to five bytes of stack
 
 
+@dataclass(frozen=True)
+class _Tables:
+    """This is what the templates of a decoder need."""
+
+    templates: tuple[str, ...]
+    array_bytes: int
+    """This is the stack that the decoder's arrays take."""
+    syndrome_bits: int
+    values: dict[str, object]
+
+    def with_two_passes(self, n: int, *templates: str) -> "_Tables":
+        return replace(
+            self,
+            templates=(*self.templates, "two_passes.c", *templates),
+            array_bytes=self.array_bytes + 2 * -(-n // 8) + _STACK_FOR_PASSES,
+        )
+
+
+_NO_DECODER = _Tables((), 0, 0, {})
+
+
 def c_files(design: Design) -> dict[str, str]:
     code, model = design.code, design.core.model()
-    values: Json = {
+    if isinstance(model, TrellisDecoder):
+        tables = _trellis_tables(model)
+    elif isinstance(model, SoftCoreDecoder):
+        tables = _soft_tables(model)
+    else:
+        assert isinstance(model, BoundedDistanceDecoder)
+        tables = _hard_tables(model.method)
+        if design.core.erasures:
+            tables = tables.with_two_passes(code.n, "erasures.c")
+    values = tables.values | {
         "NAME": design.name.upper(),
         "rows": _filled(map(_bytes, code.G)),
         "inversion": _bytes(code.inversion),
         "message_at": _filled(code.message_indices),
         "message_masks": _filled(map(_bytes, code.message_matrix.T)),
+        "decoders": tables.templates,
+        "syndrome_bits": tables.syndrome_bits,
+        "stack_bytes": _STACK_FOR_CALLS + tables.array_bytes,
     }
     if isinstance(model, FixedPointDecoder):
         values |= {"full_scale": full_scale(model.llr_bits), "margin": model.margin}
-    if isinstance(model, TrellisDecoder):
-        values |= _trellis_tables(model)
-    elif isinstance(model, SoftCoreDecoder):
-        values |= _soft_tables(model)
-    elif isinstance(model, BoundedDistanceDecoder):
-        values |= _hard_tables(model.method)
-        if design.core.erasures:
-            values["decoders"] += ["two_passes.c", "erasures.c"]
-            values["array_bytes"] += 2 * -(-code.n // 8) + _STACK_FOR_PASSES
-    values["stack_bytes"] = _STACK_FOR_CALLS + values["array_bytes"]
     return {".h": design.render("codec.h", **values), ".c": design.render("codec.c", **values)}
 
 
@@ -78,7 +101,7 @@ def _type_bits(bits: int) -> int:
     return 32 if bits <= 32 else 64
 
 
-def _trellis_tables(model: TrellisDecoder) -> Json:
+def _trellis_tables(model: TrellisDecoder) -> _Tables:
     foldings = [circuit_of(model.code, 1 << doublings) for doublings in range(6)]
     circuit = next(
         (folding for folding in foldings if folding.size <= _SMALL_CIRCUIT), foldings[-1]
@@ -105,12 +128,9 @@ def _trellis_tables(model: TrellisDecoder) -> Json:
                     right = table.first_position
                 entries.append(f"{{{left}, {right}, {int(odd or table.kind == Kind.SELECT)}}}")
     del firsts["FIRST_SUM"]
-    return {
-        "decoders": ["trellis.c"],
-        # A correlation for each entry, a gap under Wagner's rule, and a byte of the path.
-        "array_bytes": 3 * firsts["ENTRIES"]
-        + 2 * firsts["FIRST_PARITY"]
-        - 3 * firsts["FIRST_MAGNITUDE"],
+    # The stack has a correlation for each entry, a gap under Wagner's rule, and a byte of the path.
+    array_bytes = 3 * firsts["ENTRIES"] + 2 * firsts["FIRST_PARITY"] - 3 * firsts["FIRST_MAGNITUDE"]
+    values: dict[str, object] = {
         "passes": len(circuit.leaders),
         "firsts": firsts,
         "leaders": _syndromes(circuit.leaders, circuit.n),
@@ -123,29 +143,23 @@ def _trellis_tables(model: TrellisDecoder) -> Json:
             for word in table.words
         ),
     }
+    return _Tables(("trellis.c",), array_bytes, 0, values)
 
 
-def _soft_tables(model: SoftCoreDecoder) -> Json:
+def _soft_tables(model: SoftCoreDecoder) -> _Tables:
     code = model.code
     flips = model.flip_list
     checks = model.code.n - model.code.k
-    hard: Json = {"decoders": []}
-    if model.hard:
-        hard = _hard_tables(model.hard.method)
-        hard["decoders"].append("two_passes.c")
-        hard["array_bytes"] += 2 * -(-code.n // 8) + _STACK_FOR_PASSES
-    syndrome_bits = max(_type_bits(checks), hard.get("syndrome_bits", 0))
+    hard = _hard_tables(model.hard.method).with_two_passes(code.n) if model.hard else _NO_DECODER
+    syndrome_bits = max(_type_bits(checks), hard.syndrome_bits)
     # The frame and the elimination; the sort's counts; and the box with its marks.
     array_bytes = (code.k + code.n + 3) * syndrome_bits // 8 + 3 * code.n + checks
-    array_bytes += full_scale(model.llr_bits) + 4 * -(-code.n // 8) + hard.get("array_bytes", 0)
+    array_bytes += full_scale(model.llr_bits) + 4 * -(-code.n // 8) + hard.array_bytes
     if flips.key_bits:
         array_bytes += (
             (2 << flips.key_bits) + (4 << flips.key_bits - flips.column_bits) + 8 * BOX_DELAY
         )
-    return hard | {
-        "array_bytes": array_bytes + _STACK_FOR_SOFT_CALLS,
-        "decoders": [*hard["decoders"], "soft.c"],
-        "syndrome_bits": syndrome_bits,
+    values = hard.values | {
         "check_columns": _syndromes(code.columns, checks),
         "zero_checks": hex(code.clean_syndrome % (1 << checks)),
         "cost_limit": model.cost_limit,
@@ -157,45 +171,41 @@ def _soft_tables(model: SoftCoreDecoder) -> Json:
         "list_steps": _filled("{" + ", ".join(map(str, row)) + "}" for row in flips.table.tolist()),
         "key_flips": _filled(flips.key_flips),
     }
+    array_bytes += _STACK_FOR_SOFT_CALLS
+    return _Tables((*hard.templates, "soft.c"), array_bytes, syndrome_bits, values)
 
 
-def _hard_tables(method: HardMethod) -> Json:
+def _hard_tables(method: HardMethod) -> _Tables:
     if isinstance(method, PermutationMethod):
         tables = _permutation_tables(method)
     elif isinstance(method, BCHMethod) and method.t:
         tables = _bch_tables(method)
     else:
         tables = _search_tables(method)
-    distance = method.erasure_distance
-    return tables | {"radius": method.radius, "t": method.t, "erasure_distance": distance}
+    reach = {"radius": method.radius, "t": method.t, "erasure_distance": method.erasure_distance}
+    return replace(tables, values=tables.values | reach)
 
 
-def _search_tables(method: HardMethod) -> Json:
+def _search_tables(method: HardMethod) -> _Tables:
     code = method.code
     checks = code.n - code.k
-    return {
-        "decoders": ["search.c"],
-        "array_bytes": method.radius,
-        "syndrome_bits": _type_bits(checks),
+    values: dict[str, object] = {
         "start": hex(code.clean_syndrome % (1 << checks)),
         "columns": _syndromes(code.columns, checks),
         "information_indices": _filled(code.message_indices),
         "check_indices": _filled(code.check_indices),
     }
+    return _Tables(("search.c",), method.radius, _type_bits(checks), values)
 
 
-def _bch_tables(method: BCHMethod) -> Json:
+def _bch_tables(method: BCHMethod) -> _Tables:
     code = method.cyclic
     checks, n, field = code.n - code.k, code.cyclic_length, code.field
     element_bits = next(bits for bits in (8, 16, 32, 64) if field.m < bits)
     is_last = code.positions == n
     powers = np.where(is_last, 0, powers_of_beta(field, n)[code.positions % n])
     first_terms = powers_of_beta(field, n)[code.positions * code.roots.run[0] % n] * ~is_last
-    tables: Json = {
-        "decoders": ["bch.c"],
-        # The syndromes, the locator and its correction, and the bits in error.
-        "array_bytes": (4 * code.t + 8) * element_bits // 8 + code.t + 1,
-        "syndrome_bits": _type_bits(checks),
+    values: dict[str, object] = {
         "start": hex(code.clean_syndrome % (1 << checks)),
         "columns": _syndromes(code.columns, checks),
         "last_index": int(code.positions.argmax()) if code.extended else None,
@@ -207,12 +217,14 @@ def _bch_tables(method: BCHMethod) -> Json:
     }
     if field.m < 8:
         log, exp = field.log_tables
-        tables["logarithms"] = _filled([0, *log[1:]])
-        tables["antilogarithms"] = _filled(exp[: 2 * len(log) - 2])
-    return tables
+        values["logarithms"] = _filled([0, *log[1:]])
+        values["antilogarithms"] = _filled(exp[: 2 * len(log) - 2])
+    # The stack has the syndromes, the locator and its correction, and the bits in error.
+    array_bytes = (4 * code.t + 8) * element_bits // 8 + code.t + 1
+    return _Tables(("bch.c",), array_bytes, _type_bits(checks), values)
 
 
-def _permutation_tables(method: PermutationMethod) -> Json:
+def _permutation_tables(method: PermutationMethod) -> _Tables:
     """Build permutation decoding with every lane, on the syndrome alone."""
     code = method.cyclic
     n, positions = code.cyclic_length, positions_of(code)
@@ -226,10 +238,7 @@ def _permutation_tables(method: PermutationMethod) -> Json:
     start = np.bitwise_xor.reduce(word_columns * code.inversion) ^ parity * (code.t % 2)
     bit_in = np.full(n + 1, _REMOVED)
     bit_in[n], bit_in[positions] = _VIRTUAL_PARITY, np.arange(code.n)
-    return {
-        "syndrome_bits": _type_bits(half),
-        "decoders": ["hard.c"],
-        "array_bytes": code.t,
+    values: dict[str, object] = {
         "half": half,
         "run": schedule.run,
         "steps": steps,
@@ -247,3 +256,4 @@ def _permutation_tables(method: PermutationMethod) -> Json:
             for bit in bit_in.tolist()
         ),
     }
+    return _Tables(("hard.c",), code.t, _type_bits(half), values)

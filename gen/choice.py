@@ -3,7 +3,6 @@
 Nothing is simulated or synthesised.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from math import isfinite, log10
 from numbers import Real
@@ -13,7 +12,6 @@ import numpy as np
 import scipy
 
 from ..golden.support.arguments import shown
-from ..golden.support.shipped import Json
 from . import measured
 
 INPUTS = ("bits", "llrs")
@@ -67,8 +65,10 @@ def choose(
     if input not in (None, *INPUTS):
         raise ValueError(f"input must be {' or '.join(INPUTS)}, not {shown(input)}")
     curves, ranked = measured.table("curves"), []
-    for arguments, record in _records():
+    for arguments, record in measured.table("cores").items():
         about, size = record["about"], record["ecp5"]
+        if size["fmax_mhz"] is None or any(flag in arguments for flag in _VARIANTS):
+            continue
         kind = INPUTS[about["radius"] is None]
         if input not in (None, kind):
             continue
@@ -101,13 +101,9 @@ def _check(name: str, value: float | None, low: float, high: float) -> None:
         raise ValueError(f"{name} must be a number from {low:g} to {high:g}, not {shown(value)}")
 
 
-def _records() -> Iterator[tuple[str, Json]]:
-    for arguments, record in measured.table("cores").items():
-        if not any(flag in arguments for flag in _VARIANTS) and record["ecp5"]["fmax_mhz"]:
-            yield arguments, record
-
-
-def _needed_ebn0(about: Json, fer: float, curves: Json, arguments: str) -> tuple[float, str]:
+def _needed_ebn0(
+    about: measured.About, fer: float, curves: dict[str, measured.Curves], arguments: str
+) -> tuple[float, str]:
     rate = about["k"] / about["n"]
     if about["radius"] is not None:
         # The chance of more than t errors is an incomplete beta function of the bit error rate.

@@ -13,7 +13,6 @@ from ..golden.soft.core_model import hard_core_of
 from ..golden.soft.fixed_point import FixedPointDecoder
 from ..golden.soft.quantiser import full_scale, mean_level
 from ..golden.support.arguments import Bits
-from ..golden.support.shipped import Json
 from ..rtl_models.common.core import Core
 from ..rtl_models.common.shell import RESETS
 from ..rtl_models.erasures.core import ErasureCore
@@ -33,15 +32,22 @@ def _in_hex(bits: Bits) -> str:
     return f"0x{to_int(bits):0{-(-len(bits) // 4)}x}"
 
 
-def facts_of(design: Design) -> Json:
+def _message_bits(code: LinearCode) -> list[int] | None:
+    return (code.n - 1 - code.message_indices).tolist() if code.systematic else None
+
+
+def facts_of(design: Design) -> dict[str, object]:
     code, core, options = design.code, design.core, design.options
     about = {name: getattr(code, name) for name in ("name", "key", "n", "k", "d", "t")}
     about |= {name: getattr(code, name, None) for name in _OF_CYCLIC_CODES}
     about["generator"] = about["generator"] and hex(about["generator"])
-    about["message_bits"] = (
-        (code.n - 1 - code.message_indices).tolist() if code.systematic else None
-    )
-    facts = {
+    about["message_bits"] = _message_bits(code)
+    cycles: dict[str, object] = {
+        "bound": core.timing.max_latency,
+        "bound_by_errors": core.bounds_by_weight(),
+        "word_every_clock": core.timing.is_pipelined and design.decoder.beats_in == 1,
+    }
+    facts: dict[str, object] = {
         "generated_by": f"quadres {__version__}, quadres-checksum:",
         "command": design.command,
         "name": design.name,
@@ -52,34 +58,27 @@ def facts_of(design: Design) -> Json:
         "code": about | {"inversion": _in_hex(code.inversion)},
         "example": _example(design),
         "ports": {s.role: [port._asdict() for port in s.ports.values()] for s in design.sides},
-        "cycles": {
-            "bound": core.timing.max_latency,
-            "bound_by_errors": core.bounds_by_weight(),
-            "word_every_clock": core.timing.is_pipelined and design.decoder.beats_in == 1,
-        },
+        "cycles": cycles,
         "rams": [
             {"name": name, **ram._asdict()} for name, ram in design.decoder.printed.rams.items()
         ],
-        "measured": measured.of_core(design),
+        "measured": measured.of_core(design) or {},
     }
+    of_core = core.facts()
     if core.soft and isinstance(model := core.model(), FixedPointDecoder):
-        of_core = core.facts()
-        facts["cycles"]["interval_bound"] = of_core.pop("interval_bound", design.decoder.beats_in)
+        cycles["interval_bound"] = of_core.pop("interval_bound", design.decoder.beats_in)
         facts["soft"] = _soft_facts(design, model) | of_core
     else:
-        of_core = core.facts()
         radius = of_core["radius"]
         if "interval_bound" in of_core:
-            facts["cycles"]["interval_bound"] = max(
-                of_core["interval_bound"], design.decoder.beats_in
-            )
+            cycles["interval_bound"] = max(of_core["interval_bound"], design.decoder.beats_in)
         if core.erasures:
             facts["erasure_distance"] = of_core["erasure_distance"]
         facts |= {"radius": radius, "accepted_share": accepted_share(code, radius)}
     return facts
 
 
-def _soft_facts(design: Design, model: FixedPointDecoder) -> Json:
+def _soft_facts(design: Design, model: FixedPointDecoder) -> dict[str, object]:
     return {
         "model": model.name,
         "llr_bits": model.llr_bits,
@@ -92,7 +91,7 @@ def _soft_facts(design: Design, model: FixedPointDecoder) -> Json:
     }
 
 
-def _example(design: Design) -> Json:
+def _example(design: Design) -> dict[str, object]:
     """Return a word with errors that the core corrects."""
     rng, core = np.random.default_rng(0), design.core
     if core.soft:
@@ -125,12 +124,13 @@ def _as_ranges(bits: list[int]) -> str:
     return ", ".join(f"{run[0]}:{run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
 
-def _typical(design: Design, known: Json) -> Json | None:
+def _typical(design: Design) -> dict[str, object] | None:
     """Return mean clocks by number of errors: as measured, or else from the core's exact
     prediction."""
     code, core, words = design.code, design.core, 200
     weights = len(core.bounds_by_weight())
-    if "mean_cycles" in known:
+    known = measured.of_core(design)
+    if known and "mean_cycles" in known:
         return {"words": known["words_per_weight"], "means": known["mean_cycles"][:weights]}
     if not (weights and core.predicts_clocks):
         return None
@@ -167,19 +167,21 @@ def _method(core: Core) -> str:
     return "\n\nThe hard core: ".join(texts).replace("``", "`")
 
 
-def datasheet_text(design: Design, facts: Json) -> str:
-    code = facts["code"]
+def datasheet_text(design: Design, facts: dict[str, object]) -> str:
+    message_bits = _message_bits(design.code)
     return design.render(
         "datasheet.md",
         facts=facts,
         origin=_origin(design.code),
         hard_radius=hard_core_of(design.code)[0] if design.core.soft else None,
         # A layout file's own words must not become markup.
-        standard=re.sub(r"([\\`*_\[\]<>|&!~$])", r"\\\1", code["standard"] or ""),
-        message_bits=code["message_bits"] and _as_ranges(code["message_bits"]),
+        standard=re.sub(
+            r"([\\`*_\[\]<>|&!~$])", r"\\\1", getattr(design.code, "standard", None) or ""
+        ),
+        message_bits=message_bits and _as_ranges(message_bits),
         method=_method(design.core),
         timing=timing_diagram(design.decoder.beats_in, design.core.timing.max_latency > 0),
-        typical=_typical(design, facts["measured"]),
+        typical=_typical(design),
         model_flags="".join(
             f" --{option.replace('_', '-')} {value}"
             for option, value in design.options.settings.items()

@@ -5,25 +5,73 @@ import json
 from functools import lru_cache
 from math import prod
 from pathlib import Path
+from typing import Literal, NotRequired, TypedDict, overload
 
 import numpy as np
 
 from ..golden import Decoder, LinearCode, QRCode, hard_fer
-from ..golden.support.shipped import Json
 from .design import Design
 
 FOLDER = Path(__file__).with_name("data")
 _FINGERPRINT_FRAMES = 1024
 
 
-def table(name: str) -> Json:
-    """Return the table 'cores' or 'curves', by the arguments that every command takes for a
-    design."""
+class Size(TypedDict):
+    lut4: int
+    flip_flops: int
+    ram_blocks: int
+    fmax_mhz: float | None
+
+
+class About(TypedDict):
+    """This is what `choose` must know of a core, so that it builds none."""
+
+    n: int
+    k: int
+    distance: int
+    radius: int | None
+    max_clocks: int
+    mean_clocks: float
+    max_latency: int
+
+
+class CoreRecord(TypedDict):
+    """These are the parts that the package reads. `benchmarks/records.py` writes more."""
+
+    digest: str
+    ecp5: Size
+    about: About
+    words_per_weight: int
+    mean_cycles: list[float]
+
+
+class Grid(TypedDict):
+    frames: int
+    cells: dict[str, list[int]]
+    """For each impairment, these are the frames lost by the soft core, the hard core and ML."""
+
+
+class Curves(TypedDict):
+    model: str
+    fingerprint: str
+    counted: list[list[float]]
+    """A row is the Eb/N0, the frames, ML's errors and the core's errors."""
+    estimated: NotRequired[list[list[float]]]
+    """A row is the Eb/N0, ML's FER and the core's FER."""
+    grid: NotRequired[Grid]
+
+
+@overload
+def table(name: Literal["cores"]) -> dict[str, CoreRecord]: ...
+@overload
+def table(name: Literal["curves"]) -> dict[str, Curves]: ...
+def table(name: str) -> object:
+    """Return a table whose keys are the arguments that every command takes for a design."""
     return json.loads((FOLDER / f"{name}.json").read_text(encoding="utf-8"))
 
 
 def _plain_name(design: Design) -> str | None:
-    """The code's name by length, if it has the very same bits, as most presets do."""
+    """Return the code's name by length, if it has the very same bits, as most presets do."""
     code = design.code
     if not isinstance(code, QRCode) or code.inversion.any():
         return None
@@ -32,19 +80,20 @@ def _plain_name(design: Design) -> str | None:
     return plain.name if same else None
 
 
-def of_core(design: Design) -> Json:
-    """The record of this very Verilog, under whatever name it was made; or nothing."""
+def of_core(design: Design) -> CoreRecord | None:
+    """Return the record of this very Verilog, under whatever name it was made."""
     records = (entry for entry in table("cores").values() if entry.get("digest") == design.digest)
-    return next(records, {})
+    return next(records, None)
 
 
-def _curves(design: Design) -> Json:
+def _curves(design: Design) -> Curves | None:
     """Return the record of this very model, by its label and its fingerprint."""
     name = _plain_name(design) or design.code.key
-    curves = table("curves").get(f"{name} --arch {design.arch}", {})
+    curves = table("curves").get(f"{name} --arch {design.arch}")
     model = design.core.model()
-    is_same = curves.get("model") == model.label and curves["fingerprint"] == fingerprint_of(model)
-    return curves if is_same else {}
+    if curves is None or curves["model"] != model.label:
+        return None
+    return curves if curves["fingerprint"] == fingerprint_of(model) else None
 
 
 @lru_cache(maxsize=8)
@@ -66,7 +115,7 @@ def fingerprint_of(model: Decoder) -> str:
 
 
 def working_point(design: Design) -> float:
-    """The Eb/N0 of the mean cycles: where ML has a FER of 5e-4, or 2.75 dB beyond length 100."""
+    """Return the Eb/N0 of the mean cycles: ML has a FER of 5e-4 there, up to length 100."""
     if design.code.n > 100:
         return 2.75
     rows = table("curves")[f"{design.code.name} --arch soft"]["counted"]
@@ -80,15 +129,18 @@ def rare_precision(code: LinearCode) -> float:
     return 0.1 if code.n <= 48 else 0.4
 
 
-def error_rates(design: Design) -> list[Json]:
+def error_rates(design: Design) -> list[dict[str, float | None]]:
     """Return the error rates of a core that takes LLRs, with the default model, beside ML and hard
     decoding."""
     curves = _curves(design)
+    if curves is None:
+        return []
     # A row that has only ML's figure has not been measured for this model yet.
-    counted = [row for row in curves.get("counted", ()) if len(row) == 4]
+    counted = [row for row in curves["counted"] if len(row) == 4]
     estimated = [row for row in curves.get("estimated", ()) if len(row) == 3]
+    rows: list[tuple[float, float, float, float | None]]
     rows = [(db, ml / frames, core / frames, frames) for db, frames, ml, core in counted]
-    rows += [(*row, None) for row in estimated]
+    rows += [(db, ml, core, None) for db, ml, core in estimated]
     return [
         dict(zip(("ebn0_db", "ml", "core", "frames"), row, strict=True))
         | {"hard": float(f"{hard_fer(design.code, row[0]):.3g}") if design.code.t else None}
@@ -96,13 +148,15 @@ def error_rates(design: Design) -> list[Json]:
     ]
 
 
-def weak_cells(design: Design) -> Json | None:
+def weak_cells(design: Design) -> dict[str, object] | None:
     """Return the impairments under which a soft core is behind the hard core, or far behind ML.
 
     A difference counts if it is over three standard deviations of the sample.
     """
-    if (grid := _curves(design).get("grid")) is None:
+    curves = _curves(design)
+    if curves is None or "grid" not in curves:
         return None
+    grid = curves["grid"]
     rows = [
         {"impairment": name, "core": core, "hard": hard, "ml": ml}
         for name, (core, hard, ml) in grid["cells"].items()

@@ -18,7 +18,7 @@ from tqdm import tqdm
 STATES = Path(__file__).parent.parent / "build"
 
 
-def search(length: int) -> shipped.Json:
+def search(length: int) -> shipped.ScheduleEntry:
     if length not in LONG_RUNS:
         return search_schedule(length)
     STATES.mkdir(exist_ok=True)

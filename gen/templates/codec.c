@@ -113,7 +113,7 @@ void {{ name }}_message(const uint8_t *codeword, uint8_t *message)
     copy(message, bits, MESSAGE_BYTES);
 }
 
-{% if syndrome_bits is defined %}
+{% if syndrome_bits %}
 typedef uint{{ syndrome_bits }}_t syndrome_t;
 #define READ_SYNDROME READ{{ syndrome_bits }}
 {% endif %}

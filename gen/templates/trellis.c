@@ -86,20 +86,19 @@ static int16_t larger(int a, int b, int16_t zero)
 #define GAP(entry) pass->gap[(entry) - FIRST_MAGNITUDE]
 
 /* Entries are copied in and out, so that the compiler can see that they do not overlap. */
-static void run(struct pass *pass, const uint32_t *leader)
+static void run(struct pass *pass, const uint32_t *leader, int16_t zero)
 {
     slots_t *const correlation = pass->correlation;
-    const int16_t zero = hidden_zero();
-    slots_t own, gap;
+    slots_t value, gap;
 
     for (int i = 0; i < N; i++) {
-        own = correlation[i];
+        value = correlation[i];
         EACH_SLOT {
             const int changes = (int)((leader[slot] ^ pass->leader[slot]) >> i & 1);
 
-            own.of[slot] = negated_if((int16_t)(-changes ^ zero), own.of[slot]);
+            value.of[slot] = negated_if((int16_t)(-changes ^ zero), value.of[slot]);
         }
-        correlation[i] = own;
+        correlation[i] = value;
     }
     EACH_SLOT pass->leader[slot] = leader[slot];
     for (int i = N; i < ENTRIES; i++) {
@@ -108,7 +107,7 @@ static void run(struct pass *pass, const uint32_t *leader)
         const int16_t odd = (int16_t)-entry.odd;
 
         if (i < FIRST_MAGNITUDE) {
-            EACH_SLOT own.of[slot] = (int16_t)(left.of[slot] + negated_if(odd, right.of[slot]));
+            EACH_SLOT value.of[slot] = (int16_t)(left.of[slot] + negated_if(odd, right.of[slot]));
         } else if (i < FIRST_WAGNER) {
             /* Of equals, the word with a 0 in its first position is better, whatever the leader. */
             EACH_SLOT {
@@ -116,12 +115,12 @@ static void run(struct pass *pass, const uint32_t *leader)
                 const int complemented = negative(left.of[slot] - first_bit, zero);
 
                 gap.of[slot] = negated_if(negative(left.of[slot], zero), left.of[slot]);
-                own.of[slot] = (int16_t)(gap.of[slot] | (complemented & INT16_MIN));
+                value.of[slot] = (int16_t)(gap.of[slot] | (complemented & INT16_MIN));
             }
             GAP(i) = gap;
         } else if (i < FIRST_PARITY) {
             EACH_SLOT {
-                own.of[slot] = (int16_t)((uint16_t)left.of[slot] + (uint16_t)right.of[slot]);
+                value.of[slot] = (int16_t)((uint16_t)left.of[slot] + (uint16_t)right.of[slot]);
                 gap.of[slot] = smaller(GAP(entry.left).of[slot], GAP(entry.right).of[slot], zero);
             }
             GAP(i) = gap;
@@ -129,30 +128,29 @@ static void run(struct pass *pass, const uint32_t *leader)
             EACH_SLOT {
                 const int lost = GAP(entry.left).of[slot] & (negative(left.of[slot], zero) ^ odd);
 
-                own.of[slot] = (int16_t)((left.of[slot] & INT16_MAX) - 2 * lost);
+                value.of[slot] = (int16_t)((left.of[slot] & INT16_MAX) - 2 * lost);
             }
         } else if (odd) {
-            EACH_SLOT own.of[slot] = larger(left.of[slot], right.of[slot], zero);
+            EACH_SLOT value.of[slot] = larger(left.of[slot], right.of[slot], zero);
         } else {
-            EACH_SLOT own.of[slot] = (int16_t)(left.of[slot] + right.of[slot]);
+            EACH_SLOT value.of[slot] = (int16_t)(left.of[slot] + right.of[slot]);
         }
-        correlation[i] = own;
+        correlation[i] = value;
     }
 }
 
 /* Returns the best codeword of the first slot. Lowers `lead` to the extra cost of its second best. */
-static uint32_t trace_back(const struct pass *pass, int *lead)
+static uint32_t trace_back(const struct pass *pass, int *lead, int16_t zero)
 {
     uint8_t path[ENTRIES - FIRST_MAGNITUDE] = {0};
     const slots_t *const correlation = pass->correlation;
-    const int16_t zero = hidden_zero();
     uint32_t word = pass->leader[0];
 
     path[ENTRIES - 1 - FIRST_MAGNITUDE] = ON_PATH;
     for (int i = ENTRIES - 1; i >= FIRST_WAGNER; i--) {
         const struct entry entry = ENTRY_AT(i);
-        const int own = path[i - FIRST_MAGNITUDE], is_on_path = -(own & ON_PATH) ^ zero;
-        int left = own, right = own, rival = *lead;
+        const int marks = path[i - FIRST_MAGNITUDE], is_on_path = -(marks & ON_PATH) ^ zero;
+        int left = marks, right = marks, rival = *lead;
 
         if (i >= FIRST_JOIN) {
             const int difference = correlation[entry.left].of[0] - correlation[entry.right].of[0];
@@ -167,7 +165,7 @@ static uint32_t trace_back(const struct pass *pass, int *lead)
         } else {
             const int left_gap = GAP(entry.left).of[0], right_gap = GAP(entry.right).of[0];
             const int right_is_weaker = negative(right_gap - left_gap, zero);
-            const int gives_way = -(own >> 1) ^ zero;
+            const int gives_way = -(marks >> 1) ^ zero;
 
             left &= ON_PATH | ~right_is_weaker;
             right &= ON_PATH | right_is_weaker;
@@ -204,20 +202,20 @@ int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword)
         uint32_t leader[SLOTS];
 
         EACH_SLOT leader[slot] = READ32(leaders[first + slot]);
-        run(&pass, leader);
+        run(&pass, leader, zero);
         EACH_SLOT {
-            const int own = pass.correlation[ENTRIES - 1].of[slot];
-            const uint32_t is_better = (uint32_t)negative(best - own, zero);
+            const int correlation = pass.correlation[ENTRIES - 1].of[slot];
+            const uint32_t is_better = (uint32_t)negative(best - correlation, zero);
 
             best_leader[0] ^= (best_leader[0] ^ pass.leader[slot]) & is_better;
-            second = larger(second, smaller(best, own, zero), zero);
-            best = larger(best, own, zero);
+            second = larger(second, smaller(best, correlation, zero), zero);
+            best = larger(best, correlation, zero);
         }
     }
     if (PASSES > 1)
-        run(&pass, best_leader);
+        run(&pass, best_leader, zero);
     lead = PASSES > 1 ? (best - second) >> 1 : N * FULL_SCALE;
-    word = trace_back(&pass, &lead);
+    word = trace_back(&pass, &lead, zero);
 {% if margin is not none %}
     flagged = negative(lead - MARGIN - 1, zero);
     word ^= (word ^ decision) & (uint32_t)flagged;

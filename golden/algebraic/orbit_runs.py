@@ -50,8 +50,8 @@ def steps_digest(steps: Iterable[Step]) -> str:
 
 def recorded_run(n: int, weight: int, steps: tuple[Step, ...]) -> OrbitRun | None:
     """The shipped run of all orbits, if it is of these very index sets."""
-    entry = shipped.load("orbit_runs").get(str(n), {}).get(str(weight), {})
-    return OrbitRun(**entry["run"]) if entry.get("digest") == steps_digest(steps) else None
+    entry = shipped.load("orbit_runs").get(str(n), {}).get(str(weight))
+    return OrbitRun(**entry["run"]) if entry and entry["digest"] == steps_digest(steps) else None
 
 
 def run_orbits(

@@ -4,7 +4,7 @@ error weight.
 The software reference and the hardware's program both follow it.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
@@ -48,12 +48,18 @@ Plan = tuple[tuple[Step, ...], ...]
 
 @cache
 def load_plan(n: int) -> Plan:
-    def step(entry: dict) -> Step:
+    def step(entry: shipped.StepEntry) -> Step:
         matrices = tuple(
             IndexSets(tuple(sets["I"]), tuple(sets["J"]), sets["degree"])
             for sets in entry["matrices"]
         )
-        return replace(Step(**entry), matrices=matrices)
+        return Step(
+            entry["unknown"],
+            entry["method"],
+            matrices,
+            entry["exhaustive"],
+            entry["most_candidates"],
+        )
 
     return tuple(tuple(map(step, steps)) for steps in shipped.load("plans")[str(n)])
 

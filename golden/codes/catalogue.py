@@ -4,6 +4,7 @@ file."""
 import logging
 import os
 import re
+from typing import cast
 
 from ..support import shipped
 from ..support.arguments import whole_number
@@ -180,5 +181,5 @@ def _shipped(given: str) -> LinearCode:
         return LinearCode.named(ALIASES[name])
     for table in "presets", "linear_codes":
         if name in shipped.load(table):
-            return _from_layout(shipped.load(table)[name], name, is_shipped=True)
+            return _from_layout(cast(Layout, shipped.load(table)[name]), name, is_shipped=True)
     raise unknown_code("code", int(given) if re.fullmatch(r"-?[0-9]{1,99}", given) else given)

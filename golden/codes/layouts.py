@@ -62,12 +62,12 @@ def presets() -> dict[str, str]:
     >>> presets()["m17"]
     'M17 LICH'
     """
-    return {name: entry["standard"] for name, entry in shipped.load("presets").items()}
+    return {name: str(entry["standard"]) for name, entry in shipped.load("presets").items()}
 
 
 def linear_codes() -> dict[str, str]:
     """Do the same for the named codes that are not cyclic."""
-    return {name: entry["standard"] for name, entry in shipped.load("linear_codes").items()}
+    return {name: str(entry["standard"]) for name, entry in shipped.load("linear_codes").items()}
 
 
 def is_inline(name: str) -> bool:

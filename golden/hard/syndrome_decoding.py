@@ -6,7 +6,7 @@ Each method has its own type of tables, and Numba chooses the kernel by that typ
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 from numba import types
@@ -59,7 +59,7 @@ def _has_one_step(tables: types.BaseNamedTuple) -> bool:
 
 
 _inlined_overload = partial(
-    cast(Callable[..., Any], overload),
+    cast(Callable[..., Callable[..., object]], overload),
     jit_options={"_nrt": False, "forceinline": True},
     strict=False,
 )

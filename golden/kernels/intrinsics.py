@@ -4,17 +4,20 @@ All work on int64, so that no sum turns into a float.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any, cast
+from typing import cast
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.base import BaseContext as Context
+from numba.core.cpu import CPUContext
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import Signature
 from numba.extending import intrinsic
 
-_CPU_FEATURES = cast(Any, cpu_target).target_context.codegen().magic_tuple()[2]
+from .compiler import KernelArray
+
+_CPU_FEATURES = cast(CPUContext, cpu_target.target_context).codegen().magic_tuple()[2]
 HAS_CARRYLESS_MULTIPLY = "+pclmul" in _CPU_FEATURES
 
 I64 = ir.IntType(64)
@@ -22,7 +25,7 @@ Values = Sequence[ir.Value]
 Intrinsic = tuple[Signature, Callable[..., ir.Value]] | None
 """This defines an instruction: its Numba signature, and the function that emits its LLVM code."""
 # Callers omit the first argument.
-instruction = cast(Callable[[Any], Callable[..., Any]], intrinsic)
+instruction = cast(Callable[[Callable[..., Intrinsic]], Callable[..., KernelArray]], intrinsic)
 
 
 @instruction

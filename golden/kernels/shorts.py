@@ -3,7 +3,6 @@ each element."""
 
 import operator
 from collections.abc import Callable
-from typing import Any
 
 from llvmlite import ir
 from numba import types
@@ -11,6 +10,7 @@ from numba.core.base import BaseContext as Context
 from numba.core.typing.templates import Signature
 from numba.extending import models, overload, register_model
 
+from .compiler import KernelArray
 from .intrinsics import Intrinsic, Values, instruction
 
 SHORTS = 64
@@ -79,7 +79,7 @@ def repeated(_: object, value: types.Type) -> Intrinsic:
 
 def _elementwise(
     build: Callable[[ir.IRBuilder, ir.Value, ir.Value], ir.Value],
-) -> Callable[..., Any]:
+) -> Callable[..., KernelArray]:
     @instruction
     def apply(_: object, a: types.Type, b: types.Type) -> Intrinsic:
         return _TYPE(_TYPE, _TYPE), lambda _, builder, __, args: build(builder, *args)
@@ -93,7 +93,7 @@ is_less = _elementwise(lambda builder, a, b: builder.sext(builder.icmp_signed("<
 """It gives all ones where the first is less, and otherwise zero."""
 
 
-def _define(sign: Callable[..., Any], name: str) -> None:
+def _define(sign: Callable[..., object], name: str) -> None:
     apply = _elementwise(lambda builder, a, b: getattr(builder, name)(a, b))
 
     @overload(sign)

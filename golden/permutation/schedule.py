@@ -79,7 +79,8 @@ def load_schedule(n: int, steps: int = 0) -> Schedule:
     """From length 103 the run depends on the trap: the schedule has just ``steps`` steps."""
     entry = shipped.load("schedules")[str(n)]
     information = InformationSet(n, tuple(entry["information"]))
-    return Schedule(information, tuple(entry["mapping"]), entry.get("run") or steps // n)
+    a, b, c, d = entry["mapping"]
+    return Schedule(information, (a, b, c, d), entry.get("run") or steps // n)
 
 
 def default_lanes(n: int) -> int:

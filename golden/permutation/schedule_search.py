@@ -11,7 +11,7 @@ from ..codes.error_patterns import random_patterns
 from ..codes.information_sets import InformationSet
 from ..codes.quadratic_residue import QRCode
 from ..decoding.evidence import Progress
-from ..support.shipped import Json
+from ..support.shipped import ScheduleEntry
 from .pattern_walk import Cover
 from .proof import prove_cover
 from .schedule import Schedule, default_lanes, lane_trap
@@ -48,7 +48,7 @@ def _draws(n: int, run: int, rng: np.random.Generator) -> Iterator[Schedule]:
             yield schedule
 
 
-def search_schedule(n: int) -> Json:
+def search_schedule(n: int) -> ScheduleEntry:
     """Return a schedule's entry in the shipped table, with its proved lengths.
 
     The same each time.
@@ -76,13 +76,15 @@ def search_schedule(n: int) -> Json:
         for lanes in sorted(ladder)
         if first_steps(schedule, lanes).mean() <= _MAX_MEAN_STEPS
     }
+    lookup_steps = prove_cover(code, schedule.positions, lookup_trap(information)).steps
+    assert lookup_steps is not None
     return {
-        "information": information.positions,
-        "mapping": schedule.mapping,
+        "information": list(information.positions),
+        "mapping": list(schedule.mapping),
         "run": schedule.run,
-        "steps": {lanes: count for lanes, count in steps.items() if count},
+        "steps": {str(lanes): count for lanes, count in steps.items() if count},
         "slowest": slowest_pattern(schedule, steps[default_lanes(n)] or 0),
-        "lookup_steps": prove_cover(code, schedule.positions, lookup_trap(information)).steps,
+        "lookup_steps": lookup_steps,
     }
 
 
@@ -104,7 +106,7 @@ def slowest_pattern(schedule: Schedule, steps: int) -> list[int]:
     return pattern
 
 
-def search_long_schedule(n: int, states: Path, progress: Progress) -> Json:
+def search_long_schedule(n: int, states: Path, progress: Progress) -> ScheduleEntry:
     """Do the same from length 103: the first draw whose whole schedules trap every shift class."""
     t, runs = QRCode(n).t, LONG_RUNS[n]
     rng = np.random.default_rng(n)
@@ -125,9 +127,9 @@ def search_long_schedule(n: int, states: Path, progress: Progress) -> Json:
         sample = random_patterns(rng, _SLOW_SAMPLE, n + 1, t)
         steps = Cover(schedule.positions, trap, np.arange(n + 1)).first_steps(sample)
         return {
-            "information": information.positions,
-            "mapping": draw.mapping,
-            "steps": {lanes: n * run for lanes, run in runs.items()},
+            "information": list(information.positions),
+            "mapping": list(draw.mapping),
+            "steps": {str(lanes): n * run for lanes, run in runs.items()},
             "slowest": sorted(sample[steps.argmax()].tolist()),
             "lookup_steps": n * _LONG_LOOKUP_RUN,
             "walks": {walk_digest(*walk): pattern_count(n, t) for walk in walks},

@@ -65,7 +65,7 @@ def recorded_patterns(schedule: Schedule, trap: Trap) -> int:
 
     A walk with fewer lanes holds too, since a further lane only traps more.
     """
-    walks = shipped.load("schedules")[str(schedule.information.n)]["walks"]
+    walks = shipped.load("schedules")[str(schedule.information.n)].get("walks", {})
     for size in range(len(trap.counted), -1, -1):
         narrower = Trap(trap.counted[:size], trap.counted[size:] + trap.banned, trap.budget)
         if (digest := walk_digest(schedule, narrower)) in walks:

@@ -1,25 +1,79 @@
-"""This module holds the tables that ship with the package."""
+"""This module holds the tables that ship with the package, and says what their entries are."""
 
 import json
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Literal, NotRequired, TypedDict, overload
 
 _FOLDER = Path(__file__).parent.with_name("data")
 
-Json = dict[str, Any]
-"""This is an object as it is read from JSON, or is about to be written."""
+
+class ScheduleEntry(TypedDict):
+    information: list[int]
+    mapping: list[int]
+    run: NotRequired[int]
+    steps: dict[str, int]
+    """For each number of lanes, this many steps are proved to be enough."""
+    slowest: list[int]
+    lookup_steps: int
+    walks: NotRequired[dict[str, int]]
+    """For the digest of each walk that proves a long schedule, this is its number of patterns."""
+
+
+class IndexSetsEntry(TypedDict):
+    I: list[int]
+    J: list[int]
+    degree: int
+
+
+class StepEntry(TypedDict):
+    unknown: int
+    method: Literal["division", "gcd", "sweep"]
+    matrices: list[IndexSetsEntry]
+    exhaustive: bool
+    most_candidates: int | None
+
+
+class OrbitCounts(TypedDict):
+    orbits: int
+    patterns: int
+    most_candidates: int
+    failures: tuple[tuple[int, ...], ...]
+
+
+class OrbitRunEntry(TypedDict):
+    digest: str
+    run: OrbitCounts
+
+
+class EnumeratorEntry(TypedDict):
+    source: str
+    counts: dict[str, int]
+
+
+@overload
+def load(name: Literal["schedules"]) -> dict[str, ScheduleEntry]: ...
+@overload
+def load(name: Literal["plans"]) -> dict[str, list[list[StepEntry]]]: ...
+@overload
+def load(name: Literal["orbit_runs"]) -> dict[str, dict[str, OrbitRunEntry]]: ...
+@overload
+def load(name: Literal["weight_enumerators"]) -> dict[str, EnumeratorEntry]: ...
+@overload
+def load(name: Literal["presets", "linear_codes"]) -> dict[str, dict[str, object]]: ...
+def load(name: str) -> object:
+    return _read(name)
 
 
 @cache
-def load(name: str) -> Json:
+def _read(name: str) -> dict[str, object]:
     return json.loads((_FOLDER / f"{name}.json").read_text(encoding="utf-8"))
 
 
 def store(name: str, key: str, entry: object) -> None:
     """Replace one entry of a table keyed by code length. One entry a line keeps diffs small."""
-    load.cache_clear()
-    table = load(name) | {key: entry}
+    _read.cache_clear()
+    table = _read(name) | {key: entry}
     lines = [f' "{key}": {json.dumps(table[key])}' for key in sorted(table, key=int)]
     (_FOLDER / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
-    load.cache_clear()
+    _read.cache_clear()

@@ -3,11 +3,11 @@ fonts."""
 
 import math
 import re
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_hex, to_rgba_array
 from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
 from matplotlib.typing import ColorType
@@ -63,16 +63,16 @@ def as_pgfplots(axes: Axes) -> str:
         f"title={{{_as_tex(axes.title)}}}",
         r"legend pos=outer north east, legend cell align=left, legend style={font=\footnotesize}",
     ]
-    legend: Any = axes.get_legend()
+    legend = axes.get_legend()
+    assert legend is not None
     labels = dict(zip(axes.get_legend_handles_labels()[0], legend.get_texts(), strict=True))
     text = "% Needs \\usepackage{pgfplots}.\n\\begin{tikzpicture}\n\\begin{axis}[\n  "
     text += ",\n  ".join(options) + "]\n"
-    line: Any
     for line in axes.get_lines():
         style = [f"line width={0.7 * line.get_linewidth():.2g}pt"]
         if line.get_marker() != "None":
             hollow = ", fill=white" if line.get_markerfacecolor() == "white" else ""
-            mark = _MARKS.get(line.get_marker(), "asterisk")
+            mark = _MARKS.get(str(line.get_marker()), "asterisk")
             style += [f"mark={mark}, mark size=1.6pt, mark options={{solid{hollow}}}"]
             if line.get_markevery():
                 style += ["mark repeat=8"]
@@ -87,8 +87,8 @@ def as_pgfplots(axes: Axes) -> str:
             text += plot
             if line in labels:
                 text += f"\\addlegendentry{{{_as_tex(labels[line])}}}\n"
-    bars: Any
     for bars in axes.collections:
+        assert isinstance(bars, LineCollection)
         for bar in bars.get_segments():
-            text += _plot(["forget plot"], bars.get_color()[0], bar)
+            text += _plot(["forget plot"], tuple(to_rgba_array(bars.get_color())[0]), bar)
     return text + "\\end{axis}\n\\end{tikzpicture}\n"

@@ -20,7 +20,6 @@ from typing import BinaryIO, NamedTuple, TypeVar, cast
 
 import portalocker
 
-from ...golden.support.shipped import Json
 from ...golden.support.text import Source, encoding_of, line_batches
 from .points import COUNTS, FerEstimate, FerPoint, Point, Result, code_of
 from .rows import COLUMNS, FORMAT_STEM, Header, Row, cells_of, row_from
@@ -175,7 +174,7 @@ def is_results_file(path: str | os.PathLike[str]) -> bool:
     return True
 
 
-def fer_table(*results: str | os.PathLike[str] | Iterable[Result]) -> list[Json]:
+def fer_table(*results: str | os.PathLike[str] | Iterable[Result]) -> list[dict[str, object]]:
     """Return a record for each point of these files or lists, as ``pandas.DataFrame`` takes them.
 
     >>> from quadres import run_fer
@@ -184,16 +183,19 @@ def fer_table(*results: str | os.PathLike[str] | Iterable[Result]) -> list[Json]
     """
     paths = [item for item in results if isinstance(item, str | os.PathLike)]
     lists = [item for item in results if not isinstance(item, str | os.PathLike)]
+    return [_record(point) for points in (load_results(*paths), *lists) for point in points]
+
+
+def _record(point: Result) -> dict[str, object]:
     names = ("code", "decoder", "channel", "ebn0_db", "p", "fer", "ber")
-    return [
-        {name: getattr(point, name) for name in names}
-        | dict(zip(("fer_low", "fer_high"), point.interval(), strict=True))
-        | ({"fingerprint": point.fingerprint} if point.fingerprint else {})
-        | {"method": "counted" if isinstance(point, FerPoint) else "estimated"}
-        | {name: getattr(point, name, None) for name in (*COUNTS, "seconds", "mean_steps")}
-        for points in (load_results(*paths), *lists)
-        for point in points
-    ]
+    record: dict[str, object] = {name: getattr(point, name) for name in names}
+    record["fer_low"], record["fer_high"] = point.interval()
+    if point.fingerprint:
+        record["fingerprint"] = point.fingerprint
+    record["method"] = "counted" if isinstance(point, FerPoint) else "estimated"
+    for name in (*COUNTS, "seconds", "mean_steps"):
+        record[name] = getattr(point, name, None)
+    return record
 
 
 class ResultsFile:

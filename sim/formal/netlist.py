@@ -6,15 +6,38 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Protocol
+from typing import NotRequired, Protocol, TypedDict
 
 from ...gen.tools import run_yosys
-from ...golden.support.shipped import Json
 from .logic import FALSE, TRUE, Undecided
 
 # In Yosys's JSON a bit is a net's number, or the constant "0", "1", "x" or "z".
 Bit = int | str
-Cell = Json
+
+
+class Cell(TypedDict):
+    name: str
+    type: str
+    parameters: dict[str, str]
+    port_directions: NotRequired[dict[str, str]]
+    connections: dict[str, list[Bit]]
+
+
+class _Port(TypedDict):
+    direction: str
+    bits: list[Bit]
+
+
+class _Net(TypedDict):
+    bits: list[Bit]
+    attributes: dict[str, str]
+
+
+class _Module(TypedDict):
+    ports: dict[str, _Port]
+    cells: dict[str, Cell]
+    netnames: dict[str, _Net]
+
 
 # A `case` of constants may become a ROM, which is far quicker to compare than its gates.
 _TO_GATES = (
@@ -33,9 +56,9 @@ _unknowns = count()
 
 
 class Netlist:
-    def __init__(self, module: Json) -> None:
-        self.ports: Json = module["ports"]
-        self.cells: dict[str, Cell] = module["cells"]
+    def __init__(self, module: _Module) -> None:
+        self.ports = module["ports"]
+        self.cells = module["cells"]
         self.wires: dict[str, list[Bit]] = {
             name: net["bits"] for name, net in module["netnames"].items()
         }
@@ -66,8 +89,8 @@ class Netlist:
 
     def inputs_of(self, bit: Bit) -> list[Bit]:
         """Return what a bit depends on within one clock."""
-        cell = self.drivers.get(bit, {"type": "$_DFF_"})
-        if cell["type"].startswith("$_DFF_"):
+        cell = self.drivers.get(bit)
+        if cell is None or cell["type"].startswith("$_DFF_"):
             return []
         pins = ["RD_ADDR"] if cell["type"] == "$mem_v2" else "ABS"
         return [source for pin in pins for source in cell["connections"].get(pin, ())]

@@ -7,11 +7,12 @@ import json
 import os
 import sys
 from pathlib import Path
+from typing import cast
 
 import cocotb
 import cocotb_tools.config
 from cocotb.clock import Clock
-from cocotb.handle import HierarchyObject
+from cocotb.handle import HierarchyObject, LogicObject
 from cocotb.simtime import get_sim_time
 from cocotb.triggers import FallingEdge, First, RisingEdge, Timer
 from cocotb_tools.runner import get_runner
@@ -21,38 +22,44 @@ from .protocol_bench import Outputs, run_bench
 _PERIOD_NS = 10
 
 
+def _pin(dut: HierarchyObject, name: str) -> LogicObject:
+    return cast(LogicObject, dut[name])
+
+
 class _Pins:
     """Between calls the time is that of a falling clock edge."""
 
     def __init__(self, dut: HierarchyObject) -> None:
         self._dut = dut
+        self._clk = _pin(dut, "clk")
 
     async def clock(self, **inputs: int) -> Outputs:
         dut = self._dut
         for name, value in inputs.items():
-            getattr(dut, f"in_{name}").value = value
+            _pin(dut, f"in_{name}").value = value
         await Timer(_PERIOD_NS // 4, "ns")
-        values = [getattr(dut, f"out_{name}").value for name in Outputs._fields]
-        await FallingEdge(dut.clk)
+        values = [_pin(dut, f"out_{name}").value for name in Outputs._fields]
+        await FallingEdge(self._clk)
         return Outputs(*(int(value) if value.is_resolvable else None for value in values))
 
     async def skip(self, limit: int) -> int:
-        dut, began = self._dut, get_sim_time("ns")
-        if dut.out_ready.value == 0 and dut.out_valid.value == 0:
+        ready, valid = _pin(self._dut, "out_ready"), _pin(self._dut, "out_valid")
+        began = get_sim_time("ns")
+        if ready.value == 0 and valid.value == 0:
             timeout = Timer(limit * _PERIOD_NS + 1, "ns")
-            await First(RisingEdge(dut.out_ready), RisingEdge(dut.out_valid), timeout)
-            await FallingEdge(dut.clk)
+            await First(RisingEdge(ready), RisingEdge(valid), timeout)
+            await FallingEdge(self._clk)
         return round((get_sim_time("ns") - began) / _PERIOD_NS)
 
 
 @cocotb.test()
 async def both_cores(dut: HierarchyObject) -> None:
     # A clock outside Python lets the long waits for a result pass at the simulator's own speed.
-    Clock(dut.clk, _PERIOD_NS, "ns", impl="gpi").start(start_high=False)
+    Clock(_pin(dut, "clk"), _PERIOD_NS, "ns", impl="gpi").start(start_high=False)
     logs = {}
     for role, job in json.loads(Path("jobs.json").read_text()).items():
-        dut.encoding.value = role == "encoder"
-        await FallingEdge(dut.clk)
+        _pin(dut, "encoding").value = role == "encoder"
+        await FallingEdge(_pin(dut, "clk"))
         logs[role] = await run_bench(_Pins(dut), job)
     Path("logs.json").write_text(json.dumps(logs))
 

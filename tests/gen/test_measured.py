@@ -40,7 +40,7 @@ def design(arguments):
 
 
 def test_no_record_is_stale(arguments, design):
-    is_recorded = measured.of_core(design).keys() >= {"ecp5", "proof"}
+    is_recorded = (measured.of_core(design) or {}).keys() >= {"ecp5", "proof"}
     assert is_recorded == (arguments in RECORDS), "run `make records`"
 
 

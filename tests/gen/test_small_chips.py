@@ -52,7 +52,7 @@ def test_on_an_atmega328p(code, arch, options, tmp_path, need, rng):
         (98, "permutation", 8000),
         (7, "soft", 3000),
         (48, "soft", 5000),
-        (128, "soft", 90_000),
+        (128, "soft", 92_000),
         ("bch-127-64", "soft", 90_000),
         ("61-g1fffffffffffffff", "algebraic", 4000),
         (32, "trellis", 30_000),

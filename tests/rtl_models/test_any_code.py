@@ -1,5 +1,6 @@
 """The cores of any code, erasures, the plain interface, and the registry that offers them."""
 
+import gc
 import re
 
 import numpy as np
@@ -28,6 +29,7 @@ def test_a_class_offers_exactly_what_its_constructor_takes(name):
                 with pytest.raises(ValueError, match="needs"):
                     core(code)
         assert (arch in architectures(code)) == any(core.offers(code) for core in classes)
+    gc.collect()  # The refused cores warn that they are unused when they are collected.
 
 
 def test_the_table_of_the_manual_is_that_of_the_registry():

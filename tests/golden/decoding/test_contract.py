@@ -65,7 +65,11 @@ def test_results_are_consistent_on_every_code(name, family, rng):
         assert np.array_equal(words[~ok], decisions[~ok])
         assert np.array_equal(result.errors.ravel(), (words != decisions).sum(axis=1))
         assert np.array_equal(code.encode(result.message[result.ok]), words[ok])
-        assert (words == sent).all(axis=1).sum() >= 8
+        is_right = (words == sent).all(axis=1)
+        if decoder.soft:
+            assert is_right.sum() >= 8
+        else:
+            assert np.array_equal(is_right, (decisions != sent).sum(axis=1) <= decoder.radius)
         assert decoder.decode(given[0, 0]).ok.shape == ()
         assert decoder.decode(given[:0]).message.shape == (0, 4, code.k)
         assert result.steps is None or (result.steps >= 1).all()
