@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...golden.support.arguments import shown
-from ...golden.support.text import Source, first_lines, line_batches, looks_binary
+from ...golden.support.text import MAX_LINE_LENGTH, Source, first_lines, line_batches, looks_binary
 from .format import PassedOver, notice
 
 _MIN_SAMPLE_LINES, _MAX_SAMPLE_LINES = 24, 400
@@ -19,6 +19,8 @@ _MAX_HEADER_ROWS = 4
 _VALUE = re.compile(r"[-+\u2212.#'\d].*|[0-9a-f_]+h?|[0-9a-fxz]{3,}|nan|inf", re.IGNORECASE)
 # A spreadsheet's #N/A or #DIV/0! is a cell, and no comment.
 _COMMENT = re.compile(r"\s*(#(?!N/A|#+\s*[,;\t]|[A-Z/0]+[!?])|%|//|; )")
+_CLOSED_CELL = re.compile(r'(^|[,;\t])"(?:[^"]|"")*+"')
+_OPEN_CELL = re.compile(r'(^|[,;\t])"')
 # Vivado's second row names the radix of each column.
 _RADIX_ROW = "Radix - "
 _BASES = {"HEX": 16, "BINARY": 2, "OCTAL": 8, "UNSIGNED": 10, "SIGNED": 10}
@@ -48,6 +50,25 @@ def _is_blank(line: str) -> bool:
     return not line.strip(' \t\n,;"\x1a')
 
 
+class _LineJoiner:
+    """A spreadsheet's cell may hold line breaks, between quotes.
+
+    The whole row then stands on its last line, and its other lines become blank.
+    """
+
+    def __init__(self) -> None:
+        self.unfinished = ""
+
+    def __call__(self, line: str) -> str:
+        row, self.unfinished = self.unfinished + line, ""
+        if '"' in row and not _COMMENT.match(row) and _OPEN_CELL.search(_CLOSED_CELL.sub("", row)):
+            if len(row) > MAX_LINE_LENGTH:
+                raise ValueError(f"a quote must be closed within {MAX_LINE_LENGTH} characters")
+            self.unfinished = row.rstrip("\n") + " "
+            return "\n"
+        return row
+
+
 class _Row(NamedTuple):
     number: int
     cells: list[str]
@@ -73,10 +94,11 @@ class Table:
     def in_head(head: bytes) -> "Table | None":
         lines = [] if looks_binary(head) else first_lines(head, _MAX_SAMPLE_LINES)
         lines = [line.replace("\x1a", "").replace("\ufeff", "") for line in lines]
-        plain = [line for line in lines if not _is_blank(line) and not _COMMENT.match(line)]
-        if not plain:
-            return None
         try:
+            lines = list(map(_LineJoiner(), lines))
+            plain = [line for line in lines if not _is_blank(line) and not _COMMENT.match(line)]
+            if not plain:
+                return None
             # Titles come first, so the last lines show the shape. The very last may be cut short.
             shapes = [_shape_of(line) for line in plain[-_MIN_SAMPLE_LINES // 2 :]]
             delimiter, width = max(shapes, key=lambda shape: (shapes.count(shape), shape[1]))
@@ -197,16 +219,21 @@ def column_of(
         return cell.encode() + (b"\n" if has_ended or column.number < table.width - 1 else b"")
 
     def chunks() -> Iterator[bytes]:
+        join = _LineJoiner()
         for lines in line_batches(source):
             parts = []
             for number, line in lines:
                 try:
-                    part = converted(number, line)
+                    part = converted(number, join(line))
                 except ValueError as problem:
                     yield b"".join(parts)
                     raise ValueError(f"line {number}: {problem}") from None
                 parts.append(part or (b"" if as_bytes else b"\n"))
             yield b"".join(parts)
+        if join.unfinished:
+            raise ValueError(
+                f"a quote must be closed, not be left open in {shown(join.unfinished)}"
+            )
         for passed_over in headers, comments, gaps:
             passed_over.conclude()
 

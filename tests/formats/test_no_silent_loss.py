@@ -182,3 +182,15 @@ def test_a_dense_npz_and_a_version_4_mat(tmp_path):
     scipy.io.savemat(tmp_path / "x.mat", {"genmat": 1.0 * code.G, "a": np.eye(2)}, format="4")
     for name in "x.npz", "x.mat":
         assert np.array_equal(LinearCode.from_file(tmp_path / name).G, code.G)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("mark", ",;\t")
+def test_a_line_break_in_another_cell(order, mark):
+    notes = ['5" wide', '"one\n0x000004, ""two""\n\n# three"', '"""quoted"""']
+    rows = [("word", '"my\nnote"'), *((f"0x00000{i}", note) for i, note in enumerate(notes))]
+    text = "".join(mark.join(row[::order]) + "\n" for row in rows)
+    words = np.vstack(list(read_words(io.BytesIO(text.encode()), 24, column="word")))
+    assert list(map(to_int, words)) == [0, 1, 2]
+    with pytest.raises(ValueError, match="a quote must be closed"):
+        list(read_words(io.BytesIO(f'{text}0x000005{mark}"open\n'.encode()), 24, column="word"))
