@@ -23,6 +23,7 @@ NARROW = "abcdef"
 UNARY = ["~", "!", "-", "+", "&", "|", "^", "~&", "~|", "~^", "^~"]
 BINARY = "+ - & | ^ ~^ ^~ == != < <= > >= && || << >> + - & | ^ * / % ** === <<< >>>".split()  # noqa: SIM905
 REPEATS = ["0", "1", "2", "3", "2'd2", "1 + 1"]
+SHIFTS = [0, 1, 1, 2, 3, 5, 8, 31, 32, 33, 64, 70, 9999]
 VECTORS, BATCH = 48, 1000
 PORTS = ", ".join(f"input wire [{width - 1}:0] {name}" for name, width in INPUTS.items())
 TABLES = "wire [9:2] offset = f; wire scalar = a; reg [5:0] rom [0:7];\n" + "".join(
@@ -43,6 +44,7 @@ class Item(NamedTuple):
 class Grammar:
     def __init__(self, seed):
         self.rng, self.count, self.parameter = random.Random(seed), 0, None
+        self.wire = None
 
     def number(self):
         rng = self.rng
@@ -81,6 +83,7 @@ class Grammar:
             self.parameter or net,
             rng.choice(["offset[4:3]", "scalar", "scalar[0]", "rom[5]", net]),
         ]
+        leaves += [self.wire] * 6 if self.wire else []
         if depth <= 0 or rng.random() < 0.4:
             return rng.choice(leaves)
         return rng.choices(
@@ -104,7 +107,9 @@ class Grammar:
         for _ in range(rng.choice([0, 0, 1, 1, 1, 2]) if depth >= 0 else 0):
             space = rng.choice(["", " ", " "])
             sign = rng.choice(BINARY if rng.random() < 0.25 else BINARY[:-7])
-            text += f" {sign}{space}{self.operand(depth)}"
+            is_plain_shift = sign in ("<<", ">>") and rng.random() < 0.8
+            right = rng.choice(SHIFTS) if is_plain_shift else self.operand(depth)
+            text += f" {sign}{space}{right}"
         if depth > 0 and rng.random() < 0.12:
             text += f" ? {self.expression(depth - 1)} : {self.expression(depth - 1)}"
         return text
@@ -112,6 +117,7 @@ class Grammar:
     def item(self):
         rng, name = self.rng, f"y{self.count}"
         self.count += 1
+        self.wire = None
         width, text, self.parameter = rng.choice([1, 2, 4, 6, 9, 9, 12, 36]), "", None
         if rng.random() < 0.15:
             value = self.number() + (f" + {self.number()}" if rng.random() < 0.2 else "")
@@ -119,6 +125,10 @@ class Grammar:
                 f"localparam {rng.choice(['', '[1:0] ', '[3:0] ', '[7:0] '])}P{name} = {value};\n"
             )
             self.parameter = f"P{name}"
+        elif rng.random() < 0.2:
+            # A simulator also optimises across wires.
+            text = f"wire [{rng.choice([0, 2, 7, 39])}:0] w{name} = {self.expression(0)};\n"
+            self.wire = f"w{name}"
         value, test = self.expression(rng.choice([0, 1, 1, 2])), self.expression(rng.choice([0, 1]))
         label = rng.choice([self.parameter or self.number(), self.number(), "1", "2'd1 + 2'd3"])
         clocked = f"reg [{width - 1}:0] {name}; always @(posedge clk) "
@@ -169,7 +179,7 @@ def by_netlist(text, items, vectors):
     def numbers(bits):
         literals = [clock(bit) for bit in bits]
         return [
-            sum((~own >> row + 1 & 1) << i for i, own in enumerate(literals))
+            sum((~column >> row + 1 & 1) << i for i, column in enumerate(literals))
             for row in range(VECTORS)
         ]
 
@@ -186,7 +196,7 @@ def by_netlist(text, items, vectors):
         port, column = divmod(cell["connections"]["RD_DATA"].index(bit), width)
         addresses = numbers(cell["connections"]["RD_ADDR"][port * size : (port + 1) * size])
         return literal(
-            [int(cell["parameters"]["INIT"], 2) >> width * own for own in addresses], column
+            [int(cell["parameters"]["INIT"], 2) >> width * address for address in addresses], column
         )
 
     clock = Clock(netlist, Columns(), source)
@@ -246,8 +256,8 @@ def disagreements(items, seed=0):
         if isinstance(seen, str):
             yield f"{simulator} fails: {seen}"
             continue
-        for item, right, own in zip(items, expected, seen, strict=True):
-            if right != own:
+        for item, right, given in zip(items, expected, seen, strict=True):
+            if right != given:
                 yield f"{simulator} differs on {item.text}"
 
 

@@ -1,7 +1,7 @@
 """This module holds the expressions of the subset, and the rules that leave their widths only one
 meaning.
 
-Tools agree on the widths of sized, unsigned operands. They differ in three positions, so each has a
+Tools agree on the widths of sized, unsigned operands. They differ in four cases, so each has a
 rule:
 
 - A number without a size is signed and has 32 bits in some tools, and never overflows in others.
@@ -10,6 +10,8 @@ rule:
 - Tools give an index or an address different widths. So it must not be able to grow, and must have
   no more bits than its range needs.
 - A selection beyond a net's bits is x in a simulator. So every value of an index must be in range.
+- Verilator merges two shifts into one, and their lengths can overflow in the sum. Icarus compiles
+  some shifts of a memory's word to invalid code. So the length of a shift is a plain number.
 
 A value can grow if it would be another in a wider context, as a sum or an inversion would.
 """
@@ -23,10 +25,10 @@ from .wiring import Bits, Module, Net
 
 MAX_WIDTH = 1 << 16
 _MAX_DEPTH = 100
-_MAX_SHIFT_BITS = 16
 _NUMBER = re.compile(r"(\d+)'(?:d(\d+)|h([0-9a-f]+)|b([01]+)|o([0-7]+))|(\d{1,9})", re.IGNORECASE)
 _REDUCTIONS = ("!", "&", "|", "^", "~&", "~|", "~^", "^~")
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+_SHIFTS = ("<<", ">>")
 _GROWING = ("+", "-", "*", "~^", "^~")
 # The binary operators, from the weakest binding to the strongest.
 _LEVELS = ("||", "&&", "|", "^ ~^ ^~", "&", "== !=", "< <= > >=", "<< >>", "+ -", "*")
@@ -131,24 +133,21 @@ class ExpressionParser:
         left = self._unary()
         while _PRECEDENCE.get(self._next.text, -1) >= lowest:
             sign = self._take().text
-            module, earlier = self._module, len(self._module.reads)
-            left = self._applied(sign, left, self._binary(_PRECEDENCE[sign] + 1))
-            kinds = [module.nets[bits.name].kind for bits in module.reads[earlier:]]
-            self._require(
-                sign not in ("<<", ">>") or "memory" not in kinds,
-                "Icarus cannot shift by a word of a memory; assign it to a wire first",
-            )
+            first = self._at
+            right = self._binary(_PRECEDENCE[sign] + 1)
+            if sign in _SHIFTS:
+                length = "".join(token.text for token in self._tokens[first : self._at])
+                self._require(
+                    re.fullmatch("[0-9]{1,4}", length) is not None,
+                    "simulators have faults in other shifts, so a shift's length must be a "
+                    "number of up to four digits, without a size",
+                )
+            left = self._applied(sign, left, right)
         return left
 
     def _applied(self, sign: str, left: Shape, right: Shape) -> Shape:
         role = f"an operand of {sign}"
-        if sign in ("<<", ">>"):
-            if right != _UNSIZED:
-                self._require_sized(right, "the length of a shift")
-            self._require(
-                right.width <= _MAX_SHIFT_BITS,
-                f"a shift's length must have at most {_MAX_SHIFT_BITS} bits",
-            )
+        if sign in _SHIFTS:
             if sign == ">>" or not left.width:
                 self._require_sized(left, f"the left operand of {sign}")
             return left._replace(can_grow=left.can_grow or sign == "<<")

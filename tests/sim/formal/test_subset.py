@@ -7,7 +7,7 @@ from quadres import CoreOptions, prove
 from quadres.gen.design import Design
 from quadres.sim.formal.subset import checked
 from quadres.sim.formal.tokens import OutsideSubset
-from verilog_fuzz import Item, disagreements, fuzz
+from verilog_fuzz import Item, disagreements, fuzz, is_accepted
 
 PLAIN = "assign core_i_data = s_axis_tdata[6:0];"
 VIA = "wire [6:0] edited; assign core_i_data = edited; "
@@ -214,3 +214,11 @@ def test_the_fuzzer_sees_what_the_subset_keeps_out(need):
         Item("wire [3:0] y2 = d + c;\n", "y2", 4),
     ]
     assert {re.search(r"y\d", text)[0] for text in disagreements(items)} == {"y0", "y1"}
+
+
+@pytest.mark.parametrize(
+    "value", ["(e[3:0] >> a) >> e[4]", "rom[7] >> {1{c << a}}", "f << rom[b]", "f >> 1 + 1"]
+)
+def test_a_shift_by_anything_but_a_number_is_refused(value):
+    assert not is_accepted(Item(f"wire [5:0] y = {value};\n", "y", 6))
+    assert is_accepted(Item("wire [5:0] y = f >> 1 >> 2;\n", "y", 6))
