@@ -8,7 +8,7 @@ and without QUADRES_ROM_AS_CASE, judges which of them matter.
 The others change one operator. Such a fault counts as changing behaviour if any simulation shows
 that it does: `verify`, the bench, or for one that passes both, a run with ten times the words and
 other seeds. Results are kept in build/faults.json, so a run resumes.
-It takes about twenty minutes on one core.
+It takes about half an hour on one core.
 """
 
 import json
@@ -23,7 +23,7 @@ from tempfile import TemporaryDirectory
 from quadres import generate, prove, verify
 
 CORES = {"permutation": 47, "parallel": 24, "soft": 24, "algebraic": 24}
-FAULTS_PER_CORE = 20
+FAULTS_PER_CORE = 25
 STORE = Path(__file__).parent.parent / "build" / "faults.json"
 LONG_RUN = {"permutation": 10**6, "parallel": 10**6, "soft": 10**6, "algebraic": 300_000}
 SWAPS = {"&": "|^", "|": "&^", "^": "|&", "+": "-", "-": "+", "~": [""], "==": ["!="]}

@@ -224,10 +224,10 @@ class _Module:
         declared = set(self.ports)
         for remark in sorted(stages, key=lambda text: unit.remarks.get(text, -1)):
             # A stage declares its own nets, but for those that an earlier stage reads.
-            own = [n for n in stages[remark] if n not in self._mentioned and n not in declared]
-            own = own if remark else []
-            declared.update(own)
-            lines = [declaration(net) + ";" for net in own]
+            nets = [n for n in stages[remark] if n not in self._mentioned and n not in declared]
+            nets = nets if remark else []
+            declared.update(nets)
+            lines = [declaration(net) + ";" for net in nets]
             for net in stages[remark]:
                 if net in combinational:
                     lines += assignments(net, self.names[net], combinational[net], self._show)

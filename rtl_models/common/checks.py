@@ -34,8 +34,11 @@ def syndrome_of(m: Module, code: LinearCode, word: Value) -> Value:
     sums = [set(np.flatnonzero(row[::-1]).tolist()) for row in rows]
     while shared := _shared_terms(sums):
         terms.append(named(m, Cat(terms[i] for i in shared).xor(), f"shared{len(terms) - code.n}"))
-        sums = [own - set(shared) | {len(terms) - 1} if own >= set(shared) else own for own in sums]
-    bits = [Cat(terms[i] for i in sorted(own)).xor() for own in sums]
+        sums = [
+            addends - set(shared) | {len(terms) - 1} if addends >= set(shared) else addends
+            for addends in sums
+        ]
+    bits = [Cat(terms[i] for i in sorted(addends)).xor() for addends in sums]
     clean = Const(to_int(check_rows(code) @ code.inversion % 2), len(rows))
     return Cat(bits) ^ clean if clean.value else Cat(bits)
 

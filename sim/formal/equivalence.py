@@ -291,12 +291,14 @@ class _Miter:
             by_name: dict[str, list[list[Bit]]] = {}
             for name, *bits in pairs:
                 by_name.setdefault(str(name), []).append(bits)
-            for name, own in by_name.items():
-                pins = [[pin for bits in own for pin in self._register(i, bits[i])] for i in (0, 1)]
+            for name, pairs in by_name.items():
+                pins = [
+                    [pin for bits in pairs for pin in self._register(i, bits[i])] for i in (0, 1)
+                ]
                 if self._differ(*pins):
                     yield f"the register {name} differs"
                     continue
-                cells = [[self._netlists[i].drivers[bits[i]] for bits in own] for i in (0, 1)]
+                cells = [[self._netlists[i].drivers[bits[i]] for bits in pairs] for i in (0, 1)]
                 inputs = [[cell["connections"]["D"][0] for cell in side] for side in cells]
                 yield from self._needless_reads(f"the register {name}", inputs)
         yield from self._unpaired

@@ -44,7 +44,7 @@ def test_what_is_listed_meets_the_requirement_and_the_smallest_is_first():
 
 def test_the_rate_is_that_of_the_worst_case_unless_asked():
     worst, mean = (
-        by_arguments(min_rate=1e6, mean_rate=own)["48 --arch soft"] for own in (False, True)
+        by_arguments(min_rate=1e6, mean_rate=mean)["48 --arch soft"] for mean in (False, True)
     )
     assert (worst.misses, mean.misses) == (("min_rate",), ())
 

@@ -137,7 +137,7 @@ def test_a_fault_of_a_plain_port_is_found(old, new, tmp_path, need):
     [(24, "parallel"), (47, "permutation"), (23, "algebraic"), ("pocsag", "algebraic")],
 )
 def test_erasures_take_at_most_twice_the_clocks_and_a_few(code, arch):
-    plain, marked = (make_core(code, arch, erasures=own) for own in (False, True))
+    plain, marked = (make_core(code, arch, erasures=flag) for flag in (False, True))
     assert marked.cycle_bound <= 2 * plain.cycle_bound + 10
 
 

@@ -32,7 +32,7 @@ def test_simulated_and_proved(code, options, tmp_path, need):
     run(["iverilog", "-o", "bench", "x_tb.v", "x_decoder.v", "x_encoder.v"], cwd=tmp_path)
     assert run(["vvp", "bench"], cwd=tmp_path).splitlines()[0] == "PASS"
     verdicts = stream_rules(Design(code, CoreOptions(**options)), {})
-    assert [name for own in verdicts.values() for name in own if not own[name]] == []
+    assert [name for side in verdicts.values() for name in side if not side[name]] == []
     flagged = "a_frame_of_the_wrong_length_is_flagged_in_its_turn" in verdicts["decoder"]
     assert flagged == options.get("framed", False)
     assert ("ids_come_out_in_order" in verdicts["encoder"]) == ("id_bits" in options)

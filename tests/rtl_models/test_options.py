@@ -73,7 +73,7 @@ def test_the_verilog_under_each_option(options, tmp_path, need, monkeypatch):
     assert verify("dmr-emb", **options, simulator="icarus", words=30).problems == ()
     assert prove("dmr-emb", **options, verilog=decoder).passed
     verdicts = stream_rules(Design("dmr-emb", CoreOptions(**options)), {})
-    assert all(len(own) > 4 and all(own.values()) for own in verdicts.values())
+    assert all(len(side) > 4 and all(side.values()) for side in verdicts.values())
 
 
 @pytest.mark.quick

@@ -55,10 +55,10 @@ def test_the_kernel_equals_the_plain_version(code, options, rng):
 )
 def test_it_loses_few_more_frames_than_ml(n, ebn0_db, frames, rng):
     sent, llrs = with_noise(QRCode(n), frames, ebn0_db, rng)
-    own = (make_decoder("soft-core", n).decode(llrs).codeword != sent).any(axis=1).sum()
+    lost = (make_decoder("soft-core", n).decode(llrs).codeword != sent).any(axis=1).sum()
     best = (make_decoder("ml", n).decode_checked(llrs, sent)["codeword"] != sent).any(axis=1).sum()
     # 0.1 dB is a factor of about 1.22 here, and of 1.4 at length 128.
-    assert 100 < best < own < (1.4 if n == 128 else 1.2) * best
+    assert 100 < best < lost < (1.4 if n == 128 else 1.2) * best
 
 
 @pytest.mark.parametrize(
@@ -66,10 +66,10 @@ def test_it_loses_few_more_frames_than_ml(n, ebn0_db, frames, rng):
 )
 def test_it_does_not_stop_too_early_on_a_code_with_few_checks(name, ebn0_db, rng):
     sent, llrs = with_noise(CyclicCode.named(name), 100_000, ebn0_db, rng)
-    own = (make_decoder("soft-core", name).decode(llrs).codeword != sent).any(axis=1).sum()
+    lost = (make_decoder("soft-core", name).decode(llrs).codeword != sent).any(axis=1).sum()
     best = make_decoder("ml", name).decode_checked(llrs, sent)["codeword"]
     # The curves are steep here, and 5-bit LLRs alone cost a factor of about 1.3.
-    assert 40 < own < 1.7 * (best != sent).any(axis=1).sum()
+    assert 40 < lost < 1.7 * (best != sent).any(axis=1).sum()
 
 
 @pytest.mark.parametrize(("k", "ebn0_db"), [(64, 3.5), (96, 4.5)])
@@ -79,9 +79,9 @@ def test_it_does_not_stop_too_early_on_a_long_code_of_small_distance(k, ebn0_db,
     reliabilities = [sum(2 ** (bit / 4) for bit in range(7) if i >> bit & 1) for i in range(128)]
     code = LinearCode(G=rows[np.argsort(reliabilities)[-k:]])
     sent, llrs = with_noise(code, 15_000, ebn0_db, rng)
-    own = (make_decoder("soft-core", code).decode(llrs).codeword != sent).any(axis=1).sum()
+    lost = (make_decoder("soft-core", code).decode(llrs).codeword != sent).any(axis=1).sum()
     osd = (make_decoder("osd", code, order=2).decode(llrs).codeword != sent).any(axis=1).sum()
-    assert 40 < own < 1.6 * osd
+    assert 40 < lost < 1.6 * osd
 
 
 @pytest.mark.parametrize("n", [*LENGTHS, 24, 48, 90, "ale-b", "dmr-emb", "79-s20"])
@@ -114,10 +114,10 @@ def test_strong_errors_cost_it_no_more_than_the_hard_core(n, chance, click_size,
     _, sent, llrs = with_strong_errors(
         design, 40_000 if n < 50 else 4000, chance, rng, click_size=click_size
     )
-    own = (design.core.model().decode(llrs).codeword != sent).any(axis=1).sum()
+    lost = (design.core.model().decode(llrs).codeword != sent).any(axis=1).sum()
     hard = (make_decoder("hard", n).decode(llrs < 0).codeword != sent).any(axis=1).sum()
     # Noise leaves a few frames of loud clicks under the cost limit, which tells on a short code.
-    assert own <= hard * (1.02 if click_size == 2 else 1)
+    assert lost <= hard * (1.02 if click_size == 2 else 1)
     assert hard > 30
 
 
@@ -129,24 +129,24 @@ def test_clicks_in_light_noise_are_left_to_the_hard_decoder(name, click_size, rn
     sent = code.encode(rng.integers(0, 2, (20_000, code.k)))
     gains = np.where(rng.random(sent.shape) < 0.6 * code.t / code.n, -click_size, 1)
     llrs = gains * (1 - 2.0 * sent) + rng.normal(0, 0.17, sent.shape)
-    own = (make_decoder("soft-core", code).decode(llrs).codeword != sent).any(axis=1).sum()
+    lost = (make_decoder("soft-core", code).decode(llrs).codeword != sent).any(axis=1).sum()
     hard = (make_decoder("hard", code).decode(llrs < 0).codeword != sent).any(axis=1).sum()
-    assert own <= hard
+    assert lost <= hard
     assert hard > 30
 
 
 def test_its_margin_flags_no_more_than_the_exact_one_and_catches_most_errors(rng):
     sent, llrs = with_noise(QRCode(24), 30_000, 2.5, rng)
-    own, exact = (
+    model, exact = (
         make_decoder(name, 24, margin=6).decode(llrs) for name in ("soft-core", "trellis")
     )
     agrees = (exact.codeword == make_decoder("soft-core", 24).decode(llrs).codeword).all(axis=1)
-    assert own.ok[exact.ok & agrees].all()
+    assert model.ok[exact.ok & agrees].all()
     unflagged = [
-        (result.ok & (result.codeword != sent).any(axis=1)).sum() for result in (own, exact)
+        (result.ok & (result.codeword != sent).any(axis=1)).sum() for result in (model, exact)
     ]
     assert unflagged[1] <= unflagged[0] < 2 * unflagged[1]
-    assert np.array_equal(own.codeword[~own.ok], quantise(llrs, 5)[~own.ok] < 0)
+    assert np.array_equal(model.codeword[~model.ok], quantise(llrs, 5)[~model.ok] < 0)
 
 
 @pytest.mark.parametrize(("n", "most"), [(24, 71), (48, 359), (90, 3115), (128, 17_000)])

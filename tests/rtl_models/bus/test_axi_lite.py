@@ -33,7 +33,9 @@ def job_of(design, rng):
         if design.core.soft:
             beats = [(value, 0) for value in received.view("<u4").tolist()]
         else:
-            beats = [(to_int(own & 1), to_int(own // ERASED)) for own in received.reshape(-1, size)]
+            beats = [
+                (to_int(beat & 1), to_int(beat // ERASED)) for beat in received.reshape(-1, size)
+            ]
         word = {"message": to_int(vectors.messages[i]), "codeword": to_int(vectors.codewords[i])}
         word["result"] = int(fields["errors"][i] << 1 | ~fields["ok"][i])
         words.append(word | {"beats": beats, "output": to_int(fields["codeword"][i])})

@@ -187,7 +187,9 @@ def test_the_file_is_also_simulated(text, tmp_path, monkeypatch, need):
 
     def claims(changed):
         (tmp_path / "x.v").write_text(changed)
-        return [str(own) for own in prove(7, verilog=tmp_path / "x.v", reset="async-low").claims]
+        return [
+            str(claim) for claim in prove(7, verilog=tmp_path / "x.v", reset="async-low").claims
+        ]
 
     assert claims(text)[1].endswith("in a short simulation on Icarus.")
     # Were the subset to let a wrong file through, the simulation would still fail it.
