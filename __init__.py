@@ -1,4 +1,4 @@
-"""Verilog and software decoders, and error-rate studies, for the binary quadratic-residue codes.
+"""quadres generates and studies decoders for the binary quadratic-residue codes.
 
 >>> from quadres import QRCode, make_decoder, to_bits, to_int
 >>> result = make_decoder("hard", QRCode(24)).decode(to_bits(0x6BCA3C, 24))

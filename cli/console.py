@@ -1,4 +1,4 @@
-"""This module holds tables, progress, and the standard streams."""
+"""This module prints tables and progress, and opens the standard streams."""
 
 import logging
 import sys

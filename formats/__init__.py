@@ -1,4 +1,5 @@
-"""This package holds users' files of words and soft bits, in and out; and telling what is in them.
+"""This package reads and writes users' files of words and soft bits, and finds out what is in
+them.
 
 May import: golden.
 """

@@ -1,4 +1,4 @@
-"""This module holds a file through a decoder, with each result passed on as soon as it is known."""
+"""This module runs a file through a decoder, and passes each result on as soon as it is known."""
 
 import time
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""This module holds the bundle's self-checking bench, which needs only a Verilog simulator."""
+"""This module writes the bundle's self-checking bench, which needs only a Verilog simulator."""
 
 import numpy as np
 

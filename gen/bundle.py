@@ -1,4 +1,4 @@
-"""This module holds everything that `quadres generate` writes."""
+"""This module writes everything that `quadres generate` writes."""
 
 import hashlib
 import json

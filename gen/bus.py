@@ -1,5 +1,5 @@
-"""This module holds what a bundle with `--interface axi-lite` has beside its Verilog: the driver,
-and a bench."""
+"""This module writes what a bundle with `--interface axi-lite` has beside its Verilog: the
+driver, and a bench."""
 
 from collections.abc import Iterator
 

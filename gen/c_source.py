@@ -1,4 +1,4 @@
-"""This module holds the bundle's C: the tables of its encoder and decoder.
+"""This module writes the bundle's C: the tables of its encoder and decoder.
 
 The code itself is in the templates.
 """

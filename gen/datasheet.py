@@ -1,4 +1,4 @@
-"""This module holds a core's facts, for programs and as a datasheet."""
+"""This module writes a core's facts, for programs and as a datasheet."""
 
 import inspect
 import re

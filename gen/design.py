@@ -96,7 +96,7 @@ class Design:
 
     @cached_property
     def digest(self) -> str:
-        """A digest of the Verilog, apart from its comments, its name and its line breaks."""
+        """Return a digest of the Verilog, apart from its comments, its name and its line breaks."""
         words = []
         for side in self.sides:
             body = re.sub(r"//.*", "", side.with_rams(side.verilog))

@@ -1,5 +1,5 @@
-"""This module holds eight things that happen to a link, alone or together, as the integer LLRs of a
-soft core.
+"""This module simulates eight things that happen to a link, alone or together, as the integer
+LLRs of a soft core.
 
 Their strengths follow the code's t and length, so that each makes the hard core lose a few frames
 in a hundred.

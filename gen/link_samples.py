@@ -1,4 +1,4 @@
-"""This module holds seeded samples of a core's model on a link, beside the hard core, for its
+"""This module makes seeded samples of a core's model on a link, beside the hard core, for its
 datasheet.
 
 They are drawn as the datasheet is written, so they belong to the very options that it describes.

@@ -1,5 +1,5 @@
-"""This module holds the stream rules as assertions, with each core's own invariants to help prove
-them."""
+"""This module writes the stream rules as assertions, with each core's own invariants to help
+prove them."""
 
 from typing import NamedTuple
 

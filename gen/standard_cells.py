@@ -1,4 +1,4 @@
-"""This module holds area and speed in a library of standard cells, by Yosys and OpenSTA.
+"""This module measures area and speed in a library of standard cells, by Yosys and OpenSTA.
 
 They are before layout.
 """

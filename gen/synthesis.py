@@ -1,5 +1,5 @@
-"""This module holds size and speed by Yosys and nextpnr, on an ECP5, an iCE40, a Xilinx 7-series,
-in gates, or in a library of standard cells."""
+"""This module measures size and speed by Yosys and nextpnr, on an ECP5, an iCE40, a Xilinx
+7-series, in gates, or in a library of standard cells."""
 
 import json
 import logging

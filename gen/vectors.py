@@ -1,4 +1,4 @@
-"""This module holds test words for a core: random ones, and ones aimed at the corners of its
+"""This module makes test words for a core: random ones, and ones aimed at the corners of its
 architecture."""
 
 from collections.abc import Sequence

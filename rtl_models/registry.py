@@ -1,4 +1,4 @@
-"""The architectures by name, and the choice among them."""
+"""This module lists the architectures by name, and chooses among them."""
 
 from ..golden import LinearCode
 from ..golden.codes.catalogue import CodeLike, as_code
@@ -26,7 +26,7 @@ _PREFERRED = ("parallel", "permutation", "syndrome", "algebraic")
 
 
 def architectures(code: CodeLike) -> list[str]:
-    """The names of the architectures that ``code`` offers, without a smaller radius.
+    """Return the names of the architectures that ``code`` offers, without a smaller radius.
 
     >>> architectures(47)
     ['algebraic', 'permutation', 'soft']

@@ -1,4 +1,4 @@
-"""A command a file: its docstring is its help.
+"""Each file is one command, and its docstring is the command's help.
 
 May import: golden, formats, rtl_models, gen, sim, arguments, console, knowledge.
 """

@@ -1,4 +1,4 @@
-"""This module holds frames that are marked by a sync word, at any bit of a stream."""
+"""This module finds frames that are marked by a sync word, at any bit of a stream."""
 
 import re
 from collections.abc import Iterable, Iterator

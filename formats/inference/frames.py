@@ -1,5 +1,5 @@
-"""This module holds the frames that a stream could have: padding, interleaving, status bits, or a
-sync word."""
+"""This module proposes the frames that a stream could have: padding, interleaving, status bits,
+or a sync word."""
 
 from collections.abc import Iterator
 from dataclasses import replace

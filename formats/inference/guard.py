@@ -115,7 +115,7 @@ class Guard:
             count = SAMPLE_WORDS * frame_bits // self._code.n
             values = self._head().rows(self._given, self._code.n, count)
             given = given if values is None else judge(given.hypothesis, values)
-        # Repeated words, cut in other positions, look more varied. So each word must fit better
+        # Repeated words, cut at other offsets, look more varied. So each word must fit better
         # too.
         per_word = given.per_word * best.words - given.log_likelihood_ratio
         if best.score - max(given.score, given.score + per_word, 0) <= LOG_THRESHOLD:

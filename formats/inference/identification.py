@@ -33,7 +33,7 @@ class Candidate:
     code: LinearCode
     description: str
     same_as: list[str]
-    """Other names for the very same bits."""
+    """These are other names for the very same bits."""
     layout: str | None
     """This is the JSON of its layout file. None if ``code.name`` names it."""
     format: str

@@ -1,5 +1,5 @@
-"""This module holds one score for every explanation of a capture: its log-likelihood ratio plus its
-log-prior.
+"""This module gives one score for every explanation of a capture: its log-likelihood ratio plus
+its log-prior.
 
 The ratio compares a hypothesis with noise, under which all words are equally likely. Under the
 hypothesis, each word is a codeword that has passed a binary symmetric channel, or now and then it

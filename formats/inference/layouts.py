@@ -1,5 +1,5 @@
-"""This module holds the layouts in which a code may have been sent: reversed, rotated, masked, or
-as it is."""
+"""This module proposes the layouts in which a code may have been sent: reversed, rotated,
+masked, or as it is."""
 
 import json
 from collections.abc import Iterator

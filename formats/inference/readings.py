@@ -1,4 +1,4 @@
-"""This module holds the other ways in which a capture could be read.
+"""This module proposes the other ways in which a capture could be read.
 
 Each way to get values from the bytes is read once. A quick score then picks out, among all offsets,
 orders, polarities and frames, the few readings that are worth reading in full and judging.

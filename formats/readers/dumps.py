@@ -1,4 +1,4 @@
-"""This module holds the bytes behind a dump by xxd, hexdump or od.
+"""This module reads the bytes behind a dump by xxd, hexdump or od.
 
 A dump does not say in which radix its addresses are, nor whether xxd has reversed its groups. Each
 choice is tried on the first lines, and the likeliest one that fits them is taken.

@@ -1,4 +1,4 @@
-"""This module holds what every format is, and the cutting of a stream of values into words."""
+"""This module defines what a format is, and cuts a stream of values into words."""
 
 import logging
 import os

@@ -1,4 +1,4 @@
-"""This module holds MATLAB files of words or soft bits."""
+"""This module reads MATLAB files of words or soft bits."""
 
 import re
 from collections.abc import Iterator

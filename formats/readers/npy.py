@@ -1,4 +1,4 @@
-"""This module holds NumPy's .npy files, read in pieces."""
+"""This module reads and writes NumPy's .npy files, in pieces."""
 
 import warnings
 from collections.abc import Iterable, Iterator
@@ -160,7 +160,7 @@ def _in_order(
 
 
 def _by_columns(source: Source, shape: tuple[int, ...], dtype: np.dtype) -> Iterator[np.ndarray]:
-    """An array in Fortran order, as from MATLAB: a row is spread over the whole file."""
+    """Read an array in Fortran order, as from MATLAB, where a row is spread over the whole file."""
     if len(shape) != 2:
         raise ValueError(f"an array in Fortran order must have two axes, not shape {shape}")
     for rows in transposed(_in_order(source, prod(shape), dtype, whole=True), shape[1]):

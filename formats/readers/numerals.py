@@ -1,4 +1,4 @@
-"""This module holds one word as people write it: hex, bits, decimal, or a Verilog literal."""
+"""This module reads one word as people write it: hex, bits, decimal, or a Verilog literal."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""This module holds files of plain bytes, as a radio's file sink writes them."""
+"""This module reads and writes files of plain bytes, as a radio's file sink writes them."""
 
 from collections.abc import Iterable, Iterator
 

@@ -1,4 +1,4 @@
-"""The formats by name."""
+"""This module lists the formats by name."""
 
 from .format import Format
 from .matlab import Matlab
@@ -26,7 +26,7 @@ _ALL = (
 BY_NAME: dict[str, Format] = {form.name: form for form in _ALL}
 
 FORMATS = tuple(BY_NAME)
-"""The names that ``read_words``, ``read_llrs`` and ``write_words`` choose among."""
+"""These are the names that ``read_words``, ``read_llrs`` and ``write_words`` choose among."""
 
 
 def names_that(method: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""This module holds one column of a table in text, such as a logic analyser exports.
+"""This module reads one column of a table in text, such as a logic analyser exports.
 
 Whether a row holds data depends on that column's cell alone.
 """

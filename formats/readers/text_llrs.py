@@ -1,4 +1,4 @@
-"""This module holds soft values in text: a frame or several in a row, or one value per line."""
+"""This module reads soft values in text: a frame or several in a row, or one value per line."""
 
 import math
 from collections.abc import Iterator

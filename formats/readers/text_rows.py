@@ -1,4 +1,4 @@
-"""This module holds the rows of a user's text file: comments, titles, an index column, and
+"""This module reads the rows of a user's text file: comments, titles, an index column, and
 numbers."""
 
 import re
@@ -126,7 +126,7 @@ def read_rows(source: Source, reader: RowReader) -> Iterator[np.ndarray]:
 
 
 def first_rows(source: Source) -> list[str]:
-    """Some whole lines from the start, in lower case and without comments or brackets."""
+    """Return some whole lines from the start, in lower case and without comments or brackets."""
     lines = first_lines(source.read_ahead(_SAMPLE_LINES), _SAMPLE_LINES)
     rows = (_COMMENT.split(line)[0].translate(_CLEANED).strip(" \t,;").lower() for line in lines)
     return list(filter(None, rows))

@@ -1,4 +1,4 @@
-"""This module holds bits or soft bits in text whose lines need not hold whole words."""
+"""This module reads bits or soft bits in text whose lines need not hold whole words."""
 
 import re
 from collections.abc import Iterator

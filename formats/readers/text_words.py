@@ -1,5 +1,5 @@
-"""This module holds words in text: one or several per line, as bytes or bits set apart, or one bit
-per line."""
+"""This module reads words in text: one or several per line, as bytes or bits set apart, or one
+bit per line."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence

@@ -1,4 +1,4 @@
-"""This module holds WAV recordings with one sample for each bit.
+"""This module reads WAV recordings with one sample for each bit.
 
 libsndfile wants a file that it can seek in, and it trusts the header's length. Plain samples must
 also come from a live pipe or from a recording that was cut off, so it is handed those one block at

@@ -1,5 +1,5 @@
-"""This module holds Amaranth values as Verilog, with every operand at its exact width, so that lint
-finds nothing."""
+"""This module prints Amaranth values as Verilog, with every operand at its exact width, so that
+lint finds nothing."""
 
 from collections.abc import Callable
 from typing import NamedTuple, cast
@@ -26,9 +26,10 @@ class Scope(NamedTuple):
     """This describes what the module that holds an expression must provide."""
 
     read: Callable[[Net, int, int], str | None]
-    """The name of a net, of which (low, width) bits are read; None if nothing drives it."""
+    """Return the name of a net, of which (low, width) bits are read, or None if nothing drives
+    it."""
     state: Callable[[Net, int], str]
-    """The name of one of a net's values."""
+    """Return the name of one of a net's values."""
     wire: Callable[[str, int], Net]
     """It makes a new net for (text, width), since Verilog cannot slice an expression."""
 

@@ -1,4 +1,4 @@
-"""This module holds constant folding, so that the Verilog has no `1'b1 &` and no choice that is
+"""This module does constant folding, so that the Verilog has no `1'b1 &` and no choice that is
 always the same.
 
 The design itself is left as it is. `prove` compares the Verilog with that, and so checks this too.

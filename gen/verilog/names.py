@@ -1,4 +1,4 @@
-"""This module holds Verilog identifiers."""
+"""This module checks Verilog identifiers."""
 
 import re
 

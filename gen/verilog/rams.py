@@ -1,4 +1,4 @@
-"""This module holds RAMs as modules of their own, which a user can replace with the macros of a
+"""This module prints RAMs as modules of their own, which a user can replace with the macros of a
 library."""
 
 from typing import NamedTuple

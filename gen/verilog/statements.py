@@ -1,5 +1,5 @@
-"""This module holds Amaranth's statements as Verilog: `if` and `case` for registers, and `?:` for
-everything else."""
+"""This module prints Amaranth's statements as Verilog: `if` and `case` for registers, and `?:`
+for everything else."""
 
 import re
 from collections.abc import Callable, Iterator

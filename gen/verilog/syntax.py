@@ -41,7 +41,7 @@ class Net:
     offset: int
     width: int
     states: dict[int, str]
-    """The names of its values, if it is a state or an enumeration."""
+    """These are the names of its values, if it is a state or an enumeration."""
 
     @property
     def init(self) -> int:
@@ -88,7 +88,7 @@ class ReadPort(NamedTuple):
 class Memory(NamedTuple):
     name: str
     path: tuple[str, ...]
-    """Amaranth's name for it."""
+    """This is Amaranth's name for it."""
     width: int
     contents: list[int]
     attributes: dict[str, str | int]
@@ -150,7 +150,8 @@ class Syntax:
         self.top = self._unit((), None, self.fragment, top)
 
     def as_rtlil(self) -> tuple[str, Callable[[Net], str]]:
-        """Amaranth's own netlist, of the module ``top``, and its flat name for a net's signal."""
+        """Return Amaranth's own netlist, of the module ``top``, and its flat name for a net's
+        signal."""
         ports = [(net.name, net.signal, None) for net in self.top.ports]
         text, names = rtlil.convert_fragment(self.fragment, ports, "top", emit_src=False)
         return text, lambda net: ".".join(names[net.signal][1:])

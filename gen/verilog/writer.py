@@ -67,7 +67,7 @@ class Verilog:
 
     @property
     def rams(self) -> dict[str, Ram]:
-        """Each RAM, by its hierarchical name."""
+        """This holds each RAM, by its hierarchical name."""
         return {
             self.path(unit, module.memory_names[name]): ram
             for unit, module in self.modules.items()
@@ -75,7 +75,7 @@ class Verilog:
         }
 
     def path(self, unit: Unit, name: str) -> str:
-        """The hierarchical name of something in a unit."""
+        """Return the hierarchical name of something in a unit."""
         return ".".join([*(f"u_{part.name}" for part in unit.lineage[1:]), name])
 
     def path_of(self, net: Net) -> str:
@@ -153,7 +153,7 @@ class _Module:
         return [port for port in memory.readers if port.data in self.names]
 
     def path_to(self, memory: Memory) -> str:
-        """The name of a memory's array, from within this module."""
+        """Return the name of a memory's array, from within this module."""
         name = self.memory_names[memory.name]
         return f"u_{name}.{ARRAY_NAME}" if memory.name in self._external else name
 

@@ -1,4 +1,4 @@
-"""This module holds error patterns that take the algebraic decoder down its rarer branches."""
+"""This module finds error patterns that take the algebraic decoder down its rarer branches."""
 
 from math import comb
 

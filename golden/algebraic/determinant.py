@@ -1,5 +1,5 @@
-"""This module holds det S(I, J) as a polynomial in the unknown syndrome, by Laplace expansion with
-shared minors.
+"""This module computes det S(I, J) as a polynomial in the unknown syndrome, by Laplace expansion
+with shared minors.
 
 The expansion is worked out once, symbolically. The reference runs it in a kernel, and the
 hardware's program is compiled from it.

@@ -1,4 +1,4 @@
-"""The trace of the algebraic decoder, set out for a reader."""
+"""This module sets out the trace of the algebraic decoder for a reader."""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,4 +1,5 @@
-"""The search for index sets: the paper's Algorithm 1, and the lowest-degree choice in use."""
+"""This module holds the search for index sets: the paper's Algorithm 1, and the lowest-degree
+choice in use."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""One weight's steps, run on one pattern of every orbit, where the orbits are millions.
+"""This module runs one weight's steps on one pattern of every orbit, where the orbits are millions.
 
 Only the steps for the true weight need running. Those for a smaller weight can lose nothing, since
 a correction is accepted only if it gives a codeword. The result ships with a digest of the index

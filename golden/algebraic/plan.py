@@ -15,7 +15,7 @@ from ..support import shipped
 
 @dataclass(frozen=True)
 class IndexSets:
-    """The sets I and J of a syndrome matrix S(I, J), whose entries are S_(i+j)."""
+    """These are the sets I and J of a syndrome matrix S(I, J), whose entries are S_(i+j)."""
 
     I: tuple[int, ...]
     J: tuple[int, ...]

@@ -36,7 +36,10 @@ def keep_roots(
 def _term_values(
     powers: tuple[int, ...], field: Field
 ) -> tuple[NDArray[np.uint16], NDArray[np.uint32]]:
-    """(table, starts): term j with the coefficient c has its values from ``starts[j, c]`` on."""
+    """Return (table, starts).
+
+    Term j with the coefficient c has its values from ``starts[j, c]`` on.
+    """
     elements = np.array(field.primitive_powers, np.uint16)
     order = len(elements)
     sequences = [np.zeros(order, np.uint16)]  # for the coefficient 0

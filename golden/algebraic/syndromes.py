@@ -1,4 +1,4 @@
-"""This module holds known and unknown syndromes (the paper's sections II and III-B).
+"""This module computes known and unknown syndromes (the paper's sections II and III-B).
 
 A batch of syndromes is an array with S_i in column i, and 0 where S_i is not found yet.
 """

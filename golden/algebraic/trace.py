@@ -1,4 +1,4 @@
-"""This module holds the intermediate values of the algebraic decoder, on one word."""
+"""This module records the intermediate values of the algebraic decoder, on one word."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

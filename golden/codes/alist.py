@@ -1,5 +1,5 @@
-"""This module holds a code's definition in MacKay's alist format: the ones of H, by column and then
-by row."""
+"""This module reads and writes a code's definition in MacKay's alist format: the ones of H, by
+column and then by row."""
 
 import os
 import re

@@ -1,4 +1,4 @@
-"""This module holds the generators of the narrow-sense primitive BCH codes."""
+"""This module finds the generators of the narrow-sense primitive BCH codes."""
 
 from functools import cache
 
@@ -59,7 +59,7 @@ def shortest_parent(n: int, k: int) -> int | None:
 
 
 def _minimal_polynomial(field: Field, conjugates: list[int]) -> int:
-    """The product of x + β^i over the exponents i of a set of conjugates."""
+    """Return the product of x + β^i over the exponents i of a set of conjugates."""
     coefficients = [1]
     for exponent in conjugates:
         scaled = [field.multiply(field.beta(exponent), value) for value in coefficients]

@@ -38,7 +38,7 @@ _log = logging.getLogger("quadres")
 
 
 def as_code(code: CodeLike) -> LinearCode:
-    """A code, from itself, its name, or the path of its file."""
+    """Return a code, given itself, its name, or the path of its file."""
     return code if isinstance(code, LinearCode) else LinearCode.named(code)
 
 

@@ -1,4 +1,4 @@
-"""This module holds binary cyclic codes: plain, extended, shortened, and as standards lay them
+"""This module defines binary cyclic codes: plain, extended, shortened, and as standards lay them
 out."""
 
 import os
@@ -99,7 +99,7 @@ class CyclicCode(LinearCode):
 
     @staticmethod
     def named(name: str | int | os.PathLike[str]) -> "CyclicCode":
-        """The code with this ``name``: a length, a preset, a form such as ``24-s4`` or
+        """Return the code with this ``name``: a length, a preset, a form such as ``24-s4`` or
         ``bch-63-45``, or x.json.
 
         >>> CyclicCode.named("pocsag").n

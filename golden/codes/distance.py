@@ -1,4 +1,4 @@
-"""This module holds the minimum distance, as far as a limit on work allows."""
+"""This module finds the minimum distance, as far as a limit on work allows."""
 
 from collections.abc import Mapping
 from math import comb

@@ -1,4 +1,4 @@
-"""This module holds error patterns, as rows of positions: random ones, and one of each orbit.
+"""This module makes error patterns, as rows of positions: random ones, and one of each orbit.
 
 The orbits are those of the cyclic shifts and of doubling the positions. A shift scales each
 syndrome and doubling squares it, so the algebraic decoder treats a whole orbit alike.

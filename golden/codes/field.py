@@ -1,5 +1,5 @@
-"""This module holds GF(2^m), built so that β, the n-th root of unity that defines the code, is the
-element x."""
+"""This module defines GF(2^m), built so that β, the n-th root of unity that defines the code, is
+the element x."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -61,7 +61,8 @@ class Field:
 
     @cached_property
     def log_tables(self) -> tuple[NDArray[np.uint16], NDArray[np.uint16]]:
-        """(log, exp). log[0] points far into a run of zeros, so products need no test for 0."""
+        """Return the tables of logarithms and of powers. log[0] points far into a run of zeros, so
+        products need no test for 0."""
         powers = self.primitive_powers
         order = len(powers)
         log = np.full(order + 1, 2 * order, np.uint16)

@@ -1,4 +1,4 @@
-"""This module holds Hsiao's codes (1970), which correct one error and detect two.
+"""This module builds Hsiao's codes (1970), which correct one error and detect two.
 
 Every column of H has odd weight, so that two errors give an even syndrome. The lightest columns
 are taken, and the rows are balanced, so that each check sums as few bits as it can.

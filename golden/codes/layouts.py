@@ -57,7 +57,7 @@ _MAX_BYTES = 2_000_000
 
 
 def presets() -> dict[str, str]:
-    """The name of each preset, and the standard or library whose bits it gives.
+    """Return the name of each preset, and the standard or library whose bits it gives.
 
     >>> presets()["m17"]
     'M17 LICH'

@@ -1,4 +1,4 @@
-"""This module holds what any binary linear code has: its matrices, its encoder, and where its
+"""This module defines what any binary linear code has: its matrices, its encoder, and where its
 message lies."""
 
 import copy
@@ -49,7 +49,8 @@ class LinearCode:
     argument: str
     """This is what the command line calls it."""
     message_indices: NDArray[np.int64]
-    """An information set. It holds the message itself if the code is ``systematic``."""
+    """These indices are an information set. It holds the message itself if the code is
+    ``systematic``."""
     inversion: Bits
     """This is a mask that a standard XORs into every codeword. It is no part of G and H."""
     standard: str | None = None
@@ -161,7 +162,7 @@ class LinearCode:
 
     @staticmethod
     def named(name: str | int | os.PathLike[str]) -> "LinearCode":
-        """The code of any name or file that the command line takes.
+        """Return the code of any name or file that the command line takes.
 
         >>> [LinearCode.named(name).k for name in ("poly-26-5b9", "bch-78-64", "secded-32")]
         [16, 64, 32]
@@ -351,7 +352,7 @@ class LinearCode:
 
 
 def name_from(path: str | os.PathLike[str]) -> str:
-    """A file's stem, made into the name of a code."""
+    """Make a file's stem into the name of a code."""
     stem = re.sub(r"[^\w-]+", "_", Path(path).stem, flags=re.ASCII)
     return (stem if stem[:1].isalpha() else f"code_{stem}")[:40]
 

@@ -1,5 +1,5 @@
-"""This module holds a code's matrix of 0s and 1s, as researchers keep it: in text, CSV, .npy, .npz
-or .mat."""
+"""This module reads a code's matrix of 0s and 1s, as researchers keep it: in text, CSV, .npy,
+.npz or .mat."""
 
 import os
 import zipfile

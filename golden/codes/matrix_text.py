@@ -1,4 +1,4 @@
-"""This module holds a matrix of 0s and 1s in text, with its rows as they are printed.
+"""This module reads a matrix of 0s and 1s in text, with its rows as they are printed.
 
 If there are several innermost pairs of brackets, each is a row. Otherwise a row ends with its line
 or at a semicolon. A string of bits, or a Verilog literal with a width, is a row in itself. Every

@@ -1,4 +1,4 @@
-"""The table from the forms of a code's name to the functions that build it.
+"""This module holds the table from the forms of a code's name to the functions that build it.
 
 The classes of codes offer ``named``, but only the catalogue knows them all. It fills this table,
 so that no class needs to import it.

@@ -1,5 +1,5 @@
-"""This module holds polynomial codes: CRC codes, and shortened cyclic codes whatever their parent's
-length."""
+"""This module defines polynomial codes: CRC codes, and shortened cyclic codes whatever their
+parent's length."""
 
 from typing import Self
 

@@ -1,5 +1,5 @@
-"""This module holds the quadratic-residue codes: cyclic codes whose distance is beyond their BCH
-bound."""
+"""This module defines the quadratic-residue codes: cyclic codes whose distance is beyond their
+BCH bound."""
 
 from functools import cached_property
 

@@ -1,4 +1,4 @@
-"""This module holds the lengths at which quadratic-residue codes exist, and their generators."""
+"""This module finds the lengths at which quadratic-residue codes exist, and their generators."""
 
 from numbers import Integral
 

@@ -1,4 +1,4 @@
-"""This module holds the roots of a cyclic code's generator, and the BCH bound that follows from
+"""This module finds the roots of a cyclic code's generator, and the BCH bound that follows from
 them.
 
 If the generator has r consecutive powers of an element of order n among its roots, the code's

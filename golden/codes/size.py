@@ -1,4 +1,4 @@
-"""This module holds a code of which only the name and the size are known.
+"""This module defines a code of which only the name and the size are known.
 
 That is enough for a channel.
 """

@@ -1,4 +1,4 @@
-"""This module holds a word's syndrome, for kernels."""
+"""This module computes a word's syndrome, for kernels."""
 
 import numpy as np
 

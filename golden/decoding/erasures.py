@@ -1,5 +1,5 @@
-"""This module holds frames whose erased bits hide a whole codeword, so that any answer would be a
-guess."""
+"""This module finds frames whose erased bits hide a whole codeword, so that any answer would be
+a guess."""
 
 import numpy as np
 

@@ -1,4 +1,7 @@
-"""A decoder's name with its options, as in ``osd(order=3)``. Results files know it by that."""
+"""This module handles a decoder's name with its options, as in ``osd(order=3)``.
+
+Results files know it by that.
+"""
 
 import re
 from collections.abc import Mapping

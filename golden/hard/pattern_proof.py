@@ -1,5 +1,5 @@
-"""This module holds a decoder on every pattern of each weight of errors, or on a sample where those
-are too many."""
+"""This module runs a decoder on every pattern of each weight of errors, or on a sample where
+those are too many."""
 
 from collections.abc import Iterator
 from math import comb

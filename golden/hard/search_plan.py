@@ -62,7 +62,10 @@ def search_plan(code: LinearCode, t: int) -> SearchPlan:
 
 @cache
 def _information_sets(code: LinearCode) -> list[list[tuple[int, ...]]]:
-    """Several series of information sets. Within a series they overlap as little as they can."""
+    """Return several series of information sets.
+
+    Within a series they overlap as little as they can.
+    """
     rng, series = np.random.default_rng(0), []
     for _ in range(_COLUMN_ORDERS):
         order = rng.permutation(code.n).tolist()

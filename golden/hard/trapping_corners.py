@@ -1,5 +1,5 @@
-"""This module holds for tests of the trapping cores: each word's step, and words that are hard to
-trap."""
+"""This module serves the tests of the trapping cores. It finds the step at which each word is
+trapped, and words that are hard to trap."""
 
 from math import comb
 

@@ -1,4 +1,4 @@
-"""This module holds errors and erasures by two passes through a hard decoder (Forney, 1966).
+"""This module corrects errors and erasures by two passes through a hard decoder (Forney, 1966).
 
 The first pass takes the word as it is, and the second with its f erased bits complemented. If the
 other bits hold e errors, the two passes see 2e + f errors between them. Let that be below d. Then

@@ -35,7 +35,7 @@ def popcount(_: object, word: types.Type) -> Intrinsic:
 
 @instruction
 def lowest_bit(_: object, word: types.Type) -> Intrinsic:
-    """The index of the lowest set bit."""
+    """Return the index of the lowest set bit."""
     defined_at_zero = ir.IntType(1)(0)
     return types.int64(types.int64), lambda _, b, __, args: b.cttz(args[0], defined_at_zero)
 

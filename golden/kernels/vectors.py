@@ -84,7 +84,7 @@ def and_or(
 
 @instruction
 def wide_image(_: object, bits: types.Type, table: types.Type, count: types.Type) -> Intrinsic:
-    """The XOR of the wide words table[i, byte i of bits] for ``count`` bytes, as a tuple."""
+    """Return the XOR of the wide words table[i, byte i of bits] for ``count`` bytes, as a tuple."""
     if not isinstance(count, types.IntegerLiteral):
         return None  # Numba then asks again, with the constant
 
@@ -199,7 +199,7 @@ def sum_rows(
     start: types.Type,
     width: types.Type,
 ) -> Intrinsic:
-    """total = the sum of scales[i] · matrix[rows[i]], in ``width`` columns from ``start``."""
+    """Set total = the sum of scales[i] · matrix[rows[i]], in ``width`` columns from ``start``."""
     return _on_scaled_rows((total, matrix, rows, scales), width, gathers=True)
 
 
@@ -213,7 +213,7 @@ def add_to_rows(
     start: types.Type,
     width: types.Type,
 ) -> Intrinsic:
-    """matrix[rows[i]] += scales[i] · added, in ``width`` columns from ``start``."""
+    """Do matrix[rows[i]] += scales[i] · added, in ``width`` columns from ``start``."""
     return _on_scaled_rows((added, matrix, rows, scales), width, gathers=False)
 
 
@@ -264,7 +264,8 @@ def relax(
     cost: types.Type,
     target: types.Type,
 ) -> Intrinsic:
-    """table[target + i] = min(table[start + i], table[other + (i ^ twist)] + cost), on RELAX_BYTES.
+    """Set table[target + i] = min(table[start + i], table[other + (i ^ twist)] + cost), on
+    RELAX_BYTES.
 
     The table is of bytes, whose sums stop at 255.
     """
@@ -310,7 +311,8 @@ def transpose(
     at: types.Type,
     step: types.Type,
 ) -> Intrinsic:
-    """target[at + step·i + j] = source[start + pitch·j + i], for TILE rows of RELAX_BYTES bytes."""
+    """Set target[at + step·i + j] = source[start + pitch·j + i], for TILE rows of RELAX_BYTES
+    bytes."""
 
     def emit(
         context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
@@ -348,7 +350,7 @@ def transpose(
 
 @instruction
 def bytes_below(_: object, table: types.Type, start: types.Type, limit: types.Type) -> Intrinsic:
-    """The bit set of those of 64 bytes that are below the byte ``limit``."""
+    """Return the bit set of those of 64 bytes that are below the byte ``limit``."""
 
     def emit(
         context: Context, builder: ir.IRBuilder, signature: Signature, args: Values

@@ -1,4 +1,4 @@
-"""This module holds parity inequalities that a point violates: the cuts of the LP decoders.
+"""This module finds parity inequalities that a point violates: the cuts of the LP decoders.
 
 The variables say where the codeword differs from the hard decision, so every cost is positive
 and the search starts at zero. A check is a row of bits, with its parity in one more column. For
@@ -28,7 +28,7 @@ def packed(rows: Bits) -> Integers:
 
 @leaf_kernel
 def as_two_words(values: KernelArray, threshold: float) -> tuple[int, int]:
-    """The set of the indices whose value is above the threshold."""
+    """Return the set of the indices whose value is above the threshold."""
     low = high = 0
     for i in range(min(len(values), 64)):
         low |= np.int64(values[i] > threshold) << i

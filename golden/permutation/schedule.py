@@ -32,7 +32,8 @@ class Trap:
 
 
 def lane_trap(information: InformationSet, lanes: int) -> Trap:
-    """One lane for no error in the information set, and one each for an error in its first few."""
+    """The trap has one lane for no error in the information set, and one each for an error in its
+    first few."""
     return Trap(information.positions[: lanes - 1], information.positions[lanes - 1 :], 1)
 
 

@@ -33,7 +33,8 @@ class Piece(NamedTuple):
 
 
 def pieces(n: int, t: int) -> Iterator[Piece]:
-    """The whole walk for the prime length n, in pieces of up to a few seconds. t is at least 7."""
+    """Yield the whole walk for the prime length n, in pieces of up to a few seconds. t is at
+    least 7."""
     for parity in (n,), ():
         weight = t - len(parity)
         for gap in range(1, n // weight + 1):

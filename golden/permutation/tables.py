@@ -1,4 +1,4 @@
-"""This module holds the tables of the hard decoder, made from the hardware's schedule."""
+"""This module builds the tables of the hard decoder, made from the hardware's schedule."""
 
 from functools import cache
 from math import comb

@@ -93,7 +93,7 @@ class FlipList:
 
     @cached_property
     def table(self) -> Bits:
-        """The ranks of each step. k stands for none."""
+        """Return the ranks of each step. k stands for none."""
         rows = [[*ranks, *[self.k] * (self.max_flips - len(ranks))] for ranks, _ in self.steps]
         return np.array(rows, np.uint8)
 
@@ -139,7 +139,8 @@ def flip_list(code: LinearCode, effort: int | None, sizes: ListSizes | None = No
 
 
 def _steps_in_order(n: int, k: int, key_bits: int, sigma: float) -> Iterator[Step]:
-    """The likeliest first, but the flip of the least reliable basis bit comes before the key's.
+    """The likeliest comes first, but the flip of the least reliable basis bit comes before the
+    key's.
 
     That bit is typically stronger than the key bits. It is weaker if a light codeword lies among
     the weakest positions, and those frames set the FER at a high Eb/N0. The search would stop at a

@@ -1,4 +1,4 @@
-"""This module holds lists and soft output, by one search over the most reliable basis.
+"""This module gives lists and soft output, by one search over the most reliable basis.
 
 For a list, a codeword is wanted if it is cheaper than the last of the list so far. For soft output,
 it is wanted if for some bit it is the cheapest so far with its value of that bit. So the search is

@@ -46,7 +46,7 @@ class Work(NamedTuple):
     path: KernelArray
     path_costs: KernelArray
     flipped: KernelArray
-    """The basis bits of the best set that a pass has found."""
+    """These are the basis bits of the best set that a pass has found."""
     table: KernelArray
     children: KernelArray
     waiting: KernelArray

@@ -1,4 +1,5 @@
-"""The two kinds of pass over the sets of basis bits: up to a size, and up to a cost.
+"""This module holds the two kinds of pass over the sets of basis bits: up to a size, and up to a
+cost.
 
 Of sets of equal cost both choose the smallest, and of those the first in dictionary order.
 """
@@ -25,7 +26,7 @@ def check_cost(syndrome: int, work: Work) -> float:
 def search_by_size(
     best: float, bits: int, unit: float, budget: int, reach: int, work: Work, stop: KernelArray
 ) -> tuple[float, int, int, int, bool]:
-    """One depth-first pass over the sets of up to ``reach`` basis bits.
+    """Make one depth-first pass over the sets of up to ``reach`` basis bits.
 
     Return the best cost, its number of basis flips, its check flips, the nodes visited (more
     than ``budget`` if the pass was cut short), and whether a longer reach could still do better.
@@ -91,7 +92,10 @@ def _wins_tie(size: int, best_size: int, work: Work) -> bool:
 def search_by_cost(
     limit: float, bits: int, unit: float, budget: int, work: Work, stop: KernelArray
 ) -> tuple[float, int, int, int, bool]:
-    """One pass over the sets of any size that may cost less than ``limit``; results as above."""
+    """Make one pass over the sets of any size that may cost less than ``limit``.
+
+    The results are as above.
+    """
     waiting = work.waiting
     path = work.path
     per_unit = 1 / unit

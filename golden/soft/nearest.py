@@ -1,5 +1,5 @@
-"""This module holds maximum likelihood on input without reliabilities, where it is the nearest
-codeword.
+"""This module does maximum-likelihood decoding of input without reliabilities, where the answer
+is the nearest codeword.
 
 The search over the most reliable basis has nothing to go on there, but a hard decoder does. Its
 answer lies within t, and so is the nearest. A codeword at the distance t + w is found by flipping

@@ -1,5 +1,5 @@
-"""This module holds hard decisions and reliabilities, in a form that does not depend on the scale
-of the LLRs.
+"""This module gives hard decisions and reliabilities, in a form that does not depend on the
+scale of the LLRs.
 
 A codeword's cost is the sum of the reliabilities of the bits in which it differs from the hard
 decision; the most likely codeword is the cheapest.

@@ -1,4 +1,4 @@
-"""This module holds optional packages, and how to tell a user to install one."""
+"""This module checks that an optional package is there, and tells a user how to install it."""
 
 import shlex
 import sys

@@ -15,7 +15,7 @@ class Flag(NamedTuple):
 
 
 def options_of(build: Callable[..., object]) -> list[str]:
-    """The names of its keyword-only arguments."""
+    """Return the names of its keyword-only arguments."""
     listed = inspect.signature(build).parameters.values()
     return [parameter.name for parameter in listed if parameter.kind is parameter.KEYWORD_ONLY]
 

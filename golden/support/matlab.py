@@ -1,4 +1,4 @@
-"""This module holds MATLAB files, which SciPy turns into .npy files.
+"""This module turns a MATLAB file into a .npy file, by SciPy.
 
 It does so in a process of its own, because a damaged file can crash its reader.
 """

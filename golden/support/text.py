@@ -1,5 +1,5 @@
-"""This module holds streams as they arrive, and text as people save it: byte-order marks, UTF-16,
-any line ends."""
+"""This module reads streams as they arrive, and text as people save it: with byte-order marks,
+in UTF-16, and with any line ends."""
 
 import codecs
 import io

@@ -1,4 +1,4 @@
-"""This module holds error rates without simulation: the paper's four theorems, and some bounds
+"""This module gives error rates without simulation: the paper's four theorems, and some bounds
 beyond it.
 
 Each function takes Eb/N0 in dB, a number or an array, and returns frame error rates.

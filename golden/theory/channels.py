@@ -1,4 +1,4 @@
-"""This module holds memoryless binary channels: Gaussian noise, Rayleigh fading, bit flips and
+"""This module defines memoryless binary channels: Gaussian noise, Rayleigh fading, bit flips and
 erasures.
 
 Each is symmetric, so it is told by what it makes of a sent +1. That value is a function of one

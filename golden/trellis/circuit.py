@@ -1,5 +1,5 @@
-"""This module holds a code's decoding circuit: recursive trellis decoding, with Wagner's rule at
-the bottom.
+"""This module defines a code's decoding circuit: recursive trellis decoding, with Wagner's rule
+at the bottom.
 
 A word's correlation is the sum of the LLRs where it has a 0, less those where it has a 1. The most
 likely codeword has the largest. The circuit is a list of tables. A table belongs to some positions

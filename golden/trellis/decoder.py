@@ -61,7 +61,7 @@ class TrellisDecoder(FixedPointDecoder):
 
 
 class Survivor(NamedTuple):
-    """The best word of some set, and how much more the second best costs."""
+    """This is the best word of some set, and how much more the second best costs."""
 
     correlation: int
     word: int

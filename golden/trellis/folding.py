@@ -1,4 +1,4 @@
-"""This module holds a code's circuit, whole or folded into several passes.
+"""This module builds a code's circuit, whole or folded into several passes.
 
 Folding takes away the last selections, and makes them one pass after another instead. The other
 tables keep only the entries that the first pass needs. Every folding therefore makes the same

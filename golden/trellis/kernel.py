@@ -1,4 +1,4 @@
-"""A circuit of one pass, run on many frames side by side.
+"""This module runs a circuit of one pass on many frames side by side.
 
 The forward pass computes every entry with vector instructions, and makes no decisions. The
 traceback then follows each frame's one surviving entry of each table.

@@ -175,7 +175,8 @@ def _ranks(order: KernelArray, columns: KernelArray) -> KernelArray:
 def _divide(
     order: KernelArray, columns_of_h: KernelArray, columns_of_g: KernelArray
 ) -> tuple[int, KernelArray]:
-    """(the least cost, choices). choices[a, b] is where to halve the section order[a:b].
+    """Return the least cost, and the choices. choices[a, b] is where to halve the section
+    order[a:b].
 
     A negative choice divides it into blocks instead, and is minus the length of the first.
     """

@@ -1,4 +1,4 @@
-"""This module holds max-log soft output, by a forward and a backward pass over a code's circuit.
+"""This module gives max-log soft output, by a forward and a backward pass over a code's circuit.
 
 Here the tables hold costs and not correlations. Costs only add, so infinite LLRs need no special
 case. Each value of a table is a node, whose cost is the least of some sums of two earlier nodes.

@@ -32,7 +32,7 @@ class _Locator(wiring.Component):
 
     latency: int
     period: int
-    """The least clocks from one start to the next."""
+    """This is the least number of clocks from one start to the next."""
 
     def __init__(self, code: CyclicCode) -> None:
         self._field, self._t, self._narrow_sense = code.field, code.t, code.roots.narrow_sense

@@ -26,7 +26,7 @@ def step_clocks(code: QRCode) -> int:
 
 
 class BerlekampMassey(wiring.Component):
-    """Takes S_1 ... S_2v, a beat each, and gives the locator C(x) and its length.
+    """This unit takes S_1 ... S_2v, a beat each, and gives the locator C(x) and its length.
 
     Since S_2i = S_i^2, every second discrepancy is zero, and only S_3, S_5 ... need a step, of
     3t + 9 products' time. A beat of weight 0 passes straight through.

@@ -1,6 +1,6 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the Chien search. Since β is the element x, multiplying by β^j is little more
-than a shift."""
+"""This module holds the Chien search. Since β is the element x, multiplying by β^j is little
+more than a shift."""
 
 from collections.abc import Collection
 
@@ -100,7 +100,10 @@ class RootSearch(wiring.Component):
 
     def _search_in_rounds(self, m: Module) -> None:
         positions, wait = self._positions, int("count" in self._registers)
-        remark(m, f"Each clock moves the terms of the locator on by {positions} in position.")
+        remark(
+            m,
+            f"Each clock moves the terms of the locator on by {positions} position(s).",
+        )
         terms = []
         for j, value in enumerate(self.coefficients):
             terms.append(Signal(len(value), name=f"term_{j}", reset_less=True))

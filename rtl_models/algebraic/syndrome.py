@@ -1,4 +1,4 @@
-"""This module holds the syndromes that a word gives directly: its values at roots of the
+"""This module computes the syndromes that a word gives directly: its values at roots of the
 generator."""
 
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""This module holds the register map.
+"""This module defines the register map.
 
 The Verilog, the datasheet's table and the C driver all come from it.
 """

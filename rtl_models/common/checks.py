@@ -1,4 +1,4 @@
-"""This module holds a word's syndrome by the rows of H, as the user gave them."""
+"""This module computes a word's syndrome by the rows of H, as the user gave them."""
 
 from collections import Counter
 from itertools import combinations

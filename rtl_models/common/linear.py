@@ -6,7 +6,7 @@ from amaranth import Cat, Const, Mux, Value
 
 
 def linear_map(value: Value, images: Sequence[int], width: int) -> Value:
-    """The XOR of ``images[i]`` over the set bits i of ``value``."""
+    """Return the XOR of ``images[i]`` over the set bits i of ``value``."""
     outputs = []
     for bit in range(width):
         terms = [value[i] for i, image in enumerate(images) if image >> bit & 1]
@@ -15,7 +15,7 @@ def linear_map(value: Value, images: Sequence[int], width: int) -> Value:
 
 
 def xor_all(values: Sequence[Value]) -> Value:
-    """A balanced tree, to keep the path short."""
+    """It is a balanced tree, to keep the path short."""
     half = len(values) // 2
     return xor_all(values[:half]) ^ xor_all(values[half:]) if half else values[0]
 

@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""Any hard core, made to take erasures."""
+"""This module makes any hard core take erasures."""
 
 from dataclasses import replace
 

@@ -41,7 +41,7 @@ _DIAGRAM = """
 
 
 class ParallelCore(DecoderCore):
-    """Two traps side by side, on complementary information sets: one holds at most one error.
+    """This core has two traps, on complementary information sets: one holds at most one error.
 
     Every word takes the same number of clocks. A stall freezes the whole pipeline, and
     stops the input within the same clock.

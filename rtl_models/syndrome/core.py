@@ -163,7 +163,8 @@ class SyndromeCore(DecoderCore):
     def _trial_bits(
         self, m: Module, idle: Value, running: Value, wait: int
     ) -> tuple[Value, Value, list[Value]]:
-        """The bits flipped now, those of ``wait`` steps ago, and a wire for each of the latter.
+        """Return the bits flipped now, those of ``wait`` steps ago, and a wire for each of the
+        latter.
 
         A ring only rotates, so its earlier state is a matter of wiring.
         """

@@ -44,7 +44,8 @@ class CountingTrees:
         return self._any(bits).flipped()
 
     def count(self, bits: Sequence[Bit], limit: int) -> list[Bit]:
-        """The binary digits of the number of bits set, given that it is at most ``limit``."""
+        """Return the binary digits of the number of bits set, given that it is at most
+        ``limit``."""
         digits, self._tree, self._weight = [], "count", 1
         for _ in range(limit.bit_length() - 1):
             rest, bits = self._compress(bits)
@@ -55,7 +56,7 @@ class CountingTrees:
         return [*digits, self._any(bits)]
 
     def _compress(self, bits: Sequence[Bit]) -> tuple[list[Bit], list[Bit]]:
-        """Do full adders, until one or two bits remain: (those, the carries)."""
+        """Apply full adders until one or two bits remain. Return those, and the carries."""
         rest, carries = list(bits), []
         while len(rest) > 2:
             rest.sort(key=lambda bit: bit.depth)

@@ -100,7 +100,7 @@ class ErrorTrap(BuiltComponent):
 
 
 class ErrorCounter(BuiltComponent):
-    """The number of set bits, given that it is at most t."""
+    """Return the number of set bits, given that it is at most t."""
 
     errors: Signal
     count: Signal

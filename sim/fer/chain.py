@@ -37,7 +37,7 @@ np.empty(1 << 23, np.uint8)
 
 
 class Outcome(NamedTuple):
-    """The frame errors among frames ``start`` to ``stop``."""
+    """These are the frame errors among frames ``start`` to ``stop``."""
 
     start: int
     stop: int

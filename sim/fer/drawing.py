@@ -1,4 +1,4 @@
-"""This module holds the parts of a figure.
+"""This module draws the parts of a figure.
 
 Colour is never the only cue: markers and dashes tell curves apart.
 """
@@ -88,7 +88,8 @@ def draw_curve(
 def draw_bounds(
     axes: Axes, bounds: Sequence[tuple[Sized, str, str]], channel: type[Channel] = Gaussian
 ) -> None:
-    """Each (code, name of a bound, colour), within the limits that the simulations have set."""
+    """Draw each (code, name of a bound, colour), within the limits that the simulations have
+    set."""
     axes.set_yscale("log")
     left, right = axes.get_xlim()
     bottom, top = axes.get_ylim()

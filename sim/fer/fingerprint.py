@@ -1,4 +1,4 @@
-"""This module holds a digest of what a user's decoder and channel do on some fixed frames.
+"""This module computes a digest of what a user's decoder and channel do on some fixed frames.
 
 It changes if either is edited, and a results file then keeps the rows of the two versions apart.
 """

@@ -1,5 +1,5 @@
-"""This module holds a drawn figure as pgfplots code, so that a LaTeX document sets it in its own
-fonts."""
+"""This module writes a drawn figure as pgfplots code, so that a LaTeX document sets it in its
+own fonts."""
 
 import math
 import re

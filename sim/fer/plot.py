@@ -1,4 +1,4 @@
-"""This module holds one figure from results, published curves and bounds."""
+"""This module draws one figure from results, published curves and bounds."""
 
 import logging
 import os

@@ -1,4 +1,4 @@
-"""This module holds other people's curves: a plain CSV, or a table of AFF3CT, Sionna or
+"""This module reads other people's curves: a plain CSV, or a table of AFF3CT, Sionna or
 Kaiserslautern."""
 
 import logging

@@ -101,7 +101,7 @@ def run_once(
     seed: int,
     number: int,
 ) -> Run:
-    """One estimate at each level, independent of the runs of other numbers."""
+    """Make one estimate at each level, independent of the runs of other numbers."""
     lap = time.perf_counter()
     rates, sweep = {}, _sweep_grid(chain, start, seed, number)
     grid = _grid(chain)

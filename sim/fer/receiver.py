@@ -1,4 +1,7 @@
-"""The receiving end of a FER study. Each kind of decoder has a small adapter, behind one call."""
+"""This module holds the receiving end of a FER study.
+
+Each kind of decoder has a small adapter, behind one call.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping

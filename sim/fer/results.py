@@ -1,4 +1,4 @@
-"""This module holds the CSV file that keeps a FER study.
+"""This module reads and writes the CSV file that keeps a FER study.
 
 Rows are only ever appended, and they add up.
 

@@ -1,4 +1,4 @@
-"""This module holds one line of a results file, in each of its formats."""
+"""This module reads and writes one line of a results file, in each of its formats."""
 
 import csv
 import io

@@ -1,5 +1,5 @@
-"""This module holds the FER simulator's entry: from a user's arguments to jobs, and from those to
-points."""
+"""This module is the FER simulator's entry. It turns a user's arguments into jobs, and those
+into points."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence

@@ -1,4 +1,5 @@
-"""A user's own code and channel in a FER study, and the names under which results keep them."""
+"""This module holds a user's own code and channel in a FER study, and the names under which results
+keep them."""
 
 import hashlib
 import re

@@ -94,7 +94,10 @@ def _is_rom(cell: Cell, *, whole: bool) -> bool:
 
 
 def _words(cell: Cell) -> str:
-    """A ROM's bits, from address 0, without the zeros at the end. Past its end it reads zeros."""
+    """Return a ROM's bits, from address 0, without the zeros at the end.
+
+    Past its end it reads zeros.
+    """
     return cell["parameters"]["INIT"][::-1].rstrip("0")
 
 

@@ -1,4 +1,4 @@
-"""This module holds the expressions of the subset, and the rules that leave their widths only one
+"""This module parses the expressions of the subset, by rules that leave their widths only one
 meaning.
 
 Tools agree on the widths of sized, unsigned operands. They differ in four cases, so each has a

@@ -1,4 +1,4 @@
-"""This module holds all that can be proved of a decoder, claim by claim: of its Verilog, and of its
+"""This module proves what can be proved of a decoder, claim by claim: of its Verilog, and of its
 method."""
 
 import logging

@@ -1,4 +1,4 @@
-"""This module holds the subset of Verilog on which simulation and synthesis agree.
+"""This module defines the subset of Verilog on which simulation and synthesis agree.
 
 The proof refuses all else.
 

@@ -1,5 +1,5 @@
-"""This module holds the tokens of a Verilog file, for one setting of the only macro that may change
-it.
+"""This module splits a Verilog file into tokens, for one setting of the only macro that may
+change it.
 
 They serve only to check the file: Yosys reads the user's own text. Comments and attributes are
 dropped, once it is clear that no tool takes them for an order.
@@ -49,7 +49,7 @@ _WITHOUT_EFFECT = ("timescale", "resetall", "default_nettype")
 
 class Token(NamedTuple):
     kind: str
-    """'name', 'number', 'symbol', or 'end' after the last."""
+    """It is 'name', 'number', 'symbol', or 'end' after the last."""
     text: str
     line: int
 

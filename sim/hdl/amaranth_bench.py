@@ -1,4 +1,4 @@
-"""This module holds the bench under Amaranth's simulator, which runs the components rather than
+"""This module runs the bench under Amaranth's simulator, which runs the components rather than
 their Verilog."""
 
 from contextlib import nullcontext

@@ -1,4 +1,4 @@
-"""This module holds the bench under cocotb.
+"""This module runs the bench under cocotb.
 
 Run as a program, it builds and simulates the working folder.
 """

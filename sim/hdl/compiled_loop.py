@@ -1,5 +1,5 @@
-"""This module holds Verilator with no Python in the loop: words go in back to back, at its own full
-speed."""
+"""This module runs Verilator with no Python in the loop: words go in back to back, at its own
+full speed."""
 
 import subprocess
 from collections.abc import Iterator

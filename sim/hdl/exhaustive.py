@@ -71,7 +71,7 @@ def exhaustion_for(design: Design) -> Exhaustion | None:
 
 
 def _counting(code: LinearCode, bits: int, start: int) -> Vectors:
-    """The numbers from ``start`` as words. Any bits beyond n mark the erasures."""
+    """Return the numbers from ``start`` as words. Any bits beyond n mark the erasures."""
     numbers = np.arange(start, min(start + _BATCH, 1 << bits), dtype=">u4")
     digits = np.unpackbits(numbers.view(np.uint8)).reshape(-1, 32)[:, -bits:]
     words = digits[:, -code.n :].copy()

@@ -1,4 +1,4 @@
-"""This module holds what came out of a core beside what should have, added up over any number of
+"""This module compares what came out of a core with what should have, over any number of
 batches."""
 
 from dataclasses import dataclass

@@ -1,5 +1,5 @@
-"""This module holds a short simulation of a user's file, so that a proof never rests on one tool's
-reading alone."""
+"""This module runs a short simulation of a user's file, so that a proof never rests on one
+tool's reading alone."""
 
 import shutil
 import subprocess

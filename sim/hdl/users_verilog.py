@@ -1,4 +1,4 @@
-"""This module holds a user's copy of a generated file, and the design that it should be."""
+"""This module reads a user's copy of a generated file, and the design that it should be."""
 
 import os
 import re
@@ -14,7 +14,7 @@ _MAX_BYTES = 200_000_000
 def design_for(
     code: CodeLike, options: CoreOptions, verilog: str | os.PathLike[str] | None
 ) -> tuple[Design, dict[str, str]]:
-    """The design under the file's own name, and the file's text for its role."""
+    """Return the design under the file's own name, and the file's text for its role."""
     if verilog is None:
         return Design(code, options), {}
     text = short_text(verilog, _MAX_BYTES)

@@ -1,5 +1,5 @@
-"""This module holds verification: the emitted Verilog against the reference, bit for bit and clock
-for clock."""
+"""This module verifies the emitted Verilog against the reference, bit for bit and clock for
+clock."""
 
 import logging
 import os

@@ -1,4 +1,4 @@
-"""This module holds the paper's seven figures, as its captions describe them."""
+"""This module draws the paper's seven figures, as its captions describe them."""
 
 from collections.abc import Iterator
 

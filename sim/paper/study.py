@@ -1,4 +1,4 @@
-"""This module holds the simulations behind the paper's figures."""
+"""This module runs the simulations behind the paper's figures."""
 
 from collections.abc import Callable
 from pathlib import Path
