@@ -3,6 +3,7 @@
 python benchmarks/latency.py
 """
 
+import os
 import resource
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import time
 import timeit
 from collections.abc import Callable
 from functools import partial
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from quadres import QRCode, make_decoder, noise_sigma
@@ -26,10 +28,14 @@ def seconds(call: Callable[[], object], number: int = 1) -> float:
 def command_seconds(*words: str) -> float:
     def once() -> float:
         before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-        subprocess.run([sys.executable, *words], input=b"6bca3c\n", capture_output=True, check=True)
+        subprocess.run(command, input=b"6bca3c\n", env=environment, capture_output=True, check=True)
         return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 
-    return min(once() for _ in range(REPEATS))
+    # An installed package has its bytecode, so a clone gets that too.
+    with TemporaryDirectory() as folder:
+        command = [sys.executable, *words]
+        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
+        return min(once() for _ in range(REPEATS))
 
 
 def frames_of(code: QRCode, count: int) -> Floats:

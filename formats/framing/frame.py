@@ -104,7 +104,7 @@ def frame_of(positions: Positions, length: int | None, width: int, *, has_sync: 
         return Frame(words, length or 0)
     if first < 0:
         raise ValueError(f"take must have no negative position without sync, not {first}")
-    if length is None and len(np.unique(positions)) <= last:
+    if length is None and (positions.size <= last or not np.bincount(positions).all()):
         raise ValueError("take leaves out some bits, so it needs frame_bits (--frame-bits) or sync")
     if length is not None and last >= length:
         raise ValueError(
