@@ -12,7 +12,7 @@ Error rates: ``run_fer``, ``plot_fer``.
 
 import lazy_loader
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # A command then loads only what it needs. The names are listed in __init__.pyi.
 __getattr__, _, _names = lazy_loader.attach_stub(__name__, __file__)

@@ -35,6 +35,10 @@ CORES = [
     {"code": 23, "arch": "trellis", "beat": 4, "margin": 3},
     {"code": "bch-31-16", "beat": 1, "framed": True, "id_bits": 3},
     {"code": "pocsag", "arch": "parallel"},
+    {"code": "poly-26-5b9", "arch": "syndrome", "erasures": True, "beat": 8},
+    {"code": "secded-16", "interface": "plain", "latency": 2, "message_only": True},
+    {"code": 8, "arch": "trellis", "interval": 40, "interface": "axi-lite"},
+    {"code": 17, "external_ram": True},
 ]
 POINTS = [
     ("23", "hard", 3.0, {}),
@@ -49,6 +53,8 @@ POINTS = [
     ("23", "trellis", 2.0, {"margin": 2}),
     ("bch-63-45", "hard", 3.0, {}),
     ("47", "ml", 1.0, {"max_nodes": 50}),
+    ("poly-26-5b9", "hard", 4.0, {}),
+    ("secded-16", "osd", 3.0, {}),
 ]
 
 
@@ -91,7 +97,7 @@ def bundle(options: dict[str, Any]) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as folder:
         paths = generate(directory=folder, **options)
         ports = {}
-        for path in paths[:2]:
+        for path in (p for p in paths if p.name.endswith(("coder.v", "_axil.v"))):
             header = re.search(rf"module {path.stem} \((.*?)^\);", path.read_text(), re.S | re.M)
             ports[path.stem] = re.findall(r"(input|output) +wire +(\[\d+:0\])? *(\w+)", header[1])
     return {"options": options, "files": [path.name for path in paths], "ports": ports}
