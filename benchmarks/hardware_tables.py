@@ -66,7 +66,9 @@ def throughput(arguments: str) -> float:
 
 
 def timing(arguments: str) -> Row:
-    about, rate = CORES[arguments]["about"], throughput(arguments)
+    """The clocks per word, the latency and the rate, all at worst."""
+    about = CORES[arguments]["about"]
+    rate = (CORES[arguments]["ecp5"]["fmax_mhz"] or 0) / about["max_clocks"]
     return [about["max_clocks"], about["max_latency"], f"{rate:.3g}" if rate else ""]
 
 
@@ -95,7 +97,8 @@ def hard_row(arguments: str) -> Row:
     code, _, core = arguments.partition(" --arch ")
     cycles = fmean(record["mean_cycles"][:-2]), max(c or 0 for c in record["max_cycles"])
     core = core.replace(" --", ", ") or "algebraic"
-    return [code, core, *size(arguments), *cycles, *timing(arguments)[1:]]
+    bound, rate = record["about"]["max_latency"], throughput(arguments)
+    return [code, core, *size(arguments), *cycles, bound, f"{rate:.3g}" if rate else ""]
 
 
 def cycles_by_errors(length: int) -> Row:
