@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The tests start quadres some hundreds of times, which is quicker with its bytecode.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-quick test-oldest test-long lint wheel-check benchmark records orbits plans schedules paper
 

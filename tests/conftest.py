@@ -1,3 +1,4 @@
+import gc
 import logging
 import os
 import shutil
@@ -8,6 +9,8 @@ from hypothesis import settings
 from quadres.sim.hdl.simulators import what_is_missing
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Designs are millions of small objects, which the default collector would scan again and again.
+gc.set_threshold(200_000, 20, 20)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

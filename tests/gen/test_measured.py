@@ -27,7 +27,17 @@ UNRECORDED = [
 ]
 
 
-@pytest.fixture(scope="module", params=[*RECORDS, *UNRECORDED])
+# Each of these large cores comes from the same logic as a smaller one, which would be stale too.
+LIKE_OTHERS = [f"{n} --arch soft" for n in (42, 72, 73, 74, 79, 80, 89, 97, 98, 104, 114)]
+LIKE_OTHERS += ["ccsds-ldpc-128 --arch soft", "31 --arch trellis", "24 --arch trellis --beat 24"]
+LIKE_OTHERS += [f"{n} --arch permutation" for n in (104, 114, 128)]
+CORES = [
+    pytest.param(core, marks=pytest.mark.long if core in LIKE_OTHERS else ())
+    for core in (*RECORDS, *UNRECORDED)
+]
+
+
+@pytest.fixture(scope="module", params=CORES)
 def arguments(request):
     return request.param
 
@@ -72,7 +82,8 @@ def test_lint_is_clean_and_the_text_is_readable(design, tmp_path, need):
 
 def test_every_default_core_has_a_record():
     for n in (*LENGTHS, 24, 32, 48):
-        for arch in architectures(n):
+        # The syndrome core is for other codes, since `parallel` serves these far better.
+        for arch in set(architectures(n)) - {"syndrome"}:
             assert f"{n} --arch {arch}".removesuffix(" --arch algebraic") in RECORDS
 
 

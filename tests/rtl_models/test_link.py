@@ -16,8 +16,8 @@ CORES = [
     (8, {"arch": "parallel", "framed": True, "id_bits": 32, "message_only": True}),
     (7, {"arch": "parallel", "latency": 0, "beat": 2, "framed": True, "id_bits": 2}),
     (8, {"arch": "soft", "beat": 3, "framed": True, "id_bits": 3}),
-    (7, {"arch": "soft", "id_bits": 4}),
-    (8, {"arch": "trellis", "framed": True, "margin": 1}),
+    pytest.param(7, {"arch": "soft", "id_bits": 4}, marks=pytest.mark.long),
+    pytest.param(8, {"arch": "trellis", "framed": True, "margin": 1}, marks=pytest.mark.long),
     (8, {"arch": "trellis", "beat": 8, "framed": True, "id_bits": 5}),
     ("bch-15-5", {"arch": "algebraic", "beat": 8, "framed": True, "id_bits": 2}),
 ]
@@ -57,7 +57,11 @@ def test_a_subtle_fault_is_caught(old, new, tmp_path, need):
 
 
 @pytest.mark.parametrize(
-    ("code", "options"), [(24, {"arch": "trellis", "beat": 24}), (7, {"arch": "soft"})]
+    ("code", "options"),
+    [
+        pytest.param(24, {"arch": "trellis", "beat": 24}, marks=pytest.mark.long),
+        (7, {"arch": "soft"}),
+    ],
 )
 def test_no_throughput_is_lost(code, options, need):
     need("verilator")

@@ -13,6 +13,7 @@ print(quadres.__file__, point.frame_errors)
 """
 
 
+@pytest.mark.long
 def test_an_upgrade_does_not_reuse_a_kernel_whose_callee_changed(tmp_path):
     package = tmp_path / "quadres"
     shutil.copytree(ROOT, package, ignore=shutil.ignore_patterns(".*", "__pycache__", "build"))

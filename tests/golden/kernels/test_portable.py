@@ -1,6 +1,7 @@
 import os
 import sys
 
+import pytest
 from helpers import run
 
 PROGRAM = """
@@ -20,6 +21,7 @@ for name, length in cases:
 """
 
 
+@pytest.mark.long
 def test_a_processor_without_special_instructions_gives_the_same_answers(tmp_path):
     """These are the decoders whose kernels use vector or carry-less instructions."""
     generic = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}

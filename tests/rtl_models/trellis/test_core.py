@@ -15,7 +15,7 @@ from quadres.rtl_models.trellis.tables import Tables
         (24, {"beat": 24, "margin": 0, "llr_bits": 3}),
         (23, {"beat": 5, "margin": 30, "llr_bits": 8}),
         ("ale-b", {"margin": 4}),
-        (32, {"margin": 5}),
+        pytest.param(32, {"margin": 5}, marks=pytest.mark.long),
         (7, {"beat": 128, "margin": 1000}),
         (LinearCode(G=np.ones((1, 32))), {"beat": 3, "margin": 9}),
         (LinearCode(H=np.ones((1, 11))), {"margin": 2}),

@@ -10,7 +10,11 @@ from quadres import generate, prove, verify
     ("gate", "damage"),
     [
         (r"(assign lane2_x4_carry0 = [^;]*?\(lane2_x2_carry2_d1) &", r"\1 |"),
-        (r"(assign lane6_x4_carry0 = [^;]*?carry2_d1 & \(lane6_x2_carry0_d1) \|", r"\1 &"),
+        pytest.param(
+            r"(assign lane6_x4_carry0 = [^;]*?carry2_d1 & \(lane6_x2_carry0_d1) \|",
+            r"\1 &",
+            marks=pytest.mark.long,
+        ),
     ],
 )
 def test_verify_and_prove_catch_it(gate, damage, tmp_path, need):

@@ -12,7 +12,7 @@ from quadres.sim.hdl.runs import check_in_loop, check_protocol
 from quadres.sim.hdl.scoreboard import Scoreboard
 
 HARD = ("algebraic", "permutation", "parallel")
-LIKE_97 = (71, 79)  # their cores have the same units, and take long to simulate
+LIKE_97 = (71, 73, 79)  # Their cores have the units of 89 or 97, and take long to simulate.
 EVERY_LENGTH = [pytest.param(n, marks=[pytest.mark.long] if n in LIKE_97 else []) for n in LENGTHS]
 
 
