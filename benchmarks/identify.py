@@ -8,11 +8,13 @@ import sys
 from collections import Counter
 
 import numpy as np
-from quadres import LinearCode, identify, to_bits, write_words
+from quadres import CyclicCode, LinearCode, identify, to_bits, write_words
 from quadres.golden.codes.gf2 import row_reduce
 from quadres.golden.support.arguments import Bits
 
-KINDS = ("noise", "counter", "random code", "shuffled code", "polynomial code")
+KINDS = ("noise", "counter", "random code", "shuffled code", "polynomial code", "subcode")
+# The even codewords of these, as polynomial codes: (x + 1) g(x), at the parent's length or less.
+PARENTS = ("23", "23-gae3", "47", "bch-31-16", "bch-31-21", "bch-63-45", "bch-127-106")
 SHUFFLED = ("23", "24", "bch-31-21", "bch-63-45", "pocsag", "secded-32", "48", "bch-15-7")
 
 
@@ -30,6 +32,10 @@ def source_of(kind: str, rng: np.random.Generator) -> tuple[Bits, LinearCode | N
     elif kind == "shuffled code":
         base = LinearCode.named(str(rng.choice(SHUFFLED)))
         code = LinearCode(G=base.G[:, rng.permutation(base.n)])
+    elif kind == "subcode":
+        parent = CyclicCode.named(str(rng.choice(PARENTS)))
+        n = parent.n - int(rng.integers(1, parent.k // 2))
+        code = LinearCode.named(f"poly-{n}-{parent.generator << 1 ^ parent.generator:x}")
     else:
         code = LinearCode.named(f"poly-{n}-{int(rng.integers(1 << checks)) | 1 << checks | 1:x}")
     return code.encode(rng.integers(2, size=(count, code.k))), code
@@ -46,7 +52,7 @@ def main(captures: int) -> None:
     for number in range(captures):
         kind = KINDS[number % len(KINDS)]
         words, code = source_of(kind, rng)
-        errors_per_word = rng.choice([0, 0.1, 0.3])
+        errors_per_word = rng.choice([0, 0.1, 0.3]) * (5 if kind == "subcode" else 1)
         received = words ^ (rng.random(words.shape) < errors_per_word / words.shape[1])
         write_words(file := io.BytesIO(), received, "hex")
         found = identify(io.BytesIO(file.getvalue())).candidates

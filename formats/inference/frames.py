@@ -18,7 +18,7 @@ from .head import SAMPLE_WORDS, Head
 from .judge import Choice, as_signs, quick_ratios
 
 Proposal = tuple[float, Choice]
-"""This is a reading, after the log-likelihood ratio that its words promise."""
+"""A proposal is the log-likelihood ratio that a reading promises, and that reading."""
 
 # These are choices, which trade the time of the search against its reach.
 _MAX_PADDING, _MAX_DEPTH, _MAX_PADDING_AFTER_SYNC, _SCORED_WORDS = 32, 64, 8, 24

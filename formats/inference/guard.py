@@ -1,4 +1,5 @@
-"""These codes are dense, so a misread file still decodes. The guard notices, and warns once.
+"""This module holds the guard of `decode`, which warns once if a file is probably misread. These
+codes are dense, so a misread file still decodes.
 
 It compares the user's reading with other readings, with an oversampled signal and with noise.
 """

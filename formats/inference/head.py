@@ -13,7 +13,7 @@ from ..readers.format import Format
 from ..readers.registry import BY_NAME
 from .judge import Choice, Values
 
-# It is a choice: so many words tell even a Hamming code from noise, and take little time.
+# This number is a choice: so many words tell even a Hamming code from noise, and take little time.
 SAMPLE_WORDS = 200
 _PIECE = 4096  # The pieces are small, so that little more is parsed than is needed.
 

@@ -3,29 +3,29 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import product
-from math import log
-from typing import NamedTuple, Unpack
+from typing import Unpack
 
 import numpy as np
 
 from ...golden import LinearCode
 from ...golden.codes.gf2 import MAX_LENGTH
-from ...golden.support.arguments import Bits, shown, whole_number
+from ...golden.support.arguments import shown, whole_number
 from ...golden.support.text import Source
-from ..framing.capture import format_by_header, read_capture
 from ..framing.reading import Framing, Reading
 from ..readers.format import File, opened
 from ..readers.registry import BY_NAME
 from .codes import ProposedCode, codes_of_length, codes_shown_by
-from .head import Head, without_notices
-from .judge import Choice, Hypothesis, Verdict, as_signs, judge
+from .head import Head
+from .judge import Choice, Hypothesis, Verdict, as_signs, judge, scoring_decoder
 from .layouts import changes_in, code_as_sent, proposed_layouts
-from .priors import LOG_PRIORS, LOG_THRESHOLD
-from .readings import assumptions_of, judged_readings
+from .priors import LOG_THRESHOLD
+from .readings import judged_readings
+from .samples import MAX_WORDS, MIN_LENGTH, Sample, explain_failure, samples_as_given
 
 # These are choices, which trade the time of the search against its reach.
-_MIN_LENGTH, _MAX_BYTES, _MAX_WORDS, _ENOUGH_WORDS, _MAX_SHOWN = 5, 1 << 17, 100, 8, 10
-_MAX_UNUSED_BITS = 15
+_MAX_BYTES = 1 << 17
+_ENOUGH_WORDS = 8
+_MAX_SHOWN = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,20 +33,24 @@ class Candidate:
     code: LinearCode
     description: str
     same_as: list[str]
-    """These are other names for the very same bits."""
+    """``same_as`` holds other names for the very same bits."""
     layout: str | None
-    """This is the JSON of its layout file. None if ``code.name`` names it."""
+    """``layout`` is the JSON of a layout file. It is None if ``code.name`` names the code."""
     format: str
     soft: bool
-    """This says whether the file holds soft bits."""
+    """``soft`` says whether the file holds soft bits."""
     words: int
-    """These are the words that counted: repeats say little, and constant words nothing."""
+    """``words`` is the number of words that were scored.
+
+    Repeated and constant words are left out.
+    """
     corrected_bits: int
     uncorrectable: int
     log_odds: float
-    """This is the score: the log-likelihood ratio against noise, plus the log-prior."""
+    """``log_odds`` is the score: the log-likelihood ratio against noise, plus the log-prior."""
     options: dict[str, object] = field(default_factory=dict)
-    """These are the other keywords with which ``read_words`` or ``read_llrs`` reads the file."""
+    """``options`` holds the other keywords with which ``read_words`` or ``read_llrs`` reads the
+    file."""
 
 
 @dataclass(frozen=True)
@@ -54,14 +58,8 @@ class Identification:
     candidates: tuple[Candidate, ...]
     """The best comes first."""
     too_few: bool
-    """This says whether there were too few different words for an empty answer to mean anything."""
-
-
-class _Sample(NamedTuple):
-    choice: Choice
-    words: Bits
-    length_is_known: bool
-    assumptions: dict[str, float]
+    """``too_few`` says whether there were too few different words for an empty answer to mean
+    anything."""
 
 
 def identify(
@@ -85,7 +83,7 @@ def identify(
     """
     if format not in ("auto", *BY_NAME):
         raise ValueError(f"format must be one of auto, {', '.join(BY_NAME)}, not {shown(format)}")
-    length = None if length is None else whole_number("length", length, _MIN_LENGTH, MAX_LENGTH)
+    length = None if length is None else whole_number("length", length, MIN_LENGTH, MAX_LENGTH)
     given = Reading(format=format, **options)
     with opened(file) as source:
         is_matlab = BY_NAME["mat"].recognises(source.peek())
@@ -94,7 +92,7 @@ def identify(
         size = _MAX_BYTES << 8 if is_matlab or given.transpose else _MAX_BYTES
         data = source.read(size)
         head = Head(data, is_whole=len(data) < size)
-    samples = list(_as_given(head, given, length))
+    samples = list(samples_as_given(head, given, length))
     # Each round takes longer than the one before, and is needed only if that found no good fit.
     rounds = (
         _judged(samples, every_rotation=False),
@@ -103,14 +101,12 @@ def identify(
     )
     verdicts: list[Verdict] = []
     for found in rounds:
-        verdicts += [verdict for verdict in found if verdict.score > LOG_THRESHOLD]
-        verdicts.sort(
-            key=lambda v: (-round(v.score + max(v.recurrence, 0), 6), v.hypothesis.code.n)
-        )
+        verdicts = _ranked([*verdicts, *found])
         if verdicts and verdicts[0].is_good_fit:
             break
+    verdicts = _ranked([*verdicts, *_by_corrected_words(verdicts[:_MAX_SHOWN], samples)])
     if not samples and not verdicts and data.strip():
-        _explain_failure(data, given, length or 24)
+        explain_failure(data, given, length or 24)
     shown_by_file = [sample for sample in samples if sample.length_is_known] or samples
     variety = max((len(np.unique(sample.words, axis=0)) for sample in shown_by_file), default=0)
     # If the best explanation is a code that is only nearly right, every other one is wrong too.
@@ -118,9 +114,63 @@ def identify(
     return Identification(candidates, variety < _ENOUGH_WORDS)
 
 
+def _ranked(verdicts: list[Verdict]) -> list[Verdict]:
+    """Return those that are preferred to noise, the best first.
+
+    A subcode of the right code is nearly right, since the other words share a few syndromes. The
+    code that contains it explains that, so such a subcode is left out.
+    """
+    kept = [verdict for verdict in verdicts if verdict.score > LOG_THRESHOLD]
+    best = max(kept, key=lambda verdict: verdict.score, default=None)
+    if best and best.is_accepted:
+        code, _ = code_as_sent(best.hypothesis)
+        kept = [
+            verdict
+            for verdict in kept
+            if verdict.is_accepted or not _contains(code, code_as_sent(verdict.hypothesis)[0])
+        ]
+    return sorted(
+        kept, key=lambda v: (-round(v.score + max(v.recurrence, 0), 6), v.hypothesis.code.n)
+    )
+
+
+def _by_corrected_words(verdicts: list[Verdict], samples: list[Sample]) -> Iterator[Verdict]:
+    """Judge the generators that the words show once a code that fits has corrected them.
+
+    If most words have errors, they show no generator as they are. A code that contains the right
+    one still corrects them, and would otherwise be named in its stead.
+    """
+    for sample in (sample for sample in samples if sample.fills_its_length):
+        for verdict in verdicts:
+            hypothesis = verdict.hypothesis
+            if (hypothesis.choice, hypothesis.code.n) == (sample.choice, sample.words.shape[1]):
+                result = scoring_decoder(code_as_sent(hypothesis)[0]).decode(sample.words)
+                subcodes: list[ProposedCode] = [
+                    (code, {"subcode of a code that fits": 1, "bit of a mask or generator": checks})
+                    for code, _ in codes_shown_by(result.codeword[result.ok])
+                    if (checks := hypothesis.code.k - code.k) > 0
+                ]
+                yield from _judged_layouts(sample, subcodes, every_rotation=False)
+                break
+
+
+def _contains(code: LinearCode, other: LinearCode) -> bool:
+    """Return whether ``other`` is a proper subcode, perhaps after zeros are put on top of it."""
+    if other.n > code.n or other.k >= code.k:
+        return False
+    padding = (0, 0), (code.n - other.n, 0)
+    rows = np.pad(np.vstack([other.G, other.inversion]), padding)
+    rows[-1] ^= code.inversion
+    return not (rows @ code.H.T % 2).any()
+
+
 def _candidates(verdicts: list[Verdict]) -> tuple[Candidate, ...]:
-    """Keep those that the best is not preferred to, and each set of the same bits once."""
+    """Keep those that the best is not preferred to, and each set of the same bits once.
+
+    A code that contains the best one is left out.
+    """
     best, kept = verdicts[0], dict[tuple[Choice, bytes], Candidate]()
+    best_code, _ = code_as_sent(best.hypothesis)
     for verdict in verdicts:
         hypothesis = verdict.hypothesis
         reading, soft = hypothesis.choice
@@ -132,6 +182,8 @@ def _candidates(verdicts: list[Verdict]) -> tuple[Candidate, ...]:
         ):
             continue
         code, layout = code_as_sent(hypothesis)
+        if _contains(code, best_code):
+            continue
         names = filter(None, [str(hypothesis.code), hypothesis.code.standard])
         new = Candidate(
             code=code,
@@ -152,92 +204,55 @@ def _candidates(verdicts: list[Verdict]) -> tuple[Candidate, ...]:
     return tuple(kept.values())[:_MAX_SHOWN]
 
 
-def _explain_failure(data: bytes, given: Reading, length: int) -> None:
-    form = BY_NAME.get(given.format)
-    soft = form is not None and not form.can("words")
-    try:
-        with without_notices():
-            list(read_capture(Source.of([data]), length, given, soft=soft))
-    except ValueError as problem:
-        raise ValueError(
-            f"no words can be read from it; as words of {length} bits, {problem}"
-        ) from None
-
-
-def _as_given(head: Head, given: Reading, length: int | None) -> Iterator[_Sample]:
-    """Yield the words of each length, with no more options than were given or padding needs."""
-    readings, form, marked = [given], BY_NAME.get(given.format), format_by_header(head.data)
-    if form is None and not head.is_text and not marked:
-        readings = [replace(given, format=name) for name, other in BY_NAME.items() if other.raw]
-    lines = [line for line in head.data.splitlines(keepends=True) if line.strip(b" \t\0\r\n")]
-    lines = lines[:_MAX_WORDS] if head.is_text and not (form and form.raw) else []
-    top = Head(b"".join(lines), is_whole=True)
-    kinds = [True] if marked is BY_NAME["wav"] or given.is_4fsk else [False, True]
-    for reading, n in product(readings, [length] if length else range(_MIN_LENGTH, MAX_LENGTH + 1)):
-        if not (lines or length or given.take or codes_of_length(n, False)):
-            continue
-        read = (
-            (Choice(reading, soft), head.rows(Choice(reading, soft), n, _MAX_WORDS))
-            for soft in kinds
-        )
-        choice, rows = next((entry for entry in read if entry[1] is not None), (None, None))
-        if choice is None or rows is None:
-            continue
-        words = as_signs(rows)
-        is_used = words.max(axis=0) > 0
-        unused, padding = int(is_used.argmax()), int(is_used[::-1].argmax())
-        if unused > _MAX_UNUSED_BITS and not length:
-            continue
-        in_lines = top.rows(choice, n) if lines and not given.sync else None
-        has_one_per_line = in_lines is not None and len(lines) / 2 < len(in_lines) <= len(lines)
-        has_one_per_frame = given.take is not None and len(given.frame(n).positions) == 1
-        is_known = bool(length or has_one_per_frame or (has_one_per_line and unused < 4))
-        assumptions = assumptions_of(reading, given, rows)
-        assumptions["length not shown by the file"] = not (
-            length or has_one_per_line or has_one_per_frame
-        )
-        # With few words, a bit may be unused by chance.
-        weight = min(len(words) * log(2) / -LOG_PRIORS["bit that no word uses"], 1)
-        penalty = {"bit that no word uses": weight * (padding + (0 if length else unused))}
-        yield _Sample(choice, words, is_known, assumptions | penalty)
-        if (
-            is_known
-            and weight == 1
-            and 0 < padding <= n - _MIN_LENGTH
-            and not (given.sync or given.take)
-        ):
-            size = n + -n % 4 if lines and not length and not choice.soft else n
-            cut = replace(reading, frame_bits=size, take=f"{size - n}:{size - padding}")
-            if (rows := head.rows(Choice(cut, choice.soft), n - padding, _MAX_WORDS)) is not None:
-                penalty = {"take": 1, "bit that no word uses": 0 if length else unused}
-                yield _Sample(Choice(cut, choice.soft), as_signs(rows), True, assumptions | penalty)
-
-
 def _judged(
-    samples: Iterable[_Sample], *, every_rotation: bool, codes: list[ProposedCode] | None = None
+    samples: Iterable[Sample], *, every_rotation: bool, codes: list[ProposedCode] | None = None
 ) -> Iterator[Verdict]:
-    for choice, words, length_is_known, assumptions in samples:
-        fills_its_length = length_is_known and not assumptions["bit that no word uses"]
-        if (words == words[0]).all() or (every_rotation and not fills_its_length):
+    for sample in samples:
+        words = sample.words
+        if (words == words[0]).all() or (every_rotation and not sample.fills_its_length):
             continue
-        proposed = codes or codes_of_length(words.shape[1], length_is_known)
-        if fills_its_length and not every_rotation:
+        proposed = codes or codes_of_length(words.shape[1], sample.length_is_known)
+        if sample.fills_its_length and not every_rotation:
             proposed = [*proposed, *codes_shown_by(words)]
-        for code, of_code in proposed:
-            plain = Hypothesis(choice, code, assumptions | of_code)
-            for hypothesis in proposed_layouts(plain, words, every_rotation=every_rotation):
-                yield judge(hypothesis, words)
+        yield from _judged_layouts(sample, proposed, every_rotation=every_rotation)
+
+
+def _judged_layouts(
+    sample: Sample, codes: list[ProposedCode], *, every_rotation: bool
+) -> Iterator[Verdict]:
+    unused = int(sample.words.any(axis=0).argmax())
+    for code, of_code in codes:
+        plain = Hypothesis(sample.choice, code, sample.assumptions | of_code)
+        for hypothesis in proposed_layouts(plain, sample.words, every_rotation=every_rotation):
+            verdict = judge(hypothesis, sample.words)
+            if unused and verdict.score > LOG_THRESHOLD:
+                verdict = _with_unused_checks(verdict, unused)
+            yield verdict
+
+
+def _with_unused_checks(verdict: Verdict, unused: int) -> Verdict:
+    """Small messages can leave the top bits unused, but a check bit is 0 only by chance.
+
+    Without this, the words of an even code would pass for longer ones with a parity bit on top.
+    """
+    hypothesis = verdict.hypothesis
+    checks = int((code_as_sent(hypothesis)[0].check_indices < unused).sum())
+    assumptions = {
+        **hypothesis.assumptions,
+        "check bit that is 0 in a word": checks * verdict.words,
+    }
+    return replace(verdict, hypothesis=replace(hypothesis, assumptions=assumptions))
 
 
 def _by_search(
-    head: Head, given: Reading, length: int | None, samples: list[_Sample]
+    head: Head, given: Reading, length: int | None, samples: list[Sample]
 ) -> Iterator[Verdict]:
     """For each code without shortening, judge the layouts under the reading that suits it best."""
     known = {sample.words.shape[1] for sample in samples if sample.length_is_known}
     kinds = {sample.choice.soft for sample in samples if sample.length_is_known} or {False, True}
     if not head.is_text:
         kinds = {BY_NAME["wav"].recognises(head.data) or any(s.choice.soft for s in samples)}
-    for n in [length] if length else range(_MIN_LENGTH, MAX_LENGTH + 1):
+    for n in [length] if length else range(MIN_LENGTH, MAX_LENGTH + 1):
         # Short lines may hold bytes or bits, and n lines may hold a word in each column.
         if min(known, default=0) > 8 and n not in (*known, len(head.data.splitlines())):
             continue
@@ -251,7 +266,7 @@ def _by_search(
                         **verdict.hypothesis.assumptions,
                         "length not shown by the file": not length,
                     }
-                    sample = _Sample(
-                        verdict.hypothesis.choice, as_signs(values)[:_MAX_WORDS], False, assumptions
+                    sample = Sample(
+                        verdict.hypothesis.choice, as_signs(values)[:MAX_WORDS], False, assumptions
                     )
                     yield from _judged([sample], every_rotation=False, codes=[proposed])

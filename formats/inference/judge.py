@@ -28,7 +28,7 @@ from ..framing.reading import Reading
 from .priors import LOG_PRIORS, LOG_THRESHOLD, log_prior
 
 Values = Bits | Floats
-"""These are bits, or LLRs."""
+"""The values of a capture are bits or LLRs."""
 
 # These are choices. Each channel is at least as good as this Eb/N0 in dB, and lets at least this
 # share of the words be corrected. The first is the worst that a user would decode.
@@ -36,11 +36,11 @@ _CHANNELS = ((0, 0.15), (2, 0.5), (4, 0.85), (6, 0.98), (10, 0.9999))
 _OUTLIERS = 0.02  # Such a share of the words may be sync words or collisions.
 _CONCENTRATIONS = (1, 4, 16, 64)
 _MAX_STEPS = 20_000  # Most words that are scored are noise, which is the slowest to decode.
-_GOOD_FIT = 0.3  # This is per check. A clean word has ln 2.
+_GOOD_FIT = 0.3  # This log-likelihood ratio is for each check bit. A clean word has ln 2.
 
 
 class Choice(NamedTuple):
-    """This holds a reading, and whether it gives soft bits."""
+    """A choice is a reading, and whether that gives soft bits."""
 
     reading: Reading
     soft: bool
@@ -51,9 +51,9 @@ class Hypothesis:
     choice: Choice
     code: LinearCode
     assumptions: Mapping[str, float] = field(default_factory=dict)
-    """This says how often each entry of the table of priors is paid for."""
+    """``assumptions`` says how often each entry of the table of priors is added to the score."""
     order: NDArray[np.int64] | None = None
-    """For each index of the code's word, this is its index in the captured one."""
+    """For each index of the code's word, ``order`` is its index in the captured one."""
     mask: Bits | None = None
 
 
@@ -62,14 +62,21 @@ class Verdict:
     hypothesis: Hypothesis
     log_likelihood_ratio: float
     words: int
-    """These are the words that counted. Repeated words say little, and constant words nothing."""
+    """``words`` is the number of words that were scored.
+
+    Repeated and constant words are left out.
+    """
     corrections: Bits
-    """These are the bits that were changed in each of those words that could be corrected."""
+    """``corrections`` holds the bits that were changed in each of those words that could be
+    corrected."""
     per_word: float
-    """The mean ratio of the words that are not constant. A repeated codeword counts double here,
-    since its message is explained as well as its checks."""
+    """``per_word`` is the mean ratio of the words that are not constant.
+
+    A repeated codeword counts double here, since its message is explained as well as its checks.
+    """
     recurrence: float
-    """This says how much more probable it is that the code is only nearly right, as a logarithm."""
+    """``recurrence`` says how much more probable it is that the code is only nearly right, as a
+    logarithm."""
 
     @property
     def score(self) -> float:
@@ -134,7 +141,8 @@ def quick_ratios(code: LinearCode, bits: Bits) -> Floats:
 
 
 def ratio_on_worst_channel(code: LinearCode, values: Values) -> float:
-    """Every word counts. It is far below 0 if the words fit no better than noise."""
+    """Return the log-likelihood ratio of all words, which is far below 0 if they fit no better than
+    noise."""
     return float(_decoded(code, as_signs(values))[1][0].sum())
 
 

@@ -22,6 +22,7 @@ LOG_PRIORS: dict[str, float] = {
     "reverse": -3,
     "invert": -3,
     "offset": -3,
+    "modulation": -3,
     "frame_bits": -3,
     "skip": -6,
     "take": -8,
@@ -34,8 +35,10 @@ LOG_PRIORS: dict[str, float] = {
     "Hsiao code": -6,
     "shortened": -3,
     "generator from the words": -4,
+    "subcode of a code that fits": -8,
     "length not shown by the file": -3,
     "bit that no word uses": -5,
+    "check bit that is 0 in a word": -log(2),
     # These change its layout.
     "bits reversed": -1,
     "parity bit moved": -1,

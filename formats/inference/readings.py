@@ -51,7 +51,10 @@ def judged_readings(
     thorough: bool = True,
     reversals: bool = True,
 ) -> list[tuple[Verdict, Values]]:
-    """Return the best first. Unless ``thorough``, leave out what would now look like noise."""
+    """Return the verdicts on other readings, the best first.
+
+    Unless ``thorough``, leave out those under which the given words would look like noise.
+    """
     proposals = [
         (ratio + log_prior(assumptions_of(proposed.reading, given.reading)), proposed)
         for choice in dict.fromkeys(_formats(head, given))
@@ -98,6 +101,8 @@ def _formats(head: Head, given: Choice) -> Iterator[Choice]:
         stream = head.stream(Choice(replace(given.reading, negate=False), True), 1)
         if stream and (middle := middle_of(stream[1])):
             yield Choice(replace(given.reading, offset=middle, negate=False), True)
+    if given.soft and not (plain.is_4fsk or given.reading.transpose):
+        yield Choice(replace(given.reading, modulation="4fsk", skip=0), True)
     if has_header or (head.is_text and not is_dump(head.source())):
         readings = [replace(plain, format="auto" if is_raw else name)]
         if not has_header and not given.soft:

@@ -140,3 +140,12 @@ def test_random_symbols_hold_no_sync_word(rng):
 def test_a_wrong_frame_is_refused(options, message):
     with pytest.raises(ValueError, match=message):
         list(read_words(io.BytesIO(bytes(96)), 24, "unpacked", **options))
+
+
+def test_symbols_that_are_read_as_llrs_are_advised_as_4fsk(rng, tmp_path, capsys):
+    words = codewords(LinearCode.named("m17"), 30, rng)
+    frames = np.hstack([np.tile(DMR_SYNC, (30, 1)), words])
+    symbols_of(frames).astype("f4").tofile(tmp_path / "x")
+    options = f"--format float32 --decoder ml --sync {to_int(DMR_SYNC):X} --words 1".split()
+    assert main(["decode", "m17", str(tmp_path / "x"), *options]) == 0
+    assert "--modulation 4fsk" in capsys.readouterr().err

@@ -128,3 +128,14 @@ def test_words_that_are_padded_at_the_end(rng):
     ).candidates[0]
     assert np.array_equal(best.code.G, code.G)
     assert best.options == {"take": "0:59", "frame_bits": 64}
+
+
+@pytest.mark.parametrize("name", ["poly-18-1f25", "poly-22-149f", "poly-49-88751"])
+@pytest.mark.parametrize("errors_per_word", [0, 1.5])
+def test_an_even_subcode_is_not_taken_for_a_code_that_contains_it(name, errors_per_word, rng):
+    """Its words also lie in the parent, and in the extended parent with its parity bit on top."""
+    code = LinearCode.named(name)
+    received = capture(codewords(code, 40, rng), rng, chance=errors_per_word / code.n)
+    found = identify(received).candidates
+    assert np.array_equal(found[0].code.G, code.G)
+    assert all(candidate.code.k <= code.k for candidate in found)
