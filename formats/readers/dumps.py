@@ -13,21 +13,24 @@ from ...golden.support.text import Source, first_lines, line_batches, looks_bina
 from .format import notice
 
 _ROWS_AT_A_TIME = 4096
-_TITLE_LINES = 4  # such as the command that printed it
+_TITLE_LINES = 4  # A title may be the command that printed the dump.
 _SAMPLE_LINES = 400
 _FIRST_LINE = re.compile(
     r"""[0-9a-f]{6,16}:\ +(?:[0-9a-f]{2})+(?:\ .*)?                       # xxd
       | [0-9a-f]{8}\ \ [0-9a-f]{2}\ .*\|.*\|                              # hexdump -C
       | 0[0-9a-f]{5,7}(?:\ +[0-9a-f]{2,4}){2,}(?:\ +>.*<)?                # od and hexdump
       | 0[0-9a-f]{6}(?:\ +(?:[0-9a-f]{8}|[0-9a-f]{16}|[0-7]{6}))+(?:\ +>.*<)?
-      | 0{6,7}\ +[0-9a-f]{3,4}""",
+      | 0{6}(?:\ (?:[0-9a-f]{8}|[0-9a-f]{16}))+(?:\ +>.*<)?
+      | 0{6}\ +[0-9a-f]{2,4}
+      | 0{7}\ (?!(?:\ *[0-9a-f]{7})+$|\ *[\#%/]).*\S                    # any other od""",
     re.VERBOSE | re.IGNORECASE,
 )
 # A dump that is copied from a web page has no-break spaces.
 _AS_PASTED = str.maketrans("\u00a0\x1a", "  ")
 _LINE = re.compile(r"([0-9a-f]+)(:?)(.*)", re.IGNORECASE)
-# By the digits of a group and the spaces after it: its radix, and the bytes that it stands for.
-# The spaces tell these from the decimal dumps, whose numbers are set further apart.
+# The key is the digits of a group and the spaces after it. The value is the group's radix, and the
+# bytes that it stands for. The spaces tell these from the decimal dumps, whose numbers are set
+# further apart.
 _GROUPS = {
     **{(2 * size, 1): (16, size) for size in (1, 2, 4, 8)},
     (4, 4): (16, 2),
@@ -42,7 +45,8 @@ def _cleaned(line: str) -> str:
 
 
 def is_dump(source: Source) -> bool:
-    """It waits for no line after the first that holds data."""
+    """Return whether the source is a dump, without waiting for any line after the first that holds
+    data."""
     for count in range(1, 2 * _TITLE_LINES):
         head = source.head
         if looks_binary(head) or looks_binary(head := source.read_ahead(count)):
@@ -96,6 +100,8 @@ def _likeliest_dump(source: Source) -> "_Dump":
         notice(
             f"the dump's addresses were taken to be in base {best.radix}; dump with -v to be sure"
         )
+    if best.is_octal:
+        notice("the dump's numbers were taken to be octal, and not decimal")
     if best.group_size > 1 and not best.is_xxd:
         notice(f"the dump's groups of {best.group_size} bytes were read lowest first, as on a PC")
     elif best.group_size > 2 and any(dump.is_reversed != best.is_reversed for dump in others):
@@ -107,7 +113,7 @@ class _Dump:
     def __init__(self, radix: int, is_reversed: bool) -> None:
         self.radix, self.is_reversed = radix, is_reversed
         self.number = self.count = self.group_size = 0
-        self.is_repeating = self.is_xxd = False
+        self.is_repeating = self.is_xxd = self.is_octal = False
         self._bytes, self._row = bytearray(), b""
         self._start: int | None = None
 
@@ -126,7 +132,8 @@ class _Dump:
         return ready
 
     def take(self, line: str, number: int) -> Iterator[bytes]:
-        """It yields only while lines are repeated, since those can be any number."""
+        """Take one line. Repeated lines can be any number, so their bytes are yielded as they are
+        made."""
         repeated = self._row
         missing, row = self.follow(line, number)
         if missing < 0:
@@ -200,12 +207,16 @@ class _Dump:
         spaces = len(gap[0]) if (gap := re.search(r"\s+", rest)) else 1
         radix, size = _GROUPS.get((len(groups[0]), spaces), (0, 0))
         self.group_size = self.group_size or size
+        self.is_octal = radix == 8
         try:
             if not radix or size != self.group_size or len(set(map(len, groups))) > 1:
                 raise ValueError
             return b"".join(int(group, radix).to_bytes(size, "little") for group in groups)
         except (ValueError, OverflowError):
-            raise ValueError(f"a dump must hold bytes in hex or octal, not {shown(rest)}") from None
+            raise ValueError(
+                f"a dump must hold bytes in hex or octal, not {shown(rest)}; "
+                "`od -t x1` and `hexdump -C` write such a dump"
+            ) from None
 
 
 def _as_text(row: bytes) -> str:

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.quick
 
 READ = """
     od | od -x | od -b | od -v -t x1 | od -Ax -t x1z | od -Ad -t x1 -w6 | od -t x4 | od -Ax -t x2z
-    od -An -v -t x1 | od -t x8 | od -o | od -j 16 -t x1
+    od -An -v -t x1 | od -t x8 | od -o | od -j 16 -t x1 | od -Ax -t x4 | od -t x1 -w1
     xxd | xxd -a -g1 -u | xxd -b | xxd -e | xxd -g4 | xxd -c 12 | xxd -p | xxd -s 16 | xxd -e -g 2
     xxd -g0 | xxd -o 4096 | xxd -d
     hexdump | hexdump -C | hexdump -x | hexdump -b | hexdump -o | hexdump -v | hexdump -C -s 16
@@ -66,6 +66,17 @@ def test_any_other_dump_is_never_misread(command, rng, dumped):
             assert as_bytes(dumped(command, data)) == data
         except ValueError as problem:
             assert "line " in str(problem)
+
+
+@pytest.mark.parametrize("command", ["od -d", "od -c", "od -a", "od -t d1", "hexdump -d"])
+def test_a_dump_of_decimals_or_characters_is_refused_as_such(command, dumped):
+    with pytest.raises(ValueError, match="a dump must hold bytes in hex or octal"):
+        as_bytes(dumped(command, bytes(range(100, 164))))
+
+
+def test_words_of_seven_digits_are_no_dump():
+    for text in b"0000000 0001011\n", b"0000000 # zero\n0001011\n":
+        assert list(map(to_int, np.vstack(list(read_words(io.BytesIO(text), 7))))) == [0, 11]
 
 
 @pytest.mark.parametrize("command", ["od", "od -Ax -t x1z", "xxd", "hexdump -C", "hexdump"])
