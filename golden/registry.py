@@ -46,6 +46,11 @@ def make_decoder(name: str, code: CodeLike, **options: object) -> Decoder:
     ([0, 0, 0, 1], 1)
     """
     if isinstance(name, str):
+        if "H" in split_label(name, {})[1]:
+            raise ValueError(
+                f"decoder must be a label without H, which is only a digest there, not "
+                f"{shown(name)}; pass the matrix itself, as in make_decoder('alp', code, H=matrix)"
+            )
         name, options = split_label(name, options)
     if not isinstance(name, str) or name not in DECODER_CLASSES:
         hint = (

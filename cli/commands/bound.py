@@ -37,8 +37,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--fer",
         type=float,
-        help="without --ebn0, give the Eb/N0 that each code needs for this rate; with it, compare "
-        "codes at this rate (default: 1e-5)",
+        help="without --ebn0 or --p, give the level at which each code reaches this rate; "
+        "otherwise compare codes at this rate (default: 1e-5)",
     )
     add_knowledge(parser)
 
@@ -47,17 +47,16 @@ def run(arguments: Namespace) -> None:
     from ...golden import QRCode
     from ...golden.codes.errors import NoBoundError
     from ...golden.theory.bounds import checked_fer, curve_on
-    from ...golden.theory.channels import Gaussian, channel_and_levels
+    from ...golden.theory.channels import Gaussian, channel_and_levels, named_channel
 
     codes = sorted(set(codes_of(arguments)), key=lambda code: (code.n, code.name))
     codes = with_what_is_known(codes, arguments)
     is_inverse = arguments.fer is not None and arguments.ebn0 is None and arguments.p is None
     fer = _DEFAULT_FER if arguments.fer is None else arguments.fer
-    channel, levels = channel_and_levels(
-        arguments.channel, 0 if is_inverse else arguments.ebn0, arguments.p
-    )
     if is_inverse:
-        levels = [checked_fer(fer)]
+        channel, levels = named_channel(arguments.channel or Gaussian.name), [checked_fer(fer)]
+    else:
+        channel, levels = channel_and_levels(arguments.channel, arguments.ebn0, arguments.p)
     titles = _IN_GAUSSIAN_NOISE if channel is Gaussian else _ELSEWHERE
     rows, lacks = [], {}
 
@@ -75,7 +74,9 @@ def run(arguments: Namespace) -> None:
         rows += [(code.name, f"{x:g}", *cells) for x, *cells in zip(levels, *columns, strict=True)]
     compared = [code for code in codes if isinstance(code, QRCode) and code not in lacks.values()]
     lines = list(_comparisons(compared, fer)) if channel is Gaussian else []
-    if is_inverse:
+    if is_inverse and channel.parameter == "p":
+        print("The largest p that each code can bear:")
+    elif is_inverse:
         print("The Eb/N0 in dB that each code needs:")
     level = "FER" if is_inverse else "p" if arguments.p else "Eb/N0"
     print_table(("code", level, *titles.values()), rows, text=1)
@@ -86,10 +87,12 @@ def run(arguments: Namespace) -> None:
 
 
 def _needed(channel: "type[Channel]", name: str, code: "LinearCode", fer: float) -> str:
-    from ...golden.theory.bounds import ebn0_on
+    from ...golden.theory.bounds import level_on
 
-    level = ebn0_on(channel, name, code, fer)
-    return "-" if isnan(level) else f"{level:.2f}"
+    level = level_on(channel, name, code, fer)
+    if isnan(level):
+        return "-"
+    return f"{level:.3e}" if channel.parameter == "p" else f"{level:.2f}"
 
 
 def _comparisons(codes: Sequence["LinearCode"], fer: float) -> Iterator[str]:

@@ -9,14 +9,18 @@ from itertools import combinations, count
 import numpy as np
 
 from ..support.arguments import Bits, whole_number
-from .gf2 import mask_of, to_bits
+from .gf2 import MAX_LENGTH, mask_of, to_bits
 
 MAX_DATA_BITS = 120
 
 
 def hsiao_matrix(data_bits: int) -> Bits:
     """Return the parity-check matrix, with the check bits on top and the data in the low bits."""
-    whole_number("the data bits of secded-K", data_bits, 1, MAX_DATA_BITS)
+    if whole_number("the data bits of secded-K", data_bits, 1) > MAX_DATA_BITS:
+        raise ValueError(
+            f"a word must have at most {MAX_LENGTH} bits, so the data bits of secded-K must be "
+            f"from 1 to {MAX_DATA_BITS}, not {data_bits}"
+        )
     checks = next(r for r in count(3) if 1 << r - 1 >= data_bits + r)
     columns: list[int] = []
     for weight in range(3, checks + 1, 2):

@@ -96,7 +96,7 @@ def as_llrs(values: ArrayLike, width: int, *, keep_integers: bool = False) -> np
     if kind == "b" or (kind in "iu" and array.size and array.min() == 0 and array.max() == 1):
         raise ValueError(
             f"llrs must be log-likelihood ratios, not bits (dtype {array.dtype}, all 0 or 1); "
-            "pass 1.0 - 2.0 * bits, or use the decoder 'hard'"
+            "1.0 - 2.0 * bits gives LLRs, and the method decode of the decoder 'hard' takes bits"
         )
     least = array.min() if array.size else -1  # NaN if any value is
     if array.size and (kind == "u" or (least >= 0 and likely_offset(array))):

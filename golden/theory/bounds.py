@@ -232,17 +232,22 @@ OF_SIZE_ALONE = {"limit": _possible_approximation, "spb": sphere_packing_bound}
 ON_EVERY_CHANNEL = ("hard", "ml")
 
 
-def ebn0_on(kind: type[Channel], name: str, code: LinearCode, fer: float) -> float:
-    """Return the Eb/N0 at which one of ``CURVES`` falls to ``fer``.
-
-    It is NaN if the curve has none.
-    """
+def level_on(kind: type[Channel], name: str, code: LinearCode, fer: float) -> float:
+    """Return the channel's Eb/N0 or p at which one of ``CURVES`` reaches ``fer``, or else NaN."""
 
     def curve(given: LinearCode, level: ArrayLike) -> Floats:
         if name == "limit":
             return normal_approximation(given, level)
         return np.ravel(curve_on(kind, name, given, [float(np.ravel(level)[0])]))[0]
 
+    if kind.parameter == "p":
+        lowest, highest = kind.limits
+        if not curve(code, lowest) < fer < curve(code, highest):
+            return np.nan
+        log_p = scipy.optimize.brentq(
+            lambda x: np.log((curve(code, np.exp(x)) + 1e-300) / fer), *np.log(kind.limits)
+        )
+        return float(np.exp(log_p))
     if not curve(code, 40) < fer < curve(code, -20):
         return np.nan
     level = required_ebn0(curve, code, fer)

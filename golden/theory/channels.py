@@ -187,15 +187,20 @@ class Erasures(_Discrete):
 CHANNELS: dict[str, type[Channel]] = {c.name: c for c in (Gaussian, Rayleigh, BitFlips, Erasures)}
 
 
+def named_channel(name: str) -> type[Channel]:
+    if not isinstance(name, str) or name not in CHANNELS:
+        raise ValueError(f"channel must be one of {', '.join(CHANNELS)}, not {shown(name)}")
+    return CHANNELS[name]
+
+
 def channel_and_levels(
     channel: str | None, ebn0_db: Levels | None, p: Levels | None
 ) -> tuple[type[Channel], list[float]]:
     """Without a name, the channel is 'awgn' for ``ebn0_db`` and 'bsc' for ``p``."""
     if channel is None:
         channel = "awgn" if p is None else "bsc"
-    if not isinstance(channel, str) or channel not in CHANNELS:
-        raise ValueError(f"channel must be one of {', '.join(CHANNELS)}, not {shown(channel)}")
-    kind, given = CHANNELS[channel], {"ebn0_db": ebn0_db, "p": p}
+    kind = named_channel(channel)
+    given = {"ebn0_db": ebn0_db, "p": p}
     levels = given.pop(kind.parameter)
     ((other, surplus),) = given.items()
     if levels is None or surplus is not None:

@@ -96,6 +96,7 @@ def test_an_edited_channel_or_encoder_starts_afresh(tmp_path, caplog):
         ({"channel": lambda words, p, rng: words * np.nan}, "NaN"),
         ({"decoder": lambda llrs: (1, 2, 3)}, "not a tuple of 3"),
         ({"decoder": "soft-core(version=2)"}, "version must be that of this release"),
+        ({"decoder": "alp(H=1e4782fb8459)"}, "only a digest"),
         ({"decoder": "osd(order)"}, "as in osd"),
         ({"decoder": "osd(order=1)", "options": {"order": 3}}, "given once"),
     ],
