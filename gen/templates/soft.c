@@ -283,8 +283,16 @@ static int cost_limit(const int8_t *llrs)
         least = magnitude(llrs[i]) < least ? magnitude(llrs[i]) : least;
         total += magnitude(llrs[i]);
     }
-    return (int)((uint32_t)(total - {{ cost_limit.min_magnitude_weight }} * least) * {{ cost_limit.factor }}u >> {{ cost_limit.shift }});
+    return (int)((uint32_t)(total - {{ cost_limit.min_magnitude_weight }} * least) * {{ cost_limit.of_spread.numerator }}u >> {{ cost_limit.of_spread.shift }});
 }
+{% if cost_limit.of_checks %}
+
+/* Nor does fading make errors that cost more than this share of the check bits. */
+static int check_limit(const struct frame *frame)
+{
+    return (int)((uint32_t)cost_of_checks(frame, ~(syndrome_t)0) * {{ cost_limit.of_checks.numerator }}u >> {{ cost_limit.of_checks.shift }});
+}
+{% endif %}
 
 /* Marks the bits that count as erased, and returns whether there are any. A bit is weak if it is
  * under half the DISTANCE-th magnitude. The weak bits are erased if the next one is over a quarter
@@ -345,7 +353,7 @@ int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword)
 
     /* The hard decoder stands behind the list. It also overrules a winner that changes more than T
      * bits at a cost above the limit. */
-    is_over_limit = best.cost > cost_limit(llrs);
+    is_over_limit = best.cost > cost_limit(llrs){{ " || best.cost > check_limit(&frame)" if cost_limit.of_checks else "" }};
     has_erasures = find_erasures(llrs, erased, &rival_cost);
     if (best.ran_out || is_over_limit || (has_erasures && 2 * best.cost >= rival_cost)) {
         uint8_t hard[WORD_BYTES];

@@ -32,6 +32,8 @@ class Results(NamedTuple):
     weighed_costs: KernelArray
     """These are as the search counted them: a bit that a pattern and its partner both flip counts
     twice."""
+    check_totals: KernelArray
+    """Each is the sum of the magnitudes of the frame's check bits."""
     steps: KernelArray
     is_unproved: KernelArray
     """This says whether the weighed cost is at least half of `erasure_rule.min_rival_cost`."""
@@ -123,6 +125,7 @@ def _decode_frames(
         syndrome = _eliminate(columns, syndrome, work)
         steps, step, partner, checks, best, lead = _search(syndrome, setting, work, wants_leads)
         results.steps[frame], results.weighed_costs[frame] = steps, best
+        results.check_totals[frame] = work.cheapest[-1]
         rival_cost = 0
         for i in range(setting.distance):
             rival_cost += work.ranked[i]

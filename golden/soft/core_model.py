@@ -130,7 +130,8 @@ class SoftCoreDecoder(FixedPointDecoder):
         """For some frames, return whether the hard decoder is waited for, whether the search is
         over the cost limit, and the erased bits."""
         magnitudes = self._magnitudes(levels[rows])
-        is_over_limit = results.weighed_costs[rows] > self.cost_limit.for_frames(magnitudes)
+        limits = self.cost_limit.for_frames(magnitudes, results.check_totals[rows])
+        is_over_limit = results.weighed_costs[rows] > limits
         erased = erased_bits(magnitudes, self.erasure_distance)
         ran_out = results.steps[rows] == len(self.flip_list.steps)
         is_doubted = erased.any(axis=1) & (results.is_unproved[rows] != 0)
@@ -161,10 +162,12 @@ class SoftCoreDecoder(FixedPointDecoder):
             self.erasure_distance,
         )
         leads = np.empty(0, np.int64) if leads is None else leads
-        errors, costs, weighed_costs, steps = np.zeros((4, len(levels)), np.int64)
+        errors, costs, weighed_costs, check_totals, steps = np.zeros((5, len(levels)), np.int64)
         words = np.empty(levels.shape, np.uint8)
         is_unproved = np.zeros(len(levels), np.bool_)
-        results = Results(words, errors, costs, weighed_costs, steps, is_unproved, leads)
+        results = Results(
+            words, errors, costs, weighed_costs, check_totals, steps, is_unproved, leads
+        )
         max_steps = len(levels) * (code.n**2 + _NANOSECONDS_PER_STEP * len(flips.steps))
         run_interruptibly(decode_batch, levels, setting, results, max_steps=max_steps)
         return results
@@ -225,7 +228,8 @@ class SoftCoreDecoder(FixedPointDecoder):
         winner = ()
         steps = 0
         box = _Box(flips)
-        slack = magnitudes[checks].sum() >> flips.slack_shift
+        check_total = magnitudes[checks].sum()
+        slack = check_total >> flips.slack_shift
         for ranks, key_flips in flips.steps:
             step_cost = sum(magnitudes[basis[rank]] for rank in ranks)
             step_cost += sum(
@@ -251,7 +255,7 @@ class SoftCoreDecoder(FixedPointDecoder):
         errors = errors_of(winner)
         is_unproved = 2 * best >= min_rival_cost(magnitudes[None], self.erasure_distance)[0]
         lead = min(second - best, NO_RIVAL)
-        numbers = errors.sum(), magnitudes @ errors, best, steps, is_unproved, lead
+        numbers = errors.sum(), magnitudes @ errors, best, check_total, steps, is_unproved, lead
         results = Results((decision ^ errors)[None], *np.array(numbers, np.int64)[:, None])
         self._consult_hard_decoder(levels, results)
         cost, lead = int(results.costs[0]), int(results.leads[0])

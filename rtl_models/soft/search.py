@@ -2,6 +2,8 @@
 """This module holds the soft core's third unit: it runs the list and the hard core, and keeps the
 best codeword."""
 
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 from amaranth import Cat, Const, Module, Mux, ResetInserter, Signal, Value
@@ -96,23 +98,31 @@ class Search(BuiltComponent):
         m.d.comb += [candidates.word.eq(word), candidates.bank.eq(bank)]
         m.d.comb += candidates.running.eq(self._busy)
 
-        outcome = self._keep_best(m, self._cost_limit(m, word), word.rival_cost)
+        outcome = self._keep_best(m, self._cost_limits(m, word), word.rival_cost)
         is_complete = self._run_hard_core(m, word, outcome)
         remark(m, "The winner is offered.")
         m.d.comb += self.o.valid.eq(self._found & outcome.is_due & is_complete)
         return m
 
-    def _cost_limit(self, m: Module, word: data.View) -> Value | None:
+    def _cost_limits(self, m: Module, word: data.View) -> list[Value]:
+        """Return the one or two limits. Two comparisons take less logic than their minimum."""
         if self.hard is None:
-            return None
+            return []
         remark(m, "The cost above which the hard core overrules. It settles before it is needed.")
-        weight, factor, shift = self._model.cost_limit
-        assert levels(weight.bit_count()) + 1 + levels(factor.bit_count()) <= self._clocks
+        weight, of_spread, of_checks = self._model.cost_limit
+        clocks = levels(weight.bit_count()) + 1 + levels(of_spread.numerator.bit_count())
+        assert clocks <= self._clocks
         discount = times(m, word.min_magnitude, weight, "discount")
         spread = delayed(m, (word.total - discount)[: len(word.total)], 1, "spread")
-        return named(m, times(m, spread, factor, "scaled_spread")[shift:], "cost_limit")
+        scaled = times(m, spread, of_spread.numerator, "scaled_spread")
+        limits: list[Value] = [named(m, scaled[of_spread.shift :], "cost_limit")]
+        if of_checks is not None:
+            assert levels(of_checks.numerator.bit_count()) <= self._clocks
+            scaled = times(m, word.check_total, of_checks.numerator, "scaled_checks")
+            limits.append(named(m, scaled[of_checks.shift :], "check_limit"))
+        return limits
 
-    def _keep_best(self, m: Module, limit: Value | None, rival_cost: Value) -> _Outcome:
+    def _keep_best(self, m: Module, limits: list[Value], rival_cost: Value) -> _Outcome:
         model, source, found = self._model, self._candidates, self._found
         remark(
             m, "The clocks since the search began. The first candidate and the result wait on it."
@@ -141,8 +151,9 @@ class Search(BuiltComponent):
             m.d.sync += ran_out.eq(final)
             with m.If(is_better):
                 m.d.sync += best.eq(candidate)
-                if limit is not None:
-                    m.d.sync += is_over_limit.eq(candidate.cost > limit)
+                if limits:
+                    is_over = reduce(or_, [candidate.cost > limit for limit in limits])
+                    m.d.sync += is_over_limit.eq(is_over)
                     m.d.sync += is_unproved.eq(candidate.cost.shift_left(1) >= rival_cost)
             with m.If(has_best & (best.cost <= bound) | final):
                 m.d.sync += [comparing.eq(0), found.eq(1)]

@@ -18,6 +18,7 @@ from quadres import (
 )
 from quadres.cli import main
 from quadres.gen.design import Design
+from quadres.gen.impairments import impaired
 from quadres.gen.vectors import directed, joined, mixed, with_strong_errors
 from quadres.golden.codes.error_patterns import as_words
 from quadres.golden.soft.quantiser import quantise
@@ -133,6 +134,25 @@ def test_clicks_in_light_noise_are_left_to_the_hard_decoder(name, click_size, rn
     hard = (make_decoder("hard", code).decode(llrs < 0).codeword != sent).any(axis=1).sum()
     assert lost <= hard
     assert hard > 30
+
+
+@pytest.mark.parametrize("n", [17, 24, 31, 48])
+def test_strong_errors_in_fading_are_left_to_the_hard_decoder(n, rng):
+    """The limit by the check bits does that, and keeps the gain in fading alone."""
+    model = SoftCoreDecoder(n)
+    sent = codewords(model.code, 10_000, rng)
+
+    def lost(*kinds):
+        levels = impaired(sent, model.code.t, kinds, 5, np.random.default_rng(1)).levels
+        by_hard = ((levels < 0) != sent).sum(axis=1) > model.code.t
+        return (model.decode_checked(levels)["codeword"] != sent).any(axis=1).sum() / by_hard.sum()
+
+    assert lost("fading") < 0.05
+    assert lost("fading", "flips") < 1
+    assert lost("fading", "bursts") < 1
+    assert lost("fading", "clicks") < 1.05
+    model.cost_limit = model.cost_limit._replace(of_checks=None)
+    assert lost("fading", "clicks") > 1.3
 
 
 def test_its_margin_flags_no_more_than_the_exact_one_and_catches_most_errors(rng):
