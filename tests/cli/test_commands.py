@@ -70,7 +70,8 @@ def test_a_closed_pipe_is_no_error(tmp_path):
     [
         ("codes", "liquid-hamming7"),
         ("prove 23", "9 orbits run; 2,047 patterns covered"),
-        ("prove 42 --arch permutation", "needs exactly"),
+        ("prove 18 --arch permutation", "needs exactly"),
+        pytest.param("prove 42 --arch permutation", "needs exactly", marks=pytest.mark.long),
         ("bound 23 31 --ebn0 -1:4", "3.0619e-02"),
         ("bound 23 31 --ebn0 4", "cross at 3.19 and 10.90 dB"),
         ("bound 23 --ebn0 7.149", "-             1.3460e-09"),
