@@ -126,8 +126,8 @@ def cycles(design: Design) -> dict[str, Any]:
 def about(design: Design, record: dict[str, Any]) -> dict[str, Any]:
     """What `quadres choose` needs, so that it builds no core."""
     core, code = design.core, design.code
-    most = core.timing.max_interval
-    mean = most
+    worst = core.timing.max_interval
+    mean = worst
     if not core.timing.is_fixed and not core.erasures:
         # For a hard core it is the mean over the weights that it corrects, each as likely.
         mean = (
@@ -135,7 +135,7 @@ def about(design: Design, record: dict[str, Any]) -> dict[str, Any]:
         )
     sizes = {"n": code.n, "k": code.k, "distance": code.proved_distance}
     clocks = {
-        "max_clocks": most,
+        "max_clocks": worst,
         "mean_clocks": round(mean, 2),
         "max_latency": core.timing.max_latency,
     }

@@ -20,7 +20,7 @@ COMMANDS = (
     *("encode", "decode", "identify", "explain", "fer", "bound", "plot", "paper"),
 )
 _CHECK_FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
-_BY_SIGNAL = 128  # plus its number, as in a shell
+_BY_SIGNAL = 128  # As in a shell, the exit status is this plus the signal's number.
 
 
 class _Terminated(KeyboardInterrupt):
@@ -32,7 +32,7 @@ def _ending_like_ctrl_c() -> Iterator[None]:
     """SIGTERM and SIGHUP unwind the program, so that it saves its counts and removes its drafts."""
 
     def terminate(number: int, frame: object) -> None:
-        signal.signal(number, signal.SIG_IGN)  # a second one must not cut the clean-up short
+        signal.signal(number, signal.SIG_IGN)  # A second signal must not cut the clean-up short.
         raise _Terminated(number)
 
     numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
@@ -59,7 +59,7 @@ def _without_garbage_collection() -> Iterator[None]:
 
 
 class _Once(argparse.Action):
-    """Stores a value, and says so if that replaces another."""
+    """This action stores a value, and gives a notice if that replaces another."""
 
     def __call__(
         self,
@@ -94,10 +94,11 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
             description=summary,
             epilog="example:\n" + textwrap.indent(textwrap.dedent(examples), "  "),
             formatter_class=argparse.RawDescriptionHelpFormatter,
-            allow_abbrev=False,  # an abbreviation would break when an option is added
+            allow_abbrev=False,  # An abbreviation would break when an option is added.
         )
         if words and words[0] == name:
-            # Only now, since the options come from registries that take a second to import.
+            # The options are added only now, since they come from registries that take a second to
+            # import.
             command.register("action", None, _Once)
             module.add_arguments(command)
             command.set_defaults(run=module.run)
@@ -120,7 +121,8 @@ def _with_negative_ranges(words: Sequence[str]) -> list[str]:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command. Return 0 when done, 1 if a check failed, 2 for wrong usage or input."""
-    # Before NumPy is imported: the idle threads of its BLAS spin, and slow the workers.
+    # The idle threads of NumPy's BLAS spin, and slow the workers. They must be limited before NumPy
+    # is imported.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with _without_garbage_collection() if argv is None else nullcontext():
         arguments = parse(sys.argv[1:] if argv is None else argv)

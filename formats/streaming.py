@@ -53,7 +53,8 @@ def decoded(
     """Yield batches of results, with their messages and perhaps where each word lay."""
     code = decoder.code
     reading.frame(code.n)  # A wrong description is refused at once, and without advice.
-    decoder.decode_checked(_taken_by(decoder, np.zeros((1, code.n), np.uint8)))  # loads its kernels
+    # This call loads the decoder's kernels.
+    decoder.decode_checked(_taken_by(decoder, np.zeros((1, code.n), np.uint8)))
     soft = _reads_soft_bits(decoder, source, reading)
     if not soft and (reading.negate or reading.offset is not None):
         raise ValueError(

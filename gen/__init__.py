@@ -1,4 +1,5 @@
-"""This package leads from a code to files: Verilog, bench, datasheet, and the synthesis report.
+"""This package generates a code's files: the Verilog, the bench, the datasheet and the synthesis
+report.
 
 May import: golden, rtl_models.
 """

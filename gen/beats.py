@@ -22,11 +22,11 @@ class Traffic(NamedTuple):
     given: np.ndarray
     user: np.ndarray
     clocks: np.ndarray
-    """These are the latencies of a hard core, or the ``result_clocks`` of a soft one, whose words
-    hold each other up. They are UNKNOWN where there is only a bound."""
+    """``clocks`` holds the latencies of a hard core, or the ``result_clocks`` of a soft one, whose
+    words hold each other up. They are UNKNOWN where there is only a bound."""
     frame_errors: int = 0
-    """These are the words whose right answer is a failure, or another codeword than the one
-    sent."""
+    """``frame_errors`` is the number of words whose right answer is a failure, or another codeword
+    than the one sent."""
 
 
 def patience(design: Design) -> int:

@@ -7,10 +7,10 @@ from .design import Design
 from .sides import StreamSide
 from .vectors import Vectors, directed, joined, mixed, round_size
 
-# About what an interpreting simulator runs in some seconds.
+# An interpreting simulator runs about this much in some seconds.
 _GATE_CLOCKS = 4_000_000
 _MAX_WORDS, _ENCODER_WORDS = 2000, 100
-_MIN_FRAMED_WORDS = 40  # so that each wrong length comes up
+_MIN_FRAMED_WORDS = 40  # With so many words, each wrong length of a frame comes up.
 _DIGITS_PER_NUMBER = 64
 
 

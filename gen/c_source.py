@@ -25,10 +25,11 @@ from ..golden.trellis.folding import circuit_of
 from .design import Design
 
 _VIRTUAL_PARITY, _REMOVED = 254, 255
-# Return addresses, saved registers and scalars, on the deepest path of calls. The tests check them.
+# These bytes hold return addresses, saved registers and scalars, on the deepest path of calls. The
+# tests check them.
 _STACK_FOR_CALLS, _STACK_FOR_SOFT_CALLS = 176, 96
 _STACK_FOR_PASSES = 64
-_SMALL_CIRCUIT = 100  # entries, of which each takes up to five bytes of stack
+_SMALL_CIRCUIT = 100  # Each of these entries takes up to five bytes of stack.
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class _Tables:
 
     templates: tuple[str, ...]
     array_bytes: int
-    """This is the stack that the decoder's arrays take."""
+    """``array_bytes`` is the stack that the decoder's arrays take."""
     syndrome_bits: int
     values: dict[str, object]
 
@@ -152,7 +153,7 @@ def _soft_tables(model: SoftCoreDecoder) -> _Tables:
     checks = model.code.n - model.code.k
     hard = _hard_tables(model.hard.method).with_two_passes(code.n) if model.hard else _NO_DECODER
     syndrome_bits = max(_type_bits(checks), hard.syndrome_bits)
-    # The frame and the elimination; the sort's counts; and the box with its marks.
+    # The stack holds the frame and the elimination, the sort's counts, and the box with its marks.
     array_bytes = (code.k + code.n + 3) * syndrome_bits // 8 + 3 * code.n + checks
     array_bytes += full_scale(model.llr_bits) + 4 * -(-code.n // 8) + hard.array_bytes
     if flips.key_bits:

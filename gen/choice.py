@@ -1,4 +1,4 @@
-"""This module leads from a requirement to the measured cores that meet it.
+"""This module finds the measured cores that meet a requirement.
 
 Nothing is simulated or synthesised.
 """
@@ -18,26 +18,26 @@ INPUTS = ("bits", "llrs")
 DEFAULT_FER = 1e-5
 # A core with one of these options is a variant for a special need, and is not listed.
 _VARIANTS = ("--latency", "--margin", "--erasures", "--interface")
-# A core that is twice too large or too slow misses by as much as one that lacks this many dB.
-# It is a choice, and only orders the near misses.
+# A core that is twice too large or too slow misses by as much as one that lacks this many dB. The
+# figure is a choice, and only orders the near misses.
 _DB_PER_FACTOR_OF_TWO = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class Choice:
     arguments: str
-    """This is what `generate` and the other commands take to mean this core."""
+    """``arguments`` is what `generate` and the other commands take to mean this core."""
     input: str
     code_rate: float
     ebn0_db: float
-    """This is the Eb/N0 at which it reaches the FER, with BPSK in Gaussian noise."""
+    """``ebn0_db`` is the Eb/N0 at which it reaches the FER, with BPSK in Gaussian noise."""
     source: str
     """That figure is 'exact', is 'measured' on both sides of the FER, or is an 'estimate'."""
     margin_db: float | None
     lut4: int
     words_per_second: float
     misses: tuple[str, ...]
-    """These are the requirements that it does not meet: 'ebn0', 'max_luts' or 'min_rate'."""
+    """``misses`` holds the requirements that it does not meet: 'ebn0', 'max_luts' or 'min_rate'."""
 
 
 def choose(

@@ -44,7 +44,7 @@ class Design:
         family = "qr" if method and method.has_unknown_syndromes else "cyclic"
         words = [family + self.code.name if self.code.name[0].isdigit() else self.code.name]
         self.arguments = self.code.argument
-        """This is what every command takes to mean this design."""
+        """``arguments`` is what every command takes to mean this design."""
         if self.arch != "algebraic":
             words.append(self.arch)
             self.arguments += f" --arch {self.arch}"
@@ -60,7 +60,8 @@ class Design:
 
     @property
     def arguments_in_bundle(self) -> str:
-        """Return the same within the bundle's folder, which has its own copy of a user's code."""
+        """Return the arguments for use within the bundle's folder, which has its own copy of a
+        user's code."""
         if self.code.layout is None:
             return self.arguments
         return f"{self.name}_code.json{self.arguments.removeprefix(self.code.argument)}"

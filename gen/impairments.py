@@ -36,7 +36,7 @@ class Impaired(NamedTuple):
     levels: NDArray[np.int8]
     llr_bits: int
     values: NDArray[np.float64]
-    """These are the LLRs before they were rounded and saturated."""
+    """``values`` holds the LLRs before they were rounded and saturated."""
 
 
 def impaired(

@@ -17,19 +17,20 @@ from ..golden.support.arguments import Bits, Flags
 from .design import Design
 from .vectors import Vectors, noisy, with_strong_errors
 
-# Up to each length: Eb/N0 in dB, the chance of a strong error, the frames, and those of pure noise.
+# The key is the greatest length. The value is Eb/N0 in dB, the chance of a strong error, the number
+# of frames, and the number of frames of pure noise.
 _CONDITIONS = {
     32: (4.0, 0.02, 100_000, 20_000),
     64: (3.0, 0.03, 20_000, 4000),
     100: (2.5, 0.04, 10_000, 1000),
     128: (2.0, 0.04, 4000, 300),
 }
-_MARGINS = (0, 4, 8, 12, 16)  # at a full scale of 15
+_MARGINS = (0, 4, 8, 12, 16)  # These margins are for a full scale of 15.
 
 
 class MarginRow(TypedDict):
     margin: int | None
-    """It is None for the hard core."""
+    """``margin`` is None for the hard core."""
     flagged: int
     undetected: int
     noise_accepted: float

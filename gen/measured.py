@@ -48,7 +48,8 @@ class CoreRecord(TypedDict):
 class Grid(TypedDict):
     frames: int
     cells: dict[str, list[int]]
-    """For each impairment, these are the frames lost by the soft core, the hard core and ML."""
+    """For each impairment, ``cells`` holds the frames lost by the soft core, the hard core and
+    ML."""
 
 
 class Curves(TypedDict):

@@ -19,7 +19,7 @@ class _Claims(NamedTuple):
     has_deadline: bool
     flags: bool
     tags: int
-    """This is the depth of the queue of ids and flags."""
+    """``tags`` is the depth of the queue of ids and flags."""
 
 
 def rules_text(design: Design) -> str:

@@ -40,7 +40,10 @@ class CellReport(NamedTuple):
     cells: int
     flip_flops: int
     macros: int
-    """These are the RAMs of --external-ram. They are in neither the area nor the cells."""
+    """``macros`` is the number of RAMs of --external-ram.
+
+    They are in neither the area nor the cells.
+    """
 
 
 def map_to_library(design: Design, liberty: str | os.PathLike[str], folder: Path) -> CellReport:

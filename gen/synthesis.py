@@ -22,12 +22,12 @@ from .tools import run_nextpnr, run_yosys
 class _Target(NamedTuple):
     flow: str
     logic: dict[str, int]
-    """This is what the cells whose type matches count for."""
+    """``logic`` is what the cells whose type matches count for."""
     flip_flops: str
     ram_blocks: dict[str, int]
     device: tuple[str, ...] = ()
     family: str = "ecp5"
-    """This says which nextpnr places it."""
+    """``family`` says which nextpnr places it."""
 
 
 # A core with more ports than the usual ECP5 has pins is placed on a larger one of the same speed.
@@ -63,7 +63,7 @@ TARGETS = {
     ),
     "xc7": _Target(
         f"synth_xilinx -flatten -noiopad -noclkbuf -nowidelut -run :map_luts\n{_MAP.format(6)}\n"
-        "techmap -map +/xilinx/ff_map.v\n"  # Yosys 0.50 has not done that yet
+        "techmap -map +/xilinx/ff_map.v\n"  # Yosys 0.50 has not done this by itself at this point.
         "xilinx_srl -fixed -minlen 3\ntechmap -map +/xilinx/lut_map.v -map +/xilinx/cells_map.v "
         "-D LUT_WIDTH=6\nclean\nblackbox =A:whitebox",
         {"LUT.|INV|SRL.*": 1, "RAM(32|64)M": 4, "RAM(32|64)X1D": 2, "RAM128X1D": 4},
@@ -95,11 +95,17 @@ class SynthesisReport:
     done."""
     target: str = "ecp5"
     area: float | None = None
-    """This is the area in a library of standard cells, in its unit."""
+    """``area`` is the area in a library of standard cells, in its unit."""
     cells: int | None = None
-    """In a library, these are all cells, flip-flops included. `lut4` is then the others."""
+    """In a library, ``cells`` is the number of all cells, flip-flops included.
+
+    `lut4` is then the others.
+    """
     logic_cells: int | None = None
-    """On an iCE40, these are the cells that the core fills. Each has one LUT and one flip-flop."""
+    """On an iCE40, ``logic_cells`` is the number of cells that the core fills.
+
+    Each has one LUT and one flip-flop.
+    """
 
 
 def synthesize(

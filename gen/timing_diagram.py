@@ -21,7 +21,8 @@ def _wave(levels: str) -> str:
 
 
 def timing_diagram(beats: int, has_latency: bool) -> str:
-    # For each clock: s_axis_tdata, s_axis_tvalid, s_axis_tready, and m_axis_tvalid and _tready.
+    # Each clock has a column for s_axis_tdata, s_axis_tvalid, s_axis_tready, m_axis_tvalid and
+    # m_axis_tready.
     clocks = [("", "0", "1", "0", "0")]
     if beats > 1:
         clocks += [("1", "1", "1", "0", "0"), ("⋯", ".", ".", ".", ".")]

@@ -17,7 +17,7 @@ from .design import Design
 from .impairments import CLEAN_SIGMA
 
 ERASED = 2
-"""This is added to a received bit that is marked as erased."""
+"""``ERASED`` is added to a received bit that is marked as erased."""
 _KINDS_OF_LLRS = 16
 
 
@@ -25,7 +25,8 @@ class Vectors(NamedTuple):
     messages: Bits
     codewords: Bits
     received: np.ndarray
-    """These are bits, which may be marked as ERASED, or for a soft core LLRs of type int8."""
+    """``received`` holds bits, which may be marked as ERASED, or for a soft core LLRs of type
+    int8."""
 
     @property
     def weights(self) -> Integers:
@@ -109,7 +110,8 @@ def _llr_bits(design: Design) -> int:
 
 
 def located_errors(design: Design) -> int:
-    """Return the most errors that a hard core finds, which may be more than it corrects."""
+    """Return the largest number of errors that a hard core finds, which may be more than it
+    corrects."""
     return len(design.core.bounds_by_weight()) - 1
 
 
@@ -172,8 +174,8 @@ def near_the_bound(design: Design, count: int, rng: np.random.Generator) -> Vect
 
 
 def _mixed_llrs(design: Design, count: int, rng: np.random.Generator) -> Vectors:
-    """Return six noise levels; six extremes of ties, erasures, saturation and noise; flips; clicks;
-    and two of errors with erasures."""
+    """Return frames of sixteen kinds in turn: six noise levels; six extremes of ties, erasures,
+    saturation and noise; flips; clicks; and two of errors with erasures."""
     kinds = np.arange(count) % _KINDS_OF_LLRS
     decibels = np.array([4, 2, 3, 2, 2, 3, 1, 3, 0, 1, -3, -30, 0, 0, 0, 0])[kinds, None]
     vectors = noisy(design, count, decibels, rng)

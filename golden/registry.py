@@ -33,7 +33,7 @@ _CLASSES = (
 DECODER_CLASSES = {decoder.name: decoder for decoder in _CLASSES}
 
 DECODERS = tuple(DECODER_CLASSES)
-"""These are the names that ``make_decoder`` takes."""
+"""``DECODERS`` holds the names that ``make_decoder`` takes."""
 
 
 def make_decoder(name: str, code: CodeLike, **options: object) -> Decoder:

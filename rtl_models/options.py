@@ -28,7 +28,8 @@ _NOT_WITH = {
 
 
 class _NotChosen(str):
-    """It reads as 'algebraic', which most codes get, but leaves the choice to the code."""
+    """This default reads as 'algebraic', which most codes get, but leaves the choice to the
+    code."""
 
 
 DEFAULT_ARCH = _NotChosen("algebraic")

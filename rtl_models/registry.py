@@ -36,8 +36,10 @@ def architectures(code: CodeLike) -> list[str]:
 
 
 def default_architecture(code: LinearCode, radius: int | None) -> str:
-    """It is `algebraic` for a cyclic code of length up to 128 that has it. Any other code gets the
-    fastest hard core for its whole radius."""
+    """Return the default architecture.
+
+    It is `algebraic` for a cyclic code of length up to 128 that has that.
+    """
     method = cyclic_method(code)
     is_cyclic = method and (method.code is method.cyclic or not method.cyclic.shorten)
     is_short = is_cyclic and method and method.cyclic.cyclic_length < MAX_LENGTH

@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 LIST = Path(__file__).with_suffix(".txt")
-"""`tools/make_code_list.py` writes it."""
+"""`tools/make_code_list.py` writes this file, so that the command need not build every code."""
 
 
 def add_arguments(parser: ArgumentParser) -> None:

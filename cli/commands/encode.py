@@ -28,7 +28,7 @@ def run(arguments: Namespace) -> None:
     (code,) = codes_of(arguments)
     writer = writer_of(arguments) or BY_NAME["hex"]
     count = 0
-    code.encode([0] * code.k)  # loads the kernel, before any word waits for it
+    code.encode([0] * code.k)  # This call loads the kernel, before any word waits for it.
     with open_files(arguments.file, arguments.output) as (source, target):
 
         def codewords() -> Iterator["Bits"]:

@@ -1,5 +1,5 @@
-"""This package leads from a stream of bits or soft values to words: sync words, frames and 4FSK
-symbols.
+"""This package cuts a stream of bits or soft values into words. It handles sync words, frames and
+4FSK symbols.
 
 May import: golden, readers.
 """

@@ -1,5 +1,4 @@
-"""This module leads from a source and a reading to rows of bits or LLRs, in batches and in constant
-memory."""
+"""This module reads rows of bits or LLRs from a source, in batches and in constant memory."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -249,5 +248,6 @@ def _centred(values: np.ndarray, offset: float | None, negate: bool) -> Floats:
         return (offset - llrs) / max(abs(offset), 1)
     if values.dtype.kind != "u":
         return -llrs if negate else llrs
-    middle = 2.0 ** (8 * values.dtype.itemsize - 1)  # both it and the value below it are in use
+    # Both the middle and the value below it are in use as erasures.
+    middle = 2.0 ** (8 * values.dtype.itemsize - 1)
     return (middle - (llrs < middle) - llrs) / middle

@@ -51,7 +51,8 @@ def llr_stream(pieces: Iterable[Floats]) -> Iterator[Floats]:
 def _units(blocks: Floats, earlier: float | None) -> Floats:
     """Fit the size of the level +1 in each row. Decisions alternate with least squares."""
     sizes = abs(blocks)
-    sizes = np.minimum(sizes, 3 * np.quantile(sizes, 0.9, axis=1, keepdims=True))  # for clicks
+    # The limit keeps clicks from upsetting the fit.
+    sizes = np.minimum(sizes, 3 * np.quantile(sizes, 0.9, axis=1, keepdims=True))
     units, is_outer = sizes.mean(axis=1) / 2, sizes > 0
     for _ in range(_ITERATIONS):
         is_outer = sizes > 2 * units[:, None]

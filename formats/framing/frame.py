@@ -12,7 +12,7 @@ from ...golden.support.arguments import shown
 from ...golden.support.text import short_text, without_comment
 
 MAX_FRAME_BITS = 1 << 24
-"""A frame is held in memory."""
+"""A frame is held in memory, so its length is limited."""
 _MAX_FILE_BYTES = 2_000_000
 _RANGE = re.compile(r"([-+]?\d{1,12})?(?:(:)([-+]?\d{1,12})?(?::([-+]?\d{1,12})?)?)?", re.ASCII)
 
@@ -22,21 +22,25 @@ Positions = NDArray[np.int32]
 
 class Frame(NamedTuple):
     positions: Positions
-    """It has a row for each word. Position 0 is the first bit of the frame, or after its sync."""
+    """``positions`` has a row for each word.
+
+    Position 0 is the first bit of the frame, or after its sync.
+    """
     length: int
     """The length is in bits, with any sync word. It is 0 if only the sync words show where frames
     begin."""
 
 
 class Batch(NamedTuple):
-    """This holds some words, and where they came from."""
+    """A batch holds some words, and says where in the stream they lay."""
 
     values: np.ndarray
     numbers: NDArray[np.int64]
-    """Each is the frame's number times ``words_per_frame``, plus the word's number in its frame."""
+    """Each number is the frame's number times ``words_per_frame``, plus the word's number in its
+    frame."""
     words_per_frame: int
     bit_offsets: NDArray[np.int64]
-    """This is the position in the stream of each word's first bit."""
+    """``bit_offsets`` is the position in the stream of each word's first bit."""
 
 
 def take_as_text(take: Take) -> str:

@@ -14,11 +14,11 @@ from .frame import MAX_FRAME_BITS, Frame, Positions, Take, frame_of, take_as_tex
 from .sync import FourLevelSyncWord, SyncWord, sync_bits, tolerated_errors
 
 MODULATIONS = ("bpsk", "4fsk")
-_MAX_WORDS = 100_000  # of a frame, which is held in memory
+_MAX_WORDS = 100_000  # A frame is held in memory, so its words are limited.
 
 
 class Framing(TypedDict, total=False):
-    """This holds the fields of ``Reading`` that serve bits and soft bits alike."""
+    """These keywords are the fields of ``Reading`` that serve bits and soft bits alike."""
 
     column: str | int | None
     transpose: bool
@@ -41,22 +41,22 @@ class Reading:
 
     format: str = "auto"
     column: str | int | None = None
-    """This chooses a column of a table, by its header or its number from 1."""
+    """``column`` chooses a column of a table, by its header or its number from 1."""
     transpose: bool = False
     """Each frame is a column."""
     bit_order: str = "big"
-    """It is 'little' if each byte has its first bit lowest."""
+    """``bit_order`` is 'little' if each byte has its first bit lowest."""
     byte_order: str | None = None
-    """This is the byte order of a word, which is 'big' unless given; or of a raw number, which is
-    'little'."""
+    """``byte_order`` is the byte order of a word, which is 'big' unless given; or of a raw number,
+    which is 'little'."""
     skip: int = 0
-    """These are the bits or soft bits to drop first."""
+    """``skip`` is the number of bits or soft bits to drop first."""
     sync: str | int | None = None
-    """It is in hex. Only the frames that it marks are read."""
+    """``sync`` is the sync word in hex. Only the frames that it marks are read."""
     words: int | None = None
-    """It is short for taking so many words from position 0 on."""
+    """``words`` is short for taking that many words from position 0 on."""
     take: Take | None = None
-    """These are the positions of a frame's words. It becomes text."""
+    """``take`` gives the positions of a frame's words. It is kept as text."""
     frame_bits: int | None = None
     sync_errors: int | None = None
     modulation: str = "bpsk"

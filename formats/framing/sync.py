@@ -13,7 +13,7 @@ from ..readers.format import notice
 from .four_fsk import bit_llrs, levels_of
 from .frame import Batch, Frame
 
-_MAX_FALSE_ALARMS = 1e-5  # at each position of random bits
+_MAX_FALSE_ALARMS = 1e-5  # This rate is for each position of a stream of random bits.
 
 
 @dataclass
@@ -38,8 +38,11 @@ def false_alarm_rate(length: int, errors: int) -> float:
 
 
 def tolerated_errors(length: int) -> int:
-    """Return the most errors, up to one bit in eight, that keep false alarms rare; from 16 bits, at
-    least one."""
+    """Return the number of wrong bits that a sync word may have.
+
+    It is the largest that keeps false alarms rare, up to one bit in eight. From 16 bits it is at
+    least one.
+    """
     rare = [e for e in range(length // 8 + 1) if false_alarm_rate(length, e) <= _MAX_FALSE_ALARMS]
     return max([*rare, int(length >= 16)])
 
@@ -59,7 +62,7 @@ def wrong_bits(values: np.ndarray, pattern: Bits) -> np.ndarray:
 
 @dataclass(frozen=True)
 class SyncWord:
-    """It is sought among bits or LLRs, in either polarity."""
+    """This sync word is sought among bits or LLRs, in either polarity."""
 
     pattern: Bits
     errors: int
@@ -79,7 +82,8 @@ class SyncWord:
 
 
 class FourLevelSyncWord(SyncWord):
-    """It is sought among 4FSK symbols, each of which stands twice: once for each of its bits.
+    """This sync word is sought among 4FSK symbols, each of which stands twice: once for each of its
+    bits.
 
     A symbol counts as one error for each level by which it is off.
     """
@@ -108,7 +112,7 @@ def synchronised_words(
     The search goes on where a frame ends. A match gives way to a better one within its frame.
     """
     length, per_frame = len(sync.pattern), len(frame.positions)
-    offsets = frame.positions + length  # from the start of the sync word
+    offsets = frame.positions + length  # These positions count from the start of the sync word.
     before, reach = max(-int(offsets.min()), 0), max(int(offsets.max()) + 1, length)
     # The next sync word may come a little early, if the receiver's clock has slipped.
     period = max(reach, frame.length - length // 2)

@@ -1,4 +1,4 @@
-"""This package leads from the bytes of each kind of file to bits or soft values, and back.
+"""This package reads bits or soft values from each kind of file, and writes them.
 
 May import: golden.
 """

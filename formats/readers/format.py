@@ -13,7 +13,7 @@ import numpy as np
 from ...golden.support.arguments import Bits, Flags, shown
 from ...golden.support.text import Source, looks_binary
 
-PIECE = 1 << 17  # values that are handled at a time
+PIECE = 1 << 17  # So many values are handled at a time.
 SOFT_HINT = "; LLRs need a soft decoder, as in --decoder ml"
 
 
@@ -45,9 +45,9 @@ class Format:
     name: str
     summary: str
     raw: ClassVar[bool] = False
-    """This says whether its bytes do not show what it is."""
+    """``raw`` says whether its bytes do not show what it is."""
     magic: ClassVar[bytes] = b""
-    """This is what its files start with."""
+    """``magic`` is what its files start with."""
 
     def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
         """With ``fill``, a stream of bits that ends in mid-word is filled up with zeros."""
@@ -91,7 +91,8 @@ def notice(message: str) -> None:
 
 
 class PassedOver:
-    """This describes lines of one kind that hold no data.
+    """This class counts lines of one kind that hold no data. The first gets a notice, and their
+    number another.
 
     The first gets a notice, and their number another.
     """

@@ -69,7 +69,8 @@ class Npy(Format):
         return (np.real(rows) for rows in frames) if soft else only_bits(frames, SOFT_HINT)
 
     def write(self, target: Sink, batches: Iterable[Bits], width: int) -> None:
-        with TemporaryFile() as rows:  # the header needs their number, and the target may be a pipe
+        # The header needs the number of words, and the target may be a pipe.
+        with TemporaryFile() as rows:
             try:
                 for words in batches:
                     rows.write(words.tobytes())

@@ -21,7 +21,7 @@ class Numerals:
     def __init__(self, width: int, radix: int | None) -> None:
         self._width, self._radix = width, radix
         self.bare_radix: int | None = None
-        """This is what the numbers without a prefix have shown."""
+        """The numbers without a prefix have shown this radix so far."""
 
     def word(self, text: str) -> int:
         word = self._number(text)

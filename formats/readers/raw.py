@@ -76,7 +76,7 @@ class Bitstream(Format):
                 count += 8 * len(chunk)
                 whole, held = np.split(bits, [len(bits) - count % width])
                 yield whole
-            if len(held) >= 8 or held.any():  # or else it only fills the last byte
+            if len(held) >= 8 or held.any():  # Fewer than eight zeros only fill the last byte.
                 yield held
 
         return in_rows(pieces(), width, "bit", fill)

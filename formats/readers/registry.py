@@ -26,7 +26,8 @@ _ALL = (
 BY_NAME: dict[str, Format] = {form.name: form for form in _ALL}
 
 FORMATS = tuple(BY_NAME)
-"""These are the names that ``read_words``, ``read_llrs`` and ``write_words`` choose among."""
+"""``FORMATS`` holds the names that ``read_words``, ``read_llrs`` and ``write_words`` choose
+among."""
 
 
 def names_that(method: str) -> list[str]:

@@ -40,7 +40,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _shape_of(line: str) -> tuple[str, int]:
-    """Return its delimiter and its number of cells."""
+    """Return a line's delimiter and its number of cells."""
     unquoted = re.sub('"[^"]*"', "", line.strip(" "))
     delimiter = next((mark for mark in "\t;," if mark in unquoted), " ")
     return delimiter, len(_cells(line, delimiter))
@@ -87,8 +87,10 @@ class Table:
     delimiter: str
     width: int
     rows: list[_Row]
-    """These are the first lines that have ``width`` cells. A comment among them may name the
-    columns."""
+    """``rows`` holds the first lines that have ``width`` cells.
+
+    A comment among them may name the columns.
+    """
 
     @staticmethod
     def in_head(head: bytes) -> "Table | None":
@@ -129,7 +131,8 @@ class Table:
         ]
 
     def column(self, wanted: str | int) -> Column:
-        """Find it by its name, with or without a path and a range of bits, or by its number."""
+        """Find a column by its name, with or without a path and a range of bits, or by its
+        number."""
         text = str(wanted).strip()
         is_number = text.isdecimal() and 1 <= int(text) <= self.width
         header, index = (0, int(text) - 1) if is_number else self._named(text)

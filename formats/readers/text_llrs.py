@@ -35,7 +35,7 @@ class _FrameReader(RowReader):
         super().__init__(width)
         self._values: list[float] = []
         self._frames = 0
-        self._in_a_row = 0  # as the first row showed
+        self._in_a_row = 0  # The first row shows how many values a row has.
         self._may_be_header = False
 
     def _cells(self, text: str) -> list[str]:
@@ -54,7 +54,7 @@ class _FrameReader(RowReader):
         cells = [cell.strip() for cell in self._cells(text)]
         cut_short = not ended and self._in_a_row and len(cells) <= self._in_a_row
         if cut_short and cells[-1].rstrip("+-.eE") != cells[-1].rstrip("."):
-            cells.pop()  # in the middle of a number
+            cells.pop()  # The file was cut off in the middle of a number.
         values = as_numbers(cells)
         if any(map(math.isnan, values)):
             raise ValueError("an LLR must not be NaN")

@@ -14,8 +14,9 @@ from .format import PassedOver, notice
 SEPARATORS = re.compile(r"[\s,;]+")
 # A spreadsheet's #N/A, #DIV/0! or 50% is a damaged value, and no comment.
 _COMMENT = re.compile(r"/\*|//|(?<!\S)(?:%|#(?!N/A|#+\s*[,;]|[A-Z/0]+[!?]))")
-# Brackets and quotes around values, and the minus sign and spaces that word processors put in.
-# Round brackets stay, and are refused: a spreadsheet can write -0.5 as (0.5).
+# These are removed or replaced: brackets and quotes around values, and the minus sign and spaces
+# that word processors put in. Round brackets stay, and are refused, since a spreadsheet can write
+# -0.5 as (0.5).
 _CLEANED = str.maketrans('[]{}"\u00a0\u2212\x1a', "      - ")
 _HEX_LIKE = re.compile("[0-9a-fxz]{3,}", re.IGNORECASE)
 _UNNAMED_FIRST = re.compile(r" *([,;\t])")
@@ -28,11 +29,11 @@ class NotData(ValueError):
 
 
 class RowReader(ABC):
-    """It collects the words or frames of the rows that it is given."""
+    """A row reader collects the words or frames of the rows that it is given."""
 
     any_length = False
-    """This says whether a long line may be given to it in parts, of which only the last has
-    ``ended``."""
+    """``any_length`` says whether a long line may be given to it in parts, of which only the last
+    has ``ended``."""
 
     def __init__(self, width: int) -> None:
         self.width = width
@@ -52,7 +53,7 @@ class RowReader(ABC):
 class _Comments:
     def __init__(self) -> None:
         self.opened = 0
-        """This is the line of a /* that is still open."""
+        """``opened`` is the line of a /* that is still open, or 0."""
 
     def removed(self, line: str, number: int) -> str:
         kept = ""
@@ -147,7 +148,7 @@ def _numbers_the_columns(row: str, width: int) -> bool:
     width = width or len(cells)
     if len(cells) != width and not (cells == ["0"] and re.match(" *[,;]", row)):
         return False
-    if not stem and len(cells) in (1, 2):  # these could be bits
+    if not stem and len(cells) in (1, 2):  # These could be bits.
         return bool(_UNNAMED_FIRST.match(row))
     starts = (0, 1) if stem else (0,)
     return any(cells == [f"{stem}{i + start}" for i in range(len(cells))] for start in starts)
@@ -160,7 +161,8 @@ def as_numbers(cells: list[str]) -> list[float]:
     except ValueError:
         pass
     wrong = [cell for cell in cells if not _is_number(cell)]
-    # Mostly words: a title or column names. A row that looks like data is never passed over.
+    # A row that is mostly words is a title, or has the names of columns. A row that looks like data
+    # is never passed over.
     words = [cell for cell in wrong if re.match(r"[^\W\d]", cell) and not _HEX_LIKE.fullmatch(cell)]
     worded = len(words) > (len(cells) - wrong.count("")) / 2
     raise (NotData if worded else ValueError)(f"{shown(wrong[0])} is not a number")

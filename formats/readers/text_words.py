@@ -18,8 +18,8 @@ _ONE_BIT = re.compile(r"([01])(\.0*(e[-+]?0+)?)?")
 _BYTE = re.compile(r"(?:0x|\\x)?([0-9a-f]{2})")
 _SHORT_BYTE = re.compile(r"^(?:0x)?([0-9a-f])$")
 _BYTE_MARKS = re.compile(r"(?<=^..)[:-]|(?<=[:-]..)[:-]|(?=\\x)")
-_VARIABLE_DIGITS = (4, 8, 16, 32)  # as %08x and its like pad a word
-_DUMP_BYTES = 8  # from so many bytes a row, words may run on into the next row
+_VARIABLE_DIGITS = (4, 8, 16, 32)  # %08x and its like pad a word to these widths.
+_DUMP_BYTES = 8  # From so many bytes per row, words may run on into the next row.
 _MAX_HELD = 1 << 16
 
 
@@ -89,8 +89,9 @@ class _WordReader(RowReader):
         self._size = -(-width // 8)
         self._words: list[int] = []
         self._drained = 0
-        self._lengths: set[int] = set()  # of the words as written
-        self._joined_digits = 0  # of each word, once some have come run together
+        self._lengths: set[int] = set()  # These are the lengths of the words as they are written.
+        # These are the digits of each word, once some words have come run together.
+        self._joined_digits = 0
         self._row_bytes, self._bytes, self._had_short_row = 0, "", False
         # Lines of 0 and 1 can be words or the bits of words, so they are held until that shows.
         self._held: list[str] | None = [] if radix in (None, 2) else None
@@ -176,7 +177,7 @@ class _WordReader(RowReader):
         self._lengths.add(len(text))
 
     def _take_joined(self, text: str, ended: bool) -> bool:
-        """Return words that were run together, if that is what this is."""
+        """Take words that were run together, and return whether the text was of that kind."""
         width, length = self.width, len(text)
         is_bits = self._radix in (None, 2) and PLAIN[2].fullmatch(text)
         if is_bits and length > width and (length % width == 0 or self._joined_digits == width):
@@ -252,7 +253,10 @@ class _WordReader(RowReader):
             self._take_values(text)
 
     def _are_words(self, cells: list[str], ended: bool) -> bool:
-        """Only words in full, or else an index or a time beside a word would pass for one."""
+        """Return whether the cells are words in full.
+
+        An index or a time beside a word must not pass for one.
+        """
         numerals = all(re.fullmatch("(0x|[0-9]*'s?[hbod])?[0-9a-f]+", cell) for cell in cells)
         lengths = set(map(len, cells[: None if ended or not self._count else -1]))
         in_full = len(lengths) == 1 and 4 * len(cells[0].removeprefix("0x")) >= self.width

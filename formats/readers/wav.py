@@ -27,9 +27,9 @@ _PLAIN_ENCODINGS = (
     7,
     0xFFFE,
 )  # These are integers, floats, A-law, µ-law and "extensible".
-_MAX_PADDING = 8192  # samples
+_MAX_PADDING = 8192  # A last block is padded with at most so many samples.
 _CHUNK_NAME = re.compile(rb"[A-Za-z_][\w ]{3}")
-_MAX_TRAILING = 1 << 24  # bytes of a chunk after the samples
+_MAX_TRAILING = 1 << 24  # A chunk after the samples has at most so many bytes.
 
 
 class Wav(Format):
@@ -69,9 +69,9 @@ class _Header:
     description: bytes = b""
     is_plain: bool = False
     size: int | None = None
-    """These are the bytes of samples, once their chunk is found."""
+    """``size`` is the number of bytes of samples, once their chunk is found."""
     samples: int | None = None
-    """This is their number, which a compressed file gives since its last block is padded."""
+    """``samples`` is their number, which a compressed file gives since its last block is padded."""
 
 
 def _up_to_the_samples(source: Source, copy: IO[bytes], order: _Order) -> _Header:

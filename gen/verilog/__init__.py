@@ -1,4 +1,4 @@
-"""This package leads from an Amaranth component to Verilog text.
+"""This package prints an Amaranth component as Verilog.
 
 May import: golden, tools.
 """

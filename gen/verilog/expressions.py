@@ -13,7 +13,7 @@ _REDUCTIONS = {"b": "|", "r|": "|", "r&": "&", "r^": "^"}
 
 
 class Piece(NamedTuple):
-    """These are some bits: a constant, part of a net from bit ``low``, or the text of an
+    """A piece is a constant, the part of a net from bit ``low`` on, or the text of an
     ``operator``."""
 
     width: int
@@ -31,7 +31,8 @@ class Scope(NamedTuple):
     state: Callable[[Net, int], str]
     """Return the name of one of a net's values."""
     wire: Callable[[str, int], Net]
-    """It makes a new net for (text, width), since Verilog cannot slice an expression."""
+    """``wire`` makes a new net for some text and its width, since Verilog cannot slice an
+    expression."""
 
 
 class Expressions:
@@ -55,8 +56,8 @@ class Expressions:
         like: Net | None = None,
         of: str = "",
     ) -> str:
-        """Return the same in brackets, unless it needs none as the left operand ``of`` an
-        operator."""
+        """Return the bits as ``text`` does, in brackets unless they need none as the left operand
+        ``of`` an operator."""
         text, operator = self._joined(value, low, width, like)
         return text if operator in ("", of) or (operator == "~" and of) else f"({text})"
 

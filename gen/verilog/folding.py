@@ -21,7 +21,8 @@ _COMPARISONS |= {">": operator.gt, ">=": operator.ge}
 def overlaps(
     items: Iterable[_Item], widths: Iterable[int], low: int, high: int
 ) -> Iterator[tuple[_Item, int, int, int]]:
-    """Items lie end to end. For each that meets [low, high): its part, and the bits before that."""
+    """The items lie end to end. For each that meets [low, high), yield its part and the number of
+    bits before that."""
     offset = 0
     for item, width in zip(items, widths, strict=True):
         first = max(low - offset, 0)

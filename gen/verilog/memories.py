@@ -73,7 +73,7 @@ def memory_lines(
     if memory.writers or not all(port.clocked for port in readers):
         return lines
 
-    # A ROM. FPGA tools want its contents in an initial block, and ASIC tools in a case.
+    # FPGA tools want the contents of a ROM in an initial block, and ASIC tools in a case.
     as_case = []
     for port in readers:
         target, bits = names[port.data], len(port.address)

@@ -6,7 +6,7 @@ from ...golden.support.arguments import shown
 
 _MAX_LENGTH = 64
 
-# The reserved words of IEEE 1800, which include those of Verilog-2005.
+# These are the reserved words of IEEE 1800, which include those of Verilog-2005.
 KEYWORDS = frozenset(
     """accept_on alias always always_comb always_ff always_latch and assert assign assume automatic
     before begin bind bins binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle
@@ -44,7 +44,7 @@ def checked_name(name: object) -> str:
 
 
 class Namespace:
-    """It hands out legal identifiers, each once."""
+    """This class hands out legal identifiers, each once."""
 
     def __init__(self) -> None:
         self._taken: set[str] = set(KEYWORDS)

@@ -26,7 +26,7 @@ class Ram(NamedTuple):
     width: int
     read_ports: int
     rule: str
-    """It is a key of RULES. A clocked read port holds its data while its enable is low."""
+    """``rule`` is a key of RULES. A clocked read port holds its data while its enable is low."""
 
     @property
     def suffix(self) -> str:

@@ -16,7 +16,8 @@ class Routing:
         (self.clock,), (self.reset,) = syntax.nets_of(syntax.clock), syntax.nets_of(syntax.reset)
         self.driver: dict[Net, Unit] = {}
         self.registers: set[Net] = set()
-        self._sources: dict[Net, dict[Net, None]] = defaultdict(dict)  # dicts keep their order
+        # Unlike a set, a dict keeps its order.
+        self._sources: dict[Net, dict[Net, None]] = defaultdict(dict)
         self._sources_within_a_clock: dict[Net, dict[Net, None]] = defaultdict(dict)
         self._seen: dict[Net, None] = {}
         self._expressions = Expressions(syntax, Scope(self._see, lambda *_: "", _unnamed))
@@ -28,7 +29,7 @@ class Routing:
 
         self.live: dict[Net, None] = {}
         self.ports: dict[Unit, dict[Net, str]] = defaultdict(dict)
-        """For each unit below the top, this is the direction of each net that crosses its
+        """For each unit below the top, ``ports`` is the direction of each net that crosses its
         border."""
         waiting = [(net, top) for net in reversed(top.ports)]
         while waiting:

@@ -24,7 +24,7 @@ def only(block: list[Statement], wanted: Callable[[Net], bool]) -> list[Statemen
         while arms and not arms[-1][1]:
             arms.pop()
         if statement.test is not None and arms and arms[-1][0] is not None:
-            arms = [arm for arm in arms if arm[1]]  # the values of a case exclude each other
+            arms = [arm for arm in arms if arm[1]]  # The values of a case exclude each other.
         if arms:
             kept += [Choice(statement.test, arms)]
     return kept
@@ -78,7 +78,10 @@ def clocked_lines(block: list[Statement], show: Expressions, names: dict[Net, st
 
 
 def assignments(net: Net, name: str, block: list[Statement], show: Expressions) -> Iterator[str]:
-    """An `assign` for each run of bits that ``block`` treats alike. It drives only ``net``."""
+    """Yield an `assign` for each run of bits that ``block`` treats alike.
+
+    The block drives only ``net``.
+    """
     edges = {0, net.width} | {s.low + w for s in stores_in(block) for w in (0, s.width)}
     for low, high in pairwise(sorted(edges)):
         start = constant(net.init >> low & (1 << high - low) - 1, high - low)
@@ -101,7 +104,7 @@ def _value_after(
         arms = [(key, _value_after(body, low, high, before, show)) for key, body in statement.arms]
         if arms[-1][0] is None:
             before = arms.pop()[1]
-        if statement.test is not None:  # the values of a case exclude each other, so equals merge
+        if statement.test is not None:  # The values of a case exclude each other, so equals merge.
             merged: dict[tuple[str, str], list[int]] = {}
             for values, result in arms:
                 merged.setdefault(result, []).extend(values or [])

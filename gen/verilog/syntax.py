@@ -23,8 +23,8 @@ Assign, Switch = _ast.Assign, _ast.Switch
 Concat, Operator, Slice, SwitchValue = _ast.Concat, _ast.Operator, _ast.Slice, _ast.SwitchValue
 
 Key = Value | list[int] | None
-"""This is the key of an arm of a choice: a condition, some values of the test, or None for all the
-rest."""
+"""``Key`` is the key of an arm of a choice: a condition, some values of the test, or None for all
+the rest."""
 _Body = TypeVar("_Body")
 
 
@@ -41,7 +41,7 @@ class Net:
     offset: int
     width: int
     states: dict[int, str]
-    """These are the names of its values, if it is a state or an enumeration."""
+    """``states`` holds the names of its values, if it is a state or an enumeration."""
 
     @property
     def init(self) -> int:
@@ -88,13 +88,13 @@ class ReadPort(NamedTuple):
 class Memory(NamedTuple):
     name: str
     path: tuple[str, ...]
-    """This is Amaranth's name for it."""
+    """``path`` is Amaranth's name for it."""
     width: int
     contents: list[int]
     attributes: dict[str, str | int]
     remark: str
     listing: list[str]
-    """This is what each word means, or nothing."""
+    """``listing`` is what each word means, or nothing."""
     writers: list[WritePort]
     readers: list[ReadPort]
 
@@ -115,9 +115,9 @@ class Unit:
     clocked: list[Statement] = field(default_factory=list)
     memories: list[Memory] = field(default_factory=list)
     remarks: dict[str, int] = field(default_factory=dict)
-    """This is the comment on each stage, and a number by which the stages are in order."""
+    """``remarks`` is the comment on each stage, and a number by which the stages are in order."""
     stage_of: dict[Net, str] = field(default_factory=dict)
-    """This is the remark under which each net is first assigned."""
+    """``stage_of`` is the remark under which each net is first assigned."""
 
     @property
     def lineage(self) -> list["Unit"]:

@@ -1,5 +1,5 @@
-"""This module leads from an Amaranth component to Verilog-2005 that reads like its source, and
-passes lint.
+"""This module prints an Amaranth component as Verilog-2005 that reads like its source, and passes
+lint.
 
 A component becomes a module, a signal or one of its fields a net of the same name, a state a local
 parameter, and a remark the comment on a stage. No register gets an initial value: one without a
@@ -49,7 +49,7 @@ class Verilog:
         self.modules: dict[Unit, _Module] = {}
         self.module_names: dict[Unit, str] = {}
         names = Namespace()
-        name_of_text: dict[tuple[str, str], str] = {}  # equal units, such as lanes, share a module
+        name_of_text: dict[tuple[str, str], str] = {}  # Equal units, such as lanes, share a module.
         for unit in self.syntax.top.walk():
             if unit.parent and not self.routing.ports[unit]:
                 continue
@@ -89,7 +89,7 @@ def comment(text: str) -> str:
 
 
 def wrapped(text: str) -> str:
-    """Return break long lines of Verilog at spaces. A comment goes on as a comment."""
+    """Break long lines of Verilog at spaces. A comment goes on as a comment."""
     lines = []
     for line in text.split("\n"):
         margin = " " * (len(line) - len(line.lstrip()))
@@ -269,7 +269,7 @@ class _Module:
         for statement in self._unit.combinational:
             for net in dict.fromkeys(store.net for store in stores_in([statement])):
                 by_net[net] += only([statement], partial(operator.is_, net))
-        if not self._unit.parent:  # an output that nothing drives keeps its initial value
+        if not self._unit.parent:  # An output that nothing drives keeps its initial value.
             outputs = [net for net, direction in self.ports.items() if direction == "output"]
             by_net |= {net: [] for net in outputs if net not in self._design.routing.driver}
         return by_net

@@ -28,7 +28,7 @@ def branching_patterns(code: QRCode, rng: np.random.Generator) -> list[np.ndarra
         few = comb(n, weight) <= _TRIED * n * code.field.m
         patterns = all_orbits(n, weight) if few else random_patterns(rng, _TRIED, n, weight)
         known = known_syndromes(as_words(patterns, n), code.field)
-        groups.append(patterns[known[:, 1] == 0][:_KEPT])  # the first discrepancy is zero
+        groups.append(patterns[known[:, 1] == 0][:_KEPT])  # The first discrepancy is zero.
         if steps and steps[0].method != "sweep":
             step = steps[0]
             for sets in step.matrices:

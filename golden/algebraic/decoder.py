@@ -143,7 +143,7 @@ class AlgebraicDecoder(BoundedDistanceDecoder):
 
         attempts = enumerate(self.plan, 1) if self._has_unknown_syndromes else [(t, ())]
         for weight, steps in attempts:
-            owners = np.flatnonzero(~found)  # for each candidate, its word
+            owners = np.flatnonzero(~found)  # Each candidate has the number of its word here.
             if not len(owners):
                 break
             syndromes = known[owners]

@@ -25,14 +25,14 @@ Product = tuple[int, int]
 
 @dataclass(frozen=True)
 class Expansion:
-    """These are a straight-line program over numbered slots.
+    """An expansion is a straight-line program over numbered slots.
 
     Slot 0 holds 1, slot i < n holds S_i, and each later slot is a sum of products of earlier ones.
     """
 
     sums: dict[int, tuple[Product, ...]]
     coefficients: dict[int, int]
-    """This is the slot of the coefficient of each power; the others are zero."""
+    """``coefficients`` is the slot of the coefficient of each power; the others are zero."""
 
     @cached_property
     def products(self) -> NDArray[np.uint32]:
@@ -61,7 +61,7 @@ def expand(n: int, sets: IndexSets, unknown: int) -> Expansion:
     return min(tried, key=lambda expansion: len(expansion.products))
 
 
-# The slot of the coefficient of each power.
+# A polynomial maps each power to the slot of its coefficient.
 _Polynomial = dict[int, int]
 
 

@@ -23,19 +23,19 @@ from .syndromes import (
     candidates,
     known_syndromes,
     linear_equations,
-    most_candidates,
+    max_candidates,
     powers_of_beta,
     set_conjugates,
 )
 
 # These limits are choices, which trade the time of the search against the length of the program.
-_MAX_SWEEP = 11  # m of the largest field whose elements can all be tried
-_ORBIT_LIMIT = 300_000  # with more orbits than this, sets are tried on a sample
+_MAX_SWEEP = 11  # GF(2^m) with this m is the largest field whose elements can all be tried.
+_ORBIT_LIMIT = 300_000  # With more orbits than this, sets are tried on a sample.
 _MAX_GENERAL_DEGREE, _ENOUGH_SYMMETRIC = 64, 6
-_SWEEP_WEIGHT = 100  # a term is evaluated about so many times
+_SWEEP_WEIGHT = 100  # A term is evaluated about so many times.
 _KEPT_PER_DEGREE = 3000
-_SPARE_EQUATIONS = 4  # each collapses on about one pattern in 2^m
-_BARRED = -(1 << 20)  # the exponent of an entry that a determinant's terms cannot use
+_SPARE_EQUATIONS = 4  # Each equation collapses on about one pattern in 2^m.
+_BARRED = -(1 << 20)  # An entry that a determinant's terms cannot use has this exponent.
 
 
 def algorithm_1(code: CodeLike, weight: int) -> IndexSets | None:
@@ -83,7 +83,7 @@ def has_lone_monic_term(monomials: set[tuple[int, tuple[int, ...]]]) -> bool:
 
 
 def search_plan(code: QRCode) -> Plan:
-    """Return the plan of lowest degrees that works on every pattern tried. The same each time."""
+    """Return the plan of lowest degrees that works on every pattern tried. The search is seeded."""
     n, plan = code.cyclic_length, []
     for weight in range(1, code.t + 1):
         steps = tuple(_search_step(code, weight, unknown) for unknown in primary_unknown(n, weight))
@@ -96,7 +96,7 @@ def with_recorded_limits(n: int, weight: int, steps: tuple[Step, ...]) -> tuple[
     run = recorded_run(n, weight, steps)
     if run is None or run.failures:
         return steps
-    sweep = replace(steps[0], most_candidates=run.most_candidates)
+    sweep = replace(steps[0], max_candidates=run.max_candidates)
     return sweep, *(replace(step, exhaustive=False) for step in steps[1:])
 
 
@@ -151,7 +151,7 @@ def _search_step(code: QRCode, weight: int, unknown: int) -> Step:
         for first in lowest[:8]:
             step = Step(unknown, "gcd", (first, second))
             if len(failures(step, syndromes[:8])) > 2:
-                continue  # the two share a factor, so the second would add nothing
+                continue  # The two share a factor, so the second would add nothing.
             if small:
                 return _as_sweep(code, weight, step, syndromes, complete)
             tried = syndromes if complete else syndromes[:5000]
@@ -170,7 +170,8 @@ def _cheaper_pairs(code: QRCode, weight: int, step: Step, sample: Integers) -> l
         products = sum(
             len(expand(code.cyclic_length, s, step.unknown).products) for s in pair.matrices
         )
-        return products + 1.5 * max(sets.degree for sets in pair.matrices) ** 2  # Euclid's, about
+        # Euclid's algorithm takes about this many products.
+        return products + 1.5 * max(sets.degree for sets in pair.matrices) ** 2
 
     symmetric = _symmetric_sets(code, weight, step.unknown, sample, products(step) ** 0.5)
     pairs = sorted((replace(step, matrices=(step.matrices[0], s)) for s in symmetric), key=products)
@@ -187,7 +188,7 @@ def _as_sweep(code: QRCode, weight: int, step: Step, syndromes: np.ndarray, comp
         step = next(useful, replace(step, matrices=(first,)))
     if not complete:
         return step
-    return replace(step, most_candidates=most_candidates(syndromes, step, code.field))
+    return replace(step, max_candidates=max_candidates(syndromes, step, code.field))
 
 
 def _cheap_linear_equations(
@@ -247,7 +248,7 @@ def _by_rising_degree(n: int, weight: int, known: list[int], unknown: int) -> It
     powers = np.full(n, -1)
     powers[known] = 0
     if weight % 2 == 0:
-        powers[0] = _BARRED  # usable, but S_0 = 0 kills its terms
+        powers[0] = _BARRED  # S_0 could be an entry, but it is 0 here, which removes its terms.
     for index, power in exponents(n, unknown).items():
         # With entries up to x^power allowed, list the degrees from there to twice that.
         powers[index] = power
@@ -295,7 +296,7 @@ def _enumerate(usable: KernelArray, powers: KernelArray, found: KernelArray) -> 
                 pool[filled] = 64 * half + lowest_bit(bits)
                 filled, bits = filled + 1, bits & (bits - 1)
         chosen, taken = np.arange(size), 0
-        while taken < 20:  # a few for each I, for variety
+        while taken < 20:  # Only a few are kept for each I, so that the sets vary.
             for j in range(size):
                 columns[j] = pool[chosen[j]]
             extra = _degree(rows, columns, powers, best) - lowest

@@ -1,4 +1,4 @@
-"""This module leads from consecutive syndromes to error positions (the paper's sections III-A and
+"""This module finds the error positions from consecutive syndromes (the paper's sections III-A and
 III-C)."""
 
 from collections.abc import Sequence
@@ -13,7 +13,8 @@ from ..kernels.compiler import KernelArray, kernel
 def berlekamp_massey(
     syndromes: KernelArray, weight: int, t: int, field: Constants, stride: int = 2
 ) -> tuple[KernelArray, KernelArray, KernelArray]:
-    """Return the inverse-free algorithm on each row's S_1 ... S_2v: (C, length ℓ, discrepancies Δ).
+    """Run the inverse-free algorithm on each row's S_1 ... S_2v. Return C, its length ℓ and the
+    discrepancies Δ.
 
     Since S_2i = S_i², every second discrepancy is zero, and its step is left out. A run of roots
     that does not begin at β has no such rule, and needs ``stride`` 1. C keeps t + 1 coefficients,
@@ -75,7 +76,7 @@ def newton_locator(syndromes: Sequence[int], field: Field) -> tuple[int, ...] | 
     singular, which for real syndromes means fewer than v - 1 errors.
     """
     weight = len(syndromes) // 2
-    s = [1, *map(int, syndromes)]  # in the identity of odd order k, σ_k has the factor 1
+    s = [1, *map(int, syndromes)]  # In the identity of odd order k, σ_k has the factor 1.
     rows = [
         [s[k - j] if j <= k else 0 for j in range(1, weight + 1)] + [s[k]]
         for k in range(1, 2 * weight, 2)

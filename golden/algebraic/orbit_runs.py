@@ -20,25 +20,26 @@ from .locator import berlekamp_massey, chien_search
 from .plan import Step, primary_known
 from .syndromes import candidates, set_conjugates
 
-_BATCH = 1024  # patterns whose syndromes and sweeps stay in the cache
+_BATCH = 1024  # The syndromes and sweeps of so many patterns stay in the cache.
 
 
 @dataclass(frozen=True)
 class OrbitRun:
-    """The counts of some orbits. Those of disjoint runs add."""
+    """A run holds the counts of some orbits. The counts of disjoint runs add."""
 
     orbits: int = 0
     patterns: int = 0
-    most_candidates: int = 0
-    """These are the most values that the first step leaves for its unknown."""
+    max_candidates: int = 0
+    """``max_candidates`` is the largest number of values that the first step leaves for its
+    unknown."""
     failures: tuple[tuple[int, ...], ...] = ()
-    """These are the patterns that were not corrected."""
+    """``failures`` holds the patterns that were not corrected."""
 
     def __add__(self, other: "OrbitRun") -> "OrbitRun":
         return OrbitRun(
             self.orbits + other.orbits,
             self.patterns + other.patterns,
-            max(self.most_candidates, other.most_candidates),
+            max(self.max_candidates, other.max_candidates),
             (*self.failures, *other.failures),
         )
 
@@ -49,7 +50,7 @@ def steps_digest(steps: Iterable[Step]) -> str:
 
 
 def recorded_run(n: int, weight: int, steps: tuple[Step, ...]) -> OrbitRun | None:
-    """The shipped run of all orbits, if it is of these very index sets."""
+    """Return the shipped run of all orbits, if it is of these very index sets."""
     entry = shipped.load("orbit_runs").get(str(n), {}).get(str(weight))
     return OrbitRun(**entry["run"]) if entry and entry["digest"] == steps_digest(steps) else None
 
@@ -57,7 +58,7 @@ def recorded_run(n: int, weight: int, steps: tuple[Step, ...]) -> OrbitRun | Non
 def run_orbits(
     code: QRCode, weight: int, steps: tuple[Step, ...], prefix: tuple[int, ...]
 ) -> OrbitRun:
-    """Return the orbits whose representatives begin with ``prefix``."""
+    """Run the orbits whose representatives begin with ``prefix``, and return their counts."""
     patterns, sizes = orbits(code.cyclic_length, weight, prefix)
     total = OrbitRun(len(patterns), int(sizes.sum()))
     for start in range(0, len(patterns), _BATCH):
@@ -76,15 +77,15 @@ def run_patterns(code: QRCode, steps: tuple[Step, ...], patterns: Integers) -> O
     syndromes = np.zeros((count, n), np.int64)
     for index in primary_known(n):
         set_conjugates(syndromes, index, true_syndromes(index), field.constants)
-    corrected, most = np.ones(count, np.bool_), []
+    corrected, max_counts = np.ones(count, np.bool_), []
     for step in steps:
         truth = true_syndromes(step.unknown)
-        rows, values = candidates(syndromes, replace(step, most_candidates=None), field)
-        most.append(int(np.bincount(rows, minlength=1).max()))
+        rows, values = candidates(syndromes, replace(step, max_candidates=None), field)
+        max_counts.append(int(np.bincount(rows, minlength=1).max()))
         corrected &= np.bincount(rows[values == truth[rows]], minlength=count) > 0
         set_conjugates(syndromes, step.unknown, truth, field.constants)
     locators, lengths, _ = berlekamp_massey(syndromes, weight, code.t, field.constants)
     roots = chien_search(locators, powers, field.constants)
     corrected &= (lengths == weight) & (roots == as_words(patterns, n)).all(axis=1)
     failures = tuple(map(tuple, patterns[~corrected].tolist()))
-    return OrbitRun(most_candidates=most[0], failures=failures)
+    return OrbitRun(max_candidates=max_counts[0], failures=failures)

@@ -20,8 +20,10 @@ class IndexSets:
     I: tuple[int, ...]
     J: tuple[int, ...]
     degree: int
-    """This is the highest power of the unknown syndrome among the determinant's terms. With I = J
-    the determinant is a square, and its root stands in for it."""
+    """``degree`` is the highest power of the unknown syndrome among the determinant's terms.
+
+    With I = J the determinant is a square, and its root stands in for it.
+    """
 
 
 @dataclass(frozen=True)
@@ -37,9 +39,15 @@ class Step:
     method: Literal["division", "gcd", "sweep"]
     matrices: tuple[IndexSets, ...]
     exhaustive: bool = False
-    """If every equation has a = 0, try all elements. Set where no proof rules that case out."""
-    most_candidates: int | None = None
-    """A sweep stops after so many. Set where the orbits show that no pattern has more."""
+    """If every equation has a = 0, all elements are tried.
+
+    This is set where no proof rules that case out.
+    """
+    max_candidates: int | None = None
+    """A sweep stops after so many candidates.
+
+    This is set where the orbits show that no pattern has more.
+    """
 
 
 # plan[v - 1] holds the steps for v errors, in order.
@@ -58,7 +66,7 @@ def load_plan(n: int) -> Plan:
             entry["method"],
             matrices,
             entry["exhaustive"],
-            entry["most_candidates"],
+            entry["max_candidates"],
         )
 
     return tuple(tuple(map(step, steps)) for steps in shipped.load("plans")[str(n)])

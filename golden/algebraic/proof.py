@@ -13,9 +13,9 @@ from ..support.arguments import Integers
 from .decoder import AlgebraicDecoder
 from .orbit_runs import recorded_run
 from .plan import Step
-from .syndromes import known_syndromes, most_candidates
+from .syndromes import known_syndromes, max_candidates
 
-_ORBIT_LIMIT = 5_000_000  # more orbits than this, each needing sweeps, would take an hour
+_ORBIT_LIMIT = 5_000_000  # More orbits than this would take an hour, since each needs sweeps.
 _SAMPLE_BATCH = 250
 
 
@@ -41,9 +41,9 @@ def prove_algebraic(code: QRCode, sample: int, progress: Progress = ignore_progr
         wrong = ~result.ok | result.codeword.any(axis=1)
         # Which candidates come first differs within an orbit, but their number does not.
         for step in decoder.plan[weight - 1][:1]:
-            if step.most_candidates:
+            if step.max_candidates:
                 known = known_syndromes(as_words(patterns, n), code.field)
-                wrong |= most_candidates(known, step, code.field) > step.most_candidates
+                wrong |= max_candidates(known, step, code.field) > step.max_candidates
         return weight, np.array([len(patterns), sizes.sum(), wrong.sum()])
 
     batches = [(start,) for start in range(0, sample, _SAMPLE_BATCH)]
@@ -73,7 +73,7 @@ def prove_algebraic(code: QRCode, sample: int, progress: Progress = ignore_progr
                 passed &= (run, covered) == (orbit_count(n, weight), comb(n, weight))
                 passed &= not record.failures
                 for step in steps[:1]:
-                    passed &= record.most_candidates <= (step.most_candidates or 1 << code.field.m)
+                    passed &= record.max_candidates <= (step.max_candidates or 1 << code.field.m)
                 notes.append(
                     f"The orbits of {weight} errors take too long to run here. Their row is the "
                     "project's recorded run, whose digest is that of these index sets, and whose "
@@ -95,4 +95,4 @@ def prove_algebraic(code: QRCode, sample: int, progress: Progress = ignore_progr
 
 
 def _cannot_miss(step: Step) -> bool:
-    return (step.method == "sweep" and not step.most_candidates) or step.exhaustive
+    return (step.method == "sweep" and not step.max_candidates) or step.exhaustive

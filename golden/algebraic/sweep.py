@@ -42,7 +42,7 @@ def _term_values(
     """
     elements = np.array(field.primitive_powers, np.uint16)
     order = len(elements)
-    sequences = [np.zeros(order, np.uint16)]  # for the coefficient 0
+    sequences = [np.zeros(order, np.uint16)]  # This part serves the coefficient 0.
     starts = np.zeros((len(powers), order + 1), np.uint32)
     size = order
     for term, power in enumerate(powers):
@@ -68,7 +68,7 @@ def _keep_roots(
     for row in range(len(coefficients)):
         for i in range(len(values)):
             values[i] = 0
-        # Two terms a pass halve the stores. The last of an odd number is paired with zeros.
+        # Two terms per pass halve the stores. The last of an odd number is paired with zeros.
         for term in range(0, terms, 2):
             first = table[starts[term, coefficients[row, term]] :]
             second = table

@@ -47,7 +47,7 @@ def candidates(syndromes: Integers, step: Step, field: Field) -> tuple[Integers,
     order."""
     if step.method == "sweep":
         rows, values = _by_sweep(syndromes, step, field)
-        kept = np.arange(len(rows)) - np.searchsorted(rows, rows) < (step.most_candidates or np.inf)
+        kept = np.arange(len(rows)) - np.searchsorted(rows, rows) < (step.max_candidates or np.inf)
         return rows[kept], values[kept]
     equations = linear_equations(syndromes, step, field.constants)
     rows = np.flatnonzero(equations[:, 1])
@@ -113,8 +113,9 @@ def _euclid(first: KernelArray, second: KernelArray, field: Constants) -> Kernel
     return linear
 
 
-def most_candidates(syndromes: Integers, step: Step, field: Field) -> int:
-    """Return the most that a sweep finds for any row, if it does not stop early."""
+def max_candidates(syndromes: Integers, step: Step, field: Field) -> int:
+    """Return the largest number of candidates that a sweep finds for any row, if it does not stop
+    early."""
     pieces = np.array_split(syndromes, len(syndromes) // 4096 + 1)
     return max(
         np.bincount(_by_sweep(rows, step, field)[0], minlength=1).max() for rows in pieces

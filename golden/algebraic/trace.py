@@ -21,12 +21,12 @@ class Equation:
     weight: int
     step: Step
     syndromes: tuple[int, ...]
-    """This is S_0 ... S_(n-1), with 0 for each that is not found yet."""
+    """``syndromes`` is S_0 ... S_(n-1), with 0 for each that is not found yet."""
     determinants: tuple[tuple[int, ...], ...]
-    """For each matrix of the step, this is its determinant as a polynomial in x, the constant
-    first."""
+    """For each matrix of the step, ``determinants`` is its determinant as a polynomial in x, the
+    constant first."""
     linear: tuple[int, ...] | None
-    """These are b and a of the equation a·x + b = 0 that follows. A sweep has none."""
+    """``linear`` holds b and a of the equation a·x + b = 0 that follows. A sweep has none."""
     roots: tuple[int, ...]
 
 
@@ -36,15 +36,15 @@ class Attempt:
 
     weight: int
     unknown: dict[int, int]
-    """These are the primary unknown syndromes, by index."""
+    """``unknown`` holds the primary unknown syndromes, by index."""
     syndromes: tuple[int, ...]
-    """This is S_1 ... S_2v."""
+    """``syndromes`` is S_1 ... S_2v."""
     discrepancies: tuple[int, ...]
     locator: tuple[int, ...]
-    """This is Berlekamp-Massey's C(x), the constant first. It is a multiple of σ(x)."""
+    """``locator`` is Berlekamp-Massey's C(x), the constant first. It is a multiple of σ(x)."""
     length: int
     roots: tuple[int, ...]
-    """This is the positions l, as powers of x, with C(β^-l) = 0."""
+    """``roots`` holds the positions l, as powers of x, with C(β^-l) = 0."""
     accepted: bool
     iterations: tuple[Iteration, ...] = ()
 
@@ -58,6 +58,9 @@ class Trace:
 
     known: dict[int, int]
     attempts: tuple[Attempt, ...]
-    """They are in the order tried, and a codeword has none. Only the last can be accepted."""
+    """The attempts are in the order tried, and a codeword has none.
+
+    Only the last can be accepted.
+    """
     equations: tuple[Equation, ...] = ()
-    """They are in the order solved. One that has no root leads to no attempt."""
+    """The equations are in the order solved. One that has no root leads to no attempt."""

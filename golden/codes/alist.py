@@ -43,7 +43,7 @@ def _parse(numbers: Iterator[tuple[int, int]]) -> Bits:
     widest = take("the largest column weight", 0, m), take("the largest row weight", 0, n)
     column_weights = [take("a column's weight", 0, widest[0]) for _ in range(n)]
     row_weights = [take("a row's weight", 0, widest[1]) for _ in range(m)]
-    numbers = (entry for entry in numbers if entry[1])  # from here on, a zero is padding
+    numbers = (entry for entry in numbers if entry[1])  # From here on, a zero is padding.
 
     def half(weights: list[int], size: int, what: str) -> Bits:
         matrix = np.zeros((len(weights), size), np.uint8)

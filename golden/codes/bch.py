@@ -5,7 +5,7 @@ from functools import cache
 from .field import Field
 from .gf2 import MAX_CHECKS, coset, mask_of, poly_product
 
-# By length: the primitive polynomials that galois and MATLAB take by default.
+# These are the primitive polynomials that galois and MATLAB take by default, by the code's length.
 PRIMITIVE_POLYNOMIALS = {
     7: 0xB,
     15: 0x13,

@@ -1,5 +1,4 @@
-"""This module leads from what a user gives to a code: a name, a length and a generator, or a
-file."""
+"""This module builds a code from what a user gives: a name, a length and a generator, or a file."""
 
 import logging
 import os

@@ -81,8 +81,10 @@ class CyclicCode(LinearCode):
         self.positions = np.array([*powers, n] if self.extended else powers)[
             order_in(layout, self.n)
         ]
-        """For each index of a word, this is its power of x. ``cyclic_length`` stands for the last
-        bit."""
+        """For each index of a word, ``positions`` holds its power of x.
+
+        ``cyclic_length`` stands for the last bit.
+        """
         self.positions.flags.writeable = False
         self.message_indices = message_indices_in(layout, self.n, self.k)
         self._complete(description, self._plain_name(length, dimension))

@@ -13,7 +13,7 @@ from .error_patterns import next_combination, sums_by_weight
 from .gf2 import pack_rows, row_reduce
 
 _MAX_CODEWORDS = 100_000_000
-_MAX_COMPARED_ERRORS = 3  # 128 positions have 350,000 such patterns
+_MAX_COMPARED_ERRORS = 3  # 128 positions have 350,000 such patterns.
 
 
 def proved_range(generator: Bits, columns: Integers, at_least: int) -> tuple[int, int]:
@@ -21,8 +21,8 @@ def proved_range(generator: Bits, columns: Integers, at_least: int) -> tuple[int
 
     ``columns`` are the syndromes of the single errors.
     """
-    least, lightest = distance_range(generator, at_least)
-    if least < min(lightest, 2 * _MAX_COMPARED_ERRORS + 1):
+    lower_bound, lightest = distance_range(generator, at_least)
+    if lower_bound < min(lightest, 2 * _MAX_COMPARED_ERRORS + 1):
         # Two patterns have the same syndrome exactly if they differ by a codeword.
         layers = sums_by_weight(columns, _MAX_COMPARED_ERRORS)
         syndromes = np.concatenate(layers)
@@ -32,10 +32,10 @@ def proved_range(generator: Bits, columns: Integers, at_least: int) -> tuple[int
         if collides.any():
             distance = int((weights[order][1:] + weights[order][:-1])[collides].min())
             return distance, distance
-        least = 2 * _MAX_COMPARED_ERRORS + 1
+        lower_bound = 2 * _MAX_COMPARED_ERRORS + 1
     if not (generator.sum(axis=1) % 2).any():
-        least += least % 2  # Every codeword has even weight.
-    return least, lightest
+        lower_bound += lower_bound % 2  # Every codeword has even weight.
+    return lower_bound, lightest
 
 
 def distance_range(generator: Bits, at_least: int = 1) -> tuple[int, int]:
@@ -51,12 +51,12 @@ def distance_range(generator: Bits, at_least: int = 1) -> tuple[int, int]:
         rows, pivots = row_reduce(generator, [*unused, *range(n)])
         sets.append((pack_rows(np.delete(rows, pivots, axis=1)), len(set(pivots) - set(unused))))
         unused = [column for column in unused if column not in pivots]
-    least, lightest = at_least, int(generator.sum(axis=1).min())
+    lower_bound, lightest = at_least, int(generator.sum(axis=1).min())
     for ones in range(1, k + 1):
-        if least >= lightest or comb(k, ones) * len(sets) > _MAX_CODEWORDS:
-            return min(least, lightest), lightest
+        if lower_bound >= lightest or comb(k, ones) * len(sets) > _MAX_CODEWORDS:
+            return min(lower_bound, lightest), lightest
         lightest = min(lightest, *(ones + _lightest_sum(checks, ones) for checks, _ in sets))
-        least = max(at_least, sum(max(ones + 1 - shared, 0) for _, shared in sets))
+        lower_bound = max(at_least, sum(max(ones + 1 - shared, 0) for _, shared in sets))
     return lightest, lightest
 
 
@@ -74,7 +74,7 @@ def checked_weights(weights: Mapping[int, float], n: int, k: int) -> dict[int, f
         if weight and count:
             checked[int(weight)] = float(count)
     total = sum(checked.values())
-    if not 0 < total <= 1.001 * 2**k:  # published counts may be rounded
+    if not 0 < total <= 1.001 * 2**k:  # Published counts may be rounded.
         raise ValueError(f"weights must count from 1 to 2^{k} codewords, not {total:g}")
     return checked
 

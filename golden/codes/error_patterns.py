@@ -60,7 +60,7 @@ def orbits(n: int, weight: int, prefix: tuple[int, ...]) -> tuple[Integers, Inte
     """Return the representatives that begin with ``prefix``, and the size of each one's orbit."""
     if weight == 1:
         return np.zeros((1, 1), np.int64), np.array([n])
-    # For each difference: its coset's least member, and the power of two that takes it there.
+    # Each difference has the least member of its coset, and the power of two that takes it there.
     leaders = np.array([min(coset(difference, n)) for difference in range(n)])
     scales = [leaders[d] * pow(d, -1, n) % n if d else 0 for d in range(n)]
     scaled = np.outer(scales, np.arange(n)) % n
@@ -110,7 +110,7 @@ def next_combination(chosen: KernelArray, size: int) -> bool:
 def _representatives(
     prefix: KernelArray, pool: KernelArray, weight: int, leaders: KernelArray, scaled: KernelArray
 ) -> tuple[KernelArray, KernelArray]:
-    found = [0]  # a first item tells Numba the list's type
+    found = [0]  # A first item tells Numba the list's type.
     pattern = np.empty(weight, np.int64)
     for i in range(len(prefix)):
         pattern[i] = prefix[i]
@@ -152,7 +152,7 @@ def _stabiliser_if_least(pattern: KernelArray, leaders: KernelArray, scaled: Ker
                 high |= (image >= 60) << (image - 60 & 63)
             key = (leaders[difference], high, low)
             if stabiliser == 0:
-                first_key = key  # the first pair is the pattern's own 0 and leader
+                first_key = key  # The first pair is the pattern's own 0 and leader.
             if key < first_key:
                 return 0
             stabiliser += key == first_key

@@ -9,7 +9,7 @@ class NoBoundError(ValueError):
     """Too little is known of a code for some bound, or the code is too large for it."""
 
     remedy = ""
-    """This is what the command line adds to the message."""
+    """``remedy`` is what the command line adds to the message."""
 
 
 class NotCyclicError(ValueError):

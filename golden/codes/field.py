@@ -11,7 +11,7 @@ from ..kernels.compiler import kernel
 from ..kernels.intrinsics import HAS_CARRYLESS_MULTIPLY, carryless_multiply, shift_right
 from .gf2 import poly_divmod, poly_product
 
-# (m, modulus, Barrett's constant): a field as the kernels take it.
+# The kernels take a field as m, the modulus and Barrett's constant.
 Constants = tuple[int, int, int]
 _SHORT_EXPONENT = 128  # A larger power is quicker by squaring.
 

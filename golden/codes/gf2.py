@@ -1,5 +1,5 @@
-"""This module holds polynomials and matrices over GF(2), held in Python integers: bit i belongs to
-x^i.
+"""This module holds polynomials and matrices over GF(2) as Python integers, in which bit i belongs
+to x^i.
 
 These few lines keep a finite-field library's import and compile time out of start-up.
 """

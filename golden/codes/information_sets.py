@@ -1,4 +1,5 @@
-"""Information sets of an extended quadratic-residue code, and the syndromes that they give."""
+"""This module finds information sets of an extended quadratic-residue code, and the syndromes that
+they give."""
 
 from dataclasses import dataclass
 from functools import cached_property

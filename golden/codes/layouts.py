@@ -40,11 +40,11 @@ class Description:
     matrix."""
 
     name: str | None = None
-    """It is None if the code is known by its own numbers, as 24-s4 is."""
+    """``name`` is None if the code is known by its own numbers, as 24-s4 is."""
     argument: str | None = None
-    """This is what the command line calls it, if that is not the name's layout file."""
+    """``argument`` is what the command line calls it, if that is not the name's layout file."""
     is_shipped: bool = False
-    """This says whether the name alone identifies the code, as a preset's does."""
+    """``is_shipped`` says whether the name alone identifies the code, as a preset's does."""
     layout: Layout = field(default_factory=Layout)
     distance: int | None = None
     weights: Mapping[int, float] | None = None
@@ -66,7 +66,7 @@ def presets() -> dict[str, str]:
 
 
 def linear_codes() -> dict[str, str]:
-    """Do the same for the named codes that are not cyclic."""
+    """Return the name and the standard of each named code that is not cyclic."""
     return {name: str(entry["standard"]) for name, entry in shipped.load("linear_codes").items()}
 
 
@@ -84,7 +84,7 @@ def read_layout(path: str) -> Layout:
         raise ValueError(f"it must be JSON: {problem}") from None
     if not isinstance(layout, dict):
         raise ValueError(f"it must be an object with the key length, not {shown(layout)}")
-    layout.pop("generated_by", None)  # the checksum of a bundle's copy
+    layout.pop("generated_by", None)  # A bundle's copy of a layout has a checksum.
     keys = _KEYS_BESIDE_A_MATRIX if has_matrix(layout) else _KEYS
     for key in layout:
         if key not in keys:
@@ -103,7 +103,7 @@ def has_matrix(layout: Container[str]) -> bool:
 
 
 def matrices_in(layout: Layout) -> dict[str, list[list[int]]]:
-    """Return h or G, whose rows are written as strings of 0s and 1s."""
+    """Return H or G, whose rows are written as strings of 0s and 1s."""
     matrices = {key: layout.get(key, []) for key in _MATRICES if key in layout}
     for key, rows in matrices.items():
         if not isinstance(rows, list) or not all(

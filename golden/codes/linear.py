@@ -45,14 +45,20 @@ class LinearCode:
     n: int
     k: int
     key: str
-    """This is what results files call it. For a user's code it holds a digest of the matrices."""
+    """``key`` is what results files call it.
+
+    For a user's code it holds a digest of the matrices.
+    """
     argument: str
-    """This is what the command line calls it."""
+    """``argument`` is what the command line calls it."""
     message_indices: NDArray[np.int64]
     """These indices are an information set. It holds the message itself if the code is
     ``systematic``."""
     inversion: Bits
-    """This is a mask that a standard XORs into every codeword. It is no part of G and H."""
+    """``inversion`` is a mask that a standard XORs into every codeword.
+
+    It is no part of G and H.
+    """
     standard: str | None = None
     _is_built = False
 
@@ -227,9 +233,9 @@ class LinearCode:
                 raise ValueError(f"distance must be the least weight, {lightest}, not {distance}")
             distance = lightest
         if distance is not None:
-            least, most = self._distance_range
-            if not least <= whole_number("distance", distance, 1, self.n) <= most:
-                found = f"from {least} to {most}" if least < most else str(least)
+            lower, upper = self._distance_range
+            if not lower <= whole_number("distance", distance, 1, self.n) <= upper:
+                found = f"from {lower} to {upper}" if lower < upper else str(lower)
                 raise ValueError(
                     f"the distance of {self.name} is {found}, so it cannot be {distance}"
                 )
@@ -288,8 +294,8 @@ class LinearCode:
     @property
     def d(self) -> int | None:
         """Return the minimum distance, or None if a search of a second or so does not settle it."""
-        least, most = self._distance_range
-        return least if least == most else None
+        lower, upper = self._distance_range
+        return lower if lower == upper else None
 
     @property
     def t(self) -> int | None:

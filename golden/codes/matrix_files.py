@@ -25,7 +25,7 @@ _MAX_BYTES = 16_000_000
 class NamedMatrix(NamedTuple):
     values: NDArray[np.generic]
     letter: str | None
-    """It is 'H' or 'G', if the file says which it is."""
+    """``letter`` is 'H' or 'G', if the file says which it is."""
 
 
 def read_matrix(path: str | os.PathLike[str], wanted: str | None) -> NamedMatrix:
@@ -62,7 +62,8 @@ def _from_matlab(path: Path, wanted: str | None) -> tuple[NDArray[np.generic], s
 def _from_numpy(path: Path, wanted: str | None) -> tuple[NDArray[np.generic], str]:
     try:
         if path.suffix.lower() == ".npy":
-            return np.load(path, mmap_mode="r"), ""  # so that a wrong header allocates nothing
+            # The shape is checked first, so that a wrong header allocates nothing.
+            return np.load(path, mmap_mode="r"), ""
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > _MAX_BYTES:
                 raise ValueError(f"it must unpack to at most {_MAX_BYTES:,} bytes")

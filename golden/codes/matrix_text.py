@@ -71,9 +71,8 @@ def _matrices(lines: list[_Line]) -> list[_Matrix]:
     matrices = [_Matrix("")]
     for number, whole in lines:
         line, last = without_comment(whole.replace("\ufeff", "")), matrices[-1]
-        if named := re.match(r"# name: (\w+)", whole) or _ASSIGNMENT.match(
-            line
-        ):  # Octave's is a comment.
+        # Octave gives the name in a comment.
+        if named := re.match(r"# name: (\w+)", whole) or _ASSIGNMENT.match(line):
             line = line[named.end() :]
             if named[1] != last.name or "]" not in named[0]:
                 matrices.append(last := _Matrix(named[1]))

@@ -13,7 +13,7 @@ from .roots import bch_bound, remainders
 
 
 class PolynomialCode(LinearCode):
-    """These are all multiples of ``generator`` that fit in ``length`` bits, with the message on
+    """This code has all multiples of ``generator`` that fit in ``length`` bits, with the message on
     top.
 
     The syndrome of a word, by the rows of H, is its remainder modulo the generator.

@@ -9,10 +9,13 @@ from .layouts import ALIASES, linear_codes, presets
 from .matrix_files import SUFFIXES
 
 LENGTHS = (7, 17, 23, 31, 41, 47, 71, 73, 79, 89, 97)
-"""These are the paper's lengths, which have the algebraic decoder and core."""
+"""``LENGTHS`` holds the paper's lengths, which have the algebraic decoder and core."""
 
 SOFTWARE_LENGTHS = (103, 113, 127)
-"""These are the longer lengths. They have every decoder and core but the algebraic ones."""
+"""``SOFTWARE_LENGTHS`` holds the longer lengths.
+
+They have every decoder and core but the algebraic ones.
+"""
 
 _GOLAY_AS_DEPLOYED = 0xC75
 
@@ -36,7 +39,10 @@ def is_quadratic_residue_length(length: object) -> bool:
 
 
 def generators_of_length(length: int) -> tuple[int, int]:
-    """Do the same for a prime length or an extended one. Any other is an error."""
+    """Return both generators for a prime length or an extended one.
+
+    Any other length is an error.
+    """
     if not is_quadratic_residue_length(length):
         raise unknown_code("length", length)
     return generators(int(length) - 1 | 1)

@@ -25,9 +25,9 @@ class Roots:
 
     field: Field
     exponents: tuple[int, ...]
-    """This is each i for which β^i is a root of the generator."""
+    """``exponents`` is each i for which β^i is a root of the generator."""
     run: tuple[int, ...]
-    """These are 2t of them that are consecutive, modulo n."""
+    """``run`` holds 2t of them that are consecutive, modulo n."""
     designed_distance: int
 
     @property
@@ -57,7 +57,8 @@ def irreducible_factors(polynomial: int) -> list[int]:
 
 
 def period(polynomial: int) -> int | None:
-    """Return the least n for which it divides x^n + 1, if that is at most MAX_PERIOD."""
+    """Return the least n for which the polynomial divides x^n + 1, if that is at most
+    MAX_PERIOD."""
     remainder, top = 1, 1 << polynomial.bit_length() - 1
     for n in range(1, MAX_PERIOD + 1):
         remainder <<= 1
@@ -70,8 +71,8 @@ def period(polynomial: int) -> int | None:
 
 @cache
 def powers_of_beta(field: Field, n: int) -> np.ndarray:
-    """Return a field that is too large for the kernels, as a code with t = 0 may have, gives
-    objects."""
+    """Return β^0 ... β^(n-1). They are Python integers if the field is too large for the kernels,
+    as that of a code with t = 0 may be."""
     return np.array(remainders(field.modulus, n), np.int64 if field.m < 64 else object)
 
 

@@ -19,7 +19,7 @@ from .information_sets import InformationSet
 from .linear import LinearCode
 from .quadratic_residue import QRCode
 
-_MAX_ENUMERATED = 28  # message bits, or check bits
+_MAX_ENUMERATED = 28  # This limits the message bits or the check bits, whichever are fewer.
 
 
 def weight_enumerator(code: LinearCode) -> dict[int, int]:
@@ -80,7 +80,8 @@ def _count_span(low: KernelArray, high: KernelArray, counts: KernelArray) -> Non
 
 
 def recompute_weight_enumerator(n: int) -> dict[int, int]:
-    """For prime length n: the low weights by counting, return and the rest by Gleason's theorem."""
+    """Return the enumerator of prime length n: the low weights by counting, and the rest by
+    Gleason's theorem."""
     size = n + 1
     # The extended code's enumerator is a polynomial in two known ones, here written in z = y².
     if n % 8 == 7:
@@ -112,7 +113,7 @@ def recompute_weight_enumerator(n: int) -> dict[int, int]:
 
 
 def _low_weights(n: int, heaviest: int) -> Integers:
-    """The extended code's counts up to a weight, each word from the half where it is lighter."""
+    """Count the extended code's words up to a weight, each from the half where it is lighter."""
     left = InformationSet(n, tuple(range(n // 2, n)))
     counts = np.zeros(heaviest + 1, np.int64)
     for ties_go_here, half in ((True, left), (False, InformationSet(n, left.checks))):

@@ -13,7 +13,7 @@ from ..support.arguments import Bits, Flags, Floats, Integers, as_bits, as_llrs,
 from .erasures import flag_guesses
 from .labels import label_of
 
-# The fields of a DecodeResult but the message, for a flat batch.
+# These are the fields of a DecodeResult, apart from the message, for a flat batch.
 Fields = dict[str, np.ndarray]
 
 MAX_LIST_SIZE = 1 << 16
@@ -22,7 +22,7 @@ _MAX_LIST_BITS = 1 << 32  # The lists of one call are held in memory.
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DecodeResult:
-    """This holds one entry for each frame of the batch, in the batch's shape.
+    """A result has one entry for each frame of the batch, in the batch's shape.
 
     Where ``ok`` is true, ``codeword`` is a codeword and ``errors`` counts the bits changed from
     the hard decision. Where it is false, ``codeword`` is the hard decision and ``errors`` is 0.
@@ -34,31 +34,33 @@ class DecodeResult:
     ok: NDArray[np.bool_]
     errors: NDArray[np.int64]
     certified: NDArray[np.bool_] | None = None
-    """For `ml` and the LP decoders, this says that the codeword is proved to be a most likely
-    one."""
+    """For `ml` and the LP decoders, ``certified`` says that the codeword is proved to be a most
+    likely one."""
     pseudocodeword: NDArray[np.float64] | None = None
-    """For LP decoders, this is the optimum of the last linear program."""
+    """For LP decoders, ``pseudocodeword`` is the optimum of the last linear program."""
     lp_count: NDArray[np.int64] | None = None
-    """For LP decoders, this is the linear programs solved."""
+    """For the LP decoders, ``lp_count`` is the number of linear programs solved."""
     cut_count: NDArray[np.int64] | None = None
-    """For LP decoders, this is the cuts added."""
+    """For the LP decoders, ``cut_count`` is the number of cuts added."""
     cost: NDArray[np.int64] | None = None
-    """For `soft-core` and `trellis`, this is the sum of the saturated magnitudes of the bits
+    """For `soft-core` and `trellis`, ``cost`` is the sum of the saturated magnitudes of the bits
     changed."""
     steps: NDArray[np.int64] | None = None
-    """This is the work on each frame. `ml` and `osd` count the nodes of their search, `chase` the
-    test patterns that it decodes, and `soft-core` the steps of its list, one per clock in
-    hardware."""
+    """``steps`` is the work on each frame.
+
+    `ml` and `osd` count the nodes of their search, `chase` the test patterns that it decodes, and
+    `soft-core` the steps of its list, one per clock in hardware.
+    """
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DecodeList:
-    """This holds for each frame of the batch, some different codewords, the cheapest first."""
+    """A list has some different codewords for each frame of the batch, the cheapest first."""
 
     codeword: Bits
-    """Its shape is (..., size, n)."""
+    """``codeword`` has the shape (..., size, n)."""
     cost: Floats
-    """This is the sum of |LLR| where a codeword differs from the hard decision, of shape (...,
+    """``cost`` is the sum of |LLR| where a codeword differs from the hard decision, of shape (...,
     size)."""
 
 
@@ -87,23 +89,25 @@ class Decoder(ABC):
 
     name: ClassVar[str]
     soft: bool
-    """This says whether ``decode`` takes LLRs rather than bits."""
+    """``soft`` says whether ``decode`` takes LLRs rather than bits."""
     bounded_distance: ClassVar[bool] = False
-    """This says whether it takes bits, and its corrections depend on the errors alone, not on the
-    codeword.
+    """``bounded_distance`` says whether it takes bits, and its corrections depend on the errors
+    alone, not on the codeword.
 
     A FER study then sends only the zero message. Each class must declare it for itself.
     """
     always_answers: ClassVar[bool] = False
-    """This says whether it gives a codeword even if the erasures leave it only a guess."""
+    """``always_answers`` says whether it gives a codeword even if the erasures leave it only a
+    guess."""
     has_soft_output: ClassVar[bool] = False
-    """This says whether it offers ``soft_output``."""
+    """``has_soft_output`` says whether it offers ``soft_output``."""
     uses_sent_words: ClassVar[bool] = False
-    """This says whether ``decode_checked`` takes fewer steps when it is told what was sent."""
+    """``uses_sent_words`` says whether ``decode_checked`` takes fewer steps when it is told what
+    was sent."""
 
     def __init__(self, code: CodeLike) -> None:
         self.code = as_code(code)
-        # The options that differ from their defaults and can change an answer.
+        # These options differ from their defaults, and can change an answer.
         self._options: dict[str, object] = {}
 
     def __repr__(self) -> str:

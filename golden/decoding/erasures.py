@@ -30,7 +30,7 @@ def _hide_a_codeword(llrs: KernelArray, columns: KernelArray) -> KernelArray:
         for i in range(len(columns)):
             if llrs[frame, i] == 0:
                 column = columns[i]
-                for j in range(rank):  # a basis vector's lowest bit is in no later one
+                for j in range(rank):  # A basis vector's lowest bit is in no later one.
                     column ^= basis[j] if column & basis[j] & -basis[j] else 0
                 if column == 0:
                     hidden[frame] = True

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 
-# Called with (work done, work in all).
+# A proof calls this with the work done and the work in all.
 Progress = Callable[[int, int], None]
 
 
@@ -29,7 +29,7 @@ class Evidence:
     run: int
     covered: int
     expected: int
-    """This says how many there are in all."""
+    """``expected`` is the number of patterns that there are in all."""
     passed: bool
 
 
@@ -38,7 +38,7 @@ class Claim:
     """This holds one thing that was to be shown."""
 
     subject: str
-    """It is 'the Verilog' or 'the method'."""
+    """``subject`` is 'the Verilog' or 'the method'."""
     status: Status
     text: str
 
@@ -55,9 +55,9 @@ class Proof:
     evidence: tuple[Evidence, ...]
     notes: tuple[str, ...] = ()
     steps: int | None = None
-    """For a schedule, this is the exact number of steps that the worst pattern needs."""
+    """For a schedule, ``steps`` is the exact number of steps that the worst pattern needs."""
     worst_cycles: int | None = None
-    """For a core, these are the clocks that no word can exceed."""
+    """For a core, no word takes more clocks than ``worst_cycles``."""
     claims: tuple[Claim, ...] = ()
 
     @property

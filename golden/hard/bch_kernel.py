@@ -19,37 +19,38 @@ from ..kernels.intrinsics import lowest_bit, shift_right
 from ..support.arguments import Integers
 
 SCRATCH = 512
-"""These are the integers that ``find_errors`` needs in ``found``: its answer, then these parts."""
+"""``SCRATCH`` is the number of integers that ``find_errors`` needs in ``found``: its answer, then
+these parts."""
 _SYNDROMES, _LOCATOR, _CORRECTION, _VALUES = 128, 256, 300, 352
-_MAX_TABLED_FIELD = 8  # bits
+_MAX_TABLED_FIELD = 8  # A field of up to so many bits has a table of products.
 
 
 class BCHTables(NamedTuple):
     t: int
     steps: int
-    """It is 1. The Chase decoder keeps a syndrome for each step of a hard decoder."""
+    """``steps`` is 1. The Chase decoder keeps a syndrome for each step of a hard decoder."""
     start: int
-    """This is the syndrome of the all-zero word."""
+    """``start`` is the syndrome of the all-zero word."""
     clean: int
-    """This is the syndrome of a codeword."""
+    """``clean`` is the syndrome of a codeword."""
     columns: KernelArray
-    """This is what each bit of a word adds to the syndrome."""
+    """``columns`` is what each bit of a word adds to the syndrome."""
     stride: int
-    """It is 2 for a narrow-sense code, whose every second discrepancy is zero; else 1."""
+    """``stride`` is 2 for a narrow-sense code, whose every second discrepancy is zero; else 1."""
     field: Constants
     products: KernelArray
     """In a small field these are the products of all pairs of elements. Otherwise it is empty."""
     syndromes: KernelArray
-    """By byte of the binary syndrome and its value, these are the run's syndromes, packed into
-    words."""
+    """By byte of the binary syndrome and its value, ``syndromes`` holds the run's syndromes, packed
+    into words."""
     values: KernelArray
-    """By power j, digit and its value, these are the bits of that term of the locator, at every
-    index."""
+    """By power j, digit and its value, ``values`` holds the bits of that term of the locator, at
+    every index."""
     digit_bits: int
     searched: KernelArray
-    """These are the indices that belong to the cyclic code, as two masks."""
+    """``searched`` holds the indices that belong to the cyclic code, as two masks."""
     last_index: int
-    """This is the index of an extended code's last bit, or else -1."""
+    """``last_index`` is the index of an extended code's last bit, or else -1."""
 
 
 def _sums(rows: Integers, bits: int) -> Integers:
@@ -133,7 +134,7 @@ def _run_syndromes(syndrome: int, tables: BCHTables, s: KernelArray) -> None:
 
 @inlined
 def _berlekamp_massey(s: KernelArray, tables: BCHTables, c: KernelArray, b: KernelArray) -> int:
-    """Leaves the locator in ``c`` and returns its length. Stops once that is above t."""
+    """Leave the locator in ``c``, and return its length. Stop once that is above t."""
     t, stride = tables.t, tables.stride
     for j in range(t + 1):
         c[j] = 0

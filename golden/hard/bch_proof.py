@@ -9,7 +9,8 @@ from ..decoding.evidence import Claim, Status
 
 
 def bch_bound_claim(code: CyclicCode, roots: Roots) -> Claim:
-    """It is checked on the rows of G, so that it holds for the layout too."""
+    """Check the conditions of the BCH bound on the rows of G, so that it holds for the layout
+    too."""
     field, n, run = roots.field, code.cyclic_length, roots.run
     if not run:
         return Claim("the method", Status.PROVED, "it corrects nothing, and only accepts codewords")

@@ -21,7 +21,8 @@ from .syndrome_decoding import HardTables, find_errors, prefetch_for
 
 _STEPS_PER_CHUNK = 1 << 25  # Ctrl-C is seen between chunks.
 _FAILED = (1 << 32) - 1
-_MAX_TABLED_BITS = 16  # of a syndrome, in a code of up to 32 bits
+# A syndrome of up to so many bits has a table of answers, in a code of up to 32 bits.
+_MAX_TABLED_BITS = 16
 
 
 @kernel
@@ -87,7 +88,7 @@ def _correct(
             stream[at >> 6] ^= answer << (at & 63)
             stream[(at >> 6) + 1] ^= answer >> 1 >> 63 - (at & 63)
         else:
-            errors[frame] = syndrome  # kept there for the search
+            errors[frame] = syndrome  # The search reads the syndrome from there.
     if not len(answers):
         _search(stream, first, tables, found, ok, errors)
 

@@ -37,13 +37,16 @@ _QUICK_STEPS = 1000  # A word of the two cyclic methods costs at most about as m
 @dataclass(frozen=True, kw_only=True)
 class HardMethod(ABC):
     name: ClassVar[str]
-    """This is what the C generator and the manual call it."""
+    """``name`` is what the C generator and the manual call it."""
 
     code: LinearCode
     t: int
-    """These are the most errors that the method locates."""
+    """``t`` is the largest number of errors that the method locates."""
     radius: int
-    """These are the most errors that are corrected. A word with more, up to ``t``, is flagged."""
+    """``radius`` is the largest number that is corrected.
+
+    A word with more, up to ``t``, is flagged.
+    """
 
     @property
     def distance(self) -> int:
@@ -75,12 +78,14 @@ class CyclicMethod(HardMethod):
     """This is a method that rests on the roots of a generator."""
 
     has_unknown_syndromes: ClassVar[bool]
-    """This says whether ``t`` is beyond the BCH bound, so that the word does not give all 2t
-    syndromes."""
+    """``has_unknown_syndromes`` says whether ``t`` is beyond the BCH bound, so that the word does
+    not give all 2t syndromes."""
 
     cyclic: CyclicCode
-    """This is the cyclic code that has the same words as ``code``. It may encode them in another
-    way."""
+    """``cyclic`` is the cyclic code that has the same words as ``code``.
+
+    It may encode them in another way.
+    """
 
     @property
     def is_algebraic(self) -> bool:

@@ -11,7 +11,7 @@ from ..decoding.decoder import Decoder
 from ..decoding.evidence import Evidence, Progress
 from ..support.arguments import Bits
 
-_MAX_PATTERNS = 1_000_000  # of one weight
+_MAX_PATTERNS = 1_000_000  # This limits the patterns of one weight.
 _BATCH = 10_000
 
 

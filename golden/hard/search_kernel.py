@@ -22,17 +22,17 @@ _HASH_FACTOR = 0x2545F4914F6CDD1D  # Any odd number with irregular bits spreads 
 class SearchTables(NamedTuple):
     t: int
     steps: int
-    """It is 1. The Chase decoder keeps a syndrome for each step of a hard decoder."""
+    """``steps`` is 1. The Chase decoder keeps a syndrome for each step of a hard decoder."""
     start: int
-    """This is the syndrome of the all-zero word."""
+    """``start`` is the syndrome of the all-zero word."""
     clean: int
-    """This is the syndrome of a codeword."""
+    """``clean`` is the syndrome of a codeword."""
     columns: KernelArray
-    """This is what each bit of a word adds to the syndrome."""
+    """``columns`` is what each bit of a word adds to the syndrome."""
     depths: KernelArray
     transforms: KernelArray
-    """By pass and byte, this is the map to that pass's syndrome, in which each check has its own
-    bit."""
+    """By pass and byte, ``transforms`` is the map to that pass's syndrome, in which each check has
+    its own bit."""
     trial_indices: KernelArray
     trial_columns: KernelArray
     check_indices: KernelArray

@@ -20,7 +20,7 @@ from ..codes.linear import LinearCode
 from ..decoding.evidence import Claim, Status
 
 MAX_STEPS = 250_000_000
-"""This is a quarter of a second or so for one word. A slower search is refused."""
+"""So many steps take about a quarter of a second for one word. A slower search is refused."""
 
 _MAX_TABLE_ENTRIES = 400_000  # This holds three errors at length 128, in 12 MB.
 _STEPS_PER_LOOKUP = 30  # A lookup misses the cache, and a count of ones does not.
@@ -78,7 +78,7 @@ def _information_sets(code: LinearCode) -> list[list[tuple[int, ...]]]:
 
 
 def _shared(sets: list[tuple[int, ...]]) -> list[int]:
-    """For each set, how many of its indices lie in an earlier one."""
+    """Return for each set how many of its indices lie in an earlier one."""
     return [len(set(indices) & set().union(*sets[:number])) for number, indices in enumerate(sets)]
 
 

@@ -1,4 +1,4 @@
-"""This module leads from a word's syndrome to its errors, for kernels, by the method that suits the
+"""This module lets a kernel find a word's errors from its syndrome, by the method that suits the
 code.
 
 Each method has its own type of tables, and Numba chooses the kernel by that type as it compiles.

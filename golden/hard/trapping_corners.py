@@ -36,7 +36,8 @@ def trapping_steps(code: QRCode, positions: Integers, trap: Trap, received: Bits
 
 
 def _as_errors(code: QRCode, patterns: Integers) -> Bits:
-    """Return rows of positions as words.
+    """Return rows of positions as words. A plain code has no parity position, and shortening drops
+    others.
 
     A plain code makes its parity up, and shortening drops some.
     """

@@ -52,7 +52,7 @@ def _log_once(level: int, message: str) -> None:
 
 
 class KernelCache:
-    """It touches no file until its kernel is first called."""
+    """This cache touches no file until its kernel is first called."""
 
     def __init__(self, function: FunctionType) -> None:
         self._function = function

@@ -58,7 +58,10 @@ def bits_to_float(_: object, word: types.Type) -> Intrinsic:
 
 @instruction
 def carryless_multiply(_: object, a: types.Type, b: types.Type) -> Intrinsic:
-    """Return the (low, high) halves of a 128-bit product. Needs HAS_CARRYLESS_MULTIPLY."""
+    """Return the low and the high half of a 128-bit product.
+
+    The processor must have the instruction, as HAS_CARRYLESS_MULTIPLY says.
+    """
 
     def emit(
         context: Context, builder: ir.IRBuilder, signature: Signature, args: Values

@@ -16,7 +16,10 @@ def by_bytes(images: Integers, count: int) -> Integers:
 
 @inlined
 def image_of(bits: int, table: KernelArray, first: int, count: int) -> int:
-    """Under the map in ``count`` tables from ``first``. A constant count is unrolled."""
+    """Return the image under the map in ``count`` tables from ``first``.
+
+    A constant count is unrolled.
+    """
     image = 0
     for byte in range(count):
         image ^= table[np.uint32(256 * (first + byte)) + np.uint8(shift_right(bits, 8 * byte))]

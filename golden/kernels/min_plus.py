@@ -35,7 +35,7 @@ def min_plus(
         data = context.make_array(costs)(context, builder, args[0]).data
         rows = builder.bitcast(data, _VECTOR.as_pointer())
         numbers = context.make_array(terms)(context, builder, args[2]).data
-        least = cgutils.alloca_once_value(builder, _VECTOR([math.inf] * LANES))
+        minimum = cgutils.alloca_once_value(builder, _VECTOR([math.inf] * LANES))
 
         def row_of(term: ir.Value, side: int) -> ir.Value:
             index = builder.add(builder.shl(term, I64(1)), I64(side))
@@ -43,10 +43,10 @@ def min_plus(
             return builder.load(builder.gep(rows, [number]), align=8)
 
         with cgutils.for_range(builder, args[4], start=args[3]) as loop:
-            old = builder.load(least)
+            old = builder.load(minimum)
             new = builder.fadd(row_of(loop.index, 0), row_of(loop.index, 1))
-            builder.store(builder.select(builder.fcmp_ordered("<", old, new), old, new), least)
-        builder.store(builder.load(least), builder.gep(rows, [args[1]]), align=8)
+            builder.store(builder.select(builder.fcmp_ordered("<", old, new), old, new), minimum)
+        builder.store(builder.load(minimum), builder.gep(rows, [args[1]]), align=8)
         return context.get_dummy_value()
 
     return types.void(costs, types.int64, terms, types.int64, types.int64), emit

@@ -14,7 +14,7 @@ from .compiler import KernelArray
 from .intrinsics import Intrinsic, Values, instruction
 
 SHORTS = 64
-"""These are the elements of one vector."""
+"""``SHORTS`` is the number of elements of one vector."""
 _SHORT = ir.IntType(16)
 _VECTOR = ir.VectorType(_SHORT, SHORTS)
 
@@ -90,7 +90,7 @@ def _elementwise(
 minimum = _elementwise(lambda builder, a, b: builder.select(builder.icmp_signed("<", a, b), a, b))
 maximum = _elementwise(lambda builder, a, b: builder.select(builder.icmp_signed("<", a, b), b, a))
 is_less = _elementwise(lambda builder, a, b: builder.sext(builder.icmp_signed("<", a, b), _VECTOR))
-"""It gives all ones where the first is less, and otherwise zero."""
+"""Return all ones where the first element is less, and otherwise zero."""
 
 
 def _define(sign: Callable[..., object], name: str) -> None:

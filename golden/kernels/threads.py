@@ -1,4 +1,7 @@
-"""Kernels hold no GIL, so plain threads use all cores. And how Ctrl-C reaches a kernel."""
+"""This module runs kernels in threads, and lets Ctrl-C reach them.
+
+Kernels hold no GIL, so plain threads use all cores.
+"""
 
 import math
 import os

@@ -110,7 +110,8 @@ COUNTED_KEYS = 32
 def count_below(
     _: object, keys: types.Type, start: types.Type, total: types.Type, counts: types.Type
 ) -> Intrinsic:
-    """For COUNTED_KEYS int32 keys from ``start``: how many of the first ``total`` are less."""
+    """For each of COUNTED_KEYS int32 keys from ``start``, count how many of the first ``total`` are
+    less."""
 
     def emit(
         context: Context, builder: ir.IRBuilder, signature: Signature, args: Values
@@ -226,7 +227,8 @@ def signed_sum(
     minus: types.Type,
     count: types.Type,
 ) -> Intrinsic:
-    """Of ``count`` float64 from ``start``: the sum over the bit set ``plus``, less ``minus``."""
+    """Of ``count`` float64 from ``start``, return the sum over the bit set ``plus``, less that over
+    ``minus``."""
     if not isinstance(count, types.IntegerLiteral):
         return None  # Numba then asks again, with the constant
 

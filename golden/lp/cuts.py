@@ -54,7 +54,8 @@ def find_cuts(
     order: KernelArray,
     cuts: KernelArray,
 ) -> int:
-    """Write the cuts of one round into ``cuts``, at most one a check; return their number.
+    """Write the cuts of one round into ``cuts``, at most one for each check, and return their
+    number.
 
     If the given checks yield none, SALP and ACG-ALP go on to redundant ones: sums of checks that
     hold few fractional bits. ``redundant`` and ``order`` are scratch.
@@ -104,7 +105,7 @@ def _eliminate(checks: KernelArray, columns: KernelArray, rows: KernelArray) -> 
 
 
 @leaf_kernel
-def _cuts_from(x: KernelArray, checks: KernelArray, most_fractional: int, cuts: KernelArray) -> int:
+def _cuts_from(x: KernelArray, checks: KernelArray, max_fractional: int, cuts: KernelArray) -> int:
     """This is Zhang and Siegel's cut search.
 
     Round x, then correct the parity at the bit nearest to 1/2.
@@ -115,7 +116,7 @@ def _cuts_from(x: KernelArray, checks: KernelArray, most_fractional: int, cuts: 
     count = 0
     for row in range(len(checks)):
         low, high = checks[row, 0], checks[row, 1]
-        if popcount(low & fractional_low) + popcount(high & fractional_high) > most_fractional:
+        if popcount(low & fractional_low) + popcount(high & fractional_high) > max_fractional:
             continue
         distance, nearest, nearest_gap = 0.0, -1, 0.0
         for base, bits in ((0, low & fractional_low), (64, high & fractional_high)):

@@ -19,7 +19,7 @@ from . import cuts as cutting
 from .simplex import BREAKDOWN, solve_batch
 from .work import Work, new_work
 
-_CERTAIN = 1e4  # the cost of an infinite LLR; the finite ones are at most 1 each
+_CERTAIN = 1e4  # An infinite LLR has this cost. The finite ones have at most 1 each.
 
 
 class _LPDecoder(Decoder):
@@ -44,7 +44,7 @@ class _LPDecoder(Decoder):
             raise ValueError(f"solver must be 'simplex' or 'highs', not {shown(solver)}")
         self._on_highs = solver == "highs"
         if self._on_highs:
-            self._options["solver"] = solver  # another vertex of a tie leads to other cuts
+            self._options["solver"] = solver  # Another vertex of a tie leads to other cuts.
         if isinstance(H, str | os.PathLike):
             H = read_alist(H)
         self._H = self.code.H if H is None else self._checked_matrix(as_bits("H", H, self.code.n))
@@ -103,7 +103,7 @@ class _LPDecoder(Decoder):
         }
 
     def _solve_on_highs(self, costs: Floats, flipped: Bits) -> tuple[Floats, int, Integers]:
-        from .highs import cutting_planes  # seldom needed, so kept out of start-up
+        from .highs import cutting_planes  # HiGHS is seldom needed, so it is kept out of start-up.
 
         checks = self._checks.copy()
         cutting.set_parities(checks, flipped)

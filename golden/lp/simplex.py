@@ -20,10 +20,10 @@ BREAKDOWN = -1
 # HiGHS.
 _FEASIBLE = 1e-9
 _SMALLEST_PIVOT = 1e-7
-_BLOCK = 32  # columns of a row that fit in registers
+_BLOCK = 32  # So many columns of a row fit in registers.
 _DRIFT = 1e-7
 _PROGRAMS_WITHOUT_DRIFT = 20
-_PIVOTS_PER_VARIABLE = 100  # in one program; more means that the method is cycling
+_PIVOTS_PER_VARIABLE = 100  # More pivots than this in one program mean that the method is cycling.
 
 
 @kernel
@@ -61,7 +61,7 @@ def _solve(costs: KernelArray, method: int, work: Work, stop: KernelArray) -> tu
     n = len(costs)
     x = work.vertex[:n]
     start_at_zero(costs, work)
-    programs, count = 1, 0  # the first program has only the box, and its optimum is zero
+    programs, count = 1, 0  # The first program has only the box, and its optimum is zero.
     while count < MAX_CUTS and not stop[0]:
         new = find_cuts(x, work.checks, method, work.redundant, work.order, work.cuts[count:])
         if not new:
@@ -83,7 +83,10 @@ def _solve(costs: KernelArray, method: int, work: Work, stop: KernelArray) -> tu
 
 @leaf_kernel
 def reoptimise(x: KernelArray, first_new: int, count: int, work: Work) -> bool:
-    """Pivot until the box and the first ``count`` cuts all hold. False on a numerical breakdown."""
+    """Pivot until the box and the first ``count`` cuts all hold.
+
+    Return False on a numerical breakdown.
+    """
     n, watched = len(x), work.watched
     watching = count - first_new
     tabulate(first_new, count, n, work)
@@ -91,7 +94,7 @@ def reoptimise(x: KernelArray, first_new: int, count: int, work: Work) -> bool:
         watched[i] = first_new + i
     for _ in range(_PIVOTS_PER_VARIABLE * n):
         worst, bound, cut = _FEASIBLE, -1, -1
-        furthest = 0  # positive numbers order as their bit patterns do, and integers vectorise
+        furthest = 0  # Positive numbers order as their bit patterns do, and integers vectorise.
         for i in range(len(work.row)):
             value = work.vertex[i]
             furthest = max(furthest, float_to_bits(-value), float_to_bits(value - 1))
@@ -166,16 +169,16 @@ def _pivot(x: KernelArray, violation: float, violated: int, work: Work) -> bool:
     edges = work.edges
     ratios = work.ratios
     # The loops are written without branches, which would be mispredicted half the time.
-    least = float_to_bits(np.inf)
+    min_ratio = float_to_bits(np.inf)
     for j in range(len(row)):
         ratios[j] = abs(reduced_costs[j] / row[j]) if row[j] > _SMALLEST_PIVOT else np.inf
-        least = min(least, float_to_bits(ratios[j]))
-    if bits_to_float(least) == np.inf:
+        min_ratio = min(min_ratio, float_to_bits(ratios[j]))
+    if bits_to_float(min_ratio) == np.inf:
         return False
     entering, pivot = -1, 0.0
     for j in range(n):
         # Of edges that cost the same, the steepest is the safest.
-        if ratios[j] <= bits_to_float(least) * (1 + 1e-12) and row[j] > pivot:
+        if ratios[j] <= bits_to_float(min_ratio) * (1 + 1e-12) and row[j] > pivot:
             entering, pivot = j, row[j]
     ratio, inverse = ratios[entering], 1 / pivot
     for j in range(len(row)):

@@ -7,7 +7,7 @@ from ..kernels.intrinsics import popcount, shift_right
 from ..kernels.vectors import signed_sum
 from .work import SIDE_BY_SIDE, Work
 
-ONE = 250  # 1.0 in fixed point, so small that a sum of 129 of them fits 16 bits
+ONE = 250  # This is 1.0 in fixed point. It is so small that a sum of 129 of them fits 16 bits.
 
 
 @inlined

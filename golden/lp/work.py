@@ -16,17 +16,17 @@ SIDE_BY_SIDE = 64
 
 class Work(NamedTuple):
     vertex: KernelArray
-    """This is x, padded to two words of bits."""
+    """``vertex`` is x, padded to two words of bits."""
     edges: KernelArray
     """edges[i, j] is how x_i moves as the slack of tight constraint j grows."""
     reduced_costs: KernelArray
-    """This is the cost of each edge; never negative."""
+    """``reduced_costs`` is the cost of each edge; never negative."""
     tight: KernelArray
-    """This is the constraint of each edge: a cut, or ~i for a bound of x_i."""
+    """``tight`` is the constraint of each edge: a cut, or ~i for a bound of x_i."""
     edge_of: KernelArray
-    """For x_i at a bound, this is the only edge that moves it."""
+    """For x_i at a bound, ``edge_of`` is the only edge that moves it."""
     free: KernelArray
-    """These are the other variables, in two words of bits."""
+    """``free`` holds the other variables, in two words of bits."""
     row: KernelArray
     scales: KernelArray
     ratios: KernelArray
@@ -36,7 +36,7 @@ class Work(NamedTuple):
     limits: KernelArray
     slacks: KernelArray
     watched: KernelArray
-    """These are the cuts that were violated when all were last looked at."""
+    """``watched`` holds the cuts that were violated when all were last looked at."""
     checks: KernelArray
     redundant: KernelArray
     order: KernelArray

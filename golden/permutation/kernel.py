@@ -46,7 +46,10 @@ def find_errors(syndrome: int, tables: Tables, found: KernelArray) -> int:
 
 @leaf_kernel
 def decode_permuted(syndromes: KernelArray, tables: Tables, found: KernelArray) -> int:
-    """Do the same, given the syndrome at every step. That is quicker where words share the work."""
+    """Do as ``find_errors`` does, given the syndrome at every step.
+
+    That is quicker where words share the work.
+    """
     t, _, _, _, _, _, _, _, bucket, entries, sieve, origin = tables
     for step in range(len(syndromes)):
         syndrome = syndromes[step]

@@ -71,7 +71,7 @@ class Cover:
 def first_step(pattern: KernelArray, free: KernelArray, allowed: KernelArray, budget: int) -> int:
     """Return the first step that traps a pattern, or UNTRAPPED."""
     for word in range(free.shape[1]):
-        # Steps with no banned error and at most 0, 1 ... 4 counted ones.
+        # These are the steps with no banned error, and with at most 0, 1 ... 4 counted ones.
         a0 = a1 = a2 = a3 = a4 = -1
         for source in pattern:
             f, ok = free[source, word], allowed[source, word]
@@ -105,8 +105,8 @@ def _walk(
     budget: int,
     worst: int,
 ) -> tuple[int, int]:
-    # alive[depth, 2 + c]: the early steps with at most c counted among the first errors. The two
-    # rows of zeros below stand for negative c.
+    # alive[depth, 2 + c] holds the early steps with at most c counted among the first errors. The
+    # two rows of zeros below stand for negative c.
     last = len(pattern) - 3
     alive = np.zeros((last + 2, budget + 3, WIDE_WORDS), np.int64)
     for word in range(WIDE_WORDS):

@@ -30,7 +30,7 @@ def prove_cover(
 ) -> Proof:
     """Walk every pattern of up to t errors, to see a row of ``positions`` lead it to ``trap``."""
     n, weights = code.n, range(1, code.t + 1)
-    # Source n is the parity bit that the decoder of a plain code makes up.
+    # Source n is the virtual parity bit, which the decoder of a plain code adds.
     cover = Cover(positions, trap, np.append(positions_of(code), code.cyclic_length))
     worst = 0
 

@@ -24,7 +24,8 @@ _MAX_DEFAULT_LANES = 28  # More would take the core of length 127 beyond 3,500 L
 
 @dataclass(frozen=True)
 class Trap:
-    """It catches a pattern with at most ``budget`` errors in ``counted`` and none in ``banned``."""
+    """A trap catches a pattern with at most ``budget`` errors in ``counted`` and none in
+    ``banned``."""
 
     counted: tuple[int, ...]
     banned: tuple[int, ...]
@@ -43,7 +44,7 @@ class Schedule:
 
     information: InformationSet
     mapping: tuple[int, int, int, int]
-    """These are (a, b, c, d) of the map y → (a·y + b) / (c·y + d)."""
+    """``mapping`` holds (a, b, c, d) of the map y → (a·y + b) / (c·y + d)."""
     run: int
 
     @cached_property
@@ -59,7 +60,7 @@ class Schedule:
 
     @cached_property
     def positions(self) -> Integers:
-        """``positions[step, p]`` is where the bit that began in place p lies at that step."""
+        """``positions[step, p]`` is where the bit that began in position p lies at that step."""
         n = self.information.n
         rows, start = [], np.arange(n + 1)
         for _ in range(n):
@@ -71,7 +72,7 @@ class Schedule:
 
     @cached_property
     def next_shift(self) -> Integers:
-        """The move from the last step of a run to the first of the next."""
+        """Return the move from the last step of a run to the first of the next."""
         return self.shifted[np.argsort(self.positions[self.run - 1])]
 
 
@@ -112,8 +113,10 @@ def positions_of(code: QRCode) -> Integers:
 
 @cache
 def complementary_sets(n: int) -> tuple[InformationSet, ...]:
-    """Information sets without a common position: of up to three errors, one set holds at most
-    one."""
+    """Return information sets without a common position.
+
+    Of up to three errors, one set holds at most one.
+    """
     half = (n + 1) // 2
     first = InformationSet(n, tuple(range(half - 1, n)))
     return (first,) if QRCode(n).t == 1 else (first, InformationSet(n, first.checks))

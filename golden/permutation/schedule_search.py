@@ -24,8 +24,8 @@ _DRAWS = 200
 # With a larger mean, the schedule runs out of steps or its proof takes too long.
 _MAX_MEAN_STEPS = 125
 
-# From length 103: the run for each number of lanes. With these, fewer than 0.05 shift classes are
-# expected to escape a random schedule. The fewest lanes are for the soft core.
+# From length 103, this is the run for each number of lanes. With these, fewer than 0.05 shift
+# classes are expected to escape a random schedule. The fewest lanes are for the soft core.
 LONG_RUNS = {103: {27: 32}, 113: {4: 32, 28: 8}, 127: {12: 64, 28: 32}}
 _LONG_LOOKUP_RUN = 8
 _SLOW_SAMPLE = 1_000_000
@@ -44,19 +44,21 @@ def _draws(n: int, run: int, rng: np.random.Generator) -> Iterator[Schedule]:
         schedule = Schedule(information, (a, b, c, d), run)
         if (
             schedule.positions[1:run] != schedule.positions[0]
-        ).all():  # no bit is back within a run
+        ).all():  # No bit is back within a run.
             yield schedule
 
 
 def search_schedule(n: int) -> ScheduleEntry:
-    """Return a schedule's entry in the shipped table, with its proved lengths.
+    """Return a schedule's entry in the shipped table, with its proved lengths. The search is
+    seeded.
 
     The same each time.
     """
     code = QRCode(n + 1)
     rng = np.random.default_rng(n)
     sample = random_patterns(rng, 100_000, n + 1, code.t)
-    # A power of two, near the square root of the steps: undoing a step costs i + j moves.
+    # Undoing a step costs i + j moves, so the run is a power of two near the square root of the
+    # steps.
     run = next(run for limit, run in ((17, 4), (41, 8), (71, 16), (128, 32)) if n < limit)
 
     def first_steps(schedule: Schedule, lanes: int) -> np.ndarray:
@@ -69,8 +71,8 @@ def search_schedule(n: int) -> ScheduleEntry:
         (next(draws) for _ in range(_DRAWS)),
         key=lambda draw: np.mean(first_steps(draw, default_lanes(n)) ** 4),
     )
-    information, most = schedule.information, code.k + 1
-    ladder = range(1, most + 1) if n < 79 else {4, 8, 12, 16, 32, default_lanes(n), most}
+    information, max_lanes = schedule.information, code.k + 1
+    ladder = range(1, max_lanes + 1) if n < 79 else {4, 8, 12, 16, 32, default_lanes(n), max_lanes}
     steps = {
         lanes: prove_cover(code, schedule.positions, lane_trap(information, lanes)).steps
         for lanes in sorted(ladder)
@@ -107,7 +109,8 @@ def slowest_pattern(schedule: Schedule, steps: int) -> list[int]:
 
 
 def search_long_schedule(n: int, states: Path, progress: Progress) -> ScheduleEntry:
-    """Do the same from length 103: the first draw whose whole schedules trap every shift class."""
+    """From length 103, return the entry of the first draw whose whole schedules trap every shift
+    class."""
     t, runs = QRCode(n).t, LONG_RUNS[n]
     rng = np.random.default_rng(n)
     for draw in _draws(n, max(runs.values()), rng):

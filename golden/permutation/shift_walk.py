@@ -24,7 +24,7 @@ _ROW = 2 * _EARLY_WORDS
 
 
 class Piece(NamedTuple):
-    """This describes patterns that begin with ``head`` and have ``more`` errors, ``gap`` or more
+    """A piece has the patterns that begin with ``head`` and have ``more`` errors, ``gap`` or more
     apart."""
 
     head: tuple[int, ...]
@@ -56,7 +56,8 @@ def pattern_count(n: int, t: int) -> int:
 
 
 class ShiftWalk:
-    """It walks pieces, for a cover whose sources are the positions 0 ... n of the extended code."""
+    """This class walks pieces, for a cover whose sources are the positions 0 ... n of the extended
+    code."""
 
     def __init__(self, cover: Cover) -> None:
         self._n, self._budget = len(cover.free) - 1, cover.budget

@@ -12,7 +12,7 @@ from ..kernels.compiler import KernelArray, inlined
 from ..kernels.intrinsics import I64, Intrinsic, Values, instruction, popcount, shift_right
 from ..support.arguments import Integers
 
-# It is a choice: a table with this key stays in the processor's cache.
+# This size is a choice: a table with this key stays in the processor's cache.
 KEY_BITS = 16
 _SIEVE_BITS, _CROWDED = 29, -1
 

@@ -20,7 +20,7 @@ from .sieve import KEY_BITS, make_sieve
 
 SLOTS = 4
 SHORT_SYNDROME_BYTES = 7  # Only lengths 113 and 127 pay for an eighth lookup.
-_ENTRY_LIMIT = 120_000  # keeps the table within a core's own cache
+_ENTRY_LIMIT = 120_000  # This limit keeps the table within the cache of one processor core.
 
 
 def lookup_trap(information: InformationSet) -> Trap:
@@ -43,13 +43,15 @@ class Tables(NamedTuple):
     steps: int
     run: int
     start: int
-    """This is the syndrome of the all-zero word: a preset's inversion, and a plain code's
+    """``start`` is the syndrome of the all-zero word: a preset's inversion, and a plain code's
     parity."""
     clean: int
-    """This is the syndrome of a codeword. It is not zero if the made-up parity bit is then in
-    error."""
+    """This is the syndrome of a codeword.
+
+    It is not zero if the virtual parity bit is then in error.
+    """
     columns: KernelArray
-    """This is what each bit of a word adds to the syndrome."""
+    """``columns`` is what each bit of a word adds to the syndrome."""
     moves: KernelArray
     """These tables by byte give a syndrome's image under the automorphism, and at the next
     shift."""
@@ -58,17 +60,20 @@ class Tables(NamedTuple):
     bucket: KernelArray
     """Entries bucket[key] to bucket[key + 1] have that key."""
     entries: KernelArray
-    """These are a pattern's errors in information positions: (their syndrome, those positions as a
-    bit set)."""
+    """``entries`` holds a pattern's errors in information positions: (their syndrome, those
+    positions as a bit set)."""
     sieve: KernelArray
-    """This is a quick first test by key; see ``make_sieve``. Empty where most keys have several
-    entries."""
+    """``sieve`` is a quick first test by key; see ``make_sieve``.
+
+    Empty where most keys have several entries.
+    """
     origin: KernelArray
     """origin[step, 0 or 1, i] is the word's index for check or information position i; see
     below."""
 
 
-VIRTUAL_PARITY, REMOVED = -1, -2  # origins of a plain code's parity bit, and of shortened bits
+# A plain code's parity bit, and the bits that shortening has removed, have these origins.
+VIRTUAL_PARITY, REMOVED = -1, -2
 
 
 @cache
@@ -78,7 +83,8 @@ def _pattern_table(schedule: Schedule) -> tuple[NDArray[np.uint32], Integers, In
     columns = information.column_array[list(trap.counted)]
     marks = np.zeros(len(columns), np.int64)
     marks[: len(information.positions)] = 1 << np.arange(len(information.positions))
-    # Each row: the whole syndrome, the part that information positions give, and those positions.
+    # Each row has the whole syndrome, the part that information positions give, and those
+    # positions.
     singles = np.column_stack([columns, columns * (marks != 0), marks])
     layers = sums_by_weight(singles, trap.budget)
     entries = np.concatenate(layers)

@@ -35,7 +35,8 @@ from .reliability import (
 from .soft_output import with_missing_competitors
 
 _MAX_FLIPS = 16
-_REMEMBERED = 8  # candidates kept for recognising the test patterns that would find them again
+# So many candidates are kept, to recognise the test patterns that would find them again.
+_REMEMBERED = 8
 
 
 def _inner_method(code: CodeLike) -> HardMethod:
@@ -242,16 +243,16 @@ def _chase_frame(
             known |= popcount(pattern ^ seen[i, 0]) + seen[i, 1] <= tables.t
         if known:
             continue
-        remaining, least, top = pattern, 0.0, 0
+        remaining, min_cost, top = pattern, 0.0, 0
         while remaining:
             top = lowest_bit(remaining)
-            least += ranked[top]
+            min_cost += ranked[top]
             remaining &= remaining - 1
         # A candidate that no earlier pattern gave keeps all these flips, and adds t bits that
         # are more reliable still. That may already cost too much.
         for i in range(top + 1, min(top + 1 + tables.t, n)):
-            least += ranked[i]
-        if early_stop and pattern and least >= best:
+            min_cost += ranked[i]
+        if early_stop and pattern and min_cost >= best:
             continue
         if pattern:
             if followed < 0:
@@ -311,7 +312,7 @@ def chase_bound(code: CodeLike, sent: ArrayLike, llrs: ArrayLike) -> NDArray[np.
         raise ValueError(f"sent must have the shape of llrs, {values.shape}, not {words.shape}")
     wrong = words.reshape(-1, code.n) ^ (values.reshape(-1, code.n) < 0)  # step 2
     gamma_1 = wrong.sum(axis=1, dtype=np.uint8)
-    failed = gamma_1 > method.t  # only these frames need their γ_2
+    failed = gamma_1 > method.t  # Only these frames need their γ_2.
     _, _, order = rank_all(values.reshape(-1, code.n)[failed])  # step 3
     least_reliable = order[:, : _default_flips(method)]
     gamma_2 = np.take_along_axis(wrong[failed], least_reliable, axis=1).sum(axis=1)

@@ -30,15 +30,16 @@ class Results(NamedTuple):
     errors: KernelArray
     costs: KernelArray
     weighed_costs: KernelArray
-    """These are as the search counted them: a bit that a pattern and its partner both flip counts
-    twice."""
+    """``weighed_costs`` holds as the search counted them: a bit that a pattern and its partner both
+    flip counts twice."""
     check_totals: KernelArray
     """Each is the sum of the magnitudes of the frame's check bits."""
     steps: KernelArray
     is_unproved: KernelArray
-    """This says whether the weighed cost is at least half of `erasure_rule.min_rival_cost`."""
+    """``is_unproved`` says whether the weighed cost is at least half of
+    `erasure_rule.min_rival_cost`."""
     leads: KernelArray
-    """It may be empty."""
+    """``leads`` may be empty."""
 
 
 class _Work(NamedTuple):
@@ -55,7 +56,7 @@ class _Work(NamedTuple):
     checks: KernelArray
     check_costs: KernelArray
     slots: KernelArray
-    """This is the bit of a reduced column that each check bit has, from the least reliable."""
+    """``slots`` is the bit of a reduced column that each check bit has, from the least reliable."""
     cheapest: KernelArray
     """cheapest[w] is the least that w check bits can cost."""
     basis: KernelArray
@@ -63,12 +64,12 @@ class _Work(NamedTuple):
     basis_costs: KernelArray
     basis_keys: KernelArray
     box: KernelArray
-    """By key, this is a step."""
+    """By key, ``box`` is a step."""
     taken: KernelArray
-    """By row of the box, this is a mask of its entries."""
+    """By row of the box, ``taken`` is a mask of its entries."""
     pending: KernelArray
-    """This is what the last few steps will write: the key, its row's mask, and the step or else
-    -1."""
+    """``pending`` is what the last few steps will write: the key, its row's mask, and the step or
+    else -1."""
     is_flipped: KernelArray
 
 
@@ -118,7 +119,7 @@ def _decode_frames(
             word[i] = levels[i] < 0
             syndrome ^= columns[i] & -np.int64(levels[i] < 0)
             work.magnitudes[i] = min(abs(np.int32(levels[i])), setting.top)
-        if not syndrome and not wants_leads:  # the first candidate costs nothing
+        if not syndrome and not wants_leads:  # The first candidate costs nothing.
             results.steps[frame] = min(len(table), 2)
             continue
         rank(work.magnitudes, work.ranking, work.order, work.ranked)
@@ -157,7 +158,7 @@ def _eliminate(columns: KernelArray, syndrome: int, work: _Work) -> int:
     for i in range(n):
         column, index, magnitude = reduced[i], work.order[i], work.ranked[i]
         bit = eliminate_column(reduced, i, n, used)
-        if bit < 0:  # later pivots leave this column as it is
+        if bit < 0:  # Later pivots leave this column as it is.
             work.basis[ranks], work.basis_costs[ranks] = index, magnitude
             work.basis_columns[ranks] = column
             ranks += 1
@@ -236,7 +237,7 @@ def _search(
             left &= left - 1
         for i in range(table.shape[1]):
             flip = table[step, i]
-            while keyed <= flip < setting.k:  # most frames never need the later ranks' keys
+            while keyed <= flip < setting.k:  # Most frames never need the later ranks' keys.
                 keys[keyed] = _key_of(columns[keyed], key_bits, work)
                 keyed += 1
             checks, cost, key = checks ^ columns[flip], cost + costs[flip], key ^ keys[flip]

@@ -38,20 +38,21 @@ class SoftTrace(NamedTuple):
     """This holds what each unit of the core makes of one frame."""
 
     order: list[int]
-    """These are the indices from the least to the most reliable."""
+    """``order`` holds the indices from the least to the most reliable."""
     checks: list[int]
     basis: list[int]
-    """These are the indices of the basis bits, by rank."""
+    """``basis`` holds the indices of the basis bits, by rank."""
     reduced: Bits
     """Column i holds the check bits, in the order of ``checks``, that change with bit i."""
     flips: tuple[int, ...]
-    """These are the ranks of the search's best candidate: its pattern's, then its partner's."""
+    """``flips`` holds the ranks of the search's best candidate: its pattern's, then its
+    partner's."""
     steps: int
     cost: int
     codeword: Bits
-    """After the hard decoder has had its turn, and whatever the margin."""
+    """``codeword`` is the answer after the hard decoder has been consulted, whatever the margin."""
     lead: int = NO_RIVAL
-    """This says how much more the second best codeword that was met costs."""
+    """``lead`` says how much more the second best codeword that was met costs."""
 
 
 class FrameWork(NamedTuple):
@@ -59,7 +60,7 @@ class FrameWork(NamedTuple):
 
     steps: NDArray[np.int64]
     waits: NDArray[np.bool_]
-    """This says whether the hard decoder is waited for."""
+    """``waits`` says whether the hard decoder is waited for."""
     erased: Bits
 
 
@@ -173,8 +174,10 @@ class SoftCoreDecoder(FixedPointDecoder):
         return results
 
     def _consult_hard_decoder(self, levels: Levels, results: Results) -> None:
-        """Where it is waited for, its codeword wins by being cheaper. It also overrules a search
-        that has changed more than t bits at a cost over the limit."""
+        """Where the hard decoder is waited for, its codeword wins by being cheaper.
+
+        It also overrules a search that has changed more than t bits at a cost over the limit.
+        """
         if self.hard is None:
             return
         is_far = results.errors > self.hard.radius
@@ -263,7 +266,7 @@ class SoftCoreDecoder(FixedPointDecoder):
 
 
 class _Box:
-    """It keeps the first pattern of each key, which is the likeliest.
+    """The box keeps the first pattern of each key, which is the likeliest.
 
     The hardware marks an entry as taken by rewriting a whole row of marks, some steps after it has
     read that row. A mark that was made in between is lost, and so it is here.

@@ -23,9 +23,10 @@ from numpy.typing import NDArray
 from ..support.arguments import Bits
 
 WEAK_RATIO = 2
-"""It is a choice: the least power of two that tells 1 from 3, as in hard 4FSK symbols."""
+"""This ratio is a choice: the least power of two that tells 1 from 3, as in hard 4FSK symbols."""
 GAP_RATIO = 4
-"""It is a choice: beside a click at full scale, the weakest bit of a clean frame still passes."""
+"""This ratio is a choice: beside a click at full scale, the weakest bit of a clean frame still
+passes."""
 
 
 def erased_bits(magnitudes: NDArray[np.int16], distance: int) -> Bits:

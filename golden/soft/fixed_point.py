@@ -19,10 +19,10 @@ Levels = NDArray[np.int8]
 LLRs = NDArray[np.float64] | Levels
 
 MAX_MARGIN = 1023
-# It is a choice: the share of so many values that saturate is known to about 5%.
+# This number is a choice: the share of so many values that saturate is known to about 5%.
 _ENOUGH_INTEGERS = 100
 NO_RIVAL = 1 << 14
-"""This is the lead of a codeword that has no rival. It is above every cost."""
+"""``NO_RIVAL`` is the lead of a codeword that has no rival. It is above every cost."""
 
 
 class FixedPointDecoder(Decoder):

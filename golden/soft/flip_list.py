@@ -20,7 +20,7 @@ MAX_EFFORT = 16_384
 BOX_DELAY = 3
 """What a step puts into the box is seen so many steps later, since the hardware is a pipeline."""
 
-_MAX_FLIPS_WITH_A_BOX = 3  # of basis bits; each costs the hardware two memories
+_MAX_FLIPS_WITH_A_BOX = 3  # Each further flip of a basis bit costs the hardware two memories.
 
 
 class ListSizes(NamedTuple):
@@ -29,8 +29,10 @@ class ListSizes(NamedTuple):
     partner_shift: int = 5
     """The early stop counts much on a partner only where the distance is large enough for that."""
     sigma: float = 0.5
-    """This is the deviation of the noise for which the list is ordered. Less favours a few strong
-    errors, which are what a code of small distance meets at a low FER."""
+    """``sigma`` is the deviation of the noise for which the list is ordered.
+
+    Less favours a few strong errors, which are what a code of small distance meets at a low FER.
+    """
     slack_shift: int = 4
 
 
@@ -65,7 +67,7 @@ class Step(NamedTuple):
 
     ranks: tuple[int, ...]
     key_flips: int
-    """It is a mask."""
+    """``key_flips`` is a mask."""
 
 
 @dataclass(frozen=True)

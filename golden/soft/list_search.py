@@ -31,17 +31,16 @@ _SMALL_SETS = 2  # This is a choice. Passes over such sets lower the limits befo
 
 
 class _Findings(NamedTuple):
-    least: KernelArray
-    """least[1, rank] is the least cost so far with that bit changed, and least[0, rank] without.
-    For a list they are all 0."""
+    best_costs: KernelArray
+    """best_costs[1, rank] is the least cost so far with that bit changed, and best_costs[0, rank]
+    without. For a list they are all 0."""
     limits: KernelArray
     """limits[j] holds for the bits that are open when basis bit j is to be decided."""
     heap_costs: KernelArray
-    """This is the list, as a heap with its costliest codeword first. It is empty for soft
-    output."""
+    """The list is a heap with its costliest codeword first. It is empty for soft output."""
     heap_sets: KernelArray
-    """These are the flips of each of those: of the first 64 basis bits, of the others, and of the
-    checks."""
+    """``heap_sets`` holds the flips of each of those: of the first 64 basis bits, of the others,
+    and of the checks."""
     settled: KernelArray
     """settled[j] is a mask of the check bits whose ranks lie between basis bits j - 1 and j."""
     branches: KernelArray
@@ -49,7 +48,7 @@ class _Findings(NamedTuple):
 
 
 @kernel
-def least_costs(llrs: KernelArray, search: Search, costs: KernelArray, stop: KernelArray) -> None:
+def min_costs(llrs: KernelArray, search: Search, costs: KernelArray, stop: KernelArray) -> None:
     """Set costs[frame, value, position]. Where no codeword is met, it is infinite."""
     n = llrs.shape[1]
     work, findings = new_work(n, search.k), _new_findings(n, search.k, 0)
@@ -57,12 +56,12 @@ def least_costs(llrs: KernelArray, search: Search, costs: KernelArray, stop: Ker
     for frame in range(len(llrs)):
         if stop[0]:
             return
-        findings.least[:] = np.inf
+        findings.best_costs[:] = np.inf
         scale = _search_frame(llrs[frame], word, search, work, findings, stop)
         for rank in range(n):
             position = work.order[rank]
             for is_changed in range(2):
-                cost = findings.least[is_changed, rank]
+                cost = findings.best_costs[is_changed, rank]
                 cost = cost / scale if 0 <= cost < _CERTAIN else np.inf
                 costs[frame, word[position] ^ is_changed, position] = cost
 
@@ -91,7 +90,7 @@ def cheapest_codewords(
 @kernel
 def _new_findings(n: int, k: int, size: int) -> _Findings:
     return _Findings(
-        least=np.zeros((2, n)),
+        best_costs=np.zeros((2, n)),
         limits=np.empty(k + 1),
         heap_costs=np.empty(size),
         heap_sets=np.zeros((size, 3), np.int64),
@@ -131,8 +130,8 @@ def _search_frame(
         # Single flips change every bit that any codeword changes.
         for rank in range(len(word)):
             for is_changed in range(2):
-                if findings.least[is_changed, rank] == np.inf:
-                    findings.least[is_changed, rank] = _CONSTANT
+                if findings.best_costs[is_changed, rank] == np.inf:
+                    findings.best_costs[is_changed, rank] = _CONSTANT
         _set_limits(work, findings)
         done, size = size, size + 1
         if size > search.max_flips or findings.limits[0] == np.inf:
@@ -188,7 +187,7 @@ def _visit_sets(
 ) -> int:
     """Offer the wanted codewords among the sets of these sizes. Return the nodes visited."""
     k, table = len(work.flipped), work.table
-    least, limits = findings.least, findings.limits
+    best_costs, limits = findings.best_costs, findings.limits
     branches, branch_costs = findings.branches, findings.branch_costs
     syndrome = work.reduced[len(work.ranked)]
     j, key, low, high = 0, key_of(syndrome, bits, work), 0, 0
@@ -215,12 +214,12 @@ def _visit_sets(
                 bit = lowest_bit(newly_settled)
                 is_changed = shift_right(syndrome, bit) & 1
                 settled_cost += is_changed * work.check_costs[bit]
-                settled_limit = max(settled_limit, least[is_changed, work.checks[bit]])
+                settled_limit = max(settled_limit, best_costs[is_changed, work.checks[bit]])
                 newly_settled &= newly_settled - 1
             # The branch that flips bit j waits, and the one that keeps it goes on.
             rank = np.uint32(work.basis[j])
             flip_cost, flip_key = cost + work.basis_costs[j], key ^ work.basis_keys[j]
-            flip_limit = max(settled_limit, least[1, rank])
+            flip_limit = max(settled_limit, best_costs[1, rank])
             bound = unit * table[np.uint32((j + 1 << bits) + flip_key)] if bits else 0.0
             if flip_cost + bound < max(flip_limit, limits[j + 1]):
                 branch = branches[waiting]
@@ -231,7 +230,7 @@ def _visit_sets(
                 branch_costs[waiting, 1] = settled_cost
                 branch_costs[waiting, 2] = flip_limit
                 waiting += 1
-            settled_limit = max(settled_limit, least[0, rank])
+            settled_limit = max(settled_limit, best_costs[0, rank])
             j += 1
         if not waiting or nodes > budget or stop[0]:
             return nodes
@@ -272,7 +271,7 @@ def _offer(cost: float, low: int, high: int, checks: int, work: Work, findings: 
         _mark_changes(low, high, checks, work)
         for rank in range(len(work.differs)):
             is_changed = work.differs[rank]
-            findings.least[is_changed, rank] = min(findings.least[is_changed, rank], cost)
+            findings.best_costs[is_changed, rank] = min(findings.best_costs[is_changed, rank], cost)
     _set_limits(work, findings)
 
 
@@ -283,6 +282,6 @@ def _set_limits(work: Work, findings: _Findings) -> None:
     limit, rank = findings.heap_costs[0] if is_list else 0.0, 0
     for j in range(k, -1, -1):
         while not is_list and rank < (work.basis[j - 1] if j else len(work.ranked)):
-            limit = max(limit, findings.least[0, rank], findings.least[1, rank])
+            limit = max(limit, findings.best_costs[0, rank], findings.best_costs[1, rank])
             rank += 1
         findings.limits[j] = limit

@@ -21,7 +21,7 @@ from ..hard.decoder import HardDecoder
 from ..hard.method import cyclic_method
 from ..kernels.threads import run_interruptibly
 from ..support.arguments import Bits, Flags, Floats, whole_number
-from .list_search import cheapest_codewords, least_costs
+from .list_search import cheapest_codewords, min_costs
 from .ml_search import UNLIMITED, Search, search_batch
 from .nearest import beyond_the_radius, spreads
 from .soft_output import differences, with_missing_competitors
@@ -91,7 +91,7 @@ class _BasisDecoder(Decoder):
     def _soft_output(self, llrs: Floats) -> Floats:
         costs = np.empty((len(llrs), 2, self.code.n))
         arguments = llrs, self._search, costs
-        run_interruptibly(least_costs, *arguments, max_steps=self._max_steps(len(llrs)))
+        run_interruptibly(min_costs, *arguments, max_steps=self._max_steps(len(llrs)))
         # From order 1, a bit that has no competitor in the search has none at all.
         if self._search.max_flips:
             return differences(costs)

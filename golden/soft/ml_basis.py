@@ -10,7 +10,8 @@ from ..kernels.vectors import RELAX_BYTES
 from .reliability import eliminate_column, padded, rank, ranking_scratch
 
 MAX_KEY_BITS = 14
-"""This is a choice: a table of bounds with more would not stay in the processor's cache."""
+"""This limit is a choice: a table of bounds with more would not stay in the processor's
+cache."""
 CHILDREN = 64
 SPARE_ENTRIES = (CHILDREN + 1) * RELAX_BYTES
 """So many entries at the end of a table are scratch."""
@@ -27,26 +28,30 @@ class Work(NamedTuple):
     keys: KernelArray
     order: KernelArray
     reduced: KernelArray
-    """By rank, these are the columns of the reduced check matrix. The syndrome follows them."""
+    """By rank, ``reduced`` holds the columns of the reduced check matrix.
+
+    The syndrome follows them.
+    """
     differs: KernelArray
-    """By rank, this says where the best codeword differs from the hard decision."""
+    """By rank, ``differs`` says where the best codeword differs from the hard decision."""
     basis: KernelArray
     basis_columns: KernelArray
     basis_costs: KernelArray
     checks: KernelArray
-    """For each bit of a reduced syndrome, this is the rank of its check bit."""
+    """For each bit of a reduced syndrome, ``checks`` is the rank of its check bit."""
     check_costs: KernelArray
     cheapest: KernelArray
     """cheapest[w] is the least that w check bits can cost."""
     top_bits: KernelArray
-    """These are the reduced syndrome's bit numbers, from the most reliable check bit down."""
+    """``top_bits`` holds the reduced syndrome's bit numbers, from the most reliable check bit
+    down."""
     basis_keys: KernelArray
     basis_units: KernelArray
-    """These are the basis bits' costs, as the table counts them."""
+    """``basis_units`` holds the basis bits' costs, as the table counts them."""
     path: KernelArray
     path_costs: KernelArray
     flipped: KernelArray
-    """These are the basis bits of the best set that a pass has found."""
+    """``flipped`` holds the basis bits of the best set that a pass has found."""
     table: KernelArray
     children: KernelArray
     waiting: KernelArray

@@ -92,7 +92,8 @@ def _wins_tie(size: int, best_size: int, work: Work) -> bool:
 def search_by_cost(
     limit: float, bits: int, unit: float, budget: int, work: Work, stop: KernelArray
 ) -> tuple[float, int, int, int, bool]:
-    """Make one pass over the sets of any size that may cost less than ``limit``.
+    """Make one pass over the sets of any size that may cost less than ``limit``. The results are
+    those of the pass by size.
 
     The results are as above.
     """

@@ -119,7 +119,10 @@ def _search_frame(
 def _search_small_sets_first(
     best: _Best, search: Search, work: Work, stop: KernelArray
 ) -> tuple[_Best, int]:
-    """This is strategy 1. It returns the best codeword and the nodes that are left."""
+    """Search the small sets first, which is strategy 1.
+
+    Return the best codeword and the nodes that are left.
+    """
     bits, unit = 0, 1.0
     size = min(search.max_flips, 1)
     nodes_left = search.max_nodes
@@ -145,7 +148,10 @@ def _search_small_sets_first(
 
 @inlined
 def _next_table(bits: int, nodes_per_entry: float, nodes_left: int, work: Work) -> tuple[int, int]:
-    """This is strategy 2. It returns the next table's key bits, and the nodes to spend first."""
+    """Plan the next table of bounds, which is strategy 2.
+
+    Return its key bits, and the nodes to spend first.
+    """
     k = len(work.flipped)
     larger = min(max(bits + _MORE_KEY_BITS, _FIRST_KEY_BITS), len(work.checks), MAX_KEY_BITS)
     if larger == bits:
@@ -163,7 +169,7 @@ def _search_under_a_ceiling(
     work: Work,
     stop: KernelArray,
 ) -> tuple[_Best, int]:
-    """This is strategy 3."""
+    """Search under a rising ceiling on the cost, which is strategy 3."""
     ceiling = best.cost * _FIRST_CEILING
     list_children(bits, work)
     while not best.is_certified and nodes_left > 0 and not stop[0]:

@@ -22,18 +22,18 @@ _MAX_FLIPS, _BATCH = 5, 1024
 
 @kernel
 def spreads(llrs: KernelArray) -> KernelArray:
-    """For each frame, return its largest magnitude over its least; infinity if that is 2 or
+    """For each frame, return its largest magnitude over its least, or infinity if that is 2 or
     more."""
     ratios = np.full(len(llrs), np.inf)
     for frame in range(len(llrs)):
-        least, most = np.inf, 0.0
+        smallest, largest = np.inf, 0.0
         for llr in llrs[frame]:
-            least = min(least, abs(llr))
-            most = max(most, abs(llr))
-            if most >= 2 * least:
+            smallest = min(smallest, abs(llr))
+            largest = max(largest, abs(llr))
+            if largest >= 2 * smallest:
                 break
         else:
-            ratios[frame] = most / least
+            ratios[frame] = largest / smallest
     return ratios
 
 
@@ -48,7 +48,7 @@ def beyond_the_radius(hard: HardDecoder, word: Bits) -> tuple[Bits | None, int]:
     parity = int(code.invert(word).sum()) % 2
     for flips in range(1, _MAX_FLIPS + 1):
         if is_even and (t + flips) % 2 != parity:
-            continue  # every codeword has even weight
+            continue  # Every codeword has even weight.
         # Of so few blocks of positions, one must hold that many of the t + flips errors.
         count = (t + flips - 1) // (flips - 1) if flips > 1 else 1
         blocks = (range(first, code.n, count) for first in range(count))

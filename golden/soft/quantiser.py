@@ -1,4 +1,4 @@
-"""This module leads from LLRs of any scale to the signed integers that the soft core takes."""
+"""This module turns LLRs of any scale into the signed integers that the soft core takes."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,8 +8,8 @@ from ..kernels.intrinsics import bits_to_float, float_to_bits
 from ..support.arguments import whole_number
 
 DEFAULT_LLR_BITS = 5
-# Full scale over the mean magnitude. Few bits are better spent on the weak values.
-# These are choices. `benchmarks/soft_core.py` measures the loss against ML that the default has.
+# These ratios are full scale over the mean magnitude. Few bits are better spent on the weak values.
+# They are choices, and `benchmarks/soft_core.py` measures the loss against ML that the default has.
 _HEADROOM = {3: 1.3, 4: 1.5, 5: 1.8}
 _OUTLIER = 4
 _MAGNITUDE, _INFINITY, _MANTISSA = (1 << 63) - 1, 0x7FF << 52, (1 << 52) - 1
@@ -24,7 +24,7 @@ def full_scale(llr_bits: int) -> int:
 
 
 def mean_level(llr_bits: int) -> float:
-    """The mean magnitude to which LLRs are best scaled."""
+    """Return the mean magnitude to which LLRs are best scaled."""
     return full_scale(llr_bits) / _HEADROOM.get(llr_bits, 2.0)
 
 
@@ -41,7 +41,7 @@ def quantise(llrs: NDArray[np.float64], llr_bits: int) -> NDArray[np.int8]:
 
 @leaf_kernel
 def _largest_below(llrs: KernelArray, limit: int) -> int:
-    largest = 0  # magnitudes order as their bit patterns do, and integers vectorise
+    largest = 0  # Magnitudes order as their bit patterns do, and integers vectorise.
     for i in range(len(llrs)):
         magnitude = float_to_bits(llrs[i]) & _MAGNITUDE
         largest = max(largest, magnitude if magnitude < limit else 0)
@@ -50,7 +50,7 @@ def _largest_below(llrs: KernelArray, limit: int) -> int:
 
 @leaf_kernel
 def _quantise(frames: KernelArray, level: float, top: float, levels: KernelArray) -> None:
-    unit = 2.0**40  # whole units let the sum vectorise
+    unit = 2.0**40  # Whole units let the sum vectorise.
     for frame in range(len(frames)):
         llrs, limit = frames[frame], _INFINITY
         while True:
@@ -62,7 +62,7 @@ def _quantise(frames: KernelArray, level: float, top: float, levels: KernelArray
                 # Added to 2^52, a whole number stands in the low bits. AVX2 has no such conversion.
                 total += float_to_bits(units + 2.0**52) & _MANTISSA if counted else 0
                 count += counted
-            mean = max(total, 1) / unit / max(count, 1)  # as a share of the largest
+            mean = max(total, 1) / unit / max(count, 1)  # This is a share of the largest magnitude.
             if _OUTLIER * mean >= 1 or not total:
                 break
             limit = min(float_to_bits(_OUTLIER * mean * largest), float_to_bits(largest))

@@ -16,13 +16,13 @@ from ..kernels.vectors import COUNTED_KEYS, WIDE_WORDS, count_below, xor_where
 _DROPPED_BITS = 18
 _MAGNITUDE = (1 << 63) - 1
 _INFINITY = 0x7FF << 52
-_MAX_BITS = 128  # in a word
+_MAX_BITS = 128  # A word has at most so many bits.
 
 
 @leaf_kernel
 def split_llrs(llrs: KernelArray, decisions: KernelArray, reliabilities: KernelArray) -> None:
     """Write one frame's hard decisions, and its magnitudes relative to the largest finite one."""
-    largest = 1  # magnitudes order as their bit patterns do, and integers vectorise
+    largest = 1  # Magnitudes order as their bit patterns do, and integers vectorise.
     for i in range(len(llrs)):
         decisions[i] = llrs[i] < 0
         magnitude = float_to_bits(llrs[i]) & _MAGNITUDE
@@ -95,7 +95,8 @@ def is_clearly_best(reliabilities: KernelArray, changed: KernelArray, d: int) ->
 
     For any level, the m least values add up to at least m times the level, less all shortfalls.
     """
-    level, unit = 0.22, 2.0**-40  # a typical m-th least; whole units let the sum vectorise
+    # The level is a typical m-th least magnitude. Whole units let the sum vectorise.
+    level, unit = 0.22, 2.0**-40
     shortfall = len(reliabilities)
     for i in range(len(reliabilities)):
         shortfall += int(max(level - reliabilities[i], 0.0) / unit)

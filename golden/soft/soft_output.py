@@ -1,5 +1,5 @@
-"""This module leads from the least costs of the codewords with each value of each bit, to
-a-posteriori LLRs."""
+"""This module computes a-posteriori LLRs from the least costs of the codewords with each value of
+each bit."""
 
 import numpy as np
 

@@ -98,7 +98,7 @@ def as_llrs(values: ArrayLike, width: int, *, keep_integers: bool = False) -> np
             f"llrs must be log-likelihood ratios, not bits (dtype {array.dtype}, all 0 or 1); "
             "1.0 - 2.0 * bits gives LLRs, and the method decode of the decoder 'hard' takes bits"
         )
-    least = array.min() if array.size else -1  # NaN if any value is
+    least = array.min() if array.size else -1  # The minimum is NaN if any value is.
     if array.size and (kind == "u" or (least >= 0 and likely_offset(array))):
         warnings.warn(
             "llrs are all of one sign, which means bit 0. If they are offset soft bits, in which a "

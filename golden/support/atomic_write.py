@@ -1,4 +1,4 @@
-"""A file is written whole or not at all."""
+"""This module writes a file whole or not at all."""
 
 import os
 import secrets
@@ -11,9 +11,9 @@ from typing import BinaryIO
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """Write beside ``path``, and take its place only if the block ends without an error."""
+    """Write beside ``path``, and replace it only if the block ends without an error."""
     if path.exists() and not path.is_file():
-        with path.open("wb") as device:  # a pipe or /dev/null must not be replaced
+        with path.open("wb") as device:  # A pipe or /dev/null must not be replaced.
             yield device
         return
     target = path.resolve()

@@ -25,7 +25,8 @@ def _convert(given: str, made: str, width: int, kind: str, most: int) -> None:
         # A workspace often holds both matrices of a code, and much else.
         for wanted in kind.split()[1:]:
             listed = [entry for entry in listed if entry[0].upper() == wanted] or listed
-    arrays = [entry for entry in listed if prod(entry[1]) != 1] or listed  # not a saved SNR
+    # A single number, such as a saved SNR, is no candidate.
+    arrays = [entry for entry in listed if prod(entry[1]) != 1] or listed
     if len(arrays) != 1:
         names = ", ".join(repr(name) for name, *_ in arrays) or "none"
         _refuse(f"a MATLAB file must hold one numeric array, not {names}")

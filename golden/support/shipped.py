@@ -17,7 +17,8 @@ class ScheduleEntry(TypedDict):
     slowest: list[int]
     lookup_steps: int
     walks: NotRequired[dict[str, int]]
-    """For the digest of each walk that proves a long schedule, this is its number of patterns."""
+    """For the digest of each walk that proves a long schedule, ``walks`` is its number of
+    patterns."""
 
 
 class IndexSetsEntry(TypedDict):
@@ -31,13 +32,13 @@ class StepEntry(TypedDict):
     method: Literal["division", "gcd", "sweep"]
     matrices: list[IndexSetsEntry]
     exhaustive: bool
-    most_candidates: int | None
+    max_candidates: int | None
 
 
 class OrbitCounts(TypedDict):
     orbits: int
     patterns: int
-    most_candidates: int
+    max_candidates: int
     failures: tuple[tuple[int, ...], ...]
 
 
@@ -71,7 +72,7 @@ def _read(name: str) -> dict[str, object]:
 
 
 def store(name: str, key: str, entry: object) -> None:
-    """Replace one entry of a table keyed by code length. One entry a line keeps diffs small."""
+    """Replace one entry of a table keyed by code length. One entry per line keeps diffs small."""
     _read.cache_clear()
     table = _read(name) | {key: entry}
     lines = [f' "{key}": {json.dumps(table[key])}' for key in sorted(table, key=int)]

@@ -32,7 +32,7 @@ class Source:
         self._unread = b""
         self._ended = False
         self.head = b""
-        """These are the first bytes, as far as they have arrived."""
+        """``head`` holds the first bytes, as far as they have arrived."""
         self._head_is_full = False
         self._is_file = hasattr(stream, "seekable") and stream.seekable()
 

@@ -94,7 +94,7 @@ def tangential_sphere_bound(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
     code = as_code(code)
     n, special = code.n, scipy.special
     weights, counts = _spectrum(code)
-    # Each neighbour's decision boundary, as the tangent of its angle to the cone's axis.
+    # Each neighbour's decision boundary is given by the tangent of its angle to the cone's axis.
     slopes = np.sqrt(weights[weights < n] / (n - weights[weights < n]))
     counts = counts[weights < n]
 
@@ -115,7 +115,7 @@ def tangential_sphere_bound(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
         return z, half * w * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
 
     def bound(sigma: float) -> float:
-        apex = np.sqrt(n) / sigma  # all lengths are in units of σ
+        apex = np.sqrt(n) / sigma  # All lengths are in units of σ.
         along, along_weights = nodes(-9, min(apex, 39), 240)
         height = (apex - along)[:, None]
         radius, boundary = cone * height, slopes * height
@@ -164,7 +164,8 @@ def normal_approximation(code: Sized, ebn0_db: ArrayLike) -> Floats:
     density = np.exp(-(z**2) / 2) / np.sum(np.exp(-(z**2) / 2))
 
     def approximation(sigma: float) -> float:
-        loss = np.logaddexp(0, -2 * (1 + sigma * z) / sigma**2) / np.log(2)  # 1 - information
+        # This is 1 less the information density.
+        loss = np.logaddexp(0, -2 * (1 + sigma * z) / sigma**2) / np.log(2)
         mean = density @ loss
         dispersion = max(density @ (loss - mean) ** 2, 1e-300)
         margin = code.n * (1 - mean) - code.k + np.log2(code.n) / 2
@@ -192,9 +193,9 @@ def checked_fer(fer: float) -> float:
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
     gain_db: float
-    """This says how much less Eb/N0 the first code needs than the second."""
+    """``gain_db`` says how much less Eb/N0 the first code needs than the second."""
     crossings_db: tuple[float, ...]
-    """This says where the two curves cross between 0 and 16 dB."""
+    """``crossings_db`` says where the two curves cross between 0 and 16 dB."""
 
 
 def compare_codes(

@@ -69,7 +69,7 @@ class Channel(ABC):
         frame."""
 
     def llrs(self, words: Bits, normals: Floats) -> Floats:
-        """It may use up ``normals``."""
+        """Return the LLRs of these words. The array ``normals`` may be overwritten."""
         return self.values(normals) * np.where(words, -self.llr_scale, self.llr_scale)
 
 
@@ -95,7 +95,8 @@ class Gaussian(Channel):
         return scipy.special.ndtr(-np.sqrt(distances) / self.sigma)
 
     def llrs(self, words: Bits, normals: Floats) -> Floats:
-        _add_symbols(words, self.sigma, normals)  # the noise keeps its sign: stored runs rely on it
+        # The noise keeps its sign: stored runs rely on it.
+        _add_symbols(words, self.sigma, normals)
         return normals
 
 
@@ -111,7 +112,8 @@ class Rayleigh(Channel):
         super().__init__(code, level)
         variance = float(noise_sigma(code, level)) ** 2
         root = np.sqrt(1 + 2 * variance)
-        self._above, self._below = (root + 1) / 2, variance / (root + 1)  # each side's mean
+        # These are the means of the two sides.
+        self._above, self._below = (root + 1) / 2, variance / (root + 1)
         self.llr_scale, self.raw_ber = 2 / variance, self._below / root
 
     def values(self, normals: Floats) -> Floats:
@@ -165,7 +167,7 @@ class BitFlips(_Discrete):
         self.llr_scale = max(np.log((1 - level) / level), 1e-9)
 
     def pairwise_error(self, distances: Floats) -> Floats:
-        half = (distances + 1) // 2  # a tie is lost half the time
+        half = (distances + 1) // 2  # A tie is lost half the time.
         return scipy.special.betainc(half, half, self.level)
 
 

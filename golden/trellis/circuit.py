@@ -26,34 +26,38 @@ class Kind(IntEnum):
     sources."""
 
     LLR = 0
-    """This is the LLR of one position."""
+    """``LLR`` is the LLR of one position."""
     SUM = 1
-    """This is left + right, or where ``odd`` left - right. The word has a 0 in its first
-    position."""
+    """``SUM`` is left + right, or where ``odd`` left - right.
+
+    The word has a 0 in its first position.
+    """
     MAGNITUDE = 2
-    """This is the better of the block's word and its complement, its parity (1 for the complement),
-    and the gap, which is the extra cost of the other."""
+    """``MAGNITUDE`` is the better of the block's word and its complement, its parity (1 for the
+    complement), and the gap, which is the extra cost of the other."""
     WAGNER = 3
     """The correlations add, the parities add, and the smaller gap stays; of equals, the left."""
     PARITY = 4
-    """This is the best word of the parity ``odd``."""
+    """``PARITY`` is the best word of the parity ``odd``."""
     ADD = 5
-    """This is left + right."""
+    """``ADD`` is left + right."""
     SELECT = 6
-    """This is the larger of two neighbours; of equals, the left."""
+    """``SELECT`` is the larger of two neighbours; of equals, the left."""
 
 
 @dataclass(frozen=True)
 class Table:
     kind: Kind
     positions: int
-    """It is a mask."""
+    """``positions`` is a mask."""
     subcode: Basis
     words: tuple[int, ...]
-    """This is a member of each entry's coset."""
+    """``words`` is a member of each entry's coset."""
     sources: tuple[int, ...] = ()
-    """These are the numbers of earlier tables. With only one, both ``left`` and ``right`` are in
-    that."""
+    """``sources`` holds the numbers of earlier tables.
+
+    With only one, both ``left`` and ``right`` are in that.
+    """
     left: tuple[int, ...] = ()
     right: tuple[int, ...] = ()
     odd: tuple[int, ...] = ()
@@ -93,7 +97,7 @@ class TooLarge(Exception):
 
 
 class Builder:
-    """It builds the tables for the subcode with the generators ``decoded``, of the code
+    """This class builds the tables for the subcode with the generators ``decoded``, of the code
     ``rows``."""
 
     def __init__(self, rows: Basis, decoded: Basis, max_entries: int) -> None:

@@ -17,7 +17,7 @@ from .sections import ADD_COST, WAGNER_COST, Section, find_sections
 from .subspaces import Basis, extension, reduced, span
 
 MAX_TRELLIS_LENGTH, MAX_ENTRIES = 32, 40_000
-# It is a choice, which keeps the search under a second. Ties depend on it, so it must stay.
+# This limit is a choice, which keeps the search under a second. Ties depend on it, so it must stay.
 _ORDERS_TRIED = 40
 
 

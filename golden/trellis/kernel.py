@@ -26,7 +26,7 @@ class CircuitArrays(NamedTuple):
     leader: int
     kinds: KernelArray
     starts: KernelArray
-    """This is the first entry of each table, and then the number of entries."""
+    """``starts`` is the first entry of each table, and then the number of entries."""
     sources: KernelArray
     positions: KernelArray
     first_positions: KernelArray
@@ -34,12 +34,13 @@ class CircuitArrays(NamedTuple):
     right: KernelArray
     odd: KernelArray
     words: KernelArray
-    """These are by entry, as ``left``, ``right`` and ``odd`` are."""
+    """``words`` holds by entry, as ``left``, ``right`` and ``odd`` are."""
     blocks: KernelArray
-    """For each table of parities, these are the tables of its blocks from the left, and then
+    """For each table of parities, ``blocks`` holds the tables of its blocks from the left, and then
     zeros."""
     block_entries: KernelArray
-    """For each of those blocks, this is the entry in it that each entry of the table has."""
+    """For each of those blocks, ``block_entries`` is the entry in it that each entry of the table
+    has."""
 
 
 def as_arrays(circuit: Circuit) -> CircuitArrays:
@@ -77,7 +78,7 @@ class _Work(NamedTuple):
     correlations: KernelArray
     gaps: KernelArray
     chosen: KernelArray
-    """For each table, this is the entry that the best codeword passes."""
+    """For each table, ``chosen`` is the entry that the best codeword passes."""
     weakest: KernelArray
     words: KernelArray
     decisions: KernelArray
@@ -89,7 +90,7 @@ class Results(NamedTuple):
     errors: KernelArray
     costs: KernelArray
     leads: KernelArray
-    """It is empty if the leads are not wanted."""
+    """``leads`` is empty if the leads are not wanted."""
 
 
 @kernel
@@ -220,7 +221,8 @@ def _trace_back(circuit: CircuitArrays, work: _Work, wants_leads: bool) -> None:
 @leaf_kernel
 def _apply_wagners_rule(table: int, circuit: CircuitArrays, work: _Work, wants_leads: bool) -> None:
     blocks, chosen, words = circuit.blocks[table], work.chosen[table], work.words
-    # The two smallest gaps, each with its block's column below it, so that the left wins a tie.
+    # These are the two smallest gaps. Each has its block's column below it, so that the left wins a
+    # tie.
     weakest = work.weakest[0]
     next_weakest = work.weakest[1]
     column = np.uint32(0)

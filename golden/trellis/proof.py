@@ -114,7 +114,7 @@ def widths_claim(
         ]
         blocks = [part.positions.bit_count() * top for part in parts if part.kind == Kind.MAGNITUDE]
         if table.kind in (Kind.LLR, Kind.SUM):
-            largest = 2 * table.positions.bit_count() * top  # with the sign
+            largest = 2 * table.positions.bit_count() * top  # The factor 2 is for the sign.
         else:
             largest = sum(block // 2 for block in blocks)
             for part in parts:

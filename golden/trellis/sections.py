@@ -18,7 +18,7 @@ from ..codes.linear import LinearCode
 from ..kernels.compiler import KernelArray, kernel
 from ..support.arguments import Bits, Integers
 
-# About the LUT4 of one entry of each kind of table.
+# One entry of each kind of table takes about so many LUT4.
 ADD_COST, SELECT_COST, WAGNER_COST, BLOCK_COST = 8, 15, 20, 19
 
 # These and the costs above are choices, which keep the search under a second and rank its results.
@@ -30,7 +30,8 @@ _STARTS, _STARTS_IMPROVED, _SWAPS_PER_POSITION = 60, 4, 40
 
 @dataclass(frozen=True)
 class Section:
-    """These are some positions, as a mask. They are divided either into two halves or into blocks.
+    """A section is some positions, as a mask. They are divided either into two halves or into
+    blocks.
 
     Any two of the blocks together are a codeword, so that Wagner's rule applies to them.
     """
@@ -49,13 +50,13 @@ def find_sections(code: LinearCode) -> Section:
         return int(_divide(np.array(order), *columns)[0])
 
     def improved(order: list[int]) -> list[int]:
-        least = cost(order)
+        min_cost = cost(order)
         for _ in range(_SWAPS_PER_POSITION * code.n):
             i, j = _below(code.n, rng), _below(code.n, rng)
             swapped = order.copy()
             swapped[i], swapped[j] = order[j], order[i]
-            if (swapped_cost := cost(swapped)) <= least:
-                order, least = swapped, swapped_cost
+            if (swapped_cost := cost(swapped)) <= min_cost:
+                order, min_cost = swapped, swapped_cost
         return order
 
     starts = [
@@ -74,8 +75,7 @@ def _below(limit: int, rng: random.Random) -> int:
 
 
 def _light_codewords(code: LinearCode, rng: random.Random) -> Integers:
-    """Return the lightest first, of the sums of up to three rows of many systematic generator
-    matrices."""
+    """Return sums of up to three rows of many systematic generator matrices, the lightest first."""
     found = []
     for _ in range(_INFORMATION_SETS):
         order = sorted(range(code.n), key=lambda _: rng.random())
@@ -181,7 +181,7 @@ def _divide(
     A negative choice divides it into blocks instead, and is minus the length of the first.
     """
     n = len(order)
-    # The dimensions of the code punctured to a section, and of the codewords within it.
+    # These are the dimensions of the code punctured to a section, and of the codewords within it.
     punctured, within = _ranks(order, columns_of_g), _ranks(order, columns_of_h)
     for start in range(n):
         for end in range(start + 1, n + 1):
@@ -215,8 +215,8 @@ def _divide(
         for end in range(start + 2, n + 1):
             kept = 1 << punctured[start, end] - within[start, end]
             # Only the last selections can be folded, and uneven halves would leave few of them.
-            least = max(3 * n // 8, 1) if end - start == n else 1
-            for middle in range(start + least, end - least + 1):
+            min_length = max(3 * n // 8, 1) if end - start == n else 1
+            for middle in range(start + min_length, end - min_length + 1):
                 entries = 1 << punctured[start, end] - within[start, middle] - within[middle, end]
                 cost = costs[start, middle] + costs[middle, end]
                 cost += ADD_COST * entries + SELECT_COST * (entries - kept)

@@ -31,11 +31,14 @@ class Graph(NamedTuple):
     """Node 2p + b is the leaf of the value b at position p, and node 2n has the cost 0."""
 
     starts: KernelArray
-    """For each later node, this is the first row of its terms. The last entry is their number."""
+    """For each later node, ``starts`` is the first row of its terms.
+
+    The last entry is their number.
+    """
     terms: KernelArray
     """Each row has the two nodes of a sum."""
     outputs: KernelArray
-    """For each leaf, this is the node of the best codeword that passes through it."""
+    """For each leaf, ``outputs`` is the node of the best codeword that passes through it."""
 
 
 @lru_cache(maxsize=64)

@@ -24,7 +24,7 @@ class Arithmetic:
     def test(
         self, products: Sequence[Pair], op: Op, target: int | None = None, after: int = 0
     ) -> int:
-        """Return a sum whose last product is ``op``. Returns that product's address."""
+        """Issue a sum whose last product is ``op``, and return that product's address."""
         group = [Instruction(keep=i > 0, a=a, b=b) for i, (a, b) in enumerate(products)]
         group[-1] = replace(group[-1], op=op, write=target is not None, target=target or 0)
         return self._asm.place(group, after)

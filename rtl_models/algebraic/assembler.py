@@ -116,9 +116,9 @@ class Assembler:
         self._placed: dict[int, Instruction] = {}
         self._used = bytearray()
         self._ready_at: dict[int, int] = {}
-        self._spans: dict[int, list[int]] = {}  # from a register's first use to its last
+        self._spans: dict[int, list[int]] = {}  # A register lives from its first use to its last.
         self.floor = 0
-        """The start of the straight run of instructions that is being filled."""
+        """The straight run of instructions that is being filled begins at this address."""
         self._end = self._clocks_before = 0
         self._runs = 1
 
@@ -133,11 +133,11 @@ class Assembler:
         self._clocks_before += clocks * self._runs
 
     def place(self, group: Sequence[Instruction], earliest: int = 0) -> int:
-        """Issue these in successive clocks. Returns the address of the last."""
+        """Issue these instructions in successive clocks, and return the address of the last."""
         start = max(self.floor, earliest)
         for i, instruction in enumerate(group):
             start = max([start, *(self._ready_at.get(r, 0) - i for r in instruction.operands)])
-            if instruction.write:  # after every use of the old value
+            if instruction.write:  # A write must come after every use of the old value.
                 start = max(start, self._spans.get(instruction.target, [0])[-1] - i)
         self._used.extend(bytes(max(start - len(self._used), 0) + len(group)))
         start = self._used.find(bytes(len(group)), start)
@@ -171,10 +171,10 @@ class Assembler:
 
     def branch(self, when: When, label: Label) -> None:
         self.control(Instruction(Op.BRANCH, target=when, label=label), BRANCH_CLOCKS)
-        if label.address < 0:  # a branch forward makes no loop
+        if label.address < 0:  # A branch forward makes no loop.
             return
         for span in self._spans.values():
-            if span[0] < label.address <= span[1]:  # the next turn of this loop needs it again
+            if span[0] < label.address <= span[1]:  # The next turn of this loop needs it again.
                 span[1] = self.floor
 
     @contextmanager
@@ -194,7 +194,8 @@ class Assembler:
         """Return the instructions, and the number of real registers."""
         real = {register: register for register in range(self._reserved)}
         size = self._reserved
-        busy: list[tuple[int, int]] = []  # (until when, which)
+        # Each entry has the address until which a real register is in use, and its number.
+        busy: list[tuple[int, int]] = []
         for register, (first, last) in sorted(self._spans.items(), key=lambda item: item[1]):
             if register not in real:
                 if busy and busy[0][0] < first:

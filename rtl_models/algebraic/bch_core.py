@@ -36,7 +36,8 @@ STEPS = (
     "check",
     "values",
 )
-"""These are the steps that can end in a register, in the order in which they are given one."""
+"""``STEPS`` holds the steps that can end in a register, in the order in which they are given
+one."""
 
 # These are choices. The first holds beside a closed form, since Berlekamp-Massey sets its own pace.
 # The second is of the word's bits times the checks: a smaller sum is not worth a shift register.
@@ -98,7 +99,7 @@ class BCHCore(DecoderCore):
         return ["verdict", "output", "check"] if self._has_checks else ["verdict", "output"]
 
     def _make_units(self, positions_per_clock: int) -> tuple[_Units, int]:
-        """Also return the clocks from one word to the next."""
+        """Return the three units, and the clocks from one word to the next."""
         code, registers = self._cyclic, self._registers
         if has_closed_form(code):
             locator = PetersonLocator(code, registers)

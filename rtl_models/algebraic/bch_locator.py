@@ -1,4 +1,5 @@
-"""From the 2t syndromes of a run of roots to the error locator, in a fixed number of clocks."""
+"""This module finds the error locator from the 2t syndromes of a run of roots, in a fixed number of
+clocks."""
 
 from collections.abc import Collection
 
@@ -32,7 +33,7 @@ class _Locator(wiring.Component):
 
     latency: int
     period: int
-    """This is the least number of clocks from one start to the next."""
+    """``period`` is the least number of clocks from one start to the next."""
 
     def __init__(self, code: CyclicCode) -> None:
         self._field, self._t, self._narrow_sense = code.field, code.t, code.roots.narrow_sense

@@ -142,7 +142,8 @@ class BerlekampMassey(wiring.Component):
                 m.d.comb += self.o.valid.eq(1)
                 with m.If(self.o.ready):
                     m.next = "first"
-        with m.If(starting):  # apart from the states, so that it maps to the registers' own reset
+        # This stands apart from the states, so that it maps to the registers' own reset.
+        with m.If(starting):
             m.d.sync += [register.eq(0) for register in (*c[2:], *a[2:], *window[1:])]
             m.d.sync += [c[0].eq(1), a[0].eq(value.any()), a[1].eq(~value.any())]
         return m

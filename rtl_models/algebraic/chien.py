@@ -17,7 +17,8 @@ from .sizing import positions_per_clock
 
 
 class RootSearch(wiring.Component):
-    """Bit l of ``errors`` is set if beta^-l is a root of the locator, and ``count`` counts those.
+    """This unit sets bit l of ``errors`` if beta^-l is a root of the locator, and counts those in
+    ``count``.
 
     It searches the first ``length`` positions, in ``rounds`` clocks. The result is valid for one
     clock, ``latency`` clocks after ``start``. The owner counts the clocks anyway, so it drives

@@ -27,7 +27,8 @@ from .syndrome import SyndromeUnit
 from .unknown_syndrome import UnknownSyndromeUnit
 
 _CLEAN_CLOCKS = 4
-_CONTROL_CLOCKS = 10  # the first check, filling the program's pipeline, and the output register
+# These clocks go to the first check, to filling the program's pipeline, and to the output register.
+_CONTROL_CLOCKS = 10
 
 _DIAGRAM = """
           ┌──────────┐ known  ┌──────────────────────────┐ S_1…S_2v ┌────────────┐ C(x) ┌────────┐

@@ -19,7 +19,7 @@ def euclid_clocks(first: int, second: int, latency: int) -> int:
     low, high = sorted((first, second))
     if low == 1:
         return 2 * latency + 6
-    left = max(high - 1, low)  # the coefficients of the remainder
+    left = max(high - 1, low)  # These are the coefficients of the remainder.
     passed = 3 * left + euclid_clocks(*sorted((left - 1, low)), latency)
     return 2 * latency - 2 + max(passed, euclid_clocks(low - 1, high, latency))
 
@@ -63,9 +63,9 @@ class EuclidSequencer(wiring.Component):
         side = Signal()
         dividend = Signal(range(self._bank))
         divisor = Signal(range(self._bank))
-        level = Signal()  # equal degrees: A is then taken to have a further, leading 0
+        level = Signal()  # With equal degrees, A is taken to have a further, leading 0.
         at = Signal.like(dividend)
-        divisor_at = Signal(len(dividend) + 1)  # its top bit is set once it runs out
+        divisor_at = Signal(len(dividend) + 1)  # Its top bit is set once it runs out.
         pause = Signal(range(self._wait))
         remark(m, "The clocks until a product's result has been written.")
         with m.If(pause != 0):
@@ -92,7 +92,7 @@ class EuclidSequencer(wiring.Component):
             with m.State("idle"), m.If(self.start):
                 m.d.sync += [side.eq(0), dividend.eq(self.first), divisor.eq(self.second)]
                 m.next = "order"
-            with m.State("order"), m.If(pause <= 4):  # the leading coefficients are written first
+            with m.State("order"), m.If(pause <= 4):  # The leading coefficients are written first.
                 m.d.sync += level.eq(dividend == divisor)
                 with m.If(dividend < divisor):
                     m.d.sync += [side.eq(~side), dividend.eq(divisor), divisor.eq(dividend)]

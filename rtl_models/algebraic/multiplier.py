@@ -10,7 +10,7 @@ from ..common.linear import linear_map, xor_all
 from ..common.streams import delayed, named, remark
 from .sizing import product_latency
 
-_MAX_PLAIN_WIDTH = 16  # bits; wider factors are split
+_MAX_PLAIN_WIDTH = 16  # Factors of more bits than this are split.
 
 
 def _plain_product(a: Value, b: Value) -> Value:
@@ -125,7 +125,7 @@ class SquaringMultiplier(MultiplyAccumulate):
 
 
 class SerialMultiplier(MultiplyAccumulate):
-    """This unit starts a product at each ``tick``, and works through b a few bits a clock.
+    """This unit starts a product at each ``tick``, and works through a few bits of b per clock.
 
     Three ticks later ``total`` is a * b, plus the total before it if ``keep`` was set.
     """

@@ -15,9 +15,9 @@ from .chien import search_clocks
 from .euclid import SPARE_REGISTERS, euclid_clocks
 from .sizing import SWEEP_LANES, result_latency
 
-_CHECK_CLOCKS = 3  # in which the core tests a correction, and takes no other
+_CHECK_CLOCKS = 3  # In these clocks the core tests a correction, and takes no other.
 
-# The register of each S_i, by i.
+# This maps each i to the register of S_i.
 _Syndromes = dict[int, int]
 
 
@@ -30,7 +30,7 @@ class Program:
     lanes: int
     rounds: int
     worst_clocks: tuple[int, ...]
-    """Bounds on the time to the roots of the attempts at weight 1 ... t, and to the very end."""
+    """These bound the time to the roots of the attempts at weight 1 ... t, and to the very end."""
 
 
 def compile_program(code: QRCode, plan: Plan) -> Program:
@@ -52,7 +52,7 @@ class _Compiler:
         )
         self.zero, self.one = 2 * self.bank, 2 * self.bank + 1
         self.math = Arithmetic(self.asm, self.field.m, self.one)
-        # The later units, within one straight run: the first addresses at which each is free.
+        # These are the first addresses, within one straight run, at which each later unit is free.
         self.run_of_emits = self.locator_free = self.search_free = self.last_emit = 0
 
     def program(self) -> Program:
@@ -75,7 +75,7 @@ class _Compiler:
         return Program(tuple(instructions), *sizes, tuple(accumulate(bounds, max)))
 
     def entries(self, matrices: Iterable[IndexSets]) -> set[int]:
-        """Return the syndromes that they are made of."""
+        """Return the syndromes that the matrices are made of."""
         singles = {i for sets in matrices if sets.I == sets.J for i in sets.I}
         return singles | {(i + j) % self.n for sets in matrices for i in sets.I for j in sets.J}
 
@@ -203,9 +203,9 @@ class _Compiler:
         asm, math, step = self.asm, self.math, steps[0]
         polynomials = [self.polynomial(sets, step.unknown, s) for sets in step.matrices]
         bits = max(sets.degree for sets in step.matrices).bit_length()
-        most = step.most_candidates or 1 << self.field.m
+        max_candidates = step.max_candidates or 1 << self.field.m
         round_end, missed = Label(), Label()
-        asm.control(Instruction(Op.NEW_SWEEP, a=step.most_candidates or 0))
+        asm.control(Instruction(Op.NEW_SWEEP, a=step.max_candidates or 0))
         with asm.running(self.rounds):
             next_round = asm.label()
             powers = math.squares(Instruction(Op.ELEMENTS), range(bits))
@@ -213,10 +213,10 @@ class _Compiler:
             for polynomial in polynomials:
                 math.test(math.terms_of(polynomial, monomials), Op.NARROW)
                 asm.branch(When.NO_HITS, round_end)
-            with asm.running(min(self.rounds, most) * self.lanes):
+            with asm.running(min(self.rounds, max_candidates) * self.lanes):
                 next_lane = asm.label()
                 asm.branch(When.LANE_MISSED, missed)
-                with asm.running(most):
+                with asm.running(max_candidates):
                     self.substitute(Instruction(Op.ELEMENT), weight, steps, s)
                 asm.label(missed)
                 asm.control(Instruction(Op.NEXT_LANE))

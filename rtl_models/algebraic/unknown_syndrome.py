@@ -149,8 +149,9 @@ class UnknownSyndromeUnit(wiring.Component):
                 sweep_round.eq(Mux(op == Op.NEW_SWEEP, 0, sweep_round + 1)),
             ]
         no_candidates_left: Value = Const(0, 1)
-        if most := max(line.a for line in program.instructions if line.op == Op.NEW_SWEEP):
-            left = Signal(range(most + 1), name="candidates_left")  # 0 for no limit
+        if limit := max(line.a for line in program.instructions if line.op == Op.NEW_SWEEP):
+            # The value 0 means that there is no limit.
+            left = Signal(range(limit + 1), name="candidates_left")
             no_candidates_left = Signal(name="no_candidates_left")
             with m.If(op == Op.NEW_SWEEP):
                 m.d.sync += [left.eq(instruction.a), no_candidates_left.eq(0)]
@@ -175,7 +176,7 @@ class UnknownSyndromeUnit(wiring.Component):
             m.submodules.euclid = euclid = EuclidSequencer(program.bank, result_latency(code.field))
             m.d.comb += [euclid.start.eq(op == Op.EUCLID), euclid.was_zero.eq(was_zero)]
             m.d.comb += [euclid.first.eq(instruction.a), euclid.second.eq(instruction.b)]
-            conditions[When.EUCLID_BUSY] = euclid.busy  # meanwhile the program only waits
+            conditions[When.EUCLID_BUSY] = euclid.busy  # Meanwhile the program only waits.
             fields = {
                 name: Mux(
                     euclid.busy, delayed(m, getattr(euclid, name), 1, f"euclid_{name}"), value
@@ -207,7 +208,7 @@ class UnknownSyndromeUnit(wiring.Component):
             hits, element = self._sweep(m, instruction, op, conditions)
             loads_elements = delayed(m, op == Op.ELEMENTS, 1, "loads_elements")
             with m.If(op[1]):
-                m.d.sync += loaded.eq(element)  # a round begins with lane 0
+                m.d.sync += loaded.eq(element)  # A round begins with lane 0.
 
         remark(m, "Multiply. A load is a product with 1.")
         totals = []

@@ -42,7 +42,7 @@ _PORTS = {
 
 
 class AxiLite(wiring.Component):
-    """These are a decoder and its encoder behind the registers of an AXI4-Lite slave.
+    """This block holds a decoder and its encoder behind the registers of an AXI4-Lite slave.
 
     No access waits for the decoder. One that cannot be served changes nothing, reads as 0, and
     gets the response SLVERR.

@@ -23,7 +23,7 @@ class Register(NamedTuple):
     name: str
     offset: int
     access: str
-    """It is 'read', 'write' or 'read, write'."""
+    """``access`` is 'read', 'write' or 'read, write'."""
     meaning: str
     words: int = 1
     """A value of several words has its lowest 32 bits first."""

@@ -1,6 +1,8 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds components that go around any decoder or encoder to change one side. None adds
-a clock."""
+"""This module holds components that go around any decoder or encoder to change one side.
+
+None adds any latency.
+"""
 
 from abc import abstractmethod
 from dataclasses import replace

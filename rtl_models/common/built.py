@@ -5,7 +5,8 @@ from amaranth.lib import wiring
 
 
 class BuiltComponent(wiring.Component):
-    """Its owner needs its latency or its inner signals, so it is complete after ``__init__``."""
+    """This component is complete after ``__init__``, since its owner needs its latency or its inner
+    signals."""
 
     _module: Module
 

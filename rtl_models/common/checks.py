@@ -28,7 +28,10 @@ def check_columns(code: LinearCode) -> list[int]:
 
 
 def syndrome_of(m: Module, code: LinearCode, word: Value) -> Value:
-    """It is zero exactly for a codeword. Four terms that several rows have are summed only once."""
+    """Return the syndrome, which is zero exactly for a codeword.
+
+    Four terms that several rows have are summed only once.
+    """
     rows = check_rows(code)[::-1]
     terms: list[Value] = list(word)
     sums = [set(np.flatnonzero(row[::-1]).tolist()) for row in rows]

@@ -54,16 +54,16 @@ class Core(BuiltComponent):
 
     code: LinearCode
     summary: ClassVar[str]
-    """This is what it is for, in a few words."""
+    """``summary`` is what it is for, in a few words."""
     diagram: ClassVar[str] = ""
-    """These are its blocks, for the datasheet, which also quotes the class's docstring."""
+    """``diagram`` holds its blocks, for the datasheet, which also quotes the class's docstring."""
     soft: ClassVar[bool] = False
-    """This says whether it takes LLRs, a byte each, rather than bits."""
+    """``soft`` says whether it takes LLRs, a byte each, rather than bits."""
     lanes: int | None = None
-    """This is the number of tests side by side, where the architecture offers a choice."""
+    """``lanes`` is the number of tests side by side, where the architecture offers a choice."""
     erasures: ClassVar[bool] = False
-    """This says whether ``i`` also has ``erased``, which marks the bits of ``data`` that are not
-    known."""
+    """``erasures`` says whether ``i`` also has ``erased``, which marks the bits of ``data`` that
+    are not known."""
     invariants = Invariants(words=())
 
     # These repeat ``timing``: its latency, whether it is pipelined, and its interval if fixed.
@@ -74,7 +74,7 @@ class Core(BuiltComponent):
     def __init__(self, code: LinearCode, symbols: int | None = None) -> None:
         self.code = code
         self.beat = symbols or code.n
-        """These are the bits or LLRs that it takes at once."""
+        """``beat`` is the number of bits or LLRs that the core takes at once."""
         taken = beat(8 * self.beat if self.soft else self.beat, erasures=self.erasures)
         given = decoded(code.n, soft=self.soft)
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
@@ -219,7 +219,7 @@ class DecoderCore(Core):
         """
         self.method = method or hard_method(code, radius)
         self.radius = self.method.radius
-        self._positions: list[int] = places[::-1].tolist()  # by bit of ``data``
+        self._positions: list[int] = places[::-1].tolist()  # The list is by bit of ``data``.
         self._last_position = last_position or getattr(code, "cyclic_length", code.n)
         super().__init__(self.method.code)
 

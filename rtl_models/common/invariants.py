@@ -13,26 +13,26 @@ from amaranth import Const, Value
 @dataclass(frozen=True, kw_only=True)
 class LinkInvariants:
     flags: bool
-    """This says whether a frame of the wrong length is flagged."""
+    """``flags`` says whether a frame of the wrong length is flagged."""
     misframed: Value
     """The frame that is coming in is known to have the wrong length."""
     queued: Value
     tags: Sequence[Value]
-    """For each of the latest words, the newest first, this is its id, and above that its flag."""
+    """For each of the latest words, the newest first, ``tags`` is its id, and above that its
+    flag."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Invariants:
     words: Sequence[Value]
-    """This is a bit for each stage that holds a whole word."""
+    """``words`` is a bit for each stage that holds a whole word."""
     always: Sequence[Value] = ()
     beats_taken: Value = field(default_factory=lambda: Const(0, 1))
-    """These are the beats taken of the word that is coming in."""
+    """``beats_taken`` holds the beats taken of the word that is coming in."""
     beats_given: Value = field(default_factory=lambda: Const(0, 1))
-    """These are the beats given of the word that is going out."""
+    """``beats_given`` holds the beats given of the word that is going out."""
     clocks_left: Value | None = None
-    """In a core that works on one word at a time, these are the most clocks until it offers that
-    word."""
+    """A core that works on one word at a time offers that word within this many clocks."""
     in_step: bool = False
     """``words`` is a pipeline, from the input on, that moves unless the output is stalled."""
     link: LinkInvariants | None = None

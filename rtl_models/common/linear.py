@@ -15,7 +15,7 @@ def linear_map(value: Value, images: Sequence[int], width: int) -> Value:
 
 
 def xor_all(values: Sequence[Value]) -> Value:
-    """It is a balanced tree, to keep the path short."""
+    """Return the XOR of the terms, as a balanced tree, which keeps the path short."""
     half = len(values) // 2
     return xor_all(values[:half]) ^ xor_all(values[half:]) if half else values[0]
 

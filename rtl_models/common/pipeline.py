@@ -17,7 +17,7 @@ _INDEX_BITS_PER_CLOCK = 4
 class Timed(NamedTuple):
     value: Value
     clock: int
-    """This is the clock in which it is valid, counted from the pipeline's input."""
+    """``clock`` is the clock in which it is valid, counted from the pipeline's input."""
 
 
 class Pipeline:
@@ -34,7 +34,7 @@ class Pipeline:
     def at(self, timed: Timed, clock: int) -> Value:
         """Return the value in a later clock. All who ask for one signal share one delay line."""
         if not isinstance(timed.value, Signal):
-            return timed.value  # a constant
+            return timed.value  # A constant needs no delay.
         taps = self._taps.setdefault(id(timed.value), [timed.value])
         while len(taps) <= clock - timed.clock:
             taps.append(Signal.like(taps[0], name=f"{taps[0].name}_d{len(taps)}", reset_less=True))
@@ -69,7 +69,8 @@ def held(
     period: int,
     name: str,
 ) -> Value:
-    """Return a value that changes once a word, in a later clock.
+    """Return a value that changes once per word, in a later clock. ``due[c]`` is high in each
+    word's clock c.
 
     ``due[c]`` is high in each word's clock c. Words are at least ``period`` clocks apart, so one
     register does for that many clocks.

@@ -28,7 +28,8 @@ class _PlainTop(wiring.Component):
 
 
 class PlainDecoder(_PlainTop):
-    """Takes a word in every enabled clock, and gives its result a fixed number of those later."""
+    """This decoder takes a word in every enabled clock, and gives its result a fixed number of
+    those later."""
 
     enable: Signal
     received: Signal

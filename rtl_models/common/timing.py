@@ -8,13 +8,13 @@ class Timing:
     """All figures are in clocks, and hold while the output is not stalled."""
 
     max_latency: int
-    """It runs from the handshake of a word's last beat until its result is offered."""
+    """``max_latency`` runs from the handshake of a word's last beat until its result is offered."""
     max_interval: int
-    """It runs from one result to the next, while words come back to back."""
+    """``max_interval`` runs from one result to the next, while words come back to back."""
     is_fixed: bool = False
-    """This says whether every word takes exactly those two figures."""
+    """``is_fixed`` says whether every word takes exactly those two figures."""
     is_pipelined: bool = False
-    """This says whether it is fixed, and takes a beat in every clock."""
+    """``is_pipelined`` says whether it is fixed, and takes a beat in every clock."""
 
     @staticmethod
     def fixed(latency: int, interval: int = 1, *, is_pipelined: bool | None = None) -> "Timing":

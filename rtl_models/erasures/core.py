@@ -19,7 +19,7 @@ from ..common.timing import Timing
 from ..trapping.trap import ErrorCounter
 from .two_passes import TwoPasses
 
-# It is a choice: the counters are then no slower than the permutation core's.
+# This depth is a choice: the counters are then no slower than the permutation core's.
 _GATES_PER_CLOCK = 3
 _MIN_PERIOD = 2  # No two words are in successive stages of the verdict.
 
@@ -54,7 +54,8 @@ class ErasureCore(DecoderCore):
             ErrorCounter(code.n, t=limit, gates_per_clock=_GATES_PER_CLOCK)
             for limit in (max(inner.radius, 1), code.n)
         ]
-        # The word's register, the counts, the verdict and the output register.
+        # The added clocks go to the word's register, the counts, the verdict and the output
+        # register.
         self._verdict_clock = 1 + max(counter.latency for counter in self._counters) + 1
         # In a core of fixed timing, a word may have to wait for the second pass of the one before.
         queued = (inner.period or 1) + self._passes.max_latency

@@ -28,7 +28,7 @@ class TwoPasses(wiring.Component):
         self.core = core
         n = core.code.n
         self.max_latency = core.timing.max_latency + core.timing.max_interval + 1
-        """It runs from the clock in which an idle unit is offered a word."""
+        """``max_latency`` runs from the clock in which an idle unit is offered a word."""
         taken = data.StructLayout({"data": n, "erased": n, "twice": 1})
         given = core.o.payload.shape()
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})

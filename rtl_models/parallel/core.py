@@ -28,7 +28,8 @@ from .single_error import SingleErrorCore
 
 _MAX_LENGTH = 31
 _REGISTERS = ("output", *REGISTERS[:2], "errors", *REGISTERS[2:])
-# It is a choice, for the highest clock rate. `benchmarks/records.py` measures what it gives.
+# This depth is a choice, for the highest clock rate. `benchmarks/records.py` measures what it
+# gives.
 _GATES_PER_CLOCK = 2
 
 _DIAGRAM = """

@@ -18,9 +18,11 @@ def registers_within(
 
     Any clocks that the steps do not need go to the input, where a tool that retimes can move them.
     """
-    most = _MAX_LATENCY if latency is None else whole_number("latency", latency, 0, _MAX_LATENCY)
+    max_latency = (
+        _MAX_LATENCY if latency is None else whole_number("latency", latency, 0, _MAX_LATENCY)
+    )
     registers: list[str] = []
     for step in steps:
-        if clocks_with([*registers, step]) <= most:
+        if clocks_with([*registers, step]) <= max_latency:
             registers.append(step)
-    return registers, 1 if latency is None else most - clocks_with(registers)
+    return registers, 1 if latency is None else max_latency - clocks_with(registers)

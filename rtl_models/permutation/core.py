@@ -22,7 +22,8 @@ from ..common.streams import named, remark
 from ..common.timing import Timing
 from ..trapping.trap import ErrorCounter, ErrorTrap
 
-# It is a choice, for few flip-flops at 150 MHz or more. `benchmarks/records.py` measures the rate.
+# This depth is a choice, for few flip-flops at 150 MHz or more. `benchmarks/records.py` measures
+# the rate.
 _GATES_PER_CLOCK = 3
 
 
@@ -109,7 +110,8 @@ class PermutationCore(DecoderCore):
         word = Signal(self.i.payload.shape(), reset_less=True)
         permuted = Signal(code.cyclic_length + 1, reset_less=True)
         errors = Signal.like(permuted)
-        # One state a bit, so that the wide multiplexers are steered straight from registers.
+        # Each state has a bit of its own, so that the wide multiplexers are steered straight from
+        # registers.
         idle = Signal(init=1)
         loading, searching, undoing_automorphisms, undoing_shifts, done, found = (
             Signal(name=name)
@@ -204,7 +206,7 @@ class PermutationCore(DecoderCore):
 
         self._deliver(m, valid=done, word=word, found=found, errors=errors, count=counter.count)
 
-        # What is left of each phase, and of all that follow it.
+        # These are the clocks that are left of each phase, and of all that follow it.
         after_search = counter.latency + 1
         search = self._there_and_back + 1 + after_search
         phases = [

@@ -49,7 +49,7 @@ class Box(wiring.Component):
         row_is_live = Signal(rows, reset_less=True)
 
         def marks_of(key: Value, name: str) -> tuple[Signal, Value]:
-            """Return its row of marks and its column, two clocks later."""
+            """Return a key's row of marks and its column, two clocks later."""
             port = marks.read_port()
             port.addr.name, port.data.name = f"{name}_row", f"{name}_row_read"
             m.d.comb += port.addr.eq(key[split:])

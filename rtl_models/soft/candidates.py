@@ -18,7 +18,7 @@ from . import payloads
 from .box import Box
 
 _MAX_WIDE_ROM_DEPTH = 4096
-_FETCH_CLOCKS, _READ_CLOCKS = 2, 2  # each a memory and a register
+_FETCH_CLOCKS, _READ_CLOCKS = 2, 2  # Each of these clocks goes to a memory or to a register.
 
 
 class Candidates(BuiltComponent):
@@ -32,7 +32,7 @@ class Candidates(BuiltComponent):
     running: Signal
     word: data.View
     bank: Signal
-    """This is the half of the basis memories that holds the word."""
+    """``bank`` is the half of the basis memories that holds the word."""
     basis: wiring.PureInterface
     candidate: data.View
     bound: Signal

@@ -15,7 +15,7 @@ from . import payloads
 
 
 class Collector(wiring.Component):
-    """Sums the syndrome, and keeps the check bits' magnitudes and the hard decision.
+    """This unit sums the syndrome, and keeps the check bits' magnitudes and the hard decision.
 
     The bits come from the least to the most reliable. `word` is complete after the final one, and
     stays until the next word begins. `rank` is that of the next basis bit.

@@ -61,7 +61,7 @@ class SoftCore(LLRCore):
         steps = len(model.flip_list.steps)
         hard = self._search.hard.max_latency + HANDOVER_CLOCKS if self._search.hard else 0
         self.interval_bound = max(self.code.n, steps + self._search.latency, hard)
-        """These are the most clocks between two results, with words back to back."""
+        """With words back to back, two results are at most ``interval_bound`` clocks apart."""
         # A word stands still whenever one ahead of it waits for the search. Then it has its own
         # search, and a stall that is over may have left the writer a word behind.
         waits = -(-self._front_clocks // self.code.n) * (self.interval_bound - self.code.n)

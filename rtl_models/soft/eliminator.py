@@ -11,7 +11,7 @@ from ..common.built import BuiltComponent
 from ..common.streams import delayed, named, remark
 from . import payloads
 
-# It is a choice: it halves the registers, and is not the core's slowest path.
+# This number is a choice: it halves the registers, and is not the core's slowest path.
 _SLOTS_PER_CLOCK = 2
 
 

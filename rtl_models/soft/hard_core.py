@@ -7,8 +7,8 @@ from ..common.core import DecoderCore
 from ..permutation.core import PermutationCore
 from ..syndrome.core import SyndromeCore
 
-# By cyclic length: the fewest lanes with which two passes take at most 1.4 times as long as the
-# default list. At 103 and 113 they are the fewest that are proved.
+# For each cyclic length, these are the fewest lanes with which two passes take at most 1.4 times as
+# long as the default list. At 103 and 113 they are the fewest that are proved.
 _LANES = {7: 1, 17: 2, 23: 5, 31: 4, 41: 2, 47: 8, 71: 2, 73: 4, 79: 12, 89: 23, 97: 8}
 _LANES |= {103: 27, 113: 4, 127: 12}
 

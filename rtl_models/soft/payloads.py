@@ -79,8 +79,11 @@ def word(model: SoftCoreDecoder) -> data.StructLayout:
 
 
 def hard_answer(model: SoftCoreDecoder) -> data.StructLayout:
-    """It ``counts`` if the hard core was consulted and has succeeded. ``is_over_limit`` is of the
-    search's cost. Bit i of ``codeword`` is index i, without the inversion."""
+    """The answer ``counts`` if the hard core was consulted and has succeeded.
+
+    ``is_over_limit`` is of the search's cost. Bit i of ``codeword`` is index i, without the
+    inversion.
+    """
     return data.StructLayout({"counts": 1, "is_over_limit": 1, "codeword": model.code.n})
 
 

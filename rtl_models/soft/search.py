@@ -27,7 +27,7 @@ HANDOVER_CLOCKS = 2
 
 class _Outcome(NamedTuple):
     is_due: Signal
-    """This says whether n clocks have passed."""
+    """``is_due`` says whether n clocks have passed."""
     ran_out: Signal
     is_over_limit: Signal
     is_unproved: Signal

@@ -17,7 +17,9 @@ from ..common.streams import decoded, delay_line, delayed, named, remark
 from ..common.trees import one_hot
 from . import payloads
 
-_WORDS_QUEUED = 4  # one collected, one searched, one written, and room to tell full from empty
+# One word is collected, one searched and one written. A fourth tells a full queue from an empty
+# one.
+_WORDS_QUEUED = 4
 
 
 class _Answer(NamedTuple):
@@ -28,7 +30,7 @@ class _Answer(NamedTuple):
 
 
 class Writer(BuiltComponent):
-    """Builds the codeword, one bit per clock, and chooses between it and the hard core's.
+    """This unit builds the codeword, one bit per clock, and chooses between it and the hard core's.
 
     The sorted bits wait in a queue, which cannot overflow, until their word's winner comes. The
     latency runs from that handshake. The whole unit stands still while its output is stalled.

@@ -112,7 +112,7 @@ class SyndromeCore(DecoderCore):
     def _build(self, m: Module) -> Invariants:
         trials = Module()
         matcher = self._matcher
-        wait = matcher.latency + 1  # from a trial to its verdict
+        wait = matcher.latency + 1  # These clocks run from a trial to its verdict.
         last_clock = self._steps - 1 + matcher.latency
         word = Signal(self.i.payload.shape(), reset_less=True)
         idle = Signal(init=1)

@@ -17,7 +17,7 @@ from amaranth import Cat, Const, Module, Signal, Value
 class Bit:
     node: int
     depth: int
-    """These are the gates on the longest path to it."""
+    """``depth`` is the number of gates on the longest path to it."""
     inverted: bool = False
 
     def flipped(self, flip: int = 1) -> "Bit":
@@ -28,7 +28,8 @@ class CountingTrees:
     """This is the shape of the trees. It makes no hardware, and so gives their depths at once."""
 
     def __init__(self) -> None:
-        self._tree, self._weight = "", 1  # whose gates are being built, and what their inputs count
+        # These name the tree whose gates are being built, and what their inputs count for.
+        self._tree, self._weight = "", 1
 
     def at_most(self, bits: Sequence[Bit], limit: int, name: str = "test") -> Bit:
         """Return whether at most ``limit`` of the bits are set."""
@@ -97,7 +98,7 @@ def clock_of(depth: int, gates_per_clock: int) -> int:
 
 
 class CountingLogic(CountingTrees):
-    """It adds gates to ``m``, with a register after every ``gates_per_clock`` of them.
+    """This class adds gates to ``m``, with a register after every ``gates_per_clock`` of them.
 
     A gate is named after the first tree that needs it, and what each of its inputs counts for.
     """
@@ -105,7 +106,8 @@ class CountingLogic(CountingTrees):
     def __init__(self, m: Module, gates_per_clock: int) -> None:
         super().__init__()
         self._m, self._gates_per_clock = m, gates_per_clock
-        self._taps: list[list[Value]] = []  # each node now, and delayed by 1, 2 ... clocks
+        # Each node is kept as it is now, and delayed by 1, 2 ... clocks.
+        self._taps: list[list[Value]] = []
         self._names: list[str] = []
         self._gates: dict[tuple[str, tuple[Bit, ...]], Bit] = {}
         self._numbers: Counter[str] = Counter()

@@ -14,7 +14,8 @@ from ..common.streams import delayed, named, remark
 from .counting import Bit, CountingLogic, CountingTrees, clock_of
 
 REGISTERS = ("tests", "syndrome", "count", "column", "inside tests", "inside count")
-"""These are the steps after which these units can have registers, the most useful first."""
+"""``REGISTERS`` holds the steps after which these units can have registers, the most useful
+first."""
 
 _NEVER = 1 << 20
 
@@ -70,7 +71,8 @@ class ErrorTrap(BuiltComponent):
         lane_positions = information.positions[: lanes - 1]
         columns = [information.columns[position] for position in lane_positions]
         self.tests = [(0, t), *((column, t - 1) for column in columns)]
-        """For each lane, this is what it adds to ``syndrome``, and the most ones that it allows."""
+        """For each lane, ``tests`` holds what it adds to ``syndrome``, and the most ones that it
+        allows."""
         tests = []
         for lane, (column, most) in enumerate(self.tests):
             added = f", plus the column {column:#x}," if lane else ""

@@ -23,7 +23,7 @@ class Datapath(BuiltComponent):
     """
 
     metric: Signal
-    """It comes after ``metric_latency`` clocks, which is earlier than the other outputs."""
+    """``metric`` comes after ``metric_latency`` clocks, which is earlier than the other outputs."""
     codeword: Signal
     """Bit i is position i."""
     doubt: Signal
@@ -40,7 +40,10 @@ class Datapath(BuiltComponent):
         ]
         self.pass_number = Signal(range(len(circuit.leaders)), name="pass_number", reset_less=True)
         self.ending_pass = Signal.like(self.pass_number, name="ending_pass")
-        """This is the pass whose codeword is coming out. A counter is cheaper than a delay line."""
+        """``ending_pass`` is the pass whose codeword is coming out.
+
+        A counter is cheaper than a delay line.
+        """
 
         remark(m, "The leader of this pass's coset.")
         varying = [leader ^ circuit.leaders[0] for leader in circuit.leaders]

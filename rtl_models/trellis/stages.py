@@ -32,7 +32,7 @@ class Stages(ABC):
 
     latency: int
     period: int
-    """These are the least clocks from one word to the next."""
+    """Words are at least this many clocks apart."""
 
     def __init__(
         self, model: TrellisDecoder, beat: int, max_passes: int, *, is_compact: bool
@@ -85,7 +85,7 @@ class Stages(ABC):
     def _keep_best_pass(
         self, m: Module, codeword: Signal, is_first: Value, counts: Value
     ) -> tuple[Signal, Value]:
-        """Keep the best ``codeword``. Returns its metric, and whether to doubt it.
+        """Keep the best ``codeword``. Return its metric, and whether to doubt it.
 
         ``is_first`` marks the metric of a word's first pass, and ``counts`` that of any. Of equal
         passes the first stays.
@@ -152,7 +152,8 @@ class Stages(ABC):
             Const((offset - count) % (2 << width), width + 1) for count in range(len(blocks) + 1)
         ]
         odd_blocks = named(m, weight(is_odd), "odd_blocks")
-        summed_at = self._summed_at + 1  # no earlier than the correction, which takes two clocks
+        # The cost comes no earlier than the correction, which takes two clocks.
+        summed_at = self._summed_at + 1
         correction = delayed(m, selected(odd_blocks, corrections), 1, "correction")
         correction = held(
             m, Timed(correction, collected_at + 2), summed_at, due, period, "correction"

@@ -33,12 +33,13 @@ class Entries:
     """No metric, and no magnitude of a signed sum, is above this."""
     metrics: list[Value]
     offset: int = 0
-    """This is the constant in each metric."""
+    """``offset`` is the constant in each metric."""
     largest_gap: int = 0
     gaps: list[Value] = field(default_factory=list)
     parities: list[Value] = field(default_factory=list)
     paths: list[Value] = field(default_factory=list)
-    """After selections, this is the entry that won, among the neighbours that were compared."""
+    """After selections, ``paths`` is the entry that won, among the neighbours that were
+    compared."""
 
 
 class Tables:
@@ -61,12 +62,12 @@ class Tables:
         self._llr_clock = -1 if is_compact else 0
         self.entries: list[Entries] = []
         self.registers: dict[int, list[Signal]] = {}
-        """By table, these are the registers of its metrics."""
+        """By table, ``registers`` holds the registers of its metrics."""
         self.gap_registers: dict[int, list[Signal]] = {}
         self.parities: dict[int, Timed] = {}
         self.right_is_weaker: dict[int, Timed] = {}
         self.compared: dict[int, tuple[int, list[Value]]] = {}
-        """By selection, this is its clock, and the metrics that it compares."""
+        """By selection, ``compared`` is its clock, and the metrics that it compares."""
         builders = {
             Kind.LLR: self._llr,
             Kind.SUM: self._sums,

@@ -39,10 +39,10 @@ class Traceback:
         self._tables = tables
         self._margin = margin
         self.blocks: list[tuple[list[int], Timed]] = []
-        """These are the positions of each block, and the winner's bits there, without the
+        """``blocks`` holds the positions of each block, and the winner's bits there, without the
         leader."""
         self.doubts: list[Timed] = []
-        """For each choice on the winner's path, this says whether the loser was within the
+        """For each choice on the winner's path, ``doubts`` says whether the loser was within the
         margin."""
         self._follow(len(circuit.tables) - 1, Timed(Const(0, 0), 0))
 
@@ -130,7 +130,7 @@ class Traceback:
         indices: dict[int, Timed],
         parities: dict[int, Timed],
     ) -> Timed | None:
-        """The table gives way if each condition has its value. With a margin, returns its gap."""
+        """The table gives way if each condition has its value. With a margin, return its gap."""
         pipeline, table, index = self._pipeline, self._circuit.tables[number], indices[number]
 
         def gives_way(clock: int) -> Value:

@@ -16,8 +16,8 @@ from .rows import Row
 
 # These are choices. They set how the work is cut up, and change no count.
 _FIRST_PIECE, _GROWTH = 4, 16
-_MIN_TIMED_SECONDS = 0.005  # seconds
-_MAX_ERRORS = 1 << 19  # that a piece is likely to list
+_MIN_TIMED_SECONDS = 0.005
+_MAX_ERRORS = 1 << 19  # A piece is likely to list at most so many errors.
 
 
 class Counting(Job):
@@ -36,13 +36,15 @@ class Counting(Job):
         self.total, self._issued = file.resume(blank, seed) if file else (blank, 0)
         self._offset = self._issued - self.total.frames
         self._unsaved = Row(blank, seed, self._issued)
-        self._early: dict[int, Outcome] = {}  # by first frame, until those before them have come
-        self._frames, self._errors = self.total.frames, self.total.frame_errors  # with the early
+        # Outcomes wait here, by their first frame, until those before them have come.
+        self._early: dict[int, Outcome] = {}
+        # These counts include the outcomes that have come early.
+        self._frames, self._errors = self.total.frames, self.total.frame_errors
         self._largest, self._pending = 0, 0
         self.frame_seconds = 0.0
-        """This is the time per frame in the largest piece lately."""
+        """``frame_seconds`` is the time per frame in the largest piece lately."""
         self.timed_seconds = 0.0
-        """This is the work that bears that figure out."""
+        """``timed_seconds`` is the work that bears that figure out."""
         self._settle()
 
     def _settle(self) -> None:
@@ -104,7 +106,7 @@ class Counting(Job):
 
 
 def _counted(blank: FerPoint, outcome: Outcome, wanted: int) -> FerPoint:
-    """The counts of an outcome, up to the frame that brings the last error wanted."""
+    """Return the counts of an outcome, up to the frame that brings the last error wanted."""
     errors = outcome.errors[:wanted]
     stop = int(errors[-1, 0]) + 1 if len(errors) == wanted else outcome.stop
     steps, step_frames = outcome.steps[wanted - 1 if len(errors) == wanted else -1].tolist()

@@ -15,7 +15,7 @@ from .rows import Row
 from .workers import Workers
 
 _SAVE_SECONDS, _WAKE_SECONDS = 2.0, 0.25
-_IN_FLIGHT = 2  # tasks for each worker, so that none waits for its next
+_IN_FLIGHT = 2  # Each worker has so many tasks, so that none waits for its next.
 
 _Result = TypeVar("_Result")
 
@@ -24,15 +24,16 @@ _Result = TypeVar("_Result")
 class Task(Generic[_Result]):
     work: Callable[[], _Result]
     accept: Callable[[_Result], None]
-    """It takes the result, in the main thread, once."""
+    """``accept`` takes the result, in the main thread, once."""
 
 
 class Job(ABC):
-    """Its results must not depend on how its tasks are sized, or on the order in which they end."""
+    """A job's results must not depend on how its tasks are sized, or on the order in which they
+    end."""
 
     done = False
     started = False
-    """This says whether it has a result yet, stored or new."""
+    """``started`` says whether it has a result yet, stored or new."""
     optional = False
 
     @abstractmethod
@@ -40,7 +41,10 @@ class Job(ABC):
         """Return a task of about ``seconds``; None while those under way may well be enough."""
 
     def unsaved_rows(self) -> list[Row]:
-        """They are let go at once: Ctrl-C may then lose one, but can never write it twice."""
+        """Return the new rows, and forget them.
+
+        Ctrl-C may then lose one, but can never write it twice.
+        """
         return []
 
 

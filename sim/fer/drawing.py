@@ -22,7 +22,7 @@ from ...golden.theory.channels import Channel, Gaussian
 from .pgfplots import as_pgfplots, has_math
 from .points import Result
 
-# Okabe and Ito's colours, which suit colour blindness, then three darker ones.
+# These are Okabe and Ito's colours, which suit colour blindness, and then three darker ones.
 COLOURS = "#0072B2 #D55E00 #009E73 #000000 #CC79A7 #E69F00 #56B4E9 #882255 #666666 #332288".split()  # noqa: SIM905
 MARKERS = "osD^PX*<>h"
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
@@ -40,7 +40,7 @@ _AXES = {
     "steps": "Mean steps per frame",
 }
 QUANTITIES = {"fer": "fer", "ber": "ber", "undetected": "undetected", "steps": "mean_steps"}
-"""This is what can be drawn, and the attribute of a point that holds it."""
+"""Each quantity that can be drawn has the attribute of a point that holds it."""
 
 Curves = dict[tuple[str, str], list[Result]]
 
@@ -123,10 +123,12 @@ def label_axes(
 
 
 def with_legend(axes: Axes, columns: int = 1, *, beside: bool = True) -> Figure:
-    place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False} if beside else {}
-    legend = axes.legend(fontsize=8, ncols=columns, handlelength=3.2, **place)
+    position = (
+        {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False} if beside else {}
+    )
+    legend = axes.legend(fontsize=8, ncols=columns, handlelength=3.2, **position)
     for text in legend.get_texts():
-        text.set_parse_math(False)  # a label comes from a file, and stays text
+        text.set_parse_math(False)  # A label comes from a file, and stays text.
     figure = axes.get_figure(root=True)
     assert figure is not None
     return figure

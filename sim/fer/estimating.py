@@ -1,4 +1,5 @@
-"""The job of estimating one curve by independent runs of the rare-event estimator.
+"""This module holds the job of estimating one curve by independent runs of the rare-event
+estimator.
 
 Each point takes the runs in order, until its own interval is narrow enough. So its estimate
 depends on the seed alone.
@@ -33,7 +34,8 @@ class Estimating(Job):
     ) -> None:
         self._chain, self._precision, self._seed, self._progress = chain, precision, seed, progress
         self.totals: dict[float, FerEstimate] = {}
-        self._next_run: dict[float, int] = {}  # of each point that is still open
+        # Each point that is still open has its next run here.
+        self._next_run: dict[float, int] = {}
         for level in levels:
             blank = FerEstimate(**vars(chain.point(level)))
             self.totals[level], self._next_run[level] = (

@@ -7,11 +7,12 @@ from .counting import Counting
 from .dispatch import Job
 
 _LONG_SECONDS = 3600
-_SETTLED_SECONDS = 2  # of work, after which the speed is known
+_SETTLED_SECONDS = 2  # After so many seconds of work, the speed is known.
 
 
 class Forecast(Job):
-    """It has no tasks of its own, and only looks at the counts each time it is asked for one."""
+    """This job has no tasks of its own, and only looks at the counts each time it is asked for
+    one."""
 
     optional = True
 

@@ -25,7 +25,8 @@ def code_of(key: str) -> Sized:
     """Return the code of a point. Of a user's code only the name and the size are stored."""
     if match := _USERS_CODE.fullmatch(key):
         return CodeSize(key, match[1], int(match[2]), int(match[3]))
-    if not re.fullmatch(r"[\w-]+", key, re.ASCII):  # so no file is ever opened for it
+    # Only a plain name is looked up, so that no file is ever opened for a key.
+    if not re.fullmatch(r"[\w-]+", key, re.ASCII):
         raise ValueError(f"code must be the name of a code, not {shown(key)}")
     return as_code(key)
 
@@ -35,12 +36,12 @@ class Point:
     code: str
     decoder: str
     ebn0_db: float | None = None
-    """This is the level, unless that is ``p``."""
+    """``ebn0_db`` is the level, unless that is ``p``."""
     channel: str = "awgn"
     p: float | None = None
-    """This is the level of the channels 'bsc' and 'bec', and of a user's that was given ``p``."""
+    """``p`` is the level of the channels 'bsc' and 'bec', and of a user's that was given ``p``."""
     seconds: float = 0.0
-    """They are added over the workers."""
+    """The seconds are added over the workers."""
     fingerprint: str = field(default="", compare=False)
     """In a results file, it tells apart the versions of a user's decoder or channel."""
 
@@ -81,19 +82,22 @@ def _tail(confidence: float) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class FerPoint(Point):
-    """The counts of one code and decoder at one level of a channel. They add with ``+``."""
+    """A point holds the counts of one code and decoder at one level of a channel.
+
+    Points add with ``+``.
+    """
 
     frames: int = 0
     frame_errors: int = 0
-    """These are failures to decode, and wrong messages."""
+    """``frame_errors`` counts failures to decode, and wrong messages."""
     undetected_errors: int = 0
-    """These are wrong messages that the decoder called a success."""
+    """``undetected_errors`` counts wrong messages that the decoder called a success."""
     bit_errors: int = 0
-    """These are wrong message bits."""
+    """``bit_errors`` counts wrong message bits."""
     steps: int = field(default=0, compare=False)
-    """This is the total of the steps that the decoder reported."""
+    """``steps`` is the total of the steps that the decoder reported."""
     step_frames: int = field(default=0, compare=False)
-    """These are the frames for which it did so."""
+    """``step_frames`` is the number of frames for which the decoder reported its steps."""
 
     def __add__(self, other: Point) -> "FerPoint":
         self._check_addend(other)
@@ -122,7 +126,7 @@ class FerPoint(Point):
 
     @property
     def mean_steps(self) -> float | None:
-        """It is None if the decoder reports no steps."""
+        """Return the mean steps per frame, or None if the decoder reports no steps."""
         return self.steps / self.step_frames if self.step_frames else None
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
@@ -140,10 +144,13 @@ class FerPoint(Point):
 
 @dataclass(frozen=True, kw_only=True)
 class FerEstimate(Point):
-    """The mean of independent runs of the rare-event estimator. ``+`` pools the runs."""
+    """An estimate is the mean of independent runs of the rare-event estimator.
+
+    ``+`` pools the runs.
+    """
 
     runs: tuple[tuple[float, float], ...] = ()
-    """These are the FER and the BER that each gave."""
+    """``runs`` holds the FER and the BER that each run gave."""
 
     def __add__(self, other: Point) -> "FerEstimate":
         self._check_addend(other)
@@ -166,7 +173,7 @@ class FerEstimate(Point):
         return fmean([ber for _, ber in self.runs] or [0])
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
-        """Student's interval, from the scatter of the runs."""
+        """Return Student's interval, from the scatter of the runs."""
         tail = _tail(confidence)
         count = len(self.runs)
         if count < 2 or not self.fer:

@@ -13,10 +13,10 @@ from ...golden.support.text import short_text
 from .rows import cells_of
 
 _MAX_BYTES = 4_000_000
-_WIDE_SPACE = "  "  # between names that have spaces in them
+_WIDE_SPACE = "  "  # Two spaces divide names that have single spaces in them.
 _UNFINISHED = ("", "nan", "-nan", "na", "n/a", "#n/a", "-")
 _FRACTION = r"[-+]?(\d*[.,]\d+([eE][-+]?\d+)?|\d+[eE]-\d+)"
-# What a column may be called, in lower case and with only its letters and digits.
+# A column may have these names, in lower case and with only their letters and digits.
 _NAMES = {
     "ebn0_db": "ebn[0o](db)?",
     "p": "p|ep",
@@ -30,9 +30,9 @@ _NAMES = {
 class PublishedCurve:
     label: str
     parameter: str
-    """It is 'ebn0_db' or 'p'."""
+    """``parameter`` is 'ebn0_db' or 'p'."""
     rates: dict[str, list[tuple[float, float]]]
-    """For 'fer', 'ber' or both, this is (level, rate)."""
+    """For 'fer', 'ber' or both, ``rates`` is (level, rate)."""
 
 
 def read_published(path: str | os.PathLike[str]) -> list[PublishedCurve]:
@@ -52,7 +52,8 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _row(line: str, delimiter: str) -> list[str]:
-    """Return below a header that spaces divide, the Kaiserslautern database has commas too."""
+    """Return the cells of a row. Below a header that spaces divide, the Kaiserslautern database has
+    commas too."""
     if delimiter not in (" ", _WIDE_SPACE):
         return _cells(line, delimiter)
     cells = _cells(line, delimiter)
@@ -96,7 +97,7 @@ def _header(line: str) -> tuple[str, dict[str, int], int] | None:
 def _curves(lines: list[str], label: str) -> list[PublishedCurve]:
     curves: dict[tuple[str, int], PublishedCurve] = {}
     header, table, passed_over = None, 0, []
-    has_ended = False  # by an empty line below some rows
+    has_ended = False  # An empty line below some rows ends a table.
     for number, line in enumerate(lines, 1):
         line = re.sub(r"\x1b\[[0-9;]*m|[\ufeff\x1a]", "", line)  # AFF3CT writes in colour
         if line.startswith("title="):
@@ -113,7 +114,7 @@ def _curves(lines: list[str], label: str) -> list[PublishedCurve]:
             has_ended = False
             delimiter, columns, width = header
             if "iter:" in line and number < len(lines):
-                continue  # Sionna's progress, which its next line replaces
+                continue  # Sionna prints its progress in a line that the next one replaces.
             cells = _row(line, delimiter)
             if any(cells[width:]):
                 raise ValueError(f"line {number} must have {width} values, not {len(cells)}")

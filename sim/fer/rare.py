@@ -1,4 +1,5 @@
-"""One run of the rare-event estimator: sequential Monte Carlo on the frames that fail.
+"""This module makes one run of the rare-event estimator, by sequential Monte Carlo on the frames
+that fail.
 
 This is the sampler of Del Moral, Doucet and Jasra (2006). It counts errors at a level where that is
 cheap, and keeps the failing frames as its particles. Then it goes through a fixed grid of ever
@@ -29,14 +30,14 @@ from .strong_errors import StrongErrors
 # These are choices, which trade time against scatter. `benchmarks/rare.py` measures the time, and
 # the tests how often the intervals cover the truth.
 POPULATION = 256
-_COUNTED = 32  # errors, at a level that is noisier than the start
+_COUNTED = 32  # So many errors are counted at a level that is noisier than the start.
 _BATCH = 2048
 # A kind of failure that the first frames lack can be missed, so the start has a low FER already.
 _START_ERRORS, _START_FRAMES = 10, 8000
 _STRIDE, _STRIDE_FRAMES = 4, 500
-_OUTLIER_TAIL, _OUTLIERS_PER_POSITION = 5, 100  # the tail is so many times the FER
+_OUTLIER_TAIL, _OUTLIERS_PER_POSITION = 5, 100  # The tail is so many times the FER.
 _NEGLIGIBLE = 1e-40
-_PILOT, _PARTICLES, _POINT = range(1 << 62, (1 << 62) + 3)  # no block of counted frames has these
+_PILOT, _PARTICLES, _POINT = range(1 << 62, (1 << 62) + 3)  # No block of counted frames has these.
 _GRIDS = {
     "ebn0_db": np.arange(MIN_DB, MAX_DB + 0.1, 0.25).tolist(),
     "p": [float(f"{1 / (1 + np.exp(0.15 * i)):.6g}") for i in range(-40, 232)],
@@ -45,7 +46,7 @@ _GRIDS = {
 
 class Run(NamedTuple):
     rates: dict[float, tuple[float, float, float]]
-    """For each level, this is FER, BER, and the seconds spent since the level before it."""
+    """For each level, ``rates`` is FER, BER, and the seconds spent since the level before it."""
 
 
 class _Frames(NamedTuple):
@@ -54,7 +55,7 @@ class _Frames(NamedTuple):
     messages: Bits
     normals: Floats
     message_errors: Bits
-    """This is the decoded message plus the one sent."""
+    """``message_errors`` is the decoded message plus the one sent."""
 
     def take(self, rows: Integers) -> "_Frames":
         return _Frames._make(column[rows] for column in self)
@@ -143,14 +144,15 @@ def _sweep_grid(
 
 
 class _Sampler:
-    """It draws and moves frames at one level."""
+    """This class draws and moves frames at one level."""
 
     def __init__(self, chain: Chain, level: float, rng: np.random.Generator) -> None:
         assert isinstance(chain.code, LinearCode)
         self.level, self._rng, self._code = level, rng, chain.code
         self._receiver = chain.receiver
         self.channel: Channel = chain.channel(chain.code, level)
-        if not self._receiver.soft:  # it sees only bit flips, which leave less to chance
+        # A hard decoder sees only bit flips, which leave less to chance.
+        if not self._receiver.soft:
             self.channel = BitFlips(chain.code, max(self.channel.raw_ber, 1e-300))
 
     def errors(self, messages: Bits, values: Floats) -> tuple[Integers, Bits]:
@@ -259,7 +261,7 @@ class _Sampler:
     def _metropolis_step(self, move: "_Move", frames: _Frames) -> None:
         normals = move(frames.normals, self._rng)
         messages = frames.messages
-        if move is _resample_above_threshold:  # a decoder's ties may favour some messages
+        if move is _resample_above_threshold:  # A decoder's ties may favour some messages.
             messages = random_messages(self._rng, *messages.shape)
         rows, message_errors = self.errors(messages, self.channel.values(normals))
         frames.messages[rows], frames.normals[rows] = messages[rows], normals[rows]

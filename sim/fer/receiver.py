@@ -23,7 +23,7 @@ _NAMES = (*DECODERS, CHASE_BOUND)
 
 
 class UsersDecoder(Protocol):
-    """It may also have ``name``, ``soft``, ``thread_safe``, ``bounded_distance`` and
+    """A user's decoder may also have ``name``, ``soft``, ``thread_safe``, ``bounded_distance`` and
     ``fingerprint``."""
 
     def decode(self, received: np.ndarray, /) -> object: ...
@@ -50,7 +50,8 @@ class Receiver(ABC):
         # A subclass may decode further than its parent, so it must declare that again.
         declared = {**vars(type(decoder)), **getattr(decoder, "__dict__", {})}
         self.bounded_distance = bool(declared.get("bounded_distance")) and not self.soft
-        """This says whether its errors depend on the wrong bits alone, and not on the message."""
+        """``bounded_distance`` says whether its errors depend on the wrong bits alone, and not on
+        the message."""
         self.ignores_scale = not is_users or not self.soft
         self.uses_sent_words = False
 

@@ -36,7 +36,7 @@ class NoHeader(ValueError):
 class _Table(NamedTuple):
     rows: list[Row]
     header: Header | None
-    """This is the last one."""
+    """``header`` is the last one."""
     torn: bool
 
 
@@ -99,7 +99,8 @@ def _curve_of(point: Point) -> tuple[str, str, str]:
 
 
 def _fingerprints(rows: Iterable[Row]) -> dict[tuple[str, str, str], list[str]]:
-    """For each curve, return those that its rows have, the earliest first.
+    """For each curve, return the fingerprints that its rows have, the earliest first. An old row
+    has an empty one.
 
     An old row has an empty one.
     """
@@ -151,8 +152,8 @@ def load_results(*paths: str | os.PathLike[str]) -> list[Result]:
             logging.getLogger("quadres").warning(message, decoder, code_of(code).name, count)
     rows = _with_first_fingerprint(rows, _fingerprints(rows))
     totals: dict[object, Result] = {}
-    for place, group in _by_point_and_seed(rows).items():
-        key = place[:-1]  # without the seed
+    for point_and_seed, group in _by_point_and_seed(rows).items():
+        key = point_and_seed[:-1]  # The key leaves out the seed.
         for point, *_ in group:
             totals[key] = totals[key] + point if key in totals else point
     return list(totals.values())

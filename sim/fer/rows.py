@@ -27,7 +27,8 @@ LATEST_FORMAT = max(COLUMNS)
 
 
 class Row(NamedTuple):
-    """Consecutive frames of one seed, or one run of the estimator, from the number ``first``."""
+    """A row holds consecutive frames of one seed, or one run of the estimator, from the number
+    ``first``."""
 
     point: Result
     seed: int
@@ -74,7 +75,7 @@ class Header:
 
     @property
     def format(self) -> int:
-        """Return the latest one that has all its columns."""
+        """Return the latest format that has all of a header's columns."""
         return max(v for v in COLUMNS if all(self.columns.count(name) == 1 for name in COLUMNS[v]))
 
     @property

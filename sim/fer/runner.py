@@ -30,7 +30,7 @@ from .results import ResultsFile, open_results, stored_fingerprints
 from .users import ChannelFunction, Encodes, UsersChannel, UsersCode
 from .workers import Workers, open_workers
 
-_MAX_FRAMES = 10**15  # a spreadsheet keeps 15 digits
+_MAX_FRAMES = 10**15  # A spreadsheet keeps 15 digits.
 _DEFAULT_ERRORS, _DEFAULT_PRECISION = 100, 0.1
 
 

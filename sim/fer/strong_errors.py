@@ -15,11 +15,11 @@ from ...golden.support.arguments import Floats, Integers
 
 # These are choices. Any values give an unbiased estimate, and they set only its scatter.
 _MAX_WRONG = 6
-_SHIFTED, _TRUNCATED = 160, 96  # frames for each number of wrong values
-_TAIL_SIZE = 4  # times the FER
-# The mixture weights of multiple importance sampling. The particles that are held share ancestors,
-# and may have missed an error floor, so together they count for little. The truncated frames are
-# all equally likely, so they count for much wherever they reach.
+_SHIFTED, _TRUNCATED = 160, 96  # So many frames are drawn for each number of wrong values.
+_TAIL_SIZE = 4  # The tail is so many times as probable as a frame error.
+# These are the mixture weights of multiple importance sampling. The particles that are held share
+# ancestors, and may have missed an error floor, so together they count for little. The truncated
+# frames are all equally likely, so they count for much wherever they reach.
 _WEIGHT_OF_PARTICLES, _WEIGHT_OF_SHIFTED, _WEIGHT_OF_TRUNCATED = 16, 1, 8
 
 
@@ -72,7 +72,8 @@ class StrongErrors:
 
 @kernel
 def _sum_of_products(rows: KernelArray, count: int) -> KernelArray:
-    """For each row, over all ways to choose ``count`` of its values."""
+    """Return for each row the sum of the products, over all ways to choose ``count`` of its
+    values."""
     sums = np.zeros((len(rows), count + 1))
     sums[:, 0] = 1
     for i in range(len(rows)):

@@ -26,7 +26,7 @@ ChannelFunction = Callable[[Bits, float, np.random.Generator], ArrayLike]
 
 
 class Encodes(Protocol):
-    """It also has ``name``, ``n`` and ``k``."""
+    """A user's code also has ``name``, ``n`` and ``k``."""
 
     def encode(self, messages: Bits, /) -> ArrayLike: ...
 

@@ -26,7 +26,7 @@ class Workers:
     """The workers are threads of this process."""
 
     task_seconds = 0.15
-    """This says how long a task should last."""
+    """``task_seconds`` says how long a task should last."""
 
     def __init__(self, executor: Executor, count: int | None) -> None:
         self._executor, self._count = executor, count
@@ -39,7 +39,7 @@ class Workers:
         return self._executor.submit(work)
 
     def result(self, future: Future[object]) -> object:
-        """Return none if the task has to be run again."""
+        """Return the task's result, or None if it has to be run again."""
         return future.result()
 
     def cancel(self, futures: Iterable[Future[object]]) -> None:

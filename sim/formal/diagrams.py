@@ -26,7 +26,7 @@ class _Tables(NamedTuple):
     """Each row has a level, and the high and the low branch."""
     count: KernelArray
     slots: KernelArray
-    """This is a hash table of the nodes' numbers."""
+    """``slots`` is a hash table of the nodes' numbers."""
     choices: KernelArray
     """Each row has the three arguments of a recent choice, and its result."""
     stack: KernelArray
@@ -43,7 +43,10 @@ def _new_tables(size: int) -> _Tables:
 
 
 class Diagrams:
-    """It has the gates of ``Logic``. Two functions are equal exactly if their literals are."""
+    """This class has the gates of ``Logic``.
+
+    Two functions are equal exactly if their literals are.
+    """
 
     def __init__(self) -> None:
         self._levels: dict[Hashable, int] = {}

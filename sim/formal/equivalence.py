@@ -19,7 +19,7 @@ from .netlist import Bit, Cell, Clock, Netlist, read_netlists
 from .subset import checked
 from .tokens import OutsideSubset
 
-_MAX_ROM_AS_GATES = 64  # words
+_MAX_ROM_AS_GATES = 64  # A ROM of up to so many words is compared as gates.
 
 
 class Comparison(NamedTuple):
@@ -29,7 +29,8 @@ class Comparison(NamedTuple):
 
 
 def compare(side: Side, verilog: str) -> Comparison:
-    """Return the settings with and without QUADRES_ROM_AS_CASE.
+    """Compare the file with and without QUADRES_ROM_AS_CASE. Raise Undecided for a file outside the
+    subset.
 
     Raises Undecided for a file outside the subset.
     """
@@ -113,15 +114,16 @@ class _Miter:
         self._clocks = [
             Clock(n, self._logic, partial(self._source, i)) for i, n in enumerate(netlists)
         ]
-        self._pair_of: list[dict[Bit, tuple[Bit, ...]]] = [{}, {}]  # by bit, or by memory's name
+        # The key is a bit, or the name of a memory.
+        self._pair_of: list[dict[Bit, tuple[Bit, ...]]] = [{}, {}]
         self.memories: list[tuple[str, Cell, Cell]] = []
         self._addresses: dict[tuple[Bit, ...], list[tuple[int, ...]]] = {}
         self._reads: list[set[tuple[tuple[Bit, ...], tuple[int, ...]]]] = [set(), set()]
-        self._assumed: dict[tuple[Bit, ...], None] = {}  # pairs that the proof has relied on
+        self._assumed: dict[tuple[Bit, ...], None] = {}  # The proof has relied on these pairs.
         self._unpaired: list[str] = []
         self.compared_bits = 0
         self.may_be_x: set[str] = set()
-        """These are registers that the file may read only where the design does."""
+        """``may_be_x`` holds registers that the file may read only where the design does."""
 
     def pair_registers(self, name: str, *bits: list[Bit]) -> None:
         for pair in zip(*bits, strict=False):
@@ -209,7 +211,8 @@ class _Miter:
         """Return all that steers a flip-flop: its clock, its next value, and any asynchronous
         reset."""
         cell = self._netlists[side].drivers[bit]
-        kind = cell["type"].split("_")[2]  # the clock's edge, then the reset's level and value
+        # The clock's edge comes first, and then the reset's level and value.
+        kind = cell["type"].split("_")[2]
         (clock,) = self._pins(side, cell, "C")
         (value,) = self._pins(side, cell, "D")
         if kind[0] != "P":
@@ -239,7 +242,8 @@ class _Miter:
     def _memory_differs(self, design: Cell, file: Cell) -> bool:
         contents = [cell["parameters"]["INIT"] for cell in (design, file)]
         if _number(design, "WR_PORTS") and set(contents[0]) == {"0"}:
-            contents[1] = contents[1].replace("x", "0")  # a RAM that is written before it is read
+            # A RAM is taken to be written before it is read.
+            contents[1] = contents[1].replace("x", "0")
         return (
             contents[0] != contents[1]
             or any(

@@ -30,7 +30,7 @@ _REDUCTIONS = ("!", "&", "|", "^", "~&", "~|", "~^", "^~")
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 _SHIFTS = ("<<", ">>")
 _GROWING = ("+", "-", "*", "~^", "^~")
-# The binary operators, from the weakest binding to the strongest.
+# These are the binary operators, from the weakest binding to the strongest.
 _LEVELS = ("||", "&&", "|", "^ ~^ ^~", "&", "== !=", "< <= > >=", "<< >>", "+ -", "*")
 _PRECEDENCE = {sign: level for level, signs in enumerate(_LEVELS) for sign in signs.split()}
 _REASONS = {
@@ -45,7 +45,7 @@ class Shape(NamedTuple):
     """This holds what the rules need to know of an expression."""
 
     width: int
-    """These are the widths of its sized operands. It is 0 if it has none."""
+    """``width`` is the greatest width of the expression's sized operands, or 0 if it has none."""
     can_grow: bool = False
     has_unsized: bool = False
 
@@ -247,10 +247,10 @@ class ExpressionParser:
             self._expect("]")
             self._require(address < memory.depth, f"{name} has no word {address}")
             return
-        most = max((memory.depth - 1).bit_length(), 1)
+        max_bits = max((memory.depth - 1).bit_length(), 1)
         self._require(
-            self._index_bits(name) <= most,
-            f"an address of {name} must have at most {most} bits, "
+            self._index_bits(name) <= max_bits,
+            f"an address of {name} must have at most {max_bits} bits, "
             "since tools wrap a wider one or read x",
         )
 

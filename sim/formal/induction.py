@@ -42,7 +42,7 @@ def _violated(netlist: Netlist, *, from_start: bool) -> set[str]:
     logic, clocks = Logic(), []
 
     def source(time: int, bit: Bit, cell: Cell | None) -> int:
-        if cell and cell["type"] != "$mem_v2":  # a memory may give any word
+        if cell and cell["type"] != "$mem_v2":  # A memory may give any word.
             if time:
                 return clocks[time - 1](cell["connections"]["D"][0])
             if from_start and bit in netlist.initial:
@@ -66,7 +66,7 @@ def _violated(netlist: Netlist, *, from_start: bool) -> set[str]:
         violations = violations[-1:]
     allowed = -logic.any(excluded)
     if not logic.can_be_true(allowed):
-        return set(violations[0])  # the premises contradict each other, and would prove anything
+        return set(violations[0])  # The premises contradict each other, and would prove anything.
     return {
         name
         for name in violations[0]

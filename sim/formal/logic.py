@@ -64,7 +64,7 @@ class Logic:
         """Solve by CaDiCaL, on Tseitin's encoding of the gates that the literal depends on."""
         if abs(literal) == TRUE:
             return literal == TRUE
-        numbers, waiting = {abs(literal): 1}, [abs(literal)]  # the solver wants them dense
+        numbers, waiting = {abs(literal): 1}, [abs(literal)]  # The solver wants them dense.
 
         def numbered(given: int) -> int:
             if abs(given) not in numbers:
@@ -97,4 +97,4 @@ def _solve(solver: Cadical153) -> bool | None:
         try:
             return call.result()
         finally:
-            wait([call])  # the solver must not be freed while it runs
+            wait([call])  # The solver must not be freed while it runs.

@@ -113,7 +113,10 @@ class Netlist:
 
 
 def read_netlists(files: dict[str, str], designs: list[tuple[str, str, str]]) -> list[Netlist]:
-    """One run of Yosys. A design is (commands that read it, its top, commands once it is flat)."""
+    """Read several designs in one run of Yosys.
+
+    Each has the commands that read it, its top module, and the commands to run once it is flat.
+    """
     script = "\ndesign -reset\n".join(
         f"{read}\nhierarchy -check -top {top}\n" + _TO_GATES.format(more, number)
         for number, (read, top, more) in enumerate(designs)

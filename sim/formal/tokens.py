@@ -37,7 +37,7 @@ _HARMLESS_ATTRIBUTES = frozenset(
     x_interface_mode x_interface_parameter""".split()  # noqa: SIM905
 )
 _TOOLS = "synopsys|synthesis|pragma|verilator|cadence|ambit|exemplar|xilinx|altera|rtl_synthesis"
-# A tool's name and then a word of its language, or a switch with or without that name.
+# An order is a tool's name and then a word of its language, or a switch with or without that name.
 _ORDER_TO_A_TOOL = re.compile(
     rf"^[/*\s]*(?:(?:{_TOOLS})\s+(?:attribute\s+)?(\w+_\w+|off|on|protect|public)\b"
     r"|(?:\w+\s+)?((?:translate|synthesis|compile)[_ ](?:off|on))\b)",
@@ -49,7 +49,7 @@ _WITHOUT_EFFECT = ("timescale", "resetall", "default_nettype")
 
 class Token(NamedTuple):
     kind: str
-    """It is 'name', 'number', 'symbol', or 'end' after the last."""
+    """``kind`` is 'name', 'number', 'symbol', or 'end' after the last."""
     text: str
     line: int
 
@@ -61,7 +61,8 @@ class OutsideSubset(Undecided):
 
 def tokens_of(text: str, *, rom_as_case: bool) -> list[Token]:
     tokens, is_defined = [], rom_as_case
-    conditions: list[tuple[str, bool]] = []  # the macro of each open `ifdef, and whether it holds
+    # Each open `ifdef has its macro here, and whether it holds.
+    conditions: list[tuple[str, bool]] = []
     line = 1
     for kind, word, line in _scanned(text):
         is_active = all(holds for _, holds in conditions)

@@ -18,18 +18,18 @@ class Bits(NamedTuple):
 @dataclass
 class Net:
     kind: str
-    """It is 'wire', 'reg', 'memory' or 'localparam'."""
+    """``kind`` is 'wire', 'reg', 'memory' or 'localparam'."""
     direction: str
     low: int
     high: int
     line: int
     has_range: bool = False
     depth: int = 0
-    """These are the words of a memory."""
+    """``depth`` is the number of words of a memory."""
     driven: int = 0
     drivers: dict[object, int] = field(default_factory=dict)
     copies: str | None = None
-    """This is the net that a plain assignment joins it to."""
+    """``copies`` is the net that a plain assignment joins it to."""
 
     @property
     def mask(self) -> int:
@@ -46,10 +46,10 @@ class Module:
     nets: dict[str, Net] = field(default_factory=dict)
     reads: list[Bits] = field(default_factory=list)
     edges: list[Bits] = field(default_factory=list)
-    """These are the nets whose edges it reacts to."""
+    """``edges`` holds the nets whose edges it reacts to."""
     instances: list[Instance] = field(default_factory=list)
     edge_ports: set[str] | None = None
-    """They are known once the module has been checked."""
+    """The ports that are clocks or resets are known once the module has been checked."""
 
     def drive(self, bits: Bits, kind: str, driver: object) -> None:
         net = self.nets[bits.name]

@@ -27,10 +27,10 @@ class Observed(NamedTuple):
     given: np.ndarray
     user: np.ndarray
     clocks: np.ndarray
-    """They count from the word's last beat, and are UNKNOWN if a stall held it up."""
+    """The clocks count from the word's last beat, and are UNKNOWN if a stall held it up."""
     fault: str | None = None
     offered_at: np.ndarray | None = None
-    """With words back to back, these are the clocks since the first word's last beat."""
+    """With words back to back, ``offered_at`` holds the clocks since the first word's last beat."""
 
 
 def _output_of(command: list[str], given: bytes) -> bytes:

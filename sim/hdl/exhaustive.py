@@ -21,7 +21,7 @@ from .runs import check_in_loop
 from .scoreboard import Scoreboard
 
 _MAX_LENGTH, _MAX_BITS_FOR_EVERY_WORD = 72, 24
-_MAX_CLOCKS = 200_000_000  # the sum of all words' bounds
+_MAX_CLOCKS = 200_000_000  # This limits the sum of the cycle bounds of all words.
 _BOUND_OVER_MEAN = 25
 _MAX_PATTERNS = 16_000_000
 _BATCH = 1 << 17
@@ -34,7 +34,8 @@ class Exhaustion(NamedTuple):
 
 
 def exhaustion_for(design: Design) -> Exhaustion | None:
-    """Return the most that this core can be run on in some minutes, if that is all of something."""
+    """Return the largest complete set of words that this core can be run on in some minutes, if
+    there is one."""
     code, core = design.code, design.core
     if not isinstance(core, DecoderCore):
         return None

@@ -39,7 +39,7 @@ class Pins(Protocol):
 
 class Job(TypedDict):
     words: list[list[int]]
-    """These are the beats of each."""
+    """``words`` holds the beats of each."""
     width: int
     beats_out: int
     group: int
@@ -57,7 +57,7 @@ class Log(TypedDict):
     """Each entry is (beats of tdata, tuser, clocks taken) of each word; no time if a stall held it
     up."""
     fault: str | None
-    """This is a breach of the protocol, which ended the run."""
+    """``fault`` is a breach of the protocol, which ended the run."""
 
 
 class _Beat(NamedTuple):
@@ -117,7 +117,7 @@ class _Bench:
             raise _Fault("m_axis_tvalid or s_axis_tready is not low during reset")
 
     async def reset_in_mid_word(self, beats: list[int], part: int) -> None:
-        """Send a word that is cut off, early or late or with the core full, must leave no trace."""
+        """Cut a word off by a reset: early, late or with the core full. It must leave no trace."""
         sent = 0
         clocks = (2, 200, 5, 30, 12, 70)[part] + 2 * (part % 2) * part * len(beats)
         for clock in range(clocks + self.rng.randrange(3)):
@@ -162,7 +162,8 @@ class _Bench:
     async def stream(self, indices: range) -> None:
         job, rng = self.job, self.rng
         waiting = deque(self.beats_of(indices))
-        inside: deque[tuple[_Beat, int]] = deque()  # a word's last beat, and the clock that took it
+        # Each entry has a word's last beat, and the clock that took it.
+        inside: deque[tuple[_Beat, int]] = deque()
         offer, held, clocks, beats = None, None, None, []
         now = progress_at = stall_left = 0
         stalled_at = -1

@@ -1,4 +1,5 @@
-"""Two ways to run words through a design: under the protocol bench, and in the compiled loop."""
+"""This module runs words through a design in two ways: under the protocol bench, and in the
+compiled loop."""
 
 import os
 import shutil
@@ -101,7 +102,7 @@ def check_in_loop(
             vectors = make()
             sides = (
                 design.streams if number == 0 else design.streams[:1]
-            )  # one batch tests the encoder
+            )  # One batch tests the encoder.
             for side in sides:
                 expected = traffic(design, side, vectors)
                 if fresh and side.role == "decoder":

@@ -20,11 +20,12 @@ _MAX_PROBLEMS = 100
 @dataclass(frozen=True, kw_only=True)
 class WeightSummary:
     weight: int
-    """These are wrong bits; for a soft core, in the hard decision."""
+    """``weight`` is the number of wrong bits; for a soft core, in the hard decision."""
     words: int
     mismatches: int
     mean_cycles: float | None
-    """This is the mean from handshake to result, over the words that no stall held up."""
+    """``mean_cycles`` is the mean from handshake to result, over the words that no stall held
+    up."""
     max_cycles: int | None
 
 
@@ -33,11 +34,12 @@ class Scoreboard:
         self._design = design
         self.problems: list[str] = []
         self.words = 0
-        self._sums = np.zeros((4, design.code.n + 1), np.int64)  # words, wrong, timed, clocks
+        # Each weight has its words, the wrong ones, the timed ones, and their clocks.
+        self._sums = np.zeros((4, design.code.n + 1), np.int64)
         self._longest = np.zeros(design.code.n + 1, np.int64)
         self.intervals = np.zeros(3, np.int64)
-        """Of the gaps between results, with words back to back, these are the number, sum and
-        maximum."""
+        """Of the gaps between results, with words back to back, ``intervals`` holds the number, sum
+        and maximum."""
 
     def check(self, side: Side, vectors: Vectors, expected: Traffic, seen: Observed) -> None:
         count = len(seen.user)

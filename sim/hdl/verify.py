@@ -38,8 +38,8 @@ from .simulators import (
 from .users_verilog import design_for
 
 _MAX_WORDS, _MAX_INTERPRETED = 10**10, 1_000_000
-_SLOW_CORE = 5000  # clocks
-# Rounds of words under the protocol bench, for a quick core and a slow one.
+_SLOW_CORE = 5000  # A core that takes more clocks than this counts as slow.
+# The protocol bench runs so many rounds of words, for a quick core and for a slow one.
 _ROUNDS = {"verilator": (24, 4), "icarus": (24, 1), "amaranth": (6, 1)}
 _LOOP_WORDS, _LOOP_CLOCKS = 100_000, 10_000_000
 _BATCH = 20_000
@@ -52,12 +52,14 @@ class Verification:
     cycle_bound: int
     by_weight: tuple[WeightSummary, ...]
     problems: tuple[str, ...]
-    """These are the first wrong results, wrong times and breaches of the protocol, each with its
-    word."""
+    """``problems`` holds the first wrong results, wrong times and breaches of the protocol, each
+    with its word."""
     frame_errors: int | None = None
-    """With ``ebn0_db``, these are the words that were flagged or decoded to another codeword."""
+    """With ``ebn0_db``, ``frame_errors`` is the number of words that were flagged or decoded to
+    another codeword."""
     mean_interval: float | None = None
-    """These are clocks between results in the compiled loop, where words come back to back."""
+    """``mean_interval`` holds clocks between results in the compiled loop, where words come back to
+    back."""
     max_interval: int | None = None
 
     @property
@@ -188,10 +190,10 @@ def _verify_on(
 
 
 def _clocks_per_word(design: Design) -> float:
-    """A rough mean over the default words."""
+    """Return a rough mean of the clocks over the default words."""
     core, n = design.core, design.code.n
     if core.soft:
-        return n * n / 12  # a long code is slow to simulate, and its noisy frames to search
+        return n * n / 12  # A long code is slow to simulate, and its noisy frames to search.
     return max(min(core.timing.max_latency, 100_000) / 3, design.decoder.beats_in)
 
 
@@ -210,7 +212,7 @@ def _batches(
         if ebn0_db is not None:
             return noisy(design, count, ebn0_db, rng)
         parts = [directed(design, rng)] if start == 0 else []
-        if not design.core.soft:  # the words of full weight take the longest ways
+        if not design.core.soft:  # The words of full weight take the longest ways.
             slowest = of_weights(design.code, np.full(count // 2, located_errors(design)), rng)
             parts.append(with_erasures(design, slowest, rng))
         return joined([*parts, mixed(design, count, rng)]).part(slice(count))

@@ -11,7 +11,7 @@ from ..fer.points import FerPoint, Result
 from ..fer.receiver import CHASE_BOUND
 from ..fer.runner import open_study
 
-CODES = LENGTHS[1:]  # the paper leaves out the Hamming code
+CODES = LENGTHS[1:]  # The paper leaves out the Hamming code.
 _ERRORS = 100
 _FIRST_DB, _STEP_DB = 1.0, 0.5
 

@@ -88,7 +88,7 @@ def test_expansion_is_the_determinant_by_its_definition(n, weight, rng):
 @pytest.mark.parametrize(("n", "weight"), [(73, 5), (73, 6), (89, 7), (89, 8)])
 def test_the_sweep_finds_the_roots_of_the_polynomial(n, weight, rng):
     field, step = QRCode(n).field, load_plan(n)[weight - 1][0]
-    step = replace(step, matrices=step.matrices[:1], most_candidates=None)
+    step = replace(step, matrices=step.matrices[:1], max_candidates=None)
     known = known_syndromes(as_words(random_patterns(rng, 12, n, weight), n), field)
     polynomials = determinants(known, step.matrices[0], step.unknown, field.constants)
     log, exp = (table.astype(int) for table in field.log_tables)
@@ -106,7 +106,7 @@ def test_the_recorded_run_at_length_89_is_of_this_plan(weight, orbits):
     assert (run.orbits, run.patterns) == (orbit_count(89, weight), comb(89, weight))
     assert run.orbits == orbits
     assert not run.failures
-    assert steps[0].most_candidates == run.most_candidates
+    assert steps[0].max_candidates == run.max_candidates
     piece = run_orbits(QRCode(89), weight, steps, (0, 1, 30, 45)[: 3 + (weight > 6)])
     assert piece.orbits > 50
     assert not piece.failures
@@ -201,7 +201,7 @@ def test_proof_fails_on_a_broken_plan(monkeypatch):
 
 def test_proof_fails_if_a_sweep_may_stop_too_early(monkeypatch):
     *good, (step,) = load_plan(31)
-    swept = replace(step, method="sweep", most_candidates=1)
+    swept = replace(step, method="sweep", max_candidates=1)
     weak = replace(swept, matrices=(IndexSets((0, 1, 2, 7), (0, 18, 7, 1), 1),))
     for last, passes in (swept, True), (weak, False):
         plan = (*good, (last,))
