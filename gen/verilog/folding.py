@@ -6,6 +6,7 @@ The design itself is left as it is. `prove` compares the Verilog with that, and 
 
 import operator
 from collections.abc import Callable, Iterable, Iterator
+from itertools import product
 from typing import TypeVar
 
 from amaranth import Cat, Const, Mux, Signal, Value
@@ -79,6 +80,16 @@ def _reduction(sign: str, value: Value) -> Value:
         return Const(int(of_constants), 1)
     reduced = variable if len(variable) == 1 else reduce(variable)
     return _bitwise(gate, reduced, Const(int(of_constants), 1))
+
+
+def _comparison(sign: str, a: Value, b: Value) -> Value:
+    """An order that is the same at the ends of both ranges is constant, and lint would warn."""
+    ends = [(x.value,) if isinstance(x, Const) else (0, (1 << len(x)) - 1) for x in (a, b)]
+    results = {_COMPARISONS[sign](*pair) for pair in product(*ends)}
+    are_constants = isinstance(a, Const) and isinstance(b, Const)
+    if len(results) == 1 and (are_constants or sign not in ("==", "!=")):
+        return Const(int(results.pop()), 1)
+    return _COMPARISONS[sign](a, b)
 
 
 def _choice(test: Value, if_set: Value, otherwise: Value) -> Value:
@@ -156,8 +167,5 @@ class Folder:
                 return self.bits(b, low, high)
             return _ARITHMETIC[sign](a, b)[low:high]
         if sign in _COMPARISONS and not any(operand.shape().signed for operand in operands):
-            a, b = map(self.whole, operands)
-            if isinstance(a, Const) and isinstance(b, Const):
-                return Const(int(_COMPARISONS[sign](a.value, b.value)), 1)
-            return _COMPARISONS[sign](a, b)
+            return _comparison(sign, *map(self.whole, operands))
         return None

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from helpers import lint
 from quadres import CoreOptions, LinearCode, TrellisCore, make_core, prove, verify
 from quadres.gen.design import Design
 from quadres.golden.decoding.evidence import ignore_progress
@@ -88,3 +89,11 @@ def test_the_timing_of_a_compact_core_is_proved(code, options):
 def test_an_interval_that_is_shorter_than_the_beats():
     with pytest.raises(ValueError, match="interval must be a whole number from 24"):
         Design(24, CoreOptions("trellis", interval=23))
+
+
+@pytest.mark.parametrize("margin", [0, 15, 31])
+def test_a_margin_at_the_end_of_its_range_leaves_no_constant_comparison(margin, tmp_path, need):
+    need("verilator")
+    side = Design(8, CoreOptions("trellis", margin=margin, llr_bits=3)).decoder
+    (path := tmp_path / f"{side.module}.v").write_text(side.verilog)
+    lint(tmp_path, path)
