@@ -21,7 +21,7 @@ from .verilog.memories import ROM_MACRO
 NETLIST = "netlist.v"
 _LIBRARY = "cells.lib"
 _MAX_LIBRARY_BYTES = 1_000_000_000
-_MAX_FANOUT = 8
+_MAX_FANOUT = 8  # This is a choice, near the default of ABC.
 _ABC_SCRIPT = f"+strash;dc2;map;topo;buffer,-p,-N,{_MAX_FANOUT};upsize;dnsize"
 _TIMING = f"""
 read_liberty {_LIBRARY}
@@ -48,7 +48,13 @@ class CellReport(NamedTuple):
 
 def map_to_library(design: Design, liberty: str | os.PathLike[str], folder: Path) -> CellReport:
     """Write the mapped decoder to NETLIST in ``folder``."""
-    (folder / _LIBRARY).write_bytes(_library_text(liberty))
+    library = _library_text(liberty)
+    (folder / _LIBRARY).write_bytes(library)
+    # ABC buffers the outputs of flip-flops only if it is told what drives its inputs.
+    constraints = ""
+    if driver := _smallest_buffer(library):
+        (folder / "drive.txt").write_text(f"set_driving_cell {driver}\n")
+        constraints = "-constr drive.txt"
     side = design.top
     (folder / "design.v").write_text(side.verilog)
     (folder / "rams.v").write_text("".join(side.ram_modules.values()))
@@ -58,7 +64,7 @@ def map_to_library(design: Design, liberty: str | os.PathLike[str], folder: Path
         synth -flatten -noabc -top {side.module}
         tee -q -o gates.json stat -json
         dfflibmap -liberty {_LIBRARY}
-        abc -liberty {_LIBRARY} -script {_ABC_SCRIPT}
+        abc -liberty {_LIBRARY} {constraints} -script {_ABC_SCRIPT}
         setundef -zero
         splitnets
         opt_clean -purge
@@ -111,6 +117,20 @@ def _library_text(path: str | os.PathLike[str]) -> bytes:
     ):
         raise ValueError(f"liberty must be a whole file, and {path} is cut short")
     return text
+
+
+def _smallest_buffer(library: bytes) -> str | None:
+    """Return the name of the smallest cell whose only output is a copy of its only input."""
+    buffers = []
+    for cell in re.split(rb"\bcell\s*\(", library)[1:]:
+        name = re.match(rb'\s*"?(\w+)"?\s*\)', cell)
+        area = re.search(rb'\barea\s*:\s*"?(\d+\.?\d*)', cell)
+        functions = re.findall(rb'\bfunction\s*:\s*"([^"]*)"', cell)
+        inputs = re.findall(rb'\bdirection\s*:\s*"?input', cell)
+        is_copy = len(inputs) == len(functions) == 1 and re.fullmatch(rb"\(?\w+\)?", functions[0])
+        if name and area and is_copy and not re.search(rb'dont_use\s*:\s*"?true', cell):
+            buffers.append((float(area[1]), name[1].decode()))
+    return min(buffers)[1] if buffers else None
 
 
 def clock_rate(design: Design, folder: Path) -> float | None:

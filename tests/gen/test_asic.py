@@ -3,6 +3,7 @@
 import gzip
 import json
 import re
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -127,7 +128,13 @@ def test_area_and_speed_in_a_library(library, tmp_path, need):
     assert 200 < report.fmax_mhz < 2000
     outside = synthesize(7, arch="soft", liberty=library, external_ram=True)
     assert outside.ram_blocks > 0
-    assert synthesize(8, arch="trellis", liberty=library).fmax_mhz > 100
+
+
+def test_the_outputs_of_flip_flops_are_buffered(library, tmp_path):
+    """One that drove hundreds of gates would set a clock rate that no layout has."""
+    map_to_library(Design(8, CoreOptions("trellis")), library, tmp_path)
+    loads = Counter(re.findall(r"\.[A-D]\(([^)']*)\)", (tmp_path / NETLIST).read_text()))
+    assert 4 < max(loads.values()) <= 16
 
 
 @pytest.mark.parametrize(
