@@ -15,6 +15,7 @@ from .text_rows import SEPARATORS, RowReader, as_numbers, first_rows, read_rows
 from .text_stream import HEX_MARKS, StreamReader
 
 _ONE_BIT = re.compile(r"([01])(\.0*(e[-+]?0+)?)?")
+_SCIENTIFIC = re.compile(r"\d[.,]\d+e\+\d+")
 _BYTE = re.compile(r"(?:0x|\\x)?([0-9a-f]{2})")
 _SHORT_BYTE = re.compile(r"^(?:0x)?([0-9a-f])$")
 _BYTE_MARKS = re.compile(r"(?<=^..)[:-]|(?<=[:-]..)[:-]|(?=\\x)")
@@ -281,6 +282,11 @@ class _WordReader(RowReader):
 
     def _take_values(self, text: str) -> None:
         """Take bits that are written as other numbers, such as 1.0."""
+        if self._count and _SCIENTIFIC.fullmatch(text):
+            raise ValueError(
+                f"a word must be in hex, not {shown(text)}; a spreadsheet rewrites one such as "
+                "123E03 in that way, so import the column as text"
+            )
         cells = text.replace(",", ".").split(";") if ";" in text else SEPARATORS.split(text)
         if all(map(PLAIN[16].fullmatch, text.replace("0x", "").replace(",", " ").split())) and (
             len(cells) not in (self.width, self.width + 1) and re.search("[0-9]", text)

@@ -194,3 +194,8 @@ def test_a_line_break_in_another_cell(order, mark):
     assert list(map(to_int, words)) == [0, 1, 2]
     with pytest.raises(ValueError, match="a quote must be closed"):
         list(read_words(io.BytesIO(f'{text}0x000005{mark}"open\n'.encode()), 24, column="word"))
+
+
+def test_a_word_that_a_spreadsheet_took_for_a_number_is_named():
+    with pytest.raises(ValueError, match=r"line 2: .* a spreadsheet rewrites"):
+        list(read_words(io.BytesIO(b"abc23c\n1.23E+05\n"), 24))

@@ -16,7 +16,8 @@ for name, length in cases:
     llrs = np.random.default_rng(length).normal(1, 0.7, (200, length))
     decoder = make_decoder(name, QRCode(length))
     result = decoder.decode(llrs if decoder.soft else llrs < 0)
-    assert 100 < result.ok.sum() and 100 < result.errors.sum()
+    assert result.ok.sum() > 100
+    assert result.errors.sum() > 100
     print(name, zlib.crc32(result.codeword.tobytes() + result.ok.tobytes()))
 """
 
