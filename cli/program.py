@@ -19,7 +19,10 @@ COMMANDS = (
     *("codes", "choose", "generate", "verify", "prove", "synth"),
     *("encode", "decode", "identify", "explain", "fer", "bound", "plot", "paper"),
 )
-_CHECK_FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
+_CHECK_FAILED = 1
+_BAD_INPUT = 2
+_INTERRUPTED = 130
+_PIPE_CLOSED = 141
 _BY_SIGNAL = 128  # As in a shell, the exit status is this plus the signal's number.
 
 

@@ -201,7 +201,9 @@ def _search_tables(method: HardMethod) -> _Tables:
 
 def _bch_tables(method: BCHMethod) -> _Tables:
     code = method.cyclic
-    checks, n, field = code.n - code.k, code.cyclic_length, code.field
+    checks = code.n - code.k
+    n = code.cyclic_length
+    field = code.field
     element_bits = next(bits for bits in (8, 16, 32, 64) if field.m < bits)
     is_last = code.positions == n
     powers = np.where(is_last, 0, powers_of_beta(field, n)[code.positions % n])
@@ -232,7 +234,8 @@ def _permutation_tables(method: PermutationMethod) -> _Tables:
     half = (n + 1) // 2
     _, steps = lanes_and_steps(n, half + 1)
     schedule = load_schedule(n, steps)
-    checks, information = list(schedule.information.checks), list(schedule.information.positions)
+    checks = list(schedule.information.checks)
+    information = list(schedule.information.positions)
     columns = schedule.information.column_array
     parity = 0 if code.extended else columns[n]
     word_columns = columns[positions] ^ parity

@@ -37,7 +37,9 @@ def _message_bits(code: LinearCode) -> list[int] | None:
 
 
 def facts_of(design: Design) -> dict[str, object]:
-    code, core, options = design.code, design.core, design.options
+    code = design.code
+    core = design.core
+    options = design.options
     about = {name: getattr(code, name) for name in ("name", "key", "n", "k", "d", "t")}
     about |= {name: getattr(code, name, None) for name in _OF_CYCLIC_CODES}
     about["generator"] = about["generator"] and hex(about["generator"])
@@ -127,7 +129,9 @@ def _as_ranges(bits: list[int]) -> str:
 def _typical(design: Design) -> dict[str, object] | None:
     """Return mean clocks by number of errors: as measured, or else from the core's exact
     prediction."""
-    code, core, words = design.code, design.core, 200
+    code = design.code
+    core = design.core
+    words = 200
     weights = len(core.bounds_by_weight())
     known = measured.of_core(design)
     if known and "mean_cycles" in known:

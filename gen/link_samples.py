@@ -62,7 +62,8 @@ def link_samples(design: Design, model: FixedPointDecoder) -> LinkSamples:
         f"Loud clicks, {chance:.0%}": with_strong_errors(design, frames, chance, rng, click_size=2),
     }
     noise = quantise(rng.standard_normal((noise_frames, code.n)), model.llr_bits)
-    leads, noise_leads = np.empty(frames, np.int64), np.empty(noise_frames, np.int64)
+    leads = np.empty(frames, np.int64)
+    noise_leads = np.empty(noise_frames, np.int64)
     is_wrong = _is_wrong(model.search(gaussian.received, leads)["codeword"], gaussian)
     model.search(noise, noise_leads)
 

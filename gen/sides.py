@@ -44,7 +44,9 @@ class Side(ABC):
         self._design = design
         self.role = role
         self.module = f"{design.name}_{role}"
-        n, beat, core = design.code.n, design.options.beat, design.core
+        n = design.code.n
+        beat = design.options.beat
+        core = design.core
         beats = -(-n // (beat or (core.beat if role == "decoder" else n)))
         self.beats_in, self.beats_out = (beats, 1) if role == "decoder" else (1, beats)
         self.max_latency = core.timing.max_latency if role == "decoder" else 1
@@ -218,7 +220,9 @@ class StreamSide(Side):
 
     def _meanings(self) -> dict[str, str]:
         design, shell = self._design, self.shell
-        taken, given, last = "message", "codeword", "as it came in"
+        taken = "message"
+        given = "codeword"
+        last = "as it came in"
         user = "bit 0: uncorrectable; bits 7:1: bits corrected"
         if design.options.erasures:
             user += ", without the erased ones"

@@ -54,7 +54,8 @@ def run(arguments: Namespace) -> None:
     is_inverse = arguments.fer is not None and arguments.ebn0 is None and arguments.p is None
     fer = _DEFAULT_FER if arguments.fer is None else arguments.fer
     if is_inverse:
-        channel, levels = named_channel(arguments.channel or Gaussian.name), [checked_fer(fer)]
+        channel = named_channel(arguments.channel or Gaussian.name)
+        levels = [checked_fer(fer)]
     else:
         channel, levels = channel_and_levels(arguments.channel, arguments.ebn0, arguments.p)
     titles = _IN_GAUSSIAN_NOISE if channel is Gaussian else _ELSEWHERE

@@ -52,7 +52,8 @@ def _code_that_is_meant(arguments: Namespace) -> list["LinearCode"]:
     names = names_in(arguments.codes) or [point.code for point in stored if "@" not in point.code]
     if not names:
         raise ValueError("--distance and --weights need the code's file in --codes")
-    codes, lacking = [LinearCode.named(name) for name in dict.fromkeys(names)], []
+    codes = [LinearCode.named(name) for name in dict.fromkeys(names)]
+    lacking = []
     for code in codes:
         try:
             weight_enumerator(code)

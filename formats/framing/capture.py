@@ -163,7 +163,8 @@ def _after_sync(
 ) -> Iterator[Batch]:
     # Packed words keep their padding, unless the user has named the position of each bit.
     stride = width if reading.take is not None else form.stride(width)
-    swaps, sync = _swaps_bytes(form, reading, stride, soft=soft), reading.sync_word()
+    swaps = _swaps_bytes(form, reading, stride, soft=soft)
+    sync = reading.sync_word()
     assert sync is not None
     pieces = stream_of(form, source, width, reading, soft=soft)
     for batch in synchronised_words(pieces, sync, reading.frame(stride), count):

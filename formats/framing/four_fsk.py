@@ -31,7 +31,9 @@ def bit_llrs(symbols: Floats, is_second: NDArray[np.bool_]) -> Floats:
 
 def llr_stream(pieces: Iterable[Floats]) -> Iterator[Floats]:
     """Turn symbols of unknown scale into two LLRs each."""
-    previous, held, unit = np.zeros(0), np.zeros(0), None
+    previous = np.zeros(0)
+    held = np.zeros(0)
+    unit = None
 
     def converted(symbols: Floats, units: Floats) -> Floats:
         return bit_llrs((symbols / units)[..., None], np.array([False, True])).ravel()

@@ -113,10 +113,13 @@ def synchronised_words(
     """
     length, per_frame = len(sync.pattern), len(frame.positions)
     offsets = frame.positions + length  # These positions count from the start of the sync word.
-    before, reach = max(-int(offsets.min()), 0), max(int(offsets.max()) + 1, length)
+    before = max(-int(offsets.min()), 0)
+    reach = max(int(offsets.max()) + 1, length)
     # The next sync word may come a little early, if the receiver's clock has slipped.
     period = max(reach, frame.length - length // 2)
-    held, dropped, free = None, 0, 0
+    held = None
+    dropped = 0
+    free = 0
     for piece, is_last in _with_end(pieces):
         held = piece if held is None else np.concatenate([held, piece])
         if len(held) < free + reach and not is_last and len(held) < before + 2 * reach:

@@ -21,9 +21,14 @@ Proposal = tuple[float, Choice]
 """A proposal is the log-likelihood ratio that a reading promises, and that reading."""
 
 # These are choices, which trade the time of the search against its reach.
-_MAX_PADDING, _MAX_DEPTH, _MAX_PADDING_AFTER_SYNC, _SCORED_WORDS = 32, 64, 8, 24
+_MAX_PADDING = 32
+_MAX_DEPTH = 64
+_MAX_PADDING_AFTER_SYNC = 8
+_SCORED_WORDS = 24
 _SYNC_LENGTHS = (32, 24, 16)
-_MIN_FRAMES, _PATTERNS_TRIED, _MIN_AGREEMENT = 3, 40, 0.75
+_MIN_FRAMES = 3
+_PATTERNS_TRIED = 40
+_MIN_AGREEMENT = 0.75
 
 
 def _interleaved(n: int, depth: int, blocks: int = 1) -> str:
@@ -94,7 +99,8 @@ def proposed_sync(code: LinearCode, bits: Bits, choice: Choice) -> Iterator[Prop
         totals = quick_ratios(code, rows).reshape(len(ends), words).sum(axis=0).cumsum()
         # Of two sync words that end alike, the longer is tried first, and stays.
         if best is None or totals.max() > best[0] + 1e-6:
-            sync, count = _in_full(bits, ends, length), int(totals.argmax()) + 1
+            sync = _in_full(bits, ends, length)
+            count = int(totals.argmax()) + 1
             best = float(totals.max()), replace(choice.reading, sync=sync, words=count)
     if best:
         yield best[0], Choice(best[1], choice.soft)

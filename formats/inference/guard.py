@@ -29,7 +29,9 @@ class Guard:
     def __init__(
         self, code: LinearCode, source: Source, given: Choice, *, takes_llrs: bool
     ) -> None:
-        self._code, self._source, self._given = code, source, given
+        self._code = code
+        self._source = source
+        self._given = given
         self._takes_llrs = takes_llrs
         self._first: np.ndarray = np.empty((0, code.n), np.uint8)
         self._has_warned = self._has_searched = False
@@ -147,8 +149,10 @@ class Guard:
             changed = np.where(fields["codeword"] != (frames < 0), abs(frames).clip(max=1e300), 0)
             return np.where(fields["ok"], changed.sum(axis=1), np.inf)
 
-        real, random = costs(llrs.astype(np.float64)), costs(twins.astype(np.float64))
-        wins, losses = np.count_nonzero(real < random), np.count_nonzero(real > random)
+        real = costs(llrs.astype(np.float64))
+        random = costs(twins.astype(np.float64))
+        wins = np.count_nonzero(real < random)
+        losses = np.count_nonzero(real > random)
         return wins * np.log(2 * _WIN_RATE) + losses * np.log(2 - 2 * _WIN_RATE) >= 0
 
     def _samples_per_symbol(self) -> float | None:
@@ -164,7 +168,8 @@ class Guard:
             return None
         signs = as_signs(stream[1])[: len(stream[1]) // n * n]
         changes = signs != np.roll(signs, 1)
-        rate, by_position = changes.mean(), changes.reshape(-1, n).sum(axis=0)
+        rate = changes.mean()
+        by_position = changes.reshape(-1, n).sum(axis=0)
         is_repeated = abs(signs.reshape(-1, n).mean(axis=0) - 0.5).mean() > 0.15
         if (
             changes.sum() < _MIN_TRANSITIONS

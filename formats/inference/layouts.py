@@ -80,7 +80,8 @@ def _likely_mask(code: LinearCode, distinct: Bits) -> Bits | None:
 
 def changes_in(hypothesis: Hypothesis) -> list[str]:
     """Describe how the layout differs from the code's own."""
-    order, is_reversed = hypothesis.order, hypothesis.assumptions.get("bits reversed")
+    order = hypothesis.order
+    is_reversed = hypothesis.assumptions.get("bits reversed")
     rotation = 0 if order is None else int(order.argmax() if is_reversed else order.argmin())
     phrases = {
         "bits reversed": "bits reversed",
@@ -94,7 +95,9 @@ def changes_in(hypothesis: Hypothesis) -> list[str]:
 
 def code_as_sent(hypothesis: Hypothesis) -> tuple[LinearCode, str | None]:
     """Return the code, and the JSON of its layout if it needs one."""
-    code, order, n = hypothesis.code, hypothesis.order, hypothesis.code.n
+    code = hypothesis.code
+    order = hypothesis.order
+    n = hypothesis.code.n
     if order is None or not changes_in(hypothesis):
         return code, None
     assert isinstance(code, CyclicCode | PolynomialCode)

@@ -153,7 +153,9 @@ def _arrangements(
         skips = np.arange(min(stride, len(bits) - stride + 1))
         skips = skips if thorough else skips[np.minimum(skips, stride - skips) <= _SMALL_SLIP]
     elif rows is not None:
-        stride, bits, skips = n, as_signs(rows).ravel(), np.zeros(1, np.int64)
+        stride = n
+        bits = as_signs(rows).ravel()
+        skips = np.zeros(1, np.int64)
     else:
         return
     if not len(skips):

@@ -39,7 +39,9 @@ class Sample(NamedTuple):
 
 def samples_as_given(head: Head, given: Reading, length: int | None) -> Iterator[Sample]:
     """Yield the words of each length, with no more options than were given or padding needs."""
-    readings, form, marked = [given], BY_NAME.get(given.format), format_by_header(head.data)
+    readings = [given]
+    form = BY_NAME.get(given.format)
+    marked = format_by_header(head.data)
     if form is None and not head.is_text and not marked:
         readings = [replace(given, format=name) for name, other in BY_NAME.items() if other.raw]
     lines = [line for line in head.data.splitlines(keepends=True) if line.strip(b" \t\0\r\n")]
@@ -58,7 +60,8 @@ def samples_as_given(head: Head, given: Reading, length: int | None) -> Iterator
             continue
         words = as_signs(rows)
         is_used = words.max(axis=0) > 0
-        unused, padding = int(is_used.argmax()), int(is_used[::-1].argmax())
+        unused = int(is_used.argmax())
+        padding = int(is_used[::-1].argmax())
         if unused > _MAX_UNUSED_BITS and not length:
             continue
         in_lines = top.rows(choice, n) if lines and not given.sync else None

@@ -179,7 +179,8 @@ class _Dump:
         rest = rest.strip() + "  "
         # `xxd -e` pads a short last group on its left, so the text may follow a later gap.
         for gap in re.finditer("  +", rest):
-            groups, text = rest[: gap.start()].split(), rest[gap.end() :].strip()
+            groups = rest[: gap.start()].split()
+            text = rest[gap.end() :].strip()
             if not all(re.fullmatch("([0-9a-fA-F]{2})+", group) for group in groups):
                 break
             if all(re.fullmatch("[01]{8}", group) for group in groups):

@@ -23,7 +23,9 @@ _VERSION_4 = re.compile(
 
 
 class Matlab(Format):
-    name, summary, magic = "mat", "a MATLAB file with one numeric array", b"MATLAB "
+    name = "mat"
+    summary = "a MATLAB file with one numeric array"
+    magic = b"MATLAB "
 
     def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
         with _as_npy(source, width, "words") as array:
@@ -51,7 +53,8 @@ class Matlab(Format):
 @contextmanager
 def _as_npy(source: Source, width: int, kind: str) -> Iterator[Source]:
     with TemporaryDirectory(prefix="quadres-") as folder:
-        given, made = Path(folder, "given.mat"), Path(folder, "made.npy")
+        given = Path(folder, "given.mat")
+        made = Path(folder, "made.npy")
         with given.open("wb") as copy:
             for chunk in source.chunks():
                 if copy.write(chunk) and copy.tell() > MAX_BYTES:

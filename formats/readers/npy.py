@@ -31,7 +31,9 @@ _MAX_HEADER_BYTES = 10_000
 
 
 class Npy(Format):
-    name, summary, magic = "npy", "an array of NumPy", npy.MAGIC_PREFIX
+    name = "npy"
+    summary = "an array of NumPy"
+    magic = npy.MAGIC_PREFIX
 
     def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
         dtype, flat, pieces = _open(source, width)

@@ -23,7 +23,9 @@ def _bytes_up_to(source: Source, largest: int, rule: str) -> Iterator[Bits]:
 
 
 class Packed(Format):
-    name, summary, raw = "packed", "each word right-aligned in whole big-endian bytes", True
+    name = "packed"
+    summary = "each word right-aligned in whole big-endian bytes"
+    raw = True
 
     def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
         return right_aligned(records(source.chunks(), np.dtype("u1"), -(-width // 8)), width)
@@ -40,7 +42,9 @@ class Packed(Format):
 
 
 class Unpacked(Format):
-    name, summary, raw = "unpacked", "one bit per byte", True
+    name = "unpacked"
+    summary = "one bit per byte"
+    raw = True
 
     def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
         pieces = (np.frombuffer(chunk, np.uint8) for chunk in source.chunks())
@@ -55,7 +59,9 @@ class Unpacked(Format):
 
 
 class Dibits(Format):
-    name, summary, raw = "dibits", "two bits in each byte", True
+    name = "dibits"
+    summary = "two bits in each byte"
+    raw = True
 
     def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
         return in_rows(self.stream(source, width, soft=False), width, "bit", fill, spare=1)
@@ -66,7 +72,9 @@ class Dibits(Format):
 
 
 class Bitstream(Format):
-    name, summary, raw = "bitstream", "bits without padding, the first on top", True
+    name = "bitstream"
+    summary = "bits without padding, the first on top"
+    raw = True
 
     def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
         def pieces() -> Iterator[Bits]:

@@ -204,7 +204,8 @@ def column_of(
         if number < column.first_line or _COMMENT.match(line):
             (headers if number < column.first_line else comments).add(number)
             return b""
-        cells, has_ended = _cells(line, table.delimiter), line.endswith("\n")
+        cells = _cells(line, table.delimiter)
+        has_ended = line.endswith("\n")
         if len(cells) < table.width and not has_ended:
             notice("the last row is cut short, and left out")
             return b""

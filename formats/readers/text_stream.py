@@ -20,7 +20,9 @@ class StreamReader(RowReader):
 
     def __init__(self, *, soft: bool, radix: int | None = None, rows: int | None = None) -> None:
         super().__init__(0)
-        self._soft, self._radix, self._rows = soft, radix, rows
+        self._soft = soft
+        self._radix = radix
+        self._rows = rows
         self._pieces: list[np.ndarray] = []
         self._lengths = [0]
 

@@ -26,7 +26,9 @@ _MAX_HELD = 1 << 16
 
 class WordsInText(Format):
     def __init__(self, name: str, summary: str, radix: int | None) -> None:
-        self.name, self.summary, self._radix = name, summary, radix
+        self.name = name
+        self.summary = summary
+        self._radix = radix
 
     def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
         return read_rows(source, _WordReader(width, self._radix))
@@ -93,7 +95,9 @@ class _WordReader(RowReader):
         self._lengths: set[int] = set()  # These are the lengths of the words as they are written.
         # These are the digits of each word, once some words have come run together.
         self._joined_digits = 0
-        self._row_bytes, self._bytes, self._had_short_row = 0, "", False
+        self._row_bytes = 0
+        self._bytes = ""
+        self._had_short_row = False
         # Lines of 0 and 1 can be words or the bits of words, so they are held until that shows.
         self._held: list[str] | None = [] if radix in (None, 2) else None
         self._is_column = False

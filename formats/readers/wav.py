@@ -33,7 +33,9 @@ _MAX_TRAILING = 1 << 24  # A chunk after the samples has at most so many bytes.
 
 
 class Wav(Format):
-    name, summary, magic = "wav", "a recording with a sample for each bit", b"RIFF"
+    name = "wav"
+    summary = "a recording with a sample for each bit"
+    magic = b"RIFF"
 
     def recognises(self, head: bytes) -> bool:
         return head[:4] in (b"RIFF", b"RIFX", b"RF64") and head[8:12] == b"WAVE"

@@ -95,7 +95,8 @@ class Routing:
             self._sources_within_a_clock[port.data] = dict.fromkeys(self._reads(port.address))
 
     def _route(self, net: Net, reader: Unit) -> None:
-        up, down = self.driver.get(net, self._syntax.top).lineage, reader.lineage
+        up = self.driver.get(net, self._syntax.top).lineage
+        down = reader.lineage
         for units, others, direction in (up, down, "output"), (down, up, "input"):
             for unit in units:
                 if unit not in others:

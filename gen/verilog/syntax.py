@@ -20,7 +20,10 @@ from amaranth.lib import wiring
 from .folding import Folder, overlaps
 
 Assign, Switch = _ast.Assign, _ast.Switch
-Concat, Operator, Slice, SwitchValue = _ast.Concat, _ast.Operator, _ast.Slice, _ast.SwitchValue
+Concat = _ast.Concat
+Operator = _ast.Operator
+Slice = _ast.Slice
+SwitchValue = _ast.SwitchValue
 
 Key = Value | list[int] | None
 """``Key`` is the key of an arm of a choice: a condition, some values of the test, or None for all

@@ -138,7 +138,9 @@ class AlgebraicDecoder(BoundedDistanceDecoder):
         found = self._is_codeword(words)
         if not self._cyclic.t:
             return errors, found
-        field, n, t = self._cyclic.field, self._cyclic.cyclic_length, self._cyclic.t
+        field = self._cyclic.field
+        n = self._cyclic.cyclic_length
+        t = self._cyclic.t
         constants, known = field.constants, self._known_syndromes(words)
 
         attempts = enumerate(self.plan, 1) if self._has_unknown_syndromes else [(t, ())]

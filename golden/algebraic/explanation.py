@@ -13,7 +13,10 @@ from .plan import IndexSets
 from .trace import Attempt, Equation
 
 # These are choices, which keep the text short and the table of logarithms small.
-_MAX_LOGARITHM_BITS, _MAX_TERMS, _MAX_REJECTED, _LINE_WIDTH = 16, 6, 2, 100
+_MAX_LOGARITHM_BITS = 16
+_MAX_TERMS = 6
+_MAX_REJECTED = 2
+_LINE_WIDTH = 100
 
 
 def explain(code: LinearCode, word: Bits) -> str:
@@ -36,7 +39,8 @@ def explain(code: LinearCode, word: Bits) -> str:
         if method.cyclic.extended and method.t:
             lines.append("The parity bit is then set to agree with the corrected bits.")
         lines.append(f"Bits corrected: {_listed(changed)}.")
-        codeword, message = _in_hex(result.codeword), _in_hex(result.message)
+        codeword = _in_hex(result.codeword)
+        message = _in_hex(result.message)
         lines.append(f"The codeword is {codeword}, and its message is {message}.")
     elif trace.attempts and is_located:
         lines.append(
@@ -87,7 +91,8 @@ class _Writer:
         field = self._code.field
         name = f"The field is GF(2^{field.m}), modulo {field.modulus:#x}."
         if self._logarithms:
-            alpha, beta = field.primitive_powers[1], self._element(field.beta(1))
+            alpha = field.primitive_powers[1]
+            beta = self._element(field.beta(1))
             yield f"{name} α = {alpha:#x} is primitive, and β = {beta} has order {self._n}."
         else:
             yield f"{name} Elements are in hex, and β = 0x2 has order {self._n}."

@@ -52,7 +52,8 @@ def chien_search(
 ) -> KernelArray:
     """For each locator, return a 1 at every position l where β^-l is a root."""
     n = len(powers_of_beta)
-    errors, values = np.empty((len(locators), n), np.uint8), np.empty(n, np.int64)
+    errors = np.empty((len(locators), n), np.uint8)
+    values = np.empty(n, np.int64)
     for row in range(len(locators)):
         degree = locators.shape[1] - 1
         while degree and locators[row, degree] == 0:

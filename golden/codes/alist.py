@@ -39,7 +39,8 @@ def _parse(numbers: Iterator[tuple[int, int]]) -> Bits:
             raise ValueError(f"line {line}: {what} must be from {least} to {most}, not {value}")
         return value
 
-    n, m = take("the number of columns", 1, MAX_LENGTH), take("the number of rows", 1, MAX_ROWS)
+    n = take("the number of columns", 1, MAX_LENGTH)
+    m = take("the number of rows", 1, MAX_ROWS)
     widest = take("the largest column weight", 0, m), take("the largest row weight", 0, n)
     column_weights = [take("a column's weight", 0, widest[0]) for _ in range(n)]
     row_weights = [take("a row's weight", 0, widest[1]) for _ in range(m)]

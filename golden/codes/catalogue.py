@@ -143,7 +143,8 @@ def _polynomial(length: str, generator: str) -> LinearCode:
 
 @NAMES.form(rf"bch-{_NUMBER}-{_NUMBER}{_SHORTENED}")
 def _bch(length: str, dimension: str, further: str | None) -> LinearCode:
-    n, k = int(length), whole_number("the k of a BCH code", int(dimension), 1)
+    n = int(length)
+    k = whole_number("the k of a BCH code", int(dimension), 1)
     shorten = whole_number("shorten", int(further or 0), 0, k - 1)
     checked_length(n, shorten)
     parent = shortest_parent(n, k)

@@ -117,7 +117,8 @@ class CyclicCode(LinearCode):
     @staticmethod
     def from_layout(layout: Layout, name: str) -> "CyclicCode":
         """Return the code that the keys of a layout file describe."""
-        length, generator = layout.get("length", 0), mask_in(layout, "generator", MAX_LENGTH)
+        length = layout.get("length", 0)
+        generator = mask_in(layout, "generator", MAX_LENGTH)
         return CyclicCode(
             length,
             generators_of_length(length)[0] if generator is None else generator,

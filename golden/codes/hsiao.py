@@ -38,7 +38,8 @@ def _balanced(columns: list[int], checks: int) -> list[int]:
         if max(weights) - min(weights) <= 1:
             return sorted(chosen)
         # More columns lie in the heavy row alone than in the light one alone, so one can move.
-        heavy, light = 1 << weights.index(max(weights)), 1 << weights.index(min(weights))
+        heavy = 1 << weights.index(max(weights))
+        light = 1 << weights.index(min(weights))
         both = heavy | light
         moved = max(c for c in chosen if c & both == heavy and c ^ both not in chosen)
         chosen ^= {moved, moved ^ both}

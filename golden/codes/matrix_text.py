@@ -70,7 +70,8 @@ def _matrices(lines: list[_Line]) -> list[_Matrix]:
     """A name or a title begins a matrix."""
     matrices = [_Matrix("")]
     for number, whole in lines:
-        line, last = without_comment(whole.replace("\ufeff", "")), matrices[-1]
+        line = without_comment(whole.replace("\ufeff", ""))
+        last = matrices[-1]
         # Octave gives the name in a comment.
         if named := re.match(r"# name: (\w+)", whole) or _ASSIGNMENT.match(line):
             line = line[named.end() :]
@@ -147,7 +148,8 @@ def _bits(cells: list[str], line: int) -> list[list[int]]:
     rows = []
     for cell, match in zip(cells, matches, strict=True):
         if (literal := _LITERAL.fullmatch(cell)) and re.fullmatch(r"\w*[0-9a-f]", literal[3], re.I):
-            value, width = int(literal[3], _BASES[literal[2].lower()]), int(literal[1])
+            value = int(literal[3], _BASES[literal[2].lower()])
+            width = int(literal[1])
             cell = cell if value >> width else f"{value:0{width}b}"
         if not match and re.fullmatch(r"[01][01_]{2,}|(?!\.\.\.$)[01.]{3,}", cell):
             rows.append([int(digit == "1") for digit in cell if digit != "_"])

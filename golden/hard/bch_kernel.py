@@ -21,7 +21,10 @@ from ..support.arguments import Integers
 SCRATCH = 512
 """``SCRATCH`` is the number of integers that ``find_errors`` needs in ``found``: its answer, then
 these parts."""
-_SYNDROMES, _LOCATOR, _CORRECTION, _VALUES = 128, 256, 300, 352
+_SYNDROMES = 128
+_LOCATOR = 256
+_CORRECTION = 300
+_VALUES = 352
 _MAX_TABLED_FIELD = 8  # A field of up to so many bits has a table of products.
 
 
@@ -70,7 +73,9 @@ def _masks(bits: np.ndarray) -> Integers:
 
 @cache
 def bch_tables(code: CyclicCode) -> BCHTables:
-    n, t, positions = code.cyclic_length, code.t, code.positions
+    n = code.cyclic_length
+    t = code.t
+    positions = code.positions
     # A code that only detects needs no field, and its own may be too large for a kernel.
     field = code.field if t else CyclicCode(3, 0b111).field
     m, is_searched = field.m, positions < n
@@ -140,7 +145,10 @@ def _berlekamp_massey(s: KernelArray, tables: BCHTables, c: KernelArray, b: Kern
         c[j] = 0
     c[0] = b[0] = 1
     # The correction polynomial is x^shift · b(x), and b has the degree b_length.
-    length, b_length, shift, last_discrepancy = 0, 0, 1, 1
+    length = 0
+    b_length = 0
+    shift = 1
+    last_discrepancy = 1
     for k in range(1, 2 * t + 1, stride):
         discrepancy = 0
         for j in range(length + 1):

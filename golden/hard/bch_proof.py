@@ -11,7 +11,9 @@ from ..decoding.evidence import Claim, Status
 def bch_bound_claim(code: CyclicCode, roots: Roots) -> Claim:
     """Check the conditions of the BCH bound on the rows of G, so that it holds for the layout
     too."""
-    field, n, run = roots.field, code.cyclic_length, roots.run
+    field = roots.field
+    n = code.cyclic_length
+    run = roots.run
     if not run:
         return Claim("the method", Status.PROVED, "it corrects nothing, and only accepts codewords")
     conditions = {

@@ -140,7 +140,8 @@ class HardDecoder(BoundedDistanceDecoder):
         # Two spare words let the kernel read 128 bits from anywhere.
         stream = np.zeros(received.size // 64 + 3, np.int64)
         stream.view(np.uint8)[: (received.size + 7) // 8] = np.packbits(received, bitorder="little")
-        ok, errors = np.empty(frames, np.bool_), np.empty(frames, np.int64)
+        ok = np.empty(frames, np.bool_)
+        errors = np.empty(frames, np.int64)
         tables = self.method.tables, *_word_tables(self.method), np.empty(SCRATCH, np.int64)
         size = max(_STEPS_PER_CHUNK // self.method.max_steps, 1)
         for first in range(0, frames, size):

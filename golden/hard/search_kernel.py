@@ -46,7 +46,9 @@ class SearchTables(NamedTuple):
 @cache
 def search_tables(code: LinearCode, t: int) -> SearchTables:
     plan = search_plan(code, t)
-    transforms, trial_columns, check_indices = [], [], []
+    transforms = []
+    trial_columns = []
+    check_indices = []
     for one_pass in plan.passes:
         checks = code.check_indices
         if not plan.table_errors:

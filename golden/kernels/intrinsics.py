@@ -92,7 +92,9 @@ def prefetch(_: object, array: types.Type, index: types.Type) -> Intrinsic:
         kind = ir.FunctionType(ir.VoidType(), [byte, number, number, number])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         item = builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
-        to_read, keep_close, data = number(0), number(3), number(1)
+        to_read = number(0)
+        keep_close = number(3)
+        data = number(1)
         builder.call(function, [builder.bitcast(item, byte), to_read, keep_close, data])
         return context.get_dummy_value()
 

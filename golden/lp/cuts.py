@@ -93,7 +93,9 @@ def _eliminate(checks: KernelArray, columns: KernelArray, rows: KernelArray) -> 
             pivot += 1
         if pivot == len(rows):
             continue
-        low, high, parity = rows[pivot, 0], rows[pivot, 1], rows[pivot, 2]
+        low = rows[pivot, 0]
+        high = rows[pivot, 1]
+        parity = rows[pivot, 2]
         rows[pivot, 0], rows[pivot, 1], rows[pivot, 2] = rows[rank, 0], rows[rank, 1], rows[rank, 2]
         for row in range(len(rows)):
             has_bit = -(shift_right(rows[row, word], bit) & 1)
@@ -111,14 +113,17 @@ def _cuts_from(x: KernelArray, checks: KernelArray, max_fractional: int, cuts: K
     Round x, then correct the parity at the bit nearest to 1/2.
     """
     ones_low, ones_high = as_two_words(x, 0.5)
-    above_zero, at_one = as_two_words(x, INTEGRAL), as_two_words(x, 1 - INTEGRAL)
+    above_zero = as_two_words(x, INTEGRAL)
+    at_one = as_two_words(x, 1 - INTEGRAL)
     fractional_low, fractional_high = above_zero[0] ^ at_one[0], above_zero[1] ^ at_one[1]
     count = 0
     for row in range(len(checks)):
         low, high = checks[row, 0], checks[row, 1]
         if popcount(low & fractional_low) + popcount(high & fractional_high) > max_fractional:
             continue
-        distance, nearest, nearest_gap = 0.0, -1, 0.0
+        distance = 0.0
+        nearest = -1
+        nearest_gap = 0.0
         for base, bits in ((0, low & fractional_low), (64, high & fractional_high)):
             while bits and distance < 1:
                 i = base + lowest_bit(bits)

@@ -93,7 +93,9 @@ def reoptimise(x: KernelArray, first_new: int, count: int, work: Work) -> bool:
     for i in range(watching):
         watched[i] = first_new + i
     for _ in range(_PIVOTS_PER_VARIABLE * n):
-        worst, bound, cut = _FEASIBLE, -1, -1
+        worst = _FEASIBLE
+        bound = -1
+        cut = -1
         furthest = 0  # Positive numbers order as their bit patterns do, and integers vectorise.
         for i in range(len(work.row)):
             value = work.vertex[i]

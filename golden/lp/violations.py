@@ -40,7 +40,9 @@ def find_violated(x: KernelArray, count: int, work: Work) -> int:
 
     With x rounded to short integers, all the cuts are worked out side by side.
     """
-    slacks, terms, listed = work.slacks, 0, 0
+    slacks = work.slacks
+    terms = 0
+    listed = 0
     padded_count = count + -count % SIDE_BY_SIDE
     for cut in range(padded_count):
         slacks[cut] = work.limits[cut]

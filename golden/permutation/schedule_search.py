@@ -95,7 +95,8 @@ def slowest_pattern(schedule: Schedule, steps: int) -> list[int]:
     n = schedule.information.n
     trap = lane_trap(schedule.information, default_lanes(n))
     t = QRCode(n).t
-    cover, pattern = Cover(schedule.positions, trap, np.arange(n + 1)), []
+    cover = Cover(schedule.positions, trap, np.arange(n + 1))
+    pattern = []
 
     def leads_there(position: int) -> bool:
         more = t - len(pattern) - 1

@@ -47,7 +47,8 @@ def which_may_trap(
 ) -> Intrinsic:
     """Return ``may_trap`` of a tuple of syndromes, side by side, as a bit set."""
     count = len(syndromes)
-    words, halves = ir.VectorType(I64, count), ir.VectorType(ir.IntType(32), 2 * count)
+    words = ir.VectorType(I64, count)
+    halves = ir.VectorType(ir.IntType(32), 2 * count)
 
     def emit(
         context: Context, builder: ir.IRBuilder, signature: Signature, args: Values

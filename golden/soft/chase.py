@@ -211,15 +211,23 @@ def _chase_frame(
     llrs: KernelArray, search: _Search, word: KernelArray, work: _Work, stop: KernelArray
 ) -> tuple[int, int]:
     """Correct ``word``. Return the number of bits changed or -1, and the patterns decoded."""
-    tables, columns, flips = search.tables, search.columns, search.flips
+    tables = search.tables
+    columns = search.columns
+    flips = search.flips
     d, early_stop = search.distance, search.early_stop
-    reliabilities, ranked, keys = work.reliabilities, work.ranked, work.keys
-    integers, seen, syndromes = work.integers, work.seen, work.syndromes
+    reliabilities = work.reliabilities
+    ranked = work.ranked
+    keys = work.keys
+    integers = work.integers
+    seen = work.seen
+    syndromes = work.syndromes
     differs = work.bits[0]
     best_differs = work.bits[1]
     n = len(llrs)
     steps = 1
-    order, rank_of, found = integers[0, :n], integers[1], integers[2]
+    order = integers[0, :n]
+    rank_of = integers[1]
+    found = integers[2]
     split_llrs(llrs, word, reliabilities)
     base = tables.start ^ syndrome_of(word, tables.columns)
     if early_stop and base == tables.clean:
@@ -233,7 +241,10 @@ def _chase_frame(
     for i in range(n):
         rank_of[np.uint32(order[i])] = i
 
-    best, best_weight, remembered, followed = np.inf, -1, 0, -1
+    best = np.inf
+    best_weight = -1
+    remembered = 0
+    followed = -1
     for pattern in range(1 << flips):
         if stop[0]:
             break
@@ -243,7 +254,9 @@ def _chase_frame(
             known |= popcount(pattern ^ seen[i, 0]) + seen[i, 1] <= tables.t
         if known:
             continue
-        remaining, min_cost, top = pattern, 0.0, 0
+        remaining = pattern
+        min_cost = 0.0
+        top = 0
         while remaining:
             top = lowest_bit(remaining)
             min_cost += ranked[top]
@@ -268,7 +281,9 @@ def _chase_frame(
         if count < 0:
             continue
 
-        inside, outside, cost = pattern, 0, 0.0
+        inside = pattern
+        outside = 0
+        cost = 0.0
         for i in range(n):
             differs[i] = 0
         for i in range(count):

@@ -114,7 +114,9 @@ def _decode_frames(
     for frame in range(len(frames)):
         if stop[0]:
             return
-        levels, word, syndrome = frames[frame], results.words[frame], setting.clean_syndrome
+        levels = frames[frame]
+        word = results.words[frame]
+        syndrome = setting.clean_syndrome
         for i in range(len(columns)):
             word[i] = levels[i] < 0
             syndrome ^= columns[i] & -np.int64(levels[i] < 0)
@@ -156,7 +158,9 @@ def _eliminate(columns: KernelArray, syndrome: int, work: _Work) -> int:
     reduced[n] = syndrome
     used = ranks = 0
     for i in range(n):
-        column, index, magnitude = reduced[i], work.order[i], work.ranked[i]
+        column = reduced[i]
+        index = work.order[i]
+        magnitude = work.ranked[i]
         bit = eliminate_column(reduced, i, n, used)
         if bit < 0:  # Later pivots leave this column as it is.
             work.basis[ranks], work.basis_costs[ranks] = index, magnitude
@@ -217,7 +221,9 @@ def _search(
     """Return (the steps taken, the winner's step, its partner, its check errors, its cost, its
     lead)."""
     table, key_bits = setting.table, setting.key_bits
-    columns, costs, keys = work.basis_columns, work.basis_costs, work.basis_keys
+    columns = work.basis_columns
+    costs = work.basis_costs
+    keys = work.basis_keys
     slack = work.cheapest[-1] >> setting.slack_shift
     first_key = len(work.slots) - key_bits
     syndrome_key, keyed = _key_of(syndrome, key_bits, work), 0

@@ -55,7 +55,8 @@ _OTHER_CODES = {
     128: ListSizes(16_384, key_bits=13, partner_shift=1),
 }
 # A box and its early stop count on a large distance, which a long code with few checks lacks.
-_MAX_CHECKS_WITHOUT_A_BOX, _WITHOUT_A_BOX = 18, ListSizes(560, sigma=0.35)
+_MAX_CHECKS_WITHOUT_A_BOX = 18
+_WITHOUT_A_BOX = ListSizes(560, sigma=0.35)
 _MAX_CHECKS_OF_LENGTH_80 = 40
 
 
@@ -148,7 +149,8 @@ def _steps_in_order(n: int, k: int, key_bits: int, sigma: float) -> Iterator[Ste
     the weakest positions, and those frames set the FER at a high Eb/N0. The search would stop at a
     flip of the key, before it had tried that bit.
     """
-    likeliest, first_flip = _likeliest_first(n, k, key_bits, sigma), Step((0,), 0)
+    likeliest = _likeliest_first(n, k, key_bits, sigma)
+    first_flip = Step((0,), 0)
     yield next(likeliest)
     yield first_flip
     yield from (step for step in likeliest if step != first_flip)

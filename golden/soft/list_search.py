@@ -51,7 +51,8 @@ class _Findings(NamedTuple):
 def min_costs(llrs: KernelArray, search: Search, costs: KernelArray, stop: KernelArray) -> None:
     """Set costs[frame, value, position]. Where no codeword is met, it is infinite."""
     n = llrs.shape[1]
-    work, findings = new_work(n, search.k), _new_findings(n, search.k, 0)
+    work = new_work(n, search.k)
+    findings = _new_findings(n, search.k, 0)
     word = np.empty(n, np.uint8)
     for frame in range(len(llrs)):
         if stop[0]:
@@ -72,7 +73,8 @@ def cheapest_codewords(
 ) -> None:
     """Fill words[frame], in no order."""
     n, size = llrs.shape[1], words.shape[1]
-    work, findings = new_work(n, search.k), _new_findings(n, search.k, size)
+    work = new_work(n, search.k)
+    findings = _new_findings(n, search.k, size)
     word = np.empty(n, np.uint8)
     for frame in range(len(llrs)):
         if stop[0]:
@@ -190,7 +192,10 @@ def _visit_sets(
     best_costs, limits = findings.best_costs, findings.limits
     branches, branch_costs = findings.branches, findings.branch_costs
     syndrome = work.reduced[len(work.ranked)]
-    j, key, low, high = 0, key_of(syndrome, bits, work), 0, 0
+    j = 0
+    key = key_of(syndrome, bits, work)
+    low = 0
+    high = 0
     # These are the costs of the flipped basis bits and of the changed settled check bits, and the
     # limit that the settled bits set.
     cost = settled_cost = settled_limit = 0.0
@@ -236,7 +241,11 @@ def _visit_sets(
             return nodes
         waiting -= 1
         branch = branches[waiting]
-        j, syndrome, key, low, high = branch[0], branch[1], branch[2], branch[3], branch[4]
+        j = branch[0]
+        syndrome = branch[1]
+        key = branch[2]
+        low = branch[3]
+        high = branch[4]
         cost = branch_costs[waiting, 0]
         settled_cost = branch_costs[waiting, 1]
         settled_limit = branch_costs[waiting, 2]

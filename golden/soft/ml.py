@@ -178,7 +178,8 @@ class MLDecoder(_BasisDecoder):
         return {name: value for name, value in vars(self).items() if name != "_warned_of_slowness"}
 
     def _searched(self, llrs: Floats, guesses: Bits | None = None) -> Fields:
-        results, warned = Decisions.blank(*llrs.shape), self._warned_of_slowness
+        results = Decisions.blank(*llrs.shape)
+        warned = self._warned_of_slowness
         may_be_slow = self.code.k > _ALWAYS_QUICK and not warned.is_set()
         with _watched(results.ok, warned) if may_be_slow else nullcontext():
             self._run(llrs, guesses, results)

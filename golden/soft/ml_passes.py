@@ -32,7 +32,9 @@ def search_by_size(
     than ``budget`` if the pass was cut short), and whether a longer reach could still do better.
     """
     table, path = work.table, work.path
-    costs, columns, keys = work.basis_costs, work.basis_columns, work.basis_keys
+    costs = work.basis_costs
+    columns = work.basis_columns
+    keys = work.basis_keys
     syndrome = work.reduced[len(work.ranked)]
     key = key_of(syndrome, bits, work)
     best_flips, best_checks = 0, syndrome
@@ -47,10 +49,13 @@ def search_by_size(
             if level == 0:
                 break
             level -= 1
-            j, syndrome, key = path[level, 0], path[level, 1], path[level, 2]
+            j = path[level, 0]
+            syndrome = path[level, 1]
+            key = path[level, 2]
             cost = work.path_costs[level]
             continue
-        next_syndrome, next_key = syndrome ^ columns[np.uint32(j)], key ^ keys[np.uint32(j)]
+        next_syndrome = syndrome ^ columns[np.uint32(j)]
+        next_key = key ^ keys[np.uint32(j)]
         j += 1
         if bits and with_j + unit * table[np.uint32((j << bits) + next_key)] >= best:
             continue
@@ -70,7 +75,9 @@ def search_by_size(
             path[level, 0], path[level, 1], path[level, 2] = j, syndrome, key
             work.path_costs[level] = cost
             level += 1
-            syndrome, key, cost = next_syndrome, next_key, with_j
+            syndrome = next_syndrome
+            key = next_key
+            cost = with_j
     return best, best_flips, best_checks, nodes, beyond_reach < best
 
 
@@ -100,11 +107,15 @@ def search_by_cost(
     waiting = work.waiting
     path = work.path
     per_unit = 1 / unit
-    costs, columns, keys = work.basis_costs, work.basis_columns, work.basis_keys
+    costs = work.basis_costs
+    columns = work.basis_columns
+    keys = work.basis_keys
     syndrome = work.reduced[len(work.ranked)]
     basis = shift_right(-1, CHILDREN - len(work.flipped))
     key = key_of(syndrome, bits, work)
-    best, best_flips, best_checks = limit, 0, syndrome
+    best = limit
+    best_flips = 0
+    best_checks = syndrome
     cost = 0.0
     level = 0
     top = 0
@@ -114,7 +125,9 @@ def search_by_cost(
         while later:
             j = np.uint32(lowest_bit(later))
             later = later & later - 1
-            with_j, next_key, checks = cost + costs[j], key ^ keys[j], syndrome ^ columns[j]
+            with_j = cost + costs[j]
+            next_key = key ^ keys[j]
+            checks = syndrome ^ columns[j]
             if with_j + work.cheapest[np.uint32(popcount(checks))] < limit:
                 total = with_j + check_cost(checks, work)
                 path[level, 0] = j
@@ -138,7 +151,9 @@ def search_by_cost(
             return best, best_flips, best_checks, nodes, False
         top -= 1
         at = np.uint32(top)
-        packed, syndrome, later = waiting[at, 0], waiting[at, 1], waiting[at, 2]
+        packed = waiting[at, 0]
+        syndrome = waiting[at, 1]
+        later = waiting[at, 2]
         key = packed >> 16
         level = (packed >> 8 & 255) + 1
         cost = work.waiting_costs[at]

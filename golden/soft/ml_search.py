@@ -33,7 +33,9 @@ UNLIMITED = 1 << 62
 # `benchmarks/speed.py` measure, and never its answer.
 _FIRST_KEY_BITS, _MORE_KEY_BITS = 8, 2
 # Building a table takes as long as so many nodes: for each entry, and for each row of any length.
-_NODES_PER_ENTRY, _NODES_PER_ENTRY_WITH_CHILDREN, _NODES_PER_ROW = 0.02, 0.05, 8
+_NODES_PER_ENTRY = 0.02
+_NODES_PER_ENTRY_WITH_CHILDREN = 0.05
+_NODES_PER_ROW = 8
 # A frame is hard if it needs larger sets than this, and a table with this many key bits.
 _MAX_EASY_SIZE, _MIN_HARD_KEY_BITS = 2, 10
 # The first ceiling is a share of the best cost so far, and each later one is higher by a factor.

@@ -12,7 +12,9 @@ DEFAULT_LLR_BITS = 5
 # They are choices, and `benchmarks/soft_core.py` measures the loss against ML that the default has.
 _HEADROOM = {3: 1.3, 4: 1.5, 5: 1.8}
 _OUTLIER = 4
-_MAGNITUDE, _INFINITY, _MANTISSA = (1 << 63) - 1, 0x7FF << 52, (1 << 52) - 1
+_MAGNITUDE = (1 << 63) - 1
+_INFINITY = 0x7FF << 52
+_MANTISSA = (1 << 52) - 1
 
 
 def checked_llr_bits(llr_bits: object) -> int:

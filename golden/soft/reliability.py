@@ -109,8 +109,10 @@ def is_clearly_best(reliabilities: KernelArray, changed: KernelArray, d: int) ->
 @kernel
 def rank_all(llrs: KernelArray) -> tuple[KernelArray, KernelArray, KernelArray]:
     """Return (hard decisions, reliabilities, order) of each frame of a batch."""
-    decisions, reliabilities = np.empty(llrs.shape, np.uint8), np.empty(llrs.shape)
-    order, ranked = np.empty(llrs.shape, np.int64), np.empty(llrs.shape[1])
+    decisions = np.empty(llrs.shape, np.uint8)
+    reliabilities = np.empty(llrs.shape)
+    order = np.empty(llrs.shape, np.int64)
+    ranked = np.empty(llrs.shape[1])
     scratch = ranking_scratch(llrs.shape[1])
     for frame in range(len(llrs)):
         split_llrs(llrs[frame], decisions[frame], reliabilities[frame])

@@ -136,7 +136,9 @@ def line_batches(source: Source, *, any_length: bool = False) -> Iterator[list[t
     With ``any_length``, a long line comes in parts that are cut between two values.
     """
     decoder = codecs.getincrementaldecoder(encoding_of(source.peek()))("replace")
-    number, unfinished, after_return = 1, "", False
+    number = 1
+    unfinished = ""
+    after_return = False
     for data in chain(source.chunks(), [b""]):
         # Files joined end to end have a mark at the start of each.
         text = decoder.decode(data, final=not data).replace("\ufeff", "")

@@ -101,7 +101,9 @@ class Builder:
     ``rows``."""
 
     def __init__(self, rows: Basis, decoded: Basis, max_entries: int) -> None:
-        self._rows, self._decoded, self._room = rows, decoded, max_entries
+        self._rows = rows
+        self._decoded = decoded
+        self._room = max_entries
         self.tables: list[Table] = []
 
     def section(self, section: Section, selected: Basis | None = None) -> int:

@@ -109,10 +109,8 @@ def _entry(
         correlation = sum(
             -llrs[position] if word >> position & 1 else llrs[position] for position in positions
         )
-        plain, complement = (
-            Survivor(correlation, word),
-            Survivor(-correlation, word ^ table.positions),
-        )
+        plain = Survivor(correlation, word)
+        complement = Survivor(-correlation, word ^ table.positions)
         # Of equals, the word with a 0 in its first position wins, whatever the leader.
         if correlation < 0 or (correlation == 0 and word >> table.first_position & 1):
             return _Entry(complement, plain, 1)

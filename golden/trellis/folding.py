@@ -77,7 +77,8 @@ def _greedy_order(tables: list[Table], rng: random.Random) -> tuple[int, list[in
     of all passes, summed over all foldings, and the vectors.
     """
     inner, words = tables[-1].subcode, np.array(tables[-1].words)
-    costs, images = np.empty(len(tables), np.int64), np.empty((len(tables), len(words)), np.int64)
+    costs = np.empty(len(tables), np.int64)
+    images = np.empty((len(tables), len(words)), np.int64)
     for i, table in enumerate(tables):
         met = extension(table.subcode, (vector & table.positions for vector in inner))
         costs[i] = (WAGNER_COST if table.kind == Kind.WAGNER else ADD_COST) << len(met)

@@ -49,7 +49,10 @@ def as_arrays(circuit: Circuit) -> CircuitArrays:
     sources = [
         (table.sources[0], table.sources[-1]) if table.sources else (0, 0) for table in tables
     ]
-    left, right, odd, words = [], [], [], []
+    left = []
+    right = []
+    odd = []
+    words = []
     for table, (first, second) in zip(tables, sources, strict=True):
         left += [starts[first] + entry for entry in table.left]
         right += [starts[second] + entry for entry in table.right]
@@ -119,7 +122,10 @@ def _decode_frames(
     results: Results,
     stop: KernelArray,
 ) -> None:
-    words, errors, costs, leads = results.words, results.errors, results.costs, results.leads
+    words = results.words
+    errors = results.errors
+    costs = results.costs
+    leads = results.leads
     for start in range(0, len(levels), SHORTS):
         if stop[0]:
             return
@@ -151,7 +157,9 @@ def _forward(circuit: CircuitArrays, work: _Work) -> None:
     correlations = work.correlations
     gaps = work.gaps
     zero = repeated(0)
-    left, right, odd = circuit.left, circuit.right, circuit.odd
+    left = circuit.left
+    right = circuit.right
+    odd = circuit.odd
     for table in range(len(circuit.kinds)):
         kind, position = circuit.kinds[table], circuit.first_positions[table]
         inverted = circuit.leader >> position & 1
@@ -161,7 +169,8 @@ def _forward(circuit: CircuitArrays, work: _Work) -> None:
             store(correlations, circuit.starts[table], zero - llr if inverted else llr)
         elif kind == Kind.SUM:
             for i in entries:
-                a, b = load(correlations, left[i]), load(correlations, right[i])
+                a = load(correlations, left[i])
+                b = load(correlations, right[i])
                 store(correlations, i, a - b if odd[i] else a + b)
         elif kind == Kind.MAGNITUDE:
             for i in entries:
@@ -185,7 +194,8 @@ def _forward(circuit: CircuitArrays, work: _Work) -> None:
                 store(correlations, i, load(correlations, left[i]) + load(correlations, right[i]))
         else:
             for i in entries:
-                a, b = load(correlations, left[i]), load(correlations, right[i])
+                a = load(correlations, left[i])
+                b = load(correlations, right[i])
                 store(correlations, i, maximum(a, b))
 
 
@@ -220,7 +230,9 @@ def _trace_back(circuit: CircuitArrays, work: _Work, wants_leads: bool) -> None:
 
 @leaf_kernel
 def _apply_wagners_rule(table: int, circuit: CircuitArrays, work: _Work, wants_leads: bool) -> None:
-    blocks, chosen, words = circuit.blocks[table], work.chosen[table], work.words
+    blocks = circuit.blocks[table]
+    chosen = work.chosen[table]
+    words = work.words
     # These are the two smallest gaps. Each has its block's column below it, so that the left wins a
     # tie.
     weakest = work.weakest[0]

@@ -19,13 +19,18 @@ from ..kernels.compiler import KernelArray, kernel
 from ..support.arguments import Bits, Integers
 
 # One entry of each kind of table takes about so many LUT4.
-ADD_COST, SELECT_COST, WAGNER_COST, BLOCK_COST = 8, 15, 20, 19
+ADD_COST = 8
+SELECT_COST = 15
+WAGNER_COST = 20
+BLOCK_COST = 19
 
 # These and the costs above are choices, which keep the search under a second and rank its results.
 # Ties depend on them, so they must stay.
 _MAX_BLOCK = 8
 _INFORMATION_SETS, _LIGHT_WORDS = 48, 3000
-_STARTS, _STARTS_IMPROVED, _SWAPS_PER_POSITION = 60, 4, 40
+_STARTS = 60
+_STARTS_IMPROVED = 4
+_SWAPS_PER_POSITION = 40
 
 
 @dataclass(frozen=True)
@@ -182,7 +187,8 @@ def _divide(
     """
     n = len(order)
     # These are the dimensions of the code punctured to a section, and of the codewords within it.
-    punctured, within = _ranks(order, columns_of_g), _ranks(order, columns_of_h)
+    punctured = _ranks(order, columns_of_g)
+    within = _ranks(order, columns_of_h)
     for start in range(n):
         for end in range(start + 1, n + 1):
             within[start, end] = end - start - within[start, end]
@@ -194,7 +200,10 @@ def _divide(
         target = 0
         for first in range(1, min(_MAX_BLOCK, n - start) + 1):
             target ^= columns_of_h[order[start + first - 1]]
-            blocks, begun, syndrome, of_blocks = 0, start, 0, 0
+            blocks = 0
+            begun = start
+            syndrome = 0
+            of_blocks = 0
             for end in range(start + 1, n + 1):
                 syndrome ^= columns_of_h[order[end - 1]]
                 if end - begun > _MAX_BLOCK:

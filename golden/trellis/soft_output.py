@@ -100,7 +100,9 @@ def forward_backward(
     llrs: KernelArray, graph: Graph, output: KernelArray, stop: KernelArray
 ) -> None:
     n = llrs.shape[1]
-    starts, terms, outputs = graph.starts, graph.terms, graph.outputs
+    starts = graph.starts
+    terms = graph.terms
+    outputs = graph.outputs
     nodes = 2 * n + len(starts)
     # Every row starts on a cache line.
     room = np.zeros((nodes + 1) * LANES)

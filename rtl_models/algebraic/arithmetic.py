@@ -14,7 +14,9 @@ _DIGIT_BITS = 4
 
 class Arithmetic:
     def __init__(self, asm: Assembler, m: int, one: int) -> None:
-        self._asm, self._m, self._one = asm, m, one
+        self._asm = asm
+        self._m = m
+        self._one = one
 
     def sum(self, products: Sequence[Pair], target: int | None = None) -> int:
         target = self._asm.register() if target is None else target

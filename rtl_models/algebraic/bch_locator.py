@@ -36,7 +36,9 @@ class _Locator(wiring.Component):
     """``period`` is the least number of clocks from one start to the next."""
 
     def __init__(self, code: CyclicCode) -> None:
-        self._field, self._t, self._narrow_sense = code.field, code.t, code.roots.narrow_sense
+        self._field = code.field
+        self._t = code.t
+        self._narrow_sense = code.roots.narrow_sense
         super().__init__(
             {
                 "start": In(1),

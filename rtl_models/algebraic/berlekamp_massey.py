@@ -54,7 +54,9 @@ class BerlekampMassey(wiring.Component):
         tick = serial.tick if serial else Const(1)
         latency = multiplier.LATENCY
         terms = t + 1
-        length, weight, value = self.o.payload.length, self.o.payload.weight, self.i.payload.value
+        length = self.o.payload.length
+        weight = self.o.payload.weight
+        value = self.i.payload.value
 
         def element(name: str) -> Signal:
             return Signal(field.m, name=name, reset_less=True)

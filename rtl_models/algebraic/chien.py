@@ -152,7 +152,9 @@ class ChienSearch(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        locator, out, search = self.i.payload, self.o.payload, self._search
+        locator = self.i.payload
+        out = self.o.payload
+        search = self._search
         remark(m, "The search starts over while it is idle, and stands still once it has ended.")
         idle = Signal(init=1)
         done = Signal()

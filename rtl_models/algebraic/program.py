@@ -39,7 +39,9 @@ def compile_program(code: QRCode, plan: Plan) -> Program:
 
 class _Compiler:
     def __init__(self, code: QRCode, plan: Plan) -> None:
-        self.n, self.field, self.plan = code.cyclic_length, code.field, plan
+        self.n = code.cyclic_length
+        self.field = code.field
+        self.plan = plan
         self.step_clocks = step_clocks(code)
         self.search_clocks = search_clocks(code) + _CHECK_CLOCKS
         steps = [step for steps in plan for step in steps]
@@ -115,7 +117,9 @@ class _Compiler:
         if self.run_of_emits != asm.floor:
             # After a branch, the units may still hold two attempts.
             asm.charge(2 * self.search_clocks)
-            self.run_of_emits, self.locator_free, self.search_free = asm.floor, 0, 0
+            self.run_of_emits = asm.floor
+            self.locator_free = 0
+            self.search_free = 0
         for k, register in enumerate(registers, 1):
             beat = Instruction(
                 Op.EMIT_IF if tested else Op.EMIT, target=weight, a=register, b=self.one
@@ -134,7 +138,9 @@ class _Compiler:
 
     def linear(self, weight: int, steps: tuple[Step, ...], s: _Syndromes) -> None:
         """Find x from an equation a·x + b = 0."""
-        asm, math, step = self.asm, self.math, steps[0]
+        asm = self.asm
+        math = self.math
+        step = steps[0]
         if step.method == "gcd":
             b, a = self.euclid(step, s)
         else:
@@ -200,7 +206,9 @@ class _Compiler:
             asm.branch(When.NONZERO, again)
 
     def sweep(self, weight: int, steps: tuple[Step, ...], s: _Syndromes) -> None:
-        asm, math, step = self.asm, self.math, steps[0]
+        asm = self.asm
+        math = self.math
+        step = steps[0]
         polynomials = [self.polynomial(sets, step.unknown, s) for sets in step.matrices]
         bits = max(sets.degree for sets in step.matrices).bit_length()
         max_candidates = step.max_candidates or 1 << self.field.m

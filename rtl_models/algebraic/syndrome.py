@@ -83,7 +83,9 @@ class SyndromeUnit(wiring.Component):
         }
 
     def _by_horner(self, m: Module, leaders: list[int]) -> dict[int, Signal]:
-        field, n, bits = self._code.field, self._code.cyclic_length, self._bits_per_clock
+        field = self._code.field
+        n = self._code.cyclic_length
+        bits = self._bits_per_clock
         remark(m, f"Horner's rule, on {bits} bits of the word per clock, from the top.")
         rest = Signal(bits * self.rounds, name="rest", reset_less=True)
         top = named(m, rest[-bits:], "top")

@@ -170,7 +170,9 @@ class BitsOut(Adapter):
 
     def _build(self) -> Module:
         m = self._begin("A counter of the beats chooses the bits that go out.")
-        o, inner, bits = self.o, self.inner, self._bits
+        o = self.o
+        inner = self.inner
+        bits = self._bits
         wiring.connect(m, wiring.flipped(self.i), inner.i)
         final = Signal(name="final_beat")
         self._position = self._count(m, o.valid & o.ready, final, "beats_given", self._beats)

@@ -39,7 +39,9 @@ class PlainDecoder(_PlainTop):
     syndrome: Signal
 
     def __init__(self, inner: Streaming, *, latency: int, radius: int) -> None:
-        self.inner, self._latency, code = inner, latency, inner.code
+        self.inner = inner
+        self._latency = latency
+        code = inner.code
         ports = {
             "received": In(code.n),
             "data": Out(len(inner.o.payload.data)),

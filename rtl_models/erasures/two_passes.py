@@ -44,7 +44,9 @@ class TwoPasses(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.core = core = self.core
-        word, result, best = self.i.payload, core.o.payload, self.o.payload
+        word = self.i.payload
+        result = core.o.payload
+        best = self.o.payload
         remark(m, "The passes go in. The core's `last` marks the last pass of a word.")
         is_second = Signal()
         m.d.comb += [

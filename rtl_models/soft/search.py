@@ -123,7 +123,9 @@ class Search(BuiltComponent):
         return limits
 
     def _keep_best(self, m: Module, limits: list[Value], rival_cost: Value) -> _Outcome:
-        model, source, found = self._model, self._candidates, self._found
+        model = self._model
+        source = self._candidates
+        found = self._found
         remark(
             m, "The clocks since the search began. The first candidate and the result wait on it."
         )

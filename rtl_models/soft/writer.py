@@ -97,7 +97,9 @@ class Writer(BuiltComponent):
         return m
 
     def _write(self, m: Module, winner: data.View, reading: Signal, oldest: data.View) -> None:
-        code, best, hard = self._code, winner.best, winner.hard
+        code = self._code
+        best = winner.best
+        hard = winner.hard
         remark(m, "Whether the winner changes this bit. A basis bit that is flipped twice stays.")
         rank = Signal.like(best.flips[0].rank, name="rank")
         with m.If(reading):

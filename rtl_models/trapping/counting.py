@@ -47,7 +47,9 @@ class CountingTrees:
     def count(self, bits: Sequence[Bit], limit: int) -> list[Bit]:
         """Return the binary digits of the number of bits set, given that it is at most
         ``limit``."""
-        digits, self._tree, self._weight = [], "count", 1
+        digits = []
+        self._tree = "count"
+        self._weight = 1
         for _ in range(limit.bit_length() - 1):
             rest, bits = self._compress(bits)
             if len(rest) == 2:

@@ -57,7 +57,9 @@ class Tables:
         top: int,
         is_compact: bool,
     ) -> None:
-        self._pipeline, self._circuit, self._top = pipeline, circuit, top
+        self._pipeline = pipeline
+        self._circuit = circuit
+        self._top = top
         self._llrs, self._leader = llrs, leader
         self._llr_clock = -1 if is_compact else 0
         self.entries: list[Entries] = []

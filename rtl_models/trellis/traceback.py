@@ -97,7 +97,9 @@ class Traceback:
 
     def _follow_wagner(self, number: int, index: Timed) -> None:
         """If the parity is wrong, the block that every choice calls the weaker gives way."""
-        pipeline, tables, table = self._pipeline, self._circuit.tables, self._circuit.tables[number]
+        pipeline = self._pipeline
+        tables = self._circuit.tables
+        table = self._circuit.tables[number]
         indices: dict[int, Timed] = {}
         waiting = [(table.sources[0], table.left)]
         while waiting:
@@ -131,7 +133,9 @@ class Traceback:
         parities: dict[int, Timed],
     ) -> Timed | None:
         """The table gives way if each condition has its value. With a margin, return its gap."""
-        pipeline, table, index = self._pipeline, self._circuit.tables[number], indices[number]
+        pipeline = self._pipeline
+        table = self._circuit.tables[number]
+        index = indices[number]
 
         def gives_way(clock: int) -> Value:
             bits = [(pipeline.at(bit, clock), value) for bit, value in conditions]

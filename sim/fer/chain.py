@@ -69,7 +69,9 @@ class Chain:
         channel: type[Channel] = Gaussian,
         users_channel: UsersChannel | None = None,
     ) -> None:
-        self.code, self.channel, self.users_channel = code, channel, users_channel
+        self.code = code
+        self.channel = channel
+        self.users_channel = users_channel
         self.receiver = receiver_for(code, decoder, options)
         # Only a linear code on one of our channels has errors that do not depend on the message.
         is_symmetric = isinstance(code, LinearCode) and users_channel is None
@@ -103,7 +105,9 @@ class Chain:
 
     def run(self, level: float, seed: int, start: int, stop: int) -> Outcome:
         began = time.perf_counter()
-        errors, steps, so_far = [], [], np.zeros(2, np.int64)
+        errors = []
+        steps = []
+        so_far = np.zeros(2, np.int64)
         channel = self.channel(self.code, level)
         for block in range(start // self.block, -(-stop // self.block)):
             end_if_dropped()

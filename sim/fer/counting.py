@@ -30,7 +30,9 @@ class Counting(Job):
         file: ResultsFile | None,
         progress: Callable[[FerPoint], None] | None,
     ) -> None:
-        self.chain, self._seed, self._progress = chain, seed, progress
+        self.chain = chain
+        self._seed = seed
+        self._progress = progress
         self.min_errors, self.max_frames = limits
         self._blank = blank = FerPoint(**vars(chain.point(level)))
         self.total, self._issued = file.resume(blank, seed) if file else (blank, 0)

@@ -74,7 +74,8 @@ def draw_curve(
     """A FER has its 95% intervals, and a point without errors is an arrow."""
     seen = [point for point in curve if point.fer or rate == "steps"]
     colour = style["color"]
-    levels, rates = [p.level for p in seen], [value_of(p, rate) or 0.0 for p in seen]
+    levels = [p.level for p in seen]
+    rates = [value_of(p, rate) or 0.0 for p in seen]
     style = {"linewidth": 1.2, "markersize": 4.5, **style}
     axes.plot(levels, rates, label=label)[0].set(**style)
     if rate == "fer" and seen:

@@ -32,7 +32,10 @@ class Estimating(Job):
         file: ResultsFile | None,
         progress: Callable[[FerEstimate], None] | None,
     ) -> None:
-        self._chain, self._precision, self._seed, self._progress = chain, precision, seed, progress
+        self._chain = chain
+        self._precision = precision
+        self._seed = seed
+        self._progress = progress
         self.totals: dict[float, FerEstimate] = {}
         # Each point that is still open has its next run here.
         self._next_run: dict[float, int] = {}

@@ -140,7 +140,9 @@ def _listed(items: _Item | Iterable[_Item]) -> list[_Item]:
 
 
 def _gathered(items: list[Result | _Path]) -> tuple[list[Result], list[PublishedCurve]]:
-    results, paths, published = [], [], []
+    results = []
+    paths = []
+    published = []
     for item in items:
         if isinstance(item, Point):
             results.append(item)

@@ -96,7 +96,9 @@ def _header(line: str) -> tuple[str, dict[str, int], int] | None:
 
 def _curves(lines: list[str], label: str) -> list[PublishedCurve]:
     curves: dict[tuple[str, int], PublishedCurve] = {}
-    header, table, passed_over = None, 0, []
+    header = None
+    table = 0
+    passed_over = []
     has_ended = False  # An empty line below some rows ends a table.
     for number, line in enumerate(lines, 1):
         line = re.sub(r"\x1b\[[0-9;]*m|[\ufeff\x1a]", "", line)  # AFF3CT writes in colour

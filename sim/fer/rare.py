@@ -148,7 +148,9 @@ class _Sampler:
 
     def __init__(self, chain: Chain, level: float, rng: np.random.Generator) -> None:
         assert isinstance(chain.code, LinearCode)
-        self.level, self._rng, self._code = level, rng, chain.code
+        self.level = level
+        self._rng = rng
+        self._code = chain.code
         self._receiver = chain.receiver
         self.channel: Channel = chain.channel(chain.code, level)
         # A hard decoder sees only bit flips, which leave less to chance.
@@ -176,7 +178,9 @@ class _Sampler:
 
     def count(self, wanted: int) -> tuple[float, _Frames]:
         """Draw until so many frames have failed. The FER is Haldane's unbiased one."""
-        parts, indices, drawn = [], [], 0
+        parts = []
+        indices = []
+        drawn = 0
         while len(indices) < wanted:
             size = min(max(drawn // 2, wanted), _BATCH)
             frames, rows = self.draw(size)

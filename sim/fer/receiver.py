@@ -45,7 +45,9 @@ class Decoded(NamedTuple):
 
 class Receiver(ABC):
     def __init__(self, decoder: object, label: str, *, is_users: bool = False) -> None:
-        self.decoder, self.label, self.is_users = decoder, label, is_users
+        self.decoder = decoder
+        self.label = label
+        self.is_users = is_users
         self.soft = bool(getattr(decoder, "soft", True))
         # A subclass may decode further than its parent, so it must declare that again.
         declared = {**vars(type(decoder)), **getattr(decoder, "__dict__", {})}
@@ -132,8 +134,11 @@ class _UsersDecoder(Receiver):
     def decode(self, received: np.ndarray, sent: Bits, *, may_use_sent: bool) -> Decoded:
         with lock_for(self.decoder):
             result = self._call(received)
-        n, k, frames = self._code.n, self._code.k, len(received)
-        given, ok = getattr(result, "message", result), getattr(result, "ok", np.ones(frames))
+        n = self._code.n
+        k = self._code.k
+        frames = len(received)
+        given = getattr(result, "message", result)
+        ok = getattr(result, "ok", np.ones(frames))
         if type(result) is tuple and len(result) == 2 and np.ndim(result[0]) == 2:
             given, ok = result
         elif type(result) is tuple and len(result) != frames:

@@ -41,7 +41,10 @@ class _Table(NamedTuple):
 
 
 def _parse(stream: BinaryIO, path: Path) -> _Table:
-    rows, header, torn, number = [], None, False, 0
+    rows = []
+    header = None
+    torn = False
+    number = 0
     try:
         for number, line in chain.from_iterable(line_batches(Source(stream))):
             unfinished = not line.endswith("\n")

@@ -20,7 +20,9 @@ _TAIL_SIZE = 4  # The tail is so many times as probable as a frame error.
 # These are the mixture weights of multiple importance sampling. The particles that are held share
 # ancestors, and may have missed an error floor, so together they count for little. The truncated
 # frames are all equally likely, so they count for much wherever they reach.
-_WEIGHT_OF_PARTICLES, _WEIGHT_OF_SHIFTED, _WEIGHT_OF_TRUNCATED = 16, 1, 8
+_WEIGHT_OF_PARTICLES = 16
+_WEIGHT_OF_SHIFTED = 1
+_WEIGHT_OF_TRUNCATED = 8
 
 
 class StrongErrors:

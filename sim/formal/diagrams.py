@@ -16,7 +16,9 @@ from ...golden.kernels.compiler import KernelArray, inlined, leaf_kernel
 from .logic import FALSE, TRUE, Undecided
 
 # These are choices. The largest diagram takes about a gigabyte.
-_FIRST_NODES, _MAX_NODES, _GROWTH = 1 << 15, 1 << 25, 4
+_FIRST_NODES = 1 << 15
+_MAX_NODES = 1 << 25
+_GROWTH = 4
 _MAX_LEVELS = 1 << 12
 _FULL = 0  # This is no literal.
 
@@ -110,7 +112,9 @@ def _node(level: int, high: int, low: int, tables: _Tables) -> int:
 @leaf_kernel
 def _insert_again(nodes: KernelArray, tables: _Tables) -> None:
     for number in range(TRUE + 1, len(nodes)):
-        level, high, low = nodes[number, 0], nodes[number, 1], nodes[number, 2]
+        level = nodes[number, 0]
+        high = nodes[number, 1]
+        low = nodes[number, 2]
         _node(level, high, low, tables)
 
 
@@ -127,7 +131,9 @@ def _choice(f: int, g: int, h: int, tables: _Tables) -> int:
 
     A row of the stack has the arguments of a call, its level, and its high branch if known.
     """
-    nodes, choices, stack = tables.nodes, tables.choices, tables.stack
+    nodes = tables.nodes
+    choices = tables.choices
+    stack = tables.stack
     depth = 0
     while True:
         known = choices[_hash(f, g, h, len(choices))]

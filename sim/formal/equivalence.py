@@ -158,7 +158,8 @@ class _Miter:
             self._unpaired.append(f"the memory {name} differs")
 
     def _as_gates(self, side: int, bit: Bit, cell: Cell) -> int:
-        width, address_bits = _number(cell, "WIDTH"), _number(cell, "ABITS")
+        width = _number(cell, "WIDTH")
+        address_bits = _number(cell, "ABITS")
         port, column = divmod(cell["connections"]["RD_DATA"].index(bit), width)
         literals = [TRUE if value == "1" else FALSE for value in _words(cell)[column::width]]
         for select in self._pins(side, cell, "RD_ADDR", port, address_bits):

@@ -76,7 +76,9 @@ class Logic:
             solver.add_clause([numbered(literal)])
             while waiting:
                 if gate := self._gates.get(node := waiting.pop()):
-                    y, a, b = numbered(node), numbered(gate[1]), numbered(gate[2])
+                    y = numbered(node)
+                    a = numbered(gate[1])
+                    b = numbered(gate[2])
                     solver.append_formula(
                         [[-y, a], [-y, b], [y, -a, -b]]
                         if gate[0] == "and"

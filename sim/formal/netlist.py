@@ -158,7 +158,9 @@ class Clock:
     def __init__(
         self, netlist: Netlist, logic: Gates, source: Callable[[Bit, Cell | None], int]
     ) -> None:
-        self._netlist, self._logic, self._source = netlist, logic, source
+        self._netlist = netlist
+        self._logic = logic
+        self._source = source
         self._values: dict[Bit, int] = {"0": FALSE, "1": TRUE}
 
     def fix(self, bit: Bit, literal: int) -> None:

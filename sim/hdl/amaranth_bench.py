@@ -49,7 +49,9 @@ class _Pins:
             self._context.set(self._shell.clk, level)
 
     async def skip(self, limit: int) -> int:
-        get, shell, clocks = self._context.get, self._shell, 0
+        get = self._context.get
+        shell = self._shell
+        clocks = 0
         while clocks <= limit and not get(shell.s_axis_tready) and not get(shell.m_axis_tvalid):
             await self._tick()
             clocks += 1

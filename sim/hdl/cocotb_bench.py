@@ -43,7 +43,8 @@ class _Pins:
         return Outputs(*(int(value) if value.is_resolvable else None for value in values))
 
     async def skip(self, limit: int) -> int:
-        ready, valid = _pin(self._dut, "out_ready"), _pin(self._dut, "out_valid")
+        ready = _pin(self._dut, "out_ready")
+        valid = _pin(self._dut, "out_valid")
         began = get_sim_time("ns")
         if ready.value == 0 and valid.value == 0:
             timeout = Timer(limit * _PERIOD_NS + 1, "ns")

@@ -164,7 +164,10 @@ class _Bench:
         waiting = deque(self.beats_of(indices))
         # Each entry has a word's last beat, and the clock that took it.
         inside: deque[tuple[_Beat, int]] = deque()
-        offer, held, clocks, beats = None, None, None, []
+        offer = None
+        held = None
+        clocks = None
+        beats = []
         now = progress_at = stall_left = 0
         stalled_at = -1
         long_stall = 40 + 8 * len(job["words"][0])

@@ -54,7 +54,8 @@ def on_icarus(design: Design, texts: dict[str, str]) -> str | None:
     if "axil" in texts:
         bench, sources = bus_bench_text(design), ["axil.v"]
     else:
-        bench, sources = bench_text(design, _GATE_CLOCKS), ["decoder.v", "encoder.v"]
+        bench = bench_text(design, _GATE_CLOCKS)
+        sources = ["decoder.v", "encoder.v"]
     has_roms = any(ROM_MACRO in text for text in texts.values())
     with TemporaryDirectory(prefix="quadres-") as folder:
         write_sources(design, texts, Path(folder))
