@@ -1,4 +1,4 @@
-"""Frames as standards send them, against bits that are placed here by hand."""
+"""Frames as standards send them, against bits that each test puts in their positions itself."""
 
 import io
 
