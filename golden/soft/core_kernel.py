@@ -6,6 +6,8 @@ import numpy as np
 
 from ..kernels.compiler import KernelArray, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount, shift_right
+from .cost_limit import Factor
+from .erasure_rule import GAP_RATIO, WEAK_RATIO
 from .fixed_point import NO_RIVAL
 from .flip_list import BOX_DELAY
 from .reliability import eliminate_column, padded, rank, ranking_scratch
@@ -23,21 +25,22 @@ class Setting(NamedTuple):
     table: KernelArray
     key_flips: KernelArray
     distance: int
+    min_magnitude_weight: int
+    of_spread: Factor
+    of_checks: Factor
+    """``of_checks`` has the numerator 0 if the code has no such limit."""
 
 
 class Results(NamedTuple):
     words: KernelArray
     errors: KernelArray
     costs: KernelArray
-    weighed_costs: KernelArray
-    """``weighed_costs`` holds as the search counted them: a bit that a pattern and its partner both
-    flip counts twice."""
-    check_totals: KernelArray
-    """Each is the sum of the magnitudes of the frame's check bits."""
     steps: KernelArray
-    is_unproved: KernelArray
-    """``is_unproved`` says whether the weighed cost is at least half of
-    `erasure_rule.min_rival_cost`."""
+    is_over_limit: KernelArray
+    """``is_over_limit`` is of the cost as the search counted it: a bit that a pattern and its
+    partner both flip counts twice."""
+    waits: KernelArray
+    """``waits`` says whether the hard decoder is waited for."""
     leads: KernelArray
     """``leads`` may be empty."""
 
@@ -123,16 +126,17 @@ def _decode_frames(
             work.magnitudes[i] = min(abs(np.int32(levels[i])), setting.top)
         if not syndrome and not wants_leads:  # The first candidate costs nothing.
             results.steps[frame] = min(len(table), 2)
+            results.waits[frame] = len(table) <= 2
             continue
         rank(work.magnitudes, work.ranking, work.order, work.ranked)
         syndrome = _eliminate(columns, syndrome, work)
         steps, step, partner, checks, best, lead = _search(syndrome, setting, work, wants_leads)
-        results.steps[frame], results.weighed_costs[frame] = steps, best
-        results.check_totals[frame] = work.cheapest[-1]
-        rival_cost = 0
-        for i in range(setting.distance):
-            rival_cost += work.ranked[i]
-        results.is_unproved[frame] = 2 * best >= rival_cost
+        results.steps[frame] = steps
+        is_over_limit = best > _cost_limit(setting, work)
+        results.is_over_limit[frame] = is_over_limit
+        results.waits[frame] = (
+            steps == len(table) or is_over_limit or _is_doubted(best, setting.distance, work.ranked)
+        )
         if wants_leads:
             results.leads[frame] = lead
         while checks:
@@ -147,6 +151,28 @@ def _decode_frames(
             is_changed = word[i] ^ (levels[i] < 0)
             errors, cost = errors + is_changed, cost + is_changed * work.magnitudes[i]
         results.errors[frame], results.costs[frame] = errors, cost
+
+
+@inlined
+def _cost_limit(setting: Setting, work: _Work) -> int:
+    """Compute ``CostLimit.for_frames`` for one frame."""
+    spread = -setting.min_magnitude_weight * work.ranked[0]
+    for magnitude in work.ranked:
+        spread += magnitude
+    limit = spread * setting.of_spread.numerator >> setting.of_spread.shift
+    if not setting.of_checks.numerator:
+        return limit
+    return min(limit, work.cheapest[-1] * setting.of_checks.numerator >> setting.of_checks.shift)
+
+
+@inlined
+def _is_doubted(cost: int, distance: int, ranked: KernelArray) -> bool:
+    """Return whether the frame has erasures, and a codeword of this cost may not be the best."""
+    rival_cost = weak = 0
+    for i in range(distance):
+        rival_cost += ranked[i]
+        weak += WEAK_RATIO * ranked[i] < ranked[distance - 1]
+    return 2 * cost >= rival_cost and weak > 0 and GAP_RATIO * ranked[weak] > ranked[-1]
 
 
 @leaf_kernel

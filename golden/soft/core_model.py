@@ -21,7 +21,7 @@ from ..hard.two_passes import better_pass
 from ..kernels.threads import run_interruptibly
 from ..support.arguments import Bits
 from .core_kernel import Results, Setting, decode_batch
-from .cost_limit import CostLimit
+from .cost_limit import CostLimit, Factor
 from .erasure_rule import erased_bits, min_rival_cost
 from .fixed_point import NO_RIVAL, FixedPointDecoder, Levels, LLRBits, Margin
 from .flip_list import BOX_DELAY, FlipList, flip_list
@@ -122,21 +122,8 @@ class SoftCoreDecoder(FixedPointDecoder):
 
     def work_for(self, levels: Levels) -> FrameWork:
         results = self._run_list(levels, None)
-        waits, _, erased = self._waits(levels, results, np.arange(len(levels)))
-        return FrameWork(results.steps, waits, erased)
-
-    def _waits(
-        self, levels: Levels, results: Results, rows: NDArray[np.int64]
-    ) -> tuple[NDArray[np.bool_], NDArray[np.bool_], Bits]:
-        """For some frames, return whether the hard decoder is waited for, whether the search is
-        over the cost limit, and the erased bits."""
-        magnitudes = self._magnitudes(levels[rows])
-        limits = self.cost_limit.for_frames(magnitudes, results.check_totals[rows])
-        is_over_limit = results.weighed_costs[rows] > limits
-        erased = erased_bits(magnitudes, self.erasure_distance)
-        ran_out = results.steps[rows] == len(self.flip_list.steps)
-        is_doubted = erased.any(axis=1) & (results.is_unproved[rows] != 0)
-        return ran_out | is_over_limit | is_doubted, is_over_limit, erased
+        erased = erased_bits(self._magnitudes(levels), self.erasure_distance)
+        return FrameWork(results.steps, results.waits, erased)
 
     def search(self, levels: Levels, leads: NDArray[np.int64] | None = None) -> Fields:
         results = self._run_list(levels, leads)
@@ -161,14 +148,15 @@ class SoftCoreDecoder(FixedPointDecoder):
             flips.table,
             flips.key_flips,
             self.erasure_distance,
+            self.cost_limit.min_magnitude_weight,
+            self.cost_limit.of_spread,
+            self.cost_limit.of_checks or Factor(0, 0),
         )
         leads = np.empty(0, np.int64) if leads is None else leads
-        errors, costs, weighed_costs, check_totals, steps = np.zeros((5, len(levels)), np.int64)
+        errors, costs, steps = np.zeros((3, len(levels)), np.int64)
+        is_over_limit, waits = np.zeros((2, len(levels)), np.bool_)
         words = np.empty(levels.shape, np.uint8)
-        is_unproved = np.zeros(len(levels), np.bool_)
-        results = Results(
-            words, errors, costs, weighed_costs, check_totals, steps, is_unproved, leads
-        )
+        results = Results(words, errors, costs, steps, is_over_limit, waits, leads)
         max_steps = len(levels) * (code.n**2 + _NANOSECONDS_PER_STEP * len(flips.steps))
         run_interruptibly(decode_batch, levels, setting, results, max_steps=max_steps)
         return results
@@ -178,22 +166,17 @@ class SoftCoreDecoder(FixedPointDecoder):
 
         It also overrules a search that has changed more than t bits at a cost over the limit.
         """
-        if self.hard is None:
+        if self.hard is None or not results.waits.any():
             return
-        is_far = results.errors > self.hard.radius
-        # In any other frame the hard decoder can only give a rival.
-        rows = np.flatnonzero(is_far | (results.is_unproved != 0) | (len(results.leads) > 0))
-        if not len(rows):
-            return
-        waits, is_over_limit, erased = self._waits(levels, results, rows)
-        rows, overrules = rows[waits], (is_over_limit & is_far[rows])[waits]
-        if not len(rows):
-            return
+        rows = np.flatnonzero(results.waits)
+        overrules = results.is_over_limit[rows] & (results.errors[rows] > self.hard.radius)
+        magnitudes = self._magnitudes(levels[rows])
         decisions = (levels[rows] < 0).astype(np.uint8)
-        hard = better_pass(self.hard.decode_checked, decisions, erased[waits])
+        erased = erased_bits(magnitudes, self.erasure_distance)
+        hard = better_pass(self.hard.decode_checked, decisions, erased)
         is_rival = hard["ok"] & (hard["codeword"] != results.words[rows]).any(axis=1)
         changes = hard["codeword"] != decisions
-        costs = (self._magnitudes(levels[rows]) * changes).sum(axis=1)
+        costs = (magnitudes * changes).sum(axis=1)
         excess = costs - results.costs[rows]
         wins = is_rival & ((excess < 0) | overrules)
         if len(results.leads):
@@ -256,10 +239,19 @@ class SoftCoreDecoder(FixedPointDecoder):
                 break
 
         errors = errors_of(winner)
-        is_unproved = 2 * best >= min_rival_cost(magnitudes[None], self.erasure_distance)[0]
-        lead = min(second - best, NO_RIVAL)
-        numbers = errors.sum(), magnitudes @ errors, best, check_total, steps, is_unproved, lead
-        results = Results((decision ^ errors)[None], *np.array(numbers, np.int64)[:, None])
+        frame = self._magnitudes(levels)
+        is_over_limit = best > self.cost_limit.for_frames(frame, np.array([check_total]))
+        is_unproved = 2 * best >= min_rival_cost(frame, self.erasure_distance)
+        is_doubted = is_unproved & erased_bits(frame, self.erasure_distance).any(axis=1)
+        results = Results(
+            words=(decision ^ errors)[None],
+            errors=np.array([errors.sum()], np.int64),
+            costs=np.array([magnitudes @ errors], np.int64),
+            steps=np.array([steps]),
+            is_over_limit=is_over_limit,
+            waits=is_over_limit | is_doubted | (steps == len(flips.steps)),
+            leads=np.array([min(second - best, NO_RIVAL)], np.int64),
+        )
         self._consult_hard_decoder(levels, results)
         cost, lead = int(results.costs[0]), int(results.leads[0])
         return SoftTrace(order, checks, basis, reduced, winner, steps, cost, results.words[0], lead)
