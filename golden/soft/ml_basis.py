@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compiler import KernelArray, inlined, kernel
+from ..kernels.compiler import KernelArray, allocator, inlined
 from ..kernels.vectors import RELAX_BYTES
 from .reliability import eliminate_column, padded, rank, ranking_scratch
 
@@ -58,7 +58,7 @@ class Work(NamedTuple):
     waiting_costs: KernelArray
 
 
-@kernel
+@allocator
 def new_work(n: int, k: int) -> Work:
     r = n - k
 

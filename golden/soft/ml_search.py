@@ -20,7 +20,7 @@ import numpy as np
 
 from ..codes.syndrome import syndrome_of
 from ..decoding.decoder import Decisions
-from ..kernels.compiler import KernelArray, inlined, kernel, leaf_kernel
+from ..kernels.compiler import KernelArray, inlined, kernel
 from ..kernels.intrinsics import lowest_bit, popcount
 from .ml_basis import CHILDREN, MAX_KEY_BITS, Work, find_basis, new_work, sort_columns
 from .ml_bounds import list_children, tabulate
@@ -161,7 +161,7 @@ def _next_table(bits: int, nodes_per_entry: float, nodes_left: int, work: Work) 
     return larger, min(int(nodes_per_entry * (k << larger)) + _NODES_PER_ROW * k, nodes_left)
 
 
-@leaf_kernel
+@inlined
 def _search_under_a_ceiling(
     best: _Best,
     bits: int,
