@@ -22,6 +22,10 @@ _FACTOR_BITS = 5
 # core on clicks in fading. With t = 1 the second limit gains little, and costs up to 0.1 dB.
 _CHECK_MAGNITUDES_PER_ERROR = Fraction(5, 4)
 _MIN_RADIUS_FOR_CHECKS = 2
+# With so many checks for each of t + 1 errors, Gaussian noise would often pass the second limit,
+# and the waits would add over 5% to the mean cycles. `benchmarks/soft_grid.py` shows that such a
+# code is not behind its hard core without it.
+_TOO_MANY_CHECKS_PER_ERROR = 6
 
 
 class Factor(NamedTuple):
@@ -48,7 +52,7 @@ class CostLimit(NamedTuple):
     """The limit is the lower of these two, in whole numbers:
 
     - (t + 1) (9/8 - 3k/4n) (the mean magnitude - 2/3 of the least);
-    - from t = 2, (t + 1) (5/4) (the mean magnitude of the check bits).
+    - (t + 1) (5/4) (the mean magnitude of the check bits), if t > 1 and n - k < 6 (t + 1).
 
     A code of low rate works in more noise, so its errors may be stronger. The fit of the first is
     in `benchmarks/cost_limit.py`: it is the lowest at which the Gaussian FER rises by only a few
@@ -68,7 +72,8 @@ class CostLimit(NamedTuple):
     def of(cls, n: int, k: int, t: int) -> "CostLimit":
         of_spread = Factor.nearest(Fraction((t + 1) * (9 * n - 6 * k), 8 * n * n))
         of_checks = Factor.nearest(_CHECK_MAGNITUDES_PER_ERROR * (t + 1) / (n - k))
-        return cls(-(-2 * n // 3), of_spread, of_checks if t >= _MIN_RADIUS_FOR_CHECKS else None)
+        has_second = t >= _MIN_RADIUS_FOR_CHECKS and n - k < _TOO_MANY_CHECKS_PER_ERROR * (t + 1)
+        return cls(-(-2 * n // 3), of_spread, of_checks if has_second else None)
 
     def for_frames(
         self, magnitudes: NDArray[np.int16], check_totals: NDArray[np.int64]
