@@ -38,7 +38,8 @@ def architectures(code: CodeLike) -> list[str]:
 def default_architecture(code: LinearCode, radius: int | None) -> str:
     """Return the default architecture.
 
-    It is `algebraic` for a cyclic code of length up to 128 that has that.
+    It is `algebraic` for a cyclic code of length up to 128 that has that. Any other code gets the
+    fastest hard core for its whole radius.
     """
     method = cyclic_method(code)
     is_cyclic = method and (method.code is method.cyclic or not method.cyclic.shorten)

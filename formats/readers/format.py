@@ -91,8 +91,7 @@ def notice(message: str) -> None:
 
 
 class PassedOver:
-    """This class counts lines of one kind that hold no data. The first gets a notice, and their
-    number another.
+    """This class counts lines of one kind that hold no data.
 
     The first gets a notice, and their number another.
     """

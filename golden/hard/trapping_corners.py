@@ -36,10 +36,9 @@ def trapping_steps(code: QRCode, positions: Integers, trap: Trap, received: Bits
 
 
 def _as_errors(code: QRCode, patterns: Integers) -> Bits:
-    """Return rows of positions as words. A plain code has no parity position, and shortening drops
-    others.
+    """Return rows of positions as words.
 
-    A plain code makes its parity up, and shortening drops some.
+    A plain code has no parity position, and shortening drops others.
     """
     by_position = as_words(patterns, code.cyclic_length + 1)
     words = by_position[:, positions_of(code)]

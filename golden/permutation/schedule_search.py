@@ -49,10 +49,9 @@ def _draws(n: int, run: int, rng: np.random.Generator) -> Iterator[Schedule]:
 
 
 def search_schedule(n: int) -> ScheduleEntry:
-    """Return a schedule's entry in the shipped table, with its proved lengths. The search is
-    seeded.
+    """Return a schedule's entry in the shipped table, with its proved lengths.
 
-    The same each time.
+    The search is seeded.
     """
     code = QRCode(n + 1)
     rng = np.random.default_rng(n)

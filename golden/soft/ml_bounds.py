@@ -63,10 +63,9 @@ def tabulate(bits: int, best: float, work: Work) -> float:
 
 @leaf_kernel
 def list_children(bits: int, work: Work) -> None:
-    """Set children[key][j] to the bound if basis bit j is flipped next. The children of a key lie
-    in one cache line.
+    """Set children[key][j] to the bound if basis bit j is flipped next.
 
-    A key's lie in one cache line.
+    The children of a key lie in one cache line.
     """
     k = len(work.flipped)
     table = work.table

@@ -99,10 +99,9 @@ def _wins_tie(size: int, best_size: int, work: Work) -> bool:
 def search_by_cost(
     limit: float, bits: int, unit: float, budget: int, work: Work, stop: KernelArray
 ) -> tuple[float, int, int, int, bool]:
-    """Make one pass over the sets of any size that may cost less than ``limit``. The results are
-    those of the pass by size.
+    """Make one pass over the sets of any size that may cost less than ``limit``.
 
-    The results are as above.
+    The results are those of ``search_by_size``.
     """
     waiting = work.waiting
     path = work.path

@@ -69,8 +69,7 @@ def held(
     period: int,
     name: str,
 ) -> Value:
-    """Return a value that changes once per word, in a later clock. ``due[c]`` is high in each
-    word's clock c.
+    """Return a value that changes once per word, in a later clock.
 
     ``due[c]`` is high in each word's clock c. Words are at least ``period`` clocks apart, so one
     register does for that many clocks.

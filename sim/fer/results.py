@@ -102,8 +102,7 @@ def _curve_of(point: Point) -> tuple[str, str, str]:
 
 
 def _fingerprints(rows: Iterable[Row]) -> dict[tuple[str, str, str], list[str]]:
-    """For each curve, return the fingerprints that its rows have, the earliest first. An old row
-    has an empty one.
+    """For each curve, return the fingerprints that its rows have, the earliest first.
 
     An old row has an empty one.
     """

@@ -29,10 +29,9 @@ class Comparison(NamedTuple):
 
 
 def compare(side: Side, verilog: str) -> Comparison:
-    """Compare the file with and without QUADRES_ROM_AS_CASE. Raise Undecided for a file outside the
-    subset.
+    """Compare the file with and without QUADRES_ROM_AS_CASE.
 
-    Raises Undecided for a file outside the subset.
+    Raise Undecided for a file outside the subset.
     """
     is_edited = verilog != side.verilog
     verilog = side.with_rams(verilog)
