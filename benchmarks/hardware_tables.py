@@ -206,7 +206,8 @@ def draw_sizes() -> None:
             axes.plot(luts, rates, marker, color=colour, label=label, markersize=5)
             for name, *where in points:
                 on_the_left = name in ("24, beat 24", "bch-31-16", "bch-127-64") or "Chase" in name
-                on_the_left |= (label, name) in (("algebraic", "31"), ("permutation", "24"))
+                on_the_left |= (label, name) in (("algebraic", "17"), ("algebraic", "31"))
+                on_the_left |= (label, name) == ("permutation", "24")
                 offset, side = ((-3, -9), "right") if on_the_left else ((3, 3), "left")
                 style = {"textcoords": "offset points", "fontsize": 7, "color": colour, "ha": side}
                 axes.annotate(name, where, offset, **style)
