@@ -46,11 +46,6 @@ def make_decoder(name: str, code: CodeLike, **options: object) -> Decoder:
     ([0, 0, 0, 1], 1)
     """
     if isinstance(name, str):
-        if "H" in split_label(name, {})[1]:
-            raise ValueError(
-                f"decoder must be a label without H, which is only a digest there, not "
-                f"{shown(name)}; pass the matrix itself, as in make_decoder('alp', code, H=matrix)"
-            )
         name, options = split_label(name, options)
     if not isinstance(name, str) or name not in DECODER_CLASSES:
         hint = (
@@ -66,7 +61,7 @@ def make_decoder(name: str, code: CodeLike, **options: object) -> Decoder:
         takes = f"the options {', '.join(offered)}" if offered else "no options"
         raise TypeError(f"the decoder {name} takes {takes}, not {shown(unknown[0])}")
     decoder = build(as_code(code), **options)
-    if version not in (None, split_label(decoder.label, {})[1].get("version")):
+    if version is not None and version != split_label(decoder.label, {})[1].get("version"):
         raise ValueError(
             f"version must be that of this release, whose decoder is {decoder.label}, "
             f"not {shown(version)}"

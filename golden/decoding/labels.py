@@ -31,6 +31,11 @@ def split_label(label: str, options: Mapping[str, object]) -> tuple[str, dict[st
                 f"a decoder's options must be written as in osd(order=3), not as in {shown(label)}"
             )
         name, text = option.groups()
+        if name == "H":
+            raise ValueError(
+                f"decoder must be a label without H, which is only a digest there, not "
+                f"{shown(label)}; pass the matrix itself, as the option H"
+            )
         is_number = text.lstrip("-").isdigit()
         value = int(text) if is_number else {"True": True, "False": False}.get(text, text)
         if joined.setdefault(name, value) != value:
