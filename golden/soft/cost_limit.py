@@ -26,6 +26,8 @@ _MIN_RADIUS_FOR_CHECKS = 2
 # and the waits would add over 5% to the mean cycles. `benchmarks/soft_grid.py` shows that such a
 # code is not behind its hard core without it.
 _TOO_MANY_CHECKS_PER_ERROR = 6
+# Above this rate the second limit would lose 0.1 dB or more in Gaussian noise, and gain little.
+_MAX_RATE_FOR_CHECKS = 0.7
 
 
 class Factor(NamedTuple):
@@ -52,7 +54,8 @@ class CostLimit(NamedTuple):
     """The limit is the lower of these two, in whole numbers:
 
     - (t + 1) (9/8 - 3k/4n) (the mean magnitude - 2/3 of the least);
-    - (t + 1) (5/4) (the mean magnitude of the check bits), if t > 1 and n - k < 6 (t + 1).
+    - (t + 1) (5/4) (the mean magnitude of the check bits), if t > 1, n - k < 6 (t + 1) and the rate
+      is at most 0.7.
 
     A code of low rate works in more noise, so its errors may be stronger. The fit of the first is
     in `benchmarks/cost_limit.py`: it is the lowest at which the Gaussian FER rises by only a few
@@ -72,7 +75,11 @@ class CostLimit(NamedTuple):
     def of(cls, n: int, k: int, t: int) -> "CostLimit":
         of_spread = Factor.nearest(Fraction((t + 1) * (9 * n - 6 * k), 8 * n * n))
         of_checks = Factor.nearest(_CHECK_MAGNITUDES_PER_ERROR * (t + 1) / (n - k))
-        has_second = t >= _MIN_RADIUS_FOR_CHECKS and n - k < _TOO_MANY_CHECKS_PER_ERROR * (t + 1)
+        has_second = (
+            t >= _MIN_RADIUS_FOR_CHECKS
+            and n - k < _TOO_MANY_CHECKS_PER_ERROR * (t + 1)
+            and k / n <= _MAX_RATE_FOR_CHECKS
+        )
         return cls(-(-2 * n // 3), of_spread, of_checks if has_second else None)
 
     def for_frames(
