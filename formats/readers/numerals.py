@@ -9,6 +9,8 @@ VERILOG = re.compile(r"(\d{1,4})?'s?([hbod])([0-9a-f]+)")
 _BASES = {"h": 16, "x": 16, "b": 2, "o": 8, "d": 10}
 _DIGITS = {16: "[0-9a-f]+", 2: "[01]+", 8: "[0-7]+", 10: "[0-9]{1,60}"}
 PLAIN = {base: re.compile(digits) for base, digits in _DIGITS.items()}
+# This is a choice: so many random hex digits are all under 10 about once in 80,000 times.
+_MIN_DECIMAL_DIGITS = 24
 
 
 class WordTooWideError(ValueError):
@@ -22,6 +24,16 @@ class Numerals:
         self._width, self._radix = width, radix
         self.bare_radix: int | None = None
         """The numbers without a prefix have shown this radix so far."""
+        # These are the first different words that were taken for hex, until one has a letter.
+        self._without_letters: set[str] | None = set()
+
+    @property
+    def may_be_decimal(self) -> bool:
+        """Return whether so many digits were taken for hex that a letter should have been seen.
+
+        The first digit of a word does not count, since the word's width may limit it.
+        """
+        return sum(len(text) - 1 for text in self._without_letters or ()) >= _MIN_DECIMAL_DIGITS
 
     def word(self, text: str) -> int:
         word = self._number(text)
@@ -67,6 +79,11 @@ class Numerals:
                 "the file mixes hex and bit strings; pass --format hex or --format bits"
             )
         self.bare_radix = radix if word > 1 else self.bare_radix
+        if self._without_letters is not None and radix == 16:
+            if not text.isdigit():
+                self._without_letters = None
+            elif word >= 16 and len(self._without_letters) < _MIN_DECIMAL_DIGITS:
+                self._without_letters.add(text.lstrip("0"))
         return word
 
     def _padded_hex(self, text: str) -> bool:

@@ -20,6 +20,10 @@ _COMMENT = re.compile(r"/\*|//|(?<!\S)(?:%|#(?!N/A|#+\s*[,;]|[A-Z/0]+[!?]))")
 _CLEANED = str.maketrans('[]{}"\u00a0\u2212\x1a', "      - ")
 _HEX_LIKE = re.compile("[0-9a-fxz]{3,}", re.IGNORECASE)
 _UNNAMED_FIRST = re.compile(r" *([,;\t])")
+# A program's array begins with its type and its name. `xxd -i` adds its length as a last line.
+_ARRAY_NAME = re.compile(r"\s*[A-Za-z_][\w \t*:<>\[\]]{0,200}=\s*(?=(?P<bracket>[\[{])|$)")
+_ARRAY_LENGTH = re.compile(r"unsigned int \w+_len = \d+;\s*", re.IGNORECASE)
+_BARE_NUMBER = re.compile(r"(?<![\w\"'.+-])[1-9]\d+(?![\w\"'.])")
 _HEADER_ROWS = 3
 _SAMPLE_LINES = 8
 
@@ -34,6 +38,9 @@ class RowReader(ABC):
     any_length = False
     """``any_length`` says whether a long line may be given to it in parts, of which only the last
     has ``ended``."""
+
+    assumes_hex = False
+    """``assumes_hex`` says whether it takes digits for hex without having been told so."""
 
     def __init__(self, width: int) -> None:
         self.width = width
@@ -72,8 +79,34 @@ class _Comments:
         return kept
 
 
+class _Array:
+    """This class removes what a program writes around the values of one array."""
+
+    def __init__(self) -> None:
+        self.has_begun = False
+
+    def values_in(self, line: str, number: int, *, is_before_data: bool) -> str:
+        if is_before_data and (name := _ARRAY_NAME.match(line)):
+            notice(f"line {number} was taken as a header, up to its = sign")
+            self.has_begun = bool(name["bracket"])
+            return line[name.end() :]
+        if self.has_begun and _ARRAY_LENGTH.fullmatch(line):
+            notice(f"line {number} was passed over as the array's length")
+            return ""
+        return line
+
+
+def _refuse_bare_numbers(line: str) -> None:
+    """A program means them to be decimal, whereas a list of words means them to be hex."""
+    if bare := _BARE_NUMBER.search(line):
+        raise ValueError(
+            f"a number in an array must begin with 0x, not be {shown(bare[0])}; or else pass "
+            "--format decimal, hex or bits"
+        )
+
+
 def read_rows(source: Source, reader: RowReader) -> Iterator[np.ndarray]:
-    comments, index = _Comments(), None
+    comments, array, index = _Comments(), _Array(), None
     headers: list[tuple[int, ValueError]] | None = []
     previous, comment_lines = 0, PassedOver("a comment")
     for lines in line_batches(source, any_length=reader.any_length):
@@ -82,19 +115,23 @@ def read_rows(source: Source, reader: RowReader) -> Iterator[np.ndarray]:
             is_continued = number == previous
             previous = number
             as_written = line.rstrip("\n")
+            values = as_written
             if is_continued and headers and headers[-1][0] == number:
                 continue
             if comments.opened or not line.rstrip("\n").isalnum():
                 has_comment = comments.opened or _COMMENT.search(line)
                 if has_comment:
                     line = comments.removed(line, number)
-                line = line.translate(_CLEANED)
+                values = array.values_in(line, number, is_before_data=headers is not None)
+                line = values.translate(_CLEANED)
                 if not line.strip(" \t\n\f\v,;"):
                     if has_comment:
                         comment_lines.add(number)
                     continue
             row = line.rstrip("\n")
             try:
+                if array.has_begun and reader.assumes_hex:
+                    _refuse_bare_numbers(values)
                 if index and not is_continued and not _UNNAMED_FIRST.match(row):
                     row = _without_index(row, index)
                 if headers is not None and _numbers_the_columns(row, reader.width):

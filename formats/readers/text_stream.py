@@ -20,6 +20,7 @@ class StreamReader(RowReader):
 
     def __init__(self, *, soft: bool, radix: int | None = None, rows: int | None = None) -> None:
         super().__init__(0)
+        self.assumes_hex = not soft and radix is None
         self._soft = soft
         self._radix = radix
         self._rows = rows

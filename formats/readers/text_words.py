@@ -87,6 +87,7 @@ def as_lines(characters: NDArray[np.uint8]) -> bytes:
 class _WordReader(RowReader):
     def __init__(self, width: int, radix: int | None) -> None:
         super().__init__(width)
+        self.assumes_hex = radix is None
         self._radix = radix
         self._numerals = Numerals(width, radix)
         self._size = -(-width // 8)
@@ -331,6 +332,11 @@ class _WordReader(RowReader):
         self._drained, self._words = self._count, []
         rows = np.frombuffer(data, np.uint8).reshape(-1, self._size)
         yield np.unpackbits(rows, axis=1)[:, -width:]
+        if final and self._numerals.may_be_decimal:
+            notice(
+                "the words were read as hex, but have none of the digits a to f; if they are "
+                "decimal, pass --format decimal, and if they are hex, --format hex"
+            )
         if final and self._held:
             hint = "; if the first line is a header, remove it" if len(self._held) == 1 else ""
             note_rest(len(self._held), "bit", self._count, width, hint)

@@ -14,13 +14,13 @@ READ = """
     od | od -x | od -b | od -v -t x1 | od -Ax -t x1z | od -Ad -t x1 -w6 | od -t x4 | od -Ax -t x2z
     od -An -v -t x1 | od -t x8 | od -o | od -j 16 -t x1 | od -Ax -t x4 | od -t x1 -w1
     xxd | xxd -a -g1 -u | xxd -b | xxd -e | xxd -g4 | xxd -c 12 | xxd -p | xxd -s 16 | xxd -e -g 2
-    xxd -g0 | xxd -o 4096 | xxd -d
+    xxd -g0 | xxd -o 4096 | xxd -d | xxd -i
     hexdump | hexdump -C | hexdump -x | hexdump -b | hexdump -o | hexdump -v | hexdump -C -s 16
     hexdump -s 16
 """
 READ_OR_REFUSED = """
     od -d | od -c | od -t u1 | od -t d1 | od -i | od -a | od -f | od -s | od -t u2 | od -t x1 -c
-    hexdump -d | hexdump -c | xxd -i | od -An -t x1 | od -An -t u1 | od -t o4
+    hexdump -d | hexdump -c | od -An -t x1 | od -An -t u1 | od -t o4
 """
 
 

@@ -199,3 +199,53 @@ def test_a_line_break_in_another_cell(order, mark):
 def test_a_word_that_a_spreadsheet_took_for_a_number_is_named():
     with pytest.raises(ValueError, match=r"line 2: .* a spreadsheet rewrites"):
         list(read_words(io.BytesIO(b"abc23c\n1.23E+05\n"), 24))
+
+
+def words_in(text, name="auto"):
+    return list(map(to_int, np.vstack(list(read_words(io.BytesIO(text.encode()), 24, name)))))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "const uint32_t w[] = {0xabc23c, 0x1230ac, 0x000011};\n",
+        "static const uint32_t w[3] PROGMEM = { 0xabc23c,\r\n 0x1230ac, // 2nd\r\n 0x11 };\r\n",
+        "std::vector<int> w = {\n0xabc23c,\n0x1230ac,\n0x11\n};",
+        'words = ["abc23c", "1230ac", "000011"]\n',
+        "w =\n\nabc23c\n1230ac\n11\n",
+    ],
+)
+def test_an_array_keeps_the_values_beside_its_name(text):
+    assert words_in(text) == [0xABC23C, 0x1230AC, 0x11]
+
+
+def test_an_array_of_llrs():
+    for text in b"llr = [1.5, -2, 30;\n4, 5, -6];\n", b"float x[2][3] = {{1.5,-2,30},{4,5,-6}};\n":
+        frames = np.vstack(list(read_llrs(io.BytesIO(text), 3)))
+        assert frames.tolist() == [[1.5, -2, 30], [4, 5, -6]]
+
+
+def test_the_decimals_of_an_array_are_not_taken_for_hex():
+    text = "int w[] = {\n  123456,\n  17\n};\n"
+    with pytest.raises(ValueError, match=r"line 2: .* must begin with 0x, not be '123456'"):
+        words_in(text)
+    assert words_in(text, "decimal") == [123456, 17]
+
+
+def test_a_second_array_is_not_joined_to_the_first():
+    with pytest.raises(ValueError, match="line 2"):
+        words_in("sent = [0xabc23c]\nreceived = [0xabc23d]\n")
+
+
+def test_hex_without_any_letter_gets_a_notice(rng):
+    def has_notice(numbers, style, name="auto"):
+        with notices() as heard:
+            words_in("".join(f"{number:{style}}\n" for number in numbers), name)
+        return any("--format decimal" in message for message in heard)
+
+    assert has_notice(range(40), "d")
+    assert has_notice(rng.integers(1 << 18, size=10), "06o")
+    assert not has_notice(range(40), "d", "hex")
+    assert not has_notice(range(400), "06x")
+    assert not has_notice([0x123456, 0] * 100, "06x")
+    assert not any(has_notice(rng.integers(1 << 24, size=6), "x") for _ in range(300))
