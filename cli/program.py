@@ -4,16 +4,15 @@ import argparse
 import gc
 import logging
 import os
-import signal
 import sys
 import textwrap
-import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from importlib import import_module
 
 from .. import __version__
 from .console import note
+from .signals import Terminated, unwinding_on_signals
 
 COMMANDS = (
     *("codes", "choose", "generate", "verify", "prove", "synth"),
@@ -24,30 +23,6 @@ _BAD_INPUT = 2
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
 _BY_SIGNAL = 128  # As in a shell, the exit status is this plus the signal's number.
-
-
-class _Terminated(KeyboardInterrupt):
-    pass
-
-
-@contextmanager
-def _ending_like_ctrl_c() -> Iterator[None]:
-    """SIGTERM and SIGHUP unwind the program, so that it saves its counts and removes its drafts."""
-
-    def terminate(number: int, frame: object) -> None:
-        signal.signal(number, signal.SIG_IGN)  # A second signal must not cut the clean-up short.
-        raise _Terminated(number)
-
-    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    is_main = threading.current_thread() is threading.main_thread()
-    numbers = [n for n in numbers if is_main and signal.getsignal(n) == signal.SIG_DFL]
-    for number in numbers:
-        signal.signal(number, terminate)
-    try:
-        yield
-    finally:
-        for number in numbers:
-            signal.signal(number, signal.SIG_DFL)
 
 
 @contextmanager
@@ -127,22 +102,22 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The idle threads of NumPy's BLAS spin, and slow the workers. They must be limited before NumPy
     # is imported.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    with _without_garbage_collection() if argv is None else nullcontext():
-        arguments = parse(sys.argv[1:] if argv is None else argv)
     log = logging.getLogger("quadres")
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("quadres: %(message)s"))
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        with _ending_like_ctrl_c():
+        with unwinding_on_signals(is_whole_program=argv is None):
+            with _without_garbage_collection() if argv is None else nullcontext():
+                arguments = parse(sys.argv[1:] if argv is None else argv)
             passed = arguments.run(arguments)
-        sys.stdout.flush()
+            sys.stdout.flush()
         return _CHECK_FAILED if passed is False else 0
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
-    except _Terminated as termination:
+    except Terminated as termination:
         log.error("terminated")
         return _BY_SIGNAL + termination.args[0]
     except KeyboardInterrupt:

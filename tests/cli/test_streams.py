@@ -2,12 +2,13 @@
 
 import signal
 import subprocess
+import time
 
 import numpy as np
 import pytest
 from helpers import DATA, QUADRES
 from quadres import QRCode, make_decoder
-from quadres.cli import main
+from quadres.cli import main, program
 from quadres.golden.soft import ml
 
 pytestmark = pytest.mark.quick
@@ -75,6 +76,26 @@ def test_each_word_is_answered_while_the_pipe_stays_open(flags, word):
         process.send_signal(signal.SIGINT)
         assert b"Traceback" not in process.stderr.read()
         assert process.wait() == 130
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_repeated_signal_gives_one_message_and_no_traceback(number):
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen([*QUADRES, "decode", "24", "--to", "hex"], bufsize=0, **pipes) as process:
+        process.stdin.write(b"0xabc23c\n")
+        assert process.stdout.readline() == b"0xabc\n"
+        while process.poll() is None:
+            process.send_signal(number)
+            time.sleep(0.005)
+        assert process.returncode == 128 + number
+        assert process.stderr.read() in (b"quadres: interrupted\n", b"quadres: terminated\n")
+
+
+def test_ctrl_c_while_a_command_is_imported(monkeypatch, capsys):
+    monkeypatch.setattr(program, "parse", lambda words: signal.raise_signal(signal.SIGINT))
+    assert program.main(["codes"]) == 130
+    assert capsys.readouterr().err == "quadres: interrupted\n"
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 def test_a_slow_frame_names_max_nodes(monkeypatch, caplog, rng):
