@@ -160,6 +160,8 @@ class BCHCore(DecoderCore):
         word = Timed(delayed(pipeline, payload, self._input_clocks, "received"), self._input_clocks)
         errors, count, length = self._locate(pipeline, word, due)
         remark(pipeline, "The word and the locator's length wait for the roots.")
+        # The word's last register keeps it for a whole period, which may cover the verdict too.
+        kept_until = errors.clock + (word.clock - errors.clock) % self.period
         word = later(word, errors.clock, "word")
         fits = Timed(count.value == later(length, errors.clock, "length").value, errors.clock)
         wrong_last_bit: Value = Const(0, 1)
@@ -175,7 +177,7 @@ class BCHCore(DecoderCore):
         self._deliver(
             m,
             valid=due[-1],
-            word=later(word, last_clock, "checked_word").value,
+            word=later(Timed(word.value, kept_until), last_clock, "checked_word").value,
             found=staged(pipeline, found, "found", registered=is_registered),
             errors=Cat(later(errors, last_clock, "errors").value, last_bit),
             count=staged(pipeline, total, "corrected_bits", registered=is_registered),
