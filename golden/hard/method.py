@@ -176,7 +176,9 @@ def hard_method(code: CodeLike, radius: int | None = None) -> HardMethod:
 def algebraic_method(code: LinearCode, radius: int | None, user: str) -> CyclicMethod:
     """Return the method of the algebraic decoder and core. ``user`` names which, in an error."""
     if reason := why_not_algebraic(code, radius):
-        raise ValueError(f"{user} cannot serve {code.name}: {reason}; the decoder hard can")
+        raise ValueError(
+            f"{user} cannot serve {code.name}: {reason}; the decoder hard can decode it"
+        )
     method = cyclic_method(code)
     assert method is not None
     return method if radius is None else replace(method, radius=int(radius))
