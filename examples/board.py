@@ -86,8 +86,10 @@ def main() -> None:
         decoder = make_core(
             given.code, given.arch, interval=given.interval, beat=1, message_only=True
         )
-    except ValueError as problem:
+    except (ValueError, OSError) as problem:
         parser.error(str(problem))
+    if decoder.code.t is None:
+        parser.error(f"the self-test needs a code whose distance is known, not {given.code}")
     for tool in TOOLS:  # These come from pip, with quadres[hardware].
         program = Path(sys.executable).with_name(f"yowasp-{tool}")
         os.environ.setdefault(tool.upper().replace("-", "_"), str(program))
@@ -96,7 +98,9 @@ def main() -> None:
     else:
         from amaranth_boards.ulx3s import ULX3S_85F_Platform as Platform
     # Yosys's default mapper takes far too long under WebAssembly.
-    Platform().build(SelfTest(decoder), name="self_test", synth_opts="-noabc9")
+    plan = Platform().prepare(SelfTest(decoder), name="self_test", synth_opts="-noabc9")
+    # `Platform.build` would also demand the program that loads the board, which pip does not have.
+    plan.execute_local("build")
     print(*Path("build").glob("self_test.bi[nt]"))
 
 
