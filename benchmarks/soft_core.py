@@ -1,9 +1,10 @@
 """The default cores that take LLRs against maximum likelihood, for the datasheets and the manual.
 
-    python benchmarks/soft_core.py count|rare ["48 --arch soft" ...]
+    python benchmarks/soft_core.py [count|rare ["48 --arch soft" ...]]
 
 count: both decoders on the same frames, at an ML error rate of about 1e-3, 1e-4 and 1e-5.
 rare:  both curves down to 1e-9, by the rare-event estimator.
+Without either word, it does one after the other.
 
 `ml` is exact, so its figures in gen/data/curves.json are kept. Delete a line to measure them again.
 """
@@ -75,7 +76,9 @@ def rare(design: Design) -> None:
 
 
 if __name__ == "__main__":
-    step = {"count": count, "rare": rare}[sys.argv[1]]
-    for arguments in sys.argv[2:] or (CORES if step is rare else CORES + LONG_CORES):
-        step(design_of(arguments))
-        print(arguments, flush=True)
+    steps = {"count": (count, CORES + LONG_CORES), "rare": (rare, CORES)}
+    for name in sys.argv[1:2] or steps:
+        step, cores = steps[name]
+        for arguments in sys.argv[2:] or cores:
+            step(design_of(arguments))
+            print(arguments, flush=True)
