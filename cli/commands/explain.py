@@ -23,13 +23,14 @@ def run(arguments: Namespace) -> None:
     from ...golden.support.arguments import shown
 
     (code,) = codes_of(arguments)
+    rule = f"WORD must be one word of {code.n} bits"
     try:
         batches = read_words(io.BytesIO(f"{arguments.word}\n".encode(errors="replace")), code.n)
         words = [word for batch in batches for word in batch]
     except ValueError as problem:
-        raise ValueError(f"WORD: {str(problem).removeprefix('line 1: ')}") from None
+        raise ValueError(f"{rule}: {str(problem).removeprefix('line 1: ')}") from None
     if len(words) != 1:
-        raise ValueError(f"WORD must be one word of {code.n} bits, not {shown(arguments.word)}")
+        raise ValueError(f"{rule}, not {shown(arguments.word)}")
     text = explain(code, words[0])
     try:
         print(text)
