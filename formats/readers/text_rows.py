@@ -82,31 +82,41 @@ class _Comments:
 class _Array:
     """This class removes what a program writes around the values of one array."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, assumes_hex: bool) -> None:
+        self._assumes_hex = assumes_hex
         self.has_begun = False
+        self._open_brackets = 0
+        self._had_ended = False
 
     def values_in(self, line: str, number: int, *, is_before_data: bool) -> str:
+        self._had_ended = self.has_begun and not self._open_brackets
         if is_before_data and (name := _ARRAY_NAME.match(line)):
             notice(f"line {number} was taken as a header, up to its = sign")
             self.has_begun = bool(name["bracket"])
-            return line[name.end() :]
-        if self.has_begun and _ARRAY_LENGTH.fullmatch(line):
+            self._had_ended = False
+            line = line[name.end() :]
+        if not self.has_begun:
+            return line
+        if _ARRAY_LENGTH.fullmatch(line):
             notice(f"line {number} was passed over as the array's length")
             return ""
+        self._open_brackets += sum(map(line.count, "[{")) - sum(map(line.count, "]}"))
         return line
 
-
-def _refuse_bare_numbers(line: str) -> None:
-    """A program means them to be decimal, whereas a list of words means them to be hex."""
-    if bare := _BARE_NUMBER.search(line):
-        raise ValueError(
-            f"a number in an array must begin with 0x, not be {shown(bare[0])}; or else pass "
-            "--format decimal, hex or bits"
-        )
+    def check(self, values: str) -> None:
+        if self._had_ended:
+            raise ValueError(f"nothing must follow the array, not {shown(values.strip())}")
+        # A program means such a number to be decimal, whereas a list of words means it to be hex.
+        if self._assumes_hex and (bare := _BARE_NUMBER.search(values)):
+            raise ValueError(
+                f"a number in an array must begin with 0x, not be {shown(bare[0])}; or else pass "
+                "--format decimal, hex or bits"
+            )
 
 
 def read_rows(source: Source, reader: RowReader) -> Iterator[np.ndarray]:
-    comments, array, index = _Comments(), _Array(), None
+    comments, index = _Comments(), None
+    array = _Array(assumes_hex=reader.assumes_hex)
     headers: list[tuple[int, ValueError]] | None = []
     previous, comment_lines = 0, PassedOver("a comment")
     for lines in line_batches(source, any_length=reader.any_length):
@@ -118,7 +128,7 @@ def read_rows(source: Source, reader: RowReader) -> Iterator[np.ndarray]:
             values = as_written
             if is_continued and headers and headers[-1][0] == number:
                 continue
-            if comments.opened or not line.rstrip("\n").isalnum():
+            if comments.opened or array.has_begun or not as_written.isalnum():
                 has_comment = comments.opened or _COMMENT.search(line)
                 if has_comment:
                     line = comments.removed(line, number)
@@ -130,8 +140,8 @@ def read_rows(source: Source, reader: RowReader) -> Iterator[np.ndarray]:
                     continue
             row = line.rstrip("\n")
             try:
-                if array.has_begun and reader.assumes_hex:
-                    _refuse_bare_numbers(values)
+                if array.has_begun:
+                    array.check(values)
                 if index and not is_continued and not _UNNAMED_FIRST.match(row):
                     row = _without_index(row, index)
                 if headers is not None and _numbers_the_columns(row, reader.width):
@@ -144,6 +154,7 @@ def read_rows(source: Source, reader: RowReader) -> Iterator[np.ndarray]:
                     raise
                 headers.append((number, problem))
                 reader.note_header(as_written)
+                array.has_begun = False  # It was a title, such as "unit = [V]".
                 # pandas and R leave the name of their index empty.
                 match = _UNNAMED_FIRST.match(row)
                 index = match[1] if match else None

@@ -232,9 +232,14 @@ def test_the_decimals_of_an_array_are_not_taken_for_hex():
     assert words_in(text, "decimal") == [123456, 17]
 
 
-def test_a_second_array_is_not_joined_to_the_first():
-    with pytest.raises(ValueError, match="line 2"):
-        words_in("sent = [0xabc23c]\nreceived = [0xabc23d]\n")
+@pytest.mark.parametrize("rest", ["received = [0xabc23d]", "abc23d"])
+def test_nothing_is_joined_to_an_array(rest):
+    with pytest.raises(ValueError, match="line 2: nothing must follow the array"):
+        words_in(f"sent = [0xabc23c]\n{rest}\n")
+
+
+def test_a_title_with_brackets_is_no_array():
+    assert words_in("unit = [V]\n123456\n") == [0x123456]
 
 
 def test_hex_without_any_letter_gets_a_notice(rng):
