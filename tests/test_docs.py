@@ -17,7 +17,15 @@ from quadres.cli.program import parse
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+# The tutorial proves, places and routes a core.
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, marks=pytest.mark.long if page.stem == "tutorial" else ())
+        for page in PAGES
+    ],
+    ids=lambda page: page.name,
+)
 def test_examples_and_links(page, tmp_path, monkeypatch, need):
     need("icarus")
     monkeypatch.chdir(tmp_path)

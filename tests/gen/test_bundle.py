@@ -36,7 +36,8 @@ def test_it_is_clean_before_and_after_files_with_or_without_a_time_scale(scale, 
         pytest.param(24, "algebraic", "-g2005", marks=pytest.mark.long),
         (17, "algebraic", "-g2012 -DQUADRES_ROM_AS_CASE"),
         ("ale-b", "parallel", "-g2005"),
-        (41, "permutation", "-g2012"),
+        (17, "permutation", "-g2012"),
+        pytest.param(41, "permutation", "-g2012", marks=pytest.mark.long),
         ("dmr-emb", "soft", "-g2005 -DQUADRES_ROM_AS_CASE"),
     ],
 )
@@ -108,7 +109,8 @@ def test_the_datasheets_facts(tmp_path):
     assert "rare-event estimates" in sheet.read_text()
 
 
-@pytest.mark.parametrize("case", [pytest.param("standard", marks=pytest.mark.long), "own-code"])
+@pytest.mark.long
+@pytest.mark.parametrize("case", ["standard", "own-code"])
 def test_every_command_in_a_datasheet_runs_as_printed(case, tmp_path, need):
     need("icarus")
     need("verilator")

@@ -28,9 +28,10 @@ UNRECORDED = [
 
 
 # Each of these large cores comes from the same logic as a smaller one, which would be stale too.
-LIKE_OTHERS = [f"{n} --arch soft" for n in (42, 72, 73, 74, 79, 80, 89, 97, 98, 104, 114)]
+LIKE_OTHERS = [f"{n} --arch soft" for n in (42, 72, 73, 74, 79, 80, 89, 97, 98, 104, 114, 128)]
 LIKE_OTHERS += ["ccsds-ldpc-128 --arch soft", "31 --arch trellis", "24 --arch trellis --beat 24"]
 LIKE_OTHERS += [f"{n} --arch permutation" for n in (104, 114, 128)]
+LIKE_OTHERS += ["79", "97", "poly-128-104c11db7 --arch syndrome"]
 CORES = [
     pytest.param(core, marks=pytest.mark.long if core in LIKE_OTHERS else ())
     for core in (*RECORDS, *UNRECORDED)

@@ -11,7 +11,9 @@ from quadres.gen.design import Design
 from quadres.sim.formal.induction import stream_rules
 
 CORES = [
-    (8, {"arch": "algebraic", "beat": 3, "framed": True, "id_bits": 1}),
+    pytest.param(
+        8, {"arch": "algebraic", "beat": 3, "framed": True, "id_bits": 1}, marks=pytest.mark.long
+    ),
     (17, {"arch": "permutation", "beat": 1, "framed": True, "reset": "async-low"}),
     (8, {"arch": "parallel", "framed": True, "id_bits": 32, "message_only": True}),
     (7, {"arch": "parallel", "latency": 0, "beat": 2, "framed": True, "id_bits": 2}),

@@ -52,7 +52,12 @@ def test_the_kernel_equals_the_plain_version(code, options, rng):
 
 @pytest.mark.parametrize(
     ("n", "ebn0_db", "frames"),
-    [(24, 3.5, 400_000), (48, 3, 60_000), (72, 2.5, 60_000), (128, 2, 15_000)],
+    [
+        (24, 3.5, 400_000),
+        (48, 3, 60_000),
+        (72, 2.5, 60_000),
+        pytest.param(128, 2, 15_000, marks=pytest.mark.long),
+    ],
 )
 def test_it_loses_few_more_frames_than_ml(n, ebn0_db, frames, rng):
     sent, llrs = with_noise(QRCode(n), frames, ebn0_db, rng)

@@ -63,7 +63,7 @@ def test_presets(number, name):
         *((code, {}) for code in (7, 24, "ale-b", "ax100", 47, "ebch", "tiny")),
         ("dmr-emb", {"llr_bits": 3, "effort": 1}),
         (17, {"llr_bits": 8, "effort": 300}),
-        ("72-s9", {"effort": 50}),
+        pytest.param("72-s9", {"effort": 50}, marks=pytest.mark.long),
     ],
 )
 def test_soft_cores_on_noisy_and_extreme_frames_without_x(code, options, need):
