@@ -1,5 +1,6 @@
 """This module holds test words as the ports carry them, and what must come out."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -36,10 +37,12 @@ def patience(design: Design) -> int:
 
 
 def wrong_lengths(design: Design) -> list[int]:
-    """Return the beats of frames that a framed decoder must flag: off by one, and by much."""
+    """Return the beats of frames that the decoder must flag: off by one, and by much."""
     beats = design.decoder.beats_in
-    lengths = {1, beats - 1, beats + 1, 2 * beats, 3 * beats + 2} - {0, beats}
-    return sorted(lengths) if design.options.framed else []
+    lengths = {1, beats // 2, beats - 1}
+    if design.options.framed:
+        lengths |= {beats + 1, 2 * beats, 3 * beats + 2}
+    return sorted(lengths - {0, beats})
 
 
 def as_integers(data: NDArray[np.uint8]) -> list[int]:
@@ -47,7 +50,9 @@ def as_integers(data: NDArray[np.uint8]) -> list[int]:
     return [int.from_bytes(row.tobytes(), "little") for row in data]
 
 
-def _as_beats(bits: np.ndarray, width: int, padding: int = 0) -> NDArray[np.uint8]:
+def _as_beats(
+    bits: np.ndarray, width: int, padding: int = 0, *, in_byte_lanes: bool = False
+) -> NDArray[np.uint8]:
     """Return right-aligned beats, with the earliest bit on top.
 
     ``padding`` fills whatever the core must ignore.
@@ -55,7 +60,8 @@ def _as_beats(bits: np.ndarray, width: int, padding: int = 0) -> NDArray[np.uint
     padded = np.pad(bits, ((0, 0), (0, -bits.shape[1] % width)), constant_values=padding)
     beats = padded.reshape(len(bits), -(-bits.shape[1] // width), width)
     beats = np.pad(beats, ((0, 0), (0, 0), (-width % 8, 0)), constant_values=padding)
-    return np.packbits(beats.reshape(-1)).reshape(*beats.shape[:2], -(-width // 8))[..., ::-1]
+    packed = np.packbits(beats.reshape(-1)).reshape(*beats.shape[:2], -(-width // 8))
+    return packed if in_byte_lanes and width % 8 == 0 else packed[..., ::-1]
 
 
 def traffic(design: Design, side: StreamSide, vectors: Vectors) -> Traffic:
@@ -63,9 +69,10 @@ def traffic(design: Design, side: StreamSide, vectors: Vectors) -> Traffic:
     shell = side.shell
     core = design.core
     count = len(vectors.messages)
+    on_channel = partial(_as_beats, in_byte_lanes=design.options.beat is not None)
     if side.role == "encoder":
         taken = _as_beats(vectors.messages, shell.bits_in, 1)
-        given = _as_beats(vectors.codewords, shell.bits_out)
+        given = on_channel(vectors.codewords, shell.bits_out)
         return Traffic(
             taken,
             given,
@@ -82,9 +89,9 @@ def traffic(design: Design, side: StreamSide, vectors: Vectors) -> Traffic:
         taken = np.pad(received, ((0, 0), (0, spare)), constant_values=-1).view(np.uint8)
         taken = taken.reshape(count, side.beats_in, shell.bits_in // 8)
     else:
-        taken = _as_beats(received & 1, shell.bits_in, 1)
+        taken = on_channel(received & 1, shell.bits_in, 1)
     if shell.erasures:
-        taken = np.concatenate([taken, _as_beats(received // ERASED, shell.bits_in, 1)], axis=2)
+        taken = np.concatenate([taken, on_channel(received // ERASED, shell.bits_in, 1)], axis=2)
     words = fields["codeword"]
     given = design.code.message_of(words) if design.options.message_only else words
     clocks = core.clocks_for(received)

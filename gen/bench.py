@@ -20,7 +20,7 @@ def bench_text(design: Design, gate_clocks: int = _GATE_CLOCKS) -> str:
     n = design.code.n
     clocks = n * n / 8 if core.soft else max(core.timing.max_latency / 3, design.decoder.beats_in)
     count = int(np.clip(gate_clocks / n / clocks, round_size(design), _MAX_WORDS))
-    if design.options.framed:
+    if wrong_lengths(design):
         count = max(count, _MIN_FRAMED_WORDS)
     corners = directed(design, rng, each=4).part(slice(count // 2))
     vectors = joined([corners, mixed(design, count, rng)])

@@ -51,6 +51,7 @@ def _claims(side: StreamSide) -> _Claims:
         "beats_given": invariants.beats_given,
     }
     values |= {"occupied": Cat(*invariants.words, 0), "clocks_left": invariants.clocks_left}
+    values["skid"] = invariants.skid if invariants.in_step else None
     link = invariants.link
     if link:
         values |= {"misframed": link.misframed, "queued": link.queued}

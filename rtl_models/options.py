@@ -183,11 +183,13 @@ class CoreOptions:
     def around(self, core: Core) -> Streaming:
         """Build the core with the adapters that these options ask for."""
         outer: Streaming = MessageOnly(core) if self.message_only else core
-        if self.beat is not None and self.beat != core.beat:
-            outer = (LLRsIn if core.soft else BitsIn)(outer, self.beat)
-        if not self.framed and not self.id_bits:
-            return outer
+        if core.soft and self.beat not in (None, core.beat):
+            outer = LLRsIn(outer, self.beat)
+        elif not core.soft and self.beat is not None:
+            outer = BitsIn(outer, self.beat, in_byte_lanes=True)
         beats = -(-core.code.n // (self.beat or core.beat))
+        if beats == 1 and not self.framed and not self.id_bits:
+            return outer
         words = core.most_words(beats)
         return Link(outer, framed=self.framed, id_bits=self.id_bits, beats=(beats, 1), words=words)
 

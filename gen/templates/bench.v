@@ -36,7 +36,7 @@ module {{ name }}_tb;
 {% set r, ports, words = side.role, side.ports, vectors[side.role] %}
 {% set width_in, width_out, user = side.input_bits, ports.m_axis_tdata.width, side.shell.user_bits %}
 {% set framed, id_bits = design.options.framed, side.shell.id_bits %}
-{% set slips = framed and r == "decoder" %}
+{% set slips = wrong_lengths and r == "decoder" %}
 {% set WORDS, TIMED = r | upper ~ "_WORDS", r | upper ~ "_TIMED" %}
 
     // A word's beats are listed from the low bits up{{ ", and tuser above them" if user else "" }}.
@@ -71,7 +71,7 @@ module {{ name }}_tb;
     reg {{ r }}_stalled = 1'b0;
     wire [31:0] {{ r }}_checked = {{ r }}_beats_out / {{ side.beats_out }};
 {% if slips %}
-    // After the timed words, every second frame is too short or too long.
+    // After the timed words, every second word has the wrong length.
     function integer length_of(input integer word);
         length_of = word < {{ TIMED }} || word % 2 == 0 ? {{ side.beats_in }} :{% for length in wrong_lengths[:-1] %} word / 2 % {{ wrong_lengths | length }} == {{ loop.index0 }} ? {{ length }} :{% endfor %} {{ wrong_lengths[-1] }};
     endfunction
@@ -86,7 +86,7 @@ module {{ name }}_tb;
 
     assign {{ "{%s_s_axis_tuser, %s_s_axis_tdata}" % (r, r) if side.shell.erasures else r ~ "_s_axis_tdata" }} = {{ r }}_offer[{{ r }}_beat % {{ side.beats_in }} * {{ width_in }} +: {{ width_in }}];
     assign {{ r }}_s_axis_tvalid = {{ r }}_offering && {{ r }}_sent < {{ WORDS }};
-    assign {{ r }}_s_axis_tlast = {{ "" if slips else r ~ "_sent[0] == " }}{{ r }}_ends_in;
+    assign {{ r }}_s_axis_tlast = {{ "" if slips and framed else r ~ "_sent[0] && " }}{{ r }}_ends_in;
 {% if id_bits %}
     // An odd factor gives neighbouring words different ids. Only a last beat has its word's id.
     wire [31:0] {{ r }}_id_in = {{ r }}_sent * 32'h9e3779b1 ^ {32{!{{ r }}_ends_in}};

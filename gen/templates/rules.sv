@@ -33,9 +33,15 @@ module {{ side.module }}_rules (
     wire [{{ offer_top }}:0] offer = {s_axis_tlast, {{ "s_axis_tid, " if id_bits else "" }}{{ "s_axis_tuser, " if side.shell.erasures else "" }}s_axis_tdata};
     wire [{{ result_top }}:0] result = {m_axis_tlast, {{ "m_axis_tid, " if id_bits else "" }}{{ "m_axis_tuser, " if side.shell.user_bits else "" }}m_axis_tdata};
 {% if claims.flags %}
+{% if design.options.framed %}
     // A word is a frame. The count of its beats stops at one too many.
-    wire word_offered = s_axis_tvalid && s_axis_tlast && beats_taken == {{ final_beat }};
-    wire word_in = s_axis_tvalid && s_axis_tlast && s_axis_tready;
+    wire ends_word = s_axis_tlast;
+{% else %}
+    // A word ends with its last beat, or earlier at tlast.
+    wire ends_word = s_axis_tlast || beats_in == {{ final_beat }};
+{% endif %}
+    wire word_offered = s_axis_tvalid && ends_word && beats_taken == {{ final_beat }};
+    wire word_in = s_axis_tvalid && ends_word && s_axis_tready;
     wire wrong_length = beats_in != {{ final_beat }};
 {% else %}
     wire word_offered = s_axis_tvalid && beats_in == {{ final_beat }};
@@ -64,12 +70,12 @@ module {{ side.module }}_rules (
         if (running) begin
             if (result_waited) a_stalled_output_holds: assert (m_axis_tvalid && result == result_before);
             no_result_is_doubled_or_invented: assert (!m_axis_tvalid || owed > 0{{ " || word_offered" if side.max_latency == 0 else "" }});
-            helper_words: assert (words_inside {{ "==" if claims.in_step or claims.has_deadline else "<=" }} owed);
+            helper_words: assert (words_inside{{ " + skid" if claims.in_step else "" }} {{ "==" if claims.in_step or claims.has_deadline else "<=" }} owed);
 {% if claims.flags %}
             // Until a frame is seen to be short or long, the core has taken just its beats.
-            every_frame_starts_a_word: assert (misframed || beats_taken == beats_in);
+            the_beat_after_tlast_starts_a_word: assert (misframed || beats_taken == beats_in);
             helper_misframed: assert (!misframed || (beats_in > {{ final_beat }} ? beats_taken == {{ final_beat }} && beats_in == {{ side.beats_in }} : beats_taken > beats_in && offer_waited && offer_before[{{ offer_top }}]));
-            helper_beats: assert (beats_taken <= {{ final_beat }} && beats_given == beats_out);
+            helper_beats: assert (beats_taken <= {{ final_beat }} && beats_in <= {{ side.beats_in if design.options.framed else final_beat }} && beats_given == beats_out);
 {% else %}
             helper_beats: assert (beats_taken == beats_in && beats_given == beats_out);
 {% endif %}
@@ -99,7 +105,7 @@ module {{ side.module }}_rules (
         ids_come_out_in_order: assert (m_axis_tid == oldest[{{ id_bits - 1 }}:0]);
 {% endif %}
 {% if claims.flags %}
-        a_frame_of_the_wrong_length_is_flagged_in_its_turn: assert (!oldest[{{ width - 1 }}] || m_axis_tuser == 1);
+        a_word_of_the_wrong_length_is_flagged_in_its_turn: assert (!oldest[{{ width - 1 }}] || m_axis_tuser == 1);
 {% endif %}
     end
 {% endif %}
@@ -109,11 +115,17 @@ module {{ side.module }}_rules (
 {% elif claims.in_step %}
 
     // A word is offered exactly {{ side.max_latency }} clocks after it was taken, not counting stalls.
+    // One word may be taken in the first clock of a stall.
     reg [{{ side.max_latency - 1 }}:0] due;
-    always @(posedge clk) if (in_reset) due <= 0; else if (!stalled) due <= {due, word_in};
+    reg taken_in_stall;
+    always @(posedge clk) begin
+        taken_in_stall <= stalled && (taken_in_stall || word_in);
+        if (!stalled) due <= {due, word_in || taken_in_stall};
+        if (in_reset) {due, taken_in_stall} <= 0;
+    end
     always @* if (running) begin
-        every_word_is_on_time: assert (m_axis_tvalid == due[{{ side.max_latency - 1 }}] && !(stalled && word_in));
-        helper_pipeline: assert (occupied == due);
+        every_word_is_on_time: assert (m_axis_tvalid == due[{{ side.max_latency - 1 }}] && !(taken_in_stall && word_in));
+        helper_pipeline: assert (occupied == due && skid == taken_in_stall);
     end
 {% elif claims.has_deadline %}
 

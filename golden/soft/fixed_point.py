@@ -99,11 +99,14 @@ class FixedPointDecoder(Decoder):
 
     def _decode(self, received: LLRs) -> Fields:
         levels = self.levels(received)
+        is_flagged = ~levels.any(axis=1)
         if self.margin is None:
-            return self.search(levels)
-        leads = np.empty(len(levels), np.int64)
-        fields = self.search(levels, leads)
-        flagged = np.flatnonzero(leads <= self.margin)
+            fields = self.search(levels)
+        else:
+            leads = np.empty(len(levels), np.int64)
+            fields = self.search(levels, leads)
+            is_flagged |= leads <= self.margin
+        flagged = np.flatnonzero(is_flagged)
         fields["codeword"][flagged] = levels[flagged] < 0
         for name in "ok", "errors", "cost":
             fields[name][flagged] = 0

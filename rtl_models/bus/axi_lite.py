@@ -161,7 +161,7 @@ class AxiLite(wiring.Component):
             counters[name] = counter = Signal(self._counter_bits, name=name.lower())
             added = Signal(len(step), name=f"{name.lower()}_step")
             total = named(m, counter + added, f"{name.lower()}_sum")
-            m.d.sync += added.eq(Mux(is_new, step, 0))
+            m.d.sync += added.eq(Mux(is_new & ~commands["CLEAR"], step, 0))
             with m.If(commands["CLEAR"]):
                 m.d.sync += counter.eq(0)
             with m.Elif(total[len(counter) :].any()):

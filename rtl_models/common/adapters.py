@@ -15,7 +15,7 @@ from ...golden import to_int
 from .built import BuiltComponent
 from .invariants import Invariants
 from .linear import linear_map, selected
-from .streams import Streaming, beat, data_fields, named, remark
+from .streams import Streaming, beat, byte_lanes, data_fields, named, remark
 from .timing import Timing
 
 
@@ -50,10 +50,6 @@ class Adapter(BuiltComponent):
         """
         return self.inner.timing
 
-    @property
-    def cycle_bound(self) -> int:
-        return self.timing.max_latency
-
     @abstractmethod
     def _build(self) -> Module: ...
 
@@ -79,7 +75,8 @@ class BitsIn(Adapter):
     clock keeps up with one beat per clock. The padding of a short last beat is ignored.
     """
 
-    def __init__(self, inner: Streaming, bits: int) -> None:
+    def __init__(self, inner: Streaming, bits: int, *, in_byte_lanes: bool = False) -> None:
+        self._in_byte_lanes = in_byte_lanes
         self._fields = data_fields(inner.i)
         self._bits, self._beats = bits, -(-inner.code.n // bits)
         super().__init__(inner, taken=beat(bits, erasures="erased" in self._fields))
@@ -100,7 +97,8 @@ class BitsIn(Adapter):
         for field in self._fields:
             name = "earlier" if field == "data" else f"earlier_{field}"
             earlier = Signal((self._beats - 1) * self._bits, name=name)
-            words[field] = Cat(i.payload[field], earlier)
+            bits = byte_lanes(i.payload[field]) if self._in_byte_lanes else i.payload[field]
+            words[field] = Cat(bits, earlier)
             with m.If(i.valid & ~final):
                 m.d.sync += earlier.eq(words[field])
         m.d.comb += [
@@ -177,7 +175,7 @@ class BitsOut(Adapter):
         final = Signal(name="final_beat")
         self._position = self._count(m, o.valid & o.ready, final, "beats_given", self._beats)
         word = Cat(Const(0, -self.code.n % bits), inner.o.payload.data)
-        beats = [word[low : low + bits] for low in range(0, len(word), bits)]
+        beats = [byte_lanes(word[low : low + bits]) for low in range(0, len(word), bits)]
         m.d.comb += [
             final.eq(self._position == self._beats - 1),
             o.valid.eq(inner.o.valid),

@@ -28,11 +28,13 @@ class Invariants:
     """``words`` is a bit for each stage that holds a whole word."""
     always: Sequence[Value] = ()
     beats_taken: Value = field(default_factory=lambda: Const(0, 1))
-    """``beats_taken`` holds the beats taken of the word that is coming in."""
+    """``beats_taken`` counts the beats of the word that is coming in. ``Link`` goes by it too."""
     beats_given: Value = field(default_factory=lambda: Const(0, 1))
     """``beats_given`` holds the beats given of the word that is going out."""
     clocks_left: Value | None = None
     """A core that works on one word at a time offers that word within this many clocks."""
     in_step: bool = False
     """``words`` is a pipeline, from the input on, that moves unless the output is stalled."""
+    skid: Value = field(default_factory=lambda: Const(0, 1))
+    """A word was taken in the first clock of a stall, and enters that pipeline once it ends."""
     link: LinkInvariants | None = None

@@ -1,5 +1,4 @@
-"""This module holds what any decoder or encoder needs on a real link: frames that end at ``last``,
-and an id."""
+"""Recovery from a lost or an extra beat, and an id for each word."""
 
 from dataclasses import replace
 
@@ -35,11 +34,12 @@ def _with_id(layout: data.StructLayout, id_bits: int) -> data.StructLayout:
 
 
 class Link(Adapter):
-    """This unit keeps a core in step with its frames, and carries each word's id to its result.
+    """Keeps a core in step with ``last``, and carries each word's id to its result.
 
-    The core always gets a whole word. If a frame ends early, its last beat is repeated to fill the
-    word. If it ends late, the beats before its last are dropped once the word is nearly full.
-    Either way the result is flagged. Flags and ids wait in a queue beside the core.
+    The core always gets a whole word. If ``last`` comes within a word, that beat is repeated to
+    fill the word, and the result is flagged. If the stream is ``framed``, a word must also end
+    with ``last``: the beats of a longer frame are dropped, and its result is flagged too. Flags and
+    ids wait in a queue beside the core.
     """
 
     def __init__(
@@ -51,9 +51,8 @@ class Link(Adapter):
         self._framed, self._id_bits = framed, id_bits
         self._beats_in, self._beats_out = beats
         # An encoder takes a message in each beat, and has no flag to raise.
-        self._flags = framed and "uncorrectable" in given.members
+        self._flags = (framed or self._beats_in > 1) and "uncorrectable" in given.members
         self._depth = words + 1 if words and (id_bits or self._flags) else 0
-        self._beats_given: Value = Const(0, 1)
         self._misframed: Value = Const(0, 1)
         self._queued: Value = Const(0, 1)
         self._tags: list[Signal] = []
@@ -62,24 +61,21 @@ class Link(Adapter):
     @property
     def invariants(self) -> Invariants:
         inside = self.inner.invariants
-        always = [*inside.always, self._position == inside.beats_taken]
-        always += [self._beats_given == inside.beats_given, self._queued <= self._depth]
+        always = [*inside.always, self._queued <= self._depth]
         link = LinkInvariants(
             flags=self._flags, misframed=self._misframed, queued=self._queued, tags=self._tags
         )
         return replace(inside, always=always, link=link)
 
     def _build(self) -> Module:
-        m = self._begin("The beats that the core takes are counted.")
+        m = self._begin("The beats go on to the core, which counts them.")
         i, inner = self.i, self.inner
         has_room = Signal(init=1, name="has_room")
         # With a wide beat a soft core takes several clocks, and is ready only in the last.
         passed = named(m, inner.i.valid & inner.i.ready, "passed")
         final: Value = Const(1, 1)
         if self._beats_in > 1:
-            final = Signal(name="final_beat")
-            self._position = self._count(m, passed, final, "beats_taken", self._beats_in)
-            m.d.comb += final.eq(self._position == self._beats_in - 1)
+            final = named(m, inner.invariants.beats_taken == self._beats_in - 1, "final_beat")
         m.d.comb += [inner.i.payload[name].eq(i.payload[name]) for name in data_fields(i)]
         m.d.comb += inner.i.payload.last.eq(i.payload.last)
         if self._flags:
@@ -88,7 +84,9 @@ class Link(Adapter):
             m.d.comb += [inner.i.valid.eq(i.valid & has_room), i.ready.eq(inner.i.ready & has_room)]
 
         tag = Cat(i.payload.id if self._id_bits else [], [self._misframed] if self._flags else [])
-        ends_result = self._count_beats_out(m)
+        ends_result: Value = Const(1, 1)
+        if self._beats_out > 1:
+            ends_result = inner.invariants.beats_given == self._beats_out - 1
         if self._depth:
             word_out = self.o.valid & self.o.ready & ends_result
             tag = self._through_queue(m, tag, passed & final, word_out, has_room)
@@ -98,31 +96,20 @@ class Link(Adapter):
         return m
 
     def _frame(self, m: Module, final: Value, passed: Value, has_room: Value) -> None:
-        remark(
-            m, "A last beat that is early is repeated. A final beat that is not last is dropped."
-        )
         i, inner = self.i, self.inner
+        remark(m, "A last beat that comes early is repeated, until the word is full.")
         is_early = named(m, i.valid & i.payload.last & ~final, "is_early")
-        is_dropped = named(m, i.valid & ~i.payload.last & final, "is_dropped")
+        is_dropped: Value = Const(0, 1)
+        if self._framed:
+            remark(m, "A word's final beat is dropped unless it is the last of its frame.")
+            is_dropped = named(m, i.valid & ~i.payload.last & final, "is_dropped")
         m.d.comb += [
             inner.i.valid.eq(i.valid & ~is_dropped & has_room),
             i.ready.eq(is_dropped | inner.i.ready & ~is_early & has_room),
         ]
         self._misframed = misframed = Signal(name="misframed")
-        with m.If(is_dropped | passed & is_early):
-            m.d.sync += misframed.eq(1)
-        with m.Elif(passed & final):
-            m.d.sync += misframed.eq(0)
-
-    def _count_beats_out(self, m: Module) -> Value:
-        """Return whether a result's last beat is offered."""
-        if self._beats_out == 1:
-            return Const(1, 1)
-        remark(m, "The beats of a result are counted.")
-        final, given = Signal(name="final_beat_out"), self.o.valid & self.o.ready
-        self._beats_given = self._count(m, given, final, "beats_given", self._beats_out)
-        m.d.comb += final.eq(self._beats_given == self._beats_out - 1)
-        return final
+        with m.If(is_dropped | passed):
+            m.d.sync += misframed.eq(is_dropped | is_early)
 
     def _through_queue(
         self, m: Module, tag: Value, word_in: Value, word_out: Value, has_room: Signal
@@ -142,7 +129,7 @@ class Link(Adapter):
         return named(m, selected(queued, [tags[0], *tags]), "oldest_tag")
 
     def _give(self, m: Module, tag: Value, ends_result: Value) -> None:
-        remark(m, "The result. That of a frame of the wrong length is flagged, and counts nothing.")
+        remark(m, "The result. That of a word of the wrong length is flagged, and counts nothing.")
         result = self.inner.o.payload
         out = self.o.payload
         m.d.comb += [self.o.valid.eq(self.inner.o.valid), self.inner.o.ready.eq(self.o.ready)]

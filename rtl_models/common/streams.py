@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from amaranth import Module, ShapeCastable, Signal, Value
+from amaranth import Cat, Module, ShapeCastable, Signal, Value
 from amaranth.lib import data, stream
 
 from ...golden import LinearCode
@@ -40,6 +40,16 @@ def decoded(width: int, *, soft: bool = False) -> data.StructLayout:
     """The fields after ``last`` are ``m_axis_tuser``."""
     fields = {"data": width, "last": 1, "uncorrectable": 1, "errors": 7}
     return data.StructLayout(fields | {"cost": 8} if soft else fields)
+
+
+def byte_lanes(bits: Value) -> Value:
+    """Turn bits with the earliest on top into AXI4-Stream's byte order, or back.
+
+    The earliest byte goes in the lowest lane. Bits that are no whole bytes stay as they are.
+    """
+    if len(bits) % 8 or len(bits) == 8:
+        return bits
+    return Cat(bits[low : low + 8] for low in reversed(range(0, len(bits), 8)))
 
 
 def delay_line(

@@ -121,6 +121,6 @@ class SoftCore(LLRCore):
         units = self._sorter, self._eliminator, self._search, self._writer
         return Invariants(
             words=[bit for unit in units for bit in unit.words],
-            always=[*self._search.always, self._sorter.index < self.code.n],
+            always=[*self._search.always, *self._writer.always, self._sorter.index < self.code.n],
             beats_taken=self._sorter.index,
         )

@@ -33,7 +33,8 @@ class Writer(BuiltComponent):
     """This unit builds the codeword, one bit per clock, and chooses between it and the hard core's.
 
     The sorted bits wait in a queue, which cannot overflow, until their word's winner comes. The
-    latency runs from that handshake. The whole unit stands still while its output is stalled.
+    latency runs from that handshake. The whole unit stands still while a result finds the output
+    register taken. A frame of zeros is flagged.
     """
 
     bits: wiring.PureInterface
@@ -83,8 +84,8 @@ class Writer(BuiltComponent):
 
     def _build(self) -> Module:
         m, stages = Module(), Module()
-        remark(m, "Everything moves, unless a result waits. A winner is held while its bits pass.")
-        moving = named(m, ~self.o.valid | self.o.ready, "moving")
+        remark(m, "A winner is held while its bits pass.")
+        moving = Signal(init=1)
         winner = Signal(self.i.payload.shape(), name="winner", reset_less=True)
         reading = Signal()
         oldest = Signal(self._queued, name="oldest", reset_less=True)
@@ -93,10 +94,21 @@ class Writer(BuiltComponent):
             m.d.sync += [reading.eq(self.i.valid), winner.eq(self.i.payload)]
         self._queue(m, reading & moving, oldest)
         m.submodules.stages = EnableInserter(moving)(stages)
-        self._write(stages, winner, reading, oldest)
+        result, done = self._write(stages, winner, reading, oldest)
+        remark(m, "The output register. The stall of all other stages is worked out a clock ahead.")
+        stalled = named(m, self.o.valid & ~self.o.ready, "stalled")
+        leaves = named(m, moving & done[2], "leaves")
+        m.d.sync += self.o.valid.eq(stalled | leaves)
+        m.d.sync += moving.eq(~((stalled | leaves) & Mux(moving, done[1], done[2])))
+        with m.If(leaves):
+            m.d.sync += self.o.payload.eq(result)
+        self.always = [moving == ~(self.o.valid & done[2])]
         return m
 
-    def _write(self, m: Module, winner: data.View, reading: Signal, oldest: data.View) -> None:
+    def _write(
+        self, m: Module, winner: data.View, reading: Signal, oldest: data.View
+    ) -> tuple[Value, list[Value]]:
+        """Return the result, and the delay line of which the last tap says that it is there."""
         code = self._code
         best = winner.best
         hard = winner.hard
@@ -150,18 +162,23 @@ class Writer(BuiltComponent):
                 m.d.sync += kept.eq(hard)
             answer = self._chosen(m, answer, kept, is_other, hard_errors, hard_cost)
 
-        remark(m, "The output register. A doubtful word goes out as its hard decision.")
-        out, inversion = self.o.payload, to_int(code.inversion)
-        word = Mux(answer.doubt, delayed(m, decision, 1, "decision"), answer.codeword)
-        last = delayed(m, bit.last, 2, "last")
-        m.d.sync += self.o.valid.eq(done[2])
-        with m.If(done[2]):
-            m.d.sync += [out.data.eq(word[::-1] ^ inversion), out.last.eq(last)]
-            m.d.sync += [
-                out.uncorrectable.eq(answer.doubt),
-                out.errors.eq(Mux(answer.doubt, 0, answer.errors)),
-            ]
-            m.d.sync += out.cost.eq(Mux(answer.doubt, 0, in_a_byte(answer.cost)))
+        remark(m, "A doubtful word goes out as its hard decision. So does a frame of zeros.")
+        # The final bit is the most reliable.
+        is_blank = delayed(m, ~bit.magnitude.any(), 2, "is_blank")
+        inversion = to_int(code.inversion)
+        word = Mux(answer.doubt, delayed(m, decision, 1, "decision"), answer.codeword)[::-1]
+        changed = Mux(answer.doubt, 0, answer.errors)
+        if inversion:  # Otherwise zeros are a codeword, and the search has found it.
+            word, changed = Mux(is_blank, 0, word ^ inversion), Mux(is_blank, 0, changed)
+        result = Signal(self.o.payload.shape(), name="result")
+        m.d.comb += [
+            result.data.eq(word),
+            result.last.eq(delayed(m, bit.last, 2, "last")),
+            result.uncorrectable.eq(answer.doubt | is_blank),
+            result.errors.eq(changed),
+            result.cost.eq(Mux(answer.doubt, 0, in_a_byte(answer.cost))),
+        ]
+        return result, done
 
     def _is_doubtful(self, m: Module, winner: data.View) -> Value:
         """Judge by the search alone, in the clock in which the sums are complete."""

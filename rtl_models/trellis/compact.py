@@ -75,7 +75,13 @@ class Compact(Stages):
             m.d.sync += o.payload.last.eq(i.payload.last)
         with m.If(due[1]):
             m.d.sync += decision.eq(Cat(llr[-1] for llr in collected))
-        errors = self._count_changes(m, codeword, decision, doubt)
+        remark(m, "A frame of zeros is flagged. Its hard decision is zeros too.")
+        is_blank = Signal()
+        with m.If(due[magnitudes.clock]):
+            m.d.sync += is_blank.eq(~magnitudes.value.any())
+        with m.If(late[-2] & is_blank):
+            m.d.sync += codeword.eq(0)
+        errors = self._count_changes(m, codeword, decision, doubt | is_blank)
 
         remark(m, "The result.")
         kept = held(m, ceiling, self.latency - 1, due, self.period, "ceiling")
@@ -85,7 +91,7 @@ class Compact(Stages):
         m.d.comb += [
             o.valid.eq(late[-1]),
             o.payload.data.eq(Mux(doubt, decision, codeword)[::-1]),
-            o.payload.uncorrectable.eq(doubt),
+            o.payload.uncorrectable.eq(doubt | is_blank),
         ]
         in_passes = [is_passing & (number == clock % passes) for clock in range(1, passes + 1)]
         words = [*in_passes, *late[1:]]

@@ -37,7 +37,7 @@ class TrellisCore(LLRCore):
 
     The circuit is recursive trellis decoding with Wagner's rule. It decodes one coset of a subcode
     every clock, and a word takes as many such passes as its beats or its interval leave time for.
-    Every word takes the same number of clocks. A stall stops the input within the same clock.
+    Every word takes the same number of clocks. A frame of zeros is flagged.
     """
 
     summary = "takes LLRs; exact maximum likelihood in fixed time, up to length 32"

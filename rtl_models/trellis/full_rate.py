@@ -10,6 +10,7 @@ from ..common.invariants import Invariants
 from ..common.llrs import in_a_byte, saturated
 from ..common.pipeline import Timed, held
 from ..common.streams import delay_line, delayed, named, remark
+from ..common.trees import masked
 from .output import OutputQueue
 from .stages import Due, Stages
 
@@ -33,7 +34,7 @@ class FullRate(Stages):
 
         remark(m, "The beats of a word are counted. word_dN is high N clocks after the last.")
         wiring.connect(m, output.o, wiring.flipped(o))
-        m.d.comb += i.ready.eq(~o.valid | o.ready)
+        m.d.comb += i.ready.eq(output.moving)
         taken = named(m, i.valid & i.ready, "taken")
         beats_taken, final = self._count_beats(m, taken)
         due = dict(enumerate(delay_line(m, taken & final, self._output_at, "word", reset=True)))
@@ -52,28 +53,39 @@ class FullRate(Stages):
 
         ceiling = self._cost_ceiling(m, collected, self._collected_at, magnitudes, due)
         best = waiting(Timed(metric, metric_at + self.passes), "best_metric")
-        cost = delayed(m, (waiting(ceiling, "ceiling") - best)[: len(ceiling.value)], 1, "cost")
+        cost = (waiting(ceiling, "ceiling") - best)[: len(ceiling.value)]
 
         remark(m, "The hard decision and tlast wait for the codeword.")
         decision = waiting(Timed(Cat(llr[-1] for llr in collected), self._collected_at), "decision")
         last = held(m, Timed(i.payload.last, 0), self._output_at, due, self.period, "last")
         wait = self._output_at - 1 - self._decided_at
         answer, doubt = delayed(m, codeword, wait, "codeword"), delayed(m, doubt, wait, "doubt")
-        errors = self._count_changes(m, answer, decision, doubt)
-        flagged = doubt if self._model.margin is None else delayed(m, doubt, 1, "flagged")
+        cost = masked(m, ~doubt, cost, "cost")
+        remark(m, "A frame of zeros is flagged. Its hard decision is zeros too.")
+        is_blank = delayed(m, ~magnitudes.value.any(), 1, "is_blank")
+        is_blank = waiting(Timed(is_blank, magnitudes.clock + 1), "is_blank")
+        answer_or_decision = masked(m, ~is_blank, Mux(doubt, decision, answer), "answer")
+        flagged = delayed(m, doubt | is_blank, 1, "flagged")
+        errors = self._count_changes(m, answer, decision, doubt | is_blank)
         result = output.result
         m.d.comb += [
-            result.data.eq(delayed(m, Mux(doubt, decision, answer), 1, "answer")[::-1]),
+            result.data.eq(answer_or_decision[::-1]),
             result.last.eq(last),
             result.uncorrectable.eq(flagged),
             result.errors.eq(errors),
-            result.cost.eq(Mux(flagged, 0, in_a_byte(cost))),
+            result.cost.eq(in_a_byte(cost)),
         ]
+        # After a stall's first clock, the tokens are one stage further than they are due.
+        ahead = Cat(output.tokens[1:], output.is_late)
         return Invariants(
-            words=[*output.tokens, output.o.valid],
-            always=[beats_taken < self._beats, output.is_empty != output.o.valid],
+            words=[*Mux(output.moving, output.tokens, ahead), output.o.valid],
+            always=[
+                beats_taken < self._beats,
+                Mux(output.moving, ~output.is_late, output.o.valid),
+            ],
             beats_taken=beats_taken,
             in_step=True,
+            skid=~output.moving & output.tokens[0],
         )
 
     def _collect(

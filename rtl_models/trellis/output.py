@@ -10,11 +10,12 @@ from ..common.streams import named, remark
 
 
 class OutputQueue(wiring.Component):
-    """This unit offers each result a fixed number of clocks after its word was taken, not counting
-    stalls.
+    """Offers each result a fixed number of clocks after its word was taken, not counting stalls.
 
     An enable on every register of the datapath would be its slowest path. So a stall stops only
     the input and a row of tokens, one for each word inside. Results that arrive early wait here.
+    The input may lie across the chip, so the stall reaches it and the tokens through a register,
+    one clock late. A token that runs off the end in that clock waits in `is_late`.
     """
 
     taken: Signal
@@ -26,22 +27,26 @@ class OutputQueue(wiring.Component):
     def __init__(self, layout: data.Layout, word_latency: int, beats: int) -> None:
         """A result arrives two clocks before it is due. Words are at least ``beats`` apart."""
         # A result is early only if another word stood in the output register meanwhile.
-        self._max_waiting = max(-(-word_latency // beats) - 1, 1)
+        self._max_waiting = max(word_latency // beats, 1)
         self.tokens = Signal(word_latency - 1, name="tokens")
-        self.is_empty = Signal(init=1, name="is_empty")
+        self.moving = Signal(init=1, name="moving")
+        self.is_late = Signal(name="is_late")
         ports = {"taken": In(1), "arrived": In(1), "result": In(layout)}
         super().__init__(ports | {"o": Out(stream.Signature(layout))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        remark(m, "A token moves one stage per clock, unless a result waits to be taken.")
-        # The port's valid goes to a pin and to the input, which may lie far off. So the enables
-        # here come from a register of their own.
-        moving = named(m, self.is_empty | self.o.ready, "moving")
-        with m.If(moving):
-            m.d.sync += self.is_empty.eq(~self.tokens[-1])
-            m.d.sync += Cat(self.tokens, self.o.valid).eq(Cat(self.taken, self.tokens))
-        leaves = moving & self.tokens[-1]
+        remark(m, "A token moves one stage per clock, unless a result waited in the last clock.")
+        stalled = named(m, self.o.valid & ~self.o.ready, "stalled")
+        is_due = named(m, self.is_late | self.moving & self.tokens[-1], "is_due")
+        leaves = named(m, is_due & ~stalled, "leaves")
+        with m.If(self.moving):
+            m.d.sync += self.tokens.eq(Cat(self.taken, self.tokens))
+        m.d.sync += [
+            self.moving.eq(~stalled),
+            self.is_late.eq(is_due & stalled),
+            self.o.valid.eq(is_due | stalled),
+        ]
         oldest = self._oldest(m, leaves)
         remark(m, "The output register.")
         with m.If(leaves):

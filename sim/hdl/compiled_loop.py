@@ -65,12 +65,12 @@ class CompiledLoop:
         framed, id_bits = self._design.options.framed, self._design.options.id_bits
         offers = np.zeros((words, beats), [("data", "u1", (size,)), ("last", "u1"), ("id", "<u4")])
         offers["data"][..., :own_size] = taken
-        # Unless it ends each word, tlast is set on every second one. On a word's other beats, tlast
-        # and tid are just the opposite.
+        # Unless it ends each word, tlast is set on every second one. On a word's other beats, tid
+        # is just the opposite.
         is_last_beat = np.arange(beats) == beats - 1
         marked = (np.arange(words)[:, None] % 2 == 1) | framed
         ids = np.random.default_rng(seed).integers(1 << id_bits, size=(words, 1), dtype=np.uint32)
-        offers["last"] = marked == is_last_beat
+        offers["last"] = marked & is_last_beat
         offers["id"] = np.where(is_last_beat, ids, ~ids)
         numbers = (
             int(side.role == "encoder"),

@@ -137,7 +137,9 @@ class _Bench:
         for number, data in enumerate(beats, 1):
             beat = self.random_beat()
             ends_word = number == len(beats)
-            last = int(ends_word) if self.job["wrong_lengths"] else beat.last
+            # A whole word of an unframed stream may end a packet, or not.
+            must_end = misframed or (self.job["framed"] and self.job["wrong_lengths"])
+            last = int(ends_word and bool(must_end or beat.last))
             yield _Beat(data, last, beat.id, ends_word, misframed)
 
     def beats_of(self, indices: range) -> Iterator[_Beat]:
@@ -157,7 +159,7 @@ class _Bench:
         if out.id != word.id:
             raise _Fault("tid did not travel with its word")
         if word.misframed and out.user != 1:
-            raise _Fault(f"a frame of the wrong length gave tuser {out.user}, not 1")
+            raise _Fault(f"a word of the wrong length gave tuser {out.user}, not 1")
 
     async def stream(self, indices: range) -> None:
         job, rng = self.job, self.rng

@@ -22,6 +22,13 @@ CORES = [
     pytest.param(8, {"arch": "trellis", "framed": True, "margin": 1}, marks=pytest.mark.long),
     (8, {"arch": "trellis", "beat": 8, "framed": True, "id_bits": 5}),
     ("bch-15-5", {"arch": "algebraic", "beat": 8, "framed": True, "id_bits": 2}),
+    # Without --framed, a tlast within a word ends it too.
+    (7, {"arch": "algebraic", "beat": 1}),
+    (17, {"arch": "permutation", "beat": 4, "erasures": True}),
+    (24, {"arch": "parallel", "beat": 16}),
+    (8, {"arch": "syndrome", "beat": 3}),
+    (7, {"arch": "trellis"}),
+    (7, {"arch": "trellis", "interval": 30}),
 ]
 
 
@@ -35,15 +42,16 @@ def test_simulated_and_proved(code, options, tmp_path, need):
     assert run(["vvp", "bench"], cwd=tmp_path).splitlines()[0] == "PASS"
     verdicts = stream_rules(Design(code, CoreOptions(**options)), {})
     assert [name for side in verdicts.values() for name in side if not side[name]] == []
-    flagged = "a_frame_of_the_wrong_length_is_flagged_in_its_turn" in verdicts["decoder"]
-    assert flagged == options.get("framed", False)
+    design = Design(code, CoreOptions(**options))
+    flagged = "a_word_of_the_wrong_length_is_flagged_in_its_turn" in verdicts["decoder"]
+    assert flagged == (design.options.framed or design.decoder.beats_in > 1)
     assert ("ids_come_out_in_order" in verdicts["encoder"]) == ("id_bits" in options)
 
 
 @pytest.mark.parametrize(
     ("old", "new"),
     [
-        ("is_dropped | (passed & is_early)", "passed & is_early"),  # a long frame is not flagged
+        ("misframed <= is_dropped | is_early", "misframed <= is_early"),  # a long frame is not flagged
         ("tag_1 <= tag_0;", "tag_1 <= tag_1;"),  # wrong only with two words inside
     ],
 )
