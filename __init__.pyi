@@ -58,6 +58,9 @@ from .golden import (
     to_int,
     weight_enumerator,
 )
+from .golden import BCHCode as BCHCode
+from .golden import Code as Code
+from .golden import ReedSolomonCode as ReedSolomonCode
 from .rtl_models import (
     AlgebraicCore,
     BerlekampMassey,

@@ -5,7 +5,7 @@ from pathlib import Path
 import galois
 import numpy as np
 from quadres import LinearCode, plot_fer, run_fer
-from quadres.sim.fer.drawing import new_axes, save
+from quadres.sim.plots.drawing import new_axes, save
 
 DOCS = Path(__file__).parent.parent / "docs"
 LEVELS = {32: "1:6:0.5", 128: "1:2.5:0.5"}

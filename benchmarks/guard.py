@@ -1,117 +1,90 @@
-"""How often the guard of `decode` warns of a capture that is read rightly, and of one that is not.
+"""The guard of `decode` against its two limits, on several codes and channels.
 
-python benchmarks/guard.py [CAPTURES]
+    python benchmarks/guard.py [CAPTURES]
+
+At most 1 in 1,000 right captures at 3 dB or more may have a doubtful row. At most 32 wrong rows may
+follow a slip as ok, in a file or on a live pipe, which gives the guard one word at a time.
 """
 
-import io
-import logging
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
-from quadres import CyclicCode, make_decoder, noise_sigma, write_words
+from quadres import Code, make_decoder
 from quadres.formats.framing.reading import Reading
 from quadres.formats.streaming import Tally, decoded
-from quadres.golden.support.text import Source
+from quadres.formats.text.source import Source
+from quadres.golden.theory.channels import CHANNELS
 
-CODES = [
-    "7",
-    "8",
-    "17",
-    "23",
-    "24",
-    "dmr-emb",
-    "ale-b",
-    "31",
-    "47",
-    "pocsag",
-    "ccsds-tc",
-    "bch-15-7",
-]
-HARD = ["hex", "packed", "unpacked", "bitstream"]
-SOFT = ["float32", "int8", "uint8", "int16", "text"]
-
-
-class Warnings(logging.Handler):
-    def __init__(self) -> None:
-        super().__init__()
-        self.messages: list[str] = []
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if record.getMessage().startswith("warning"):
-            self.messages.append(record.getMessage())
-
-
-def as_file(symbols: np.ndarray, name: str) -> bytes:
-    file = io.BytesIO()
-    if name in HARD:
-        write_words(file, symbols < 0, name)
-    elif name == "text":
-        np.savetxt(file, symbols, "%.3f")
-    elif name == "float32":
-        file.write(symbols.astype(name).tobytes())
-    else:
-        top = np.iinfo(name.removeprefix("u")).max
-        levels = (symbols * top / 3).round().clip(-top, top)
-        file.write((top + 1 - levels if name == "uint8" else levels).astype(name).tobytes())
-    return file.getvalue()
+CODES = ["7", "8", "17", "23", "24", "dmr-emb", "ale-b", "31", "47", "pocsag", "bch-15-7"]
+CODES += ["ccsds-tc", "secded-32", "bch-63-45"]
 
 
 def messages_of(kind: str, k: int, rng: np.random.Generator) -> np.ndarray:
-    count = int(rng.integers(1, 20) if kind == "short" else rng.integers(20, 400))
+    count = int(rng.integers(1, 20) if kind == "short" else rng.integers(20, 1000))
     messages = rng.integers(0, 2, (count, k), np.uint8)
-    if kind == "constant":
-        messages[:] = [messages[0], np.zeros(k), np.ones(k)][rng.integers(3)]
-    elif kind == "repetitive":  # a few messages in turn, a counter, or mostly idle words
-        counter = (np.arange(count)[:, None] >> np.arange(k)[::-1].clip(max=62) & 1).astype(
-            np.uint8
-        )
+    if kind == "repetitive":  # A few messages come in turn, or a counter, or mostly idle words.
+        counter = np.arange(count)[:, None] >> np.arange(k)[::-1].clip(max=62) & 1
         idle = messages * (rng.random((count, 1)) < 0.2)
-        messages = [messages[np.arange(count) % rng.integers(2, 6)], counter, idle][rng.integers(3)]
+        return [messages[np.arange(count) % rng.integers(1, 6)], counter, idle][rng.integers(3)]
     return messages
 
 
-def warning_of(code: CyclicCode, data: bytes, name: str, heard: Warnings) -> str | None:
-    heard.messages.clear()
-    decoder = make_decoder("osd" if name in SOFT else "hard", code)
-    try:
-        list(decoded(decoder, Source(io.BytesIO(data)), Reading(format=name), Tally()))
-    except ValueError as problem:
-        return str(problem)
-    return next(iter(heard.messages), None)
+def received(code: Code, words: np.ndarray, rng: np.random.Generator) -> tuple[str, np.ndarray]:
+    """Fading loses about 4 dB, so its levels begin that much higher."""
+    name = str(rng.choice(["awgn", "awgn", "rayleigh"]))
+    level = float(rng.choice([3, 3, 4, 6, 9, 20])) + 4 * (name == "rayleigh")
+    channel = CHANNELS[name](code, level)
+    return f"{name} {level:g} dB", channel.llrs(words, rng.standard_normal(words.shape))
 
 
-def main(captures: int) -> None:
-    heard, rng = Warnings(), np.random.default_rng(0)
-    logging.getLogger("quadres").addHandler(heard)
-    runs, alarms = Counter[str](), Counter[str]()
+def rows_of(
+    code: Code, llrs: np.ndarray, soft: bool, live: bool, frame: int = 1
+) -> dict[str, np.ndarray]:
+    values = llrs.astype(np.float32) if soft else (llrs < 0).view(np.uint8)
+    source = Source.of([row.tobytes() for row in values] if live else [values.tobytes()])
+    reading = Reading(
+        format="float32" if soft else "unpacked", frame_bits=frame * code.n if frame > 1 else None
+    )
+    batches = list(decoded(make_decoder("osd" if soft else "hard", code), source, reading, Tally()))
+    return {name: np.concatenate([fields[name] for fields in batches]) for name in batches[0]}
+
+
+def false_alarms(captures: int, rng: np.random.Generator) -> None:
+    alarms = Counter[str]()
     for number in range(captures):
-        code = CyclicCode.named(str(rng.choice(CODES)))
-        kind = ("noisy", "short", "constant", "repetitive", "slipped")[number % 5]
-        name = str(rng.choice(HARD[2:] + SOFT[:-1] if kind == "slipped" else HARD + SOFT))
-        ebn0_db = rng.uniform(4, 10) if kind == "slipped" else rng.choice([1, 2, 3, 4, 6, 9, 30])
-        messages = (
-            rng.integers(0, 2, (300, code.k))
-            if kind == "slipped"
-            else messages_of(kind, code.k, rng)
+        code, soft = Code.named(str(rng.choice(CODES))), number % 4 == 0
+        kind = ("random", "short", "repetitive")[number % 3]
+        words = code.encode(messages_of(kind, code.k, rng))
+        frame = 4 if number % 5 == 0 and len(words) > 4 else 1
+        where, llrs = received(code, words[: len(words) // frame * frame], rng)
+        if doubtful := rows_of(code, llrs, soft, False, frame)["doubtful"].sum():
+            alarms[kind] += 1
+            print(f"  {code}, {kind}, {where}, soft {soft}: {doubtful} of {len(words)} doubtful")
+    print(f"right captures with a doubtful row: {alarms.total()} of {captures:,}")
+
+
+def slips(captures: int, rng: np.random.Generator) -> None:
+    passed = defaultdict(list)
+    for number in range(captures):
+        code, soft, live = Code.named(str(rng.choice(CODES))), number % 3 == 0, number % 4 == 0
+        words = code.encode(rng.integers(0, 2, (500, code.k)))
+        where, llrs = received(code, words, rng)
+        slip, start = int(rng.choice([1, -1, 2, rng.integers(1, code.n)])), rng.integers(60, 300)
+        llrs[start:] = np.roll(llrs[start:], slip)
+        rows = rows_of(code, llrs, soft, live)
+        is_wrong = (rows["codeword"] != words).any(axis=1) & rows["ok"] & ~rows["doubtful"]
+        passed["live pipe" if live else "file"].append(wrong := int(is_wrong[start:].sum()))
+        if wrong > 32:
+            print(f"  {code}, {where}, soft {soft}, live {live}, slip {slip}: {wrong} wrong and ok")
+    for kind, counts in passed.items():
+        print(
+            f"slips in a {kind}: {sum(count > 32 for count in counts)} of {len(counts):,} let over "
+            f"32 wrong rows pass; the median is {np.median(counts):g}, and the most {max(counts)}"
         )
-        words = code.encode(messages)
-        symbols = 1 - 2.0 * words + noise_sigma(code, ebn0_db) * rng.standard_normal(words.shape)
-        slip = int(rng.choice([1, 2, code.n - 1, rng.integers(1, code.n)]))
-        if kind == "slipped":
-            symbols = np.roll(symbols, slip)
-        warning = warning_of(code, as_file(symbols, name), name, heard)
-        is_wrong = (
-            f"--skip {slip}" not in str(warning) if kind == "slipped" else warning is not None
-        )
-        runs[kind] += 1
-        alarms[kind] += is_wrong
-        if is_wrong:
-            print(kind, code, name, f"{ebn0_db:.1f} dB,", len(words), "words:", warning, flush=True)
-    for kind, count in runs.items():
-        what = "were not put right" if kind == "slipped" else "raised a false alarm"
-        print(f"{kind}: {alarms[kind]} of {count:,} {what}")
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 25_000)
+    total = int(sys.argv[1]) if sys.argv[1:] else 6000
+    false_alarms(total, np.random.default_rng(0))
+    slips(total // 10, np.random.default_rng(1))

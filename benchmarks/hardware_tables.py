@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 from quadres import LENGTHS, QRCode, hard_fer
 from quadres.gen import measured
-from quadres.sim.fer.drawing import COLOURS, label_axes, new_axes, save, with_grid
+from quadres.sim.plots.drawing import COLOURS, label_axes, new_axes, save, with_grid
 from records import (
     ANY_CODE,
     BUS,

@@ -9,7 +9,7 @@ from collections import Counter
 
 import numpy as np
 from quadres import CyclicCode, LinearCode, identify, to_bits, write_words
-from quadres.golden.codes.gf2 import row_reduce
+from quadres.golden.fields.gf2 import row_reduce
 from quadres.golden.support.arguments import Bits
 
 KINDS = ("noise", "counter", "random code", "shuffled code", "polynomial code", "subcode")

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from quadres import QRCode, hard_fer
 from quadres.gen import measured
-from quadres.sim.fer.drawing import COLOURS, label_axes, save, with_grid
+from quadres.sim.plots.drawing import COLOURS, label_axes, save, with_grid
 from records import design_of
 from scipy.special import ndtr
 

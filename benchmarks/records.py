@@ -70,7 +70,7 @@ def design_of(arguments: str) -> Design:
 
 
 def keywords(design: Design) -> dict[str, Any]:
-    return {"code": design.code, "arch": design.arch, **design.options.changed}
+    return {"code": design.code, "arch": design.arch, **design.options.given}
 
 
 def size(design: Design, target: str) -> dict[str, Any]:

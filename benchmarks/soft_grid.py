@@ -21,7 +21,7 @@ from quadres import HardDecoder, LinearCode, MLDecoder, SoftCoreDecoder
 from quadres.gen import measured
 from quadres.gen.impairments import IMPAIRMENTS, impaired
 from quadres.golden.soft.quantiser import DEFAULT_LLR_BITS
-from quadres.sim.fer.drawing import save
+from quadres.sim.plots.drawing import save
 from records import SOFT, design_of
 from store import update
 

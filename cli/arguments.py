@@ -1,27 +1,16 @@
-"""This module holds the arguments that several commands share."""
+"""The arguments that several commands share. The flags of options come from their declarations."""
 
 import re
 from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 if TYPE_CHECKING:
-    from ..formats.framing.reading import Framing
     from ..formats.readers.format import Format
-    from ..golden import LinearCode
-    from ..golden.support.flags import Flag
-    from ..rtl_models.options import CoreKeywords
-
-    class _Core(CoreKeywords):
-        code: LinearCode
-        arch: str
-
-
-_BETTER_THAN_THE_DEFAULT = (
-    "The default is algebraic for a cyclic code that has it, and otherwise the fastest hard core. "
-    "For a quadratic-residue code, parallel and permutation are far faster"
-)
+    from ..golden import Code
+    from ..golden.codes.layouts import Layout
+    from ..golden.support.options import Option
 
 
 def count(text: str) -> int:
@@ -34,134 +23,6 @@ def count(text: str) -> int:
     except ValueError:
         pass
     raise ArgumentTypeError(f"must be a whole number, not {text[:60]!r}")
-
-
-def _polynomial(text: str) -> int:
-    try:
-        return int(text, 0 if text.lower().startswith(("0x", "0b", "0o")) else 16)
-    except ValueError:
-        raise ArgumentTypeError(
-            f"must be a polynomial in hex, such as 0xC75, not {text[:60]!r}"
-        ) from None
-
-
-def add_code(parser: ArgumentParser, *, several: bool = False) -> None:
-    parser.add_argument(
-        "code",
-        nargs="+" if several else 1,
-        metavar="CODE",
-        help="a quadratic-residue code by its length (47) or extended length (24), a BCH code "
-        "(bch-78-64), a CRC or other polynomial code (poly-26-5b9), a Hsiao code (secded-64), a "
-        "preset (dmr-emb), a layout (x.json) or any matrix (x.alist, .txt, .csv, .npy, .mat); "
-        "see `quadres codes`",
-    )
-    parser.add_argument(
-        "--matrix", choices=("H", "G"), help="what a file's matrix is (default: H, unless named G)"
-    )
-    parser.add_argument("--shorten", type=count, metavar="N", help="drop the top N message bits")
-    parser.add_argument(
-        "--generator",
-        type=_polynomial,
-        metavar="HEX",
-        help="the generator polynomial of a cyclic or CRC code of that length, with bit i for x^i",
-    )
-
-
-def codes_of(arguments: Namespace) -> list["LinearCode"]:
-    from ..golden import LinearCode
-    from ..golden.codes.catalogue import is_matrix_file, with_options
-
-    if arguments.matrix and not any(map(is_matrix_file, arguments.code)):
-        raise ValueError(f"--matrix needs the file of a matrix, not {arguments.code[0]}")
-    if arguments.shorten is not None or arguments.generator is not None:
-        shorten = arguments.shorten or 0
-        return [with_options(name, arguments.generator, shorten) for name in arguments.code]
-    return [
-        LinearCode.from_file(name, arguments.matrix)
-        if is_matrix_file(name)
-        else LinearCode.named(name)
-        for name in arguments.code
-    ]
-
-
-def add_core(parser: ArgumentParser) -> None:
-    from ..rtl_models.common.shell import RESETS
-    from ..rtl_models.options import INTERFACES, architecture_flags
-    from ..rtl_models.registry import ARCHITECTURES
-
-    add_code(parser)
-    listed = "; ".join(f"{name}: {classes[0].summary}" for name, classes in ARCHITECTURES.items())
-    parser.add_argument("--arch", help=f"{listed}. {_BETTER_THAN_THE_DEFAULT}")
-    _add_flags(parser, architecture_flags())
-    parser.add_argument(
-        "--erasures", action="store_true", help="a hard core: s_axis_tuser marks the erased bits"
-    )
-    parser.add_argument(
-        "--interface",
-        default=INTERFACES[0],
-        help="axi-stream (the default); plain: no handshake, for one word per clock; axi-lite: "
-        "also a block of registers and its driver",
-    )
-    parser.add_argument(
-        "--external-ram",
-        action="store_true",
-        help="each RAM is a module in NAME_ram.v, which you may replace with a macro",
-    )
-    parser.add_argument("--reset", default="high", help=f"{', '.join(RESETS)} (default: high)")
-    parser.add_argument(
-        "--beat", type=count, metavar="N", help="bits or LLRs in a beat of the channel side"
-    )
-    parser.add_argument(
-        "--message-only", action="store_true", help="the decoder gives only the message"
-    )
-    parser.add_argument(
-        "--framed",
-        action="store_true",
-        help="tlast ends a word, and a frame of the wrong length gives one flagged result",
-    )
-    parser.add_argument(
-        "--id-bits", type=count, metavar="N", help="carry a tid of N bits from word to result"
-    )
-
-
-def core_of(arguments: Namespace) -> "_Core":
-    names = ("arch", "reset", "beat", "message_only", "framed", "id_bits", "erasures")
-    names += ("interface", "external_ram")
-    shared = {name: getattr(arguments, name) for name in names}
-    return cast("_Core", {"code": codes_of(arguments)[0], **shared, **options_of(arguments)})
-
-
-def add_decoder(parser: ArgumentParser, *, default: str | None, also: str = "") -> None:
-    from ..golden.registry import DECODER_CLASSES
-    from ..golden.support.flags import flags_of
-
-    parser.add_argument(
-        "--decoder",
-        required=default is None,
-        action=Joined if default is None else "store",
-        metavar="NAME",
-        help=", ".join(DECODER_CLASSES)
-        + ", a label such as 'osd(order=3)'"
-        + also
-        + (f" (default: {default})" if default else ""),
-    )
-    _add_flags(parser, flags_of(DECODER_CLASSES.items()))
-
-
-def _add_flags(parser: ArgumentParser, flags: Mapping[str, "Flag"]) -> None:
-    for name, (text, is_switch) in flags.items():
-        flag = "--" + name.replace("_", "-")
-        if is_switch:
-            parser.add_argument(flag, action="store_true", default=None, help=text)
-        else:
-            parser.add_argument(flag, type=count, metavar="N", help=text)
-    parser.set_defaults(flags=list(flags))
-
-
-def options_of(arguments: Namespace) -> dict[str, int]:
-    """Return the options of the decoder or the architecture that were given."""
-    options = {name: getattr(arguments, name) for name in arguments.flags}
-    return {name: value for name, value in options.items() if value is not None}
 
 
 class Joined(Action):
@@ -199,77 +60,162 @@ def add_workers(parser: ArgumentParser) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
-def add_input(parser: ArgumentParser, *methods: str) -> None:
+def _polynomial(text: str) -> int:
+    try:
+        return int(text, 0 if re.fullmatch("0[xo].*|0b[01]{3,}", text.lower()) else 16)
+    except ValueError:
+        raise ArgumentTypeError(
+            f"must be a polynomial in hex, such as 0xC75, not {text[:60]!r}"
+        ) from None
+
+
+# These flags are the keys of a layout.
+_CODE_FLAGS = {
+    "shorten": (count, "N", "drop the first N symbols of the message"),
+    "generator": (_polynomial, "HEX", "of a cyclic or CRC code of that length, with bit i for x^i"),
+    "field": (_polynomial, "HEX", "the primitive polynomial of a BCH or Reed-Solomon code"),
+    "first_root": (count, "N", "Reed-Solomon: the roots are a^(step * (first + i)) (default: 1)"),
+    "root_step": (count, "N", "that step (default: 1)"),
+    "inversion": (
+        str,
+        "MASK",
+        "XORed into each codeword: hex; erased, which makes all ones a codeword; or stuck, which "
+        "makes all zeros and all ones uncorrectable",
+    ),
+}
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def add_options(parser: ArgumentParser, title: str, options: Mapping[str, "Option"]) -> None:
+    group = parser.add_argument_group(title)
+    for name, option in options.items():
+        if option.kind is bool:
+            group.add_argument(_flag(name), action="store_true", default=None, help=option.help)
+        else:
+            kind = count if option.kind is int else option.kind
+            group.add_argument(_flag(name), type=kind, metavar=option.value, help=option.help)
+
+
+def given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
+    values = {name: getattr(arguments, name, None) for name in names}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def add_code(parser: ArgumentParser, *, several: bool = False) -> None:
+    parser.add_argument(
+        "code",
+        nargs="+" if several else 1,
+        metavar="CODE",
+        help="a quadratic-residue code by its length (47, or 24 if extended); bch-4200-4096; "
+        "rs-255-223; secded-64; crc-72-107, a CRC that only detects errors; poly-26-5b9, which "
+        "also corrects; a preset (dmr-emb); a layout (x.json); or a matrix (x.alist, .txt, .csv, "
+        ".npy, .mat). See `quadres codes`",
+    )
+    group = parser.add_argument_group("the code")
+    for name, (kind, value, text) in _CODE_FLAGS.items():
+        group.add_argument(_flag(name), type=kind, metavar=value, help=text)
+    group.add_argument(
+        "--matrix", type=str.upper, choices=("H", "G"), help="which matrix a file holds"
+    )
+
+
+def codes_of(arguments: Namespace) -> list["Code"]:
+    from ..golden.codes.catalogue import MATRIX_SUFFIXES, code_of
+
+    keys, names = cast("Layout", given(arguments, _CODE_FLAGS)), arguments.code
+    # Among several codes, --matrix is for those that are matrices.
+    matrices = [name for name in names if name.lower().endswith(MATRIX_SUFFIXES)] or names
+    return [code_of(name, keys, arguments.matrix if name in matrices else None) for name in names]
+
+
+def add_core(parser: ArgumentParser) -> None:
+    from ..rtl_models.options import all_options
+    from ..rtl_models.registry import ARCHITECTURES, PREFERRED
+
+    listed = "; ".join(f"{name}: {classes[0].summary}" for name, classes in ARCHITECTURES.items())
+    default = f"The default is the first of {', '.join(PREFERRED)} that serves the code"
+    parser.add_argument("--arch", help=f"{listed}. {default}")
+    add_code(parser)
+    add_options(parser, "the core", all_options())
+
+
+def core_of(arguments: Namespace) -> dict[str, Any]:
+    from ..rtl_models.options import all_options
+
+    return {"code": codes_of(arguments)[0]} | given(arguments, ["arch", *all_options()])
+
+
+def _decoder_options() -> dict[str, "Option"]:
+    from ..golden.registry import DECODER_CLASSES
+    from ..golden.support.options import options_of_any
+
+    return options_of_any(DECODER_CLASSES.items())
+
+
+def add_decoder(parser: ArgumentParser, *, default: str | None, also: str = "") -> None:
+    from ..golden import DECODERS
+
+    parser.add_argument(
+        "--decoder",
+        required=default is None,
+        action=Joined if default is None else None,
+        metavar="NAME",
+        help=f"{', '.join(DECODERS)}, a label such as 'osd(order=3)'{also}"
+        + (f" (default: {default})" if default else ""),
+    )
+    add_options(parser, "options of the decoders", _decoder_options())
+
+
+def decoder_options_of(arguments: Namespace) -> dict[str, Any]:
+    return given(arguments, _decoder_options())
+
+
+def add_input(parser: ArgumentParser, *, soft: bool) -> None:
     from ..formats.readers.registry import BY_NAME
 
     parser.add_argument(
         "file", nargs="?", default="-", metavar="FILE", help="default: standard input"
     )
-    listed = [f"{name} ({f.summary})" for name, f in BY_NAME.items() if any(map(f.can, methods))]
+    listed = [f"{name} ({form.summary})" for name, form in BY_NAME.items() if soft or form.has_bits]
     text = f"auto (the default: text, a dump, .npy, .mat or WAV), {', '.join(listed)}"
     parser.add_argument("--format", default="auto", help=text)
 
 
-def add_reading(parser: ArgumentParser) -> None:
-    group = parser.add_argument_group("where the words lie in the input")
-    group.add_argument(
-        "--column", metavar="NAME", help="of a table, by its header or number from 1"
-    )
-    group.add_argument("--transpose", action="store_true", help="each frame is a column")
-    group.add_argument(
-        "--skip", type=count, default=0, metavar="N", help="drop the first N bits or soft bits"
-    )
-    group.add_argument(
-        "--sync", metavar="HEX", help="find this sync word, at any bit and in either polarity"
-    )
-    group.add_argument("--words", type=count, metavar="N", help="the words after each sync word")
-    group.add_argument(
-        "--take",
-        metavar="LIST",
-        help="the bit positions of a frame's words, as in 0:22,24:66, or a file of them; 0 is the "
-        "first bit after the sync word",
-    )
-    group.add_argument("--frame-bits", type=count, metavar="N", help="the length of a frame")
-    group.add_argument(
-        "--modulation", default="bpsk", help="4fsk: each soft value is a symbol of two bits"
-    )
-    group.add_argument(
-        "--sync-errors",
-        type=count,
-        metavar="N",
-        help="wrong bits that a sync word may have (default: 3 of 32)",
-    )
-    group.add_argument(
-        "--byte-order",
-        metavar="ORDER",
-        help="big or little: of a packed word (default: big), or of a raw number (default: little)",
-    )
-    group.add_argument(
-        "--bit-order",
-        default="big",
-        metavar="ORDER",
-        help="little if each byte has its first bit lowest",
-    )
-    group.add_argument("--reverse", action="store_true", help="each word has its last bit first")
-    group.add_argument("--invert", action="store_true", help="every bit is the opposite")
+def add_framing(parser: ArgumentParser, *, for_reading: bool) -> None:
+    from ..formats.framing.reading import Reading
+    from ..golden.support.options import options_of
+
+    options = options_of(Reading)
+    frames = ["sync", "words", "frame_bits", "take", "interleave", "mask"]
+    groups = {"where the words lie": frames}
+    if for_reading:
+        frames += ["skip", "sync_errors"]
+        groups["soft bits"] = ["negate", "offset", "modulation"]
+        groups["tables, byte order and bit order"] = list(options)
+    for title, names in groups.items():
+        add_options(parser, title, {name: options.pop(name) for name in names if name in options})
 
 
-def framing_of(arguments: Namespace) -> "Framing":
-    from ..formats.framing.reading import Framing
+def framing_of(arguments: Namespace) -> dict[str, Any]:
+    from ..formats.framing.reading import Reading
+    from ..golden.support.options import options_of
 
-    return Framing(**{name: getattr(arguments, name) for name in Framing.__annotations__})
+    return given(arguments, options_of(Reading))
 
 
 def add_output(parser: ArgumentParser, what: str) -> None:
-    from ..formats.readers.registry import names_that
+    from ..formats.readers.registry import WRITERS
 
-    parser.add_argument("--to", metavar="FORMAT", help=f"{what}: {', '.join(names_that('write'))}")
+    parser.add_argument("--to", metavar="FORMAT", help=f"{what}: {', '.join(WRITERS)}")
     parser.add_argument("-o", "--output", metavar="FILE", help="written whole or not at all")
 
 
 def writer_of(arguments: Namespace) -> "Format | None":
     """Return the format that --to or the output's name asks for, if any."""
-    from ..formats.framing.capture import named_format
+    from ..formats.readers.registry import writer_named
 
     suffix = Path(arguments.output or "").suffix.lower()
     name = arguments.to or ("npy" if suffix == ".npy" else None)
@@ -278,4 +224,4 @@ def writer_of(arguments: Namespace) -> "Format | None":
             f"the output's name must suit what is written, not end in {suffix}; an array goes to "
             "FILE.npy"
         )
-    return None if name is None else named_format(name, "write", "--to")
+    return None if name is None else writer_named(name, "--to")

@@ -11,8 +11,11 @@ if TYPE_CHECKING:
     from tqdm import tqdm
 
     from ..formats.readers.format import Sink
-    from ..golden.support.text import Source
+    from ..formats.text.source import Source
     from ..sim.fer.points import Result
+
+PERCENT_BAR = "{percentage:3.0f}% |{bar}| {elapsed} gone, {remaining} left"
+_LARGE_FILE = 20_000_000
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], text: int = 0) -> None:
@@ -41,7 +44,7 @@ def progress_bar(form: str) -> Iterator["tqdm[NoReturn]"]:
 
     # In a log file, a line now and then is enough.
     live = sys.stderr.isatty()
-    pace = 0.2 if live else 10
+    pace = 0.2 if live else 5
     with (
         tqdm(
             bar_format=form, maxinterval=1e9, leave=False, mininterval=pace, delay=0.3, miniters=0
@@ -80,18 +83,32 @@ class _Flushed:
 @contextmanager
 def open_files(source: str, target: str | None) -> Iterator[tuple["Source", "Sink"]]:
     """Open the input and output streams. An error in the data gets the input's name in front."""
+    from ..formats.text.source import opened
     from ..golden.support.atomic_write import replacing
-    from ..golden.support.text import Source
 
     with ExitStack() as stack:
-        reader = sys.stdin.buffer if source == "-" else stack.enter_context(Path(source).open("rb"))
-        writer = _Flushed()
-        if target not in (None, "-"):
-            if source != "-" and Path(target).exists() and Path(target).samefile(source):
-                raise ValueError(f"the output must be another file than the input, not {target}")
-            writer = stack.enter_context(replacing(Path(target)))
+        reader = stack.enter_context(opened(sys.stdin.buffer if source == "-" else source))
+        writer = (
+            _Flushed() if target in (None, "-") else stack.enter_context(replacing(Path(target)))
+        )
         try:
-            yield Source(reader), writer
+            yield reader, writer
         except ValueError as problem:
-            name = "standard input" if source == "-" else source
-            raise ValueError(f"{name}: {problem}") from None
+            problem.args = (f"{'standard input' if source == '-' else source}: {problem}",)
+            raise
+
+
+@contextmanager
+def file_progress(source: "Source", path: str) -> Iterator[Callable[[], None]]:
+    """Show how far a large file has been read."""
+    size = Path(path).stat().st_size if Path(path).is_file() else 0
+    if size < _LARGE_FILE:
+        yield lambda: None
+        return
+    with progress_bar(PERCENT_BAR) as bar:
+        bar.total = size
+
+        def show() -> None:
+            bar.update(source.size - bar.n)
+
+        yield show

@@ -6,10 +6,9 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from .arguments import count
-from .console import note
 
 if TYPE_CHECKING:
-    from ..golden import LinearCode
+    from ..golden import Code
 
 
 def add_knowledge(parser: ArgumentParser) -> None:
@@ -22,39 +21,45 @@ def add_knowledge(parser: ArgumentParser) -> None:
 
 
 def _weights_in(given: str) -> dict[int, float]:
+    from ..formats.text.source import short_text
+    from ..formats.text.tokenizer import rows_in
     from ..golden.support.arguments import shown
-    from ..golden.support.text import short_text, without_comment
 
     is_list = re.fullmatch(r"[\d\s:=,.eE+]*[:=][\d\s:=,.eE+]*", given)
-    lines = given.split(",") if is_list else short_text(given, 1_000_000).splitlines()
+    text = given.replace(",", "\n") if is_list else short_text(given, 1_000_000)
     weights = {}
-    for line in filter(None, (without_comment(line).strip(' \t,;"\x1a') for line in lines)):
-        pair = re.fullmatch(
-            r'(\d{1,3})(?:\.0*)?(?:[eE]\+?00)?[\s:=,;"]+(\d+(?:\.\d*)?(?:[eE]\+?\d\d?)?)', line
-        )
-        is_header = line[0].isalpha() and not re.search(r'[,;\t]\s*"?[\d.]+$', line)
-        if pair and int(pair[1]) not in weights:
-            weights[int(pair[1])] = float(pair[2])
-        elif weights or is_list or not is_header:
+    for _, cells, _ in rows_in(re.sub("(?<=\\d) *[:=]", " ", text)):
+        numbers = [float(cell) for cell in cells if re.fullmatch(r"\d+(\.\d*)?([eE]\+?\d+)?", cell)]
+        is_pair = len(numbers) == len(cells) == 2 and numbers[0].is_integer()
+        # A count such as 5.632 has a separator of thousands.
+        if not is_pair or numbers[0] in weights or re.fullmatch(r"\d+\.\d{3}", cells[1]):
             raise ValueError(
                 "--weights must give each weight once, followed by its count in plain digits and "
-                f"nothing else, not {shown(line)}"
+                f"nothing else, not {shown(' '.join(cells))}"
             )
+        weights[int(numbers[0])] = numbers[1]
     if not weights:
         raise ValueError(f"--weights must give at least one weight, and {given} has none")
     return weights
 
 
-def with_what_is_known(codes: list["LinearCode"], arguments: Namespace) -> list["LinearCode"]:
+def remedy_for(problem: Exception) -> str:
+    """Return which flag supplies what a bound lacks."""
+    from ..golden.codes.errors import UnknownDistanceError, UnknownWeightsError
+
+    flags = {UnknownDistanceError: "--distance", UnknownWeightsError: "--weights"}
+    return "".join(
+        f"; {flag} can supply that" for kind, flag in flags.items() if isinstance(problem, kind)
+    )
+
+
+def with_what_is_known(codes: list["Code"], arguments: Namespace) -> list["Code"]:
+    from ..golden.codes.catalogue import as_linear_code
+
     if arguments.distance is None and arguments.weights is None:
         return codes
     if len(codes) > 1:
         raise ValueError(f"--distance and --weights are for one code, not {len(codes)}")
     weights = None if arguments.weights is None else _weights_in(arguments.weights)
-    code = codes[0].knowing(distance=arguments.distance, weights=weights)
-    if code.known_weights and sum(code.known_weights.values()) < 0.999 * (2**code.k - 1):
-        note(
-            "the weights leave out some codewords, so the ML bounds are estimates for a high "
-            "Eb/N0, and not upper bounds"
-        )
-    return [code]
+    code = as_linear_code(codes[0], "--distance or --weights")
+    return [code.knowing(distance=arguments.distance, weights=weights)]

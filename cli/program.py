@@ -1,25 +1,30 @@
 """This module parses and dispatches a command, and turns errors into messages and exit statuses."""
 
 import argparse
+import dis
 import gc
 import logging
 import os
 import sys
 import textwrap
+import traceback
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
+from errno import EINVAL, EPIPE
 from importlib import import_module
 
 from .. import __version__
-from .console import note
 from .signals import Terminated, unwinding_on_signals
 
 COMMANDS = (
     *("codes", "choose", "generate", "verify", "prove", "synth"),
     *("encode", "decode", "identify", "explain", "fer", "bound", "plot", "paper"),
 )
+_INPUTS = ("code", "codes", "file", "files", "take", "mask", "verilog", "liberty", "weights")
+_OUTPUTS = ("output", "waveform")
 _CHECK_FAILED = 1
 _BAD_INPUT = 2
+_INTERNAL_ERROR = 70
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
 _BY_SIGNAL = 128  # As in a shell, the exit status is this plus the signal's number.
@@ -37,7 +42,7 @@ def _without_garbage_collection() -> Iterator[None]:
 
 
 class _Once(argparse.Action):
-    """This action stores a value, and gives a notice if that replaces another."""
+    """Stores a value, and refuses a second one."""
 
     def __call__(
         self,
@@ -48,15 +53,15 @@ class _Once(argparse.Action):
     ) -> None:
         given = vars(namespace).setdefault("given", {})
         if option_string and given.setdefault(self.dest, values) != values:
-            note(f"{option_string} takes one value, so only the last counts: {values}")
+            parser.error(f"{option_string} takes one value, not {given[self.dest]} and {values}")
         setattr(namespace, self.dest, values)
 
 
 def parse(words: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="quadres",
-        description="Verilog decoders, software decoders and error-rate studies for the binary\n"
-        "quadratic-residue codes, the Golay code among them, and for BCH and other cyclic codes.",
+        description="Verilog decoders, software decoders and error-rate studies for\n"
+        "quadratic-residue codes (the Golay code is one), BCH, Reed-Solomon and SECDED codes.",
         epilog="example:\n  quadres generate 47 && quadres verify 47",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
@@ -97,8 +102,57 @@ def _with_negative_ranges(words: Sequence[str]) -> list[str]:
     return joined
 
 
+def _refuse_to_replace_an_input(arguments: argparse.Namespace) -> None:
+    values = {name: value for name, value in vars(arguments).items() if name in _INPUTS}
+    inputs = [
+        part
+        for value in values.values()
+        for part in (value if isinstance(value, list) else [value, *str(value).split(",")])
+    ]
+    found = [os.stat(path) for path in inputs if isinstance(path, str) and os.path.isfile(path)]
+    if values.get("file") == "-":
+        with suppress(OSError, ValueError, AttributeError):  # It may be no real file.
+            found.append(os.fstat(sys.stdin.fileno()))
+    for output in filter(None, (getattr(arguments, name, None) for name in _OUTPUTS)):
+        if os.path.isfile(output) and any(os.path.samestat(os.stat(output), s) for s in found):
+            raise ValueError(f"the output must be another file than each input, not {output}")
+
+
+def _is_a_refusal(problem: Exception) -> bool:
+    """Return whether a check raised this, rather than some operation that went wrong."""
+    last = problem.__traceback__
+    while last and last.tb_next:
+        last = last.tb_next
+    is_raised = last and dis.opname[last.tb_frame.f_code.co_code[last.tb_lasti]] == "RAISE_VARARGS"
+    is_input = isinstance(problem, ValueError | TypeError | RuntimeError)
+    return isinstance(problem, OSError | ModuleNotFoundError | UnicodeError) or bool(
+        is_raised and is_input
+    )
+
+
+def _status_of(problem: Exception) -> int:
+    log = logging.getLogger("quadres")
+    # On Windows, writing to a closed pipe gives EINVAL.
+    if isinstance(problem, OSError) and problem.errno in (EPIPE, EINVAL) and not problem.filename:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    if isinstance(problem, MemoryError):
+        log.error("error: out of memory; if `ulimit -v` is set, raise it")
+        return _BAD_INPUT
+    if not _is_a_refusal(problem):
+        place = traceback.extract_tb(problem.__traceback__)[-1]
+        log.error(
+            "internal error, which is not your fault; please report it: %r in %s, line %s",
+            *(problem, os.path.basename(place.filename), place.lineno),
+        )
+        return _INTERNAL_ERROR
+    has_path = isinstance(problem, OSError) and problem.filename
+    log.error("error: %s", f"{problem.filename}: {problem.strerror}" if has_path else problem)
+    return _CHECK_FAILED if isinstance(problem, RuntimeError) else _BAD_INPUT
+
+
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run one command. Return 0 when done, 1 if a check failed, 2 for wrong usage or input."""
+    """Run one command. Return 0 when done, 1 if the result cannot be trusted, 2 if refused."""
     # The idle threads of NumPy's BLAS spin, and slow the workers. They must be limited before NumPy
     # is imported.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -111,28 +165,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         with unwinding_on_signals(is_whole_program=argv is None):
             with _without_garbage_collection() if argv is None else nullcontext():
                 arguments = parse(sys.argv[1:] if argv is None else argv)
+            _refuse_to_replace_an_input(arguments)
             passed = arguments.run(arguments)
             sys.stdout.flush()
         return _CHECK_FAILED if passed is False else 0
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _PIPE_CLOSED
     except Terminated as termination:
         log.error("terminated")
         return _BY_SIGNAL + termination.args[0]
     except KeyboardInterrupt:
         log.error("interrupted")
         return _INTERRUPTED
-    except (ValueError, TypeError, OSError, ModuleNotFoundError) as problem:
-        if isinstance(problem, OSError) and problem.filename:
-            problem = f"{problem.filename}: {problem.strerror}"
-        log.error("error: %s", problem)
-        return _BAD_INPUT
-    except MemoryError:
-        log.error("error: out of memory; if `ulimit -v` is set, raise it")
-        return _BAD_INPUT
-    except RuntimeError as failure:
-        log.error("error: %s", failure)
-        return _CHECK_FAILED
+    except Exception as problem:
+        return _status_of(problem)
     finally:
         log.removeHandler(handler)

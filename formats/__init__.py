@@ -5,7 +5,8 @@ May import: golden.
 """
 
 from .files import read_llrs, read_words, write_words
-from .inference.identification import Candidate, Identification, identify
+from .inference.candidate import Candidate
+from .inference.identification import Identification, identify
 from .readers.registry import FORMATS
 
 __all__ = [

@@ -6,11 +6,11 @@ import logging
 import os
 import re
 from pathlib import Path
-from typing import Unpack
 
 from ..golden.codes.catalogue import CodeLike
 from ..golden.support.atomic_write import replacing
-from ..rtl_models.options import DEFAULT_ARCH, CoreKeywords, options_from
+from ..golden.support.options import OptionValue
+from ..rtl_models import CoreOptions
 from .bench import bench_text
 from .bus import bus_bench_text, driver_text
 from .c_source import c_files
@@ -25,10 +25,9 @@ def generate(
     code: CodeLike,
     directory: str | os.PathLike[str] = ".",
     *,
-    arch: str = DEFAULT_ARCH,
-    lanes: int | None = None,
+    arch: str | None = None,
     name: str | None = None,
-    **options: Unpack[CoreKeywords],
+    **options: OptionValue,
 ) -> list[Path]:
     """Write a core's Verilog, bench, C, properties and datasheet, and return their paths.
 
@@ -38,7 +37,7 @@ def generate(
     >>> [path.name for path in generate("hamming", "ip", arch="parallel", name="h")][:2]
     ['h_decoder.v', 'h_encoder.v']
     """
-    design = Design(code, options_from(arch, lanes, options), name)
+    design = Design(code, CoreOptions(arch, **options), name)
     directory = Path(directory)
     if directory.exists() and not directory.is_dir():
         raise NotADirectoryError(f"the output must be a folder, but {directory} is a file")

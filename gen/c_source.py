@@ -11,7 +11,7 @@ from typing import SupportsInt
 import numpy as np
 
 from ..golden import SoftCoreDecoder, TrellisDecoder
-from ..golden.codes.roots import powers_of_beta
+from ..golden.fields.roots import powers_of_beta
 from ..golden.hard.bounded_distance import BoundedDistanceDecoder
 from ..golden.hard.method import BCHMethod, HardMethod, PermutationMethod
 from ..golden.permutation.schedule import lanes_and_steps, load_schedule, positions_of

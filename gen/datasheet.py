@@ -55,7 +55,7 @@ def facts_of(design: Design) -> dict[str, object]:
         "name": design.name,
         "architecture": design.arch,
         "lanes": core.lanes,
-        "options": options.changed,
+        "options": options.given,
         "digest": design.digest,
         "code": about | {"inversion": _in_hex(code.inversion)},
         "example": _example(design),

@@ -14,6 +14,9 @@ from ..golden.codes.catalogue import CodeLike, as_code
 from ..golden.hard.method import cyclic_method
 from ..rtl_models import CoreOptions
 from ..rtl_models.bus.registers import register_map
+from ..rtl_models.common.core import class_that_serves
+from ..rtl_models.options import all_options
+from ..rtl_models.registry import ARCHITECTURES
 from .sides import BusSide, PlainSide, Side, StreamSide
 from .verilog.names import checked_name
 from .verilog.writer import comment, wrapped
@@ -28,9 +31,6 @@ _TEMPLATES = jinja2.Environment(
     keep_trailing_newline=True,
 )
 _TEMPLATES.filters |= {"comment": comment, "commas": "{:,}".format}
-_IN_NAMES = {"lanes": "l{}", "llr_bits": "q{}", "effort": "e{}", "radius": "r{}"}
-_IN_NAMES |= {"message_only": "message", "reset": "{}", "framed": "framed", "id_bits": "id{}"}
-_IN_NAMES |= {"erasures": "erasures", "interface": "{}", "external_ram": "extram"}
 
 
 class Design:
@@ -43,20 +43,22 @@ class Design:
         method = cyclic_method(self.code)
         family = "qr" if method and method.has_unknown_syndromes else "cyclic"
         words = [family + self.code.name if self.code.name[0].isdigit() else self.code.name]
-        self.arguments = self.code.argument
-        """``arguments`` is what every command takes to mean this design."""
-        if self.arch != "algebraic":
-            words.append(self.arch)
-            self.arguments += f" --arch {self.arch}"
-        for option, value in options.changed.items():
-            words.append(_IN_NAMES.get(option, option + "{}").format(value))
-            self.arguments += f" --{option.replace('_', '-')}"
-            if value is not True:
-                self.arguments += f" {value}"
+        # The paper's core has the bare name, and so has the default of a code that has that core.
+        has_bare_name = options.arch is None and class_that_serves(
+            ARCHITECTURES["algebraic"], self.code
+        )
+        words += [] if self.arch == "algebraic" or has_bare_name else [self.arch]
+        declared, flags = all_options(), ""
+        for option, value in options.given.items():
+            pattern = declared[option].in_name or option + "{}" * (value is not True)
+            words.append(pattern.format(value))
+            flags += f" --{option.replace('_', '-')}" + f" {value}" * (value is not True)
+        self.arguments = f"{self.code.argument} --arch {self.arch}{flags}"
+        """What every command takes to mean this design."""
         self.name = "_".join(words).replace("-", "_") if name is None else checked_name(name)
-        self.command = f"quadres generate {self.arguments}"
-        if name is not None:
-            self.command += f" --name {name}"
+        self.command = f"quadres generate {self.arguments}" + f" --name {self.name}" * bool(
+            name or (has_bare_name and self.arch != "algebraic")
+        )
 
     @property
     def arguments_in_bundle(self) -> str:

@@ -8,12 +8,13 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple, Unpack
+from typing import NamedTuple
 
 from ..golden.codes.catalogue import CodeLike
 from ..golden.support.arguments import shown, whole_number
 from ..golden.support.extras import require_extra
-from ..rtl_models.options import DEFAULT_ARCH, CoreKeywords, options_from
+from ..golden.support.options import OptionValue
+from ..rtl_models import CoreOptions
 from .design import Design
 from .standard_cells import clock_rate, map_to_library
 from .tools import run_nextpnr, run_yosys
@@ -111,12 +112,11 @@ class SynthesisReport:
 def synthesize(
     code: CodeLike,
     *,
-    arch: str = DEFAULT_ARCH,
-    lanes: int | None = None,
+    arch: str | None = None,
     seed: int = 1,
     target: str = "ecp5",
     liberty: str | os.PathLike[str] | None = None,
-    **options: Unpack[CoreKeywords],
+    **options: OptionValue,
 ) -> SynthesisReport:
     """Map a decoder to a ``target``. On an LFE5U-45F of speed grade 6 ('ecp5'), an HX8K ('ice40')
     or a UP5K ('up5k') also place and route it, with the placer's ``seed``. ``options`` are those of
@@ -124,7 +124,7 @@ def synthesize(
 
     With the file ``liberty``, map it to that library of standard cells instead.
     """
-    design = Design(code, options_from(arch, lanes, options))
+    design = Design(code, CoreOptions(arch, **options))
     seed = whole_number("seed", seed, 0, 2**31 - 1)
     if target not in TARGETS:
         raise ValueError(f"target must be one of {', '.join(TARGETS)}, not {shown(target)}")

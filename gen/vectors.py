@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..golden import LinearCode, noise_sigma
-from ..golden.codes.error_patterns import as_words
 from ..golden.decoding.decoder import Fields
+from ..golden.fields.error_patterns import as_words
 from ..golden.hard.bounded_distance import BoundedDistanceDecoder
 from ..golden.soft.quantiser import full_scale, mean_level, quantise
 from ..golden.support.arguments import Bits, Floats, Integers

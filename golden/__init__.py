@@ -7,15 +7,17 @@ from .algebraic.decoder import AlgebraicDecoder
 from .algebraic.index_search import algorithm_1
 from .algebraic.locator import newton_locator
 from .algebraic.trace import Attempt, Trace
+from .codes.bch import BCHCode
+from .codes.code import Code
 from .codes.cyclic import CyclicCode
-from .codes.field import Field
-from .codes.gf2 import to_bits, to_int
 from .codes.layouts import presets
 from .codes.linear import LinearCode
-from .codes.quadratic_residue import QRCode
-from .codes.residues import LENGTHS, SOFTWARE_LENGTHS
+from .codes.quadratic_residue import LENGTHS, SOFTWARE_LENGTHS, QRCode
+from .codes.reed_solomon import ReedSolomonCode
 from .codes.weights import weight_enumerator
 from .decoding.decoder import DecodeList, Decoder, DecodeResult
+from .fields.field import Field
+from .fields.gf2 import to_bits, to_int
 from .hard.decoder import HardDecoder
 from .lp.decoders import ACGALPDecoder, ALPDecoder, MLIPDecoder, SALPDecoder
 from .registry import DECODERS, make_decoder
@@ -43,7 +45,9 @@ __all__ = [
     "ALPDecoder",
     "AlgebraicDecoder",
     "Attempt",
+    "BCHCode",
     "ChaseDecoder",
+    "Code",
     "Comparison",
     "CyclicCode",
     "DecodeList",
@@ -56,6 +60,7 @@ __all__ = [
     "MLIPDecoder",
     "OSDecoder",
     "QRCode",
+    "ReedSolomonCode",
     "SALPDecoder",
     "SoftCoreDecoder",
     "Trace",

@@ -13,7 +13,7 @@ from .soft.chase import ChaseDecoder
 from .soft.core_model import SoftCoreDecoder
 from .soft.ml import MLDecoder, OSDecoder
 from .support.arguments import shown
-from .support.flags import options_of
+from .support.options import keywords_of
 from .trellis.decoder import TrellisDecoder
 
 _CLASSES = (
@@ -56,7 +56,7 @@ def make_decoder(name: str, code: CodeLike, **options: object) -> Decoder:
         )
     build = cast(Callable[..., Decoder], DECODER_CLASSES[name])
     version = options.pop("version", None)
-    offered = options_of(build)
+    offered = keywords_of(build)
     if unknown := sorted(options.keys() - set(offered)):
         takes = f"the options {', '.join(offered)}" if offered else "no options"
         raise TypeError(f"the decoder {name} takes {takes}, not {shown(unknown[0])}")

@@ -3,13 +3,14 @@
 they describe."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TypedDict, Unpack
+from dataclasses import dataclass, field
+from typing import Annotated
 
-from ..golden import LinearCode
+from ..golden import Code
 from ..golden.codes.catalogue import CodeLike, as_code
+from ..golden.hard.method import hard_method
 from ..golden.support.arguments import shown, true_or_false
-from ..golden.support.flags import Flag, flags_of, options_of
+from ..golden.support.options import Option, OptionValue, keywords_of, options_of, options_of_any
 from .common.adapters import BitsIn, LLRsIn, MessageOnly
 from .common.core import Core, DecoderCore, class_that_serves
 from .common.encoder import adapted_encoder
@@ -17,7 +18,7 @@ from .common.link import Link, checked_link_options
 from .common.shell import RESETS
 from .common.streams import Streaming
 from .erasures.core import ErasureCore
-from .registry import ARCHITECTURES, architectures, default_architecture
+from .registry import ARCHITECTURES, PREFERRED, architectures, choices_for
 
 INTERFACES = ("axi-stream", "plain", "axi-lite")
 # These options have no meaning without a handshake, or behind registers.
@@ -27,122 +28,109 @@ _NOT_WITH = {
 }
 
 
-class _NotChosen(str):
-    """This default reads as 'algebraic', which most codes get, but leaves the choice to the
-    code."""
+def architecture_options() -> dict[str, Option]:
+    """Return the options that the classes of the cores declare."""
+    classes = ((name, core) for name, classes in ARCHITECTURES.items() for core in classes)
+    return options_of_any(classes)
 
 
-DEFAULT_ARCH = _NotChosen("algebraic")
+def all_options() -> dict[str, Option]:
+    """Return every option but ``arch``, in the order that they have in a name."""
+    return architecture_options() | options_of(SharedOptions)
 
 
-class CoreKeywords(TypedDict, total=False):
-    """These are the keywords of ``CoreOptions``, apart from ``lanes``."""
+@dataclass(frozen=True, kw_only=True)
+class SharedOptions:
+    """The options that are not those of one architecture."""
 
-    reset: str
-    beat: int | None
-    message_only: bool
-    framed: bool
-    id_bits: int | None
-    erasures: bool
-    interface: str
-    external_ram: bool
-    latency: int | None
-    radius: int | None
-    llr_bits: int | None
-    effort: int | None
-    margin: int | None
-    interval: int | None
-
-
-def architecture_flags() -> dict[str, Flag]:
-    return flags_of((name, core) for name, classes in ARCHITECTURES.items() for core in classes)
+    erasures: Annotated[bool, Option("a hard core: s_axis_tuser marks what is erased")] = False
+    beat: Annotated[int | None, Option("bits or LLRs in a beat of the channel side")] = None
+    message_only: Annotated[
+        bool, Option("the decoder gives only the message", in_name="message")
+    ] = False
+    framed: Annotated[bool, Option("a word that does not end with tlast is flagged too")] = False
+    id_bits: Annotated[
+        int | None, Option("carry a tid of N bits from word to result", in_name="id{}")
+    ] = None
+    reset: Annotated[str, Option(f"{', '.join(RESETS)} (default: high)", "KIND", "{}")] = "high"
+    interface: Annotated[
+        str,
+        Option(
+            "axi-stream (the default); plain: no handshake, for one word per clock; axi-lite: also "
+            "a block of registers and its driver",
+            "KIND",
+            "{}",
+        ),
+    ] = "axi-stream"
+    external_ram: Annotated[
+        bool,
+        Option("each RAM is a module in NAME_ram.v, which a macro may replace", in_name="extram"),
+    ] = False
 
 
 @dataclass(frozen=True, init=False)
-class CoreOptions:
-    """This holds what shapes a core.
+class CoreOptions(SharedOptions):
+    """What shapes a core. ``generate``, ``verify``, ``prove`` and ``synthesize`` take the same.
 
-    ``generate``, ``verify``, ``prove`` and ``synthesize`` take the same.
-
-    If ``arch`` is left out, a code without the algebraic core gets another hard one. ``settings``
-    are the architecture's own: ``lanes``, ``latency``, ``radius``, ``llr_bits``, ``effort``,
-    ``margin`` and ``interval``. None stands for an option that is not given.
+    ``arch`` is by default the first of parallel, permutation, algebraic and syndrome that serves
+    the code and the options. The others are the flags of ``quadres generate``, such as
+    ``message_only=True`` or ``lanes=4``. None stands for an option that is not given.
     """
 
-    arch: str
-    reset: str
-    beat: int | None
-    message_only: bool
-    framed: bool
-    id_bits: int
-    settings: dict[str, int]
-    erasures: bool
-    interface: str
-    external_ram: bool
+    arch: str | None = None
+    settings: dict[str, int] = field(default_factory=dict)
+    """The options that belong to the architecture."""
 
-    def __init__(
-        self,
-        arch: str | None = DEFAULT_ARCH,
-        *,
-        reset: str = "high",
-        beat: int | None = None,
-        message_only: bool = False,
-        framed: bool = False,
-        id_bits: int | None = None,
-        erasures: bool = False,
-        interface: str = "axi-stream",
-        external_ram: bool = False,
-        **settings: int | None,
-    ) -> None:
-        for name, value, choices in ("reset", reset, RESETS), ("interface", interface, INTERFACES):
-            if not isinstance(value, str) or value not in choices:
-                raise ValueError(f"{name} must be one of {', '.join(choices)}, not {shown(value)}")
-        known = [*options_of(CoreOptions), *architecture_flags()]
-        if unknown := sorted(settings.keys() - set(known)):
+    def __init__(self, arch: str | None = None, **options: OptionValue) -> None:
+        known, shared = all_options(), options_of(SharedOptions)
+        if unknown := sorted(options.keys() - known.keys()):
             raise TypeError(f"an option must be one of {', '.join(known)}, not {shown(unknown[0])}")
-        beat, framed, id_bits = checked_link_options(beat, framed, id_bits)
-        fields = {
-            "arch": DEFAULT_ARCH if arch is None else arch,
-            "reset": reset,
-            "beat": beat,
-            "message_only": true_or_false("message_only", message_only),
-            "framed": framed,
-            "id_bits": id_bits,
-            "settings": {name: settings[name] for name in known if settings.get(name) is not None},
-            "erasures": true_or_false("erasures", erasures),
-            "interface": interface,
-            "external_ram": true_or_false("external_ram", external_ram),
+        given = {name: options[name] for name in known if options.get(name) is not None}
+        given |= {
+            name: true_or_false(name, given[name]) for name in given if known[name].kind is bool
         }
-        for name, value in fields.items():
+        settings = {name: value for name, value in given.items() if name not in shared}
+        values = {name: given.get(name, getattr(SharedOptions, name)) for name in shared}
+        for name, value in {"arch": arch, "settings": settings, **values}.items():
             object.__setattr__(self, name, value)  # This is how a frozen dataclass is filled.
-        if unfit := self.changed.keys() & _NOT_WITH.get(interface, set()):
-            raise ValueError(f"{min(unfit)} must be left out with the interface {interface}")
+        for name, choices in ("reset", RESETS), ("interface", INTERFACES):
+            if not isinstance(values[name], str) or values[name] not in choices:
+                raise ValueError(
+                    f"{name} must be one of {', '.join(choices)}, not {shown(values[name])}"
+                )
+        checked_link_options(self.beat, self.framed, self.id_bits)
+        if unfit := self.given.keys() & _NOT_WITH.get(self.interface, set()):
+            raise ValueError(f"{min(unfit)} must be left out with the interface {self.interface}")
 
     @property
-    def changed(self) -> dict[str, int | str]:
-        """Return the options that were given, apart from ``arch``."""
-        shared: dict[str, int | str | None] = {
-            "erasures": self.erasures or None,
-            "beat": self.beat,
-            "message_only": self.message_only or None,
-            "framed": self.framed or None,
-            "id_bits": self.id_bits or None,
-            "reset": None if self.reset == "high" else self.reset,
-            "interface": None if self.interface == "axi-stream" else self.interface,
-            "external_ram": self.external_ram or None,
-        }
-        return self.settings | {name: value for name, value in shared.items() if value is not None}
+    def given(self) -> dict[str, int | str]:
+        """The options that differ from their defaults, apart from ``arch``."""
+        shared = {name: getattr(self, name) for name in options_of(SharedOptions)}
+        return self.settings | {k: v for k, v in shared.items() if v != getattr(SharedOptions, k)}
 
-    def arch_for(self, code: LinearCode) -> str:
-        """Return the architecture that was given, or else the code's default."""
-        if isinstance(self.arch, _NotChosen):
-            return default_architecture(code, self.settings.get("radius"))
-        return self.arch
+    def arch_for(self, code: Code) -> str:
+        """Return the architecture that was given, or else the first that serves."""
+        if self.arch is not None:
+            return self.arch
+        radius = hard_method(code, self.settings.get("radius")).radius
+        serving = [
+            name for name in PREFERRED if class_that_serves(ARCHITECTURES[name], code, radius)
+        ]
+        if not serving:
+            raise ValueError(
+                f"no hard core corrects the {radius} errors of the code {code.name}. "
+                f"The choices are {', '.join(choices_for(code)) or 'none, but there is --only c'}"
+            )
+        for name in serving:
+            build = class_that_serves(ARCHITECTURES[name], code, radius)
+            if build and self.settings.keys() <= set(keywords_of(build)):
+                return name
+        return serving[0]  # That core then names the option that it cannot take.
 
-    def bare_core(self, code: LinearCode) -> Core:
+    def bare_core(self, code: Code) -> Core:
         arch = self.arch_for(code)
         build: Callable[..., Core] = self._class_for(arch, code)
-        has_own_beat = self.beat is not None and "beat" in options_of(build)
+        has_own_beat = self.beat is not None and "beat" in keywords_of(build)
         core = build(code, **self.settings, **({"beat": self.beat} if has_own_beat else {}))
         if self.interface == "plain" and (core.soft or not core.timing.is_pipelined):
             raise ValueError(
@@ -157,7 +145,7 @@ class CoreOptions:
             )
         return ErasureCore(core)
 
-    def _class_for(self, arch: str, code: LinearCode) -> type[Core]:
+    def _class_for(self, arch: str, code: Code) -> type[Core]:
         classes = ARCHITECTURES.get(arch, ()) if isinstance(arch, str) else ()
         radius = self.settings.get("radius") if classes and not classes[0].soft else None
         build = class_that_serves(classes, code, radius)
@@ -168,11 +156,11 @@ class CoreOptions:
                 f"not {shown(arch)}{reason}"
             )
         for option, value in self.settings.items():
-            if option not in options_of(build):
+            if option not in keywords_of(build):
                 takers = [
                     name
                     for name, listed in ARCHITECTURES.items()
-                    if option in options_of(listed[0])
+                    if option in keywords_of(listed[0])
                 ]
                 raise ValueError(
                     f"{option} must be left out for the {arch} architecture, not "
@@ -191,23 +179,18 @@ class CoreOptions:
         if beats == 1 and not self.framed and not self.id_bits:
             return outer
         words = core.most_words(beats)
-        return Link(outer, framed=self.framed, id_bits=self.id_bits, beats=(beats, 1), words=words)
+        return Link(
+            outer, framed=self.framed, id_bits=self.id_bits or 0, beats=(beats, 1), words=words
+        )
 
-    def encoder(self, code: LinearCode) -> Streaming:
-        return adapted_encoder(code, self.beat, self.framed, self.id_bits)
-
-
-def options_from(arch: str | None, lanes: int | None, keywords: CoreKeywords) -> CoreOptions:
-    # A TypedDict may have further keys of any type. The constructor refuses those.
-    return CoreOptions(arch, lanes=lanes, **keywords)  # pyright: ignore[reportArgumentType]
+    def encoder(self, code: Code) -> Streaming:
+        return adapted_encoder(code, self.beat, self.framed, self.id_bits or 0)
 
 
 def make_core(
     code: CodeLike,
-    arch: str = DEFAULT_ARCH,
-    *,
-    lanes: int | None = None,
-    **options: Unpack[CoreKeywords],
+    arch: str | None = None,
+    **options: OptionValue,
 ) -> Streaming:
     """Build the decoder of that architecture, as an Amaranth component with the streams ``i`` and
     ``o``.
@@ -219,9 +202,9 @@ def make_core(
     >>> core.timing.max_latency, len(core.i.payload.data)
     (2, 24)
     """
-    chosen = options_from(arch, lanes, options)
+    chosen = CoreOptions(arch, **options)
     if chosen.reset != "high":
         raise ValueError(f"reset must be left out, not {shown(chosen.reset)}; your domain sets it")
-    for option in chosen.changed.keys() & {"interface", "external_ram"}:
+    for option in chosen.given.keys() & {"interface", "external_ram"}:
         raise ValueError(f"{option} must be left out, since it shapes only the generated Verilog")
     return chosen.around(chosen.bare_core(as_code(code)))

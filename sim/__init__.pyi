@@ -1,5 +1,4 @@
 # The public names, for editors and type checkers. __init__.py imports each on its first use.
-from .fer.plot import plot_fer
 from .fer.points import FerEstimate, FerPoint
 from .fer.results import fer_table, load_results
 from .fer.runner import run_fer
@@ -7,6 +6,7 @@ from .formal.prove import Claim, Evidence, Proof, prove
 from .hdl.scoreboard import WeightSummary
 from .hdl.verify import Verification, verify
 from .paper.report import reproduce_paper
+from .plots.plot import plot_fer
 
 __all__ = [
     "Claim",

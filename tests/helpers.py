@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 from quadres.golden import LinearCode, noise_sigma, to_bits
-from quadres.golden.codes.error_patterns import as_words, random_patterns
+from quadres.golden.fields.error_patterns import as_words, random_patterns
 from quadres.sim.hdl.simulators import tool_environment
 
 ROOT = Path(__file__).parent.parent

@@ -8,11 +8,12 @@ from contextlib import redirect_stdout
 from quadres import LENGTHS, SOFTWARE_LENGTHS, QRCode, architectures, presets
 from quadres.cli.commands.codes import LIST
 from quadres.cli.console import print_table
-from quadres.golden.codes.bch import PRIMITIVE_POLYNOMIALS, bch_dimensions
+from quadres.golden.codes.bch import bch_dimensions
 from quadres.golden.codes.catalogue import as_code
-from quadres.golden.codes.gf2 import MAX_LENGTH
 from quadres.golden.codes.layouts import ALIASES, linear_codes
-from quadres.golden.codes.residues import generators
+from quadres.golden.codes.quadratic_residue import generators
+from quadres.golden.fields.gf2 import MAX_LENGTH
+from quadres.golden.fields.primitive import PRIMITIVE_POLYNOMIALS
 
 
 def print_codes() -> None:

@@ -16,7 +16,7 @@ from pathlib import Path
 from quadres import QRCode
 from quadres.golden.algebraic.orbit_runs import OrbitRun, run_orbits, steps_digest
 from quadres.golden.algebraic.plan import load_plan
-from quadres.golden.codes.error_patterns import orbit_count, orbit_prefixes
+from quadres.golden.fields.error_patterns import orbit_count, orbit_prefixes
 from quadres.golden.kernels.threads import core_count, thread_pool
 from quadres.golden.support import shipped
 from quadres.golden.support.atomic_write import replacing

@@ -6,6 +6,7 @@ quadres bound golay23 --p 0.01
 quadres bound ccsds-ldpc-128 --ebn0 3:6 --weights 14:16,16:528,18:5632
 """
 
+import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
 from itertools import combinations
@@ -14,10 +15,10 @@ from typing import TYPE_CHECKING
 
 from ..arguments import add_channel, add_code, codes_of
 from ..console import note, print_table
-from ..knowledge import add_knowledge, with_what_is_known
+from ..knowledge import add_knowledge, remedy_for, with_what_is_known
 
 if TYPE_CHECKING:
-    from ...golden import LinearCode
+    from ...golden import Code
     from ...golden.theory.channels import Channel
 
 _DEFAULT_FER = 1e-5
@@ -46,7 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     from ...golden import QRCode
     from ...golden.codes.errors import NoBoundError
-    from ...golden.theory.bounds import checked_fer, curve_on
+    from ...golden.theory.bounds import checked_fer, curve_on, has_truncated_weights
     from ...golden.theory.channels import Gaussian, channel_and_levels, named_channel
 
     codes = sorted(set(codes_of(arguments)), key=lambda code: (code.n, code.name))
@@ -59,20 +60,27 @@ def run(arguments: Namespace) -> None:
     else:
         channel, levels = channel_and_levels(arguments.channel, arguments.ebn0, arguments.p)
     titles = _IN_GAUSSIAN_NOISE if channel is Gaussian else _ELSEWHERE
+    if not any(code.is_short for code in codes):
+        titles = {"hard": "hard, exact"}
+    if any(map(has_truncated_weights, codes)):
+        titles = {name: re.sub("ML <=", "ML estimate", title) for name, title in titles.items()}
     rows, lacks = [], {}
 
-    def column(name: str, code: "LinearCode") -> list[str]:
+    def column(name: str, code: "Code") -> list[str]:
         try:
             if is_inverse:
                 return [_needed(channel, name, code, fer)]
             return ["-" if isnan(x) else f"{x:.4e}" for x in curve_on(channel, name, code, levels)]
         except NoBoundError as problem:
-            lacks[f"{problem}{problem.remedy}"] = code
+            lacks[f"{problem}{remedy_for(problem)}"] = code
             return ["-"] * len(levels)
 
     for code in codes:
         columns = [column(name, code) for name in titles]
-        rows += [(code.name, f"{x:g}", *cells) for x, *cells in zip(levels, *columns, strict=True)]
+        rows += [
+            (f"{code.name} ({code.n},{code.k})", f"{x:g}", *cells)
+            for x, *cells in zip(levels, *columns, strict=True)
+        ]
     compared = [code for code in codes if isinstance(code, QRCode) and code not in lacks.values()]
     lines = list(_comparisons(compared, fer)) if channel is Gaussian else []
     if is_inverse and channel.parameter == "p":
@@ -87,7 +95,7 @@ def run(arguments: Namespace) -> None:
         note(f"a column is left empty: {lack}")
 
 
-def _needed(channel: "type[Channel]", name: str, code: "LinearCode", fer: float) -> str:
+def _needed(channel: "type[Channel]", name: str, code: "Code", fer: float) -> str:
     from ...golden.theory.bounds import level_on
 
     level = level_on(channel, name, code, fer)
@@ -96,7 +104,7 @@ def _needed(channel: "type[Channel]", name: str, code: "LinearCode", fer: float)
     return f"{level:.3e}" if channel.parameter == "p" else f"{level:.2f}"
 
 
-def _comparisons(codes: Sequence["LinearCode"], fer: float) -> Iterator[str]:
+def _comparisons(codes: Sequence["Code"], fer: float) -> Iterator[str]:
     from ...golden import compare_codes, hard_fer, ml_upper_bound
 
     for short, long in (pair for pair in combinations(codes, 2) if pair[0].d == pair[1].d):

@@ -15,8 +15,8 @@ from ..arguments import (
     add_workers,
     codes_of,
     count,
+    decoder_options_of,
     names_in,
-    options_of,
 )
 from ..console import fer_progress, print_table
 
@@ -48,7 +48,7 @@ def run(arguments: Namespace) -> None:
     settings = {name: getattr(arguments, name) for name in names.split()}
     what = codes_of(arguments), names_in(arguments.decoder), arguments.ebn0
     with fer_progress() as show:
-        points = run_fer(*what, options=options_of(arguments), progress=show, **settings)
+        points = run_fer(*what, options=decoder_options_of(arguments), progress=show, **settings)
     middle = (
         ("runs", "FER, estimated") if arguments.rare else ("frames", "errors", "undetected", "FER")
     )
@@ -64,6 +64,7 @@ def run(arguments: Namespace) -> None:
 
 def _row(point: "Result") -> tuple[object, ...]:
     from ...sim import FerEstimate
+    from ...sim.fer.points import code_of
 
     low, high = point.interval()
     if isinstance(point, FerEstimate):
@@ -71,5 +72,6 @@ def _row(point: "Result") -> tuple[object, ...]:
     else:
         fer = f"{point.fer:.3e}" if point.frame_errors else f"< {high:.2e}"
         middle = point.frames, point.frame_errors, point.undetected_errors, fer
-    names = point.code, point.decoder, f"{point.level:g}"
+    code = code_of(point.code)
+    names = f"{point.code} ({code.n},{code.k})", point.decoder, f"{point.level:g}"
     return *names, *middle, f"{low:.2e} to {high:.2e}", f"{point.ber:.2e}"

@@ -4,12 +4,11 @@ quadres identify capture.txt
 quadres identify capture.bin --format unpacked --length 24 -o layout.json
 """
 
-import shlex
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..arguments import add_input, add_reading, count, framing_of
+from ..arguments import add_framing, add_input, count, framing_of
 from ..console import open_files
 
 if TYPE_CHECKING:
@@ -17,9 +16,9 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_input(parser, "words", "soft_bits")
+    add_input(parser, soft=True)
     parser.add_argument("--length", type=count, metavar="N", help="the bits in a word, if known")
-    add_reading(parser)
+    add_framing(parser, for_reading=True)
     parser.add_argument("-o", "--output", metavar="FILE.json", help="save the best layout here")
 
 
@@ -52,6 +51,7 @@ def run(arguments: Namespace) -> bool:
 def _report(rank: int, candidate: "Candidate", file: str, output: str | None) -> str:
     """Print a candidate, save its layout if asked, and return the command that decodes with it."""
     from ...formats.framing.reading import as_arguments
+    from ...golden.support.extras import as_typed
 
     print(f"{rank}. {candidate.description}")
     if candidate.same_as:
@@ -70,6 +70,6 @@ def _report(rank: int, candidate: "Candidate", file: str, output: str | None) ->
         print(f"   It has a name, so {output} is not needed, and was not written.")
     options = {} if candidate.format == "auto" else {"format": candidate.format}
     words = ["quadres", "decode", code, file, *as_arguments(options | candidate.options)]
-    command = shlex.join([*words, "--decoder", "ml"] if candidate.soft else words)
+    command = as_typed([*words, "--decoder", "ml"] if candidate.soft else words)
     print(f"   {command}")
     return command

@@ -1,7 +1,7 @@
 """Draw error-rate curves from results files, beside published ones and bounds.
 
 quadres plot results.csv --bounds tsb,limit -o fer.pdf
-quadres plot results.csv theirs.csv aff3ct.txt --ber -o ber.tex
+quadres plot results.csv theirs.csv aff3ct.txt --y ber -o ber.tex
 quadres plot results.csv --y steps -o steps.png
 """
 
@@ -12,7 +12,7 @@ from ..arguments import Joined, names_in
 from ..knowledge import add_knowledge, with_what_is_known
 
 if TYPE_CHECKING:
-    from ...golden import LinearCode
+    from ...golden import Code
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -36,15 +36,14 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--decoders": "draw only these decoders",
     }.items():
         parser.add_argument(flag, action=Joined, metavar="A,B", help=text)
-    parser.add_argument("--ber", action="store_true", help="the same as --y ber")
     parser.add_argument("--y", help="fer (the default), ber, undetected, or steps for their mean")
     add_knowledge(parser)
     parser.add_argument("--title", help="may hold formulas, as in $E_b/N_0$")
 
 
-def _code_that_is_meant(arguments: Namespace) -> list["LinearCode"]:
+def _code_that_is_meant(arguments: Namespace) -> list["Code"]:
     """Of several codes, --weights and --distance are for the one whose weights are not known."""
-    from ...golden import LinearCode, weight_enumerator
+    from ...golden import Code, weight_enumerator
     from ...golden.codes.errors import UnknownWeightsError
     from ...sim.fer.results import is_results_file, load_results
 
@@ -52,7 +51,7 @@ def _code_that_is_meant(arguments: Namespace) -> list["LinearCode"]:
     names = names_in(arguments.codes) or [point.code for point in stored if "@" not in point.code]
     if not names:
         raise ValueError("--distance and --weights need the code's file in --codes")
-    codes = [LinearCode.named(name) for name in dict.fromkeys(names)]
+    codes = [Code.named(name) for name in dict.fromkeys(names)]
     lacking = []
     for code in codes:
         try:
@@ -73,7 +72,6 @@ def run(arguments: Namespace) -> None:
         arguments.files,
         arguments.output,
         title=arguments.title,
-        ber=arguments.ber,
         bounds=names_in(arguments.bounds),
         y=arguments.y,
         codes=codes,

@@ -11,7 +11,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from ..arguments import add_core, core_of, count
-from ..console import print_table, progress_bar
+from ..console import PERCENT_BAR, print_table, progress_bar
 
 _METHODS = {
     "orbits": "proof: the reference on one pattern of each orbit",
@@ -41,7 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> bool:
     from ...sim import prove
 
-    with progress_bar("{percentage:3.0f}% |{bar}| {elapsed} gone, {remaining} left") as bar:
+    with progress_bar(PERCENT_BAR) as bar:
 
         def show(done: int, total: int) -> None:
             bar.total = total

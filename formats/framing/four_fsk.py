@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...golden.support.arguments import Bits, Floats
-from ..readers.format import notice
 
 # These are choices. A block fixes the scale to about 1%, and is a tenth of a second of P25.
 _BLOCK = 512
@@ -64,5 +63,8 @@ def _units(blocks: Floats, earlier: float | None) -> Floats:
         if row or earlier is not None:
             units[row] = units[row - 1] if row else earlier
         else:
-            notice("warning: the first symbols do not show four levels, so their scale is a guess")
+            raise ValueError(
+                "the first 4FSK symbols must show all four levels, so that their scale can be "
+                "told; pass --sync, or --skip the preamble"
+            )
     return np.where(units > 0, units, 1)

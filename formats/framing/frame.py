@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...golden.support.arguments import shown
-from ...golden.support.text import short_text, without_comment
+from ..text.source import short_text
+from ..text.tokenizer import cells_of, lines_of, without_comment
 
 MAX_FRAME_BITS = 1 << 24
 """A frame is held in memory, so its length is limited."""
@@ -42,6 +43,11 @@ class Batch(NamedTuple):
     bit_offsets: NDArray[np.int64]
     """``bit_offsets`` is the position in the stream of each word's first bit."""
 
+    def part(self, rows: slice) -> "Batch":
+        return Batch(
+            self.values[rows], self.numbers[rows], self.words_per_frame, self.bit_offsets[rows]
+        )
+
 
 def take_as_text(take: Take) -> str:
     if isinstance(take, str | os.PathLike):
@@ -61,8 +67,10 @@ def taken_positions(take: str, frame_bits: int | None) -> Positions:
     """
     text = take
     if re.search(r"[^-+\d\s,;:\[\]]", take) and os.path.exists(take):
-        text = "\n".join(map(without_comment, short_text(take, _MAX_FILE_BYTES).splitlines()))
-    items = re.findall(r'[^\s,;\[\]{}"\x1a]+', re.sub(r" *: *(?=[-+\d])", ":", text))
+        text = short_text(take, _MAX_FILE_BYTES)
+    # Positions are whole numbers, so every comma is a separator.
+    lines = lines_of(re.sub(r" *: *(?=[-+\d])", ":", text).replace(",", " "))
+    items = [cell for line in lines for cell in cells_of(without_comment(line.text)) if cell]
     ranges = [_range_of(item, frame_bits) for item in items]
     count = sum(map(len, ranges))
     if not 1 <= count <= MAX_FRAME_BITS:
@@ -87,6 +95,15 @@ def _range_of(item: str, frame_bits: int | None) -> range:
     if max(abs(positions[0]), abs(positions[-1])) >= MAX_FRAME_BITS:
         raise ValueError(f"take must stay within {MAX_FRAME_BITS:,} bits, not be {shown(item)}")
     return positions
+
+
+def interleaved(positions: Positions, width: int, depth: int, symbol_bits: int) -> Positions:
+    """Sort the positions by word, where the symbols of ``depth`` words alternate."""
+    if len(positions) % (depth * width):
+        raise ValueError(
+            f"interleave must divide the {len(positions) / width:g} words of a frame, not be {depth}"
+        )
+    return positions.reshape(-1, width // symbol_bits, depth, symbol_bits).swapaxes(1, 2).ravel()
 
 
 def frame_of(positions: Positions, length: int | None, width: int, *, has_sync: bool) -> Frame:

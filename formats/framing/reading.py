@@ -1,38 +1,30 @@
 """This module says how a capture is read: its format, and where and how its words lie in it."""
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from numbers import Real
-from typing import TypedDict
+from typing import Annotated, cast
 
 import numpy as np
 
 from ...golden.support.arguments import shown, whole_number
-from .frame import MAX_FRAME_BITS, Frame, Positions, Take, frame_of, take_as_text, taken_positions
+from ...golden.support.options import Option
+from .frame import (
+    MAX_FRAME_BITS,
+    Frame,
+    Positions,
+    Take,
+    frame_of,
+    interleaved,
+    take_as_text,
+    taken_positions,
+)
 from .sync import FourLevelSyncWord, SyncWord, sync_bits, tolerated_errors
 
 MODULATIONS = ("bpsk", "4fsk")
 _MAX_WORDS = 100_000  # A frame is held in memory, so its words are limited.
-
-
-class Framing(TypedDict, total=False):
-    """These keywords are the fields of ``Reading`` that serve bits and soft bits alike."""
-
-    column: str | int | None
-    transpose: bool
-    bit_order: str
-    byte_order: str | None
-    skip: int
-    sync: str | int | None
-    words: int | None
-    take: Take | None
-    frame_bits: int | None
-    sync_errors: int | None
-    modulation: str
-    reverse: bool
-    invert: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,35 +32,62 @@ class Reading:
     """Each field is an option of ``quadres decode``, and a keyword of the readers."""
 
     format: str = "auto"
-    column: str | int | None = None
-    """``column`` chooses a column of a table, by its header or its number from 1."""
-    transpose: bool = False
-    """Each frame is a column."""
-    bit_order: str = "big"
-    """``bit_order`` is 'little' if each byte has its first bit lowest."""
-    byte_order: str | None = None
-    """``byte_order`` is the byte order of a word, which is 'big' unless given; or of a raw number,
-    which is 'little'."""
-    skip: int = 0
-    """``skip`` is the number of bits or soft bits to drop first."""
-    sync: str | int | None = None
-    """``sync`` is the sync word in hex. Only the frames that it marks are read."""
-    words: int | None = None
-    """``words`` is short for taking that many words from position 0 on."""
-    take: Take | None = None
-    """``take`` gives the positions of a frame's words. It is kept as text."""
-    frame_bits: int | None = None
-    sync_errors: int | None = None
-    modulation: str = "bpsk"
-    reverse: bool = False
-    """Each word has its last bit first."""
-    invert: bool = False
-    """Every bit is the opposite."""
-    negate: bool = False
-    offset: float | None = None
+    sync: Annotated[
+        str | int | None, Option("find this sync word, at any bit and in either polarity", "HEX")
+    ] = None
+    words: Annotated[int | None, Option("the number of words after each sync word")] = None
+    frame_bits: Annotated[int | None, Option("the length of a frame or a page")] = None
+    take: Annotated[
+        str | Take | None,
+        Option(
+            "the bit positions of a frame's words, as in 0:22,24:66, or a file of them; 0 is the "
+            "first bit after the sync word",
+            "LIST",
+        ),
+    ] = None
+    interleave: Annotated[int, Option("the symbols of N words alternate")] = 1
+    mask: Annotated[
+        str | None, Option("XORed onto each frame from position 0: hex, a file, or ccsds", "HEX")
+    ] = None
+    skip: Annotated[int, Option("drop the first N bits or soft bits")] = 0
+    sync_errors: Annotated[
+        int | None, Option("wrong bits that a sync word may have (default: 3 of 32)")
+    ] = None
+    column: Annotated[
+        str | int | None,
+        Option("one column of a table, by its header or its number from 1", "NAME"),
+    ] = None
+    transpose: Annotated[bool, Option("each frame is a column")] = False
+    byte_order: Annotated[
+        str | None,
+        Option(
+            "big or little: which byte of a number comes first (default: big for a word, little "
+            "for a soft bit)",
+            "ORDER",
+        ),
+    ] = None
+    bit_order: Annotated[str, Option("little if each byte has its first bit lowest", "ORDER")] = (
+        "big"
+    )
+    reverse: Annotated[bool, Option("each word has its last bit first")] = False
+    invert: Annotated[bool, Option("every bit is the opposite")] = False
+    negate: Annotated[bool, Option("a positive LLR means bit 1, as in Sionna and GNU Radio")] = (
+        False
+    )
+    offset: Annotated[
+        float | None, Option("soft bits are centred on X, and a value above it is a 1", "X")
+    ] = None
+    modulation: Annotated[
+        str, Option("4fsk if each soft value is a symbol of two bits (default: bpsk)", "NAME")
+    ] = "bpsk"
 
     def __post_init__(self) -> None:
         whole_number("skip", self.skip, 0)
+        whole_number("interleave", self.interleave, 1, _MAX_WORDS)
+        if self.mask is not None:
+            object.__setattr__(
+                self, "mask", f"{self.mask:#x}" if isinstance(self.mask, int) else str(self.mask)
+            )
         for name in "bit_order", "byte_order":
             if getattr(self, name) not in ("big", "little", getattr(Reading, name)):
                 raise ValueError(f"{name} must be big or little, not {shown(getattr(self, name))}")
@@ -105,7 +124,7 @@ class Reading:
                 )
             return
         length = len(sync_bits(self.sync))
-        if self.words is None and self.take is None:
+        if self.words is None and self.take is None and self.interleave == 1:
             raise ValueError(
                 "sync needs words (--words), the number of words after each sync word, or take "
                 "(--take), the positions of their bits"
@@ -121,14 +140,17 @@ class Reading:
     def _taken(self) -> Positions:
         return taken_positions(str(self.take), self.frame_bits)
 
-    def frame(self, width: int) -> Frame:
+    def frame(self, width: int, symbol_bits: int = 1) -> Frame:
         """Describe the frame for words of this width. By default each word is a frame."""
         if self.take is not None:
             positions = self._taken
-        elif self.words is not None:
-            positions = np.arange(self.words * width, dtype=np.int32)
         else:
-            positions = np.arange(self.frame_bits or width, dtype=np.int32)
+            count = (self.words or self.interleave) * width
+            count = self.frame_bits if self.frame_bits and not (self.words or self.sync) else count
+            whole_number("the bits of a frame", count, 1, MAX_FRAME_BITS)
+            positions = np.arange(count, dtype=np.int32)
+        if self.interleave > 1:
+            positions = interleaved(positions, width, self.interleave, symbol_bits)
         return frame_of(positions, self.frame_bits, width, has_sync=self.sync is not None)
 
     def sync_word(self) -> SyncWord | None:
@@ -146,6 +168,10 @@ class Reading:
 
     def __str__(self) -> str:
         return shlex.join(as_arguments(self.changed))
+
+
+def reading_of(options: Mapping[str, object]) -> Reading:
+    return cast(Callable[..., Reading], Reading)(**options)
 
 
 def as_arguments(options: Mapping[str, object]) -> list[str]:

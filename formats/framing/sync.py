@@ -1,15 +1,14 @@
 """This module finds frames that are marked by a sync word, at any bit of a stream."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from math import comb
 
 import numpy as np
 
-from ...golden.codes.gf2 import to_bits
 from ...golden.support.arguments import Bits, Integers, shown
-from ..readers.format import notice
+from ..readers.numerals import pattern_of
+from ..text.tokenizer import notice
 from .four_fsk import bit_llrs, levels_of
 from .frame import Batch, Frame
 
@@ -23,12 +22,10 @@ class FrameCount:
 
 
 def sync_bits(sync: str | int) -> Bits:
-    """Each hex digit is four bits, leading zeros too."""
-    text = f"{sync:x}" if isinstance(sync, int) else str(sync)
-    digits = re.sub(r"^0x|[\s_]", "", text.lower())
-    if not re.fullmatch("[0-9a-f]{2,32}", digits):
-        raise ValueError(f"sync must be 2 to 32 hex digits, such as 1ACFFC1D, not {shown(sync)}")
-    return to_bits(int(digits, 16), 4 * len(digits))
+    bits = pattern_of("sync", f"{sync:#x}" if isinstance(sync, int) else str(sync))
+    if not 8 <= len(bits) <= 128:
+        raise ValueError(f"sync must have 8 to 128 bits, not {len(bits)}, as {shown(sync)} has")
+    return bits
 
 
 def false_alarm_rate(length: int, errors: int) -> float:

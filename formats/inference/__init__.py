@@ -4,5 +4,5 @@
 `readings`, `frames`, `codes` and `layouts` only propose hypotheses. `judge` scores them, with the
 priors of `priors`.
 
-May import: golden, readers, framing.
+May import: golden, text, readers, framing.
 """

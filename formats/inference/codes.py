@@ -7,19 +7,20 @@ from itertools import product
 
 import numpy as np
 
-from ...golden import LENGTHS, CyclicCode, LinearCode, presets, to_int
-from ...golden.codes.bch import bch_dimensions, bch_generators
-from ...golden.codes.gf2 import MAX_CHECKS, poly_divmod, poly_gcd, row_reduce
-from ...golden.codes.hsiao import MAX_DATA_BITS
+from ...golden import LENGTHS, Code, CyclicCode, LinearCode, presets, to_int
+from ...golden.codes.bch import default_generator, errors_by_checks
+from ...golden.codes.catalogue import as_short_code
 from ...golden.codes.polynomial import PolynomialCode
-from ...golden.codes.residues import generators
-from ...golden.codes.roots import period
+from ...golden.codes.quadratic_residue import generators
+from ...golden.fields.gf2 import MAX_CHECKS, poly_divmod, poly_gcd, row_reduce
+from ...golden.fields.roots import period
 from ...golden.support.arguments import Bits
 
 ProposedCode = tuple[LinearCode, dict[str, float]]
 
 # These are choices. Smaller codes than these would fit too much by chance.
 _MIN_MESSAGE_BITS, _MIN_DEGREE = 4, 3
+_MAX_DATA_BITS = 120  # A wider Hsiao code is a long code.
 _TRIPLES, _GENERATORS_TRIED = 300, 3
 
 
@@ -31,8 +32,9 @@ def codes_of_length(n: int, shortened_too: bool) -> list[ProposedCode]:
         ("quadratic-residue code", prime, g) for prime in LENGTHS for g in generators(prime)
     ]
     for length in 15, 31, 63, 127:
+        degrees = (r for r in errors_by_checks(length.bit_length()) if r < MAX_CHECKS)
         families += [
-            ("BCH code", length, bch_generators(length)[k]) for k in bch_dimensions(length + 1)
+            ("BCH code", length, default_generator(length, length - r) or 0) for r in degrees
         ]
     for (family, length, generator), extended in product(families, (0, 1)):
         shorten = length + extended - n
@@ -42,15 +44,15 @@ def codes_of_length(n: int, shortened_too: bool) -> list[ProposedCode]:
             code = CyclicCode(length + extended, generator, shorten=shorten)
             codes.append((code, {family: 1, "shortened": shorten > 0}))
     data_bits = n - 1 - (n - 1).bit_length()
-    has_hsiao_code = shortened_too and _MIN_MESSAGE_BITS <= data_bits <= MAX_DATA_BITS
-    if has_hsiao_code and (code := LinearCode.named(f"secded-{data_bits}")).n == n:
+    has_hsiao_code = shortened_too and _MIN_MESSAGE_BITS <= data_bits <= _MAX_DATA_BITS
+    if has_hsiao_code and (code := as_short_code(f"secded-{data_bits}", "identify")).n == n:
         codes.append((code, {"Hsiao code": 1}))
     return codes
 
 
 @cache
 def _presets() -> list[LinearCode]:
-    return [LinearCode.named(name) for name in presets()]
+    return [code for code in map(Code.named, presets()) if isinstance(code, LinearCode)]
 
 
 def codes_shown_by(words: Bits) -> Iterator[ProposedCode]:

@@ -15,9 +15,9 @@ from ...golden import LinearCode
 from ...golden.support.arguments import Bits
 from ..framing.frame import taken_positions
 from .head import SAMPLE_WORDS, Head
-from .judge import Choice, as_signs, quick_ratios
+from .judge import Way, as_signs, quick_ratios
 
-Proposal = tuple[float, Choice]
+Proposal = tuple[float, Way]
 """A proposal is the log-likelihood ratio that a reading promises, and that reading."""
 
 # These are choices, which trade the time of the search against its reach.
@@ -39,7 +39,8 @@ def _interleaved(n: int, depth: int, blocks: int = 1) -> str:
 
 def _takes_in_a_row(n: int) -> Iterator[tuple[str, int]]:
     """Yield each --take with its --frame-bits."""
-    for padding in range(1, _MAX_PADDING + 1):
+    # Padding as long as a word would only be another word, which such a frame would drop.
+    for padding in (padding for padding in range(1, _MAX_PADDING + 1) if padding % n):
         yield from ((f"{first}:{first + n}", n + padding) for first in range(padding + 1))
     yield from ((_interleaved(n, depth), n * depth) for depth in range(2, _MAX_DEPTH + 1))
 
@@ -56,20 +57,22 @@ def _takes_after_sync(n: int, words: int) -> Iterator[str]:
         yield from (f"0:{end},{end + gap}:{n + gap}" for end, gap in product(range(1, n), (1, 2)))
 
 
-def proposed_frames(code: LinearCode, head: Head, given: Choice) -> Iterator[Proposal]:
+def proposed_frames(code: LinearCode, head: Head, given: Way) -> Iterator[Proposal]:
     """Yield the given reading with each ``take`` that would undo a common kind of frame."""
     n, reading = code.n, given.reading
     if (
         reading.take
         or reading.frame_bits
         or reading.transpose
+        or reading.interleave > 1
+        or reading.mask
         or (reading.words or 0) > SAMPLE_WORDS
     ):
         return
     if reading.words:
         span = reading.words * (n + _MAX_PADDING_AFTER_SYNC)
         whole = replace(reading, words=None, take=f"0:{span}", reverse=False)
-        values = head.rows(Choice(whole, given.soft), span)
+        values = head.rows(Way(whole, given.soft), span)
         takes = [(take, span) for take in _takes_after_sync(n, reading.words)]
     else:
         stream = head.stream(given, n)
@@ -84,10 +87,10 @@ def proposed_frames(code: LinearCode, head: Head, given: Choice) -> Iterator[Pro
             if mean > 0:
                 frame_bits = None if reading.words or positions.size == period else period
                 framed = replace(reading, words=None, take=take, frame_bits=frame_bits)
-                yield mean * min(frames * len(positions), SAMPLE_WORDS), Choice(framed, given.soft)
+                yield mean * min(frames * len(positions), SAMPLE_WORDS), Way(framed, given.soft)
 
 
-def proposed_sync(code: LinearCode, bits: Bits, choice: Choice) -> Iterator[Proposal]:
+def proposed_sync(code: LinearCode, bits: Bits, way: Way) -> Iterator[Proposal]:
     """Yield at most one reading, by a pattern that recurs and that codewords follow."""
     n, best = code.n, None
     for length, ends in _recurring(bits.tobytes()):
@@ -101,9 +104,9 @@ def proposed_sync(code: LinearCode, bits: Bits, choice: Choice) -> Iterator[Prop
         if best is None or totals.max() > best[0] + 1e-6:
             sync = _in_full(bits, ends, length)
             count = int(totals.argmax()) + 1
-            best = float(totals.max()), replace(choice.reading, sync=sync, words=count)
+            best = float(totals.max()), replace(way.reading, sync=sync, words=count)
     if best:
-        yield best[0], Choice(best[1], choice.soft)
+        yield best[0], Way(best[1], way.soft)
 
 
 def _in_full(bits: Bits, ends: NDArray[np.intp], length: int) -> str:
@@ -120,7 +123,8 @@ def _in_full(bits: Bits, ends: NDArray[np.intp], length: int) -> str:
             break
         length += 8
     copies = bits[ends[ends >= length, None] - length + np.arange(length)]
-    return np.packbits(copies.mean(axis=0) > 0.5).tobytes().hex().upper()
+    digits = np.packbits(copies.mean(axis=0) > 0.5).tobytes().hex().upper()
+    return digits if digits.strip("01") and digits[:2] != "0B" else "0x" + digits
 
 
 @lru_cache(maxsize=64)

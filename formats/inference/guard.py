@@ -1,192 +1,226 @@
-"""This module holds the guard of `decode`, which warns once if a file is probably misread. These
-codes are dense, so a misread file still decodes.
+"""The guard of `decode`. Most codes are dense, so a misread file still decodes to something.
 
-It compares the user's reading with other readings, with an oversampled signal and with noise.
+A word is doubtful if its stretch of the input, or its position in the frames, fits no better than
+noise; if it has slipped; or if the input fits far better when it is read in another way.
+`benchmarks/guard.py` measures the false alarms, and the wrong words that get through.
 """
 
 from dataclasses import replace
+from math import log
 
 import numpy as np
-import scipy
 
-from ...golden import LinearCode, OSDecoder
-from ...golden.support.arguments import Floats
-from ...golden.support.text import Source
-from ..readers.format import notice
+from ...golden import Decoder, LinearCode
+from ...golden.decoding.decoder import Fields
+from ...golden.fields.gf2 import symbols_of
+from ...golden.hard.bounded_distance import BoundedDistanceDecoder
+from ...golden.support.arguments import Flags, Floats, likely_offset
+from ..framing.frame import Batch
+from ..text.source import Source
+from .evidence import are_poor, ratios_by_errors, ratios_of_soft_words
 from .head import SAMPLE_WORDS, Head
-from .judge import Choice, Hypothesis, Values, Verdict, as_signs, judge, ratio_on_worst_channel
-from .priors import LOG_PRIORS, LOG_THRESHOLD
-from .readings import assumptions_of, judged_readings, middle_of
+from .judge import Hypothesis, Values, Verdict, Way, as_signs, judge
+from .oversampling import samples_per_symbol
+from .priors import LOG_THRESHOLD
+from .readings import assumptions_of, judged_readings
+from .scrambling import Scrambling
+from .slips import Slips
+from .stretches import Stretches
 
-# These are choices. A live pipe gets an early verdict, and a weak code needs many words for one.
-_CHECKPOINTS = (50, SAMPLE_WORDS, 2048)
-_MIN_WORDS = 3  # Fewer words of text prove nothing, and are not worth the time of a search.
-_WIN_RATE = 0.7  # A frame of a poor channel beats its twin of random signs at least this often.
-_MIN_TRANSITIONS = 50
+# A live pipe gets an early search for another reading, and a weak code needs many words for one.
+_SEARCHES_AT = (9, 50, SAMPLE_WORDS)
+# These costs are natural logarithms. A lead of x comes about by chance once in e^x trials.
+_THRESHOLD = 9.0  # To this is added the logarithm of the number of words, each of which is a trial.
+_START_COST, _POOR_START_COST = 12.0, 3.0
+_CHANNEL_COST, _EXIT_COST = 6.0, 8.0
+_SLACK = 4.0  # The edge of a stretch is not sharp, so a word is doubtful if it is this near to it.
+_SURE = 16.0  # Noise never gives such a word, whatever its neighbours are.
 
 
 class Guard:
-    def __init__(
-        self, code: LinearCode, source: Source, given: Choice, *, takes_llrs: bool
-    ) -> None:
-        self._code = code
-        self._source = source
-        self._given = given
-        self._takes_llrs = takes_llrs
-        self._first: np.ndarray = np.empty((0, code.n), np.uint8)
-        self._has_warned = self._has_searched = False
+    def __init__(self, decoder: Decoder, source: Source, given: Way) -> None:
+        self._decoder, self._code = decoder, decoder.code
+        self._source, self._given = source, given
+        self._radius = decoder.radius if isinstance(decoder, BoundedDistanceDecoder) else None
+        code = self._code
+        self._is_poor = are_poor(
+            code, code.radius if self._radius is None else self._radius, soft=self._radius is None
+        )
+        self._start_costs = np.append(self._is_poor * _POOR_START_COST, _START_COST + _SLACK)
+        self._in_order = Stretches(1, self._start_costs)
+        self._by_position: Stretches | None = None
+        self._leads = np.zeros((len(self._is_poor), 1))
+        self._slips, self._scrambling = Slips(code, _START_COST + _SLACK, _SLACK), Scrambling(code)
+        self._first: Values = np.empty((0, code.word_bits), np.uint8)
+        self._previous = np.zeros(code.n, code.inversion.dtype)
+        self._words = 0
+        self._first_misfit: int | None = None
+        self._misfit_positions: set[int] = set()
+        self._per_frame, self._fit_of_start = 1, 0.0
+        self._advice: str | None = None
 
-    def add(self, received: Values) -> None:
-        before = len(self._first)
-        if self._has_warned or before == _CHECKPOINTS[-1]:
-            return
-        self._first = np.concatenate([self._first, received[: _CHECKPOINTS[-1] - before]])
-        # A table whose frames are its columns makes sense only as a whole.
-        may_be_columns = self._source.has_few_lines and not self._source.is_all_in_head
-        is_due = not may_be_columns and any(before < c <= len(self._first) for c in _CHECKPOINTS)
-        if is_due and (len(self._first) >= SAMPLE_WORDS or self._looks_like_noise()):
-            self.conclude()
-
-    def conclude(self) -> None:
-        if not self._has_warned and (message := self._diagnosis()):
-            self._has_warned = True
-            notice(f"warning: {message}")
-
-    def _diagnosis(self) -> str | None:
-        reading, words = self._given.reading, len(self._first)
-        is_brief = words < _MIN_WORDS and reading.sync is None and self._source.has_few_lines
-        if not self._has_searched and not is_brief:
-            self._has_searched = True
-            samples = self._samples_per_symbol()
-            # The samples of one symbol would pass for interleaved words.
-            if advice := self.better_reading(frames=not samples):
-                return f"the input is probably misread. {advice}"
-            if samples:
-                return (
-                    f"the input has several samples per symbol (about {samples:.3g}), so the "
-                    "status ok means nothing. quadres does not demodulate: recover the clock, and "
-                    "keep one sample of each symbol"
-                )
-        if not words:
-            return (reading.sync and f"the sync word {reading.sync} was not found") or None
-        if (
-            self._given.soft
-            and as_signs(self._first).std() == 0
-            and (middle := middle_of(self._first))
-        ):
-            return (
-                "all soft values have one sign, so every word decodes alike. If they are offset "
-                f"soft bits, in which a large value is a 1, pass --offset {abs(middle):g}"
+    def doubtful(self, batch: Batch, fields: Fields) -> Flags:
+        """Return which of these words are marked as corrected, but cannot be trusted."""
+        before, received = self._words, batch.values
+        self._words += len(received)
+        if not before and self._given.soft and self._given.reading.offset is None:
+            self._refuse_offset_soft_bits(received)
+        words = symbols_of(as_signs(received), self._code.symbol_bits)
+        # Idle data lies near a codeword of nearly every code, and a repeat says little.
+        counts = (fields["codeword"] != fields["codeword"][:, :1]).any(axis=1)
+        counts &= np.append(
+            (words[0] != self._previous).any(), (words[1:] != words[:-1]).any(axis=1)
+        )
+        self._previous = words[-1]
+        ratios = self._ratios(received, words, fields)
+        ratios[:, ~counts] = ratios[:, ~counts].clip(0, 1)
+        threshold = _THRESHOLD + log(self._words)
+        misfits = self._like_noise(ratios, batch, threshold) & (ratios.max(axis=0) < _SURE)
+        positions = batch.numbers % batch.words_per_frame
+        misfits |= self._scrambling.find(
+            words, fields["codeword"], counts, positions, batch.words_per_frame, threshold
+        )
+        self._misfit_positions.update(np.unique(positions[misfits]).tolist())
+        self._per_frame = batch.words_per_frame
+        misfits |= self._slips.find(words, threshold)
+        misfits &= self._words >= _SEARCHES_AT[0]
+        had_fitted = self._first_misfit is None
+        if had_fitted and misfits.any():
+            self._first_misfit = before + int(misfits.argmax())
+        if before < SAMPLE_WORDS:
+            self._first = np.concatenate([self._first, received[: SAMPLE_WORDS - before]])
+            is_due = any(before < count <= self._words for count in _SEARCHES_AT)
+            # If the input begins well, no other reading of all of it can be right.
+            before_misfit = counts & ~np.logical_or.accumulate(misfits) & had_fitted
+            self._fit_of_start += ratios[:, before_misfit].sum(axis=1).max()
+            begins_well = (
+                self._first_misfit in range(_SEARCHES_AT[0], SAMPLE_WORDS)
+                and self._fit_of_start > _THRESHOLD
             )
-        if is_brief or not self._looks_like_noise():
+            if is_due and self._code.is_short and not (self._advice or begins_well):
+                self._advice = self._search()
+        return fields["ok"] & (misfits | bool(self._advice))
+
+    def _refuse_offset_soft_bits(self, received: Values) -> None:
+        if middle := likely_offset(received):
+            raise ValueError(
+                "the soft values all have one sign, as offset soft bits do. If a large value is "
+                f"a 1, pass --offset {middle}; if they are LLRs, pass --trust"
+            )
+
+    def _ratios(self, received: Values, words: np.ndarray, fields: Fields) -> Floats:
+        if self._radius is None:
+            llrs = 1 - 2.0 * received if received.dtype == np.uint8 else received
+            return ratios_of_soft_words(self._code, llrs, words ^ fields["codeword"], fields["ok"])
+        table = ratios_by_errors(self._code, self._radius)
+        ratios = table[:, np.where(fields["ok"], fields["errors"].clip(max=self._radius), -1)]
+        return ratios if received.dtype == np.uint8 else ratios * received.all(axis=1)
+
+    def _like_noise(self, ratios: Floats, batch: Batch, threshold: float) -> Flags:
+        cost = threshold + _SLACK
+        costs = np.append(np.where(self._is_poor, cost, _CHANNEL_COST), cost), _EXIT_COST
+        in_order = np.zeros(ratios.shape[1], np.int64)
+        misfits = self._in_order.margins(ratios.T, in_order, *costs) > -_SLACK
+        if batch.words_per_frame == 1:
+            return misfits
+        if self._by_position is None:
+            start_costs = self._start_costs.copy()
+            start_costs[-1] += log(batch.words_per_frame)
+            self._by_position = Stretches(batch.words_per_frame, start_costs)
+        positions = batch.numbers % batch.words_per_frame
+        totals = np.array([np.bincount(positions, row, batch.words_per_frame) for row in ratios])
+        self._leads = self._leads + totals - totals[0]
+        # All positions share one channel. If one shows that to be fair, none can plead a poor one.
+        if self._leads[~self._is_poor].max() > _THRESHOLD:
+            ratios = np.where(self._is_poor[:, None], np.minimum(ratios, 0), ratios)
+        margins = self._by_position.margins(ratios.T, positions, *costs)
+        # A position that fits well is not blamed for its neighbours.
+        return (margins > -_SLACK) | (misfits & (margins > -cost - _SLACK))
+
+    def conclusion(self) -> str | None:
+        """Return why some words do not fit, and what to try."""
+        if not self._words and self._code.is_short:
+            self._advice = self._search()
+        if self._advice:
+            return f"the input is probably misread. {self._advice}"
+        if self._first_misfit is None:
             return None
+        if len(self._misfit_positions) < self._per_frame < self._words / 2:
+            listed = ", ".join(map(str, sorted(self._misfit_positions)[:20]))
+            return (
+                f"the words at the positions {listed} of each frame, counted from 0, do not fit the "
+                "code. They may be scrambled (--mask) or lie elsewhere (--take)"
+            )
+        if self._fit_of_start > _THRESHOLD or self._first_misfit >= SAMPLE_WORDS:
+            return (
+                f"from about word {self._first_misfit + 1:,} on, some words do not fit the code. "
+                "The stream may have slipped there; with --sync it is found again in each frame"
+            )
         return (
-            "the input looks like noise, so the status ok means nothing. Check the code and its "
-            "layout, the --format, and where the words lie (--sync, --take); `quadres identify` "
-            "can search for the code"
+            "the input looks like noise, or is masked. Check the code, the --format and where the "
+            "words lie (--sync, --take); `quadres identify` searches for the code"
         )
 
-    def _own_verdict(self) -> Verdict:
-        values, reading = self._first[:SAMPLE_WORDS], self._given.reading
-        assumptions = assumptions_of(reading, reading, values if len(values) else None)
-        return judge(Hypothesis(self._given, self._code, assumptions), values)
+    def _search(self) -> str | None:
+        code, head, given = self._code, Head.of(self._source), self._given
+        assert isinstance(code, LinearCode)
+        own, samples = self._own_verdict(code), None
+        if not own.is_good_fit:
+            unframed = Way(replace(given.reading, modulation="bpsk"), given.soft)
+            stream = head.stream(unframed, code.n)
+            samples = stream and samples_per_symbol(stream[1], code.n, own.per_word)
+        # The samples of one symbol would pass for interleaved words.
+        if (advice := self.better_reading(frames=not samples)) or not samples:
+            return advice
+        return (
+            f"It has several samples per symbol (about {samples:.3g}). quadres does not "
+            "demodulate: recover the clock, and keep one sample of each symbol"
+        )
 
-    def _head(self) -> Head:
-        self._source.read_what_is_there()
-        return Head(self._source.head, is_whole=self._source.is_all_in_head)
+    def _own_verdict(self, code: LinearCode) -> Verdict:
+        values, reading = self._first, self._given.reading
+        assumptions = assumptions_of(reading, reading, values if len(values) else None)
+        return judge(Hypothesis(self._given, code, assumptions), values)
 
     def better_reading(self, *, has_failed: bool = False, frames: bool = True) -> str | None:
         """Return advice, if the first bytes make far more sense when read in another way."""
+        code, head = self._code, Head.of(self._source)
+        if not (code.is_short and isinstance(code, LinearCode)):
+            return None
         if has_failed:
             self._first = self._first[:0]
-        given = self._own_verdict()
-        if (
-            given.is_good_fit
-            and len(given.corrections) == given.words
-            and not given.corrections.any()
-        ):
+        given = self._own_verdict(code)
+        is_clean = len(given.corrections) == given.words and not given.corrections.any()
+        if given.is_good_fit and is_clean:
             return None  # Nothing fits better than codewords.
         judged = judged_readings(
-            self._code, self._head(), self._given, thorough=not given.is_good_fit, frames=frames
+            code, head, self._given, thorough=not given.is_good_fit, frames=frames
         )
-        others = [verdict for verdict, _ in judged if verdict.hypothesis.choice != self._given]
+        # A reading that turns the words into constants explains nothing.
+        others = [
+            verdict
+            for verdict, values in judged
+            if verdict.hypothesis.way != self._given
+            and verdict.varied * len(self._first) >= given.varied * len(values) / 2
+        ]
         if not others:
             return None
         best = others[0]
-        if len(self._first) and (frame_bits := best.hypothesis.choice.reading.frame_bits):
-            # Those words reach further into the stream, and may be just some of the user's.
-            count = SAMPLE_WORDS * frame_bits // self._code.n
-            values = self._head().rows(self._given, self._code.n, count)
-            given = given if values is None else judge(given.hypothesis, values)
-        # Repeated words, cut at other offsets, look more varied. So each word must fit better
-        # too.
+        # That reading may reach further into the stream, and give just some of the user's words.
+        reach = SAMPLE_WORDS * max((best.hypothesis.way.reading.frame_bits or 0) // code.n, 1)
+        if len(self._first) and (values := head.rows(self._given, code.n, reach)) is not None:
+            given = judge(given.hypothesis, values)
+        # Repeated words look more varied at another offset. So each word must fit better too.
         per_word = given.per_word * best.words - given.log_likelihood_ratio
         if best.score - max(given.score, given.score + per_word, 0) <= LOG_THRESHOLD:
             return None
-        reading, soft = best.hypothesis.choice
-        options = str(reading) if reading.changed else "no options"
-        if soft and not self._takes_llrs and not self._given.soft:
-            options += " --decoder ml"
-        rivals = {v.hypothesis.choice.reading.format for v in others if v.score > best.score - 3}
+        reading, soft = best.hypothesis.way
+        options = str(reading) + " --decoder ml" * (
+            soft and not self._decoder.soft and not self._given.soft
+        )
+        if not options:
+            return f"Its first words fit the code far better without {self._given.reading}"
+        rivals = {v.hypothesis.way.reading.format for v in others if v.score > best.score - 3}
         alike = sorted(name for name in rivals - {reading.format} if "int" in name)
         also = f" ({' and '.join(alike)} would fit too)" if alike else ""
-        return f"Its first words fit the code far better{also} with: {options}"
-
-    def _looks_like_noise(self) -> bool:
-        if ratio_on_worst_channel(self._code, self._first) > -LOG_THRESHOLD:
-            return False
-        return self._first.dtype == np.uint8 or not self._beats_random_signs(
-            self._first[:SAMPLE_WORDS]
-        )
-
-    def _beats_random_signs(self, llrs: Values) -> bool:
-        """A soft decoder can work where the signs alone are as good as noise."""
-        twins = llrs * np.random.default_rng(0).choice([-1.0, 1.0], llrs.shape)
-        decoder = OSDecoder(self._code, order=1)
-
-        def costs(frames: Floats) -> Floats:
-            fields = decoder.decode_checked(frames)
-            changed = np.where(fields["codeword"] != (frames < 0), abs(frames).clip(max=1e300), 0)
-            return np.where(fields["ok"], changed.sum(axis=1), np.inf)
-
-        real = costs(llrs.astype(np.float64))
-        random = costs(twins.astype(np.float64))
-        wins = np.count_nonzero(real < random)
-        losses = np.count_nonzero(real > random)
-        return wins * np.log(2 * _WIN_RATE) + losses * np.log(2 - 2 * _WIN_RATE) >= 0
-
-    def _samples_per_symbol(self) -> float | None:
-        """The rival is a signal whose sign changes seldom, and at any position of a word."""
-        n, given = self._code.n, self._own_verdict()
-        unframed = replace(self._given.reading, modulation="bpsk")
-        stream = (
-            None
-            if given.is_good_fit
-            else self._head().stream(Choice(unframed, self._given.soft), n)
-        )
-        if stream is None or len(stream[1]) < 2 * n:
-            return None
-        signs = as_signs(stream[1])[: len(stream[1]) // n * n]
-        changes = signs != np.roll(signs, 1)
-        rate = changes.mean()
-        by_position = changes.reshape(-1, n).sum(axis=0)
-        is_repeated = abs(signs.reshape(-1, n).mean(axis=0) - 0.5).mean() > 0.15
-        if (
-            changes.sum() < _MIN_TRANSITIONS
-            or rate > 0.35
-            or is_repeated
-            or 2 * by_position.max() > changes.sum()
-        ):
-            return None
-        per_bit = np.log(2) - scipy.special.entr([rate, 1 - rate]).sum()
-        if (
-            len(signs) * (per_bit - max(given.per_word, 0) / n) + LOG_PRIORS["oversampled"]
-            <= LOG_THRESHOLD
-        ):
-            return None
-        # The changes lie on the edges of symbols, so their spectrum has a line at the symbol rate.
-        size = 16 * len(changes)
-        spectrum = abs(np.fft.rfft(changes - rate, size))
-        spectrum[: int(size * rate / 4)] = 0
-        first = int((spectrum > 0.8 * spectrum.max()).argmax())
-        return size / (first + int(spectrum[first : first + 16].argmax()))
+        return f"Its first words fit the code far better{also} with: {options.strip()}"

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ...golden.support.text import Source, looks_binary
 from ..framing.capture import read_capture, resolved, stream_of
-from ..readers.format import Format
+from ..readers.format import Format, Wanted
 from ..readers.registry import BY_NAME
-from .judge import Choice, Values
+from ..text.source import Source, looks_binary
+from .judge import Values, Way
 
 # This number is a choice: so many words tell even a Hamming code from noise, and take little time.
 SAMPLE_WORDS = 200
@@ -36,30 +36,36 @@ class Head:
         if self.is_text and not is_whole and b"\0" not in data:
             data = data[: max(data.rfind(b"\n"), data.rfind(b"\r")) + 1] or data
         self.data = data
-        self._streams: dict[tuple[Choice, int], tuple[Format, Values] | None] = {}
+        self._streams: dict[tuple[Way, int], tuple[Format, Values] | None] = {}
+
+    @staticmethod
+    def of(source: Source) -> "Head":
+        return Head(source.head_so_far(), is_whole=source.is_all_in_head)
 
     def source(self) -> Source:
         starts = range(0, len(self.data), _PIECE)
         return Source.of(self.data[start : start + _PIECE] for start in starts)
 
-    def rows(self, choice: Choice, width: int, count: int = SAMPLE_WORDS) -> Values | None:
+    def rows(self, way: Way, width: int, count: int = SAMPLE_WORDS) -> Values | None:
         """Return the first words, if they can be read in this way."""
-        batches = read_capture(self.source(), width, choice.reading, soft=choice.soft)
+        batches = read_capture(self.source(), Wanted(width=width, soft=way.soft), way.reading)
         return _first((batch.values for batch in batches), count)
 
-    def stream(self, choice: Choice, width: int) -> tuple[Format, Values] | None:
+    def stream(self, way: Way, width: int) -> tuple[Format, Values] | None:
         """Return the format, and the first values before they are cut into words."""
-        form = BY_NAME.get(choice.reading.format)
-        key = choice, 128 if form and form.raw else width  # Raw data is the same at any width.
+        form = BY_NAME.get(way.reading.format)
+        key = way, 128 if form and form.raw else width  # Raw data is the same at any width.
         if key not in self._streams:
             self._streams[key] = self._read_stream(*key)
         return self._streams[key]
 
-    def _read_stream(self, choice: Choice, width: int) -> tuple[Format, Values] | None:
+    def _read_stream(self, way: Way, width: int) -> tuple[Format, Values] | None:
         try:
             with without_notices():
-                form, source = resolved(self.source(), choice.reading, width, soft=choice.soft)
-                pieces = stream_of(form, source, width, choice.reading, soft=choice.soft)
+                form, source = resolved(self.source(), way.reading, soft=way.soft)
+                pieces = stream_of(
+                    form, source, Wanted(width=width, soft=way.soft, is_stream=True), way.reading
+                )
         except ValueError:
             return None
         values = _first(pieces, 2 * SAMPLE_WORDS * (width + 8))

@@ -1,56 +1,33 @@
 """This module says which code, and which layout of it, some captured words belong to."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
-from itertools import product
-from typing import Unpack
+from dataclasses import dataclass, replace
+from itertools import islice, product
 
 import numpy as np
 
 from ...golden import LinearCode
-from ...golden.codes.gf2 import MAX_LENGTH
+from ...golden.fields.gf2 import MAX_LENGTH
 from ...golden.support.arguments import shown, whole_number
-from ...golden.support.text import Source
-from ..framing.reading import Framing, Reading
-from ..readers.format import File, opened
-from ..readers.registry import BY_NAME
+from ...golden.support.options import OptionValue
+from ..framing.frame import Take
+from ..framing.reading import Reading, reading_of
+from ..readers.registry import BY_NAME, format_by_header
+from ..text.source import File, Source, opened
+from .candidate import Candidate
 from .codes import ProposedCode, codes_of_length, codes_shown_by
 from .head import Head
-from .judge import Choice, Hypothesis, Verdict, as_signs, judge, scoring_decoder
+from .judge import Hypothesis, Verdict, Way, as_signs, judge, scoring_decoder
 from .layouts import changes_in, code_as_sent, proposed_layouts
+from .long_codes import MAX_BITS, long_candidates
 from .priors import LOG_THRESHOLD
 from .readings import judged_readings
 from .samples import MAX_WORDS, MIN_LENGTH, Sample, explain_failure, samples_as_given
 
 # These are choices, which trade the time of the search against its reach.
-_MAX_BYTES = 1 << 17
+_MAX_CHUNKS = 256
 _ENOUGH_WORDS = 8
 _MAX_SHOWN = 10
-
-
-@dataclass(frozen=True, kw_only=True)
-class Candidate:
-    code: LinearCode
-    description: str
-    same_as: list[str]
-    """``same_as`` holds other names for the very same bits."""
-    layout: str | None
-    """``layout`` is the JSON of a layout file. It is None if ``code.name`` names the code."""
-    format: str
-    soft: bool
-    """``soft`` says whether the file holds soft bits."""
-    words: int
-    """``words`` is the number of words that were scored.
-
-    Repeated and constant words are left out.
-    """
-    corrected_bits: int
-    uncorrectable: int
-    log_odds: float
-    """``log_odds`` is the score: the log-likelihood ratio against noise, plus the log-prior."""
-    options: dict[str, object] = field(default_factory=dict)
-    """``options`` holds the other keywords with which ``read_words`` or ``read_llrs`` reads the
-    file."""
 
 
 @dataclass(frozen=True)
@@ -67,11 +44,12 @@ def identify(
     format: str = "auto",
     *,
     length: int | None = None,
-    **options: Unpack[Framing],
+    **options: OptionValue | Take,
 ) -> Identification:
     """Try the presets, the QR, BCH and Hsiao codes, and any generator that the words show.
 
-    Each is tried reversed, rotated, under a mask and with its message at the low end. If none fits,
+    A long BCH or Reed-Solomon code is found with its field, its roots and its mask.
+    A short code is tried reversed, rotated, under a mask and with its message at the low end. If none fits,
     other readings of the file are tried, as ``decode`` tries them. ``length`` is the number of bits
     in a word. A text file of one word per line shows it; without it, other files are tried with the
     presets and the unshortened codes. ``options`` are those of ``read_words``.
@@ -83,15 +61,29 @@ def identify(
     """
     if format not in ("auto", *BY_NAME):
         raise ValueError(f"format must be one of auto, {', '.join(BY_NAME)}, not {shown(format)}")
-    length = None if length is None else whole_number("length", length, MIN_LENGTH, MAX_LENGTH)
-    given = Reading(format=format, **options)
+    length = None if length is None else whole_number("length", length, MIN_LENGTH, MAX_BITS)
+    given = reading_of({"format": format, **options})
     with opened(file) as source:
-        is_matlab = BY_NAME["mat"].recognises(source.peek())
-        if is_matlab and length is None:
-            raise ValueError("length (--length) must be given for a MATLAB file, not left out")
-        size = _MAX_BYTES << 8 if is_matlab or given.transpose else _MAX_BYTES
-        data = source.read(size)
-        head = Head(data, is_whole=len(data) < size)
+        head = Head(source.look_ahead(), is_whole=source.is_all_in_head)
+        if format_by_header(head.data) and not head.is_whole:
+            # An array or a recording can be read only as a whole.
+            head = Head(b"".join(islice(source.chunks(), _MAX_CHUNKS)), is_whole=True)
+    is_long = (length or 0) > MAX_LENGTH
+    found, words = long_candidates(head, given, length)
+    if is_long or any(candidate.code.word_bits > MAX_LENGTH for candidate in found):
+        return Identification(found, words < _ENOUGH_WORDS)
+    short = _short_identification(head, given, length, is_read=words > 0)
+    best = max((candidate.log_odds for candidate in short.candidates), default=0)
+    return (
+        Identification(found, False)
+        if found and found[0].log_odds > best
+        else replace(short, too_few=short.too_few and words < _ENOUGH_WORDS)
+    )
+
+
+def _short_identification(
+    head: Head, given: Reading, length: int | None, *, is_read: bool
+) -> Identification:
     samples = list(samples_as_given(head, given, length))
     # Each round takes longer than the one before, and is needed only if that found no good fit.
     rounds = (
@@ -105,8 +97,8 @@ def identify(
         if verdicts and verdicts[0].is_good_fit:
             break
     verdicts = _ranked([*verdicts, *_by_corrected_words(verdicts[:_MAX_SHOWN], samples)])
-    if not samples and not verdicts and data.strip():
-        explain_failure(data, given, length or 24)
+    if not (samples or verdicts or is_read) and head.data.strip():
+        explain_failure(head.data, given, length or 24)
     shown_by_file = [sample for sample in samples if sample.length_is_known] or samples
     variety = max((len(np.unique(sample.words, axis=0)) for sample in shown_by_file), default=0)
     # If the best explanation is a code that is only nearly right, every other one is wrong too.
@@ -143,7 +135,7 @@ def _by_corrected_words(verdicts: list[Verdict], samples: list[Sample]) -> Itera
     for sample in (sample for sample in samples if sample.fills_its_length):
         for verdict in verdicts:
             hypothesis = verdict.hypothesis
-            if (hypothesis.choice, hypothesis.code.n) == (sample.choice, sample.words.shape[1]):
+            if (hypothesis.way, hypothesis.code.n) == (sample.way, sample.words.shape[1]):
                 result = scoring_decoder(code_as_sent(hypothesis)[0]).decode(sample.words)
                 subcodes: list[ProposedCode] = [
                     (code, {"subcode of a code that fits": 1, "bit of a mask or generator": checks})
@@ -169,12 +161,12 @@ def _candidates(verdicts: list[Verdict]) -> tuple[Candidate, ...]:
 
     A code that contains the best one is left out.
     """
-    best, kept = verdicts[0], dict[tuple[Choice, bytes], Candidate]()
+    best, kept = verdicts[0], dict[tuple[Way, bytes], Candidate]()
     best_code, _ = code_as_sent(best.hypothesis)
     for verdict in verdicts:
         hypothesis = verdict.hypothesis
-        reading, soft = hypothesis.choice
-        has_more_options = len(reading.changed) > len(best.hypothesis.choice.reading.changed)
+        reading, soft = hypothesis.way
+        has_more_options = len(reading.changed) > len(best.hypothesis.way.reading.changed)
         if (
             not verdict.is_accepted
             or verdict.score <= best.score - LOG_THRESHOLD
@@ -198,7 +190,7 @@ def _candidates(verdicts: list[Verdict]) -> tuple[Candidate, ...]:
             log_odds=verdict.score,
             options={name: value for name, value in reading.changed.items() if name != "format"},
         )
-        old = kept.setdefault((hypothesis.choice, code.G.tobytes() + code.inversion.tobytes()), new)
+        old = kept.setdefault((hypothesis.way, code.G.tobytes() + code.inversion.tobytes()), new)
         if layout is None and code.name not in (old.code.name, *old.same_as):
             old.same_as.append(code.name)
     return tuple(kept.values())[:_MAX_SHOWN]
@@ -222,7 +214,7 @@ def _judged_layouts(
 ) -> Iterator[Verdict]:
     unused = int(sample.words.any(axis=0).argmax())
     for code, of_code in codes:
-        plain = Hypothesis(sample.choice, code, sample.assumptions | of_code)
+        plain = Hypothesis(sample.way, code, sample.assumptions | of_code)
         for hypothesis in proposed_layouts(plain, sample.words, every_rotation=every_rotation):
             verdict = judge(hypothesis, sample.words)
             if unused and verdict.score > LOG_THRESHOLD:
@@ -249,16 +241,16 @@ def _by_search(
 ) -> Iterator[Verdict]:
     """For each code without shortening, judge the layouts under the reading that suits it best."""
     known = {sample.words.shape[1] for sample in samples if sample.length_is_known}
-    kinds = {sample.choice.soft for sample in samples if sample.length_is_known} or {False, True}
+    kinds = {sample.way.soft for sample in samples if sample.length_is_known} or {False, True}
     if not head.is_text:
-        kinds = {BY_NAME["wav"].recognises(head.data) or any(s.choice.soft for s in samples)}
+        kinds = {BY_NAME["wav"].recognises(head.data) or any(s.way.soft for s in samples)}
     for n in [length] if length else range(MIN_LENGTH, MAX_LENGTH + 1):
         # Short lines may hold bytes or bits, and n lines may hold a word in each column.
         if min(known, default=0) > 8 and n not in (*known, len(head.data.splitlines())):
             continue
         for proposed, soft in product(codes_of_length(n, False), kinds):
             readings = judged_readings(
-                proposed[0], head, Choice(given, soft), frames=bool(length), reversals=False
+                proposed[0], head, Way(given, soft), frames=bool(length), reversals=False
             )
             for verdict, values in readings[:1]:
                 if verdict.score > LOG_THRESHOLD:
@@ -267,6 +259,6 @@ def _by_search(
                         "length not shown by the file": not length,
                     }
                     sample = Sample(
-                        verdict.hypothesis.choice, as_signs(values)[:MAX_WORDS], False, assumptions
+                        verdict.hypothesis.way, as_signs(values)[:MAX_WORDS], False, assumptions
                     )
                     yield from _judged([sample], every_rotation=False, codes=[proposed])

@@ -1,11 +1,7 @@
 """This module gives one score for every explanation of a capture: its log-likelihood ratio plus
 its log-prior.
 
-The ratio compares a hypothesis with noise, under which all words are equally likely. Under the
-hypothesis, each word is a codeword that has passed a binary symmetric channel, or now and then it
-is noise. With r checks, noise lies e bits from a codeword with the probability C(n, e) / 2^r, and
-the channel puts a word there with C(n, e) p^e (1 - p)^(n - e). So a clean word scores r ln 2, and
-of two codes that fit, the one with more checks wins.
+`evidence.py` gives each word's ratio against noise.
 """
 
 from collections import Counter
@@ -13,34 +9,29 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import compress
-from math import comb
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 from numpy.typing import NDArray
 
-from ...golden import HardDecoder, LinearCode, raw_ber
+from ...golden import Code, HardDecoder, LinearCode
 from ...golden.decoding.decoder import Fields
 from ...golden.hard.method import cyclic_method, hard_method, max_radius
 from ...golden.support.arguments import Bits, Floats
 from ..framing.reading import Reading
+from .evidence import ratios_by_errors
 from .priors import LOG_PRIORS, LOG_THRESHOLD, log_prior
 
 Values = Bits | Floats
 """The values of a capture are bits or LLRs."""
 
-# These are choices. Each channel is at least as good as this Eb/N0 in dB, and lets at least this
-# share of the words be corrected. The first is the worst that a user would decode.
-_CHANNELS = ((0, 0.15), (2, 0.5), (4, 0.85), (6, 0.98), (10, 0.9999))
-_OUTLIERS = 0.02  # Such a share of the words may be sync words or collisions.
 _CONCENTRATIONS = (1, 4, 16, 64)
 _MAX_STEPS = 20_000  # Most words that are scored are noise, which is the slowest to decode.
 _GOOD_FIT = 0.3  # This log-likelihood ratio is for each check bit. A clean word has ln 2.
 
 
-class Choice(NamedTuple):
-    """A choice is a reading, and whether that gives soft bits."""
+class Way(NamedTuple):
+    """A way to read a capture, as bits or as soft bits."""
 
     reading: Reading
     soft: bool
@@ -48,7 +39,7 @@ class Choice(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Hypothesis:
-    choice: Choice
+    way: Way
     code: LinearCode
     assumptions: Mapping[str, float] = field(default_factory=dict)
     """``assumptions`` says how often each entry of the table of priors is added to the score."""
@@ -74,6 +65,8 @@ class Verdict:
 
     A repeated codeword counts double here, since its message is explained as well as its checks.
     """
+    varied: int
+    """The number of words that are not all zeros or all ones."""
     recurrence: float
     """``recurrence`` says how much more probable it is that the code is only nearly right, as a
     logarithm."""
@@ -98,7 +91,9 @@ def as_signs(values: Values) -> Bits:
 
 
 @cache
-def scoring_decoder(code: LinearCode) -> HardDecoder:
+def scoring_decoder(code: Code) -> HardDecoder:
+    if not code.is_short:
+        return HardDecoder(code)
     if method := cyclic_method(code):
         return HardDecoder(code, radius=method.t)
     radii = range(max_radius(code) + 1)
@@ -107,26 +102,17 @@ def scoring_decoder(code: LinearCode) -> HardDecoder:
     )
 
 
-@cache
-def _ratios(code: LinearCode) -> Floats:
-    """Return a row for each channel, with a column for each count of errors and one for failure."""
-    n, radius = code.n, scoring_decoder(code).radius
-    errors = np.arange(radius + 1)
-    patterns = np.array([float(comb(n, count)) for count in errors])
-    rows = []
-    for ebn0_db, share in _CHANNELS:
-        p = min(float(raw_ber(code, ebn0_db)), scipy.special.bdtri(radius, n, share))
-        each = p**errors * (1 - p) ** (n - errors)
-        # A word with more errors than the radius is about as good as noise.
-        ratios = np.append(each * 2.0 ** (n - code.k), 0) + 1 - patterns @ each
-        rows.append(np.log((1 - _OUTLIERS) * ratios + _OUTLIERS))
-    return np.array(rows)
-
-
-def _decoded(code: LinearCode, bits: Bits) -> tuple[Fields, Floats]:
+def _decoded(code: Code, bits: Bits) -> tuple[Fields, Floats]:
     """Return the results, and each word's log-likelihood ratio on each channel."""
     fields = scoring_decoder(code).decode_checked(np.ascontiguousarray(bits))
-    return fields, _ratios(code)[:, np.where(fields["ok"], fields["errors"], -1)]
+    return fields, ratios_by_errors(code, scoring_decoder(code).radius)[
+        :, np.where(fields["ok"], fields["errors"], -1)
+    ]
+
+
+def ratios_of(code: Code, words: np.ndarray) -> Floats:
+    """Return the log-likelihood ratio of each hard word, with a row for each channel."""
+    return _decoded(code, words)[1]
 
 
 def _is_varied(words: Bits) -> NDArray[np.bool_]:
@@ -138,12 +124,6 @@ def quick_ratios(code: LinearCode, bits: Bits) -> Floats:
     """Score each word on a middling channel, to pick out the hypotheses that are worth judging."""
     fields, ratios = _decoded(code, bits)
     return ratios[1] * _is_varied(fields["codeword"])
-
-
-def ratio_on_worst_channel(code: LinearCode, values: Values) -> float:
-    """Return the log-likelihood ratio of all words, which is far below 0 if they fit no better than
-    noise."""
-    return float(_decoded(code, as_signs(values))[1][0].sum())
 
 
 def judge(hypothesis: Hypothesis, captured: Values) -> Verdict:
@@ -171,6 +151,7 @@ def judge(hypothesis: Hypothesis, captured: Values) -> Verdict:
         words=int(counted.sum()),
         corrections=corrections[counted & fields["ok"]],
         per_word=float(per_word),
+        varied=int(is_varied.sum()),
         recurrence=recurrence + LOG_PRIORS["nearly this code"],
     )
 

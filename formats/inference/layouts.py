@@ -9,10 +9,10 @@ from itertools import product
 import numpy as np
 
 from ...golden import CyclicCode, LinearCode, QRCode, to_int
+from ...golden.codes.catalogue import as_short_code
 from ...golden.codes.layouts import Layout
 from ...golden.codes.polynomial import PolynomialCode
 from ...golden.support.arguments import Bits
-from .head import without_notices
 from .judge import Hypothesis, scoring_decoder
 
 
@@ -111,9 +111,11 @@ def code_as_sent(hypothesis: Hypothesis) -> tuple[LinearCode, str | None]:
             layout["message_bits"] = (n - 1 - order[: n - code.extended][::-1][: code.k]).tolist()
     if (order != np.arange(n)).any():
         layout["permutation"] = (n - 1 - indices)[::-1].tolist()
-    with without_notices():
-        if LinearCode.named(json.dumps(layout)).k != code.k:  # Those keys mean the extended code.
-            layout = Layout(G=["".join(map(str, row)) for row in code.G[:, indices]])
-        if hypothesis.mask is not None:
-            layout["inversion"] = f"0x{to_int(hypothesis.mask[indices]):X}"
-        return LinearCode.named(json.dumps(layout)), json.dumps(layout)
+    if isinstance(code, PolynomialCode) or (code.extended and code.generator.bit_count() % 2 == 0):
+        # A length and a generator would not say whether the code is extended.
+        del layout["length"], layout["generator"]
+        layout.pop("shorten", None)
+        layout = Layout(code=code.name) | layout
+    if hypothesis.mask is not None:
+        layout["inversion"] = f"0x{to_int(hypothesis.mask[indices]):X}"
+    return as_short_code(json.dumps(layout), "identify"), json.dumps(layout)

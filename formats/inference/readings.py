@@ -13,15 +13,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...golden import LinearCode
 from ...golden.support.arguments import likely_offset
-from ..framing.capture import format_by_header, with_bytes_swapped
+from ..framing.capture import with_bytes_swapped
 from ..framing.reading import Reading
 from ..readers.dumps import is_dump
 from ..readers.raw import Numbers
-from ..readers.registry import BY_NAME
+from ..readers.registry import BY_NAME, format_by_header
 from ..readers.tables import Table
 from .frames import Proposal, proposed_frames, proposed_sync
 from .head import SAMPLE_WORDS, Head
-from .judge import Choice, Hypothesis, Values, Verdict, as_signs, judge, quick_ratios
+from .judge import Hypothesis, Values, Verdict, Way, as_signs, judge, quick_ratios
 from .priors import LOG_PRIORS, log_prior
 
 # These are choices, which trade the time of the search against its reach.
@@ -45,7 +45,7 @@ def assumptions_of(
 def judged_readings(
     code: LinearCode,
     head: Head,
-    given: Choice,
+    given: Way,
     *,
     frames: bool,
     thorough: bool = True,
@@ -57,23 +57,18 @@ def judged_readings(
     """
     proposals = [
         (ratio + log_prior(assumptions_of(proposed.reading, given.reading)), proposed)
-        for choice in dict.fromkeys(_formats(head, given))
-        for ratio, proposed in _arrangements(code, head, choice, thorough, reversals)
+        for way in dict.fromkeys(_formats(head, given))
+        for ratio, proposed in _arrangements(code, head, way, thorough, reversals)
     ]
     if thorough and frames:
         proposals += [
-            (ratio + LOG_PRIORS["take"], choice)
-            for ratio, choice in proposed_frames(code, head, given)
+            (ratio + LOG_PRIORS["take"], way) for ratio, way in proposed_frames(code, head, given)
         ]
     proposals.sort(key=lambda proposal: -round(proposal[0], 6))
     judged = []
-    for choice in dict.fromkeys(
-        choice for score, choice in proposals[: 4 * _FINALISTS] if score > 0
-    ):
-        if len(judged) < _FINALISTS and (values := head.rows(choice, code.n)) is not None:
-            hypothesis = Hypothesis(
-                choice, code, assumptions_of(choice.reading, given.reading, values)
-            )
+    for way in dict.fromkeys(way for score, way in proposals[: 4 * _FINALISTS] if score > 0):
+        if len(judged) < _FINALISTS and (values := head.rows(way, code.n)) is not None:
+            hypothesis = Hypothesis(way, code, assumptions_of(way.reading, given.reading, values))
             judged.append((judge(hypothesis, values), values))
     return sorted(judged, key=lambda entry: -round(entry[0].score, 6))
 
@@ -81,7 +76,7 @@ def judged_readings(
 def middle_of(values: Values) -> float | None:
     """Return the middle of soft values that have two levels, unless it is near enough to 0."""
     if named := likely_offset(values):
-        return int(named)
+        return named
     finite = values[abs(values) < 1e18]
     low, high = np.quantile(finite, [0.05, 0.95]) if len(finite) >= 100 else (0, 0)
     middle, span = (low + high) / 2, high - low
@@ -89,65 +84,68 @@ def middle_of(values: Values) -> float | None:
     return float(f"{middle:.3g}") if has_two_levels and abs(middle) > span / 5 else None
 
 
-def _formats(head: Head, given: Choice) -> Iterator[Choice]:
+def _formats(head: Head, given: Way) -> Iterator[Way]:
     """Yield each way to get values from the bytes, with words that start at the first of them."""
-    kept = ("sync", "words", "take", "frame_bits", "sync_errors", "modulation", "negate", "offset")
+    kept = ("sync", "words", "take", "frame_bits", "sync_errors", "interleave", "mask")
+    kept += ("modulation", "negate", "offset")
     plain = Reading(**{name: getattr(given.reading, name) for name in kept})
     bare = replace(plain, negate=False, offset=None)
     name = given.reading.format
     is_raw = name in BY_NAME and BY_NAME[name].raw
     has_header = format_by_header(head.data)
     if given.soft and given.reading.offset is None and not name.startswith("u"):
-        stream = head.stream(Choice(replace(given.reading, negate=False), True), 1)
+        stream = head.stream(Way(replace(given.reading, negate=False), True), 1)
         if stream and (middle := middle_of(stream[1])):
-            yield Choice(replace(given.reading, offset=middle, negate=False), True)
+            yield Way(replace(given.reading, offset=middle, negate=False), True)
     if given.soft and not (plain.is_4fsk or given.reading.transpose):
-        yield Choice(replace(given.reading, modulation="4fsk", skip=0), True)
+        yield Way(replace(given.reading, modulation="4fsk", skip=0), True)
     if has_header or (head.is_text and not is_dump(head.source())):
         readings = [replace(plain, format="auto" if is_raw else name)]
         if not has_header and not given.soft:
             readings += [replace(plain, format=text) for text in ("hex", "decimal")]
         if head.is_whole and plain.sync is None and not plain.is_4fsk:
-            yield Choice(replace(readings[0], transpose=True), given.soft)
-        yield from (Choice(reading, given.soft) for reading in readings)
-        table = None if has_header else Table.in_head(head.data)
+            yield Way(replace(readings[0], transpose=True), given.soft)
+        yield from (Way(reading, given.soft) for reading in readings)
+        table = None if has_header else _table_in(head)
         of_bytes = ("int8",) if given.soft else ("packed", "bitstream")
         if table:
             readings = readings if table.width > 1 else []
             readings += [replace(bare, format=raw) for raw in of_bytes]
             for column, reading in product(table.names[:_MAX_COLUMNS], readings):
-                yield Choice(replace(reading, column=column), given.soft)
+                yield Way(replace(reading, column=column), given.soft)
         if has_header or not is_raw:
             return
     for other, form in BY_NAME.items():
-        soft = form.can("soft_bits")
+        soft = form.has_soft_bits
         if not form.raw or (plain.is_4fsk and not soft):
             continue
         reading = replace(plain if soft and other == name else bare, format=other)
-        yield Choice(reading, soft)
+        yield Way(reading, soft)
         if other in ("packed", "bitstream"):
-            yield Choice(replace(reading, bit_order="little"), soft)
+            yield Way(replace(reading, bit_order="little"), soft)
         elif isinstance(form, Numbers) and np.dtype(other).itemsize > 1:
-            yield Choice(replace(reading, byte_order="big"), soft)
+            yield Way(replace(reading, byte_order="big"), soft)
         if head.is_whole and reading.sync is None and other == name and not plain.is_4fsk:
-            yield Choice(replace(reading, transpose=True), soft)
+            yield Way(replace(reading, transpose=True), soft)
 
 
 def _arrangements(
-    code: LinearCode, head: Head, choice: Choice, thorough: bool, reversals: bool
+    code: LinearCode, head: Head, way: Way, thorough: bool, reversals: bool
 ) -> Iterator[Proposal]:
     """Yield the best offsets for each order and polarity."""
-    n, reading = code.n, choice.reading
+    n, reading = code.n, way.reading
     is_framed = (
         reading.transpose
         or reading.is_4fsk
-        or any((reading.sync, reading.take, reading.frame_bits))
+        or any(
+            (reading.sync, reading.take, reading.frame_bits, reading.mask, reading.interleave > 1)
+        )
     )
-    stream = None if is_framed else head.stream(choice, n)
-    rows = None if stream and stream[0].raw else head.rows(choice, n)
+    stream = None if is_framed else head.stream(way, n)
+    rows = None if stream and stream[0].raw else head.rows(way, n)
     if rows is not None:
         # As words, text can say more than its digits in a row do: leading zeros, for example.
-        yield float(quick_ratios(code, as_signs(rows)).sum()), choice
+        yield float(quick_ratios(code, as_signs(rows)).sum()), way
     if stream:
         stride, bits = stream[0].stride(n), as_signs(stream[1])
         skips = np.arange(min(stride, len(bits) - stride + 1))
@@ -167,7 +165,7 @@ def _arrangements(
 
     # Where all ones is a codeword, an inverted word is as good as the word.
     shows_polarity = reversals and bool((code.H.sum(axis=1) % 2).any())
-    can_swap = not choice.soft and stride % 8 == 0 and stride > 8 and reading.format != "bitstream"
+    can_swap = not way.soft and stride % 8 == 0 and stride > 8 and reading.format != "bitstream"
     settings = (
         [False, True] if may_be_on else [False]
         for may_be_on in (can_swap, reversals, shows_polarity)
@@ -188,6 +186,13 @@ def _arrangements(
             varied = replace(varied, invert=False, negate=False)
         for best in np.argsort(-totals, kind="stable")[:2]:
             skip = int(skips[is_padded][best])
-            yield float(totals[best]), Choice(replace(varied, skip=skip), choice.soft)
+            yield float(totals[best]), Way(replace(varied, skip=skip), way.soft)
     if thorough and stream and stride == n:
-        yield from proposed_sync(code, bits[: 2 * SAMPLE_WORDS * n], choice)
+        yield from proposed_sync(code, bits[: 2 * SAMPLE_WORDS * n], way)
+
+
+def _table_in(head: Head) -> Table | None:
+    try:
+        return Table.in_head(head.data)
+    except ValueError:
+        return None

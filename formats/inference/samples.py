@@ -6,15 +6,16 @@ from itertools import product
 from math import log
 from typing import NamedTuple
 
-from ...golden.codes.gf2 import MAX_LENGTH
+from ...golden.fields.gf2 import MAX_LENGTH
 from ...golden.support.arguments import Bits
-from ...golden.support.text import Source
-from ..framing.capture import format_by_header, read_capture
+from ..framing.capture import read_capture
 from ..framing.reading import Reading
-from ..readers.registry import BY_NAME
+from ..readers.format import Wanted
+from ..readers.registry import BY_NAME, format_by_header
+from ..text.source import Source
 from .codes import codes_of_length
 from .head import Head, without_notices
-from .judge import Choice, as_signs
+from .judge import Way, as_signs
 from .priors import LOG_PRIORS
 from .readings import assumptions_of
 
@@ -27,7 +28,7 @@ _MAX_UNUSED_BITS = 15
 class Sample(NamedTuple):
     """A sample is the first words of a file, under one reading and at one length."""
 
-    choice: Choice
+    way: Way
     words: Bits
     length_is_known: bool
     assumptions: dict[str, float]
@@ -51,12 +52,9 @@ def samples_as_given(head: Head, given: Reading, length: int | None) -> Iterator
     for reading, n in product(readings, [length] if length else range(MIN_LENGTH, MAX_LENGTH + 1)):
         if not (lines or length or given.take or codes_of_length(n, False)):
             continue
-        read = (
-            (Choice(reading, soft), head.rows(Choice(reading, soft), n, MAX_WORDS))
-            for soft in kinds
-        )
-        choice, rows = next((entry for entry in read if entry[1] is not None), (None, None))
-        if choice is None or rows is None:
+        read = ((Way(reading, soft), head.rows(Way(reading, soft), n, MAX_WORDS)) for soft in kinds)
+        way, rows = next((entry for entry in read if entry[1] is not None), (None, None))
+        if way is None or rows is None:
             continue
         words = as_signs(rows)
         is_used = words.max(axis=0) > 0
@@ -64,7 +62,7 @@ def samples_as_given(head: Head, given: Reading, length: int | None) -> Iterator
         padding = int(is_used[::-1].argmax())
         if unused > _MAX_UNUSED_BITS and not length:
             continue
-        in_lines = top.rows(choice, n) if lines and not given.sync else None
+        in_lines = top.rows(way, n) if lines and not given.sync else None
         has_one_per_line = in_lines is not None and len(lines) / 2 < len(in_lines) <= len(lines)
         has_one_per_frame = given.take is not None and len(given.frame(n).positions) == 1
         is_known = bool(length or has_one_per_frame or (has_one_per_line and unused < 4))
@@ -75,27 +73,27 @@ def samples_as_given(head: Head, given: Reading, length: int | None) -> Iterator
         # With few words, a bit may be unused by chance.
         weight = min(len(words) * log(2) / -LOG_PRIORS["bit that no word uses"], 1)
         penalty = {"bit that no word uses": weight * (padding + (0 if length else unused))}
-        yield Sample(choice, words, is_known, assumptions | penalty)
+        yield Sample(way, words, is_known, assumptions | penalty)
         if (
             is_known
             and weight == 1
             and 0 < padding <= n - MIN_LENGTH
             and not (given.sync or given.take)
         ):
-            size = n + -n % 4 if lines and not length and not choice.soft else n
+            size = n + -n % 4 if lines and not length and not way.soft else n
             cut = replace(reading, frame_bits=size, take=f"{size - n}:{size - padding}")
-            if (rows := head.rows(Choice(cut, choice.soft), n - padding, MAX_WORDS)) is not None:
+            if (rows := head.rows(Way(cut, way.soft), n - padding, MAX_WORDS)) is not None:
                 penalty = {"take": 1, "bit that no word uses": 0 if length else unused}
-                yield Sample(Choice(cut, choice.soft), as_signs(rows), True, assumptions | penalty)
+                yield Sample(Way(cut, way.soft), as_signs(rows), True, assumptions | penalty)
 
 
 def explain_failure(data: bytes, given: Reading, length: int) -> None:
     """Raise the error that keeps the data from being read as words of this length, if any."""
     form = BY_NAME.get(given.format)
-    soft = form is not None and not form.can("words")
+    soft = form is not None and not form.has_bits
     try:
         with without_notices():
-            list(read_capture(Source.of([data]), length, given, soft=soft))
+            list(read_capture(Source.of([data]), Wanted(width=length, soft=soft), given))
     except ValueError as problem:
         raise ValueError(
             f"no words can be read from it; as words of {length} bits, {problem}"

@@ -1,37 +1,30 @@
-"""This module reads and writes files of plain bytes, as a radio's file sink writes them."""
+"""Files of plain bytes, as a radio's file sink or a flash programmer writes them."""
 
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from ...golden.support.arguments import Bits
-from ...golden.support.text import Source
-from .format import Format, Sink, as_bytes, in_rows, only_bits, records, right_aligned
+from ..text.source import Source
+from ..text.tokenizer import notice
+from .format import Format, Sink, Wanted, as_bytes, only_bits, transposed
 
 
-def _bits_of(source: Source) -> Iterator[Bits]:
-    return (np.unpackbits(np.frombuffer(chunk, np.uint8)) for chunk in source.chunks())
-
-
-def _bytes_up_to(source: Source, largest: int, rule: str) -> Iterator[Bits]:
-    for chunk in source.chunks():
-        values = np.frombuffer(chunk, np.uint8)
-        if len(wrong := np.flatnonzero(values > largest)):
-            yield values[: wrong[0]]
-            raise ValueError(f"each byte must be {rule}, not {values[wrong[0]]}")
-        yield values
-
-
-class Packed(Format):
-    name = "packed"
-    summary = "each word right-aligned in whole big-endian bytes"
+class _Raw(Format):
     raw = True
 
-    def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
-        return right_aligned(records(source.chunks(), np.dtype("u1"), -(-width // 8)), width)
+    def read(self, source: Source, wanted: Wanted) -> Iterator[np.ndarray]:
+        pieces = self._values(np.frombuffer(chunk, np.uint8) for chunk in source.chunks())
+        return transposed(pieces, wanted.width) if wanted.transpose else pieces
 
-    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Bits]:
-        return _bits_of(source)
+    def _values(self, chunks: Iterable[Bits]) -> Iterator[np.ndarray]:
+        return map(np.unpackbits, chunks)
+
+
+class Packed(_Raw):
+    name = "packed"
+    summary = "each word right-aligned in whole big-endian bytes"
+    spare_bits = 7
 
     def stride(self, width: int) -> int:
         return width + -width % 8
@@ -41,78 +34,62 @@ class Packed(Format):
             target.write(as_bytes(words).tobytes())
 
 
-class Unpacked(Format):
-    name = "unpacked"
-    summary = "one bit per byte"
-    raw = True
-
-    def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
-        pieces = (np.frombuffer(chunk, np.uint8) for chunk in source.chunks())
-        return only_bits(in_rows(pieces, width, "bit", fill), "")
-
-    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Bits]:
-        return _bytes_up_to(source, 1, "a bit, 0 or 1")
-
-    def write(self, target: Sink, batches: Iterable[Bits], width: int) -> None:
-        for words in batches:
-            target.write(words.tobytes())
-
-
-class Dibits(Format):
-    name = "dibits"
-    summary = "two bits in each byte"
-    raw = True
-
-    def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
-        return in_rows(self.stream(source, width, soft=False), width, "bit", fill, spare=1)
-
-    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Bits]:
-        for values in _bytes_up_to(source, 3, "a dibit, from 0 to 3"):
-            yield np.column_stack([values >> 1, values & 1]).ravel().view(np.uint8)
-
-
-class Bitstream(Format):
+class Bitstream(_Raw):
     name = "bitstream"
     summary = "bits without padding, the first on top"
-    raw = True
-
-    def words(self, source: Source, width: int, fill: bool) -> Iterator[Bits]:
-        def pieces() -> Iterator[Bits]:
-            count, held = 0, np.zeros(0, np.uint8)
-            for chunk in source.chunks():
-                bits = np.concatenate([held, np.unpackbits(np.frombuffer(chunk, np.uint8))])
-                count += 8 * len(chunk)
-                whole, held = np.split(bits, [len(bits) - count % width])
-                yield whole
-            if len(held) >= 8 or held.any():  # Fewer than eight zeros only fill the last byte.
-                yield held
-
-        return in_rows(pieces(), width, "bit", fill)
-
-    def stream(self, source: Source, width: int, soft: bool) -> Iterator[Bits]:
-        return _bits_of(source)
+    spare_bits = 7
 
     def write(self, target: Sink, batches: Iterable[Bits], width: int) -> None:
         held = np.zeros(0, np.uint8)
         try:
             for words in batches:
-                bits = np.concatenate([held, words.ravel()])
+                bits = np.concatenate([held, words.ravel()]) if len(held) else words.ravel()
                 whole, held = np.split(bits, [len(bits) // 8 * 8])
                 target.write(np.packbits(whole).tobytes())
         finally:
             target.write(np.packbits(held).tobytes())
 
 
-class Numbers(Format):
-    raw = True
+class Unpacked(_Raw):
+    name = "unpacked"
+    summary = "one bit per byte"
+
+    def _values(self, chunks: Iterable[Bits]) -> Iterator[Bits]:
+        return only_bits(chunks)
+
+    def write(self, target: Sink, batches: Iterable[Bits], width: int) -> None:
+        for words in batches:
+            target.write(words.tobytes())
+
+
+class Dibits(_Raw):
+    name = "dibits"
+    summary = "two bits in each byte"
+    spare_bits = 1
+
+    def _values(self, chunks: Iterable[Bits]) -> Iterator[Bits]:
+        for chunk in chunks:
+            wrong = np.flatnonzero(chunk > 3)
+            values = chunk[: wrong[0]] if len(wrong) else chunk
+            yield np.column_stack([values >> 1, values & 1]).ravel().view(np.uint8)
+            if len(wrong):
+                raise ValueError(f"each byte must be a dibit, from 0 to 3, not {chunk[wrong[0]]}")
+
+
+class Numbers(_Raw):
+    has_bits, has_soft_bits = False, True
 
     def __init__(self, name: str, *, big_endian: bool = False) -> None:
         self.name = name
         self._dtype = np.dtype(name).newbyteorder(">" if big_endian else "<")
         self.summary = {"u": "offset soft bits", "c": "BPSK symbols"}.get(self._dtype.kind, "LLRs")
 
-    def soft_bits(self, source: Source, width: int) -> Iterator[np.ndarray]:
-        return (np.real(rows) for rows in records(source.chunks(), self._dtype, width))
-
-    def stream(self, source: Source, width: int, soft: bool) -> Iterator[np.ndarray]:
-        return super().stream(source, 1, soft=True)
+    def _values(self, chunks: Iterable[Bits]) -> Iterator[np.ndarray]:
+        rest = b""
+        for chunk in chunks:
+            data = rest + chunk.tobytes()
+            count = len(data) // self._dtype.itemsize
+            rest = data[count * self._dtype.itemsize :]
+            yield np.real(np.frombuffer(data, self._dtype, count))
+        if rest:
+            notice(f"the last number is cut short, and left out: it has {len(rest)} bytes")

@@ -1,12 +1,11 @@
-"""This module lists the formats by name."""
+"""The formats by name."""
 
-from .format import Format
-from .matlab import Matlab
-from .npy import Npy
+from ...golden.support.arguments import shown
+from .arrays import Matlab, Npy, Wav
+from .format import SOFT_HINT, Format
 from .raw import Bitstream, Dibits, Numbers, Packed, Unpacked
 from .text_llrs import Text
 from .text_words import BitStrings, Hex, WordsInText
-from .wav import Wav
 
 _ALL = (
     Hex(),
@@ -22,13 +21,29 @@ _ALL = (
     Matlab(),
     Wav(),
 )
-
 BY_NAME: dict[str, Format] = {form.name: form for form in _ALL}
-
 FORMATS = tuple(BY_NAME)
-"""``FORMATS`` holds the names that ``read_words``, ``read_llrs`` and ``write_words`` choose
-among."""
+"""The names that ``read_words``, ``read_llrs`` and ``write_words`` choose among."""
+WRITERS = tuple(name for name, form in BY_NAME.items() if form.can_write)
 
 
-def names_that(method: str) -> list[str]:
-    return [name for name, form in BY_NAME.items() if form.can(method)]
+def reader_named(name: str, *, soft: bool) -> Format:
+    offered = [
+        key for key, form in BY_NAME.items() if (form.has_soft_bits if soft else form.has_bits)
+    ]
+    if name not in offered:
+        hint = SOFT_HINT if name in FORMATS and not soft else ""
+        raise ValueError(
+            f"format must be one of auto, {', '.join(offered)} here, not {shown(name)}{hint}"
+        )
+    return BY_NAME[name]
+
+
+def writer_named(name: str, argument: str = "format") -> Format:
+    if name not in WRITERS:
+        raise ValueError(f"{argument} must be one of {', '.join(WRITERS)}, not {shown(name)}")
+    return BY_NAME[name]
+
+
+def format_by_header(head: bytes) -> Format | None:
+    return next((form for form in _ALL if form.recognises(head)), None)

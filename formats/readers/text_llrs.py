@@ -1,97 +1,59 @@
-"""This module reads soft values in text: a frame or several in a row, or one value per line."""
+"""Soft bits in text: a frame or several in a row, or one value in each line."""
 
-import math
+import re
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
-from ...golden.support.arguments import Floats
-from ...golden.support.text import Source
-from .format import Format, note_rest, notice, transposed
-from .text_rows import SEPARATORS, RowReader, as_numbers, first_rows, read_rows
-from .text_stream import StreamReader
+from ...golden.support.arguments import Floats, shown
+from ..text.source import Source
+from ..text.tokenizer import Row
+from .format import Format, Wanted
+from .rows import rows_of, whole_rows
 
+_NUMBER = re.compile(r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?)", re.I | re.A)
 _HARD_HINT = "; hard words need --decoder hard"
 
 
 class Text(Format):
     name, summary = "text", "LLRs in text"
+    has_bits, has_soft_bits = False, True
 
-    def soft_bits(self, source: Source, width: int) -> Iterator[np.ndarray]:
-        return read_rows(source, _FrameReader(width))
+    def read(self, source: Source, wanted: Wanted) -> Iterator[Floats]:
+        batches = filter(None, rows_of(source, wanted))
+        if not (first := next(batches, None)):
+            return
+        number, cells, _ = first[0]
+        is_column = len(cells) == 1
+        if is_column and len(cells[0]) > 5 and cells[0].isdigit():
+            raise ValueError(
+                f"line {number}: an LLR must not have {len(cells[0])} digits and no point{_HARD_HINT}"
+            )
+        if _may_have_decimal_commas(first, wanted.width) and b"," in source.head:
+            raise ValueError(
+                f"line {number}: the commas may be separators or decimal commas; save the file "
+                "with decimal points, or with semicolons between the values"
+            )
+        yield from whole_rows(chain([first], batches), _llrs, wanted, "LLRs", is_column=is_column)
 
-    def stream(self, source: Source, width: int, soft: bool) -> Iterator[np.ndarray]:
-        return read_rows(source, StreamReader(soft=True))
 
-    def has_rows_of(self, source: Source, width: int) -> bool:
-        return any(len(SEPARATORS.split(row)) == width for row in first_rows(source))
-
-    def columns(self, source: Source, width: int, soft: bool) -> Iterator[np.ndarray]:
-        return transposed(read_rows(source, StreamReader(soft=True, rows=width)), width)
-
-
-class _FrameReader(RowReader):
-    def __init__(self, width: int) -> None:
-        super().__init__(width)
-        self._values: list[float] = []
-        self._frames = 0
-        self._in_a_row = 0  # The first row shows how many values a row has.
-        self._may_be_header = False
-
-    def _cells(self, text: str) -> list[str]:
-        if ";" in text:
-            return text.replace(",", ".").split(";")
-        spaced = text.split()
-        # Commas within the cells that white space divides are decimal commas.
-        if "," in text and (
-            len(spaced) % self.width or any(cell[0] == "," or cell[-1] == "," for cell in spaced)
-        ):
-            return text.split(",")
-        return text.replace(",", ".").split()
-
-    def take(self, row: str, ended: bool) -> None:
-        text, width = row.strip(" ;,\t"), self.width
-        cells = [cell.strip() for cell in self._cells(text)]
-        cut_short = not ended and self._in_a_row and len(cells) <= self._in_a_row
-        if cut_short and cells[-1].rstrip("+-.eE") != cells[-1].rstrip("."):
-            cells.pop()  # The file was cut off in the middle of a number.
-        values = as_numbers(cells)
-        if any(map(math.isnan, values)):
+def _llrs(row: Row) -> Floats:
+    if not all(map(_NUMBER.fullmatch, row.cells)):
+        wrong = next(cell for cell in row.cells if not _NUMBER.fullmatch(cell))
+        if wrong.lower().lstrip("+-") == "nan":
             raise ValueError("an LLR must not be NaN")
-        is_column = (self._in_a_row or len(values)) == 1
-        fits = len(values) == 1 if is_column else len(values) % width == 0
-        if len(values) == 2 * width and "," in text and not set(".;") & set(text):
-            fits &= bool(self._in_a_row) or not all(cell.isdigit() for cell in cells[1::2])
-        if not fits and not cut_short:
-            raise ValueError(self._complaint(text, len(values)))
-        if is_column and len(text) > 5 and text.isdigit():
-            raise ValueError(f"an LLR must not have {len(text)} digits and no point{_HARD_HINT}")
-        if not self._in_a_row:
-            self._in_a_row = len(values)
-            self._may_be_header = text == "0"
-            if len(values) > width:
-                notice(f"the first row was read as {len(values) // width} frames")
-        self._values += values
+        is_word = re.fullmatch("(0x)?[0-9a-f]{3,}", wrong, re.IGNORECASE)
+        raise ValueError(f"{shown(wrong)} is not a number{_HARD_HINT if is_word else ''}")
+    return np.array(list(map(float, row.cells)))
 
-    def _complaint(self, text: str, count: int) -> str:
-        hint = ""
-        if self._in_a_row == 1:
-            return f"after one value per line, a line must not have {count}"
-        if count == self.width + 1:
-            hint = "; remove any index column"
-        elif "," in text and ";" not in text and (count > self.width or count == 2):
-            hint = "; if these commas are decimal commas, save the file with semicolons or points"
-        return f"a frame must have {self.width} LLRs, not {count}{hint}"
 
-    def drain(self, final: bool) -> Iterator[Floats]:
-        whole = len(self._values) // self.width * self.width
-        frames, self._values = self._values[:whole], self._values[whole:]
-        self._frames += whole // self.width
-        yield np.array(frames).reshape(-1, self.width)
-        if final and self._values:
-            hint = _HARD_HINT if not self._frames else ""
-            if self._may_be_header and len(self._values) == 1:
-                hint = (
-                    "; if the 0 in the first line is a header, remove it, or all frames are wrong"
-                )
-            note_rest(len(self._values), "value", self._frames, self.width, hint)
+def _may_have_decimal_commas(rows: list[Row], width: int) -> bool:
+    """0,11 is one value or two. So it is for any row in which each second cell is plain digits."""
+    count = len(rows[0].cells)
+    wholes = [cell for row in rows[:8] for cell in row.cells[::2]]
+    fractions = [cell for row in rows[:8] for cell in row.cells[1::2]]
+    if count % 2 or count == width or any("." in cell for cell in wholes):
+        return False
+    is_suspect = count in (2, 2 * width) or any(cell.startswith("-") for cell in wholes)
+    return is_suspect and all(re.fullmatch(r"\d+([eE][-+]?\d+)?", cell) for cell in fractions)

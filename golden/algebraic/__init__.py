@@ -1,5 +1,5 @@
 """This package holds the paper's sections II and III: index sets, syndromes, the locator, and their
 proof.
 
-May import: support, kernels, codes, decoding, hard.
+May import: support, kernels, fields, codes, decoding, hard.
 """

@@ -5,10 +5,10 @@ from math import comb
 import numpy as np
 
 from ..codes.cyclic import CyclicCode
-from ..codes.error_patterns import all_orbits, as_words, random_patterns
-from ..codes.gf2 import coset, null_space
 from ..codes.quadratic_residue import QRCode
-from ..codes.roots import powers_of_beta
+from ..fields.error_patterns import all_orbits, as_words, random_patterns
+from ..fields.gf2 import coset, null_space
+from ..fields.roots import powers_of_beta
 from ..support.arguments import Bits
 from .determinant import determinants
 from .plan import load_plan

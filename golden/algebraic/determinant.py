@@ -14,8 +14,8 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codes.field import Constants, multiply
-from ..codes.gf2 import coset
+from ..fields.field import Constants, multiply
+from ..fields.gf2 import coset
 from ..kernels.compiler import KernelArray, kernel
 from ..support.arguments import Integers
 from .plan import IndexSets

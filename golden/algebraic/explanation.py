@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from ..codes.cyclic import CyclicCode
-from ..codes.gf2 import to_int
 from ..codes.linear import LinearCode
+from ..fields.gf2 import to_int
 from ..hard.method import algebraic_method
 from ..support.arguments import Bits
 from .decoder import AlgebraicDecoder

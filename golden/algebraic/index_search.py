@@ -9,10 +9,10 @@ from math import comb
 
 import numpy as np
 
-from ..codes.catalogue import CodeLike, as_code
-from ..codes.error_patterns import all_orbits, as_words, next_combination, random_patterns
-from ..codes.gf2 import coset
+from ..codes.catalogue import CodeLike, as_short_code
 from ..codes.quadratic_residue import QRCode
+from ..fields.error_patterns import all_orbits, as_words, next_combination, random_patterns
+from ..fields.gf2 import coset
 from ..kernels.compiler import KernelArray, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount
 from ..support.arguments import Integers, whole_number
@@ -44,7 +44,7 @@ def algorithm_1(code: CodeLike, weight: int) -> IndexSets | None:
     The unknown is the first syndrome whose index is not a residue. Return None if no sets pass
     step 6. The time grows steeply with ``weight``; up to 4 it is seconds.
     """
-    code = as_code(code)
+    code = as_short_code(code, "algorithm_1")
     if not isinstance(code, QRCode):
         raise ValueError(f"code must be a quadratic-residue code, not {code.name}")
     n = code.cyclic_length

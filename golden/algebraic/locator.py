@@ -5,8 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..codes.field import Constants, Field, divide, multiply
+from ..fields.field import Constants, Field, divide, multiply
 from ..kernels.compiler import KernelArray, kernel
+from ..support.arguments import Integers
+from .trace import Iteration
 
 
 @kernel
@@ -44,6 +46,19 @@ def berlekamp_massey(
                 length, r = k - length, discrepancy
         lengths[row] = length
     return locators, lengths, discrepancies
+
+
+def iterations(
+    syndromes: Integers, count: int, t: int, field: Constants, stride: int
+) -> tuple[Iteration, ...]:
+    """Return the state of the algorithm after each of its steps on S_1 ... S_count."""
+    states = []
+    for k in range(1, count + 1, stride):
+        locators, lengths, _ = berlekamp_massey(
+            syndromes[None, : k + 1].copy(), k, t, field, stride
+        )
+        states.append(Iteration(k, int(lengths[0]), tuple(locators[0].tolist())))
+    return tuple(states)
 
 
 @kernel

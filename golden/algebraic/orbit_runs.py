@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..codes.error_patterns import as_words, orbits
 from ..codes.quadratic_residue import QRCode
-from ..codes.roots import powers_of_beta
+from ..fields.error_patterns import as_words, orbits
+from ..fields.roots import powers_of_beta
 from ..support import shipped
 from ..support.arguments import Integers
 from .locator import berlekamp_massey, chien_search

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
-from ..codes.gf2 import coset_leaders
-from ..codes.residues import quadratic_residues
+from ..fields.gf2 import coset_leaders
+from ..fields.roots import quadratic_residues
 from ..support import shipped
 
 

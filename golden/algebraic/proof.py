@@ -5,9 +5,9 @@ from math import comb
 
 import numpy as np
 
-from ..codes.error_patterns import as_words, orbit_count, orbit_prefixes, orbits, random_patterns
 from ..codes.quadratic_residue import QRCode
 from ..decoding.evidence import Evidence, Progress, Proof, ignore_progress
+from ..fields.error_patterns import as_words, orbit_count, orbit_prefixes, orbits, random_patterns
 from ..kernels.threads import on_all_cores
 from ..support.arguments import Integers
 from .decoder import AlgebraicDecoder

@@ -12,7 +12,7 @@ from math import gcd
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codes.field import Field
+from ..fields.field import Field
 from ..kernels.compiler import KernelArray, leaf_kernel
 from ..support.arguments import Flags, Integers
 

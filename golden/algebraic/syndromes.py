@@ -5,8 +5,8 @@ A batch of syndromes is an array with S_i in column i, and 0 where S_i is not fo
 
 import numpy as np
 
-from ..codes.field import Constants, Field, divide, multiply
-from ..codes.roots import powers_of_beta
+from ..fields.field import Constants, Field, divide, multiply
+from ..fields.roots import powers_of_beta
 from ..kernels.compiler import KernelArray, kernel
 from ..support.arguments import Integers
 from .determinant import determinants, sparse_determinants

@@ -47,6 +47,8 @@ class Attempt:
     """``roots`` holds the positions l, as powers of x, with C(β^-l) = 0."""
     accepted: bool
     iterations: tuple[Iteration, ...] = ()
+    values: tuple[int, ...] = ()
+    """In a long code, the value of the error at each root."""
 
 
 @dataclass(frozen=True, kw_only=True)

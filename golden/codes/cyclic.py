@@ -1,21 +1,19 @@
 """This module defines binary cyclic codes: plain, extended, shortened, and as standards lay them
 out."""
 
-import os
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
+from ..fields.field import Field
+from ..fields.gf2 import MAX_CHECKS, MAX_LENGTH, mask_of, poly_divmod, row_reduce, to_bits
+from ..fields.roots import MAX_PERIOD, Roots, roots_of
 from ..support.arguments import Bits, shown, whole_number
-from .bch import bch_generators
+from .bch import default_generator
 from .errors import NotCyclicError
-from .field import Field
-from .gf2 import MAX_CHECKS, MAX_LENGTH, mask_of, poly_divmod, row_reduce, to_bits
-from .layouts import Description, Layout, bit_numbers_in, mask_in, message_indices_in, order_in
+from .layouts import Description, bit_numbers_in, message_indices_in, order_in
 from .linear import LinearCode
-from .residues import generators_of_length
-from .roots import MAX_PERIOD, Roots, roots_of
 
 
 class CyclicCode(LinearCode):
@@ -71,7 +69,7 @@ class CyclicCode(LinearCode):
         self.n, self.k = length - self.shorten, dimension - self.shorten
 
         description = _description or Description()
-        layout = description.layout
+        layout = description.bits
         self.last_bit = (1 << n) - 1
         """An extended code's last bit is the sum of these powers' coefficients, as a mask."""
         if "last_bit" in layout:
@@ -95,36 +93,9 @@ class CyclicCode(LinearCode):
 
     def _plain_name(self, length: int, dimension: int) -> str:
         shortened = f"-s{self.shorten}" if self.shorten else ""
-        if bch_generators(self.cyclic_length).get(dimension) == self.generator:
+        if default_generator(self.cyclic_length, dimension) == self.generator:
             return f"bch-{length}-{dimension}{shortened}"
         return f"{length}{shortened}-g{self.generator:x}"
-
-    @staticmethod
-    def named(name: str | int | os.PathLike[str]) -> "CyclicCode":
-        """Return the code with this ``name``: a length, a preset, a form such as ``24-s4`` or
-        ``bch-63-45``, or x.json.
-
-        >>> CyclicCode.named("pocsag").n
-        32
-        """
-        code = LinearCode.named(name)
-        if not isinstance(code, CyclicCode):
-            raise NotCyclicError(
-                f"{name} must describe a cyclic code, and does not; LinearCode.named takes any code"
-            )
-        return code
-
-    @staticmethod
-    def from_layout(layout: Layout, name: str) -> "CyclicCode":
-        """Return the code that the keys of a layout file describe."""
-        length = layout.get("length", 0)
-        generator = mask_in(layout, "generator", MAX_LENGTH)
-        return CyclicCode(
-            length,
-            generators_of_length(length)[0] if generator is None else generator,
-            shorten=layout.get("shorten", 0),
-            _description=Description(name=name, layout=layout),
-        )
 
     def _last_bit_of(self, bits: list[int]) -> int:
         if not self.extended or 0 in bits:
@@ -155,18 +126,30 @@ class CyclicCode(LinearCode):
         designed = self.roots.designed_distance
         return designed + designed % 2 if self.has_overall_parity else designed
 
-    def _matrices(self) -> tuple[Bits, Bits]:
-        """Return the systematic G and the cyclic H, to which an extended code adds one row."""
+    @property
+    def radius(self) -> int:
+        has_bch_name = self._description.name is None and self.name.startswith("bch-")
+        return self.t if has_bch_name or self._description.family == "bch" else super().radius
+
+    @property
+    def _summed(self) -> Bits:
+        """For each power of x, whether an extended code's last bit sums it."""
+        return to_bits(self.last_bit, self.cyclic_length)[::-1]
+
+    def _generator_matrix(self) -> Bits:
+        multiples = [self.generator << shift for shift in range(self.k)]
+        shifts = to_bits(multiples, self.cyclic_length)[:, ::-1]
+        rows = np.column_stack([shifts, shifts @ self._summed % 2])[:, self.positions]
+        return row_reduce(rows, self.message_indices)[0]
+
+    def _check_matrix(self) -> Bits:
         n, degree = self.cyclic_length, self.generator.bit_length() - 1
-        shifts = to_bits([self.generator << shift for shift in range(self.k)], n)[:, ::-1]
-        summed = to_bits(self.last_bit, n)[::-1]
-        rows = np.column_stack([shifts, shifts @ summed % 2])[:, self.positions]
         h = poly_divmod(1 << n | 1, self.generator)[0]
         # to_bits puts the top coefficient at x^0, which is the reversal that a check needs.
         checks = np.pad(to_bits([h << shift for shift in range(degree)], n), ((0, 0), (0, 1)))
         if self.extended:
-            checks = np.vstack([checks, np.append(summed, np.uint8(1))])
-        return row_reduce(rows, self.message_indices)[0], checks[:, self.positions]
+            checks = np.vstack([checks, np.append(self._summed, np.uint8(1))])
+        return checks[:, self.positions]
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}.named({self.argument!r})"
@@ -182,8 +165,9 @@ def checked_length(length: int, shorten: int) -> tuple[int, int]:
     shorten = whole_number("shorten", shorten, 0)
     if length - shorten > MAX_LENGTH:
         raise ValueError(
-            f"a word must have at most {MAX_LENGTH} bits, not {shown(length - shorten)}; "
-            f"length {shown(length)} must be shortened by at least {shown(length - MAX_LENGTH)}"
+            f"a cyclic code that is given by its generator must have at most {MAX_LENGTH} bits, "
+            f"not {shown(length - shorten)}; a longer one has a name such as bch-4200-4096 or "
+            "poly-1024-11021"
         )
     return whole_number("length", length, 2, MAX_PERIOD + 1), shorten
 

@@ -6,36 +6,81 @@ from numbers import Real
 
 import numpy as np
 
+from ..fields.error_patterns import next_combination, sums_by_weight
+from ..fields.gf2 import pack_rows, row_reduce
+from ..fields.roots import cyclic_form, residue_generators, roots_of
 from ..kernels.compiler import KernelArray, kernel
 from ..kernels.intrinsics import popcount
+from ..support import shipped
 from ..support.arguments import Bits, Integers, shown, whole_number
-from .error_patterns import next_combination, sums_by_weight
-from .gf2 import pack_rows, row_reduce
 
 _MAX_CODEWORDS = 100_000_000
 _MAX_COMPARED_ERRORS = 3  # 128 positions have 350,000 such patterns.
+_MAX_COMPARED_PATTERNS = 3_000_000
+
+
+def quadratic_residue_distance(length: int) -> int:
+    """Return the distance at an odd length, from the published numbers of codewords."""
+    weights = shipped.load("weight_enumerators")[str(length)]["counts"]
+    return min(int(weight) for weight in weights if weight != "0")
+
+
+def cyclic_bound(generator: Bits) -> int:
+    """Return the distance that the rows have as a cyclic code, or 1 if they span none."""
+    if (form := cyclic_form(generator)) is None:
+        return 1
+    n = form.length - 1 | 1
+    distance = roots_of(form.generator, n).designed_distance
+    if str(n) in shipped.load("weight_enumerators") and form.generator in residue_generators(n):
+        distance = quadratic_residue_distance(n)
+    return distance if form.length % 2 else distance + distance % 2
 
 
 def proved_range(generator: Bits, columns: Integers, at_least: int) -> tuple[int, int]:
-    """Return the bounds of ``distance_range``, of which two further arguments may raise the lower.
+    """Return the bounds of ``distance_range``, with the lower one raised where that is easy.
 
     ``columns`` are the syndromes of the single errors.
     """
     lower_bound, lightest = distance_range(generator, at_least)
     if lower_bound < min(lightest, 2 * _MAX_COMPARED_ERRORS + 1):
-        # Two patterns have the same syndrome exactly if they differ by a codeword.
-        layers = sums_by_weight(columns, _MAX_COMPARED_ERRORS)
-        syndromes = np.concatenate(layers)
-        weights = np.repeat(np.arange(len(layers)), [len(layer) for layer in layers])
-        order = np.argsort(syndromes, kind="stable")
-        collides = np.diff(syndromes[order]) == 0
-        if collides.any():
-            distance = int((weights[order][1:] + weights[order][:-1])[collides].min())
+        if distance := _lightest_difference(columns, _MAX_COMPARED_ERRORS):
             return distance, distance
         lower_bound = 2 * _MAX_COMPARED_ERRORS + 1
-    if not (generator.sum(axis=1) % 2).any():
-        lower_bound += lower_bound % 2  # Every codeword has even weight.
-    return lower_bound, lightest
+    return lower_bound + (lower_bound % 2 and _is_even(columns)), lightest
+
+
+def quickly_proved_range(columns: Integers, checks: int) -> tuple[int, int]:
+    """Return bounds on the distance of a long code, from as many error patterns as time allows."""
+    for errors in range(1, _MAX_COMPARED_ERRORS + 1):
+        if distance := _lightest_difference(columns, errors):
+            return distance, distance
+        lower_bound = 2 * errors + 1 + _is_even(columns)
+        further = comb(len(columns), errors + 1)
+        if further > 1 << checks:  # Two of those patterns must have the same syndrome.
+            return lower_bound, 2 * errors + 2
+        if further > _MAX_COMPARED_PATTERNS or errors == _MAX_COMPARED_ERRORS:
+            return lower_bound, max(checks + 1, lower_bound)
+    raise AssertionError("the last round returns")
+
+
+def _is_even(columns: Integers) -> bool:
+    """Return whether every codeword has even weight."""
+    return bool((np.bitwise_count(columns.view(np.uint64)) % 2).all())
+
+
+def _lightest_difference(columns: Integers, errors: int) -> int | None:
+    """Return the distance if it is at most twice ``errors``.
+
+    Two error patterns have the same syndrome exactly if they differ by a codeword.
+    """
+    layers = sums_by_weight(columns, errors)
+    syndromes = np.concatenate(layers)
+    if np.diff(np.sort(syndromes)).all():
+        return None
+    weights = np.repeat(np.arange(len(layers)), [len(layer) for layer in layers])
+    order = np.argsort(syndromes, kind="stable")
+    collides = np.diff(syndromes[order]) == 0
+    return int((weights[order][1:] + weights[order][:-1])[collides].min())
 
 
 def distance_range(generator: Bits, at_least: int = 1) -> tuple[int, int]:

@@ -8,9 +8,6 @@ class UnknownCodeError(ValueError):
 class NoBoundError(ValueError):
     """Too little is known of a code for some bound, or the code is too large for it."""
 
-    remedy = ""
-    """``remedy`` is what the command line adds to the message."""
-
 
 class NotCyclicError(ValueError):
     """A generator does not divide x^n + 1, so it gives a polynomial code and not a cyclic one."""
@@ -19,10 +16,6 @@ class NotCyclicError(ValueError):
 class UnknownDistanceError(NoBoundError):
     """A bound needs the minimum distance, and the search for it has not settled it."""
 
-    remedy = "; --distance can supply that"
-
 
 class UnknownWeightsError(NoBoundError):
     """A bound needs the weight enumerator, and the code is too large for it to be counted."""
-
-    remedy = "; --weights can supply that"

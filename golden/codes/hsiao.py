@@ -8,19 +8,15 @@ from itertools import combinations, count
 
 import numpy as np
 
+from ..fields.gf2 import mask_of, to_bits
 from ..support.arguments import Bits, whole_number
-from .gf2 import MAX_LENGTH, mask_of, to_bits
 
-MAX_DATA_BITS = 120
+MAX_DATA_BITS = 1024
 
 
 def hsiao_matrix(data_bits: int) -> Bits:
     """Return the parity-check matrix, with the check bits on top and the data in the low bits."""
-    if whole_number("the data bits of secded-K", data_bits, 1) > MAX_DATA_BITS:
-        raise ValueError(
-            f"a word must have at most {MAX_LENGTH} bits, so the data bits of secded-K must be "
-            f"from 1 to {MAX_DATA_BITS}, not {data_bits}"
-        )
+    whole_number("the data bits of secded-K", data_bits, 1, MAX_DATA_BITS)
     checks = next(r for r in count(3) if 1 << r - 1 >= data_bits + r)
     columns: list[int] = []
     for weight in range(3, checks + 1, 2):
@@ -33,13 +29,14 @@ def hsiao_matrix(data_bits: int) -> Bits:
 def _balanced(columns: list[int], checks: int) -> list[int]:
     """Return as many columns of the same weight, whose rows differ in weight by at most one."""
     chosen = set(columns)
-    while True:
-        weights = [sum(column >> row & 1 for column in chosen) for row in range(checks)]
-        if max(weights) - min(weights) <= 1:
-            return sorted(chosen)
+    weights = [sum(column >> row & 1 for column in chosen) for row in range(checks)]
+    while max(weights) - min(weights) > 1:
         # More columns lie in the heavy row alone than in the light one alone, so one can move.
         heavy = 1 << weights.index(max(weights))
         light = 1 << weights.index(min(weights))
         both = heavy | light
         moved = max(c for c in chosen if c & both == heavy and c ^ both not in chosen)
         chosen ^= {moved, moved ^ both}
+        weights[heavy.bit_length() - 1] -= 1
+        weights[light.bit_length() - 1] += 1
+    return sorted(chosen)

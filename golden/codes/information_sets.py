@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ..fields.gf2 import mask_of, row_reduce
 from ..support.arguments import Integers
-from .gf2 import mask_of, row_reduce
 from .quadratic_residue import QRCode
 
 

@@ -1,8 +1,6 @@
-"""This module says how a standard lays out a code's bits: the presets, and users' own files of the
-same keys."""
+"""Layouts: the keys with which a preset, or a user's file, describes a code and its bits."""
 
-import json
-from collections.abc import Container, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TypedDict
 
@@ -11,49 +9,51 @@ from numpy.typing import NDArray
 
 from ..support import shipped
 from ..support.arguments import shown, whole_number
-from ..support.text import short_text
 
 ALIASES = {"golay": "24", "golay23": "23", "hamming": "liquid-hamming7"}
 
 
 class Layout(TypedDict, total=False):
-    """This holds the keys of a layout file.
-
-    It gives a code by its length and generator, or by H or G.
-    """
+    """A layout gives its code by a name, by a length and a generator, or by H or G."""
 
     standard: str
+    code: str
     length: int
+    H: list[str]
+    G: list[str]
     shorten: int
     generator: str | int
+    field: str | int
+    first_root: int
+    root_step: int
+    dual_basis: int
     last_bit: list[int]
     permutation: list[int]
     message_bits: list[int]
     inversion: str | int
-    H: list[str]
-    G: list[str]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Description:
-    """This holds what the catalogue or the user says of a code, beyond its generator or its
-    matrix."""
+    """What the catalogue or the user says of a code, beyond its generator or its matrix."""
 
     name: str | None = None
-    """``name`` is None if the code is known by its own numbers, as 24-s4 is."""
-    argument: str | None = None
-    """``argument`` is what the command line calls it, if that is not the name's layout file."""
+    """None if the code is known by its own numbers, as 24-s4 is."""
+    file: str | None = None
+    """How a command names the code's file, if that is not NAME.json."""
     is_shipped: bool = False
-    """``is_shipped`` says whether the name alone identifies the code, as a preset's does."""
+    """Whether the name alone identifies the code, as a preset's does."""
     layout: Layout = field(default_factory=Layout)
+    """The keys as they were given."""
+    bits: Layout = field(default_factory=Layout)
+    """The same, joined with those of any preset that they name, and with the mask as a number."""
+    family: str | None = None
+    """'bch' or 'crc', if the code's name says which radius is meant."""
     distance: int | None = None
     weights: Mapping[int, float] | None = None
 
 
 _MATRICES = ("H", "G")
-_KEYS_BESIDE_A_MATRIX = ("standard", *_MATRICES, "message_bits", "inversion")
-_KEYS = tuple(key for key in Layout.__annotations__ if key not in _MATRICES)
-_MAX_BYTES = 2_000_000
 
 
 def presets() -> dict[str, str]:
@@ -70,36 +70,21 @@ def linear_codes() -> dict[str, str]:
     return {name: str(entry["standard"]) for name, entry in shipped.load("linear_codes").items()}
 
 
-def is_inline(name: str) -> bool:
-    """Return whether it is a layout's JSON itself, rather than the path of a file."""
-    return name.lstrip().startswith("{") and name.rstrip().endswith("}")
-
-
-def read_layout(path: str) -> Layout:
-    """Return a layout file's keys. The code that they describe checks their values."""
-    try:
-        text = path if is_inline(path) else short_text(path, _MAX_BYTES)
-        layout = json.loads(text, object_pairs_hook=_without_repeats)
-    except (json.JSONDecodeError, RecursionError) as problem:
-        raise ValueError(f"it must be JSON: {problem}") from None
-    if not isinstance(layout, dict):
-        raise ValueError(f"it must be an object with the key length, not {shown(layout)}")
-    layout.pop("generated_by", None)  # A bundle's copy of a layout has a checksum.
-    keys = _KEYS_BESIDE_A_MATRIX if has_matrix(layout) else _KEYS
-    for key in layout:
-        if key not in keys:
-            raise ValueError(f"a key must be one of {', '.join(keys)}, not {shown(key)}")
-    if "length" not in layout and not has_matrix(layout):
-        raise ValueError("it must have the key length, or else H or G")
-    standard = layout.get("standard", "")
+def checked_layout(keys: object) -> Layout:
+    """Check the keys of a layout. The code that they describe checks their values."""
+    if not isinstance(keys, dict):
+        raise ValueError(f"it must be an object with the key code or length, not {shown(keys)}")
+    for key in keys:
+        if key not in Layout.__annotations__:
+            known = ", ".join(Layout.__annotations__)
+            raise ValueError(f"a key must be one of {known}, not {shown(key)}")
+    if len(bases := keys.keys() & {"code", "length", *_MATRICES}) != 1:
+        given = " and ".join(sorted(bases)) or "none"
+        raise ValueError(f"it must have one of the keys code, length, H and G, not {given}")
+    standard = keys.get("standard", "")
     if not isinstance(standard, str) or not standard.isprintable() or len(standard) > 200:
         raise ValueError(f"standard must be a line of up to 200 characters, not {shown(standard)}")
-    return Layout(**layout)
-
-
-def has_matrix(layout: Container[str]) -> bool:
-    """Return whether the layout gives its code by a matrix, rather than by a generator."""
-    return any(key in layout for key in _MATRICES)
+    return Layout(**keys)
 
 
 def matrices_in(layout: Layout) -> dict[str, list[list[int]]]:
@@ -113,24 +98,20 @@ def matrices_in(layout: Layout) -> dict[str, list[list[int]]]:
     return {key: [list(map(int, row)) for row in rows] for key, rows in matrices.items()}
 
 
-def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    seen: dict[str, object] = {}
-    for key, value in pairs:
-        if key in seen:
-            raise ValueError(f"the key {shown(key)} must appear once, not twice")
-        seen[key] = value
-    return seen
-
-
 def mask_in(layout: Layout, key: str, bits: int) -> int | None:
     """Return a value that is written as a string of hex digits, or as a plain number."""
-    value = layout.get(key)
+    given = value = layout.get(key)
     if isinstance(value, str):
         try:
             value = int(value, 16)
         except ValueError:
-            raise ValueError(f'{key} must be hex, such as "0xC75", not {shown(value)}') from None
-    return None if value is None else whole_number(key, value, 0, (1 << bits) - 1)
+            names = ", or erased or stuck" if key == "inversion" else ""
+            raise ValueError(
+                f'{key} must be hex, such as "0xC75"{names}, not {shown(value)}'
+            ) from None
+    if value is not None and whole_number(key, value, 0) >> bits:
+        raise ValueError(f"{key} must fit in {bits:,} bits, not be {shown(given)}")
+    return value
 
 
 def bit_numbers_in(layout: Layout, key: str, count: int | None, n: int) -> list[int] | None:

@@ -2,19 +2,43 @@
 BCH bound."""
 
 from functools import cached_property
+from numbers import Integral
 
-from ..support import shipped
+from ..fields.field import Field
+from ..fields.roots import irreducible_factors, quadratic_residues, residue_generators
 from ..support.arguments import shown, whole_number
 from .cyclic import CyclicCode
-from .field import Field
+from .distance import quadratic_residue_distance
+from .errors import UnknownCodeError
 from .layouts import Description
-from .residues import (
-    generators,
-    generators_of_length,
-    is_quadratic_residue_length,
-    quadratic_residues,
-)
-from .roots import irreducible_factors
+
+LENGTHS = (7, 17, 23, 31, 41, 47, 71, 73, 79, 89, 97)
+"""The lengths in the paper, which have the algebraic decoder and core."""
+SOFTWARE_LENGTHS = (103, 113, 127)
+"""The longer lengths, which are decoded by permutations and not by algebra."""
+_GOLAY_AS_DEPLOYED = 0xC75
+
+
+def generators(n: int) -> tuple[int, int]:
+    """Return both generator polynomials of prime length n, the default first."""
+    low, high = residue_generators(n)
+    return (high, low) if high == _GOLAY_AS_DEPLOYED else (low, high)
+
+
+def is_quadratic_residue_length(length: object) -> bool:
+    primes = LENGTHS + SOFTWARE_LENGTHS
+    return isinstance(length, Integral) and (length in primes or length - 1 in primes)
+
+
+def generators_of_length(length: int) -> tuple[int, int]:
+    """Return both generators for a prime length or an extended one."""
+    if not is_quadratic_residue_length(length):
+        raise UnknownCodeError(
+            f"length must be that of a quadratic-residue code, not {shown(length)}. The lengths "
+            f"are {', '.join(map(str, LENGTHS + SOFTWARE_LENGTHS))}, and one more for the extended "
+            "code. Any other length needs its generator, or a name such as bch-63-45 or rs-255-223"
+        )
+    return generators(int(length) - 1 | 1)
 
 
 class QRCode(CyclicCode):
@@ -68,8 +92,7 @@ class QRCode(CyclicCode):
 
     @cached_property
     def found_distance(self) -> tuple[int, int]:
-        weights = shipped.load("weight_enumerators")[str(self.cyclic_length)]["counts"]
-        distance = min(int(weight) for weight in weights if weight != "0") + self.extended
+        distance = quadratic_residue_distance(self.cyclic_length) + self.extended
         return distance, distance
 
     @property

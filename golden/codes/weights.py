@@ -6,15 +6,15 @@ from math import comb
 
 import numpy as np
 
+from ..fields.error_patterns import next_combination
+from ..fields.gf2 import pack_rows, row_reduce
 from ..kernels.compiler import KernelArray, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount
 from ..kernels.threads import on_all_cores
 from ..support import shipped
 from ..support.arguments import Integers
-from .catalogue import as_code
-from .error_patterns import next_combination
-from .errors import UnknownWeightsError
-from .gf2 import pack_rows, row_reduce
+from .catalogue import CodeLike, as_code
+from .errors import NoBoundError, UnknownWeightsError
 from .information_sets import InformationSet
 from .linear import LinearCode
 from .quadratic_residue import QRCode
@@ -22,7 +22,7 @@ from .quadratic_residue import QRCode
 _MAX_ENUMERATED = 28  # This limits the message bits or the check bits, whichever are fewer.
 
 
-def weight_enumerator(code: LinearCode) -> dict[int, int]:
+def weight_enumerator(code: CodeLike) -> dict[int, int]:
     """Return the number of codewords of each weight that occurs, weight 0 included.
 
     >>> from quadres import QRCode
@@ -30,6 +30,8 @@ def weight_enumerator(code: LinearCode) -> dict[int, int]:
     {0: 1, 4: 14, 8: 1}
     """
     code = as_code(code)
+    if not (code.is_short and isinstance(code, LinearCode)):
+        raise NoBoundError(f"weights are counted only for a short binary code, not for {code}")
     if not isinstance(code, QRCode) or code.shorten:
         return _enumerate(code)
     counts: Counter[int] = Counter()

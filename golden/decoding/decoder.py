@@ -8,7 +8,8 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..codes.catalogue import CodeLike, as_code
+from ..codes.catalogue import CodeLike, as_code, as_short_code
+from ..codes.linear import LinearCode
 from ..support.arguments import Bits, Flags, Floats, Integers, as_bits, as_llrs, whole_number
 from .erasures import flag_guesses
 from .labels import label_of
@@ -118,13 +119,17 @@ class Decoder(ABC):
         return label_of(self.name, self._options)
 
     def decode(self, received: ArrayLike, /) -> DecodeResult:
-        """Decode (..., n) bits, or LLRs (positive for bit 0) if the decoder is ``soft``."""
-        n, array = self.code.n, self._checked(received)
-        fields = {
-            name: value.reshape(array.shape[:-1] + value.shape[1:])
-            for name, value in self.decode_checked(array.reshape(-1, n)).items()
-        }
-        return DecodeResult(message=self.code.message_of(fields["codeword"]), **fields)
+        """Decode (..., n) symbols, or LLRs (positive for bit 0) if the decoder is ``soft``."""
+        array = self._checked(received)
+        return self._result(
+            self.decode_checked(array.reshape(-1, array.shape[-1])), array.shape[:-1]
+        )
+
+    def _result(self, fields: Fields, batch: tuple[int, ...]) -> DecodeResult:
+        if "message" not in fields:
+            fields["message"] = self.code.message_of(fields["codeword"])
+        shaped = {name: value.reshape(batch + value.shape[1:]) for name, value in fields.items()}
+        return DecodeResult(**shaped)
 
     def soft_output(self, llrs: ArrayLike, /) -> Floats:
         """Return the max-log a-posteriori LLRs, in the shape and the scale of the input.
@@ -138,7 +143,13 @@ class Decoder(ABC):
         [2.0, 1.0, 1.0]
         """
         array = as_llrs(llrs, self.code.n)
-        return self._soft_output(array.reshape(-1, self.code.n)).reshape(array.shape)
+        frames = array.reshape(-1, self.code.n)
+        # A power of two brings each frame near 1, so that no sum overflows or vanishes.
+        largest = np.where(np.isinf(frames), 0, abs(frames)).max(axis=1, keepdims=True)
+        exponents = np.frexp(largest)[1]
+        with np.errstate(over="ignore"):
+            output = np.ldexp(self._soft_output(np.ldexp(frames, -exponents)), exponents)
+        return output.reshape(array.shape)
 
     def _soft_output(self, llrs: Floats) -> Floats:
         raise TypeError(
@@ -192,6 +203,15 @@ class Decoder(ABC):
     @abstractmethod
     def _decode(self, received: np.ndarray) -> Fields:
         """Decode a checked array of shape (frames, n), leaving it unchanged."""
+
+
+class ShortDecoder(Decoder):
+    """A decoder that works on the matrices of a short binary code."""
+
+    code: LinearCode
+
+    def __init__(self, code: CodeLike) -> None:
+        super().__init__(as_short_code(code, f"the decoder {self.name}"))
 
 
 def blank_fields(decisions: Bits) -> Fields:

@@ -3,17 +3,30 @@ a guess."""
 
 import numpy as np
 
+from ..codes.bch import BCHCode
+from ..codes.code import Code
 from ..codes.linear import LinearCode
+from ..fields.gf2 import row_reduce
 from ..kernels.compiler import KernelArray, kernel
-from ..support.arguments import Floats
+from ..support.arguments import Bits, Floats
 
 
-def flag_guesses(code: LinearCode, llrs: Floats, fields: dict[str, np.ndarray]) -> None:
+def flag_guesses(code: Code, llrs: Floats, fields: dict[str, np.ndarray]) -> None:
     """Turn the results of those frames into failures."""
-    if len(guessed := np.flatnonzero(_hide_a_codeword(llrs, code.columns))):
+    if isinstance(code, LinearCode):
+        guessed = np.flatnonzero(_hide_a_codeword(llrs, code.columns))
+    else:
+        assert isinstance(code, BCHCode)
+        suspects = np.flatnonzero((llrs == 0).sum(axis=1) >= code.proved_distance)
+        guessed = [frame for frame in suspects if _are_dependent(code.H[:, llrs[frame] == 0])]
+    if len(guessed):
         fields["codeword"][guessed] = llrs[guessed] < 0
         for name in fields.keys() & {"ok", "errors", "certified"}:
             fields[name][guessed] = 0
+
+
+def _are_dependent(columns: Bits) -> bool:
+    return len(row_reduce(columns, range(columns.shape[1]))[1]) < columns.shape[1]
 
 
 @kernel

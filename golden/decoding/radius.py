@@ -8,10 +8,13 @@ import numpy as np
 
 from ..codes.linear import LinearCode
 from ..support.arguments import Bits
+from ..support.options import Option
 from .decoder import Fields
 
-Radius = Annotated[int | None, "correct at most N errors, and flag the rest (default: t)"]
-Erasures = Annotated[bool, "take soft values, of which 0 is an erasure"]
+Radius = Annotated[
+    int | None, Option("correct at most N errors, and flag the rest (default: t)", in_name="r{}")
+]
+Erasures = Annotated[bool, Option("take soft values, of which 0 is an erasure")]
 
 
 def flag_beyond(radius: int, fields: Fields, received: Bits) -> Fields:

@@ -1,5 +1,5 @@
 """This package holds hard decoding of any code: the choice of a method, and the fast decoder that
 follows it.
 
-May import: support, kernels, codes, decoding, permutation.
+May import: support, kernels, fields, codes, decoding, permutation, long.
 """

@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..codes.cyclic import CyclicCode
-from ..codes.field import Constants, multiply
-from ..codes.gf2 import pack_rows
-from ..codes.roots import powers_of_beta
+from ..fields.gf2 import pack_rows
+from ..fields.roots import powers_of_beta
 from ..kernels.compiler import KernelArray, inlined, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, shift_right
+from ..kernels.linear_maps import subset_sums
+from ..long.locator import MAX_TABLED_FIELD, Arithmetic, berlekamp_massey
 from ..support.arguments import Integers
 
 SCRATCH = 512
@@ -25,13 +26,12 @@ _SYNDROMES = 128
 _LOCATOR = 256
 _CORRECTION = 300
 _VALUES = 352
-_MAX_TABLED_FIELD = 8  # A field of up to so many bits has a table of products.
 
 
 class BCHTables(NamedTuple):
     t: int
     steps: int
-    """``steps`` is 1. The Chase decoder keeps a syndrome for each step of a hard decoder."""
+    """Chase decoding keeps a syndrome for each step of a hard decoder, and this one has one."""
     start: int
     """``start`` is the syndrome of the all-zero word."""
     clean: int
@@ -40,9 +40,7 @@ class BCHTables(NamedTuple):
     """``columns`` is what each bit of a word adds to the syndrome."""
     stride: int
     """``stride`` is 2 for a narrow-sense code, whose every second discrepancy is zero; else 1."""
-    field: Constants
-    products: KernelArray
-    """In a small field these are the products of all pairs of elements. Otherwise it is empty."""
+    arithmetic: Arithmetic
     syndromes: KernelArray
     """By byte of the binary syndrome and its value, ``syndromes`` holds the run's syndromes, packed
     into words."""
@@ -54,15 +52,6 @@ class BCHTables(NamedTuple):
     """``searched`` holds the indices that belong to the cyclic code, as two masks."""
     last_index: int
     """``last_index`` is the index of an extended code's last bit, or else -1."""
-
-
-def _sums(rows: Integers, bits: int) -> Integers:
-    """For each group of ``bits`` rows, return the sum of every subset of them."""
-    groups = np.pad(rows, ((0, -len(rows) % bits), (0, 0))).reshape(-1, bits, rows.shape[1])
-    table = np.zeros((len(groups), 1 << bits, rows.shape[1]), np.int64)
-    for bit in range(bits):
-        table[:, 1 << bit : 2 << bit] = table[:, : 1 << bit] ^ groups[:, bit, None]
-    return table
 
 
 def _masks(bits: np.ndarray) -> Integers:
@@ -89,18 +78,14 @@ def bch_tables(code: CyclicCode) -> BCHTables:
     for i in range(2 * t):
         packed[:, i // per_word] |= run[:, i] << i % per_word * m
 
-    digit_bits = m if m <= _MAX_TABLED_FIELD else 4
+    digit_bits = m if m <= MAX_TABLED_FIELD else 4
     values = []
     for power in range(t + 1):
         # Bit b of coefficient j adds β^(b - j·l) at the position l.
         terms = powers[(np.arange(m)[:, None] - power * positions) % n]
         sliced = terms[:, None, :] >> np.arange(m)[:, None] & 1
-        values.append(_sums(_masks(sliced.reshape(m * m, -1)).reshape(m, 2 * m), digit_bits))
+        values.append(subset_sums(_masks(sliced.reshape(m * m, -1)).reshape(m, 2 * m), digit_bits))
 
-    products = np.zeros(0, np.uint8)
-    if m <= _MAX_TABLED_FIELD:
-        log, exp = field.log_tables
-        products = exp[np.add.outer(log, log)].astype(np.uint8).ravel()
     return BCHTables(
         t=t,
         steps=1,
@@ -108,9 +93,8 @@ def bch_tables(code: CyclicCode) -> BCHTables:
         clean=0,
         columns=code.columns,
         stride=2 if code.roots.narrow_sense else 1,
-        field=field.constants,
-        products=products,
-        syndromes=_sums(packed, 8),
+        arithmetic=Arithmetic.of(field),
+        syndromes=subset_sums(packed, 8),
         values=np.array(values),
         digit_bits=digit_bits,
         searched=_masks(is_searched[None])[0],
@@ -119,15 +103,8 @@ def bch_tables(code: CyclicCode) -> BCHTables:
 
 
 @inlined
-def _product(a: int, b: int, tables: BCHTables) -> int:
-    if len(tables.products):
-        return int(np.int64(tables.products[np.uint32(a << tables.field[0] | b)]))
-    return multiply(a, b, tables.field)
-
-
-@inlined
 def _run_syndromes(syndrome: int, tables: BCHTables, s: KernelArray) -> None:
-    m, count = tables.field[0], 0
+    m, count = tables.arithmetic.field[0], 0
     for word in range(tables.syndromes.shape[2]):
         packed = 0
         for byte in range(len(tables.syndromes)):
@@ -135,41 +112,6 @@ def _run_syndromes(syndrome: int, tables: BCHTables, s: KernelArray) -> None:
         for shift in range(0, 65 - m, m):
             count += 1
             s[np.uint32(count)] = shift_right(packed, shift) & (1 << m) - 1
-
-
-@inlined
-def _berlekamp_massey(s: KernelArray, tables: BCHTables, c: KernelArray, b: KernelArray) -> int:
-    """Leave the locator in ``c``, and return its length. Stop once that is above t."""
-    t, stride = tables.t, tables.stride
-    for j in range(t + 1):
-        c[j] = 0
-    c[0] = b[0] = 1
-    # The correction polynomial is x^shift · b(x), and b has the degree b_length.
-    length = 0
-    b_length = 0
-    shift = 1
-    last_discrepancy = 1
-    for k in range(1, 2 * t + 1, stride):
-        discrepancy = 0
-        for j in range(length + 1):
-            discrepancy ^= _product(c[j], s[np.uint32(k - j)], tables)
-        if discrepancy:
-            grows = 2 * length < k
-            new_length = k - length if grows else length
-            if new_length > t:
-                return new_length
-            for j in range(new_length, -1, -1):
-                coefficient = c[np.uint32(j)]
-                term = _product(last_discrepancy, coefficient, tables)
-                if 0 <= j - shift <= b_length:
-                    term ^= _product(discrepancy, b[np.uint32(j - shift)], tables)
-                c[np.uint32(j)] = term
-                if grows:
-                    b[np.uint32(j)] = coefficient
-            if grows:
-                length, b_length, shift, last_discrepancy = new_length, length, 0, discrepancy
-        shift += stride
-    return length
 
 
 @inlined
@@ -200,7 +142,9 @@ def find_errors(syndrome: int, tables: BCHTables, found: KernelArray) -> int:
         return 0
     s, c = found[_SYNDROMES:], found[_LOCATOR:]
     _run_syndromes(syndrome, tables, s)
-    length = _berlekamp_massey(s, tables, c, found[_CORRECTION:])
+    length = berlekamp_massey(
+        s, 2 * tables.t, tables.stride, tables.arithmetic, c, found[_CORRECTION:]
+    )
     if length > tables.t:
         return -1
     count = 0

@@ -4,8 +4,11 @@ the BCH bound."""
 import numpy as np
 
 from ..codes.cyclic import CyclicCode
-from ..codes.roots import Roots, irreducible_factors, period
+from ..codes.root_code import RootCode
 from ..decoding.evidence import Claim, Status
+from ..fields.gf2 import to_bits
+from ..fields.primitive import is_primitive, logarithms
+from ..fields.roots import Roots, irreducible_factors, period
 
 
 def bch_bound_claim(code: CyclicCode, roots: Roots) -> Claim:
@@ -44,3 +47,19 @@ def _vanishes(code: CyclicCode, roots: Roots, exponent: int) -> bool:
         for position in code.positions.tolist()
     ]
     return not np.bitwise_xor.reduce(code.G * np.array(terms), axis=1).any()
+
+
+def run_of_roots_claim(code: RootCode) -> Claim:
+    """Check that α is primitive, and that the generator is zero at the whole run of roots."""
+    field, generator = logarithms(code.field), code.generator
+    if isinstance(generator, int):
+        generator = to_bits(generator, generator.bit_length())
+    powers = field.power(np.outer(code.root_exponents, np.arange(len(generator))[::-1]))
+    values = np.bitwise_xor.reduce(field.product(generator, powers), axis=1)
+    if values.any() or not is_primitive(code.field.modulus):
+        return Claim("the method", Status.FAILED, "the generator lacks a root of its run")
+    text = (
+        f"the generator is zero at {code.root_count} consecutive powers of a primitive element, so "
+        f"by Massey's theorem it locates every pattern of up to {code.t} errors"
+    )
+    return Claim("the method", Status.PROVED, text)

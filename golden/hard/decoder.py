@@ -1,25 +1,31 @@
 """This module holds the fast bounded-distance decoder of any code."""
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..codes.bch import BCHCode
 from ..codes.catalogue import CodeLike
+from ..codes.linear import LinearCode
+from ..codes.reed_solomon import ReedSolomonCode
 from ..decoding.decoder import Fields
 from ..decoding.radius import Erasures, Radius
 from ..kernels.compiler import KernelArray, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import popcount, shift_right
 from ..kernels.linear_maps import by_bytes, image_of
 from ..kernels.threads import end_if_dropped
+from ..long import bch, lookup, reed_solomon
 from ..support.arguments import Bits, Integers
 from .bch_kernel import SCRATCH
 from .bounded_distance import BoundedDistanceDecoder
-from .method import HardMethod, hard_method
+from .method import HardMethod, ShortMethod, hard_method
 from .search_plan import MAX_STEPS
 from .syndrome_decoding import HardTables, find_errors, prefetch_for
 
 _STEPS_PER_CHUNK = 1 << 25  # Ctrl-C is seen between chunks.
+_STEPS_PER_LONG_CHUNK = 1 << 30  # Most long words are clean, and far quicker than the worst.
 _FAILED = (1 << 32) - 1
 # A syndrome of up to so many bits has a table of answers, in a code of up to 32 bits.
 _MAX_TABLED_BITS = 16
@@ -41,7 +47,7 @@ def _every_answer(tables: HardTables, size: int) -> KernelArray:
 
 
 @cache
-def _word_tables(method: HardMethod) -> tuple[Integers, NDArray[np.uint32]]:
+def _word_tables(method: ShortMethod) -> tuple[Integers, NDArray[np.uint32]]:
     """Return a packed word's syndrome by bytes, and for a short code all the answers."""
     tables = method.tables
     answers = np.zeros(0, np.uint32)
@@ -116,8 +122,8 @@ class HardDecoder(BoundedDistanceDecoder):
     """This decoder corrects every word within ``radius`` of a codeword, and flags the others, in
     any code.
 
-    Where the algebraic decoder serves the code too, the two give the same answers. With
-    ``erasures`` it takes soft values, of which only the signs and the zeros count.
+    It gives the answers of the algebraic decoder, wherever that serves the code and the radius.
+    With ``erasures`` it takes soft values, of which only the signs and the zeros count.
 
     >>> from quadres import to_bits, to_int
     >>> result = HardDecoder("pocsag").decode(to_bits(0x7CD215D8 ^ 0x0101, 32))
@@ -135,8 +141,36 @@ class HardDecoder(BoundedDistanceDecoder):
     ) -> None:
         super().__init__(quick_method(code, radius), erasures)
 
+    def _in_chunks(self, correct: Callable[..., Fields], *arrays: np.ndarray) -> Fields:
+        size = max(_STEPS_PER_LONG_CHUNK // self.method.max_steps, 1)
+        parts = []
+        for first in range(0, max(len(arrays[0]), 1), size):
+            end_if_dropped()
+            parts.append(correct(*(array[first : first + size] for array in arrays)))
+        if len(parts) == 1:
+            return parts[0]
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+    def _correct_packed(self, rows: NDArray[np.uint8]) -> Fields:
+        code = self.code
+        if code.is_short:
+            return super()._correct_packed(rows)
+        if isinstance(code, BCHCode):
+            return self._in_chunks(lambda part: bch.correct_packed(code, part, self.radius), rows)
+        assert isinstance(code, LinearCode)
+        return self._in_chunks(lambda part: lookup.correct_packed(code, part, self.radius), rows)
+
+    def _correct_symbols(self, words: np.ndarray, erased: Bits | None, distance: int) -> Fields:
+        code = self.code
+        assert isinstance(code, ReedSolomonCode)
+        marks = np.zeros((len(words), 0), np.uint8) if erased is None else erased
+        return self._in_chunks(partial(reed_solomon.correct, code, distance), words, marks)
+
     def _correct_up_to_t(self, received: Bits) -> Fields:
         frames, n = received.shape
+        if not isinstance(self.method, ShortMethod):
+            fields = self._correct_packed(np.packbits(received, axis=1))
+            return fields | {"codeword": np.unpackbits(fields["codeword"], axis=1, count=n)}
         # Two spare words let the kernel read 128 bits from anywhere.
         stream = np.zeros(received.size // 64 + 3, np.int64)
         stream.view(np.uint8)[: (received.size + 7) // 8] = np.packbits(received, bitorder="little")
@@ -161,6 +195,6 @@ def quick_method(code: CodeLike, radius: int | None = None) -> HardMethod:
         raise ValueError(
             f"radius must be at most {quick} for {method.code.name}, not {method.radius}: the "
             f"search could take {method.max_steps:.1e} steps for one word, and the limit is "
-            f"{MAX_STEPS:.1e}. Pass --radius {quick} (radius={quick}) to the decoder hard"
+            f"{MAX_STEPS:.1e}. Give the decoder hard a radius of {quick}"
         )
     return method

@@ -1,31 +1,33 @@
-"""This module says how a code is hard-decoded.
+"""How a code is hard-decoded. Decoders, cores, the C generator and the prover all ask this.
 
-Decoders, cores, the C generator and the prover all ask this.
-
-There are three methods. A quadratic-residue code has unknown syndromes and permutations. Any other
-cyclic code has a run of roots, up to its BCH bound. Every code has the general search.
+A quadratic-residue code has unknown syndromes and permutations. Any other short cyclic code has a
+run of roots, up to its BCH bound, and every short code has the general search. A long BCH or
+Reed-Solomon code has its roots, and any other long code has a lookup.
 """
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cache
+from math import comb
 from typing import ClassVar
 
 from ..codes.catalogue import CodeLike, as_code
+from ..codes.code import Code
 from ..codes.cyclic import CyclicCode
-from ..codes.gf2 import MAX_LENGTH, to_int
 from ..codes.layouts import Description, Layout
 from ..codes.linear import LinearCode
-from ..codes.quadratic_residue import QRCode
-from ..codes.residues import LENGTHS
-from ..codes.roots import cyclic_form
+from ..codes.quadratic_residue import LENGTHS, QRCode
+from ..codes.root_code import RootCode
 from ..decoding.decoder import Decoder
 from ..decoding.evidence import Progress, Proof
+from ..fields.gf2 import to_int
+from ..fields.roots import cyclic_form
+from ..long import lookup
 from ..permutation.proof import prove_schedule
 from ..permutation.tables import Tables, lookup_schedule, lookup_trap, tables_for
 from ..support.arguments import whole_number
 from .bch_kernel import BCHTables, bch_tables
-from .bch_proof import bch_bound_claim
+from .bch_proof import bch_bound_claim, run_of_roots_claim
 from .pattern_proof import decode_patterns
 from .search_kernel import SearchTables, search_tables
 from .search_plan import search_claim, search_plan
@@ -37,16 +39,12 @@ _QUICK_STEPS = 1000  # A word of the two cyclic methods costs at most about as m
 @dataclass(frozen=True, kw_only=True)
 class HardMethod(ABC):
     name: ClassVar[str]
-    """``name`` is what the C generator and the manual call it."""
-
-    code: LinearCode
+    """What the C generator and the manual call it."""
+    code: Code
     t: int
-    """``t`` is the largest number of errors that the method locates."""
+    """The most errors that the method locates."""
     radius: int
-    """``radius`` is the largest number that is corrected.
-
-    A word with more, up to ``t``, is flagged.
-    """
+    """The most that are corrected. A word with more, up to ``t``, is flagged."""
 
     @property
     def distance(self) -> int:
@@ -60,13 +58,8 @@ class HardMethod(ABC):
 
     @property
     def max_steps(self) -> int:
-        """Return the work on the slowest word, in steps of about a nanosecond."""
+        """The work on the slowest word, in steps of about a nanosecond."""
         return _QUICK_STEPS
-
-    @property
-    @abstractmethod
-    def tables(self) -> HardTables:
-        """Return all that the kernels need to find the errors."""
 
     @abstractmethod
     def prove(self, decoder: Decoder, sample: int, progress: Progress) -> Proof:
@@ -74,7 +67,50 @@ class HardMethod(ABC):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CyclicMethod(HardMethod):
+class ShortMethod(HardMethod):
+    """A method that works on a syndrome of one machine word, and a word of two."""
+
+    code: LinearCode
+
+    @property
+    @abstractmethod
+    def tables(self) -> HardTables:
+        """All that the kernels need to find the errors."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RootMethod(HardMethod):
+    name = "roots"
+    code: RootCode
+
+    @property
+    def max_steps(self) -> int:
+        return _QUICK_STEPS + self.t * (self.code.n // 8 + 10 * self.t)
+
+    def prove(self, decoder: Decoder, sample: int, progress: Progress) -> Proof:
+        sample = max(min(sample, 10**9 // (self.code.n * (self.t + 1))), 1)
+        return Proof(
+            evidence=decode_patterns(decoder, self.t, sample, progress),
+            claims=(run_of_roots_claim(self.code),),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class LookupMethod(HardMethod):
+    name = "lookup"
+    code: LinearCode
+
+    @property
+    def max_steps(self) -> int:
+        return _QUICK_STEPS + self.code.n + 30 * comb(self.code.n, max(self.t - 1, 0))
+
+    def prove(self, decoder: Decoder, sample: int, progress: Progress) -> Proof:
+        sample = max(min(sample, 10**10 // self.max_steps), 1)
+        return Proof(evidence=decode_patterns(decoder, self.t, sample, progress))
+
+
+@dataclass(frozen=True, kw_only=True)
+class CyclicMethod(ShortMethod):
     """This is a method that rests on the roots of a generator."""
 
     has_unknown_syndromes: ClassVar[bool]
@@ -99,10 +135,6 @@ class PermutationMethod(CyclicMethod):
     has_unknown_syndromes = True
 
     cyclic: QRCode
-
-    @property
-    def distance(self) -> int:
-        return self.cyclic.d
 
     @property
     def is_algebraic(self) -> bool:
@@ -135,7 +167,7 @@ class BCHMethod(CyclicMethod):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SearchMethod(HardMethod):
+class SearchMethod(ShortMethod):
     name = "search"
 
     @property
@@ -156,15 +188,21 @@ class SearchMethod(HardMethod):
 
 
 def hard_method(code: CodeLike, radius: int | None = None) -> HardMethod:
-    """Return the method that corrects up to ``radius`` errors, which may be up to half the
-    distance.
-
-    That is also the default, except that a cyclic code of length up to 128 stops at its own t.
-    """
+    """Return the method that corrects up to ``radius`` errors, by default the code's own radius."""
     code = as_code(code)
+    if code.is_short and isinstance(code, LinearCode):
+        return short_method(code, radius)
+    radius = code.radius if radius is None else whole_number("radius", radius, 0, max_radius(code))
+    if isinstance(code, RootCode):
+        return RootMethod(code=code, t=code.t, radius=radius)
+    assert isinstance(code, LinearCode)
+    return LookupMethod(code=code, t=radius, radius=radius)
+
+
+def short_method(code: LinearCode, radius: int | None = None) -> ShortMethod:
     by_roots = cyclic_method(code)
     if radius is None:
-        radius = by_roots.t if by_roots and _stops_at_own_t(by_roots) else max_radius(code)
+        radius = code.radius
     elif not (by_roots and radius in range(by_roots.t + 1) and type(radius) is int):
         # The distance may need a search, so it is asked for only here.
         radius = whole_number("radius", radius, 0, max_radius(code))
@@ -173,38 +211,38 @@ def hard_method(code: CodeLike, radius: int | None = None) -> HardMethod:
     return SearchMethod(code=code, t=radius, radius=radius)
 
 
-def algebraic_method(code: LinearCode, radius: int | None, user: str) -> CyclicMethod:
+def algebraic_method(code: Code, radius: int | None, user: str) -> CyclicMethod | RootMethod:
     """Return the method of the algebraic decoder and core. ``user`` names which, in an error."""
     if reason := why_not_algebraic(code, radius):
         raise ValueError(
             f"{user} cannot serve {code.name}: {reason}; the decoder hard can decode it"
         )
-    method = cyclic_method(code)
-    assert method is not None
-    return method if radius is None else replace(method, radius=int(radius))
+    method = hard_method(code, radius)
+    assert isinstance(method, CyclicMethod | RootMethod)
+    return method
 
 
-def why_not_algebraic(code: LinearCode, radius: int | None) -> str | None:
+def why_not_algebraic(code: Code, radius: int | None) -> str | None:
+    if isinstance(code, RootCode):
+        return None
     method = cyclic_method(code)
     if method is None or not method.is_algebraic:
         return "it needs a cyclic code, and of the quadratic-residue codes one shorter than 100"
-    if radius is not None and hard_method(code, radius).radius > method.t:
-        return f"its radius must be within the BCH bound, so at most {method.t}, not {radius}"
+    if (wanted := hard_method(code, radius).radius) > method.t:
+        return f"its radius must be within the BCH bound, so at most {method.t}, not {wanted}"
     return None
 
 
-def _stops_at_own_t(method: CyclicMethod) -> bool:
-    return method.code is method.cyclic and method.cyclic.cyclic_length < MAX_LENGTH
+def max_radius(code: Code) -> int:
+    """Return half the proved distance. The lookup of a long code finds only a few errors."""
+    half = (code.proved_distance - 1) // 2
+    return half if code.is_short or isinstance(code, RootCode) else min(half, lookup.MAX_RADIUS)
 
 
-def max_radius(code: LinearCode) -> int:
-    """Return half the proved distance."""
-    by_roots = cyclic_method(code)
-    return ((by_roots.distance if by_roots else code.proved_distance) - 1) // 2
-
-
-def cyclic_method(code: LinearCode) -> CyclicMethod | None:
+def cyclic_method(code: Code) -> CyclicMethod | None:
     """Return the method that the code has as a cyclic code, at its whole ``t``, if it has one."""
+    if not (code.is_short and isinstance(code, LinearCode)):
+        return None
     cyclic = code if isinstance(code, CyclicCode) else _as_cyclic_code(code)
     if isinstance(cyclic, QRCode):
         return PermutationMethod(code=code, cyclic=cyclic, t=cyclic.t, radius=cyclic.t)
@@ -217,7 +255,7 @@ def _as_cyclic_code(code: LinearCode) -> CyclicCode | None:
         return None
     description = None
     if code.inversion.any():
-        description = Description(name="inverted", layout=Layout(inversion=to_int(code.inversion)))
+        description = Description(name="inverted", bits=Layout(inversion=to_int(code.inversion)))
     cyclic = CyclicCode(form.length, form.generator, shorten=form.shorten, _description=description)
     # Shortening often raises the distance above the parent's, and one error needs no algebra.
     if form.shorten and cyclic.t < max(2, (code.found_distance[0] - 1) // 2):

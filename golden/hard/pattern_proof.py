@@ -1,15 +1,16 @@
 """This module runs a decoder on every pattern of each weight of errors, or on a sample where
 those are too many."""
 
-from collections.abc import Iterator
 from math import comb
 
 import numpy as np
 
-from ..codes.error_patterns import as_words, every_pattern, random_patterns
+from ..codes.code import Code
 from ..decoding.decoder import Decoder
 from ..decoding.evidence import Evidence, Progress
-from ..support.arguments import Bits
+from ..fields.error_patterns import every_pattern
+from ..fields.gf2 import MAX_LENGTH
+from ..support.arguments import Integers
 
 _MAX_PATTERNS = 1_000_000  # This limits the patterns of one weight.
 _BATCH = 10_000
@@ -19,19 +20,25 @@ def decode_patterns(
     decoder: Decoder, t: int, sample: int, progress: Progress
 ) -> tuple[Evidence, ...]:
     code = decoder.code
-    totals = {weight: comb(code.n, weight) for weight in range(1, t + 1)}
-    sampled = [weight for weight, total in totals.items() if total > max(_MAX_PATTERNS, sample)]
+    values = (1 << code.symbol_bits) - 1
+    totals = {weight: comb(code.n, weight) * values**weight for weight in range(1, t + 1)}
+    most = max(_MAX_PATTERNS * MAX_LENGTH // max(code.n, MAX_LENGTH), sample) if values == 1 else 0
+    sampled = [weight for weight, total in totals.items() if total > most]
+    size = min(_BATCH, _BATCH * 1000 // code.n)
     work = sum(sample if weight in sampled else total for weight, total in totals.items())
     rng = np.random.default_rng(0)
     evidence = []
     done = 0
     for weight, total in totals.items():
-        batches = every_pattern(code.n, weight, _BATCH)
+        batches = every_pattern(code.n, weight, size)
         if weight in sampled:
-            batches = _random_batches(code.n, weight, sample, rng)
+            batches = (
+                random_errors(code, np.full(min(size, sample - start), weight), rng)
+                for start in range(0, sample, size)
+            )
         run = wrong = 0
         for errors in batches:
-            sent = code.encode(rng.integers(0, 2, (len(errors), code.k), np.uint8))
+            sent = code.encode(rng.integers(0, values + 1, (len(errors), code.k), errors.dtype))
             result = decoder.decode(sent ^ errors)
             wrong += np.count_nonzero(~result.ok | (result.codeword != sent).any(axis=1))
             run += len(errors)
@@ -47,6 +54,12 @@ def decode_patterns(
     return tuple(evidence)
 
 
-def _random_batches(n: int, weight: int, count: int, rng: np.random.Generator) -> Iterator[Bits]:
-    for start in range(0, count, _BATCH):
-        yield as_words(random_patterns(rng, min(_BATCH, count - start), n, weight), n)
+def random_errors(code: Code, weights: Integers, rng: np.random.Generator) -> np.ndarray:
+    """Return a word for each weight, with so many random symbols that are not zero."""
+    errors = np.zeros((len(weights), code.n), code.inversion.dtype)
+    missing = np.minimum(weights, code.n)
+    while len(rows := np.flatnonzero(missing)):
+        places = rng.integers(code.n, size=len(rows))
+        missing[rows] -= errors[rows, places] == 0
+        errors[rows, places] = rng.integers(1, 1 << code.symbol_bits, len(rows))
+    return errors

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codes.error_patterns import next_combination, sums_by_weight
-from ..codes.gf2 import pack_rows, row_reduce
 from ..codes.linear import LinearCode
+from ..fields.error_patterns import next_combination, sums_by_weight
+from ..fields.gf2 import pack_rows, row_reduce
 from ..kernels.compiler import KernelArray, inlined, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount, shift_right
 from ..kernels.linear_maps import by_bytes, image_of

@@ -15,9 +15,9 @@ from math import comb
 
 import numpy as np
 
-from ..codes.gf2 import row_reduce
 from ..codes.linear import LinearCode
 from ..decoding.evidence import Claim, Status
+from ..fields.gf2 import row_reduce
 
 MAX_STEPS = 250_000_000
 """So many steps take about a quarter of a second for one word. A slower search is refused."""

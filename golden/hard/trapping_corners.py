@@ -5,9 +5,9 @@ from math import comb
 
 import numpy as np
 
-from ..codes.error_patterns import as_words, random_patterns
 from ..codes.information_sets import InformationSet
 from ..codes.quadratic_residue import QRCode
+from ..fields.error_patterns import as_words, random_patterns
 from ..permutation.pattern_walk import UNTRAPPED, Cover
 from ..permutation.schedule import Trap, positions_of
 from ..support import shipped

@@ -24,3 +24,12 @@ def image_of(bits: int, table: KernelArray, first: int, count: int) -> int:
     for byte in range(count):
         image ^= table[np.uint32(256 * (first + byte)) + np.uint8(shift_right(bits, 8 * byte))]
     return image
+
+
+def subset_sums(rows: Integers, bits: int) -> Integers:
+    """For each group of ``bits`` rows, return the sum of every subset of them."""
+    groups = np.pad(rows, ((0, -len(rows) % bits), (0, 0))).reshape(-1, bits, rows.shape[1])
+    table = np.zeros((len(groups), 1 << bits, rows.shape[1]), np.int64)
+    for bit in range(bits):
+        table[:, 1 << bit : 2 << bit] = table[:, : 1 << bit] ^ groups[:, bit, None]
+    return table

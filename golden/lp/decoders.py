@@ -8,10 +8,9 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..codes.alist import read_alist
-from ..codes.gf2 import MAX_ROWS, row_reduce
 from ..codes.linear import LinearCode
-from ..decoding.decoder import Decoder, Fields
+from ..decoding.decoder import Fields, ShortDecoder
+from ..fields.gf2 import MAX_ROWS, row_reduce
 from ..kernels.threads import run_interruptibly
 from ..soft.reliability import rank_all
 from ..support.arguments import Bits, Floats, Integers, as_bits, shown
@@ -22,7 +21,7 @@ from .work import Work, new_work
 _CERTAIN = 1e4  # An infinite LLR has this cost. The finite ones have at most 1 each.
 
 
-class _LPDecoder(Decoder):
+class _LPDecoder(ShortDecoder):
     """``H`` is any parity-check matrix of the code, or its alist file; by default ``code.H``.
 
     ``solver`` is 'simplex', the built-in one, or 'highs'. A fractional optimum is a failure, and
@@ -46,7 +45,7 @@ class _LPDecoder(Decoder):
         if self._on_highs:
             self._options["solver"] = solver  # Another vertex of a tie leads to other cuts.
         if isinstance(H, str | os.PathLike):
-            H = read_alist(H)
+            H = LinearCode.from_file(H, "H").H
         self._H = self.code.H if H is None else self._checked_matrix(as_bits("H", H, self.code.n))
         if not np.array_equal(self._H, self.code.H):
             self._options["H"] = hashlib.sha256(self._H.tobytes()).hexdigest()[:12]

@@ -1,5 +1,5 @@
 """This package holds permutation decoding: schedules, the kernel that follows them, and their
 proof.
 
-May import: support, kernels, codes, decoding.
+May import: support, kernels, fields, codes, decoding.
 """

@@ -6,8 +6,7 @@ from math import comb
 
 import numpy as np
 
-from ..codes.quadratic_residue import QRCode
-from ..codes.residues import LENGTHS
+from ..codes.quadratic_residue import LENGTHS, QRCode
 from ..decoding.evidence import Evidence, Progress, Proof, ignore_progress
 from ..kernels.threads import on_all_cores
 from ..support.arguments import Integers

@@ -14,8 +14,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from ..codes.information_sets import InformationSet
-from ..codes.quadratic_residue import QRCode
-from ..codes.residues import generators
+from ..codes.quadratic_residue import QRCode, generators
 from ..support import shipped
 from ..support.arguments import Integers, whole_number
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..codes.error_patterns import random_patterns
 from ..codes.information_sets import InformationSet
 from ..codes.quadratic_residue import QRCode
 from ..decoding.evidence import Progress
+from ..fields.error_patterns import random_patterns
 from ..support.shipped import ScheduleEntry
 from .pattern_walk import Cover
 from .proof import prove_cover

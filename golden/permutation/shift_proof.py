@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..codes.error_patterns import random_patterns
 from ..codes.quadratic_residue import QRCode
 from ..decoding.evidence import Evidence, Progress, Proof, ignore_progress
+from ..fields.error_patterns import random_patterns
 from ..kernels.threads import on_all_cores
 from ..support import shipped
 from ..support.atomic_write import replacing

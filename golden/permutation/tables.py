@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codes.error_patterns import sums_by_weight
 from ..codes.information_sets import InformationSet
 from ..codes.quadratic_residue import QRCode
+from ..fields.error_patterns import sums_by_weight
 from ..kernels.compiler import KernelArray, aligned
 from ..kernels.linear_maps import by_bytes
 from ..kernels.vectors import WIDE_WORDS

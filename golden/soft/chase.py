@@ -9,11 +9,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..algebraic.decoder import AlgebraicDecoder
 from ..codes.catalogue import CodeLike, as_code
+from ..codes.code import Code
 from ..codes.syndrome import syndrome_of
 from ..decoding.decoder import Decisions, Decoder, Fields, blank_fields
+from ..fields.gf2 import MAX_LENGTH
 from ..hard.bch_kernel import SCRATCH
 from ..hard.decoder import HardDecoder, quick_method
-from ..hard.method import HardMethod, cyclic_method
+from ..hard.method import HardMethod, ShortMethod, cyclic_method
 from ..hard.syndrome_decoding import (
     HardTables,
     decode_permuted,
@@ -24,6 +26,7 @@ from ..kernels.compiler import KernelArray, inlined, kernel, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount
 from ..kernels.threads import run_interruptibly
 from ..support.arguments import Bits, Floats, Integers, as_bits, as_llrs, shown, whole_number
+from ..support.options import Option
 from .reliability import (
     is_clearly_best,
     is_provably_best,
@@ -34,14 +37,31 @@ from .reliability import (
 )
 from .soft_output import with_missing_competitors
 
+MAX_BITS = 1024
 _MAX_FLIPS = 16
 # So many candidates are kept, to recognise the test patterns that would find them again.
 _REMEMBERED = 8
 
 
-def _inner_method(code: CodeLike) -> HardMethod:
+def _inner_method(code: Code) -> HardMethod:
     """A cyclic code's own method is far quicker than the search, even where it corrects less."""
-    return cyclic_method(as_code(code)) or quick_method(code)
+    if code.symbol_bits > 1 or code.n > MAX_BITS:
+        raise ValueError(
+            f"the decoder chase needs a binary code of at most {MAX_BITS:,} bits, not {code}"
+        )
+    return cyclic_method(code) or quick_method(code)
+
+
+def _ranked(llrs: Floats) -> tuple[Bits, Floats, Integers]:
+    """Return the hard decisions, their reliabilities, and the positions from the least reliable."""
+    if llrs.shape[1] <= MAX_LENGTH:
+        return rank_all(llrs)
+    reliabilities = abs(llrs).clip(max=1e300)
+    return (
+        (llrs < 0).view(np.uint8),
+        reliabilities,
+        np.argsort(reliabilities, axis=1, kind="stable"),
+    )
 
 
 def _default_flips(method: HardMethod) -> int:
@@ -67,7 +87,7 @@ class ChaseDecoder(Decoder):
         self,
         code: CodeLike,
         *,
-        flips: Annotated[int | None, "test bits (default: d // 2)"] = None,
+        flips: Annotated[int | None, Option("test bits (default: d // 2)")] = None,
         hard: str = "hard",
         early_stop: bool = True,
     ) -> None:
@@ -79,12 +99,14 @@ class ChaseDecoder(Decoder):
         if flips is not None and flips != self._flips:
             self._flips = whole_number("flips", flips, 0, min(_MAX_FLIPS, self.code.n))
             self._options["flips"] = self._flips
-        self._algebraic = AlgebraicDecoder(self.code) if hard == "algebraic" else None
+        self._is_plain = hard == "algebraic"
+        inner = AlgebraicDecoder if self._is_plain else HardDecoder
+        self._inner = inner(self.code, radius=self._method.radius)
         self._early_stop = bool(early_stop)
 
     def _decode(self, received: NDArray[np.float64]) -> Fields:
-        if self._algebraic:
-            return self._decode_plainly(received, self._algebraic)
+        if self._is_plain or not isinstance(self._method, ShortMethod):
+            return self._decode_plainly(received, self._inner)
         search = _Search(
             tables=self._method.tables,
             columns=_permuted_columns(self._method),
@@ -107,17 +129,16 @@ class ChaseDecoder(Decoder):
 
     def _soft_output(self, llrs: Floats) -> Floats:
         """Every test pattern is decoded, whatever ``early_stop`` is (Pyndiah, 1998)."""
-        inner = self._algebraic or HardDecoder(self.code, radius=self._method.radius)
-        decisions, _, order = rank_all(llrs)
+        decisions, _, order = _ranked(llrs)
         costs = np.full((len(llrs), 2, self.code.n), np.inf)
         for pattern in range(1 << self._flips):
-            found = inner.decode_checked(self._test_words(decisions, order, pattern))
+            found = self._inner.decode_checked(self._test_words(decisions, order, pattern))
             _lower_costs(llrs, found["codeword"], found["ok"], costs)
         return with_missing_competitors(costs, llrs)
 
     def _decode_plainly(self, llrs: NDArray[np.float64], inner: Decoder) -> Fields:
         """Run the algorithm as written, over any hard decoder."""
-        decisions, reliabilities, order = rank_all(llrs)
+        decisions, reliabilities, order = _ranked(llrs)
         fields = blank_fields(decisions.copy()) | {"steps": np.zeros(len(llrs), np.int64)}
         best = np.full(len(llrs), np.inf)
         unsettled = np.ones(len(llrs), np.bool_)
@@ -141,7 +162,7 @@ class ChaseDecoder(Decoder):
 
 
 @cache
-def _permuted_columns(method: HardMethod) -> Integers:
+def _permuted_columns(method: ShortMethod) -> Integers:
     """Return what each bit adds to the syndrome at every step of the hard decoder's schedule."""
     tables = method.tables
     columns = np.empty((method.code.n, tables.steps), np.int64)
@@ -319,16 +340,16 @@ def chase_bound(code: CodeLike, sent: ArrayLike, llrs: ArrayLike) -> NDArray[np.
 
     No test pattern brings such a frame within t bits of the ``sent`` codeword.
     """
+    code = as_code(code)
     method = _inner_method(code)
-    code = method.code
     words: Bits = as_bits("sent", sent, code.n)
     values = as_llrs(llrs, code.n)
     if words.shape != values.shape:
         raise ValueError(f"sent must have the shape of llrs, {values.shape}, not {words.shape}")
     wrong = words.reshape(-1, code.n) ^ (values.reshape(-1, code.n) < 0)  # step 2
-    gamma_1 = wrong.sum(axis=1, dtype=np.uint8)
+    gamma_1 = wrong.sum(axis=1, dtype=np.uint16)
     failed = gamma_1 > method.t  # Only these frames need their γ_2.
-    _, _, order = rank_all(values.reshape(-1, code.n)[failed])  # step 3
+    _, _, order = _ranked(values.reshape(-1, code.n)[failed])  # step 3
     least_reliable = order[:, : _default_flips(method)]
     gamma_2 = np.take_along_axis(wrong[failed], least_reliable, axis=1).sum(axis=1)
     failed[failed] = gamma_1[failed] > gamma_2 + method.t  # step 5

@@ -11,15 +11,16 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..codes.gf2 import mask_of, row_reduce
 from ..codes.linear import LinearCode
 from ..decoding.decoder import Fields
+from ..fields.gf2 import mask_of, row_reduce
 from ..hard.decoder import HardDecoder
 from ..hard.method import cyclic_method
 from ..hard.trials import MAX_TRIAL_RADIUS
 from ..hard.two_passes import better_pass
 from ..kernels.threads import run_interruptibly
 from ..support.arguments import Bits
+from ..support.options import Option
 from .core_kernel import Results, Setting, decode_batch
 from .cost_limit import CostLimit, Factor
 from .erasure_rule import erased_bits, min_rival_cost
@@ -27,10 +28,10 @@ from .fixed_point import NO_RIVAL, FixedPointDecoder, Levels, LLRBits, Margin
 from .flip_list import BOX_DELAY, FlipList, flip_list
 from .quantiser import DEFAULT_LLR_BITS, full_scale
 
-Effort = Annotated[int | None, "the most steps of the search, up to 16384"]
+Effort = Annotated[int | None, Option("the most steps of the search, up to 16384", in_name="e{}")]
 
 # Results files know the search by this. Raise it whenever an answer changes.
-_VERSION = 3
+_VERSION = 4
 _NANOSECONDS_PER_STEP = 50  # This is an upper bound.
 
 
@@ -79,7 +80,7 @@ def hard_core_of(code: LinearCode) -> tuple[int, int]:
 
 
 class SoftCoreDecoder(FixedPointDecoder):
-    """This decoder gives the answers of ``--arch soft``: a fixed list of patterns, and the hard
+    """This decoder gives the answers of the soft core: a fixed list of patterns, and the hard
     decoder behind it.
 
     Integers are taken as the core takes them. Floats are first scaled so that the mean magnitude

@@ -13,14 +13,15 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codes.catalogue import CodeLike, as_code
-from ..codes.gf2 import row_reduce
+from ..codes.catalogue import CodeLike, as_short_code
 from ..codes.linear import LinearCode
-from ..decoding.decoder import Decisions, Decoder, Fields
+from ..decoding.decoder import Decisions, Fields, ShortDecoder
+from ..fields.gf2 import row_reduce
 from ..hard.decoder import HardDecoder
 from ..hard.method import cyclic_method
 from ..kernels.threads import run_interruptibly
 from ..support.arguments import Bits, Flags, Floats, whole_number
+from ..support.options import Option
 from .list_search import cheapest_codewords, min_costs
 from .ml_search import UNLIMITED, Search, search_batch
 from .nearest import beyond_the_radius, spreads
@@ -60,7 +61,7 @@ def most_likely_codeword(code: LinearCode, llrs: NDArray[np.float64]) -> Bits:
     return code.invert(best)
 
 
-class _BasisDecoder(Decoder):
+class _BasisDecoder(ShortDecoder):
     """This is a search over the most reliable basis, up to a number of flips and a number of
     nodes."""
 
@@ -125,7 +126,7 @@ def _watched(begun: Flags, warned: threading.Event) -> Iterator[None]:
                 warned.set()
                 logging.getLogger("quadres").warning(
                     "ml has spent over %g seconds on one frame, as it can on noise; "
-                    "--max-nodes (max_nodes) limits that, as in --max-nodes 1e7",
+                    "a max_nodes such as 1e7 limits that",
                     SLOW_SECONDS,
                 )
 
@@ -156,11 +157,11 @@ class MLDecoder(_BasisDecoder):
         self,
         code: CodeLike,
         *,
-        max_nodes: Annotated[int | None, "limit the work on a frame"] = None,
+        max_nodes: Annotated[int | None, Option("limit the work on a frame")] = None,
     ) -> None:
         limit = UNLIMITED if max_nodes is None else max_nodes
         limit = whole_number("max_nodes", limit, 1, UNLIMITED)
-        code = as_code(code)
+        code = as_short_code(code, f"the decoder {self.name}")
         super().__init__(code, code.k, limit)
         if max_nodes is not None:
             self._options |= {"max_nodes": limit, "version": _VERSION_WITH_A_LIMIT}
@@ -228,9 +229,12 @@ class OSDecoder(_BasisDecoder):
     name = "osd"
 
     def __init__(
-        self, code: CodeLike, *, order: Annotated[int, "its order (default: 2)"] = DEFAULT_ORDER
+        self,
+        code: CodeLike,
+        *,
+        order: Annotated[int, Option("its order (default: 2)")] = DEFAULT_ORDER,
     ) -> None:
-        code = as_code(code)
+        code = as_short_code(code, f"the decoder {self.name}")
         order = whole_number("order", order, 0, max(code.k, DEFAULT_ORDER))
         super().__init__(code, order, UNLIMITED)
         if order != DEFAULT_ORDER:

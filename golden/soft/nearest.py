@@ -10,7 +10,7 @@ from itertools import chain, combinations, islice
 
 import numpy as np
 
-from ..codes.error_patterns import as_words
+from ..fields.error_patterns import as_words
 from ..hard.decoder import HardDecoder
 from ..kernels.compiler import KernelArray, kernel
 from ..kernels.threads import end_if_dropped

@@ -33,12 +33,42 @@ def mean_level(llr_bits: int) -> float:
 def quantise(llrs: NDArray[np.float64], llr_bits: int) -> NDArray[np.int8]:
     """Scale each frame so that its mean magnitude is ``mean_level``, round, and saturate.
 
-    The mean leaves out zeros, and whatever is over four times the mean of the rest, so that
-    neither erasures nor bits that are marked as certain upset the scale.
+    Neither erasures nor bits that are marked as certain must upset the scale. So the mean leaves out
+    zeros, whatever is over four times the mean of the rest, and whatever a wide gap sets above them.
     """
     levels = np.empty(llrs.shape, np.int8)
     _quantise(llrs, mean_level(llr_bits), float(full_scale(llr_bits)), levels)
     return levels
+
+
+def scale_bytes(frames: NDArray[np.int8], llr_bits: int) -> NDArray[np.int8]:
+    """Scale down each frame whose mean magnitude is beyond full scale, exactly as the C does.
+
+    The frame's largest values do not count for its scale, since they may be clipped or certain.
+    """
+    scaled = frames.copy()
+    _scale_bytes(scaled, round(mean_level(llr_bits)), full_scale(llr_bits))
+    return scaled
+
+
+@leaf_kernel
+def _scale_bytes(frames: KernelArray, level: int, top: int) -> None:
+    for frame in range(len(frames)):
+        llrs, whole, largest = frames[frame], 0, 0
+        for i in range(len(llrs)):
+            whole += min(abs(np.int32(llrs[i])), 127)
+        if whole <= top * len(llrs):
+            continue
+        total = count = 0
+        for i in range(len(llrs)):
+            largest = max(largest, min(abs(np.int32(llrs[i])), 127))
+        for i in range(len(llrs)):
+            if 0 < abs(np.int32(llrs[i])) < largest:
+                total, count = total + abs(np.int32(llrs[i])), count + 1
+        factor = min(128 * level * count // total, 255) if total else 255
+        for i in range(len(llrs) if factor < 128 else 0):
+            size = (min(abs(np.int32(llrs[i])), 127) * factor + 64) >> 7
+            llrs[i] = size if llrs[i] > 0 else -size
 
 
 @leaf_kernel
@@ -54,20 +84,28 @@ def _largest_below(llrs: KernelArray, limit: int) -> int:
 def _quantise(frames: KernelArray, level: float, top: float, levels: KernelArray) -> None:
     unit = 2.0**40  # Whole units let the sum vectorise.
     for frame in range(len(frames)):
-        llrs, limit = frames[frame], _INFINITY
+        llrs, limit, wanted = frames[frame], _INFINITY, level
         while True:
             largest = bits_to_float(max(_largest_below(llrs, limit), 1))
-            total = count = 0
+            total = count = weak = strong = 0
             for i in range(len(llrs)):
                 counted = 0 < abs(llrs[i]) <= largest
                 units = np.floor(min(abs(llrs[i]), largest) / largest * unit)
                 # Added to 2^52, a whole number stands in the low bits. AVX2 has no such conversion.
                 total += float_to_bits(units + 2.0**52) & _MANTISSA if counted else 0
                 count += counted
+                weak += counted & (16 * abs(llrs[i]) < largest)
+                strong += counted & (abs(llrs[i]) > largest / 2)
             mean = max(total, 1) / unit / max(count, 1)  # This is a share of the largest magnitude.
-            if _OUTLIER * mean >= 1 or not total:
+            are_alike = total >= 0.99 * strong * unit
+            if weak and weak + strong == count and (weak > strong or are_alike):
+                limit = float_to_bits(largest / 2)
+                # A few weak values may be nearly erasures, and must not outweigh a certain bit.
+                wanted = wanted if weak > strong else level / 3
+            elif _OUTLIER * mean >= 1 or not total:
                 break
-            limit = min(float_to_bits(_OUTLIER * mean * largest), float_to_bits(largest))
+            else:
+                limit = min(float_to_bits(_OUTLIER * mean * largest), float_to_bits(largest))
         for i in range(len(llrs)):
-            scaled = llrs[i] / largest * (level / mean)
+            scaled = llrs[i] / largest * (wanted / mean)
             levels[frame, i] = np.int32(np.rint(max(min(scaled, top), -top)))

@@ -1,6 +1,7 @@
 """This module holds argument checks. Every message names the argument, the rule and the value."""
 
-import warnings
+from bisect import bisect
+from collections.abc import Iterable
 from numbers import Integral
 
 import numpy as np
@@ -10,6 +11,8 @@ Bits = NDArray[np.uint8]
 Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+
+_ENOUGH_VALUES = 64  # Fewer could be the LLRs of the zero codeword, by chance.
 
 
 def shown(value: object, limit: int = 60) -> str:
@@ -70,17 +73,55 @@ def as_bits(name: str, values: ArrayLike, width: int) -> Bits:
     return np.ascontiguousarray(array, dtype=np.uint8)
 
 
-def likely_offset(values: np.ndarray) -> str | None:
-    """Return the middle, if values of one sign look like offset soft bits: many low and many
-    high."""
+def as_symbols(name: str, values: ArrayLike, width: int, symbol_bits: int) -> np.ndarray:
+    """Return ``values`` as a C-ordered array of unsigned symbols, of shape (..., width)."""
+    if symbol_bits == 1:
+        return as_bits(name, values, width)
+    if isinstance(values, bytes):
+        values = np.frombuffer(values, np.uint8)
+    array = _batch(name, values, width, "bytes" if symbol_bits == 8 else "symbols")
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must be whole numbers, not dtype {array.dtype}")
+    largest = (1 << symbol_bits) - 1
+    if array.dtype.kind != "u" or np.iinfo(array.dtype).max > largest:
+        is_right = (array >= 0) & (array <= largest)
+        if array.dtype.kind == "f":
+            is_right &= array == np.round(array)
+        if not is_right.all():
+            where = tuple(np.argwhere(~is_right)[0].tolist())
+            raise ValueError(
+                f"{name} must be symbols from 0 to {largest}, not {shown(array[where])} at "
+                f"index {where}"
+            )
+    return np.ascontiguousarray(array, dtype=np.uint8 if symbol_bits <= 8 else np.uint16)
+
+
+def as_packed(name: str, values: ArrayLike, bits: int) -> NDArray[np.uint8]:
+    """Return rows of bytes that hold so many bits each. Any bits after those are ignored."""
+    return as_symbols(name, values, -(-bits // 8), 8)
+
+
+def nearest_values(values: Iterable[int], wanted: int) -> list[int]:
+    """Return the nearest value on each side that has one."""
+    ordered = sorted(values)
+    place = bisect(ordered, wanted)
+    return ordered[max(place - 1, 0) : place + 1]
+
+
+def likely_offset(values: np.ndarray) -> int | None:
+    """Return the middle of whole numbers that look like offset soft bits: low ones and high ones."""
     sample = values.reshape(-1)[:4096]
-    if not sample.size or sample.min() < 0 or not 3 <= (top := float(sample.max())) < np.inf:
+    if sample.size < 16 or sample.min() < 0 or not 3 <= (top := float(sample.max())) < np.inf:
         return None
     bottom = float(sample.min())
     low, high = ((side < (top - bottom) / 3).mean() for side in (sample - bottom, top - sample))
     if bottom > top / 2 or min(low, high) < 0.15 or low + high < 0.6 or (sample % 1).any():
         return None
-    return f"{2 ** (int(top).bit_length() - 1):d}"
+    # The LLRs of the zero codeword have one sign too, but they peak in the middle of their range.
+    # With erasures they may have just two values.
+    if 1 - low - high > max(low, high) or (len(np.unique(sample)) < 3 and top not in (255, 65535)):
+        return None
+    return 2 ** (int(top).bit_length() - 1)
 
 
 def as_llrs(values: ArrayLike, width: int, *, keep_integers: bool = False) -> np.ndarray:
@@ -99,11 +140,11 @@ def as_llrs(values: ArrayLike, width: int, *, keep_integers: bool = False) -> np
             "1.0 - 2.0 * bits gives LLRs, and the method decode of the decoder 'hard' takes bits"
         )
     least = array.min() if array.size else -1  # The minimum is NaN if any value is.
-    if array.size and (kind == "u" or (least >= 0 and likely_offset(array))):
-        warnings.warn(
-            "llrs are all of one sign, which means bit 0. If they are offset soft bits, in which a "
-            "large value is a 1, pass offset - values as floats, such as 127.5 - values for bytes",
-            stacklevel=4,
+    if kind == "u" or (least >= 0 and array.size >= _ENOUGH_VALUES and likely_offset(array)):
+        raise ValueError(
+            f"llrs must be signed, not offset soft bits from {shown(least)} to "
+            f"{shown(array.max(initial=0))} (dtype {array.dtype}). Where a large value is a 1, "
+            "subtract the values from their middle, as in 127.5 - values for bytes"
         )
     if keep_integers and kind != "f":
         return np.ascontiguousarray(array)

@@ -1,9 +1,19 @@
 """This module checks that an optional package is there, and tells a user how to install it."""
 
 import shlex
+import subprocess
 import sys
 from importlib.metadata import requires
 from importlib.util import find_spec
+
+
+def as_typed(words: list[str]) -> str:
+    """Return a command to paste, with the quotes of this system's shell."""
+    if sys.platform != "win32":
+        return shlex.join(words)
+    # The shell of Windows takes < and > for redirections, unless they stand between quotes.
+    quoted = (subprocess.list2cmdline([word]) for word in words)
+    return " ".join(f'"{w}"' if set(w) & set("<>&|^;,") and '"' not in w else w for w in quoted)
 
 
 def install_command(extra: str) -> str:
@@ -14,7 +24,7 @@ def install_command(extra: str) -> str:
 
 
 def pip_command(*packages: str) -> str:
-    return shlex.join([sys.executable, "-m", "pip", "install", *packages])
+    return as_typed([sys.executable, "-m", "pip", "install", *packages])
 
 
 def require_extra(extra: str, *modules: str) -> None:

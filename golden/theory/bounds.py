@@ -12,16 +12,15 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..codes.catalogue import as_code
+from ..codes.catalogue import as_code, as_sized
+from ..codes.code import Code, Sized
 from ..codes.errors import NoBoundError, UnknownDistanceError
 from ..codes.linear import LinearCode
-from ..codes.size import Sized, as_sized
 from ..codes.weights import weight_enumerator
-from ..hard.method import hard_method
 from ..support.arguments import Floats, shown
 from .channels import Channel, Gaussian, noise_sigma, raw_ber
 
-Curve = Callable[[LinearCode, ArrayLike], Floats]
+Curve = Callable[[Code, ArrayLike], Floats]
 
 _MAX_SPHERE_PACKING_BITS = 1000  # Beyond this, 2^-k is no float.
 
@@ -42,7 +41,7 @@ def _mean_bit_error(sigma: float) -> float:
     return area * sigma * np.exp(-1 / (2 * sigma**2)) / np.sqrt(2 * np.pi)
 
 
-def hard_fer(code: LinearCode, ebn0_db: ArrayLike, *, by_integral: bool = False) -> Floats:
+def hard_fer(code: Code, ebn0_db: ArrayLike, *, by_integral: bool = False) -> Floats:
     """By Theorem 1, return the exact FER of hard decoding, the chance of more than t errors.
 
     The bit error probability is Q(1/σ), or, ``by_integral``, the paper's integral, which equals it.
@@ -55,27 +54,35 @@ def hard_fer(code: LinearCode, ebn0_db: ArrayLike, *, by_integral: bool = False)
     return _more_than_t(as_code(code), p)
 
 
-def _more_than_t(code: LinearCode, p: ArrayLike) -> Floats:
-    if code.t is None:
+def _more_than_t(code: Code, p: ArrayLike) -> Floats:
+    """``p`` is the chance of a wrong bit. A symbol is wrong if any of its bits is."""
+    if code.t is None and code.is_short:
         raise UnknownDistanceError(
             f"code must have a known distance for the hard FER, and {code} has not"
         )
-    return scipy.special.bdtrc(hard_method(code).radius, code.n, p)
+    wrong = -np.expm1(code.symbol_bits * np.log1p(-np.asarray(p)))
+    return scipy.special.bdtrc(code.radius, code.n, wrong)
 
 
-def _spectrum(code: LinearCode) -> tuple[Floats, Floats]:
-    if code.known_weights is None:
-        return _counted_spectrum(code)
-    return np.array(list(code.known_weights), float), np.array(list(code.known_weights.values()))
+def has_truncated_weights(code: Sized) -> bool:
+    """A sum over only some of the codewords is an estimate for a high Eb/N0, and no bound."""
+    weights = code.known_weights if isinstance(code, LinearCode) else None
+    return weights is not None and sum(weights.values()) < 0.999 * (2**code.k - 1)
+
+
+def _spectrum(code: Code) -> tuple[Floats, Floats]:
+    if isinstance(code, LinearCode) and (weights := code.known_weights):
+        return np.array(list(weights), float), np.array(list(weights.values()))
+    return _counted_spectrum(code)
 
 
 @cache
-def _counted_spectrum(code: LinearCode) -> tuple[Floats, Floats]:
+def _counted_spectrum(code: Code) -> tuple[Floats, Floats]:
     weights, counts = np.array([*weight_enumerator(code).items()][1:], dtype=float).T
     return weights, counts
 
 
-def ml_upper_bound(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
+def ml_upper_bound(code: Code, ebn0_db: ArrayLike) -> Floats:
     """By Theorem 3, return 1 - Π (1 - Q(√w/σ))^A_w, in logarithms so that it does not round to
     zero."""
     weights, counts = _spectrum(as_code(code))
@@ -83,7 +90,7 @@ def ml_upper_bound(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
     return -np.expm1(np.sum(counts * scipy.special.log_ndtr(np.sqrt(weights) / sigma), axis=-1))
 
 
-def tangential_sphere_bound(code: LinearCode, ebn0_db: ArrayLike) -> Floats:
+def tangential_sphere_bound(code: Code, ebn0_db: ArrayLike) -> Floats:
     """Return Poltyrev's upper bound on the ML error rate, which stays useful at low Eb/N0.
 
     It is a union bound inside a cone around the sent signal, plus the chance of leaving the cone.
@@ -134,13 +141,15 @@ def sphere_packing_bound(code: Sized, ebn0_db: ArrayLike) -> Floats:
     At best each codeword's decision region is a circular cone that holds 2^-k of all directions.
     """
     code, special = as_sized(code), scipy.special
-    if code.k > _MAX_SPHERE_PACKING_BITS:
+    if code.message_bits > _MAX_SPHERE_PACKING_BITS:
         raise NoBoundError(
             f"code must have k of at most {_MAX_SPHERE_PACKING_BITS:,} for the sphere-packing "
-            f"bound, not {code.k:,}"
+            f"bound, not {code.message_bits:,}"
         )
-    n = code.n
-    sine_squared = min(special.betaincinv((n - 1) / 2, 0.5, 2.0 ** (1 - code.k)), 1 - 1e-16)
+    n = code.word_bits
+    sine_squared = min(
+        special.betaincinv((n - 1) / 2, 0.5, 2.0 ** (1 - code.message_bits)), 1 - 1e-16
+    )
     x, w = special.roots_legendre(600)
 
     def bound(sigma: float) -> float:
@@ -168,13 +177,14 @@ def normal_approximation(code: Sized, ebn0_db: ArrayLike) -> Floats:
         loss = np.logaddexp(0, -2 * (1 + sigma * z) / sigma**2) / np.log(2)
         mean = density @ loss
         dispersion = max(density @ (loss - mean) ** 2, 1e-300)
-        margin = code.n * (1 - mean) - code.k + np.log2(code.n) / 2
-        return scipy.special.ndtr(-margin / np.sqrt(code.n * dispersion))
+        n = code.word_bits
+        margin = n * (1 - mean) - code.message_bits + np.log2(n) / 2
+        return scipy.special.ndtr(-margin / np.sqrt(n * dispersion))
 
     return _for_each_sigma(approximation, code, ebn0_db)
 
 
-def required_ebn0(curve: Curve, code: LinearCode, fer: float) -> float:
+def required_ebn0(curve: Curve, code: Code, fer: float) -> float:
     """Return the Eb/N0 at which a curve, such as ``hard_fer``, falls to ``fer``.
 
     >>> round(required_ebn0(hard_fer, "golay23", 1e-5))
@@ -198,9 +208,7 @@ class Comparison:
     """``crossings_db`` says where the two curves cross between 0 and 16 dB."""
 
 
-def compare_codes(
-    curve: Curve, first: LinearCode, second: LinearCode, fer: float = 1e-5
-) -> Comparison:
+def compare_codes(curve: Curve, first: Code, second: Code, fer: float = 1e-5) -> Comparison:
     """Apply Theorem 2 with ``hard_fer`` as the curve, and Theorem 4 with ``ml_upper_bound``."""
 
     def difference(db: ArrayLike) -> Floats:
@@ -217,7 +225,7 @@ def compare_codes(
 
 def _possible_approximation(code: Sized, ebn0_db: ArrayLike) -> Floats:
     estimate = normal_approximation(code, ebn0_db)
-    if code.k > _MAX_SPHERE_PACKING_BITS:
+    if code.message_bits > _MAX_SPHERE_PACKING_BITS:
         return estimate
     return np.where(estimate > sphere_packing_bound(code, ebn0_db), estimate, np.nan)
 
@@ -233,10 +241,10 @@ OF_SIZE_ALONE = {"limit": _possible_approximation, "spb": sphere_packing_bound}
 ON_EVERY_CHANNEL = ("hard", "ml")
 
 
-def level_on(kind: type[Channel], name: str, code: LinearCode, fer: float) -> float:
+def level_on(kind: type[Channel], name: str, code: Code, fer: float) -> float:
     """Return the channel's Eb/N0 or p at which one of ``CURVES`` reaches ``fer``, or else NaN."""
 
-    def curve(given: LinearCode, level: ArrayLike) -> Floats:
+    def curve(given: Code, level: ArrayLike) -> Floats:
         if name == "limit":
             return normal_approximation(given, level)
         return np.ravel(curve_on(kind, name, given, [float(np.ravel(level)[0])]))[0]
@@ -264,9 +272,9 @@ def curve_on(kind: type[Channel], name: str, code: Sized, levels: ArrayLike) -> 
         raise ValueError(f"on the channel {kind.name} a bound must be hard or ml, not {name!r}")
     if name in OF_SIZE_ALONE:
         return OF_SIZE_ALONE[name](code, levels)
-    if not isinstance(code, LinearCode):
+    if not isinstance(code, Code):
         raise NoBoundError(
-            f"results hold only the size of {code.name}, so its file must be named in --codes"
+            f"results hold only the size of {code.name}, so its file must be among the codes"
         )
     if kind is Gaussian:
         return CURVES[name][0](code, levels)

@@ -12,7 +12,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..codes.size import Sized, as_sized
+from ..codes.catalogue import as_sized
+from ..codes.code import Sized
 from ..kernels.compiler import KernelArray, leaf_kernel
 from ..support.arguments import Bits, Floats, shown
 from .levels import MAX_DB, MIN_DB, MIN_PROBABILITY, Levels, as_decibels, as_levels, within
@@ -206,10 +207,9 @@ def channel_and_levels(
     levels = given.pop(kind.parameter)
     ((other, surplus),) = given.items()
     if levels is None or surplus is not None:
-        flag = "--" + kind.parameter.removesuffix("_db")
         found = "none" if surplus is None else f"{other} {shown(surplus)}"
         raise ValueError(
-            f"the channel {channel} must have its levels as {kind.parameter} ({flag}), not {found}"
+            f"the channel {channel} must have its levels as {kind.parameter}, not {found}"
         )
     return kind, kind.levels(levels)
 

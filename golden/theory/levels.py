@@ -1,7 +1,6 @@
 """This module says how noisy a channel is, as users write it: Eb/N0 in dB, or a chance p; one value
 or a range."""
 
-import logging
 from collections.abc import Callable, Iterable
 from itertools import islice
 
@@ -64,11 +63,9 @@ def _range(name: str, text: str, check: Callable[[ArrayLike], Floats]) -> Iterab
     hint = (
         f"; for MATLAB's start:step:stop, write {start:g}:{step:g}:{stop:g}" if as_in_matlab else ""
     )
-    if not (0 < step < np.inf and start <= stop) or (as_in_matlab and start + step > stop):
+    if not (0 < step < np.inf and start <= stop) or as_in_matlab:
         raise ValueError(
             f"{name} must be start:stop:step, going up in steps, not {shown(text)}{hint}"
         )
-    if as_in_matlab:
-        logging.getLogger("quadres").warning("%s was read as start:stop:step%s", text, hint)
     count = int(min((stop - start) / step + 1e-9, MAX_POINTS)) + 1
     return (min(start + i * step, stop) for i in range(count))

@@ -1,5 +1,5 @@
 """This package holds maximum-likelihood decoding by a fixed circuit: its search, its decoder and
 its proof.
 
-May import: support, kernels, codes, decoding, soft.
+May import: support, kernels, fields, codes, decoding, soft.
 """

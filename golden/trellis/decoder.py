@@ -16,15 +16,14 @@ from .folding import circuit_of
 from .kernel import Results, as_arrays, decode_batch
 from .soft_output import forward_backward, graph_of
 
+_VERSION = 2  # Results files keep the rows of each version apart, since their answers differ.
+
 
 class TrellisDecoder(FixedPointDecoder):
-    """This decoder gives the answers of ``--arch trellis``: exact maximum likelihood on saturated
-    LLRs, in fixed time.
+    """The answers of the trellis core: exact maximum likelihood on saturated LLRs, in fixed time.
 
-    Integers are taken as the core takes them. Floats are first scaled so that the mean magnitude
-    of each frame is about half of full scale, and rounded. A frame is flagged exactly if another
-    codeword costs at most ``margin`` more than the best. ``soft_output`` is exact for the LLRs as
-    they are given, with no rounding or saturation.
+    A frame is flagged exactly if it is all zeros, or another codeword costs at most ``margin`` more
+    than the best. ``soft_output`` is exact for the LLRs as they are given, with no rounding.
 
     >>> result = TrellisDecoder(8, margin=2).decode([[9, 9, -2, 9, 9, 9, -3, 9], [0] * 8])
     >>> result.ok.tolist(), result.cost.tolist()
@@ -42,6 +41,7 @@ class TrellisDecoder(FixedPointDecoder):
         self, code: LinearCode, *, llr_bits: LLRBits = DEFAULT_LLR_BITS, margin: Margin = None
     ) -> None:
         super().__init__(code, llr_bits, margin)
+        self._options["version"] = _VERSION
         self._arrays = as_arrays(circuit_of(self.code))
 
     def search(self, levels: Levels, leads: NDArray[np.int64] | None = None) -> Fields:

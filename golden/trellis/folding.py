@@ -10,8 +10,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..codes.gf2 import mask_of, pack_rows
 from ..codes.linear import LinearCode
+from ..fields.gf2 import mask_of, pack_rows
 from .circuit import Builder, Circuit, Kind, Table, TooLarge
 from .sections import ADD_COST, WAGNER_COST, Section, find_sections
 from .subspaces import Basis, extension, reduced, span
@@ -37,7 +37,7 @@ def circuit_of(code: LinearCode, max_passes: int = 1) -> Circuit:
     plan = _plan(code) if code.n <= MAX_TRELLIS_LENGTH else None
     if plan is None:
         raise ValueError(
-            f"trellis needs {why_no_circuit(code)}; for any code there are --arch soft and the "
+            f"trellis needs {why_no_circuit(code)}; for any code there are the architecture soft and the "
             "decoders soft-core and ml"
         )
     root, inner, selected = plan

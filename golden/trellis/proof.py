@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..codes.gf2 import mask_of, pack_rows
 from ..codes.linear import LinearCode
 from ..decoding.evidence import Claim, Status
+from ..fields.gf2 import mask_of, pack_rows
 from .circuit import Circuit, Kind, Table
 from .subspaces import Basis, extension, reduced
 

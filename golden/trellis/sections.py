@@ -13,8 +13,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..codes.gf2 import pack_rows, row_reduce
 from ..codes.linear import LinearCode
+from ..fields.gf2 import pack_rows, row_reduce
 from ..kernels.compiler import KernelArray, kernel
 from ..support.arguments import Bits, Integers
 

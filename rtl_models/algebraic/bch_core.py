@@ -9,10 +9,10 @@ from amaranth import Cat, Const, EnableInserter, Module, Signal, Value
 
 from ...golden import AlgebraicDecoder, CyclicCode, HardDecoder, LinearCode
 from ...golden.algebraic.branches import patterns_with_a_zero_syndrome
-from ...golden.codes.gf2 import MAX_LENGTH, poly_divmod
-from ...golden.codes.roots import exponents_of_roots, irreducible_factors, remainders
 from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius
+from ...golden.fields.gf2 import MAX_LENGTH, poly_divmod
+from ...golden.fields.roots import exponents_of_roots, irreducible_factors, remainders
 from ...golden.hard.method import algebraic_method, cyclic_method, why_not_algebraic
 from ...golden.support.arguments import Bits
 from ..common.core import DecoderCore

@@ -7,7 +7,7 @@ from itertools import accumulate
 from ...golden import QRCode
 from ...golden.algebraic.determinant import expand
 from ...golden.algebraic.plan import IndexSets, Plan, Step, primary_known
-from ...golden.codes.gf2 import coset
+from ...golden.fields.gf2 import coset
 from .arithmetic import Arithmetic
 from .assembler import BRANCH_CLOCKS, Assembler, Instruction, Label, Op, When
 from .berlekamp_massey import step_clocks

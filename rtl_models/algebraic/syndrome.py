@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden import CyclicCode, QRCode
 from ...golden.algebraic.plan import primary_known
-from ...golden.codes.gf2 import coset, coset_leaders
+from ...golden.fields.gf2 import coset, coset_leaders
 from ..common.linear import linear_map
 from ..common.streams import named, remark, staged
 from .multiplier import squared, times_beta

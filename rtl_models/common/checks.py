@@ -7,7 +7,7 @@ import numpy as np
 from amaranth import Cat, Const, Module, Value
 
 from ...golden import LinearCode, to_int
-from ...golden.codes.gf2 import row_reduce
+from ...golden.fields.gf2 import row_reduce
 from ...golden.support.arguments import Bits
 from .streams import named
 

@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import Annotated
 
 from ...golden.support.arguments import whole_number
+from ...golden.support.options import Option
 
-Latency = Annotated[int | None, "clocks, from 0 (no register at all) to 64"]
+Latency = Annotated[int | None, Option("clocks, from 0 (no register at all) to 64")]
 
 _MAX_LATENCY = 64
 

@@ -16,6 +16,7 @@ from ...golden.hard.trapping_corners import lane_limits, latest_trapped, trappin
 from ...golden.permutation.proof import prove_schedule
 from ...golden.permutation.schedule import lane_trap, lanes_and_steps, load_schedule, positions_of
 from ...golden.support.arguments import Bits, Integers
+from ...golden.support.options import Option
 from ..common.core import DecoderCore
 from ..common.invariants import Invariants
 from ..common.streams import named, remark
@@ -58,7 +59,9 @@ class PermutationCore(DecoderCore):
         self,
         code: LinearCode,
         *,
-        lanes: Annotated[int | None, "tests side by side; more are faster"] = None,
+        lanes: Annotated[
+            int | None, Option("tests side by side; more are faster", in_name="l{}")
+        ] = None,
         radius: Radius = None,
     ) -> None:
         method = hard_method(self._served(code, radius), radius)

@@ -12,9 +12,9 @@ import numpy as np
 from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value
 
 from ...golden import LinearCode
-from ...golden.codes.error_patterns import as_words
 from ...golden.decoding.evidence import Evidence, Progress, Proof
 from ...golden.decoding.radius import Radius
+from ...golden.fields.error_patterns import as_words
 from ...golden.hard.method import SearchMethod, hard_method
 from ...golden.hard.trials import MAX_TRIAL_RADIUS, catching_steps, flipped_at, trial_count
 from ...golden.support.arguments import Bits, Integers

@@ -11,6 +11,7 @@ from ...golden.decoding.evidence import Progress, Proof
 from ...golden.soft.fixed_point import LLRBits, Margin
 from ...golden.soft.quantiser import DEFAULT_LLR_BITS, full_scale
 from ...golden.support.arguments import whole_number
+from ...golden.support.options import Option
 from ...golden.trellis.folding import circuit_of, why_no_circuit
 from ...golden.trellis.proof import paths_claim, widths_claim
 from ..common.core import MAX_BEAT, LLRCore
@@ -20,7 +21,7 @@ from .compact import Compact
 from .full_rate import FullRate
 from .stages import Stages
 
-Interval = Annotated[int | None, "a word may take up to N clocks, for a smaller core"]
+Interval = Annotated[int | None, Option("a word may take up to N clocks, for a smaller core")]
 MAX_INTERVAL = 1 << 30
 
 _DIAGRAM = """

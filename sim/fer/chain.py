@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...golden import LinearCode
+from ...golden import Code
+from ...golden.fields.gf2 import bits_of, symbols_of
 from ...golden.kernels.compiler import KernelArray, leaf_kernel
 from ...golden.kernels.threads import end_if_dropped
 from ...golden.support.arguments import Bits, Floats, Integers
@@ -24,7 +25,7 @@ from .users import UsersChannel, UsersCode
 
 # Stored results resume by frame number, so these sizes and the draws below are part of the format.
 NOISE_BLOCK, _BIT_FLIP_BLOCK = 4096, 32768
-_MAX_BLOCK_BITS = 1 << 19
+_MAX_BLOCK_BITS, _MAX_FLIP_BLOCK_BITS = 1 << 19, 1 << 22
 # A user's channel cannot draw a part of a block, so it is called for small groups of frames.
 _GROUPS_PER_BLOCK = 64
 # `ml` is faster by a third if it knows the sent word, but its steps are then too few. So it works
@@ -63,7 +64,7 @@ class Chain:
 
     def __init__(
         self,
-        code: LinearCode | UsersCode,
+        code: Code | UsersCode,
         decoder: object,
         options: Mapping[str, object],
         channel: type[Channel] = Gaussian,
@@ -74,14 +75,14 @@ class Chain:
         self.users_channel = users_channel
         self.receiver = receiver_for(code, decoder, options)
         # Only a linear code on one of our channels has errors that do not depend on the message.
-        is_symmetric = isinstance(code, LinearCode) and users_channel is None
+        is_symmetric = isinstance(code, Code) and users_channel is None
         self._sends_zeros = is_symmetric and self.receiver.bounded_distance
-        self.block = min(NOISE_BLOCK, max(_MAX_BLOCK_BITS // code.n, 1))
+        self.block = min(NOISE_BLOCK, max(_MAX_BLOCK_BITS // code.word_bits, 1))
         if self._sends_zeros:
-            self.block = _BIT_FLIP_BLOCK
+            self.block = min(_BIT_FLIP_BLOCK, max(_MAX_FLIP_BLOCK_BITS // code.word_bits, 1))
         self.group = max(self.block // _GROUPS_PER_BLOCK, 1) if users_channel else 1
         """Fewer frames than this take no less time to draw."""
-        self.fingerprint = ""
+        self.fingerprints: dict[float, str] = {}
 
     def point(self, level: float) -> Point:
         """Return what names a point in the results."""
@@ -89,7 +90,7 @@ class Chain:
         return Point(
             code=self.code.key,
             decoder=self.receiver.label,
-            fingerprint=self.fingerprint,
+            fingerprint=self.fingerprints.get(level, ""),
             channel=(self.users_channel or self.channel).name,
             ebn0_db=None if is_chance else level,
             p=level if is_chance else None,
@@ -128,9 +129,10 @@ class Chain:
         self, channel: Channel, seed: int, block: int, rows: slice
     ) -> tuple[Bits, Decoded]:
         """Return the messages that were sent, and what became of them."""
-        if self._sends_zeros and isinstance(self.code, LinearCode):
+        if self._sends_zeros and isinstance(self.code, Code):
             flips = self._bit_flips(self.stream(seed, channel.level, block), channel, rows)
-            decoded = self.receiver.from_bits(self.code.invert(flips))
+            inversion = bits_of(self.code.inversion, self.code.symbol_bits)
+            decoded = self.receiver.from_bits(flips ^ inversion if inversion.any() else flips)
             return np.zeros(decoded.messages.shape, np.uint8), decoded
         messages, words, llrs = self.draw(channel, seed, (block,), rows)
         counts_steps = block < _FIRST_UNAIDED_BLOCKS or block % _UNAIDED_STRIDE == 0
@@ -140,27 +142,31 @@ class Chain:
 
     def _bit_flips(self, rng: np.random.Generator, channel: Channel, rows: slice) -> Bits:
         """For bounded-distance decoders the message is zero, and only wrong bits are drawn."""
-        flips = np.zeros((rows.stop, self.code.n), np.uint8)
+        flips = np.zeros((rows.stop, self.code.word_bits), np.uint8)
         # The whole part of an exponential of this rate is the gap between two wrong bits.
         rate, position = max(-math.log1p(-channel.raw_ber), 1e-300), -1
         while position < flips.size:
-            gaps = rng.standard_exponential(int(rate * self.block * self.code.n / 4) + 16)
+            gaps = rng.standard_exponential(int(rate * self.block * self.code.word_bits / 4) + 16)
             position = _scatter(gaps, rate, position, flips.reshape(-1))
         return flips[rows]
+
+    def _encoded(self, messages: Bits) -> Bits:
+        symbol_bits = self.code.symbol_bits if isinstance(self.code, Code) else 1
+        return bits_of(self.code.encode(symbols_of(messages, symbol_bits)), symbol_bits)
 
     def draw(self, channel: Channel, seed: int, block: tuple[int, ...], rows: slice) -> Frames:
         """Return some rows of the block that these numbers name."""
         code, level = self.code, channel.level
         rng = self.stream(seed, level, *block)
         if self.users_channel is None:
-            messages = random_messages(rng, self.block, code.k, rows)
-            words = code.encode(messages)
-            normals = rng.standard_normal((rows.stop, code.n))[rows]
+            messages = random_messages(rng, self.block, code.message_bits, rows)
+            words = self._encoded(messages)
+            normals = rng.standard_normal((rows.stop, code.word_bits))[rows]
             return Frames(messages, words, channel.llrs(words, normals))
         first, size = rows.start - rows.start % self.group, self.group
         end = rows.stop + -rows.stop % size
-        messages = random_messages(rng, self.block, code.k, slice(first, end))
-        words = code.encode(messages)
+        messages = random_messages(rng, self.block, code.message_bits, slice(first, end))
+        words = self._encoded(messages)
         parts = [
             # The last number is never 0, since a seed with a 0 added gives the same stream.
             self.users_channel.llrs(

@@ -9,7 +9,7 @@ from statistics import fmean, stdev
 import scipy
 
 from ...golden.codes.catalogue import as_code
-from ...golden.codes.size import CodeSize, Sized
+from ...golden.codes.code import CodeSize, Sized
 from ...golden.support.arguments import shown
 from ...golden.theory.channels import CHANNELS
 
@@ -44,6 +44,11 @@ class Point:
     """The seconds are added over the workers."""
     fingerprint: str = field(default="", compare=False)
     """In a results file, it tells apart the versions of a user's decoder or channel."""
+
+    @property
+    def version(self) -> str:
+        """The part of the fingerprint that is the same at every level."""
+        return self.fingerprint.partition("-")[0]
 
     @property
     def level(self) -> float:
@@ -117,7 +122,7 @@ class FerPoint(Point):
 
     @property
     def ber(self) -> float:
-        return self.bit_errors / max(self.frames * code_of(self.code).k, 1)
+        return self.bit_errors / max(self.frames * code_of(self.code).message_bits, 1)
 
     @property
     def undetected(self) -> float:

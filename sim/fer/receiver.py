@@ -9,9 +9,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ...golden import DECODERS, Decoder, LinearCode, chase_bound, make_decoder
-from ...golden.codes.size import Sized
+from ...golden import DECODERS, Code, Decoder, chase_bound, make_decoder
+from ...golden.codes.code import Sized
 from ...golden.decoding.labels import split_label
+from ...golden.fields.gf2 import bits_of, symbols_of
 from ...golden.registry import DECODER_CLASSES
 from ...golden.soft.fixed_point import FixedPointDecoder
 from ...golden.soft.quantiser import checked_llr_bits, quantise
@@ -78,14 +79,18 @@ class _OurDecoder(Receiver):
 
     def decode(self, received: np.ndarray, sent: Bits, *, may_use_sent: bool) -> Decoded:
         is_helped = may_use_sent and self.uses_sent_words
+        code = self._decoder.code
+        received = received if self.soft else symbols_of(received, code.symbol_bits)
         fields = self._decoder.decode_checked(received, sent if is_helped else None)
         # With that help the steps are fewer than a real receiver would take.
         steps = None if is_helped else fields.get("steps")
-        return Decoded(self._decoder.code.message_of(fields["codeword"]), fields["ok"], steps)
+        return Decoded(
+            bits_of(code.message_of(fields["codeword"]), code.symbol_bits), fields["ok"], steps
+        )
 
 
 class _ChaseBound(Receiver):
-    def __init__(self, code: LinearCode) -> None:
+    def __init__(self, code: Code) -> None:
         super().__init__(CHASE_BOUND, CHASE_BOUND)
         self._code = code
 
@@ -134,11 +139,11 @@ class _UsersDecoder(Receiver):
     def decode(self, received: np.ndarray, sent: Bits, *, may_use_sent: bool) -> Decoded:
         with lock_for(self.decoder):
             result = self._call(received)
-        n = self._code.n
-        k = self._code.k
+        n = self._code.word_bits
+        k = self._code.message_bits
         frames = len(received)
         given = getattr(result, "message", result)
-        ok = getattr(result, "ok", np.ones(frames))
+        ok = getattr(result, "ok", np.ones(frames, np.bool_))
         if type(result) is tuple and len(result) == 2 and np.ndim(result[0]) == 2:
             given, ok = result
         elif type(result) is tuple and len(result) != frames:
@@ -153,7 +158,13 @@ class _UsersDecoder(Receiver):
                 "code.message_of(words) gives them"
             )
         messages = as_bits("the decoded messages", given, k)
-        ok = np.asarray(ok, dtype=np.bool_)
+        ok = np.asarray(ok)
+        # Counts of errors, as galois returns them, are integers that may all be 0 or 1 by chance.
+        if ok.dtype != np.bool_:
+            raise ValueError(
+                f"the decoder's ok must be True or False, not of dtype {ok.dtype}; for counts of "
+                "errors in which -1 is a failure, return (messages, counts >= 0)"
+            )
         if messages.shape[:-1] != (frames,) or ok.shape != (frames,):
             raise ValueError(
                 f"the decoder must return a message and an ok for each of {frames} frames, "
@@ -202,9 +213,9 @@ def _by_label(code: Sized, label: str, options: dict[str, object]) -> Receiver:
     name, options = split_label(label, options)
     if name not in _NAMES:
         raise ValueError(f"decoder must be one of {', '.join(_NAMES)}, not {shown(label)}")
-    if not isinstance(code, LinearCode):
+    if not isinstance(code, Code):
         raise TypeError(
-            f"decoder must be your own function or object for {code}, which is no LinearCode, "
+            f"decoder must be your own function or object for {code}, which is no Code, "
             f"not {shown(label)}"
         )
     has_quantiser = issubclass(DECODER_CLASSES.get(name, Decoder), FixedPointDecoder)

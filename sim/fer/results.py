@@ -2,12 +2,14 @@
 
 Rows are only ever appended, and they add up.
 
-A file goes on in its own format while it can. Then it gets a second header, below its rows.
+A file of an earlier format gets a second header, below its rows, and goes on in the latest.
 """
 
+import codecs
 import csv
 import logging
 import os
+import sys
 import time
 from bisect import bisect_right
 from collections import defaultdict
@@ -18,14 +20,14 @@ from itertools import chain
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, TypeVar, cast
 
-import portalocker
-
-from ...golden.support.text import Source, encoding_of, line_batches
-from .points import COUNTS, FerEstimate, FerPoint, Point, Result, code_of
-from .rows import COLUMNS, FORMAT_STEM, Header, Row, cells_of, row_from
+from ...formats.text.source import Source
+from ...formats.text.tokenizer import fields_of, line_batches
+from .points import COUNTS, FerEstimate, FerPoint, Point, Result
+from .rows import COLUMNS, FORMAT_STEM, LATEST_FORMAT, Header, Row, row_from
 
 _TITLE_LINES = 10
 _POLL_SECONDS = 0.2
+_LOCKED_BYTE = (1 << 31) - 2
 _Point = TypeVar("_Point", FerPoint, FerEstimate)
 
 
@@ -45,9 +47,11 @@ def _parse(stream: BinaryIO, path: Path) -> _Table:
     header = None
     torn = False
     number = 0
+    # The last line is whatever follows the last line end.
+    lines = list(chain.from_iterable(line_batches(Source(stream))))
     try:
-        for number, line in chain.from_iterable(line_batches(Source(stream))):
-            unfinished = not line.endswith("\n")
+        for number, line, _ in lines if lines[-1].text else lines[:-1]:
+            unfinished = number == lines[-1].number
             delimiter = header.delimiter if header else ","
             ours = [Header(columns, delimiter).text for columns in COLUMNS.values()]
             if unfinished and (header or number == 1) and any(t.startswith(line) for t in ours):
@@ -58,7 +62,7 @@ def _parse(stream: BinaryIO, path: Path) -> _Table:
             elif header is None:
                 if number > _TITLE_LINES:
                     break
-            elif any(cells := cells_of(line, delimiter)) or "\0" in line:
+            elif any(cells := fields_of(line.strip("\0"), delimiter)) or "\0" in line:
                 named = dict(zip(header.columns, cells, strict=False))
                 if unfinished and FORMAT_STEM.startswith(named.get("format", "")):
                     torn = True
@@ -108,15 +112,17 @@ def _fingerprints(rows: Iterable[Row]) -> dict[tuple[str, str, str], list[str]]:
     """
     found: dict[tuple[str, str, str], dict[str, None]] = defaultdict(dict)
     for row in rows:
-        found[_curve_of(row.point)][row.point.fingerprint] = None
+        found[_curve_of(row.point)][row.point.version] = None
     return {curve: list(prints) for curve, prints in found.items()}
 
 
 def _with_first_fingerprint(
     rows: list[Row], known: dict[tuple[str, str, str], list[str]]
 ) -> list[Row]:
-    """Rows without a fingerprint belong to the decoder that first went on from them."""
-    first = {curve: next(filter(None, prints), "") for curve, prints in known.items()}
+    """Up to 0.4.0, rows without a fingerprint were resumed by the next decoder of their name."""
+    first = {
+        curve: next((p for p in prints if p.startswith("f")), "") for curve, prints in known.items()
+    }
     return [
         row._replace(point=replace(row.point, fingerprint=first[_curve_of(row.point)]))
         if not row.point.fingerprint and first[_curve_of(row.point)]
@@ -136,7 +142,7 @@ def load_results(*paths: str | os.PathLike[str]) -> list[Result]:
     """Return the totals of each point in these files. Seeds add; the same frames count once.
 
     A point that was both counted and estimated comes twice: as a FerPoint, and as a FerEstimate.
-    So does one whose decoder was changed between two runs, and then there is a warning.
+    So does one whose decoder was changed between two runs, each time with its ``fingerprint``.
 
     >>> from quadres import run_fer
     >>> _ = run_fer(7, "hard", 4, min_errors=20, output="hamming.csv")
@@ -148,10 +154,6 @@ def load_results(*paths: str | os.PathLike[str]) -> list[Result]:
         with path.open("rb") as file:
             in_file = _parse(file, path).rows
         rows += _with_first_fingerprint(in_file, _fingerprints(in_file))
-    for (code, decoder, _), versions in _fingerprints(rows).items():
-        if (count := len(set(versions) - {""})) > 1:
-            message = "the results of %r on %s are of %d different decoders, and are kept apart"
-            logging.getLogger("quadres").warning(message, decoder, code_of(code).name, count)
     rows = _with_first_fingerprint(rows, _fingerprints(rows))
     totals: dict[object, Result] = {}
     for point_and_seed, group in _by_point_and_seed(rows).items():
@@ -161,11 +163,11 @@ def load_results(*paths: str | os.PathLike[str]) -> list[Result]:
     return list(totals.values())
 
 
-def stored_fingerprints(path: Path) -> set[str]:
+def stored_points(path: Path) -> list[Result]:
     if not path.is_file():
-        return set()
+        return []
     with path.open("rb") as file:
-        return {row.point.fingerprint for row in _parse(file, path).rows}
+        return [row.point for row in _parse(file, path).rows]
 
 
 def is_results_file(path: str | os.PathLike[str]) -> bool:
@@ -209,25 +211,27 @@ class ResultsFile:
         file.seek(0)
         rows, header, torn = _parse(file, path)
         known = _fingerprints(rows)
-        users = [point for point in curves if point.fingerprint]
-        for point in users:
-            _warn_of_a_change(point, known.get(_curve_of(point), []), path)
-            known.setdefault(_curve_of(point), []).append(point.fingerprint)
-        self._groups = _by_point_and_seed(_with_first_fingerprint(rows, known))
+        rows = _with_first_fingerprint(rows, known)
+        _report_changes(curves, [row.point for row in rows], path)
+        self._groups = _by_point_and_seed(rows)
         self._header = header or Header()
         file.seek(0)
         content, columns = file.read(), self._header.columns
-        if encoding_of(content) != "utf-8-sig":
-            raise ValueError(f"cannot append to {path}: it is UTF-16 or -32; save it as UTF-8 CSV")
-        if max(map(columns.index, COLUMNS[self._header.format])) != columns.index("format"):
-            raise ValueError(f"cannot append to {path}: the column format must follow the others")
+        if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            raise ValueError(f"cannot append to {path}: it is UTF-16; save it as UTF-8 CSV")
+        # The format must come after the other columns, where it shows that a row is whole.
+        ours = [name for name in columns if name in COLUMNS[LATEST_FORMAT]]
+        self._needs_header = header is None or not self._header.is_latest or ours[-1] != "format"
         self._newline = "\r\n" if b"\r\n" in content else "\n"
         if torn:
             file.truncate(max(content.rfind(b"\n"), content.rfind(b"\r")) + 1)
         elif content and not content.endswith((b"\n", b"\r")):
             self._write([""])
+        if self._needs_header:
+            self._header = Header(delimiter=self._header.delimiter)
         if header is None:
             self._write([self._header.text])
+            self._needs_header = False
 
     def resume(self, blank: _Point, seed: int) -> tuple[_Point, int]:
         """Return the total so far of this point and seed, and the number of its next frame or
@@ -239,9 +243,9 @@ class ResultsFile:
     def append(self, rows: list[Row]) -> None:
         lines = []
         for row in rows:
-            if row.min_format > self._header.format:
-                self._header = Header(COLUMNS[row.min_format], self._header.delimiter)
+            if self._needs_header:
                 lines.append(self._header.text)
+                self._needs_header = False
             lines.append(self._header.line_of(row))
             self._groups.setdefault(_key_of(row.point, row.seed), []).append(row)
         if lines:
@@ -253,26 +257,34 @@ class ResultsFile:
         os.fsync(self._file.fileno())
 
 
-def _warn_of_a_change(point: Point, stored: list[str], path: Path) -> None:
-    if not stored or point.fingerprint in stored:
-        return
-    if any(stored):
-        message = (
-            "the decoder %r has changed, or its channel: it differs from the one whose results %s "
-            "holds. Those stay in the file but are not used, and counting starts afresh"
-        )
-    else:
-        message = (
-            "the results of %r in %s are from before decoders had fingerprints, and are resumed "
-            "unchecked. If you have changed the decoder since, give it another name"
-        )
-    logging.getLogger("quadres").warning(message, point.decoder, path)
+def _report_changes(points: Sequence[Point], stored: list[Result], path: Path) -> None:
+    """Say once for each curve why its stored counts are not resumed."""
+    reported = set()
+    for point in points:
+        others = [old.fingerprint for old in stored if old.key == point.key]
+        if others and point.fingerprint not in others and _curve_of(point) not in reported:
+            reported.add(_curve_of(point))
+            logging.getLogger("quadres").warning(
+                "the decoder %r or its channel has changed, or cannot be shown to be the one whose "
+                "results %s holds. Those stay in the file, and counting starts afresh. If nothing "
+                "that matters has changed, set its attribute fingerprint to %r to go on from them",
+                *(point.decoder, path, others[-1].partition("-")[0]),
+            )
 
 
 def _try_to_lock(file: BinaryIO) -> bool:
     try:
-        portalocker.lock(file, portalocker.LOCK_EX | portalocker.LOCK_NB)
-    except portalocker.AlreadyLocked:
+        if sys.platform == "win32":
+            import msvcrt
+
+            # A lock on Windows keeps readers out, so it lies on a byte far beyond the end.
+            file.seek(_LOCKED_BYTE)
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
         return False
     return True
 
@@ -281,7 +293,7 @@ def _try_to_lock(file: BinaryIO) -> bool:
 def open_results(path: Path, curves: Sequence[Point] = ()) -> Iterator[ResultsFile]:
     """Create or open a results file, and keep other runs waiting until the block ends.
 
-    ``curves`` has a point of each curve that is about to be run.
+    ``curves`` has each point that is about to be run.
     """
     if path.exists() and not path.is_file():
         raise ValueError(f"the results file must be a regular file, not {path}")
@@ -293,7 +305,7 @@ def open_results(path: Path, curves: Sequence[Point] = ()) -> Iterator[ResultsFi
                 # On Windows a blocking lock gives up after ten seconds, so this polls.
                 while not _try_to_lock(file):
                     time.sleep(_POLL_SECONDS)
-        except (portalocker.LockException, OSError):
+        except OSError:
             log.warning(
                 "%s cannot be locked here; give each run at the same time its own file", path
             )

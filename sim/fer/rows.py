@@ -1,4 +1,4 @@
-"""This module reads and writes one line of a results file, in each of its formats."""
+"""One line of a results file. Every format is read, and the latest is written."""
 
 import csv
 import io
@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ...golden.codes.gf2 import MAX_CHECKS, MAX_LENGTH
+from ...formats.text.tokenizer import fields_of
 from ...golden.support.arguments import shown
 from ...golden.theory.channels import CHANNELS
 from ...golden.theory.levels import rounded
@@ -38,25 +38,6 @@ class Row(NamedTuple):
     def end(self) -> int:
         return self.first + self.point.samples
 
-    @property
-    def min_format(self) -> int:
-        point = self.point
-        code = code_of(point.code)
-        # The third format knew only the codes that a LinearCode can hold.
-        is_large = code.n > MAX_LENGTH or not 0 < code.n - code.k <= MAX_CHECKS
-        has_steps = isinstance(point, FerPoint) and point.step_frames > 0
-        if is_large or has_steps or point.channel not in CHANNELS:
-            return 4
-        if point.fingerprint:
-            return 3
-        plain = isinstance(point, FerPoint) and point.channel == "awgn" and "@" not in point.code
-        return 1 if plain else 2
-
-
-def cells_of(line: str, delimiter: str) -> list[str]:
-    cells = next(csv.reader([line.strip("\0\n")], delimiter=delimiter), [])
-    return [cell.strip() for cell in cells]
-
 
 @dataclass(frozen=True)
 class Header:
@@ -66,7 +47,7 @@ class Header:
     @staticmethod
     def in_line(line: str) -> "Header | None":
         for delimiter in ",;\t":
-            columns = tuple(cell.lower() for cell in cells_of(line, delimiter))
+            columns = tuple(cell.lower() for cell in fields_of(line, delimiter))
             if {"code", "ebn0_db", "frames"} <= set(columns):
                 if missing := [name for name in COLUMNS[1] if columns.count(name) != 1]:
                     raise ValueError(f"its header must have the column {missing[0]}, once")
@@ -74,9 +55,8 @@ class Header:
         return None
 
     @property
-    def format(self) -> int:
-        """Return the latest format that has all of a header's columns."""
-        return max(v for v in COLUMNS if all(self.columns.count(name) == 1 for name in COLUMNS[v]))
+    def is_latest(self) -> bool:
+        return all(self.columns.count(name) == 1 for name in COLUMNS[LATEST_FORMAT])
 
     @property
     def text(self) -> str:
@@ -90,7 +70,7 @@ class Header:
         # After an apostrophe, no spreadsheet takes a name for a formula, a number or a date.
         if not point.decoder[0].isalpha():
             cells["decoder"] = "'" + point.decoder
-        cells |= {"seed": row.seed, "format": f"{FORMAT_STEM}{self.format}"}
+        cells |= {"seed": row.seed, "format": f"{FORMAT_STEM}{LATEST_FORMAT}"}
         reals = {"seconds": f"{point.seconds:.4f}".rstrip("0").rstrip(".")}
         if point.p is None:
             reals["ebn0_db"] = f"{point.level:.6f}".rstrip("0").rstrip(".")
@@ -107,7 +87,7 @@ class Header:
             cells[name] = text.replace(".", ",") if self.delimiter == ";" else text
         line = io.StringIO()
         csv.writer(line, delimiter=self.delimiter, lineterminator="").writerow(
-            cells.get(name, "") if name in COLUMNS[self.format] else "" for name in self.columns
+            cells.get(name, "") for name in self.columns
         )
         return line.getvalue()
 
@@ -145,7 +125,9 @@ def row_from(cells: dict[str, str]) -> Row:
     where = Point(
         code=code_of(cells.get("code", "")).key,
         decoder=cell("decoder", r".+", "the name of a decoder").removeprefix("'"),
-        fingerprint=cell("fingerprint", "(f[0-9a-f]{11})?", "as written") if version > 2 else "",
+        fingerprint=cell("fingerprint", "([fc][0-9a-f]{11}(-[0-9a-f]{6})?)?", "as written")
+        if version > 2
+        else "",
         channel=channel,
         ebn0_db=None if parameter == "p" else level,
         p=level if parameter == "p" else None,

@@ -10,23 +10,23 @@ from numbers import Real
 from pathlib import Path
 from typing import cast
 
-from ...golden import LinearCode
+from ...golden import Code
 from ...golden.codes.catalogue import CodeLike, as_code
 from ...golden.decoding.labels import split_label
 from ...golden.registry import DECODER_CLASSES
 from ...golden.support.arguments import shown, whole_number
-from ...golden.support.flags import options_of
+from ...golden.support.options import keywords_of
 from ...golden.theory.channels import channel_and_levels
 from ...golden.theory.levels import Levels
 from .chain import Chain
 from .counting import Counting
 from .dispatch import Dispatcher
 from .estimating import MIN_FER, Estimating
-from .fingerprint import fingerprint_of, probe
+from .fingerprint import code_and_values, fingerprints_of, users_parts
 from .forecast import Forecast
 from .points import FerEstimate, FerPoint, Point, Result
 from .receiver import DecoderLike, Named
-from .results import ResultsFile, open_results, stored_fingerprints
+from .results import ResultsFile, open_results, stored_points
 from .users import ChannelFunction, Encodes, UsersChannel, UsersCode
 from .workers import Workers, open_workers
 
@@ -98,7 +98,13 @@ def run_fer(
             "rare must be left out with your own channel or encoder, since it weights frames by "
             "the channel's density and moves them along the codewords of a LinearCode"
         )
-    curves = [] if output is None else _take_fingerprints(chains, levels[0], Path(output))
+    for code in (chain.code for chain in chains if rare):
+        if isinstance(code, Code) and not code.is_short:
+            raise ValueError(
+                f"rare must be left out for the long code {code.name}; `quadres bound` and hard_fer "
+                "give the exact error rate of its hard decoder"
+            )
+    curves = [] if output is None else _take_fingerprints(chains, levels, Path(output))
     where = partial(open_study, seed, workers, scheduler, output, progress, curves)
     if rare:
         if min_errors != _DEFAULT_ERRORS or max_frames is not None:
@@ -119,19 +125,20 @@ def run_fer(
         return study.count([(chain, x) for chain in chains for x in levels], min_errors, limit)
 
 
-def _as_code(code: CodeLike | Encodes) -> LinearCode | UsersCode:
-    if isinstance(code, LinearCode | str) or not hasattr(code, "encode"):
+def _as_code(code: CodeLike | Encodes) -> Code | UsersCode:
+    if isinstance(code, Code | str) or not hasattr(code, "encode"):
         return as_code(cast(CodeLike, code))
     return UsersCode.of(cast(Encodes, code))
 
 
-def _take_fingerprints(chains: Sequence[Chain], level: float, path: Path) -> list[Point]:
-    """Return a point of each curve."""
-    has_users_part = any(chain.receiver.is_users or chain.users_channel for chain in chains)
-    stored = stored_fingerprints(path) if has_users_part else set()
-    for chain in chains:
-        chain.fingerprint = fingerprint_of(chain, stored)
-    return [chain.point(level) for chain in chains]
+def _take_fingerprints(chains: Sequence[Chain], levels: list[float], path: Path) -> list[Point]:
+    """Return the points that have a user's decoder or channel."""
+    users = [chain for chain in chains if users_parts(chain)]
+    stored = stored_points(path) if users else []
+    # All are identified before any is called, since a call may change their values.
+    for chain, identity in zip(users, list(map(code_and_values, users)), strict=True):
+        chain.fingerprints = fingerprints_of(chain, identity, levels, stored)
+    return [chain.point(level) for chain in users for level in levels]
 
 
 def _without_repeats(chains: Iterable[Chain]) -> list[Chain]:
@@ -139,7 +146,7 @@ def _without_repeats(chains: Iterable[Chain]) -> list[Chain]:
     for chain in chains:
         other = by_name.setdefault((chain.code.key, chain.receiver.label), chain)
         is_same = chain.receiver.decoder is other.receiver.decoder
-        if not is_same and probe(chain) != probe(other):
+        if not is_same and code_and_values(chain) != code_and_values(other):
             raise ValueError(
                 f"different decoders must have different names, but two are called "
                 f"{shown(chain.receiver.label)}; pass a dict of them by name"
@@ -162,7 +169,7 @@ def _with_options(
         known = DECODER_CLASSES.get(split_label(one, {})[0]) if isinstance(one, str) else None
         if option == "llr_bits":
             return getattr(known or (one.decoder if isinstance(one, Named) else one), "soft", True)
-        return known is not None and option in options_of(known)
+        return known is not None and option in keywords_of(known)
 
     unknown = [option for option in options if not any(takes(one, option) for one in decoder)]
     return [

@@ -14,7 +14,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...golden.codes.size import CodeSize
+from ...golden.codes.code import CodeSize
 from ...golden.support.arguments import Bits, Floats, as_bits, as_llrs, shown, whole_number
 
 MAX_USERS_LENGTH = 1 << 24

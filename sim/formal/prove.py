@@ -6,7 +6,6 @@ import os
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Unpack
 
 from ...gen.design import Design
 from ...gen.sides import Side
@@ -16,9 +15,9 @@ from ...golden.codes.catalogue import CodeLike, as_code
 from ...golden.decoding.evidence import Claim, Evidence, Progress, Proof, Status, ignore_progress
 from ...golden.hard.method import algebraic_method, hard_method, why_not_algebraic
 from ...golden.support.arguments import shown, whole_number
+from ...golden.support.options import OptionValue
 from ...rtl_models import CoreOptions
 from ...rtl_models.common.core import ThresholdTests
-from ...rtl_models.options import CoreKeywords, options_from
 from ..hdl.exhaustive import exhaust, exhaustion_for
 from ..hdl.short_run import short_simulation
 from ..hdl.simulators import what_is_missing
@@ -37,11 +36,10 @@ def prove(
     *,
     arch: str | None = None,
     decoder: str | None = None,
-    lanes: int | None = None,
     sample: int = 100_000,
     progress: Progress = ignore_progress,
     verilog: str | os.PathLike[str] | None = None,
-    **options: Unpack[CoreKeywords],
+    **options: OptionValue,
 ) -> Proof:
     """Show that every pattern of up to t errors is corrected, and with an ``arch`` that the
     Verilog is the design and keeps the stream rules.
@@ -56,10 +54,10 @@ def prove(
     Proved, of the method: it corrects every pattern of 1 to 3 errors.
     """
     sample = whole_number("sample", sample, 1, 10**9)
-    code, chosen = as_code(code), options_from(arch, lanes, options)
+    code, chosen = as_code(code), CoreOptions(arch, **options)
     radius = chosen.settings.get("radius")
     about_hardware = bool(
-        arch or verilog or chosen.changed.keys() - ({"radius"} if decoder else set())
+        arch or verilog or chosen.given.keys() - ({"radius"} if decoder else set())
     )
     if decoder not in (None, "algebraic", "hard"):
         raise ValueError(f"decoder must be algebraic or hard, not {shown(decoder)}")

@@ -12,8 +12,8 @@ from ...gen.design import Design
 from ...gen.vectors import ERASED, Vectors, with_errors
 from ...golden import LinearCode, QRCode
 from ...golden.algebraic.branches import words_of
-from ...golden.codes.error_patterns import all_orbits, every_pattern
 from ...golden.decoding.evidence import Progress
+from ...golden.fields.error_patterns import all_orbits, every_pattern
 from ...golden.hard.method import PermutationMethod
 from ...golden.support.arguments import Bits
 from ...rtl_models import DecoderCore

@@ -6,7 +6,6 @@ import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Unpack
 
 import numpy as np
 
@@ -24,8 +23,9 @@ from ...gen.vectors import (
 )
 from ...golden.codes.catalogue import CodeLike
 from ...golden.support.arguments import shown, whole_number
+from ...golden.support.options import OptionValue
 from ...golden.theory.levels import as_decibels
-from ...rtl_models.options import DEFAULT_ARCH, CoreKeywords, options_from
+from ...rtl_models import CoreOptions
 from .runs import check_in_loop, check_protocol
 from .scoreboard import Scoreboard, WeightSummary
 from .short_run import has_icarus, on_icarus
@@ -70,15 +70,14 @@ class Verification:
 def verify(
     code: CodeLike,
     *,
-    arch: str = DEFAULT_ARCH,
-    lanes: int | None = None,
+    arch: str | None = None,
     simulator: str | None = None,
     words: int | None = None,
     seed: int = 0,
     verilog: str | os.PathLike[str] | None = None,
     waveform: str | os.PathLike[str] | None = None,
     ebn0_db: float | None = None,
-    **options: Unpack[CoreKeywords],
+    **options: OptionValue,
 ) -> Verification:
     """Simulate the decoder and the encoder on random words, and on ones aimed at their corners.
 
@@ -89,7 +88,7 @@ def verify(
     >>> verify(7, arch="parallel", simulator="amaranth", words=20).passed
     True
     """
-    design, texts = design_for(code, options_from(arch, lanes, options), verilog)
+    design, texts = design_for(code, CoreOptions(arch, **options), verilog)
     seed = whole_number("seed", seed, 0, 2**32 - 1)
     if ebn0_db is not None and as_decibels(ebn0_db).ndim:
         raise ValueError(f"ebn0_db must be one number, not {shown(ebn0_db)}")

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...golden import QRCode, compare_codes, hard_fer, ml_upper_bound
-from ..fer.drawing import Curves
 from ..fer.receiver import CHASE_BOUND
+from ..plots.drawing import Curves
 from .study import CODES
 
 # 100 errors fix a point to about 10%, which on these slopes is up to 0.05 dB; a gap has two ends.

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...golden import QRCode
-from ..fer.drawing import (
+from ..fer.receiver import CHASE_BOUND
+from ..plots.drawing import (
     COLOURS,
     Curves,
     draw_bounds,
@@ -18,7 +19,6 @@ from ..fer.drawing import (
     with_grid,
     with_legend,
 )
-from ..fer.receiver import CHASE_BOUND
 
 _PAIRS = ((23, 31), (47, 71), (79, 97), (17, 41), (73, 89))
 _DECODERS = {

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ...golden.support.atomic_write import replacing
-from ..fer.drawing import as_curves, save
 from ..fer.points import Result
+from ..plots.drawing import as_curves, save
 from .claims import NOISE_DB, Measurements
 from .figures import figures
 from .study import FULL, QUICK, simulate

@@ -46,19 +46,24 @@ def wav(samples, subtype="PCM_16", **options):
 def test_wav_of_any_sample_type(options, rng):
     samples = rng.uniform(0.2, 0.9, (9, 23)) * rng.choice([-1, 1], (9, 23))
     data = wav(samples.ravel(), **options)
-    assert np.allclose(read(data, 23, read_llrs, format="int16"), samples, atol=0.03)
+    assert np.allclose(read(data, 23, read_llrs), samples, atol=0.03)
+    with pytest.raises(ValueError, match="format must be auto for a wav file"):
+        next(read_llrs(io.BytesIO(data), 23, "int16"))
     assert np.array_equal(read(data, 23), samples < 0)
 
 
 @pytest.mark.parametrize("size", [None, 0, 96, 0xFFFFFFFF])
-def test_wav_with_other_chunks_or_a_wrong_length(size, rng, caplog):
+def test_wav_with_other_chunks_or_a_wrong_length(size, rng):
     bits = rng.integers(2, size=(9, 24))
     data = wav(0.5 - bits.ravel())
     start, samples = data[:36] + b"LIST\3\0\0\0abc\0data", data[44:]
     trailer = b"id3 \x60\0\0\0" + bytes(96) if size is None else b""
     length = (len(samples) if size is None else size).to_bytes(4, "little")
-    assert np.array_equal(read(start + length + samples + trailer), bits)
-    assert ("bytes of samples" in caplog.text) == (size is not None)
+    if size in (0, 96):
+        with pytest.raises(ValueError, match="the header must count all samples"):
+            read(start + length + samples)
+    else:
+        assert np.array_equal(read(start + length + samples + trailer), bits)
 
 
 def decode(capsys, *words):
@@ -222,7 +227,7 @@ def test_columns_of_a_square_or_a_very_wide_table(rng):
 )
 def test_memory_stays_flat(make, options):
     peaks = []
-    for size in 5_000, 50_000:
+    for size in 25_000, 75_000:
         stream = Trickle(make(size), 1 << 16)
         tracemalloc.start()
         assert sum(map(len, read_words(stream, 24, **options))) >= size

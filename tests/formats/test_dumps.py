@@ -11,16 +11,15 @@ from quadres import read_llrs, read_words, to_int
 pytestmark = pytest.mark.quick
 
 READ = """
-    od | od -x | od -b | od -v -t x1 | od -Ax -t x1z | od -Ad -t x1 -w6 | od -t x4 | od -Ax -t x2z
-    od -An -v -t x1 | od -t x8 | od -o | od -j 16 -t x1 | od -Ax -t x4 | od -t x1 -w1
-    xxd | xxd -a -g1 -u | xxd -b | xxd -e | xxd -g4 | xxd -c 12 | xxd -p | xxd -s 16 | xxd -e -g 2
-    xxd -g0 | xxd -o 4096 | xxd -d | xxd -i
-    hexdump | hexdump -C | hexdump -x | hexdump -b | hexdump -o | hexdump -v | hexdump -C -s 16
-    hexdump -s 16
+    od -v -t x1 | od -Ax -t x1z | od -Ad -t x1 -w6 | od -An -v -t x1 | od -j 16 -t x1
+    od -t x1 -w1 | xxd | xxd -a -g1 -u | xxd -c 12 | xxd -p | xxd -s 16 | xxd -o 4096 | xxd -i
+    hexdump -C | hexdump -C -s 16
 """
 READ_OR_REFUSED = """
+    od | od -x | od -b | od -t x4 | od -Ax -t x2z | od -t x8 | od -Ax -t x4 | xxd -b | xxd -e
+    xxd -g4 | xxd -e -g 2 | xxd -g0 | xxd -d | hexdump | hexdump -x | hexdump -b | hexdump -o
     od -d | od -c | od -t u1 | od -t d1 | od -i | od -a | od -f | od -s | od -t u2 | od -t x1 -c
-    hexdump -d | hexdump -c | od -An -t x1 | od -An -t u1 | od -t o4
+    hexdump -d | hexdump -c | od -An -t x1 | od -An -t u1 | od -t o4 | od -An | od -An -x
 """
 
 
@@ -65,12 +64,12 @@ def test_any_other_dump_is_never_misread(command, rng, dumped):
         try:
             assert as_bytes(dumped(command, data)) == data
         except ValueError as problem:
-            assert "line " in str(problem)
+            assert "line " in str(problem) or "byte order" in str(problem)
 
 
 @pytest.mark.parametrize("command", ["od -d", "od -c", "od -a", "od -t d1", "hexdump -d"])
 def test_a_dump_of_decimals_or_characters_is_refused_as_such(command, dumped):
-    with pytest.raises(ValueError, match="a dump must hold bytes in hex or octal"):
+    with pytest.raises(ValueError, match="a dump must hold single bytes in hex"):
         as_bytes(dumped(command, bytes(range(100, 164))))
 
 
@@ -79,7 +78,7 @@ def test_words_of_seven_digits_are_no_dump():
         assert list(map(to_int, np.vstack(list(read_words(io.BytesIO(text), 7))))) == [0, 11]
 
 
-@pytest.mark.parametrize("command", ["od", "od -Ax -t x1z", "xxd", "hexdump -C", "hexdump"])
+@pytest.mark.parametrize("command", ["od -t x1", "od -Ax -t x1z", "xxd", "hexdump -C"])
 def test_a_title_soft_bits_and_a_missing_line(command, rng, dumped):
     data = next(samples(rng))
     dump = dumped(command, data)

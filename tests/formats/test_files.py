@@ -89,19 +89,14 @@ def test_words_of_0_and_1_are_not_taken_for_bits():
     assert words("1\n0\n") == [1, 0]
     assert words("0\n1\n" * 20 + "abc\n") == [0, 1] * 20 + [0xABC]
     assert words("0\n1\n" * 20, "hex") == [0, 1] * 20
-    assert words("0\n" * 48) == [0] * 48
+    with pytest.raises(ValueError, match="a word or one bit of a word"):
+        words("0\n" * 48)
 
 
 @pytest.mark.parametrize(
     ("data", "form"),
     [
-        ("0x6bca3c\n0x00000f\n0x0b11", "auto"),
-        ("6bca3c00000f\n0b1", "auto"),
-        ("6b ca 3c\n00 00 0f 0b 1", "auto"),
-        (table(BITS, "")[:-5], "auto"),
-        (table(BITS, " ")[:-5], "auto"),
         (table(BITS.reshape(-1, 1), "")[:-4], "auto"),
-        (npy(BITS)[:-3], "auto"),
         (BITS.tobytes()[:-1], "unpacked"),
         (np.packbits(BITS).tobytes()[:-1], "packed"),
         (np.packbits(BITS).tobytes()[:-1], "bitstream"),
@@ -112,10 +107,39 @@ def test_a_capture_cut_short_gives_its_whole_words_and_a_notice(data, form, capl
     assert "cut short" in caplog.text
 
 
-@pytest.mark.parametrize("cut", [5, 6, 7, 12])
-def test_a_cut_frame(cut, caplog):
-    assert np.array_equal(llrs(table(LLRS, ",")[:-cut]), LLRS[:1])
-    assert "cut short" in caplog.text
+def test_a_last_line_without_its_end_is_read_like_any_other():
+    assert words("0x6bca3c\n0x00000f\n0x5") == [0x6BCA3C, 0xF, 5]
+    for read, data in (llrs, table(LLRS, ",")[:-7]), (words, table(BITS[:2], "")[:-5]):
+        with pytest.raises(ValueError, match="line 2: a row must hold whole words"):
+            read(data)
+
+
+def test_the_literals_of_c():
+    assert words("{0x0, 0x80}", width=8) == [0, 0x80]
+    assert words("uint32_t w[] = {0x12u, 0x3UL,\n0x4};") == [0x12, 3, 4]
+    assert words("uint8_t w[] = {0x1, 0x2, 0x3};") == [0x010203]
+    with pytest.raises(ValueError, match="may be bytes or small words"):
+        words("{0x1, 0x2, 0x3}")
+
+
+def test_rows_of_symbols():
+    symbols = np.array([[1023, 0, 17], [5, 512, 10]])
+    expected = to_bits(symbols, 10).reshape(2, 30)
+    for data, form in (table(symbols, ",").encode(), "decimal"), (npy(symbols), "auto"):
+        read = np.vstack(list(read_words(io.BytesIO(data), 30, form, symbol_bits=10)))
+        assert np.array_equal(read, expected)
+
+
+def test_one_reader_serves_with_and_without_a_skip():
+    def skipped(data, width, read=read_words, **options):
+        return np.vstack(list(read(io.BytesIO(data), width, **options))).tolist()
+
+    assert skipped(b"ff 2c 58 b1", 7, skip=4) == to_bits([0x79, 0x31, 0x31, 0x31], 7).tolist()
+    assert skipped(b"9;0,11;-1,5\n", 2, read_llrs, skip=1) == [[0.11, -1.5]]
+    with pytest.raises(ValueError, match="--decoder ml"):
+        skipped(b"1 -1 " * 12, 7, skip=1)
+    with pytest.raises(ValueError, match="decimal commas"):
+        skipped(b"0,11\n-1,25\n" * 12, 7, read_llrs, skip=1)
 
 
 def test_hex_that_is_padded_to_32_bits():
@@ -158,22 +182,21 @@ def test_raw_llrs(form):
     assert np.array_equal(llrs(values.astype(form).tobytes(), form), values)
 
 
-@pytest.mark.parametrize("negate", [False, True])
 @pytest.mark.parametrize("kind", ["uint8", "uint16"])
-def test_offset_soft_bits(kind, negate):
+def test_offset_soft_bits(kind):
     top = np.iinfo(kind).max
     values = np.array([0, top, top // 2, top // 2 + 1, 9, top - 9, 3], kind)
     for data, form in (values.tobytes(), kind), (npy(values), "auto"):
-        ((read,),) = read_llrs(io.BytesIO(data), 7, form, negate=negate)
+        ((read,),) = read_llrs(io.BytesIO(data), 7, form)
         assert np.sign(read).tolist() == [1, -1, 0, 0, 1, -1, 1]
         assert read[0] == -read[1] > read[4] == -read[5]
-    ((read,),) = read_llrs(io.BytesIO(b"0 7 3.5 4 3 1 6"), 7, offset=3.5, negate=negate)
+        with pytest.raises(ValueError, match="negate .* must be left out"):
+            list(read_llrs(io.BytesIO(data), 7, form, negate=True))
+    ((read,),) = read_llrs(io.BytesIO(b"0 7 3.5 4 3 1 6"), 7, offset=3.5)
     assert (read * 3.5).tolist() == pytest.approx([3.5, -3.5, 0, -0.5, 0.5, 2.5, -2.5])
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r", "\n\n"])
 def test_encodings_and_line_ends(encoding, newline):
     def saved(text):
@@ -197,7 +220,7 @@ def test_encodings_and_line_ends(encoding, newline):
         (words, "6b ca 3c\n00 0f\n0b 11 01\n", "line 2.*3 bytes"),
         (words, "6b ca zz\n6b ca 3c\n", "line 1"),
         (words, table([[i, *row] for i, row in enumerate(BITS)], ","), "index"),
-        (words, table([range(60, 84)], " "), "--decoder ml"),
+        (words, table([range(60, 84)], " "), "radix"),
         (words, mat(a=BITS, b=BITS), "one numeric array, not 'a', 'b'"),
         (words, mat(a=BITS)[:150], "damaged"),
         (words, "abc\n@5\nabc\n", "line 2: an address"),
@@ -205,16 +228,19 @@ def test_encodings_and_line_ends(encoding, newline):
         (words, "4'hff\n", "its own size"),
         (words, "1" * 23 + "\n", "--format bits"),
         (words, "1" * 24 + "\n101\n", "line 2.*--format"),
-        (words, "0b1101\n", "hex or binary; pass --format"),
+        (words, "0b1101\n", "pass --format bits or --format hex"),
         (words, "16777215\n", "--format decimal"),
         (words, "-1.5 " * 24, "--decoder ml"),
         (words, b"\x6b\x00\x01", "needs its --format"),
-        (words, "0" * 100_000, "line 1 is longer than the limit of 65536"),
+        (words, "9\n10\n11\n", "line 2: the radix"),
+        (words, " 6bca 3c00 000f 0b11\n", "byte order"),
+        (words, "abc\n".encode("utf-32"), "not UTF-8 text"),
+        (words, npy(BITS)[:-3], "damaged"),
         (words, npy(BITS) + b"1", "72 values of its header, and no more"),
-        (words, npy(np.array([None])), "hold numbers"),
-        (lambda data: words(data, "packed"), b"12", "must have 3 bytes"),
+        (words, npy(np.array([None])), "no .npy file"),
+        (lambda data: words(data, "packed"), b"12", "at least 24 bits"),
         (lambda data: words(data, "packed", 23), b"\x80\0\0", "word 1 must fit in 23 bits"),
-        (llrs, "1,2,3,4,5,6,8\n1,2,3\n", "line 2: a frame must have 7 LLRs, not 3"),
+        (llrs, "1,2,3,4,5,6,8\n1,2,3\n", "line 2: .* 7 LLRs, not 3"),
         (llrs, "1,2,3,4,5,6,8\n1,2,3,,5,6,7\n", "line 2: '' is not a number"),
         (llrs, "1,2,3,4,5,6,8\n#N/A,2,3,4,5,6,7\n", "line 2"),
         (llrs, "1,2,3,4,5,6,7x\n1,2,3,4,5,6,7\n", "line 1"),
@@ -232,11 +258,11 @@ def test_bad_input_names_its_line_and_cause(read, data, message):
 
 def test_memory_does_not_grow_with_the_file():
     def peak(count):
-        stream = io.BytesIO(b"0x6bca3c\n" * count)
+        stream = io.BytesIO((b"0x" + b"6bca3c00" * 16 + b"\n") * count)
         tracemalloc.start()
-        assert sum(map(len, read_words(stream, 24))) == count
+        assert sum(map(len, read_words(stream, 512))) == count
         most = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return most
 
-    assert peak(200_000) < 1.2 * peak(50_000)
+    assert peak(40_000) < 1.2 * peak(12_000)

@@ -83,7 +83,7 @@ def test_a_p25_nid_among_dibits_and_its_positions(rng, tmp_path, capsys):
     assert header[-3:] == ["frame", "word", "bit_offset"]
     assert [int(row[1], 16) for row in rows] == list(map(to_int, words))
     assert [row[-3:] for row in rows] == [[str(i), "0", str(144 * i + 78)] for i in range(12)]
-    assert main([*command, "--words", "1"]) == 0
+    assert main([*command, "--words", "1"]) == 1
     assert "--take 0:22,24:66" in capsys.readouterr().err
 
 
@@ -147,5 +147,5 @@ def test_symbols_that_are_read_as_llrs_are_advised_as_4fsk(rng, tmp_path, capsys
     frames = np.hstack([np.tile(DMR_SYNC, (30, 1)), words])
     symbols_of(frames).astype("f4").tofile(tmp_path / "x")
     options = f"--format float32 --decoder ml --sync {to_int(DMR_SYNC):X} --words 1".split()
-    assert main(["decode", "m17", str(tmp_path / "x"), *options]) == 0
+    assert main(["decode", "m17", str(tmp_path / "x"), *options]) == 1
     assert "--modulation 4fsk" in capsys.readouterr().err

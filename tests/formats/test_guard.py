@@ -3,12 +3,12 @@ import io
 import numpy as np
 import pytest
 import soundfile
-from helpers import codewords, with_noise
+from helpers import Trickle, codewords, with_noise
 from quadres import LinearCode, QRCode, make_decoder, to_bits, to_int, write_words
 from quadres.cli import main
 from quadres.formats.framing.reading import Reading
 from quadres.formats.streaming import Tally, decoded
-from quadres.golden.support.text import Source
+from quadres.formats.text.source import Source
 
 pytestmark = pytest.mark.quick
 
@@ -16,15 +16,11 @@ CODES = ["7", "17", "23", "24", "dmr-emb", "p25-golay18", "47", "89"]
 
 
 @pytest.fixture
-def warnings_of(caplog):
+def warnings_of():
     def decode(code, data, name, decoder="hard"):
-        caplog.clear()
-        list(
-            decoded(
-                make_decoder(decoder, code), Source(io.BytesIO(data)), Reading(format=name), Tally()
-            )
-        )
-        return [message for message in caplog.messages if message.startswith("warning")]
+        tally, source = Tally(), Source(io.BytesIO(data))
+        list(decoded(make_decoder(decoder, code), source, Reading(format=name), tally))
+        return [tally.diagnosis] if tally.diagnosis else []
 
     return decode
 
@@ -93,7 +89,8 @@ def test_a_wrong_format_gets_the_right_one_named(right, rng, warnings_of):
             said = warnings_of(code, data, name, "hard" if name in RAW[:2] else "ml")
         except ValueError as problem:
             said = [str(problem)]
-        assert not said if name == right else f"with: --format {right}" in said[0], (name, said)
+        if (right, name) != ("bitstream", "float64") or said:  # That reading has only two words.
+            assert not said if name == right else f"with: --format {right}" in said[0], (name, said)
     with pytest.raises(ValueError, match=f"with: --format {right}"):
         warnings_of(code, data, "auto")
 
@@ -102,9 +99,10 @@ def test_offset_soft_bits_in_text_and_in_python(rng, warnings_of):
     code = QRCode(24)
     values = (128 - 40 * with_noise(code, 4, 9, rng)[1]).astype(int)
     np.savetxt(file := io.BytesIO(), values, "%d")
-    assert "--offset 128" in warnings_of(code, file.getvalue(), "auto", "ml")[0]
+    with pytest.raises(ValueError, match="--offset 128"):
+        warnings_of(code, file.getvalue(), "auto", "ml")
     for array in values, values.astype(np.uint8), values.astype(float):
-        with pytest.warns(UserWarning, match="offset soft bits"):
+        with pytest.raises(ValueError, match="offset soft bits"):
             make_decoder("ml", code).decode(array)
 
 
@@ -169,3 +167,52 @@ def test_a_recording_with_one_level_at_zero(rng, tmp_path, capsys):
     assert "with: --offset 0.45" in capsys.readouterr().err
     main([*command, "--offset", "0.45"])
     assert [int(x, 16) for x in capsys.readouterr().out.split()] == [to_int(w[:12]) for w in words]
+
+
+def statuses(code, received, decoder="hard", chunk=1 << 20, **options):
+    """The messages, and which rows are marked ok. A small ``chunk`` is a live pipe."""
+    name = "unpacked" if decoder == "hard" else "float32"
+    source = Source(Trickle(as_file(received, name), chunk))
+    reading = Reading(format=name, **options)
+    batches = list(decoded(make_decoder(decoder, code), source, reading, Tally()))
+    is_ok = np.concatenate([fields["ok"] & ~fields["doubtful"] for fields in batches])
+    return np.vstack([fields["codeword"] for fields in batches]), is_ok
+
+
+@pytest.mark.parametrize("slip", [1, -1, 2, 9])
+@pytest.mark.parametrize(
+    ("name", "decoder", "chunk"),
+    [("23", "hard", 23), ("24", "ml", 1 << 20), ("pocsag", "hard", 1 << 20), ("47", "hard", 500)],
+)
+def test_a_late_slip_is_doubtful_and_the_words_before_it_are_not(name, decoder, chunk, slip, rng):
+    code = LinearCode.named(name)
+    sent, llrs = with_noise(code, 700, 6, rng)
+    llrs[500:] = np.roll(llrs[500:], slip)
+    words, is_ok = statuses(code, llrs, decoder, chunk)
+    is_right = (words == sent).all(axis=1)
+    assert (is_ok & ~is_right)[500:].sum() <= 32
+    assert is_ok[:470][is_right[:470]].all()
+
+
+@pytest.mark.parametrize("mask", [0b1, 0b100100, 0x5A3C17])
+def test_a_scrambled_position_is_doubtful_and_the_others_are_not(mask, rng):
+    code = QRCode(23)
+    _, llrs = with_noise(code, 240, 6, rng)
+    llrs[2::4] *= 1 - 2.0 * to_bits(mask, 23)
+    _, is_ok = statuses(code, llrs, frame_bits=92)
+    assert is_ok.reshape(-1, 4).mean(axis=0).tolist() == [1, 1, 0, 1]
+
+
+def test_a_stuck_bit_and_a_few_words_are_not_doubtful(rng):
+    code = LinearCode.named("bch-31-21")
+    words = codewords(code, 500, rng)
+    words[:, 0] = 1
+    assert statuses(code, 1 - 2.0 * words)[1].all()
+    assert statuses(QRCode(23), rng.normal(size=(8, 23)))[1].all()
+
+
+def test_trust_turns_the_guard_off(rng, tmp_path, capsys):
+    (tmp_path / "x").write_bytes(rng.bytes(2300))
+    command = ["decode", "23", str(tmp_path / "x"), "--format", "bitstream"]
+    assert (main(command), capsys.readouterr().out.count(",ok")) == (1, 0)
+    assert (main([*command, "--trust"]), capsys.readouterr().out.count(",ok")) == (0, 800)

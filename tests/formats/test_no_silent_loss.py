@@ -11,7 +11,7 @@ import scipy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from quadres import LinearCode, read_llrs, read_words, to_int
-from quadres.golden.codes.matrix_text import matrix_in
+from quadres.formats.codes.matrix_text import matrix_in
 
 pytestmark = pytest.mark.quick
 
@@ -32,10 +32,8 @@ def notices():
 
 
 def lines_passed_over(heard):
-    """The count that the notices own up to. A total stands for the first line of its kind too."""
-    single = sum(bool(re.match(r"line \d+ was (passed over|taken as a header)", m)) for m in heard)
-    totals = [int(found[1]) - 1 for m in heard if (found := re.match(r"(\d+) lines in all", m))]
-    return single + sum(totals)
+    """The count that the notices own up to."""
+    return sum(int(found[1]) for m in heard if (found := re.match(r"lines passed .*: (\d+)", m)))
 
 
 @seeded
@@ -58,7 +56,10 @@ def test_a_column_depends_on_no_other(data, mark, soft, by_name):
             n + 0.5 for n in numbers
         ]
     else:
-        assert list(map(to_int, np.vstack(list(read_words(file, 24, column=column))))) == numbers
+        assert (
+            list(map(to_int, np.vstack(list(read_words(file, 24, "hex", column=column)))))
+            == numbers
+        )
 
 
 @seeded
@@ -147,7 +148,7 @@ PRINTERS = {
 def test_a_matrix_is_taken_as_it_is_printed(name, rng):
     for _ in range(30):
         matrix = rng.integers(2, size=(rng.integers(2, 7), rng.integers(7, 20)), dtype=np.uint8)
-        assert matrix_in(PRINTERS[name](matrix), None)[0].tolist() == matrix.tolist()
+        assert matrix_in(PRINTERS[name](matrix), None)[1].tolist() == matrix.tolist()
 
 
 @seeded
@@ -165,7 +166,7 @@ def test_a_damaged_matrix_keeps_its_rows_or_says_so(data, name, seed):
                 + data.draw(st.sampled_from(["x", "2", "NaN", "#N/A", "-1", "..."]))
                 + text[at + 1 :],
                 None,
-            )[0]
+            )[1]
         except ValueError:
             return
     assert heard or found.tolist() == matrix.tolist()
@@ -227,7 +228,7 @@ def test_an_array_of_llrs():
 
 def test_the_decimals_of_an_array_are_not_taken_for_hex():
     text = "int w[] = {\n  123456,\n  17\n};\n"
-    with pytest.raises(ValueError, match=r"line 2: .* must begin with 0x, not be '123456'"):
+    with pytest.raises(ValueError, match="line 2: the radix of '123456' cannot be told"):
         words_in(text)
     assert words_in(text, "decimal") == [123456, 17]
 
@@ -239,18 +240,11 @@ def test_nothing_is_joined_to_an_array(rest):
 
 
 def test_a_title_with_brackets_is_no_array():
-    assert words_in("unit = [V]\n123456\n") == [0x123456]
+    assert words_in("unit = [V]\n12345f\n") == [0x12345F]
 
 
-def test_hex_without_any_letter_gets_a_notice(rng):
-    def has_notice(numbers, style, name="auto"):
-        with notices() as heard:
-            words_in("".join(f"{number:{style}}\n" for number in numbers), name)
-        return any("--format decimal" in message for message in heard)
-
-    assert has_notice(range(40), "d")
-    assert has_notice(rng.integers(1 << 18, size=10), "06o")
-    assert not has_notice(range(40), "d", "hex")
-    assert not has_notice(range(400), "06x")
-    assert not has_notice([0x123456, 0] * 100, "06x")
-    assert not any(has_notice(rng.integers(1 << 24, size=6), "x") for _ in range(300))
+def test_digits_without_a_letter_need_their_radix():
+    with pytest.raises(ValueError, match="--format decimal"):
+        words_in("9\n10\n11\n")
+    assert words_in("9\n10\n11\n", "hex") == [9, 16, 17]
+    assert words_in("".join(f"{number:x}\n" for number in range(16, 99))) == list(range(16, 99))

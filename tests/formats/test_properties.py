@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from quadres import FORMATS, read_llrs, read_words, write_words
-from quadres.formats.readers.registry import BY_NAME, names_that
+from quadres.formats.readers.registry import BY_NAME, WRITERS
 from scipy.io import savemat
 
 WIDTHS = st.sampled_from([8, 9, 12, 16, 20, 23, 24, 47, 97, 128])
@@ -48,7 +48,7 @@ def saved(frames, name):
     return file.getvalue()
 
 
-@pytest.mark.parametrize("name", names_that("write"))
+@pytest.mark.parametrize("name", WRITERS)
 @given(words=WORDS)
 def test_words_read_back(name, words):
     for stream in io.BytesIO, Trickle:
@@ -65,7 +65,9 @@ def test_auto_reads_what_shows_its_kind(name, words):
     )
 
 
-@pytest.mark.parametrize("name", [name for name in names_that("soft_bits") if name != "wav"])
+@pytest.mark.parametrize(
+    "name", [name for name in FORMATS if BY_NAME[name].has_soft_bits and name != "wav"]
+)
 def test_soft_bits_read_back(name):
     @settings(max_examples=3 if name == "mat" else 40)
     @given(frames=FRAMES)
@@ -90,7 +92,9 @@ def test_any_bytes_give_a_result_or_a_clear_error(name):
     @given(data=st.binary(max_size=99) | texts | damaged, width=st.sampled_from([1, 2, 7, 12, 24]))
     def check(data, width):
         for reader, method in (read_words, "words"), (read_llrs, "soft_bits"):
-            if name == "auto" or BY_NAME[name].can(method):
+            if name == "auto" or getattr(
+                BY_NAME[name], "has_bits" if method == "words" else "has_soft_bits"
+            ):
                 try:
                     values = read(reader, data, width, name)
                 except ValueError as problem:

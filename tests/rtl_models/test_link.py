@@ -51,7 +51,10 @@ def test_simulated_and_proved(code, options, tmp_path, need):
 @pytest.mark.parametrize(
     ("old", "new"),
     [
-        ("misframed <= is_dropped | is_early", "misframed <= is_early"),  # a long frame is not flagged
+        (
+            "misframed <= is_dropped | is_early",
+            "misframed <= is_early",
+        ),  # a long frame is not flagged
         ("tag_1 <= tag_0;", "tag_1 <= tag_1;"),  # wrong only with two words inside
     ],
 )

@@ -20,7 +20,7 @@ from quadres.golden.algebraic.orbit_runs import recorded_run, run_orbits, run_pa
 from quadres.golden.algebraic.plan import IndexSets, load_plan
 from quadres.golden.algebraic.proof import prove_algebraic
 from quadres.golden.algebraic.syndromes import candidates, known_syndromes
-from quadres.golden.codes.error_patterns import all_orbits, as_words, orbit_count, random_patterns
+from quadres.golden.fields.error_patterns import all_orbits, as_words, orbit_count, random_patterns
 
 pytestmark = pytest.mark.quick
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from quadres import LinearCode, QRCode, make_decoder, weight_enumerator
-from quadres.golden.codes.alist import read_alist
+from quadres.formats.codes.alist import read_alist
 from quadres.golden.soft.ml import most_likely_codeword
 
 MATRICES = arrays(

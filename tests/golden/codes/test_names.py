@@ -13,9 +13,10 @@ import pytest
 from helpers import ROOT, all_codewords, with_errors
 from quadres import CyclicCode, LinearCode, QRCode, algorithm_1, make_decoder, to_bits, to_int
 from quadres.cli import main
-from quadres.golden.codes.bch import PRIMITIVE_POLYNOMIALS, shortest_parent
-from quadres.golden.codes.gf2 import poly_divmod
-from quadres.golden.codes.roots import irreducible_factors
+from quadres.golden.codes.bch import shortest_parent
+from quadres.golden.fields.gf2 import poly_divmod
+from quadres.golden.fields.primitive import PRIMITIVE_POLYNOMIALS
+from quadres.golden.fields.roots import irreducible_factors
 
 pytestmark = pytest.mark.quick
 

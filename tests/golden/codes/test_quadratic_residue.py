@@ -15,9 +15,9 @@ from quadres.golden import (
     to_int,
     weight_enumerator,
 )
-from quadres.golden.codes.error_patterns import as_words
-from quadres.golden.codes.field import divide, multiply, multiply_portably
-from quadres.golden.codes.residues import generators
+from quadres.golden.codes.quadratic_residue import generators
+from quadres.golden.fields.error_patterns import as_words
+from quadres.golden.fields.field import divide, multiply, multiply_portably
 
 pytestmark = pytest.mark.quick
 

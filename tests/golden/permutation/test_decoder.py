@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from helpers import all_codewords, is_codeword, same_answers, with_errors
 from quadres.golden import LENGTHS, QRCode, make_decoder, to_bits
-from quadres.golden.codes.residues import generators
+from quadres.golden.codes.quadratic_residue import generators
 from quadres.golden.decoding.evidence import ignore_progress
 from quadres.golden.permutation.proof import prove_cover
 from quadres.golden.permutation.schedule import lane_trap, lanes_and_steps, load_schedule

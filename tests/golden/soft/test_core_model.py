@@ -20,7 +20,7 @@ from quadres.cli import main
 from quadres.gen.design import Design
 from quadres.gen.impairments import impaired
 from quadres.gen.vectors import directed, joined, mixed, with_strong_errors
-from quadres.golden.codes.error_patterns import as_words
+from quadres.golden.fields.error_patterns import as_words
 from quadres.golden.soft.quantiser import quantise
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import all_codewords, is_codeword, same_answers, with_noise
 from quadres.golden import QRCode, chase_bound, make_decoder
-from quadres.golden.codes.gf2 import row_reduce
+from quadres.golden.fields.gf2 import row_reduce
 
 pytestmark = pytest.mark.quick
 

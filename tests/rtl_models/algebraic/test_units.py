@@ -11,7 +11,7 @@ from quadres.golden import LENGTHS, AlgebraicDecoder, QRCode, to_int
 from quadres.golden.algebraic.determinant import determinants
 from quadres.golden.algebraic.plan import IndexSets, Step, load_plan, primary_known
 from quadres.golden.algebraic.syndromes import known_syndromes
-from quadres.golden.codes.error_patterns import all_orbits, as_words
+from quadres.golden.fields.error_patterns import all_orbits, as_words
 from quadres.rtl_models import (
     AlgebraicCore,
     BerlekampMassey,

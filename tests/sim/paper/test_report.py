@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 from helpers import ROOT
 from quadres.sim import load_results, reproduce_paper
-from quadres.sim.fer.drawing import as_curves
 from quadres.sim.paper.claims import Measurements
+from quadres.sim.plots.drawing import as_curves
 
 pytestmark = pytest.mark.quick
 

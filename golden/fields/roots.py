@@ -1,0 +1,168 @@
+"""This module finds the roots of a cyclic code's generator, and the BCH bound that follows from
+them.
+
+If the generator has r consecutive powers of an element of order n among its roots, the code's
+distance is above r (Lin and Costello, Error Control Coding, section 6.1).
+"""
+
+from dataclasses import dataclass
+from functools import cache, reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from ..support.arguments import Bits
+from .field import Field
+from .gf2 import MAX_LENGTH, mask_of, null_space, poly_gcd, to_bits, to_int
+
+MAX_PERIOD = 65_535
+_MAX_LONG_FIELD_BITS = 16
+
+
+@dataclass(frozen=True)
+class Roots:
+    """β is the element x of ``field``, and has order n."""
+
+    field: Field
+    exponents: tuple[int, ...]
+    """``exponents`` is each i for which β^i is a root of the generator."""
+    run: tuple[int, ...]
+    """``run`` holds 2t of them that are consecutive, modulo n."""
+    designed_distance: int
+
+    @property
+    def t(self) -> int:
+        return len(self.run) // 2
+
+    @property
+    def narrow_sense(self) -> bool:
+        """Return whether the run is 1 ... 2t. Then S_2i = S_i² spares half the decoder's work."""
+        return self.run[:1] in ((), (1,))
+
+
+def irreducible_factors(polynomial: int) -> list[int]:
+    """Return the factors of a polynomial that has no repeated one, in ascending order.
+
+    This is Berlekamp's method. A polynomial that equals its own square, modulo the given one, is 0
+    or 1 modulo each factor. Together, those of a basis tell all the factors apart.
+    """
+    degree = polynomial.bit_length() - 1
+    squares = remainders(polynomial, 2 * degree)[::2]
+    differences = to_bits([square ^ 1 << i for i, square in enumerate(squares)], degree)
+    factors = {polynomial}
+    for row in null_space(differences.T, range(degree))[0]:
+        idempotent = mask_of(np.flatnonzero(row))
+        factors = {poly_gcd(f, idempotent ^ bit) for f in factors for bit in (0, 1)} - {1}
+    return sorted(factors)
+
+
+def period(polynomial: int) -> int | None:
+    """Return the least n for which the polynomial divides x^n + 1, if that is at most
+    MAX_PERIOD."""
+    remainder, top = 1, 1 << polynomial.bit_length() - 1
+    for n in range(1, MAX_PERIOD + 1):
+        remainder <<= 1
+        if remainder & top:
+            remainder ^= polynomial
+        if remainder == 1:
+            return n
+    return None
+
+
+@cache
+def powers_of_beta(field: Field, n: int) -> np.ndarray:
+    """Return β^0 ... β^(n-1). They are Python integers if the field is too large for the kernels,
+    as that of a code with t = 0 may be."""
+    return np.array(remainders(field.modulus, n), np.int64 if field.m < 64 else object)
+
+
+def exponents_of_roots(polynomial: int, field: Field, n: int) -> tuple[int, ...]:
+    powers, exponents = powers_of_beta(field, n), np.arange(n)
+    terms = [j for j in range(polynomial.bit_length()) if polynomial >> j & 1]
+    values = np.bitwise_xor.reduce([powers[exponents * j % n] for j in terms])
+    return tuple(np.flatnonzero(values == 0).tolist())
+
+
+@cache
+def roots_of(generator: int, n: int) -> Roots:
+    """Return the roots, with the choice of β that gives the longest run of them.
+
+    If n is longer than any word, β is chosen only among the generator's own roots.
+    """
+    if n < MAX_LENGTH:
+        moduli = irreducible_factors(1 << n | 1)
+    else:
+        factors = irreducible_factors(generator)
+        moduli = [f for f in factors if f.bit_length() - 1 <= _MAX_LONG_FIELD_BITS]
+    choices = [_roots_in(Field(f), generator, n) for f in moduli if period(f) == n]
+    if not choices:
+        return Roots(Field(0b11), (), (), 1)
+    best = max(choices, key=lambda roots: (roots.t, roots.narrow_sense))
+    distance = max(roots.designed_distance for roots in choices)
+    return Roots(best.field, best.exponents, best.run, distance)
+
+
+def _roots_in(field: Field, generator: int, n: int) -> Roots:
+    exponents = exponents_of_roots(generator, field, n)
+    is_root = set(exponents)
+
+    def run_from(first: int) -> int:
+        return next(length for length in range(n) if (first + length) % n not in is_root)
+
+    first = max(range(n), key=run_from)
+    longest = run_from(first)
+    t = longest // 2
+    if run_from(1) >= 2 * t:
+        first = 1
+    return Roots(field, exponents, tuple((first + i) % n for i in range(2 * t)), longest + 1)
+
+
+class CyclicForm(NamedTuple):
+    """This holds the arguments of the ``CyclicCode`` that has the same codewords as a matrix."""
+
+    length: int
+    generator: int
+    shorten: int
+
+
+def cyclic_form(G: Bits) -> CyclicForm | None:
+    """The rows of G may span a cyclic code of odd length, its extension, or a shortened one.
+
+    Column 0 holds the highest power, and an extended code's last column is the overall parity.
+    """
+    k, n = G.shape
+    if n % 2 or not (G.sum(axis=1) % 2).any():
+        odd = n - 1 | 1
+        # The smallest cyclic code that holds all rows is generated by this divisor.
+        generator = reduce(poly_gcd, map(to_int, G[:, :odd]), 1 << odd | 1)
+        if generator.bit_length() - 1 == odd - k > 0:
+            return CyclicForm(n, generator, 0)
+    generator = reduce(poly_gcd, map(to_int, G))
+    if generator.bit_length() - 1 == n - k and generator % 2:
+        length = period(generator)
+        if length is not None and length % 2 and length > n:
+            return CyclicForm(length, generator, length - n)
+    return None
+
+
+def remainders(polynomial: int, n: int) -> list[int]:
+    """Return x^j modulo the polynomial, for each j below n."""
+    top = 1 << polynomial.bit_length() - 1
+    powers, power = [], 1
+    for _ in range(n):
+        if power & top:
+            power ^= polynomial
+        powers.append(power)
+        power <<= 1
+    return powers
+
+
+def quadratic_residues(n: int) -> tuple[int, ...]:
+    return tuple(sorted({j * j % n for j in range(1, n)}))
+
+
+def residue_generators(n: int) -> list[int]:
+    """Return the generators of the two quadratic-residue codes of a prime length, in order."""
+    # The sum of x^q over the residues is 0 on one half of the n-th roots of unity, 1 on the other.
+    idempotent = mask_of(quadratic_residues(n))
+    return sorted(poly_gcd((1 << n) - 1, idempotent ^ constant) for constant in (0, 1))
