@@ -23,7 +23,9 @@ from .golden import (
     AlgebraicDecoder,
     ALPDecoder,
     Attempt,
+    BCHCode,
     ChaseDecoder,
+    Code,
     Comparison,
     CyclicCode,
     DecodeList,
@@ -36,6 +38,7 @@ from .golden import (
     MLIPDecoder,
     OSDecoder,
     QRCode,
+    ReedSolomonCode,
     SALPDecoder,
     SoftCoreDecoder,
     Trace,
@@ -58,9 +61,6 @@ from .golden import (
     to_int,
     weight_enumerator,
 )
-from .golden import BCHCode as BCHCode
-from .golden import Code as Code
-from .golden import ReedSolomonCode as ReedSolomonCode
 from .rtl_models import (
     AlgebraicCore,
     BerlekampMassey,
@@ -72,6 +72,7 @@ from .rtl_models import (
     ParallelCore,
     PermutationCore,
     SoftCore,
+    StreamingEncoder,
     SyndromeCore,
     SyndromeUnit,
     TrellisCore,
@@ -140,7 +141,11 @@ __all__ = [
     "SALPDecoder",
     "SoftCore",
     "SoftCoreDecoder",
+    "StreamingEncoder",
     "SyndromeCore",
+    "BCHCode",
+    "Code",
+    "ReedSolomonCode",
     "SyndromeUnit",
     "SynthesisReport",
     "Trace",

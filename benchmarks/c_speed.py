@@ -7,9 +7,9 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 from quadres import CoreOptions
-from quadres.gen.c_source import c_files
+from quadres.gen.bench.vectors import noisy, of_weights
+from quadres.gen.bundle.c_source import c_files
 from quadres.gen.design import Design
-from quadres.gen.vectors import noisy, of_weights
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 import small_chips

@@ -9,8 +9,8 @@ For the second limit the clicks come with fading.
 import sys
 
 import numpy as np
+from impairments import impaired
 from quadres import LinearCode, SoftCoreDecoder, noise_sigma, required_ebn0, tangential_sphere_bound
-from quadres.gen.impairments import impaired
 from quadres.golden.soft.cost_limit import Factor
 from quadres.golden.soft.quantiser import DEFAULT_LLR_BITS, quantise
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from quadres.gen.synthesis import TARGETS, map_to_cells
+from quadres.gen.synthesis.fpga import TARGETS, map_to_cells
 from records import design_of
 
 CORES = [

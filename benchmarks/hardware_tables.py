@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 from quadres import LENGTHS, QRCode, hard_fer
-from quadres.gen import measured
+from quadres.gen.datasheet import measured
 from quadres.sim.plots.drawing import COLOURS, label_axes, new_axes, save, with_grid
 from records import (
     ANY_CODE,

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from quadres import QRCode, hard_fer
-from quadres.gen import measured
+from quadres.gen.datasheet import measured
 from quadres.sim.plots.drawing import COLOURS, label_axes, save, with_grid
 from records import design_of
 from scipy.special import ndtr

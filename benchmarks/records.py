@@ -18,16 +18,16 @@ import numpy as np
 from quadres import LENGTHS, SOFTWARE_LENGTHS, CoreOptions, architectures, prove, synthesize, verify
 from quadres.cli.arguments import core_of
 from quadres.cli.program import parse
-from quadres.gen import measured
+from quadres.gen.bench.vectors import of_weights, round_size
+from quadres.gen.datasheet import measured
 from quadres.gen.design import Design
-from quadres.gen.synthesis import device_for, map_to_cells, place_and_route
-from quadres.gen.vectors import of_weights, round_size
+from quadres.gen.synthesis.fpga import device_for, map_to_cells, place_and_route
 from quadres.sim.hdl.runs import check_in_loop
 from quadres.sim.hdl.scoreboard import Scoreboard
 from store import update
 
 HARD = [
-    f"{n}" if arch == "algebraic" else f"{n} --arch {arch}"
+    f"{n} --arch {arch}"
     for n in sorted((*LENGTHS, *SOFTWARE_LENGTHS, 24, 32, 48, 104, 114, 128))
     for arch in architectures(n)
     if arch not in ("soft", "trellis", "syndrome")
@@ -40,25 +40,35 @@ TRELLIS += [f"{n} --arch trellis --beat {n}" for n in (8, 18, 24)]
 TRELLIS += ["24 --arch trellis --margin 4", "24 --arch trellis --beat 4"]
 TRELLIS += [f"24 --arch trellis --interval {clocks}" for clocks in (64, 160)]
 CYCLIC = ["bch-31-16", "bch-63-45", "bch-127-64", "pocsag", "p25-nid", "sarsat-1", "sarsat-2"]
+CYCLIC = [f"{name} --arch algebraic" for name in CYCLIC]
 CYCLIC += [f"{name} --arch parallel" for name in ("pocsag", "ccsds-tc", "teletext")]
 ANY_CODE = ["secded-64 --arch parallel", "poly-26-5b9 --arch parallel"]
 ANY_CODE += ["secded-64 --arch parallel --latency 0 --message-only --interface plain"]
 ANY_CODE += ["poly-112-1fff409 --arch syndrome", "poly-128-104c11db7 --arch syndrome"]
-ERASURES = ["24 --arch parallel", "48 --arch permutation", "48", "bch-63-45"]
+ERASURES = [
+    "24 --arch parallel",
+    "48 --arch permutation",
+    "48 --arch algebraic",
+    "bch-63-45 --arch algebraic",
+]
 ERASURES = [f"{name} --erasures" for name in (*ERASURES, "poly-112-1fff409 --arch syndrome")]
 BUS = [
     f"24 --arch {arch} --interface axi-lite" for arch in ("permutation", "trellis --interval 160")
 ]
 CORES = HARD + CYCLIC + ANY_CODE + ERASURES + BUS + SOFT + TRELLIS
 ON_EVERY_TARGET = ("24 --arch parallel", "24 --arch soft", "24 --arch trellis")
-ON_EVERY_TARGET += ("24 --arch trellis --interval 160", "47", "47 --arch permutation")
+ON_EVERY_TARGET += (
+    "24 --arch trellis --interval 160",
+    "47 --arch algebraic",
+    "47 --arch permutation",
+)
 IN_THE_README = {
     "24 --arch trellis": "Golay (24,12,8), trellis",
     "24 --arch trellis --interval 160": "The same, folded for a slow link",
     "48 --arch soft": "(48,24,12), soft",
     "24 --arch parallel": "Golay (24,12,8), parallel",
     "47 --arch permutation": "(47,24,11), permutation",
-    "bch-127-64": "BCH(127,64), algebraic",
+    "bch-127-64 --arch algebraic": "BCH(127,64), algebraic",
 }
 SEEDS = 5
 OSU_018 = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib"  # of Debian's qflow-tech-osu018

@@ -12,7 +12,7 @@ Without either word, it does one after the other.
 import sys
 
 from quadres import LENGTHS, required_ebn0, run_fer, tangential_sphere_bound
-from quadres.gen import measured
+from quadres.gen.datasheet import measured
 from quadres.gen.design import Design
 from records import design_of
 from store import update

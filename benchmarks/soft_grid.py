@@ -15,11 +15,11 @@ from itertools import combinations_with_replacement
 from pathlib import Path
 
 import numpy as np
+from impairments import IMPAIRMENTS, impaired
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from quadres import HardDecoder, LinearCode, MLDecoder, SoftCoreDecoder
-from quadres.gen import measured
-from quadres.gen.impairments import IMPAIRMENTS, impaired
+from quadres.gen.datasheet import measured
 from quadres.golden.soft.quantiser import DEFAULT_LLR_BITS
 from quadres.sim.plots.drawing import save
 from records import SOFT, design_of

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 import portalocker
-from quadres.gen import measured
+from quadres.gen.datasheet import measured
 
 
 def update(name: str, key: str, entry: dict[str, Any], *, replace: bool = False) -> None:

@@ -4,8 +4,8 @@ report.
 May import: golden, rtl_models.
 """
 
-from .bundle import generate
-from .choice import Choice, choose
-from .synthesis import SynthesisReport, synthesize
+from .bundle.files import generate
+from .datasheet.choice import Choice, choose
+from .synthesis.fpga import SynthesisReport, synthesize
 
 __all__ = ["Choice", "SynthesisReport", "choose", "generate", "synthesize"]

@@ -10,13 +10,12 @@ from pathlib import Path
 import jinja2
 
 from .. import __version__
+from ..golden import Code
 from ..golden.codes.catalogue import CodeLike, as_code
-from ..golden.hard.method import cyclic_method
+from ..golden.hard.method import cyclic_method, why_not_algebraic
 from ..rtl_models import CoreOptions
 from ..rtl_models.bus.registers import register_map
-from ..rtl_models.common.core import class_that_serves
 from ..rtl_models.options import all_options
-from ..rtl_models.registry import ARCHITECTURES
 from .sides import BusSide, PlainSide, Side, StreamSide
 from .verilog.names import checked_name
 from .verilog.writer import comment, wrapped
@@ -33,32 +32,43 @@ _TEMPLATES = jinja2.Environment(
 _TEMPLATES.filters |= {"comment": comment, "commas": "{:,}".format}
 
 
-class Design:
-    def __init__(self, code: CodeLike, options: CoreOptions, name: str | None = None) -> None:
-        self.options = options
-        self.code = as_code(code)
-        self.arch = options.arch_for(self.code)
-        self.core = options.bare_core(self.code)
-        self.is_plain = options.interface == "plain"
-        method = cyclic_method(self.code)
+class Naming:
+    """What a bundle is called, and the command that gives it. The C alone needs no more."""
+
+    def __init__(
+        self, code: Code, options: CoreOptions, arch: str | None, name: str | None
+    ) -> None:
+        self.code, self.options = code, options
+        method = cyclic_method(code)
         family = "qr" if method and method.has_unknown_syndromes else "cyclic"
-        words = [family + self.code.name if self.code.name[0].isdigit() else self.code.name]
+        words = [family + code.name if code.name[0].isdigit() else code.name]
         # The paper's core has the bare name, and so has the default of a code that has that core.
-        has_bare_name = options.arch is None and class_that_serves(
-            ARCHITECTURES["algebraic"], self.code
-        )
-        words += [] if self.arch == "algebraic" or has_bare_name else [self.arch]
-        declared, flags = all_options(), ""
+        is_default = options.arch is None and not why_not_algebraic(code, None)
+        is_renamed = name is not None or (is_default and arch not in (None, "algebraic"))
+        words += [] if is_default or arch in (None, "algebraic") else [arch]
+        declared, flags = all_options(), f" --arch {arch}" if arch else ""
         for option, value in options.given.items():
-            pattern = declared[option].in_name or option + "{}" * (value is not True)
-            words.append(pattern.format(value))
-            flags += f" --{option.replace('_', '-')}" + f" {value}" * (value is not True)
-        self.arguments = f"{self.code.argument} --arch {self.arch}{flags}"
+            has_value = value is not True
+            words.append((declared[option].in_name or option + "{}" * has_value).format(value))
+            flags += f" --{option.replace('_', '-')}" + f" {value}" * has_value
+        self.arguments = code.argument + flags
         """What every command takes to mean this design."""
         self.name = "_".join(words).replace("-", "_") if name is None else checked_name(name)
-        self.command = f"quadres generate {self.arguments}" + f" --name {self.name}" * bool(
-            name or (has_bare_name and self.arch != "algebraic")
-        )
+        self.command = f"quadres generate {self.arguments}" + f" --name {self.name}" * is_renamed
+
+    def render(self, template: str, **values: object) -> str:
+        shared = {"design": self, "code": self.code, "name": self.name, "version": __version__}
+        text = _TEMPLATES.get_template(template).render(**shared, **values)
+        return wrapped(text) if template.endswith((".v", ".sv")) else text
+
+
+class Design(Naming):
+    def __init__(self, code: CodeLike, options: CoreOptions, name: str | None = None) -> None:
+        code = as_code(code)
+        self.arch = options.arch_for(code)
+        self.core = options.bare_core(code)
+        self.is_plain = options.interface == "plain"
+        super().__init__(code, options, self.arch, name)
 
     @property
     def arguments_in_bundle(self) -> str:
@@ -108,7 +118,5 @@ class Design:
         return hashlib.sha256(" ".join(words).encode()).hexdigest()[:16]
 
     def render(self, template: str, **values: object) -> str:
-        shared = {"design": self, "code": self.code, "core": self.core, "name": self.name}
-        shared["registers"] = register_map(self.core)
-        text = _TEMPLATES.get_template(template).render(version=__version__, **shared, **values)
-        return wrapped(text) if template.endswith((".v", ".sv")) else text
+        registers = register_map(self.core) if self.options.interface == "axi-lite" else {}
+        return super().render(template, core=self.core, registers=registers, **values)

@@ -9,13 +9,13 @@ from typing import NamedTuple, Protocol
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In
 
-from ..golden import LinearCode, to_int
+from ..golden import Code, to_int
 from ..rtl_models import CoreOptions
 from ..rtl_models.bus.axi_lite import AxiLite
 from ..rtl_models.common.checks import check_rows
-from ..rtl_models.common.core import Core
+from ..rtl_models.common.core import MAX_BEAT, Core
 from ..rtl_models.common.plain import PlainDecoder, PlainEncoder
-from ..rtl_models.common.shell import RESETS, Shell
+from ..rtl_models.common.shell import RESETS, Shell, whole_bytes
 from .verilog.rams import ram_module
 from .verilog.writer import Verilog
 
@@ -29,7 +29,7 @@ class Port(NamedTuple):
 
 class _Design(Protocol):
     name: str
-    code: LinearCode
+    code: Code
     core: Core
     options: CoreOptions
     is_plain: bool
@@ -44,11 +44,16 @@ class Side(ABC):
         self._design = design
         self.role = role
         self.module = f"{design.name}_{role}"
-        n = design.code.n
-        beat = design.options.beat
-        core = design.core
-        beats = -(-n // (beat or (core.beat if role == "decoder" else n)))
-        self.beats_in, self.beats_out = (beats, 1) if role == "decoder" else (1, beats)
+        code, core = design.code, design.core
+        symbols = design.options.beat or (
+            core.beat if role == "decoder" or core.is_streaming else code.n
+        )
+        self.beats_in, self.beats_out = -(-code.n // symbols), core.beats_out
+        if role != "decoder":
+            self.beats_in, self.beats_out = (
+                -(-code.k // symbols) if core.is_streaming else 1,
+                self.beats_in,
+            )
         self.max_latency = core.timing.max_latency if role == "decoder" else 1
 
     @cached_property
@@ -199,14 +204,18 @@ class StreamSide(Side):
     @property
     def input_bits(self) -> int:
         """A bench keeps s_axis_tuser above s_axis_tdata, as one number of this width."""
-        return self.ports["s_axis_tdata"].width * (2 if self.shell.erasures else 1)
+        return sum(
+            whole_bytes(self.ports[name].width)
+            for name in ("s_axis_tdata", "s_axis_tuser")
+            if name in self.ports
+        )
 
     @cached_property
     def wrapper(self) -> str:
         """Return the Verilog that a bench needs beside the generated file, if any."""
         if not self.plain_module:
             return ""
-        code = self._design.code
+        code = self._design.core.code
         checks = [(to_int(row), int(row @ code.inversion % 2)) for row in check_rows(code)]
         return self._design.render("plain_wrapper.v", side=self, checks=checks)
 
@@ -215,7 +224,7 @@ class StreamSide(Side):
         only once."""
         options, code = self._design.options, self._design.code
         if self.role == "encoder":
-            return Shell(options.encoder(code), options.reset)
+            return Shell(options.encoder(self._design.core), options.reset)
         return Shell(options.around(core or options.bare_core(code)), options.reset)
 
     def _meanings(self) -> dict[str, str]:
@@ -230,7 +239,9 @@ class StreamSide(Side):
             taken = "received word"
             given = "message" if design.options.message_only else "codeword"
             given += "" if design.core.soft else ", as received if uncorrectable,"
-        in_beats = f", the earliest on top, {max(self.beats_in, self.beats_out)} beats a word,"
+        is_in_lanes = (design.options.beat or 0) in range(16, MAX_BEAT + 1, 8)
+        order = "the earliest byte lowest" if is_in_lanes else "the earliest on top"
+        in_beats = f", {order}, {max(self.beats_in, self.beats_out)} beats a word,"
         if self.beats_out > 1:
             given = "codeword bits" + in_beats
             last = "as it came in, on a word's last beat"
@@ -238,16 +249,35 @@ class StreamSide(Side):
         if design.core.soft and self.role == "decoder":
             order = ", the earliest lowest" if shell.bits_in > 8 else ""
             taken = f"a signed LLR a byte, positive for bit 0{order}, {self.beats_in} beats a word,"
-            flag = "flagged" if design.options.framed else "0"
-            flag = "flagged by the margin" if "margin" in design.options.settings else flag
-            user = f"bit 0: {flag}; bits 7:1: bits changed; "
+            user = "bit 0: flagged; bits 7:1: bits changed; "
             user += "bits 15:8: their magnitudes' sum, up to 255"
-        last_in = "travels with its word" + ("; read on its last beat" if self.beats_in > 1 else "")
+        last_in = "travels with its word" + (
+            "; within a word, it ends and flags it" if self.beats_in > 1 else ""
+        )
         if design.options.framed and self.role == "decoder":
             last_in, last = "high on a word's last beat, and only there", "always high"
             user += "; after a frame of the wrong length, only bit 0 is set"
         elif design.options.framed:
             last_in, last = "ignored: each beat is a message", "high on a word's last beat"
+        erased = "a one marks the same bit of s_axis_tdata as erased"
+        if design.core.is_streaming:
+            unit = "a symbol" if design.code.symbol_bits > 1 else f"bits, {order},"
+            word = "message" if design.options.message_only else "codeword"
+            names = ("received word", word) if self.role == "decoder" else ("message", "codeword")
+            taken, given = (
+                f"{unit} of the {name}, in {beats} beats,"
+                for name, beats in zip(names, (self.beats_in, self.beats_out), strict=True)
+            )
+            user = (
+                user.replace("bits corrected", "errors corrected")
+                + "; the same on every beat of a word"
+            )
+            erased = "a one marks the symbol as erased"
+            last = "high on a word's last beat" + ", if it was on the input's" * (
+                not design.options.framed
+            )
+            if self.role == "encoder":
+                last_in = "travels with its word; within a message, zeros fill the rest"
         return {
             "clk": "everything happens at its rising edge",
             shell.reset_name: f"{RESETS[design.options.reset]}; one clock is enough",
@@ -260,7 +290,7 @@ class StreamSide(Side):
             "m_axis_tready": "the result can be taken",
             "m_axis_tlast": last,
             "m_axis_tuser": user,
-            "s_axis_tuser": "a one marks the same bit of s_axis_tdata as erased",
+            "s_axis_tuser": erased,
             "s_axis_tid": "any value; read on a word's last beat",
             "m_axis_tid": "the s_axis_tid of this result's word",
         }

@@ -6,7 +6,7 @@ import sys
 from concurrent.futures import wait
 from pathlib import Path
 
-from ..golden.kernels.threads import thread_pool
+from ..golden.kernels.threads import result_of, thread_pool
 
 _SILENT_SECONDS = 4
 _RESERVED_BYTES = 10e9
@@ -39,7 +39,7 @@ def _run(
                 if not wait([communication], _SILENT_SECONDS).done:
                     message = "running %s; its very first run also compiles it, for up to a minute"
                     logging.getLogger("quadres").info(message, tool)
-                output, errors = communication.result()
+                output, errors = result_of(communication)
             finally:
                 run.kill()
     if run.returncode and (limit := _address_space_limit()):
@@ -48,7 +48,8 @@ def _run(
             f"but `ulimit -v` allows {limit / 1e9:.1f} GB. Run `ulimit -v unlimited` first, or "
             "limit resident memory instead, as cgroups and Slurm's --mem do"
         )
-    if run.returncode < 0 and retries:
+    # A crash gives a negative status, or on Windows one from 0xC0000000 up.
+    if not 0 <= run.returncode < 0xC0000000 and retries:
         # Two first runs at once both write the compiled tool, and that can crash the earlier one.
         return _run(tool, module, function, arguments, folder, retries - 1)
     if run.returncode:

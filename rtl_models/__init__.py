@@ -10,13 +10,14 @@ from .algebraic.core import AlgebraicCore
 from .algebraic.multiplier import MultiplyAccumulate
 from .algebraic.syndrome import SyndromeUnit
 from .algebraic.unknown_syndrome import UnknownSyndromeUnit
-from .common.core import DecoderCore
 from .common.encoder import Encoder
+from .common.word_core import DecoderCore
 from .options import CoreOptions, make_core
 from .parallel.core import ParallelCore
 from .permutation.core import PermutationCore
 from .registry import architectures
 from .soft.core import SoftCore
+from .streaming.encoder import StreamingEncoder
 from .syndrome.core import SyndromeCore
 from .trellis.core import TrellisCore
 
@@ -31,6 +32,7 @@ __all__ = [
     "ParallelCore",
     "PermutationCore",
     "SoftCore",
+    "StreamingEncoder",
     "SyndromeCore",
     "SyndromeUnit",
     "TrellisCore",

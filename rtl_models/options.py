@@ -8,17 +8,21 @@ from typing import Annotated
 
 from ..golden import Code
 from ..golden.codes.catalogue import CodeLike, as_code
+from ..golden.codes.root_code import RootCode
 from ..golden.hard.method import hard_method
 from ..golden.support.arguments import shown, true_or_false
 from ..golden.support.options import Option, OptionValue, keywords_of, options_of, options_of_any
 from .common.adapters import BitsIn, LLRsIn, MessageOnly
-from .common.core import Core, DecoderCore, class_that_serves
+from .common.core import Core, class_that_serves
 from .common.encoder import adapted_encoder
 from .common.link import Link, checked_link_options
 from .common.shell import RESETS
 from .common.streams import Streaming
+from .common.word_core import DecoderCore
 from .erasures.core import ErasureCore
 from .registry import ARCHITECTURES, PREFERRED, architectures, choices_for
+from .streaming.core import StreamingCore
+from .streaming.encoder import StreamingEncoder
 
 INTERFACES = ("axi-stream", "plain", "axi-lite")
 # These options have no meaning without a handshake, or behind registers.
@@ -121,6 +125,8 @@ class CoreOptions(SharedOptions):
                 f"no hard core corrects the {radius} errors of the code {code.name}. "
                 f"The choices are {', '.join(choices_for(code)) or 'none, but there is --only c'}"
             )
+        if isinstance(code, RootCode) and self.interface != "plain":
+            serving.sort(key=lambda name: name != "algebraic")  # A long code streams by default.
         for name in serving:
             build = class_that_serves(ARCHITECTURES[name], code, radius)
             if build and self.settings.keys() <= set(keywords_of(build)):
@@ -130,15 +136,28 @@ class CoreOptions(SharedOptions):
     def bare_core(self, code: Code) -> Core:
         arch = self.arch_for(code)
         build: Callable[..., Core] = self._class_for(arch, code)
-        has_own_beat = self.beat is not None and "beat" in keywords_of(build)
-        core = build(code, **self.settings, **({"beat": self.beat} if has_own_beat else {}))
+        # A core may see to a shared option by itself. Otherwise an adapter does.
+        own = {name: value for name, value in self.given.items() if name in keywords_of(build)}
+        core = build(code, **own)
+        if core.is_streaming and self.id_bits:
+            raise ValueError(
+                "id_bits must be left out for a streaming core, whose encoder gives a word's first "
+                "beat before the last has come; words keep their order, so a queue can hold their ids"
+            )
+        if self.interface == "axi-lite" and not code.is_short:
+            raise ValueError(
+                f"interface must not be axi-lite for {code.name}, since the registers hold words of "
+                "at most 128 bits"
+            )
         if self.interface == "plain" and (core.soft or not core.timing.is_pipelined):
             raise ValueError(
                 f"interface must be axi-stream for the {arch} architecture, not 'plain'; that "
                 "needs a hard core that takes one word per clock, as --arch parallel does"
             )
-        if not self.erasures:
+        if not self.erasures or core.erasures:
             return core
+        if not code.is_short:
+            raise ValueError(f"erasures must be left out for the long binary code {code.name}")
         if not isinstance(core, DecoderCore):
             raise ValueError(
                 f"erasures must be left out for --arch {arch}, in which an LLR of 0 is one"
@@ -150,7 +169,11 @@ class CoreOptions(SharedOptions):
         radius = self.settings.get("radius") if classes and not classes[0].soft else None
         build = class_that_serves(classes, code, radius)
         if build is None:
-            reason = f": {classes[-1].why_not(code, radius)}" if classes else ""
+            reason = (
+                f": {classes[-1 if not code.is_short else min(1, len(classes) - 1)].refusal(code, radius)}"
+                if classes
+                else ""
+            )
             raise ValueError(
                 f"arch must be one of {', '.join(architectures(code))} for code {code.name}, "
                 f"not {shown(arch)}{reason}"
@@ -170,21 +193,30 @@ class CoreOptions(SharedOptions):
 
     def around(self, core: Core) -> Streaming:
         """Build the core with the adapters that these options ask for."""
-        outer: Streaming = MessageOnly(core) if self.message_only else core
+        outer: Streaming = core
+        if self.message_only and not core.is_streaming:
+            outer = MessageOnly(core)
         if core.soft and self.beat not in (None, core.beat):
             outer = LLRsIn(outer, self.beat)
-        elif not core.soft and self.beat is not None:
+        elif not (core.soft or core.is_streaming) and self.beat is not None:
             outer = BitsIn(outer, self.beat, in_byte_lanes=True)
         beats = -(-core.code.n // (self.beat or core.beat))
         if beats == 1 and not self.framed and not self.id_bits:
             return outer
         words = core.most_words(beats)
         return Link(
-            outer, framed=self.framed, id_bits=self.id_bits or 0, beats=(beats, 1), words=words
+            outer,
+            framed=self.framed,
+            id_bits=self.id_bits or 0,
+            beats=(beats, core.beats_out),
+            words=words,
         )
 
-    def encoder(self, code: Code) -> Streaming:
-        return adapted_encoder(code, self.beat, self.framed, self.id_bits or 0)
+    def encoder(self, core: Core) -> Streaming:
+        """Build the encoder whose output fits this decoder's input."""
+        if isinstance(core, StreamingCore):
+            return StreamingEncoder(core.code, beat=self.beat, framed=self.framed)
+        return adapted_encoder(core.code, self.beat, self.framed, self.id_bits or 0)
 
 
 def make_core(

@@ -8,11 +8,12 @@ from .common.core import Core, class_that_serves
 from .parallel.core import PARALLEL_CLASSES
 from .permutation.core import PermutationCore
 from .soft.core import SoftCore
+from .streaming.core import StreamingCore
 from .syndrome.core import SyndromeCore
 from .trellis.core import TrellisCore
 
 ARCHITECTURES: dict[str, tuple[type[Core], ...]] = {
-    "algebraic": ALGEBRAIC_CLASSES,
+    "algebraic": (*ALGEBRAIC_CLASSES, StreamingCore),
     "permutation": (PermutationCore,),
     "parallel": PARALLEL_CLASSES,
     "syndrome": (SyndromeCore,),

@@ -4,9 +4,9 @@ from .fer.results import fer_table, load_results
 from .fer.runner import run_fer
 from .formal.prove import Claim, Evidence, Proof, prove
 from .hdl.scoreboard import WeightSummary
-from .hdl.verify import Verification, verify
 from .paper.report import reproduce_paper
 from .plots.plot import plot_fer
+from .verification import Verification, verify
 
 __all__ = [
     "Claim",

@@ -19,7 +19,7 @@ from ..framing.frame import Batch
 from ..text.source import Source
 from .evidence import are_poor, ratios_by_errors, ratios_of_soft_words
 from .head import SAMPLE_WORDS, Head
-from .judge import Hypothesis, Values, Verdict, Way, as_signs, judge
+from .judge import Hypothesis, Values, Verdict, Way, as_signs, judge, mean_fit
 from .oversampling import samples_per_symbol
 from .priors import LOG_THRESHOLD
 from .readings import assumptions_of, judged_readings
@@ -34,6 +34,7 @@ _THRESHOLD = 9.0  # To this is added the logarithm of the number of words, each 
 _START_COST, _POOR_START_COST = 12.0, 3.0
 _CHANNEL_COST, _EXIT_COST = 6.0, 8.0
 _SLACK = 4.0  # The edge of a stretch is not sharp, so a word is doubtful if it is this near to it.
+_FIT_TOLERANCE = 0.02
 _SURE = 16.0  # Noise never gives such a word, whatever its neighbours are.
 
 
@@ -196,12 +197,14 @@ class Guard:
         judged = judged_readings(
             code, head, self._given, thorough=not given.is_good_fit, frames=frames
         )
-        # A reading that turns the words into constants explains nothing.
+        # A reading that turns the words into constants explains nothing. Nor does one that fits
+        # only the few words that it does not leave out as idle.
         others = [
             verdict
             for verdict, values in judged
             if verdict.hypothesis.way != self._given
             and verdict.varied * len(self._first) >= given.varied * len(values) / 2
+            and mean_fit(code, values) > mean_fit(code, self._first) - _FIT_TOLERANCE
         ]
         if not others:
             return None

@@ -115,6 +115,13 @@ def ratios_of(code: Code, words: np.ndarray) -> Floats:
     return _decoded(code, words)[1]
 
 
+def mean_fit(code: Code, values: Values) -> float:
+    """Return the mean ratio of all words, of which an idle one counts for little."""
+    fields, ratios = _decoded(code, as_signs(values))
+    ratios = np.where(_is_varied(fields["codeword"]) | ~fields["ok"], ratios, ratios.clip(0, 1))
+    return float(ratios.mean(axis=1).max()) if len(values) else -np.inf
+
+
 def _is_varied(words: Bits) -> NDArray[np.bool_]:
     """Constant data lies near a codeword of nearly every code."""
     return (words != words[:, :1]).any(axis=1)

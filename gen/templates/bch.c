@@ -79,31 +79,7 @@ static void find_syndromes(const uint8_t *word, element_t *syndromes)
 {% endif %}
 }
 
-/* Leaves the locator's coefficients in c, the constant first, and returns its length. */
-static int berlekamp_massey(const element_t *syndromes, element_t *c)
-{
-    element_t correction[T + 1] = {0, 1};
-    element_t last_discrepancy = 1;
-    int length = 0;
-
-    for (int k = 1; k <= 2 * T && length <= T; k += STRIDE) {
-        element_t discrepancy = 0;
-        int grows;
-
-        for (int j = 0; j <= length; j++)
-            discrepancy ^= multiply(c[j], syndromes[k - 1 - j]);
-        grows = discrepancy && 2 * length < k;
-        for (int j = T; j >= 0; j--) {
-            c[j] = multiply(last_discrepancy, c[j]) ^ multiply(discrepancy, correction[j]);
-            correction[j] = j < STRIDE ? 0 : grows ? c[j - STRIDE] : correction[j - STRIDE];
-        }
-        if (grows) {
-            length = k - length;
-            last_discrepancy = discrepancy;
-        }
-    }
-    return length;
-}
+{% include "locator.c" %}
 
 /* Lists the bits at whose positions the locator has a root, and returns their number. */
 static int chien_search(const element_t *c, int length, uint8_t *bits)
@@ -133,7 +109,7 @@ static int correct(uint8_t *word, syndrome_t syndrome)
     int length, count;
 
     find_syndromes(word, syndromes);
-    length = berlekamp_massey(syndromes, locator);
+    length = berlekamp_massey(syndromes, 2 * T, locator);
     if (length > T)
         return -1;
     count = chien_search(locator, length, bits);
@@ -152,7 +128,7 @@ static int correct(uint8_t *word, syndrome_t syndrome)
     return count;
 }
 
-{{ "static int decode_hard" if core.soft else "int %s_decode" % name }}(const uint8_t *received, uint8_t *codeword)
+{{ "static int decode_hard" if soft else "int %s_decode" % name }}(const uint8_t *received, uint8_t *codeword)
 {
     syndrome_t syndrome = zero_syndrome;
 

@@ -9,7 +9,7 @@
 
 module {{ name }}_tb;
     localparam PATIENCE = {{ patience }};  // clocks without a result
-    localparam START = {{ 3 * code.n + 70 }};  // the clock of the second reset
+    localparam START = {{ 3 * (design.decoder.beats_in if core.is_streaming else code.n) + 70 }};  // the clock of the second reset
 
     reg clk = 1'b0;
     reg [15:0] noise = 16'hace1;  // decides the idles and the stalls
@@ -82,7 +82,7 @@ module {{ name }}_tb;
     wire [{{ width_in * side.beats_in - 1 }}:0] {{ r }}_offer = {{ r }}_input[{{ r }}_sent % {{ WORDS }}];
     wire [{{ width_out * side.beats_out + user - 1 }}:0] {{ r }}_answer = {{ r }}_expected[{{ r }}_checked % {{ WORDS }}];
     wire [{{ width_out + user }}:0] {{ r }}_output = {{ "{" }}{{ r }}_m_axis_tlast, {{ r ~ "_m_axis_tuser, " if user else "" }}{{ r }}_m_axis_tdata};
-    wire [{{ width_out + user }}:0] {{ r }}_right = {% if slips %}length_of(decoder_checked) != {{ side.beats_in }} ? {1'b1, {{ user }}'d1, decoder_m_axis_tdata} : {% endif %}{{ "{" }}{{ "" if framed else r ~ "_checked[0] && " }}{{ r }}_ends_out, {{ "%s_answer[%d +: %d], " % (r, width_out * side.beats_out, user) if user else "" }}{{ r }}_answer[{{ r }}_beats_out % {{ side.beats_out }} * {{ width_out }} +: {{ width_out }}]};
+    wire [{{ width_out + user }}:0] {{ r }}_right = {% if slips %}length_of(decoder_checked) != {{ side.beats_in }} ? {decoder_ends_out, {{ user }}'d1, decoder_m_axis_tdata} : {% endif %}{{ "{" }}{{ "" if framed else r ~ "_checked[0] && " }}{{ r }}_ends_out, {{ "%s_answer[%d +: %d], " % (r, width_out * side.beats_out, user) if user else "" }}{{ r }}_answer[{{ r }}_beats_out % {{ side.beats_out }} * {{ width_out }} +: {{ width_out }}]};
 
     assign {{ "{%s_s_axis_tuser, %s_s_axis_tdata}" % (r, r) if side.shell.erasures else r ~ "_s_axis_tdata" }} = {{ r }}_offer[{{ r }}_beat % {{ side.beats_in }} * {{ width_in }} +: {{ width_in }}];
     assign {{ r }}_s_axis_tvalid = {{ r }}_offering && {{ r }}_sent < {{ WORDS }};

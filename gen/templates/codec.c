@@ -1,5 +1,5 @@
 {% from "macros.txt" import header %}
-/* The encoder and {{ "soft" if core.soft else "hard" }} decoder of the code {{ code }}. See {{ name }}.h.
+/* The encoder and {{ "soft" if soft else "hard" }} decoder of the code {{ code }}. See {{ name }}.h.
 {{ header(" *", design, version) }}
  */
 #include "{{ name }}.h"
@@ -146,7 +146,7 @@ uint64_t {{ name }}_encode_word(uint64_t message)
     {{ name }}_encode(bytes, bytes);
     return from_bytes(bytes);
 }
-{% if not core.soft %}
+{% if not soft %}
 
 int {{ name }}_decode_word(uint64_t received, uint64_t *codeword)
 {

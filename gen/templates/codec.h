@@ -1,5 +1,5 @@
 {% from "macros.txt" import header %}
-/* The encoder and {{ "soft" if core.soft else "hard" }} decoder of the code {{ code }}, with the answers of the Verilog.
+/* The encoder and {{ "soft" if soft else "hard" }} decoder of the code {{ code }}, with the answers of the Verilog.
 {{ header(" *", design, version) }}
  *
  * A word or a message is right-aligned in big-endian bytes, and its top bit is the one sent first.
@@ -28,19 +28,16 @@ void {{ name }}_encode(const uint8_t *message, uint8_t *codeword);
 /* The message that a word holds. */
 void {{ name }}_message(const uint8_t *codeword, uint8_t *message);
 
-{% if core.soft %}
-/* Takes {{ code.n }} LLRs, the first-sent first and positive for bit 0, and saturates them to {{ full_scale }}.
-{% if margin is none %}
- * Always gives a codeword. Returns the number of bits changed from the hard decision. */
-{% else %}
- * Returns the number of bits changed from the hard decision; or -1 and the hard decision, if it
- * finds another codeword that costs at most {{ margin }} more than the best. */
-{% endif %}
+{% if soft %}
+/* Takes {{ code.n }} LLRs, the first-sent first and positive for bit 0, and saturates them to {{ full_scale }}. A frame
+ * whose mean magnitude is beyond that is first scaled down; any other gets the Verilog's answer.
+ * Returns the number of bits changed from the hard decision. It returns -1 and the hard decision for
+ * a frame of zeros{{ "" if margin is none else ", and if another codeword costs at most %d more than the best" % margin }}. */
 int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword);
 {% else %}
-/* Returns the number of bits corrected, at most {{ core.radius }}, or else -1 and the word as received. */
+/* Returns the number of bits corrected, at most {{ radius }}, or else -1 and the word as received. */
 int {{ name }}_decode(const uint8_t *received, uint8_t *codeword);
-{% if core.erasures %}
+{% if erasures %}
 
 /* A one in `erased` marks the same bit of `received` as unknown. With f such bits, it finds the
  * codeword that differs in e others, with 2e + f < {{ erasure_distance }}. Returns e, or else -1 and the word as received. */
@@ -51,7 +48,7 @@ int {{ name }}_decode_erasures(const uint8_t *received, const uint8_t *erased, u
 
 /* The same on integers. */
 uint64_t {{ name }}_encode_word(uint64_t message);
-{% if not core.soft %}
+{% if not soft %}
 int {{ name }}_decode_word(uint64_t received, uint64_t *codeword);
 {% endif %}
 {% endif %}

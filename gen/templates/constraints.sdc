@@ -1,32 +1,28 @@
 {% from "macros.txt" import header %}
-{% set ports = (design.decoder.ports.values() | list) + (design.encoder.ports.values() | list) + (design.top.ports.values() | list) %}
-{% set reset = design.streams[0].shell.reset_name %}
-# Timing constraints for {{ design.sides | map(attribute="module") | join(" or ") }} as the top module.
+{% set ports, delay = design.top.ports, "%g" % (0.2 * period) %}
+# Timing constraints for {{ design.top.module }} as the top module.{{ "" if design.is_plain or design.bus else " They fit %s too." % design.encoder.module }}
 {{ header("#", design, version) }}
 
-# The period is in the library's unit of time, which is usually 1 ns.
-set period 10.0
-# What lies outside may take this much of a clock, before an input and after an output.
-set port_delay [expr {0.2 * $period}]
-
-{% if design.is_plain %}
-# A module with no register has no clock, and is timed against a virtual one.
-if {[llength [get_ports -quiet clk]]} {
-    create_clock -name clk -period $period [get_ports clk]
-} else {
-    create_clock -name clk -period $period
-}
+# The period is in ns. `quadres generate --period` sets another.
+{% if "clk" in ports %}
+create_clock -name clk -period {{ "%g" % period }} [get_ports clk]
 {% else %}
-create_clock -name clk -period $period [get_ports clk]
+# This module has no register, and is timed against a virtual clock.
+create_clock -name clk -period {{ "%g" % period }}
 {% endif %}
 
-set inputs [get_ports -quiet {
-{% for port in ports | unique(attribute="name") if port.direction == "input" and port.name not in ("clk", reset) %}
-    {{ port.name }}*
+# What lies outside may take a fifth of a clock, before an input and after an output.
+{% set inputs = ports.values() | selectattr("direction", "==", "input") | map(attribute="name") | reject("in", ("clk", "rst", "rst_n")) %}
+{% for pattern in inputs if design.is_plain or design.bus %}
+set_input_delay -clock clk {{ delay }} [get_ports {{ "{%s*}" % pattern }}]
+{% else %}
+set_input_delay -clock clk {{ delay }} [get_ports {s_axis_tdata* s_axis_tvalid s_axis_tlast m_axis_tready{{ " s_axis_tid*" if "s_axis_tid" in ports else "" }}}]
+{% if "s_axis_tuser" in ports %}
+# The encoder has no such port.
+set_input_delay -clock clk {{ delay }} [get_ports {s_axis_tuser*}]
+{% endif %}
 {% endfor %}
-}]
-set_input_delay -clock clk $port_delay $inputs
-set_output_delay -clock clk $port_delay [all_outputs]
+set_output_delay -clock clk {{ delay }} [all_outputs]
 {% if not design.is_plain %}
 
 {% if design.options.reset == "async-low" %}
@@ -35,5 +31,5 @@ set_output_delay -clock clk $port_delay [all_outputs]
 {% else %}
 # The reset is synchronous, and is timed like any other input.
 {% endif %}
-set_input_delay -clock clk $port_delay [get_ports {{ reset }}]
+set_input_delay -clock clk {{ delay }} [get_ports {{ design.streams[0].shell.reset_name }}]
 {% endif %}

@@ -11,10 +11,25 @@
 
 #include <stdint.h>
 
+/* AXI does not order a read after an earlier write, so each write is followed by a barrier that
+ * waits for its response. Define your own first, for another compiler. */
+#ifndef {{ NAME }}_BARRIER
+#if defined(__GNUC__) && (defined(__aarch64__) || (defined(__ARM_ARCH) && __ARM_ARCH >= 7) || defined(__ARM_ARCH_6M__))
+#define {{ NAME }}_BARRIER() __asm__ volatile("dsb sy" ::: "memory")
+#elif defined(__GNUC__) && defined(__riscv)
+#define {{ NAME }}_BARRIER() __asm__ volatile("fence iorw, iorw" ::: "memory")
+#elif defined(__GNUC__)
+#define {{ NAME }}_BARRIER() __sync_synchronize()
+#else
+#include <stdatomic.h>
+#define {{ NAME }}_BARRIER() atomic_thread_fence(memory_order_seq_cst)
+#endif
+#endif
+
 /* Define these two first, to reach the registers in another way. */
 #ifndef {{ NAME }}_READ
 #define {{ NAME }}_READ(base, offset) ((base)[(offset) / 4])
-#define {{ NAME }}_WRITE(base, offset, value) ((base)[(offset) / 4] = (value))
+#define {{ NAME }}_WRITE(base, offset, value) do { (base)[(offset) / 4] = (value); {{ NAME }}_BARRIER(); } while (0)
 #endif
 
 {% for register in registers.values() %}

@@ -13,7 +13,7 @@ module harness (
 {{ instance(side, side.role, side.role ~ "_", "in_rst") }}
     assign {{ side.role }}_s_axis_tdata = in_data[{{ side.ports.s_axis_tdata.width - 1 }}:0];
 {% if side.shell.erasures %}
-    assign {{ side.role }}_s_axis_tuser = in_data[{{ side.input_bits - 1 }}:{{ side.ports.s_axis_tdata.width }}];
+    assign {{ side.role }}_s_axis_tuser = in_data[{{ side.ports.s_axis_tdata.width + side.ports.s_axis_tuser.width - 1 }}:{{ side.ports.s_axis_tdata.width }}];
 {% endif %}
     assign {{ side.role }}_s_axis_tvalid = in_valid & {{ "~" if side.role == "decoder" else "" }}encoding;
     assign {{ side.role }}_s_axis_tlast = in_last;

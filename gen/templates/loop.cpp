@@ -6,6 +6,11 @@
 #include <cstring>
 #include <vector>
 
+#ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
+#endif
+
 #include "Vharness.h"
 
 #pragma pack(push, 1)
@@ -16,6 +21,10 @@ struct Result { uint8_t data[{{ width // 8 }}], last; uint16_t user; uint32_t id
 int main(int, char **argv) {
     const size_t beats_in = atol(argv[2]), beats_out = atol(argv[3]);
     const int64_t patience = atol(argv[4]);
+#ifdef _WIN32
+    _setmode(_fileno(stdin), _O_BINARY);
+    _setmode(_fileno(stdout), _O_BINARY);
+#endif
     std::vector<Offer> offers;
     for (Offer offer; fread(&offer, sizeof offer, 1, stdin);) offers.push_back(offer);
 
@@ -36,7 +45,8 @@ int main(int, char **argv) {
         top.clk = 0;
         top.eval();
         if (top.in_valid && top.out_ready) {
-            if (++sent % beats_in == 0) taken_at.push_back(now);
+            // An encoder may answer from a message's first beat on, and a decoder only after the last.
+            if (sent++ % beats_in == (top.encoding ? 0 : beats_in - 1)) taken_at.push_back(now);
             moved_at = now;
         }
         if (now > 0 && top.out_valid) {

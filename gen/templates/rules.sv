@@ -5,7 +5,7 @@
 {{ header("//", design, version) }}
 {% for side, claims in sides %}
 {% set id_bits, final_beat = side.shell.id_bits, side.beats_in - 1 %}
-{% set offer_top = side.input_bits + id_bits %}
+{% set offer_top = side.ports.s_axis_tdata.width + (side.ports.s_axis_tuser.width if side.shell.erasures else 0) + id_bits %}
 {% set result_top = side.ports.m_axis_tdata.width + side.shell.user_bits + id_bits %}
 
 module {{ side.module }}_rules (
@@ -28,7 +28,7 @@ module {{ side.module }}_rules (
     reg offer_waited, result_waited;
     reg [{{ offer_top }}:0] offer_before;
     reg [{{ result_top }}:0] result_before;
-    reg [7:0] beats_in, beats_out;
+    reg [{{ ([side.beats_in, side.beats_out, 127] | max).bit_length() }}:0] beats_in, beats_out;
     reg [7:0] owed;  // words that have gone in and not come out
     wire [{{ offer_top }}:0] offer = {s_axis_tlast, {{ "s_axis_tid, " if id_bits else "" }}{{ "s_axis_tuser, " if side.shell.erasures else "" }}s_axis_tdata};
     wire [{{ result_top }}:0] result = {m_axis_tlast, {{ "m_axis_tid, " if id_bits else "" }}{{ "m_axis_tuser, " if side.shell.user_bits else "" }}m_axis_tdata};
@@ -69,14 +69,19 @@ module {{ side.module }}_rules (
         if (in_reset) nothing_moves_in_reset: assert (!m_axis_tvalid && !s_axis_tready);
         if (running) begin
             if (result_waited) a_stalled_output_holds: assert (m_axis_tvalid && result == result_before);
+{% if claims.passes_beats_on %}
+            tlast_is_only_on_a_last_beat: assert (!m_axis_tvalid || !m_axis_tlast || beats_out == {{ side.beats_out - 1 }});
+            helper_beats: assert (beats_given == beats_out);
+{% else %}
             no_result_is_doubled_or_invented: assert (!m_axis_tvalid || owed > 0{{ " || word_offered" if side.max_latency == 0 else "" }});
             helper_words: assert (words_inside{{ " + skid" if claims.in_step else "" }} {{ "==" if claims.in_step or claims.has_deadline else "<=" }} owed);
+{% endif %}
 {% if claims.flags %}
             // Until a frame is seen to be short or long, the core has taken just its beats.
             the_beat_after_tlast_starts_a_word: assert (misframed || beats_taken == beats_in);
             helper_misframed: assert (!misframed || (beats_in > {{ final_beat }} ? beats_taken == {{ final_beat }} && beats_in == {{ side.beats_in }} : beats_taken > beats_in && offer_waited && offer_before[{{ offer_top }}]));
             helper_beats: assert (beats_taken <= {{ final_beat }} && beats_in <= {{ side.beats_in if design.options.framed else final_beat }} && beats_given == beats_out);
-{% else %}
+{% elif not claims.passes_beats_on %}
             helper_beats: assert (beats_taken == beats_in && beats_given == beats_out);
 {% endif %}
 {% if design.options.framed %}

@@ -69,7 +69,7 @@ static int correct(uint8_t *word, syndrome_t syndrome)
 }
 {% endif %}
 
-{{ "static int decode_hard" if core.soft else "int %s_decode" % name }}(const uint8_t *received, uint8_t *codeword)
+{{ "static int decode_hard" if soft else "int %s_decode" % name }}(const uint8_t *received, uint8_t *codeword)
 {
     syndrome_t syndrome = zero_syndrome;
 

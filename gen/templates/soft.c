@@ -325,7 +325,7 @@ static int find_erasures(const int8_t *llrs, uint8_t *erased, int *rival_cost)
 }
 {% endif %}
 
-int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword)
+static int decode_soft(const int8_t *llrs, uint8_t *codeword)
 {
     struct frame frame = {0, {0}, {0}, {0}, {0}, {0}{{ ", {0}" if has_box else "" }}};
     struct winner best;

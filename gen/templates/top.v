@@ -11,6 +11,8 @@
 
 {% if side.role == "axil" %}
 // The {{ design.arch }} decoder and the encoder behind registers. {{ name }}_driver.h and the datasheet list them.
+{% elif side.role == "encoder" and core.is_streaming %}
+// Passes a message on, beat by beat, and then gives its checks.
 {% elif side.role == "encoder" %}
 // Encodes a message {{ "with no register" if design.is_plain else "in one clock" }}.
 {% elif design.is_plain %}
@@ -26,7 +28,9 @@
 {% else %}
 // Corrects up to {{ core.radius }} error{{ "s" if core.radius != 1 else "" }}. No word's latency is over {{ core.timing.max_latency | commas }} clocks.
 {% endif %}
+{% if "_d1" in side.printed.top ~ side.printed.units | join %}
 // Throughout, a register NAME_dN holds the value that NAME had N clocks before.
+{% endif %}
 {{ side.printed.top }}
 // The units share this file so that it is complete in itself.
 // verilator lint_off DECLFILENAME

@@ -184,7 +184,7 @@ static uint32_t trace_back(const struct pass *pass, int *lead, int16_t zero)
     return word;
 }
 
-int {{ name }}_decode_soft(const int8_t *llrs, uint8_t *codeword)
+static int decode_soft(const int8_t *llrs, uint8_t *codeword)
 {
     const int16_t zero = hidden_zero();
     struct pass pass;

@@ -1,4 +1,4 @@
-{% set decode = "decode_hard" if core.soft else name ~ "_decode" %}
+{% set decode = "decode_hard" if soft else name ~ "_decode" %}
 /* Decodes a word as it is, and again with its erased bits complemented. If it has e errors and f
  * erasures with 2e + f < DISTANCE, the pass with the fewer corrections has the right codeword.
  * Returns whether either pass has found one. */

@@ -90,9 +90,13 @@ class Expressions:
         while isinstance(value, Slice) and len(value) == len(value.value):
             value = value.value
         if isinstance(value.value if isinstance(value, Slice) else value, Signal):
-            first, *more = self._pieces(value, 0, len(value))
-            if not more and isinstance(first.content, Net) and first.content.width == len(value):
-                return first.content
+            contents = [piece.content for piece in self._pieces(value, 0, len(value))]
+            if (
+                len(contents) == 1
+                and isinstance(contents[0], Net)
+                and contents[0].width == len(value)
+            ):
+                return contents[0]
         return None
 
     def _pieces(self, value: Value, low: int, high: int) -> list[Piece]:

@@ -15,6 +15,8 @@ from .errors import NotCyclicError
 from .layouts import Description, bit_numbers_in, message_indices_in, order_in
 from .linear import LinearCode
 
+MAX_WIDE_LENGTH = 512
+
 
 class CyclicCode(LinearCode):
     """This is a binary cyclic code, such as a BCH code, of up to 128 bits and 64 checks.
@@ -32,6 +34,8 @@ class CyclicCode(LinearCode):
 
     ``t`` is what the algebraic decoder guarantees: half the generator's longest run of roots.
     """
+
+    _max_length = MAX_LENGTH
 
     def __new__(
         cls,
@@ -57,7 +61,7 @@ class CyclicCode(LinearCode):
         shorten: int = 0,
         _description: Description | None = None,
     ) -> None:
-        length, shorten = checked_length(length, shorten)
+        length, shorten = checked_length(length, shorten, self._max_length)
         if generator is None:
             raise TypeError(f"generator must be given for a cyclic code of length {length}")
         self.extended = length % 2 == 0
@@ -159,13 +163,19 @@ class CyclicCode(LinearCode):
         return sizes if self.name.isdigit() else f"{self.name} {sizes}"
 
 
-def checked_length(length: int, shorten: int) -> tuple[int, int]:
+class WideCyclicCode(CyclicCode):
+    """A long BCH code with its matrices, for a core that takes a whole word at once."""
+
+    _max_length = MAX_WIDE_LENGTH
+
+
+def checked_length(length: int, shorten: int, limit: int) -> tuple[int, int]:
     """Return a length and a shortening that leave a word within the limit."""
     length = whole_number("length", length, 2)
     shorten = whole_number("shorten", shorten, 0)
-    if length - shorten > MAX_LENGTH:
+    if length - shorten > limit:
         raise ValueError(
-            f"a cyclic code that is given by its generator must have at most {MAX_LENGTH} bits, "
+            f"a cyclic code that is given by its generator must have at most {limit} bits, "
             f"not {shown(length - shorten)}; a longer one has a name such as bch-4200-4096 or "
             "poly-1024-11021"
         )

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import numpy as np
 
-from ..codes.linear import LinearCode
+from ..codes.code import Code
 from ..support.arguments import Bits
 from ..support.options import Option
 from .decoder import Fields
@@ -25,6 +25,8 @@ def flag_beyond(radius: int, fields: Fields, received: Bits) -> Fields:
     return fields
 
 
-def accepted_share(code: LinearCode, radius: int) -> float:
+def accepted_share(code: Code, radius: int) -> float:
     """Return the chance that a random word is taken for a codeword with up to ``radius`` errors."""
-    return sum(comb(code.n, errors) for errors in range(radius + 1)) / 2 ** (code.n - code.k)
+    wrong_values = 2**code.symbol_bits - 1
+    sphere = sum(comb(code.n, errors) * wrong_values**errors for errors in range(radius + 1))
+    return sphere / 2 ** (code.word_bits - code.message_bits)

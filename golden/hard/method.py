@@ -11,9 +11,10 @@ from functools import cache
 from math import comb
 from typing import ClassVar
 
+from ..codes.bch import BCHCode
 from ..codes.catalogue import CodeLike, as_code
 from ..codes.code import Code
-from ..codes.cyclic import CyclicCode
+from ..codes.cyclic import CyclicCode, WideCyclicCode
 from ..codes.layouts import Description, Layout
 from ..codes.linear import LinearCode
 from ..codes.quadratic_residue import LENGTHS, QRCode
@@ -209,6 +210,16 @@ def short_method(code: LinearCode, radius: int | None = None) -> ShortMethod:
     if by_roots and radius <= by_roots.t:
         return replace(by_roots, radius=radius)
     return SearchMethod(code=code, t=radius, radius=radius)
+
+
+def wide_cyclic_method(code: BCHCode, radius: int | None) -> CyclicMethod:
+    """Return the method of a long BCH code as a core that takes a whole word needs it."""
+    length = code.cyclic_length + code.extended
+    described = Description(
+        name=code.name, is_shipped=True, bits=Layout(inversion=to_int(code.inversion))
+    )
+    cyclic = WideCyclicCode(length, code.generator, shorten=length - code.n, _description=described)
+    return BCHMethod(code=cyclic, cyclic=cyclic, t=code.t, radius=hard_method(code, radius).radius)
 
 
 def algebraic_method(code: Code, radius: int | None, user: str) -> CyclicMethod | RootMethod:

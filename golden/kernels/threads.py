@@ -6,8 +6,9 @@ Kernels hold no GIL, so plain threads use all cores.
 import math
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -38,9 +39,18 @@ def thread_pool(workers: int) -> Iterator[ThreadPoolExecutor]:
         pool.shutdown(wait=False, cancel_futures=True)
 
 
+def result_of(future: "Future[_Result]") -> _Result:
+    """Wait in short turns, since on Windows a wait without a timeout ignores Ctrl-C."""
+    while not wait([future], 0.2).done:
+        pass
+    return future.result()
+
+
 def on_all_cores(work: Callable[[_Task], _Result], tasks: Iterable[_Task]) -> Iterator[_Result]:
     with thread_pool(core_count()) as pool:
-        yield from pool.map(work, tasks)
+        futures = deque(pool.submit(work, task) for task in tasks)
+        while futures:
+            yield result_of(futures.popleft())
 
 
 def run_interruptibly(
@@ -54,7 +64,7 @@ def run_interruptibly(
     """
     if max_steps > _MAX_BLOCKING_STEPS and threading.current_thread() is threading.main_thread():
         with thread_pool(1) as pool:
-            pool.submit(run_interruptibly, function, *arguments).result()
+            result_of(pool.submit(run_interruptibly, function, *arguments))
         return
     function(*arguments, getattr(_this_thread, "stop", _NEVER))
     end_if_dropped()

@@ -116,11 +116,6 @@ class SoftCoreDecoder(FixedPointDecoder):
     def _magnitudes(self, levels: Levels) -> NDArray[np.int16]:
         return np.minimum(abs(levels.astype(np.int16)), full_scale(self.llr_bits))
 
-    def effort_for(self, levels: Levels) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
-        """Return the steps of each frame, and whether the hard decoder is waited for."""
-        work = self.work_for(levels)
-        return work.steps, work.waits
-
     def work_for(self, levels: Levels) -> FrameWork:
         results = self._run_list(levels, None)
         erased = erased_bits(self._magnitudes(levels), self.erasure_distance)

@@ -7,22 +7,29 @@ from functools import reduce
 import numpy as np
 from amaranth import Cat, Const, EnableInserter, Module, Signal, Value
 
-from ...golden import AlgebraicDecoder, CyclicCode, HardDecoder, LinearCode
+from ...golden import AlgebraicDecoder, BCHCode, CyclicCode, HardDecoder, LinearCode
 from ...golden.algebraic.branches import patterns_with_a_zero_syndrome
 from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius
 from ...golden.fields.gf2 import MAX_LENGTH, poly_divmod
 from ...golden.fields.roots import exponents_of_roots, irreducible_factors, remainders
-from ...golden.hard.method import algebraic_method, cyclic_method, why_not_algebraic
+from ...golden.hard.method import (
+    CyclicMethod,
+    cyclic_method,
+    short_method,
+    why_not_algebraic,
+    wide_cyclic_method,
+)
 from ...golden.support.arguments import Bits
-from ..common.core import DecoderCore
 from ..common.invariants import Invariants
 from ..common.linear import linear_map
 from ..common.pipeline import Timed, except_after, held
 from ..common.streams import delay_line, delayed, named, remark, staged
 from ..common.timing import Timing
-from .bch_locator import MasseyLocator, PetersonLocator, has_closed_form
+from ..common.word_core import DecoderCore
+from .bch_locator import PetersonLocator, has_closed_form
 from .chien import RootSearch
+from .massey_locator import MasseyLocator
 from .syndrome import SyndromeUnit
 
 STEPS = (
@@ -66,15 +73,21 @@ class BCHCore(DecoderCore):
     """
 
     diagram = _DIAGRAM
-    period: int
 
     def __init__(self, code: LinearCode, *, radius: Radius = None) -> None:
-        method = algebraic_method(self._served(code, radius), radius, "BCHCore")
+        code = self._served(code, radius)
+        method = (
+            wide_cyclic_method(code, radius)
+            if isinstance(code, BCHCode)
+            else short_method(code, radius)
+        )
+        assert isinstance(method, CyclicMethod)
+        self._given = code
         self._cyclic = cyclic = method.cyclic
         self._length = cyclic.cyclic_length - cyclic.shorten
         # The removed positions are not searched, so the last bit follows the others directly.
         positions = cyclic.positions.clip(max=self._length)
-        super().__init__(code, positions, method=method, last_position=self._length)
+        super().__init__(method.code, positions, method=method, last_position=self._length)
         self._unchecked = _unchecked_factor(cyclic)
         self._has_checks = self._unchecked > 1 or cyclic.extended
         self._registers, self._input_clocks, positions_per_clock = self._pipeline()
@@ -105,7 +118,7 @@ class BCHCore(DecoderCore):
             locator = PetersonLocator(code, registers)
             interval = -(-self._length // positions_per_clock)
         else:
-            locator = MasseyLocator(code)
+            locator = MasseyLocator(code.field, 2 * code.t, is_binary=code.roots.narrow_sense)
             interval = locator.period
         is_small = self._length * (code.n - code.k) <= _MAX_TERMS_AT_ONCE
         syndromes = SyndromeUnit(
@@ -118,16 +131,21 @@ class BCHCore(DecoderCore):
         search = RootSearch(code, length=self._length, rounds=interval, registers=registers)
         return (syndromes, locator, search), interval
 
+    def model(self) -> HardDecoder:
+        return HardDecoder(self._given, radius=self.radius)
+
     def most_words(self, beats: int) -> int:
-        return -(-self.latency // max(beats, self.period))
+        return -(-self.timing.max_latency // max(beats, self.timing.max_interval))
 
     def facts(self) -> dict[str, int]:
-        return super().facts() | {"interval_bound": self.period}
+        return super().facts() | {"interval_bound": self.timing.max_interval}
 
     def directed_errors(self, rng: np.random.Generator) -> list[Bits]:
         return patterns_with_a_zero_syndrome(self._cyclic, rng)
 
-    def _prove(self, sample: int, progress: Progress) -> Proof:
+    def prove_method(self, sample: int, progress: Progress) -> Proof:
+        if isinstance(self._given, BCHCode):
+            return self.model().method.prove(HardDecoder(self._given), sample, progress)
         # The plain reference searches all of the parent code, which is too slow in a long one.
         is_short = self._cyclic.cyclic_length < MAX_LENGTH
         decoder = (AlgebraicDecoder if is_short else HardDecoder)(self.code, radius=self.method.t)
@@ -142,26 +160,30 @@ class BCHCore(DecoderCore):
         taken = named(m, self.i.valid & self.i.ready, "taken")
         remark(pipeline, "A bit goes along with each word, and starts each unit in its turn.")
         registered = "output" in self._registers
-        last_clock = self.latency - registered
+        last_clock = self.timing.max_latency - registered
         due = delay_line(
-            pipeline, taken if self.period > 1 else self.i.valid, last_clock, "valid", reset=True
+            pipeline,
+            taken if self.timing.max_interval > 1 else self.i.valid,
+            last_clock,
+            "valid",
+            reset=True,
         )
-        if self.period == 1:
+        if self.timing.max_interval == 1:
             m.d.comb += self.i.ready.eq(moving)
         else:
             busy = Signal()
-            pipeline.d.sync += busy.eq(taken | busy & ~due[self.period - 1])
+            pipeline.d.sync += busy.eq(taken | busy & ~due[self.timing.max_interval - 1])
             m.d.comb += self.i.ready.eq(moving & ~busy)
 
         def later(timed: Timed, clock: int, name: str) -> Timed:
-            return Timed(held(pipeline, timed, clock, due, self.period, name), clock)
+            return Timed(held(pipeline, timed, clock, due, self.timing.max_interval, name), clock)
 
         payload = self.i.payload.as_value()
         word = Timed(delayed(pipeline, payload, self._input_clocks, "received"), self._input_clocks)
         errors, count, length = self._locate(pipeline, word, due)
         remark(pipeline, "The word and the locator's length wait for the roots.")
         # The word's last register keeps it for a whole period, which may cover the verdict too.
-        kept_until = errors.clock + (word.clock - errors.clock) % self.period
+        kept_until = errors.clock + (word.clock - errors.clock) % self.timing.max_interval
         word = later(word, errors.clock, "word")
         fits = Timed(count.value == later(length, errors.clock, "length").value, errors.clock)
         wrong_last_bit: Value = Const(0, 1)
@@ -205,7 +227,7 @@ class BCHCore(DecoderCore):
         if syndromes.rounds > 1:
             waits = except_after(m, due, word.clock, syndromes.rounds, "syndromes_wait")
             m.d.comb += syndromes.start.eq(waits)
-        if not has_closed_form(self._cyclic):
+        if isinstance(locator, MasseyLocator):
             waits = except_after(m, due, summed_at, locator.latency - 1, "locator_waits")
             m.d.comb += locator.start.eq(waits)
         if search.rounds > 1:

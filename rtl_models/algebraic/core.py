@@ -16,10 +16,10 @@ from ...golden.hard.method import (
     cyclic_method,
     why_not_algebraic,
 )
-from ..common.core import Core, DecoderCore, class_that_serves
 from ..common.invariants import Invariants
 from ..common.streams import delayed, named, remark
 from ..common.timing import Timing
+from ..common.word_core import DecoderCore
 from .bch_core import BCHCore
 from .berlekamp_massey import BerlekampMassey
 from .chien import ChienSearch
@@ -69,10 +69,6 @@ class AlgebraicCore(DecoderCore):
             return "it needs a quadratic-residue code; make_core builds a core for any cyclic code"
         return why_not_algebraic(code, radius)
 
-    @classmethod
-    def class_for(cls, code: LinearCode) -> type[Core]:
-        return class_that_serves(ALGEBRAIC_CLASSES, code) or cls
-
     def bounds_by_weight(self) -> list[int]:
         return self._bounds
 
@@ -82,7 +78,7 @@ class AlgebraicCore(DecoderCore):
     def directed_errors(self, rng: np.random.Generator) -> list[np.ndarray]:
         return [words_of(self._cyclic, group) for group in branching_patterns(self._cyclic, rng)]
 
-    def _prove(self, sample: int, progress: Progress) -> Proof:
+    def prove_method(self, sample: int, progress: Progress) -> Proof:
         return prove_algebraic(self._cyclic, sample, progress)
 
     def _build(self, m: Module) -> Invariants:

@@ -79,7 +79,7 @@ class BitsIn(Adapter):
         self._in_byte_lanes = in_byte_lanes
         self._fields = data_fields(inner.i)
         self._bits, self._beats = bits, -(-inner.code.n // bits)
-        super().__init__(inner, taken=beat(bits, erasures="erased" in self._fields))
+        super().__init__(inner, taken=beat(bits, erased_bits=bits * ("erased" in self._fields)))
 
     @property
     def invariants(self) -> Invariants:

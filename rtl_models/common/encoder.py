@@ -7,6 +7,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden import LinearCode, to_int
 from ...golden.codes.catalogue import CodeLike, as_code
+from ...golden.fields.gf2 import MAX_COLUMNS
 from .adapters import BitsOut
 from .invariants import Invariants
 from .linear import linear_map
@@ -42,6 +43,10 @@ class Encoder(wiring.Component):
     ) -> None:
         """The options are those of ``make_core``, so that ``o`` fits a hard decoder's ``i``."""
         self.code = code = as_code(code)
+        if not hasattr(code, "H") or code.n > MAX_COLUMNS:
+            raise ValueError(
+                f"Encoder needs a binary code of at most {MAX_COLUMNS:,} bits, not {code}; StreamingEncoder takes a BCH or Reed-Solomon code"
+            )
         self._adapted = None
         taken, given = payload_of(code.k), payload_of(code.n)
         if beat is not None or framed or id_bits is not None:

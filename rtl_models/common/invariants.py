@@ -37,4 +37,8 @@ class Invariants:
     """``words`` is a pipeline, from the input on, that moves unless the output is stalled."""
     skid: Value = field(default_factory=lambda: Const(0, 1))
     """A word was taken in the first clock of a stall, and enters that pipeline once it ends."""
+    ends: tuple[Value, Value] | None = None
+    """Registers that say that a word's final beat is next, in and out. They spare two comparisons."""
+    passes_beats_on: bool = False
+    """Whether a result begins before its word has ended, as a streaming encoder's does."""
     link: LinkInvariants | None = None

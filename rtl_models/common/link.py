@@ -74,8 +74,10 @@ class Link(Adapter):
         # With a wide beat a soft core takes several clocks, and is ready only in the last.
         passed = named(m, inner.i.valid & inner.i.ready, "passed")
         final: Value = Const(1, 1)
+        ends = inner.invariants.ends
         if self._beats_in > 1:
-            final = named(m, inner.invariants.beats_taken == self._beats_in - 1, "final_beat")
+            is_final = ends[0] if ends else inner.invariants.beats_taken == self._beats_in - 1
+            final = named(m, is_final, "final_beat")
         m.d.comb += [inner.i.payload[name].eq(i.payload[name]) for name in data_fields(i)]
         m.d.comb += inner.i.payload.last.eq(i.payload.last)
         if self._flags:
@@ -86,7 +88,7 @@ class Link(Adapter):
         tag = Cat(i.payload.id if self._id_bits else [], [self._misframed] if self._flags else [])
         ends_result: Value = Const(1, 1)
         if self._beats_out > 1:
-            ends_result = inner.invariants.beats_given == self._beats_out - 1
+            ends_result = ends[1] if ends else inner.invariants.beats_given == self._beats_out - 1
         if self._depth:
             word_out = self.o.valid & self.o.ready & ends_result
             tag = self._through_queue(m, tag, passed & final, word_out, has_room)

@@ -54,11 +54,11 @@ class PlainDecoder(_PlainTop):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         enabled = Module()
-        remark(m, "The ports, joined to a core that always has a word, and is never stalled.")
+        remark(m, "The ports, joined to a core that always has a word.")
         self._add_domain(m)
         m.submodules.enabled = EnableInserter(self.enable if self._latency else Const(1))(enabled)
         enabled.submodules.core = inner = self.inner
-        remark(enabled, "The syndrome of the received word waits for that word's result.")
+        remark(enabled, "The syndrome of the received word, which comes with that word's result.")
         syndrome = syndrome_of(enabled, inner.code, self.received)
         m.d.comb += [
             inner.i.payload.data.eq(self.received),

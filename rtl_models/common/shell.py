@@ -60,7 +60,8 @@ class Shell(wiring.Component):
         if self.user_bits:
             ports["m_axis_tuser"] = Out(self.user_bits)
         if self.erasures:
-            ports["s_axis_tuser"] = In(whole_bytes(self.bits_in))
+            marks = len(inner.i.payload.erased)
+            ports["s_axis_tuser"] = In(whole_bytes(marks) if marks == self.bits_in else marks)
         if self.id_bits:
             ports |= {"s_axis_tid": In(self.id_bits), "m_axis_tid": Out(self.id_bits)}
         super().__init__(ports)

@@ -5,7 +5,7 @@ from typing import Protocol
 from amaranth import Cat, Module, ShapeCastable, Signal, Value
 from amaranth.lib import data, stream
 
-from ...golden import LinearCode
+from ...golden import Code
 from .invariants import Invariants
 from .timing import Timing
 
@@ -17,7 +17,7 @@ class Streaming(Protocol):
     o: stream.Interface
 
     @property
-    def code(self) -> LinearCode: ...
+    def code(self) -> Code: ...
 
     @property
     def invariants(self) -> Invariants: ...
@@ -26,9 +26,9 @@ class Streaming(Protocol):
     def timing(self) -> Timing: ...
 
 
-def beat(width: int, *, erasures: bool = False) -> data.StructLayout:
+def beat(width: int, *, erased_bits: int = 0) -> data.StructLayout:
     fields = {"data": width, "last": 1}
-    return data.StructLayout(fields | {"erased": width} if erasures else fields)
+    return data.StructLayout(fields | {"erased": erased_bits} if erased_bits else fields)
 
 
 def data_fields(taken: stream.Interface) -> list[str]:

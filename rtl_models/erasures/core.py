@@ -11,11 +11,12 @@ from ...golden import AlgebraicDecoder, HardDecoder
 from ...golden.decoding.evidence import Claim, Progress, Proof, Status
 from ...golden.hard.bounded_distance import BoundedDistanceDecoder
 from ...golden.support.arguments import Bits
-from ..common.core import DecoderCore, ThresholdTests
+from ..common.checked import ThresholdTests
 from ..common.invariants import Invariants
 from ..common.pipeline import Timed, held
 from ..common.streams import delay_line, delayed, named, remark
 from ..common.timing import Timing
+from ..common.word_core import DecoderCore
 from ..trapping.trap import ErrorCounter
 from .two_passes import TwoPasses
 
@@ -58,10 +59,11 @@ class ErasureCore(DecoderCore):
         # register.
         self._verdict_clock = 1 + max(counter.latency for counter in self._counters) + 1
         # In a core of fixed timing, a word may have to wait for the second pass of the one before.
-        queued = (inner.period or 1) + self._passes.max_latency
-        self._depth = -(-(queued + 1) // (2 * inner.period)) if inner.period else 1
+        period = inner.timing.max_interval if inner.timing.is_fixed else 0
+        queued = period + self._passes.max_latency
+        self._depth = -(-(queued + 1) // (2 * period)) if period else 1
         max_latency = queued + self._verdict_clock + 1
-        max_interval = 2 * inner.period if inner.period else max_latency
+        max_interval = 2 * period if period else max_latency
         self._complete(Timing(max_latency=max_latency, max_interval=max_interval))
 
     def model(self) -> BoundedDistanceDecoder:
@@ -71,7 +73,11 @@ class ErasureCore(DecoderCore):
 
     def facts(self) -> dict[str, int]:
         facts = super().facts() | {"erasure_distance": self._distance}
-        return facts | {"interval_bound": self.timing.max_interval} if self.inner.period else facts
+        return (
+            facts | {"interval_bound": self.timing.max_interval}
+            if self.inner.timing.is_fixed
+            else facts
+        )
 
     def most_words(self, beats: int) -> int:
         return self._depth + 1 + -(-self._verdict_clock // _MIN_PERIOD)
@@ -82,7 +88,7 @@ class ErasureCore(DecoderCore):
     def threshold_tests(self) -> ThresholdTests | None:
         return self.inner.threshold_tests()
 
-    def _prove(self, sample: int, progress: Progress) -> Proof:
+    def prove_method(self, sample: int, progress: Progress) -> Proof:
         proof = self.inner.prove_method(sample, progress)
         holds = proof.passed and self._distance <= min(2 * self.radius + 2, self.method.distance)
         text = (
@@ -148,7 +154,11 @@ class ErasureCore(DecoderCore):
         words = [Signal(layout, name=f"word{i}", reset_less=True) for i in range(self._depth)]
         is_offered = Signal()
         # A core of fixed timing keeps it. Any other is spared a second pass that would be the same.
-        twice = Const(1, 1) if self.inner.period else Signal(name="has_erasures", reset_less=True)
+        twice = (
+            Const(1, 1)
+            if self.inner.timing.is_fixed
+            else Signal(name="has_erasures", reset_less=True)
+        )
         taken = named(m, self.i.valid & self.i.ready, "taken")
         m.d.comb += [
             self.i.ready.eq(~queued[-1] & (~is_offered | passes.i.ready)),

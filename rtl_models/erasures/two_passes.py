@@ -9,8 +9,8 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.support.arguments import Bits, Integers
-from ..common.core import DecoderCore
 from ..common.streams import named, remark
+from ..common.word_core import DecoderCore
 
 
 class TwoPasses(wiring.Component):
@@ -38,7 +38,11 @@ class TwoPasses(wiring.Component):
         twice."""
         core, rows = self.core, np.flatnonzero(erased.any(axis=1))
         clocks = np.asarray(core.latencies(words)) + 1
-        clocks[rows] += core.period or core.latencies(words[rows] ^ erased[rows])
+        clocks[rows] += (
+            core.timing.max_interval
+            if core.timing.is_fixed
+            else core.latencies(words[rows] ^ erased[rows])
+        )
         return clocks
 
     def elaborate(self, platform: object) -> Module:

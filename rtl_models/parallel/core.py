@@ -17,10 +17,10 @@ from ...golden.hard.trapping_corners import lane_limits
 from ...golden.permutation.proof import prove_cover
 from ...golden.permutation.schedule import complementary_sets, lane_trap, positions_of
 from ...golden.support.arguments import Bits
-from ..common.core import Core, DecoderCore, class_that_serves
 from ..common.invariants import Invariants
 from ..common.streams import delay_line, delayed, named, remark
 from ..common.timing import Timing
+from ..common.word_core import DecoderCore
 from ..trapping.trap import REGISTERS, ErrorCounter, ErrorTrap, counter_latency, trap_latency
 from .bch_core import ParallelBCHCore
 from .latency import Latency, registers_within
@@ -50,8 +50,6 @@ class ParallelCore(DecoderCore):
 
     summary = "one word per clock: short codes, cyclic codes up to t = 2, any code at radius 1"
     diagram = _DIAGRAM
-    pipelined = True
-    period = 1
 
     def __init__(self, code: LinearCode, *, latency: Latency = None, radius: Radius = None) -> None:
         method = hard_method(self._served(code, radius), radius)
@@ -84,15 +82,11 @@ class ParallelCore(DecoderCore):
             return f"it needs a quadratic-residue code of length {_MAX_LENGTH + 1} or less"
         return None
 
-    @classmethod
-    def class_for(cls, code: LinearCode) -> type[Core]:
-        return class_that_serves(PARALLEL_CLASSES, code) or cls
-
     def directed_errors(self, rng: np.random.Generator) -> list[Bits]:
         lanes = len(self._sets[0].positions) + 1
         return [group for s in self._sets for group in lane_limits(self._cyclic, s, lanes, rng)]
 
-    def _prove(self, sample: int, progress: Progress) -> Proof:
+    def prove_method(self, sample: int, progress: Progress) -> Proof:
         # Each trap is one step, which renames its information set as the first one.
         first = self._sets[0]
         positions = np.empty((len(self._sets), first.n + 1), np.int64)
@@ -132,11 +126,13 @@ class ParallelCore(DecoderCore):
 
         remark(pipeline, "The word and the verdict wait for the count.")
         registered = "output" in self._registers
-        valid = delay_line(pipeline, self.i.valid, self.latency - registered, "valid", reset=True)
+        valid = delay_line(
+            pipeline, self.i.valid, self.timing.max_latency - registered, "valid", reset=True
+        )
         self._deliver(
             m,
             valid=valid[-1],
-            word=delayed(pipeline, self.i.payload, self.latency - registered, "word"),
+            word=delayed(pipeline, self.i.payload, self.timing.max_latency - registered, "word"),
             found=delayed(pipeline, found, before + counter.latency, "found"),
             errors=errors[-1],
             count=counter.count,

@@ -8,11 +8,12 @@ from amaranth import EnableInserter, Module
 from ...golden import LinearCode
 from ...golden.decoding.evidence import Progress, Proof
 from ...golden.decoding.radius import Radius
+from ...golden.fields.gf2 import MAX_COLUMNS
 from ...golden.hard.method import SearchMethod, hard_method
-from ..common.core import DecoderCore
 from ..common.invariants import Invariants
 from ..common.streams import delay_line, named, remark
 from ..common.timing import Timing
+from ..common.word_core import DecoderCore
 from ..syndrome.matcher import ColumnMatcher
 from .latency import Latency, registers_within
 
@@ -35,25 +36,29 @@ class SingleErrorCore(DecoderCore):
     """
 
     diagram = _DIAGRAM
+    serves_long_codes = True
 
     def __init__(self, code: LinearCode, *, latency: Latency = None, radius: Radius = None) -> None:
         code = self._served(code, radius)
-        radius = hard_method(code, radius).radius
-        method = SearchMethod(code=code, t=radius, radius=radius)
+        method = hard_method(code, radius)
+        if code.is_short:
+            method = SearchMethod(code=code, t=method.radius, radius=method.radius)
         super().__init__(code, np.arange(code.n)[::-1], method=method, last_position=code.n)
         self._registers, self._input_clocks = registers_within(latency, _REGISTERS, len)
         self._complete(Timing.fixed(len(self._registers) + self._input_clocks))
 
     @classmethod
     def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
+        if code.symbol_bits > 1 or code.n > MAX_COLUMNS:
+            return f"it needs a binary code of at most {MAX_COLUMNS:,} bits"
         if hard_method(code, radius).radius <= 1:
             return None
         return (
             "it needs a quadratic-residue code of length 32 or less, another cyclic code with t of "
-            "at most 2, or else --radius 1"
+            "at most 2 and up to 512 bits, or else --radius 1"
         )
 
-    def _prove(self, sample: int, progress: Progress) -> Proof:
+    def prove_method(self, sample: int, progress: Progress) -> Proof:
         return self.method.prove(self.model(), sample, progress)
 
     def _build(self, m: Module) -> Invariants:
@@ -66,8 +71,10 @@ class SingleErrorCore(DecoderCore):
         registered = "output" in self._registers
         matcher = ColumnMatcher(self.code, corrects=self.radius > 0, registers=self._registers)
         pipeline.submodules.matcher = matcher
-        words = delay_line(pipeline, self.i.payload, self.latency - registered, "word")
-        valid = delay_line(pipeline, self.i.valid, self.latency - registered, "valid", reset=True)
+        words = delay_line(pipeline, self.i.payload, self.timing.max_latency - registered, "word")
+        valid = delay_line(
+            pipeline, self.i.valid, self.timing.max_latency - registered, "valid", reset=True
+        )
         pipeline.d.comb += matcher.word.eq(words[self._input_clocks].data)
         self._deliver(
             m,

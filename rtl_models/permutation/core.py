@@ -17,10 +17,10 @@ from ...golden.permutation.proof import prove_schedule
 from ...golden.permutation.schedule import lane_trap, lanes_and_steps, load_schedule, positions_of
 from ...golden.support.arguments import Bits, Integers
 from ...golden.support.options import Option
-from ..common.core import DecoderCore
 from ..common.invariants import Invariants
 from ..common.streams import named, remark
 from ..common.timing import Timing
+from ..common.word_core import DecoderCore
 from ..trapping.trap import ErrorCounter, ErrorTrap
 
 # This depth is a choice, for few flip-flops at 150 MHz or more. `benchmarks/records.py` measures
@@ -100,7 +100,7 @@ class PermutationCore(DecoderCore):
         lanes = len(self.trap.tests)
         return [slowest, *lane_limits(self._cyclic, self._schedule.information, lanes, rng)]
 
-    def _prove(self, sample: int, progress: Progress) -> Proof:
+    def prove_method(self, sample: int, progress: Progress) -> Proof:
         return prove_schedule(
             self._cyclic, self._schedule, self._steps, self._rule, sample, progress
         )

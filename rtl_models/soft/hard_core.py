@@ -3,7 +3,7 @@
 
 from ...golden.hard.method import BCHMethod, HardMethod, PermutationMethod
 from ..algebraic.bch_core import BCHCore
-from ..common.core import DecoderCore
+from ..common.word_core import DecoderCore
 from ..permutation.core import PermutationCore
 from ..syndrome.core import SyndromeCore
 

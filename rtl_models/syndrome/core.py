@@ -18,10 +18,10 @@ from ...golden.fields.error_patterns import as_words
 from ...golden.hard.method import SearchMethod, hard_method
 from ...golden.hard.trials import MAX_TRIAL_RADIUS, catching_steps, flipped_at, trial_count
 from ...golden.support.arguments import Bits, Integers
-from ..common.core import DecoderCore
 from ..common.invariants import Invariants
 from ..common.streams import delayed, named, remark
 from ..common.timing import Timing
+from ..common.word_core import DecoderCore
 from .matcher import ColumnMatcher
 
 _SLOWEST_KEPT = 8
@@ -94,7 +94,7 @@ class SyndromeCore(DecoderCore):
             groups += [patterns[::-1][:_SLOWEST_KEPT], patterns[:_SLOWEST_KEPT]]
         return [as_words(group, self.code.n)[:, ::-1] for group in groups]
 
-    def _prove(self, sample: int, progress: Progress) -> Proof:
+    def prove_method(self, sample: int, progress: Progress) -> Proof:
         n = self.code.n
         trials = {frozenset(flipped_at(step, n)) for step in range(self._steps)}
         evidence = []

@@ -43,7 +43,6 @@ class TrellisCore(LLRCore):
 
     summary = "takes LLRs; exact maximum likelihood in fixed time, up to length 32"
     diagram = _DIAGRAM
-    pipelined = True
 
     def __init__(
         self,
@@ -79,7 +78,7 @@ class TrellisCore(LLRCore):
             "interval_bound": self._stages.period,
         }
 
-    def _prove(self, sample: int, progress: Progress) -> Proof:
+    def prove_method(self, sample: int, progress: Progress) -> Proof:
         tables = self._stages.datapath.tables
         widths = {
             number: min(map(len, registers)) for number, registers in tables.registers.items()

@@ -4,7 +4,7 @@ says."""
 from functools import partial
 
 from ...gen.sides import Side
-from ...rtl_models.common.core import ThresholdTests
+from ...rtl_models.common.checked import ThresholdTests
 from .diagrams import Diagrams
 from .logic import FALSE, TRUE
 from .netlist import Bit, Cell, Clock, read_netlists

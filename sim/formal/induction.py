@@ -3,8 +3,8 @@ over clocks."""
 
 from functools import partial
 
+from ...gen.bench.rules import rules_text
 from ...gen.design import Design
-from ...gen.rules import rules_text
 from .logic import FALSE, TRUE, Logic
 from .netlist import Bit, Cell, Clock, Netlist, read_netlists
 
@@ -24,11 +24,12 @@ def stream_rules(design: Design, texts: dict[str, str]) -> dict[str, dict[str, b
         [(read.format(side.role), f"{side.module}_rules", _LOWERED) for side in design.sides],
     )
     return {
-        side.role: _prove(netlist) for side, netlist in zip(design.sides, netlists, strict=True)
+        side.role: prove_method(netlist)
+        for side, netlist in zip(design.sides, netlists, strict=True)
     }
 
 
-def _prove(netlist: Netlist) -> dict[str, bool]:
+def prove_method(netlist: Netlist) -> dict[str, bool]:
     """The assertions hold in the first clocks; and after any few clocks in which they all hold."""
     failed = _violated(netlist, from_start=True) or _violated(netlist, from_start=False)
     return {

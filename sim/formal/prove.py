@@ -17,7 +17,7 @@ from ...golden.hard.method import algebraic_method, hard_method, why_not_algebra
 from ...golden.support.arguments import shown, whole_number
 from ...golden.support.options import OptionValue
 from ...rtl_models import CoreOptions
-from ...rtl_models.common.core import ThresholdTests
+from ...rtl_models.common.checked import ThresholdTests
 from ..hdl.exhaustive import exhaust, exhaustion_for
 from ..hdl.short_run import short_simulation
 from ..hdl.simulators import what_is_missing
@@ -76,7 +76,7 @@ def prove(
     design, texts = design_for(code, chosen, verilog)
     if texts:
         claims = [
-            _equivalence(side, texts[side.role]) for side in design.sides if side.role in texts
+            equivalence(side, texts[side.role]) for side in design.sides if side.role in texts
         ]
         if all(claim.passed for claim in claims):
             logging.getLogger("quadres").info("simulating the file")
@@ -95,7 +95,7 @@ def prove(
             f"all claims, which `quadres prove {design.arguments} --arch algebraic` tries",
         )
         return replace(proof, claims=(*proof.claims, untried))
-    claims = [_equivalence(side, side.verilog) for side in design.sides]
+    claims = [equivalence(side, side.verilog) for side in design.sides]
     if not design.is_plain:
         claims.append(_decided("the stream rules", partial(_rules, design)))
     if trap := design.core.threshold_tests():
@@ -139,7 +139,7 @@ def _decided(topic: str, attempt: Callable[[], tuple[bool, str]]) -> Claim:
     return Claim(_VERILOG, Status.PROVED if holds else Status.FAILED, text)
 
 
-def _equivalence(side: Side, verilog: str) -> Claim:
+def equivalence(side: Side, verilog: str) -> Claim:
     def attempt() -> tuple[bool, str]:
         differences, bits, memories = compare(side, verilog)
         if differences:

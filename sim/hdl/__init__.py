@@ -1,5 +1,5 @@
 """This package holds simulation of the Verilog: benches, simulators, and the judge of what comes
 out.
 
-May import: golden, rtl_models, gen.
+May import: golden, formats, rtl_models, gen.
 """

@@ -2,6 +2,7 @@
 full speed."""
 
 import subprocess
+import sysconfig
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...gen.beats import patience
+from ...gen.bench.beats import patience
 from ...gen.design import Design
 from ...gen.sides import StreamSide
 from ...golden.kernels.threads import end_if_dropped
@@ -62,7 +63,7 @@ class CompiledLoop:
         """Run from a reset, with every other register at random. ``taken`` is as in ``Traffic``."""
         size = pin_width(self._design) // 8
         (words, beats, own_size) = taken.shape
-        framed, id_bits = self._design.options.framed, self._design.options.id_bits
+        framed, id_bits = self._design.options.framed, self._design.options.id_bits or 0
         offers = np.zeros((words, beats), [("data", "u1", (size,)), ("last", "u1"), ("id", "<u4")])
         offers["data"][..., :own_size] = taken
         # Unless it ends each word, tlast is set on every second one. On a word's other beats, tid
@@ -98,6 +99,7 @@ class CompiledLoop:
         for wrong, rule in (
             (results["last"] != lasts, "tlast did not travel with its word"),
             (results["id"] != ids[: len(results)], "tid did not travel with its word"),
+            (results["user"] != results["user"][:, :1], "tuser changed within a word"),
             (results["taken"] < 0, "a result came out that belongs to no word"),
         ):
             if len(rows := np.flatnonzero(wrong[: len(results)].any(axis=1))):
@@ -114,8 +116,7 @@ def compiled_loop(design: Design, texts: dict[str, str]) -> Iterator[CompiledLoo
         scratch = Path(folder)
         write_sources(design, texts, scratch)
         (scratch / "loop.cpp").write_text(design.render("loop.cpp", width=pin_width(design)))
+        program = "obj_dir/Vharness" + (sysconfig.get_config_var("EXE") or "")
         sources = ["harness.v", "decoder.v", "encoder.v", "loop.cpp"]
-        run_tool(
-            [*_BUILD.split(), "-MAKEFLAGS", "OPT_FAST=-O1", *sources], scratch, "obj_dir/Vharness"
-        )
-        yield CompiledLoop(design, scratch / "obj_dir/Vharness")
+        run_tool([*_BUILD.split(), "-MAKEFLAGS", "OPT_FAST=-O1", *sources], scratch, program)
+        yield CompiledLoop(design, scratch / program)

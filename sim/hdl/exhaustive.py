@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...gen.bench.vectors import ERASED, Vectors, with_errors
 from ...gen.design import Design
-from ...gen.vectors import ERASED, Vectors, with_errors
-from ...golden import LinearCode, QRCode
+from ...golden import Code, QRCode
 from ...golden.algebraic.branches import words_of
 from ...golden.decoding.evidence import Progress
 from ...golden.fields.error_patterns import all_orbits, every_pattern
+from ...golden.fields.gf2 import MAX_LENGTH, symbols_of
 from ...golden.hard.method import PermutationMethod
 from ...golden.support.arguments import Bits
 from ...rtl_models import DecoderCore
@@ -37,6 +38,14 @@ def exhaustion_for(design: Design) -> Exhaustion | None:
     """Return the largest complete set of words that this core can be run on in some minutes, if
     there is one."""
     code, core = design.code, design.core
+    if (
+        core.is_streaming
+        and core.timing.max_interval << code.word_bits <= _MAX_CLOCKS
+        and not core.erasures
+    ):
+        bits = code.word_bits
+        batches = (partial(_counting, code, bits, start) for start in range(0, 1 << bits, _BATCH))
+        return Exhaustion("every word", 1 << bits, batches)
     if not isinstance(core, DecoderCore):
         return None
     bits = code.n * (2 if core.erasures else 1)
@@ -71,21 +80,23 @@ def exhaustion_for(design: Design) -> Exhaustion | None:
     return Exhaustion(f"{what}, each on a random codeword", patterns, batches)
 
 
-def _counting(code: LinearCode, bits: int, start: int) -> Vectors:
+def _counting(code: Code, bits: int, start: int) -> Vectors:
     """Return the numbers from ``start`` as words. Any bits beyond n mark the erasures."""
     numbers = np.arange(start, min(start + _BATCH, 1 << bits), dtype=">u4")
     digits = np.unpackbits(numbers.view(np.uint8)).reshape(-1, 32)[:, -bits:]
-    words = digits[:, -code.n :].copy()
+    words = symbols_of(digits[:, -code.word_bits :].copy(), code.symbol_bits)
     messages = code.message_of(words)
-    if bits > code.n:
+    if bits > code.word_bits:
         words += ERASED * digits[:, : code.n]
-    return Vectors(messages, code.encode(messages), words)
+    return Vectors(
+        messages, code.encode(messages), words if code.symbol_bits == 1 else words.astype(np.uint32)
+    )
 
 
 def _every_pattern(n: int, t: int) -> Iterator[Bits]:
     yield np.zeros((1, n), np.uint8)
     for weight in range(1, t + 1):
-        yield from every_pattern(n, weight, _BATCH)
+        yield from every_pattern(n, weight, _BATCH * MAX_LENGTH // max(n, MAX_LENGTH))
 
 
 def _every_orbit(code: QRCode) -> Bits:

@@ -50,6 +50,8 @@ class Job(TypedDict):
     wrong_lengths: list[int]
     """Frames of so many beats are sent between the words, and must each give a flagged result."""
     id_bits: int
+    passes_beats_on: bool
+    """Whether a result may begin before its word has ended."""
 
 
 class Log(TypedDict):
@@ -168,9 +170,9 @@ class _Bench:
         inside: deque[tuple[_Beat, int]] = deque()
         offer = None
         held = None
-        clocks = None
+        clocks = user = None
         beats = []
-        now = progress_at = stall_left = 0
+        beats_taken = now = progress_at = stall_left = 0
         stalled_at = -1
         long_stall = 40 + 8 * len(job["words"][0])
         while waiting or inside:
@@ -188,22 +190,28 @@ class _Bench:
             )
 
             if offer and out.ready:
+                beats_taken += 1
                 if waiting.popleft().ends_word:
                     inside.append((offer, now))
+                    beats_taken = 0
                 offer, progress_at = None, now
             if held and held != out[1:]:
                 raise _Fault("the output changed while it was stalled")
             ends = len(beats) == job["beats_out"] - 1
             if out.valid and not held:
                 # A core without latency offers a result before it has taken the word.
-                if not inside and not (offer and offer.ends_word):
+                is_early = job["passes_beats_on"] and not ends and len(beats) < beats_taken
+                if not inside and not (offer and offer.ends_word) and not is_early:
                     raise _Fault("a result came out that belongs to no word")
                 word, taken_at = inside[0] if inside else (shown, -1)
                 self.check_result(out, word, ends=ends)
                 if not beats:
-                    clocks = now - taken_at if stalled_at < taken_at else None
+                    clocks, user = now - taken_at if stalled_at < taken_at else None, out.user
+                elif out.user != user:
+                    raise _Fault("tuser changed within a word")
                 # Now and then a stall lasts until all of the core has filled up behind it.
-                stall_left = long_stall + 1 if with_stalls and rng.random() < 0.1 else 1
+                is_long = with_stalls and rng.random() < 0.1 / job["beats_out"]
+                stall_left = long_stall + 1 if is_long else 1
             held = out[1:] if out.valid and not ready else None
             stall_left = max(stall_left - 1, 0)
             if out.valid:

@@ -11,10 +11,10 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from ...gen.beats import UNKNOWN, Traffic, as_integers, patience, traffic, wrong_lengths
+from ...gen.bench.beats import UNKNOWN, Traffic, as_integers, patience, traffic, wrong_lengths
+from ...gen.bench.vectors import Vectors, round_size
 from ...gen.design import Design
 from ...gen.sides import StreamSide
-from ...gen.vectors import Vectors, round_size
 from ...golden.kernels.threads import core_count, on_all_cores
 from ...golden.support.atomic_write import replacing
 from . import amaranth_bench
@@ -43,12 +43,13 @@ def check_protocol(
             words=[as_integers(word) for word in expected[side.role].taken],
             width=side.input_bits,
             beats_out=side.beats_out,
-            group=round_size(design),
+            group=min(round_size(design), max(len(vectors.messages) // 4, 1)),
             seed=seed,
             patience=patience(design),
             framed=design.options.framed,
             wrong_lengths=wrong_lengths(design) if side.role == "decoder" else [],
-            id_bits=design.options.id_bits,
+            passes_beats_on=side.shell.inner.invariants.passes_beats_on,
+            id_bits=design.options.id_bits or 0,
         )
         for side in design.streams
     }

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...gen.beats import UNKNOWN, Traffic, as_integers
+from ...gen.bench.beats import UNKNOWN, Traffic, as_integers
+from ...gen.bench.vectors import Vectors, unmarked
 from ...gen.design import Design
 from ...gen.sides import Side
-from ...gen.vectors import ERASED, Vectors
 from ...golden import to_int
+from ...golden.fields.gf2 import bits_of
 from ...golden.support.arguments import Flags, Integers
 from .compiled_loop import Observed
 
@@ -61,25 +62,31 @@ class Scoreboard:
         clocks = np.full(count, UNKNOWN) if clocks is None else clocks
         untimely = (exact != UNKNOWN) & (clocks != UNKNOWN) & (clocks != exact)
 
+        def in_hex(symbols: np.ndarray) -> str:
+            code = self._design.code
+            text = hex(to_int(bits_of(symbols.astype(code.inversion.dtype), code.symbol_bits)))
+            return text if len(text) < 80 else f"{text[:40]}..."
+
         def word(i: int) -> str:
             number = self.words + i if decoding else i
             if not decoding:
-                return f"word {number} ({to_int(vectors.messages[i]):#x})"
+                return f"word {number} ({in_hex(vectors.messages[i])})"
             received = vectors.received[i]
-            shown = f"LLRs {received.tolist()}" if core.soft else f"{to_int(received & 1):#x}"
+            shown = f"LLRs {received.tolist()}" if core.soft else in_hex(unmarked(received)[0])
             if core.erasures:
-                shown += f", erased {to_int(received // ERASED):#x}"
+                shown += f", erased {to_int(unmarked(received)[1]):#x}"
             return f"word {number} ({shown}, {vectors.weights[i]} errors)"
 
         def beats(data: NDArray[np.uint8]) -> str:
-            return " ".join(map(hex, as_integers(data)))
+            return " ".join(map(hex, as_integers(data[:8]))) + " ..." * (len(data) > 8)
 
         faulty = np.flatnonzero(wrong | untimely | (seen.clocks > bounds))
         for i in faulty[: _MAX_PROBLEMS - len(self.problems)].tolist():
             if wrong[i]:
-                what = (
-                    f"gave tdata {beats(seen.given[i])}, tuser {seen.user[i]:#x}; "
-                    f"the reference gives {beats(given[i])}, {user[i]:#x}"
+                first = int((seen.given[i] != given[i]).any(axis=1).argmax())
+                what = f"from beat {first} " * bool(first) + (
+                    f"gave tdata {beats(seen.given[i, first:])}, tuser {seen.user[i]:#x}; "
+                    f"the reference gives {beats(given[i, first:])}, {user[i]:#x}"
                 )
             elif untimely[i]:
                 what = f"came after {clocks[i]} clocks, and should after exactly {exact[i]}"

@@ -8,10 +8,10 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from ...gen.bench import bench_text
-from ...gen.bus import bus_bench_text
+from ...gen.bench.bundled import bench_text
+from ...gen.bench.bus import bus_bench_text
+from ...gen.bench.vectors import mixed, round_size
 from ...gen.design import Design
-from ...gen.vectors import mixed, round_size
 from ...gen.verilog.memories import ROM_MACRO
 from ...golden.decoding.evidence import Claim, Status
 from .runs import check_in_loop

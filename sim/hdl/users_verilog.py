@@ -2,10 +2,11 @@
 
 import os
 import re
+from pathlib import Path
 
+from ...formats.text.source import short_text
 from ...gen.design import Design
 from ...golden.codes.catalogue import CodeLike
-from ...golden.support.text import short_text
 from ...rtl_models import CoreOptions
 
 _MAX_BYTES = 200_000_000
@@ -20,6 +21,8 @@ def design_for(
     text = short_text(verilog, _MAX_BYTES)
     uncommented = re.sub(r"//[^\n]*|/\*.*?\*/", " ", text, flags=re.DOTALL)
     modules = re.findall(r"\bmodule\s+(\w+)_(decoder|encoder|axil)\b", uncommented, re.ASCII)
+    if not modules and (ram := re.search(r"\bmodule\s+(\w+?)_ram_", uncommented, re.ASCII)):
+        raise ValueError(f"verilog must be {ram[1]}_decoder.v, with which {verilog} is read too")
     if not modules:
         raise ValueError(
             f"verilog must hold a module NAME_decoder or NAME_encoder, and {verilog} does not"
@@ -32,4 +35,13 @@ def design_for(
     if len(set(modules)) > 1:
         listed = ", ".join("_".join(module) for module in dict.fromkeys(modules))
         raise ValueError(f"verilog must hold one decoder or encoder, and {verilog} has {listed}")
-    return Design(code, options, name), {role: text}
+    design = Design(code, options, name)
+    side = next(side for side in design.sides if side.role == role)
+    if side.with_rams(text) != text:
+        rams = Path(verilog).with_name(f"{name}_ram.v")
+        if not rams.is_file():
+            raise FileNotFoundError(f"{verilog} needs its RAMs, but {rams} is not beside it")
+        text += "\n" + short_text(rams, _MAX_BYTES)
+        if side.with_rams(text) != text:
+            raise ValueError(f"{rams} must define {', '.join(side.ram_modules)}, and does not")
+    return design, {role: text}

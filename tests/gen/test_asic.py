@@ -11,7 +11,7 @@ from helpers import lint, run
 from quadres import CoreOptions, generate, prove, synthesize
 from quadres.cli import main
 from quadres.gen.design import Design
-from quadres.gen.standard_cells import NETLIST, map_to_library
+from quadres.gen.synthesis.standard_cells import NETLIST, map_to_library
 from quadres.gen.verilog.memories import declared_range
 
 OSU = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from helpers import extended_bch, run
 from quadres import CoreOptions, LinearCode, QRCode
-from quadres.gen.c_source import c_files
+from quadres.gen.bench.vectors import ERASED, answers, directed, joined, mixed
+from quadres.gen.bundle.c_source import c_files
 from quadres.gen.design import Design
-from quadres.gen.vectors import ERASED, answers, directed, joined, mixed
 from quadres.sim.hdl.simulators import tool_environment
 
 STRICT = ["-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"]

@@ -8,7 +8,7 @@ import scipy.stats
 from quadres import choose, hard_fer, required_ebn0, run_fer
 from quadres.cli import main
 from quadres.cli.program import parse
-from quadres.gen import measured
+from quadres.gen.datasheet import measured
 
 pytestmark = pytest.mark.quick
 

@@ -7,7 +7,7 @@ from helpers import lint
 from quadres import LENGTHS, CoreOptions, PermutationCore, architectures, generate, make_decoder
 from quadres.cli.arguments import core_of
 from quadres.cli.program import parse
-from quadres.gen import measured
+from quadres.gen.datasheet import measured
 from quadres.gen.design import Design
 
 RECORDS = measured.table("cores")

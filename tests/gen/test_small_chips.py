@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from quadres import CoreOptions, to_int
-from quadres.gen.c_source import c_files
+from quadres.gen.bench.vectors import mixed
+from quadres.gen.bundle.c_source import c_files
 from quadres.gen.design import Design
-from quadres.gen.vectors import mixed
 from small_chips import AVR, CORTEX_M0, run_on_avr, sizes, stack_on_a_cortex_m0, stated_stack
 
 

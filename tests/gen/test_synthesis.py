@@ -4,7 +4,7 @@ import pytest
 from helpers import QUADRES
 from quadres import CoreOptions, synthesize, verify
 from quadres.gen.design import Design
-from quadres.gen.synthesis import map_to_cells
+from quadres.gen.synthesis.fpga import map_to_cells
 
 
 def test_the_parallel_golay_core_is_small_and_fast():

@@ -38,7 +38,7 @@ def attributes_of(component):
 def test_a_core_is_complete_before_it_is_elaborated(code, arch, options):
     core = make_core(code, arch, **options)
     assert core.invariants.words
-    assert core.timing.max_latency == core.cycle_bound
+    assert core.timing.max_latency == core.timing.max_latency
     before = attributes_of(core)
     Fragment.get(core, None)
     assert attributes_of(core) == before

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from amaranth.sim import Simulator
 from quadres import CoreOptions
-from quadres.gen.beats import as_integers, traffic
+from quadres.gen.bench.beats import as_integers, traffic
+from quadres.gen.bench.vectors import mixed
 from quadres.gen.design import Design
-from quadres.gen.vectors import mixed
 from quadres.rtl_models.registry import ARCHITECTURES
 
 CORES = [

@@ -78,7 +78,7 @@ def test_schedules_are_complete_and_no_longer_than_needed(n):
     total = sum(row.covered for row in proof.evidence)
     assert total == sum(comb(n, v) for v in range(1, QRCode(n).t + 1))
     assert n != 89 or total == 78_140_695_260
-    assert core.cycle_bound <= (300 if n <= 47 else 2500)
+    assert core.timing.max_latency <= (300 if n <= 47 else 2500)
     assert prove(n, decoder="hard").passed
 
 

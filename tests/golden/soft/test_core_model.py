@@ -5,6 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 from helpers import codewords, is_codeword, with_noise
+from impairments import impaired
 from quadres import (
     LENGTHS,
     CoreOptions,
@@ -17,9 +18,8 @@ from quadres import (
     make_decoder,
 )
 from quadres.cli import main
+from quadres.gen.bench.vectors import directed, joined, mixed, with_strong_errors
 from quadres.gen.design import Design
-from quadres.gen.impairments import impaired
-from quadres.gen.vectors import directed, joined, mixed, with_strong_errors
 from quadres.golden.fields.error_patterns import as_words
 from quadres.golden.soft.quantiser import quantise
 

@@ -26,7 +26,7 @@ def test_the_verilog_gives_the_answers_of_the_reference(code, options, need):
 @pytest.mark.parametrize("latency", range(11))
 def test_a_parallel_core_has_the_latency_asked_for(latency):
     design = Design("pocsag", CoreOptions("parallel", latency=latency))
-    assert design.core.cycle_bound == latency
+    assert design.core.timing.max_latency == latency
     assert verify("pocsag", arch="parallel", latency=latency, simulator="amaranth", words=12).passed
 
 

@@ -145,5 +145,5 @@ def test_locator_and_roots(n, rng):
 def test_derived_cycle_bounds_are_within_budget(n):
     core = AlgebraicCore(QRCode(n))
     assert max(core.bounds_by_weight()[:4]) <= 1500
-    assert core.cycle_bound <= {73: 10_000, 79: 30_000, 89: 200_000, 97: 60_000}.get(n, 3000)
+    assert core.timing.max_latency <= {73: 10_000, 79: 30_000, 89: 200_000, 97: 60_000}.get(n, 3000)
     assert np.all(np.diff(core.bounds_by_weight()) > 0)

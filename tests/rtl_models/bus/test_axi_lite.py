@@ -10,8 +10,8 @@ from amaranth.sim import Simulator
 from cocotb_tools.runner import get_runner
 from helpers import ROOT, run
 from quadres import CoreOptions, generate, make_core, prove, to_int, verify
+from quadres.gen.bench.vectors import ERASED, answers, mixed
 from quadres.gen.design import Design
-from quadres.gen.vectors import ERASED, answers, mixed
 from quadres.rtl_models.bus.axi_lite import AxiLite
 from quadres.sim.formal.induction import stream_rules
 

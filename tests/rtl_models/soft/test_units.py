@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from hardware import simulate, through
 from quadres import CoreOptions, to_int
+from quadres.gen.bench.vectors import mixed
 from quadres.gen.design import Design
-from quadres.gen.vectors import mixed
 from quadres.rtl_models.soft.eliminator import Eliminator
 from quadres.rtl_models.soft.search import Search
 from quadres.rtl_models.soft.sorter import Sorter

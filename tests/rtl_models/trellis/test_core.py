@@ -34,7 +34,7 @@ def test_the_verilog_gives_the_models_answers_in_fixed_time(code, options, need)
 @pytest.mark.parametrize(("beat", "interval", "most_latency"), [(1, 24, 51), (24, 1, 32)])
 def test_golay_keeps_its_rate_and_its_latency(beat, interval, most_latency):
     core = make_core(24, "trellis", beat=beat)
-    assert core.cycle_bound <= most_latency
+    assert core.timing.max_latency <= most_latency
     assert np.diff(core.clocks_for(np.zeros((3, 24)))).tolist() == [interval] * 2
 
 

@@ -6,8 +6,8 @@ import pytest
 from helpers import PAPERS_GENERATOR_73, ZERO_POLYNOMIAL_PATTERNS, extended_bch, word_with_errors_at
 from quadres import LENGTHS, CoreOptions, LinearCode, QRCode, architectures, presets, verify
 from quadres.cli import main
+from quadres.gen.bench.vectors import Vectors, with_errors
 from quadres.gen.design import Design
-from quadres.gen.vectors import Vectors, with_errors
 from quadres.sim.hdl.runs import check_in_loop, check_protocol
 from quadres.sim.hdl.scoreboard import Scoreboard
 

@@ -5,17 +5,18 @@ from typing import NamedTuple
 
 from amaranth import Cat, Value
 
-from .design import Design
-from .sides import StreamSide
-from .verilog.expressions import Expressions, Scope, constant
-from .verilog.memories import declared_range
-from .verilog.syntax import Net
+from ..design import Design
+from ..sides import StreamSide
+from ..verilog.expressions import Expressions, Scope, constant
+from ..verilog.memories import declared_range
+from ..verilog.syntax import Net
 
 
 class _Claims(NamedTuple):
     declarations: list[str]
     always: list[str]
     in_step: bool
+    passes_beats_on: bool
     has_deadline: bool
     flags: bool
     tags: int
@@ -68,6 +69,7 @@ def _claims(side: StreamSide) -> _Claims:
         declarations=list(lines.values()),
         always=always,
         in_step=invariants.in_step,
+        passes_beats_on=invariants.passes_beats_on,
         has_deadline=invariants.clocks_left is not None,
         flags=bool(link and link.flags),
         tags=len(link.tags) if link else 0,

@@ -3,14 +3,14 @@ clock."""
 
 import logging
 import os
+import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from ...gen.design import Design
-from ...gen.vectors import (
+from ..gen.bench.vectors import (
     Vectors,
     directed,
     joined,
@@ -21,27 +21,26 @@ from ...gen.vectors import (
     round_size,
     with_erasures,
 )
-from ...golden.codes.catalogue import CodeLike
-from ...golden.support.arguments import shown, whole_number
-from ...golden.support.options import OptionValue
-from ...golden.theory.levels import as_decibels
-from ...rtl_models import CoreOptions
-from .runs import check_in_loop, check_protocol
-from .scoreboard import Scoreboard, WeightSummary
-from .short_run import has_icarus, on_icarus
-from .simulators import (
-    SIMULATORS,
-    SimulatorError,
-    what_cocotb_lacks,
-    what_is_missing,
-)
-from .users_verilog import design_for
+from ..gen.design import Design
+from ..golden.codes.catalogue import CodeLike
+from ..golden.decoding.evidence import Status
+from ..golden.support.arguments import shown, whole_number
+from ..golden.support.options import OptionValue
+from ..golden.theory.levels import as_decibels
+from ..rtl_models import CoreOptions
+from .formal.prove import equivalence
+from .hdl.runs import check_in_loop, check_protocol
+from .hdl.scoreboard import Scoreboard, WeightSummary
+from .hdl.short_run import has_icarus, on_icarus
+from .hdl.simulators import SIMULATORS, SimulatorError, what_cocotb_lacks, what_is_missing
+from .hdl.users_verilog import design_for
 
 _MAX_WORDS, _MAX_INTERPRETED = 10**10, 1_000_000
 _SLOW_CORE = 5000  # A core that takes more clocks than this counts as slow.
 # The protocol bench runs so many rounds of words, for a quick core and for a slow one.
 _ROUNDS = {"verilator": (24, 4), "icarus": (24, 1), "amaranth": (6, 1)}
 _LOOP_WORDS, _LOOP_CLOCKS = 100_000, 10_000_000
+_STREAMED_CLOCKS = {"verilator": 15_000, "icarus": 15_000, "amaranth": 3000}
 _BATCH = 20_000
 
 
@@ -96,14 +95,31 @@ def verify(
         words = whole_number("words", words, 1, _MAX_WORDS)
     if waveform is not None and not Path(waveform).absolute().parent.is_dir():
         raise FileNotFoundError(f"cannot write {waveform}: its folder does not exist")
+    if waveform is not None and Path(waveform).is_file():
+        with Path(waveform).open("rb") as file:
+            if not re.match(rb"\s*(\$(comment|date|version|timescale)|$)", file.read(100)):
+                raise FileExistsError(f"waveform must not replace {waveform}, which is no VCD file")
 
     *preferred, last = _usable(simulator, needs_verilog=bool(texts))
+    settings = design, texts, words, seed, ebn0_db, waveform
+    result = None
     for name in preferred:
         try:
-            return _verify_on(name, design, texts, words, seed, ebn0_db, waveform)
+            result = _verify_on(name, *settings)
+            break
         except SimulatorError as failure:
             logging.getLogger("quadres").warning("%s cannot run here; %s", name, failure)
-    return _verify_on(last, design, texts, words, seed, ebn0_db, waveform)
+    result = result or _verify_on(last, *settings)
+    is_unread = "amaranth" in result.simulator or (design.bus and not has_icarus())
+    if result.passed and is_unread and simulator != "amaranth":
+        # Some Verilog was not simulated. Its design was, so the two are proved equal.
+        claims = [equivalence(side, texts.get(side.role, side.verilog)) for side in design.sides]
+        problems = tuple(str(claim) for claim in claims if claim.status != Status.PROVED)
+        simulator = f"{result.simulator}, and the Verilog proved equal to the design"
+        return replace(
+            result, simulator=result.simulator if problems else simulator, problems=problems
+        )
+    return result
 
 
 def _usable(requested: str | None, *, needs_verilog: bool) -> list[str]:
@@ -116,9 +132,7 @@ def _usable(requested: str | None, *, needs_verilog: bool) -> list[str]:
     if not usable:
         raise ModuleNotFoundError(advice)
     if usable == ["amaranth"] and requested is None:
-        logging.getLogger("quadres").warning(
-            "falling back to Amaranth's simulator, which does not read the Verilog.\n%s", advice
-        )
+        logging.getLogger("quadres").info("there is no Verilog simulator.\n%s", advice)
     return usable
 
 
@@ -143,6 +157,8 @@ def _verify_on(
     elif core.timing.max_latency > _SLOW_CORE:
         rounds = few_rounds
     count = rounds * round_size(design)
+    if core.is_streaming:
+        count = min(count, max(_STREAMED_CLOCKS[simulator] // core.timing.max_interval, 6))
     if words is not None:
         count = min(count, words) if looping else words
     if ebn0_db is None:
@@ -157,10 +173,7 @@ def _verify_on(
         log.info(
             "simulating %d words on %s, with stalls and resets", len(first.messages), simulator
         )
-        if looping and (lack := what_cocotb_lacks()):
-            log.warning(
-                "the stalls and resets run on Amaranth's simulator, not the Verilog. %s", lack
-            )
+        if looping and what_cocotb_lacks():
             simulator, reported = "amaranth", "verilator and amaranth"
         errors = check_protocol(design, texts, first, simulator, seed, scoreboard, waveform)
     if looping and not scoreboard.problems:
@@ -170,11 +183,13 @@ def _verify_on(
             errors += check_in_loop(
                 design, texts, _batches(design, total, seed, ebn0_db), scoreboard
             )
-    if design.bus and not scoreboard.problems:
-        if not has_icarus():
-            log.warning("the block of registers is not simulated, since that needs Icarus Verilog")
-        elif problem := on_icarus(design, {"axil": design.bus.verilog} | texts):
-            scoreboard.problems.append(f"{design.bus.module}: {problem}")
+    if (
+        design.bus
+        and not scoreboard.problems
+        and has_icarus()
+        and (problem := on_icarus(design, {"axil": design.bus.verilog} | texts))
+    ):
+        scoreboard.problems.append(f"{design.bus.module}: {problem}")
     gaps, clocks, longest = scoreboard.intervals.tolist()
     return Verification(
         simulator=reported,
@@ -193,6 +208,8 @@ def _clocks_per_word(design: Design) -> float:
     core, n = design.core, design.code.n
     if core.soft:
         return n * n / 12  # A long code is slow to simulate, and its noisy frames to search.
+    if core.is_streaming:
+        return max(core.timing.max_interval, n * design.code.t / 64)  # A large core is slow too.
     return max(min(core.timing.max_latency, 100_000) / 3, design.decoder.beats_in)
 
 
@@ -203,7 +220,7 @@ def _default_words(design: Design) -> int:
 def _batches(
     design: Design, total: int, seed: int, ebn0_db: float | None
 ) -> Iterator[Callable[[], Vectors]]:
-    size = min(_BATCH, max(_default_words(design) // 4, 1))
+    size = min(_BATCH, _BATCH * 500 // design.code.n, max(_default_words(design) // 4, 1))
 
     def batch(start: int) -> Vectors:
         rng = np.random.default_rng([seed, start])

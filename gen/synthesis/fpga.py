@@ -10,14 +10,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from ..golden.codes.catalogue import CodeLike
-from ..golden.support.arguments import shown, whole_number
-from ..golden.support.extras import require_extra
-from ..golden.support.options import OptionValue
-from ..rtl_models import CoreOptions
-from .design import Design
+from ...golden.codes.catalogue import CodeLike
+from ...golden.support.arguments import shown, whole_number
+from ...golden.support.extras import require_extra
+from ...golden.support.options import OptionValue
+from ...rtl_models import CoreOptions
+from ..design import Design
+from ..tools import run_nextpnr, run_yosys
 from .standard_cells import clock_rate, map_to_library
-from .tools import run_nextpnr, run_yosys
 
 
 class _Target(NamedTuple):

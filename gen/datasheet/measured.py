@@ -9,10 +9,10 @@ from typing import Literal, NotRequired, TypedDict, overload
 
 import numpy as np
 
-from ..golden import Decoder, LinearCode, QRCode, hard_fer
-from .design import Design
+from ...golden import Decoder, LinearCode, QRCode, hard_fer
+from ..design import Design
 
-FOLDER = Path(__file__).with_name("data")
+FOLDER = Path(__file__).parent.with_name("data")
 _FINGERPRINT_FRAMES = 1024
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..golden import to_int
-from ..golden.support.arguments import Bits
-from ..rtl_models.bus.registers import (
+from ...golden import to_int
+from ...golden.support.arguments import Bits
+from ...rtl_models.bus.registers import (
     COMMAND_BITS,
     DATA_BITS,
     OKAY,
@@ -16,8 +16,8 @@ from ..rtl_models.bus.registers import (
     register_map,
     symbols_per_write,
 )
+from ..design import Design
 from .beats import patience
-from .design import Design
 from .vectors import ERASED, answers, mixed, round_size
 
 

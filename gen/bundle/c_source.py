@@ -3,26 +3,24 @@
 The code itself is in the templates.
 """
 
-import textwrap
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import SupportsInt
 
 import numpy as np
 
-from ..golden import SoftCoreDecoder, TrellisDecoder
-from ..golden.fields.roots import powers_of_beta
-from ..golden.hard.bounded_distance import BoundedDistanceDecoder
-from ..golden.hard.method import BCHMethod, HardMethod, PermutationMethod
-from ..golden.permutation.schedule import lanes_and_steps, load_schedule, positions_of
-from ..golden.soft.erasure_rule import GAP_RATIO, WEAK_RATIO
-from ..golden.soft.fixed_point import FixedPointDecoder
-from ..golden.soft.flip_list import BOX_DELAY
-from ..golden.soft.quantiser import full_scale
-from ..golden.support.arguments import Bits
-from ..golden.trellis.circuit import Kind
-from ..golden.trellis.folding import circuit_of
-from .design import Design
+from ...golden import Decoder, LinearCode, SoftCoreDecoder, TrellisDecoder
+from ...golden.fields.roots import powers_of_beta
+from ...golden.hard.bounded_distance import BoundedDistanceDecoder
+from ...golden.hard.method import BCHMethod, HardMethod, PermutationMethod, ShortMethod
+from ...golden.permutation.schedule import lanes_and_steps, load_schedule, positions_of
+from ...golden.soft.erasure_rule import GAP_RATIO, WEAK_RATIO
+from ...golden.soft.fixed_point import FixedPointDecoder
+from ...golden.soft.flip_list import BOX_DELAY
+from ...golden.soft.quantiser import full_scale, mean_level
+from ...golden.trellis.circuit import Kind
+from ...golden.trellis.folding import circuit_of
+from ..design import Naming
+from .c_long import long_c_files
+from .c_tables import filled, in_bytes, in_hex
 
 _VIRTUAL_PARITY, _REMOVED = 254, 255
 # These bytes hold return addresses, saved registers and scalars, on the deepest path of calls. The
@@ -53,8 +51,11 @@ class _Tables:
 _NO_DECODER = _Tables((), 0, 0, {})
 
 
-def c_files(design: Design) -> dict[str, str]:
-    code, model = design.code, design.core.model()
+def c_files(design: Naming, model: Decoder, *, erasures: bool) -> dict[str, str]:
+    code = design.code
+    if not (code.is_short and isinstance(code, LinearCode)):
+        assert isinstance(model, BoundedDistanceDecoder)
+        return long_c_files(design, model.method, erasures=erasures)
     if isinstance(model, TrellisDecoder):
         tables = _trellis_tables(model)
     elif isinstance(model, SoftCoreDecoder):
@@ -62,40 +63,25 @@ def c_files(design: Design) -> dict[str, str]:
     else:
         assert isinstance(model, BoundedDistanceDecoder)
         tables = _hard_tables(model.method)
-        if design.core.erasures:
+        if erasures:
             tables = tables.with_two_passes(code.n, "erasures.c")
     values = tables.values | {
         "NAME": design.name.upper(),
-        "rows": _filled(map(_bytes, code.G)),
-        "inversion": _bytes(code.inversion),
-        "message_at": _filled(code.message_indices),
-        "message_masks": _filled(map(_bytes, code.message_matrix.T)),
+        "soft": isinstance(model, FixedPointDecoder),
+        "erasures": erasures,
+        "rows": filled(map(in_bytes, code.G)),
+        "inversion": in_bytes(code.inversion),
+        "message_at": filled(code.message_indices),
+        "message_masks": filled(map(in_bytes, code.message_matrix.T)),
         "decoders": tables.templates,
         "syndrome_bits": tables.syndrome_bits,
         "stack_bytes": _STACK_FOR_CALLS + tables.array_bytes,
     }
     if isinstance(model, FixedPointDecoder):
         values |= {"full_scale": full_scale(model.llr_bits), "margin": model.margin}
+        values["level"] = round(mean_level(model.llr_bits))
+        values["stack_bytes"] = _STACK_FOR_CALLS + tables.array_bytes + code.n + 32
     return {".h": design.render("codec.h", **values), ".c": design.render("codec.c", **values)}
-
-
-def _filled(items: Iterable[object]) -> str:
-    """Return the items of an initialiser, in lines. An item is never broken."""
-    text = " ".join(f"{item},".replace(" ", "\0") for item in items)
-    lines = textwrap.wrap(text, 96, break_long_words=False)
-    return textwrap.indent("\n".join(lines), "    ").replace("\0", " ")
-
-
-def _bytes(bits: Bits) -> str:
-    return (
-        "{"
-        + ", ".join(f"0x{byte:02x}" for byte in np.packbits(np.pad(bits, (-len(bits) % 8, 0))))
-        + "}"
-    )
-
-
-def _syndromes(values: Iterable[SupportsInt], bits: int) -> str:
-    return _filled(f"0x{int(value) % (1 << bits):0{-(-bits // 4)}x}u" for value in values)
 
 
 def _type_bits(bits: int) -> int:
@@ -134,17 +120,17 @@ def _trellis_tables(model: TrellisDecoder) -> _Tables:
     values: dict[str, object] = {
         "passes": len(circuit.leaders),
         "firsts": firsts,
-        "leaders": _syndromes(circuit.leaders, circuit.n),
+        "leaders": in_hex(circuit.leaders, circuit.n),
         "index_bits": 8 if firsts["ENTRIES"] <= 256 else 16,
-        "entries": _filled(entries),
-        "blocks": _filled(
+        "entries": filled(entries),
+        "blocks": filled(
             f"{{{word:#x}u, {table.positions:#x}u}}"
             for table in tables
             if table.kind == Kind.MAGNITUDE
             for word in table.words
         ),
     }
-    return _Tables(("trellis.c",), array_bytes, 0, values)
+    return _Tables(("trellis.c", "scaling.c"), array_bytes, 0, values)
 
 
 def _soft_tables(model: SoftCoreDecoder) -> _Tables:
@@ -161,7 +147,7 @@ def _soft_tables(model: SoftCoreDecoder) -> _Tables:
             (2 << flips.key_bits) + (4 << flips.key_bits - flips.column_bits) + 8 * BOX_DELAY
         )
     values = hard.values | {
-        "check_columns": _syndromes(code.columns, checks),
+        "check_columns": in_hex(code.columns, checks),
         "zero_checks": hex(code.clean_syndrome % (1 << checks)),
         "cost_limit": model.cost_limit,
         "erasure_distance": model.erasure_distance,
@@ -169,14 +155,15 @@ def _soft_tables(model: SoftCoreDecoder) -> _Tables:
         "gap_ratio": GAP_RATIO,
         "box_delay": BOX_DELAY,
         "flips": flips,
-        "list_steps": _filled("{" + ", ".join(map(str, row)) + "}" for row in flips.table.tolist()),
-        "key_flips": _filled(flips.key_flips),
+        "list_steps": filled("{" + ", ".join(map(str, row)) + "}" for row in flips.table.tolist()),
+        "key_flips": filled(flips.key_flips),
     }
     array_bytes += _STACK_FOR_SOFT_CALLS
-    return _Tables((*hard.templates, "soft.c"), array_bytes, syndrome_bits, values)
+    return _Tables((*hard.templates, "soft.c", "scaling.c"), array_bytes, syndrome_bits, values)
 
 
 def _hard_tables(method: HardMethod) -> _Tables:
+    assert isinstance(method, ShortMethod)
     if isinstance(method, PermutationMethod):
         tables = _permutation_tables(method)
     elif isinstance(method, BCHMethod) and method.t:
@@ -187,14 +174,14 @@ def _hard_tables(method: HardMethod) -> _Tables:
     return replace(tables, values=tables.values | reach)
 
 
-def _search_tables(method: HardMethod) -> _Tables:
+def _search_tables(method: ShortMethod) -> _Tables:
     code = method.code
     checks = code.n - code.k
     values: dict[str, object] = {
         "start": hex(code.clean_syndrome % (1 << checks)),
-        "columns": _syndromes(code.columns, checks),
-        "information_indices": _filled(code.message_indices),
-        "check_indices": _filled(code.check_indices),
+        "columns": in_hex(code.columns, checks),
+        "information_indices": filled(code.message_indices),
+        "check_indices": filled(code.check_indices),
     }
     return _Tables(("search.c",), method.radius, _type_bits(checks), values)
 
@@ -210,18 +197,18 @@ def _bch_tables(method: BCHMethod) -> _Tables:
     first_terms = powers_of_beta(field, n)[code.positions * code.roots.run[0] % n] * ~is_last
     values: dict[str, object] = {
         "start": hex(code.clean_syndrome % (1 << checks)),
-        "columns": _syndromes(code.columns, checks),
+        "columns": in_hex(code.columns, checks),
         "last_index": int(code.positions.argmax()) if code.extended else None,
         "roots": code.roots,
         "element_bits": element_bits,
-        "locators": _syndromes(powers, field.m),
-        "first_terms": _syndromes(first_terms, field.m),
+        "locators": in_hex(powers, field.m),
+        "first_terms": in_hex(first_terms, field.m),
         "has_logarithms": field.m < 8,
     }
     if field.m < 8:
         log, exp = field.log_tables
-        values["logarithms"] = _filled([0, *log[1:]])
-        values["antilogarithms"] = _filled(exp[: 2 * len(log) - 2])
+        values["logarithms"] = filled([0, *log[1:]])
+        values["antilogarithms"] = filled(exp[: 2 * len(log) - 2])
     # The stack has the syndromes, the locator and its correction, and the bits in error.
     array_bytes = (4 * code.t + 8) * element_bits // 8 + code.t + 1
     return _Tables(("bch.c",), array_bytes, _type_bits(checks), values)
@@ -248,14 +235,14 @@ def _permutation_tables(method: PermutationMethod) -> _Tables:
         "steps": steps,
         "cyclic_length": n,
         "start": hex(int(start) % (1 << half)),
-        "columns": _syndromes(word_columns, half),
-        "information_columns": _syndromes(columns[information], half),
-        "automorphism": _syndromes(columns[schedule.automorphism[checks]], half),
-        "next_shift": _syndromes(columns[schedule.next_shift[checks]], half),
-        "check_positions": _filled(checks),
-        "information_positions": _filled(information),
-        "inverse_automorphism": _filled(np.argsort(schedule.automorphism)),
-        "bit_in": _filled(
+        "columns": in_hex(word_columns, half),
+        "information_columns": in_hex(columns[information], half),
+        "automorphism": in_hex(columns[schedule.automorphism[checks]], half),
+        "next_shift": in_hex(columns[schedule.next_shift[checks]], half),
+        "check_positions": filled(checks),
+        "information_positions": filled(information),
+        "inverse_automorphism": filled(np.argsort(schedule.automorphism)),
+        "bit_in": filled(
             {_VIRTUAL_PARITY: "VIRTUAL_PARITY", _REMOVED: "REMOVED"}.get(bit, bit)
             for bit in bit_in.tolist()
         ),

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .design import Design
-from .sides import StreamSide
-from .vectors import ERASED, Vectors, answers
+from ...golden.fields.gf2 import bits_of
+from ..design import Design
+from ..sides import StreamSide
+from .vectors import Vectors, answers, unmarked
 
 UNKNOWN = -1
 
@@ -33,7 +34,12 @@ class Traffic(NamedTuple):
 def patience(design: Design) -> int:
     """Return the clocks after which a bench calls a core hung."""
     longest_frame = max(wrong_lengths(design), default=0)
-    return design.core.timing.max_latency + 2 * (design.code.n + longest_frame) + 200
+    return (
+        design.core.timing.max_latency
+        + 2
+        * ((design.decoder.beats_in if design.core.is_streaming else design.code.n) + longest_frame)
+        + 200
+    )
 
 
 def wrong_lengths(design: Design) -> list[int]:
@@ -69,10 +75,12 @@ def traffic(design: Design, side: StreamSide, vectors: Vectors) -> Traffic:
     shell = side.shell
     core = design.core
     count = len(vectors.messages)
+    m = design.code.symbol_bits
     on_channel = partial(_as_beats, in_byte_lanes=design.options.beat is not None)
+    at_the_user = on_channel if core.is_streaming else _as_beats
     if side.role == "encoder":
-        taken = _as_beats(vectors.messages, shell.bits_in, 1)
-        given = on_channel(vectors.codewords, shell.bits_out)
+        taken = at_the_user(bits_of(vectors.messages, m), shell.bits_in, 1)
+        given = on_channel(bits_of(vectors.codewords, m), shell.bits_out)
         return Traffic(
             taken,
             given,
@@ -89,12 +97,15 @@ def traffic(design: Design, side: StreamSide, vectors: Vectors) -> Traffic:
         taken = np.pad(received, ((0, 0), (0, spare)), constant_values=-1).view(np.uint8)
         taken = taken.reshape(count, side.beats_in, shell.bits_in // 8)
     else:
-        taken = on_channel(received & 1, shell.bits_in, 1)
-    if shell.erasures:
-        taken = np.concatenate([taken, on_channel(received // ERASED, shell.bits_in, 1)], axis=2)
+        symbols, erased = unmarked(received)
+        taken = on_channel(bits_of(symbols.astype(vectors.codewords.dtype), m), shell.bits_in, 1)
+        if shell.erasures:
+            taken = np.concatenate([taken, on_channel(erased, shell.bits_in // m, 1)], axis=2)
     words = fields["codeword"]
     given = design.code.message_of(words) if design.options.message_only else words
     clocks = core.clocks_for(received)
     clocks = np.full(count, UNKNOWN) if clocks is None else clocks
     lost = (words != vectors.codewords).any(axis=1) | ~fields["ok"]
-    return Traffic(taken, _as_beats(given, shell.bits_out), user, clocks, int(lost.sum()))
+    return Traffic(
+        taken, at_the_user(bits_of(given, m), shell.bits_out), user, clocks, int(lost.sum())
+    )

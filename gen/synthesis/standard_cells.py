@@ -14,9 +14,9 @@ import zlib
 from pathlib import Path
 from typing import NamedTuple
 
-from .design import Design
-from .tools import run_yosys
-from .verilog.memories import ROM_MACRO
+from ..design import Design
+from ..tools import run_yosys
+from ..verilog.memories import ROM_MACRO
 
 NETLIST = "netlist.v"
 _LIBRARY = "cells.lib"
@@ -52,7 +52,7 @@ def map_to_library(design: Design, liberty: str | os.PathLike[str], folder: Path
     (folder / _LIBRARY).write_bytes(library)
     # ABC buffers the outputs of flip-flops only if it is told what drives its inputs.
     constraints = ""
-    if driver := _smallest_buffer(library):
+    if driver := _smallest_buffer(folder):
         (folder / "drive.txt").write_text(f"set_driving_cell {driver}\n")
         constraints = "-constr drive.txt"
     side = design.top
@@ -108,28 +108,28 @@ def _library_text(path: str | os.PathLike[str]) -> bytes:
             f"liberty must have at most {_MAX_LIBRARY_BYTES:,} bytes, and {path} has more"
         )
     text = text.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n")
-    if not re.search(rb"\blibrary\s*\(", text) or not re.search(rb"\bcell\s*\(", text):
-        raise ValueError(
-            f"liberty must be a Liberty file in text, with a library of cells, and {path} is not"
-        )
-    if not text.rstrip().rstrip(b";").endswith((b"}", b"*/")) or text.count(b"{") > text.count(
-        b"}"
-    ):
+    if not re.search(rb"\blibrary\s*\(", text):
+        raise ValueError(f"liberty must be a Liberty file in text, and {path} is not")
+    if not text.rstrip().rstrip(b";").endswith((b"}", b"*/")):
         raise ValueError(f"liberty must be a whole file, and {path} is cut short")
     return text
 
 
-def _smallest_buffer(library: bytes) -> str | None:
+def _smallest_buffer(folder: Path) -> str | None:
     """Return the name of the smallest cell whose only output is a copy of its only input."""
+    lenient = "-ignore_miss_func -ignore_miss_dir -ignore_miss_data_latch -nooverwrite"
+    try:
+        run_yosys(
+            f"read_liberty {lenient} {_LIBRARY}\nopt_expr\nopt_clean\nwrite_json library.json",
+            folder,
+        )
+    except RuntimeError:
+        return None  # Mapping reads less of a library, and says so itself if it cannot.
     buffers = []
-    for cell in re.split(rb"\bcell\s*\(", library)[1:]:
-        name = re.match(rb'\s*"?(\w+)"?\s*\)', cell)
-        area = re.search(rb'\barea\s*:\s*"?(\d+\.?\d*)', cell)
-        functions = re.findall(rb'\bfunction\s*:\s*"([^"]*)"', cell)
-        inputs = re.findall(rb'\bdirection\s*:\s*"?input', cell)
-        is_copy = len(inputs) == len(functions) == 1 and re.fullmatch(rb"\(?\w+\)?", functions[0])
-        if name and area and is_copy and not re.search(rb'dont_use\s*:\s*"?true', cell):
-            buffers.append((float(area[1]), name[1].decode()))
+    for name, cell in json.loads((folder / "library.json").read_text())["modules"].items():
+        nets = [port["bits"] for port in cell["ports"].values()]
+        if len(nets) == 2 and nets[0] == nets[1] and "area" in cell["attributes"]:
+            buffers.append((float(cell["attributes"]["area"]), name))
     return min(buffers)[1] if buffers else None
 
 

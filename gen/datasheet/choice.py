@@ -11,7 +11,7 @@ from statistics import NormalDist
 import numpy as np
 import scipy
 
-from ..golden.support.arguments import shown
+from ...golden.support.arguments import shown
 from . import measured
 
 INPUTS = ("bits", "llrs")

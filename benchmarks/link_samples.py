@@ -1,21 +1,22 @@
-"""This module makes seeded samples of a core's model on a link, beside the hard core, for its
-datasheet.
+"""A soft core's model under strong errors, and what each --margin flags.
 
-They are drawn as the datasheet is written, so they belong to the very options that it describes.
+python benchmarks/link_samples.py 24 --arch trellis
 """
 
+import json
+import sys
 from typing import TypedDict
 
 import numpy as np
-
-from ..golden import HardDecoder
-from ..golden.decoding.radius import accepted_share
-from ..golden.soft.core_model import hard_core_of
-from ..golden.soft.fixed_point import FixedPointDecoder
-from ..golden.soft.quantiser import full_scale, quantise
-from ..golden.support.arguments import Bits, Flags
-from .design import Design
-from .vectors import Vectors, noisy, with_strong_errors
+from quadres.gen.bench.vectors import Vectors, noisy, with_strong_errors
+from quadres.gen.design import Design
+from quadres.golden import HardDecoder
+from quadres.golden.decoding.radius import accepted_share
+from quadres.golden.soft.core_model import hard_core_of
+from quadres.golden.soft.fixed_point import FixedPointDecoder
+from quadres.golden.soft.quantiser import full_scale, quantise
+from quadres.golden.support.arguments import Bits, Flags
+from records import design_of
 
 # The key is the greatest length. The value is Eb/N0 in dB, the chance of a strong error, the number
 # of frames, and the number of frames of pure noise.
@@ -111,3 +112,8 @@ def _hard_counts(decoder: HardDecoder | None, vectors: Vectors) -> tuple[int, in
 
 def _channel_row(name: str, is_wrong: Flags, hard: tuple[int, int] | None) -> ChannelRow:
     return ChannelRow(channel=name, errors=int(is_wrong.sum()), hard_errors=hard and sum(hard))
+
+
+if __name__ == "__main__":
+    chosen = design_of(" ".join(sys.argv[1:]) or "24 --arch trellis")
+    print(json.dumps(link_samples(chosen, chosen.core.model()), indent=1))

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..design import Design
+from ..sides import StreamSide
 from .beats import as_integers, patience, traffic, wrong_lengths
-from .design import Design
-from .sides import StreamSide
 from .vectors import Vectors, directed, joined, mixed, round_size
 
 # An interpreting simulator runs about this much in some seconds.
@@ -22,11 +22,15 @@ def bench_text(design: Design, gate_clocks: int = _GATE_CLOCKS) -> str:
     count = int(np.clip(gate_clocks / n / clocks, round_size(design), _MAX_WORDS))
     if wrong_lengths(design):
         count = max(count, _MIN_FRAMED_WORDS)
+    encoded = _ENCODER_WORDS
+    if core.is_streaming:
+        count = int(np.clip(gate_clocks // 100 // core.timing.max_interval, 8, 64))
+        encoded = count // 2
     corners = directed(design, rng, each=4).part(slice(count // 2))
     vectors = joined([corners, mixed(design, count, rng)])
     words = {
         "decoder": _rows(design, design.streams[0], vectors),
-        "encoder": _rows(design, design.streams[1], vectors.part(slice(_ENCODER_WORDS))),
+        "encoder": _rows(design, design.streams[1], vectors.part(slice(encoded))),
     }
     return design.render(
         "bench.v", vectors=words, patience=patience(design), wrong_lengths=wrong_lengths(design)

@@ -7,18 +7,32 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..golden import LinearCode, noise_sigma
-from ..golden.decoding.decoder import Fields
-from ..golden.fields.error_patterns import as_words
-from ..golden.hard.bounded_distance import BoundedDistanceDecoder
-from ..golden.soft.quantiser import full_scale, mean_level, quantise
-from ..golden.support.arguments import Bits, Floats, Integers
-from .design import Design
-from .impairments import CLEAN_SIGMA
+from ...golden import Code, noise_sigma, raw_ber
+from ...golden.decoding.decoder import Fields
+from ...golden.fields.error_patterns import as_words
+from ...golden.fields.gf2 import symbols_of
+from ...golden.hard.bounded_distance import BoundedDistanceDecoder
+from ...golden.hard.pattern_proof import random_errors
+from ...golden.soft.quantiser import full_scale, mean_level, quantise
+from ...golden.support.arguments import Bits, Floats, Integers
+from ..design import Design
 
 ERASED = 2
 """``ERASED`` is added to a received bit that is marked as erased."""
+CLEAN_SIGMA = 0.2
+"""The noise of a nearly clean signal, as a share of its amplitude."""
 _KINDS_OF_LLRS = 16
+
+
+def unmarked(received: np.ndarray) -> tuple[np.ndarray, Bits]:
+    """Return the symbols of hard words, and which of them are marked as erased."""
+    erased, symbols = np.divmod(received, _erasure_mark(received))
+    return symbols, erased.astype(np.uint8)
+
+
+def _erasure_mark(received: np.ndarray) -> int:
+    """Reed-Solomon symbols come as 32-bit numbers, which have room for the mark."""
+    return ERASED if received.dtype == np.uint8 else 1 << 16
 
 
 class Vectors(NamedTuple):
@@ -34,7 +48,8 @@ class Vectors(NamedTuple):
         decision."""
         if self.received.dtype == np.int8:
             return ((self.received < 0) != self.codewords).sum(axis=1)
-        return (self.received ^ self.codewords == 1).sum(axis=1)
+        symbols, erased = unmarked(self.received)
+        return ((symbols != self.codewords) > erased).sum(axis=1)
 
     def part(self, rows: slice | np.ndarray) -> "Vectors":
         return Vectors(*(column[rows] for column in self))
@@ -43,28 +58,36 @@ class Vectors(NamedTuple):
 def answers(design: Design, received: np.ndarray) -> Fields:
     """Return what the core must give."""
     model = design.core.model()
-    if design.core.erasures and isinstance(model, BoundedDistanceDecoder):
-        erased, bits = np.divmod(received, ERASED)
-        return model.decode_marked(bits, erased)
-    return model.decode_checked(received)
+    if not isinstance(model, BoundedDistanceDecoder):
+        return model.decode_checked(received)
+    symbols, erased = unmarked(received)
+    symbols = symbols.astype(design.code.inversion.dtype)
+    return (
+        model.decode_marked(symbols, erased)
+        if design.core.erasures
+        else model.decode_checked(symbols)
+    )
 
 
 def joined(parts: Sequence[Vectors]) -> Vectors:
     return Vectors(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
 
 
-def _sent(code: LinearCode, count: int, rng: np.random.Generator) -> tuple[Bits, Bits]:
-    messages = rng.integers(0, 2, (count, code.k), np.uint8)
+def _sent(code: Code, count: int, rng: np.random.Generator) -> tuple[Bits, Bits]:
+    messages = rng.integers(0, 1 << code.symbol_bits, (count, code.k), code.inversion.dtype)
     return messages, code.encode(messages)
 
 
-def with_errors(code: LinearCode, errors: Bits, rng: np.random.Generator) -> Vectors:
+def with_errors(code: Code, errors: Bits, rng: np.random.Generator) -> Vectors:
     """Return each pattern on a random codeword."""
     messages, codewords = _sent(code, len(errors), rng)
-    return Vectors(messages, codewords, codewords ^ errors)
+    kind = np.uint8 if code.symbol_bits == 1 else np.uint32
+    return Vectors(messages, codewords, (codewords ^ errors).astype(kind, copy=False))
 
 
-def of_weights(code: LinearCode, weights: Integers, rng: np.random.Generator) -> Vectors:
+def of_weights(code: Code, weights: Integers, rng: np.random.Generator) -> Vectors:
+    if not code.is_short:
+        return with_errors(code, random_errors(code, weights, rng), rng)
     ranks = np.argsort(rng.random((len(weights), code.n)), axis=1)
     return with_errors(code, (ranks < weights[:, None]).astype(np.uint8), rng)
 
@@ -74,8 +97,12 @@ def noisy(design: Design, count: int, ebn0_db: ArrayLike, rng: np.random.Generat
 
     ``ebn0_db`` is a number, or a column with one for each.
     """
-    messages, codewords = _sent(design.code, count, rng)
-    noise = noise_sigma(design.code, ebn0_db) * rng.standard_normal(codewords.shape)
+    code = design.code
+    if code.symbol_bits > 1:
+        flips = rng.random((count, code.word_bits)) < raw_ber(code, ebn0_db)
+        return with_errors(code, symbols_of(flips.view(np.uint8), code.symbol_bits), rng)
+    messages, codewords = _sent(code, count, rng)
+    noise = noise_sigma(code, ebn0_db) * rng.standard_normal(codewords.shape)
     symbols = 1 - 2.0 * codewords + noise
     if design.core.soft:
         return Vectors(messages, codewords, quantise(symbols, _llr_bits(design)))
@@ -136,7 +163,10 @@ def mixed(design: Design, count: int, rng: np.random.Generator) -> Vectors:
             kinds[rows] == 1, 1, rng.integers(max(code.n // weight, 1), size=len(rows)) + 1
         )
         positions = rng.integers(code.n, size=(len(rows), 1)) + spacing[:, None] * np.arange(weight)
-        vectors.received[rows] = vectors.codewords[rows] ^ as_words(positions % code.n, code.n)
+        errors = as_words(positions % code.n, code.n)
+        if code.symbol_bits > 1:
+            errors = errors * rng.integers(1, 1 << code.symbol_bits, errors.shape)
+        vectors.received[rows] = vectors.codewords[rows] ^ errors
     return with_erasures(design, vectors, rng)
 
 
@@ -153,7 +183,10 @@ def with_erasures(design: Design, vectors: Vectors, rng: np.random.Generator) ->
     erasures = np.choose(rng.integers(len(choices), size=count), choices)
     keys = rng.random((count, n)) + (vectors.received != vectors.codewords)
     is_erased = np.argsort(np.argsort(keys, axis=1), axis=1) < erasures[:, None]
-    marked = ERASED + rng.integers(2, size=(count, n), dtype=np.uint8)
+    values = rng.integers(
+        1 << design.code.symbol_bits, size=(count, n), dtype=vectors.received.dtype
+    )
+    marked = _erasure_mark(values) + values
     return vectors._replace(received=np.where(is_erased, marked, vectors.received))
 
 
@@ -211,5 +244,11 @@ def directed(design: Design, rng: np.random.Generator, each: int | None = None) 
         levels = np.array([0, -128, 127, -1, 1, -full_scale(_llr_bits(design))], np.int8)
         return Vectors(*_sent(code, len(levels), rng), np.tile(levels[:, None], code.n))
     groups = [group[:each] for group in design.core.directed_errors(rng)]
-    vectors = with_errors(code, np.vstack([*groups, np.eye(code.n, dtype=np.uint8)]), rng)
+    vectors = with_errors(
+        code,
+        np.vstack(
+            groups if design.core.is_streaming else [*groups, np.eye(code.n, dtype=np.uint8)]
+        ),
+        rng,
+    )
     return with_erasures(design, vectors, rng)

@@ -5,35 +5,38 @@ import re
 
 import numpy as np
 
-from .. import __version__
-from ..golden import LinearCode, to_int
-from ..golden.decoding.radius import accepted_share
-from ..golden.hard.method import cyclic_method
-from ..golden.soft.core_model import hard_core_of
-from ..golden.soft.fixed_point import FixedPointDecoder
-from ..golden.soft.quantiser import full_scale, mean_level
-from ..golden.support.arguments import Bits
-from ..rtl_models.common.core import Core
-from ..rtl_models.common.shell import RESETS
-from ..rtl_models.erasures.core import ErasureCore
+from ... import __version__
+from ...golden import Code, LinearCode, to_int
+from ...golden.codes.root_code import RootCode
+from ...golden.decoding.radius import accepted_share
+from ...golden.fields.gf2 import bits_of
+from ...golden.hard.method import cyclic_method
+from ...golden.soft.fixed_point import FixedPointDecoder
+from ...golden.soft.quantiser import full_scale, mean_level
+from ...rtl_models.common.checks import check_rows
+from ...rtl_models.common.shell import RESETS
+from ...rtl_models.erasures.core import ErasureCore
+from ...rtl_models.options import all_options
+from ..bench.vectors import answers, noisy, of_weights
+from ..design import Design
+from ..verilog.memories import ROM_MACRO
+from ..verilog.rams import RULES
 from . import measured
-from .design import Design
-from .impairments import CLEAN_SIGMA
-from .link_samples import link_samples
 from .timing_diagram import timing_diagram
-from .vectors import answers, noisy, of_weights
-from .verilog.memories import ROM_MACRO
-from .verilog.rams import RULES
 
 _OF_CYCLIC_CODES = ("cyclic_length", "generator", "extended", "shorten", "standard")
 
 
-def _in_hex(bits: Bits) -> str:
+def _in_hex(symbols: np.ndarray, symbol_bits: int = 1) -> str:
+    bits = bits_of(symbols, symbol_bits)
     return f"0x{to_int(bits):0{-(-len(bits) // 4)}x}"
 
 
-def _message_bits(code: LinearCode) -> list[int] | None:
-    return (code.n - 1 - code.message_indices).tolist() if code.systematic else None
+def _message_bits(code: Code) -> list[int] | None:
+    """Return the bits of a codeword that hold the message, if it is systematic."""
+    if isinstance(code, LinearCode):
+        return (code.n - 1 - code.message_indices).tolist() if code.systematic else None
+    return list(range(code.word_bits - code.message_bits, code.word_bits))[::-1]
 
 
 def facts_of(design: Design) -> dict[str, object]:
@@ -42,8 +45,13 @@ def facts_of(design: Design) -> dict[str, object]:
     options = design.options
     about = {name: getattr(code, name) for name in ("name", "key", "n", "k", "d", "t")}
     about |= {name: getattr(code, name, None) for name in _OF_CYCLIC_CODES}
-    about["generator"] = about["generator"] and hex(about["generator"])
-    about["message_bits"] = _message_bits(code)
+    if isinstance(about["generator"], int):
+        about["generator"] = hex(about["generator"])
+    if isinstance(code, RootCode):
+        about |= {name: getattr(code, name) for name in ("symbol_bits", "first_root", "root_step")}
+        about["field"] = hex(code.field.modulus)
+    else:
+        about["message_bits"] = _message_bits(code)
     cycles: dict[str, object] = {
         "bound": core.timing.max_latency,
         "bound_by_errors": core.bounds_by_weight(),
@@ -57,7 +65,7 @@ def facts_of(design: Design) -> dict[str, object]:
         "lanes": core.lanes,
         "options": options.given,
         "digest": design.digest,
-        "code": about | {"inversion": _in_hex(code.inversion)},
+        "code": about | {"inversion": _in_hex(code.inversion, code.symbol_bits)},
         "example": _example(design),
         "ports": {s.role: [port._asdict() for port in s.ports.values()] for s in design.sides},
         "cycles": cycles,
@@ -89,7 +97,6 @@ def _soft_facts(design: Design, model: FixedPointDecoder) -> dict[str, object]:
         "mean_magnitude": round(mean_level(model.llr_bits), 1),
         "error_rates": measured.error_rates(design),
         "weak_cells": measured.weak_cells(design),
-        "link": link_samples(design, model),
     }
 
 
@@ -107,10 +114,11 @@ def _example(design: Design) -> dict[str, object]:
     user = errors << 1 | int(not fields["ok"][i])
     if core.soft:
         user |= min(int(fields["cost"][i]), 255) << 8
+    size, received = design.code.symbol_bits, words.received[i]
     return {
-        "message": _in_hex(words.messages[i]),
-        "codeword": _in_hex(words.codewords[i]),
-        "received": words.received[i].tolist() if core.soft else _in_hex(words.received[i]),
+        "message": _in_hex(words.messages[i], size),
+        "codeword": _in_hex(words.codewords[i], size),
+        "received": received.tolist() if core.soft else _in_hex(received, size),
         "errors": errors,
         "tuser": f"0x{user:0{design.streams[0].shell.user_bits // 4}x}",
     }
@@ -136,7 +144,7 @@ def _typical(design: Design) -> dict[str, object] | None:
     known = measured.of_core(design)
     if known and "mean_cycles" in known:
         return {"words": known["words_per_weight"], "means": known["mean_cycles"][:weights]}
-    if not (weights and core.predicts_clocks):
+    if core.timing.is_fixed or not (weights and core.predicts_clocks):
         return None
     sample = of_weights(code, np.repeat(np.arange(weights), words), np.random.default_rng(0))
     return {
@@ -145,8 +153,15 @@ def _typical(design: Design) -> dict[str, object] | None:
     }
 
 
-def _origin(code: LinearCode) -> str | None:
+def _origin(code: Code) -> str | None:
     """Return what a code is built from, if that is a generator polynomial."""
+    if isinstance(code, RootCode):
+        family = "BCH" if code.symbol_bits == 1 else "Reed-Solomon"
+        return (
+            f"the {family} code over the field `{code.field.modulus:#x}`, with the "
+            f"{code.root_count} roots α^({code.root_step}·i) from the first root i = "
+            f"{code.first_root}{', and an overall parity bit' * code.extended}"
+        )
     method = cyclic_method(code)
     if method is None:
         generator = getattr(code, "generator", None)
@@ -164,11 +179,16 @@ def _origin(code: LinearCode) -> str | None:
     return ", ".join(parts)
 
 
-def _method(core: Core) -> str:
+def _method(design: Design) -> str:
     """Return the docstring of the core, and that of any core inside it."""
+    core = design.core
     cores = [core, core.inner] if isinstance(core, ErasureCore) else [core]
     texts = [inspect.cleandoc(type(part).__doc__ or "") for part in cores]
-    return "\n\nThe hard core: ".join(texts).replace("``", "`")
+    text = "\n\nThe hard core: ".join(texts).replace("``", "`")
+    if design.is_plain or not core.timing.max_latency:
+        # Without a handshake or without registers, what the class says of them does not hold.
+        text = re.sub(r"(?<=\.)\s[^.]*\b(stall|pipeline|register)[^.]*\.", "", text)
+    return text
 
 
 def datasheet_text(design: Design, facts: dict[str, object]) -> str:
@@ -177,13 +197,12 @@ def datasheet_text(design: Design, facts: dict[str, object]) -> str:
         "datasheet.md",
         facts=facts,
         origin=_origin(design.code),
-        hard_radius=hard_core_of(design.code)[0] if design.core.soft else None,
         # A layout file's own words must not become markup.
         standard=re.sub(
             r"([\\`*_\[\]<>|&!~$])", r"\\\1", getattr(design.code, "standard", None) or ""
         ),
         message_bits=message_bits and _as_ranges(message_bits),
-        method=_method(design.core),
+        method=_method(design),
         timing=timing_diagram(design.decoder.beats_in, design.core.timing.max_latency > 0),
         typical=_typical(design),
         model_flags="".join(
@@ -194,6 +213,9 @@ def datasheet_text(design: Design, facts: dict[str, object]) -> str:
         rare_precision=measured.rare_precision(design.code),
         resets=RESETS,
         rules=RULES,
-        clean_sigma=CLEAN_SIGMA,
+        check_rows=[_in_hex(row) for row in check_rows(design.core.code)]
+        if design.is_plain
+        else [],
+        options_given={name: all_options()[name].help for name in design.options.given},
         has_rom=ROM_MACRO in design.decoder.verilog,
     )

@@ -12,9 +12,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 from numpy.typing import NDArray
-
-from ..golden.soft.quantiser import full_scale, mean_level
-from ..golden.support.arguments import Bits
+from quadres.golden.soft.quantiser import full_scale, mean_level
+from quadres.golden.support.arguments import Bits
 
 IMPAIRMENTS = {
     "flips": "symbols are inverted, at full strength",
