@@ -55,7 +55,18 @@ ERASURES = [f"{name} --erasures" for name in (*ERASURES, "poly-112-1fff409 --arc
 BUS = [
     f"24 --arch {arch} --interface axi-lite" for arch in ("permutation", "trellis --interval 160")
 ]
-CORES = HARD + CYCLIC + ANY_CODE + ERASURES + BUS + SOFT + TRELLIS
+STREAMING = [f"{name} --arch algebraic" for name in ("bch-4200-4096", "g709", "ccsds-rs")]
+LONG = [
+    *STREAMING,
+    "bch-4200-4096 --arch algebraic --beat 32",
+    "bch-8752-8192 --arch algebraic",
+    "bch-32400-32208-f1002d --arch algebraic",
+    "dvb-rs --arch algebraic --erasures",
+    "ethernet-kp4 --arch algebraic",
+    "bch-256-239 --arch parallel",
+    "secded-256 --arch parallel --latency 0 --message-only --interface plain",
+]
+CORES = HARD + CYCLIC + ANY_CODE + ERASURES + BUS + LONG + SOFT + TRELLIS
 ON_EVERY_TARGET = ("24 --arch parallel", "24 --arch soft", "24 --arch trellis")
 ON_EVERY_TARGET += (
     "24 --arch trellis --interval 160",
@@ -69,6 +80,9 @@ IN_THE_README = {
     "24 --arch parallel": "Golay (24,12,8), parallel",
     "47 --arch permutation": "(47,24,11), permutation",
     "bch-127-64 --arch algebraic": "BCH(127,64), algebraic",
+    STREAMING[0]: "A flash sector: 512 bytes, t = 8",
+    STREAMING[1]: "RS(255,239) of G.709",
+    STREAMING[2]: "RS(255,223) of CCSDS",
 }
 SEEDS = 5
 OSU_018 = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib"  # of Debian's qflow-tech-osu018
@@ -120,7 +134,8 @@ def in_noise(design: Design) -> dict[str, Any]:
 
 def cycles(design: Design) -> dict[str, Any]:
     """Random words of each weight from 0 to t + 2, through the Verilog."""
-    each, scoreboard = 100 if design.core.timing.max_latency > 5000 else 600, Scoreboard(design)
+    each = 20 if design.core.is_streaming else 100 if design.core.timing.max_latency > 5000 else 600
+    scoreboard = Scoreboard(design)
     weights = np.repeat(np.arange(round_size(design)), each)
     words = of_weights(design.code, weights, np.random.default_rng(1))
     check_in_loop(design, {}, [lambda: words], scoreboard)
@@ -143,7 +158,7 @@ def about(design: Design, record: dict[str, Any]) -> dict[str, Any]:
         mean = (
             record["in_noise"]["mean_interval"] if core.soft else fmean(record["mean_cycles"][:-2])
         )
-    sizes = {"n": code.n, "k": code.k, "distance": code.proved_distance}
+    sizes = {"n": code.word_bits, "k": code.message_bits, "distance": code.proved_distance}
     clocks = {
         "max_clocks": worst,
         "mean_clocks": round(mean, 2),

@@ -71,13 +71,26 @@ def run(arguments: Namespace) -> bool:
 
 def _print_weights(weights: list["Evidence"]) -> None:
     rows = [
-        (_METHODS[r.method], r.weight, r.run, r.covered, r.expected, "ok" if r.passed else "FAILED")
+        (
+            _METHODS[r.method],
+            r.weight,
+            r.run,
+            r.covered,
+            _count(r.expected),
+            "ok" if r.passed else "FAILED",
+        )
         for r in weights
     ]
     print_table(("method", "weight", "run", "patterns covered", "of", ""), rows, text=1)
     proved = [row for row in weights if row.method != "sample"]
+    if not proved:
+        return
     orbits = f"{sum(r.run for r in proved):,} orbits run; " if proved[0].method == "orbits" else ""
     print(
         f"{orbits}{sum(r.covered for r in proved):,} patterns covered; the binomial sum for "
         f"weights 1 to {len(proved)} is {sum(r.expected for r in proved):,}."
     )
+
+
+def _count(patterns: int) -> int | str:
+    return patterns if patterns < 10**18 else f"over 1e{len(str(patterns)) - 1}"

@@ -54,7 +54,7 @@ static void divide_item(uint64_t *checks, unsigned value, int bits)
     for (int i = 0; i < WORDS; i++) {
         checks[i] = checks[i] << bits | (i + 1 < WORDS ? checks[i + 1] >> (64 - bits) : 0);
         for (int slice = 0; slice < ITEM_BITS / 8; slice++)
-            checks[i] ^= multiples[slice][(top >> 8 * slice & 255) * WORDS + i];
+            checks[i] ^= multiples[slice][(top >> 8 * slice & 255) * WORDS + (unsigned)i];
     }
 }
 

@@ -156,13 +156,13 @@ static int find_roots(const element_t *c, int degree, element_t *roots)
 {
     element_t powers[M + 1][T], trace[T + 1];
     uint8_t degrees[T]; /* of the factor that begins at each place */
-    int is_split = degree <= 2;
+    int is_split = T <= 2 || degree <= 2;
 
     for (int j = 0; j <= degree; j++)
         trace[j] = divide(c[degree - j], c[0]);
     copy(roots, trace, degree);
     degrees[0] = (uint8_t)degree;
-    if (!trace[0] || (!is_split && !find_powers(trace, degree, powers)))
+    if (!c[degree] || (!is_split && !find_powers(trace, degree, powers)))
         return 0;
     for (uint32_t k = 0; k < M && !is_split; k++) {
         uint32_t exponent = k;

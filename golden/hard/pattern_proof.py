@@ -1,6 +1,8 @@
 """This module runs a decoder on every pattern of each weight of errors, or on a sample where
 those are too many."""
 
+from collections.abc import Iterator
+from itertools import product
 from math import comb
 
 import numpy as np
@@ -22,7 +24,7 @@ def decode_patterns(
     code = decoder.code
     values = (1 << code.symbol_bits) - 1
     totals = {weight: comb(code.n, weight) * values**weight for weight in range(1, t + 1)}
-    most = max(_MAX_PATTERNS * MAX_LENGTH // max(code.n, MAX_LENGTH), sample) if values == 1 else 0
+    most = max(_MAX_PATTERNS * MAX_LENGTH // max(code.n, MAX_LENGTH), sample)
     sampled = [weight for weight, total in totals.items() if total > most]
     size = min(_BATCH, _BATCH * 1000 // code.n)
     work = sum(sample if weight in sampled else total for weight, total in totals.items())
@@ -30,7 +32,7 @@ def decode_patterns(
     evidence = []
     done = 0
     for weight, total in totals.items():
-        batches = every_pattern(code.n, weight, size)
+        batches = _every_error(code, weight, size)
         if weight in sampled:
             batches = (
                 random_errors(code, np.full(min(size, sample - start), weight), rng)
@@ -52,6 +54,14 @@ def decode_patterns(
             )
         )
     return tuple(evidence)
+
+
+def _every_error(code: Code, weight: int, size: int) -> Iterator[np.ndarray]:
+    for patterns in every_pattern(code.n, weight, size):
+        for values in product(range(1, 1 << code.symbol_bits), repeat=weight):
+            errors = patterns.astype(code.inversion.dtype)
+            errors[patterns > 0] = np.tile(values, len(patterns))
+            yield errors
 
 
 def random_errors(code: Code, weights: Integers, rng: np.random.Generator) -> np.ndarray:

@@ -239,9 +239,8 @@ class StreamingCore(Core):
         roots = delayed(m, search.roots & in_word, 1, "roots")
         errors = roots if self.code.symbol_bits == 1 else delayed(m, search.errors, 1, "error")
         if self.code.extended:
-            errors |= (firsts[found_at] & known[found_at].wrong_parity).shift_left(
-                beats.padding - 1
-            )
+            is_wrong = firsts[found_at] & known[found_at].wrong_parity
+            errors |= Cat(Const(0, beats.padding - 1), is_wrong)
         self._outlet.store_errors(m, valid[found_at], errors, lasts[found_at])
 
         remark(m, "The verdict: the locator must have as many roots in the word as its length.")

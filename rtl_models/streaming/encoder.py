@@ -79,7 +79,7 @@ class StreamingEncoder(BuiltComponent):
             summed = named(m, parity ^ bits.xor(), "summed")
             with m.If(leaves):
                 m.d.sync += parity.eq(Mux(ends, parity.init, summed))
-            bits = named(m, bits | (ends & summed).shift_left(beats.padding - 1), "extended")
+            bits = named(m, bits | Cat(Const(0, beats.padding - 1), ends & summed), "extended")
         with m.If(moving):
             m.d.sync += o.valid.eq(valid)
         with m.If(leaves):

@@ -28,7 +28,7 @@ class Outlet:
     def _ring(self, m: Module, name: str, valid: Value, beat: Value, address: Value) -> None:
         attributes = {"remark": f"The {name} of the words inside."}
         ring = Memory(shape=self._beats.bits, depth=1 << len(address), init=[], attrs=attributes)
-        m.submodules[name] = ring
+        m.submodules[f"{name}_ram"] = ring
         port = ring.write_port()
         m.d.comb += [port.en.eq(valid), port.addr.eq(address), port.data.eq(beat)]
         self._rings.append(ring)

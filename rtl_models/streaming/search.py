@@ -111,7 +111,7 @@ class Search(wiring.Component):
         field, tables = self._beats.code.field, logarithms(self._beats.code.field)
         if field.m <= _MAX_TABLED_BITS:
             inverses = [0, *tables.power(-tables.log[1:].astype(np.int64)).tolist()]
-            attributes = {"remark": "The inverse of each element."}
+            attributes = {"remark": "The inverse of each element.", "rom_style": "block"}
             m.submodules.inverses = rom = Memory(
                 shape=field.m, depth=len(inverses), init=inverses, attrs=attributes
             )

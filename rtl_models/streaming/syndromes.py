@@ -76,7 +76,7 @@ class Syndromes(wiring.Component):
             m.d.comb += self.parity.eq(self._summed(m, parity, parity ^ beat.xor(), "parity"))
             beat = named(
                 m,
-                Mux(self.is_final, beat >> beats.padding << beats.padding, beat)[: beats.bits],
+                Mux(self.is_final, beat & (1 << beats.bits) - (1 << beats.padding), beat),
                 "terms",
             )
         remark(m, "Each syndrome begins at the value that cancels the inversion, if there is one.")

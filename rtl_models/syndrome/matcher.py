@@ -72,7 +72,9 @@ class ColumnMatcher(wiring.Component):
             return m
         hits = self._staged(m, matches, "hits", "matches")
         any_hit = hits.any()
-        if len(syndrome) <= 2 * _LUT_INPUTS and "hits" not in self._registers:
+        # Where many of all values are columns, a table of them is smaller than an OR of the hits.
+        is_dense = len(syndrome) <= 2 * _LUT_INPUTS or 8 * len(self._columns) > 1 << len(syndrome)
+        if is_dense and "hits" not in self._registers:
             any_hit = self._staged(m, _is_among(m, syndrome, self._columns), "groups", "is_column")
         m.d.comb += [self.hits.eq(hits), self.any_hit.eq(any_hit)]
         return m

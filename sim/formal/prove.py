@@ -16,7 +16,7 @@ from ...golden.decoding.evidence import Claim, Evidence, Progress, Proof, Status
 from ...golden.hard.method import algebraic_method, hard_method, why_not_algebraic
 from ...golden.support.arguments import shown, whole_number
 from ...golden.support.options import OptionValue
-from ...rtl_models import CoreOptions
+from ...rtl_models import CoreOptions, architectures
 from ...rtl_models.common.checked import ThresholdTests
 from ..hdl.exhaustive import exhaust, exhaustion_for
 from ..hdl.short_run import short_simulation
@@ -65,6 +65,8 @@ def prove(
         raise ValueError(
             f"decoder must be left out if arch or a core's option is given, not {shown(decoder)}"
         )
+    if not (decoder or code.is_short) and architectures(code):
+        about_hardware = True  # A short code's bare name means the paper's method alone.
     if decoder == "algebraic":
         algebraic_method(code, radius, "the algebraic decoder")
     if decoder == "hard" or (not about_hardware and why_not_algebraic(code, radius)):
@@ -92,7 +94,7 @@ def prove(
         untried = Claim(
             _VERILOG,
             Status.NOT_TRIED,
-            f"all claims, which `quadres prove {design.arguments} --arch algebraic` tries",
+            f"all claims, which `quadres prove {design.arguments}` tries",
         )
         return replace(proof, claims=(*proof.claims, untried))
     claims = [equivalence(side, side.verilog) for side in design.sides]
@@ -119,7 +121,9 @@ def _with_claims(proof: Proof, decoder: Decoder) -> Proof:
                 if (row.method == "sample") == (status != Status.PROVED)
             ]
             if rows:
-                text = f"it corrects every pattern of {rows[0].weight} to {rows[-1].weight} errors"
+                least, most = rows[0].weight, rows[-1].weight
+                weights = f"{least} to {most} errors" if rows[1:] else f"weight {most}"
+                text = f"it corrects every pattern of {weights}"
                 yield Claim(
                     _METHOD, status if all(row.passed for row in rows) else Status.FAILED, text
                 )
