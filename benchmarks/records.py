@@ -158,7 +158,9 @@ def about(design: Design, record: dict[str, Any]) -> dict[str, Any]:
         mean = (
             record["in_noise"]["mean_interval"] if core.soft else fmean(record["mean_cycles"][:-2])
         )
-    sizes = {"n": code.word_bits, "k": code.message_bits, "distance": code.proved_distance}
+    sizes = {"n": code.n, "k": code.k, "distance": code.proved_distance}
+    if code.symbol_bits > 1:
+        sizes["symbol_bits"] = code.symbol_bits
     clocks = {
         "max_clocks": worst,
         "mean_clocks": round(mean, 2),

@@ -8,12 +8,10 @@ from contextlib import redirect_stdout
 from quadres import LENGTHS, SOFTWARE_LENGTHS, QRCode, architectures, presets
 from quadres.cli.commands.codes import LIST
 from quadres.cli.console import print_table
-from quadres.golden.codes.bch import bch_dimensions
+from quadres.golden.codes.bch import errors_by_checks
 from quadres.golden.codes.catalogue import as_code
 from quadres.golden.codes.layouts import ALIASES, linear_codes
 from quadres.golden.codes.quadratic_residue import generators
-from quadres.golden.fields.gf2 import MAX_LENGTH
-from quadres.golden.fields.primitive import PRIMITIVE_POLYNOMIALS
 
 
 def print_codes() -> None:
@@ -27,21 +25,23 @@ def print_codes() -> None:
     print_table(header, [row(QRCode(n)) for n in LENGTHS + SOFTWARE_LENGTHS], text=5)
     print()
     families = [
-        (f"bch-{n}-K", " ".join(f"{k} ({as_code(f'bch-{n}-{k}').t})" for k in bch_dimensions(n)))
-        for n in PRIMITIVE_POLYNOMIALS
-        if n <= MAX_LENGTH
+        (
+            f"bch-{2**m - 1}-K",
+            " ".join(f"{2**m - 1 - r} ({t})" for r, t in errors_by_checks(m).items()),
+        )
+        for m in range(3, 8)
     ]
     print_table(("BCH code", "K (t)"), families, text=2)
-    print("a shortened BCH code: bch-N-K, for any N up to 128")
-    print("any other cyclic or CRC code: LENGTH --generator HEX, or poly-LENGTH-HEX")
-    print("a Hsiao code for K data bits, up to 120: secded-K\n")
-    named = [(QRCode.named(name), standard) for name, standard in presets().items()]
-    rows: list[tuple[object, ...]] = [
-        (c.name, f"({c.n},{c.k},{c.d})", c.t, standard) for c, standard in named
-    ]
-    for name, standard in linear_codes().items():
+    print("\nbch-N-K      any BCH code, shortened or extended, with N up to 65535 and t up to 127")
+    print("rs-N-K       any Reed-Solomon code, with up to 254 checks")
+    print("secded-K     a Hsiao code for K data bits, up to 1024")
+    print("poly-N-HEX   the multiples of a polynomial, as a code that corrects errors")
+    print("crc-N-HEX    the same as a CRC, which only detects them\n")
+
+    rows = []
+    for name, standard in (presets() | linear_codes()).items():
         code = as_code(name)
-        rows.append((name, f"({code.n},{code.k})", "-", standard))
+        rows.append((name, f"({code.n},{code.k})", code.radius, standard))
     print_table(("preset", "code", "t", "bits as in"), rows, text=4)
     print("\nalso: " + ", ".join(f"{alias} is {name}" for alias, name in ALIASES.items()))
 

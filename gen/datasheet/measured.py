@@ -9,7 +9,7 @@ from typing import Literal, NotRequired, TypedDict, overload
 
 import numpy as np
 
-from ...golden import Decoder, LinearCode, QRCode, hard_fer
+from ...golden import Code, Decoder, LinearCode, QRCode, hard_fer
 from ..design import Design
 
 FOLDER = Path(__file__).parent.with_name("data")
@@ -28,6 +28,7 @@ class About(TypedDict):
 
     n: int
     k: int
+    symbol_bits: NotRequired[int]
     distance: int
     radius: int | None
     max_clocks: int
@@ -71,9 +72,8 @@ def table(name: str) -> object:
     return json.loads((FOLDER / f"{name}.json").read_text(encoding="utf-8"))
 
 
-def _plain_name(design: Design) -> str | None:
+def plain_name(code: Code) -> str | None:
     """Return the code's name by length, if it has the very same bits, as most presets do."""
-    code = design.code
     if not isinstance(code, QRCode) or code.inversion.any():
         return None
     plain = QRCode(code.n + code.shorten, shorten=code.shorten, generator=code.generator)
@@ -89,7 +89,7 @@ def of_core(design: Design) -> CoreRecord | None:
 
 def _curves(design: Design) -> Curves | None:
     """Return the record of this very model, by its label and its fingerprint."""
-    name = _plain_name(design) or design.code.key
+    name = plain_name(design.code) or design.code.key
     curves = table("curves").get(f"{name} --arch {design.arch}")
     model = design.core.model()
     if curves is None or curves["model"] != model.label:

@@ -20,8 +20,10 @@ def by_arguments(**requirement):
 @pytest.mark.parametrize("fer", [1e-2, 1e-5, 1e-12])
 def test_a_hard_core_needs_what_the_closed_form_says(fer):
     choices = by_arguments(fer=fer, input="bits")
-    for name in "47", "pocsag", "bch-127-64":
-        assert choices[name].ebn0_db == pytest.approx(required_ebn0(hard_fer, name, fer), abs=1e-6)
+    for name in "47", "pocsag", "bch-127-64", "g709":
+        assert choices[f"{name} --arch algebraic"].ebn0_db == pytest.approx(
+            required_ebn0(hard_fer, name, fer), abs=1e-6
+        )
     assert {(choice.input, choice.source) for choice in choices.values()} == {("bits", "exact")}
 
 
@@ -71,3 +73,15 @@ def test_bound_gives_the_flips_that_a_code_can_bear(capsys):
     assert main(["bound", "23", "--fer", "1e-6", "--channel", "bsc"]) == 0
     p = float(re.search(r"^23 +1e-06 +(\S+)", capsys.readouterr().out, re.MULTILINE)[1])
     assert scipy.stats.binom.sf(3, 23, p) == pytest.approx(1e-6, rel=0.01)
+
+
+def test_one_code_and_message_bits_per_second(capsys):
+    choices = choose(code="m17", min_bit_rate=1e9)
+    assert {choice.arguments.split()[0] for choice in choices} == {"24"}
+    for choice in choices:
+        assert choice.message_bits_per_second == 12 * choice.words_per_second
+        assert bool(choice.misses) == (choice.message_bits_per_second < 1e9)
+    assert main(["choose", "--code", "89"]) == 0
+    listed = capsys.readouterr().out
+    assert "permutation" in listed
+    assert "algebraic" not in listed  # It is larger and slower.

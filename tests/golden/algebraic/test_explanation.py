@@ -58,3 +58,21 @@ def test_bad_input(capsys):
     for arguments, message in ("24 xyz", "one word of 24 bits"), ("secded-8 0", "cyclic code"):
         assert main(["explain", *arguments.split()]) == 2
         assert message in capsys.readouterr().err
+
+
+def test_it_teaches_why_syndromes_are_unknown_and_how_an_attempt_ends(capsys):
+    text = " ".join(explained("24", np.arange(24) >= 20, capsys).split())
+    for phrase in (
+        "quadratic residue",
+        "leaves S_5 unknown",
+        "S_0 = e(1)",
+        "parity bit is then wrong",
+    ):
+        assert phrase in text
+
+
+def test_a_reed_solomon_word(capsys):
+    assert main(["explain", "rs-15-11", "0x000700000000200"]) == 0
+    text = " ".join(capsys.readouterr().out.split())
+    assert "gives the errors α^1, α^10." in text  # These are 2 and 7, modulo 0x13.
+    assert "Symbols corrected: 2, 11." in text

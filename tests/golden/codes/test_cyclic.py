@@ -20,7 +20,6 @@ from quadres import (
     to_int,
 )
 from quadres.cli import main
-from quadres.golden.codes.bch import bch_dimensions
 from quadres.golden.fields.gf2 import poly_product
 from quadres.golden.fields.roots import Roots, irreducible_factors
 from quadres.golden.hard.bch_proof import bch_bound_claim
