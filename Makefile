@@ -3,15 +3,16 @@ BIN := .venv/bin
 # The tests start quadres some hundreds of times, which is quicker with its bytecode.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-quick test-oldest test-long lint wheel-check benchmark records orbits plans schedules paper
+.PHONY: demo test test-quick test-oldest test-long test-wine lint wheel-check benchmark records orbits plans schedules paper
 
 demo: .venv/.verilator
-	$(BIN)/quadres generate 47 -o build/demo
-	$(BIN)/quadres verify 47
+	$(BIN)/quadres generate 47 --arch algebraic -o build/demo
+	$(BIN)/quadres verify 47 --arch algebraic
 	$(BIN)/quadres generate golay --arch trellis -o build/demo
 	$(BIN)/quadres verify golay --arch trellis
 
 test: .venv/.test
+	$(BIN)/python tools/compile_kernels.py
 	$(BIN)/pytest -n auto --dist worksteal
 
 test-quick: .venv/.test
@@ -24,7 +25,10 @@ test-oldest:
 	NUMBA_CACHE_DIR=$(CURDIR)/build/oldest/cache build/oldest/bin/pytest -n auto --dist worksteal -m "quick and not long"
 
 test-long: .venv/.test
-	$(BIN)/pytest -m long
+	$(BIN)/pytest -n auto --dist worksteal -m long
+
+test-wine: .venv/.test
+	tools/under_wine.sh
 
 lint: .venv/.test .venv/.lint
 	$(BIN)/ruff check .
@@ -37,8 +41,9 @@ wheel-check: .venv/.test
 benchmark: .venv/.verilator
 	$(BIN)/python benchmarks/speed.py
 
-records: .venv/.hardware
+records: .venv/.test
 	$(BIN)/python benchmarks/records.py
+	$(BIN)/pytest -m records
 
 orbits: .venv/.verilator
 	$(BIN)/python tools/run_orbits.py

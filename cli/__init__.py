@@ -1,4 +1,4 @@
-"""This package holds the command line.
+"""The command line.
 
 Each command imports what it needs only when it runs, so help is instant.
 

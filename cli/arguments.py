@@ -26,7 +26,7 @@ def count(text: str) -> int:
 
 
 class Joined(Action):
-    """This action takes a list with commas, which may also be given in several parts."""
+    """A list with commas, which may also be given in several parts."""
 
     def __call__(
         self,
@@ -161,7 +161,7 @@ def add_decoder(parser: ArgumentParser, *, default: str | None, also: str = "") 
     parser.add_argument(
         "--decoder",
         required=default is None,
-        action=Joined if default is None else None,
+        action=Joined if default is None else "store",
         metavar="NAME",
         help=f"{', '.join(DECODERS)}, a label such as 'osd(order=3)'{also}"
         + (f" (default: {default})" if default else ""),

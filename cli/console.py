@@ -1,4 +1,4 @@
-"""This module prints tables and progress, and opens the standard streams."""
+"""Prints tables and progress, and opens the standard streams."""
 
 import logging
 import sys
@@ -72,7 +72,7 @@ def fer_progress() -> Iterator[Callable[["Result"], None]]:
 
 
 class _Flushed:
-    """This is standard output, where whatever is written goes out at once."""
+    """Standard output, where whatever is written goes out at once."""
 
     def write(self, data: bytes, /) -> int:
         size = sys.stdout.buffer.write(data)
@@ -100,7 +100,6 @@ def open_files(source: str, target: str | None) -> Iterator[tuple["Source", "Sin
 
 @contextmanager
 def file_progress(source: "Source", path: str) -> Iterator[Callable[[], None]]:
-    """Show how far a large file has been read."""
     size = Path(path).stat().st_size if Path(path).is_file() else 0
     if size < _LARGE_FILE:
         yield lambda: None

@@ -1,5 +1,4 @@
-"""This module holds the arguments with which a user gives the distance or the weights of a code,
-for its bounds."""
+"""The arguments with which a user gives the distance or the weights of a code, for its bounds."""
 
 import re
 from argparse import ArgumentParser, Namespace
@@ -44,7 +43,6 @@ def _weights_in(given: str) -> dict[int, float]:
 
 
 def remedy_for(problem: Exception) -> str:
-    """Return which flag supplies what a bound lacks."""
     from ..golden.codes.errors import UnknownDistanceError, UnknownWeightsError
 
     flags = {UnknownDistanceError: "--distance", UnknownWeightsError: "--weights"}

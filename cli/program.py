@@ -1,4 +1,4 @@
-"""This module parses and dispatches a command, and turns errors into messages and exit statuses."""
+"""Parses and dispatches a command, and turns errors into messages and exit statuses."""
 
 import argparse
 import dis
@@ -146,8 +146,10 @@ def _status_of(problem: Exception) -> int:
             *(problem, os.path.basename(place.filename), place.lineno),
         )
         return _INTERNAL_ERROR
-    has_path = isinstance(problem, OSError) and problem.filename
-    log.error("error: %s", f"{problem.filename}: {problem.strerror}" if has_path else problem)
+    if isinstance(problem, OSError) and problem.filename:
+        log.error("error: %s: %s", problem.filename, problem.strerror)
+    else:
+        log.error("error: %s", problem)
     return _CHECK_FAILED if isinstance(problem, RuntimeError) else _BAD_INPUT
 
 

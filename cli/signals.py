@@ -1,5 +1,4 @@
-"""This module turns Ctrl-C, SIGTERM and SIGHUP into exceptions, so that a command saves its counts
-and removes its drafts."""
+"""Turns signals into exceptions, so that a command saves its counts and removes its drafts."""
 
 import signal
 import sys

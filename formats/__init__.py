@@ -1,5 +1,4 @@
-"""This package reads and writes users' files of words and soft bits, and finds out what is in
-them.
+"""Reads and writes users' files of words and soft bits, and finds out what is in them.
 
 May import: golden.
 """

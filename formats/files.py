@@ -1,4 +1,4 @@
-"""These functions read and write in any format, in batches and in constant memory."""
+"""Reading and writing in any format, in batches and in constant memory."""
 
 import os
 from collections.abc import Iterable, Iterator

@@ -1,5 +1,4 @@
-"""This package generates a code's files: the Verilog, the bench, the datasheet and the synthesis
-report.
+"""Generates a code's files: the Verilog, the bench, the datasheet and the synthesis report.
 
 May import: golden, rtl_models.
 """

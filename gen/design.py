@@ -1,6 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds one configuration of the generator, and the facts that every generated file
-draws on."""
+"""One configuration of the generator, and the facts that every generated file draws on."""
 
 import hashlib
 import re
@@ -72,8 +71,7 @@ class Design(Naming):
 
     @property
     def arguments_in_bundle(self) -> str:
-        """Return the arguments for use within the bundle's folder, which has its own copy of a
-        user's code."""
+        """The arguments within the bundle's folder, which has its own copy of a user's code."""
         if self.code.layout is None:
             return self.arguments
         return f"{self.name}_code.json{self.arguments.removeprefix(self.code.argument)}"
@@ -104,7 +102,6 @@ class Design(Naming):
 
     @property
     def top(self) -> Side:
-        """Return the module whose size and speed are measured."""
         return self.bus or self.decoder
 
     @cached_property

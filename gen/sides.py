@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the decoder and the encoder of a design: their ports, and their Verilog."""
+"""The decoder and the encoder of a design: their ports, and their Verilog."""
 
 import re
 from abc import ABC, abstractmethod
@@ -38,7 +38,7 @@ class _Design(Protocol):
 
 
 class Side(ABC):
-    """This is one generated module, with all the modules below it."""
+    """One generated module, with all the modules below it."""
 
     def __init__(self, design: _Design, role: str) -> None:
         self._design = design
@@ -87,16 +87,14 @@ class Side(ABC):
 
     @cached_property
     def ram_modules(self) -> dict[str, str]:
-        """With --external-ram, return the text of each module that stands for a RAM, by its
-        name."""
+        """With --external-ram, the module that stands for each RAM, by its name."""
         if not self._design.options.external_ram:
             return {}
         names = {f"{self._design.name}_{ram.suffix}": ram for ram in self.printed.rams.values()}
         return {name: ram_module(ram, name) for name, ram in names.items()}
 
     def with_rams(self, verilog: str) -> str:
-        """Return a copy of this side's Verilog, with the model of each RAM that it does not
-        define."""
+        """Return the Verilog with the model of each RAM that it does not define."""
         models = [
             text
             for name, text in self.ram_modules.items()
@@ -106,8 +104,7 @@ class Side(ABC):
 
     @cached_property
     def paths_within_a_clock(self) -> dict[str, list[str]]:
-        """For each output that has any, return the inputs from which it follows with no
-        register."""
+        """The inputs from which each output follows with no register."""
         routing = self.printed.routing
         paths = {
             net.name: [source.name for source in routing.inputs_behind(net)]
@@ -146,8 +143,6 @@ class PlainSide(Side):
 
 
 class BusSide(Side):
-    """This is the block of registers, with a decoder and an encoder of its own inside."""
-
     @cached_property
     def top(self) -> AxiLite:
         options = self._design.options
@@ -185,10 +180,7 @@ def _clock_attributes(buses: str, reset: str) -> dict[str, list[str]]:
 
 
 class StreamSide(Side):
-    """This is a side with AXI4-Stream's ports.
-
-    For a plain design it is only the benches' wrapper.
-    """
+    """A side with AXI4-Stream's ports. For a plain design it is only the benches' wrapper."""
 
     def __init__(self, design: _Design, role: str) -> None:
         super().__init__(design, role)
@@ -212,7 +204,6 @@ class StreamSide(Side):
 
     @cached_property
     def wrapper(self) -> str:
-        """Return the Verilog that a bench needs beside the generated file, if any."""
         if not self.plain_module:
             return ""
         code = self._design.core.code
@@ -220,8 +211,7 @@ class StreamSide(Side):
         return self._design.render("plain_wrapper.v", side=self, checks=checks)
 
     def new_shell(self, core: Core | None = None) -> Shell:
-        """Build the streams around ``core``, or else a fresh one: Amaranth elaborates a component
-        only once."""
+        """Build the streams around ``core``, or a fresh one: Amaranth elaborates each only once."""
         options, code = self._design.options, self._design.code
         if self.role == "encoder":
             return Shell(options.encoder(self._design.core), options.reset)

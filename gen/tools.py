@@ -1,4 +1,4 @@
-"""This module runs the WebAssembly builds of Yosys and nextpnr."""
+"""Runs the WebAssembly builds of Yosys and nextpnr."""
 
 import logging
 import subprocess
@@ -59,7 +59,6 @@ def _run(
 
 
 def _address_space_limit() -> int | None:
-    """Return the limit in bytes, if there is one that is too low for WebAssembly."""
     if sys.platform == "win32":
         return None
     import resource

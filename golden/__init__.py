@@ -1,4 +1,4 @@
-"""This package holds the codes, their software decoders and their bounds. It uses no HDL.
+"""The codes, their software decoders and their bounds. It uses no HDL.
 
 May import: nothing of ours.
 """

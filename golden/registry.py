@@ -1,4 +1,4 @@
-"""This module lists the decoders by name."""
+"""The decoders by name."""
 
 from collections.abc import Callable
 from typing import cast
@@ -33,7 +33,6 @@ _CLASSES = (
 DECODER_CLASSES = {decoder.name: decoder for decoder in _CLASSES}
 
 DECODERS = tuple(DECODER_CLASSES)
-"""``DECODERS`` holds the names that ``make_decoder`` takes."""
 
 
 def make_decoder(name: str, code: CodeLike, **options: object) -> Decoder:

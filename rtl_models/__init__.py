@@ -1,5 +1,4 @@
-"""This package holds Amaranth components: the encoder, the decoders, and the units of the algebraic
-decoder.
+"""Amaranth components: the encoders, the decoders and their units.
 
 May import: golden.
 """

@@ -1,13 +1,12 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the options of a core, as the command line and Python share them, and the core
-they describe."""
+"""The options of a core, as the command line and Python share them, and the core they describe."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Annotated
+from typing import Annotated, cast
 
 from ..golden import Code
-from ..golden.codes.catalogue import CodeLike, as_code
+from ..golden.codes.catalogue import CodeLike, as_code, as_linear_code
 from ..golden.codes.root_code import RootCode
 from ..golden.hard.method import hard_method
 from ..golden.support.arguments import shown, true_or_false
@@ -33,13 +32,11 @@ _NOT_WITH = {
 
 
 def architecture_options() -> dict[str, Option]:
-    """Return the options that the classes of the cores declare."""
     classes = ((name, core) for name, classes in ARCHITECTURES.items() for core in classes)
     return options_of_any(classes)
 
 
 def all_options() -> dict[str, Option]:
-    """Return every option but ``arch``, in the order that they have in a name."""
     return architecture_options() | options_of(SharedOptions)
 
 
@@ -83,7 +80,6 @@ class CoreOptions(SharedOptions):
 
     arch: str | None = None
     settings: dict[str, int] = field(default_factory=dict)
-    """The options that belong to the architecture."""
 
     def __init__(self, arch: str | None = None, **options: OptionValue) -> None:
         known, shared = all_options(), options_of(SharedOptions)
@@ -108,12 +104,10 @@ class CoreOptions(SharedOptions):
 
     @property
     def given(self) -> dict[str, int | str]:
-        """The options that differ from their defaults, apart from ``arch``."""
         shared = {name: getattr(self, name) for name in options_of(SharedOptions)}
         return self.settings | {k: v for k, v in shared.items() if v != getattr(SharedOptions, k)}
 
     def arch_for(self, code: Code) -> str:
-        """Return the architecture that was given, or else the first that serves."""
         if self.arch is not None:
             return self.arch
         radius = hard_method(code, self.settings.get("radius")).radius
@@ -135,19 +129,19 @@ class CoreOptions(SharedOptions):
 
     def bare_core(self, code: Code) -> Core:
         arch = self.arch_for(code)
-        build: Callable[..., Core] = self._class_for(arch, code)
+        build = cast(Callable[..., Core], self._class_for(arch, code))
         # A core may see to a shared option by itself. Otherwise an adapter does.
         own = {name: value for name, value in self.given.items() if name in keywords_of(build)}
         core = build(code, **own)
         if core.is_streaming and self.id_bits:
             raise ValueError(
                 "id_bits must be left out for a streaming core, whose encoder gives a word's first "
-                "beat before the last has come; words keep their order, so a queue can hold their ids"
+                "beat before the last has come; words keep their order, so a queue can hold ids"
             )
         if self.interface == "axi-lite" and not code.is_short:
             raise ValueError(
-                f"interface must not be axi-lite for {code.name}, since the registers hold words of "
-                "at most 128 bits"
+                f"interface must not be axi-lite for {code.name}, since the registers hold words "
+                "of at most 128 bits"
             )
         if self.interface == "plain" and (core.soft or not core.timing.is_pipelined):
             raise ValueError(
@@ -169,11 +163,9 @@ class CoreOptions(SharedOptions):
         radius = self.settings.get("radius") if classes and not classes[0].soft else None
         build = class_that_serves(classes, code, radius)
         if build is None:
-            reason = (
-                f": {classes[-1 if not code.is_short else min(1, len(classes) - 1)].refusal(code, radius)}"
-                if classes
-                else ""
-            )
+            # The class for the widest family of codes knows best what is lacking.
+            widest = classes[:2] if code.is_short else classes
+            reason = f": {widest[-1].refusal(code, radius)}" if widest else ""
             raise ValueError(
                 f"arch must be one of {', '.join(architectures(code))} for code {code.name}, "
                 f"not {shown(arch)}{reason}"
@@ -192,7 +184,6 @@ class CoreOptions(SharedOptions):
         return build
 
     def around(self, core: Core) -> Streaming:
-        """Build the core with the adapters that these options ask for."""
         outer: Streaming = core
         if self.message_only and not core.is_streaming:
             outer = MessageOnly(core)
@@ -213,10 +204,10 @@ class CoreOptions(SharedOptions):
         )
 
     def encoder(self, core: Core) -> Streaming:
-        """Build the encoder whose output fits this decoder's input."""
         if isinstance(core, StreamingCore):
             return StreamingEncoder(core.code, beat=self.beat, framed=self.framed)
-        return adapted_encoder(core.code, self.beat, self.framed, self.id_bits or 0)
+        code = as_linear_code(core.code, "the encoder")
+        return adapted_encoder(code, self.beat, self.framed, self.id_bits or 0)
 
 
 def make_core(
@@ -224,8 +215,7 @@ def make_core(
     arch: str | None = None,
     **options: OptionValue,
 ) -> Streaming:
-    """Build the decoder of that architecture, as an Amaranth component with the streams ``i`` and
-    ``o``.
+    """Build a decoder as an Amaranth component, with the streams ``i`` and ``o``.
 
     ``options`` are those of ``CoreOptions``, but for ``reset``, which is your clock domain's,
     ``interface`` and ``external_ram``.

@@ -1,4 +1,4 @@
-"""This module lists the architectures by name, and chooses among them."""
+"""The architectures by name, and the choice among them."""
 
 from ..golden import Code
 from ..golden.codes.catalogue import CodeLike, as_code
@@ -36,8 +36,6 @@ def architectures(code: CodeLike) -> list[str]:
 
 
 def choices_for(code: Code) -> list[str]:
-    """Return each architecture that serves a code, as flags, with the largest radius at which it
-    does."""
     choices = []
     for name, classes in ARCHITECTURES.items():
         if classes[0].soft:

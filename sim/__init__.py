@@ -1,4 +1,4 @@
-"""This package holds HDL verification and proofs; FER studies, their results files and their plots.
+"""HDL verification and proofs; FER studies, their results files and their plots.
 
 May import: golden, formats, rtl_models, gen.
 """

@@ -1,5 +1,4 @@
-"""This module verifies the emitted Verilog against the reference, bit for bit and clock for
-clock."""
+"""Verifies the emitted Verilog against the reference, bit for bit and clock for clock."""
 
 import logging
 import os
@@ -51,14 +50,11 @@ class Verification:
     cycle_bound: int
     by_weight: tuple[WeightSummary, ...]
     problems: tuple[str, ...]
-    """``problems`` holds the first wrong results, wrong times and breaches of the protocol, each
-    with its word."""
+    """The first wrong results, wrong times and breaches of the protocol, each with its word."""
     frame_errors: int | None = None
-    """With ``ebn0_db``, ``frame_errors`` is the number of words that were flagged or decoded to
-    another codeword."""
+    """With ``ebn0_db``, the number of words that were flagged or decoded to another codeword."""
     mean_interval: float | None = None
-    """``mean_interval`` holds clocks between results in the compiled loop, where words come back to
-    back."""
+    """Clocks between results in the compiled loop, where words come back to back."""
     max_interval: int | None = None
 
     @property
@@ -204,12 +200,13 @@ def _verify_on(
 
 
 def _clocks_per_word(design: Design) -> float:
-    """Return a rough mean of the clocks over the default words."""
     core, n = design.core, design.code.n
     if core.soft:
         return n * n / 12  # A long code is slow to simulate, and its noisy frames to search.
     if core.is_streaming:
-        return max(core.timing.max_interval, n * design.code.t / 64)  # A large core is slow too.
+        return max(
+            core.timing.max_interval, n * design.code.radius / 64
+        )  # A large core is slow too.
     return max(min(core.timing.max_latency, 100_000) / 3, design.decoder.beats_in)
 
 

@@ -1,4 +1,4 @@
-"""Inputs as users have them, through the command line. `data/inputs/expected.json` has the cases."""
+"""Inputs as users have them, through the command line. See `data/inputs/expected.json`."""
 
 import json
 import os

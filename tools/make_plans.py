@@ -3,8 +3,8 @@
 import sys
 from dataclasses import asdict
 
+from plan_search import search_plan
 from quadres.golden import LENGTHS, QRCode
-from quadres.golden.algebraic.index_search import search_plan
 from quadres.golden.support import shipped
 
 for length in map(int, sys.argv[1:] or LENGTHS):

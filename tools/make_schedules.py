@@ -7,12 +7,8 @@ import sys
 from pathlib import Path
 
 from quadres import LENGTHS
-from quadres.golden.permutation.schedule_search import (
-    LONG_RUNS,
-    search_long_schedule,
-    search_schedule,
-)
 from quadres.golden.support import shipped
+from schedule_search import LONG_RUNS, search_long_schedule, search_schedule
 from tqdm import tqdm
 
 STATES = Path(__file__).parent.parent / "build"

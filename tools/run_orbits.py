@@ -13,17 +13,58 @@ from functools import partial
 from math import comb
 from pathlib import Path
 
+import numpy as np
 from quadres import QRCode
-from quadres.golden.algebraic.orbit_runs import OrbitRun, run_orbits, steps_digest
-from quadres.golden.algebraic.plan import load_plan
-from quadres.golden.fields.error_patterns import orbit_count, orbit_prefixes
+from quadres.golden.algebraic.locator import berlekamp_massey, chien_search
+from quadres.golden.algebraic.orbit_runs import OrbitRun, steps_digest
+from quadres.golden.algebraic.plan import Step, load_plan, primary_known
+from quadres.golden.algebraic.syndromes import candidates, set_conjugates
+from quadres.golden.fields.error_patterns import as_words, orbit_count, orbit_prefixes, orbits
+from quadres.golden.fields.roots import powers_of_beta
 from quadres.golden.kernels.threads import core_count, thread_pool
 from quadres.golden.support import shipped
+from quadres.golden.support.arguments import Integers
 from quadres.golden.support.atomic_write import replacing
 from tqdm import tqdm
 
 LENGTH, WEIGHTS = 89, (6, 7, 8)
 STATES = Path(__file__).parent.parent / "build"
+_BATCH = 1024  # The syndromes and sweeps of so many patterns stay in the cache.
+
+
+def run_orbits(
+    code: QRCode, weight: int, steps: tuple[Step, ...], prefix: tuple[int, ...]
+) -> OrbitRun:
+    patterns, sizes = orbits(code.cyclic_length, weight, prefix)
+    total = OrbitRun(len(patterns), int(sizes.sum()))
+    for start in range(0, len(patterns), _BATCH):
+        total += run_patterns(code, steps, patterns[start : start + _BATCH])
+    return total
+
+
+def run_patterns(code: QRCode, steps: tuple[Step, ...], patterns: Integers) -> OrbitRun:
+    """Follow the true value among each step's candidates, as far as the error positions."""
+    n, field, (count, weight) = code.cyclic_length, code.field, patterns.shape
+    powers = powers_of_beta(field, n)
+
+    def true_syndromes(index: int) -> Integers:
+        return np.bitwise_xor.reduce(powers[np.arange(n) * index % n][patterns], axis=1)
+
+    syndromes = np.zeros((count, n), np.int64)
+    for index in primary_known(n):
+        set_conjugates(syndromes, index, true_syndromes(index), field.constants)
+    corrected, max_counts = np.ones(count, np.bool_), []
+    for step in steps:
+        truth = true_syndromes(step.unknown)
+        rows, values = candidates(syndromes, replace(step, max_candidates=None), field)
+        max_counts.append(int(np.bincount(rows, minlength=1).max()))
+        corrected &= np.bincount(rows[values == truth[rows]], minlength=count) > 0
+        set_conjugates(syndromes, step.unknown, truth, field.constants)
+    locators, lengths, _ = berlekamp_massey(syndromes, weight, code.t, field.constants)
+    roots = chien_search(locators, powers, field.constants)
+    corrected &= (lengths == weight) & (roots == as_words(patterns, n)).all(axis=1)
+    failures = tuple(map(tuple, patterns[~corrected].tolist()))
+    return OrbitRun(max_candidates=max_counts[0], failures=failures)
 
 
 def run_weight(weight: int, threads: int) -> dict[str, object]:

@@ -49,8 +49,9 @@ def run(arguments: Namespace) -> bool:
     rows = [_columns(choice) for choice in shown]
     print_table(tuple(rows[0]), [tuple(row.values()) for row in rows], text=2)
     order = "the least Eb/N0" if arguments.ebn0 is None else "the smallest"
+    listed = f"These are {len(shown)} of the {len(fitting)} cores that fit, {order} first.\n"
     print(
-        f"\n{f'{len(shown)} of the {len(fitting)} cores that fit, {order} first. ' if fitting else ''}"
+        f"\n{listed if fitting else ''}"
         f"Eb/N0 is for a FER of {arguments.fer:g}, with BPSK in Gaussian noise.\n"
         "An estimate goes beyond the measured curve, or takes that of a like core.\n"
         f"The rate is {'the mean' if arguments.mean_rate else 'that of the worst case'}, at the "

@@ -38,7 +38,6 @@ def read_code(name: str, options: Layout, matrix: str | None) -> Code:
 
 
 def name_from(path: str) -> str:
-    """Make a file's stem into the name of a code."""
     stem = re.sub(r"[^\w-]+", "_", Path(path).stem, flags=re.ASCII)
     return (stem if stem[:1].isalpha() else f"code_{stem}")[:40]
 

@@ -105,11 +105,8 @@ def matrix_in(text: str, wanted: str | None) -> tuple[str, Bits]:
             raise ValueError(f"line {number} is too long; write one row in each line")
         line, last = without_comment(whole), matrices[-1]
         # Octave gives the name in a comment.
-        if (
-            named := re.match(r"# name: (\w+)", whole)
-            or ("=" in line or "<" in line)
-            and _ASSIGNMENT.match(line)
-        ):
+        may_assign = "=" in line or "<" in line
+        if named := re.match(r"# name: (\w+)", whole) or (may_assign and _ASSIGNMENT.match(line)):
             line = line[named.end() :]
             if named[1] != last.name or "]" not in named[0]:
                 matrices.append(last := _Matrix(named[1]))

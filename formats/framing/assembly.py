@@ -22,7 +22,7 @@ class Assembler:
         start = max(-int(frame.positions.min()), len(sync))
         self._positions = frame.positions + start
         self.length = max(frame.length, int(self._positions.max()) + 1, start)
-        # A bit that no word fills is 1 where the code is made for flash, since that leaves it erased.
+        # For flash, a bit that no word fills is 1, since that leaves it erased.
         ones = np.full(code.k, (1 << code.symbol_bits) - 1)
         is_for_flash = code.inversion.any() and (code.encode(ones) == ones[0]).all()
         self._blank = np.full(self.length, is_for_flash, np.uint8)
@@ -47,7 +47,7 @@ class Assembler:
             zeros = code.encode(np.zeros((per_frame - len(held), code.k), np.uint8))
             yield self._filled(np.vstack([held, bits_of(zeros, code.symbol_bits)]))
 
-    def _filled(self, words: Bits) -> Bits:
+    def _filled(self, words: Bits) -> np.ndarray:
         if self._is_plain:
             return words ^ self._mask
         grouped = words.reshape(-1, *self._positions.shape) ^ self._mask

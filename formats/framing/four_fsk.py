@@ -1,5 +1,4 @@
-"""This module demodulates four-level FSK as DMR, P25 and M17 use it: +3 is 01, +1 is 00, -1 is
-10 and -3 is 11.
+"""Demodulates four-level FSK as DMR, P25 and M17 use it: +3 is 01, +1 is 00, -1 is 10 and -3 is 11.
 
 The first bit is the sign, and the second says whether the level is an outer one. So the second
 needs the scale. A sync word shows that for its own frame; otherwise it is fitted to each block.

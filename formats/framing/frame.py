@@ -1,4 +1,4 @@
-"""This module says where the bits of each word lie in a frame."""
+"""Says where the bits of each word lie in a frame."""
 
 import os
 import re
@@ -13,7 +13,6 @@ from ..text.source import short_text
 from ..text.tokenizer import cells_of, lines_of, without_comment
 
 MAX_FRAME_BITS = 1 << 24
-"""A frame is held in memory, so its length is limited."""
 _MAX_FILE_BYTES = 2_000_000
 _RANGE = re.compile(r"([-+]?\d{1,12})?(?:(:)([-+]?\d{1,12})?(?::([-+]?\d{1,12})?)?)?", re.ASCII)
 
@@ -23,25 +22,17 @@ Positions = NDArray[np.int32]
 
 class Frame(NamedTuple):
     positions: Positions
-    """``positions`` has a row for each word.
-
-    Position 0 is the first bit of the frame, or after its sync.
-    """
+    """A row for each word. Position 0 is the frame's first bit after any sync word."""
     length: int
-    """The length is in bits, with any sync word. It is 0 if only the sync words show where frames
-    begin."""
+    """In bits, with any sync word. It is 0 if only the sync words show where frames begin."""
 
 
 class Batch(NamedTuple):
-    """A batch holds some words, and says where in the stream they lay."""
-
     values: np.ndarray
     numbers: NDArray[np.int64]
-    """Each number is the frame's number times ``words_per_frame``, plus the word's number in its
-    frame."""
+    """The frame's number times ``words_per_frame``, plus the word's number in its frame."""
     words_per_frame: int
     bit_offsets: NDArray[np.int64]
-    """``bit_offsets`` is the position in the stream of each word's first bit."""
 
     def part(self, rows: slice) -> "Batch":
         return Batch(
@@ -101,7 +92,7 @@ def interleaved(positions: Positions, width: int, depth: int, symbol_bits: int) 
     """Sort the positions by word, where the symbols of ``depth`` words alternate."""
     if len(positions) % (depth * width):
         raise ValueError(
-            f"interleave must divide the {len(positions) / width:g} words of a frame, not be {depth}"
+            f"interleave must divide the {len(positions) / width:g} words of a frame, not {depth}"
         )
     return positions.reshape(-1, width // symbol_bits, depth, symbol_bits).swapaxes(1, 2).ravel()
 

@@ -1,4 +1,4 @@
-"""This module says how a capture is read: its format, and where and how its words lie in it."""
+"""Says how a capture is read: its format, and where and how its words lie in it."""
 
 import shlex
 from collections.abc import Callable, Mapping
@@ -162,7 +162,6 @@ class Reading:
 
     @property
     def changed(self) -> dict[str, object]:
-        """Return the fields that differ from their defaults."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return {name: value for name, value in values.items() if value != getattr(Reading, name)}
 
@@ -175,7 +174,6 @@ def reading_of(options: Mapping[str, object]) -> Reading:
 
 
 def as_arguments(options: Mapping[str, object]) -> list[str]:
-    """Return the options as on the command line."""
     words = []
     for name, value in options.items():
         flag = "--" + name.replace("_", "-")

@@ -1,4 +1,4 @@
-"""This module finds frames that are marked by a sync word, at any bit of a stream."""
+"""Finds frames that are marked by a sync word, at any bit of a stream."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -29,8 +29,7 @@ def sync_bits(sync: str | int) -> Bits:
 
 
 def false_alarm_rate(length: int, errors: int) -> float:
-    """Return the chance that random bits pass for the sync word or its complement, at one
-    position."""
+    """Return the chance that random bits pass for the sync word or its complement."""
     return 2 * sum(comb(length, wrong) for wrong in range(errors + 1)) / 2**length
 
 
@@ -59,8 +58,6 @@ def wrong_bits(values: np.ndarray, pattern: Bits) -> np.ndarray:
 
 @dataclass(frozen=True)
 class SyncWord:
-    """This sync word is sought among bits or LLRs, in either polarity."""
-
     pattern: Bits
     errors: int
 
@@ -79,11 +76,7 @@ class SyncWord:
 
 
 class FourLevelSyncWord(SyncWord):
-    """This sync word is sought among 4FSK symbols, each of which stands twice: once for each of its
-    bits.
-
-    A symbol counts as one error for each level by which it is off.
-    """
+    """Each 4FSK symbol stands twice, once per bit. Each level by which it is off is one error."""
 
     def matches(self, values: np.ndarray) -> tuple[Integers, np.ndarray, np.ndarray]:
         symbols, levels = values[::2], levels_of(self.pattern)

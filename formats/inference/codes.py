@@ -1,4 +1,4 @@
-"""This module proposes the codes that `identify` tries on some words, each with what it assumes."""
+"""Proposes the codes that `identify` tries on some words, each with what it assumes."""
 
 from collections import Counter
 from collections.abc import Iterator

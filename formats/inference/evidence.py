@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 
 from ...golden import Code, noise_sigma, raw_ber
-from ...golden.support.arguments import Bits, Flags, Floats
+from ...golden.support.arguments import Flags, Floats
 
 # Each channel is at least as good as this Eb/N0 in dB, and lets at least this share of the words
 # be corrected. The first is the worst that a user would decode.
@@ -55,7 +55,7 @@ def ratios_by_errors(code: Code, radius: int) -> Floats:
     return np.logaddexp(found, np.log(beyond)[:, None])
 
 
-def ratios_of_soft_words(code: Code, llrs: Floats, changes: Bits, ok: Flags) -> Floats:
+def ratios_of_soft_words(code: Code, llrs: np.ndarray, changes: np.ndarray, ok: Flags) -> Floats:
     """Score a soft decoder's codewords by their signs alone, and then on Gaussian channels.
 
     All other codewords together count for about the chance that the decoder is wrong.

@@ -1,5 +1,4 @@
-"""This module proposes the frames that a stream could have: padding, interleaving, status bits,
-or a sync word."""
+"""Proposes a stream's frames: with padding, interleaving, status bits or a sync word."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -38,7 +37,6 @@ def _interleaved(n: int, depth: int, blocks: int = 1) -> str:
 
 
 def _takes_in_a_row(n: int) -> Iterator[tuple[str, int]]:
-    """Yield each --take with its --frame-bits."""
     # Padding as long as a word would only be another word, which such a frame would drop.
     for padding in (padding for padding in range(1, _MAX_PADDING + 1) if padding % n):
         yield from ((f"{first}:{first + n}", n + padding) for first in range(padding + 1))
@@ -58,7 +56,6 @@ def _takes_after_sync(n: int, words: int) -> Iterator[str]:
 
 
 def proposed_frames(code: LinearCode, head: Head, given: Way) -> Iterator[Proposal]:
-    """Yield the given reading with each ``take`` that would undo a common kind of frame."""
     n, reading = code.n, given.reading
     if (
         reading.take

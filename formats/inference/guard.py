@@ -52,7 +52,7 @@ class Guard:
         self._by_position: Stretches | None = None
         self._leads = np.zeros((len(self._is_poor), 1))
         self._slips, self._scrambling = Slips(code, _START_COST + _SLACK, _SLACK), Scrambling(code)
-        self._first: Values = np.empty((0, code.word_bits), np.uint8)
+        self._first: np.ndarray = np.empty((0, code.word_bits), np.uint8)
         self._previous = np.zeros(code.n, code.inversion.dtype)
         self._words = 0
         self._first_misfit: int | None = None
@@ -149,8 +149,8 @@ class Guard:
         if len(self._misfit_positions) < self._per_frame < self._words / 2:
             listed = ", ".join(map(str, sorted(self._misfit_positions)[:20]))
             return (
-                f"the words at the positions {listed} of each frame, counted from 0, do not fit the "
-                "code. They may be scrambled (--mask) or lie elsewhere (--take)"
+                f"the words at the positions {listed} of each frame, counted from 0, do not fit "
+                "the code. They may be scrambled (--mask) or lie elsewhere (--take)"
             )
         if self._fit_of_start > _THRESHOLD or self._first_misfit >= SAMPLE_WORDS:
             return (

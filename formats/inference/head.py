@@ -1,5 +1,4 @@
-"""This module holds the first bytes of a capture, which can be read again and again in different
-ways."""
+"""The first bytes of a capture, which can be read again and again in different ways."""
 
 import logging
 from collections.abc import Iterator
@@ -47,12 +46,10 @@ class Head:
         return Source.of(self.data[start : start + _PIECE] for start in starts)
 
     def rows(self, way: Way, width: int, count: int = SAMPLE_WORDS) -> Values | None:
-        """Return the first words, if they can be read in this way."""
         batches = read_capture(self.source(), Wanted(width=width, soft=way.soft), way.reading)
         return _first((batch.values for batch in batches), count)
 
     def stream(self, way: Way, width: int) -> tuple[Format, Values] | None:
-        """Return the format, and the first values before they are cut into words."""
         form = BY_NAME.get(way.reading.format)
         key = way, 128 if form and form.raw else width  # Raw data is the same at any width.
         if key not in self._streams:

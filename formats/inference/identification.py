@@ -1,4 +1,4 @@
-"""This module says which code, and which layout of it, some captured words belong to."""
+"""Says which code, and which layout of it, some captured words belong to."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -33,10 +33,8 @@ _MAX_SHOWN = 10
 @dataclass(frozen=True)
 class Identification:
     candidates: tuple[Candidate, ...]
-    """The best comes first."""
     too_few: bool
-    """``too_few`` says whether there were too few different words for an empty answer to mean
-    anything."""
+    """Whether there were too few different words for an empty answer to mean anything."""
 
 
 def identify(
@@ -49,7 +47,7 @@ def identify(
     """Try the presets, the QR, BCH and Hsiao codes, and any generator that the words show.
 
     A long BCH or Reed-Solomon code is found with its field, its roots and its mask.
-    A short code is tried reversed, rotated, under a mask and with its message at the low end. If none fits,
+    A short code is tried reversed, rotated, masked and with its message lowest. If none fits,
     other readings of the file are tried, as ``decode`` tries them. ``length`` is the number of bits
     in a word. A text file of one word per line shows it; without it, other files are tried with the
     presets and the unshortened codes. ``options`` are those of ``read_words``.

@@ -1,5 +1,4 @@
-"""This module gives one score for every explanation of a capture: its log-likelihood ratio plus
-its log-prior.
+"""Gives one score for every explanation of a capture: its log-likelihood ratio plus its log-prior.
 
 `evidence.py` gives each word's ratio against noise.
 """
@@ -31,8 +30,6 @@ _GOOD_FIT = 0.3  # This log-likelihood ratio is for each check bit. A clean word
 
 
 class Way(NamedTuple):
-    """A way to read a capture, as bits or as soft bits."""
-
     reading: Reading
     soft: bool
 
@@ -42,9 +39,9 @@ class Hypothesis:
     way: Way
     code: LinearCode
     assumptions: Mapping[str, float] = field(default_factory=dict)
-    """``assumptions`` says how often each entry of the table of priors is added to the score."""
+    """How often each entry of the table of priors is added to the score."""
     order: NDArray[np.int64] | None = None
-    """For each index of the code's word, ``order`` is its index in the captured one."""
+    """For each index of the code's word, its index in the captured one."""
     mask: Bits | None = None
 
 
@@ -53,23 +50,13 @@ class Verdict:
     hypothesis: Hypothesis
     log_likelihood_ratio: float
     words: int
-    """``words`` is the number of words that were scored.
-
-    Repeated and constant words are left out.
-    """
     corrections: Bits
-    """``corrections`` holds the bits that were changed in each of those words that could be
-    corrected."""
+    """The bits that were changed in each of those words that could be corrected."""
     per_word: float
-    """``per_word`` is the mean ratio of the words that are not constant.
-
-    A repeated codeword counts double here, since its message is explained as well as its checks.
-    """
+    """The mean ratio. A repeated codeword counts double, since its message is explained too."""
     varied: int
-    """The number of words that are not all zeros or all ones."""
     recurrence: float
-    """``recurrence`` says how much more probable it is that the code is only nearly right, as a
-    logarithm."""
+    """How much more probable it is that the code is only nearly right, as a logarithm."""
 
     @property
     def score(self) -> float:
@@ -81,7 +68,6 @@ class Verdict:
 
     @property
     def is_good_fit(self) -> bool:
-        """Return whether the words fit so well that slower searches could gain little."""
         code = self.hypothesis.code
         return self.is_accepted and self.per_word > _GOOD_FIT * (code.n - code.k)
 
@@ -111,7 +97,6 @@ def _decoded(code: Code, bits: Bits) -> tuple[Fields, Floats]:
 
 
 def ratios_of(code: Code, words: np.ndarray) -> Floats:
-    """Return the log-likelihood ratio of each hard word, with a row for each channel."""
     return _decoded(code, words)[1]
 
 

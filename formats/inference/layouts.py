@@ -1,5 +1,4 @@
-"""This module proposes the layouts in which a code may have been sent: reversed, rotated,
-masked, or as it is."""
+"""Proposes the layouts in which a code may have been sent: reversed, rotated or masked."""
 
 import json
 from collections.abc import Iterator
@@ -79,7 +78,6 @@ def _likely_mask(code: LinearCode, distinct: Bits) -> Bits | None:
 
 
 def changes_in(hypothesis: Hypothesis) -> list[str]:
-    """Describe how the layout differs from the code's own."""
     order = hypothesis.order
     is_reversed = hypothesis.assumptions.get("bits reversed")
     rotation = 0 if order is None else int(order.argmax() if is_reversed else order.argmin())
@@ -94,7 +92,6 @@ def changes_in(hypothesis: Hypothesis) -> list[str]:
 
 
 def code_as_sent(hypothesis: Hypothesis) -> tuple[LinearCode, str | None]:
-    """Return the code, and the JSON of its layout if it needs one."""
     code = hypothesis.code
     order = hypothesis.order
     n = hypothesis.code.n

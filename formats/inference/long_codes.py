@@ -79,7 +79,6 @@ def long_candidates(
 
 
 def _width_of(head: Head, given: Reading) -> int:
-    """Return the bits of a word, if the frame or the lines of a text show them."""
     if given.take or given.frame_bits:
         return 0 if given.words else given.frame(1).positions.size
     try:
@@ -149,7 +148,7 @@ def _common_divisor(numbers: list[int]) -> int:
 
 
 def _bch_codes_in(generator: int, length: int) -> Iterator[tuple[Field, int]]:
-    """Yield the field and the checks of the strongest BCH code over each GF(2^m) that divides it."""
+    """Yield the field and the checks of the strongest BCH code in it, for each GF(2^m)."""
     power = 2  # This is x^(2^m), modulo the generator.
     for m in range(1, max(PRIMITIVE_POLYNOMIALS) + 1):
         power = poly_divmod(poly_product(power, power), generator)[1]

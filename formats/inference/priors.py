@@ -1,4 +1,4 @@
-"""This module holds what is believed before the words are seen. All figures are natural logarithms.
+"""What is believed before the words are seen. All figures are natural logarithms.
 
 A hypothesis pays for each choice that could have gone another way. Each figure is a choice: it is
 about the logarithm of one over the number of such alternatives, and lower for what is seldom met.
@@ -9,8 +9,7 @@ from collections.abc import Mapping
 from math import log
 
 LOG_THRESHOLD = 7.0
-"""One explanation is preferred to another if it is over 1,000 times as probable. That is a choice,
-which matches the wanted rate of false alarms."""
+"""Odds of 1,000 decide between two explanations, to match the wanted rate of false alarms."""
 
 LOG_PRIORS: dict[str, float] = {
     # These are options of the reading, each of which is paid for if the user did not give it.
@@ -53,5 +52,4 @@ LOG_PRIORS: dict[str, float] = {
 
 
 def log_prior(assumptions: Mapping[str, float]) -> float:
-    """Add up the priors of some assumptions, each as often as it is made."""
     return sum(LOG_PRIORS[name] * times for name, times in assumptions.items())

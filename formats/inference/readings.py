@@ -1,4 +1,4 @@
-"""This module proposes the other ways in which a capture could be read.
+"""Proposes the other ways in which a capture could be read.
 
 Each way to get values from the bytes is read once. A quick score then picks out, among all offsets,
 orders, polarities and frames, the few readings that are worth reading in full and judging.
@@ -85,7 +85,6 @@ def middle_of(values: Values) -> float | None:
 
 
 def _formats(head: Head, given: Way) -> Iterator[Way]:
-    """Yield each way to get values from the bytes, with words that start at the first of them."""
     kept = ("sync", "words", "take", "frame_bits", "sync_errors", "interleave", "mask")
     kept += ("modulation", "negate", "offset")
     plain = Reading(**{name: getattr(given.reading, name) for name in kept})
@@ -132,7 +131,6 @@ def _formats(head: Head, given: Way) -> Iterator[Way]:
 def _arrangements(
     code: LinearCode, head: Head, way: Way, thorough: bool, reversals: bool
 ) -> Iterator[Proposal]:
-    """Yield the best offsets for each order and polarity."""
     n, reading = code.n, way.reading
     is_framed = (
         reading.transpose

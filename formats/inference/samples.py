@@ -1,4 +1,4 @@
-"""This module reads a file's first words for `identify`, at each length that they may have."""
+"""Reads a file's first words for `identify`, at each length that they may have."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -26,8 +26,6 @@ _MAX_UNUSED_BITS = 15
 
 
 class Sample(NamedTuple):
-    """A sample is the first words of a file, under one reading and at one length."""
-
     way: Way
     words: Bits
     length_is_known: bool
@@ -39,7 +37,6 @@ class Sample(NamedTuple):
 
 
 def samples_as_given(head: Head, given: Reading, length: int | None) -> Iterator[Sample]:
-    """Yield the words of each length, with no more options than were given or padding needs."""
     readings = [given]
     form = BY_NAME.get(given.format)
     marked = format_by_header(head.data)
@@ -88,7 +85,6 @@ def samples_as_given(head: Head, given: Reading, length: int | None) -> Iterator
 
 
 def explain_failure(data: bytes, given: Reading, length: int) -> None:
-    """Raise the error that keeps the data from being read as words of this length, if any."""
     form = BY_NAME.get(given.format)
     soft = form is not None and not form.has_bits
     try:

@@ -44,7 +44,6 @@ class Slips:
         return is_slipped
 
     def _gains(self, both: np.ndarray, rows: Integers) -> Floats:
-        """Return how much better each window fits than the word that it mostly covers."""
         n, windows = self._code.n, sliding_window_view(both.ravel(), self._code.n)
         starts = rows * n + np.array([0, n, *self._starts])[:, None]
         fits = ratios_of(self._code, windows[starts.ravel()])[1].reshape(starts.shape)

@@ -1,4 +1,4 @@
-"""This package reads bits or soft values from each kind of file, and writes them.
+"""Reads bits or soft values from each kind of file, and writes them.
 
 May import: golden, text.
 """

@@ -185,6 +185,6 @@ class Wav(Format):
                 # A recording that was cut off may have a header that promises too few samples.
                 if len(rest := file.read(9)) > 1 and not re.match(rb"\0?[A-Za-z_][\w ]{3}", rest):
                     raise ValueError(
-                        f"the header must count all samples, but more follow its {recording.frames:,}"
+                        f"the header must count all samples, not only {recording.frames:,}"
                         "; mend it with `sox --ignore-length in.wav out.wav`"
                     )

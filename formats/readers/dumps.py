@@ -109,7 +109,6 @@ class _Dump:
         return count
 
     def _repeats(self, address: str, radix: int) -> int:
-        """Return -1 if the address does not fit in this radix."""
         if any(int(digit, 16) >= radix for digit in address + self._first_address):
             return -1
         missing = int(address, radix) - int(self._first_address, radix) - self._count

@@ -1,4 +1,4 @@
-"""What a format is: a reader from bytes to one stream of bits or soft bits, and perhaps a writer."""
+"""A format: a reader from bytes to one stream of bits or soft bits, and perhaps a writer."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -20,8 +20,6 @@ class Sink(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class Wanted:
-    """What a reader must know in order to understand a file."""
-
     width: int
     """The bits of a word, or of a frame. A number in the file stands for so many bits."""
     symbol_bits: int = 1
@@ -43,7 +41,7 @@ class Format:
     """So many bits may follow the last word, to fill a byte."""
 
     def read(self, source: Source, wanted: Wanted) -> Iterator[np.ndarray]:
-        """Yield flat arrays as soon as their data has arrived, and all that is good before an error.
+        """Yield flat arrays as their data arrives, and all that is good before an error.
 
         Soft bits come as they are stored: unsigned ones are offset, and all others are LLRs.
         """
@@ -54,7 +52,6 @@ class Format:
         return width
 
     def recognises(self, head: bytes) -> bool:
-        """Return whether a file with these first bytes is sure to be of this format."""
         return False
 
     def write(self, target: Sink, batches: Iterable[Bits], width: int) -> None:
@@ -97,7 +94,6 @@ def transposed(pieces: Iterable[np.ndarray], rows: int) -> Iterator[np.ndarray]:
 
 
 def as_bytes(words: Bits) -> Bits:
-    """Return each word right-aligned in whole bytes."""
     return np.packbits(
         np.pad(words, ((0, 0), (-words.shape[1] % 8, 0))) if words.shape[1] % 8 else words, axis=1
     )

@@ -23,7 +23,6 @@ _ALL = (
 )
 BY_NAME: dict[str, Format] = {form.name: form for form in _ALL}
 FORMATS = tuple(BY_NAME)
-"""The names that ``read_words``, ``read_llrs`` and ``write_words`` choose among."""
 WRITERS = tuple(name for name, form in BY_NAME.items() if form.can_write)
 
 

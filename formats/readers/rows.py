@@ -17,7 +17,6 @@ def rows_of(source: Source, wanted: Wanted) -> Iterable[list[Row]]:
 
 
 def converted(rows: list[Row], convert: Convert) -> Iterator[np.ndarray]:
-    """Yield the values of some rows as one array. An error comes after all that is good."""
     parts, failure = [], None
     for row in rows:
         try:

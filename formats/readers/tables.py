@@ -103,7 +103,6 @@ class Table:
 
     @property
     def names(self) -> list[str]:
-        """What ``column`` takes for each column."""
         headers = (row.cells for row in self.top if not all(map(_VALUE.fullmatch, row.cells)))
         cells = next((cells for cells in headers if all(cells[1:])), [""] * self.width)
         return [
@@ -112,7 +111,7 @@ class Table:
         ]
 
     def column(self, wanted: str | int) -> Column:
-        """Find a column by its number, or by its name with or without a path and a range of bits."""
+        """Find a column by its number, or by its name with or without a path and bit range."""
         text = str(wanted).strip()
         is_number = text.isdecimal() and 1 <= int(text) <= self.width
         header, place = (0, int(text) - 1) if is_number else self._named(text)
@@ -128,7 +127,6 @@ class Table:
         return Column(place, name, radix, first_line)
 
     def _named(self, wanted: str) -> tuple[int, int]:
-        """Return the header's line, and the column's place."""
 
         def short(name: str) -> str:
             return re.sub(r".*[/|]|\s*\[.*", "", name).lower()

@@ -28,7 +28,8 @@ class Text(Format):
         is_column = len(cells) == 1
         if is_column and len(cells[0]) > 5 and cells[0].isdigit():
             raise ValueError(
-                f"line {number}: an LLR must not have {len(cells[0])} digits and no point{_HARD_HINT}"
+                f"line {number}: an LLR must not have {len(cells[0])} digits and no point"
+                + _HARD_HINT
             )
         if _may_have_decimal_commas(first, wanted.width) and b"," in source.head:
             raise ValueError(

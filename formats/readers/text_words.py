@@ -61,7 +61,6 @@ class BitStrings(WordsInText):
 
 
 def hex_column(words: Bits) -> NDArray[np.uint8]:
-    """Return the characters of each word as 0x and digits, padded to its width."""
     digits = np.frombuffer(as_bytes(words).tobytes().hex().encode(), np.uint8)
     count, width = words.shape
     digits = digits.reshape(count, (width + 7) // 8 * 2)[:, -((width + 3) // 4) :]
@@ -122,7 +121,6 @@ class WordReader:
             raise ValueError(f"the last word must have {self._size} bytes, not {len(self._bytes)}")
 
     def _sample(self, batches: Iterator[list[Row]]) -> list[Row]:
-        """Return the first rows, as soon as there are enough to tell what a cell holds."""
         sample: list[Row] = []
         for rows in batches:
             sample += rows
@@ -168,11 +166,8 @@ class WordReader:
             )
             return Cell.WORD if fit and 4 * max(lengths) >= width else Cell.DIGITS
         if kind is Cell.BYTES and len(rows[0]) > 1:
-            if (
-                3 <= max(lengths)
-                and cells[0].startswith("0x")
-                or _WIDE_TYPE.search(self._declaration)
-            ):
+            is_wide = max(lengths) >= 3 and cells[0].startswith("0x")
+            if is_wide or _WIDE_TYPE.search(self._declaration):
                 return Cell.WORD
             if (
                 min(lengths) < 2
@@ -255,7 +250,7 @@ class WordReader:
             raise ValueError(doubt)
 
     def _learn_radix(self, row: Row) -> str:
-        """Set the radix if this row shows it. Otherwise return the refusal of a doubtful numeral."""
+        """Set the radix if this row shows it, or return the refusal of a doubtful numeral."""
         doubt = ""
         for text in _numerals(row):
             if re.fullmatch("0b[01]+", text):
@@ -292,7 +287,6 @@ class WordReader:
         return np.frombuffer(digits.encode(), np.uint8) - ord("0")
 
     def _plain_words(self, rows: list[Row]) -> list[Bits] | None:
-        """Convert a whole batch at once, if each row is one word in hex."""
         cells = [cell for row in rows for cell in row.cells]
         is_plain = self._cell is Cell.WORD and len(cells) == len(rows) and self._radix in (None, 16)
         if not is_plain or not _PLAIN_WORDS.fullmatch(" ".join([*cells, ""])):
@@ -341,7 +335,7 @@ class WordReader:
 
     def _words_of_bytes(self, cells: list[str]) -> Bits:
         digits = [cell.rjust(2, "0") for cell in _hex_digits(cells)]
-        if len(cells) > 1 and max(map(len, digits)) > 2 or len(digits[0]) % 2:
+        if (len(cells) > 1 and max(map(len, digits)) > 2) or len(digits[0]) % 2:
             raise ValueError(
                 f"a row of bytes must hold pairs of hex digits, not {shown(' '.join(cells))}"
             )

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 import webencodings
 
@@ -30,7 +30,6 @@ class Source:
         self._has_ended = False
         self.head = b""
         self.size = 0
-        """The number of bytes that have arrived."""
 
     @staticmethod
     def of(chunks: Iterable[bytes]) -> "Source":
@@ -95,7 +94,7 @@ def opened(file: File | Source) -> Iterator[Source]:
 
 def as_text(chunks: Iterable[bytes]) -> Iterator[str]:
     """Text is UTF-8, unless a byte-order mark says UTF-16. All data is ASCII in any case."""
-    return webencodings.iter_decode(chunks, "utf-8")[0]
+    return cast(Iterator[str], webencodings.iter_decode(chunks, "utf-8")[0])
 
 
 def looks_binary(head: bytes) -> bool:
@@ -103,7 +102,6 @@ def looks_binary(head: bytes) -> bool:
 
 
 def short_text(path: str | os.PathLike[str], max_bytes: int) -> str:
-    """Return all of a file that should be small."""
     with Path(path).open("rb") as file:
         data = file.read(max_bytes + 1)
     if len(data) > max_bytes:

@@ -111,13 +111,11 @@ def cells_of(text: str) -> list[str]:
 
 
 def delimiter_of(text: str) -> str:
-    """Return what divides a row of a table, in which a cell may hold any text."""
     unquoted = re.sub('"[^"]*"', "", text.strip(" "))
     return next((mark for mark in "\t;," if mark in unquoted), " ")
 
 
 def fields_of(text: str, delimiter: str) -> list[str]:
-    """Split a row of a table. The delimiter " " stands for any white space."""
     if '"' not in text:
         return [cell.strip() for cell in text.split(None if delimiter == " " else delimiter)]
     row = text.strip() if delimiter == " " else text
@@ -248,5 +246,4 @@ def _starts_empty(text: str) -> bool:
 
 
 def rows_in(text: str) -> Iterable[Row]:
-    """Return the rows of values in a short text."""
     return chain.from_iterable(Values(Source.of([text.encode(errors="replace")]), 0))

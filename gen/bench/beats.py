@@ -1,4 +1,4 @@
-"""This module holds test words as the ports carry them, and what must come out."""
+"""Test words as the ports carry them, and what must come out."""
 
 from functools import partial
 from typing import NamedTuple
@@ -24,11 +24,9 @@ class Traffic(NamedTuple):
     given: np.ndarray
     user: np.ndarray
     clocks: np.ndarray
-    """``clocks`` holds the latencies of a hard core, or the ``result_clocks`` of a soft one, whose
-    words hold each other up. They are UNKNOWN where there is only a bound."""
+    """A hard core's latencies or a soft one's ``result_clocks``; UNKNOWN for a mere bound."""
     frame_errors: int = 0
-    """``frame_errors`` is the number of words whose right answer is a failure, or another codeword
-    than the one sent."""
+    """The words whose right answer is a failure, or another codeword than the one sent."""
 
 
 def patience(design: Design) -> int:
@@ -59,10 +57,7 @@ def as_integers(data: NDArray[np.uint8]) -> list[int]:
 def _as_beats(
     bits: np.ndarray, width: int, padding: int = 0, *, in_byte_lanes: bool = False
 ) -> NDArray[np.uint8]:
-    """Return right-aligned beats, with the earliest bit on top.
-
-    ``padding`` fills whatever the core must ignore.
-    """
+    """Return right-aligned beats. ``padding`` fills whatever the core must ignore."""
     padded = np.pad(bits, ((0, 0), (0, -bits.shape[1] % width)), constant_values=padding)
     beats = padded.reshape(len(bits), -(-bits.shape[1] // width), width)
     beats = np.pad(beats, ((0, 0), (0, 0), (-width % 8, 0)), constant_values=padding)

@@ -1,4 +1,4 @@
-"""This module writes the bundle's self-checking bench, which needs only a Verilog simulator."""
+"""Writes the bundle's self-checking bench, which needs only a Verilog simulator."""
 
 import numpy as np
 

@@ -1,5 +1,4 @@
-"""This module writes what a bundle with `--interface axi-lite` has beside its Verilog: the
-driver, and a bench."""
+"""The driver and the bench of `--interface axi-lite`."""
 
 from collections.abc import Iterator
 
@@ -37,8 +36,7 @@ def bus_bench_text(design: Design) -> str:
 
 
 def _accesses(design: Design) -> Iterator[str]:
-    """Yield the bench's calls: a round of words through the encoder and the decoder, and the
-    counters."""
+    """Yield the bench's calls: words through the encoder and the decoder, then the counters."""
     core, registers = design.core, register_map(design.core)
     vectors = mixed(design, round_size(design), np.random.default_rng(0))
     fields = answers(design, vectors.received)

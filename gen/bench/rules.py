@@ -1,5 +1,4 @@
-"""This module writes the stream rules as assertions, with each core's own invariants to help
-prove them."""
+"""Writes the stream rules as assertions, with each core's own invariants to help prove them."""
 
 from typing import NamedTuple
 
@@ -20,7 +19,6 @@ class _Claims(NamedTuple):
     has_deadline: bool
     flags: bool
     tags: int
-    """``tags`` is the depth of the queue of ids and flags."""
 
 
 def rules_text(design: Design) -> str:

@@ -1,5 +1,4 @@
-"""This module makes test words for a core: random ones, and ones aimed at the corners of its
-architecture."""
+"""Makes test words for a core: random ones, and ones aimed at the corners of its architecture."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -18,7 +17,7 @@ from ...golden.support.arguments import Bits, Floats, Integers
 from ..design import Design
 
 ERASED = 2
-"""``ERASED`` is added to a received bit that is marked as erased."""
+"""Added to a received bit that is marked as erased."""
 CLEAN_SIGMA = 0.2
 """The noise of a nearly clean signal, as a share of its amplitude."""
 _KINDS_OF_LLRS = 16
@@ -39,13 +38,11 @@ class Vectors(NamedTuple):
     messages: Bits
     codewords: Bits
     received: np.ndarray
-    """``received`` holds bits, which may be marked as ERASED, or for a soft core LLRs of type
-    int8."""
+    """Bits, which may be marked as ERASED, or for a soft core LLRs of type int8."""
 
     @property
     def weights(self) -> Integers:
-        """Return the number of wrong bits in each word outside its erasures, or in its hard
-        decision."""
+        """Return the errors of each word outside its erasures, or in its hard decision."""
         if self.received.dtype == np.int8:
             return ((self.received < 0) != self.codewords).sum(axis=1)
         symbols, erased = unmarked(self.received)
@@ -56,7 +53,6 @@ class Vectors(NamedTuple):
 
 
 def answers(design: Design, received: np.ndarray) -> Fields:
-    """Return what the core must give."""
     model = design.core.model()
     if not isinstance(model, BoundedDistanceDecoder):
         return model.decode_checked(received)
@@ -73,13 +69,12 @@ def joined(parts: Sequence[Vectors]) -> Vectors:
     return Vectors(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
 
 
-def _sent(code: Code, count: int, rng: np.random.Generator) -> tuple[Bits, Bits]:
+def _sent(code: Code, count: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     messages = rng.integers(0, 1 << code.symbol_bits, (count, code.k), code.inversion.dtype)
     return messages, code.encode(messages)
 
 
 def with_errors(code: Code, errors: Bits, rng: np.random.Generator) -> Vectors:
-    """Return each pattern on a random codeword."""
     messages, codewords = _sent(code, len(errors), rng)
     kind = np.uint8 if code.symbol_bits == 1 else np.uint32
     return Vectors(messages, codewords, (codewords ^ errors).astype(kind, copy=False))
@@ -93,10 +88,7 @@ def of_weights(code: Code, weights: Integers, rng: np.random.Generator) -> Vecto
 
 
 def noisy(design: Design, count: int, ebn0_db: ArrayLike, rng: np.random.Generator) -> Vectors:
-    """Return frames from the Gaussian channel.
-
-    ``ebn0_db`` is a number, or a column with one for each.
-    """
+    """Return frames from the Gaussian channel, at one Eb/N0 or a column of them."""
     code = design.code
     if code.symbol_bits > 1:
         flips = rng.random((count, code.word_bits)) < raw_ber(code, ebn0_db)
@@ -137,8 +129,7 @@ def _llr_bits(design: Design) -> int:
 
 
 def located_errors(design: Design) -> int:
-    """Return the largest number of errors that a hard core finds, which may be more than it
-    corrects."""
+    """Return the most errors that a hard core finds, which may be more than it corrects."""
     return len(design.core.bounds_by_weight()) - 1
 
 
@@ -191,8 +182,7 @@ def with_erasures(design: Design, vectors: Vectors, rng: np.random.Generator) ->
 
 
 def near_the_bound(design: Design, count: int, rng: np.random.Generator) -> Vectors:
-    """Return LLRs of one magnitude with e errors, and f weak ones such that 2e + f is d - 1 or
-    d."""
+    """Return LLRs of one magnitude with e errors and f weak ones, where 2e + f is d - 1 or d."""
     code, top = design.code, full_scale(_llr_bits(design))
     distance = design.core.facts().get("erasure_distance", code.proved_distance)
     errors = rng.integers((distance + 1) // 2, size=(count, 1))
@@ -207,8 +197,7 @@ def near_the_bound(design: Design, count: int, rng: np.random.Generator) -> Vect
 
 
 def _mixed_llrs(design: Design, count: int, rng: np.random.Generator) -> Vectors:
-    """Return frames of sixteen kinds in turn: six noise levels; six extremes of ties, erasures,
-    saturation and noise; flips; clicks; and two of errors with erasures."""
+    """Return sixteen kinds in turn: six noise levels, six extremes, flips, clicks and erasures."""
     kinds = np.arange(count) % _KINDS_OF_LLRS
     decibels = np.array([4, 2, 3, 2, 2, 3, 1, 3, 0, 1, -3, -30, 0, 0, 0, 0])[kinds, None]
     vectors = noisy(design, count, decibels, rng)

@@ -67,7 +67,6 @@ def _registers(code: Code, words: np.ndarray, size: int, item_bits: int) -> np.n
 
 
 def _zero_checks(code: Code, size: int, item_bits: int) -> str:
-    """Return the checks that belong to a message of zeros, as it is stored."""
     word = code.encode(code.message_of(np.zeros(code.n, code.inversion.dtype)))
     return in_hex(_registers(code, word[None], size, item_bits)[0], 64)
 

@@ -1,7 +1,4 @@
-"""This module writes the bundle's C: the tables of its encoder and decoder.
-
-The code itself is in the templates.
-"""
+"""The tables of the bundle's C. The code itself is in the templates."""
 
 from dataclasses import dataclass, replace
 
@@ -32,11 +29,11 @@ _SMALL_CIRCUIT = 100  # Each of these entries takes up to five bytes of stack.
 
 @dataclass(frozen=True)
 class _Tables:
-    """This is what the templates of a decoder need."""
+    """What the templates of a decoder need."""
 
     templates: tuple[str, ...]
     array_bytes: int
-    """``array_bytes`` is the stack that the decoder's arrays take."""
+    """The stack that the decoder's arrays take."""
     syndrome_bits: int
     values: dict[str, object]
 
@@ -215,7 +212,6 @@ def _bch_tables(method: BCHMethod) -> _Tables:
 
 
 def _permutation_tables(method: PermutationMethod) -> _Tables:
-    """Build permutation decoding with every lane, on the syndrome alone."""
     code = method.cyclic
     n, positions = code.cyclic_length, positions_of(code)
     half = (n + 1) // 2

@@ -9,7 +9,6 @@ from ...golden.support.arguments import Bits
 
 
 def filled(items: Iterable[object]) -> str:
-    """Return the items of an initialiser, in lines. An item is never broken."""
     lines = ["   "]
     for item in items:
         if len(lines[-1]) > 3 and len(lines[-1]) + len(str(item)) > 98:

@@ -1,4 +1,4 @@
-"""This module writes everything that `quadres generate` writes."""
+"""Everything that `quadres generate` writes."""
 
 import hashlib
 import json

@@ -1,7 +1,4 @@
-"""This module finds the measured cores that meet a requirement.
-
-Nothing is simulated or synthesised.
-"""
+"""Finds the measured cores that meet a requirement, without simulating or synthesising."""
 
 from dataclasses import dataclass, replace
 from math import isfinite, log10
@@ -27,11 +24,11 @@ _DB_PER_FACTOR_OF_TWO = 1.0
 @dataclass(frozen=True, kw_only=True)
 class Choice:
     arguments: str
-    """``arguments`` is what `generate` and the other commands take to mean this core."""
+    """What `generate` and the other commands take to mean this core."""
     input: str
     code_rate: float
     ebn0_db: float
-    """``ebn0_db`` is the Eb/N0 at which it reaches the FER, with BPSK in Gaussian noise."""
+    """The Eb/N0 at which it reaches the FER, with BPSK in Gaussian noise."""
     source: str
     """That figure is 'exact', is 'measured' on both sides of the FER, or is an 'estimate'."""
     margin_db: float | None

@@ -1,4 +1,4 @@
-"""This module writes a core's facts, for programs and as a datasheet."""
+"""Writes a core's facts, for programs and as a datasheet."""
 
 import inspect
 import re
@@ -7,6 +7,7 @@ import numpy as np
 
 from ... import __version__
 from ...golden import Code, LinearCode, to_int
+from ...golden.codes.catalogue import as_linear_code
 from ...golden.codes.root_code import RootCode
 from ...golden.decoding.radius import accepted_share
 from ...golden.fields.gf2 import bits_of
@@ -33,7 +34,6 @@ def _in_hex(symbols: np.ndarray, symbol_bits: int = 1) -> str:
 
 
 def _message_bits(code: Code) -> list[int] | None:
-    """Return the bits of a codeword that hold the message, if it is systematic."""
     if isinstance(code, LinearCode):
         return (code.n - 1 - code.message_indices).tolist() if code.systematic else None
     return list(range(code.word_bits - code.message_bits, code.word_bits))[::-1]
@@ -101,7 +101,6 @@ def _soft_facts(design: Design, model: FixedPointDecoder) -> dict[str, object]:
 
 
 def _example(design: Design) -> dict[str, object]:
-    """Return a word with errors that the core corrects."""
     rng, core = np.random.default_rng(0), design.core
     if core.soft:
         words = noisy(design, 100, 4, rng)
@@ -135,8 +134,7 @@ def _as_ranges(bits: list[int]) -> str:
 
 
 def _typical(design: Design) -> dict[str, object] | None:
-    """Return mean clocks by number of errors: as measured, or else from the core's exact
-    prediction."""
+    """Return mean clocks by number of errors: as measured, or else as the core predicts."""
     code = design.code
     core = design.core
     words = 200
@@ -154,7 +152,6 @@ def _typical(design: Design) -> dict[str, object] | None:
 
 
 def _origin(code: Code) -> str | None:
-    """Return what a code is built from, if that is a generator polynomial."""
     if isinstance(code, RootCode):
         family = "BCH" if code.symbol_bits == 1 else "Reed-Solomon"
         return (
@@ -180,7 +177,6 @@ def _origin(code: Code) -> str | None:
 
 
 def _method(design: Design) -> str:
-    """Return the docstring of the core, and that of any core inside it."""
     core = design.core
     cores = [core, core.inner] if isinstance(core, ErasureCore) else [core]
     texts = [inspect.cleandoc(type(part).__doc__ or "") for part in cores]
@@ -213,7 +209,7 @@ def datasheet_text(design: Design, facts: dict[str, object]) -> str:
         rare_precision=measured.rare_precision(design.code),
         resets=RESETS,
         rules=RULES,
-        check_rows=[_in_hex(row) for row in check_rows(design.core.code)]
+        check_rows=[_in_hex(row) for row in check_rows(as_linear_code(design.core.code, "plain"))]
         if design.is_plain
         else [],
         options_given={name: all_options()[name].help for name in design.options.given},

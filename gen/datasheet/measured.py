@@ -1,4 +1,4 @@
-"""This module holds what the benchmarks have measured of particular cores, for their datasheets."""
+"""What the benchmarks have measured of particular cores, for their datasheets."""
 
 import hashlib
 import json
@@ -9,7 +9,7 @@ from typing import Literal, NotRequired, TypedDict, overload
 
 import numpy as np
 
-from ...golden import Code, Decoder, LinearCode, QRCode, hard_fer
+from ...golden import Code, Decoder, QRCode, hard_fer
 from ..design import Design
 
 FOLDER = Path(__file__).parent.with_name("data")
@@ -24,8 +24,6 @@ class Size(TypedDict):
 
 
 class About(TypedDict):
-    """This is what `choose` must know of a core, so that it builds none."""
-
     n: int
     k: int
     symbol_bits: NotRequired[int]
@@ -37,7 +35,7 @@ class About(TypedDict):
 
 
 class CoreRecord(TypedDict):
-    """These are the parts that the package reads. `benchmarks/records.py` writes more."""
+    """The parts that the package reads. `benchmarks/records.py` writes more."""
 
     digest: str
     ecp5: Size
@@ -49,8 +47,7 @@ class CoreRecord(TypedDict):
 class Grid(TypedDict):
     frames: int
     cells: dict[str, list[int]]
-    """For each impairment, ``cells`` holds the frames lost by the soft core, the hard core and
-    ML."""
+    """For each impairment, the frames lost by the soft core, the hard core and ML."""
 
 
 class Curves(TypedDict):
@@ -68,7 +65,6 @@ def table(name: Literal["cores"]) -> dict[str, CoreRecord]: ...
 @overload
 def table(name: Literal["curves"]) -> dict[str, Curves]: ...
 def table(name: str) -> object:
-    """Return a table whose keys are the arguments that every command takes for a design."""
     return json.loads((FOLDER / f"{name}.json").read_text(encoding="utf-8"))
 
 
@@ -88,7 +84,6 @@ def of_core(design: Design) -> CoreRecord | None:
 
 
 def _curves(design: Design) -> Curves | None:
-    """Return the record of this very model, by its label and its fingerprint."""
     name = plain_name(design.code) or design.code.key
     curves = table("curves").get(f"{name} --arch {design.arch}")
     model = design.core.model()
@@ -124,15 +119,13 @@ def working_point(design: Design) -> float:
     return round(float(np.interp(-np.log(5e-4), -np.log(errors / frames), levels)), 2)
 
 
-def rare_precision(code: LinearCode) -> float:
-    """Return the precision of the rare-event estimates on record: half their 95% interval, as a
-    share."""
+def rare_precision(code: Code) -> float:
+    """Return half the 95% interval of the rare-event estimates on record, as a share."""
     return 0.1 if code.n <= 48 else 0.4
 
 
 def error_rates(design: Design) -> list[dict[str, float | None]]:
-    """Return the error rates of a core that takes LLRs, with the default model, beside ML and hard
-    decoding."""
+    """Return the recorded error rates of a soft core, beside those of ML and hard decoding."""
     curves = _curves(design)
     if curves is None:
         return []

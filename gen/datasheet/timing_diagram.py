@@ -1,5 +1,4 @@
-"""This module draws the datasheet's picture of one word going in, and of its result meeting a
-stall."""
+"""Draws the datasheet's picture of one word going in, and of its result meeting a stall."""
 
 _CLOCK_WIDTH = 6
 

@@ -1,5 +1,4 @@
-"""This module measures size and speed by Yosys and nextpnr, on an ECP5, an iCE40, a Xilinx
-7-series, in gates, or in a library of standard cells."""
+"""Size and speed by Yosys and nextpnr: on an FPGA, in gates or in standard cells."""
 
 import json
 import logging
@@ -23,12 +22,10 @@ from .standard_cells import clock_rate, map_to_library
 class _Target(NamedTuple):
     flow: str
     logic: dict[str, int]
-    """``logic`` is what the cells whose type matches count for."""
     flip_flops: str
     ram_blocks: dict[str, int]
     device: tuple[str, ...] = ()
     family: str = "ecp5"
-    """``family`` says which nextpnr places it."""
 
 
 # A core with more ports than the usual ECP5 has pins is placed on a larger one of the same speed.
@@ -87,26 +84,17 @@ class SynthesisReport:
     arch: str
     lanes: int | None
     lut4: int
-    """On the ECP5, a carry cell counts as 2, and a LUT memory cell as 6. For `xc7` these are LUTs
-    of six inputs, and for `gates` simple gates: AND, OR, XOR, NOT and a multiplexer of two."""
+    """LUT6 for `xc7`, and gates for `gates`. An ECP5's carry cell counts 2, and its LUT RAM 6."""
     flip_flops: int
     ram_blocks: int
     fmax_mhz: float | None
-    """The clock rate is from register to register, after place and route. None if that was not
-    done."""
+    """From register to register, after place and route. None if that was not done."""
     target: str = "ecp5"
     area: float | None = None
-    """``area`` is the area in a library of standard cells, in its unit."""
     cells: int | None = None
-    """In a library, ``cells`` is the number of all cells, flip-flops included.
-
-    `lut4` is then the others.
-    """
+    """In a library, all cells with the flip-flops. `lut4` is then those without."""
     logic_cells: int | None = None
-    """On an iCE40, ``logic_cells`` is the number of cells that the core fills.
-
-    Each has one LUT and one flip-flop.
-    """
+    """On an iCE40, the cells that the core fills. Each has one LUT and one flip-flop."""
 
 
 def synthesize(
@@ -118,11 +106,10 @@ def synthesize(
     liberty: str | os.PathLike[str] | None = None,
     **options: OptionValue,
 ) -> SynthesisReport:
-    """Map a decoder to a ``target``. On an LFE5U-45F of speed grade 6 ('ecp5'), an HX8K ('ice40')
-    or a UP5K ('up5k') also place and route it, with the placer's ``seed``. ``options`` are those of
-    ``CoreOptions``.
+    """Map a decoder to a ``target``, or to the standard cells of the file ``liberty``.
 
-    With the file ``liberty``, map it to that library of standard cells instead.
+    On an LFE5U-45F-6 ('ecp5'), an HX8K ('ice40') or a UP5K ('up5k') it is also placed and routed,
+    with the placer's ``seed``. ``options`` are those of ``CoreOptions``.
     """
     design = Design(code, CoreOptions(arch, **options))
     seed = whole_number("seed", seed, 0, 2**31 - 1)
@@ -163,7 +150,6 @@ def synthesize(
 
 
 def device_for(design: Design, target: str) -> tuple[str, ...]:
-    """Return the arguments of nextpnr that name the device."""
     pins = sum(port.width for port in design.top.ports.values())
     return _WIDE_ECP5 if target == "ecp5" and pins > _ECP5_PINS else TARGETS[target].device
 
@@ -189,7 +175,6 @@ def _in_library(design: Design, liberty: str | os.PathLike[str]) -> SynthesisRep
 def map_to_cells(
     design: Design, folder: Path, afterwards: str = "", target: str = "ecp5"
 ) -> dict[str, int]:
-    """Run Yosys in ``folder``, and return the number of cells of each type."""
     (folder / "design.v").write_text(design.top.with_rams(design.top.verilog))
     run_yosys(
         f"read_verilog design.v\nhierarchy -top {design.top.module}\n{TARGETS[target].flow}\n"

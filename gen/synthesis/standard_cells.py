@@ -1,7 +1,4 @@
-"""This module measures area and speed in a library of standard cells, by Yosys and OpenSTA.
-
-They are before layout.
-"""
+"""Area and speed in a library of standard cells, before layout, by Yosys and OpenSTA."""
 
 import gzip
 import json
@@ -40,14 +37,10 @@ class CellReport(NamedTuple):
     cells: int
     flip_flops: int
     macros: int
-    """``macros`` is the number of RAMs of --external-ram.
-
-    They are in neither the area nor the cells.
-    """
+    """The RAMs of --external-ram, which are in neither the area nor the cells."""
 
 
 def map_to_library(design: Design, liberty: str | os.PathLike[str], folder: Path) -> CellReport:
-    """Write the mapped decoder to NETLIST in ``folder``."""
     library = _library_text(liberty)
     (folder / _LIBRARY).write_bytes(library)
     # ABC buffers the outputs of flip-flops only if it is told what drives its inputs.
@@ -116,7 +109,6 @@ def _library_text(path: str | os.PathLike[str]) -> bytes:
 
 
 def _smallest_buffer(folder: Path) -> str | None:
-    """Return the name of the smallest cell whose only output is a copy of its only input."""
     lenient = "-ignore_miss_func -ignore_miss_dir -ignore_miss_data_latch -nooverwrite"
     try:
         run_yosys(
@@ -134,8 +126,7 @@ def _smallest_buffer(folder: Path) -> str | None:
 
 
 def clock_rate(design: Design, folder: Path) -> float | None:
-    """Return the MHz from register to register of the netlist in ``folder``, if OpenSTA can
-    tell."""
+    """Return the MHz of the netlist in ``folder``, if OpenSTA can tell."""
     log = logging.getLogger("quadres")
     if not shutil.which("sta"):
         log.warning("OpenSTA is not installed, so there is no clock rate; on Debian it is opensta")

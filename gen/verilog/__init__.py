@@ -1,4 +1,4 @@
-"""This package prints an Amaranth component as Verilog.
+"""Prints an Amaranth component as Verilog.
 
 May import: golden, tools.
 """

@@ -1,5 +1,4 @@
-"""This module prints Amaranth values as Verilog, with every operand at its exact width, so that
-lint finds nothing."""
+"""Prints Amaranth values as Verilog. Every operand has its exact width, for lint's sake."""
 
 from collections.abc import Callable
 from typing import NamedTuple, cast
@@ -13,8 +12,7 @@ _REDUCTIONS = {"b": "|", "r|": "|", "r&": "&", "r^": "^"}
 
 
 class Piece(NamedTuple):
-    """A piece is a constant, the part of a net from bit ``low`` on, or the text of an
-    ``operator``."""
+    """A constant, the part of a net from bit ``low`` on, or the text of an ``operator``."""
 
     width: int
     content: int | Net | str
@@ -23,16 +21,11 @@ class Piece(NamedTuple):
 
 
 class Scope(NamedTuple):
-    """This describes what the module that holds an expression must provide."""
+    """What the module that holds an expression must provide."""
 
     read: Callable[[Net, int, int], str | None]
-    """Return the name of a net, of which (low, width) bits are read, or None if nothing drives
-    it."""
     state: Callable[[Net, int], str]
-    """Return the name of one of a net's values."""
     wire: Callable[[str, int], Net]
-    """``wire`` makes a new net for some text and its width, since Verilog cannot slice an
-    expression."""
 
 
 class Expressions:
@@ -42,10 +35,7 @@ class Expressions:
     def text(
         self, value: Value, low: int = 0, width: int | None = None, like: Net | None = None
     ) -> str:
-        """Return bits from ``low`` on, extended as needed.
-
-        A constant may be a state of ``like``.
-        """
+        """Return bits from ``low`` on, extended to fit. A constant may be a state of ``like``."""
         return self._joined(value, low, width, like)[0]
 
     def operand(
@@ -56,13 +46,11 @@ class Expressions:
         like: Net | None = None,
         of: str = "",
     ) -> str:
-        """Return the bits as ``text`` does, in brackets unless they need none as the left operand
-        ``of`` an operator."""
+        """Return ``text``, in brackets unless it needs none to the left ``of`` an operator."""
         text, operator = self._joined(value, low, width, like)
         return text if operator in ("", of) or (operator == "~" and of) else f"({text})"
 
     def bracketed(self, value: Value, low: int, width: int, like: Net) -> tuple[str, str]:
-        """Return both the text, and its form as any operand."""
         text, operator = self._joined(value, low, width, like)
         return text, f"({text})" if operator else text
 
@@ -86,7 +74,6 @@ class Expressions:
         return content if isinstance(content, str) else constant(content, width)
 
     def whole_net(self, value: Value) -> Net | None:
-        """Return the net that a value is, if it is one."""
         while isinstance(value, Slice) and len(value) == len(value.value):
             value = value.value
         if isinstance(value.value if isinstance(value, Slice) else value, Signal):
@@ -167,7 +154,6 @@ class Expressions:
         return text + constant(0, width)
 
     def condition(self, test: Value, key: Key) -> str:
-        """Return when an arm of a choice applies, as an operand."""
         if test is None:
             return self.operand(key, of="right")
         return "(" + " || ".join(self.text(test == value) for value in key or []) + ")"

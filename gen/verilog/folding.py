@@ -1,5 +1,4 @@
-"""This module does constant folding, so that the Verilog has no `1'b1 &` and no choice that is
-always the same.
+"""Does constant folding, so that the Verilog has no `1'b1 &` and no choice that is always the same.
 
 The design itself is left as it is. `prove` compares the Verilog with that, and so checks this too.
 """
@@ -22,8 +21,7 @@ _COMPARISONS |= {">": operator.gt, ">=": operator.ge}
 def overlaps(
     items: Iterable[_Item], widths: Iterable[int], low: int, high: int
 ) -> Iterator[tuple[_Item, int, int, int]]:
-    """The items lie end to end. For each that meets [low, high), yield its part and the number of
-    bits before that."""
+    """For each item that meets [low, high), yield its part and the bits before that."""
     offset = 0
     for item, width in zip(items, widths, strict=True):
         first = max(low - offset, 0)
@@ -34,7 +32,6 @@ def overlaps(
 
 
 def is_mux(value: Value) -> bool:
-    """Return whether it is a choice of two, of which the first is for a test of zero."""
     if not isinstance(value, SwitchValue):
         return False
     return [patterns for patterns, _ in value.cases] == [("0" * len(value.test),), None]

@@ -1,4 +1,4 @@
-"""This module prints memories, in the forms from which synthesis tools infer RAM and ROM blocks."""
+"""Prints memories, in the forms from which synthesis tools infer RAM and ROM blocks."""
 
 import json
 

@@ -1,4 +1,4 @@
-"""This module checks Verilog identifiers."""
+"""Checks Verilog identifiers."""
 
 import re
 
@@ -44,8 +44,6 @@ def checked_name(name: object) -> str:
 
 
 class Namespace:
-    """This class hands out legal identifiers, each once."""
-
     def __init__(self) -> None:
         self._taken: set[str] = set(KEYWORDS)
 

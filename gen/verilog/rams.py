@@ -1,5 +1,4 @@
-"""This module prints RAMs as modules of their own, which a user can replace with the macros of a
-library."""
+"""Prints RAMs as modules of their own, which a user can replace with the macros of a library."""
 
 from typing import NamedTuple
 
@@ -17,16 +16,13 @@ RULES = {
 
 
 class Ram(NamedTuple):
-    """This describes what a macro must offer.
-
-    It has one write port, and starts with any contents.
-    """
+    """What a macro must offer. It has one write port, and starts with any contents."""
 
     depth: int
     width: int
     read_ports: int
     rule: str
-    """``rule`` is a key of RULES. A clocked read port holds its data while its enable is low."""
+    """A key of RULES. A clocked read port holds its data while its enable is low."""
 
     @property
     def suffix(self) -> str:
@@ -38,7 +34,6 @@ class Ram(NamedTuple):
 
     @property
     def ports(self) -> dict[str, tuple[str, int]]:
-        """Return the direction and the width of each port."""
         ports = {"clk": ("input", 1), "write_enable": ("input", 1)}
         ports["write_address"] = "input", self.address_bits
         ports["write_data"] = "input", self.width

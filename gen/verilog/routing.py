@@ -1,5 +1,4 @@
-"""This module says which nets matter, which unit drives each, and the ports that carry it to its
-readers."""
+"""Says which nets matter, which unit drives each, and the ports that carry it to its readers."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -29,8 +28,7 @@ class Routing:
 
         self.live: dict[Net, None] = {}
         self.ports: dict[Unit, dict[Net, str]] = defaultdict(dict)
-        """For each unit below the top, ``ports`` is the direction of each net that crosses its
-        border."""
+        """For each unit below the top, the direction of each net that crosses its border."""
         waiting = [(net, top) for net in reversed(top.ports)]
         while waiting:
             net, reader = waiting.pop()

@@ -1,5 +1,4 @@
-"""This module prints Amaranth's statements as Verilog: `if` and `case` for registers, and `?:`
-for everything else."""
+"""Prints Amaranth's statements: `if` and `case` for registers, and `?:` for all else."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -13,7 +12,6 @@ from .syntax import Choice, Net, Statement, Store
 
 
 def only(block: list[Statement], wanted: Callable[[Net], bool]) -> list[Statement]:
-    """Return the statements without those that drive other nets."""
     kept: list[Statement] = []
     for statement in block:
         if isinstance(statement, Store):
@@ -78,10 +76,7 @@ def clocked_lines(block: list[Statement], show: Expressions, names: dict[Net, st
 
 
 def assignments(net: Net, name: str, block: list[Statement], show: Expressions) -> Iterator[str]:
-    """Yield an `assign` for each run of bits that ``block`` treats alike.
-
-    The block drives only ``net``.
-    """
+    """Yield an `assign` for each run of bits of ``net`` that ``block`` treats alike."""
     edges = {0, net.width} | {s.low + w for s in stores_in(block) for w in (0, s.width)}
     for low, high in pairwise(sorted(edges)):
         start = constant(net.init >> low & (1 << high - low) - 1, high - low)
@@ -92,7 +87,6 @@ def assignments(net: Net, name: str, block: list[Statement], show: Expressions) 
 def _value_after(
     block: list[Statement], low: int, high: int, before: tuple[str, str], show: Expressions
 ) -> tuple[str, str]:
-    """Return some bits after the statements have run: as a whole expression, and as an operand."""
     touching = [s for s in block if any(t.low <= low < t.low + t.width for t in stores_in([s]))]
     # What a plain assignment overrides is not printed, so it must not count as read either.
     last_store = max((i for i, s in enumerate(touching) if isinstance(s, Store)), default=0)

@@ -1,8 +1,6 @@
-"""This module holds an elaborated Amaranth design as plain records.
+"""An elaborated Amaranth design as plain records.
 
-Only this file knows Amaranth's insides.
-
-Whatever it does not know, it refuses: nothing is ever printed approximately.
+Only this file knows Amaranth's insides. It refuses whatever it does not know.
 """
 # ruff: noqa: SLF001, PLC2701
 
@@ -26,8 +24,7 @@ Slice = _ast.Slice
 SwitchValue = _ast.SwitchValue
 
 Key = Value | list[int] | None
-"""``Key`` is the key of an arm of a choice: a condition, some values of the test, or None for all
-the rest."""
+"""The key of an arm of a choice: a condition, some values of the test, or None for all the rest."""
 _Body = TypeVar("_Body")
 
 
@@ -37,14 +34,14 @@ def refusal(what: str) -> NotImplementedError:
 
 @dataclass(eq=False)
 class Net:
-    """This is a signal, or one field of a structured signal."""
+    """A signal, or one field of a structured signal."""
 
     signal: Signal
     name: str
     offset: int
     width: int
     states: dict[int, str]
-    """``states`` holds the names of its values, if it is a state or an enumeration."""
+    """The names of its values, if it is a state or an enumeration."""
 
     @property
     def init(self) -> int:
@@ -52,8 +49,6 @@ class Net:
 
 
 class Store(NamedTuple):
-    """In this statement, net[low : low + width] takes ``value``."""
-
     net: Net
     low: int
     width: int
@@ -61,10 +56,7 @@ class Store(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """The first arm that applies is taken.
-
-    Its key is a condition, or with a ``test`` some of its values.
-    """
+    """The first arm applies whose key is true, or holds the value of the ``test``."""
 
     test: Value | None
     arms: list[tuple[Key, list["Statement"]]]
@@ -91,23 +83,18 @@ class ReadPort(NamedTuple):
 class Memory(NamedTuple):
     name: str
     path: tuple[str, ...]
-    """``path`` is Amaranth's name for it."""
     width: int
     contents: list[int]
     attributes: dict[str, str | int]
     remark: str
     listing: list[str]
-    """``listing`` is what each word means, or nothing."""
     writers: list[WritePort]
     readers: list[ReadPort]
 
 
 @dataclass(eq=False)
 class Unit:
-    """This is a component.
-
-    The bare modules inside it, as under an EnableInserter, are part of it.
-    """
+    """A component, with the bare modules inside it, as under an EnableInserter."""
 
     name: str
     parent: "Unit | None"
@@ -118,16 +105,15 @@ class Unit:
     clocked: list[Statement] = field(default_factory=list)
     memories: list[Memory] = field(default_factory=list)
     remarks: dict[str, int] = field(default_factory=dict)
-    """``remarks`` is the comment on each stage, and a number by which the stages are in order."""
+    """The comment on each stage, and a number by which the stages are in order."""
     stage_of: dict[Net, str] = field(default_factory=dict)
-    """``stage_of`` is the remark under which each net is first assigned."""
+    """The remark under which each net is first assigned."""
 
     @property
     def lineage(self) -> list["Unit"]:
         return [*self.parent.lineage, self] if self.parent else [self]
 
     def walk(self) -> Iterator["Unit"]:
-        """Yield its children, and then the unit itself."""
         for child in self.children:
             yield from child.walk()
         yield self
@@ -153,8 +139,7 @@ class Syntax:
         self.top = self._unit((), None, self.fragment, top)
 
     def as_rtlil(self) -> tuple[str, Callable[[Net], str]]:
-        """Return Amaranth's own netlist, of the module ``top``, and its flat name for a net's
-        signal."""
+        """Return Amaranth's own netlist of the module ``top``, and its name for a net's signal."""
         ports = [(net.name, net.signal, None) for net in self.top.ports]
         text, names = rtlil.convert_fragment(self.fragment, ports, "top", emit_src=False)
         return text, lambda net: ".".join(names[net.signal][1:])
@@ -217,8 +202,7 @@ class Syntax:
         return block
 
     def _choice(self, switch: _ast.Switch, unit: Unit) -> list[Statement]:
-        """Return the choice without the arms that never apply, and without the choice if one always
-        does."""
+        """Drop the arms that never apply, and the whole choice if one always does."""
         arms = [(patterns, self._block(body, unit)) for patterns, body, _ in switch.cases]
         test, arms = as_choice(switch.test, arms)
         if test is not None:

@@ -1,5 +1,4 @@
-"""This module prints an Amaranth component as Verilog-2005 that reads like its source, and passes
-lint.
+"""Prints an Amaranth component as Verilog-2005 that reads like its source, and passes lint.
 
 A component becomes a module, a signal or one of its fields a net of the same name, a state a local
 parameter, and a remark the comment on a stage. No register gets an initial value: one without a
@@ -28,7 +27,7 @@ MAX_LINE_LENGTH = 120
 
 
 class Verilog:
-    """These are the modules of a design.
+    """The modules of a design.
 
     ``remarks`` gives ports of the top (attributes, a comment).
 
@@ -67,7 +66,6 @@ class Verilog:
 
     @property
     def rams(self) -> dict[str, Ram]:
-        """This holds each RAM, by its hierarchical name."""
         return {
             self.path(unit, module.memory_names[name]): ram
             for unit, module in self.modules.items()
@@ -75,7 +73,6 @@ class Verilog:
         }
 
     def path(self, unit: Unit, name: str) -> str:
-        """Return the hierarchical name of something in a unit."""
         return ".".join([*(f"u_{part.name}" for part in unit.lineage[1:]), name])
 
     def path_of(self, net: Net) -> str:
@@ -153,7 +150,6 @@ class _Module:
         return [port for port in memory.readers if port.data in self.names]
 
     def path_to(self, memory: Memory) -> str:
-        """Return the name of a memory's array, from within this module."""
         name = self.memory_names[memory.name]
         return f"u_{name}.{ARRAY_NAME}" if memory.name in self._external else name
 
@@ -174,7 +170,6 @@ class _Module:
         return [head, *indented(links.splitlines()), ");"]
 
     def _preferred_name(self, net: Net) -> str:
-        """A port of another unit is called after that unit."""
         owner = self._design.owner.get(net)
         if owner is None or owner in self._unit.lineage:
             return net.name
@@ -204,7 +199,6 @@ class _Module:
         return net
 
     def text(self, remarks: Mapping[str, tuple[list[str], str]]) -> str:
-        """Return all of the module after its name."""
         unit, routing = self._unit, self._design.routing
 
         external = [memory for memory in unit.memories if memory.name in self._external]

@@ -1,5 +1,4 @@
-"""This package holds the paper's sections II and III: index sets, syndromes, the locator, and their
-proof.
+"""The paper's sections II and III: index sets, syndromes, the locator, and their proof.
 
 May import: support, kernels, fields, codes, decoding, hard.
 """

@@ -1,4 +1,4 @@
-"""This module finds error patterns that take the algebraic decoder down its rarer branches."""
+"""Finds error patterns that take the algebraic decoder down its rarer branches."""
 
 from math import comb
 
@@ -39,7 +39,6 @@ def branching_patterns(code: QRCode, rng: np.random.Generator) -> list[np.ndarra
 
 
 def words_of(code: QRCode, patterns: np.ndarray) -> Bits:
-    """Return a member of each pattern's orbit as a word, unless shortening leaves room for none."""
     n, room = code.cyclic_length, code.cyclic_length - code.shorten
     placed, waiting = [patterns[:0]], patterns
     for scale in coset(1, n):
@@ -51,8 +50,7 @@ def words_of(code: QRCode, patterns: np.ndarray) -> Bits:
 
 
 def patterns_with_a_zero_syndrome(code: CyclicCode, rng: np.random.Generator) -> list[Bits]:
-    """For each weight up to t + 2, return words of errors on which a step of Berlekamp-Massey is
-    void.
+    """For each weight up to t + 2, return errors that void a step of Berlekamp-Massey.
 
     A first syndrome of zero makes the locator's length jump. Words that pass every check of the
     run, but lie outside the code, try the remaining checks.

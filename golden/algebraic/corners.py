@@ -13,7 +13,7 @@ _EACH = 12
 
 
 def corner_errors(code: RootCode, rng: np.random.Generator) -> list[np.ndarray]:
-    """Return groups: at the ends, in the checks, with a zero first syndrome, and beyond the word."""
+    """Return groups: at the ends, with a zero first syndrome, and beyond the word."""
     n, k, t = code.n, code.k, code.t
     runs = [
         (0, 1),

@@ -53,7 +53,6 @@ class CyclicSteps:
         return Trace(known=known, attempts=tuple(attempts[: last + 1]), equations=equations)
 
     def _equation(self, weight: int, step: Step, syndromes: Integers, roots: Integers) -> Equation:
-        """``syndromes`` has one row."""
         field = self._cyclic.field.constants
         polynomials = [determinants(syndromes, sets, step.unknown, field) for sets in step.matrices]
         linear = None if step.method == "sweep" else linear_equations(syndromes, step, field)

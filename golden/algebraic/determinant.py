@@ -1,5 +1,4 @@
-"""This module computes det S(I, J) as a polynomial in the unknown syndrome, by Laplace expansion
-with shared minors.
+"""det S(I, J) as a polynomial in the unknown syndrome, by Laplace expansion.
 
 The expansion is worked out once, symbolically. The reference runs it in a kernel, and the
 hardware's program is compiled from it.
@@ -32,26 +31,21 @@ class Expansion:
 
     sums: dict[int, tuple[Product, ...]]
     coefficients: dict[int, int]
-    """``coefficients`` is the slot of the coefficient of each power; the others are zero."""
+    """The slot of the coefficient of each power; the others are zero."""
 
     @cached_property
     def products(self) -> NDArray[np.uint32]:
-        """Return rows of (target, factor, factor)."""
         rows = [(slot, a, b) for slot, terms in self.sums.items() for a, b in terms]
         return np.array(rows, np.uint32).reshape(-1, 3)
 
 
 def exponents(n: int, unknown: int) -> dict[int, int]:
-    """For each S_i that is a power of S_unknown, return that power."""
     return {index: 1 << j for j, index in enumerate(coset(unknown, n))}
 
 
 @lru_cache(maxsize=256)
 def expand(n: int, sets: IndexSets, unknown: int) -> Expansion:
-    """Return the cheapest of some orders of expansion.
-
-    With I = J it is of the determinant's root.
-    """
+    """Return the cheapest of some orders of expansion; with I = J, of the determinant's root."""
     if sets.I == sets.J:
         orders = [sets.I[i:] + sets.I[:i] for i in range(len(sets.I))]
         tried = [_Builder(n, unknown, len(sets.I)).root(order) for order in orders]
@@ -78,7 +72,6 @@ class _Builder:
         return self._slot_of.setdefault(key, self._n + len(self._slot_of))
 
     def _sum(self, parts: Iterable[tuple[int, _Polynomial]]) -> _Polynomial:
-        """Return the sum of S_index times a polynomial."""
         terms: dict[int, set[Product]] = defaultdict(set)
         for index, polynomial in parts:
             index %= self._n

@@ -137,7 +137,6 @@ class _Writer:
             )
 
     def why_it_fails(self, attempt: Attempt) -> str:
-        """Return why an attempt that gave a codeword of the cyclic code corrects nothing."""
         if any(power not in self._places for power in attempt.roots):
             return "But one of those positions was removed by shortening, and cannot be wrong."
         return f"But the parity bit is then wrong too, which makes {attempt.length + 1} errors."
@@ -187,7 +186,6 @@ class _Writer:
             yield f"  The equation has lost its term in x, so {outcome}."
 
     def _matrix(self, sets: IndexSets, equation: Equation) -> list[str]:
-        """The entries stand by name, and beside that by value if there is room."""
         powers = exponents(self._n, equation.step.unknown)
 
         def value(index: int) -> str:
@@ -212,14 +210,14 @@ class _Writer:
             rows.append([str(k), *values, str(length), self._polynomial(locator, "z")])
         yield from _aligned(rows)
         unit = "bit" if self.code.symbol_bits == 1 else "symbol"
-        roots = [
-            f"β^{-power} ({f'{unit} {self._places[power]}' if power in self._places else 'not sent'})"
-            for power in attempt.roots
-        ]
+        roots = []
+        for power in attempt.roots:
+            place = f"{unit} {self._places[power]}" if power in self._places else "not sent"
+            roots.append(f"β^{-power} ({place})")
         yield f"  The Chien search finds these roots of C(z): {_listed(roots)}."
         if attempt.accepted and unit == "symbol":
             values = _listed([self._element(value) for value in attempt.values])
-            yield f"  That is {attempt.length}, as the length is. Forney's formula gives the errors {values}."
+            yield f"  That is as many as the length. Forney's formula gives the errors {values}."
         elif attempt.accepted:
             yield "  Flipping those bits gives a multiple of g(x), so the attempt is accepted."
         elif attempt.length > self._method.t:
@@ -233,8 +231,7 @@ class _Writer:
 
 
 def _leads_to(equation: Equation, attempt: Attempt) -> bool:
-    """Return whether the attempt has the values of the unknowns that were found before this
-    equation."""
+    """Return whether the attempt shares the unknowns that were found before this equation."""
     unknowns = list(attempt.unknown)
     earlier = unknowns[: unknowns.index(equation.step.unknown)]
     return all(equation.syndromes[index] == attempt.unknown[index] for index in earlier)

@@ -1,5 +1,4 @@
-"""This module finds the error positions from consecutive syndromes (the paper's sections III-A and
-III-C)."""
+"""Finds the error positions from consecutive syndromes (the paper's sections III-A and III-C)."""
 
 from collections.abc import Sequence
 
@@ -15,8 +14,7 @@ from .trace import Iteration
 def berlekamp_massey(
     syndromes: KernelArray, weight: int, t: int, field: Constants, stride: int = 2
 ) -> tuple[KernelArray, KernelArray, KernelArray]:
-    """Run the inverse-free algorithm on each row's S_1 ... S_2v. Return C, its length ℓ and the
-    discrepancies Δ.
+    """Run the inverse-free algorithm on each row's S_1 ... S_2v. Return C, its length and each Δ.
 
     Since S_2i = S_i², every second discrepancy is zero, and its step is left out. A run of roots
     that does not begin at β has no such rule, and needs ``stride`` 1. C keeps t + 1 coefficients,
@@ -51,7 +49,6 @@ def berlekamp_massey(
 def iterations(
     syndromes: Integers, count: int, t: int, field: Constants, stride: int
 ) -> tuple[Iteration, ...]:
-    """Return the state of the algorithm after each of its steps on S_1 ... S_count."""
     states = []
     for k in range(1, count + 1, stride):
         locators, lengths, _ = berlekamp_massey(

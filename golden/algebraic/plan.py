@@ -1,5 +1,4 @@
-"""This module holds the plan of an algebraic decoder: how each unknown syndrome is found, for each
-error weight.
+"""The plan of an algebraic decoder: how each unknown syndrome is found, for each error weight.
 
 The software reference and the hardware's program both follow it.
 """
@@ -15,12 +14,12 @@ from ..support import shipped
 
 @dataclass(frozen=True)
 class IndexSets:
-    """These are the sets I and J of a syndrome matrix S(I, J), whose entries are S_(i+j)."""
+    """The sets I and J of a syndrome matrix S(I, J), whose entries are S_(i+j)."""
 
     I: tuple[int, ...]
     J: tuple[int, ...]
     degree: int
-    """``degree`` is the highest power of the unknown syndrome among the determinant's terms.
+    """The highest power of the unknown syndrome among the determinant's terms.
 
     With I = J the determinant is a square, and its root stands in for it.
     """
@@ -28,7 +27,7 @@ class IndexSets:
 
 @dataclass(frozen=True)
 class Step:
-    """This is the way to one primary unknown syndrome x = S_unknown.
+    """The way to one primary unknown syndrome x = S_unknown.
 
     division: the first of ``matrices`` whose equation a·x + b = 0 has a ≠ 0 gives x.
     gcd: Euclid's algorithm on two determinants gives such an equation.
@@ -39,15 +38,9 @@ class Step:
     method: Literal["division", "gcd", "sweep"]
     matrices: tuple[IndexSets, ...]
     exhaustive: bool = False
-    """If every equation has a = 0, all elements are tried.
-
-    This is set where no proof rules that case out.
-    """
+    """Whether all elements are tried if every equation has a = 0, which no proof rules out."""
     max_candidates: int | None = None
-    """A sweep stops after so many candidates.
-
-    This is set where the orbits show that no pattern has more.
-    """
+    """A sweep stops after so many, where the orbits show that no pattern has more."""
 
 
 # plan[v - 1] holds the steps for v errors, in order.
@@ -73,12 +66,10 @@ def load_plan(n: int) -> Plan:
 
 
 def primary_known(n: int) -> list[int]:
-    """Return the known syndromes from which the others follow by squaring."""
     return coset_leaders(quadratic_residues(n), n)
 
 
 def primary_unknown(n: int, weight: int) -> list[int]:
-    """Return the unknown syndromes from which the missing ones of S_1 ... S_2v follow by
-    squaring."""
+    """Return the unknown syndromes from which the rest of S_1 ... S_2v follow by squaring."""
     missing = set(range(1, 2 * weight + 1)) - set(quadratic_residues(n))
     return coset_leaders(missing, n)

@@ -1,5 +1,4 @@
-"""This module holds the proof that the algebraic decoder corrects every pattern of up to t
-errors."""
+"""The proof that the algebraic decoder corrects every pattern of up to t errors."""
 
 from math import comb
 

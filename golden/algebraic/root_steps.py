@@ -40,11 +40,9 @@ class RootSteps:
             self._to_sent, self._from_sent = code.to_sent, code.from_sent
 
     def _polynomial(self, word: np.ndarray) -> np.ndarray:
-        """Return the coefficients of r(x), the constant first."""
         return self._from_sent[self._code.invert(word)[: self._length][::-1]]
 
     def _values(self, coefficients: np.ndarray, exponents: Integers) -> Integers:
-        """Return a polynomial's value at each α^exponent."""
         powers = np.flatnonzero(coefficients)
         field = self._field
         sums = (field.product(coefficients[powers], field.power(e * powers)) for e in exponents)
@@ -57,7 +55,6 @@ class RootSteps:
         return product
 
     def _locator_of(self, positions: Integers) -> Integers:
-        """Return the product of 1 + Xz over these positions."""
         locator = np.ones(1, np.int64)
         for position in positions:
             locator = self._product(np.array([1, self._locators[position]]), locator)

@@ -1,5 +1,4 @@
-"""This module holds the sweep: the roots of a sparse polynomial over a small field, by trying every
-element.
+"""The sweep: the roots of a sparse polynomial over a small field, by trying every element.
 
 At x = α^i a term c·x^p is α^(log c + p·i). As i runs, that is a shifted copy of one of
 gcd(p, 2^m - 1) sequences. So a term's values at all elements are a slice of one table, and the
@@ -36,10 +35,7 @@ def keep_roots(
 def _term_values(
     powers: tuple[int, ...], field: Field
 ) -> tuple[NDArray[np.uint16], NDArray[np.uint32]]:
-    """Return (table, starts).
-
-    Term j with the coefficient c has its values from ``starts[j, c]`` on.
-    """
+    """Term j with the coefficient c has its values in the table from ``starts[j, c]`` on."""
     elements = np.array(field.primitive_powers, np.uint16)
     order = len(elements)
     sequences = [np.zeros(order, np.uint16)]  # This part serves the coefficient 0.

@@ -1,4 +1,4 @@
-"""This module computes known and unknown syndromes (the paper's sections II and III-B).
+"""Computes known and unknown syndromes (the paper's sections II and III-B).
 
 A batch of syndromes is an array with S_i in column i, and 0 where S_i is not found yet.
 """
@@ -15,11 +15,7 @@ from .sweep import keep_roots
 
 
 def known_syndromes(words: np.ndarray, field: Field, primary: list[int] | None = None) -> Integers:
-    """Return S_i = r(β^i) for each ``primary`` i and its conjugates; by default, for each residue
-    i.
-
-    Column j of ``words`` is the coefficient of x^j.
-    """
+    """Return S_i = r(β^i) for each ``primary`` i and its conjugates. Column j holds x^j."""
     n = words.shape[1]
     syndromes = np.zeros(words.shape, np.int64)
     for index in primary_known(n) if primary is None else primary:
@@ -33,7 +29,6 @@ def known_syndromes(words: np.ndarray, field: Field, primary: list[int] | None =
 def set_conjugates(
     syndromes: KernelArray, index: int, values: KernelArray, field: Constants
 ) -> None:
-    """Set S_index, and with it S_2i = S_i² all round its coset."""
     for word in range(len(syndromes)):
         i, value = index, values[word]
         for _ in range(field[0]):
@@ -43,8 +38,7 @@ def set_conjugates(
 
 
 def candidates(syndromes: Integers, step: Step, field: Field) -> tuple[Integers, Integers]:
-    """Return every value that the step's unknown may have: (row of ``syndromes``, value), in
-    order."""
+    """Return every value that the step's unknown may have, as (row, value), in order."""
     if step.method == "sweep":
         rows, values = _by_sweep(syndromes, step, field)
         kept = np.arange(len(rows)) - np.searchsorted(rows, rows) < (step.max_candidates or np.inf)
@@ -114,8 +108,7 @@ def _euclid(first: KernelArray, second: KernelArray, field: Constants) -> Kernel
 
 
 def max_candidates(syndromes: Integers, step: Step, field: Field) -> int:
-    """Return the largest number of candidates that a sweep finds for any row, if it does not stop
-    early."""
+    """Return the most candidates that a whole sweep finds for any row."""
     pieces = np.array_split(syndromes, len(syndromes) // 4096 + 1)
     return max(
         np.bincount(_by_sweep(rows, step, field)[0], minlength=1).max() for rows in pieces

@@ -1,4 +1,4 @@
-"""This package holds GF(2) and its extensions, the codes, their layouts and their weights.
+"""The codes, their names, their layouts and their weights.
 
 May import: support, kernels, fields.
 """

@@ -18,8 +18,6 @@ MAX_T = 127
 
 
 class Parent(NamedTuple):
-    """The unshortened code."""
-
     m: int
     t: int
     extended: bool
@@ -48,7 +46,6 @@ def errors_by_checks(m: int) -> dict[int, int]:
 
 
 def minimal_polynomials(field: Field, t: int) -> dict[int, int]:
-    """Return the factors of the generator, each by the least exponent of its roots."""
     return {i: minimal_polynomial(field, i) for i in _leaders(field.m) if i < 2 * t}
 
 
@@ -58,7 +55,6 @@ def bch_generator(field: Field, t: int) -> int:
 
 
 def default_generator(length: int, k: int) -> int | None:
-    """Return the generator of the unshortened code in the default field, if there is one."""
     m = length.bit_length()
     if length != (1 << m) - 1 or m not in PRIMITIVE_POLYNOMIALS:
         return None
@@ -96,7 +92,8 @@ def parent_of(n: int, k: int, field: Field | None) -> Parent:
         nearest = [f"{k} (t = {possible[k].t})" for k in nearest_values(usual, k)]
         raise ValueError(
             f"there is no BCH code of length {n} with k = {k} and t up to {MAX_T}; over "
-            f"GF(2^{least.m}) the nearest k {'are' if nearest[1:] else 'is'} {' and '.join(nearest)}"
+            f"GF(2^{least.m}) the nearest k {'are' if nearest[1:] else 'is'} "
+            + " and ".join(nearest)
         )
     return possible[k]
 
@@ -139,7 +136,6 @@ class BCHCode(RootCode):
 
     @cached_property
     def H(self) -> Bits:
-        """The systematic parity-check matrix, n - k by n."""
         checks = np.eye(self.n - self.k, dtype=np.uint8)
         return read_only(np.hstack([self.G[:, self.k :].T, checks]))
 
@@ -151,7 +147,6 @@ class BCHCode(RootCode):
         return np.array([list(map(list, rows))], np.uint8)
 
     def _checks_of(self, messages: NDArray[np.uint8]) -> Bits:
-        """Return the check bits of messages that are right-aligned in rows of bytes."""
         digits, multiples = messages.shape[1], self.generator_multiples
         rows = np.pad(messages, ((0, 0), (0, multiples.shape[2])))
         divide(rows, digits, multiples)

@@ -129,7 +129,6 @@ def _without(keys: Layout, *names: str) -> Layout:
 
 
 def _split(name: str) -> tuple[str, Layout]:
-    """Return the base of a name, and the keys of its suffixes."""
     base, keys = name.strip().lower(), {}
     while not (_BASE.fullmatch(base) or base in _shipped_layouts() or base in ALIASES):
         base, _, suffix = base.rpartition("-")
@@ -223,14 +222,14 @@ def from_layout(layout: Layout, description: Description) -> Code:
         return _masked("matrix", keys, description)
     length = whole_number("length", keys["length"], 2, MAX_SYMBOLS + 1)
     generator = mask_in(keys, "generator", MAX_LENGTH) or 0
-    if _is_extended(length, generator) and generator.bit_count() % 2 == 0:
-        if "last_bit" not in keys:
-            n = length - keys.get("shorten", 0)
-            raise ValueError(
-                f"the parity bit of this extended code would always be 0. For the multiples of "
-                f'{generator:#x}, as in a CRC, write "code": "poly-{n}-{generator:x}". For the '
-                f'extended code, add "last_bit": [] or write "code": "{length}-g{generator:x}"'
-            )
+    is_always_zero = _is_extended(length, generator) and generator.bit_count() % 2 == 0
+    if is_always_zero and "last_bit" not in keys:
+        n = length - keys.get("shorten", 0)
+        raise ValueError(
+            f"the parity bit of this extended code would always be 0. For the multiples of "
+            f'{generator:#x}, as in a CRC, write "code": "poly-{n}-{generator:x}". For the '
+            f'extended code, add "last_bit": [] or write "code": "{length}-g{generator:x}"'
+        )
     return _masked(str(length), _without(keys, "length"), description)
 
 

@@ -53,7 +53,6 @@ class Code(ABC):
         return code_of(name)
 
     def _complete(self, description: Description, plain_name: str = "") -> None:
-        """Apply the description and end all changes, as the last step of every constructor."""
         self._description = copy.deepcopy(description)
         self.standard = description.bits.get("standard")
         mask = to_bits(mask_in(description.bits, "inversion", self.word_bits) or 0, self.word_bits)
@@ -69,7 +68,6 @@ class Code(ABC):
         self._is_built = True
 
     def _definition(self) -> bytes:
-        """Return what tells this code from any other, apart from its inversion."""
         return f"{self.plain_name} {self._description.bits.get('dual_basis')}".encode()
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -124,7 +122,7 @@ class Code(ABC):
 
     @property
     def is_short(self) -> bool:
-        """Whether it is binary with at most 128 bits and 64 checks, so that all decoders serve it."""
+        """Whether it is binary with at most 128 bits and 64 checks, as all decoders need."""
         return self.symbol_bits == 1 and self.n <= MAX_LENGTH and self.n - self.k <= MAX_CHECKS
 
     @property
@@ -148,7 +146,7 @@ class Code(ABC):
         return 0 if self._description.family == "crc" else (self.proved_distance - 1) // 2
 
     def encode(self, messages: ArrayLike) -> np.ndarray:
-        """Encode messages of shape (..., k) as codewords of shape (..., n), the first sent first."""
+        """Encode messages of shape (..., k) as words of shape (..., n), the first sent first."""
         checked = as_symbols("messages", messages, self.k, self.symbol_bits)
         words = self._encode(checked.reshape(-1, self.k))
         return self.invert(words.reshape(*checked.shape[:-1], self.n))
@@ -175,11 +173,9 @@ class Code(ABC):
         """Encode a checked array of shape (words, k), without the inversion."""
 
     def invert(self, words: np.ndarray) -> np.ndarray:
-        """Apply the inversion mask, or take it off again."""
         return words ^ self.inversion if self.inversion.any() else words
 
     def message_of(self, words: np.ndarray) -> np.ndarray:
-        """Return the message of each word, which by default is its first k symbols."""
         return words[..., : self.k] ^ self.inversion[: self.k]
 
     def packed_message_of(self, rows: NDArray[np.uint8]) -> NDArray[np.uint8]:

@@ -1,5 +1,4 @@
-"""This module defines binary cyclic codes: plain, extended, shortened, and as standards lay them
-out."""
+"""Binary cyclic codes: plain, extended, shortened, and as standards lay them out."""
 
 from functools import cached_property
 from typing import Self
@@ -19,7 +18,7 @@ MAX_WIDE_LENGTH = 512
 
 
 class CyclicCode(LinearCode):
-    """This is a binary cyclic code, such as a BCH code, of up to 128 bits and 64 checks.
+    """A binary cyclic code, such as a BCH code, of up to 128 bits and 64 checks.
 
     ``length`` is odd, or one more for the extended code. Bit i of ``generator`` is the coefficient
     of x^i. ``shorten`` drops that many top message bits, and the limit of 128 is on those that are
@@ -83,10 +82,7 @@ class CyclicCode(LinearCode):
         self.positions = np.array([*powers, n] if self.extended else powers)[
             order_in(layout, self.n)
         ]
-        """For each index of a word, ``positions`` holds its power of x.
-
-        ``cyclic_length`` stands for the last bit.
-        """
+        """For each index of a word, its power of x. ``cyclic_length`` stands for the last bit."""
         self.positions.flags.writeable = False
         self.message_indices = message_indices_in(layout, self.n, self.k)
         self._complete(description, self._plain_name(length, dimension))
@@ -119,7 +115,6 @@ class CyclicCode(LinearCode):
 
     @cached_property
     def field(self) -> Field:
-        """Return the field of the syndromes."""
         return self.roots.field
 
     @property
@@ -137,7 +132,6 @@ class CyclicCode(LinearCode):
 
     @property
     def _summed(self) -> Bits:
-        """For each power of x, whether an extended code's last bit sums it."""
         return to_bits(self.last_bit, self.cyclic_length)[::-1]
 
     def _generator_matrix(self) -> Bits:
@@ -170,7 +164,6 @@ class WideCyclicCode(CyclicCode):
 
 
 def checked_length(length: int, shorten: int, limit: int) -> tuple[int, int]:
-    """Return a length and a shortening that leave a word within the limit."""
     length = whole_number("length", length, 2)
     shorten = whole_number("shorten", shorten, 0)
     if length - shorten > limit:

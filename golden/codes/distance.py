@@ -1,4 +1,4 @@
-"""This module finds the minimum distance, as far as a limit on work allows."""
+"""Finds the minimum distance, as far as a limit on work allows."""
 
 from collections.abc import Mapping
 from math import comb
@@ -20,13 +20,11 @@ _MAX_COMPARED_PATTERNS = 3_000_000
 
 
 def quadratic_residue_distance(length: int) -> int:
-    """Return the distance at an odd length, from the published numbers of codewords."""
     weights = shipped.load("weight_enumerators")[str(length)]["counts"]
     return min(int(weight) for weight in weights if weight != "0")
 
 
 def cyclic_bound(generator: Bits) -> int:
-    """Return the distance that the rows have as a cyclic code, or 1 if they span none."""
     if (form := cyclic_form(generator)) is None:
         return 1
     n = form.length - 1 | 1
@@ -64,7 +62,6 @@ def quickly_proved_range(columns: Integers, checks: int) -> tuple[int, int]:
 
 
 def _is_even(columns: Integers) -> bool:
-    """Return whether every codeword has even weight."""
     return bool((np.bitwise_count(columns.view(np.uint64)) % 2).all())
 
 
@@ -106,8 +103,7 @@ def distance_range(generator: Bits, at_least: int = 1) -> tuple[int, int]:
 
 
 def checked_weights(weights: Mapping[int, float], n: int, k: int) -> dict[int, float]:
-    """Return a user's numbers of codewords by weight, without the zero word and the empty
-    weights."""
+    """Return a user's numbers of codewords by weight, without weight 0 and empty weights."""
     checked = {}
     for weight, count in sorted(weights.items()):
         whole_number("a weight", weight, 0, n)

@@ -1,4 +1,4 @@
-"""This module holds the errors about codes that a caller may handle. Each is a ValueError."""
+"""The errors about codes that a caller may handle. Each is a ValueError."""
 
 
 class UnknownCodeError(ValueError):

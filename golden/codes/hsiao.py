@@ -1,4 +1,4 @@
-"""This module builds Hsiao's codes (1970), which correct one error and detect two.
+"""Builds Hsiao's codes (1970), which correct one error and detect two.
 
 Every column of H has odd weight, so that two errors give an even syndrome. The lightest columns
 are taken, and the rows are balanced, so that each check sums as few bits as it can.
@@ -27,7 +27,6 @@ def hsiao_matrix(data_bits: int) -> Bits:
 
 
 def _balanced(columns: list[int], checks: int) -> list[int]:
-    """Return as many columns of the same weight, whose rows differ in weight by at most one."""
     chosen = set(columns)
     weights = [sum(column >> row & 1 for column in chosen) for row in range(checks)]
     while max(weights) - min(weights) > 1:

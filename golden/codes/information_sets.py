@@ -1,5 +1,4 @@
-"""This module finds information sets of an extended quadratic-residue code, and the syndromes that
-they give."""
+"""Information sets of an extended quadratic-residue code, and their syndromes."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,8 +12,7 @@ from .quadratic_residue import QRCode
 
 @dataclass(frozen=True)
 class InformationSet:
-    """These are half the positions of the extended code of length n + 1; the others are the check
-    positions."""
+    """Half the positions of the extended code of length n + 1. The others are the checks."""
 
     n: int
     positions: tuple[int, ...]
@@ -25,8 +23,7 @@ class InformationSet:
 
     @cached_property
     def columns(self) -> tuple[int, ...]:
-        """Return the syndrome of an error in each position; check position number i gives bit i
-        alone."""
+        """The syndrome of an error in each position. Check number i gives bit i alone."""
         extended = QRCode(self.n + 1)
         by_position = extended.H[:, np.argsort(extended.positions)]
         rows, pivots = row_reduce(by_position, self.checks)
@@ -36,5 +33,4 @@ class InformationSet:
 
     @cached_property
     def column_array(self) -> Integers:
-        """Return the columns as the kernels take them. One of 64 bits may be negative."""
         return np.array(self.columns, np.uint64).view(np.int64)

@@ -66,12 +66,10 @@ def presets() -> dict[str, str]:
 
 
 def linear_codes() -> dict[str, str]:
-    """Return the name and the standard of each named code that is not cyclic."""
     return {name: str(entry["standard"]) for name, entry in shipped.load("linear_codes").items()}
 
 
 def checked_layout(keys: object) -> Layout:
-    """Check the keys of a layout. The code that they describe checks their values."""
     if not isinstance(keys, dict):
         raise ValueError(f"it must be an object with the key code or length, not {shown(keys)}")
     for key in keys:
@@ -88,7 +86,6 @@ def checked_layout(keys: object) -> Layout:
 
 
 def matrices_in(layout: Layout) -> dict[str, list[list[int]]]:
-    """Return H or G, whose rows are written as strings of 0s and 1s."""
     matrices = {key: layout.get(key, []) for key in _MATRICES if key in layout}
     for key, rows in matrices.items():
         if not isinstance(rows, list) or not all(
@@ -99,7 +96,6 @@ def matrices_in(layout: Layout) -> dict[str, list[list[int]]]:
 
 
 def mask_in(layout: Layout, key: str, bits: int) -> int | None:
-    """Return a value that is written as a string of hex digits, or as a plain number."""
     given = value = layout.get(key)
     if isinstance(value, str):
         try:
@@ -115,7 +111,6 @@ def mask_in(layout: Layout, key: str, bits: int) -> int | None:
 
 
 def bit_numbers_in(layout: Layout, key: str, count: int | None, n: int) -> list[int] | None:
-    """``count`` is how many there must be, if that is fixed."""
     value = layout.get(key)
     if value is not None and not (
         isinstance(value, list)

@@ -115,8 +115,7 @@ class LinearCode(Code):
     def knowing(
         self, *, distance: int | None = None, weights: Mapping[int, float] | None = None
     ) -> Self:
-        """Return a copy that takes your word for its distance, or its numbers of codewords by
-        weight.
+        """Return a copy that takes your word for its distance or its weights.
 
         The bounds use them. With only the lowest weights, a bound on ML becomes an estimate.
 
@@ -148,7 +147,6 @@ class LinearCode(Code):
 
     @cached_property
     def G(self) -> Bits:
-        """The generator matrix, k by n."""
         return read_only(self._generator_matrix())
 
     @cached_property

@@ -13,7 +13,6 @@ _MAX_TRIALS = 4096
 
 
 def _on_the_checks(code: Code, words: np.ndarray) -> np.ndarray:
-    """Return the masks that have the syndromes of these words, and a message of zeros."""
     return words ^ code.encode(code.message_of(words))
 
 

@@ -1,5 +1,4 @@
-"""This module defines polynomial codes: CRC codes, and shortened cyclic codes whatever their
-parent's length."""
+"""Polynomial codes: CRCs, and shortened cyclic codes whatever their parent's length."""
 
 from typing import Self
 
@@ -14,8 +13,7 @@ from .linear import LinearCode
 
 
 class PolynomialCode(LinearCode):
-    """This code has all multiples of ``generator`` that fit in ``length`` bits, with the message on
-    top.
+    """All multiples of ``generator`` that fit in ``length`` bits, with the message on top.
 
     The syndrome of a word, by the rows of H, is its remainder modulo the generator.
     """

@@ -1,5 +1,4 @@
-"""This module defines the quadratic-residue codes: cyclic codes whose distance is beyond their
-BCH bound."""
+"""The quadratic-residue codes: cyclic codes whose distance is beyond their BCH bound."""
 
 from functools import cached_property
 from numbers import Integral
@@ -31,7 +30,6 @@ def is_quadratic_residue_length(length: object) -> bool:
 
 
 def generators_of_length(length: int) -> tuple[int, int]:
-    """Return both generators for a prime length or an extended one."""
     if not is_quadratic_residue_length(length):
         raise UnknownCodeError(
             f"length must be that of a quadratic-residue code, not {shown(length)}. The lengths "
@@ -42,7 +40,7 @@ def generators_of_length(length: int) -> tuple[int, int]:
 
 
 class QRCode(CyclicCode):
-    """This is a binary quadratic-residue code.
+    """A binary quadratic-residue code.
 
     ``length`` is a prime length, or one more for the extended code. ``shorten`` drops that many
     top message bits. ``generator`` picks one of the two generator polynomials. Index 0 of a bit
@@ -105,8 +103,5 @@ class QRCode(CyclicCode):
 
     @cached_property
     def field(self) -> Field:
-        """Return the field of the syndromes.
-
-        Its modulus is the generator's smallest prime factor.
-        """
+        """The field of the syndromes, modulo the generator's smallest prime factor."""
         return Field(irreducible_factors(self.generator)[0])

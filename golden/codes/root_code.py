@@ -28,7 +28,6 @@ class RootCode(Code):
 
     @property
     def cyclic_length(self) -> int:
-        """The length of the code before it is shortened or extended."""
         return (1 << self.field.m) - 1
 
     @property
@@ -54,10 +53,9 @@ class RootCode(Code):
 
     @cached_property
     def G(self) -> np.ndarray:
-        """The systematic generator matrix, k by n."""
         return read_only(self._encode(np.eye(self.k, dtype=self.inversion.dtype)))
 
-    @property
+    @cached_property
     @abstractmethod
     def generator_multiples(self) -> NDArray[np.uint8 | np.uint16]:
         """The table of ``divide``: by byte of a digit and its value, what one step subtracts."""

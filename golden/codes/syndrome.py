@@ -1,4 +1,4 @@
-"""This module computes a word's syndrome, for kernels."""
+"""Computes a word's syndrome, for kernels."""
 
 import numpy as np
 

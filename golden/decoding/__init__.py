@@ -1,4 +1,4 @@
-"""This package holds what every decoder and every proof has in common.
+"""What every decoder and every proof has in common.
 
 May import: support, kernels, fields, codes.
 """

@@ -1,5 +1,4 @@
-"""This module holds what all software decoders share: input checks, batch shapes and the result
-type."""
+"""What all software decoders share: input checks, batch shapes and the result type."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -23,7 +22,7 @@ _MAX_LIST_BITS = 1 << 32  # The lists of one call are held in memory.
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DecodeResult:
-    """A result has one entry for each frame of the batch, in the batch's shape.
+    """The results of a batch, with an entry for each frame.
 
     Where ``ok`` is true, ``codeword`` is a codeword and ``errors`` counts the bits changed from
     the hard decision. Where it is false, ``codeword`` is the hard decision and ``errors`` is 0.
@@ -35,39 +34,28 @@ class DecodeResult:
     ok: NDArray[np.bool_]
     errors: NDArray[np.int64]
     certified: NDArray[np.bool_] | None = None
-    """For `ml` and the LP decoders, ``certified`` says that the codeword is proved to be a most
-    likely one."""
+    """For `ml` and the LP decoders, whether the codeword is proved to be a most likely one."""
     pseudocodeword: NDArray[np.float64] | None = None
-    """For LP decoders, ``pseudocodeword`` is the optimum of the last linear program."""
+    """For LP decoders, the optimum of the last linear program."""
     lp_count: NDArray[np.int64] | None = None
-    """For the LP decoders, ``lp_count`` is the number of linear programs solved."""
     cut_count: NDArray[np.int64] | None = None
-    """For the LP decoders, ``cut_count`` is the number of cuts added."""
     cost: NDArray[np.int64] | None = None
-    """For `soft-core` and `trellis`, ``cost`` is the sum of the saturated magnitudes of the bits
-    changed."""
+    """For `soft-core` and `trellis`, the sum of the saturated magnitudes of the bits changed."""
     steps: NDArray[np.int64] | None = None
-    """``steps`` is the work on each frame.
-
-    `ml` and `osd` count the nodes of their search, `chase` the test patterns that it decodes, and
-    `soft-core` the steps of its list, one per clock in hardware.
-    """
+    """The nodes of `ml` and `osd`, the test patterns of `chase`, or the clocks of `soft-core`."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DecodeList:
-    """A list has some different codewords for each frame of the batch, the cheapest first."""
+    """Some different codewords for each frame of a batch, the cheapest first."""
 
     codeword: Bits
-    """``codeword`` has the shape (..., size, n)."""
+    """Of shape (..., size, n)."""
     cost: Floats
-    """``cost`` is the sum of |LLR| where a codeword differs from the hard decision, of shape (...,
-    size)."""
+    """The sum of |LLR| where a codeword differs from the hard decision, of shape (..., size)."""
 
 
 class Decisions(NamedTuple):
-    """This holds the arrays that a search kernel fills, each with a row for each frame."""
-
     codeword: Bits
     ok: Flags
     errors: Integers
@@ -86,25 +74,21 @@ class Decisions(NamedTuple):
 
 
 class Decoder(ABC):
-    """This is the base of every decoder. One decoder can serve several threads at once."""
+    """The base of every decoder. One decoder can serve several threads at once."""
 
     name: ClassVar[str]
     soft: bool
-    """``soft`` says whether ``decode`` takes LLRs rather than bits."""
+    """Whether ``decode`` takes LLRs rather than bits."""
     bounded_distance: ClassVar[bool] = False
-    """``bounded_distance`` says whether it takes bits, and its corrections depend on the errors
-    alone, not on the codeword.
+    """Whether it takes bits, and its corrections depend on the errors alone, not on the codeword.
 
     A FER study then sends only the zero message. Each class must declare it for itself.
     """
     always_answers: ClassVar[bool] = False
-    """``always_answers`` says whether it gives a codeword even if the erasures leave it only a
-    guess."""
+    """Whether it gives a codeword even if the erasures leave it only a guess."""
     has_soft_output: ClassVar[bool] = False
-    """``has_soft_output`` says whether it offers ``soft_output``."""
     uses_sent_words: ClassVar[bool] = False
-    """``uses_sent_words`` says whether ``decode_checked`` takes fewer steps when it is told what
-    was sent."""
+    """Whether ``decode_checked`` takes fewer steps when it is told what was sent."""
 
     def __init__(self, code: CodeLike) -> None:
         self.code = as_code(code)
@@ -179,7 +163,6 @@ class Decoder(ABC):
         return DecodeList(codeword=words.reshape(*shape, n), cost=costs.reshape(shape))
 
     def _list_limit(self) -> int:
-        """Return the number of codewords that the decoder can meet in one frame."""
         return 1 << self.code.k
 
     def _decode_list(self, llrs: Floats, size: int) -> tuple[Bits, Floats]:
@@ -215,7 +198,6 @@ class ShortDecoder(Decoder):
 
 
 def blank_fields(decisions: Bits) -> Fields:
-    """Return the result in which every frame has failed, for a kernel to fill in."""
     frames = len(decisions)
     return {
         "codeword": decisions,

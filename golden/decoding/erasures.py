@@ -1,5 +1,4 @@
-"""This module finds frames whose erased bits hide a whole codeword, so that any answer would be
-a guess."""
+"""Finds frames whose erased bits hide a whole codeword, so that any answer would be a guess."""
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from ..support.arguments import Bits, Floats
 
 
 def flag_guesses(code: Code, llrs: Floats, fields: dict[str, np.ndarray]) -> None:
-    """Turn the results of those frames into failures."""
     if isinstance(code, LinearCode):
         guessed = np.flatnonzero(_hide_a_codeword(llrs, code.columns))
     else:
@@ -31,7 +29,6 @@ def _are_dependent(columns: Bits) -> bool:
 
 @kernel
 def _hide_a_codeword(llrs: KernelArray, columns: KernelArray) -> KernelArray:
-    """For each frame, return whether the columns of its erased bits are dependent."""
     hidden = np.zeros(len(llrs), np.bool_)
     basis = np.empty(len(columns), np.int64)
     for frame in range(len(llrs)):

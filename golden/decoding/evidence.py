@@ -1,4 +1,4 @@
-"""This module holds what a proof reports: its evidence, and its progress."""
+"""What a proof reports: its evidence, and its progress."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ Progress = Callable[[int, int], None]
 
 
 class Status(StrEnum):
-    """This is what became of a claim. The last two fail the proof."""
+    """What became of a claim. The last two fail the proof."""
 
     PROVED = "proved"
     SAMPLED = "only sampled"
@@ -20,25 +20,19 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Evidence:
-    """This holds what was checked for one error weight."""
-
     weight: int | None
     method: str
-    """'orbits', 'shifts' and 'walk' cover every pattern; 'sample' covers only those run. 'verilog'
-    has no weight: it is the simulation of every word, pattern or orbit."""
+    """'orbits', 'shifts' and 'walk' cover every pattern, and 'verilog' simulates them all."""
     run: int
     covered: int
     expected: int
-    """``expected`` is the number of patterns that there are in all."""
     passed: bool
 
 
 @dataclass(frozen=True)
 class Claim:
-    """This holds one thing that was to be shown."""
-
     subject: str
-    """``subject`` is 'the Verilog' or 'the method'."""
+    """'the Verilog' or 'the method'."""
     status: Status
     text: str
 
@@ -55,7 +49,7 @@ class Proof:
     evidence: tuple[Evidence, ...]
     notes: tuple[str, ...] = ()
     steps: int | None = None
-    """For a schedule, ``steps`` is the exact number of steps that the worst pattern needs."""
+    """For a schedule, the exact number of steps that the worst pattern needs."""
     worst_cycles: int | None = None
     """For a core, no word takes more clocks than ``worst_cycles``."""
     claims: tuple[Claim, ...] = ()

@@ -1,7 +1,4 @@
-"""This module handles a decoder's name with its options, as in ``osd(order=3)``.
-
-Results files know it by that.
-"""
+"""A decoder's name with its options, as in ``osd(order=3)``. Results files know it by that."""
 
 import re
 from collections.abc import Mapping

@@ -1,5 +1,4 @@
-"""This module holds the options of the bounded-distance decoders and cores, and what a radius lets
-through."""
+"""The options of the bounded-distance decoders and cores, and what a radius lets through."""
 
 from math import comb
 from typing import Annotated
@@ -18,7 +17,6 @@ Erasures = Annotated[bool, Option("take soft values, of which 0 is an erasure")]
 
 
 def flag_beyond(radius: int, fields: Fields, received: Bits) -> Fields:
-    """Take back each correction of more than ``radius`` bits."""
     beyond = np.flatnonzero(fields["errors"] > radius)
     fields["codeword"][beyond] = received[beyond]
     fields["ok"][beyond], fields["errors"][beyond] = False, 0

@@ -1,4 +1,4 @@
-"""This module makes error patterns, as rows of positions: random ones, and one of each orbit.
+"""Makes error patterns, as rows of positions: random ones, and one of each orbit.
 
 The orbits are those of the cyclic shifts and of doubling the positions. A shift scales each
 syndrome and doubling squares it, so the algebraic decoder treats a whole orbit alike.
@@ -42,13 +42,11 @@ def sums_by_weight(values: Integers, max_weight: int) -> list[Integers]:
 
 
 def _extensions(prefix: tuple[int, ...], n: int) -> list[int]:
-    """After 0 and the leader, the positions ascend."""
     return [x for x in range(max(prefix[2:], default=0) + 1, n) if x not in prefix]
 
 
 def orbit_prefixes(n: int, weight: int) -> list[tuple[int, ...]]:
-    """Return pieces of the enumeration: every orbit's representative begins with exactly one of
-    them."""
+    """Return pieces of the enumeration. Each orbit's representative begins with one of them."""
     leaders = sorted({min(coset(index, n)) for index in range(1, n)})
     prefixes: list[tuple[int, ...]] = [(0,)] if weight == 1 else [(0, c) for c in leaders]
     for _ in range(min(weight - 2, 1 + (weight > 6))):
@@ -72,8 +70,7 @@ def orbits(n: int, weight: int, prefix: tuple[int, ...]) -> tuple[Integers, Inte
 
 
 def orbit_count(n: int, weight: int) -> int:
-    """Count by Burnside's lemma, as the mean, over all maps x → a·x + b, of the patterns that each
-    fixes."""
+    """Count by Burnside's lemma: the mean number of patterns that a map x → a·x + b fixes."""
     fixed, multipliers = 0, coset(1, n)
     for a, b in product(multipliers, range(n)):
         # A fixed pattern is a union of the map's cycles. unions[w] counts those of w positions.
@@ -96,7 +93,6 @@ def all_orbits(n: int, weight: int) -> Integers:
 
 @leaf_kernel
 def next_combination(chosen: KernelArray, size: int) -> bool:
-    """Advance ascending indices below ``size`` to the next combination; false after the last."""
     for i in range(len(chosen) - 1, -1, -1):
         if chosen[i] < size - len(chosen) + i:
             chosen[i] += 1

@@ -1,5 +1,4 @@
-"""This module defines GF(2^m), built so that β, the n-th root of unity that defines the code, is
-the element x."""
+"""GF(2^m), built so that β, the root of unity that defines the code, is the element x."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,10 +17,7 @@ _SHORT_EXPONENT = 128  # A larger power is quicker by squaring.
 
 @dataclass(frozen=True)
 class Field:
-    """This is GF(2)[x] modulo an irreducible polynomial.
-
-    An element is an integer, bit i for x^i.
-    """
+    """GF(2)[x] modulo an irreducible polynomial. An element is an integer, bit i for x^i."""
 
     modulus: int
 
@@ -36,7 +32,6 @@ class Field:
         return poly_divmod(poly_product(a, b), self.modulus)[1]
 
     def beta(self, exponent: int) -> int:
-        """Return β to a non-negative power."""
         if exponent < _SHORT_EXPONENT:
             return poly_divmod(1 << exponent, self.modulus)[1]
         root = self.beta(exponent // 2)
@@ -61,8 +56,7 @@ class Field:
 
     @cached_property
     def log_tables(self) -> tuple[NDArray[np.uint16 | np.uint32], NDArray[np.uint16]]:
-        """Return the tables of logarithms and of powers. log[0] points far into a run of zeros, so
-        products need no test for 0."""
+        """Logarithms and powers. log[0] points into a run of zeros, so a product needs no test."""
         powers = self.primitive_powers
         order = len(powers)
         log = np.full(order + 1, 2 * order, np.uint16 if self.m < 15 else np.uint32)

@@ -1,11 +1,10 @@
-"""This module holds polynomials and matrices over GF(2) as Python integers, in which bit i belongs
-to x^i.
+"""Polynomials and matrices over GF(2) as Python integers, in which bit i belongs to x^i.
 
 These few lines keep a finite-field library's import and compile time out of start-up.
 """
 
 from collections.abc import Iterable, Sequence
-from typing import overload
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -55,15 +54,11 @@ def coset(index: int, n: int) -> list[int]:
 
 
 def coset_leaders(indices: Iterable[int], n: int) -> list[int]:
-    """Return the least member of each coset that the indices meet."""
     return sorted({min(coset(index, n)) for index in indices})
 
 
 def row_reduce(matrix: Bits, columns: Iterable[int]) -> tuple[Bits, list[int]]:
-    """Run Gauss-Jordan elimination, trying pivots in the order of ``columns``.
-
-    Return the pivot rows and their pivot columns.
-    """
+    """Return the pivot rows and columns of Gauss-Jordan elimination, in this order of columns."""
     rows = matrix.copy()
     pivots: list[int] = []
     for column in columns:
@@ -78,8 +73,7 @@ def row_reduce(matrix: Bits, columns: Iterable[int]) -> tuple[Bits, list[int]]:
 
 
 def null_space(matrix: Bits, columns: Iterable[int]) -> tuple[Bits, list[int]]:
-    """Return a basis of the null space, and the columns without a pivot, in which it is the
-    identity."""
+    """Return a basis of the null space, and the columns in which it is the identity."""
     rows, pivots = row_reduce(matrix, columns)
     free = sorted(set(range(matrix.shape[1])) - set(pivots))
     basis = np.eye(matrix.shape[1], dtype=np.uint8)[free]
@@ -88,7 +82,6 @@ def null_space(matrix: Bits, columns: Iterable[int]) -> tuple[Bits, list[int]]:
 
 
 def pack_rows(matrix: Bits) -> NDArray[np.int64]:
-    """Return each row of up to 64 bits as an integer, with column i in bit i."""
     return np.bitwise_or.reduce(matrix.astype(np.int64) << np.arange(matrix.shape[1]), axis=1)
 
 
@@ -109,11 +102,7 @@ def to_bits(values: int | Sequence[int], width: int) -> Bits:
     return np.ascontiguousarray(bits[..., 8 * size - width :])
 
 
-@overload
-def to_int(bits: Sequence[int] | Bits) -> int: ...
-@overload
-def to_int(bits: ArrayLike) -> int | NDArray[np.object_]: ...
-def to_int(bits: ArrayLike) -> int | NDArray[np.object_]:
+def to_int(bits: ArrayLike) -> int:
     """Return bits as an integer, the top bit first. A batch gives an array of integers.
 
     >>> hex(to_int([0, 0, 0, 1, 0, 1, 1]))
@@ -128,7 +117,7 @@ def to_int(bits: ArrayLike) -> int | NDArray[np.object_]:
     numbers = np.empty(shape[:-1], object)  # A word may be wider than any integer of NumPy.
     for index in np.ndindex(numbers.shape):
         numbers[index] = int.from_bytes(packed[index].tobytes()) >> (-shape[-1] % 8)
-    return numbers if numbers.ndim else numbers.item()
+    return cast(int, numbers) if numbers.ndim else numbers.item()  # A batch acts as its items do.
 
 
 def symbol_type(symbol_bits: int) -> type[np.uint8 | np.uint16]:
@@ -145,8 +134,7 @@ def bits_of(symbols: np.ndarray, symbol_bits: int) -> Bits:
     return bits[..., -symbol_bits:].reshape(*symbols.shape[:-1], symbols.shape[-1] * symbol_bits)
 
 
-def symbols_of(bits: Bits, symbol_bits: int) -> np.ndarray:
-    """Undo ``bits_of``."""
+def symbols_of(bits: np.ndarray, symbol_bits: int) -> np.ndarray:
     if symbol_bits == 1:
         return bits
     if symbol_bits == 8:

@@ -87,7 +87,6 @@ def primitive_field(polynomial: int | Field) -> Field:
 
 
 def polynomial_with_roots(field: Field, exponents: list[int]) -> NDArray[np.uint16]:
-    """Return the coefficients of the product of x + α^i, the highest first."""
     tables = logarithms(field)
     coefficients = np.zeros(len(exponents) + 1, np.uint16)
     coefficients[0] = 1
@@ -97,6 +96,5 @@ def polynomial_with_roots(field: Field, exponents: list[int]) -> NDArray[np.uint
 
 
 def minimal_polynomial(field: Field, exponent: int) -> int:
-    """Return the binary polynomial of least degree that has the root α^exponent."""
     coefficients = polynomial_with_roots(field, coset(exponent, (1 << field.m) - 1))
     return mask_of(np.flatnonzero(coefficients[::-1]))

@@ -1,5 +1,4 @@
-"""This module finds the roots of a cyclic code's generator, and the BCH bound that follows from
-them.
+"""Finds the roots of a cyclic code's generator, and the BCH bound that follows from them.
 
 If the generator has r consecutive powers of an element of order n among its roots, the code's
 distance is above r (Lin and Costello, Error Control Coding, section 6.1).
@@ -25,9 +24,8 @@ class Roots:
 
     field: Field
     exponents: tuple[int, ...]
-    """``exponents`` is each i for which β^i is a root of the generator."""
     run: tuple[int, ...]
-    """``run`` holds 2t of them that are consecutive, modulo n."""
+    """2t of them that are consecutive, modulo n."""
     designed_distance: int
 
     @property
@@ -57,8 +55,7 @@ def irreducible_factors(polynomial: int) -> list[int]:
 
 
 def period(polynomial: int) -> int | None:
-    """Return the least n for which the polynomial divides x^n + 1, if that is at most
-    MAX_PERIOD."""
+    """Return the least n up to MAX_PERIOD for which the polynomial divides x^n + 1."""
     remainder, top = 1, 1 << polynomial.bit_length() - 1
     for n in range(1, MAX_PERIOD + 1):
         remainder <<= 1
@@ -71,8 +68,7 @@ def period(polynomial: int) -> int | None:
 
 @cache
 def powers_of_beta(field: Field, n: int) -> np.ndarray:
-    """Return β^0 ... β^(n-1). They are Python integers if the field is too large for the kernels,
-    as that of a code with t = 0 may be."""
+    """Return β^0 ... β^(n-1), as Python integers if the field is too large for the kernels."""
     return np.array(remainders(field.modulus, n), np.int64 if field.m < 64 else object)
 
 
@@ -118,7 +114,7 @@ def _roots_in(field: Field, generator: int, n: int) -> Roots:
 
 
 class CyclicForm(NamedTuple):
-    """This holds the arguments of the ``CyclicCode`` that has the same codewords as a matrix."""
+    """The arguments of the ``CyclicCode`` that has the same codewords as a matrix."""
 
     length: int
     generator: int
@@ -146,7 +142,6 @@ def cyclic_form(G: Bits) -> CyclicForm | None:
 
 
 def remainders(polynomial: int, n: int) -> list[int]:
-    """Return x^j modulo the polynomial, for each j below n."""
     top = 1 << polynomial.bit_length() - 1
     powers, power = [], 1
     for _ in range(n):
@@ -162,7 +157,6 @@ def quadratic_residues(n: int) -> tuple[int, ...]:
 
 
 def residue_generators(n: int) -> list[int]:
-    """Return the generators of the two quadratic-residue codes of a prime length, in order."""
     # The sum of x^q over the residues is 0 on one half of the n-th roots of unity, 1 on the other.
     idempotent = mask_of(quadratic_residues(n))
     return sorted(poly_gcd((1 << n) - 1, idempotent ^ constant) for constant in (0, 1))

@@ -1,4 +1,4 @@
-"""This module holds fast decoding within the BCH bound, from a word's binary syndrome.
+"""Fast decoding within the BCH bound, from a word's binary syndrome.
 
 It computes what ``AlgebraicDecoder`` does: the syndromes of the run of roots, the inverse-free
 Berlekamp-Massey algorithm, and a Chien search. The first and the last are linear over GF(2), so
@@ -20,8 +20,7 @@ from ..long.locator import MAX_TABLED_FIELD, Arithmetic, berlekamp_massey
 from ..support.arguments import Integers
 
 SCRATCH = 512
-"""``SCRATCH`` is the number of integers that ``find_errors`` needs in ``found``: its answer, then
-these parts."""
+"""The number of integers that ``find_errors`` needs in ``found``: its answer, then these parts."""
 _SYNDROMES = 128
 _LOCATOR = 256
 _CORRECTION = 300
@@ -31,31 +30,24 @@ _VALUES = 352
 class BCHTables(NamedTuple):
     t: int
     steps: int
-    """Chase decoding keeps a syndrome for each step of a hard decoder, and this one has one."""
     start: int
-    """``start`` is the syndrome of the all-zero word."""
     clean: int
-    """``clean`` is the syndrome of a codeword."""
     columns: KernelArray
-    """``columns`` is what each bit of a word adds to the syndrome."""
     stride: int
-    """``stride`` is 2 for a narrow-sense code, whose every second discrepancy is zero; else 1."""
+    """2 for a narrow-sense code, whose every second discrepancy is zero; else 1."""
     arithmetic: Arithmetic
     syndromes: KernelArray
-    """By byte of the binary syndrome and its value, ``syndromes`` holds the run's syndromes, packed
-    into words."""
+    """By byte of the binary syndrome and its value, the run's syndromes, packed into words."""
     values: KernelArray
-    """By power j, digit and its value, ``values`` holds the bits of that term of the locator, at
-    every index."""
+    """By power j, digit and its value, the bits of that term of the locator, at every index."""
     digit_bits: int
     searched: KernelArray
-    """``searched`` holds the indices that belong to the cyclic code, as two masks."""
+    """The indices that belong to the cyclic code, as two masks."""
     last_index: int
-    """``last_index`` is the index of an extended code's last bit, or else -1."""
+    """The index of an extended code's last bit, or else -1."""
 
 
 def _masks(bits: np.ndarray) -> Integers:
-    """Return rows of up to 128 bits as pairs of words."""
     padded = np.pad(bits, ((0, 0), (0, 128 - bits.shape[1])))
     return pack_rows(padded.reshape(-1, 64)).reshape(-1, 2)
 
@@ -118,7 +110,6 @@ def _run_syndromes(syndrome: int, tables: BCHTables, s: KernelArray) -> None:
 def _chien_search(
     c: KernelArray, length: int, tables: BCHTables, values: KernelArray
 ) -> tuple[int, int]:
-    """Return the indices at which the locator is zero, as two masks."""
     table, bits = tables.values, tables.digit_bits
     words = table.shape[3]
     for i in range(words):
@@ -137,7 +128,6 @@ def _chien_search(
 
 @leaf_kernel
 def find_errors(syndrome: int, tables: BCHTables, found: KernelArray) -> int:
-    """Write the indices of the errors into ``found``; return their number, or -1 for failure."""
     if syndrome == 0:
         return 0
     s, c = found[_SYNDROMES:], found[_LOCATOR:]

@@ -1,5 +1,4 @@
-"""This module holds the proof that a cyclic code's decoder corrects up to t errors, where t is by
-the BCH bound."""
+"""The proof that a cyclic code's decoder corrects up to t errors, where t is by the BCH bound."""
 
 import numpy as np
 
@@ -12,8 +11,7 @@ from ..fields.roots import Roots, irreducible_factors, period
 
 
 def bch_bound_claim(code: CyclicCode, roots: Roots) -> Claim:
-    """Check the conditions of the BCH bound on the rows of G, so that it holds for the layout
-    too."""
+    """Check the BCH bound's conditions on the rows of G, so that it holds for the layout too."""
     field = roots.field
     n = code.cyclic_length
     run = roots.run
@@ -50,7 +48,6 @@ def _vanishes(code: CyclicCode, roots: Roots, exponent: int) -> bool:
 
 
 def run_of_roots_claim(code: RootCode) -> Claim:
-    """Check that α is primitive, and that the generator is zero at the whole run of roots."""
     field, generator = logarithms(code.field), code.generator
     if isinstance(generator, int):
         generator = to_bits(generator, generator.bit_length())

@@ -87,7 +87,7 @@ class BoundedDistanceDecoder(Decoder):
 
     @abstractmethod
     def _correct_up_to_t(self, received: Bits) -> Fields:
-        """Correct every word of bits within the method's ``t`` of a codeword, and flag the others."""
+        """Correct every word within the method's ``t`` of a codeword, and flag the others."""
 
     @abstractmethod
     def _correct_symbols(self, words: np.ndarray, erased: Bits | None, distance: int) -> Fields:

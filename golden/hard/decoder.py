@@ -1,4 +1,4 @@
-"""This module holds the fast bounded-distance decoder of any code."""
+"""The fast bounded-distance decoder of any code."""
 
 from collections.abc import Callable
 from functools import cache, partial
@@ -33,8 +33,7 @@ _MAX_TABLED_BITS = 16
 
 @kernel
 def _every_answer(tables: HardTables, size: int) -> KernelArray:
-    """For each syndrome of a short code, return the errors as a bit set; _FAILED if there are too
-    many."""
+    """For each syndrome, return the errors as a bit set, or _FAILED if there are too many."""
     answers = np.zeros(size, np.uint32)
     found = np.empty(SCRATCH, np.int64)
     for syndrome in range(size):
@@ -48,7 +47,6 @@ def _every_answer(tables: HardTables, size: int) -> KernelArray:
 
 @cache
 def _word_tables(method: ShortMethod) -> tuple[Integers, NDArray[np.uint32]]:
-    """Return a packed word's syndrome by bytes, and for a short code all the answers."""
     tables = method.tables
     answers = np.zeros(0, np.uint32)
     bits = (int(np.bitwise_or.reduce(tables.columns)) % (1 << 64) | tables.start).bit_length()
@@ -75,7 +73,6 @@ def _correct(
     ok: KernelArray,
     errors: KernelArray,
 ) -> None:
-    """Correct, in place, words that are packed end to end, from word number ``first`` on."""
     n = len(tables.columns)
     for frame in range(len(ok)):
         at = (first + frame) * n
@@ -119,8 +116,7 @@ def _search(
 
 
 class HardDecoder(BoundedDistanceDecoder):
-    """This decoder corrects every word within ``radius`` of a codeword, and flags the others, in
-    any code.
+    """Corrects every word within ``radius`` of a codeword, and flags the others, in any code.
 
     It gives the answers of the algebraic decoder, wherever that serves the code and the radius.
     With ``erasures`` it takes soft values, of which only the signs and the zeros count.

@@ -40,7 +40,6 @@ _QUICK_STEPS = 1000  # A word of the two cyclic methods costs at most about as m
 @dataclass(frozen=True, kw_only=True)
 class HardMethod(ABC):
     name: ClassVar[str]
-    """What the C generator and the manual call it."""
     code: Code
     t: int
     """The most errors that the method locates."""
@@ -49,7 +48,6 @@ class HardMethod(ABC):
 
     @property
     def distance(self) -> int:
-        """No two codewords are closer than this."""
         return self.code.proved_distance
 
     @property
@@ -112,21 +110,16 @@ class LookupMethod(HardMethod):
 
 @dataclass(frozen=True, kw_only=True)
 class CyclicMethod(ShortMethod):
-    """This is a method that rests on the roots of a generator."""
+    """A method that rests on the roots of a generator."""
 
     has_unknown_syndromes: ClassVar[bool]
-    """``has_unknown_syndromes`` says whether ``t`` is beyond the BCH bound, so that the word does
-    not give all 2t syndromes."""
+    """Whether ``t`` is beyond the BCH bound, so that the word does not give all 2t syndromes."""
 
     cyclic: CyclicCode
-    """``cyclic`` is the cyclic code that has the same words as ``code``.
-
-    It may encode them in another way.
-    """
+    """The cyclic code with the same words as ``code``, which it may encode in another way."""
 
     @property
     def is_algebraic(self) -> bool:
-        """Return whether the algebraic decoder and core serve it."""
         return True
 
 
@@ -213,7 +206,6 @@ def short_method(code: LinearCode, radius: int | None = None) -> ShortMethod:
 
 
 def wide_cyclic_method(code: BCHCode, radius: int | None) -> CyclicMethod:
-    """Return the method of a long BCH code as a core that takes a whole word needs it."""
     length = code.cyclic_length + code.extended
     described = Description(
         name=code.name, is_shipped=True, bits=Layout(inversion=to_int(code.inversion))
@@ -223,7 +215,6 @@ def wide_cyclic_method(code: BCHCode, radius: int | None) -> CyclicMethod:
 
 
 def algebraic_method(code: Code, radius: int | None, user: str) -> CyclicMethod | RootMethod:
-    """Return the method of the algebraic decoder and core. ``user`` names which, in an error."""
     if reason := why_not_algebraic(code, radius):
         raise ValueError(
             f"{user} cannot serve {code.name}: {reason}; the decoder hard can decode it"
@@ -251,7 +242,6 @@ def max_radius(code: Code) -> int:
 
 
 def cyclic_method(code: Code) -> CyclicMethod | None:
-    """Return the method that the code has as a cyclic code, at its whole ``t``, if it has one."""
     if not (code.is_short and isinstance(code, LinearCode)):
         return None
     cyclic = code if isinstance(code, CyclicCode) else _as_cyclic_code(code)

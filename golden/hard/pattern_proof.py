@@ -1,5 +1,4 @@
-"""This module runs a decoder on every pattern of each weight of errors, or on a sample where
-those are too many."""
+"""Runs a decoder on every error pattern of each weight, or on a sample if there are too many."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -65,7 +64,6 @@ def _every_error(code: Code, weight: int, size: int) -> Iterator[np.ndarray]:
 
 
 def random_errors(code: Code, weights: Integers, rng: np.random.Generator) -> np.ndarray:
-    """Return a word for each weight, with so many random symbols that are not zero."""
     errors = np.zeros((len(weights), code.n), code.inversion.dtype)
     missing = np.minimum(weights, code.n)
     while len(rows := np.flatnonzero(missing)):

@@ -1,4 +1,4 @@
-"""This module holds the general search as a kernel. `search_plan.py` explains the method."""
+"""The general search as a kernel. `search_plan.py` explains the method."""
 
 from functools import cache
 from typing import NamedTuple
@@ -22,17 +22,12 @@ _HASH_FACTOR = 0x2545F4914F6CDD1D  # Any odd number with irregular bits spreads 
 class SearchTables(NamedTuple):
     t: int
     steps: int
-    """``steps`` is 1. The Chase decoder keeps a syndrome for each step of a hard decoder."""
     start: int
-    """``start`` is the syndrome of the all-zero word."""
     clean: int
-    """``clean`` is the syndrome of a codeword."""
     columns: KernelArray
-    """``columns`` is what each bit of a word adds to the syndrome."""
     depths: KernelArray
     transforms: KernelArray
-    """By pass and byte, ``transforms`` is the map to that pass's syndrome, in which each check has
-    its own bit."""
+    """By pass and byte, the map to that pass's syndrome, in which each check has its own bit."""
     trial_indices: KernelArray
     trial_columns: KernelArray
     check_indices: KernelArray
@@ -108,7 +103,6 @@ def _is_explained(syndrome: int, max_errors: int, tables: SearchTables) -> bool:
 def _add_the_rest(
     syndrome: int, number: int, tables: SearchTables, found: KernelArray, count: int
 ) -> int:
-    """Append the errors that explain what is left of the syndrome of pass ``number``."""
     if len(tables.bucket):
         entry = _entry_of(syndrome, tables)
         for half in range(2):
@@ -129,7 +123,6 @@ def _add_the_rest(
 def _try_weight(
     syndrome: int, weight: int, number: int, tables: SearchTables, found: KernelArray
 ) -> int:
-    """Try every set of ``weight`` errors among the indices of pass ``number``."""
     columns, indices = tables.trial_columns[number], tables.trial_indices[number]
     chosen = found[_CHOSEN : _CHOSEN + weight - 1]
     for i in range(len(chosen)):

@@ -1,5 +1,4 @@
-"""This module holds the plan of the general search, which finds up to t errors in any code, in a
-bounded time.
+"""The plan of the general search, which finds up to t errors in any code, in a bounded time.
 
 The search tries sets of errors among some positions, and has a quick test for the other errors.
 
@@ -62,10 +61,7 @@ def search_plan(code: LinearCode, t: int) -> SearchPlan:
 
 @cache
 def _information_sets(code: LinearCode) -> list[list[tuple[int, ...]]]:
-    """Return several series of information sets.
-
-    Within a series they overlap as little as they can.
-    """
+    """Return several series of information sets, each overlapping as little as it can."""
     rng, series = np.random.default_rng(0), []
     for _ in range(_COLUMN_ORDERS):
         order = rng.permutation(code.n).tolist()
@@ -78,7 +74,6 @@ def _information_sets(code: LinearCode) -> list[list[tuple[int, ...]]]:
 
 
 def _shared(sets: list[tuple[int, ...]]) -> list[int]:
-    """Return for each set how many of its indices lie in an earlier one."""
     return [len(set(indices) & set().union(*sets[:number])) for number, indices in enumerate(sets)]
 
 

@@ -1,5 +1,4 @@
-"""This module lets a kernel find a word's errors from its syndrome, by the method that suits the
-code.
+"""Lets a kernel find a word's errors from its syndrome, by the method that suits the code.
 
 Each method has its own type of tables, and Numba chooses the kernel by that type as it compiles.
 """
@@ -36,17 +35,14 @@ def find_errors(syndrome: int, tables: HardTables, found: np.ndarray) -> int:
 
 
 def permuted_syndromes(syndrome: int, tables: HardTables, syndromes: np.ndarray) -> None:
-    """Write down what a syndrome becomes at every step of the decoder."""
     raise NotImplementedError("only kernels can call this")
 
 
 def decode_permuted(syndromes: np.ndarray, tables: HardTables, found: np.ndarray) -> int:
-    """Do as ``find_errors`` does, given the syndrome at every step."""
     raise NotImplementedError("only kernels can call this")
 
 
 def prefetch_for(syndromes: np.ndarray, frame: int, tables: HardTables) -> None:
-    """Start to fetch what the frames after this one will look up."""
     raise NotImplementedError("only kernels can call this")
 
 

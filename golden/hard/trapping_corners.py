@@ -1,5 +1,4 @@
-"""This module serves the tests of the trapping cores. It finds the step at which each word is
-trapped, and words that are hard to trap."""
+"""For the benches of the trapping cores: when each word is trapped, and hard words."""
 
 from math import comb
 
@@ -18,7 +17,6 @@ _SAMPLED, _KEPT = 100_000, 8
 
 
 def trapping_steps(code: QRCode, positions: Integers, trap: Trap, received: Bits) -> Integers:
-    """For each word, return the first row of ``positions`` that traps its errors, or UNTRAPPED."""
     n, parent = code.cyclic_length, QRCode(code.cyclic_length + 1)
     by_position = np.zeros((len(received), n + 1), np.uint8)
     by_position[:, positions_of(code)] = code.invert(received)
@@ -36,10 +34,7 @@ def trapping_steps(code: QRCode, positions: Integers, trap: Trap, received: Bits
 
 
 def _as_errors(code: QRCode, patterns: Integers) -> Bits:
-    """Return rows of positions as words.
-
-    A plain code has no parity position, and shortening drops others.
-    """
+    """Return rows of positions as words, without those that the code does not send."""
     by_position = as_words(patterns, code.cyclic_length + 1)
     words = by_position[:, positions_of(code)]
     return words[
@@ -50,8 +45,7 @@ def _as_errors(code: QRCode, patterns: Integers) -> Bits:
 def lane_limits(
     code: QRCode, information: InformationSet, lanes: int, rng: np.random.Generator
 ) -> list[Bits]:
-    """For each lane, return errors that it only just catches at the first step, and ones with one
-    more."""
+    """For each lane, return errors that it just catches at the first step, and ones it misses."""
     checks, groups = np.array(information.checks), []
     for in_lane in ((), *((position,) for position in information.positions[: lanes - 1])):
         for weight in code.t, code.t + 1:

@@ -1,5 +1,4 @@
-"""This module holds the trials of the syndrome core: which bits it flips at each step, before it
-looks for one more.
+"""The trials of the syndrome core: which bits it flips at each step, before it looks for one more.
 
 The first bit goes round the word in laps of n + 1 steps, of which the first flips nothing. From the
 second lap on, another bit is flipped too. It goes round in n steps, and so is one position further

@@ -1,4 +1,4 @@
-"""This module corrects errors and erasures by two passes through a hard decoder (Forney, 1966).
+"""Corrects errors and erasures by two passes through a hard decoder (Forney, 1966).
 
 The first pass takes the word as it is, and the second with its f erased bits complemented. If the
 other bits hold e errors, the two passes see 2e + f errors between them. Let that be below d. Then
@@ -16,7 +16,6 @@ from ..support.arguments import Bits
 
 
 def better_pass(decode: Callable[[Bits], Fields], words: Bits, erased: Bits) -> Fields:
-    """Return the result of the pass that made the fewer corrections. Of equals it is the first."""
     fields = decode(words)
     rows = np.flatnonzero(erased.any(axis=1))
     second = decode(words[rows] ^ erased[rows])

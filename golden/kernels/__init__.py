@@ -1,4 +1,4 @@
-"""This package says how Numba code is compiled, cached, threaded and interrupted.
+"""How Numba code is compiled, cached, threaded and interrupted.
 
 May import: support.
 """

@@ -1,4 +1,4 @@
-"""This module holds the cache of compiled kernels. It is Numba's, with three changes.
+"""The cache of compiled kernels. It is Numba's, with three changes.
 
 - A kernel has its callees and their constants compiled in, but Numba checks only the kernel's own
   file, and pip leaves caches behind. So the names of the files hold a digest of all the sources.
@@ -24,7 +24,6 @@ _STAMPED = "__sources_"
 
 @cache
 def _read(path: Path) -> tuple[bytes, list[Path]]:
-    """Return a file's digest, and the files of this package that it imports."""
     source, imported = path.read_bytes(), []
     for dots, module, names in _RELATIVE_IMPORT.findall(source.decode()):
         base = path.parents[len(dots) - 1].joinpath(*module.split("."))
@@ -36,7 +35,6 @@ def _read(path: Path) -> tuple[bytes, list[Path]]:
 
 @cache
 def source_stamp(path: Path) -> str:
-    """Return a digest of a file and of all that it imports from this package, even indirectly."""
     seen = set()
     waiting = [path]
     while waiting:
@@ -52,8 +50,6 @@ def _log_once(level: int, message: str) -> None:
 
 
 class KernelCache:
-    """This cache touches no file until its kernel is first called."""
-
     def __init__(self, function: FunctionType) -> None:
         self._function = function
         self._prefix = f"{function.__module__.rpartition('.')[2]}.{function.__name__}{_STAMPED}"

@@ -1,5 +1,4 @@
-"""This module says how kernels are compiled and run: cached, without the GIL, and open to
-Ctrl-C."""
+"""Kernels are cached, run without the GIL, and are open to Ctrl-C."""
 
 from collections.abc import Callable
 from types import FunctionType
@@ -27,8 +26,7 @@ def kernel(function: _Function) -> _Function:
 
 
 def leaf_kernel(function: _Function) -> _Function:
-    """Decorate a kernel that allocates nothing, which spares it all reference counting of its
-    arrays."""
+    """Decorate a kernel that allocates nothing, which spares it all reference counting."""
     return _compiled(function, _nrt=False)
 
 
@@ -47,8 +45,7 @@ def allocator(function: _Function) -> _Function:
 
 
 def aligned(array: np.ndarray) -> np.ndarray:
-    """Return a copy of an array of 8-byte items that starts on a cache line, so no wide load spans
-    two."""
+    """Return a copy of 8-byte items that starts on a cache line, so no wide load spans two."""
     room = np.empty(array.size + 8, array.dtype)
     copy = room[-room.ctypes.data % 64 // 8 :][: array.size].reshape(array.shape)
     copy[...] = array

@@ -1,4 +1,4 @@
-"""This module runs kernels in threads, and lets Ctrl-C reach them.
+"""Runs kernels in threads, and lets Ctrl-C reach them.
 
 Kernels hold no GIL, so plain threads use all cores.
 """

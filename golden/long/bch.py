@@ -68,7 +68,6 @@ def _tables(code: BCHCode) -> _Tables:
 
 
 def _powers_of_x(modulus: int, count: int) -> list[int]:
-    """Return x^(64i) modulo a polynomial, from i = count - 1 down to 0."""
     degree = modulus.bit_length() - 1
     by_byte = [byte << degree ^ poly_divmod(byte << degree, modulus)[1] for byte in range(256)]
     powers = [1]
@@ -110,7 +109,6 @@ _dot = _dot_by_instruction if HAS_CARRYLESS_MULTIPLY else dot_portably
 
 @inlined
 def _load(row: KernelArray, tables: _Tables, words: KernelArray) -> int:
-    """Fill ``words`` with the polynomial, without its inversion. Return the overall parity."""
     length = tables.chien.length
     whole = length // 64
     for i in range(whole):
@@ -130,7 +128,6 @@ def _load(row: KernelArray, tables: _Tables, words: KernelArray) -> int:
 
 @inlined
 def _odd_syndromes(words: KernelArray, tables: _Tables, s: KernelArray) -> bool:
-    """Return whether any is not zero."""
     seen = 0
     for group in range(len(tables.factors)):
         low, high = _dot(words, tables.factors[group])

@@ -26,8 +26,7 @@ class ChienTables(NamedTuple):
     field: Logarithms
     low_bytes: KernelArray
     terms: KernelArray
-    """For each j: where its cycles start in ``low_bytes``, their number and their length, the
-    step of the logarithm, and the inverse of that step within a cycle."""
+    """For each j, its cycles' start, number and length, its step, and that step's inverse."""
 
 
 def chien_tables(code: RootCode) -> ChienTables:
@@ -62,8 +61,7 @@ class ChienWork(NamedTuple):
 
 
 @inlined
-def value_at(c: KernelArray, degree: int, exponent: int, field: Logarithms) -> int:
-    """Return the value of a polynomial at α^exponent."""
+def value_at(c: KernelArray, degree: int, exponent: int | np.uint32, field: Logarithms) -> int:
     value, power = c[0], 0
     for j in range(1, degree + 1):
         power += exponent

@@ -16,7 +16,6 @@ MAX_RADIUS = 3
 
 @lru_cache(maxsize=8)
 def _tables(code: LinearCode) -> tuple[Integers, Integers, Integers]:
-    """Return the syndromes by byte and value, the columns in order, and the index of each."""
     columns = np.pad(code.columns, (0, -code.n % 8)).reshape(-1, 8)[:, ::-1]
     order = np.argsort(code.columns)
     return subset_sums(columns.reshape(-1, 1), 8)[..., 0], code.columns[order], order

@@ -23,7 +23,7 @@ _ROW_BYTES = 32  # So many bytes of syndromes are summed at a time, in registers
 
 
 class _Tables(NamedTuple):
-    count: int
+    root_count: int
     first_root: int
     root_step: int
     rows: KernelArray
@@ -48,7 +48,7 @@ def _tables(code: ReedSolomonCode) -> _Tables:
     sums = subset_sums(terms.view(np.int64).reshape(block * 4 * nibbles, -1), 4)
     rows = sums.reshape(block, nibbles, 16, parts, _ROW_BYTES // 8).transpose(3, 1, 0, 2, 4)
     return _Tables(
-        count=code.root_count,
+        root_count=code.root_count,
         first_root=code.first_root,
         root_step=code.root_step,
         rows=np.ascontiguousarray(rows).reshape(parts, nibbles, -1),
@@ -77,10 +77,9 @@ def correct(code: ReedSolomonCode, distance: int, words: np.ndarray, erased: Bit
 def _syndromes(
     word: KernelArray, tables: _Tables, sums: KernelArray, of_block: KernelArray, s: KernelArray
 ) -> bool:
-    """Fill s[1] onwards, and return whether any is not zero. ``of_block`` is a view of ``sums``."""
     field, rows = tables.chien.field, tables.rows
     block = rows.shape[2] // 64
-    for j in range(tables.count):
+    for j in range(tables.root_count):
         s[j + 1] = 0
     seen = 0
     for start in range((len(word) - 1) % block + 1 - block, len(word), block):
@@ -97,7 +96,7 @@ def _syndromes(
                     d ^= table[at + np.uint64(3)]
             sums[4 * part], sums[4 * part + 1], sums[4 * part + 2], sums[4 * part + 3] = a, b, c, d
         seen = 0
-        for j in range(tables.count):
+        for j in range(tables.root_count):
             earlier = field.exp[
                 np.uint32(field.log[np.uint32(s[j + 1])] + tables.block_exponents[j])
             ]
@@ -115,7 +114,6 @@ def _multiply(
     arithmetic: Arithmetic,
     out: KernelArray,
 ) -> None:
-    """Write the lowest ``terms`` coefficients of a · b. ``b`` must have so many."""
     for i in range(terms):
         total = 0
         for j in range(min(i, degree) + 1):
@@ -125,17 +123,15 @@ def _multiply(
 
 @inlined
 def _include(locator: KernelArray, degree: int, position: int, tables: _Tables) -> None:
-    """Multiply a locator by the factor of one more position."""
     field = tables.chien.field
     root = np.int64(field.exp[position * tables.root_step % field.order])
     locator[degree + 1] = 0
     for j in range(degree + 1, 0, -1):
-        locator[j] ^= product(root, locator[j - 1], tables.arithmetic)
+        locator[j] ^= product(int(root), locator[j - 1], tables.arithmetic)
 
 
 @inlined
 def _forney(word: KernelArray, errata: int, tables: _Tables, scratch: KernelArray) -> None:
-    """Add the value of each error and erasure to the word."""
     field, order = tables.chien.field, np.uint32(tables.chien.field.order)
     s, locator, positions, evaluator, derivative = (
         scratch[0],
@@ -172,7 +168,7 @@ def _correct(
 ) -> None:
     s, locator, positions, modified = scratch[0], scratch[1], scratch[2], scratch[3]
     c, b = scratch[5], scratch[6]
-    n, count = words.shape[1], tables.count
+    n, count = words.shape[1], tables.root_count
     for frame in range(len(words)):
         locator[0], f = 1, 0
         for i in range(erased.shape[1]):

@@ -1,4 +1,4 @@
-"""This package holds the paper's section IV: cuts, the simplex, HiGHS, and the four LP decoders.
+"""The paper's section IV: cuts, the simplex, HiGHS, and the four LP decoders.
 
 May import: support, kernels, fields, codes, decoding, soft.
 """

@@ -1,4 +1,4 @@
-"""This module finds parity inequalities that a point violates: the cuts of the LP decoders.
+"""Finds parity inequalities that a point violates: the cuts of the LP decoders.
 
 The variables say where the codeword differs from the hard decision, so every cost is positive
 and the search starts at zero. A check is a row of bits, with its parity in one more column. For
@@ -21,14 +21,12 @@ CHECK_WORDS, CUT_WORDS = 3, 4
 
 
 def packed(rows: Bits) -> Integers:
-    """Return rows of up to 128 bits as checks of even parity."""
     wide = np.pad(rows, ((0, 0), (0, 64 * CHECK_WORDS - rows.shape[1])))
     return np.ascontiguousarray(np.packbits(wide, axis=1, bitorder="little")).view(np.int64)
 
 
 @leaf_kernel
 def as_two_words(values: KernelArray, threshold: float) -> tuple[int, int]:
-    """Return the set of the indices whose value is above the threshold."""
     low = high = 0
     for i in range(min(len(values), 64)):
         low |= np.int64(values[i] > threshold) << i
@@ -39,7 +37,6 @@ def as_two_words(values: KernelArray, threshold: float) -> tuple[int, int]:
 
 @leaf_kernel
 def set_parities(checks: KernelArray, flipped: KernelArray) -> None:
-    """Give each check the parity of its bits in ``flipped``."""
     low, high = as_two_words(flipped, 0.5)
     for row in range(len(checks)):
         checks[row, 2] = (popcount(checks[row, 0] & low) + popcount(checks[row, 1] & high)) & 1
@@ -54,8 +51,7 @@ def find_cuts(
     order: KernelArray,
     cuts: KernelArray,
 ) -> int:
-    """Write the cuts of one round into ``cuts``, at most one for each check, and return their
-    number.
+    """Write one round's cuts, at most one for each check, and return their number.
 
     If the given checks yield none, SALP and ACG-ALP go on to redundant ones: sums of checks that
     hold few fractional bits. ``redundant`` and ``order`` are scratch.
@@ -108,10 +104,7 @@ def _eliminate(checks: KernelArray, columns: KernelArray, rows: KernelArray) -> 
 
 @leaf_kernel
 def _cuts_from(x: KernelArray, checks: KernelArray, max_fractional: int, cuts: KernelArray) -> int:
-    """This is Zhang and Siegel's cut search.
-
-    Round x, then correct the parity at the bit nearest to 1/2.
-    """
+    """Zhang and Siegel's search: round x, then correct the parity at the bit nearest to 1/2."""
     ones_low, ones_high = as_two_words(x, 0.5)
     above_zero = as_two_words(x, INTEGRAL)
     at_one = as_two_words(x, 1 - INTEGRAL)

@@ -1,5 +1,4 @@
-"""This module holds the paper's linear-programming decoders (section IV), and its ML method built
-on them."""
+"""The paper's linear-programming decoders (section IV), and its ML method built on them."""
 
 import hashlib
 import os
@@ -109,22 +108,19 @@ class _LPDecoder(ShortDecoder):
         return cutting_planes(costs, checks, self._method)
 
     def _resolve_fractional(self, costs: Floats, flipped: Bits, work: Work) -> Floats | None:
-        """Return the bits to change in a frame whose optimum is fractional, if the decoder has a
-        way."""
+        """Return the bits to change where the optimum is fractional, if there is a way."""
         return None
 
 
 class ALPDecoder(_LPDecoder):
-    """This decoder is adaptive LP (Taghavi and Siegel): Feldman's optimum, adding only violated
-    inequalities."""
+    """Adaptive LP (Taghavi and Siegel): Feldman's optimum, adding only violated inequalities."""
 
     name = "alp"
     _method = cutting.ALP
 
 
 class SALPDecoder(_LPDecoder):
-    """This decoder is the separation algorithm (Tanatmis et al.): also cuts from checks with one
-    fractional bit.
+    """The separation algorithm (Tanatmis et al.): also cuts from checks with one fractional bit.
 
     Its Gomory cuts of an integral point are the parity inequalities of the unsatisfied checks.
     """
@@ -134,16 +130,14 @@ class SALPDecoder(_LPDecoder):
 
 
 class ACGALPDecoder(_LPDecoder):
-    """This decoder is adaptive cut generation (Zhang and Siegel): H is reduced on the most
-    fractional bits."""
+    """Adaptive cut generation (Zhang and Siegel): H is reduced on the most fractional bits."""
 
     name = "acg-alp"
     _method = cutting.ACG_ALP
 
 
 class MLIPDecoder(ACGALPDecoder):
-    """This decoder is the paper's ML method: ACG-ALP, and where that fails an integer program over
-    its cuts."""
+    """The paper's ML method: ACG-ALP, and where that fails an integer program over its cuts."""
 
     name = "ml-ip"
 

@@ -1,5 +1,4 @@
-"""This module holds the LP decoders' programs on HiGHS: the plain version of the cutting-plane
-loop, and the IP."""
+"""The LP decoders' programs on HiGHS: the plain version of the cutting-plane loop, and the IP."""
 
 import highspy
 import numpy as np
@@ -42,7 +41,6 @@ def _solution(solver: highspy.Highs, n: int) -> Floats:
 
 
 def cutting_planes(costs: Floats, checks: Integers, method: int) -> tuple[Floats, int, Integers]:
-    """Return (the last optimum, the programs solved, the cuts). Each starts from the last basis."""
     n = len(costs)
     solver = _model(costs)
     x = np.zeros(n)

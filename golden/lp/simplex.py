@@ -1,4 +1,4 @@
-"""This module holds a small dense dual simplex, and the cutting-plane loop around it.
+"""A small dense dual simplex, and the cutting-plane loop around it.
 
 A call into a general solver costs more than a whole frame does here. The vertex is the meeting
 point of n tight constraints, and x = vertex + edges · slacks of those constraints. Adding cuts
@@ -83,10 +83,7 @@ def _solve(costs: KernelArray, method: int, work: Work, stop: KernelArray) -> tu
 
 @leaf_kernel
 def reoptimise(x: KernelArray, first_new: int, count: int, work: Work) -> bool:
-    """Pivot until the box and the first ``count`` cuts all hold.
-
-    Return False on a numerical breakdown.
-    """
+    """Pivot until the box and the first ``count`` cuts hold. False is a numerical breakdown."""
     n, watched = len(x), work.watched
     watching = count - first_new
     tabulate(first_new, count, n, work)
@@ -130,7 +127,6 @@ def reoptimise(x: KernelArray, first_new: int, count: int, work: Work) -> bool:
 
 @inlined
 def _rates(x: KernelArray, violated: int, work: Work) -> None:
-    """Compute the pivot row, in which row[j] is the rate at which edge j reduces the violation."""
     rows = work.order
     scales = work.scales
     terms = 0
@@ -164,7 +160,6 @@ def _rates(x: KernelArray, violated: int, work: Work) -> None:
 
 @inlined
 def _pivot(x: KernelArray, violation: float, violated: int, work: Work) -> bool:
-    """Do the dual ratio test and the pivot, after which the violated constraint is tight."""
     n = len(x)
     row = work.row
     reduced_costs = work.reduced_costs

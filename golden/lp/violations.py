@@ -1,4 +1,4 @@
-"""This module says which of the cuts gathered so far a vertex violates, and by how much."""
+"""Which of the cuts gathered so far a vertex violates, and by how much."""
 
 import numpy as np
 
@@ -12,7 +12,6 @@ ONE = 250  # This is 1.0 in fixed point. It is so small that a sum of 129 of the
 
 @inlined
 def excess_over(cuts: KernelArray, cut: int, vertex: KernelArray, n: int) -> float:
-    """Return how far the vertex is beyond the cut."""
     excess = 1.0
     for word in range((n + 63) >> 6):
         plus = cuts[np.uint32(cut), 2 + word]

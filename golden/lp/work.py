@@ -1,4 +1,4 @@
-"""This module holds the arrays in which the simplex solves one frame after another."""
+"""The arrays in which the simplex solves one frame after another."""
 
 from typing import NamedTuple
 
@@ -16,17 +16,17 @@ SIDE_BY_SIDE = 64
 
 class Work(NamedTuple):
     vertex: KernelArray
-    """``vertex`` is x, padded to two words of bits."""
+    """The point x, padded to two words of bits."""
     edges: KernelArray
     """edges[i, j] is how x_i moves as the slack of tight constraint j grows."""
     reduced_costs: KernelArray
-    """``reduced_costs`` is the cost of each edge; never negative."""
+    """The cost of each edge; never negative."""
     tight: KernelArray
-    """``tight`` is the constraint of each edge: a cut, or ~i for a bound of x_i."""
+    """The constraint of each edge: a cut, or ~i for a bound of x_i."""
     edge_of: KernelArray
-    """For x_i at a bound, ``edge_of`` is the only edge that moves it."""
+    """For x_i at a bound, the only edge that moves it."""
     free: KernelArray
-    """``free`` holds the other variables, in two words of bits."""
+    """The other variables, in two words of bits."""
     row: KernelArray
     scales: KernelArray
     ratios: KernelArray
@@ -36,7 +36,7 @@ class Work(NamedTuple):
     limits: KernelArray
     slacks: KernelArray
     watched: KernelArray
-    """``watched`` holds the cuts that were violated when all were last looked at."""
+    """The cuts that were violated when all were last looked at."""
     checks: KernelArray
     redundant: KernelArray
     order: KernelArray

@@ -1,5 +1,4 @@
-"""This package holds permutation decoding: schedules, the kernel that follows them, and their
-proof.
+"""Permutation decoding: schedules, the kernel that follows them, and their proof.
 
 May import: support, kernels, fields, codes, decoding.
 """

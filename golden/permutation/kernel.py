@@ -1,4 +1,4 @@
-"""This module holds permutation decoding in software, with a table for a wide trap.
+"""Permutation decoding in software, with a table for a wide trap.
 
 It follows the hardware's schedule. At each step the low bits of the syndrome are the key to a
 table of the patterns with a few errors in the information positions and the key's own check
@@ -17,7 +17,6 @@ from .tables import REMOVED, SHORT_SYNDROME_BYTES, SLOTS, VIRTUAL_PARITY, Tables
 
 @inlined
 def find_errors(syndrome: int, tables: Tables, found: KernelArray) -> int:
-    """Write the indices of the errors into ``found``; return their number, or -1 for failure."""
     t, steps, run, _, _, _, moves, ahead, bucket, entries, sieve, origin = tables
     # Most words are trapped at once, and the sieve would only be one more cache miss.
     entry = _trapping_entry(syndrome, bucket, entries, t)
@@ -46,10 +45,6 @@ def find_errors(syndrome: int, tables: Tables, found: KernelArray) -> int:
 
 @leaf_kernel
 def decode_permuted(syndromes: KernelArray, tables: Tables, found: KernelArray) -> int:
-    """Do as ``find_errors`` does, given the syndrome at every step.
-
-    That is quicker where words share the work.
-    """
     t, _, _, _, _, _, _, _, bucket, entries, sieve, origin = tables
     for step in range(len(syndromes)):
         syndrome = syndromes[step]
@@ -64,7 +59,6 @@ def decode_permuted(syndromes: KernelArray, tables: Tables, found: KernelArray) 
 
 @leaf_kernel
 def permuted_syndromes(syndrome: int, tables: Tables, syndromes: KernelArray) -> None:
-    """Write down what a syndrome becomes at every step."""
     for step in range(len(syndromes)):
         syndromes[step] = syndrome
         syndrome = _moved(syndrome, tables.moves, step, tables.run)

@@ -1,5 +1,4 @@
-"""This module holds the walk that shows a schedule to trap every error pattern, and finds the last
-step needed.
+"""The walk that shows a schedule to trap every error pattern, and finds the last step needed.
 
 A depth-first walk adds one error at a time, with a bit set of the steps still alive. The last two
 errors come from a table of pairs, so that most patterns cost three wide AND instructions.
@@ -20,8 +19,7 @@ _ROW = 3 * WIDE_WORDS
 
 
 class Cover:
-    """For the bits that begin in each of ``sources``, this says at which steps they are free or
-    counted."""
+    """At which steps the bits that begin in each of ``sources`` are free or counted."""
 
     def __init__(self, positions: Integers, trap: Trap, sources: Integers) -> None:
         def step_sets(where: Flags) -> Integers:
@@ -35,7 +33,6 @@ class Cover:
         self._pair_tables: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
     def first_steps(self, patterns: Integers) -> Integers:
-        """For each row of sources, return the first step that traps it, or UNTRAPPED."""
         return _first_steps(patterns, self.free, self.allowed, self.budget)
 
     def walk(
@@ -56,8 +53,7 @@ class Cover:
         return _walk(pattern, len(prefix), high, *self._pairs(high), *sets, worst)
 
     def _pairs(self, high: int) -> tuple[Integers, Integers]:
-        """Return all pairs in order, and the early steps where at most 0, 1 or 2 of a pair are
-        counted."""
+        """Return all pairs, and the early steps where at most 0, 1 or 2 of a pair are counted."""
         if high not in self._pair_tables:
             x, y = np.triu_indices(high, 1)
             free, allowed = self.free[:, :WIDE_WORDS], self.allowed[:, :WIDE_WORDS]
@@ -69,7 +65,6 @@ class Cover:
 
 @leaf_kernel
 def first_step(pattern: KernelArray, free: KernelArray, allowed: KernelArray, budget: int) -> int:
-    """Return the first step that traps a pattern, or UNTRAPPED."""
     for word in range(free.shape[1]):
         # These are the steps with no banned error, and with at most 0, 1 ... 4 counted ones.
         a0 = a1 = a2 = a3 = a4 = -1

@@ -1,5 +1,4 @@
-"""This module holds the proof that a schedule leads every pattern of up to t errors into its
-trap."""
+"""The proof that a schedule leads every pattern of up to t errors into its trap."""
 
 from itertools import combinations
 from math import comb
@@ -27,7 +26,6 @@ def prove_schedule(
 def prove_cover(
     code: QRCode, positions: Integers, trap: Trap, progress: Progress = ignore_progress
 ) -> Proof:
-    """Walk every pattern of up to t errors, to see a row of ``positions`` lead it to ``trap``."""
     n, weights = code.n, range(1, code.t + 1)
     # Source n is the virtual parity bit, which the decoder of a plain code adds.
     cover = Cover(positions, trap, np.append(positions_of(code), code.cyclic_length))

@@ -1,5 +1,4 @@
-"""This module holds permutation decoding: a sequence of automorphisms, under one of which every
-pattern is trapped.
+"""Permutation decoding: a sequence of automorphisms, under one of which every pattern is trapped.
 
 The method is MacWilliams's (1964), with Kasami's error trapping (1964) as the test at each step.
 
@@ -23,8 +22,7 @@ _MAX_DEFAULT_LANES = 28  # More would take the core of length 127 beyond 3,500 L
 
 @dataclass(frozen=True)
 class Trap:
-    """A trap catches a pattern with at most ``budget`` errors in ``counted`` and none in
-    ``banned``."""
+    """Catches a pattern with at most ``budget`` errors in ``counted`` and none in ``banned``."""
 
     counted: tuple[int, ...]
     banned: tuple[int, ...]
@@ -32,8 +30,7 @@ class Trap:
 
 
 def lane_trap(information: InformationSet, lanes: int) -> Trap:
-    """The trap has one lane for no error in the information set, and one each for an error in its
-    first few."""
+    """One lane is for no error in the information set, and each other for one error there."""
     return Trap(information.positions[: lanes - 1], information.positions[lanes - 1 :], 1)
 
 
@@ -43,12 +40,11 @@ class Schedule:
 
     information: InformationSet
     mapping: tuple[int, int, int, int]
-    """``mapping`` holds (a, b, c, d) of the map y → (a·y + b) / (c·y + d)."""
+    """(a, b, c, d) of the map y → (a·y + b) / (c·y + d)."""
     run: int
 
     @cached_property
     def automorphism(self) -> Integers:
-        """Return where ``mapping`` takes each position."""
         n, (a, b, c, d) = self.information.n, self.mapping
         fractions = [(a * y + b, c * y + d) for y in range(n)] + [(a, c)]
         return np.array([top * pow(by, -1, n) % n if by % n else n for top, by in fractions])
@@ -71,7 +67,6 @@ class Schedule:
 
     @cached_property
     def next_shift(self) -> Integers:
-        """Return the move from the last step of a run to the first of the next."""
         return self.shifted[np.argsort(self.positions[self.run - 1])]
 
 
@@ -89,8 +84,7 @@ def default_lanes(n: int) -> int:
 
 
 def lanes_and_steps(n: int, lanes: int | None) -> tuple[int, int]:
-    """Return the checked number of lanes, and a number of steps that is proved to be enough for
-    it."""
+    """Return the checked number of lanes, and a number of steps that is proved to be enough."""
     proved = {int(key): steps for key, steps in shipped.load("schedules")[str(n)]["steps"].items()}
     if lanes is None:
         lanes = default_lanes(n)
@@ -100,8 +94,7 @@ def lanes_and_steps(n: int, lanes: int | None) -> tuple[int, int]:
 
 
 def positions_of(code: QRCode) -> Integers:
-    """For each index of a word, return its position in the extended code with the default
-    generator."""
+    """Return each index's position in the extended code with the default generator."""
     n = code.cyclic_length
     if code.generator == generators(n)[0]:
         return code.positions
@@ -112,10 +105,7 @@ def positions_of(code: QRCode) -> Integers:
 
 @cache
 def complementary_sets(n: int) -> tuple[InformationSet, ...]:
-    """Return information sets without a common position.
-
-    Of up to three errors, one set holds at most one.
-    """
+    """Return two disjoint information sets. Of up to three errors, one holds at most one."""
     half = (n + 1) // 2
     first = InformationSet(n, tuple(range(half - 1, n)))
     return (first,) if QRCode(n).t == 1 else (first, InformationSet(n, first.checks))

@@ -1,63 +1,43 @@
-"""This module holds the proof of a schedule that is too long to walk at every call of `prove`.
+"""The proof of a schedule that is too long to walk at every call of `prove`.
 
 One pattern of each shift class is walked once, by `tools/make_schedules.py`. The result ships with
 a digest of the schedule and the trap, and holds for no others.
 """
 
 import hashlib
-import json
 from math import comb
-from pathlib import Path
 
 import numpy as np
 
 from ..codes.quadratic_residue import QRCode
-from ..decoding.evidence import Evidence, Progress, Proof, ignore_progress
+from ..decoding.evidence import Evidence, Progress, Proof
 from ..fields.error_patterns import random_patterns
-from ..kernels.threads import on_all_cores
 from ..support import shipped
-from ..support.atomic_write import replacing
 from .pattern_walk import UNTRAPPED, Cover
 from .schedule import Schedule, Trap
-from .shift_walk import ShiftWalk, pattern_count, pieces
 
-_PIECES_PER_SAVE = 500
 _SAMPLE_BATCH = 100_000
 
 
+def pattern_count(n: int, t: int) -> int:
+    """Return the patterns of the whole walk, in closed form.
+
+    For w errors whose first gap is g, the other w - 1 gaps are at least g and add up to n - g.
+    """
+    return sum(
+        comb(n - weight * gap + weight - 2, weight - 2)
+        for weight in (t - 1, t)
+        for gap in range(1, n // weight + 1)
+    )
+
+
 def walk_digest(schedule: Schedule, trap: Trap) -> str:
-    """The digest covers the code's checks and every step, as well as the trap."""
     listed = schedule.information.columns, schedule.positions.tolist(), trap
     return hashlib.sha256(repr(listed).encode()).hexdigest()[:16]
 
 
-def _cover(schedule: Schedule, trap: Trap) -> Cover:
+def cover_of(schedule: Schedule, trap: Trap) -> Cover:
     return Cover(schedule.positions, trap, np.arange(schedule.information.n + 1))
-
-
-def walk_shift_classes(
-    schedule: Schedule, trap: Trap, t: int, states: Path, progress: Progress = ignore_progress
-) -> tuple[int, ...] | None:
-    """Return a pattern of t errors that the whole schedule does not trap, or None.
-
-    The state is kept in the folder ``states``, so that an interrupted walk resumes.
-    """
-    n = schedule.information.n
-    state = states / f"walk-{n}-{walk_digest(schedule, trap)}.json"
-    done, visited = json.loads(state.read_text()) if state.exists() else (0, 0)
-    remaining, expected = list(pieces(n, t))[done:], pattern_count(n, t)
-    for count, untrapped in on_all_cores(ShiftWalk(_cover(schedule, trap)).walk, remaining):
-        if untrapped:
-            return untrapped
-        done += 1
-        visited += count
-        progress(visited, expected)
-        if done % _PIECES_PER_SAVE == 0 or visited == expected:
-            with replacing(state) as file:
-                file.write(json.dumps([done, visited]).encode())
-    if visited != expected:
-        raise RuntimeError(f"the walk must visit {expected:,} patterns, not {visited:,}")
-    return None
 
 
 def recorded_patterns(schedule: Schedule, trap: Trap) -> int:
@@ -78,7 +58,7 @@ def prove_by_record(
 ) -> Proof:
     """Check the shipped walk's digest and count, and run ``sample`` random patterns now."""
     n, t = code.cyclic_length, code.t
-    cover, rng = _cover(schedule, trap), np.random.default_rng(0)
+    cover, rng = cover_of(schedule, trap), np.random.default_rng(0)
     visited = recorded_patterns(schedule, trap)
     passed = visited == pattern_count(n, t)
     for start in range(0, sample, _SAMPLE_BATCH):

@@ -1,4 +1,4 @@
-"""This module builds the tables of the hard decoder, made from the hardware's schedule."""
+"""The tables of the hard decoder, made from the hardware's schedule."""
 
 from functools import cache
 from math import comb
@@ -31,45 +31,31 @@ def lookup_trap(information: InformationSet) -> Trap:
 
 
 def lookup_schedule(n: int) -> tuple[Schedule, int]:
-    """Return the schedule of the software decoder, and the steps that are proved to be enough."""
     steps = shipped.load("schedules")[str(n)]["lookup_steps"]
     return load_schedule(n, steps), steps
 
 
 class Tables(NamedTuple):
-    """This holds all that the kernels need to find the errors of one code."""
-
     t: int
     steps: int
     run: int
     start: int
-    """``start`` is the syndrome of the all-zero word: a preset's inversion, and a plain code's
-    parity."""
+    """The syndrome of the all-zero word: a preset's inversion, and a plain code's parity."""
     clean: int
-    """This is the syndrome of a codeword.
-
-    It is not zero if the virtual parity bit is then in error.
-    """
+    """The syndrome of a codeword. It is not zero if the virtual parity bit is then in error."""
     columns: KernelArray
-    """``columns`` is what each bit of a word adds to the syndrome."""
     moves: KernelArray
-    """These tables by byte give a syndrome's image under the automorphism, and at the next
-    shift."""
+    """By byte, a syndrome's image under the automorphism, and at the next shift."""
     ahead: KernelArray
-    """These give, side by side, its images at the first WIDE_WORDS steps."""
+    """Side by side, its images at the first WIDE_WORDS steps."""
     bucket: KernelArray
     """Entries bucket[key] to bucket[key + 1] have that key."""
     entries: KernelArray
-    """``entries`` holds a pattern's errors in information positions: (their syndrome, those
-    positions as a bit set)."""
+    """A pattern's errors in information positions: their syndrome, and their bit set."""
     sieve: KernelArray
-    """``sieve`` is a quick first test by key; see ``make_sieve``.
-
-    Empty where most keys have several entries.
-    """
+    """The first test of ``make_sieve``. It is empty where most keys have several entries."""
     origin: KernelArray
-    """origin[step, 0 or 1, i] is the word's index for check or information position i; see
-    below."""
+    """origin[step, 0 or 1, i] is the word's index of check or information position i."""
 
 
 # A plain code's parity bit, and the bits that shortening has removed, have these origins.

@@ -1,4 +1,4 @@
-"""This package holds Chase, ordered statistics, and maximum likelihood.
+"""Chase, ordered statistics, and maximum likelihood.
 
 May import: support, kernels, fields, codes, theory, decoding, algebraic, hard.
 """

@@ -1,5 +1,4 @@
-"""This module holds Chase-II decoding (Chase, 1972), and the paper's Algorithm 2, a lower bound on
-its FER."""
+"""Chase-II decoding (Chase, 1972), and the paper's Algorithm 2, a lower bound on its FER."""
 
 from functools import cache
 from typing import Annotated, NamedTuple
@@ -53,7 +52,6 @@ def _inner_method(code: Code) -> HardMethod:
 
 
 def _ranked(llrs: Floats) -> tuple[Bits, Floats, Integers]:
-    """Return the hard decisions, their reliabilities, and the positions from the least reliable."""
     if llrs.shape[1] <= MAX_LENGTH:
         return rank_all(llrs)
     reliabilities = abs(llrs).clip(max=1e300)
@@ -137,7 +135,6 @@ class ChaseDecoder(Decoder):
         return with_missing_competitors(costs, llrs)
 
     def _decode_plainly(self, llrs: NDArray[np.float64], inner: Decoder) -> Fields:
-        """Run the algorithm as written, over any hard decoder."""
         decisions, reliabilities, order = _ranked(llrs)
         fields = blank_fields(decisions.copy()) | {"steps": np.zeros(len(llrs), np.int64)}
         best = np.full(len(llrs), np.inf)
@@ -163,7 +160,6 @@ class ChaseDecoder(Decoder):
 
 @cache
 def _permuted_columns(method: ShortMethod) -> Integers:
-    """Return what each bit adds to the syndrome at every step of the hard decoder's schedule."""
     tables = method.tables
     columns = np.empty((method.code.n, tables.steps), np.int64)
     _permute_columns(tables, columns)
@@ -231,7 +227,6 @@ def _chase(llrs: KernelArray, search: _Search, results: Decisions, stop: KernelA
 def _chase_frame(
     llrs: KernelArray, search: _Search, word: KernelArray, work: _Work, stop: KernelArray
 ) -> tuple[int, int]:
-    """Correct ``word``. Return the number of bits changed or -1, and the patterns decoded."""
     tables = search.tables
     columns = search.columns
     flips = search.flips
@@ -334,9 +329,7 @@ def _chase_frame(
 
 
 def chase_bound(code: CodeLike, sent: ArrayLike, llrs: ArrayLike) -> NDArray[np.bool_]:
-    """This is the paper's Algorithm 2.
-
-    Return true for each frame on which Chase-II is sure to fail.
+    """The paper's Algorithm 2: true for each frame on which Chase-II is sure to fail.
 
     No test pattern brings such a frame within t bits of the ``sent`` codeword.
     """

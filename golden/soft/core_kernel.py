@@ -1,4 +1,4 @@
-"""This module holds the soft core's search as a kernel. `core_model.py` has the plain version."""
+"""The soft core's search as a kernel. `core_model.py` has the plain version."""
 
 from typing import NamedTuple
 
@@ -28,7 +28,7 @@ class Setting(NamedTuple):
     min_magnitude_weight: int
     of_spread: Factor
     of_checks: Factor
-    """``of_checks`` has the numerator 0 if the code has no such limit."""
+    """Its numerator is 0 if the code has no such limit."""
 
 
 class Results(NamedTuple):
@@ -37,19 +37,14 @@ class Results(NamedTuple):
     costs: KernelArray
     steps: KernelArray
     is_over_limit: KernelArray
-    """``is_over_limit`` is of the cost as the search counted it: a bit that a pattern and its
-    partner both flip counts twice."""
+    """By the search's cost, where a bit that a pattern and its partner flip counts twice."""
     waits: KernelArray
-    """``waits`` says whether the hard decoder is waited for."""
+    """Whether the hard decoder is waited for."""
     leads: KernelArray
-    """``leads`` may be empty."""
 
 
 class _Work(NamedTuple):
-    """This holds scratch for one frame.
-
-    Arrays by rank end in an entry of zeros, for a flip of nothing.
-    """
+    """Scratch for one frame. Arrays by rank end in an entry of zeros, for a flip of nothing."""
 
     magnitudes: KernelArray
     ranking: KernelArray
@@ -59,7 +54,7 @@ class _Work(NamedTuple):
     checks: KernelArray
     check_costs: KernelArray
     slots: KernelArray
-    """``slots`` is the bit of a reduced column that each check bit has, from the least reliable."""
+    """The bit of a reduced column that each check bit has, from the least reliable."""
     cheapest: KernelArray
     """cheapest[w] is the least that w check bits can cost."""
     basis: KernelArray
@@ -67,12 +62,11 @@ class _Work(NamedTuple):
     basis_costs: KernelArray
     basis_keys: KernelArray
     box: KernelArray
-    """By key, ``box`` is a step."""
+    """By key, a step."""
     taken: KernelArray
-    """By row of the box, ``taken`` is a mask of its entries."""
+    """By row of the box, a mask of its entries."""
     pending: KernelArray
-    """``pending`` is what the last few steps will write: the key, its row's mask, and the step or
-    else -1."""
+    """What the last few steps will write: the key, its row's mask, and the step or else -1."""
     is_flipped: KernelArray
 
 
@@ -155,7 +149,6 @@ def _decode_frames(
 
 @inlined
 def _cost_limit(setting: Setting, work: _Work) -> int:
-    """Compute ``CostLimit.for_frames`` for one frame."""
     spread = -setting.min_magnitude_weight * work.ranked[0]
     for magnitude in work.ranked:
         spread += magnitude
@@ -167,7 +160,6 @@ def _cost_limit(setting: Setting, work: _Work) -> int:
 
 @inlined
 def _is_doubted(cost: int, distance: int, ranked: KernelArray) -> bool:
-    """Return whether the frame has erasures, and a codeword of this cost may not be the best."""
     rival_cost = weak = 0
     for i in range(distance):
         rival_cost += ranked[i]
@@ -177,7 +169,6 @@ def _is_doubted(cost: int, distance: int, ranked: KernelArray) -> bool:
 
 @leaf_kernel
 def _eliminate(columns: KernelArray, syndrome: int, work: _Work) -> int:
-    """Fill in the checks and the basis, and return the reduced syndrome."""
     reduced, n = work.reduced, len(columns)
     for i in range(n):
         reduced[i] = columns[work.order[i]]
@@ -210,7 +201,6 @@ def _key_of(checks: int, key_bits: int, work: _Work) -> int:
 
 @inlined
 def _match(step: int, key: int, wanted: int, column_bits: int, work: _Work) -> int:
-    """Put a step into the box. Return the step that is under ``wanted``, or else step 0."""
     pending = work.pending[step % BOX_DELAY]
     columns = (1 << column_bits) - 1
     if step >= BOX_DELAY:
@@ -228,7 +218,6 @@ def _match(step: int, key: int, wanted: int, column_bits: int, work: _Work) -> i
 
 @leaf_kernel
 def _is_same(table: KernelArray, steps: tuple[int, int, int, int], work: _Work) -> bool:
-    """Return whether the flips of the four steps cancel."""
     is_same, none = True, len(work.is_flipped) - 1
     for step in steps:
         for flip in table[step]:
@@ -244,8 +233,7 @@ def _is_same(table: KernelArray, steps: tuple[int, int, int, int], work: _Work) 
 def _search(
     syndrome: int, setting: Setting, work: _Work, wants_leads: bool
 ) -> tuple[int, int, int, int, int, int]:
-    """Return (the steps taken, the winner's step, its partner, its check errors, its cost, its
-    lead)."""
+    """Return the steps taken, and the winner's step, partner, check errors, cost and lead."""
     table, key_bits = setting.table, setting.key_bits
     columns = work.basis_columns
     costs = work.basis_costs

@@ -1,5 +1,4 @@
-"""This module holds the model of the soft core, bit for bit: ordered-statistics decoding with a
-fixed list.
+"""The model of the soft core, bit for bit: ordered-statistics decoding with a fixed list.
 
 Long codes add box and match (Valembois and Fossorier, 2004): each test pattern is tried together
 with an earlier one, matched so that the two leave no error in the key, the most reliable check
@@ -36,32 +35,30 @@ _NANOSECONDS_PER_STEP = 50  # This is an upper bound.
 
 
 class SoftTrace(NamedTuple):
-    """This holds what each unit of the core makes of one frame."""
+    """What each unit of the core makes of one frame."""
 
     order: list[int]
-    """``order`` holds the indices from the least to the most reliable."""
+    """The indices from the least to the most reliable."""
     checks: list[int]
     basis: list[int]
-    """``basis`` holds the indices of the basis bits, by rank."""
+    """The indices of the basis bits, by rank."""
     reduced: Bits
     """Column i holds the check bits, in the order of ``checks``, that change with bit i."""
     flips: tuple[int, ...]
-    """``flips`` holds the ranks of the search's best candidate: its pattern's, then its
-    partner's."""
+    """The ranks of the search's best candidate: its pattern's, then its partner's."""
     steps: int
     cost: int
     codeword: Bits
-    """``codeword`` is the answer after the hard decoder has been consulted, whatever the margin."""
+    """The answer after the hard decoder has been consulted, whatever the margin."""
     lead: int = NO_RIVAL
-    """``lead`` says how much more the second best codeword that was met costs."""
+    """How much more the second best codeword that was met costs."""
 
 
 class FrameWork(NamedTuple):
-    """This holds what sets the clocks of each frame."""
+    """What sets the clocks of each frame."""
 
     steps: NDArray[np.int64]
     waits: NDArray[np.bool_]
-    """``waits`` says whether the hard decoder is waited for."""
     erased: Bits
 
 
@@ -80,8 +77,7 @@ def hard_core_of(code: LinearCode) -> tuple[int, int]:
 
 
 class SoftCoreDecoder(FixedPointDecoder):
-    """This decoder gives the answers of the soft core: a fixed list of patterns, and the hard
-    decoder behind it.
+    """Gives the answers of the soft core: a fixed list of patterns, and the hard decoder behind it.
 
     Integers are taken as the core takes them. Floats are first scaled so that the mean magnitude
     of each frame is about half of full scale, and rounded. A frame is flagged if the search met
@@ -183,7 +179,6 @@ class SoftCoreDecoder(FixedPointDecoder):
         results.costs[won] = costs[wins]
 
     def trace(self, llrs: ArrayLike) -> SoftTrace:
-        """Decode one frame in plain steps, and return the intermediate values."""
         code, flips = self.code, self.flip_list
         levels = self.levels(self._checked(llrs).reshape(1, code.n))
         magnitudes = self._magnitudes(levels)[0].astype(int)

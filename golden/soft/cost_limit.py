@@ -1,5 +1,4 @@
-"""This module holds the cost above which the soft core trusts the hard decoder more than its own
-search.
+"""The cost above which the soft core trusts the hard decoder more than its own search.
 
 Where the two disagree, the search has changed at least t + 1 bits. Gaussian noise makes errors of
 small magnitude, and spreads the other magnitudes widely. If those bits are strong and the frame is
@@ -31,7 +30,7 @@ _MAX_RATE_FOR_CHECKS = 0.7
 
 
 class Factor(NamedTuple):
-    """This is the fraction ``numerator`` / 2^``shift``."""
+    """The fraction ``numerator`` / 2^``shift``."""
 
     numerator: int
     shift: int
@@ -69,7 +68,7 @@ class CostLimit(NamedTuple):
     of_spread: Factor
     """The spread is the sum of all magnitudes, less ``min_magnitude_weight`` times the least."""
     of_checks: Factor | None
-    """``of_checks`` multiplies the sum of the check bits' magnitudes."""
+    """This multiplies the sum of the check bits' magnitudes."""
 
     @classmethod
     def of(cls, n: int, k: int, t: int) -> "CostLimit":

@@ -1,5 +1,4 @@
-"""This module says which bits of a frame the soft core takes to be erased, and when it waits for
-their decoding.
+"""Which bits the soft core takes to be erased, and when it waits for their decoding.
 
 Let the magnitudes be in ascending order, and let d be the distance of the erasure decoder. A bit is
 weak if it is under half the d-th magnitude, so that fewer than d bits are. The weak bits count as
@@ -23,10 +22,9 @@ from numpy.typing import NDArray
 from ..support.arguments import Bits
 
 WEAK_RATIO = 2
-"""This ratio is a choice: the least power of two that tells 1 from 3, as in hard 4FSK symbols."""
+"""The least power of two that tells 1 from 3, as in hard 4FSK symbols."""
 GAP_RATIO = 4
-"""This ratio is a choice: beside a click at full scale, the weakest bit of a clean frame still
-passes."""
+"""Chosen so that, beside a click at full scale, a clean frame's weakest bit still passes."""
 
 
 def erased_bits(magnitudes: NDArray[np.int16], distance: int) -> Bits:

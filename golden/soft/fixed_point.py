@@ -1,5 +1,4 @@
-"""This module holds what the models of the cores that take LLRs share: their integer input, and the
-margin."""
+"""What the models of the cores that take LLRs share: their integer input, and the margin."""
 
 from abc import abstractmethod
 from typing import Annotated
@@ -20,13 +19,13 @@ LLRs = NDArray[np.float64] | Levels
 
 MAX_MARGIN = 1023
 NO_RIVAL = 1 << 14
-"""``NO_RIVAL`` is the lead of a codeword that has no rival. It is above every cost."""
+"""The lead of a codeword that has no rival. It is above every cost."""
 
 
 class FixedPointDecoder(ShortDecoder):
-    """This is the bit-exact model of a core that takes LLRs.
+    """The bit-exact model of a core that takes LLRs.
 
-    Integers are taken as the core takes them, and saturated. A frame of floats, or of integers whose
+    Integers are saturated, as the core does. A frame of floats, or of integers whose
     mean magnitude is beyond full scale, is first scaled to about half of full scale. A codeword's
     cost is the sum of the saturated magnitudes of the bits in which it differs from the hard
     decision. Every frame gives a codeword, unless it is all zeros or the ``margin`` flags it.
@@ -50,7 +49,6 @@ class FixedPointDecoder(ShortDecoder):
         return self.levels_of_integers(llrs.reshape(-1, self.code.n)).reshape(llrs.shape)
 
     def levels_of_integers(self, frames: np.ndarray) -> Levels:
-        """Return the core's bytes. A frame whose mean magnitude is beyond its range is scaled."""
         if frames.dtype == np.int8:
             return scale_bytes(frames, self.llr_bits)
         values = frames.astype(np.float64)
@@ -61,7 +59,6 @@ class FixedPointDecoder(ShortDecoder):
         return levels
 
     def levels(self, llrs: LLRs) -> Levels:
-        """Return the bytes that the core would be given for these frames."""
         if llrs.dtype == np.int8:
             return np.asarray(llrs, np.int8)
         return quantise(np.asarray(llrs, np.float64), self.llr_bits)

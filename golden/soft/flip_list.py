@@ -1,4 +1,4 @@
-"""This module holds the soft core's fixed list of test patterns, and the sizes of its box."""
+"""The soft core's fixed list of test patterns, and the sizes of its box."""
 
 import heapq
 from collections.abc import Iterator
@@ -29,7 +29,7 @@ class ListSizes(NamedTuple):
     partner_shift: int = 5
     """The early stop counts much on a partner only where the distance is large enough for that."""
     sigma: float = 0.5
-    """``sigma`` is the deviation of the noise for which the list is ordered.
+    """The deviation of the noise for which the list is ordered.
 
     Less favours a few strong errors, which are what a code of small distance meets at a low FER.
     """
@@ -61,14 +61,10 @@ _MAX_CHECKS_OF_LENGTH_80 = 40
 
 
 class Step(NamedTuple):
-    """This is a test pattern.
-
-    Rank 0 is the least reliable basis bit, and key bit 0 the least reliable.
-    """
+    """A test pattern. Rank 0 and key bit 0 are the least reliable."""
 
     ranks: tuple[int, ...]
     key_flips: int
-    """``key_flips`` is a mask."""
 
 
 @dataclass(frozen=True)
@@ -88,15 +84,11 @@ class FlipList:
 
     @property
     def column_bits(self) -> int:
-        """Return the low bits of a key.
-
-        The marks of the taken entries are kept in rows, by the others.
-        """
+        """The low bits of a key. The other bits choose the row that holds an entry's mark."""
         return max(self.key_bits - 2, 0) // 2
 
     @cached_property
     def table(self) -> Bits:
-        """Return the ranks of each step. k stands for none."""
         rows = [[*ranks, *[self.k] * (self.max_flips - len(ranks))] for ranks, _ in self.steps]
         return np.array(rows, np.uint8)
 
@@ -133,7 +125,6 @@ def default_sizes(code: LinearCode) -> ListSizes:
 
 
 def flip_list(code: LinearCode, effort: int | None, sizes: ListSizes | None = None) -> FlipList:
-    """Return the first ``effort`` steps, or all that there are."""
     n, k, sizes = code.n, code.k, sizes or default_sizes(code)
     # A box pays only if its key leaves checks to weigh, and if the list cannot hold everything.
     key_bits = min(sizes.key_bits, (n - k) // 2) if 1 << k > sizes.effort else 0
@@ -142,8 +133,7 @@ def flip_list(code: LinearCode, effort: int | None, sizes: ListSizes | None = No
 
 
 def _steps_in_order(n: int, k: int, key_bits: int, sigma: float) -> Iterator[Step]:
-    """The likeliest comes first, but the flip of the least reliable basis bit comes before the
-    key's.
+    """The likeliest comes first, but the weakest basis bit is flipped before the key's.
 
     That bit is typically stronger than the key bits. It is weaker if a light codeword lies among
     the weakest positions, and those frames set the FER at a high Eb/N0. The search would stop at a
@@ -157,8 +147,7 @@ def _steps_in_order(n: int, k: int, key_bits: int, sigma: float) -> Iterator[Ste
 
 
 def _likeliest_first(n: int, k: int, key_bits: int, sigma: float) -> Iterator[Step]:
-    """Yield every pattern on the key and the basis, by the magnitudes that its bits typically
-    have."""
+    """Yield every pattern on the key and the basis, by its bits' typical magnitudes."""
     positions = range(n - k - key_bits, n)
     quantiles = [NormalDist(1, sigma).inv_cdf((position + 0.5) / n) for position in positions]
     typical = [max(round(256 * quantile), 32) for quantile in quantiles]

@@ -1,4 +1,4 @@
-"""This module gives lists and soft output, by one search over the most reliable basis.
+"""Lists and soft output, by one search over the most reliable basis.
 
 For a list, a codeword is wanted if it is cheaper than the last of the list so far. For soft output,
 it is wanted if for some bit it is the cheapest so far with its value of that bit. So the search is
@@ -32,15 +32,13 @@ _SMALL_SETS = 2  # This is a choice. Passes over such sets lower the limits befo
 
 class _Findings(NamedTuple):
     best_costs: KernelArray
-    """best_costs[1, rank] is the least cost so far with that bit changed, and best_costs[0, rank]
-    without. For a list they are all 0."""
+    """The least cost so far without [0] and with [1] each bit changed. For a list, all 0."""
     limits: KernelArray
     """limits[j] holds for the bits that are open when basis bit j is to be decided."""
     heap_costs: KernelArray
     """The list is a heap with its costliest codeword first. It is empty for soft output."""
     heap_sets: KernelArray
-    """``heap_sets`` holds the flips of each of those: of the first 64 basis bits, of the others,
-    and of the checks."""
+    """The flips of each of those: of the first 64 basis bits, of the others, and of the checks."""
     settled: KernelArray
     """settled[j] is a mask of the check bits whose ranks lie between basis bits j - 1 and j."""
     branches: KernelArray
@@ -49,7 +47,6 @@ class _Findings(NamedTuple):
 
 @kernel
 def min_costs(llrs: KernelArray, search: Search, costs: KernelArray, stop: KernelArray) -> None:
-    """Set costs[frame, value, position]. Where no codeword is met, it is infinite."""
     n = llrs.shape[1]
     work = new_work(n, search.k)
     findings = _new_findings(n, search.k, 0)
@@ -71,7 +68,6 @@ def min_costs(llrs: KernelArray, search: Search, costs: KernelArray, stop: Kerne
 def cheapest_codewords(
     llrs: KernelArray, search: Search, words: KernelArray, stop: KernelArray
 ) -> None:
-    """Fill words[frame], in no order."""
     n, size = llrs.shape[1], words.shape[1]
     work = new_work(n, search.k)
     findings = _new_findings(n, search.k, size)
@@ -111,7 +107,6 @@ def _search_frame(
     findings: _Findings,
     stop: KernelArray,
 ) -> float:
-    """Write the hard decision to ``word``, and return the factor by which costs are scaled."""
     k = search.k
     scale = _split_exactly(llrs, word, work.reliabilities)
     sort_columns(search.columns, search.clean_syndrome ^ syndrome_of(word, search.columns), work)
@@ -187,7 +182,6 @@ def _visit_sets(
     findings: _Findings,
     stop: KernelArray,
 ) -> int:
-    """Offer the wanted codewords among the sets of these sizes. Return the nodes visited."""
     k, table = len(work.flipped), work.table
     best_costs, limits = findings.best_costs, findings.limits
     branches, branch_costs = findings.branches, findings.branch_costs

@@ -1,5 +1,4 @@
-"""This module holds exact maximum-likelihood decoding, and ordered-statistics decoding, which is
-the same search."""
+"""Exact maximum-likelihood decoding, and ordered-statistics decoding, which is the same search."""
 
 import logging
 import threading
@@ -62,8 +61,7 @@ def most_likely_codeword(code: LinearCode, llrs: NDArray[np.float64]) -> Bits:
 
 
 class _BasisDecoder(ShortDecoder):
-    """This is a search over the most reliable basis, up to a number of flips and a number of
-    nodes."""
+    """A search over the most reliable basis, up to a number of flips and a number of nodes."""
 
     soft = True
     has_soft_output = True
@@ -138,8 +136,7 @@ def _watched(begun: Flags, warned: threading.Event) -> Iterator[None]:
 
 
 class MLDecoder(_BasisDecoder):
-    """This decoder finds the most likely codeword, by branch and bound over the most reliable
-    basis.
+    """Finds the most likely codeword, by branch and bound over the most reliable basis.
 
     ``max_nodes`` limits the search nodes of each frame. A frame that runs out gets the best
     codeword found by then, and ``certified`` false. Its list and its soft output are then those of
@@ -217,8 +214,7 @@ class MLDecoder(_BasisDecoder):
 
 
 class OSDecoder(_BasisDecoder):
-    """Ordered-statistics decoding finds the best codeword within ``order`` flips of the most
-    reliable basis.
+    """Ordered statistics: the best codeword within ``order`` flips of the most reliable basis.
 
     This is the method of Fossorier and Lin (1995).
 

@@ -1,5 +1,4 @@
-"""This module holds the most reliable basis of a frame, and the scratch arrays of the searches over
-it."""
+"""The most reliable basis of a frame, and the scratch arrays of the searches over it."""
 
 from typing import NamedTuple
 
@@ -10,48 +9,40 @@ from ..kernels.vectors import RELAX_BYTES
 from .reliability import eliminate_column, padded, rank, ranking_scratch
 
 MAX_KEY_BITS = 14
-"""This limit is a choice: a table of bounds with more would not stay in the processor's
-cache."""
+"""A table of bounds with more would not stay in the processor's cache."""
 CHILDREN = 64
 SPARE_ENTRIES = (CHILDREN + 1) * RELAX_BYTES
 """So many entries at the end of a table are scratch."""
 
 
 class Work(NamedTuple):
-    """This holds scratch for one frame.
-
-    Arrays by rank run from the least to the most reliable bit.
-    """
+    """Scratch for one frame. Arrays by rank run from the least to the most reliable bit."""
 
     reliabilities: KernelArray
     ranked: KernelArray
     keys: KernelArray
     order: KernelArray
     reduced: KernelArray
-    """By rank, ``reduced`` holds the columns of the reduced check matrix.
-
-    The syndrome follows them.
-    """
+    """By rank, the columns of the reduced check matrix, and then the syndrome."""
     differs: KernelArray
-    """By rank, ``differs`` says where the best codeword differs from the hard decision."""
+    """By rank, where the best codeword differs from the hard decision."""
     basis: KernelArray
     basis_columns: KernelArray
     basis_costs: KernelArray
     checks: KernelArray
-    """For each bit of a reduced syndrome, ``checks`` is the rank of its check bit."""
+    """For each bit of a reduced syndrome, the rank of its check bit."""
     check_costs: KernelArray
     cheapest: KernelArray
     """cheapest[w] is the least that w check bits can cost."""
     top_bits: KernelArray
-    """``top_bits`` holds the reduced syndrome's bit numbers, from the most reliable check bit
-    down."""
+    """The reduced syndrome's bit numbers, from the most reliable check bit down."""
     basis_keys: KernelArray
     basis_units: KernelArray
-    """``basis_units`` holds the basis bits' costs, as the table counts them."""
+    """The basis bits' costs, as the table counts them."""
     path: KernelArray
     path_costs: KernelArray
     flipped: KernelArray
-    """``flipped`` holds the basis bits of the best set that a pass has found."""
+    """The basis bits of the best set that a pass has found."""
     table: KernelArray
     children: KernelArray
     waiting: KernelArray
@@ -93,7 +84,6 @@ def new_work(n: int, k: int) -> Work:
 
 @inlined
 def sort_columns(columns: KernelArray, syndrome: int, work: Work) -> None:
-    """Rank the bits by ``work.reliabilities``, and put the columns of H in that order."""
     n = len(columns)
     rank(work.reliabilities, work.keys, work.order, work.ranked)
     for i in range(n):

@@ -1,4 +1,4 @@
-"""This module computes the lower bounds of the search over the most reliable basis.
+"""Computes the lower bounds of the search over the most reliable basis.
 
 A bound is the exact cheapest completion in the code cut down to the few most reliable check bits,
 the key, and comes from a backward Viterbi pass.

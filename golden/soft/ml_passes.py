@@ -1,5 +1,4 @@
-"""This module holds the two kinds of pass over the sets of basis bits: up to a size, and up to a
-cost.
+"""The two kinds of pass over the sets of basis bits: up to a size, and up to a cost.
 
 Of sets of equal cost both choose the smallest, and of those the first in dictionary order.
 """
@@ -83,7 +82,6 @@ def search_by_size(
 
 @inlined
 def _promising(key: int, room: float, work: Work) -> int:
-    """Return the basis bits whose flip may lead to less than ``room`` more units of cost."""
     return bytes_below(work.children, CHILDREN * key, np.uint8(min(max(room + 1, 0), MAX_UNITS)))
 
 

@@ -1,4 +1,4 @@
-"""This module holds branch and bound over the most reliable basis: the kernels of `ml` and `osd`.
+"""Branch and bound over the most reliable basis: the kernels of `ml` and `osd`.
 
 This is ``most_likely_codeword`` of ml.py, with a better lower bound on the cost of a branch
 (ml_bounds.py). Flipping a set of basis bits fixes the check bits, and so a codeword. The search
@@ -43,8 +43,6 @@ _FIRST_CEILING, _CEILING_FACTOR = 0.72, 1.12
 
 
 class Search(NamedTuple):
-    """This holds the code, and the limits of the search in each frame."""
-
     columns: KernelArray
     clean_syndrome: int
     k: int
@@ -54,7 +52,7 @@ class Search(NamedTuple):
 
 
 class _Best(NamedTuple):
-    """This holds the best codeword so far. ``work.differs`` holds its bits."""
+    """The best codeword so far. ``work.differs`` holds its bits."""
 
     cost: float
     weight: int
@@ -94,7 +92,6 @@ def _search_frame(
     work: Work,
     stop: KernelArray,
 ) -> tuple[_Best, int]:
-    """Correct ``word``. Return the best codeword's figures, and the nodes that were visited."""
     order = work.order
     differs = work.differs
     sort_columns(search.columns, syndrome, work)
@@ -121,10 +118,6 @@ def _search_frame(
 def _search_small_sets_first(
     best: _Best, search: Search, work: Work, stop: KernelArray
 ) -> tuple[_Best, int]:
-    """Search the small sets first, which is strategy 1.
-
-    Return the best codeword and the nodes that are left.
-    """
     bits, unit = 0, 1.0
     size = min(search.max_flips, 1)
     nodes_left = search.max_nodes
@@ -150,10 +143,6 @@ def _search_small_sets_first(
 
 @inlined
 def _next_table(bits: int, nodes_per_entry: float, nodes_left: int, work: Work) -> tuple[int, int]:
-    """Plan the next table of bounds, which is strategy 2.
-
-    Return its key bits, and the nodes to spend first.
-    """
     k = len(work.flipped)
     larger = min(max(bits + _MORE_KEY_BITS, _FIRST_KEY_BITS), len(work.checks), MAX_KEY_BITS)
     if larger == bits:
@@ -171,7 +160,6 @@ def _search_under_a_ceiling(
     work: Work,
     stop: KernelArray,
 ) -> tuple[_Best, int]:
-    """Search under a rising ceiling on the cost, which is strategy 3."""
     ceiling = best.cost * _FIRST_CEILING
     list_children(bits, work)
     while not best.is_certified and nodes_left > 0 and not stop[0]:

@@ -1,5 +1,4 @@
-"""This module does maximum-likelihood decoding of input without reliabilities, where the answer
-is the nearest codeword.
+"""ML decoding of input without reliabilities, where the answer is the nearest codeword.
 
 The search over the most reliable basis has nothing to go on there, but a hard decoder does. Its
 answer lies within t, and so is the nearest. A codeword at the distance t + w is found by flipping
@@ -10,6 +9,7 @@ from itertools import chain, combinations, islice
 
 import numpy as np
 
+from ..codes.catalogue import as_linear_code
 from ..fields.error_patterns import as_words
 from ..hard.decoder import HardDecoder
 from ..kernels.compiler import KernelArray, kernel
@@ -22,8 +22,7 @@ _MAX_FLIPS, _BATCH = 5, 1024
 
 @kernel
 def spreads(llrs: KernelArray) -> KernelArray:
-    """For each frame, return its largest magnitude over its least, or infinity if that is 2 or
-    more."""
+    """Return each frame's largest magnitude over its least, or infinity if that is 2 or more."""
     ratios = np.full(len(llrs), np.inf)
     for frame in range(len(llrs)):
         smallest, largest = np.inf, 0.0
@@ -43,7 +42,7 @@ def beyond_the_radius(hard: HardDecoder, word: Bits) -> tuple[Bits | None, int]:
     Also return the number of words that were tried.
     """
     tried = 0
-    code, t = hard.code, hard.radius
+    code, t = as_linear_code(hard.code, "ml"), hard.radius
     is_even = not (code.G.sum(axis=1) % 2).any()
     parity = int(code.invert(word).sum()) % 2
     for flips in range(1, _MAX_FLIPS + 1):

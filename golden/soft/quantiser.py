@@ -1,4 +1,4 @@
-"""This module turns LLRs of any scale into the signed integers that the soft core takes."""
+"""Turns LLRs of any scale into the signed integers that the soft core takes."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,15 +26,14 @@ def full_scale(llr_bits: int) -> int:
 
 
 def mean_level(llr_bits: int) -> float:
-    """Return the mean magnitude to which LLRs are best scaled."""
     return full_scale(llr_bits) / _HEADROOM.get(llr_bits, 2.0)
 
 
 def quantise(llrs: NDArray[np.float64], llr_bits: int) -> NDArray[np.int8]:
     """Scale each frame so that its mean magnitude is ``mean_level``, round, and saturate.
 
-    Neither erasures nor bits that are marked as certain must upset the scale. So the mean leaves out
-    zeros, whatever is over four times the mean of the rest, and whatever a wide gap sets above them.
+    Neither erasures nor known bits must upset the scale. So the mean leaves out
+    zeros, values over four times the mean of the rest, and those above a wide gap.
     """
     levels = np.empty(llrs.shape, np.int8)
     _quantise(llrs, mean_level(llr_bits), float(full_scale(llr_bits)), levels)

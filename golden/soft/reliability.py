@@ -1,5 +1,4 @@
-"""This module gives hard decisions and reliabilities, in a form that does not depend on the
-scale of the LLRs.
+"""Hard decisions and reliabilities, in a form that does not depend on the LLRs' scale.
 
 A codeword's cost is the sum of the reliabilities of the bits in which it differs from the hard
 decision; the most likely codeword is the cheapest.
@@ -42,8 +41,7 @@ def ranking_scratch(n: int) -> KernelArray:
 def rank(
     reliabilities: KernelArray, scratch: KernelArray, order: KernelArray, ranked: KernelArray
 ) -> None:
-    """Write the indices and values from the least to the most reliable; of equals, the earlier
-    first.
+    """Write the indices and values from the least reliable up; of equals, the earlier first.
 
     Counting has no branch to mispredict, which at these lengths beats any sort. It is done on
     rounded values, and the few that rounding has swapped are then put right.
@@ -74,8 +72,7 @@ def padded(n: int) -> int:
 def is_provably_best(
     cost: float, differs: KernelArray, weight: int, ranked: KernelArray, d: int
 ) -> bool:
-    """Apply Taipale and Pursley's optimality test, for a codeword ``weight`` bits from the
-    decision.
+    """Taipale and Pursley's test, for a codeword ``weight`` bits from the hard decision.
 
     Any other codeword is d bits from this one, so it differs from the hard decision in at least
     d - weight bits where this one agrees. ``differs`` and ``ranked`` are in order of reliability.
@@ -108,7 +105,6 @@ def is_clearly_best(reliabilities: KernelArray, changed: KernelArray, d: int) ->
 
 @kernel
 def rank_all(llrs: KernelArray) -> tuple[KernelArray, KernelArray, KernelArray]:
-    """Return (hard decisions, reliabilities, order) of each frame of a batch."""
     decisions = np.empty(llrs.shape, np.uint8)
     reliabilities = np.empty(llrs.shape)
     order = np.empty(llrs.shape, np.int64)

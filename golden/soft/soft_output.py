@@ -1,5 +1,4 @@
-"""This module computes a-posteriori LLRs from the least costs of the codewords with each value of
-each bit."""
+"""Computes a-posteriori LLRs from the least costs of the codewords with each value of each bit."""
 
 import numpy as np
 

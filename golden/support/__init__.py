@@ -1,4 +1,4 @@
-"""This package holds argument checks, the shipped tables, and reading and writing files safely.
+"""Argument checks, the shipped tables, and reading and writing files safely.
 
 May import: nothing of ours.
 """

@@ -1,4 +1,4 @@
-"""This module holds argument checks. Every message names the argument, the rule and the value."""
+"""Argument checks. Every message names the argument, the rule and the value."""
 
 from bisect import bisect
 from collections.abc import Iterable
@@ -56,8 +56,7 @@ def _batch(name: str, values: ArrayLike, width: int, unit: str) -> np.ndarray:
 
 
 def as_bits(name: str, values: ArrayLike, width: int) -> Bits:
-    """Return ``values`` as a C-ordered uint8 array of shape (..., width); it may share their
-    memory."""
+    """Return a C-ordered uint8 array of shape (..., width), which may share the memory."""
     array = _batch(name, values, width, "bits")
     hint = "; LLRs go to a soft decoder such as 'ml'" if name == "words" else ""
     if array.dtype.kind not in "biuf":
@@ -102,14 +101,13 @@ def as_packed(name: str, values: ArrayLike, bits: int) -> NDArray[np.uint8]:
 
 
 def nearest_values(values: Iterable[int], wanted: int) -> list[int]:
-    """Return the nearest value on each side that has one."""
     ordered = sorted(values)
     place = bisect(ordered, wanted)
     return ordered[max(place - 1, 0) : place + 1]
 
 
 def likely_offset(values: np.ndarray) -> int | None:
-    """Return the middle of whole numbers that look like offset soft bits: low ones and high ones."""
+    """Return the middle of whole numbers that look like offset soft bits."""
     sample = values.reshape(-1)[:4096]
     if sample.size < 16 or sample.min() < 0 or not 3 <= (top := float(sample.max())) < np.inf:
         return None

@@ -1,4 +1,4 @@
-"""This module writes a file whole or not at all."""
+"""Writes a file whole or not at all."""
 
 import os
 import re

@@ -1,4 +1,4 @@
-"""This module checks that an optional package is there, and tells a user how to install it."""
+"""Checks that an optional package is there, and tells a user how to install it."""
 
 import shlex
 import subprocess
@@ -17,8 +17,7 @@ def as_typed(words: list[str]) -> str:
 
 
 def install_command(extra: str) -> str:
-    """Return the command that adds an extra to this very environment, however quadres was
-    installed."""
+    """Return the command that adds an extra to this very environment."""
     listed = [line for line in requires("quadres") or () if line.endswith(f'extra == "{extra}"')]
     return pip_command(*(line.partition(";")[0].strip() for line in listed))
 

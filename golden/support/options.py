@@ -39,7 +39,6 @@ def options_of(build: Callable[..., object]) -> dict[str, Option]:
 
 
 def options_of_any(classes: Iterable[tuple[str, Callable[..., object]]]) -> dict[str, Option]:
-    """Return the options of some named classes. The help of each then says who takes it."""
     options: dict[str, Option] = {}
     takers: dict[str, dict[str, dict[str, None]]] = {}
     for taker, build in classes:

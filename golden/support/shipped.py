@@ -1,4 +1,4 @@
-"""This module holds the tables that ship with the package, and says what their entries are."""
+"""The tables that ship with the package."""
 
 import json
 from functools import cache
@@ -17,8 +17,7 @@ class ScheduleEntry(TypedDict):
     slowest: list[int]
     lookup_steps: int
     walks: NotRequired[dict[str, int]]
-    """For the digest of each walk that proves a long schedule, ``walks`` is its number of
-    patterns."""
+    """For the digest of each walk that proves a long schedule, its number of patterns."""
 
 
 class IndexSetsEntry(TypedDict):

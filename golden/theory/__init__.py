@@ -1,4 +1,4 @@
-"""This package holds channels, the paper's theorems, and bounds.
+"""Channels, the paper's theorems, and bounds.
 
 May import: support, kernels, fields, codes, hard.
 """

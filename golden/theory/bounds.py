@@ -1,5 +1,4 @@
-"""This module gives error rates without simulation: the paper's four theorems, and some bounds
-beyond it.
+"""Error rates without simulation: the paper's four theorems, and some further bounds.
 
 Each function takes Eb/N0 in dB, a number or an array, and returns frame error rates.
 """
@@ -30,8 +29,7 @@ def _for_each_sigma(function: Callable[[float], float], code: Sized, ebn0_db: Ar
 
 
 def _mean_bit_error(sigma: float) -> float:
-    """Return the paper's integral for p̄, in u = y/σ² and with its tiny constant factor taken
-    out."""
+    """Return the paper's integral for p̄, in u = y/σ² and without its tiny constant factor."""
 
     def integrand(u: float) -> float:
         return np.exp(u - (sigma * u) ** 2 / 2 - np.logaddexp(0, 2 * abs(u)))
@@ -83,8 +81,7 @@ def _counted_spectrum(code: Code) -> tuple[Floats, Floats]:
 
 
 def ml_upper_bound(code: Code, ebn0_db: ArrayLike) -> Floats:
-    """By Theorem 3, return 1 - Π (1 - Q(√w/σ))^A_w, in logarithms so that it does not round to
-    zero."""
+    """By Theorem 3, return 1 - Π (1 - Q(√w/σ))^A_w. Logarithms keep it from rounding to zero."""
     weights, counts = _spectrum(as_code(code))
     sigma = np.asarray(noise_sigma(code, ebn0_db))[..., None]
     return -np.expm1(np.sum(counts * scipy.special.log_ndtr(np.sqrt(weights) / sigma), axis=-1))
@@ -115,7 +112,6 @@ def tangential_sphere_bound(code: Code, ebn0_db: ArrayLike) -> Floats:
     slopes, counts = slopes[slopes < cone, None, None], counts[slopes < cone]
 
     def nodes(low: ArrayLike, high: ArrayLike, count: int) -> tuple[Floats, Floats]:
-        """Return Gauss-Legendre nodes, with the standard normal density in their weights."""
         x, w = special.roots_legendre(count)
         half = np.subtract(high, low) / 2
         z = low + half * (x + 1)
@@ -203,9 +199,8 @@ def checked_fer(fer: float) -> float:
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
     gain_db: float
-    """``gain_db`` says how much less Eb/N0 the first code needs than the second."""
+    """How much less Eb/N0 the first code needs than the second."""
     crossings_db: tuple[float, ...]
-    """``crossings_db`` says where the two curves cross between 0 and 16 dB."""
 
 
 def compare_codes(curve: Curve, first: Code, second: Code, fer: float = 1e-5) -> Comparison:
@@ -242,7 +237,6 @@ ON_EVERY_CHANNEL = ("hard", "ml")
 
 
 def level_on(kind: type[Channel], name: str, code: Code, fer: float) -> float:
-    """Return the channel's Eb/N0 or p at which one of ``CURVES`` reaches ``fer``, or else NaN."""
 
     def curve(given: Code, level: ArrayLike) -> Floats:
         if name == "limit":
@@ -264,10 +258,6 @@ def level_on(kind: type[Channel], name: str, code: Code, fer: float) -> float:
 
 
 def curve_on(kind: type[Channel], name: str, code: Sized, levels: ArrayLike) -> Floats:
-    """Return one of ``CURVES``.
-
-    It is NaN where the normal approximation is below Shannon's limit.
-    """
     if kind is not Gaussian and name not in ON_EVERY_CHANNEL:
         raise ValueError(f"on the channel {kind.name} a bound must be hard or ml, not {name!r}")
     if name in OF_SIZE_ALONE:

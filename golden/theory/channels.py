@@ -1,5 +1,4 @@
-"""This module defines memoryless binary channels: Gaussian noise, Rayleigh fading, bit flips and
-erasures.
+"""Memoryless binary channels: Gaussian noise, Rayleigh fading, bit flips and erasures.
 
 Each is symmetric, so it is told by what it makes of a sent +1. That value is a function of one
 standard normal draw, and its LLR is a constant times it. Eb/N0 is in dB, and uses the rate k/n.
@@ -35,8 +34,6 @@ def raw_ber(code: Sized, ebn0_db: ArrayLike) -> Floats:
 
 
 class Channel(ABC):
-    """This is a channel at one ``level``, which is the value of its ``parameter``."""
-
     name: ClassVar[str]
     title: ClassVar[str]
     parameter: ClassVar[str] = "ebn0_db"
@@ -66,8 +63,7 @@ class Channel(ABC):
 
     @abstractmethod
     def pairwise_error(self, distances: Floats) -> Floats:
-        """Return the chance that ML, between the sent word and one at this distance, loses the
-        frame."""
+        """Return the chance that ML prefers a word at this distance to the one sent."""
 
     def llrs(self, words: Bits, normals: Floats) -> Floats:
         """Return the LLRs of these words. The array ``normals`` may be overwritten."""

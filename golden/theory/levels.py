@@ -1,5 +1,4 @@
-"""This module says how noisy a channel is, as users write it: Eb/N0 in dB, or a chance p; one value
-or a range."""
+"""How noisy a channel is, as users write it: Eb/N0 in dB or a chance p, alone or as a range."""
 
 from collections.abc import Callable, Iterable
 from itertools import islice
@@ -31,7 +30,6 @@ def as_decibels(ebn0_db: ArrayLike) -> Floats:
 
 
 def rounded(name: str, level: float) -> float:
-    """Return a level as results files know it."""
     return float(f"{level:.9g}") if name == "p" else round(level, 6) + 0.0
 
 

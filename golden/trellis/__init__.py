@@ -1,5 +1,4 @@
-"""This package holds maximum-likelihood decoding by a fixed circuit: its search, its decoder and
-its proof.
+"""Maximum-likelihood decoding by a fixed circuit: its search, its decoder and its proof.
 
 May import: support, kernels, fields, codes, decoding, soft.
 """

@@ -1,5 +1,4 @@
-"""This module defines a code's decoding circuit: recursive trellis decoding, with Wagner's rule
-at the bottom.
+"""A code's decoding circuit: recursive trellis decoding, with Wagner's rule at the bottom.
 
 A word's correlation is the sum of the LLRs where it has a 0, less those where it has a 1. The most
 likely codeword has the largest. The circuit is a list of tables. A table belongs to some positions
@@ -22,42 +21,31 @@ from .subspaces import Basis, extension, reduced, span, words_within
 
 
 class Kind(IntEnum):
-    """This says how an entry comes from the entries ``left`` and ``right`` of a table's two
-    sources."""
+    """How an entry comes from the entries ``left`` and ``right`` of a table's two sources."""
 
     LLR = 0
-    """``LLR`` is the LLR of one position."""
     SUM = 1
-    """``SUM`` is left + right, or where ``odd`` left - right.
-
-    The word has a 0 in its first position.
-    """
+    """left + right, or where ``odd`` left - right. The word has a 0 in its first position."""
     MAGNITUDE = 2
-    """``MAGNITUDE`` is the better of the block's word and its complement, its parity (1 for the
-    complement), and the gap, which is the extra cost of the other."""
+    """The better of a block's word and its complement (parity 1), and the other's extra cost."""
     WAGNER = 3
     """The correlations add, the parities add, and the smaller gap stays; of equals, the left."""
     PARITY = 4
-    """``PARITY`` is the best word of the parity ``odd``."""
+    """The best word of the parity ``odd``."""
     ADD = 5
-    """``ADD`` is left + right."""
     SELECT = 6
-    """``SELECT`` is the larger of two neighbours; of equals, the left."""
+    """The larger of two neighbours; of equals, the left."""
 
 
 @dataclass(frozen=True)
 class Table:
     kind: Kind
     positions: int
-    """``positions`` is a mask."""
     subcode: Basis
     words: tuple[int, ...]
-    """``words`` is a member of each entry's coset."""
+    """A member of each entry's coset."""
     sources: tuple[int, ...] = ()
-    """``sources`` holds the numbers of earlier tables.
-
-    With only one, both ``left`` and ``right`` are in that.
-    """
+    """The numbers of earlier tables. With only one, ``left`` and ``right`` are both in it."""
     left: tuple[int, ...] = ()
     right: tuple[int, ...] = ()
     odd: tuple[int, ...] = ()
@@ -79,8 +67,11 @@ class Table:
 
 @dataclass(frozen=True)
 class Circuit:
-    """The tables decode a subcode. A pass applies the signs of one leader to the LLRs, and so
-    decodes one of its cosets. Of equal passes the earlier wins."""
+    """The tables decode a subcode.
+
+    Each pass applies a leader's signs to the LLRs, and so decodes a coset. Of equals the first
+    wins.
+    """
 
     n: int
     tables: tuple[Table, ...]
@@ -88,7 +79,6 @@ class Circuit:
 
     @property
     def size(self) -> int:
-        """Return the entries that one pass computes."""
         return sum(len(table) for table in self.tables if table.kind != Kind.LLR)
 
 
@@ -97,8 +87,7 @@ class TooLarge(Exception):
 
 
 class Builder:
-    """This class builds the tables for the subcode with the generators ``decoded``, of the code
-    ``rows``."""
+    """Builds the tables for the subcode with the generators ``decoded``, of the code ``rows``."""
 
     def __init__(self, rows: Basis, decoded: Basis, max_entries: int) -> None:
         self._rows = rows

@@ -1,4 +1,4 @@
-"""This module holds the decoder `trellis`, and the plain version of what its kernel computes."""
+"""The decoder `trellis`, and the plain version of what its kernel computes."""
 
 from typing import NamedTuple
 
@@ -61,7 +61,7 @@ class TrellisDecoder(FixedPointDecoder):
 
 
 class Survivor(NamedTuple):
-    """This is the best word of some set, and how much more the second best costs."""
+    """The best word of some set, and how much more the second best costs."""
 
     correlation: int
     word: int

@@ -1,4 +1,4 @@
-"""This module builds a code's circuit, whole or folded into several passes.
+"""Builds a code's circuit, whole or folded into several passes.
 
 Folding takes away the last selections, and makes them one pass after another instead. The other
 tables keep only the entries that the first pass needs. Every folding therefore makes the same
@@ -22,7 +22,6 @@ _ORDERS_TRIED = 40
 
 
 def why_no_circuit(code: LinearCode) -> str | None:
-    """Return the limit that this code exceeds, if any."""
     if code.n > MAX_TRELLIS_LENGTH:
         return f"a length of at most {MAX_TRELLIS_LENGTH}, not {code.n}"
     if _plan(code) is None:
@@ -32,13 +31,12 @@ def why_no_circuit(code: LinearCode) -> str | None:
 
 @lru_cache(maxsize=64)
 def circuit_of(code: LinearCode, max_passes: int = 1) -> Circuit:
-    """Return the circuit, folded into the largest power of two of passes that ``max_passes`` and
-    the code allow."""
+    """Return the circuit in the largest power of two of passes that is allowed."""
     plan = _plan(code) if code.n <= MAX_TRELLIS_LENGTH else None
     if plan is None:
         raise ValueError(
-            f"trellis needs {why_no_circuit(code)}; for any code there are the architecture soft and the "
-            "decoders soft-core and ml"
+            f"trellis needs {why_no_circuit(code)}; for any code there are the architecture soft "
+            "and the decoders soft-core and ml"
         )
     root, inner, selected = plan
     kept = max(len(selected) - (max_passes.bit_length() - 1), 0)
@@ -55,8 +53,6 @@ def _rows(code: LinearCode) -> Basis:
 
 @lru_cache(maxsize=64)
 def _plan(code: LinearCode) -> tuple[Section, Basis, Basis] | None:
-    """Return (the sections, the subcode before the last selections, the vectors that those
-    remove)."""
     root = find_sections(code)
     builder = Builder(_rows(code), _rows(code), MAX_ENTRIES)
     try:

@@ -1,4 +1,4 @@
-"""This module runs a circuit of one pass on many frames side by side.
+"""Runs a circuit of one pass on many frames side by side.
 
 The forward pass computes every entry with vector instructions, and makes no decisions. The
 traceback then follows each frame's one surviving entry of each table.
@@ -26,7 +26,7 @@ class CircuitArrays(NamedTuple):
     leader: int
     kinds: KernelArray
     starts: KernelArray
-    """``starts`` is the first entry of each table, and then the number of entries."""
+    """The first entry of each table, and then the number of entries."""
     sources: KernelArray
     positions: KernelArray
     first_positions: KernelArray
@@ -34,13 +34,11 @@ class CircuitArrays(NamedTuple):
     right: KernelArray
     odd: KernelArray
     words: KernelArray
-    """``words`` holds by entry, as ``left``, ``right`` and ``odd`` are."""
+    """By entry, as ``left``, ``right`` and ``odd`` are."""
     blocks: KernelArray
-    """For each table of parities, ``blocks`` holds the tables of its blocks from the left, and then
-    zeros."""
+    """For each table of parities, the tables of its blocks from the left, and then zeros."""
     block_entries: KernelArray
-    """For each of those blocks, ``block_entries`` is the entry in it that each entry of the table
-    has."""
+    """For each of those blocks, the entry in it that each entry of the table has."""
 
 
 def as_arrays(circuit: Circuit) -> CircuitArrays:
@@ -81,7 +79,7 @@ class _Work(NamedTuple):
     correlations: KernelArray
     gaps: KernelArray
     chosen: KernelArray
-    """For each table, ``chosen`` is the entry that the best codeword passes."""
+    """For each table, the entry that the best codeword passes."""
     weakest: KernelArray
     words: KernelArray
     decisions: KernelArray
@@ -93,7 +91,7 @@ class Results(NamedTuple):
     errors: KernelArray
     costs: KernelArray
     leads: KernelArray
-    """``leads`` is empty if the leads are not wanted."""
+    """Empty if the leads are not wanted."""
 
 
 @kernel

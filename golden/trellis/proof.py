@@ -1,5 +1,4 @@
-"""This module holds the proof that a circuit finds the most likely codeword, and that its sums fit
-their registers.
+"""The proof that a circuit finds the most likely codeword, and that its sums fit their registers.
 
 The paths into an entry are the words that it chooses among. They are followed through the tables as
 cosets, from the wiring alone. If the paths of all passes are the codewords, each once, then taking

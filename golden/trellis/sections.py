@@ -1,5 +1,4 @@
-"""This module holds the search for the order of the positions, and for their division into
-sections.
+"""The search for the order of the positions, and for their division into sections.
 
 For a given order, dynamic programming finds the cheapest division (Fujiwara, Yamamoto, Kasami and
 Lin, 1998). The orders tried come from light codewords, and the best are improved by swaps. Ties
@@ -35,8 +34,7 @@ _SWAPS_PER_POSITION = 40
 
 @dataclass(frozen=True)
 class Section:
-    """A section is some positions, as a mask. They are divided either into two halves or into
-    blocks.
+    """Some positions, as a mask. They are divided into two halves, or into blocks.
 
     Any two of the blocks together are a codeword, so that Wagner's rule applies to them.
     """
@@ -80,7 +78,6 @@ def _below(limit: int, rng: random.Random) -> int:
 
 
 def _light_codewords(code: LinearCode, rng: random.Random) -> Integers:
-    """Return sums of up to three rows of many systematic generator matrices, the lightest first."""
     found = []
     for _ in range(_INFORMATION_SETS):
         order = sorted(range(code.n), key=lambda _: rng.random())
@@ -91,7 +88,6 @@ def _light_codewords(code: LinearCode, rng: random.Random) -> Integers:
 
 
 def _lightest(words: Integers, weights: Bits, rng: random.Random) -> int:
-    """Return a random one of the words of least weight."""
     tied = words[weights == weights.min()]
     return int(tied[_below(len(tied), rng)])
 
@@ -104,7 +100,6 @@ def _disjoint(words: Integers, used: int, rng: random.Random) -> Iterator[int]:
 
 
 def _wagner_blocks(light: Integers, rng: random.Random) -> list[int]:
-    """Return half of a light codeword, and then disjoint words that have the same syndrome."""
     block = _lightest(light, np.bitwise_count(light), rng)
     positions = sorted(positions_in(block), key=lambda _: rng.random())
     for position in positions[: len(positions) // 2]:
@@ -113,14 +108,12 @@ def _wagner_blocks(light: Integers, rng: random.Random) -> list[int]:
 
 
 def _disjoint_codewords(light: Integers, rng: random.Random) -> list[int]:
-    """Return disjoint codewords, and then for each two neighbours the codewords within them."""
     cells = list(_disjoint(light, 0, rng))
     within = [light[light & ~(left | right) == 0] for left, right in pairwise(cells)]
     return [*cells, *(int(word) for words in within for word in words)]
 
 
 def _nested_codewords(light: Integers, rng: random.Random) -> list[int]:
-    """Return codewords of which each adds as few positions as possible to those before it."""
     chosen, used = [], 0
     while len(light := light[light & ~used != 0]):
         chosen.append(_lightest(light, np.bitwise_count(light & ~used), rng))
@@ -129,7 +122,6 @@ def _nested_codewords(light: Integers, rng: random.Random) -> list[int]:
 
 
 def _order_by(words: list[int], n: int) -> list[int]:
-    """Return the positions of the first word, then those of the next, and so on."""
     return sorted(range(n), key=lambda position: [~word >> position & 1 for word in words])
 
 
@@ -160,7 +152,6 @@ def _section(
 
 @kernel
 def _ranks(order: KernelArray, columns: KernelArray) -> KernelArray:
-    """In the result, ranks[a, b] is the rank of the columns of the positions order[a:b]."""
     n = len(order)
     ranks = np.zeros((n + 1, n + 1), np.int64)
     basis = np.empty(n, np.int64)
@@ -180,8 +171,7 @@ def _ranks(order: KernelArray, columns: KernelArray) -> KernelArray:
 def _divide(
     order: KernelArray, columns_of_h: KernelArray, columns_of_g: KernelArray
 ) -> tuple[int, KernelArray]:
-    """Return the least cost, and the choices. choices[a, b] is where to halve the section
-    order[a:b].
+    """Return the least cost, and for each a and b where to halve the section order[a:b].
 
     A negative choice divides it into blocks instead, and is minus the length of the first.
     """

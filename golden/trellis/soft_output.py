@@ -1,4 +1,4 @@
-"""This module gives max-log soft output, by a forward and a backward pass over a code's circuit.
+"""Max-log soft output, by a forward and a backward pass over a code's circuit.
 
 Here the tables hold costs and not correlations. Costs only add, so infinite LLRs need no special
 case. Each value of a table is a node, whose cost is the least of some sums of two earlier nodes.
@@ -17,7 +17,7 @@ import numpy as np
 
 from ..codes.linear import LinearCode
 from ..kernels.compiler import KernelArray, kernel
-from ..kernels.min_plus import LANES, min_plus
+from ..kernels.vectors import LANES, min_plus
 from .circuit import Circuit, Kind
 from .folding import circuit_of
 
@@ -31,14 +31,11 @@ class Graph(NamedTuple):
     """Node 2p + b is the leaf of the value b at position p, and node 2n has the cost 0."""
 
     starts: KernelArray
-    """For each later node, ``starts`` is the first row of its terms.
-
-    The last entry is their number.
-    """
+    """For each later node, the first row of its terms; and then the number of rows."""
     terms: KernelArray
     """Each row has the two nodes of a sum."""
     outputs: KernelArray
-    """For each leaf, ``outputs`` is the node of the best codeword that passes through it."""
+    """For each leaf, the node of the best codeword that passes through it."""
 
 
 @lru_cache(maxsize=64)
@@ -67,7 +64,6 @@ def graph_of(code: LinearCode) -> Graph:
 
 
 def _add_forward_pass(circuit: Circuit, node: Callable[[_Terms], int]) -> int:
-    """Return the node of the best codeword."""
     zero = 2 * circuit.n
 
     @cache

@@ -1,6 +1,4 @@
-"""This module holds binary vector spaces whose vectors are integers.
-
-Bit i of a word is its position i.
+"""Binary vector spaces whose vectors are integers, with bit i for position i.
 
 A basis is in echelon form: a vector's pivot is its lowest set bit, and no later vector has it.
 """

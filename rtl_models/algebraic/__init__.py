@@ -1,4 +1,4 @@
-"""This package holds the paper's decoder and its units.
+"""The paper's decoder and its units.
 
 May import: golden, common.
 """

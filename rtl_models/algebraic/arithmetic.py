@@ -1,7 +1,4 @@
-"""This module holds field arithmetic as instructions of the unknown-syndrome unit.
-
-Values are register numbers.
-"""
+"""Field arithmetic as instructions of the unknown-syndrome unit, on register numbers."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -32,8 +29,7 @@ class Arithmetic:
         return self._asm.place(group, after)
 
     def squares(self, first: Instruction, depths: Collection[int]) -> dict[int, int]:
-        """Return the value of ``first``, squared so many times for each of ``depths``: one clock
-        each."""
+        """Return ``first``, squared so many times for each of ``depths``: one clock each."""
         registers = {depth: self._asm.register() for depth in sorted(depths)}
         group = [first, *[Instruction(Op.SQUARE)] * max(depths)]
         for depth, register in registers.items():
@@ -66,8 +62,7 @@ class Arithmetic:
         )
 
     def terms_of(self, polynomial: Mapping[int, int], monomials: dict[int, int]) -> list[Pair]:
-        """Return products that add up to a polynomial's value, grouped by the digits of their
-        powers.
+        """Return products that add up to a polynomial's value, grouped by the digits of powers.
 
         ``monomials`` holds x^(2^j) by power, and gains the others that are needed.
         """

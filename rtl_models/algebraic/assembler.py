@@ -1,5 +1,4 @@
-"""This module holds the unknown-syndrome unit's instructions, and an assembler that keeps to its
-timing.
+"""The unknown-syndrome unit's instructions, and an assembler that keeps to its timing.
 
 The unit has no interlocks. The assembler puts each group of instructions into the earliest idle
 clocks in which its operands are ready, so later work fills the waits of earlier work. It adds up
@@ -129,7 +128,6 @@ class Assembler:
         return self._clocks_before + (address - self.floor) * self._runs
 
     def charge(self, clocks: int) -> None:
-        """Count time that is spent waiting at this point of the program."""
         self._clocks_before += clocks * self._runs
 
     def place(self, group: Sequence[Instruction], earliest: int = 0) -> int:
@@ -179,7 +177,6 @@ class Assembler:
 
     @contextmanager
     def running(self, times: int) -> Iterator[None]:
-        """The instructions within run at most this many times for a word."""
         self.barrier()
         outer, self._runs = self._runs, times
         yield
@@ -191,7 +188,6 @@ class Assembler:
         return self._runs
 
     def finished(self) -> tuple[list[Instruction], int]:
-        """Return the instructions, and the number of real registers."""
         real = {register: register for register in range(self._reserved)}
         size = self._reserved
         # Each entry has the address until which a real register is in use, and its number.

@@ -1,6 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the decoder of a cyclic code within its BCH bound: three units in a pipeline of
-fixed timing."""
+"""A pipelined decoder of a cyclic code within its BCH bound."""
 
 from functools import reduce
 
@@ -43,8 +42,7 @@ STEPS = (
     "check",
     "values",
 )
-"""``STEPS`` holds the steps that can end in a register, in the order in which they are given
-one."""
+"""The steps that can end in a register, in the order in which they are given one."""
 
 # These are choices. The first holds beside a closed form, since Berlekamp-Massey sets its own pace.
 # The second is of the word's bits times the checks: a smaller sum is not worth a shift register.
@@ -63,8 +61,7 @@ _DIAGRAM = """
 
 
 class BCHCore(DecoderCore):
-    """This core has units for the syndromes, the error locator and a Chien search, which work on
-    successive words at once.
+    """Units for the syndromes, the locator and a Chien search work on successive words at once.
 
     The locator comes from a closed form for up to three errors, and otherwise from the
     inverse-free Berlekamp-Massey algorithm. It is accepted if it has as many roots in the word as
@@ -104,15 +101,12 @@ class BCHCore(DecoderCore):
         return why_not_algebraic(code, radius)
 
     def _pipeline(self) -> tuple[list[str], int, int]:
-        """Return the steps that end in a register, the input's registers, and the positions that
-        are searched per clock."""
         return list(STEPS), 0, _POSITIONS_PER_CLOCK
 
     def _last_steps(self) -> list[str]:
         return ["verdict", "output", "check"] if self._has_checks else ["verdict", "output"]
 
     def _make_units(self, positions_per_clock: int) -> tuple[_Units, int]:
-        """Return the three units, and the clocks from one word to the next."""
         code, registers = self._cyclic, self._registers
         if has_closed_form(code):
             locator = PetersonLocator(code, registers)
@@ -209,7 +203,6 @@ class BCHCore(DecoderCore):
         return Invariants(words=words, in_step=True)
 
     def _locate(self, m: Module, word: Timed, due: list[Value]) -> tuple[Timed, Timed, Timed]:
-        """Return the errors by position, their number, and the locator's length."""
         if self._units is None:
             nothing = Timed(Const(0, 1), word.clock)
             return Timed(Const(0, self._length), word.clock), nothing, nothing
@@ -245,7 +238,6 @@ class BCHCore(DecoderCore):
         )
 
     def _check(self, m: Module, word: Timed, errors: Timed, fits: Timed) -> tuple[Timed, Value]:
-        """Return the checks that the locator does not settle, and whether the last bit is wrong."""
         code, is_registered = self._cyclic, "check" in self._registers
         remark(m, "The corrected word must pass the checks that its locator does not cover.")
         by_position = self._by_position(word.value[: code.n])

@@ -16,7 +16,6 @@ def has_closed_form(code: CyclicCode) -> bool:
 
 
 def has_products(code: CyclicCode) -> bool:
-    """Return whether the closed form has a first layer of products, which a register may follow."""
     return code.t == 3 or (code.t == 2 and not code.roots.narrow_sense)
 
 
@@ -29,7 +28,6 @@ class PetersonLocator(wiring.Component):
     """The locator is right only if it has this many roots."""
 
     def __init__(self, code: CyclicCode, registers: Collection[str]) -> None:
-        """``registers`` names the steps that end in one: "products" and "locator"."""
         self._field, self._t, self._narrow_sense = code.field, code.t, code.roots.narrow_sense
         self._after_products = has_products(code) and "products" in registers
         self._after_locator = "locator" in registers

@@ -1,5 +1,4 @@
-"""This module holds the inverse-free Berlekamp-Massey algorithm for binary codes, on one
-multiplier.
+"""The inverse-free Berlekamp-Massey algorithm for binary codes, on one multiplier.
 
 C(x), A(x) and the latest syndromes lie in rings that pass the multiplier once in each phase, the
 highest power first, so hardly any register needs a multiplexer.
@@ -17,16 +16,13 @@ from .sizing import clocks_per_product
 
 
 def step_clocks(code: QRCode) -> int:
-    """Return a bound on the time from S_3, S_5 ... to the next syndrome.
-
-    The others take one clock.
-    """
+    """Return a bound on the clocks from S_3, S_5 ... to the next syndrome. Others take one."""
     pace = clocks_per_product(code)
     return (3 * (code.t + 1) + 2 * MultiplyAccumulate.LATENCY) * pace + 1
 
 
 class BerlekampMassey(wiring.Component):
-    """This unit takes S_1 ... S_2v, a beat each, and gives the locator C(x) and its length.
+    """Takes S_1 ... S_2v, a beat each, and gives the locator C(x) and its length.
 
     Since S_2i = S_i^2, every second discrepancy is zero, and only S_3, S_5 ... need a step, of
     3t + 9 products' time. A beat of weight 0 passes straight through.

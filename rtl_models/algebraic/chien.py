@@ -1,6 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the Chien search. Since β is the element x, multiplying by β^j is little
-more than a shift."""
+"""The Chien search. Since β is the element x, multiplying by β^j is little more than a shift."""
 
 from collections.abc import Collection
 
@@ -17,8 +16,7 @@ from .sizing import positions_per_clock
 
 
 class RootSearch(wiring.Component):
-    """This unit sets bit l of ``errors`` if beta^-l is a root of the locator, and counts those in
-    ``count``.
+    """Sets bit l of ``errors`` if beta^-l is a root of the locator, and counts those in ``count``.
 
     It searches the first ``length`` positions, in ``rounds`` clocks. The result is valid for one
     clock, ``latency`` clocks after ``start``. The owner counts the clocks anyway, so it drives
@@ -36,8 +34,7 @@ class RootSearch(wiring.Component):
     def __init__(
         self, code: CyclicCode, *, length: int, rounds: int, registers: Collection[str]
     ) -> None:
-        """``registers`` names the steps that end in one: values, roots and count. With several
-        rounds the first two always do."""
+        """``registers`` may name values, roots and count. Several rounds imply the first two."""
         self._code = code
         self._length = length
         self._positions = -(-length // rounds)
@@ -124,13 +121,11 @@ class RootSearch(wiring.Component):
 
 
 def search_clocks(code: QRCode) -> int:
-    """Return the clocks from taking a locator to offering its roots."""
     return ChienSearch(code).latency
 
 
 class ChienSearch(wiring.Component):
-    """This unit tries one position or a few each clock: bit l of ``errors`` is set if beta^-l is a
-    root.
+    """Tries one position or a few each clock: bit l of ``errors`` is set if beta^-l is a root.
 
     A locator of weight 0 passes straight through.
     """

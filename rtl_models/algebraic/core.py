@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the paper's decoder: the four units, and the control that joins them."""
+"""The paper's decoder: the four units, and the control that joins them."""
 
 import numpy as np
 from amaranth import Cat, Const, Module, ResetInserter, Signal
@@ -42,8 +42,7 @@ _DIAGRAM = """
 
 
 class AlgebraicCore(DecoderCore):
-    """This core has units for the syndromes, unknown syndromes, Berlekamp-Massey and a Chien
-    search.
+    """The units find the syndromes, the unknown syndromes, the locator and its roots.
 
     A codeword takes 4 clocks. For any other word the units work on successive attempts at once,
     until a correction passes the syndrome unit as a codeword or the attempts run out.

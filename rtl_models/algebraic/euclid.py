@@ -1,5 +1,4 @@
-"""This module holds Euclid's algorithm on two polynomials in the register file: the one loop that
-data steers."""
+"""Euclid's algorithm on two polynomials in the register file: the one loop that data steers."""
 
 from functools import cache
 
@@ -25,8 +24,7 @@ def euclid_clocks(first: int, second: int, latency: int) -> int:
 
 
 class EuclidSequencer(wiring.Component):
-    """This unit issues the products of Euclid's algorithm, without inverses, up to the linear
-    remainder.
+    """Issues the products of Euclid's algorithm, without inverses, up to the linear remainder.
 
     A pass takes two degrees off the dividend A, at three products a coefficient: with p and q the
     leading coefficients of A and B, it becomes q^2 A + q p x^s B + (the next factor)

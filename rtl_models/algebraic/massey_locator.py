@@ -37,7 +37,7 @@ class MasseyLocator(wiring.Component):
     evaluator: data.View
     """The part of Λ(z)·S(z) beyond the syndromes, which serves in Forney's formula."""
     length: Signal
-    """The number of errors. The locator is right only if it has a root for each, and each erasure."""
+    """The number of errors. A right locator has a root for each, and for each erasure."""
 
     def __init__(
         self,
@@ -127,7 +127,6 @@ class MasseyLocator(wiring.Component):
         return m
 
     def _control(self, m: Module, next_discrepancy: Value) -> tuple[Value, ...]:
-        """Return γ, δ, and whether the length grows, the step ends, and it is an erasure's."""
         size, stride = self._field.m, self._stride
         remark(m, "`k` counts the syndromes that are taken, and `clock` the clocks of a step.")
         gamma, delta = (Signal(size, name=name, reset_less=True) for name in ("gamma", "delta"))
@@ -167,7 +166,6 @@ class MasseyLocator(wiring.Component):
         return gamma, delta, grows, is_last, is_erasing
 
     def _erasures(self, m: Module, begins: Value, is_first: Value) -> tuple[Value, ...]:
-        """Each of the first steps multiplies the locator by 1 + Xz, for one erasure's X."""
         remark(m, "The erasures wait for their steps.")
         waiting = Signal(len(self.erasures.as_value()), name="waiting", reset_less=True)
         left = Signal.like(self.erasure_count, name="erasures_left", reset_less=True)

@@ -1,5 +1,4 @@
-"""This module holds the field's multipliers: one that starts one product per clock, and a smaller,
-slower one."""
+"""The field's multipliers: one that starts one product per clock, and a smaller, slower one."""
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
@@ -19,12 +18,7 @@ def _plain_product(a: Value, b: Value) -> Value:
 
 
 def _product(m: Module, a: Value, b: Value, name: str, clocks: int) -> Value:
-    """Return the product of polynomials of one width.
-
-    Karatsuba's method takes three products of halves.
-
-    The smallest products are delayed by ``clocks``.
-    """
+    """Return a product of polynomials by Karatsuba's method. The smallest wait ``clocks``."""
     if len(a) <= _MAX_PLAIN_WIDTH:
         return delayed(m, named(m, _plain_product(a, b), name), clocks, name)
     half, width = (len(a) + 1) // 2, 2 * len(a) - 1
@@ -41,7 +35,6 @@ def _reduced(value: Value, field: Field) -> Value:
 
 
 def field_product(m: Module, a: Value, b: Value, field: Field, name: str) -> Signal:
-    """Return a · b, within the clock."""
     return named(m, _reduced(_product(m, a, b, f"{name}_unreduced", 0), field), name)
 
 
@@ -54,12 +47,11 @@ def squared(value: Value, field: Field, times: int = 1) -> Value:
 
 
 def times_beta(value: Value, exponent: int, field: Field, n: int) -> Value:
-    """Return the value times a power of β, whose order is n."""
     return linear_map(value, [field.beta((bit + exponent) % n) for bit in range(field.m)], field.m)
 
 
 class MultiplyAccumulate(wiring.Component):
-    """This unit starts one product per clock.
+    """Starts one product per clock.
 
     LATENCY clocks later ``total`` is a * b, plus the total before it if ``keep`` was set.
     """
@@ -104,8 +96,7 @@ class MultiplyAccumulate(wiring.Component):
 
 
 class SquaringMultiplier(MultiplyAccumulate):
-    """This unit starts one product per clock: a * b, or with ``square`` the square of the product
-    before.
+    """Starts one product per clock: a * b, or with ``square`` the square of the product before.
 
     Then ``total`` is that product, plus the total before it if ``keep`` was set.
     """
@@ -125,7 +116,7 @@ class SquaringMultiplier(MultiplyAccumulate):
 
 
 class SerialMultiplier(MultiplyAccumulate):
-    """This unit starts a product at each ``tick``, and works through a few bits of b per clock.
+    """Starts a product at each ``tick``, and works through a few bits of b per clock.
 
     Three ticks later ``total`` is a * b, plus the total before it if ``keep`` was set.
     """

@@ -1,4 +1,4 @@
-"""This module holds the payloads of the streams between the algebraic units."""
+"""The payloads of the streams between the algebraic units."""
 
 from amaranth.lib import data
 
@@ -6,10 +6,7 @@ from ...golden import QRCode
 
 
 def syndrome(code: QRCode) -> data.StructLayout:
-    """Return one of the S_1 ... S_2v of an attempt at weight v.
-
-    Weight 0 says that no attempt follows.
-    """
+    """One of the S_1 ... S_2v of an attempt at weight v. Weight 0 says that none follows."""
     return data.StructLayout({"value": code.field.m, "weight": range(code.t + 1)})
 
 

@@ -1,4 +1,4 @@
-"""This module compiles a code's plan into the program of the unknown-syndrome unit."""
+"""Compiles a code's plan into the program of the unknown-syndrome unit."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -77,7 +77,6 @@ class _Compiler:
         return Program(tuple(instructions), *sizes, tuple(accumulate(bounds, max)))
 
     def entries(self, matrices: Iterable[IndexSets]) -> set[int]:
-        """Return the syndromes that the matrices are made of."""
         singles = {i for sets in matrices if sets.I == sets.J for i in sets.I}
         return singles | {(i + j) % self.n for sets in matrices for i in sets.I for j in sets.J}
 
@@ -86,14 +85,11 @@ class _Compiler:
         return self.entries(matrices) | set(range(1, 2 * weight + 1))
 
     def conjugates(self, first: Instruction, index: int, needed: set[int]) -> _Syndromes:
-        """Return S_index, which ``first`` gives, and S_2i = S_i² along its coset as far as
-        needed."""
         chain = coset(index, self.n)
         registers = self.math.squares(first, {0, *(j for j, i in enumerate(chain) if i in needed)})
         return {chain[depth]: register for depth, register in registers.items()}
 
     def solve(self, weight: int, steps: tuple[Step, ...], s: _Syndromes, tested: int = 0) -> None:
-        """Find the first step's unknown, and go on with each of its candidates."""
         if not steps:
             self.emit(weight, [s[index] for index in range(1, 2 * weight + 1)], tested)
         elif steps[0].method == "sweep":
@@ -104,7 +100,6 @@ class _Compiler:
     def substitute(
         self, x: Instruction, weight: int, steps: tuple[Step, ...], s: _Syndromes, tested: int = 0
     ) -> None:
-        """Take ``x`` as the first step's unknown, and solve the remaining steps."""
         found = self.conjugates(x, steps[0].unknown, self.needed(weight, steps[1:]))
         self.solve(weight, steps[1:], s | found, tested)
 
@@ -137,7 +132,6 @@ class _Compiler:
         return asm.clocks_until(asm.floor) + 2 * self.search_clocks
 
     def linear(self, weight: int, steps: tuple[Step, ...], s: _Syndromes) -> None:
-        """Find x from an equation a·x + b = 0."""
         asm = self.asm
         math = self.math
         step = steps[0]
@@ -168,8 +162,6 @@ class _Compiler:
     def polynomial(
         self, sets: IndexSets, unknown: int, s: _Syndromes, targets: Iterable[int] = ()
     ) -> dict[int, int]:
-        """Return det S(I, J): the register of each power's coefficient, which ``targets`` may
-        choose."""
         expansion = expand(self.n, sets, unknown)
         chosen = dict(enumerate(targets))
         target_of = {slot: chosen.get(power) for power, slot in expansion.coefficients.items()}

@@ -1,5 +1,4 @@
-"""This module computes the syndromes that a word gives directly: its values at roots of the
-generator."""
+"""Computes the syndromes that a word gives directly: its values at roots of the generator."""
 
 from collections.abc import Sequence
 
@@ -20,7 +19,7 @@ def known_layout(code: QRCode) -> data.ArrayLayout:
 
 
 class SyndromeUnit(wiring.Component):
-    """This unit computes the values of a word of the cyclic code at powers of beta.
+    """Computes the values of a word of the cyclic code at powers of beta.
 
     Bit j of ``word`` belongs to x^j.
 

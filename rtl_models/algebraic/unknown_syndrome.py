@@ -1,5 +1,4 @@
-"""This module holds the unknown-syndrome unit: a sequencer, a register file, and one multiplier for
-each lane.
+"""The unknown-syndrome unit: a sequencer, a register file, and one multiplier for each lane.
 
 All lanes run the same program. They hold the same values, except in a sweep, where each tries
 another element of the field. Only what a code's program uses is built.
@@ -58,8 +57,7 @@ def _read_program(
 
 
 class UnknownSyndromeUnit(wiring.Component):
-    """This unit turns the primary known syndromes into attempts, in the order of the reference's
-    trace.
+    """Turns the primary known syndromes into attempts, in the order of the reference's trace.
 
     An attempt at weight v is 2v beats on ``o``, S_1 first. A beat of weight 0 ends the attempts,
     and only then is the beat on ``i`` taken. Reset the unit to stop it earlier. The whole unit
@@ -97,7 +95,6 @@ class UnknownSyndromeUnit(wiring.Component):
         return m
 
     def _fetch(self, m: Module) -> tuple[Value, Signal, Signal]:
-        """Return the program counter and memory: (the instruction, its op, whether to branch)."""
         program = self.program
         depth = len(program.instructions)
         bits = max((program.registers - 1).bit_length(), (depth.bit_length() + 1) // 2)
@@ -134,7 +131,6 @@ class UnknownSyndromeUnit(wiring.Component):
     def _sweep(
         self, m: Module, instruction: Value, op: Signal, conditions: dict[When, Value]
     ) -> Value:
-        """Return (the lanes that are still hits, the element of the current lane)."""
         program = self.program
         hits = Signal(program.lanes)
         lane = Signal(range(program.lanes))

@@ -1,4 +1,4 @@
-"""This package puts any decoder and its encoder behind the registers of an AXI4-Lite slave.
+"""Puts any decoder and its encoder behind the registers of an AXI4-Lite slave.
 
 May import: golden, common.
 """

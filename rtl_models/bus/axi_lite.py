@@ -1,9 +1,10 @@
-"""This module holds the top of `--interface axi-lite`."""
+"""The top of `--interface axi-lite`."""
 
 from amaranth import Cat, ClockDomain, Const, Module, Mux, ResetInserter, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ...golden.codes.catalogue import as_linear_code
 from ..common.adapters import BitsIn, LLRsIn
 from ..common.core import Core
 from ..common.encoder import encoded
@@ -42,7 +43,7 @@ _PORTS = {
 
 
 class AxiLite(wiring.Component):
-    """This block holds a decoder and its encoder behind the registers of an AXI4-Lite slave.
+    """A decoder and its encoder behind the registers of an AXI4-Lite slave.
 
     No access waits for the decoder. One that cannot be served changes nothing, reads as 0, and
     gets the response SLVERR.
@@ -64,7 +65,6 @@ class AxiLite(wiring.Component):
         self._bus: dict[str, Signal] = {name: getattr(self, f"s_axil_{name}") for name in _PORTS}
 
     def _is_at(self, channel: str, name: str, word: int = 0) -> Value:
-        """The two low bits of an address are ignored."""
         return self._bus[channel][2:] == self._registers[name].offset // 4 + word
 
     def elaborate(self, platform: object) -> Module:
@@ -91,7 +91,7 @@ class AxiLite(wiring.Component):
             "RESULT": result.payload.as_value()[self._code.n + 1 :],
             "OUTPUT": result.payload.data,
             "MESSAGE": message,
-            "CODEWORD": named(m, encoded(self._code, message), "codeword"),
+            "CODEWORD": named(m, encoded(as_linear_code(self._code, "a bus"), message), "codeword"),
         }
         self._serve_reads(m, running, values | self._counters(m, commands))
         return m

@@ -1,7 +1,4 @@
-"""This module defines the register map.
-
-The Verilog, the datasheet's table and the C driver all come from it.
-"""
+"""The register map, from which the Verilog, the datasheet's table and the C driver come."""
 
 from typing import NamedTuple
 
@@ -23,7 +20,6 @@ class Register(NamedTuple):
     name: str
     offset: int
     access: str
-    """``access`` is 'read', 'write' or 'read, write'."""
     meaning: str
     words: int = 1
     """A value of several words has its lowest 32 bits first."""

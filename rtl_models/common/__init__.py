@@ -1,4 +1,4 @@
-"""This package holds streams, the encoder, and what the cores of all architectures share.
+"""Streams, the encoder, and what the cores of all architectures share.
 
 May import: golden.
 """

@@ -1,8 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds components that go around any decoder or encoder to change one side.
-
-None adds any latency.
-"""
+"""Components that change one side of any decoder or encoder. None adds any latency."""
 
 from abc import abstractmethod
 from dataclasses import replace
@@ -12,6 +9,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import to_int
+from ...golden.codes.catalogue import as_linear_code
 from .built import BuiltComponent
 from .invariants import Invariants
 from .linear import linear_map, selected
@@ -20,8 +18,6 @@ from .timing import Timing
 
 
 class Adapter(BuiltComponent):
-    """This is ``inner``, with another layout on one of its streams."""
-
     i: stream.Interface
     o: stream.Interface
 
@@ -44,10 +40,7 @@ class Adapter(BuiltComponent):
 
     @property
     def timing(self) -> Timing:
-        """Return the timing of the core inside.
-
-        A word in several beats may take longer to come in.
-        """
+        """The timing of the core inside. A word in several beats may take longer to come in."""
         return self.inner.timing
 
     @abstractmethod
@@ -60,8 +53,6 @@ class Adapter(BuiltComponent):
         return m
 
     def _count(self, m: Module, step: Value, final: Value, name: str, size: int) -> Signal:
-        """Return a counter that advances on ``step``, and starts again if that is the ``final``
-        one."""
         counter = Signal(range(max(size, 2)), name=name)
         with m.If(step):
             m.d.sync += counter.eq(Mux(final, 0, counter + 1))
@@ -69,7 +60,7 @@ class Adapter(BuiltComponent):
 
 
 class BitsIn(Adapter):
-    """This unit gathers a word from beats of a few bits, the earliest on top.
+    """Gathers a word from beats of a few bits, the earliest on top.
 
     The last beat goes on to the decoder in the same clock, so a decoder that takes a word every
     clock keeps up with one beat per clock. The padding of a short last beat is ignored.
@@ -112,7 +103,7 @@ class BitsIn(Adapter):
 
 
 class LLRsIn(Adapter):
-    """This unit hands the decoder the LLRs of a beat one per clock, the lowest byte first.
+    """Hands the decoder the LLRs of a beat one per clock, the lowest byte first.
 
     A beat is taken in the clock of its last LLR. The spare bytes of a short last beat are ignored.
     """
@@ -150,8 +141,7 @@ class LLRsIn(Adapter):
 
 
 class BitsOut(Adapter):
-    """This unit gives a codeword as beats of a few bits, the earliest on top, with no gap between
-    words.
+    """Gives a codeword as beats of a few bits, the earliest on top, with no gap between words.
 
     A short last beat is filled with zeros at the bottom. Only the last beat can have ``last`` set.
     """
@@ -187,8 +177,7 @@ class BitsOut(Adapter):
 
 
 class MessageOnly(Adapter):
-    """This unit gives the message in place of the codeword; for an uncorrectable word, as it was
-    received."""
+    """Gives the message in place of the codeword; for an uncorrectable word, as it was received."""
 
     def __init__(self, inner: Streaming) -> None:
         fields = dict(inner.o.payload.shape().members)
@@ -196,7 +185,7 @@ class MessageOnly(Adapter):
 
     def _build(self) -> Module:
         m = self._begin("The message is a linear function of the codeword.")
-        code, inner = self.code, self.inner
+        code, inner = as_linear_code(self.code, "message_only"), self.inner
         wiring.connect(m, wiring.flipped(self.i), inner.i)
         word, inversion = inner.o.payload.data, to_int(code.inversion)
         word = named(m, word ^ inversion, "uninverted") if inversion else word

@@ -1,12 +1,11 @@
-"""This module holds a component that builds its logic in its constructor."""
+"""A component that builds its logic in its constructor."""
 
 from amaranth import Module
 from amaranth.lib import wiring
 
 
 class BuiltComponent(wiring.Component):
-    """This component is complete after ``__init__``, since its owner needs its latency or its inner
-    signals."""
+    """Complete after ``__init__``, since its owner needs its latency or its inner signals."""
 
     _module: Module
 

@@ -20,14 +20,10 @@ class ThresholdTests(Protocol):
     test_clocks: int
 
     @property
-    def tests(self) -> Sequence[tuple[int, int]]:
-        """Return (a column, the most bits in which the syndrome may differ from it)."""
-        ...
+    def tests(self) -> Sequence[tuple[int, int]]: ...
 
 
 class Checked:
-    """A core overrides those of these methods about which it has something to say."""
-
     code: Code
     timing: Timing
     soft: ClassVar[bool]
@@ -41,16 +37,12 @@ class Checked:
         return np.full(len(received), self.timing.max_latency) if self.timing.is_fixed else None
 
     def result_clocks(self, received: np.ndarray) -> Integers | None:
-        """Return the clock of each result if the words come back to back, where that is known.
-
-        The clocks count from the first word's last beat.
-        """
+        """Return each result's clock after the first word's last beat, with words back to back."""
         if self.timing.is_fixed:
             return self.timing.max_latency + self.timing.max_interval * np.arange(len(received))
         return None
 
     def clocks_for(self, received: np.ndarray) -> Integers | None:
-        """Return ``result_clocks`` for a core that takes LLRs, and otherwise ``latencies``."""
         return self.result_clocks(received) if self.soft else self.latencies(received)
 
     @property
@@ -59,17 +51,14 @@ class Checked:
         return self.clocks_for(nothing) is not None
 
     def directed_errors(self, rng: np.random.Generator) -> list[np.ndarray]:
-        """Return groups of error patterns, as words, that each reach a corner of this
-        architecture."""
+        """Return groups of error patterns that each reach a corner of this architecture."""
         return []
 
     def facts(self) -> dict[str, int]:
-        """Return what its datasheet should say of this architecture alone."""
         return {}
 
     def threshold_tests(self) -> ThresholdTests | None:
-        """Return logic of its own that ``prove`` should compare with its definition, if it has
-        such."""
+        """Return any logic that ``prove`` should compare with its definition."""
         return None
 
     def prove_method(self, sample: int, progress: Progress) -> Proof:

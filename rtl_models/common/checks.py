@@ -1,4 +1,4 @@
-"""This module computes a word's syndrome by the rows of H, as the user gave them."""
+"""Computes a word's syndrome by the rows of H, as the user gave them."""
 
 from collections import Counter
 from itertools import combinations
@@ -15,23 +15,16 @@ _LUT_INPUTS = 4
 
 
 def check_rows(code: LinearCode) -> Bits:
-    """Return the rows of H, without any that is a sum of earlier ones."""
     return code.H[row_reduce(code.H.T, range(len(code.H)))[1]]
 
 
 def check_columns(code: LinearCode) -> list[int]:
-    """Return the syndrome of an error in each bit of a word, from bit 0.
-
-    The first row is on top.
-    """
+    """Return the syndrome of an error in each bit, from bit 0, with the first row on top."""
     return [to_int(column) for column in check_rows(code).T[::-1]]
 
 
 def syndrome_of(m: Module, code: LinearCode, word: Value) -> Value:
-    """Return the syndrome, which is zero exactly for a codeword.
-
-    Four terms that several rows have are summed only once.
-    """
+    """Return the syndrome. Four terms that several rows share are summed only once."""
     rows = check_rows(code)[::-1]
     terms: list[Value] = list(word)
     sums = [set(np.flatnonzero(row[::-1]).tolist()) for row in rows]
@@ -47,7 +40,6 @@ def syndrome_of(m: Module, code: LinearCode, word: Value) -> Value:
 
 
 def _shared_terms(sums: list[set[int]]) -> tuple[int, ...]:
-    """Return terms for one LUT, chosen one by one so that many of the sums hold them all."""
     pairs = Counter(pair for terms in sums for pair in combinations(sorted(terms), 2))
     best: tuple[int, tuple[int, ...]] = 1, ()
     for pair, _ in pairs.most_common(len(sums) * _LUT_INPUTS):

@@ -24,9 +24,7 @@ _Code = TypeVar("_Code", bound=Code)
 
 
 class Core(Checked, BuiltComponent):
-    """This is a decoder of any architecture.
-
-    Words leave in order, and ``last`` travels with its word.
+    """A decoder of any architecture. Words leave in order, and ``last`` travels with its word.
 
     A subclass ends its constructor with ``_complete``.
     """
@@ -35,20 +33,19 @@ class Core(Checked, BuiltComponent):
     o: stream.Interface
     code: Code
     summary: ClassVar[str]
-    """``summary`` is what it is for, in a few words."""
+    """What it is for, in a few words."""
     diagram: ClassVar[str] = ""
-    """``diagram`` holds its blocks, for the datasheet, which also quotes the class's docstring."""
+    """Its blocks, for the datasheet, which also quotes the class's docstring."""
     soft: ClassVar[bool] = False
-    """``soft`` says whether it takes LLRs, a byte each, rather than bits."""
+    """Whether it takes LLRs, a byte each, rather than bits."""
     lanes: int | None = None
-    """``lanes`` is the number of tests side by side, where the architecture offers a choice."""
+    """The number of tests side by side, where the architecture offers a choice."""
     serves_long_codes: ClassVar[bool] = False
     is_streaming: ClassVar[bool] = False
     """Whether a result comes in beats too."""
     beats_out = 1
     erasures: bool = False
-    """``erasures`` says whether ``i`` also has ``erased``, which marks the bits of ``data`` that
-    are not known."""
+    """Whether ``i`` also has ``erased``, which marks the bits of ``data`` that are not known."""
     invariants = Invariants(words=())
 
     timing: Timing
@@ -59,7 +56,6 @@ class Core(Checked, BuiltComponent):
         symbols: int | None = None,
         payloads: tuple[data.StructLayout, data.StructLayout] | None = None,
     ) -> None:
-        """By default the core takes ``symbols`` bits or LLRs at once, and gives a whole word."""
         self.code, self.beat = code, symbols or code.n
         bits = 8 * self.beat if self.soft else self.beat
         taken, given = payloads or (
@@ -69,7 +65,6 @@ class Core(Checked, BuiltComponent):
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
 
     def _complete(self, timing: Timing) -> None:
-        """Set the timing, and build the logic."""
         self.timing = timing
         self._module = Module()
         self.invariants = self._build(self._module)
@@ -84,14 +79,12 @@ class Core(Checked, BuiltComponent):
 
     @classmethod
     def refusal(cls, code: Code, radius: int | None = None) -> str | None:
-        """Return ``why_not``, which most classes can answer only for a short code."""
         if not (code.is_short or cls.serves_long_codes):
             return f"it needs a binary code of at most {MAX_LENGTH} bits and {MAX_CHECKS} checks"
         return cls.why_not(cast(LinearCode, code), radius)
 
     @classmethod
     def _served(cls, code: _Code, radius: int | None = None) -> _Code:
-        """Return the code, for a constructor. It is an error if the class does not serve it."""
         code = cast(_Code, as_code(code))
         if reason := cls.refusal(code, radius):
             raise ValueError(f"{cls.__name__} cannot serve the code {code.name}: {reason}")
@@ -102,16 +95,12 @@ class Core(Checked, BuiltComponent):
         """Return the software decoder that gives the same answers."""
 
     def most_words(self, beats: int) -> int:
-        """Return the words that can be inside at once, if each has that many beats and nothing
-        stalls.
-
-        A queue beside the core is sized by it. If it is too small, the core only runs slower.
-        """
+        """Size a queue beside the core, for words of so many beats. Too few only slow it down."""
         return -(-self.timing.max_latency // beats) if self.timing.is_pipelined else 2
 
 
 class LLRCore(Core):
-    """This is a decoder of LLRs.
+    """A decoder of LLRs.
 
     ``o`` also has ``cost``, the sum of the magnitudes of the bits that were changed. A word that
     the margin flags is ``uncorrectable``: it comes out as its hard decision, with no bit changed.
@@ -127,5 +116,4 @@ class LLRCore(Core):
 def class_that_serves(
     classes: Sequence[type[Core]], code: Code, radius: int | None = None
 ) -> type[Core] | None:
-    """Return the first of an architecture's classes that serves a code."""
     return next((core for core in classes if core.refusal(code, radius) is None), None)

@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the encoder."""
+"""The encoder of whole words."""
 
 from amaranth import Module, Value
 from amaranth.lib import stream, wiring
@@ -24,7 +24,7 @@ def encoded(code: LinearCode, message: Value) -> Value:
 
 
 class Encoder(wiring.Component):
-    """This unit encodes one message each clock, with one clock of latency.
+    """Encodes one message each clock, with one clock of latency.
 
     Both streams carry ``data`` and ``last``. A stall stops the input within the same clock.
     """
@@ -41,13 +41,13 @@ class Encoder(wiring.Component):
         framed: bool = False,
         id_bits: int | None = None,
     ) -> None:
-        """The options are those of ``make_core``, so that ``o`` fits a hard decoder's ``i``."""
-        self.code = code = as_code(code)
-        if not hasattr(code, "H") or code.n > MAX_COLUMNS:
+        code = as_code(code)
+        if not isinstance(code, LinearCode) or code.n > MAX_COLUMNS:
             raise ValueError(
-                f"Encoder needs a binary code of at most {MAX_COLUMNS:,} bits, not {code}; StreamingEncoder takes a BCH or Reed-Solomon code"
+                f"Encoder needs a binary code of at most {MAX_COLUMNS:,} bits, not {code}; "
+                "StreamingEncoder takes a BCH or Reed-Solomon code"
             )
-        self._adapted = None
+        self.code, self._adapted = code, None
         taken, given = payload_of(code.k), payload_of(code.n)
         if beat is not None or framed or id_bits is not None:
             self._adapted = adapted_encoder(code, *checked_link_options(beat, framed, id_bits))

@@ -1,4 +1,4 @@
-"""This module holds trees of gates: linear maps over GF(2), multiplexers and comparators."""
+"""Trees of gates: linear maps over GF(2), multiplexers and comparators."""
 
 from collections.abc import Sequence
 
@@ -21,10 +21,7 @@ def xor_all(values: Sequence[Value]) -> Value:
 
 
 def selected(index: Value, values: Sequence[Value]) -> Value:
-    """Return ``values[index]``, as a balanced tree.
-
-    An index past the end gives one of the others.
-    """
+    """Return ``values[index]`` as a balanced tree. An index past the end gives any of them."""
     if len(values) == 1:
         return values[0]
     bit = (len(values) - 1).bit_length() - 1
@@ -40,17 +37,13 @@ def at_most(a: Value, b: Value) -> Value:
 
 
 def negated_if(negate: Value, value: Value) -> Value:
-    """Return the two's complement if ``negate``, in gates: each bit above the lowest one is
-    inverted."""
+    """Return the two's complement if ``negate``: each bit above the lowest one is inverted."""
     higher = (value[i] ^ (negate & value[:i].any()) for i in range(1, len(value)))
     return Cat(value[0], *higher)
 
 
 def weight(bits: Value) -> Value:
-    """Return the number of ones, by full adders.
-
-    For a few bits they are smaller than a carry chain.
-    """
+    """Count the ones by full adders, which for a few bits are smaller than a carry chain."""
     column, digits = list(bits), []
     while column:
         carries = []

@@ -116,7 +116,6 @@ class Link(Adapter):
     def _through_queue(
         self, m: Module, tag: Value, word_in: Value, word_out: Value, has_room: Signal
     ) -> Value:
-        """Return the oldest tag."""
         remark(m, "Each word's tag shifts into a queue, and is read at the depth of the oldest.")
         word_in, word_out = named(m, word_in, "word_in"), named(m, word_out, "word_out")
         self._tags = tags = [Signal(len(tag), name=f"tag_{slot}") for slot in range(self._depth)]

@@ -1,4 +1,4 @@
-"""This module holds LLRs as they come in, a signed byte each."""
+"""LLRs as they come in, a signed byte each."""
 
 from amaranth import Mux, Value
 
@@ -7,13 +7,11 @@ from .linear import negated_if
 
 
 def _is_too_large(llr: Value, llr_bits: int) -> Value:
-    """The most negative value that fits these bits has no opposite among them, and counts too."""
     bits = llr_bits - 1
     return Mux(llr[7], ~llr[bits:].all() | ~llr[:bits].any(), llr[bits:].any())
 
 
 def saturated(llr: Value, llr_bits: int) -> Value:
-    """Return the saturated LLR, in two's complement."""
     top = full_scale(llr_bits)
     return Mux(_is_too_large(llr, llr_bits), Mux(llr[7], top + 2, top), llr[:llr_bits])
 

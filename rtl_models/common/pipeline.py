@@ -1,7 +1,4 @@
-"""This module holds pipelines whose branches differ in length.
-
-A value knows its clock, and is delayed as needed.
-"""
+"""Pipelines whose branches differ in length. A value knows its clock, and waits as needed."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -17,7 +14,7 @@ _INDEX_BITS_PER_CLOCK = 4
 class Timed(NamedTuple):
     value: Value
     clock: int
-    """``clock`` is the clock in which it is valid, counted from the pipeline's input."""
+    """The clock in which it is valid, counted from the pipeline's input."""
 
 
 class Pipeline:
@@ -42,12 +39,10 @@ class Pipeline:
         return taps[clock - timed.clock]
 
     def aligned(self, *values: Timed) -> tuple[int, list[Value]]:
-        """Return the first clock in which all are valid, and their values in it."""
         clock = max(timed.clock for timed in values)
         return clock, [self.at(timed, clock) for timed in values]
 
     def look_up(self, table: Timed, index: Timed, name: str) -> Timed:
-        """Return one of the equal parts of ``table``, whose number is a power of two."""
         width = len(table.value) >> len(index.value)
         for low in range(0, len(index.value), _INDEX_BITS_PER_CLOCK):
             clock, (parts, whole_index) = self.aligned(table, index)

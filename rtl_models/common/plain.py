@@ -1,11 +1,11 @@
-"""This module holds the tops of `--interface plain`: no handshake, no reset, and ports of their
-exact widths."""
+"""The tops of `--interface plain`: no handshake, no reset, and ports of their exact widths."""
 
 from amaranth import ClockDomain, Const, EnableInserter, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import LinearCode
+from ...golden.codes.catalogue import as_linear_code
 from .checks import syndrome_of
 from .encoder import encoded
 from .streams import Streaming, delayed, remark
@@ -28,8 +28,7 @@ class _PlainTop(wiring.Component):
 
 
 class PlainDecoder(_PlainTop):
-    """This decoder takes a word in every enabled clock, and gives its result a fixed number of
-    those later."""
+    """Takes a word in every enabled clock, and gives its result a fixed number of those later."""
 
     enable: Signal
     received: Signal
@@ -59,7 +58,7 @@ class PlainDecoder(_PlainTop):
         m.submodules.enabled = EnableInserter(self.enable if self._latency else Const(1))(enabled)
         enabled.submodules.core = inner = self.inner
         remark(enabled, "The syndrome of the received word, which comes with that word's result.")
-        syndrome = syndrome_of(enabled, inner.code, self.received)
+        syndrome = syndrome_of(enabled, as_linear_code(inner.code, "plain"), self.received)
         m.d.comb += [
             inner.i.payload.data.eq(self.received),
             inner.i.payload.last.eq(0),
@@ -74,8 +73,6 @@ class PlainDecoder(_PlainTop):
 
 
 class PlainEncoder(_PlainTop):
-    """The codeword follows the message, with no register."""
-
     message: Signal
     codeword: Signal
 

@@ -1,5 +1,4 @@
-"""This module holds the top of every generated file: the clock, the reset, and AXI4-Stream's names
-and rules."""
+"""The top of every generated file: the clock, the reset, and AXI4-Stream's names and rules."""
 
 from amaranth import ClockDomain, Module, Signal
 from amaranth.lib import wiring
@@ -19,11 +18,6 @@ def whole_bytes(bits: int) -> int:
 
 
 class Shell(wiring.Component):
-    """The shell speaks AXI4-Stream.
-
-    Nothing is taken or offered during reset, and data fills whole bytes.
-    """
-
     clk: Signal
     s_axis_tdata: Signal
     s_axis_tvalid: Signal

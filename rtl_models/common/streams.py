@@ -1,4 +1,4 @@
-"""This module holds the payloads of the cores' streams, and delay lines."""
+"""The payloads of the cores' streams, and delay lines."""
 
 from typing import Protocol
 
@@ -11,8 +11,6 @@ from .timing import Timing
 
 
 class Streaming(Protocol):
-    """This is a decoder or an encoder, with any adapters around it."""
-
     i: stream.Interface
     o: stream.Interface
 
@@ -55,10 +53,7 @@ def byte_lanes(bits: Value) -> Value:
 def delay_line(
     m: Module, value: Value, clocks: int, name: str, *, reset: bool = False
 ) -> list[Value]:
-    """Return the value now, and 1, 2 ... ``clocks`` clocks ago.
-
-    The registers are NAME_d1 and so on.
-    """
+    """Return the value now, and 1, 2 ... ``clocks`` clocks ago, as NAME_d1 and so on."""
     taps = [value]
     shape = value.shape() if isinstance(value.shape(), ShapeCastable) else len(value)
     for clock in range(1, clocks + 1):

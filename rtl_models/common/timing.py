@@ -1,4 +1,4 @@
-"""This module holds the timing of a core. It has the same meaning for every architecture."""
+"""The timing of a core. It has the same meaning for every architecture."""
 
 from dataclasses import dataclass
 
@@ -8,13 +8,13 @@ class Timing:
     """All figures are in clocks, and hold while the output is not stalled."""
 
     max_latency: int
-    """``max_latency`` runs from the handshake of a word's last beat until its result is offered."""
+    """From the handshake of a word's last beat until its result is offered."""
     max_interval: int
-    """``max_interval`` runs from one result to the next, while words come back to back."""
+    """From one result to the next, while words come back to back."""
     is_fixed: bool = False
-    """``is_fixed`` says whether every word takes exactly those two figures."""
+    """Whether every word takes exactly those two figures."""
     is_pipelined: bool = False
-    """``is_pipelined`` says whether it is fixed, and takes a beat in every clock."""
+    """Whether it is fixed, and takes a beat in every clock."""
 
     @staticmethod
     def fixed(latency: int, interval: int = 1, *, is_pipelined: bool | None = None) -> "Timing":
@@ -27,5 +27,4 @@ class Timing:
 
     @staticmethod
     def one_at_a_time(max_latency: int) -> "Timing":
-        """The next word is taken in the clock in which a result is offered."""
         return Timing(max_latency=max_latency, max_interval=max_latency)

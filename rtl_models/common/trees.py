@@ -1,4 +1,4 @@
-"""This module holds pipelined trees, with a clock for each level."""
+"""Pipelined trees, with a clock for each level."""
 
 from collections.abc import Callable, Sequence
 
@@ -34,10 +34,7 @@ def times(m: Module, value: Value, factor: int, name: str) -> Value:
 def one_hot(
     m: Module, enable: Value, index: Value, size: int, name: str, *, clocks: int = 0
 ) -> list[Value]:
-    """Return whether ``index`` is 0, 1 and so on.
-
-    Two small decoders take less logic than one large.
-    """
+    """Return whether ``index`` is 0, 1 and so on. Two small decoders are less than one large."""
     split = len(index) // 2
     rows = Cat(enable & (index[split:] == row) for row in range((size - 1 >> split) + 1))
     columns = Cat(index[:split] == column for column in range(1 << split))
@@ -48,10 +45,7 @@ def one_hot(
 
 
 def masked(m: Module, used: Value, value: Value, name: str) -> Signal:
-    """Return the value or zero, a clock later.
-
-    On an FPGA that costs only a register's own clear input.
-    """
+    """Return the value or zero, a clock later. On an FPGA that costs only a clear input."""
     register = Signal(len(value), name=name, reset_less=True)
     with m.If(used):
         m.d.sync += register.eq(value)

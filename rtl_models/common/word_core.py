@@ -14,7 +14,7 @@ from .streams import remark
 
 
 class DecoderCore(Core):
-    """This is a bounded-distance decoder.
+    """A bounded-distance decoder.
 
     ``i`` carries ``data`` and ``last``. ``o`` adds ``uncorrectable``, and ``errors``, the number
     of bits corrected. An uncorrectable word comes out as it went in, with ``errors`` 0.
@@ -52,10 +52,7 @@ class DecoderCore(Core):
         return [self.timing.max_latency] * (self.method.t + 1)
 
     def _by_position(self, word: Value, *, make_parity: bool = False) -> Value:
-        """Undo the layout.
-
-        A plain code's parity position can be made to suit a permutation trap.
-        """
+        """Undo the layout. A plain code's parity position can be made to suit a trap."""
         inversion = self.code.inversion[::-1]
         bits: list[Value] = [Const(0, 1)] * (self._last_position + 1)
         for bit, (position, flip) in enumerate(zip(self._positions, inversion, strict=True)):

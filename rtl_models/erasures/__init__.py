@@ -1,4 +1,4 @@
-"""This package corrects errors and erasures, by two passes through any hard core.
+"""Corrects errors and erasures, by two passes through any hard core.
 
 May import: golden, common, trapping.
 """

@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module makes any hard core take erasures."""
+"""Makes any hard core take erasures."""
 
 from dataclasses import replace
 
@@ -34,7 +34,7 @@ _DIAGRAM = """
 
 
 class ErasureCore(DecoderCore):
-    """This core corrects errors and erasures by two passes through a hard core.
+    """Corrects errors and erasures by two passes through a hard core.
 
     The second pass has the f erased bits complemented, and the pass with the fewer corrections
     counts. Its codeword is accepted if it changes e other bits with 2e + f < d, and ``errors`` is
@@ -145,10 +145,6 @@ class ErasureCore(DecoderCore):
         return Invariants(words=[*queued, *due[1:], self.o.valid], always=in_order)
 
     def _queue(self, m: Module, queued: Signal, *, leaves: Value) -> data.View:
-        """Keep each word until its passes have ended, and return the oldest.
-
-        ``queued`` has a one for each word, from bit 0 up.
-        """
         remark(m, "The words shift into a queue. The newest goes to the passes.")
         passes, layout = self._passes, self.i.payload.shape()
         words = [Signal(layout, name=f"word{i}", reset_less=True) for i in range(self._depth)]

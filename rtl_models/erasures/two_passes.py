@@ -1,7 +1,4 @@
-"""This module holds the unit that sends a word through a hard core twice.
-
-`golden/hard/two_passes.py` says why.
-"""
+"""Sends a word through a hard core twice. `golden/hard/two_passes.py` says why."""
 
 import numpy as np
 from amaranth import Module, Mux, Signal
@@ -14,8 +11,7 @@ from ..common.word_core import DecoderCore
 
 
 class TwoPasses(wiring.Component):
-    """This unit decodes a word as it is and, if ``twice`` is set, again with its erased bits
-    complemented.
+    """Decodes a word as it is and, if ``twice`` is set, again with its erased bits complemented.
 
     The result is that of the pass with the fewer corrections, and of equals the first. The word
     must stay on ``i`` until it is taken, which is with its last pass.
@@ -28,14 +24,12 @@ class TwoPasses(wiring.Component):
         self.core = core
         n = core.code.n
         self.max_latency = core.timing.max_latency + core.timing.max_interval + 1
-        """``max_latency`` runs from the clock in which an idle unit is offered a word."""
+        """From the clock in which an idle unit is offered a word."""
         taken = data.StructLayout({"data": n, "erased": n, "twice": 1})
         given = core.o.payload.shape()
         super().__init__({"i": In(stream.Signature(taken)), "o": Out(stream.Signature(given))})
 
     def latencies(self, words: Bits, erased: Bits) -> Integers:
-        """Return the exact clocks of an idle unit, if only the words with erasures go through
-        twice."""
         core, rows = self.core, np.flatnonzero(erased.any(axis=1))
         clocks = np.asarray(core.latencies(words)) + 1
         clocks[rows] += (

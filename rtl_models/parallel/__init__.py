@@ -1,4 +1,4 @@
-"""This package holds the core that takes one word per clock.
+"""The core that takes one word per clock.
 
 May import: golden, common, algebraic, trapping, syndrome.
 """

@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the parallel decoder of a cyclic code that corrects up to two errors."""
+"""The parallel decoder of a cyclic code that corrects up to two errors."""
 
 from ...golden import BCHCode, LinearCode
 from ...golden.decoding.radius import Radius
@@ -13,8 +13,7 @@ _MAX_LENGTH = 512
 
 
 class ParallelBCHCore(BCHCore):
-    """This core has units for the syndromes, the error locator in closed form, and a Chien search
-    of all positions at once.
+    """The units find the syndromes, the locator in closed form, and all its roots at once.
 
     It takes one word per clock, and every word takes the same number of clocks. A stall freezes
     the whole pipeline, and stops the input within the same clock.
@@ -38,7 +37,6 @@ class ParallelBCHCore(BCHCore):
         return super().why_not(code, radius)
 
     def _pipeline(self) -> tuple[list[str], int, int]:
-        """With all positions at once, each step that the code needs takes one clock."""
         needed = self._last_steps()
         if self._cyclic.t:
             needed += ["syndromes", "locator", "values", "roots", "count"]

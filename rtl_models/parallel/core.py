@@ -1,6 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the parallel decoder: one word per clock, for the codes that correct up to
-three errors."""
+"""The parallel decoder: one word per clock, for the codes that correct up to three errors."""
 
 from dataclasses import replace
 from functools import reduce
@@ -42,7 +41,7 @@ _DIAGRAM = """
 
 
 class ParallelCore(DecoderCore):
-    """This core has two traps, on complementary information sets: one holds at most one error.
+    """Two traps work on complementary information sets, of which one holds at most one error.
 
     Every word takes the same number of clocks. A stall freezes the whole pipeline, and
     stops the input within the same clock.

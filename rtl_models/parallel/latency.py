@@ -1,4 +1,4 @@
-"""This module says where a parallel core's registers go, for the latency that was asked for."""
+"""Where a parallel core's registers go, for the latency that was asked for."""
 
 from collections.abc import Callable, Sequence
 from typing import Annotated
@@ -14,8 +14,7 @@ _MAX_LATENCY = 64
 def registers_within(
     latency: int | None, steps: Sequence[str], clocks_with: Callable[[list[str]], int]
 ) -> tuple[list[str], int]:
-    """Return the steps that end in a register, the earliest listed first; and the registers at the
-    input.
+    """Return the steps that end in a register, by priority, and the input's registers.
 
     Any clocks that the steps do not need go to the input, where a tool that retimes can move them.
     """

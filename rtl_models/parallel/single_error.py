@@ -1,6 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the parallel decoder of any code at radius 1, such as the SECDED code of a
-memory."""
+"""The parallel decoder of any code at radius 1, such as the SECDED code of a memory."""
 
 import numpy as np
 from amaranth import EnableInserter, Module
@@ -28,8 +27,7 @@ _DIAGRAM = """
 
 
 class SingleErrorCore(DecoderCore):
-    """This core compares the syndrome with every column of H at once, and corrects the bit that
-    matches.
+    """Compares the syndrome with every column of H at once, and corrects the bit that matches.
 
     Any other syndrome but zero is flagged. Every word takes the same number of clocks. A stall
     freezes the whole pipeline, and stops the input within the same clock.
@@ -49,8 +47,8 @@ class SingleErrorCore(DecoderCore):
 
     @classmethod
     def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
-        if code.symbol_bits > 1 or code.n > MAX_COLUMNS:
-            return f"it needs a binary code of at most {MAX_COLUMNS:,} bits"
+        if not isinstance(code, LinearCode) or code.n > MAX_COLUMNS:
+            return f"it needs a matrix of up to {MAX_COLUMNS:,} bits, or a BCH code with t <= 2"
         if hard_method(code, radius).radius <= 1:
             return None
         return (

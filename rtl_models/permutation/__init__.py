@@ -1,4 +1,4 @@
-"""This package holds the small core that permutes a word until its errors are trapped.
+"""The small core that permutes a word until its errors are trapped.
 
 May import: golden, common, trapping.
 """

@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the permutation decoder: no field arithmetic, only wiring and counting."""
+"""The permutation decoder: no field arithmetic, only wiring and counting."""
 
 from functools import reduce
 from operator import or_
@@ -45,7 +45,7 @@ _DIAGRAM = """
 
 
 class PermutationCore(DecoderCore):
-    """This core moves the word by an automorphism each clock until a trap catches the errors.
+    """Moves the word by an automorphism each clock until a trap catches the errors.
 
     The errors are then moved back the short way: step i * run + j is undone by j automorphisms and
     i shifts. More ``lanes`` need fewer steps. An uncorrectable word runs through the whole

@@ -1,5 +1,4 @@
-"""This package holds the core that takes soft input: sorter, eliminator, search and writer, and a
-hard core.
+"""The core that takes soft input: sorter, eliminator, search and writer, and a hard core.
 
 May import: golden, common, algebraic, permutation, syndrome, erasures.
 """

@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the box of the search: the first pattern of each key."""
+"""The box of the search: the first pattern of each key."""
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
@@ -15,8 +15,7 @@ from . import payloads
 
 
 class Box(wiring.Component):
-    """This unit stores `flips` under `key` unless that entry is taken, and gives what is under
-    `wanted`.
+    """Stores `flips` under `key` unless that entry is taken, and gives what is under `wanted`.
 
     An entry has a mark, and the marks are kept in rows. A row counts only while its register in
     `row_is_live` is set, so that one clock with `live` low empties the box. A step's entry is seen

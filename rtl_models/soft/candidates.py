@@ -1,6 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the pipeline of the search: from each step of the list to a codeword and its
-cost."""
+"""The pipeline of the search: from each step of the list to a codeword and its cost."""
 
 from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import data, wiring
@@ -22,7 +21,7 @@ _FETCH_CLOCKS, _READ_CLOCKS = 2, 2  # Each of these clocks goes to a memory or t
 
 
 class Candidates(BuiltComponent):
-    """This unit gives one candidate per clock while `running`, from the first step of the list on.
+    """Gives one candidate per clock while `running`, from the first step of the list on.
 
     A step flips a few basis bits, and with a box those of its partner too. Their columns say which
     check bits then change. The cost is the sum of the magnitudes of all these. The search may stop
@@ -32,7 +31,7 @@ class Candidates(BuiltComponent):
     running: Signal
     word: data.View
     bank: Signal
-    """``bank`` is the half of the basis memories that holds the word."""
+    """The half of the basis memories that holds the word."""
     basis: wiring.PureInterface
     candidate: data.View
     bound: Signal
@@ -104,8 +103,6 @@ class Candidates(BuiltComponent):
         return clock + 1
 
     def _fetch(self) -> tuple[Timed, Timed, Timed]:
-        """Return the flips of each step in turn, its key's, and whether it is the last of the
-        list."""
         m, width = self._module, self._flips.size
         remark(m, "The list is read one step per clock.")
         words = []
@@ -146,8 +143,6 @@ class Candidates(BuiltComponent):
         return flips, key_flips, final
 
     def _flipped(self, flips: Timed, checks: Timed, name: str) -> tuple[Timed, Timed]:
-        """Return the check bits in error once these basis bits are flipped too, and what those
-        cost."""
         m, clock = self._module, flips.clock + _READ_CLOCKS
         columns, magnitudes = zip(
             *(
@@ -162,10 +157,6 @@ class Candidates(BuiltComponent):
         return after, Timed(total(m, magnitudes, f"{name}_cost"), clock + levels(len(magnitudes)))
 
     def _basis_bit(self, flip: data.View, name: str) -> tuple[Signal, Signal]:
-        """Return (column, magnitude) of a rank, or zeros.
-
-        Each flip has its own copy of the basis.
-        """
         m, checks = self._module, self._checks
         attributes = {"no_rw_check": 1, "remark": f"The basis bits of two words, for {name}."}
         memory = Memory(
@@ -190,7 +181,6 @@ class Candidates(BuiltComponent):
         )
 
     def _match(self, checks: Timed, flips: Timed, key_flips: Timed) -> Timed:
-        """Return the flips of the earlier pattern that cancels this one's errors in the key."""
         m, pipeline = self._module, self._pipeline
         remark(
             m,

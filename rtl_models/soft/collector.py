@@ -1,6 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the stage before the search: it gathers a word's check bits while the last word
-is searched."""
+"""The stage before the search: it gathers a word's check bits while the last word is searched."""
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
@@ -15,7 +14,7 @@ from . import payloads
 
 
 class Collector(wiring.Component):
-    """This unit sums the syndrome, and keeps the check bits' magnitudes and the hard decision.
+    """Sums the syndrome, and keeps the check bits' magnitudes and the hard decision.
 
     The bits come from the least to the most reliable. `word` is complete after the final one, and
     stays until the next word begins. `rank` is that of the next basis bit.

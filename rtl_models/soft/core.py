@@ -1,6 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the soft decoder: four units in a row, which work on successive words at
-once."""
+"""The soft decoder: four units in a row, which work on successive words at once."""
 
 import numpy as np
 from amaranth import Module
@@ -31,7 +30,7 @@ _DIAGRAM = """
 
 
 class SoftCore(LLRCore):
-    """This core does ordered-statistics decoding of LLRs, with a fixed list of test patterns.
+    """Decodes LLRs by ordered statistics, with a fixed list of test patterns.
 
     The bits are sorted by reliability, and elimination finds the k most reliable ones that fix a
     codeword. Each pattern flips a few of those, and the codeword that changes the least total
@@ -61,7 +60,7 @@ class SoftCore(LLRCore):
         steps = len(model.flip_list.steps)
         hard = self._search.hard.max_latency + HANDOVER_CLOCKS if self._search.hard else 0
         self.interval_bound = max(self.code.n, steps + self._search.latency, hard)
-        """With words back to back, two results are at most ``interval_bound`` clocks apart."""
+        """With words back to back, two results are at most this many clocks apart."""
         # A word stands still whenever one ahead of it waits for the search. Then it has its own
         # search, and a stall that is over may have left the writer a word behind.
         waits = -(-self._front_clocks // self.code.n) * (self.interval_bound - self.code.n)
@@ -71,8 +70,6 @@ class SoftCore(LLRCore):
 
     @property
     def _front_clocks(self) -> int:
-        """Return the clocks from a word's last LLR to the clock in which the search can start on
-        it."""
         return self._sorter.latency + self._eliminator.latency + self.code.n
 
     def model(self) -> SoftCoreDecoder:
@@ -90,7 +87,6 @@ class SoftCore(LLRCore):
         return self._front_clocks + np.cumsum(searches) - 1 + self._writer.latency
 
     def most_words(self, beats: int) -> int:
-        """Count the words before the search, the one in it, and those in the writer."""
         n = self.code.n
         return -(-self._front_clocks // n) + 1 + -(-self._writer.latency // n)
 

@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the soft core's second unit: Gaussian elimination, one column per clock."""
+"""The soft core's second unit: Gaussian elimination, one column per clock."""
 
 from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value
 from amaranth.lib import stream
@@ -16,7 +16,7 @@ _SLOTS_PER_CLOCK = 2
 
 
 class Eliminator(BuiltComponent):
-    """This unit makes the least reliable independent bits the check bits, and the others the basis.
+    """Makes the least reliable independent bits the check bits, and the others the basis.
 
     Each bit's column of H passes n - k slots. Slot i keeps the first column of a word that reaches
     it with bit i set, and adds that to each later one with bit i set. Bit i then no longer stands
@@ -87,7 +87,6 @@ class Eliminator(BuiltComponent):
     def _slot(
         self, m: Module, number: int, valid: Value, final: Value, column: Value, is_check: Value
     ) -> tuple[Value, Value]:
-        """Return the column after this slot, and whether it has been kept by now."""
         occupied = Signal(name=f"slot{number}_occupied")
         kept = Signal(len(column) - 1, name=f"slot{number}_kept", reset_less=True)
         keeps = named(m, valid & ~is_check & column[number] & ~occupied, f"slot{number}_keeps")

@@ -1,7 +1,7 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the hard core that stands behind the soft core's list."""
+"""The hard core that stands behind the soft core's list."""
 
-from ...golden.hard.method import BCHMethod, HardMethod, PermutationMethod
+from ...golden.hard.method import BCHMethod, PermutationMethod, ShortMethod
 from ..algebraic.bch_core import BCHCore
 from ..common.word_core import DecoderCore
 from ..permutation.core import PermutationCore
@@ -14,6 +14,7 @@ _LANES |= {103: 27, 113: 4, 127: 12}
 
 
 def hard_core_for(method: HardMethod) -> DecoderCore:
+    assert isinstance(method, ShortMethod)
     if isinstance(method, PermutationMethod):
         return PermutationCore(method.code, lanes=_LANES[method.cyclic.cyclic_length])
     build = BCHCore if isinstance(method, BCHMethod) else SyndromeCore

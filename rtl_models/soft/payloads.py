@@ -1,4 +1,4 @@
-"""This module holds the payloads of the streams between the soft core's units."""
+"""The payloads of the streams between the soft core's units."""
 
 from amaranth.lib import data
 
@@ -25,13 +25,11 @@ def reduced_bit(model: SoftCoreDecoder) -> data.StructLayout:
 
 
 def flips(model: SoftCoreDecoder) -> data.ArrayLayout:
-    """Return the basis bits of one pattern."""
     flip = data.StructLayout({"rank": range(max(model.code.k, 2)), "used": 1})
     return data.ArrayLayout(flip, model.flip_list.max_flips)
 
 
 def _candidate_flips(model: SoftCoreDecoder) -> data.ArrayLayout:
-    """Return the layout of a pattern's flips, and then its partner's."""
     pattern = flips(model)
     return data.ArrayLayout(
         pattern.elem_shape, pattern.length * (2 if model.flip_list.key_bits else 1)

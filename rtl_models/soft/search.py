@@ -1,6 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the soft core's third unit: it runs the list and the hard core, and keeps the
-best codeword."""
+"""The soft core's third unit: it runs the list and the hard core, and keeps the best codeword."""
 
 from functools import reduce
 from operator import or_
@@ -22,19 +21,19 @@ from .collector import Collector
 from .hard_core import hard_core_for
 
 HANDOVER_CLOCKS = 2
-"""These run from the clock in which a winner is offered to the first of the next word's search."""
+"""From the clock in which a winner is offered to the first of the next word's search."""
 
 
 class _Outcome(NamedTuple):
     is_due: Signal
-    """``is_due`` says whether n clocks have passed."""
+    """Whether n clocks have passed."""
     ran_out: Signal
     is_over_limit: Signal
     is_unproved: Signal
 
 
 class Search(BuiltComponent):
-    """This unit weighs one candidate per clock, until the best codeword is cheap enough.
+    """Weighs one candidate per clock, until the best codeword is cheap enough.
 
     The next word is collected meanwhile. If the code has a hard core, that works on the hard
     decision at the same time, and again with any erased bits complemented. It is waited for if the
@@ -105,7 +104,6 @@ class Search(BuiltComponent):
         return m
 
     def _cost_limits(self, m: Module, word: data.View) -> list[Value]:
-        """Return the one or two limits. Two comparisons take less logic than their minimum."""
         if self.hard is None:
             return []
         remark(m, "The cost above which the hard core overrules. It settles before it is needed.")
@@ -198,7 +196,6 @@ class Search(BuiltComponent):
                 m.d.sync += second.eq(Mux(is_better, least, cost))
 
     def _run_hard_core(self, m: Module, word: data.View, outcome: _Outcome) -> Value:
-        """Return whether the hard core has either ended or is not needed."""
         if self.hard is None:
             return Const(1, 1)
         remark(m, "The hard core starts with the search, and is held in reset between searches.")

@@ -1,6 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the soft core's first unit: from LLRs to bits in the order of their
-reliability."""
+"""The soft core's first unit: from LLRs to bits in the order of their reliability."""
 
 from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value
 from amaranth.lib import data, stream
@@ -16,7 +15,7 @@ from . import payloads
 
 
 class Sorter(BuiltComponent):
-    """This unit saturates each LLR, and gives a word's bits from the least to the most reliable.
+    """Saturates each LLR, and gives a word's bits from the least to the most reliable.
 
     Of equals, the earlier comes first. One row of n cells serves two words: the sorted one leaves
     at the front, one bit per clock, while the next is inserted at the back. The latency runs from
@@ -47,7 +46,6 @@ class Sorter(BuiltComponent):
         return m
 
     def _saturate(self, m: Module) -> tuple[Value, Value]:
-        """Return whether there is a new bit, and that bit, two clocks after its LLR."""
         remark(m, "Each LLR is registered with its index, and then saturated.")
         n, index = self._code.n, self.index
         final = index == n - 1

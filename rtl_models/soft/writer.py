@@ -1,6 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the soft core's last unit: it puts the bits back in their positions, with the
-winner's changes."""
+"""The soft core's last unit: it puts the bits back in place, with the winner's changes."""
 
 from typing import NamedTuple
 
@@ -30,7 +29,7 @@ class _Answer(NamedTuple):
 
 
 class Writer(BuiltComponent):
-    """This unit builds the codeword, one bit per clock, and chooses between it and the hard core's.
+    """Builds the codeword, one bit per clock, and chooses between it and the hard core's.
 
     The sorted bits wait in a queue, which cannot overflow, until their word's winner comes. The
     latency runs from that handshake. The whole unit stands still while a result finds the output
@@ -108,7 +107,6 @@ class Writer(BuiltComponent):
     def _write(
         self, m: Module, winner: data.View, reading: Signal, oldest: data.View
     ) -> tuple[Value, list[Value]]:
-        """Return the result, and the delay line of which the last tap says that it is there."""
         code = self._code
         best = winner.best
         hard = winner.hard
@@ -203,7 +201,6 @@ class Writer(BuiltComponent):
         hard_errors: Value,
         hard_cost: Value,
     ) -> _Answer:
-        """Return the search's answer or the hard core's, a clock later."""
         assert self._model.hard is not None
         remark(m, "The hard core's codeword wins if it is cheaper, or if it overrules the search.")
         is_rival = named(m, hard.counts & is_other, "is_rival")

@@ -31,7 +31,8 @@ class Beats:
             )
         if beat is not None:
             raise ValueError(
-                f"beat must be left out for a Reed-Solomon code, whose beat is one symbol, not {shown(beat)}"
+                f"beat must be left out for a Reed-Solomon code, whose beat is one symbol, "
+                f"not {shown(beat)}"
             )
         return Beats(code, 1)
 

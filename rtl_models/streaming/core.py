@@ -63,8 +63,8 @@ class StreamingCore(Core):
         assert isinstance(code, RootCode)
         if erasures and code.symbol_bits == 1:
             raise ValueError(
-                "erasures must be left out for a streaming BCH core, since a binary code would need "
-                "two passes over each word"
+                "erasures must be left out for a streaming BCH core, since a binary code would "
+                "need two passes over each word"
             )
         self.method, self.erasures = hard_method(code, radius), erasures
         self.radius, self._beats = self.method.radius, Beats.of(code, beat)
@@ -155,7 +155,6 @@ class StreamingCore(Core):
         )
 
     def _waits(self, m: Module, ends: Value, is_final: Value) -> Value:
-        """Return whether a word's final beat must wait, since the locator would not be free."""
         if self._locator.period <= self._beats.of_word:
             return Const(0, 1)
         remark(m, "The word is too short for the locator to keep up, so its final beat waits.")
@@ -167,7 +166,6 @@ class StreamingCore(Core):
     def _locate(
         self, m: Module, syndromes: Syndromes, starts: Value, last: Value
     ) -> tuple[Value, Value, data.View]:
-        """Return whether the locator works, whether it is done, and then what it says of its word."""
         code, locator = self.code, self._locator
         remark(m, "The locator starts from the kept syndromes. What else is known of a word waits.")
         is_working, is_done = Signal(name="is_locating"), Signal(name="is_located")
@@ -212,7 +210,6 @@ class StreamingCore(Core):
         return is_working, is_done, facts
 
     def _correct(self, m: Module, starts: Value, facts: data.View) -> list[Value]:
-        """Store the errors, and hand over the verdict. Return the bits that follow a word."""
         beats, search, locator = self._beats, self._search, self._locator
         remark(m, "The search takes a clock for each beat.")
         is_searching = Signal(name="is_searching")

@@ -6,6 +6,7 @@ from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
 from ...golden import to_int
+from ...golden.codes.catalogue import CodeLike, as_code
 from ...golden.codes.root_code import RootCode
 from ...golden.fields.gf2 import bits_of, poly_divmod
 from ..common.built import BuiltComponent
@@ -20,13 +21,16 @@ from .beats import Beats, count_claims, counted
 class StreamingEncoder(BuiltComponent):
     """Passes the beats of a message on, two clocks later, and then gives those of its checks.
 
-    If ``last`` comes within a message, zeros fill the rest. ``last`` goes out on a word's last beat.
+    If ``last`` comes within a message, zeros fill the rest. It goes out on a word's last beat.
     """
 
     i: stream.Interface
     o: stream.Interface
 
-    def __init__(self, code: RootCode, *, beat: int | None = None, framed: bool = False) -> None:
+    def __init__(self, code: CodeLike, *, beat: int | None = None, framed: bool = False) -> None:
+        code = as_code(code)
+        if not isinstance(code, RootCode):
+            raise ValueError(f"code must be a long BCH code or a Reed-Solomon code, not {code}")
         self.code, self._beats, self._framed = code, Beats.of(code, beat), framed
         self.timing = Timing.fixed(2, self._beats.of_word, is_pipelined=False)
         signature = stream.Signature(payload_of(self._beats.bits))
@@ -107,7 +111,6 @@ class StreamingEncoder(BuiltComponent):
         ends_word: Value,
         position: Value,
     ) -> Value:
-        """Return the register of the remainder, which is shifted out once the message has ended."""
         code, beats = self.code, self._beats
         size, spare = (code.n - code.k - code.extended) * code.symbol_bits, -code.k % beats.symbols
         remark(m, "The division. It starts from the remainder that leads to the inversion, if any.")
@@ -129,7 +132,6 @@ class StreamingEncoder(BuiltComponent):
         return checks
 
     def _constants(self, size: int) -> tuple[list[int], int]:
-        """Return what each bit of the feedback adds to the remainder, and the first remainder."""
         code, beats, m = self.code, self._beats, self.code.symbol_bits
         if isinstance(code.generator, int):
             images = [poly_divmod(1 << size + bit, code.generator)[1] for bit in range(beats.bits)]

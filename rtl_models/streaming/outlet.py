@@ -34,7 +34,6 @@ class Outlet:
         self._rings.append(ring)
 
     def store_beats(self, m: Module, valid: Value, beat: Value) -> Signal:
-        """Return whether there is room for some more."""
         remark(m, "The beats go into a ring. It is full one sector before the one that is read.")
         address, has_room = (
             Signal.like(self._read_at, name="write_at"),
@@ -57,7 +56,6 @@ class Outlet:
             m.d.sync += address.eq(address + Mux(is_last, (2 * count - 1) % size, size - 1))
 
     def give(self, m: Module, o: stream.Interface, arrives: Value, verdict: data.View) -> None:
-        """Queue each verdict, and then offer the beats of its word."""
         remark(m, "A word is read once its verdict has come. The newest verdict is in verdict_0.")
         queued = Signal(range(self._words + 1), name="queued")
         queue = [
@@ -128,7 +126,6 @@ class Outlet:
         valid: list[Signal],
         ends: list[Signal],
     ) -> None:
-        """Say which beat each stage holds, so that the stream rules follow by induction."""
         last = self.beats_out - 1
         self.always = [
             *count_claims(position, is_last, self.beats_out),

@@ -50,7 +50,6 @@ class Search(wiring.Component):
         )
 
     def _terms(self, m: Module, coefficients: data.View, lowest: int, name: str) -> list[Signal]:
-        """Return the terms of z^lowest times a polynomial, as z steps from beat to beat."""
         beats, terms = self._beats, []
         for j, coefficient in enumerate(coefficients):
             terms.append(term := Signal(len(coefficient), name=f"{name}_{j}", reset_less=True))

@@ -13,7 +13,6 @@ from .beats import Beats
 
 
 def times_power(value: Value, beats: Beats, exponent: int) -> Value:
-    """Return value · α^exponent."""
     m = beats.code.field.m
     return linear_map(
         value, logarithms(beats.code.field).power(exponent + np.arange(m)).tolist(), m
@@ -47,7 +46,6 @@ class Syndromes(wiring.Component):
         super().__init__(ports)
 
     def _summed(self, m: Module, total: Signal, following: Value, name: str) -> Signal:
-        """Update a register with each beat. The final beat moves it on, and starts it afresh."""
         following = named(m, following[: len(total)], f"{name}_next")
         kept = Signal(len(total), name=f"{name}_kept", reset_less=True)
         with m.If(self.valid):

@@ -1,4 +1,4 @@
-"""This package decodes any code by comparing its syndrome with the columns of H.
+"""Decodes any code by comparing its syndrome with the columns of H.
 
 May import: golden, common.
 """

@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the syndrome decoder: any code, at a radius of up to 3.
+"""The syndrome decoder: any code, at a radius of up to 3.
 
 Comparing a syndrome with all columns at once, and stepping through the other errors, is the idea
 of the GRAND hardware of Abbas, Tonnellier, Ercan and Gross (2020).
@@ -36,8 +36,7 @@ _DIAGRAM = """
 
 
 class SyndromeCore(DecoderCore):
-    """This core flips a bit or two on trial, and compares the syndrome with every column of H at
-    once.
+    """Flips a bit or two on trial, and compares the syndrome with every column of H at once.
 
     It makes one trial per clock, until at most one error is left. At radius 2 it tries each bit in
     turn. At radius 3 it goes on to the pairs that are up to a third of the word apart. An
@@ -64,7 +63,6 @@ class SyndromeCore(DecoderCore):
         return f"it corrects at most {MAX_TRIAL_RADIUS} errors, so it needs --radius"
 
     def _clocks_of(self, step: int) -> int:
-        """The word's register, the matcher, the verdict and the output register take the rest."""
         return step + self._matcher.latency + 3
 
     def bounds_by_weight(self) -> list[int]:
@@ -85,8 +83,6 @@ class SyndromeCore(DecoderCore):
         return np.array(list(combinations(range(self.code.n), weight)))
 
     def directed_errors(self, rng: np.random.Generator) -> list[Bits]:
-        """Return the patterns of each weight that are caught first, and those that are caught
-        last."""
         groups = []
         for weight in range(2, self.radius + 1):
             patterns = self._patterns(weight)
@@ -163,8 +159,7 @@ class SyndromeCore(DecoderCore):
     def _trial_bits(
         self, m: Module, idle: Value, running: Value, wait: int
     ) -> tuple[Value, Value, list[Value]]:
-        """Return the bits flipped now, those of ``wait`` steps ago, and a wire for each of the
-        latter.
+        """Return the bits flipped now, those of ``wait`` steps ago, and a wire for each of those.
 
         A ring only rotates, so its earlier state is a matter of wiring.
         """

@@ -1,4 +1,4 @@
-"""This module holds the unit that finds a single error in any code."""
+"""The unit that finds a single error in any code."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -15,7 +15,7 @@ _LUT_INPUTS = 4
 
 
 class ColumnMatcher(wiring.Component):
-    """This unit compares a word's syndrome with every column of H at once.
+    """Compares a word's syndrome with every column of H at once.
 
     Bit i of ``hits`` is set if the word is a codeword but for its bit i. A few bits of the syndrome
     at a time are decoded to one wire for each of their values, so that all columns share that work.

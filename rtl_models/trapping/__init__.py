@@ -1,4 +1,4 @@
-"""This package holds the error trap and its counting trees, for the permutation and parallel cores.
+"""The error trap and its counting trees, for the permutation and parallel cores.
 
 May import: golden, common.
 """

@@ -1,5 +1,4 @@
-"""This module holds pipelined trees that count ones, with every gate that two trees can share built
-once.
+"""Pipelined trees that count ones, with every gate that two trees can share built once.
 
 A trap tests one syndrome against many constants. Inverting inputs at most inverts a full adder's
 sum, and leaves four versions of its carry, so inversions are tracked here in Python and the tests
@@ -17,7 +16,7 @@ from amaranth import Cat, Const, Module, Signal, Value
 class Bit:
     node: int
     depth: int
-    """``depth`` is the number of gates on the longest path to it."""
+    """The number of gates on the longest path to it."""
     inverted: bool = False
 
     def flipped(self, flip: int = 1) -> "Bit":
@@ -25,7 +24,7 @@ class Bit:
 
 
 class CountingTrees:
-    """This is the shape of the trees. It makes no hardware, and so gives their depths at once."""
+    """The shape of the trees. It makes no hardware, and so gives their depths at once."""
 
     def __init__(self) -> None:
         # These name the tree whose gates are being built, and what their inputs count for.
@@ -45,8 +44,7 @@ class CountingTrees:
         return self._any(bits).flipped()
 
     def count(self, bits: Sequence[Bit], limit: int) -> list[Bit]:
-        """Return the binary digits of the number of bits set, given that it is at most
-        ``limit``."""
+        """Return the number of bits set in binary, given that it is at most ``limit``."""
         digits = []
         self._tree = "count"
         self._weight = 1
@@ -100,7 +98,7 @@ def clock_of(depth: int, gates_per_clock: int) -> int:
 
 
 class CountingLogic(CountingTrees):
-    """This class adds gates to ``m``, with a register after every ``gates_per_clock`` of them.
+    """Adds gates to ``m``, with a register after every ``gates_per_clock`` of them.
 
     A gate is named after the first tree that needs it, and what each of its inputs counts for.
     """
@@ -121,7 +119,6 @@ class CountingLogic(CountingTrees):
         return [Bit(node, 0) for node in range(first, len(self._taps))]
 
     def outputs(self, bits: Sequence[Bit], *, registered: bool = True) -> tuple[Value, int]:
-        """Return the bits, in step with each other, and their latency."""
         latency = max(self._clock_of(bit.depth) for bit in bits) + registered
         return Cat(self._at(bit, latency) for bit in bits), latency
 

@@ -1,6 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the units that the permutation and the parallel decoder share. They are plain
-pipelines."""
+"""The units that the permutation and the parallel decoder share. They are plain pipelines."""
 
 from collections.abc import Collection
 
@@ -14,14 +13,12 @@ from ..common.streams import delayed, named, remark
 from .counting import Bit, CountingLogic, CountingTrees, clock_of
 
 REGISTERS = ("tests", "syndrome", "count", "column", "inside tests", "inside count")
-"""``REGISTERS`` holds the steps after which these units can have registers, the most useful
-first."""
+"""The steps after which these units can have registers, the most useful first."""
 
 _NEVER = 1 << 20
 
 
 def trap_latency(checks: int, t: int, gates_per_clock: int, registers: Collection[str]) -> int:
-    """Return the latency that an ErrorTrap of several lanes has, without building one."""
     tests = [CountingTrees().at_most([Bit(0, 0)] * checks, limit) for limit in (t, t - 1)]
     inside = clock_of(max(bit.depth for bit in tests), gates_per_clock)
     after = sum(step in registers for step in ("syndrome", "tests", "column"))
@@ -35,8 +32,7 @@ def counter_latency(width: int, t: int, gates_per_clock: int, registers: Collect
 
 
 class ErrorTrap(BuiltComponent):
-    """This unit finds up to t errors, if all lie in check positions but for one in a position that
-    has a lane.
+    """Finds up to t errors, if all lie in check positions but for one that has a lane.
 
     The syndrome is then the errors in the check positions, plus that position's column. Lane 0
     tests whether the syndrome has at most t ones, and each other lane whether it has at most t - 1
@@ -71,8 +67,7 @@ class ErrorTrap(BuiltComponent):
         lane_positions = information.positions[: lanes - 1]
         columns = [information.columns[position] for position in lane_positions]
         self.tests = [(0, t), *((column, t - 1) for column in columns)]
-        """For each lane, ``tests`` holds what it adds to ``syndrome``, and the most ones that it
-        allows."""
+        """For each lane, what it adds to ``syndrome``, and the most ones that it allows."""
         tests = []
         for lane, (column, most) in enumerate(self.tests):
             added = f", plus the column {column:#x}," if lane else ""
@@ -102,8 +97,6 @@ class ErrorTrap(BuiltComponent):
 
 
 class ErrorCounter(BuiltComponent):
-    """Return the number of set bits, given that it is at most t."""
-
     errors: Signal
     count: Signal
 

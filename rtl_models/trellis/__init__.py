@@ -1,5 +1,4 @@
-"""This package holds the maximum-likelihood core: the code's circuit as a pipeline, with its input
-and its output.
+"""The maximum-likelihood core: the code's circuit as a pipeline, with its input and its output.
 
 May import: golden, common.
 """

@@ -1,6 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the trellis core for a slow link: it takes a word in, and then makes many
-passes over it.
+"""The trellis core for a slow link: it takes a word in, and then makes many passes over it.
 
 Only one word is decoded at a time. So there is one store of LLRs, a counter stands for the clocks
 of the passes, and the register of the best codeword is also the output's.
@@ -104,7 +103,6 @@ class Compact(Stages):
         )
 
     def _collect(self, m: Module, data: Value, taken: Value) -> tuple[list[Value], list[Value]]:
-        """Return the LLRs of the latest beat, and those of the word."""
         remark(m, "Each LLR is saturated, and the beats shift in from the last position.")
         bits, lanes = self._model.llr_bits, self._lanes
         offered = [saturated(data[8 * lane : 8 * lane + 8], bits) for lane in range(lanes)]

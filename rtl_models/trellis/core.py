@@ -1,6 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the maximum-likelihood decoder: one pipeline, in which every word takes the
-same time."""
+"""The maximum-likelihood decoder: one pipeline, in which every word takes the same time."""
 
 from typing import Annotated
 
@@ -34,7 +33,7 @@ _DIAGRAM = """
 
 
 class TrellisCore(LLRCore):
-    """This core does exact maximum-likelihood decoding of the saturated LLRs, by a fixed circuit.
+    """Decodes the saturated LLRs by exact maximum likelihood, in a fixed circuit.
 
     The circuit is recursive trellis decoding with Wagner's rule. It decodes one coset of a subcode
     every clock, and a word takes as many such passes as its beats or its interval leave time for.
@@ -98,7 +97,6 @@ class TrellisCore(LLRCore):
 
 
 def _smallest(model: TrellisDecoder, beat: int, interval: int | None) -> Stages:
-    """Return the form with the most passes that takes a word within ``interval`` clocks."""
     beats = -(-model.code.n // beat)
     if interval is not None:
         passes = whole_number("interval", interval, beats, MAX_INTERVAL) - beats

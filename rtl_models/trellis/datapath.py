@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds one pass of the circuit, every clock."""
+"""One pass of the circuit, every clock."""
 
 from amaranth import Cat, Const, Module, Signal, Value, signed
 from amaranth.lib.wiring import Out
@@ -14,8 +14,7 @@ from .traceback import Traceback, mapped
 
 
 class Datapath(BuiltComponent):
-    """This unit finds the most likely codeword of one coset of a subcode, by recursive trellis
-    decoding.
+    """Finds the most likely codeword of one coset of a subcode, by recursive trellis decoding.
 
     Each table holds the best metric of each coset on some positions, and comes from smaller tables
     a clock earlier. The choices are kept, and traced back to give the codeword. Positions are
@@ -23,7 +22,7 @@ class Datapath(BuiltComponent):
     """
 
     metric: Signal
-    """``metric`` comes after ``metric_latency`` clocks, which is earlier than the other outputs."""
+    """This comes after ``metric_latency`` clocks, which is earlier than the other outputs."""
     codeword: Signal
     """Bit i is position i."""
     doubt: Signal
@@ -40,10 +39,7 @@ class Datapath(BuiltComponent):
         ]
         self.pass_number = Signal(range(len(circuit.leaders)), name="pass_number", reset_less=True)
         self.ending_pass = Signal.like(self.pass_number, name="ending_pass")
-        """``ending_pass`` is the pass whose codeword is coming out.
-
-        A counter is cheaper than a delay line.
-        """
+        """The pass whose codeword is coming out. A counter is cheaper than a delay line."""
 
         remark(m, "The leader of this pass's coset.")
         varying = [leader ^ circuit.leaders[0] for leader in circuit.leaders]

@@ -1,6 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the trellis core that takes one beat per clock: a word comes in while the last
-one is decoded."""
+"""The trellis core that takes one beat per clock: a word comes in while the last one is decoded."""
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
@@ -91,7 +90,6 @@ class FullRate(Stages):
     def _collect(
         self, m: Module, data: Value, beat_due: list[Value]
     ) -> tuple[list[Value], list[Value]]:
-        """Return the LLRs of a beat, a clock after it; and those of a word, once all have come."""
         remark(m, "Each LLR is saturated.")
         bits = self._model.llr_bits
         lanes = [

@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds the end of a pipeline that never stops."""
+"""The end of a pipeline that never stops."""
 
 from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import data, stream, wiring

@@ -1,6 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""This module holds what the two forms of the trellis core share: the best of the passes, and its
-cost."""
+"""What the two forms of the trellis core share: the best of the passes, and its cost."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -28,7 +27,7 @@ Due = Mapping[int, Value]
 
 
 class Stages(ABC):
-    """This is the logic around the datapath. Clocks count from a word's last beat."""
+    """The logic around the datapath. Clocks count from a word's last beat."""
 
     latency: int
     period: int
@@ -50,7 +49,6 @@ class Stages(ABC):
     def build(self, m: Module, i: stream.Interface, o: stream.Interface) -> Invariants: ...
 
     def _count_beats(self, m: Module, taken: Value) -> tuple[Signal, Value]:
-        """Return the beats that have been taken of a word, and whether the next is its last."""
         beats_taken = Signal(range(max(self._beats, 2)), name="beats_taken")
         if self._beats == 1:
             return beats_taken, Const(1, 1)
@@ -120,7 +118,6 @@ class Stages(ABC):
         return best, doubt
 
     def _count_changes(self, m: Module, codeword: Value, decision: Value, doubt: Value) -> Value:
-        """Return the bits in which the two differ, a clock later."""
         remark(m, "The bits that change are counted in groups. A doubtful word changes none.")
         changed, counts = named(m, codeword ^ decision, "changed"), []
         for low in range(0, self.code.n, _BITS_COUNTED_AT_ONCE):

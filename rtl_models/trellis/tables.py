@@ -1,4 +1,4 @@
-"""This module holds the forward half of a pass: every entry of every table, a clock for each table.
+"""The forward half of a pass: every entry of every table, a clock for each table.
 
 A metric is half a correlation, plus a constant that all entries of its table share and that keeps
 it positive. Halving loses nothing, since the correlations in one table are all even or all odd.
@@ -26,20 +26,19 @@ _TITLES = {
 
 @dataclass
 class Entries:
-    """This holds the logic of one table. Whoever uses it registers it, and so can merge with it."""
+    """The logic of one table. Whoever uses it registers it, and so can merge with it."""
 
     clock: int
     largest: int
     """No metric, and no magnitude of a signed sum, is above this."""
     metrics: list[Value]
     offset: int = 0
-    """``offset`` is the constant in each metric."""
+    """The constant in each metric."""
     largest_gap: int = 0
     gaps: list[Value] = field(default_factory=list)
     parities: list[Value] = field(default_factory=list)
     paths: list[Value] = field(default_factory=list)
-    """After selections, ``paths`` is the entry that won, among the neighbours that were
-    compared."""
+    """After selections, the entry that won, among the neighbours that were compared."""
 
 
 class Tables:
@@ -64,12 +63,11 @@ class Tables:
         self._llr_clock = -1 if is_compact else 0
         self.entries: list[Entries] = []
         self.registers: dict[int, list[Signal]] = {}
-        """By table, ``registers`` holds the registers of its metrics."""
         self.gap_registers: dict[int, list[Signal]] = {}
         self.parities: dict[int, Timed] = {}
         self.right_is_weaker: dict[int, Timed] = {}
         self.compared: dict[int, tuple[int, list[Value]]] = {}
-        """By selection, ``compared`` is its clock, and the metrics that it compares."""
+        """By selection, its clock, and the metrics that it compares."""
         builders = {
             Kind.LLR: self._llr,
             Kind.SUM: self._sums,
@@ -89,7 +87,6 @@ class Tables:
         remark(self._pipeline.m, f"Table {number}, of the positions {positions}: {title}.")
 
     def metrics(self, number: int, clock: int) -> list[Value]:
-        """Register a table's metrics, and give them in that clock."""
         entries, m = self.entries[number], self._pipeline.m
         width = max(entries.largest.bit_length(), 1)
         is_signed = self._circuit.tables[number].kind in (Kind.LLR, Kind.SUM)
@@ -107,8 +104,7 @@ class Tables:
         return 1 + max(self.entries[source].clock for source in table.sources)
 
     def _llr(self, number: int, table: Table) -> Entries:
-        """The sign is relative to the block's first position, whose own sign only swaps the
-        pair."""
+        """The sign is relative to the block's first position, whose sign only swaps the pair."""
         position, llr = table.first_position, self._llrs[table.first_position]
         blocks = (t for t in self._circuit.tables if t.kind == Kind.MAGNITUDE)
         first = next(block.first_position for block in blocks if block.positions >> position & 1)
@@ -142,7 +138,6 @@ class Tables:
         return Entries(clock, largest // 2, [gap[1:] for gap in gaps], 0, largest, gaps, parities)
 
     def _paired(self, number: int, clock: int) -> tuple[list[Value], list[Value], Value]:
-        """Register a table of Wagner's rule: its metrics, gaps and parities in that clock."""
         pipeline = self._pipeline
         entries = self.entries[number]
         metrics = self.metrics(number, clock)

@@ -1,5 +1,4 @@
-"""This module holds the backward half of a pass: from the last table's one entry down to the
-winning word.
+"""The backward half of a pass: from the last table's one entry down to the winning word.
 
 An entry's number in a source is a linear function of its number in the table above, so following
 the winner takes a few XORs and one look-up for each choice that was made.
@@ -39,11 +38,9 @@ class Traceback:
         self._tables = tables
         self._margin = margin
         self.blocks: list[tuple[list[int], Timed]] = []
-        """``blocks`` holds the positions of each block, and the winner's bits there, without the
-        leader."""
+        """The positions of each block, and the winner's bits there, without the leader."""
         self.doubts: list[Timed] = []
-        """For each choice on the winner's path, ``doubts`` says whether the loser was within the
-        margin."""
+        """For each choice on the winner's path, whether the loser was within the margin."""
         self._follow(len(circuit.tables) - 1, Timed(Const(0, 0), 0))
 
     def _index(self, number: int, above: Timed, entries: Sequence[int]) -> Timed:
@@ -132,7 +129,6 @@ class Traceback:
         indices: dict[int, Timed],
         parities: dict[int, Timed],
     ) -> Timed | None:
-        """The table gives way if each condition has its value. With a margin, return its gap."""
         pipeline = self._pipeline
         table = self._circuit.tables[number]
         index = indices[number]

@@ -1,4 +1,4 @@
-"""This package holds FER studies: the chain, the runner, results files, workers and plots.
+"""FER studies: the chain, the runner, results files and workers.
 
 May import: golden, formats.
 """

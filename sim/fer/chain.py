@@ -1,5 +1,4 @@
-"""This module holds the chain of a FER study: random messages, encoder, channel, decoder, and the
-count of errors.
+"""The chain of a FER study: random messages, encoder, channel, decoder, and the count of errors.
 
 Frames are numbered, and drawn in blocks that each have their own random stream. So a frame is
 the same whichever worker runs it, in whatever piece of work, and under every soft decoder.
@@ -38,15 +37,14 @@ np.empty(1 << 23, np.uint8)
 
 
 class Outcome(NamedTuple):
-    """These are the frame errors among frames ``start`` to ``stop``."""
+    """The frame errors among frames ``start`` to ``stop``."""
 
     start: int
     stop: int
     errors: Integers
     """Each row has a frame's number, whether it is undetected, and its wrong message bits."""
     steps: Integers
-    """Each row has the total of the steps and the frames that they are of. There is one as far as
-    each error, and then one as far as the end."""
+    """Rows of total steps and their frames: one up to each error, and one up to the end."""
     seconds: float
 
 
@@ -57,7 +55,7 @@ class Frames(NamedTuple):
 
 
 class Chain:
-    """This holds one code, decoder and kind of channel.
+    """One code, decoder and kind of channel.
 
     With a ``users_channel``, ``channel`` only says which parameter the levels are of.
     """
@@ -85,7 +83,6 @@ class Chain:
         self.fingerprints: dict[float, str] = {}
 
     def point(self, level: float) -> Point:
-        """Return what names a point in the results."""
         is_chance = self.channel.parameter == "p"
         return Point(
             code=self.code.key,
@@ -128,7 +125,6 @@ class Chain:
     def _run_block(
         self, channel: Channel, seed: int, block: int, rows: slice
     ) -> tuple[Bits, Decoded]:
-        """Return the messages that were sent, and what became of them."""
         if self._sends_zeros and isinstance(self.code, Code):
             flips = self._bit_flips(self.stream(seed, channel.level, block), channel, rows)
             inversion = bits_of(self.code.inversion, self.code.symbol_bits)
@@ -141,7 +137,6 @@ class Chain:
         return messages, self.receiver.from_llrs(llrs, words, may_use_sent=may_use_sent)
 
     def _bit_flips(self, rng: np.random.Generator, channel: Channel, rows: slice) -> Bits:
-        """For bounded-distance decoders the message is zero, and only wrong bits are drawn."""
         flips = np.zeros((rows.stop, self.code.word_bits), np.uint8)
         # The whole part of an exponential of this rate is the gap between two wrong bits.
         rate, position = max(-math.log1p(-channel.raw_ber), 1e-300), -1
@@ -155,7 +150,6 @@ class Chain:
         return bits_of(self.code.encode(symbols_of(messages, symbol_bits)), symbol_bits)
 
     def draw(self, channel: Channel, seed: int, block: tuple[int, ...], rows: slice) -> Frames:
-        """Return some rows of the block that these numbers name."""
         code, level = self.code, channel.level
         rng = self.stream(seed, level, *block)
         if self.users_channel is None:
@@ -188,7 +182,6 @@ def random_messages(
 
 
 def list_errors(sent: Bits, decoded: Decoded, first: int = 0) -> Integers:
-    """Return the rows of ``Outcome.errors``."""
     rows = np.empty((len(sent), 3), np.int64)
     return rows[: _list_errors(sent, decoded.messages, decoded.ok, first, rows)].copy()
 

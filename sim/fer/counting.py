@@ -1,4 +1,4 @@
-"""This module holds the job of counting one point.
+"""The job of counting one point.
 
 It ends at the very frame that brings its last error. So the counts depend on the seed alone, and
 not on the workers, the size of the pieces, or where a run was interrupted.
@@ -44,9 +44,9 @@ class Counting(Job):
         self._frames, self._errors = self.total.frames, self.total.frame_errors
         self._largest, self._pending = 0, 0
         self.frame_seconds = 0.0
-        """``frame_seconds`` is the time per frame in the largest piece lately."""
+        """The time per frame in the largest piece lately."""
         self.timed_seconds = 0.0
-        """``timed_seconds`` is the work that bears that figure out."""
+        """The work that bears that figure out."""
         self._settle()
 
     def _settle(self) -> None:
@@ -108,7 +108,6 @@ class Counting(Job):
 
 
 def _counted(blank: FerPoint, outcome: Outcome, wanted: int) -> FerPoint:
-    """Return the counts of an outcome, up to the frame that brings the last error wanted."""
     errors = outcome.errors[:wanted]
     stop = int(errors[-1, 0]) + 1 if len(errors) == wanted else outcome.stop
     steps, step_frames = outcome.steps[wanted - 1 if len(errors) == wanted else -1].tolist()

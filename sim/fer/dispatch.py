@@ -1,5 +1,4 @@
-"""This module keeps the workers busy with the tasks of several jobs, and saves what the jobs have
-finished."""
+"""Keeps the workers busy with the tasks of several jobs, and saves what the jobs have finished."""
 
 import time
 from abc import ABC, abstractmethod
@@ -24,16 +23,13 @@ _Result = TypeVar("_Result")
 class Task(Generic[_Result]):
     work: Callable[[], _Result]
     accept: Callable[[_Result], None]
-    """``accept`` takes the result, in the main thread, once."""
 
 
 class Job(ABC):
-    """A job's results must not depend on how its tasks are sized, or on the order in which they
-    end."""
+    """Its results must not depend on the size of its tasks, or on the order of their ends."""
 
     done = False
     started = False
-    """``started`` says whether it has a result yet, stored or new."""
     optional = False
 
     @abstractmethod
@@ -41,10 +37,7 @@ class Job(ABC):
         """Return a task of about ``seconds``; None while those under way may well be enough."""
 
     def unsaved_rows(self) -> list[Row]:
-        """Return the new rows, and forget them.
-
-        Ctrl-C may then lose one, but can never write it twice.
-        """
+        """Return the new rows and forget them, so that Ctrl-C can never write one twice."""
         return []
 
 
@@ -76,7 +69,6 @@ class Dispatcher:
             self._file.append(rows)
 
     def _fill(self) -> None:
-        """Earlier jobs come first, and later ones get the workers that those cannot use."""
         capacity = self._workers.capacity()
         for job in self._jobs:
             while not job.done:

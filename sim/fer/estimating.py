@@ -1,5 +1,4 @@
-"""This module holds the job of estimating one curve by independent runs of the rare-event
-estimator.
+"""The job of estimating one curve by independent runs of the rare-event estimator.
 
 Each point takes the runs in order, until its own interval is narrow enough. So its estimate
 depends on the seed alone.
@@ -53,7 +52,6 @@ class Estimating(Job):
         self._issued = min(self._next_run.values(), default=0)
 
     def _runs_needed(self, point: FerEstimate) -> int:
-        """Return how many more runs are needed, by the scatter so far."""
         if point.samples < _MIN_RUNS:
             return _MIN_RUNS - point.samples
         excess = (

@@ -50,7 +50,6 @@ def code_and_values(chain: Chain) -> str:
 def fingerprints_of(
     chain: Chain, identity: str, levels: Sequence[float], stored: list[Result]
 ) -> dict[float, str]:
-    """Return the fingerprint at each level. A letter in front keeps it text in a spreadsheet."""
     stated = [_stated(part) for part in users_parts(chain)]
     # The user may vouch for stored results, by stating their version.
     for version in (
@@ -73,7 +72,6 @@ def fingerprints_of(
 
 
 def answers(chain: Chain, levels: Sequence[float]) -> str:
-    """Return a digest of what the user's parts make of the first frames at these levels."""
     digest, rows = hashlib.sha256(), slice(0, min(_FRAMES_PER_LEVEL, chain.block))
     for level in levels:
         try:

@@ -1,4 +1,4 @@
-"""This module holds the notice that counting will take hours."""
+"""The notice that counting will take hours."""
 
 import logging
 from collections.abc import Sequence
@@ -11,8 +11,7 @@ _SETTLED_SECONDS = 2  # After so many seconds of work, the speed is known.
 
 
 class Forecast(Job):
-    """This job has no tasks of its own, and only looks at the counts each time it is asked for
-    one."""
+    """A job with no tasks, which looks at the counts each time it is asked for one."""
 
     optional = True
 

@@ -9,6 +9,7 @@ import random
 import sys
 import sysconfig
 import threading
+from collections.abc import Iterator
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 
@@ -146,7 +147,6 @@ class _Walk:
         self.add([module for module in imported if module and not _is_installed(module.__name__)])
 
     def _add_state(self, value: object) -> None:
-        """Take what pickling would store."""
         try:
             parts = value.__reduce_ex__(4)
         except Exception:
@@ -159,7 +159,7 @@ class _Walk:
             owner = sys.modules.get(getattr(value, "__module__", None) or "")
             self.add((parts, owner))
         else:
-            self.add([list(part) if hasattr(part, "__next__") else part for part in parts])
+            self.add([list(part) if isinstance(part, Iterator) else part for part in parts])
 
 
 _OF_EVERY_CLASS = (

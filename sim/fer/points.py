@@ -1,5 +1,4 @@
-"""This module holds the points of a FER study: counts, which add, and estimates, which never mix
-with them."""
+"""The points of a FER study: counts, which add, and estimates, which never mix with them."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -22,7 +21,6 @@ _USERS_CODE = re.compile(
 
 @cache
 def code_of(key: str) -> Sized:
-    """Return the code of a point. Of a user's code only the name and the size are stored."""
     if match := _USERS_CODE.fullmatch(key):
         return CodeSize(key, match[1], int(match[2]), int(match[3]))
     # Only a plain name is looked up, so that no file is ever opened for a key.
@@ -36,12 +34,11 @@ class Point:
     code: str
     decoder: str
     ebn0_db: float | None = None
-    """``ebn0_db`` is the level, unless that is ``p``."""
     channel: str = "awgn"
     p: float | None = None
-    """``p`` is the level of the channels 'bsc' and 'bec', and of a user's that was given ``p``."""
+    """The level of the channels 'bsc' and 'bec', and of a user's that was given ``p``."""
     seconds: float = 0.0
-    """The seconds are added over the workers."""
+    """Added over the workers."""
     fingerprint: str = field(default="", compare=False)
     """In a results file, it tells apart the versions of a user's decoder or channel."""
 
@@ -87,22 +84,17 @@ def _tail(confidence: float) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class FerPoint(Point):
-    """A point holds the counts of one code and decoder at one level of a channel.
-
-    Points add with ``+``.
-    """
+    """The counts of one code and decoder at one level of a channel. Points add with ``+``."""
 
     frames: int = 0
     frame_errors: int = 0
-    """``frame_errors`` counts failures to decode, and wrong messages."""
+    """Failures to decode, and wrong messages."""
     undetected_errors: int = 0
-    """``undetected_errors`` counts wrong messages that the decoder called a success."""
+    """Wrong messages that the decoder called a success."""
     bit_errors: int = 0
-    """``bit_errors`` counts wrong message bits."""
+    """Wrong message bits."""
     steps: int = field(default=0, compare=False)
-    """``steps`` is the total of the steps that the decoder reported."""
     step_frames: int = field(default=0, compare=False)
-    """``step_frames`` is the number of frames for which the decoder reported its steps."""
 
     def __add__(self, other: Point) -> "FerPoint":
         self._check_addend(other)
@@ -126,19 +118,14 @@ class FerPoint(Point):
 
     @property
     def undetected(self) -> float:
-        """Return the rate of undetected errors."""
         return self.undetected_errors / max(self.frames, 1)
 
     @property
     def mean_steps(self) -> float | None:
-        """Return the mean steps per frame, or None if the decoder reports no steps."""
         return self.steps / self.step_frames if self.step_frames else None
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
-        """Return the FER's Clopper-Pearson interval.
-
-        With no errors it is from 0 to an upper limit.
-        """
+        """Return the FER's Clopper-Pearson interval, which starts at 0 if there are no errors."""
         tail = _tail(confidence)
         wrong = self.frame_errors
         right = self.frames - self.frame_errors
@@ -149,13 +136,9 @@ class FerPoint(Point):
 
 @dataclass(frozen=True, kw_only=True)
 class FerEstimate(Point):
-    """An estimate is the mean of independent runs of the rare-event estimator.
-
-    ``+`` pools the runs.
-    """
+    """The mean of independent runs of the rare-event estimator. ``+`` pools the runs."""
 
     runs: tuple[tuple[float, float], ...] = ()
-    """``runs`` holds the FER and the BER that each run gave."""
 
     def __add__(self, other: Point) -> "FerEstimate":
         self._check_addend(other)

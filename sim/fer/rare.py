@@ -1,5 +1,4 @@
-"""This module makes one run of the rare-event estimator, by sequential Monte Carlo on the frames
-that fail.
+"""One run of the rare-event estimator, by sequential Monte Carlo on the frames that fail.
 
 This is the sampler of Del Moral, Doucet and Jasra (2006). It counts errors at a level where that is
 cheap, and keeps the failing frames as its particles. Then it goes through a fixed grid of ever
@@ -46,16 +45,16 @@ _GRIDS = {
 
 class Run(NamedTuple):
     rates: dict[float, tuple[float, float, float]]
-    """For each level, ``rates`` is FER, BER, and the seconds spent since the level before it."""
+    """For each level, FER, BER, and the seconds spent since the level before it."""
 
 
 class _Frames(NamedTuple):
-    """This holds failing frames. ``normals`` are the channel's draws."""
+    """Failing frames. ``normals`` are the channel's draws."""
 
     messages: Bits
     normals: Floats
     message_errors: Bits
-    """``message_errors`` is the decoded message plus the one sent."""
+    """The decoded message plus the one sent."""
 
     def take(self, rows: Integers) -> "_Frames":
         return _Frames._make(column[rows] for column in self)
@@ -65,7 +64,6 @@ class _Frames(NamedTuple):
 
 
 def _grid(chain: Chain) -> list[float]:
-    """Return the levels from the noisiest to the quietest."""
     return [x for x in _GRIDS[chain.channel.parameter] if x <= chain.channel.limits[1]]
 
 
@@ -74,10 +72,6 @@ def _quietness(chain: Chain, level: float) -> float:
 
 
 def find_start(chain: Chain, seed: int) -> float:
-    """Return the quietest level that has a FER of about 2e-3.
-
-    The search comes from the quiet side, where every decoder is quick.
-    """
     grid = _grid(chain)
 
     def errors(index: int, frames: int) -> int:
@@ -144,8 +138,6 @@ def _sweep_grid(
 
 
 class _Sampler:
-    """This class draws and moves frames at one level."""
-
     def __init__(self, chain: Chain, level: float, rng: np.random.Generator) -> None:
         assert isinstance(chain.code, LinearCode)
         self.level = level
@@ -158,19 +150,17 @@ class _Sampler:
             self.channel = BitFlips(chain.code, max(self.channel.raw_ber, 1e-300))
 
     def errors(self, messages: Bits, values: Floats) -> tuple[Integers, Bits]:
-        """Return the indices of the frames that fail, and their message_errors."""
         end_if_dropped()
         words, channel = self._code.encode(messages), self.channel
         if self._receiver.soft:
             llrs = values * ((1 - 2 * words.view(np.int8)) * channel.llr_scale)
             decoded = self._receiver.from_llrs(llrs, words, may_use_sent=channel.continuous)
         else:
-            decoded = self._receiver.from_bits(words ^ (values < 0))
+            decoded = self._receiver.from_bits(words ^ (values < 0).view(np.uint8))
         rows = list_errors(messages, decoded)[:, 0]
         return rows, messages[rows] ^ decoded.messages[rows]
 
     def draw(self, count: int) -> tuple[_Frames, Integers]:
-        """Return the failures among some fresh frames, and their indices."""
         messages = random_messages(self._rng, count, self._code.k)
         normals = self._rng.standard_normal((count, self._code.n))
         rows, message_errors = self.errors(messages, self.channel.values(normals))
@@ -191,7 +181,6 @@ class _Sampler:
         return (wanted - 1) / indices[wanted - 1], found
 
     def reweight(self, noisier: "_Sampler", fer: float, frames: _Frames) -> tuple[float, _Frames]:
-        """Return the FER and failing frames of this level, from those of a noisier one."""
         size = len(frames.messages)
         values = noisier.channel.values(frames.normals)
         logs = self.channel.log_density(values) - noisier.channel.log_density(values)
@@ -229,7 +218,6 @@ class _Sampler:
         return np.searchsorted(np.cumsum(weights), marks).clip(max=len(weights) - 1)
 
     def _failures(self, normals: Floats) -> tuple[_Frames, Integers]:
-        """Return the frames that fail, with fresh messages, and their indices."""
         messages = random_messages(self._rng, len(normals), self._code.k)
         rows, message_errors = self.errors(messages, self.channel.values(normals))
         return _Frames(messages[rows], normals[rows], message_errors), rows

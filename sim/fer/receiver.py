@@ -1,7 +1,4 @@
-"""This module holds the receiving end of a FER study.
-
-Each kind of decoder has a small adapter, behind one call.
-"""
+"""The receiving end of a FER study: a small adapter for each kind of decoder."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
@@ -24,8 +21,7 @@ _NAMES = (*DECODERS, CHASE_BOUND)
 
 
 class UsersDecoder(Protocol):
-    """A user's decoder may also have ``name``, ``soft``, ``thread_safe``, ``bounded_distance`` and
-    ``fingerprint``."""
+    """It may have ``name``, ``soft``, ``thread_safe``, ``bounded_distance``, ``fingerprint``."""
 
     def decode(self, received: np.ndarray, /) -> object: ...
 
@@ -53,8 +49,7 @@ class Receiver(ABC):
         # A subclass may decode further than its parent, so it must declare that again.
         declared = {**vars(type(decoder)), **getattr(decoder, "__dict__", {})}
         self.bounded_distance = bool(declared.get("bounded_distance")) and not self.soft
-        """``bounded_distance`` says whether its errors depend on the wrong bits alone, and not on
-        the message."""
+        """Whether its errors depend on the wrong bits alone, and not on the message."""
         self.ignores_scale = not is_users or not self.soft
         self.uses_sent_words = False
 

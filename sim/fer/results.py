@@ -1,6 +1,4 @@
-"""This module reads and writes the CSV file that keeps a FER study.
-
-Rows are only ever appended, and they add up.
+"""The CSV file that keeps a FER study. Rows are only ever appended, and they add up.
 
 A file of an earlier format gets a second header, below its rows, and goes on in the latest.
 """
@@ -38,7 +36,7 @@ class NoHeader(ValueError):
 class _Table(NamedTuple):
     rows: list[Row]
     header: Header | None
-    """``header`` is the last one."""
+    """The last one."""
     torn: bool
 
 
@@ -106,10 +104,6 @@ def _curve_of(point: Point) -> tuple[str, str, str]:
 
 
 def _fingerprints(rows: Iterable[Row]) -> dict[tuple[str, str, str], list[str]]:
-    """For each curve, return the fingerprints that its rows have, the earliest first.
-
-    An old row has an empty one.
-    """
     found: dict[tuple[str, str, str], dict[str, None]] = defaultdict(dict)
     for row in rows:
         found[_curve_of(row.point)][row.point.version] = None
@@ -204,8 +198,6 @@ def _record(point: Result) -> dict[str, object]:
 
 
 class ResultsFile:
-    """This is a results file that is open for appending; ``open_results`` makes one."""
-
     def __init__(self, file: BinaryIO, path: Path, curves: Sequence[Point]) -> None:
         self._file = file
         file.seek(0)
@@ -234,8 +226,7 @@ class ResultsFile:
             self._needs_header = False
 
     def resume(self, blank: _Point, seed: int) -> tuple[_Point, int]:
-        """Return the total so far of this point and seed, and the number of its next frame or
-        run."""
+        """Return this point's total for this seed, and the number of its next frame or run."""
         rows = self._groups.get(_key_of(blank, seed), [])
         total = cast(_Point, sum((row.point for row in rows), blank))
         return total, rows[-1].end if rows else 0
@@ -258,7 +249,6 @@ class ResultsFile:
 
 
 def _report_changes(points: Sequence[Point], stored: list[Result], path: Path) -> None:
-    """Say once for each curve why its stored counts are not resumed."""
     reported = set()
     for point in points:
         others = [old.fingerprint for old in stored if old.key == point.key]

@@ -27,8 +27,7 @@ LATEST_FORMAT = max(COLUMNS)
 
 
 class Row(NamedTuple):
-    """A row holds consecutive frames of one seed, or one run of the estimator, from the number
-    ``first``."""
+    """Consecutive frames of one seed, or one run of the estimator, from the number ``first``."""
 
     point: Result
     seed: int

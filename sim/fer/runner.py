@@ -1,5 +1,4 @@
-"""This module is the FER simulator's entry. It turns a user's arguments into jobs, and those
-into points."""
+"""The FER simulator's entry. It turns a user's arguments into jobs, and those into points."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -101,8 +100,8 @@ def run_fer(
     for code in (chain.code for chain in chains if rare):
         if isinstance(code, Code) and not code.is_short:
             raise ValueError(
-                f"rare must be left out for the long code {code.name}; `quadres bound` and hard_fer "
-                "give the exact error rate of its hard decoder"
+                f"rare must be left out for the long code {code.name}; `quadres bound` "
+                "gives the exact error rate of its hard decoder"
             )
     curves = [] if output is None else _take_fingerprints(chains, levels, Path(output))
     where = partial(open_study, seed, workers, scheduler, output, progress, curves)
@@ -132,7 +131,6 @@ def _as_code(code: CodeLike | Encodes) -> Code | UsersCode:
 
 
 def _take_fingerprints(chains: Sequence[Chain], levels: list[float], path: Path) -> list[Point]:
-    """Return the points that have a user's decoder or channel."""
     users = [chain for chain in chains if users_parts(chain)]
     stored = stored_points(path) if users else []
     # All are identified before any is called, since a call may change their values.
@@ -157,7 +155,6 @@ def _without_repeats(chains: Iterable[Chain]) -> list[Chain]:
 def _with_options(
     decoder: object, options: dict[str, object]
 ) -> list[tuple[object, dict[str, object]]]:
-    """Of several decoders, each gets the options that it takes, and those that none takes."""
     if isinstance(decoder, Mapping):
         decoder = [Named(name, one) for name, one in decoder.items()]
     if not isinstance(decoder, list | tuple):

@@ -1,5 +1,4 @@
-"""This module holds a direct sample of the frames in which a few values are badly wrong, and the
-rest are ordinary.
+"""A direct sample of the frames in which a few values are badly wrong, and the rest are ordinary.
 
 A decoder that tries a list of patterns fails on these, more and more as the noise falls. They lie
 far from the frames that are near a wrong codeword, and small moves seldom lead from those to these.
@@ -26,8 +25,7 @@ _WEIGHT_OF_TRUNCATED = 8
 
 
 class StrongErrors:
-    """These are standard normal draws, of which two to six are made so low that this is as rare as
-    ``fer``.
+    """Standard normal draws, of which two to six are made so low that this is as rare as ``fer``.
 
     They are shifted in some frames, which suits a decoder that fails on their sum. In the others
     they are drawn from beyond a threshold, which suits one that fails when each passes a limit.
@@ -74,8 +72,6 @@ class StrongErrors:
 
 @kernel
 def _sum_of_products(rows: KernelArray, count: int) -> KernelArray:
-    """Return for each row the sum of the products, over all ways to choose ``count`` of its
-    values."""
     sums = np.zeros((len(rows), count + 1))
     sums[:, 0] = 1
     for i in range(len(rows)):

@@ -1,5 +1,4 @@
-"""This module holds a user's own code and channel in a FER study, and the names under which results
-keep them."""
+"""A user's own code and channel in a FER study, and the names under which results keep them."""
 
 import hashlib
 import re
@@ -38,7 +37,7 @@ def lock_for(part: object) -> AbstractContextManager[object]:
 
 @dataclass(frozen=True)
 class UsersCode(CodeSize):
-    """This wraps any object that encodes. Its key has a digest of some of its codewords."""
+    """Any object that encodes. Its key has a digest of some of its codewords."""
 
     encoder: Encodes = field(compare=False)
 

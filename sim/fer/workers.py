@@ -1,4 +1,4 @@
-"""This module says where the work of a FER study runs: local threads, or a Dask cluster."""
+"""Where the work of a FER study runs: local threads, or a Dask cluster."""
 
 import logging
 import sys
@@ -23,23 +23,18 @@ _Versions = dict[str, dict[str, dict[str, dict[str, str]]]]
 
 
 class Workers:
-    """The workers are threads of this process."""
-
     task_seconds = 0.15
-    """``task_seconds`` says how long a task should last."""
 
     def __init__(self, executor: Executor, count: int | None) -> None:
         self._executor, self._count = executor, count
 
     def capacity(self) -> int:
-        """Return the tasks that can run at once, just now."""
         return self._count or core_count()
 
     def submit(self, work: Callable[[], object]) -> Future[object]:
         return self._executor.submit(work)
 
     def result(self, future: Future[object]) -> object:
-        """Return the task's result, or None if it has to be run again."""
         return future.result()
 
     def cancel(self, futures: Iterable[Future[object]]) -> None:
@@ -48,8 +43,7 @@ class Workers:
 
 
 def cluster_task_seconds(threads: int) -> float:
-    """A task is longer on a larger cluster, so that its scheduler never sees much over 100 tasks a
-    second."""
+    """Tasks grow with the cluster, so that its scheduler sees about 100 a second at most."""
     return 2 + threads / 125
 
 

@@ -1,4 +1,4 @@
-"""This package holds proofs about the printed Verilog, by a SAT solver and by decision diagrams.
+"""Proofs about the printed Verilog, by a SAT solver and by decision diagrams.
 
 May import: golden, rtl_models, gen, hdl.
 """

@@ -1,5 +1,4 @@
-"""This module holds the proof that each lane of a trap, in the Verilog, counts as its definition
-says."""
+"""The proof that each lane of a trap, in the Verilog, counts as its definition says."""
 
 from functools import partial
 
@@ -11,8 +10,7 @@ from .netlist import Bit, Cell, Clock, read_netlists
 
 
 def wrong_lanes(side: Side, trap: ThresholdTests, verilog: str) -> list[int]:
-    """Return lanes that are not, for every syndrome: 'with my column added, it has few enough
-    ones'."""
+    """Return the lanes that, on some syndrome, count otherwise than their definition says."""
     read = "read_verilog -sv -nomem2reg file.v"
     (netlist,) = read_netlists({"file.v": side.with_rams(verilog)}, [(read, side.module, "")])
     syndrome, hits = (

@@ -1,4 +1,4 @@
-"""This module holds binary decision diagrams (Bryant, 1986).
+"""Binary decision diagrams (Bryant, 1986).
 
 They decide counting, which is hard for SAT solvers.
 
@@ -28,7 +28,7 @@ class _Tables(NamedTuple):
     """Each row has a level, and the high and the low branch."""
     count: KernelArray
     slots: KernelArray
-    """``slots`` is a hash table of the nodes' numbers."""
+    """A hash table of the nodes' numbers."""
     choices: KernelArray
     """Each row has the three arguments of a recent choice, and its result."""
     stack: KernelArray
@@ -45,10 +45,7 @@ def _new_tables(size: int) -> _Tables:
 
 
 class Diagrams:
-    """This class has the gates of ``Logic``.
-
-    Two functions are equal exactly if their literals are.
-    """
+    """The gates of ``Logic``. Two functions are equal exactly if their literals are."""
 
     def __init__(self) -> None:
         self._levels: dict[Hashable, int] = {}

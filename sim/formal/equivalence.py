@@ -1,4 +1,4 @@
-"""This module holds the proof that some Verilog equals the Amaranth design, register for register.
+"""The proof that some Verilog equals the Amaranth design, register for register.
 
 One netlist is Yosys's reading of the Verilog, and the other is Amaranth's own, so the Verilog
 writer has no part in it but to suggest the pairs. Given equal inputs and equal registers, the
@@ -29,10 +29,7 @@ class Comparison(NamedTuple):
 
 
 def compare(side: Side, verilog: str) -> Comparison:
-    """Compare the file with and without QUADRES_ROM_AS_CASE.
-
-    Raise Undecided for a file outside the subset.
-    """
+    """Compare with and without QUADRES_ROM_AS_CASE. A file outside the subset is Undecided."""
     is_edited = verilog != side.verilog
     verilog = side.with_rams(verilog)
     settings = (False, True) if ROM_MACRO in verilog else (False,)
@@ -94,10 +91,7 @@ def _is_rom(cell: Cell, *, whole: bool) -> bool:
 
 
 def _words(cell: Cell) -> str:
-    """Return a ROM's bits, from address 0, without the zeros at the end.
-
-    Past its end it reads zeros.
-    """
+    """Return a ROM's bits from address 0, without the last zeros, which it reads past its end."""
     return cell["parameters"]["INIT"][::-1].rstrip("0")
 
 
@@ -122,7 +116,7 @@ class _Miter:
         self._unpaired: list[str] = []
         self.compared_bits = 0
         self.may_be_x: set[str] = set()
-        """``may_be_x`` holds registers that the file may read only where the design does."""
+        """Registers that the file may read only where the design does."""
 
     def pair_registers(self, name: str, *bits: list[Bit]) -> None:
         for pair in zip(*bits, strict=False):
@@ -208,8 +202,6 @@ class _Miter:
         return self._logic.can_be_true(self._logic.any(map(self._logic.differ, first, second)))
 
     def _register(self, side: int, bit: Bit) -> list[int]:
-        """Return all that steers a flip-flop: its clock, its next value, and any asynchronous
-        reset."""
         cell = self._netlists[side].drivers[bit]
         # The clock's edge comes first, and then the reset's level and value.
         kind = cell["type"].split("_")[2]
@@ -225,7 +217,6 @@ class _Miter:
         return [clock, value, reset, FALSE if kind[2] == "0" else TRUE]
 
     def _writes(self, side: int, cell: Cell) -> Iterator[int]:
-        """For each column in turn, yield all that steers each port that can write it."""
         width = _number(cell, "WIDTH")
         edges = cell["parameters"]["WR_CLK_POLARITY"][::-1]
         for column in range(width):

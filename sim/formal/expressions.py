@@ -1,5 +1,4 @@
-"""This module parses the expressions of the subset, by rules that leave their widths only one
-meaning.
+"""Parses the expressions of the subset, by rules that leave their widths only one meaning.
 
 Tools agree on the widths of sized, unsigned operands. They differ in four cases, so each has a
 rule:
@@ -42,10 +41,8 @@ _REASONS = {
 
 
 class Shape(NamedTuple):
-    """This holds what the rules need to know of an expression."""
-
     width: int
-    """``width`` is the greatest width of the expression's sized operands, or 0 if it has none."""
+    """The greatest width of the expression's sized operands, or 0 if it has none."""
     can_grow: bool = False
     has_unsized: bool = False
 
@@ -77,7 +74,6 @@ class ExpressionParser:
         raise OutsideSubset(self._next.line, f"{reason}, not {found[:40]!r}")
 
     def _require(self, holds: bool, reason: str) -> None:
-        """Enforce a rule about what has just been read."""
         if not holds:
             raise OutsideSubset(self._tokens[self._at - 1].line, reason)
 
@@ -91,7 +87,6 @@ class ExpressionParser:
         return self._take()
 
     def _number(self) -> tuple[int, int | None]:
-        """Return (its value, its width if it has one)."""
         text = self._next.text
         match = _NUMBER.fullmatch(text.replace("_", ""))
         if self._next.kind != "number" or not match or len(text) > 4000 or re.search("'._", text):
@@ -273,7 +268,6 @@ def _is_plain(shape: Shape) -> bool:
 
 
 def _combined(*shapes: Shape) -> Shape:
-    """Return the shape of operands that are all extended to one width."""
     return Shape(
         max(shape.width for shape in shapes),
         any(shape.can_grow for shape in shapes),

@@ -1,5 +1,4 @@
-"""This module holds the proof of the bundle's assertions, for all inputs and states, by k-induction
-over clocks."""
+"""The proof of the bundle's assertions, for all inputs and states, by k-induction over clocks."""
 
 from functools import partial
 
@@ -13,7 +12,6 @@ _LOWERED = "async2sync\nchformal -lower\nopt_clean"
 
 
 def stream_rules(design: Design, texts: dict[str, str]) -> dict[str, dict[str, bool]]:
-    """For the decoder and the encoder, return whether each assertion was proved."""
     files = {
         f"{side.role}.v": side.with_rams(texts.get(side.role, side.verilog))
         for side in design.sides

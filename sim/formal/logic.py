@@ -1,5 +1,4 @@
-"""This module holds Boolean functions as a shared graph of gates, and the SAT solver's verdict on
-them."""
+"""Boolean functions as a shared graph of gates, and the SAT solver's verdict on them."""
 
 from collections.abc import Hashable, Iterable
 from concurrent.futures import wait

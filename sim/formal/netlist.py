@@ -1,4 +1,4 @@
-"""This module holds a design as Yosys reads it: flat, in single gates, and with no optimisation."""
+"""A design as Yosys reads it: flat, in single gates, and with no optimisation."""
 
 import json
 from collections.abc import Callable, Hashable
@@ -88,7 +88,6 @@ class Netlist:
                     self.drivers[bit] = cell
 
     def inputs_of(self, bit: Bit) -> list[Bit]:
-        """Return what a bit depends on within one clock."""
         cell = self.drivers.get(bit)
         if cell is None or cell["type"].startswith("$_DFF_"):
             return []
@@ -149,7 +148,7 @@ class Gates(Protocol):
 
 
 class Clock:
-    """This is the value of each bit within one clock.
+    """The value of each bit within one clock.
 
     ``source`` gives those that no gate drives: (the bit, its register or memory, or else None).
     An X, and a net that nothing drives, is a new variable, which can be proved equal to nothing.

@@ -1,5 +1,4 @@
-"""This module proves what can be proved of a decoder, claim by claim: of its Verilog, and of its
-method."""
+"""Proves what can be proved of a decoder, claim by claim: of its Verilog, and of its method."""
 
 import logging
 import os
@@ -41,8 +40,7 @@ def prove(
     verilog: str | os.PathLike[str] | None = None,
     **options: OptionValue,
 ) -> Proof:
-    """Show that every pattern of up to t errors is corrected, and with an ``arch`` that the
-    Verilog is the design and keeps the stream rules.
+    """Prove that up to t errors are corrected, and with an ``arch`` that the Verilog is right.
 
     With the software ``decoder`` 'hard' or 'algebraic', it is about the method alone. The default
     is 'algebraic' where the code has that. With the file ``verilog``, it is only about whether that

@@ -1,4 +1,4 @@
-"""This module defines the subset of Verilog on which simulation and synthesis agree.
+"""The subset of Verilog on which simulation and synthesis agree.
 
 The proof refuses all else.
 
@@ -22,10 +22,7 @@ from .wiring import Bits, Instance, Module, Net, check_connections
 
 
 def checked(text: str, *, rom_as_case: bool) -> dict[str, int]:
-    """Return the line in which each name is first declared.
-
-    Raises OutsideSubset, which names the line and the reason.
-    """
+    """Return the line that first declares each name, or raise OutsideSubset."""
     modules = _Parser(tokens_of(text, rom_as_case=rom_as_case)).modules()
     for module in modules.values():
         check_connections(module, modules, ())

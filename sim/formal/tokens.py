@@ -1,5 +1,4 @@
-"""This module splits a Verilog file into tokens, for one setting of the only macro that may
-change it.
+"""Splits a Verilog file into tokens, for one setting of the only macro that may change it.
 
 They serve only to check the file: Yosys reads the user's own text. Comments and attributes are
 dropped, once it is clear that no tool takes them for an order.
@@ -49,7 +48,7 @@ _WITHOUT_EFFECT = ("timescale", "resetall", "default_nettype")
 
 class Token(NamedTuple):
     kind: str
-    """``kind`` is 'name', 'number', 'symbol', or 'end' after the last."""
+    """'name', 'number', 'symbol', or 'end' after the last."""
     text: str
     line: int
 
@@ -95,7 +94,6 @@ def tokens_of(text: str, *, rom_as_case: bool) -> list[Token]:
 
 
 def _scanned(text: str) -> Iterator[tuple[str, str, int]]:
-    """Yield (kind, text, line) of all but spaces, comments and attributes."""
     line = 1
     for match in _TOKEN.finditer(text):
         kind, word = match.lastgroup or "", match[0]

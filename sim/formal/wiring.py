@@ -1,5 +1,4 @@
-"""This module holds a module's nets and instances, and the rules of the subset that concern their
-wiring."""
+"""A module's nets and instances, and the rules of the subset that concern their wiring."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -8,7 +7,7 @@ from .tokens import OutsideSubset, Token
 
 
 class Bits(NamedTuple):
-    """This describes part of a net, as a mask; or a constant, which has no name."""
+    """Part of a net, as a mask; or a constant, which has no name."""
 
     name: str
     mask: int
@@ -18,18 +17,17 @@ class Bits(NamedTuple):
 @dataclass
 class Net:
     kind: str
-    """``kind`` is 'wire', 'reg', 'memory' or 'localparam'."""
+    """'wire', 'reg', 'memory' or 'localparam'."""
     direction: str
     low: int
     high: int
     line: int
     has_range: bool = False
     depth: int = 0
-    """``depth`` is the number of words of a memory."""
     driven: int = 0
     drivers: dict[object, int] = field(default_factory=dict)
     copies: str | None = None
-    """``copies`` is the net that a plain assignment joins it to."""
+    """The net that a plain assignment joins it to."""
 
     @property
     def mask(self) -> int:
@@ -46,7 +44,6 @@ class Module:
     nets: dict[str, Net] = field(default_factory=dict)
     reads: list[Bits] = field(default_factory=list)
     edges: list[Bits] = field(default_factory=list)
-    """``edges`` holds the nets whose edges it reacts to."""
     instances: list[Instance] = field(default_factory=list)
     edge_ports: set[str] | None = None
     """The ports that are clocks or resets are known once the module has been checked."""
@@ -68,7 +65,6 @@ class Module:
 def check_connections(
     module: Module, modules: dict[str, Module], within: tuple[str, ...]
 ) -> set[str]:
-    """Return the module's ports that are clocks or asynchronous resets."""
     if module.edge_ports is not None:
         return module.edge_ports
     for (_, name, line), connections in module.instances:

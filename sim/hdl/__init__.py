@@ -1,5 +1,4 @@
-"""This package holds simulation of the Verilog: benches, simulators, and the judge of what comes
-out.
+"""Simulation of the Verilog: benches, simulators, and the judge of what comes out.
 
 May import: golden, formats, rtl_models, gen.
 """

@@ -1,5 +1,4 @@
-"""This module runs the bench under Amaranth's simulator, which runs the components rather than
-their Verilog."""
+"""The bench under Amaranth's simulator, which runs the components and not their Verilog."""
 
 from contextlib import nullcontext
 from pathlib import Path

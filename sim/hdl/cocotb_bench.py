@@ -1,7 +1,4 @@
-"""This module runs the bench under cocotb.
-
-Run as a program, it builds and simulates the working folder.
-"""
+"""The bench under cocotb. Run as a program, it builds and simulates the working folder."""
 
 import json
 import os

@@ -1,5 +1,4 @@
-"""This module runs Verilator with no Python in the loop: words go in back to back, at its own
-full speed."""
+"""Runs Verilator with no Python in the loop: words go in back to back, at its own full speed."""
 
 import subprocess
 import sysconfig
@@ -23,15 +22,13 @@ _SECONDS_BETWEEN_LOOKS = 0.1
 
 
 class Observed(NamedTuple):
-    """This holds what came out, for as many words as did."""
-
     given: np.ndarray
     user: np.ndarray
     clocks: np.ndarray
     """The clocks count from the word's last beat, and are UNKNOWN if a stall held it up."""
     fault: str | None = None
     offered_at: np.ndarray | None = None
-    """With words back to back, ``offered_at`` holds the clocks since the first word's last beat."""
+    """With words back to back, the clocks since the first word's last beat."""
 
 
 def _output_of(command: list[str], given: bytes) -> bytes:

@@ -1,5 +1,4 @@
-"""This module holds simulation that leaves nothing out: every word, every correctable pattern, or
-every orbit."""
+"""Simulation that leaves nothing out: every word, every correctable pattern, or every orbit."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -35,8 +34,7 @@ class Exhaustion(NamedTuple):
 
 
 def exhaustion_for(design: Design) -> Exhaustion | None:
-    """Return the largest complete set of words that this core can be run on in some minutes, if
-    there is one."""
+    """Return the largest complete set of words that runs in some minutes, if there is one."""
     code, core = design.code, design.core
     if (
         core.is_streaming
@@ -81,7 +79,6 @@ def exhaustion_for(design: Design) -> Exhaustion | None:
 
 
 def _counting(code: Code, bits: int, start: int) -> Vectors:
-    """Return the numbers from ``start`` as words. Any bits beyond n mark the erasures."""
     numbers = np.arange(start, min(start + _BATCH, 1 << bits), dtype=">u4")
     digits = np.unpackbits(numbers.view(np.uint8)).reshape(-1, 32)[:, -bits:]
     words = symbols_of(digits[:, -code.word_bits :].copy(), code.symbol_bits)

@@ -1,5 +1,4 @@
-"""This module holds the bench's script, written once for every simulator: idles, stalls, and resets
-in mid-word.
+"""The bench's script, written once for every simulator: idles, stalls, and resets in mid-word.
 
 It runs inside the simulator, so it imports nothing heavy, and its job and log are plain JSON.
 """
@@ -39,7 +38,6 @@ class Pins(Protocol):
 
 class Job(TypedDict):
     words: list[list[int]]
-    """``words`` holds the beats of each."""
     width: int
     beats_out: int
     group: int
@@ -56,10 +54,9 @@ class Job(TypedDict):
 
 class Log(TypedDict):
     results: list[tuple[list[int], int, int | None]]
-    """Each entry is (beats of tdata, tuser, clocks taken) of each word; no time if a stall held it
-    up."""
+    """Each word's beats, tuser and clocks. It has no clocks if a stall held it up."""
     fault: str | None
-    """``fault`` is a breach of the protocol, which ended the run."""
+    """A breach of the protocol, which ended the run."""
 
 
 class _Beat(NamedTuple):

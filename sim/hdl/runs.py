@@ -1,5 +1,4 @@
-"""This module runs words through a design in two ways: under the protocol bench, and in the
-compiled loop."""
+"""Runs words through a design in two ways: under the protocol bench, and in the compiled loop."""
 
 import os
 import shutil
@@ -36,7 +35,6 @@ def check_protocol(
     scoreboard: Scoreboard,
     waveform: str | os.PathLike[str] | None = None,
 ) -> int:
-    """Run the words with idles, stalls and resets. Return the frame errors among them."""
     expected = {side.role: traffic(design, side, vectors) for side in design.streams}
     jobs = {
         side.role: Job(
@@ -88,7 +86,6 @@ def check_in_loop(
     batches: Iterable[Callable[[], Vectors]],
     scoreboard: Scoreboard,
 ) -> int:
-    """Make and run batches on all cores, until one shows a problem. Return the frame errors."""
     with ExitStack() as stack:
         loop = stack.enter_context(compiled_loop(design, texts))
         fresh, text = None, texts.get("decoder", design.decoder.verilog)

@@ -1,5 +1,4 @@
-"""This module compares what came out of a core with what should have, over any number of
-batches."""
+"""Compares what came out of a core with what should have, over any number of batches."""
 
 from dataclasses import dataclass
 
@@ -21,12 +20,11 @@ _MAX_PROBLEMS = 100
 @dataclass(frozen=True, kw_only=True)
 class WeightSummary:
     weight: int
-    """``weight`` is the number of wrong bits; for a soft core, in the hard decision."""
+    """The number of wrong bits; for a soft core, in the hard decision."""
     words: int
     mismatches: int
     mean_cycles: float | None
-    """``mean_cycles`` is the mean from handshake to result, over the words that no stall held
-    up."""
+    """The mean from handshake to result, over the words that no stall held up."""
     max_cycles: int | None
 
 
@@ -39,8 +37,7 @@ class Scoreboard:
         self._sums = np.zeros((4, design.code.n + 1), np.int64)
         self._longest = np.zeros(design.code.n + 1, np.int64)
         self.intervals = np.zeros(3, np.int64)
-        """Of the gaps between results, with words back to back, ``intervals`` holds the number, sum
-        and maximum."""
+        """Of the gaps between results, with words back to back, the number, sum and maximum."""
 
     def check(self, side: Side, vectors: Vectors, expected: Traffic, seen: Observed) -> None:
         count = len(seen.user)

@@ -1,5 +1,4 @@
-"""This module runs a short simulation of a user's file, so that a proof never rests on one
-tool's reading alone."""
+"""A short simulation of a user's file, so that a proof never rests on one tool's reading."""
 
 import shutil
 import subprocess
@@ -50,7 +49,6 @@ def has_icarus() -> bool:
 
 
 def on_icarus(design: Design, texts: dict[str, str]) -> str | None:
-    """Run the bundle's bench on the given texts, and return what went wrong, if anything."""
     if "axil" in texts:
         bench, sources = bus_bench_text(design), ["axil.v"]
     else:

@@ -1,4 +1,4 @@
-"""This module finds the Verilog simulators, and runs a design in one."""
+"""Finds the Verilog simulators, and runs a design in one."""
 
 import json
 import os
@@ -107,12 +107,10 @@ def run_tool(command: list[str], scratch: Path, product: str) -> None:
 
 
 def pin_width(design: Design) -> int:
-    """Return the bits of the harness's data pins."""
     return max(max(side.input_bits, side.ports["m_axis_tdata"].width) for side in design.streams)
 
 
 def write_sources(design: Design, texts: dict[str, str], scratch: Path) -> None:
-    """Write the harness, and the Verilog of each role: from ``texts``, or else the design's own."""
     for side in design.sides:
         (scratch / f"{side.role}.v").write_text(
             side.with_rams(texts.get(side.role) or side.verilog), encoding="utf-8"
@@ -124,7 +122,6 @@ def write_sources(design: Design, texts: dict[str, str], scratch: Path) -> None:
 def run_under_cocotb(
     jobs: dict[str, Job], simulator: str, scratch: Path, waves: bool
 ) -> dict[str, Log]:
-    """Simulate the sources in ``scratch``. Waves go to dump.vcd."""
     (scratch / "jobs.json").write_text(json.dumps(jobs))
     arguments = [simulator, str(jobs["decoder"]["seed"]), "waves" if waves else ""]
     run_tool(

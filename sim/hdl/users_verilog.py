@@ -1,4 +1,4 @@
-"""This module reads a user's copy of a generated file, and the design that it should be."""
+"""Reads a user's copy of a generated file, and the design that it should be."""
 
 import os
 import re
@@ -15,7 +15,6 @@ _MAX_BYTES = 200_000_000
 def design_for(
     code: CodeLike, options: CoreOptions, verilog: str | os.PathLike[str] | None
 ) -> tuple[Design, dict[str, str]]:
-    """Return the design under the file's own name, and the file's text for its role."""
     if verilog is None:
         return Design(code, options), {}
     text = short_text(verilog, _MAX_BYTES)

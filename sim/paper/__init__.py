@@ -1,4 +1,4 @@
-"""This package holds the paper's figures and claims.
+"""The paper's figures and claims.
 
 May import: golden, fer, plots.
 """

@@ -1,4 +1,4 @@
-"""This module holds the paper's claims, each with a measurement and the rule that decides it."""
+"""The paper's claims, each with a measurement and the rule that decides it."""
 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -38,8 +38,6 @@ class Measurements:
         self._curves, self.fer = curves, fer
 
     def ebn0(self, n: int, decoder: str, fer: float | None = None) -> float:
-        """Return where a curve falls to the error rate, by interpolation; NaN if it ends above
-        it."""
         fer = fer or self.fer
         for a, b in pairwise(p for p in self._curves[str(n), decoder] if p.fer):
             if a.fer > fer >= b.fer:
@@ -53,7 +51,6 @@ class Measurements:
         return {n: self.ebn0(n, worse, fer) - self.ebn0(n, better, fer) for n in lengths}
 
     def deepest(self, *decoders: str) -> float:
-        """Return the lowest power of ten, down to ``fer``, that all these curves reach."""
         fer = self.fer
         while fer < 0.05 and any(isnan(self.ebn0(n, d, fer)) for n in CODES for d in decoders):
             fer *= 10

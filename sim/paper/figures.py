@@ -1,4 +1,4 @@
-"""This module draws the paper's seven figures, as its captions describe them."""
+"""Draws the paper's seven figures, as its captions describe them."""
 
 from collections.abc import Iterator
 
@@ -35,7 +35,6 @@ _LP_DECODERS = {
 
 
 def figures(curves: Curves) -> Iterator[tuple[str, Figure]]:
-    """Yield (caption, figure) for figures 1 to 7."""
     yield "The chance of correct hard decoding at lengths 23 and 31 (Theorem 2)", _success()
     for pair in _PAIRS:
         caption = " and ".join(str(QRCode(n)) for n in pair)
@@ -78,7 +77,6 @@ def _pair(curves: Curves, pair: tuple[int, int], title: str) -> Figure:
 
 
 def _linear_programming(curves: Curves) -> Figure:
-    """Return a panel for each pair of codes."""
     figure = Figure(figsize=(11, 7), layout="constrained")
     *panels, key = figure.subplots(2, 3, sharex=True, sharey=True).flat
     for axes, pair in zip(panels, sorted(_PAIRS), strict=True):

@@ -1,4 +1,4 @@
-"""This module reproduces the paper: simulations, figures and a report on its claims."""
+"""Reproduces the paper: simulations, figures and a report on its claims."""
 
 import os
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""This module runs the simulations behind the paper's figures."""
+"""Runs the simulations behind the paper's figures."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -34,7 +34,6 @@ def simulate(
     scheduler: str | None,
     progress: Callable[[Result], None] | None,
 ) -> list[FerPoint]:
-    """Run, or resume, every curve. The file is the same for both settings."""
     points = []
     with open_study(0, workers, scheduler, path, progress) as study:
         for decoder in ("hard", CHASE_BOUND, "ml", "chase", "alp", "acg-alp"):

@@ -1,7 +1,4 @@
-"""This module draws the parts of a figure.
-
-Colour is never the only cue: markers and dashes tell curves apart.
-"""
+"""The parts of a figure. Colour is never the only cue: markers and dashes differ too."""
 
 import logging
 from collections.abc import Iterable, Sequence
@@ -46,7 +43,6 @@ Curves = dict[tuple[str, str], list[Result]]
 
 
 def as_curves(points: Iterable[Result]) -> Curves:
-    """Return the points by code and decoder, each curve in order of its levels."""
     curves: Curves = {}
     for point in points:
         if point.samples:
@@ -89,8 +85,6 @@ def draw_curve(
 def draw_bounds(
     axes: Axes, bounds: Sequence[tuple[Sized, str, str]], channel: type[Channel] = Gaussian
 ) -> None:
-    """Draw each (code, name of a bound, colour), within the limits that the simulations have
-    set."""
     axes.set_yscale("log")
     left, right = axes.get_xlim()
     bottom, top = axes.get_ylim()
@@ -147,7 +141,6 @@ def check_picture_path(path: Path) -> None:
 
 
 def save(figure: Figure, path: Path, axes: Axes | None = None) -> None:
-    """pgfplots code is of the one ``axes``, by default the first."""
     suffix = path.suffix.lower()
     if suffix in _FOR_LATEX:
         text = as_pgfplots(axes or figure.axes[0]).encode()

@@ -1,5 +1,4 @@
-"""This module writes a drawn figure as pgfplots code, so that a LaTeX document sets it in its
-own fonts."""
+"""Writes a drawn figure as pgfplots code, so that a LaTeX document sets it in its own fonts."""
 
 import math
 import re
@@ -21,8 +20,6 @@ _ESCAPES = str.maketrans(_SPECIAL | {mark: "\\" + mark for mark in "#$%&_{}"})
 
 
 def has_math(text: str) -> bool:
-    """Return whether it has pairs of dollar signs, with formulas that Matplotlib can set between
-    them."""
     formulas = text.split("$")[1::2]
     if (
         text.count("$") % 2

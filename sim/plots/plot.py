@@ -1,4 +1,4 @@
-"""This module draws one figure from results, published curves and bounds."""
+"""Draws one figure from results, published curves and bounds."""
 
 import logging
 import os
@@ -160,7 +160,6 @@ def _gathered(items: list[Result | _Path]) -> tuple[list[Result], list[Published
 def _chosen(
     points: list[Result], codes: Iterable[CodeLike] | None, decoders: Iterable[str] | None
 ) -> tuple[list[Result], dict[str, Code]]:
-    """Return the points that were asked for, and the codes that were given in full."""
     keys = dict.fromkeys(point.code for point in points)
     known = {}
     wanted = []
@@ -190,7 +189,6 @@ def _chosen(
 def _with_quantity(
     points: list[Result], published: list[PublishedCurve], quantity: str
 ) -> list[Result]:
-    """Keep the points that have a value to show, and say which curves have none."""
     kept = [point for point in points if drawing.value_of(point, quantity)]
     if not kept:
         raise ValueError(f"y is {quantity}, so some counted point must have that above 0, not none")
@@ -225,7 +223,6 @@ def _with_versions_apart(points: list[Result]) -> list[Result]:
 
 
 def _draw_results(axes: Axes, points: list[Result], rate: str) -> dict[str, str]:
-    """Return the colour for each code's bounds."""
     codes = list(dict.fromkeys(point.code for point in points))
     methods = list(dict.fromkeys((point.decoder, point.channel) for point in points))
     names = [str(code_of(key)) for key in codes]

@@ -1,5 +1,4 @@
-"""This module reads other people's curves: a plain CSV, or a table of AFF3CT, Sionna or
-Kaiserslautern."""
+"""Reads other people's curves: a plain CSV, or a table of AFF3CT, Sionna or Kaiserslautern."""
 
 import math
 import os
@@ -29,9 +28,9 @@ _NAMES = {
 class PublishedCurve:
     label: str
     parameter: str
-    """``parameter`` is 'ebn0_db' or 'p'."""
+    """'ebn0_db' or 'p'."""
     rates: dict[str, list[tuple[float, float]]]
-    """For 'fer', 'ber' or both, ``rates`` is (level, rate)."""
+    """For 'fer', 'ber' or both, (level, rate)."""
 
 
 def read_published(path: str | os.PathLike[str]) -> list[PublishedCurve]:
@@ -53,8 +52,6 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _row(line: str, delimiter: str) -> list[str]:
-    """Return the cells of a row. Below a header that spaces divide, the Kaiserslautern database has
-    commas too."""
     if delimiter not in (" ", _WIDE_SPACE):
         return _cells(line, delimiter)
     cells = _cells(line, delimiter)
@@ -64,8 +61,6 @@ def _row(line: str, delimiter: str) -> list[str]:
 
 
 def _is_row(line: str) -> bool:
-    """Return whether it is a row, and not a comment, a rule, or the remark with which Sionna
-    stops."""
     text = line.strip(' \t,;"')
     if not text.strip("-=_+| ") or text[0] in "#%":
         return False
@@ -73,8 +68,6 @@ def _is_row(line: str) -> bool:
 
 
 def _is_prose(line: str) -> bool:
-    """Return whether it has letters and no fraction, like the credits that follow a published
-    table."""
     cells = re.split(r'[\s;|"]+', line) + re.split(r'[\s,"]+', line)
     has_fraction = any(re.fullmatch(_FRACTION, cell.rstrip(",%")) for cell in cells)
     return any(map(str.isalpha, line)) and not has_fraction

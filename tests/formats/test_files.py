@@ -190,7 +190,7 @@ def test_offset_soft_bits(kind):
         ((read,),) = read_llrs(io.BytesIO(data), 7, form)
         assert np.sign(read).tolist() == [1, -1, 0, 0, 1, -1, 1]
         assert read[0] == -read[1] > read[4] == -read[5]
-        with pytest.raises(ValueError, match="negate .* must be left out"):
+        with pytest.raises(ValueError, match=r"negate .* must be left out"):
             list(read_llrs(io.BytesIO(data), 7, form, negate=True))
     ((read,),) = read_llrs(io.BytesIO(b"0 7 3.5 4 3 1 6"), 7, offset=3.5)
     assert (read * 3.5).tolist() == pytest.approx([3.5, -3.5, 0, -0.5, 0.5, 2.5, -2.5])

@@ -13,14 +13,16 @@ from helpers import (
     with_errors,
     word_with_errors_at,
 )
+from plan_search import search_plan
 from quadres.golden import LENGTHS, AlgebraicDecoder, Field, QRCode, algorithm_1, newton_locator
 from quadres.golden.algebraic.determinant import determinants, exponents
-from quadres.golden.algebraic.index_search import has_lone_monic_term, monomials_of, search_plan
-from quadres.golden.algebraic.orbit_runs import recorded_run, run_orbits, run_patterns
+from quadres.golden.algebraic.index_search import has_lone_monic_term, monomials_of
+from quadres.golden.algebraic.orbit_runs import recorded_run
 from quadres.golden.algebraic.plan import IndexSets, load_plan
 from quadres.golden.algebraic.proof import prove_algebraic
 from quadres.golden.algebraic.syndromes import candidates, known_syndromes
 from quadres.golden.fields.error_patterns import all_orbits, as_words, orbit_count, random_patterns
+from run_orbits import run_orbits, run_patterns
 
 pytestmark = pytest.mark.quick
 

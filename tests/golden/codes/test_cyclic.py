@@ -20,6 +20,7 @@ from quadres import (
     to_int,
 )
 from quadres.cli import main
+from quadres.golden.codes.bch import errors_by_checks
 from quadres.golden.fields.gf2 import poly_product
 from quadres.golden.fields.roots import Roots, irreducible_factors
 from quadres.golden.hard.bch_proof import bch_bound_claim
@@ -40,14 +41,14 @@ def against_galois(n, k, rng):
 
 
 def test_bch_codes_of_length_31_against_galois(rng):
-    for k in bch_dimensions(31):
+    for k in (31 - checks for checks in errors_by_checks(int.bit_length(31))):
         against_galois(31, k, rng)
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("n", [7, 15, 63, 127])
 def test_every_other_primitive_code_against_galois(n, rng):
-    for k in bch_dimensions(n):
+    for k in (n - checks for checks in errors_by_checks(int.bit_length(n))):
         against_galois(n, k, rng)
 
 

@@ -9,11 +9,11 @@ from quadres.golden.codes.quadratic_residue import generators
 from quadres.golden.decoding.evidence import ignore_progress
 from quadres.golden.permutation.proof import prove_cover
 from quadres.golden.permutation.schedule import lane_trap, lanes_and_steps, load_schedule
-from quadres.golden.permutation.schedule_search import search_schedule
 from quadres.golden.permutation.tables import lookup_trap, tables_for
 from quadres.golden.support import shipped
 from quadres.rtl_models import make_core
 from quadres.sim import prove
+from schedule_search import search_schedule
 
 pytestmark = pytest.mark.quick
 

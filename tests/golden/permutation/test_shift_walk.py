@@ -7,8 +7,8 @@ import pytest
 from quadres import SOFTWARE_LENGTHS, QRCode, prove
 from quadres.golden.permutation.pattern_walk import UNTRAPPED, Cover
 from quadres.golden.permutation.schedule import lane_trap, lanes_and_steps, load_schedule
-from quadres.golden.permutation.shift_proof import recorded_patterns, walk_shift_classes
-from quadres.golden.permutation.shift_walk import pattern_count
+from quadres.golden.permutation.shift_proof import pattern_count, recorded_patterns
+from shift_walk import walk_shift_classes
 
 
 def test_the_walk_agrees_with_the_full_one_and_resumes(tmp_path):

@@ -5,6 +5,7 @@ import mpmath
 import numpy as np
 import pytest
 import scipy.stats
+from count_weights import recompute_weight_enumerator
 from helpers import DATA
 from quadres.golden import (
     LENGTHS,
@@ -21,7 +22,6 @@ from quadres.golden import (
     tangential_sphere_bound,
     weight_enumerator,
 )
-from quadres.golden.codes.weights import recompute_weight_enumerator
 from quadres.golden.theory.channels import Gaussian
 
 pytestmark = pytest.mark.quick

@@ -1,5 +1,4 @@
-"""This module holds the walk that shows a schedule to trap every pattern, from one pattern of each
-shift class.
+"""The walk that shows a schedule to trap every pattern, from one pattern of each shift class.
 
 If a schedule begins a run at every cyclic shift, it traps a pattern exactly if it traps that
 pattern's shifts. Every pattern has a shift that puts its smallest gap between the positions 0 and
@@ -8,24 +7,30 @@ only patterns of exactly t errors are visited. The parity bit does not move in a
 patterns with and without it are walked apart.
 """
 
+import json
 from collections.abc import Iterator
-from math import comb
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-
-from ..kernels.compiler import KernelArray, aligned, inlined, kernel
-from ..kernels.vectors import WIDE_WORDS, and_or, share_a_bit
-from .pattern_walk import UNTRAPPED, Cover, first_step
+from quadres.golden.decoding.evidence import Progress, ignore_progress
+from quadres.golden.kernels.compiler import KernelArray, aligned, inlined, kernel
+from quadres.golden.kernels.threads import on_all_cores
+from quadres.golden.kernels.vectors import WIDE_WORDS, and_or, share_a_bit
+from quadres.golden.permutation.pattern_walk import UNTRAPPED, Cover, first_step
+from quadres.golden.permutation.schedule import Schedule, Trap
+from quadres.golden.permutation.shift_proof import cover_of, pattern_count, walk_digest
+from quadres.golden.support.atomic_write import replacing
 
 # Two wide words hold the early steps, which trap all but a few patterns in a hundred.
 _EARLY_WORDS = 2 * WIDE_WORDS
 _ROW = 2 * _EARLY_WORDS
 
+PIECES_PER_SAVE = 500
+
 
 class Piece(NamedTuple):
-    """A piece has the patterns that begin with ``head`` and have ``more`` errors, ``gap`` or more
-    apart."""
+    """The patterns that begin with ``head`` and have ``more`` errors, ``gap`` or more apart."""
 
     head: tuple[int, ...]
     more: int
@@ -33,8 +38,7 @@ class Piece(NamedTuple):
 
 
 def pieces(n: int, t: int) -> Iterator[Piece]:
-    """Yield the whole walk for the prime length n, in pieces of up to a few seconds. t is at
-    least 7."""
+    """Yield the walk for the prime length n and t of at least 7, in pieces of a few seconds."""
     for parity in (n,), ():
         weight = t - len(parity)
         for gap in range(1, n // weight + 1):
@@ -43,22 +47,7 @@ def pieces(n: int, t: int) -> Iterator[Piece]:
                     yield Piece((*parity, 0, gap, third, fourth), weight - 4, gap)
 
 
-def pattern_count(n: int, t: int) -> int:
-    """Return the patterns of the whole walk, in closed form.
-
-    For w errors whose first gap is g, the other w - 1 gaps are at least g and add up to n - g.
-    """
-    return sum(
-        comb(n - weight * gap + weight - 2, weight - 2)
-        for weight in (t - 1, t)
-        for gap in range(1, n // weight + 1)
-    )
-
-
 class ShiftWalk:
-    """This class walks pieces, for a cover whose sources are the positions 0 ... n of the extended
-    code."""
-
     def __init__(self, cover: Cover) -> None:
         self._n, self._budget = len(cover.free) - 1, cover.budget
         missing = max(_EARLY_WORDS - cover.free.shape[1], 0)
@@ -68,7 +57,6 @@ class ShiftWalk:
         self._late = free, allowed
 
     def walk(self, piece: Piece) -> tuple[int, tuple[int, ...] | None]:
-        """Return the number of patterns visited, and a pattern that no step traps, if any."""
         pattern = np.array(piece.head + (0,) * piece.more)
         count, is_trapped = _walk(
             pattern, len(piece.head), self._n, piece.gap, self._early, *self._late, self._budget
@@ -124,7 +112,6 @@ def _walk(
 def _add_error(
     alive: KernelArray, row: int, early: KernelArray, source: int, out: KernelArray, out_row: int
 ) -> None:
-    """A step stays alive if the error is free there, or is counted and the budget has room."""
     for word in range(0, _EARLY_WORDS, WIDE_WORDS):
         same, free = row * _EARLY_WORDS + word, source * _ROW + word
         fewer, allowed = same - _EARLY_WORDS, free + _EARLY_WORDS
@@ -144,10 +131,6 @@ def _finish(
     allowed: KernelArray,
     budget: int,
 ) -> int:
-    """Try every position of the last two errors.
-
-    Return their number, or -1 if one is not trapped.
-    """
     count = 0
     for x in range(pattern[-3] + gap, n - 2 * gap + 1):
         _add_error(alive, top_row, early, x, state, 0)
@@ -159,3 +142,28 @@ def _finish(
                 if first_step(pattern, free, allowed, budget) == UNTRAPPED:
                     return -1
     return count
+
+
+def walk_shift_classes(
+    schedule: Schedule, trap: Trap, t: int, states: Path, progress: Progress = ignore_progress
+) -> tuple[int, ...] | None:
+    """Return a pattern of t errors that the whole schedule does not trap, or None.
+
+    The state is kept in the folder ``states``, so that an interrupted walk resumes.
+    """
+    n = schedule.information.n
+    state = states / f"walk-{n}-{walk_digest(schedule, trap)}.json"
+    done, visited = json.loads(state.read_text()) if state.exists() else (0, 0)
+    remaining, expected = list(pieces(n, t))[done:], pattern_count(n, t)
+    for count, untrapped in on_all_cores(ShiftWalk(cover_of(schedule, trap)).walk, remaining):
+        if untrapped:
+            return untrapped
+        done += 1
+        visited += count
+        progress(visited, expected)
+        if done % PIECES_PER_SAVE == 0 or visited == expected:
+            with replacing(state) as file:
+                file.write(json.dumps([done, visited]).encode())
+    if visited != expected:
+        raise RuntimeError(f"the walk must visit {expected:,} patterns, not {visited:,}")
+    return None

@@ -1,23 +1,21 @@
-"""This module holds the search for schedules: random draws, ranked on a sample, then proved by the
-full walk."""
+"""The search for schedules: random draws, ranked on a sample, then proved by the full walk."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-
-from ..codes.information_sets import InformationSet
-from ..codes.quadratic_residue import QRCode
-from ..decoding.evidence import Progress
-from ..fields.error_patterns import random_patterns
-from ..support.shipped import ScheduleEntry
-from .pattern_walk import Cover
-from .proof import prove_cover
-from .schedule import Schedule, default_lanes, lane_trap
-from .shift_proof import walk_digest, walk_shift_classes
-from .shift_walk import pattern_count
-from .tables import lookup_trap
+from quadres.golden.codes.information_sets import InformationSet
+from quadres.golden.codes.quadratic_residue import QRCode
+from quadres.golden.decoding.evidence import Progress
+from quadres.golden.fields.error_patterns import random_patterns
+from quadres.golden.permutation.pattern_walk import Cover
+from quadres.golden.permutation.proof import prove_cover
+from quadres.golden.permutation.schedule import Schedule, default_lanes, lane_trap
+from quadres.golden.permutation.shift_proof import pattern_count, walk_digest
+from quadres.golden.permutation.tables import lookup_trap
+from quadres.golden.support.shipped import ScheduleEntry
+from shift_walk import walk_shift_classes
 
 # These are choices. A longer search could only find a shorter schedule, and each result is proved.
 _DRAWS = 200
@@ -90,7 +88,6 @@ def search_schedule(n: int) -> ScheduleEntry:
 
 
 def slowest_pattern(schedule: Schedule, steps: int) -> list[int]:
-    """Return the positions of t errors that need all of ``steps`` with the default lanes."""
     n = schedule.information.n
     trap = lane_trap(schedule.information, default_lanes(n))
     t = QRCode(n).t
@@ -109,8 +106,7 @@ def slowest_pattern(schedule: Schedule, steps: int) -> list[int]:
 
 
 def search_long_schedule(n: int, states: Path, progress: Progress) -> ScheduleEntry:
-    """From length 103, return the entry of the first draw whose whole schedules trap every shift
-    class."""
+    """From length 103, return the first draw whose whole schedules trap every shift class."""
     t, runs = QRCode(n).t, LONG_RUNS[n]
     rng = np.random.default_rng(n)
     for draw in _draws(n, max(runs.values()), rng):
