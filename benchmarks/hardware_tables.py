@@ -11,7 +11,7 @@ from statistics import fmean, median
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
-from quadres import LENGTHS, QRCode, hard_fer
+from quadres import QRCode, hard_fer
 from quadres.gen.datasheet import measured
 from quadres.sim.plots.drawing import COLOURS, label_axes, new_axes, save, with_grid
 from records import (
@@ -21,8 +21,10 @@ from records import (
     ERASURES,
     HARD,
     IN_THE_README,
+    LONG,
     ON_EVERY_TARGET,
     SOFT,
+    STREAMING,
     TRELLIS,
     design_of,
 )
@@ -40,6 +42,11 @@ PEERS = [
     ("BCH(31,16)", 348, 160, 31),
     ("BCH(127,64)", 1580, 130, 127),
 ]
+STREAMING_PEERS = [
+    "bch_verilog: 3,353 LUT4 at 113 MHz, for the error mask alone",
+    "Lattice: 1,595 LUT4, on another chip",
+    "AMD: 1,332 LUT6, on another chip",
+]
 # From the University of Kaiserslautern's Database of Channel Codes and ML Simulation Results.
 PUBLISHED_CCSDS = [(1.5, 3.397e-2), (2, 8.773e-3), (2.5, 1.168e-3), (3, 1.321e-4), (3.5, 1.022e-5)]
 
@@ -53,22 +60,25 @@ def table(header: str, rows: list[Row], text_columns: int = 1) -> str:
     return "\n".join(lines) + "\n"
 
 
+def mhz(arguments: str) -> float:
+    record = CORES[arguments]
+    return median(record.get("seeds") or [record["ecp5"]["fmax_mhz"] or 0])
+
+
 def size(arguments: str) -> Row:
-    return [
-        CORES[arguments]["ecp5"][key] for key in ("lut4", "flip_flops", "ram_blocks", "fmax_mhz")
-    ]
+    record = CORES[arguments]["ecp5"]
+    return [record["lut4"], record["flip_flops"], record["ram_blocks"], mhz(arguments) or None]
 
 
 def throughput(arguments: str) -> float:
     """In millions of words per second."""
-    record = CORES[arguments]
-    return (record["ecp5"]["fmax_mhz"] or 0) / record["about"]["mean_clocks"]
+    return mhz(arguments) / CORES[arguments]["about"]["mean_clocks"]
 
 
 def timing(arguments: str) -> Row:
     """The clocks per word, the latency and the rate, all at worst."""
     about = CORES[arguments]["about"]
-    rate = (CORES[arguments]["ecp5"]["fmax_mhz"] or 0) / about["max_clocks"]
+    rate = mhz(arguments) / about["max_clocks"]
     return [about["max_clocks"], about["max_latency"], f"{rate:.3g}" if rate else ""]
 
 
@@ -95,15 +105,17 @@ def soft_row(arguments: str) -> Row:
 def hard_row(arguments: str) -> Row:
     record = CORES[arguments]
     code, _, core = arguments.partition(" --arch ")
-    cycles = fmean(record["mean_cycles"][:-2]), max(c or 0 for c in record["max_cycles"])
-    core = core.replace(" --", ", ") or "algebraic"
+    cycles, core = fmean(record["mean_cycles"][:-2]), core.replace(" --", ", ")
     bound, rate = record["about"]["max_latency"], throughput(arguments)
-    return [code, core, *size(arguments), *cycles, bound, f"{rate:.3g}" if rate else ""]
+    return [code, core, *size(arguments), cycles, bound, f"{rate:.3g}" if rate else ""]
 
 
-def cycles_by_errors(length: int) -> Row:
-    cycles = CORES[str(length)]["max_cycles"]
-    return [str(length), *cycles[:-2], *[None] * (11 - len(cycles)), max(cycles[-2:])]
+def long_row(arguments: str) -> Row:
+    about = CORES[arguments]["about"]
+    rate = throughput(arguments) * about["k"] * about.get("symbol_bits", 1) / 1000
+    name = f"`{arguments.replace(' --arch algebraic', '')}`"
+    clocks = timing(arguments)[:2]
+    return [name, about["radius"], *size(arguments), *clocks, f"{rate:.3g}" if rate else ""]
 
 
 def on_targets(columns: str) -> list[Row]:
@@ -116,18 +128,15 @@ def on_targets(columns: str) -> list[Row]:
 
 def tables_of_cores() -> Iterator[str]:
     sizes, clocks = "LUT4 | FF | RAM | MHz", "Clocks per word | Latency | Mwords/s"
-    seeds = {core: CORES[core]["seeds"] for core in IN_THE_README}
-    rows = [[f"`{core}`", min(mhz), median(mhz), max(mhz)] for core, mhz in seeds.items()]
-    yield table("Core | Least MHz | Median | Most", rows)
+    header = f"Core | t | {sizes} | Clocks per word | Latency | Message Gb/s"
+    yield table(header, [long_row(core) for core in LONG])
     rows = [trellis_row(core) for core in sorted(TRELLIS, key=lambda core: int(core.split()[0]))]
     yield table(f"Code | Options | {sizes} | {clocks}", rows, 2)
     header = f"Code | {sizes} | Mean cycles | Bound | Mwords/s | Loss to 1e-5 | At 1e-9"
     yield table(header, [soft_row(core) for core in SOFT])
-    header = f"Code | Core | {sizes} | Mean cycles | Most seen | Bound | Mwords/s"
+    header = f"Code | Core | {sizes} | Mean cycles | Bound | Mwords/s"
     rows = [hard_row(core) for core in sorted(HARD, key=lambda core: int(core.split()[0]))]
     yield table(header, rows, 2)
-    header = "Length | 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | More than t"
-    yield table(header, [cycles_by_errors(length) for length in LENGTHS])
     rows = [
         [f"`{core}`", CORES[core]["about"]["radius"], *size(core), *timing(core)]
         for core in CYCLIC + ANY_CODE + ERASURES
@@ -142,18 +151,24 @@ def tables_of_cores() -> Iterator[str]:
     yield table(
         "Core | Cells | Area, µm² | MHz", on_targets("osu018.cells osu018.area osu018.fmax_mhz")
     )
-    rows = []
-    for core in BUS:
-        luts, flip_flops, _, mhz = size(core)
-        rows.append(
-            [f"`{core}`", luts, flip_flops, mhz, *size(core.partition(" --interface")[0])[:2]]
-        )
-    yield table("Core | LUT4 | FF | MHz | Decoder's LUT4 | Decoder's FF", rows)
+    rows = [[f"`{core}`", *size(core)[:2], mhz(core)] for core in BUS]
+    yield table("Core | LUT4 | FF | MHz", rows)
+
+
+def streaming_table() -> str:
+    rows: list[Row] = [
+        [IN_THE_README[core], size(core)[0], size(core)[2], mhz(core), peer]
+        for core, peer in zip(STREAMING, STREAMING_PEERS, strict=True)
+    ]
+    header = "Streaming decoder on an ECP5 | LUT4 | Block RAMs | MHz, median of five seeds | A peer"
+    return table(header, rows).replace("--:|\n", "---|\n")
 
 
 def readme_table() -> str:
     rows = []
     for core, name in IN_THE_README.items():
+        if core in STREAMING:
+            continue
         record = CORES[core]
         mean, worst = record["about"]["mean_clocks"], record["about"]["max_clocks"]
         clocks = f"{worst:,}" if mean == worst else f"{mean:,.0f}, at worst {worst:,}"
@@ -168,7 +183,7 @@ def readme_table() -> str:
 def tables_by_page() -> dict[Path, list[str]]:
     return {
         DOCS / "choosing-a-core.md": list(tables_of_cores()),
-        DOCS.parent / "README.md": [readme_table()],
+        DOCS.parent / "README.md": [readme_table(), streaming_table()],
     }
 
 
@@ -189,7 +204,7 @@ def draw_sizes() -> None:
         is_soft = arguments in SOFT + TRELLIS
         is_drawn = name in (SOFT_NAMES if is_soft else HARD_NAMES)
         if is_drawn and "--latency" not in options and "--margin" not in options:
-            arch = options[1] if options else "algebraic"
+            arch = options[1]
             if options[2:]:
                 name += f", {options[2].removeprefix('--')} {options[3]}"
             point = name, CORES[arguments]["ecp5"]["lut4"], throughput(arguments)

@@ -34,6 +34,11 @@ def test_examples_and_links(page, tmp_path, monkeypatch, need):
     text, names = page.read_text(), {}
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
         assert (page.parent / target).exists(), target
+    for target, anchor in re.findall(r"\]\(([\w./-]*)#([^)]+)", text):
+        headings = re.findall(
+            r"^#+ (.*)", (page.parent / (target or page.name)).read_text(), re.MULTILINE
+        )
+        assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
     for kind, block in re.findall(r"^```(\w*)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
         if kind == "pycon":
             example = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)

@@ -24,7 +24,7 @@ def test_a_new_decoder_architecture_format_and_preset(tmp_path, need):
             assert source.count(kept) == 1, kept
             source = source.replace(kept, kept + added)
         (package / name).write_text(source)
-    assert (len(files), len(edits)) == (3, 4)
+    assert (len(files), len(edits)) == (3, 5)
 
     environment = os.environ | {"PYTHONPATH": str(tmp_path)}
     commands = re.findall(r"^```shell\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
@@ -34,3 +34,4 @@ def test_a_new_decoder_architecture_format_and_preset(tmp_path, need):
         assert expected in printed
     assert printed.count("PASS") == 2
     assert "0xabc23d" in printed
+    assert "registers at the input" in printed

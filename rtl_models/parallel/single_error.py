@@ -48,7 +48,9 @@ class SingleErrorCore(DecoderCore):
     @classmethod
     def why_not(cls, code: LinearCode, radius: int | None = None) -> str | None:
         if not isinstance(code, LinearCode) or code.n > MAX_COLUMNS:
-            return f"it needs a matrix of up to {MAX_COLUMNS:,} bits, or a BCH code with t <= 2"
+            return (
+                f"it needs a matrix of up to {MAX_COLUMNS:,} bits, or a BCH code of 512 at t <= 2"
+            )
         if hard_method(code, radius).radius <= 1:
             return None
         return (

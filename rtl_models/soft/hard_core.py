@@ -1,7 +1,7 @@
 # amaranth: UnusedElaboratable=no
 """The hard core that stands behind the soft core's list."""
 
-from ...golden.hard.method import BCHMethod, PermutationMethod, ShortMethod
+from ...golden.hard.method import BCHMethod, HardMethod, PermutationMethod, ShortMethod
 from ..algebraic.bch_core import BCHCore
 from ..common.word_core import DecoderCore
 from ..permutation.core import PermutationCore
