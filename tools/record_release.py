@@ -1,28 +1,17 @@
-"""Record what the installed quadres promises: python tools/record_release.py > FILE.json
+"""Record a release's results and Verilog ports: python tools/record_release.py > FILE.json
 
-Run it on a release, and put the file in tests/data/releases. tests/test_release.py holds every
-later version to it.
+Put the file in tests/data/releases. tests/test_release.py holds every later version to it.
 """
 
-import contextlib
-import dataclasses
-import importlib
-import inspect
-import io
 import json
 import re
 import tempfile
 from pathlib import Path
 from typing import Any
 
-from quadres.cli import main
 from quadres.gen import generate
-from quadres.golden import QRCode, make_decoder
 from quadres.sim import run_fer
 
-MODULES = ["quadres"] + [
-    f"quadres.{folder}" for folder in ("golden", "formats", "rtl_models", "gen", "sim", "cli")
-]
 CORES = [
     {"code": 47},
     {"code": "24-s4", "arch": "permutation", "lanes": 3},
@@ -39,6 +28,8 @@ CORES = [
     {"code": "secded-16", "interface": "plain", "latency": 2, "message_only": True},
     {"code": 8, "arch": "trellis", "interval": 40, "interface": "axi-lite"},
     {"code": 17, "external_ram": True},
+    {"code": "bch-140-124", "beat": 16, "message_only": True},
+    {"code": "dmr-rs", "erasures": True},
 ]
 POINTS = [
     ("23", "hard", 3.0, {}),
@@ -55,42 +46,9 @@ POINTS = [
     ("47", "ml", 1.0, {"max_nodes": 50}),
     ("poly-26-5b9", "hard", 4.0, {}),
     ("secded-16", "osd", 3.0, {}),
+    ("dvb-rs", "hard", 5.0, {}),
+    ("bch-256-239", "chase", 4.0, {}),
 ]
-
-
-def parameters(function: Any) -> list[list[str | None]]:
-    """[name, kind, the default's repr or None] of each argument."""
-
-    def default(value: object) -> str | None:
-        return None if value is inspect.Parameter.empty else "" if callable(value) else repr(value)
-
-    listed = inspect.signature(function).parameters.values()
-    return [[p.name, p.kind.name, default(p.default)] for p in listed if p.name[0] != "_"]
-
-
-def described(value: Any) -> dict[str, Any]:
-    if not callable(value):
-        return {"holds": list(value)} if isinstance(value, tuple) else {}
-    description: dict[str, Any] = {"parameters": parameters(value)}
-    if isinstance(value, type):
-        ours = [base for base in value.__mro__ if base.__module__.startswith("quadres")]
-        members = {name: item for base in ours[::-1] for name, item in vars(base).items()}
-        description["members"] = {
-            name: parameters(getattr(value, name))
-            if inspect.isroutine(getattr(value, name)) and not hasattr(item, "attrname")
-            else None
-            for name, item in members.items()
-            if name[0] != "_"
-        }
-        if dataclasses.is_dataclass(value):
-            description["fields"] = [field.name for field in dataclasses.fields(value)]
-    return description
-
-
-def help_of(*words: str) -> str:
-    with contextlib.redirect_stdout(io.StringIO()) as text, contextlib.suppress(SystemExit):
-        main([*words, "--help"])
-    return text.getvalue()
 
 
 def bundle(options: dict[str, Any]) -> dict[str, Any]:
@@ -118,23 +76,7 @@ def results() -> dict[str, Any]:
 
 
 def record() -> dict[str, Any]:
-    names = {}
-    for name in MODULES:
-        with contextlib.suppress(ModuleNotFoundError):
-            module = importlib.import_module(name)
-            for public in getattr(module, "__all__", ()):
-                names[f"{name}.{public}"] = described(getattr(module, public))
-    code = QRCode(7)
     return {
-        "names": names,
-        "attributes": {
-            "code": [name for name in vars(code) if name[0] != "_"],
-            "decoder": [name for name in vars(make_decoder("ml", code)) if name[0] != "_"],
-        },
-        "commands": {
-            command: sorted(set(re.findall(r"(?<=[ \[])--?[a-z][\w-]*", help_of(command))))
-            for command in re.findall(r"^    (\w+) {2,}", help_of(), re.M)
-        },
         "bundles": {json.dumps(options): bundle(options) for options in CORES},
         "results": results(),
     }

@@ -57,6 +57,7 @@ class _Limited:
 
 
 def run(arguments: Namespace) -> bool:
+    from ...formats.framing.assembly import as_sent
     from ...formats.framing.reading import Reading
     from ...formats.streaming import Tally, csv_header, csv_rows, decoded
     from ...golden import make_decoder
@@ -83,6 +84,8 @@ def run(arguments: Namespace) -> bool:
         if writer:
             limited = _Limited(target, size or 0)
             messages = (fields["message"] for fields in batches())
+            if reading.interleave and writer.name == "bitstream":
+                messages = as_sent(messages, reading.interleave, code.symbol_bits)
             writer.write(target if size is None else limited, messages, code.k * code.symbol_bits)
             if size is not None and limited.left:
                 raise ValueError(

@@ -41,6 +41,8 @@ def run(arguments: Namespace) -> None:
     writer = writer_of(arguments) or BY_NAME["hex"]
     assembler = Assembler(code, Reading(**framing_of(arguments)))
     count, m = 0, code.symbol_bits
+    # The bits of a plain file are sent in their order, so interleaved words take them in turn.
+    depth = (arguments.format == "bitstream" and arguments.interleave) or 1
     code.encode([0] * code.k)  # This call loads the kernel, before any word waits for it.
     with (
         open_files(arguments.file, arguments.output) as (source, target),
@@ -49,11 +51,11 @@ def run(arguments: Namespace) -> None:
 
         def codewords() -> Iterator["Bits"]:
             nonlocal count
-            for messages in read_words(
-                source, code.k * m, arguments.format, fill=True, symbol_bits=m
-            ):
+            size = depth * code.k * m
+            for rows in read_words(source, size, arguments.format, fill=True, symbol_bits=m):
+                messages = symbols_of(rows, m).reshape(-1, code.k, depth).mT.reshape(-1, code.k)
                 count += len(messages)
-                yield bits_of(code.encode(symbols_of(messages, m)), m)
+                yield bits_of(code.encode(messages), m)
                 show_progress()
 
         writer.write(target, assembler.frames(codewords()), assembler.length)

@@ -54,3 +54,14 @@ class Assembler:
         frames = np.tile(self._blank, (len(grouped), 1))
         frames[:, self._positions] = grouped
         return frames
+
+
+def as_sent(batches: Iterable[Bits], depth: int, symbol_bits: int) -> Iterator[Bits]:
+    """Let the symbols of each ``depth`` messages alternate, as they did in their frame."""
+    held: list[Bits] = []
+    for batch in batches:
+        messages = np.vstack([*held, batch])
+        whole, *held = np.split(messages, [len(messages) // depth * depth])
+        symbols = whole.reshape(-1, depth, batch.shape[1] // symbol_bits, symbol_bits)
+        yield symbols.swapaxes(1, 2).reshape(whole.shape)
+    yield from held

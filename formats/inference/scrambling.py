@@ -9,12 +9,15 @@ from math import log
 import numpy as np
 
 from ...golden import Code
+from ...golden.decoding.radius import accepted_share
 from ...golden.support.arguments import Flags, Integers
 from .judge import ratios_of
 
 _FRAMES = 64  # So many words of each position are judged.
 _MAX_REMEMBERED_SYMBOLS = 1 << 22
 _MIN_REPEATS = 4
+# In a strong code hardly any mask lies near a codeword, so errors that recur are stuck bits.
+_MIN_CHANCE = 1e-3
 
 
 class Scrambling:
@@ -45,13 +48,15 @@ class Scrambling:
         _, firsts, repeats = np.unique(keys, axis=0, return_index=True, return_counts=True)
         for row in rows[firsts[repeats >= _MIN_REPEATS]]:
             position = int(self._positions[row])
-            if position not in self._scrambled:
+            weight = int(np.count_nonzero(self._changes[row]))
+            is_plausible = accepted_share(self._code, weight) >= _MIN_CHANCE
+            if is_plausible and position not in self._scrambled:
                 tested, code = self._words[self._positions == position], self._code
                 masked, plain = (
                     ratios_of(code, x).sum(axis=1).max()
                     for x in (tested ^ self._changes[row], tested)
                 )
                 # The mask was fitted to the words, and so pays for each position that it names.
-                if masked - plain > threshold + np.count_nonzero(self._changes[row]) * log(code.n):
+                if masked - plain > threshold + weight * log(code.n):
                     self._scrambled.add(position)
         return np.isin(positions, list(self._scrambled))

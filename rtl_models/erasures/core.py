@@ -60,7 +60,7 @@ class ErasureCore(DecoderCore):
         self._verdict_clock = 1 + max(counter.latency for counter in self._counters) + 1
         # In a core of fixed timing, a word may have to wait for the second pass of the one before.
         period = inner.timing.max_interval if inner.timing.is_fixed else 0
-        queued = period + self._passes.max_latency
+        queued = (period or 1) + self._passes.max_latency
         self._depth = -(-(queued + 1) // (2 * period)) if period else 1
         max_latency = queued + self._verdict_clock + 1
         max_interval = 2 * period if period else max_latency

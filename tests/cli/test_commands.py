@@ -77,7 +77,7 @@ def test_a_closed_pipe_is_no_error(tmp_path):
         ("bound 23 --ebn0 7.149", "-             1.3460e-09"),
         ("bound 23 --p 0.01", "7.6053e-05"),
         ("bound 89-s1 --ebn0 1", " -  "),
-        ("fer 7 --decoder ml --decoder hard --ebn0 1 --ebn0 2", "7     ml           1"),
+        ("fer 7 --decoder ml --decoder hard --ebn0 1 --ebn0 2", "7 (7,4)  ml           1"),
         ("fer 7 --decoder hard --ebn0 12 --rare", "FER, estimated"),
         ("fer 7 --decoder hard --ebn0 20 --max-frames 1e3", "< 3.68e-03"),
     ],
@@ -93,10 +93,9 @@ def test_commands(command, printed, capsys):
         ("generate 25", "7, 17, 23, 31"),
         ("generate 103 --arch algebraic", "one of permutation, soft for code 103"),
         ("generate 47 --arch parallel", "one of algebraic, permutation, soft for code 47"),
-        ("generate 47 --lanes 3", "left out for the algebraic"),
+        ("generate 47 --arch algebraic --lanes 3", "left out for the algebraic"),
         ("generate 89 --arch permutation --lanes 2", "from 12 to 46, not 2"),
         ("generate 23 --generator 0x122", "generator must"),
-        ("generate m17 --shorten 1", "given by length"),
         ("generate 7 --name 1x", "Verilog identifier"),
         ("verify 7 --words 0", "words must be"),
         ("verify 7 --sim modelsim", "verilator, icarus, amaranth"),
@@ -122,3 +121,32 @@ def test_the_shipped_list_of_codes_is_that_of_the_registry(capsys, monkeypatch):
 
     print_codes()
     assert capsys.readouterr().out == LIST.read_text(), "run tools/make_code_list.py"
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "encode H.txt words.txt -o H.txt",
+        "decode 7 words.txt --frame-bits 7 --take take.txt -o take.txt",
+        "decode 7 words.txt -o words.txt",
+        "decode 7 words.txt -o results.csv",
+        "identify words.txt -o results.csv",
+        "verify 7 --verilog H.txt --waveform H.txt",
+    ],
+)
+def test_an_output_never_replaces_an_input_or_results(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    texts = {"H.txt": "1110100\n0111010\n1101001\n", "words.txt": "0xb\n", "take.txt": "0:7\n"}
+    texts["results.csv"] = (ROOT / "tests/data/results-format-4.csv").read_text()
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text)
+    assert main(command.split()) in (1, 2)
+    assert {name: (tmp_path / name).read_text() for name in texts} == texts
+
+
+def test_an_option_that_would_be_dropped_is_refused(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["fer", "7", "--ebn0", "1", "--seed", "1", "--seed", "2"])
+    with pytest.raises(SystemExit, match="2"):
+        main(["fer", "7", "--ebn0", "-10:2:10"])
+    assert "start:stop:step" in capsys.readouterr().err

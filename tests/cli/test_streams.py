@@ -22,7 +22,7 @@ def test_any_file_makes_a_round_trip(name, size, to, tmp_path, rng, monkeypatch)
     assert main(f"encode {name} given --format bitstream --to {to} -o sent".split()) == 0
     if to == "unpacked":
         words = np.fromfile("sent", np.uint8).reshape(-1, (code := QRCode.named(name)).n)
-        words[:, : code.t] ^= 1
+        words ^= rng.permuted(np.tile(np.arange(code.n) < code.t, (len(words), 1)), axis=1)
         words.tofile("sent")
     decode = f"decode {name} sent --format {to} --to bitstream -o back"
     assert main(decode.split()) == 0

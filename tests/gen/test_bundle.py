@@ -6,7 +6,7 @@ import sys
 
 import pytest
 from helpers import QUADRES, ROOT, lint, run
-from quadres import CoreOptions, LinearCode
+from quadres import CoreOptions, LinearCode, prove, verify
 from quadres.gen import generate
 from quadres.gen.design import Design
 from quadres.sim.hdl.simulators import tool_environment
@@ -110,23 +110,30 @@ def test_the_datasheets_facts(tmp_path):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("case", ["standard", "own-code"])
-def test_every_command_in_a_datasheet_runs_as_printed(case, tmp_path, need):
+@pytest.mark.parametrize(
+    ("code", "options"),
+    [
+        (7, {"reset": "async-low", "beat": 2, "framed": True, "id_bits": 2, "erasures": True}),
+        (7, {"arch": "algebraic", "external_ram": True, "interface": "axi-lite"}),
+        ("secded-4", {"interface": "plain", "latency": 0, "message_only": True, "radius": 0}),
+        (LinearCode(G=[[1, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 1]]), {"arch": "trellis", "margin": 1}),
+        ("rs-5-3-fb", {"external_ram": True}),
+    ],
+    ids=["link", "bus", "plain", "own-code", "streaming"],
+)
+def test_every_command_in_a_datasheet_runs_as_printed(code, options, tmp_path, need):
     need("icarus")
     need("verilator")
-    if case == "standard":
-        paths = generate(7, tmp_path, arch="parallel", reset="async-low", name="x")
-    else:
-        code = LinearCode(G=[[1, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 1]])
-        paths = generate(code, tmp_path, arch="trellis", margin=1, beat=2, name="x")
+    paths = generate(code, tmp_path, name="x", **options)
     sheet = paths[-2].read_text().partition("## Code")[2]
     blocks = re.findall(r"```sh\n(.*?)```", sheet, re.DOTALL)
     commands = [*"".join(blocks).splitlines(), *re.findall(r"`(quadres [^`]*)`", sheet)]
     printed = run(["bash", "-e", "-c", "\n".join(commands)], cwd=tmp_path, env=TOOLS)
-    assert len(commands) >= 7
-    assert printed.count("DONE (PASS") == 2
+    assert ("DONE (PASS" in printed) == (options.get("interface") != "plain")
     assert "LUT4" in printed
-    assert len(re.findall("^PASS", printed, re.MULTILINE)) == 4
+    assert len(re.findall("^PASS", printed, re.MULTILINE)) >= 5
+    for path in tmp_path.glob("x_*.v"):
+        assert any(path.name in command for command in commands)
 
 
 def test_the_vhdl_package(tmp_path, need):
@@ -183,3 +190,23 @@ def test_fusesoc_runs_every_target(tmp_path, need):
     as_installed = os.environ | {"HOME": str(tmp_path), "PATH": os.path.dirname(sys.executable)}
     as_installed["PATH"] += os.pathsep + os.environ["PATH"]
     assert "erilator" in run(command, cwd=tmp_path, env=as_installed)
+
+
+def test_a_new_bundle_takes_the_old_ones_files_with_it(tmp_path):
+    generate(7, tmp_path, name="x", interface="axi-lite")
+    paths = generate(7, tmp_path, name="x", period=2.5)
+    assert set(tmp_path.iterdir()) == set(paths)
+    constraints = (tmp_path / "x.sdc").read_text()
+    assert "2.5" in constraints
+    assert not re.search(r"^\s*if\b|-quiet", constraints, re.MULTILINE)
+
+
+def test_a_broken_ram_beside_the_decoder_is_seen(tmp_path, need):
+    need("icarus")
+    core = {"code": 7, "arch": "algebraic", "external_ram": True}
+    decoder = generate(directory=tmp_path, name="x", **core)[0]
+    assert prove(**core, verilog=decoder).passed
+    ram = tmp_path / "x_ram.v"
+    ram.write_text(re.sub(r"(\] <= )", r"\1~", ram.read_text()))
+    assert not prove(**core, verilog=decoder).passed
+    assert not verify(**core, verilog=decoder, simulator="icarus", words=20).passed

@@ -9,7 +9,6 @@ from helpers import ROOT, run
 from quadres import CoreOptions, LinearCode, architectures, generate, make_core, prove, verify
 from quadres.gen.design import Design
 from quadres.golden.hard import trials
-from quadres.golden.hard.method import hard_method
 from quadres.rtl_models.registry import ARCHITECTURES
 
 MATRIX = '{"G": ["1011000", "0101100", "0010110", "0001011"], "inversion": "0x5"}'
@@ -23,29 +22,27 @@ def test_a_class_offers_exactly_what_its_constructor_takes(name):
     code = LinearCode.named(name)
     for arch, classes in ARCHITECTURES.items():
         for core in classes if arch != "soft" or code.n < 50 else ():
-            if core.offers(code):
+            if not core.refusal(code):
                 assert core(code).code == code
             else:
                 with pytest.raises(ValueError, match="needs"):
                     core(code)
-        assert (arch in architectures(code)) == any(core.offers(code) for core in classes)
+        assert (arch in architectures(code)) == any(not core.refusal(code) for core in classes)
     gc.collect()  # The refused cores warn that they are unused when they are collected.
 
 
 def test_the_table_of_the_manual_is_that_of_the_registry():
-    text = (ROOT / "docs" / "codes.md").read_text().partition("## Which code gets what")[2]
-    rows = re.findall(r"^\|[^|]*\| `(.*?)` \| (\w+).*?\|(.*?)\|(.*?)\|$", text, re.MULTILINE)
-    assert len(rows) >= 9
-    for name, method, default, others in rows:
-        code, listed = LinearCode.named(name), re.findall(r"`(\w+)`", default + others)
-        assert hard_method(code).name == method.lower()
-        assert sorted(listed) == sorted(architectures(code))
-        if "`" in default:
-            assert CoreOptions().arch_for(code) == listed[0]
+    text = (ROOT / "docs" / "codes.md").read_text().partition("## Which code gets which core")[2]
+    rows = re.findall(r"^\|[^|]*\| `(.*?)` \| ([^;|]*)(.*)", text.partition("##")[0], re.MULTILINE)
+    assert len(rows) >= 8
+    for name, always, sometimes in rows:
+        listed, others = (re.findall(r"`(\w+)`", cell) for cell in (always, sometimes))
+        assert set(listed) <= set(architectures(name)) <= {*listed, *others, "soft", "trellis"}
+        assert CoreOptions().arch_for(LinearCode.named(name)) == listed[0]
 
 
 def test_a_code_without_a_default_core_is_told_its_choices():
-    with pytest.raises(ValueError, match="arch must be given") as refusal:
+    with pytest.raises(ValueError, match="no hard core corrects") as refusal:
         make_core("ccsds-ldpc-128")
     choices = re.findall(r"--arch (\w+) --radius (\d)", str(refusal.value))
     assert choices == [("parallel", "1"), ("syndrome", "3")]
@@ -58,8 +55,8 @@ def test_a_code_without_a_default_core_is_told_its_choices():
 @pytest.mark.parametrize("n", [11, 15, 23, 112, 128])
 def test_the_clocks_of_the_syndrome_core(n):
     code = LinearCode(G=np.ones((1, n))) if n < 64 else LinearCode.named(f"poly-{n}-104c11db7")
-    assert make_core(code, "syndrome", radius=2).cycle_bound <= n + 10
-    assert make_core(code, "syndrome", radius=3).cycle_bound <= n * n / 2
+    assert make_core(code, "syndrome", radius=2).timing.max_latency <= n + 10
+    assert make_core(code, "syndrome", radius=3).timing.max_latency <= n * n / 2
 
 
 def test_the_proof_of_the_trials_sees_one_lap_too_few(monkeypatch):
@@ -138,7 +135,7 @@ def test_a_fault_of_a_plain_port_is_found(old, new, tmp_path, need):
 )
 def test_erasures_take_at_most_twice_the_clocks_and_a_few(code, arch):
     plain, marked = (make_core(code, arch, erasures=flag) for flag in (False, True))
-    assert marked.cycle_bound <= 2 * plain.cycle_bound + 10
+    assert marked.timing.max_latency <= 2 * plain.timing.max_latency + 10
 
 
 @pytest.mark.parametrize(

@@ -60,12 +60,3 @@ def test_a_parallel_core_knows_its_latency_without_a_trial(n, latency, monkeypat
     assert latency in (None, core.timing.max_latency)
 
 
-def test_a_subclass_may_state_its_timing_by_the_older_attributes():
-    class Older(DecoderCore):
-        def __init__(self, code):
-            super().__init__(code, code.positions)
-            self.cycle_bound, self.pipelined = 3, True
-
-    timing = Older(QRCode(7)).timing
-    assert (timing.max_latency, timing.max_interval, timing.is_fixed) == (3, 1, True)
-    assert Older(QRCode(7)).clocks_for(np.zeros((2, 7))).tolist() == [3, 3]

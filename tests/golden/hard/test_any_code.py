@@ -66,7 +66,7 @@ def test_a_shuffled_code_gives_the_answers_of_its_own_method(name, rng):
 
 def test_a_search_that_could_stall_is_refused_and_its_advice_works(rng):
     code = shuffled("bch-127-71", rng)
-    with pytest.raises(ValueError, match=r"Pass --radius 6 \(radius=6\)"):
+    with pytest.raises(ValueError, match="a radius of 6"):
         HardDecoder(code)
     sent, words = with_errors(code, 2, 6, rng)
     assert np.array_equal(HardDecoder(code, radius=6).decode(words).codeword, sent)

@@ -17,11 +17,10 @@ from quadres import (
     SoftCoreDecoder,
     make_decoder,
 )
-from quadres.cli import main
 from quadres.gen.bench.vectors import directed, joined, mixed, with_strong_errors
 from quadres.gen.design import Design
 from quadres.golden.fields.error_patterns import as_words
-from quadres.golden.soft.quantiser import quantise
+from quadres.golden.soft.quantiser import full_scale, quantise
 
 
 @pytest.mark.parametrize(
@@ -41,6 +40,8 @@ def test_the_kernel_equals_the_plain_version(code, options, rng):
         design.core.model(),
         joined([directed(design, rng), mixed(design, 28, rng)]).received,
     )
+    # Frames of zeros are flagged, and saturated ones are scaled, before the search.
+    llrs = llrs[llrs.any(axis=1)].clip(-full_scale(model.llr_bits), full_scale(model.llr_bits))
     result, leads = model.decode(llrs), np.empty(len(llrs), np.int64)
     assert result.ok.all()
     assert is_codeword(design.code, result.codeword).all()
@@ -195,18 +196,12 @@ def test_the_quantiser_ignores_scale_erasures_and_certain_bits(rng):
 
 
 @pytest.mark.parametrize("name", ["soft-core", "trellis"])
-def test_overdriven_integers_get_one_warning(name, rng, caplog, tmp_path, capsys):
-    llrs = with_noise(QRCode(24), 200, 3, rng)[1]
-    make_decoder(name, 24).decode(np.rint(8 * llrs).astype(int))
-    make_decoder(name, 24).decode(33 * llrs)
-    loud = np.rint(33 * llrs).clip(-127, 127).astype(int)
-    make_decoder(name, 24, llr_bits=8).decode(loud)
-    assert not caplog.text
-    np.savetxt(tmp_path / "loud.txt", loud, "%d")
-    assert main(["decode", "24", str(tmp_path / "loud.txt"), "--decoder", name]) == 0
-    assert capsys.readouterr().err.count("--llr-bits") == 1
-    make_decoder(name, 24).decode(loud)
-    assert caplog.text.count("saturate at 15") == 2
+def test_overdriven_integers_are_scaled_and_a_dead_input_is_flagged(name, rng):
+    sent, llrs = with_noise(QRCode(24), 4000, 3, rng)
+    decoder, loud = make_decoder(name, 24), np.rint(40 * llrs).clip(-127, 127).astype(np.int8)
+    on_floats, on_bytes = ((decoder.decode(x).codeword != sent).any(axis=1) for x in (llrs, loud))
+    assert on_bytes.sum() < 1.2 * on_floats.sum()
+    assert not decoder.decode(np.zeros(24)).ok
 
 
 @pytest.mark.parametrize("n", [71, 72])

@@ -2,6 +2,7 @@
 """Each unit alone, against the reference's trace."""
 
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -105,12 +106,16 @@ def test_an_equation_that_collapses_hands_over_to_the_next():
     check_unknown_syndromes(code, trace)
 
 
+def with_plan(code, plan):
+    with patch("quadres.golden.algebraic.cyclic_steps.load_plan", return_value=plan):
+        return AlgebraicDecoder(code)
+
+
 @pytest.mark.parametrize("exhaustive", [True, False])
 def test_when_every_equation_collapses(exhaustive):
     # No shipped plan needs this, since all their orbits have been run. A weaker one stands in.
     code, weak = QRCode(31), IndexSets((0, 1, 2, 7), (0, 18, 7, 1), 1)
-    decoder = AlgebraicDecoder(code)
-    decoder.plan = (*load_plan(31)[:2], (Step(3, "division", (weak,), exhaustive),))
+    decoder = with_plan(code, (*load_plan(31)[:2], (Step(3, "division", (weak,), exhaustive),)))
     trace = decoder.trace(collapsing(code, 3, weak, 3))
     assert trace.attempts[-1].accepted == exhaustive
     check_unknown_syndromes(code, trace, decoder.plan)
@@ -118,8 +123,7 @@ def test_when_every_equation_collapses(exhaustive):
 
 def test_a_gcd_that_is_not_linear_gives_no_attempt(rng):
     code, (*lower, (step,)) = QRCode(47), load_plan(47)
-    decoder = AlgebraicDecoder(code)
-    decoder.plan = (*lower, (replace(step, matrices=step.matrices[:1] * 2),))
+    decoder = with_plan(code, (*lower, (replace(step, matrices=step.matrices[:1] * 2),)))
     trace = decoder.trace(with_errors(code, 1, 5, rng)[1][0])
     assert trace.attempts[-1].weight == 4
     check_unknown_syndromes(code, trace, decoder.plan)

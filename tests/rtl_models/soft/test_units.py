@@ -17,7 +17,7 @@ from quadres.rtl_models.soft.writer import Writer
 def case(request, rng):
     design = Design(request.param, CoreOptions("soft", effort=30))
     model, frames = design.core.model(), mixed(design, 12, rng).received.astype(int)
-    return model, [(llrs, model.trace(llrs)) for llrs in frames]
+    return model, [(llrs, model.trace(llrs.clip(-15, 15))) for llrs in frames]
 
 
 def sorted_bits(model, llrs, trace):

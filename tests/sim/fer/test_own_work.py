@@ -211,3 +211,25 @@ def test_each_run_of_sionna_is_a_curve_and_unfinished_points_are_named(tmp_path,
     (tmp_path / "x.txt").write_text("% EbNo wer ber\n2.5 0.0051 0.0026\n3 NaN NaN\n")
     assert plot_fer(tmp_path / "x.txt").axes[0].lines[0].get_xydata().tolist() == [[2.5, 0.0051]]
     assert "passed over: 3" in caplog.text
+
+
+def rarely_wrong(threshold):
+    def mine(llrs):
+        return make_decoder("ml", 7).decode(llrs).message ^ (llrs.max(axis=1) > threshold)[:, None]
+
+    return mine
+
+
+def test_an_edit_that_no_sample_would_show_still_starts_afresh(tmp_path):
+    for threshold in 1e8, 1e8, 1e9:
+        run_fer(7, rarely_wrong(threshold), 2, min_errors=20, output=tmp_path / "x.csv")
+    assert [point.frame_errors for point in load_results(tmp_path / "x.csv")] == [20, 20]
+
+
+def test_counts_of_errors_are_not_taken_for_flags():
+    def like_galois(llrs):
+        result = make_decoder("ml", 23).decode(llrs)
+        return result.message, result.errors
+
+    with pytest.raises((TypeError, ValueError), match="true or false"):
+        run_fer(23, like_galois, 2)

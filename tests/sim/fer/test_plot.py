@@ -111,3 +111,12 @@ def test_a_legend_shows_a_digest_only_to_tell_two_codes_apart():
     assert labels[0] == "mine (3,1) maximum likelihood"
     assert len(set(labels)) == 3
     assert all("@" in label for label in labels[1:])
+
+
+def test_the_steps_lie_within_the_figure():
+    points = run_fer(24, "chase", [1, 3], min_errors=20)
+    (axes,) = plot_fer(points, y="steps").axes
+    low, high = axes.get_ylim()
+    assert axes.lines[0].get_ydata().tolist() == [point.mean_steps for point in points]
+    assert all(low < point.mean_steps < high for point in points)
+    assert high > 2
