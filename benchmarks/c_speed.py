@@ -36,7 +36,9 @@ def measure(length: int | str, arch: str, folder: str) -> None:
 
     design, rng = Design(length, CoreOptions(arch), "x"), np.random.default_rng(0)
     code, soft = design.code, design.core.soft
-    for suffix, text in (c_files(design) | {"_timer.c": TIMER}).items():
+    for suffix, text in (
+        c_files(design, design.core.model(), erasures=design.core.erasures) | {"_timer.c": TIMER}
+    ).items():
         Path(folder, "x" + suffix).write_text(text)
     defines = (
         "-DSIZE=X_N -DDECODE=x_decode_soft" if soft else "-DSIZE=X_WORD_BYTES -DDECODE=x_decode"

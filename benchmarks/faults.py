@@ -76,7 +76,7 @@ def bench_passes(folder: Path, flags: str = "") -> bool:
 def edits_that_tools_read_differently() -> None:
     print("| Edit | Icarus | `prove --verilog` |\n|---|---|---|")
     with TemporaryDirectory() as folder:
-        decoder = generate(17, folder)[0]
+        decoder = generate(17, folder, arch="algebraic")[0]
         text = decoder.read_text()
         for kind, (pattern, replacement) in EDITS.items():
             edited = re.sub(re.escape(pattern) if pattern == _INPUT else pattern, replacement, text)
@@ -84,7 +84,7 @@ def edits_that_tools_read_differently() -> None:
                 raise SystemExit(f"there is no place for {kind}")
             decoder.write_text(edited)
             is_same = all(bench_passes(Path(folder), f) for f in ("", "-DQUADRES_ROM_AS_CASE"))
-            verdict = "passes" if prove(17, verilog=decoder).passed else "fails"
+            verdict = "passes" if prove(17, arch="algebraic", verilog=decoder).passed else "fails"
             print(
                 f"| {kind} | {'the same' if is_same else 'other'} answers | {verdict} |", flush=True
             )

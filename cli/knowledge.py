@@ -42,15 +42,6 @@ def _weights_in(given: str) -> dict[int, float]:
     return weights
 
 
-def remedy_for(problem: Exception) -> str:
-    from ..golden.codes.errors import UnknownDistanceError, UnknownWeightsError
-
-    flags = {UnknownDistanceError: "--distance", UnknownWeightsError: "--weights"}
-    return "".join(
-        f"; {flag} can supply that" for kind, flag in flags.items() if isinstance(problem, kind)
-    )
-
-
 def with_what_is_known(codes: list["Code"], arguments: Namespace) -> list["Code"]:
     from ..golden.codes.catalogue import as_linear_code
 

@@ -52,7 +52,7 @@ class _Once(argparse.Action):
         option_string: str | None = None,
     ) -> None:
         given = vars(namespace).setdefault("given", {})
-        if option_string and given.setdefault(self.dest, values) != values:
+        if option_string and given.setdefault(self.dest, str(values)) != str(values):
             parser.error(f"{option_string} takes one value, not {given[self.dest]} and {values}")
         setattr(namespace, self.dest, values)
 

@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
 # Install quadres into a Windows Python under Wine, and run the main commands there.
-# It needs Debian's wine and wine64, and micromamba.
+# It needs Debian's wine, wine64, clang and lld, and micromamba.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 bin=$PWD/.venv/bin work=$PWD/build/wine
-for tool in wine micromamba; do
+for tool in wine clang lld-link micromamba; do
     command -v $tool >/dev/null || { echo "$tool is missing" >&2; exit 2; }
 done
 export WINEPREFIX=$work/prefix WINEDEBUG=-all WINEDLLOVERRIDES='ucrtbase=n,b;mscoree,mshtml='
@@ -15,6 +15,10 @@ if [ ! -e "$work/python/python.exe" ]; then
     rm "$work/python/DLLs/_wmi.pyd"  # Wine cannot serve its queries, and Python does without it.
     wine winecfg -v win10
 fi
+# Wine 8 lacks the library from which wasmtime takes random numbers. This one forwards that call.
+clang --target=x86_64-windows -c -x c /dev/null -o "$work/empty.obj"
+lld-link /dll /noentry /export:ProcessPrng=advapi32.SystemFunction036 "$work/empty.obj" \
+    /out:"$WINEPREFIX/drive_c/windows/system32/bcryptprimitives.dll"
 packages=$work/python/Lib/site-packages
 "$bin/python" -m pip install --quiet uv
 "$bin/uv" pip install --quiet --target "$packages" --python-platform windows --python-version 3.12 \

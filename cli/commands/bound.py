@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 
 from ..arguments import add_channel, add_code, codes_of
 from ..console import note, print_table
-from ..knowledge import add_knowledge, remedy_for, with_what_is_known
+from ..knowledge import add_knowledge, with_what_is_known
 
 if TYPE_CHECKING:
     from ...golden import Code
@@ -72,7 +72,8 @@ def run(arguments: Namespace) -> None:
                 return [_needed(channel, name, code, fer)]
             return ["-" if isnan(x) else f"{x:.4e}" for x in curve_on(channel, name, code, levels)]
         except NoBoundError as problem:
-            lacks[f"{problem}{remedy_for(problem)}"] = code
+            remedy = f"; --{problem.missing} can supply that" if problem.missing else ""
+            lacks[f"{problem}{remedy}"] = code
             return ["-"] * len(levels)
 
     for code in codes:

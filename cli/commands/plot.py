@@ -44,7 +44,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def _code_that_is_meant(arguments: Namespace) -> list["Code"]:
     """Of several codes, --weights and --distance are for the one whose weights are not known."""
     from ...golden import Code, weight_enumerator
-    from ...golden.codes.errors import UnknownWeightsError
+    from ...golden.codes.errors import NoBoundError
     from ...sim.fer.results import is_results_file, load_results
 
     stored = load_results(*filter(is_results_file, arguments.files))
@@ -56,7 +56,7 @@ def _code_that_is_meant(arguments: Namespace) -> list["Code"]:
     for code in codes:
         try:
             weight_enumerator(code)
-        except UnknownWeightsError:
+        except NoBoundError:
             lacking.append(code)
     return lacking or codes
 

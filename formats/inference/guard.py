@@ -204,7 +204,10 @@ class Guard:
             for verdict, values in judged
             if verdict.hypothesis.way != self._given
             and verdict.varied * len(self._first) >= given.varied * len(values) / 2
-            and mean_fit(code, values) > mean_fit(code, self._first) - _FIT_TOLERANCE
+            and (
+                verdict.hypothesis.way.reading.format not in ("auto", self._given.reading.format)
+                or mean_fit(code, values) > mean_fit(code, self._first) - _FIT_TOLERANCE
+            )
         ]
         if not others:
             return None

@@ -26,7 +26,9 @@ _NUMBER = r"[-+]?(?:\d+(?:,\d+)?(?:e[-+]?\d+)?|inf)"
 _WITH_DECIMAL_COMMAS = re.compile(rf"{_NUMBER}(?:[;\s]++{_NUMBER})++", re.IGNORECASE)
 _QUOTED_DECIMAL_COMMA = re.compile(r'(?<![^,;\s])"([-+]?\d+),(\d+(?:[eE][-+]?\d+)?)"')
 _QUOTED_WORD = re.compile(r"(?<![\w'])'(\w+)'")
-_VALUE = re.compile(r"[-+]?(?:[\d.,]+(?:e[-+]?\d+)?|inf|nan)|true|false|[0-9a-fxz_']+h?", re.I)
+_VALUE = re.compile(
+    r"[-+]?(?:[\d.,]+(?:e[-+]?\d+)?|inf|nan)|#?n/a|true|false|[0-9a-fxz_']+h?", re.IGNORECASE
+)
 _DAMAGED_WORD = re.compile(r"(?=.*\d)(?=.{4})[0-9a-f]*.[0-9a-f]*", re.IGNORECASE)
 # A program's array begins with its type and its name. `xxd -i` adds its length as a last line.
 _DECLARATION = re.compile(r"\s*[A-Za-z_][\w \t*:<>\[\]]{0,200}=\s*(?=[\[{]|$)")

@@ -12,7 +12,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from functools import partial
 
-from amaranth import Const
+from amaranth import Const, Value
 from amaranth.lib import wiring
 
 from .expressions import Expressions, Scope, constant, selection
@@ -154,7 +154,15 @@ class _Module:
         return f"u_{name}.{ARRAY_NAME}" if memory.name in self._external else name
 
     def _ram_instance(self, memory: Memory) -> list[str]:
-        ram, show, (writer,) = self._external[memory.name], self._show.text, memory.writers
+        ram, (writer,) = self._external[memory.name], memory.writers
+
+        def show(value: Value) -> str:
+            """Tools differ on the width of an expression at a port, so it gets a wire."""
+            text = self._show.text(value)
+            return (
+                text if re.fullmatch(r"[\w']+", text) else self._whole(self._wire(text, len(value)))
+            )
+
         nets = {
             "clk": self._whole(self._design.routing.clock),
             "write_enable": show(writer.enables),

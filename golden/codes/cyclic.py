@@ -10,7 +10,6 @@ from ..fields.gf2 import MAX_CHECKS, MAX_LENGTH, mask_of, poly_divmod, row_reduc
 from ..fields.roots import MAX_PERIOD, Roots, roots_of
 from ..support.arguments import Bits, shown, whole_number
 from .bch import default_generator
-from .errors import NotCyclicError
 from .layouts import Description, bit_numbers_in, message_indices_in, order_in
 from .linear import LinearCode
 
@@ -183,8 +182,8 @@ def _check_generator(generator: int, length: int, shorten: int) -> None:
         )
         if generator % 2 and degree < length - shorten and degree <= MAX_CHECKS:
             name = f"poly-{length - shorten}-{generator:x}"
-            message += f"; its multiples are the polynomial code {name}, for LinearCode.named"
-        raise NotCyclicError(message)
+            message += f"; its multiples are the polynomial code {name}, for Code.named"
+        raise ValueError(message)
     if degree + length - n > MAX_CHECKS:
         raise ValueError(
             f"generator must give at most {MAX_CHECKS} checks, not {degree + length - n} "

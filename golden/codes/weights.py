@@ -10,7 +10,7 @@ from ..kernels.compiler import KernelArray, leaf_kernel
 from ..kernels.intrinsics import lowest_bit, popcount
 from ..support import shipped
 from .catalogue import CodeLike, as_code
-from .errors import NoBoundError, UnknownWeightsError
+from .errors import NoBoundError
 from .linear import LinearCode
 from .quadratic_residue import QRCode
 
@@ -42,9 +42,10 @@ def weight_enumerator(code: CodeLike) -> dict[int, int]:
 def _enumerate(code: LinearCode) -> dict[int, int]:
     n, k = code.n, code.k
     if min(k, n - k) > _MAX_ENUMERATED:
-        raise UnknownWeightsError(
+        raise NoBoundError(
             f"the weights of {code.name} are counted one by one, so it must have at most "
-            f"{_MAX_ENUMERATED} message bits or check bits, not {k} and {n - k}"
+            f"{_MAX_ENUMERATED} message bits or check bits, not {k} and {n - k}",
+            "weights",
         )
     rows = code.G if k <= n - k else row_reduce(code.H, range(n))[0]
     rows, counted = np.pad(rows, ((0, 0), (0, 128 - n))), np.zeros(n + 1, np.int64)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..codes.catalogue import as_code, as_sized
 from ..codes.code import Code, Sized
-from ..codes.errors import NoBoundError, UnknownDistanceError
+from ..codes.errors import NoBoundError
 from ..codes.linear import LinearCode
 from ..codes.weights import weight_enumerator
 from ..support.arguments import Floats, shown
@@ -55,8 +55,9 @@ def hard_fer(code: Code, ebn0_db: ArrayLike, *, by_integral: bool = False) -> Fl
 def _more_than_t(code: Code, p: ArrayLike) -> Floats:
     """``p`` is the chance of a wrong bit. A symbol is wrong if any of its bits is."""
     if code.t is None and code.is_short:
-        raise UnknownDistanceError(
-            f"code must have a known distance for the hard FER, and {code} has not"
+        raise NoBoundError(
+            f"code must have a known distance for the hard FER, and {code} has not",
+            "distance",
         )
     wrong = -np.expm1(code.symbol_bits * np.log1p(-np.asarray(p)))
     return scipy.special.bdtrc(code.radius, code.n, wrong)

@@ -100,9 +100,9 @@ def draw_bounds(
         try:
             rates = curve_on(channel, name, code, levels)
         except NoBoundError as problem:
-            logging.getLogger("quadres").warning(
-                "%s gets no bound %r: %s", code.name, name, problem
-            )
+            remedy = f"; --{problem.missing} can supply that" if problem.missing else ""
+            message = "%s gets no bound %r: %s%s"
+            logging.getLogger("quadres").warning(message, code.name, name, problem, remedy)
             continue
         if np.isfinite(rates).any():
             is_estimate = name in ("ml", "tsb") and has_truncated_weights(code)

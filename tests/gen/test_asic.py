@@ -168,5 +168,5 @@ def test_a_bad_library_is_explained(content, message, tmp_path, capsys):
 def test_the_datasheet_has_the_paths_within_a_clock(options, paths, tmp_path):
     assert Design(18, CoreOptions(**options)).decoder.paths_within_a_clock == paths
     sheet = generate(18, tmp_path, **options)[-2].read_text()
-    assert "byte order" in sheet
+    assert "little-endian" in sheet
     assert not re.search(r"`[io]\.\w+`", sheet)

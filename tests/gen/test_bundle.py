@@ -62,7 +62,8 @@ def test_the_plain_bench_can_fail(role, tmp_path, need):
 
 def test_two_cores_share_a_design_and_keep_their_units(tmp_path, need):
     need("icarus")
-    paths = [*generate(23, tmp_path, name="left")[:2], *generate(23, tmp_path, name="right")[:2]]
+    paths = [generate(23, tmp_path, arch="algebraic", name=name)[:2] for name in ("left", "right")]
+    paths = [*paths[0], *paths[1]]
     run(["iverilog", "-g2005", "-o", tmp_path / "both", *paths])
     for unit in "syndrome_unit", "unknown_syndrome_unit", "berlekamp_massey", "chien_search":
         assert f"module left_decoder_core_{unit} (" in paths[0].read_text()
@@ -153,13 +154,11 @@ def test_the_vhdl_package(tmp_path, need):
     run(["ghdl", "-a", "x_pkg.vhd", "top.vhd"], cwd=tmp_path)
 
 
-def test_only_its_own_unchanged_files_are_overwritten(tmp_path, caplog):
+def test_only_its_own_unchanged_files_are_overwritten(tmp_path):
     decoder = generate(7, tmp_path, name="core")[0]
     generate(7, tmp_path, name="core")
-    assert "replacing" not in caplog.text
     generate(17, tmp_path, name="core")
-    assert "replacing another core" in caplog.text
-    assert "generate 7" in caplog.text
+    assert "generate 17" in decoder.read_text()
     for text in decoder.read_text() + "// my change\n", "module mine; endmodule\n":
         decoder.write_text(text)
         before = {path: path.read_bytes() for path in tmp_path.iterdir()}

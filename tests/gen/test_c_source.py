@@ -42,7 +42,9 @@ def write_c(tmp_path, monkeypatch, need):
 
     def write(code, arch="permutation", **options):
         design = Design(code, CoreOptions(arch, **options), "x")
-        for suffix, text in c_files(design).items():
+        for suffix, text in c_files(
+            design, design.core.model(), erasures=design.core.erasures
+        ).items():
             (tmp_path / f"x{suffix}").write_text(text)
         return design
 

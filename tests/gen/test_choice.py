@@ -64,14 +64,14 @@ def test_the_commands_can_be_pasted_and_a_miss_gives_status_1(capsys):
 
 def test_bound_gives_the_ebn0_that_a_code_needs(capsys):
     assert main(["bound", "24", "48", "--fer", "1e-6"]) == 0
-    row = re.search(r"^48 +1e-06 +(.*)", capsys.readouterr().out, re.MULTILINE)[1].split()
+    row = re.search(r"^48 \S+ +1e-06 +(.*)", capsys.readouterr().out, re.MULTILINE)[1].split()
     assert hard_fer(48, float(row[0])) == pytest.approx(1e-6, rel=0.03)
     assert float(row[0]) > float(row[1]) >= float(row[2]) > float(row[4])
 
 
 def test_bound_gives_the_flips_that_a_code_can_bear(capsys):
     assert main(["bound", "23", "--fer", "1e-6", "--channel", "bsc"]) == 0
-    p = float(re.search(r"^23 +1e-06 +(\S+)", capsys.readouterr().out, re.MULTILINE)[1])
+    p = float(re.search(r"^23 \S+ +1e-06 +(\S+)", capsys.readouterr().out, re.MULTILINE)[1])
     assert scipy.stats.binom.sf(3, 23, p) == pytest.approx(1e-6, rel=0.01)
 
 

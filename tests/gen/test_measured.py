@@ -85,7 +85,7 @@ def test_every_default_core_has_a_record():
     for n in (*LENGTHS, 24, 32, 48):
         # The syndrome core is for other codes, since `parallel` serves these far better.
         for arch in set(architectures(n)) - {"syndrome"}:
-            assert f"{n} --arch {arch}".removesuffix(" --arch algebraic") in RECORDS
+            assert f"{n} --arch {arch}" in RECORDS
 
 
 def test_claims_survive_a_new_name_but_not_a_changed_design(tmp_path, monkeypatch):

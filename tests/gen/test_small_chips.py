@@ -11,7 +11,7 @@ from small_chips import AVR, CORTEX_M0, run_on_avr, sizes, stack_on_a_cortex_m0,
 
 def written(folder, code, arch, **options):
     design = Design(code, CoreOptions(arch, **options), "x")
-    for suffix, text in c_files(design).items():
+    for suffix, text in c_files(design, design.core.model(), erasures=design.core.erasures).items():
         (folder / f"x{suffix}").write_text(text)
     return design
 
@@ -28,7 +28,7 @@ def written(folder, code, arch, **options):
         (23, "trellis", {"llr_bits": 8, "margin": 30}),
         ("p25-nid", "algebraic", {}),
         ("bch-127-64", "algebraic", {}),
-        ("23-g149f", "algebraic", {}),
+        ("23-g149f", "algebraic", {"radius": 2}),
         ("pocsag", "soft", {}),
     ],
 )

@@ -1,11 +1,10 @@
 # amaranth: UnusedElaboratable=no
 """What holds for every core."""
 
-import numpy as np
 import pytest
 from amaranth.hdl import Fragment
 from amaranth.lib import wiring
-from quadres import DecoderCore, QRCode, make_core
+from quadres import make_core
 from quadres.rtl_models.trapping.trap import ErrorTrap
 
 pytestmark = pytest.mark.quick
@@ -58,5 +57,3 @@ def test_a_parallel_core_knows_its_latency_without_a_trial(n, latency, monkeypat
     in_units = built[0].latency + parts["_counter"].latency
     assert core.timing.max_latency == parts["_input_clocks"] + in_units + registers
     assert latency in (None, core.timing.max_latency)
-
-

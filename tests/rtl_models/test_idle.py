@@ -87,4 +87,4 @@ def test_a_unit_that_never_stops_is_seen(monkeypatch):
     """A start that is only a pulse gives the same answers, but lets the Chien search run on."""
     pulse = "quadres.rtl_models.algebraic.bch_core.except_after"
     monkeypatch.setattr(pulse, lambda m, due, clock, *_: due[clock])
-    assert clocks_that_toggle(Design("pocsag", CoreOptions()))[-1][0] > DRAIN_CLOCKS
+    assert clocks_that_toggle(Design("pocsag", CoreOptions("algebraic")))[-1][0] > DRAIN_CLOCKS

@@ -65,7 +65,7 @@ def test_every_pair_of_options(options):
 )
 def test_the_verilog_under_each_option(options, tmp_path, need, monkeypatch):
     need("icarus")
-    monkeypatch.setattr("quadres.gen.bench._MAX_WORDS", 60)
+    monkeypatch.setattr("quadres.gen.bench.bundled._MAX_WORDS", 60)
     decoder, encoder, bench, *_ = generate("dmr-emb", tmp_path, **options)
     assert "PASS" in run(
         f"iverilog -o bench {bench} {decoder} {encoder} && vvp -n bench", shell=True, cwd=tmp_path
@@ -104,7 +104,7 @@ def test_file_names_follow_the_options():
 @pytest.mark.parametrize(
     ("options", "reason"),
     [
-        ({"latency": 2}, "only parallel"),
+        ({"arch": "algebraic", "latency": 2}, "only parallel"),
         ({"arch": "soft", "radius": 2}, "left out for the soft"),
         ({"arch": "parallel", "effort": 2}, "only soft"),
         ({"arch": "soft", "llr_bits": 2}, "from 3 to 8"),

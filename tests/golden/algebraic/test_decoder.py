@@ -197,7 +197,7 @@ def test_proof_by_orbits(n):
 def test_proof_fails_on_a_broken_plan(monkeypatch):
     *good, (step,) = load_plan(47)
     broken = (*good, (replace(step, matrices=step.matrices[:1] * 2),))
-    monkeypatch.setattr("quadres.golden.algebraic.decoder.load_plan", lambda n: broken)
+    monkeypatch.setattr("quadres.golden.algebraic.cyclic_steps.load_plan", lambda n: broken)
     assert [row.passed for row in prove_algebraic(QRCode(47), 1).evidence] == [True] * 4 + [False]
 
 
@@ -207,5 +207,5 @@ def test_proof_fails_if_a_sweep_may_stop_too_early(monkeypatch):
     weak = replace(swept, matrices=(IndexSets((0, 1, 2, 7), (0, 18, 7, 1), 1),))
     for last, passes in (swept, True), (weak, False):
         plan = (*good, (last,))
-        monkeypatch.setattr("quadres.golden.algebraic.decoder.load_plan", lambda n, p=plan: p)
+        monkeypatch.setattr("quadres.golden.algebraic.cyclic_steps.load_plan", lambda n, p=plan: p)
         assert prove_algebraic(QRCode(31), 1).passed == passes

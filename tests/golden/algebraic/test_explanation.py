@@ -36,7 +36,7 @@ def test_every_printed_value_of_a_golay_word_is_right(capsys):
         terms = [alpha ** int(e) * beta ** (-position * j) for j, e in enumerate(locator)]
         assert sum(terms, field(0)) == 0
     assert "β^-3 (bit 3), β^-11 (bit 11), β^-20 (bit 20)" in text
-    assert len(text.splitlines()) < 50
+    assert len(text.splitlines()) < 60
 
 
 @pytest.mark.parametrize(

@@ -72,7 +72,7 @@ def test_every_cyclic_code_of_a_length_against_brute_force(length, rng):
         is_near = distances.min(axis=1) <= code.t
         expected = np.where(is_near[:, None], every[distances.argmin(axis=1)], words)
         for name in "hard", "algebraic":
-            result = make_decoder(name, code).decode(words)
+            result = make_decoder(name, code, radius=code.t).decode(words)
             assert np.array_equal(result.ok, is_near)
             assert np.array_equal(result.codeword, expected)
 

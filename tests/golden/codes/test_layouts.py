@@ -54,9 +54,9 @@ def test_any_order_and_mask(scratch, order, mask):
     ("content", "message"),
     [
         ("{", "must be JSON"),
-        ("[24]", "key length"),
+        ("[24]", "length"),
         ('{"length": 24, "length": 23}', "'length' must appear once"),
-        ({"shorten": 1}, "key length"),
+        ({"shorten": 1}, "length"),
         ({"length": "24"}, "length must"),
         ({"length": 24, "invert": "1"}, "not 'invert'"),
         ({"length": 24, "shorten": 1.5}, "shorten must"),

@@ -90,7 +90,7 @@ def test_any_integer_dtype_and_batch_shape(dtype, rng):
     [
         (lambda: QRCode(25), "not 25. The lengths are 7, 17, 23"),
         (lambda: QRCode(23.0), "not 23.0"),
-        (lambda: QRCode.named("dmr"), "dmr-emb"),
+        (lambda: QRCode.named("dmr-em"), "dmr-emb"),
         (lambda: QRCode(24, shorten=12), "shorten must be a whole number from 0 to 11, not 12"),
         (lambda: QRCode(23, generator=0xC77), "0xc75 or 0xae3"),
         (lambda: QRCode(7).encode([0, 1, 2, 0]), "not 2 at index"),
@@ -114,9 +114,11 @@ def test_the_catalogue_is_complete():
 def test_dcs_gives_the_published_squelch_words():
     # The octal code, under the fixed bits 100. From GopherTrunk's tests and USBRadioPlus's.
     code, words = QRCode.named("dcs"), {0o023: 0x763813, 0o431: 0x6C5919}
-    assert {tone: to_int(code.encode(to_bits(0x800 | tone, 12))) for tone in words} == words
+    # Those integers have the first bit sent at the bottom.
+    sent = {tone: code.encode(to_bits(0x800 | tone, 12)) for tone in (*words, 0o047)}
+    assert {tone: to_int(sent[tone][::-1]) for tone in words} == words
     # Radios know 023 inverted as 047: the one word is a rotation of the other.
-    inverted, other = ~to_bits(words[0o023], 23) & 1, code.encode(to_bits(0x800 | 0o047, 12))
+    inverted, other = 1 - sent[0o023], sent[0o047]
     assert any(np.array_equal(np.roll(inverted, shift), other) for shift in range(23))
 
 

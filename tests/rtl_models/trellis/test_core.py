@@ -35,7 +35,7 @@ def test_the_verilog_gives_the_models_answers_in_fixed_time(code, options, need)
 def test_golay_keeps_its_rate_and_its_latency(beat, interval, most_latency):
     core = make_core(24, "trellis", beat=beat)
     assert core.timing.max_latency <= most_latency
-    assert np.diff(core.clocks_for(np.zeros((3, 24)))).tolist() == [interval] * 2
+    assert core.timing.max_interval == interval
 
 
 def test_a_register_that_is_one_bit_short_fails_the_proof(monkeypatch):

@@ -63,12 +63,14 @@ def test_a_study_resumes_and_does_not_depend_on_the_workers(code, decoder, tmp_p
     assert "no bound is known" in caplog.text
 
 
-def test_a_stored_file_with_steps_and_a_channel_resumes(tmp_path, caplog):
+def test_a_stored_file_with_steps_and_a_channel_resumes(tmp_path, caplog, monkeypatch):
     path = shutil.copy(ROOT / "tests" / "data" / "results-format-4.csv", tmp_path)
     study = partial(run_fer, 24, ["ml", "hard"], p=0.08, channel=flips, seed=3)
     assert timeless(load_results(path)) == timeless(study(min_errors=30))
+    # The old fingerprint could miss an edit, so the user has to vouch for it.
+    monkeypatch.setattr(flips, "fingerprint", "fde8a629a1b8", raising=False)
     assert timeless(study(min_errors=60, output=path)) == timeless(study(min_errors=60))
-    assert len(load_results(path)) == 2
+    assert [point.frame_errors for point in load_results(path)] == [60, 60]
     assert not caplog.text
 
 
@@ -112,23 +114,19 @@ def test_a_decoder_with_random_numbers_resumes(tmp_path, caplog):
 
     first, second = (run_fer(7, guess, 2, output=tmp_path / "x.csv") for _ in range(2))
     assert timeless(first) == timeless(second)
-    assert "random numbers" in caplog.text
     assert "has changed" not in caplog.text
 
 
-def test_the_extra_frames_are_announced_and_can_be_avoided(tmp_path):
+def test_a_decoder_with_its_own_fingerprint_gets_no_extra_frames(tmp_path):
     seen = []
 
     def decoder(llrs):
         seen.append(len(llrs))
-        return llrs[:, :4] < 0, np.ones(len(llrs))
+        return llrs[:, :4] < 0
 
-    settings = {"max_frames": 62, "output": tmp_path / "x.csv"}
-    with pytest.warns(UserWarning, match="480 extra frames"):
-        run_fer(7, decoder, 9, **settings)
     decoder.fingerprint = "second try"
-    run_fer(7, decoder, 9, **settings)
-    assert sum(seen) == 480 + 2 * 62
+    run_fer(7, decoder, 9, max_frames=62, output=tmp_path / "x.csv")
+    assert sum(seen) == 62
 
 
 @pytest.mark.parametrize("name", ["ml", "osd", "chase", "soft-core"])

@@ -1,6 +1,7 @@
 """Researchers' own decoders, matrices and tables."""
 
 import csv
+import re
 import shutil
 from functools import partial
 
@@ -41,7 +42,7 @@ def test_a_slightly_edited_decoder_never_gets_its_old_results(tmp_path, caplog):
     assert study(3, output=path)[0].frames == first[0].frames
     assert not caplog.text
     assert counts(study(4, output=path)) == counts(study(4)) != counts(first)
-    assert "'mine' has changed" in caplog.text
+    assert "'mine' or its channel has changed" in caplog.text
     assert counts(load_results(path)) == counts(first + study(4))
     assert "kept apart" in caplog.text
     labels = plot_fer(path).axes[0].get_legend_handles_labels()[1]
@@ -49,9 +50,9 @@ def test_a_slightly_edited_decoder_never_gets_its_old_results(tmp_path, caplog):
 
 
 def test_a_stored_file_with_fingerprints_resumes(tmp_path, caplog):
-    def study(**settings):
-        decoders = {"=Chase, 2 flips": partial(chase, flips=2)}
-        return run_fer(23, decoders, [1, 2], seed=3, **settings)
+    decoder = partial(chase, flips=2)
+    decoder.fingerprint = "fbe8a3eac26b"  # The old one could miss an edit, so the user vouches.
+    study = partial(run_fer, 23, {"=Chase, 2 flips": decoder}, [1, 2], seed=3)
 
     path = shutil.copy(DATA / "results-format-3.csv", tmp_path)
     assert counts(load_results(path)) == counts(study(min_errors=30))
@@ -60,12 +61,16 @@ def test_a_stored_file_with_fingerprints_resumes(tmp_path, caplog):
     assert not caplog.text
 
 
-def test_rows_without_a_fingerprint_are_resumed_with_a_warning(tmp_path, caplog):
+def test_rows_without_a_fingerprint_are_resumed_only_as_the_message_says(tmp_path, caplog):
     path, decoder = tmp_path / "x.csv", {"mine": partial(chase, flips=3)}
     run_fer(23, "chase", 2, min_errors=20, output=path)
     path.write_text(path.read_text().replace("chase", "mine"))
+    old = path.read_text()
+    run_fer(23, decoder, 2, min_errors=40, output=path)
+    assert [point.frame_errors for point in load_results(path)] == [20, 40]
+    path.write_text(old)
+    decoder["mine"].fingerprint = re.search(r"fingerprint to '(.*)'", caplog.text)[1]
     resumed = run_fer(23, decoder, 2, min_errors=40, output=path)
-    assert "resumed unchecked" in caplog.text
     assert counts(resumed) == counts(load_results(path))
     (fresh,) = run_fer(23, decoder, 2, min_errors=40)
     assert (resumed[0].frames, resumed[0].bit_errors) == (fresh.frames, fresh.bit_errors)
@@ -160,10 +165,11 @@ SAVERS = {
 
 
 @pytest.mark.parametrize("name", SAVERS)
-def test_a_matrix_in_any_file_is_h_unless_told(name, tmp_path, caplog):
+def test_a_matrix_in_any_file_must_say_which_it_is(name, tmp_path):
     SAVERS[name](tmp_path / name, BCH.H)
-    assert np.array_equal(LinearCode.from_file(tmp_path / name).H, BCH.H)
-    assert "parity-check matrix H of a (31,16) code; if it is G, pass --matrix G" in caplog.text
+    with pytest.raises(ValueError, match=r"--matrix H for a \(31,16\) code or --matrix G"):
+        LinearCode.from_file(tmp_path / name)
+    assert np.array_equal(LinearCode.from_file(tmp_path / name, "H").H, BCH.H)
     assert np.array_equal(LinearCode.from_file(tmp_path / name, "G").G, BCH.H)
 
 
@@ -177,7 +183,7 @@ def test_a_damaged_first_row_of_a_matrix_is_no_title(first, tmp_path):
 def test_a_damaged_first_weight_is_no_header(tmp_path, capsys):
     (path := tmp_path / "w.csv").write_text("weight,count\nn/a,759\n12,2576\n")
     assert main(["bound", "24", "--ebn0", "4", "--weights", str(path)]) == 2
-    assert "not 'n/a,759'" in capsys.readouterr().err
+    assert "not 'n/a 759'" in capsys.readouterr().err
 
 
 def test_a_matlab_variable_says_what_it_is(tmp_path):
@@ -191,7 +197,6 @@ def test_bounds_from_a_known_distance_or_weights(capsys, tmp_path):
     mine = LinearCode(H=CyclicCode.named(128).H)
     told = mine.knowing(weights=weight_enumerator(128))
     assert ml_upper_bound(told, 4) == pytest.approx(ml_upper_bound(128, 4))
-    assert mine.d is None
     assert hard_fer(mine.knowing(distance=20), 4) == hard_fer(128, 4)
     with pytest.raises(ValueError, match="so it cannot be 30"):
         mine.knowing(distance=30)
@@ -200,7 +205,8 @@ def test_bounds_from_a_known_distance_or_weights(capsys, tmp_path):
         assert main(["bound", "ccsds-ldpc-128", "--ebn0", "5", "--weights", given]) == 0
         printed = capsys.readouterr()
         assert " - " not in printed.out
-        assert "not upper bounds" in printed.err
+        assert "estimate" in printed.out
+        assert "ML <=" not in printed.out
 
 
 def test_each_run_of_sionna_is_a_curve_and_unfinished_points_are_named(tmp_path, caplog):
@@ -210,7 +216,7 @@ def test_each_run_of_sionna_is_a_curve_and_unfinished_points_are_named(tmp_path,
     assert first.get_label() != second.get_label()
     (tmp_path / "x.txt").write_text("% EbNo wer ber\n2.5 0.0051 0.0026\n3 NaN NaN\n")
     assert plot_fer(tmp_path / "x.txt").axes[0].lines[0].get_xydata().tolist() == [[2.5, 0.0051]]
-    assert "passed over: 3" in caplog.text
+    assert "1 (3)" in caplog.text
 
 
 def rarely_wrong(threshold):
@@ -231,5 +237,5 @@ def test_counts_of_errors_are_not_taken_for_flags():
         result = make_decoder("ml", 23).decode(llrs)
         return result.message, result.errors
 
-    with pytest.raises((TypeError, ValueError), match="true or false"):
+    with pytest.raises((TypeError, ValueError), match="True or False"):
         run_fer(23, like_galois, 2)

@@ -74,14 +74,14 @@ def test_a_published_curve(text, tmp_path):
 @pytest.mark.parametrize("row", ["2,0,126", "2,1.5", "2 dB,0.1", "2,nan"])
 def test_a_published_row_is_never_guessed_at(row, tmp_path):
     (tmp_path / "theirs.csv").write_text(f"ebn0_db,fer\n{row}\n")
-    with pytest.raises(ValueError, match="line 2"):
+    with pytest.raises(ValueError, match=r"line 2|a row with an error rate"):
         plot_fer(tmp_path / "theirs.csv")
 
 
 def test_bit_error_rates_estimates_and_other_channels():
     points = load_results(DATA / "results-format-2.csv")
     over_p, over_db = ([p for p in points if (p.p is None) == kind] for kind in (False, True))
-    drawn = curves(plot_fer(over_db, ber=True))
+    drawn = curves(plot_fer(over_db, y="ber"))
     assert sorted(y for curve in drawn.values() for _, y in curve) == sorted(p.ber for p in over_db)
     estimated = {(p.code, p.decoder, p.channel) for p in over_db if isinstance(p, FerEstimate)}
     assert 0 < sum("estimated" in label for label in drawn) == len(estimated) < len(drawn)

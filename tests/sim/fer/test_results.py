@@ -195,7 +195,7 @@ def test_a_file_system_without_locks(tmp_path, monkeypatch, caplog):
     def refuse(*_):
         raise OSError(errno.ENOLCK, "No locks available")
 
-    monkeypatch.setattr("portalocker.portalocker.LOCKER", refuse)
+    monkeypatch.setattr("fcntl.flock", refuse)
     points = run_fer(7, "hard", 1, output=tmp_path / "r.csv")
     assert counts(load_results(tmp_path / "r.csv")) == counts(points)
     assert "cannot be locked" in caplog.text

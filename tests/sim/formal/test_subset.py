@@ -97,7 +97,7 @@ def test_a_cut_file_is_refused_wherever_it_ends(text):
 def claim(tmp_path):
     def ask(changed, code=7, **options):
         (tmp_path / "x.v").write_bytes(changed.encode())
-        options = options or {"reset": "async-low"}
+        options = options or {"arch": "algebraic", "reset": "async-low"}
         return str(prove(code, verilog=tmp_path / "x.v", **options).claims[0])
 
     return ask
@@ -188,7 +188,10 @@ def test_the_file_is_also_simulated(text, tmp_path, monkeypatch, need):
     def claims(changed):
         (tmp_path / "x.v").write_text(changed)
         return [
-            str(claim) for claim in prove(7, verilog=tmp_path / "x.v", reset="async-low").claims
+            str(claim)
+            for claim in prove(
+                7, arch="algebraic", verilog=tmp_path / "x.v", reset="async-low"
+            ).claims
         ]
 
     assert claims(text)[1].endswith("in a short simulation on Icarus.")

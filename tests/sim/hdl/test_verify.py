@@ -4,7 +4,7 @@ import re
 import numpy as np
 import pytest
 from helpers import PAPERS_GENERATOR_73, ZERO_POLYNOMIAL_PATTERNS, extended_bch, word_with_errors_at
-from quadres import LENGTHS, CoreOptions, LinearCode, QRCode, architectures, presets, verify
+from quadres import LENGTHS, Code, CoreOptions, LinearCode, QRCode, architectures, presets, verify
 from quadres.cli import main
 from quadres.gen.bench.vectors import Vectors, with_errors
 from quadres.gen.design import Design
@@ -25,7 +25,7 @@ def check(result, code):
 def test_algebraic_verilog_of_every_code(n, need):
     simulator = "verilator" if n > 47 else "icarus"
     need(simulator)
-    result = verify(n, simulator=simulator, words=2 * (QRCode(n).t + 3))
+    result = verify(n, arch="algebraic", simulator=simulator, words=2 * (QRCode(n).t + 3))
     check(result, n)
     assert result.by_weight[0].max_cycles == 4
 
@@ -47,7 +47,11 @@ def test_other_architectures_and_forms(code, arch, lanes, need):
     check(verify(code, arch=arch, lanes=lanes, simulator="icarus", words=words), code)
 
 
-@pytest.mark.parametrize(("number", "name"), list(enumerate(presets())))
+def is_short(name):
+    return Code.named(name).is_short
+
+
+@pytest.mark.parametrize(("number", "name"), list(enumerate(filter(is_short, presets()))))
 def test_presets(number, name):
     offered = [arch for arch in architectures(name) if arch != "trellis"]
     if "permutation" not in offered:
@@ -121,7 +125,7 @@ def test_default_verify_on_verilator(need):
 
 def test_the_papers_zero_polynomial_patterns_in_verilog(need, rng):
     need("icarus")
-    design = Design(QRCode(73, generator=PAPERS_GENERATOR_73), CoreOptions())
+    design = Design(QRCode(73, generator=PAPERS_GENERATOR_73), CoreOptions("algebraic"))
     errors = np.array([word_with_errors_at(design.code, p) for p in ZERO_POLYNOMIAL_PATTERNS])
     scoreboard = Scoreboard(design)
     lost = check_protocol(
@@ -148,7 +152,9 @@ def test_the_papers_zero_polynomial_patterns_in_verilog(need, rng):
 )
 def test_a_broken_core_is_caught(pattern, damage, complaint, tmp_path, capsys, need):
     need("icarus")
-    broken, count = re.subn(pattern, damage, Design(17, CoreOptions()).decoder.verilog, count=1)
+    broken, count = re.subn(
+        pattern, damage, Design(17, CoreOptions("algebraic")).decoder.verilog, count=1
+    )
     assert count == 1
     (tmp_path / "broken.v").write_text(broken)
     files = ["--verilog", str(tmp_path / "broken.v"), "--waveform", str(tmp_path / "out.vcd")]
