@@ -120,9 +120,18 @@ def proof(design: Design) -> dict[str, Any]:
     return {"claims": claims}
 
 
+def working_point(design: Design) -> float:
+    """Return the Eb/N0 of the mean cycles: ML has a FER of 5e-4 there, up to length 100."""
+    if design.code.n > 100:
+        return 2.75
+    rows = measured.table("curves")[f"{design.code.name} --arch soft"]["counted"]
+    levels, frames, errors = np.array([row[:3] for row in rows]).T
+    return round(float(np.interp(-np.log(5e-4), -np.log(errors / frames), levels)), 2)
+
+
 def in_noise(design: Design) -> dict[str, Any]:
     """The Verilog against its model, and its cycles, where ML has a FER of about 5e-4."""
-    level = measured.working_point(design)
+    level = working_point(design)
     words = 100_000 if design.code.name in ("24", "48", "90", "ccsds-ldpc-128") else 10_000
     result = verify(**keywords(design), ebn0_db=level, words=words, simulator="verilator")
     if not result.passed:

@@ -5,11 +5,11 @@ from dataclasses import asdict
 
 from plan_search import search_plan
 from quadres.golden import LENGTHS, QRCode
-from quadres.golden.support import shipped
+from tables import store
 
 for length in map(int, sys.argv[1:] or LENGTHS):
     plan = search_plan(QRCode(length))
-    shipped.store("plans", str(length), [[asdict(step) for step in steps] for steps in plan])
+    store("plans", str(length), [[asdict(step) for step in steps] for steps in plan])
     for weight, steps in enumerate(plan, 1):
         for step in steps:
             degrees = [sets.degree for sets in step.matrices]

@@ -9,6 +9,7 @@ from pathlib import Path
 from quadres import LENGTHS
 from quadres.golden.support import shipped
 from schedule_search import LONG_RUNS, search_long_schedule, search_schedule
+from tables import store
 from tqdm import tqdm
 
 STATES = Path(__file__).parent.parent / "build"
@@ -29,7 +30,7 @@ def search(length: int) -> shipped.ScheduleEntry:
 
 for length in map(int, sys.argv[1:] or (*LENGTHS, *LONG_RUNS)):
     entry = search(length)
-    shipped.store("schedules", str(length), entry)
+    store("schedules", str(length), entry)
     print(
         f"n={length}: steps by lanes {entry['steps']}, lookup {entry['lookup_steps']}", flush=True
     )

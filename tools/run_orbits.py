@@ -22,9 +22,9 @@ from quadres.golden.algebraic.syndromes import candidates, set_conjugates
 from quadres.golden.fields.error_patterns import as_words, orbit_count, orbit_prefixes, orbits
 from quadres.golden.fields.roots import powers_of_beta
 from quadres.golden.kernels.threads import core_count, thread_pool
-from quadres.golden.support import shipped
 from quadres.golden.support.arguments import Integers
 from quadres.golden.support.atomic_write import replacing
+from tables import store
 from tqdm import tqdm
 
 LENGTH, WEIGHTS = 89, (6, 7, 8)
@@ -91,4 +91,4 @@ def run_weight(weight: int, threads: int) -> dict[str, object]:
 if __name__ == "__main__":
     STATES.mkdir(exist_ok=True)
     count = int(sys.argv[1]) if sys.argv[1:] else core_count()
-    shipped.store("orbit_runs", str(LENGTH), {str(v): run_weight(v, count) for v in WEIGHTS})
+    store("orbit_runs", str(LENGTH), {str(v): run_weight(v, count) for v in WEIGHTS})

@@ -13,10 +13,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from llvmlite import ir
+from llvmlite.ir import IRBuilder, Value
+from numba import types
 from quadres.golden.decoding.evidence import Progress, ignore_progress
 from quadres.golden.kernels.compiler import KernelArray, aligned, inlined, kernel
+from quadres.golden.kernels.instruction import I64, INT, Array, instruction
 from quadres.golden.kernels.threads import on_all_cores
-from quadres.golden.kernels.vectors import WIDE_WORDS, and_or, share_a_bit
+from quadres.golden.kernels.vectors import WIDE_WORDS, share_a_bit
 from quadres.golden.permutation.pattern_walk import UNTRAPPED, Cover, first_step
 from quadres.golden.permutation.schedule import Schedule, Trap
 from quadres.golden.permutation.shift_proof import cover_of, pattern_count, walk_digest
@@ -27,6 +31,20 @@ _EARLY_WORDS = 2 * WIDE_WORDS
 _ROW = 2 * _EARLY_WORDS
 
 PIECES_PER_SAVE = 500
+_WIDE, _STARTS = ir.VectorType(I64, WIDE_WORDS), types.UniTuple(INT, 2)
+
+
+@instruction(types.void, "array", INT, "array", _STARTS, "array", _STARTS)
+def and_or(
+    builder: IRBuilder, out: Array, at: Value, a: Array, a_starts: Value, b: Array, b_starts: Value
+) -> None:
+    """Write one wide word: a[i] & b[j] | a[k] & b[l], for the starts (i, k) and (j, l)."""
+    result = _WIDE(None)
+    for term in range(2):
+        left = a.load(builder.extract_value(a_starts, term), _WIDE)
+        right = b.load(builder.extract_value(b_starts, term), _WIDE)
+        result = builder.or_(result, builder.and_(left, right))
+    out.store(at, result)
 
 
 class Piece(NamedTuple):

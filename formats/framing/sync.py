@@ -34,11 +34,7 @@ def false_alarm_rate(length: int, errors: int) -> float:
 
 
 def tolerated_errors(length: int) -> int:
-    """Return the number of wrong bits that a sync word may have.
-
-    It is the largest that keeps false alarms rare, up to one bit in eight. From 16 bits it is at
-    least one.
-    """
+    """The most that keeps false alarms rare, up to one bit in eight; from 16 bits, at least one."""
     rare = [e for e in range(length // 8 + 1) if false_alarm_rate(length, e) <= _MAX_FALSE_ALARMS]
     return max([*rare, int(length >= 16)])
 
@@ -97,10 +93,7 @@ class FourLevelSyncWord(SyncWord):
 def synchronised_words(
     pieces: Iterable[np.ndarray], sync: SyncWord, frame: Frame, count: FrameCount
 ) -> Iterator[Batch]:
-    """Yield the words of each frame.
-
-    The search goes on where a frame ends. A match gives way to a better one within its frame.
-    """
+    """The search goes on where a frame ends. A match gives way to a better one within its frame."""
     length, per_frame = len(sync.pattern), len(frame.positions)
     offsets = frame.positions + length  # These positions count from the start of the sync word.
     before = max(-int(offsets.min()), 0)

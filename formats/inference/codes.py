@@ -97,11 +97,7 @@ def _common_divisors(words: Bits) -> list[int]:
 
 
 def _span_the_code(words: Bits, generator: int) -> bool:
-    """Return whether the words span the whole code.
-
-    One of distance 2 holds all sorts of regular data, so words that lie in a part of it are no
-    evidence.
-    """
+    """A code of distance 2 holds all sorts of regular data, so a part of it is no evidence."""
     remainders = [poly_divmod(to_int(word), generator)[1] for word in words]
     commonest = Counter(remainders).most_common(1)[0][0]
     clean = words[[remainder == commonest for remainder in remainders]]

@@ -107,10 +107,7 @@ def proposed_sync(code: LinearCode, bits: Bits, way: Way) -> Iterator[Proposal]:
 
 
 def _in_full(bits: Bits, ends: NDArray[np.intp], length: int) -> str:
-    """Return the pattern before ``ends`` in hex, with the bytes before it that most frames share.
-
-    In noise, only the last part of a long sync word may come through unharmed often enough.
-    """
+    """In noise, only the end of a long sync word may recur. Add the bytes that frames share."""
     while length < _SYNC_LENGTHS[0]:
         starts = ends[ends >= length + 8] - length - 8
         if len(starts) < _MIN_FRAMES:

@@ -155,10 +155,7 @@ def _contains(code: LinearCode, other: LinearCode) -> bool:
 
 
 def _candidates(verdicts: list[Verdict]) -> tuple[Candidate, ...]:
-    """Keep those that the best is not preferred to, and each set of the same bits once.
-
-    A code that contains the best one is left out.
-    """
+    """Leave out those that lose to the best or contain it, and repeats of the same bits."""
     best, kept = verdicts[0], dict[tuple[Way, bytes], Candidate]()
     best_code, _ = code_as_sent(best.hypothesis)
     for verdict in verdicts:

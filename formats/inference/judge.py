@@ -1,7 +1,4 @@
-"""Gives one score for every explanation of a capture: its log-likelihood ratio plus its log-prior.
-
-`evidence.py` gives each word's ratio against noise.
-"""
+"""One score for every explanation of a capture: its log-likelihood ratio plus its log-prior."""
 
 from collections import Counter
 from collections.abc import Mapping

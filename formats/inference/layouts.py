@@ -60,10 +60,7 @@ def proposed_layouts(
 
 
 def _likely_mask(code: LinearCode, distinct: Bits) -> Bits | None:
-    """Only a mask's syndrome shows, so it is taken to lie on the check bits.
-
-    Return None if no syndrome occurs twice, as that of the words without errors would.
-    """
+    """Only a mask's syndrome shows, so it is put on the checks. That syndrome must recur."""
     syndromes = np.bitwise_xor.reduce(distinct * code.columns, axis=1)
     _, first, counts = np.unique(syndromes, return_index=True, return_counts=True)
     if counts.max() < 2:

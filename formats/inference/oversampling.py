@@ -10,10 +10,7 @@ _MIN_TRANSITIONS = 50
 
 
 def samples_per_symbol(stream: Values, n: int, per_word: float) -> float | None:
-    """The sign of such a signal changes seldom, and at any position of a word.
-
-    ``per_word`` is how well the values fit the code, as words of n bits.
-    """
+    """The sign of such a signal changes seldom. ``per_word`` is how well the words fit the code."""
     if len(stream) < 2 * n:
         return None
     signs = as_signs(stream)[: len(stream) // n * n]

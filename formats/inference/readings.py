@@ -51,10 +51,7 @@ def judged_readings(
     thorough: bool = True,
     reversals: bool = True,
 ) -> list[tuple[Verdict, Values]]:
-    """Return the verdicts on other readings, the best first.
-
-    Unless ``thorough``, leave out those under which the given words would look like noise.
-    """
+    """The best comes first. Only a ``thorough`` search keeps those that make the words noise."""
     proposals = [
         (ratio + log_prior(assumptions_of(proposed.reading, given.reading)), proposed)
         for way in dict.fromkeys(_formats(head, given))

@@ -12,10 +12,7 @@ from ...golden.support.arguments import Floats, Integers
 
 
 class Stretches:
-    """Follows several sequences of words at once, from one batch to the next.
-
-    The rival is the last state, and scores 0 on every word.
-    """
+    """Follows several sequences from batch to batch. The last state is the rival, at score 0."""
 
     def __init__(self, sequences: int, start_costs: Floats) -> None:
         self._scores = np.tile(-start_costs, (sequences, 1))

@@ -1,7 +1,4 @@
-"""One column of a table in text, such as a logic analyser exports.
-
-Whether a row holds data depends on that column's cell alone.
-"""
+"""One column of a table in text. Whether a row holds data depends on that cell alone."""
 
 import re
 from collections.abc import Iterable, Iterator

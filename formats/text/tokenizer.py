@@ -1,7 +1,6 @@
 """The one tokenizer: it cuts text into lines, drops comments and titles, and splits off cells."""
 
 import csv
-import io
 import logging
 import re
 from collections.abc import Iterable, Iterator
@@ -71,10 +70,11 @@ class PassedOver:
 
 def line_batches(source: Source) -> Iterator[list[Line]]:
     """Yield the lines that have arrived, without their line ends."""
-    line_ends = io.IncrementalNewlineDecoder(None, translate=True)
-    number, rest = 1, ""
-    for text in chain(as_text(source.chunks()), ["\n"]):
-        text = line_ends.decode(text)
+    number, rest, follows_cr = 1, "", False
+    for piece in chain(as_text(source.chunks()), ["\n"]):
+        # A line ends at its CR, so that a pipe need not wait to see whether an LF follows.
+        text = piece.removeprefix("\n" * follows_cr).replace("\r\n", "\n").replace("\r", "\n")
+        follows_cr = piece.endswith("\r")
         text = text.translate(_TYPOGRAPHY) if "\x1a" in text or not text.isascii() else text
         *whole, rest = (rest + text).split("\n")
         lines = [Line(i, line) for i, line in enumerate(whole, number)]
@@ -152,10 +152,7 @@ def numbers_the_columns(cells: list[str]) -> bool:
 
 
 class Values:
-    """The rows of values in a text, in batches as they arrive.
-
-    It leaves out comments, titles, an index column, and what a program writes around an array.
-    """
+    """Batches of rows, without comments, titles, an index column or an array's brackets."""
 
     def __init__(self, source: Source, width: int) -> None:
         self._source, self._width = source, width

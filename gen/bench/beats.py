@@ -15,10 +15,7 @@ UNKNOWN = -1
 
 
 class Traffic(NamedTuple):
-    """Data has the shape (words, beats, bytes), with the low byte first.
-
-    The bytes of s_axis_tuser, where there is one, follow those of s_axis_tdata.
-    """
+    """Data is (words, beats, bytes), the low byte first. Any s_axis_tuser follows s_axis_tdata."""
 
     taken: np.ndarray
     given: np.ndarray

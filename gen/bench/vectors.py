@@ -162,10 +162,7 @@ def mixed(design: Design, count: int, rng: np.random.Generator) -> Vectors:
 
 
 def with_erasures(design: Design, vectors: Vectors, rng: np.random.Generator) -> Vectors:
-    """For a core that takes them, erase some right bits and give them random values.
-
-    Most words get just as many as can be corrected, or one more.
-    """
+    """Erase right bits at random: in most words as many as can be corrected, or one more."""
     if not design.core.erasures:
         return vectors
     count, n = vectors.received.shape

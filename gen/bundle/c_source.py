@@ -22,7 +22,7 @@ from .c_tables import filled, in_bytes, in_hex
 _VIRTUAL_PARITY, _REMOVED = 254, 255
 # These bytes hold return addresses, saved registers and scalars, on the deepest path of calls. The
 # tests check them.
-_STACK_FOR_CALLS, _STACK_FOR_SOFT_CALLS = 176, 96
+_STACK_FOR_CALLS, _STACK_FOR_SOFT_CALLS = 176, 64
 _STACK_FOR_PASSES = 64
 _SMALL_CIRCUIT = 100  # Each of these entries takes up to five bytes of stack.
 

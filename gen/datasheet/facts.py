@@ -6,11 +6,11 @@ import re
 import numpy as np
 
 from ... import __version__
-from ...golden import Code, LinearCode, to_int
+from ...golden import Code, LinearCode
 from ...golden.codes.catalogue import as_linear_code
 from ...golden.codes.root_code import RootCode
 from ...golden.decoding.radius import accepted_share
-from ...golden.fields.gf2 import bits_of
+from ...golden.fields.gf2 import in_hex
 from ...golden.hard.method import cyclic_method
 from ...golden.soft.fixed_point import FixedPointDecoder
 from ...golden.soft.quantiser import full_scale, mean_level
@@ -26,11 +26,6 @@ from . import measured
 from .timing_diagram import timing_diagram
 
 _OF_CYCLIC_CODES = ("cyclic_length", "generator", "extended", "shorten", "standard")
-
-
-def _in_hex(symbols: np.ndarray, symbol_bits: int = 1) -> str:
-    bits = bits_of(symbols, symbol_bits)
-    return f"0x{to_int(bits):0{-(-len(bits) // 4)}x}"
 
 
 def _message_bits(code: Code) -> list[int] | None:
@@ -65,7 +60,7 @@ def facts_of(design: Design) -> dict[str, object]:
         "lanes": core.lanes,
         "options": options.given,
         "digest": design.digest,
-        "code": about | {"inversion": _in_hex(code.inversion, code.symbol_bits)},
+        "code": about | {"inversion": in_hex(code.inversion, code.symbol_bits)},
         "example": _example(design),
         "ports": {s.role: [port._asdict() for port in s.ports.values()] for s in design.sides},
         "cycles": cycles,
@@ -115,9 +110,9 @@ def _example(design: Design) -> dict[str, object]:
         user |= min(int(fields["cost"][i]), 255) << 8
     size, received = design.code.symbol_bits, words.received[i]
     return {
-        "message": _in_hex(words.messages[i], size),
-        "codeword": _in_hex(words.codewords[i], size),
-        "received": received.tolist() if core.soft else _in_hex(received, size),
+        "message": in_hex(words.messages[i], size),
+        "codeword": in_hex(words.codewords[i], size),
+        "received": received.tolist() if core.soft else in_hex(received, size),
         "errors": errors,
         "tuser": f"0x{user:0{design.streams[0].shell.user_bits // 4}x}",
     }
@@ -209,7 +204,7 @@ def datasheet_text(design: Design, facts: dict[str, object]) -> str:
         rare_precision=measured.rare_precision(design.code),
         resets=RESETS,
         rules=RULES,
-        check_rows=[_in_hex(row) for row in check_rows(as_linear_code(design.core.code, "plain"))]
+        check_rows=[in_hex(row) for row in check_rows(as_linear_code(design.core.code, "plain"))]
         if design.is_plain
         else [],
         options_given={name: all_options()[name].help for name in design.options.given},

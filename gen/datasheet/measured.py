@@ -110,15 +110,6 @@ def fingerprint_of(model: Decoder) -> str:
     return hashlib.sha256(b"".join(answers)).hexdigest()[:16]
 
 
-def working_point(design: Design) -> float:
-    """Return the Eb/N0 of the mean cycles: ML has a FER of 5e-4 there, up to length 100."""
-    if design.code.n > 100:
-        return 2.75
-    rows = table("curves")[f"{design.code.name} --arch soft"]["counted"]
-    levels, frames, errors = np.array([row[:3] for row in rows]).T
-    return round(float(np.interp(-np.log(5e-4), -np.log(errors / frames), levels)), 2)
-
-
 def rare_precision(code: Code) -> float:
     """Return half the 95% interval of the rare-event estimates on record, as a share."""
     return 0.1 if code.n <= 48 else 0.4
@@ -143,10 +134,7 @@ def error_rates(design: Design) -> list[dict[str, float | None]]:
 
 
 def weak_cells(design: Design) -> dict[str, object] | None:
-    """Return the impairments under which a soft core is behind the hard core, or far behind ML.
-
-    A difference counts if it is over three standard deviations of the sample.
-    """
+    """Return where a soft core is behind the hard core, or far behind ML, by three deviations."""
     curves = _curves(design)
     if curves is None or "grid" not in curves:
         return None

@@ -1,4 +1,4 @@
-{% set has_box, has_hard, has_margin = flips.key_bits > 0, decoders | length > 1, margin is not none %}
+{% set has_box, has_hard, has_margin = flips.key_bits > 0, decoders | length > 2, margin is not none %}
 /* Ordered-statistics decoding. The K most reliable independent bits, the basis, fix a codeword.
  * Each step flips a few of them, and the codeword that changes the least total magnitude wins. */
 #define CHECKS (N - K)

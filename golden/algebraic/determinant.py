@@ -24,10 +24,7 @@ Product = tuple[int, int]
 
 @dataclass(frozen=True)
 class Expansion:
-    """An expansion is a straight-line program over numbered slots.
-
-    Slot 0 holds 1, slot i < n holds S_i, and each later slot is a sum of products of earlier ones.
-    """
+    """A program. Slot 0 holds 1, slot i < n holds S_i, and a later one sums earlier products."""
 
     sums: dict[int, tuple[Product, ...]]
     coefficients: dict[int, int]

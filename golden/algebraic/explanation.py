@@ -8,7 +8,7 @@ import numpy as np
 from ..codes.code import Code
 from ..codes.cyclic import CyclicCode
 from ..codes.root_code import RootCode
-from ..fields.gf2 import bits_of, to_int
+from ..fields.gf2 import in_hex
 from ..hard.method import CyclicMethod, PermutationMethod, RootMethod, algebraic_method
 from .decoder import AlgebraicDecoder
 from .determinant import exponents
@@ -28,7 +28,8 @@ def explain(code: Code, word: np.ndarray) -> str:
     trace, result = decoder.trace(word), decoder.decode(word)
     writer, unit = _Writer(method), "bit" if code.symbol_bits == 1 else "symbol"
     lines = [*writer.introduction()]
-    lines.append(f"The received word r is {_in_hex(word, code)}. Its {unit} 0 is the last sent.")
+    m = code.symbol_bits
+    lines.append(f"The received word r is {in_hex(word, m)}. Its {unit} 0 is the last sent.")
     if method.t:
         lines += writer.known_syndromes(trace.known)
         for weight in sorted({entry.weight for entry in (*trace.equations, *trace.attempts)}):
@@ -41,7 +42,7 @@ def explain(code: Code, word: np.ndarray) -> str:
         if writer.code.extended and method.t:
             lines.append("The parity bit is then set to agree with the corrected bits.")
         lines.append(f"{unit.capitalize()}s corrected: {_listed(changed)}.")
-        codeword, message = _in_hex(result.codeword, code), _in_hex(result.message, code)
+        codeword, message = in_hex(result.codeword, m), in_hex(result.message, m)
         lines.append(f"The codeword is {codeword}, and its message is {message}.")
     else:
         if trace.attempts and trace.attempts[-1].accepted:
@@ -53,11 +54,6 @@ def explain(code: Code, word: np.ndarray) -> str:
 def _filled(line: str) -> str:
     indent = " " * (len(line) - len(line.lstrip()))
     return textwrap.fill(line, _LINE_WIDTH, subsequent_indent=indent, break_long_words=False)
-
-
-def _in_hex(symbols: np.ndarray, code: Code) -> str:
-    bits = bits_of(symbols, code.symbol_bits)
-    return f"0x{to_int(bits):0{-(-len(bits) // 4)}x}"
 
 
 def _listed(items: Sequence[object]) -> str:

@@ -1,7 +1,4 @@
-"""The plan of an algebraic decoder: how each unknown syndrome is found, for each error weight.
-
-The software reference and the hardware's program both follow it.
-"""
+"""How each unknown syndrome is found at each weight. Software and hardware both follow this."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -19,10 +16,7 @@ class IndexSets:
     I: tuple[int, ...]
     J: tuple[int, ...]
     degree: int
-    """The highest power of the unknown syndrome among the determinant's terms.
-
-    With I = J the determinant is a square, and its root stands in for it.
-    """
+    """The unknown's highest power in the determinant, or with I = J in its square root."""
 
 
 @dataclass(frozen=True)
@@ -67,9 +61,3 @@ def load_plan(n: int) -> Plan:
 
 def primary_known(n: int) -> list[int]:
     return coset_leaders(quadratic_residues(n), n)
-
-
-def primary_unknown(n: int, weight: int) -> list[int]:
-    """Return the unknown syndromes from which the rest of S_1 ... S_2v follow by squaring."""
-    missing = set(range(1, 2 * weight + 1)) - set(quadratic_residues(n))
-    return coset_leaders(missing, n)

@@ -19,10 +19,7 @@ _SAMPLE_BATCH = 250
 
 
 def prove_algebraic(code: QRCode, sample: int, progress: Progress = ignore_progress) -> Proof:
-    """Run the reference on one pattern of each orbit, or on a sample where those are too many.
-
-    The proof for such a weight is the recorded run of all its orbits.
-    """
+    """Run one pattern of each orbit. Where those are too many, sample and cite the record."""
     n = code.cyclic_length
     decoder = AlgebraicDecoder(QRCode(n, generator=code.generator))
     weights = range(1, code.t + 1)

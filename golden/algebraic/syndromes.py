@@ -40,7 +40,7 @@ def set_conjugates(
 def candidates(syndromes: Integers, step: Step, field: Field) -> tuple[Integers, Integers]:
     """Return every value that the step's unknown may have, as (row, value), in order."""
     if step.method == "sweep":
-        rows, values = _by_sweep(syndromes, step, field)
+        rows, values = by_sweep(syndromes, step, field)
         kept = np.arange(len(rows)) - np.searchsorted(rows, rows) < (step.max_candidates or np.inf)
         return rows[kept], values[kept]
     equations = linear_equations(syndromes, step, field.constants)
@@ -78,10 +78,7 @@ def _roots_of_linear(equations: KernelArray, field: Constants) -> KernelArray:
 
 @kernel
 def _euclid(first: KernelArray, second: KernelArray, field: Constants) -> KernelArray:
-    """Run Euclid's algorithm without inverses, in place, as far as the linear remainder.
-
-    A common root is a root of every remainder, so this is the GCD whenever the GCD is linear.
-    """
+    """Stop at the linear remainder. It has every common root, so it is any linear GCD."""
     linear = np.empty((len(first), 2), np.int64)
     for row in range(len(first)):
         a, b = first[row], second[row]
@@ -107,15 +104,7 @@ def _euclid(first: KernelArray, second: KernelArray, field: Constants) -> Kernel
     return linear
 
 
-def max_candidates(syndromes: Integers, step: Step, field: Field) -> int:
-    """Return the most candidates that a whole sweep finds for any row."""
-    pieces = np.array_split(syndromes, len(syndromes) // 4096 + 1)
-    return max(
-        np.bincount(_by_sweep(rows, step, field)[0], minlength=1).max() for rows in pieces
-    ).item()
-
-
-def _by_sweep(syndromes: Integers, step: Step, field: Field) -> tuple[Integers, Integers]:
+def by_sweep(syndromes: Integers, step: Step, field: Field) -> tuple[Integers, Integers]:
     is_root = np.ones((len(syndromes), 1 << field.m), np.bool_)
     for sets in step.matrices:
         powers, coefficients = sparse_determinants(syndromes, sets, step.unknown, field.constants)

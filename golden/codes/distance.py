@@ -35,10 +35,7 @@ def cyclic_bound(generator: Bits) -> int:
 
 
 def proved_range(generator: Bits, columns: Integers, at_least: int) -> tuple[int, int]:
-    """Return the bounds of ``distance_range``, with the lower one raised where that is easy.
-
-    ``columns`` are the syndromes of the single errors.
-    """
+    """Return ``distance_range``, with the lower bound raised where the syndromes make that easy."""
     lower_bound, lightest = distance_range(generator, at_least)
     if lower_bound < min(lightest, 2 * _MAX_COMPARED_ERRORS + 1):
         if distance := _lightest_difference(columns, _MAX_COMPARED_ERRORS):
@@ -66,10 +63,7 @@ def _is_even(columns: Integers) -> bool:
 
 
 def _lightest_difference(columns: Integers, errors: int) -> int | None:
-    """Return the distance if it is at most twice ``errors``.
-
-    Two error patterns have the same syndrome exactly if they differ by a codeword.
-    """
+    """Find a distance up to twice ``errors``: patterns with one syndrome differ by a codeword."""
     layers = sums_by_weight(columns, errors)
     syndromes = np.concatenate(layers)
     if np.diff(np.sort(syndromes)).all():

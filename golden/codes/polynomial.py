@@ -13,10 +13,7 @@ from .linear import LinearCode
 
 
 class PolynomialCode(LinearCode):
-    """All multiples of ``generator`` that fit in ``length`` bits, with the message on top.
-
-    The syndrome of a word, by the rows of H, is its remainder modulo the generator.
-    """
+    """The multiples of ``generator`` in ``length`` bits. A word's syndrome is its remainder."""
 
     def __init__(
         self, length: int, generator: int, *, _description: Description | None = None

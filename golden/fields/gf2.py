@@ -129,7 +129,7 @@ def bits_of(symbols: np.ndarray, symbol_bits: int) -> Bits:
     if symbol_bits == 1:
         return symbols
     if symbol_bits == 8:
-        return np.unpackbits(symbols, axis=-1)
+        return np.unpackbits(symbols.astype(np.uint8, copy=False), axis=-1)
     bits = np.unpackbits(symbols.astype(">u2")[..., None].view(np.uint8), axis=-1)
     return bits[..., -symbol_bits:].reshape(*symbols.shape[:-1], symbols.shape[-1] * symbol_bits)
 
@@ -141,3 +141,8 @@ def symbols_of(bits: np.ndarray, symbol_bits: int) -> np.ndarray:
         return np.packbits(bits, axis=-1)
     groups = bits.reshape(*bits.shape[:-1], bits.shape[-1] // symbol_bits, symbol_bits)
     return groups @ (1 << np.arange(symbol_bits)[::-1]).astype(symbol_type(symbol_bits))
+
+
+def in_hex(symbols: np.ndarray, symbol_bits: int = 1) -> str:
+    bits = bits_of(symbols, symbol_bits)
+    return f"0x{to_int(bits):0{-(-len(bits) // 4)}x}"

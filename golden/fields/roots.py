@@ -81,10 +81,7 @@ def exponents_of_roots(polynomial: int, field: Field, n: int) -> tuple[int, ...]
 
 @cache
 def roots_of(generator: int, n: int) -> Roots:
-    """Return the roots, with the choice of β that gives the longest run of them.
-
-    If n is longer than any word, β is chosen only among the generator's own roots.
-    """
+    """β gives the longest run. If n is longer than any word, β is one of the generator's roots."""
     if n < MAX_LENGTH:
         moduli = irreducible_factors(1 << n | 1)
     else:

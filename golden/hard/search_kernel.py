@@ -145,10 +145,7 @@ def _try_weight(
 
 @leaf_kernel
 def find_errors(syndrome: int, tables: SearchTables, found: KernelArray) -> int:
-    """Write the indices of the errors into ``found``; return their number, or -1 for failure.
-
-    Lighter trials come first. So an index of a trial never comes again in the table's pattern.
-    """
+    """Lighter trials come first, so no index of a trial comes again in the table's pattern."""
     for weight in range(tables.t + 1):
         for number in range(len(tables.depths)):
             if weight > tables.depths[number]:

@@ -27,10 +27,7 @@ _KERNELS = {
 
 
 def find_errors(syndrome: int, tables: HardTables, found: np.ndarray) -> int:
-    """Write the indices of the errors into ``found``; return their number, or -1 for failure.
-
-    ``found`` has ``bch_kernel.SCRATCH`` integers.
-    """
+    """Write the errors into ``found``, of SCRATCH integers. Return their number, or -1."""
     raise NotImplementedError("only kernels can call this")
 
 

@@ -1,7 +1,4 @@
-"""Runs kernels in threads, and lets Ctrl-C reach them.
-
-Kernels hold no GIL, so plain threads use all cores.
-"""
+"""Kernels hold no GIL, so plain threads use all cores. Ctrl-C must reach those threads."""
 
 import math
 import os

@@ -18,7 +18,6 @@ WIDE_WORDS, COUNTED_KEYS, RELAX_BYTES, TILE = 8, 32, 32, 16
 _WIDE = ir.VectorType(I64, WIDE_WORDS)
 _MASK = ir.IntType(WIDE_WORDS)
 _BYTES = ir.VectorType(I8, RELAX_BYTES)
-_STARTS = types.UniTuple(INT, 2)
 
 
 def _shuffled(builder: IRBuilder, a: Value, b: Value, indices: list[int]) -> Value:
@@ -34,19 +33,6 @@ def share_a_bit(builder: IRBuilder, a: Array, b: Array, b_start: Value, count: i
         common = builder.or_(common, both)
     flags = builder.bitcast(builder.icmp_signed("!=", common, _WIDE(None)), _MASK)
     return builder.icmp_signed("!=", flags, _MASK(0))
-
-
-@instruction(types.void, "array", INT, "array", _STARTS, "array", _STARTS)
-def and_or(
-    builder: IRBuilder, out: Array, at: Value, a: Array, a_starts: Value, b: Array, b_starts: Value
-) -> None:
-    """Write one wide word: a[i] & b[j] | a[k] & b[l], for the starts (i, k) and (j, l)."""
-    result = _WIDE(None)
-    for term in range(2):
-        left = a.load(builder.extract_value(a_starts, term), _WIDE)
-        right = b.load(builder.extract_value(b_starts, term), _WIDE)
-        result = builder.or_(result, builder.and_(left, right))
-    out.store(at, result)
 
 
 @instruction(types.UniTuple(INT, WIDE_WORDS), INT, "array", "constant")

@@ -60,10 +60,7 @@ def _tables(code: ReedSolomonCode) -> _Tables:
 
 
 def correct(code: ReedSolomonCode, distance: int, words: np.ndarray, erased: Bits) -> Fields:
-    """Correct each word whose e errors and f erasures have 2e + f below ``distance``.
-
-    ``erased`` has no columns if nothing is erased.
-    """
+    """Correct each word with 2e + f below ``distance``. ``erased`` may have no columns."""
     tables = _tables(code)
     fields = blank_fields(code.invert(words).copy())
     sums = np.empty(len(tables.rows) * _ROW_BYTES // 8, np.int64)

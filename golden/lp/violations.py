@@ -35,10 +35,7 @@ def tabulate(first: int, count: int, n: int, work: Work) -> None:
 
 @leaf_kernel
 def find_violated(x: KernelArray, count: int, work: Work) -> int:
-    """List in ``work.watched`` the cuts that x may violate, and return their number.
-
-    With x rounded to short integers, all the cuts are worked out side by side.
-    """
+    """List in ``work.watched`` the cuts that x may violate, all tried at once in short integers."""
     slacks = work.slacks
     terms = 0
     listed = 0

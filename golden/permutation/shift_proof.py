@@ -20,10 +20,7 @@ _SAMPLE_BATCH = 100_000
 
 
 def pattern_count(n: int, t: int) -> int:
-    """Return the patterns of the whole walk, in closed form.
-
-    For w errors whose first gap is g, the other w - 1 gaps are at least g and add up to n - g.
-    """
+    """For w errors whose first gap is g, the other w - 1 gaps are at least g and sum to n - g."""
     return sum(
         comb(n - weight * gap + weight - 2, weight - 2)
         for weight in (t - 1, t)
@@ -41,10 +38,7 @@ def cover_of(schedule: Schedule, trap: Trap) -> Cover:
 
 
 def recorded_patterns(schedule: Schedule, trap: Trap) -> int:
-    """Return the patterns of the shipped walk that holds for this trap, or 0 if there is none.
-
-    A walk with fewer lanes holds too, since a further lane only traps more.
-    """
+    """Count the shipped walk, or give 0. One with fewer lanes holds too, as a lane only adds."""
     walks = shipped.load("schedules")[str(schedule.information.n)].get("walks", {})
     for size in range(len(trap.counted), -1, -1):
         narrower = Trap(trap.counted[:size], trap.counted[size:] + trap.banned, trap.budget)

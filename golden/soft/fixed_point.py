@@ -65,10 +65,7 @@ class FixedPointDecoder(ShortDecoder):
 
     @abstractmethod
     def search(self, levels: Levels, leads: NDArray[np.int64] | None = None) -> Fields:
-        """Return the best codeword of each frame, whatever the margin.
-
-        ``leads``, if given, is filled with how much more the second best codeword costs.
-        """
+        """Return each frame's best codeword, and fill ``leads`` with its lead over the next."""
 
     def _decode(self, received: LLRs) -> Fields:
         levels = self.levels(received)

@@ -29,10 +29,7 @@ class ListSizes(NamedTuple):
     partner_shift: int = 5
     """The early stop counts much on a partner only where the distance is large enough for that."""
     sigma: float = 0.5
-    """The deviation of the noise for which the list is ordered.
-
-    Less favours a few strong errors, which are what a code of small distance meets at a low FER.
-    """
+    """The list is ordered for this noise. Less favours the few strong errors of a low FER."""
     slack_shift: int = 4
 
 

@@ -32,10 +32,7 @@ def _in_units(cost: float, unit: float) -> np.uint8:
 
 @leaf_kernel
 def tabulate(bits: int, best: float, work: Work) -> float:
-    """Set table[j][key] to the least cost of basis bits j and up, with the ``bits`` top check bits.
-
-    Return the table's unit.
-    """
+    """Set table[j][key] to the least cost of basis bits j and up. Return the table's unit."""
     k = len(work.flipped)
     size = 1 << bits
     table = work.table
@@ -63,10 +60,7 @@ def tabulate(bits: int, best: float, work: Work) -> float:
 
 @leaf_kernel
 def list_children(bits: int, work: Work) -> None:
-    """Set children[key][j] to the bound if basis bit j is flipped next.
-
-    The children of a key lie in one cache line.
-    """
+    """children[key][j] bounds a flip of basis bit j. A key's children share a cache line."""
     k = len(work.flipped)
     table = work.table
     children = work.children

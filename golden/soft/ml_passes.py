@@ -97,10 +97,7 @@ def _wins_tie(size: int, best_size: int, work: Work) -> bool:
 def search_by_cost(
     limit: float, bits: int, unit: float, budget: int, work: Work, stop: KernelArray
 ) -> tuple[float, int, int, int, bool]:
-    """Make one pass over the sets of any size that may cost less than ``limit``.
-
-    The results are those of ``search_by_size``.
-    """
+    """Do as ``search_by_size``, for the sets of any size that may cost less than ``limit``."""
     waiting = work.waiting
     path = work.path
     per_unit = 1 / unit

@@ -37,10 +37,7 @@ def spreads(llrs: KernelArray) -> KernelArray:
 
 
 def beyond_the_radius(hard: HardDecoder, word: Bits) -> tuple[Bits | None, int]:
-    """Return a nearest codeword to a word that ``hard`` cannot correct, unless all are far off.
-
-    Also return the number of words that were tried.
-    """
+    """Return a nearest codeword unless all are far off, and the number of words tried."""
     tried = 0
     code, t = as_linear_code(hard.code, "ml"), hard.radius
     is_even = not (code.G.sum(axis=1) % 2).any()

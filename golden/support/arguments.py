@@ -123,10 +123,7 @@ def likely_offset(values: np.ndarray) -> int | None:
 
 
 def as_llrs(values: ArrayLike, width: int, *, keep_integers: bool = False) -> np.ndarray:
-    """Return ``values`` as a C-ordered array of shape (..., width), without NaN.
-
-    It is of float64, unless they are integers that are to be kept.
-    """
+    """Return a C-ordered (..., width) array without NaN: of float64, or of integers if kept."""
     array = _batch("llrs", values, width, "values")
     kind = array.dtype.kind
     if kind not in "biuf":

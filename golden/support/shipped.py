@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Literal, NotRequired, TypedDict, overload
 
-_FOLDER = Path(__file__).parent.with_name("data")
+FOLDER = Path(__file__).parent.with_name("data")
 
 
 class ScheduleEntry(TypedDict):
@@ -67,13 +67,4 @@ def load(name: str) -> object:
 
 @cache
 def _read(name: str) -> dict[str, object]:
-    return json.loads((_FOLDER / f"{name}.json").read_text(encoding="utf-8"))
-
-
-def store(name: str, key: str, entry: object) -> None:
-    """Replace one entry of a table keyed by code length. One entry per line keeps diffs small."""
-    _read.cache_clear()
-    table = _read(name) | {key: entry}
-    lines = [f' "{key}": {json.dumps(table[key])}' for key in sorted(table, key=int)]
-    (_FOLDER / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
-    _read.cache_clear()
+    return json.loads((FOLDER / f"{name}.json").read_text(encoding="utf-8"))

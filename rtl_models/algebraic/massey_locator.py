@@ -74,10 +74,7 @@ class MasseyLocator(wiring.Component):
         super().__init__(ports)
 
     def _first_rows(self) -> tuple[dict[int, Value], dict[int, Value]]:
-        """Return the cells of D and Θ that do not begin as zero.
-
-        Without the binary shortcut Θ may be zero, since the first locator is free in any case.
-        """
+        """Return the cells of D and Θ that are not zero. Only the binary shortcut needs Θ."""
         one, syndromes = Const(1, self._field.m), list(self.syndromes)
         if self._stride == 1:
             return dict(enumerate(syndromes)) | {self._one_at: one}, {}

@@ -51,10 +51,7 @@ def times_beta(value: Value, exponent: int, field: Field, n: int) -> Value:
 
 
 class MultiplyAccumulate(wiring.Component):
-    """Starts one product per clock.
-
-    LATENCY clocks later ``total`` is a * b, plus the total before it if ``keep`` was set.
-    """
+    """Each clock starts a * b. It is in ``total`` after LATENCY clocks, added to it if ``keep``."""
 
     LATENCY = latency = 3
 

@@ -81,10 +81,7 @@ def held(
 
 
 def except_after(m: Module, due: list[Value], clock: int, steps: int, name: str) -> Signal:
-    """Return a signal that is low only in the ``steps`` clocks after each word's ``clock``.
-
-    As the start of a unit with feedback, it keeps that unit from toggling between words.
-    """
+    """Low only for ``steps`` clocks after each word's ``clock``, so that a unit idles quietly."""
     waits = Signal(name=name, init=1)
     m.d.sync += waits.eq(due[clock + steps] | waits & ~due[clock])
     return waits

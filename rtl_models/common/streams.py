@@ -41,10 +41,7 @@ def decoded(width: int, *, soft: bool = False) -> data.StructLayout:
 
 
 def byte_lanes(bits: Value) -> Value:
-    """Turn bits with the earliest on top into AXI4-Stream's byte order, or back.
-
-    The earliest byte goes in the lowest lane. Bits that are no whole bytes stay as they are.
-    """
+    """Swap between the earliest byte on top and in the lowest lane. Only whole bytes move."""
     if len(bits) % 8 or len(bits) == 8:
         return bits
     return Cat(bits[low : low + 8] for low in reversed(range(0, len(bits), 8)))

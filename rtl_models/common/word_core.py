@@ -80,10 +80,7 @@ class DecoderCore(Core):
         registered: bool = True,
         zero_unless_found: bool = False,
     ) -> None:
-        """Drive the output. ``word`` is a payload of ``i``; ``errors`` is by position.
-
-        If ``errors`` and ``count`` are ``zero_unless_found``, they need no further gates.
-        """
+        """Drive the output. Values that are ``zero_unless_found`` need no further gates."""
         code = self.code
         out = self.o.payload
         word = Value.cast(word)

@@ -55,10 +55,7 @@ class Frames(NamedTuple):
 
 
 class Chain:
-    """One code, decoder and kind of channel.
-
-    With a ``users_channel``, ``channel`` only says which parameter the levels are of.
-    """
+    """A code, a decoder and a channel. A ``users_channel`` takes the levels of ``channel``."""
 
     def __init__(
         self,

@@ -260,10 +260,7 @@ class _Sampler:
         frames.message_errors[rows] = message_errors
 
     def _resample_orthogonal_part(self, frames: _Frames) -> None:
-        """Resample the noise that is orthogonal to the direction of the wrong codeword.
-
-        The move is reversible only among frames with the same wrong message, so no other is kept.
-        """
+        """Move across the wrong codeword's direction. To be reversible, the message must stay."""
         wrong = self._code.invert(self._code.encode(frames.message_errors))
         towards = wrong / np.sqrt(wrong.sum(axis=1, keepdims=True, dtype=float).clip(1))
         share = self._rng.uniform(0.4, 1.4, (len(wrong), 1)).clip(max=1)
@@ -292,10 +289,7 @@ def _resample_some(normals: Floats, rng: np.random.Generator) -> Floats:
 
 
 def _resample_above_threshold(normals: Floats, rng: np.random.Generator) -> Floats:
-    """Make a Gibbs move on the noise values above a random threshold, which stay above it.
-
-    A frame fails because of its lowest values, so this move is seldom rejected.
-    """
+    """A Gibbs move. A frame fails by its lowest values, so this move is seldom rejected."""
     threshold = rng.uniform(-1.5, 0, (len(normals), 1))
     chances = scipy.special.ndtr(-threshold) * (1 - rng.random(normals.shape))
     return np.where(normals > threshold, -scipy.special.ndtri(chances), normals)

@@ -281,10 +281,7 @@ def _try_to_lock(file: BinaryIO) -> bool:
 
 @contextmanager
 def open_results(path: Path, curves: Sequence[Point] = ()) -> Iterator[ResultsFile]:
-    """Create or open a results file, and keep other runs waiting until the block ends.
-
-    ``curves`` has each point that is about to be run.
-    """
+    """Open a results file for the points ``curves``. Other runs wait until the block ends."""
     if path.exists() and not path.is_file():
         raise ValueError(f"the results file must be a regular file, not {path}")
     log = logging.getLogger("quadres")

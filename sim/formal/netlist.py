@@ -112,10 +112,7 @@ class Netlist:
 
 
 def read_netlists(files: dict[str, str], designs: list[tuple[str, str, str]]) -> list[Netlist]:
-    """Read several designs in one run of Yosys.
-
-    Each has the commands that read it, its top module, and the commands to run once it is flat.
-    """
+    """Read, in one run of Yosys, each (commands to read, top module, commands once flat)."""
     script = "\ndesign -reset\n".join(
         f"{read}\nhierarchy -check -top {top}\n" + _TO_GATES.format(more, number)
         for number, (read, top, more) in enumerate(designs)

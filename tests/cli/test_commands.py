@@ -147,6 +147,5 @@ def test_an_output_never_replaces_an_input_or_results(command, tmp_path, monkeyp
 def test_an_option_that_would_be_dropped_is_refused(capsys):
     with pytest.raises(SystemExit, match="2"):
         main(["fer", "7", "--ebn0", "1", "--seed", "1", "--seed", "2"])
-    with pytest.raises(SystemExit, match="2"):
-        main(["fer", "7", "--ebn0", "-10:2:10"])
+    assert main(["fer", "7", "--decoder", "hard", "--ebn0", "-10:2:10"]) == 2
     assert "start:stop:step" in capsys.readouterr().err

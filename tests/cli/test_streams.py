@@ -24,7 +24,7 @@ def test_any_file_makes_a_round_trip(name, size, to, tmp_path, rng, monkeypatch)
         words = np.fromfile("sent", np.uint8).reshape(-1, (code := QRCode.named(name)).n)
         words ^= rng.permuted(np.tile(np.arange(code.n) < code.t, (len(words), 1)), axis=1)
         words.tofile("sent")
-    decode = f"decode {name} sent --format {to} --to bitstream -o back"
+    decode = f"decode {name} sent --format {to} --trust --to bitstream -o back"
     assert main(decode.split()) == 0
     back = (tmp_path / "back").read_bytes()
     assert back[:size] == data
@@ -101,4 +101,4 @@ def test_ctrl_c_while_a_command_is_imported(monkeypatch, capsys):
 def test_a_slow_frame_names_max_nodes(monkeypatch, caplog, rng):
     monkeypatch.setattr(ml, "SLOW_SECONDS", 0.002)
     make_decoder("ml", 128, max_nodes=30_000_000).decode(np.sign(rng.normal(size=(2, 128))))
-    assert caplog.text.count("--max-nodes 1e7") == 1
+    assert caplog.text.count("max_nodes such as 1e7") == 1

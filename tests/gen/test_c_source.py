@@ -136,7 +136,9 @@ def test_same_answers_under_the_sanitizers(code, options, write_c, rng, tmp_path
         received = np.hstack([received, packed(words.received // ERASED, 1)])
     given = np.hstack([packed(words.messages, 1), received]).tobytes()
     printed = subprocess.run(["./a.out"], input=given, capture_output=True, check=True).stdout
-    fields = answers(design, words.received)
+    # Unlike the core, `decode` and the C scale a frame that would saturate.
+    received = words.received
+    fields = vars(design.core.model().decode(received)) if soft else answers(design, received)
     count = np.where(fields["ok"], fields["errors"], 255).astype(np.uint8)[:, None]
     messages = code.message_of(fields["codeword"])
     expected = [packed(words.codewords), count, packed(fields["codeword"]), packed(messages)]

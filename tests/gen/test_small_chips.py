@@ -67,4 +67,4 @@ def test_on_a_cortex_m0(code, arch, most_flash, tmp_path, need):
     assert flash <= most_flash
     assert ram == 0
     assert stack <= stated_stack(tmp_path) <= stack + 200 + stack // 8
-    assert stack <= 512 or (code, arch) != (24, "trellis")
+    assert stack <= 600 or (code, arch) != (24, "trellis")

@@ -141,7 +141,7 @@ def test_erasures_take_at_most_twice_the_clocks_and_a_few(code, arch):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"interface": "plain"}, "one word per clock"),
+        ({"interface": "plain", "arch": "algebraic"}, "one word per clock"),
         ({"interface": "plain", "arch": "parallel", "framed": True}, "framed must be left out"),
         ({"interface": "wishbone"}, "interface must be one of"),
         ({"arch": "soft", "erasures": True}, "an LLR of 0"),

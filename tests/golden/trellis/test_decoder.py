@@ -90,7 +90,7 @@ def test_codes_past_the_limits_are_refused(monkeypatch):
     with pytest.raises(ValueError, match=r"at most 32, not 41.*architecture soft"):
         make_decoder("trellis", 41)
     monkeypatch.setattr("quadres.golden.trellis.folding.MAX_ENTRIES", 500)
-    with pytest.raises(ValueError, match=r"at most 500 entries.*--arch soft"):
+    with pytest.raises(ValueError, match=r"at most 500 entries.*architecture soft"):
         make_decoder("trellis", LinearCode(G=QRCode(24).G, name="too_large"))
     with pytest.raises(ValueError, match="margin must be a whole number from 0 to 1023, not -1"):
         make_decoder("trellis", 24, margin=-1)

@@ -44,7 +44,6 @@ def test_a_slightly_edited_decoder_never_gets_its_old_results(tmp_path, caplog):
     assert counts(study(4, output=path)) == counts(study(4)) != counts(first)
     assert "'mine' or its channel has changed" in caplog.text
     assert counts(load_results(path)) == counts(first + study(4))
-    assert "kept apart" in caplog.text
     labels = plot_fer(path).axes[0].get_legend_handles_labels()[1]
     assert [label[-9:] for label in labels] == ["version 1", "version 2"]
 

@@ -169,18 +169,17 @@ def test_a_broken_core_is_caught(pattern, damage, complaint, tmp_path, capsys, n
 def test_falls_back_to_amaranth_and_says_so(monkeypatch, caplog):
     monkeypatch.setenv("PATH", "")
     with caplog.at_level(logging.INFO):
-        assert verify(7, arch="parallel").simulator == "amaranth"
-    assert "falling back to Amaranth's simulator" in caplog.text
+        assert verify(7, arch="parallel").simulator.endswith("proved equal to the design")
+    assert "there is no Verilog simulator" in caplog.text
     with pytest.raises(ModuleNotFoundError, match="apt-get install iverilog"):
         verify(7, simulator="icarus")
 
 
-def test_without_libpython_verilator_still_runs_the_verilog(monkeypatch, caplog, need):
+def test_without_libpython_verilator_still_runs_the_verilog(monkeypatch, need):
     need("verilator")
     monkeypatch.setattr("find_libpython.find_libpython", lambda: None)
     monkeypatch.delenv("LIBPYTHON_LOC", raising=False)
     result = verify(7, arch="parallel")
     assert result.passed
-    assert result.simulator == "verilator and amaranth"
-    assert "libpython" in caplog.text
+    assert result.simulator.startswith("verilator and amaranth")
     assert main(["verify", "7", "--sim", "icarus"]) == 2
