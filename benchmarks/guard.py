@@ -10,7 +10,7 @@ import sys
 from collections import Counter, defaultdict
 
 import numpy as np
-from quadres import Code, make_decoder
+from quadres import Code, make_decoder, raw_ber
 from quadres.formats.framing.reading import Reading
 from quadres.formats.streaming import Tally, decoded
 from quadres.formats.text.source import Source
@@ -31,9 +31,12 @@ def messages_of(kind: str, k: int, rng: np.random.Generator) -> np.ndarray:
 
 
 def received(code: Code, words: np.ndarray, rng: np.random.Generator) -> tuple[str, np.ndarray]:
-    """Fading loses about 4 dB, so its levels begin that much higher."""
+    """A level in fading has as many wrong bits as the drawn one has in Gaussian noise."""
     name = str(rng.choice(["awgn", "awgn", "rayleigh"]))
-    level = float(rng.choice([3, 3, 4, 6, 9, 20])) + 4 * (name == "rayleigh")
+    level = float(rng.choice([3, 3, 4, 6, 9, 20]))
+    if name == "rayleigh":
+        square = (1 - 2 * max(float(raw_ber(code, level)), 1e-4)) ** 2
+        level = round(10 * np.log10(square / (1 - square) * code.n / code.k), 1)
     channel = CHANNELS[name](code, level)
     return f"{name} {level:g} dB", channel.llrs(words, rng.standard_normal(words.shape))
 

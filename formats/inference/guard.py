@@ -34,7 +34,7 @@ _THRESHOLD = 9.0  # To this is added the logarithm of the number of words, each 
 _START_COST, _POOR_START_COST = 12.0, 3.0
 _CHANNEL_COST, _EXIT_COST = 6.0, 8.0
 _SLACK = 4.0  # The edge of a stretch is not sharp, so a word is doubtful if it is this near to it.
-_FIT_TOLERANCE = 0.02
+_FIT_TOLERANCE, _MAX_IMBALANCE = 0.02, 0.1
 _SURE = 16.0  # Noise never gives such a word, whatever its neighbours are.
 
 
@@ -183,6 +183,17 @@ class Guard:
         assumptions = assumptions_of(reading, reading, values if len(values) else None)
         return judge(Hypothesis(self._given, code, assumptions), values)
 
+    def _needed_gain(self) -> float:
+        """Sparse words, as of a counter, are codewords at many offsets. One wins only by luck."""
+        if not len(self._first) or abs(as_signs(self._first).mean() - 0.5) < _MAX_IMBALANCE:
+            return -_FIT_TOLERANCE
+        return 2 * (self._code.n - self._code.k) * log(2) / len(self._first) ** 0.5
+
+    def _has_other_soft_format(self, verdict: Verdict) -> bool:
+        """Such a reading may have the same signs, and differ only in its magnitudes."""
+        reading, soft = verdict.hypothesis.way
+        return soft and reading.format not in ("auto", self._given.reading.format)
+
     def better_reading(self, *, has_failed: bool = False, frames: bool = True) -> str | None:
         """Return advice, if the first bytes make far more sense when read in another way."""
         code, head = self._code, Head.of(self._source)
@@ -199,15 +210,13 @@ class Guard:
         )
         # A reading that turns the words into constants explains nothing. Nor does one that fits
         # only the few words that it does not leave out as idle.
+        least_fit = mean_fit(code, self._first) + self._needed_gain()
         others = [
             verdict
             for verdict, values in judged
             if verdict.hypothesis.way != self._given
             and verdict.varied * len(self._first) >= given.varied * len(values) / 2
-            and (
-                verdict.hypothesis.way.reading.format not in ("auto", self._given.reading.format)
-                or mean_fit(code, values) > mean_fit(code, self._first) - _FIT_TOLERANCE
-            )
+            and (self._has_other_soft_format(verdict) or mean_fit(code, values) > least_fit)
         ]
         if not others:
             return None
