@@ -10,10 +10,10 @@ from quadres.golden.algebraic.determinant import determinants, expand, exponents
 from quadres.golden.algebraic.orbit_runs import recorded_run
 from quadres.golden.algebraic.plan import IndexSets, Plan, Step
 from quadres.golden.algebraic.syndromes import (
-    by_sweep,
     candidates,
     known_syndromes,
     linear_equations,
+    max_candidates,
     powers_of_beta,
     set_conjugates,
 )
@@ -24,7 +24,6 @@ from quadres.golden.fields.error_patterns import (
     next_combination,
     random_patterns,
 )
-from quadres.golden.fields.field import Field
 from quadres.golden.fields.gf2 import coset, coset_leaders
 from quadres.golden.fields.roots import quadratic_residues
 from quadres.golden.kernels.compiler import KernelArray, kernel, leaf_kernel
@@ -45,14 +44,6 @@ def primary_unknown(n: int, weight: int) -> list[int]:
     """Return the unknown syndromes from which the rest of S_1 ... S_2v follow by squaring."""
     missing = set(range(1, 2 * weight + 1)) - set(quadratic_residues(n))
     return coset_leaders(missing, n)
-
-
-def max_candidates(syndromes: Integers, step: Step, field: Field) -> int:
-    """Return the most candidates that a whole sweep finds for any row."""
-    pieces = np.array_split(syndromes, len(syndromes) // 4096 + 1)
-    return max(
-        np.bincount(by_sweep(rows, step, field)[0], minlength=1).max() for rows in pieces
-    ).item()
 
 
 def search_plan(code: QRCode) -> Plan:

@@ -183,16 +183,14 @@ class Guard:
         assumptions = assumptions_of(reading, reading, values if len(values) else None)
         return judge(Hypothesis(self._given, code, assumptions), values)
 
-    def _needed_gain(self) -> float:
-        """Sparse words, as of a counter, are codewords at many offsets. One wins only by luck."""
-        if not len(self._first) or abs(as_signs(self._first).mean() - 0.5) < _MAX_IMBALANCE:
-            return -_FIT_TOLERANCE
-        return 2 * (self._code.n - self._code.k) * log(2) / len(self._first) ** 0.5
-
-    def _has_other_soft_format(self, verdict: Verdict) -> bool:
-        """Such a reading may have the same signs, and differ only in its magnitudes."""
+    def _is_rival(self, verdict: Verdict, gain: float, values: Values) -> bool:
         reading, soft = verdict.hypothesis.way
-        return soft and reading.format not in ("auto", self._given.reading.format)
+        if soft and reading.format not in ("auto", self._given.reading.format):
+            return True  # It may have the same signs, and differ only in its magnitudes.
+        if not len(values) or abs(as_signs(values).mean() - 0.5) < _MAX_IMBALANCE:
+            return gain > -_FIT_TOLERANCE
+        # Sparse words, as of a counter, are codewords at many offsets, and one wins by luck.
+        return gain > 2 * (self._code.n - self._code.k) * log(2) / len(values) ** 0.5
 
     def better_reading(self, *, has_failed: bool = False, frames: bool = True) -> str | None:
         """Return advice, if the first bytes make far more sense when read in another way."""
@@ -210,13 +208,13 @@ class Guard:
         )
         # A reading that turns the words into constants explains nothing. Nor does one that fits
         # only the few words that it does not leave out as idle.
-        least_fit = mean_fit(code, self._first) + self._needed_gain()
+        own_fit = mean_fit(code, self._first)
         others = [
             verdict
             for verdict, values in judged
             if verdict.hypothesis.way != self._given
             and verdict.varied * len(self._first) >= given.varied * len(values) / 2
-            and (self._has_other_soft_format(verdict) or mean_fit(code, values) > least_fit)
+            and self._is_rival(verdict, mean_fit(code, values) - own_fit, values)
         ]
         if not others:
             return None

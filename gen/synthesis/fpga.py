@@ -29,8 +29,11 @@ class _Target(NamedTuple):
 
 
 # A core with more ports than the usual ECP5 has pins is placed on a larger one of the same speed.
-_ECP5_PINS = 245
+_ECP5_PINS, _WIDE_ECP5_PINS = 245, 365
 _WIDE_ECP5 = ("--85k", "--package", "CABGA756", "--speed", "6", "--lpf-allow-unconstrained")
+
+# Where the pins are too few, as on a UP5K, only the clock gets one, once all logic is mapped.
+_WITHOUT_PINS = "\ndelete -port x:* w:clk %d"
 
 # Plain ABC: the default ABC9 mapping takes far too long under WebAssembly.
 _MAP = "abc -lut {0} -script +strash;dc2;if,-K,{0}\nclean"
@@ -54,9 +57,8 @@ TARGETS = {
         ("--45k", "--package", "CABGA554", "--speed", "6", "--lpf-allow-unconstrained"),
     ),
     "ice40": _ICE40,
-    # The UP5K has too few pins for most cores. Only the clock gets one, once all logic is mapped.
     "up5k": _ICE40._replace(
-        flow=_ICE40.flow + "\ndelete -port x:* w:clk %d",
+        flow=_ICE40.flow + _WITHOUT_PINS,
         device=("--up5k", "--package", "sg48", "--pcf-allow-unconstrained"),
     ),
     "xc7": _Target(
@@ -149,9 +151,12 @@ def synthesize(
     )
 
 
+def _pins(design: Design) -> int:
+    return sum(port.width for port in design.top.ports.values())
+
+
 def device_for(design: Design, target: str) -> tuple[str, ...]:
-    pins = sum(port.width for port in design.top.ports.values())
-    return _WIDE_ECP5 if target == "ecp5" and pins > _ECP5_PINS else TARGETS[target].device
+    return _WIDE_ECP5 if target == "ecp5" and _pins(design) > _ECP5_PINS else TARGETS[target].device
 
 
 def _in_library(design: Design, liberty: str | os.PathLike[str]) -> SynthesisReport:
@@ -176,8 +181,10 @@ def map_to_cells(
     design: Design, folder: Path, afterwards: str = "", target: str = "ecp5"
 ) -> dict[str, int]:
     (folder / "design.v").write_text(design.top.with_rams(design.top.verilog))
+    is_too_wide = target == "ecp5" and _pins(design) > _WIDE_ECP5_PINS and "clk" in design.top.ports
+    flow = TARGETS[target].flow + (_WITHOUT_PINS if is_too_wide else "")
     run_yosys(
-        f"read_verilog design.v\nhierarchy -top {design.top.module}\n{TARGETS[target].flow}\n"
+        f"read_verilog design.v\nhierarchy -top {design.top.module}\n{flow}\n"
         f"write_json design.json\ntee -q -o cells.json stat -json\n{afterwards}",
         folder,
     )

@@ -15,20 +15,12 @@ _EACH = 12
 def corner_errors(code: RootCode, rng: np.random.Generator) -> list[np.ndarray]:
     """Return groups: at the ends, with a zero first syndrome, and beyond the word."""
     n, k, t = code.n, code.k, code.t
-    runs = [
-        (0, 1),
-        (n - 1, n),
-        (0, t),
-        (n - t, n),
-        (0, t + 1),
-        (k - 1, k + 1),
-        (k, k + t),
-        (n - 2, n - 1),
-    ]
+    runs = [(0, size) for size in (1, t, t + 1)] + [(n - size, n) for size in (1, t)]
+    runs += [(k - 1, k + 1), (k, k + t), (n - 2, n - 1)]
     at_the_ends = np.zeros((len(runs) + 1, n), code.inversion.dtype)
     for row, (start, stop) in zip(at_the_ends, runs, strict=False):
         row[start:stop] = rng.integers(1, 1 << code.symbol_bits, len(row[start:stop]))
-    at_the_ends[-1] = at_the_ends[0] ^ at_the_ends[1]
+    at_the_ends[-1] = at_the_ends[0] ^ at_the_ends[3]
     weights = np.arange(_EACH) % t
     beyond = _beyond_the_word(code, rng)
     groups = [
@@ -53,9 +45,8 @@ def _with_a_zero_syndrome(code: RootCode, rng: np.random.Generator) -> np.ndarra
         power = int(field.log[syndrome]) if code.symbol_bits == 1 else int(rng.integers(length))
         if power < length:
             errors[length - 1 - power] ^= field.product(syndrome, field.power(-exponent * power))
-            found += [code.to_sent[errors] if isinstance(code, ReedSolomonCode) else errors] * bool(
-                errors.any()
-            )
+            if errors.any():
+                found.append(code.to_sent[errors] if isinstance(code, ReedSolomonCode) else errors)
     return np.array(found[:_EACH], patterns.dtype).reshape(-1, code.n)
 
 

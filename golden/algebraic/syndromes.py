@@ -40,7 +40,7 @@ def set_conjugates(
 def candidates(syndromes: Integers, step: Step, field: Field) -> tuple[Integers, Integers]:
     """Return every value that the step's unknown may have, as (row, value), in order."""
     if step.method == "sweep":
-        rows, values = by_sweep(syndromes, step, field)
+        rows, values = _by_sweep(syndromes, step, field)
         kept = np.arange(len(rows)) - np.searchsorted(rows, rows) < (step.max_candidates or np.inf)
         return rows[kept], values[kept]
     equations = linear_equations(syndromes, step, field.constants)
@@ -104,7 +104,15 @@ def _euclid(first: KernelArray, second: KernelArray, field: Constants) -> Kernel
     return linear
 
 
-def by_sweep(syndromes: Integers, step: Step, field: Field) -> tuple[Integers, Integers]:
+def max_candidates(syndromes: Integers, step: Step, field: Field) -> int:
+    """Return the most candidates that a whole sweep finds for any row."""
+    pieces = np.array_split(syndromes, len(syndromes) // 4096 + 1)
+    return max(
+        np.bincount(_by_sweep(rows, step, field)[0], minlength=1).max() for rows in pieces
+    ).item()
+
+
+def _by_sweep(syndromes: Integers, step: Step, field: Field) -> tuple[Integers, Integers]:
     is_root = np.ones((len(syndromes), 1 << field.m), np.bool_)
     for sets in step.matrices:
         powers, coefficients = sparse_determinants(syndromes, sets, step.unknown, field.constants)

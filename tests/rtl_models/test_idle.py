@@ -23,6 +23,8 @@ CORES = [
     ("bch-40-16", "soft", {"effort": 40}),
     (18, "trellis", {"margin": 2}),
     (18, "trellis", {"interval": 80}),
+    ("rs-7-3", "algebraic", {"erasures": True}),
+    ("bch-140-124", "algebraic", {"beat": 32}),
 ]
 DRAIN_CLOCKS = 6  # A pipeline of tests may still be emptying as a flagged word leaves.
 
@@ -46,7 +48,7 @@ def clocks_that_toggle(design, words=3, watched=80):
 
         context.set(shell.m_axis_tready, 1)
         results = 0
-        while results < words:
+        while results < words * side.beats_out:
             context.set(shell.s_axis_tvalid, bool(beats))
             if beats:
                 marks, data = divmod(beats[0][0], 1 << len(shell.s_axis_tdata))
