@@ -115,7 +115,7 @@ def table() -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("decoders", nargs="*")
-    parser.add_argument("--against", default="2a21c4d")
+    parser.add_argument("--against", default="0de8ec6")
     parser.add_argument("--case", type=json.loads, help=argparse.SUPPRESS)
     for flag in "--avx2", "--table":
         parser.add_argument(flag, action="store_true")
