@@ -67,9 +67,7 @@ class Search(wiring.Component):
         if isinstance(beats.code, ReedSolomonCode):
             self._forney(m, beats.code, terms)
             return m
-        remark(
-            m, "At each position, the bits with the same power of α are summed, and then reduced."
-        )
+        remark(m, "At each position, the bits of each power of alpha are summed, and then reduced.")
         offsets = range(-beats.centre, beats.symbols - beats.centre)
         values = [self._value(m, terms, offset, f"at_{i}") for i, offset in enumerate(offsets)]
         roots = delayed(m, Cat(~value.any() for value in values), 1, "roots")
@@ -91,7 +89,7 @@ class Search(wiring.Component):
     def _forney(self, m: Module, code: ReedSolomonCode, terms: list[Signal]) -> None:
         remark(m, "The terms of the evaluator, with the power of z that Forney's formula needs.")
         tops = self._terms(m, self.evaluator, code.first_root + code.root_count, "top")
-        remark(m, "At a root the even and the odd terms are equal. The odd ones are z·Λ'(z).")
+        remark(m, "At a root the even and the odd terms are equal. The odd ones are z * C'(z).")
         even, odd, top = (
             delayed(m, xor_all(parts), 1, name)
             for name, parts in (("even", terms[::2]), ("odd", terms[1::2]), ("top", tops))

@@ -65,6 +65,7 @@ def test_lint_is_clean_and_the_text_is_readable(design, tmp_path, need):
         assert set(re.findall(r"initial begin\s+([a-z_]*[a-z])", text)) <= {
             "instructions",
             "columns",
+            "inverses",
             "flip_list",
             "flip_list_from_bit",
         }
