@@ -16,13 +16,13 @@ test: .venv/.test
 	$(BIN)/pytest -n auto --dist worksteal
 
 test-quick: .venv/.test
-	$(BIN)/pytest -n auto --dist worksteal -m "quick and not long"
+	$(BIN)/pytest -n auto --dist worksteal -m "quick and not long and not records"
 
 test-oldest:
 	$(PYTHON) -m venv --clear build/oldest
 	$(PYTHON) tools/lowest_versions.py > build/oldest/lowest.txt
 	build/oldest/bin/python -m pip install --quiet -c build/oldest/lowest.txt --editable '.[test]'
-	NUMBA_CACHE_DIR=$(CURDIR)/build/oldest/cache build/oldest/bin/pytest -n auto --dist worksteal -m "quick and not long"
+	NUMBA_CACHE_DIR=$(CURDIR)/build/oldest/cache build/oldest/bin/pytest -n auto --dist worksteal -m "quick and not long and not records"
 
 test-long: .venv/.test
 	$(BIN)/pytest -n auto --dist worksteal -m long

@@ -165,7 +165,7 @@ def test_plans_match_the_prototypes_degrees():
 
 
 @pytest.mark.parametrize(
-    "n", [n if n < 73 else pytest.param(n, marks=pytest.mark.long) for n in LENGTHS]
+    "n", [n if n < 73 else pytest.param(n, marks=pytest.mark.records) for n in LENGTHS]
 )
 def test_the_search_gives_the_shipped_plan(n):
     assert search_plan(QRCode(n)) == load_plan(n)
@@ -184,7 +184,7 @@ def test_orbits_partition_the_patterns(n, weight):
 
 
 @pytest.mark.parametrize(
-    "n", [n if n < 73 else pytest.param(n, marks=pytest.mark.long) for n in LENGTHS]
+    "n", [n if n < 73 else pytest.param(n, marks=pytest.mark.records) for n in LENGTHS]
 )
 def test_proof_by_orbits(n):
     proof = prove_algebraic(QRCode(n), sample=100_000)

@@ -9,12 +9,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from quadres import LinearCode, QRCode, make_decoder, weight_enumerator
-from quadres.formats.codes.alist import read_alist
+from quadres.formats.codes.alist import matrix_in_alist
+from quadres.formats.text.source import short_text
 from quadres.golden.soft.ml import most_likely_codeword
 
 MATRICES = arrays(
     np.uint8, st.tuples(st.integers(1, 9), st.integers(2, 12)), elements=st.integers(0, 1)
 )
+
+
+def read_alist(path):
+    return matrix_in_alist(short_text(path, 10_000))
 
 
 @given(MATRICES, st.sampled_from("GH"))
@@ -95,12 +100,12 @@ def test_ml_is_its_plain_version(name, rng):
     ("arguments", "message"),
     [
         ({}, "not neither"),
-        ({"H": np.ones((1, 129))}, r"128 columns, not shape \(1, 129\)"),
+        ({"H": np.ones((1, 2049))}, r"2,?048 columns, not shape \(1, 2049\)"),
         ({"G": np.ones((1, 66))}, "n - k from 1 to 64, not n = 66 and k = 1"),
         ({"H": [1, 1, 1]}, "must be a matrix"),
         ({"H": [[1, 1], [1]]}, "different lengths"),
         ({"H": [[1, 2, 1]]}, "not 2 at index"),
-        ({"H": "x.alist"}, "from_alist"),
+        ({"H": "x.alist"}, "from_file"),
         ({"H": [[1, 1]], "name": "=cmd"}, "name must be a letter"),
     ],
 )
@@ -115,7 +120,7 @@ def test_the_algebraic_decoder_refuses_other_codes():
 
 
 def test_mackays_padding(rng):
-    code = LinearCode.from_alist(DATA / "hamming.alist")
+    code = LinearCode.from_file(DATA / "hamming.alist")
     assert (code.name, code.n, code.k, code.d) == ("hamming", 7, 4, 3)
     assert make_decoder("alp", code, H=DATA / "hamming.alist").label == "alp"
 
@@ -133,9 +138,10 @@ def test_a_damaged_alist_is_refused_or_unchanged(scratch, data):
     words[at : at + 1] = data.draw(st.lists(st.text("0123456789-x", max_size=3), max_size=2))
     scratch.write_text(" ".join(words))
     try:
-        assert np.array_equal(read_alist(scratch), read_alist(DATA / "hamming.alist"))
-    except ValueError as problem:
-        assert "as an alist file" in str(problem)
+        matrix = read_alist(scratch)
+    except ValueError:
+        return
+    assert np.array_equal(matrix, read_alist(DATA / "hamming.alist"))
 
 
 def test_a_flip_of_a_basis_bit_beyond_the_64th():

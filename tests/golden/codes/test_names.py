@@ -13,7 +13,6 @@ import pytest
 from helpers import ROOT, all_codewords, with_errors
 from quadres import CyclicCode, LinearCode, QRCode, algorithm_1, make_decoder, to_bits, to_int
 from quadres.cli import main
-from quadres.golden.codes.bch import shortest_parent
 from quadres.golden.fields.gf2 import poly_divmod
 from quadres.golden.fields.primitive import PRIMITIVE_POLYNOMIALS
 from quadres.golden.fields.roots import irreducible_factors
@@ -52,16 +51,12 @@ def test_the_crcs_of_the_standards():
     assert named("poly-128-104c11db7").proved_distance == 7
 
 
-def test_a_length_and_a_generator_keep_their_meaning(caplog):
+def test_a_generator_that_fits_two_codes_is_refused_with_both_names(capsys):
     assert named("24-gc75") == QRCode(24)
-    assert not caplog.text
     assert named("26-g5b9") == named("poly-26-5b9")
-    assert "polynomial code (26,16,3)" in caplog.text
     assert (named("16-g35").k, named("poly-16-35").k) == (10, 11)
-    assert "k = 10" in caplog.text
-    assert "take poly-16-35" in caplog.text
-    named("23-gc77")
-    assert "has 0xc75 or 0xae3" in caplog.text
+    assert main(["encode", "16", "--generator", "0x35"]) == 2
+    assert re.search(r"poly-16-35 .* 16-g35", capsys.readouterr().err)
 
 
 def test_all_advice_on_a_generator_gives_its_multiples(caplog):
@@ -85,8 +80,8 @@ def test_all_advice_on_a_generator_gives_its_multiples(caplog):
 
 
 def test_the_primitive_polynomials_and_the_factors_against_galois():
-    for n, polynomial in PRIMITIVE_POLYNOMIALS.items():
-        assert polynomial == int(galois.matlab_primitive_poly(2, n.bit_length()))
+    for m, polynomial in PRIMITIVE_POLYNOMIALS.items():
+        assert polynomial == int(galois.matlab_primitive_poly(2, m))
     for polynomial in 0x1FFF409, 1 << 63 | 1, 0x5B9:
         factors = galois.Poly.Int(polynomial).factors()[0]
         assert irreducible_factors(polynomial) == sorted(map(int, factors))
@@ -116,7 +111,6 @@ def test_a_long_parent_has_the_generator_of_lin_and_costello():
     """Their table gives generators in octal."""
     assert named("bch-128-112").generator == 0o267543
     assert named("bch-128-104").generator == 0o156720665
-    assert shortest_parent(128, 81) is None
 
 
 @pytest.mark.parametrize("data_bits", [1, 4, 8, 11, 16, 26, 32, 57, 64, 100, 120])
@@ -164,16 +158,14 @@ def test_a_layout_beside_a_matrix(matrix, bits, rng):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("bch-255-239 --shorten 111", "at most 128 bits, not 144; .* at least 127"),
-        ("bch-144-128", "at most 128 bits"),
-        ("bch-128-81", "must have k of 120, 119"),
-        ("poly-129-7", "at most 128 bits"),
-        ("200 --generator 0x11021", "at most 128 bits"),
+        ("bch-65536-65000", "65,?535"),
+        ("bch-128-81", "the nearest k are 78 .* and 85"),
+        ("poly-65536-7", "65,?535"),
         ("poly-128-200000000000000001", "at most 64 checks"),
         ("26 --generator 0x5B8", "constant term"),
         ("poly-10-5b9", "leave a message bit"),
-        ("secded-121", "from 1 to 120"),
-        ("secded-8 --shorten 1", "need a code given by length"),
+        ("secded-1025", "from 1 to 1,?024"),
+        ("secded-8 --shorten 1", "shorten must be left out"),
         ('{"length":26,"generator":"5b9","last_bit":[1]}', "last_bit must be left out"),
     ],
 )
@@ -194,13 +186,12 @@ def test_a_code_does_not_change(name):
 
 def test_names_work_everywhere():
     assert algorithm_1(17, 2) == algorithm_1(QRCode(17), 2)
-    with pytest.raises(ValueError, match=r"LinearCode\.named"):
-        CyclicCode.named("secded-8")
+
 
 
 def test_the_modules_of_the_codes_import_each_other_one_way():
     def imported(path):
-        nodes = [n for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, ast.ImportFrom)]
+        nodes = [n for n in ast.parse(path.read_text()).body if isinstance(n, ast.ImportFrom)]
         return {node.module for node in nodes if node.level == 1}
 
     graph = {path.stem: imported(path) for path in (ROOT / "golden" / "codes").glob("*.py")}

@@ -17,7 +17,7 @@ from schedule_search import search_schedule
 
 pytestmark = pytest.mark.quick
 
-QUICK_OR_LONG = [n if n < 79 else pytest.param(n, marks=pytest.mark.long) for n in LENGTHS]
+QUICK_OR_LONG = [n if n < 79 else pytest.param(n, marks=pytest.mark.records) for n in LENGTHS]
 
 
 @pytest.mark.parametrize("name", ["7", "8", "17", "18-s3", "17-s2-g1d7", "dmr-emb"])

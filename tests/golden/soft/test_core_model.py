@@ -57,7 +57,7 @@ def test_the_kernel_equals_the_plain_version(code, options, rng):
         (24, 3.5, 400_000),
         (48, 3, 60_000),
         (72, 2.5, 60_000),
-        pytest.param(128, 2, 15_000, marks=pytest.mark.long),
+        pytest.param(128, 2, 15_000, marks=pytest.mark.records),
     ],
 )
 def test_it_loses_few_more_frames_than_ml(n, ebn0_db, frames, rng):

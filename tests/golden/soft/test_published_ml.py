@@ -17,7 +17,7 @@ def is_quick(row):
 
 @pytest.mark.parametrize(
     "row",
-    [pytest.param(row, marks=() if is_quick(row) else pytest.mark.long) for row in POINTS],
+    [pytest.param(row, marks=() if is_quick(row) else pytest.mark.records) for row in POINTS],
     ids=lambda row: f"{row['code']}@{row['ebn0_db']}",
 )
 def test_a_published_point(row):

@@ -104,7 +104,7 @@ def test_macwilliams_identity(n):
 
 
 @pytest.mark.parametrize(
-    "n", [n if n < 89 else pytest.param(n, marks=pytest.mark.long) for n in LENGTHS]
+    "n", [n if n < 89 else pytest.param(n, marks=pytest.mark.records) for n in LENGTHS]
 )
 def test_counting_and_gleason_give_the_shipped_enumerator(n):
     assert recompute_weight_enumerator(n) == weight_enumerator(QRCode(n))

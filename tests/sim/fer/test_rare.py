@@ -30,7 +30,7 @@ def test_ml_meets_theorem_3_where_that_is_tight():
     assert point.ber == pytest.approx(point.fer / 3, rel=0.05)  # 8 of 24 bits are wrong
 
 
-@pytest.mark.long
+@pytest.mark.records
 def test_the_soft_core_meets_plain_counting_near_1e_6():
     (estimate,) = run_fer(8, "soft-core", 8.3, rare=True, precision=0.05)
     (counted,) = run_fer(8, "soft-core", 8.3, min_errors=60)
@@ -91,7 +91,7 @@ def test_a_planted_floor_that_needs_three_wrong_values_is_found():
     assert agrees(point, floor)
 
 
-@pytest.mark.long
+@pytest.mark.records
 @pytest.mark.parametrize(
     ("decoder", "exact", "seeds"), [("hard", hard_fer, 100), ("ml", ml_upper_bound, 100)]
 )
