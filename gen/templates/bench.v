@@ -125,7 +125,7 @@ module {{ name }}_tb;
                 fail;
             end
 {% endif %}
-            if (now > START && {{ r }}_checked < {{ TIMED }} && {{ r }}_clocks[{{ r }}_checked] >= 0 && now - {{ r }}_taken_at[{{ "0" if core.soft and user else r ~ "_checked" }}] !== {{ r }}_clocks[{{ r }}_checked]) begin
+            if (now > START && {{ "%s_beats_out %% %d == 0 && " % (r, side.beats_out) if core.is_streaming else "" }}{{ r }}_checked < {{ TIMED }} && {{ r }}_clocks[{{ r }}_checked] >= 0 && now - {{ r }}_taken_at[{{ "0" if core.soft and user else r ~ "_checked" }}] !== {{ r }}_clocks[{{ r }}_checked]) begin
                 $display("{{ r }}: word %0d came in the wrong clock", {{ r }}_checked);
                 fail;
             end

@@ -188,7 +188,6 @@ def test_names_work_everywhere():
     assert algorithm_1(17, 2) == algorithm_1(QRCode(17), 2)
 
 
-
 def test_the_modules_of_the_codes_import_each_other_one_way():
     def imported(path):
         nodes = [n for n in ast.parse(path.read_text()).body if isinstance(n, ast.ImportFrom)]

@@ -6,6 +6,7 @@ from math import gcd
 
 import numpy as np
 import pytest
+from helpers import run
 from quadres import BCHCode, Code, generate, make_core, prove, verify
 from quadres.golden.codes.bch import errors_by_checks
 from quadres.golden.fields.primitive import primitive_field
@@ -130,3 +131,16 @@ def test_the_datasheet_of_a_short_word_gives_its_clocks(tmp_path):
 def test_an_option_that_cannot_work_is_refused_with_the_reason(name, options, reason, tmp_path):
     with pytest.raises(ValueError, match=reason):
         generate(name, tmp_path, **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("dmr-rs", {"erasures": True, "framed": True}),
+        ("bch-140-124", {"beat": 24, "message_only": True}),
+    ],
+)
+def test_the_bench_of_the_bundle(name, options, tmp_path, need):
+    need("icarus")
+    run(["iverilog", "-o", tmp_path / "bench", *generate(name, tmp_path, **options)[:3]])
+    assert "PASS" in run(["vvp", tmp_path / "bench"])
